@@ -1,0 +1,1 @@
+"""fishframe's compiled loops. Private: users reach them through `fishframe`."""

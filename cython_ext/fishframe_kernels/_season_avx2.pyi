@@ -1,0 +1,1 @@
+from fishframe_kernels._season_portable import Season as Season

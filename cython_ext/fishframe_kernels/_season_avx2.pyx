@@ -1,0 +1,3 @@
+"""The season kernel again; setup.py compiles this copy for AVX2."""
+
+include "_season.pxi"

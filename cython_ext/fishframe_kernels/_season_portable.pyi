@@ -1,0 +1,26 @@
+import numpy as np
+from numpy.typing import NDArray
+
+_Floats = NDArray[np.float64]
+_Positions = NDArray[np.intp]
+
+class Season:
+    def __init__(
+        self,
+        cell_start: _Positions,
+        link_start: _Positions,
+        mortality: _Floats,
+        selectivity: _Floats,
+        landed: _Floats,
+        duration: float,
+    ) -> None: ...
+    def fish(
+        self,
+        numbers: _Floats,
+        ceiling: _Floats,
+        quota: _Floats,
+        quota_of: _Positions,
+        group_of: _Positions,
+        scale: _Floats,
+        tolerance: float,
+    ) -> tuple[_Floats, _Floats, _Floats, _Floats, int]: ...

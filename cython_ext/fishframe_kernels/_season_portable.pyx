@@ -1,0 +1,3 @@
+"""The season kernel for any processor."""
+
+include "_season.pxi"

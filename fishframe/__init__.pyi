@@ -1,0 +1,55 @@
+# The public names. __init__.py reads this file, and imports each name when it is first used.
+
+from ._jobs import list_plugins as list_plugins
+from ._jobs import load_results as load_results
+from ._jobs import load_study as load_study
+from ._jobs import new_study as new_study
+from ._jobs import run as run
+from ._jobs import write_report as write_report
+from .components.errors import InputError as InputError
+from .components.errors import ResultWarning as ResultWarning
+from .components.estimation_model import Estimate as Estimate
+from .components.estimation_model import EstimationModel as EstimationModel
+from .components.estimation_model import Observations as Observations
+from .components.fleet import Allowance as Allowance
+from .components.fleet import Fleet as Fleet
+from .components.fleet import Metier as Metier
+from .components.hcr import HCR as HCR
+from .components.hcr import Advice as Advice
+from .components.hcr import ManagerView as ManagerView
+from .components.metric import Metric as Metric
+from .components.operating_model import Check as Check
+from .components.operating_model import OperatingModel as OperatingModel
+from .components.operating_model import Outline as Outline
+from .components.operating_model import Simulation as Simulation
+from .components.recruitment import Recruitment as Recruitment
+from .components.sampling import Index as Index
+from .components.sampling import ObservationError as ObservationError
+from .components.selectivity import Selectivity as Selectivity
+from .components.settings import setting as setting
+from .components.stock import Biology as Biology
+from .components.stock import FMeasure as FMeasure
+from .components.stock import Morph as Morph
+from .components.stock import Stock as Stock
+from .components.uncertainty_method import UncertaintyMethod as UncertaintyMethod
+from .mse.limits import Limits as Limits
+from .mse.perfect_knowledge import PerfectKnowledge as PerfectKnowledge
+from .mse.performance import metrics_table as metrics_table
+from .mse.procedure import Procedure as Procedure
+from .mse.study import Management as Management
+from .mse.study import Scenario as Scenario
+from .mse.study import Study as Study
+from .population.fleets import QuotaFleet as QuotaFleet
+from .population.model import AgeStructuredModel as AgeStructuredModel
+from .population.recruitment import BevertonHolt as BevertonHolt
+from .population.recruitment import HockeyStickRecruitment as HockeyStickRecruitment
+from .population.recruitment import Ricker as Ricker
+from .population.selectivity import DomeSelectivity as DomeSelectivity
+from .population.selectivity import LogisticSelectivity as LogisticSelectivity
+from .population.selectivity import SelectivityAtAge as SelectivityAtAge
+from .population.stocks import LifeHistoryStock as LifeHistoryStock
+from .population.stocks import StockGrid as StockGrid
+from .population.stocks import TableStock as TableStock
+from .registry.hooks import hookimpl as hookimpl
+
+__version__: str

@@ -1,0 +1,35 @@
+"""The core's own components, registered as any plugin's are."""
+
+from fishframe.components.metric import Metric
+from fishframe.components.settings import Component
+from fishframe.mse.metrics import METRICS
+from fishframe.mse.perfect_knowledge import PerfectKnowledge
+from fishframe.population.fleets import QuotaFleet
+from fishframe.population.model import AgeStructuredModel
+from fishframe.population.recruitment import BevertonHolt, HockeyStickRecruitment, Ricker
+from fishframe.population.selectivity import DomeSelectivity, LogisticSelectivity, SelectivityAtAge
+from fishframe.population.stocks import LifeHistoryStock, StockGrid, TableStock
+from fishframe.registry.hooks import hookimpl
+
+
+@hookimpl
+def fishframe_components() -> dict[str, type[Component]]:
+    return {
+        "age-structured": AgeStructuredModel,
+        "tables": TableStock,
+        "life-history": LifeHistoryStock,
+        "grid": StockGrid,
+        "quota": QuotaFleet,
+        "perfect-knowledge": PerfectKnowledge,
+        "beverton-holt": BevertonHolt,
+        "ricker": Ricker,
+        "hockey-stick": HockeyStickRecruitment,
+        "at-age": SelectivityAtAge,
+        "logistic": LogisticSelectivity,
+        "dome": DomeSelectivity,
+    }
+
+
+@hookimpl
+def fishframe_metrics() -> tuple[Metric, ...]:
+    return METRICS

@@ -1,0 +1,177 @@
+"""The public function behind each command."""
+
+import re
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from fishframe.components.errors import InputError, ResultWarning, require_known, within
+from fishframe.io import results_file
+from fishframe.io.folder import require_free, staged
+from fishframe.io.study_file import format_study, parse_study, study_text
+from fishframe.io.tables import write_csv
+from fishframe.mse.cautions import cautions
+from fishframe.mse.chunks import run_chunks
+from fishframe.mse.performance import metrics_table, performance
+from fishframe.mse.results import gather
+from fishframe.mse.study import Study, cases, with_defaults
+from fishframe.registry.building import build
+from fishframe.registry.discovery import entries, find
+from fishframe.registry.listing import settings_of
+from fishframe.registry.overriding import flattened, overridden
+from fishframe.report.writing import report_files, write_report_files
+
+
+def load_study(source: str | Path, settings: Mapping[str, Any] | None = None) -> Study:
+    """Read a study file or a built-in study, with `settings` changed by their dotted names."""
+    with _blaming(str(source), settings):
+        plain = parse_study(study_text(source))
+        plain.setdefault("name", Path(source).stem)
+        study: Study = build(Study, overridden(plain, settings or {}))
+        return study
+
+
+def run(
+    study: Study | str | Path,
+    *,
+    replicates: int | None = None,
+    procedures: Sequence[str] | None = None,
+    scenarios: Sequence[str] | None = None,
+    seed: int | None = None,
+    settings: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    out: str | Path | None = None,
+    force: bool = False,
+    progress: bool = False,
+) -> xr.Dataset:
+    """Run a closed-loop study: a `Study`, a study file, or a built-in name. Returns what results.nc holds.
+
+    `settings` changes it by dotted names. `workers` is the number of processes, all cores by default; the numbers do
+    not depend on it. With `out`, that folder gets results.nc, metrics.csv, study.toml and the report; `force` lets
+    them replace another study's. "{name}" in `out` stands for the study's name.
+    """
+    _require_workers(workers)
+    with _blaming("" if isinstance(study, Study) else str(study), settings):
+        chosen = study.with_settings(settings or {}) if isinstance(study, Study) else load_study(study, settings)
+        chosen = chosen.only(procedures=procedures, scenarios=scenarios)
+        for name, value in (("replicates", replicates), ("seed", seed)):
+            with within(source="the options"):
+                chosen = chosen if value is None else chosen.with_settings({name: value})
+        chosen = with_defaults(chosen)
+        to_run = cases(chosen)
+        _warn_of_shadowed(chosen, settings or {})
+
+        folder = None if out is None else results_folder(out, chosen.name)
+        if folder is not None:
+            if not force:
+                require_free(folder, format_study(chosen))
+            with staged(folder):
+                pass  # a folder that cannot be written to is found out before the work, not after
+        results = gather(chosen, to_run, run_chunks(to_run, workers, progress))
+
+    results["performance"] = performance(results, [find("metric", symbol) for symbol in chosen.metrics])
+    results = results_file.with_provenance(results, chosen, to_run)
+    if folder is not None:
+        # The numbers are stored before the report is drawn, so a failure there loses nothing.
+        with staged(folder, outdated=report_files(folder)) as scratch:
+            results_file.write_results(results, scratch / results_file.FILE_NAME)
+            write_csv(metrics_table(results), scratch / "metrics.csv")
+            (scratch / "study.toml").write_bytes(results.attrs["study"].encode())
+        write_report_files(results, folder, workers, progress)
+        results.encoding["source"] = str(folder / results_file.FILE_NAME)
+    for caution in cautions(results):
+        warnings.warn(caution, ResultWarning, stacklevel=2)
+    return results
+
+
+def results_folder(out: str | Path, name: str) -> Path:
+    return Path(str(out).replace("{name}", re.sub(r"[^\w.-]+", "-", name).strip(".-") or "study"))
+
+
+def load_results(source: str | Path) -> xr.Dataset:
+    """Read a results.nc, or the one in a folder, into memory."""
+    with results_file.open_results(results_file.locate(source)) as results:
+        return results.load()
+
+
+def write_report(
+    results: xr.Dataset | str | Path,
+    out: str | Path | None = None,
+    *,
+    workers: int | None = None,
+    force: bool = False,
+    progress: bool = False,
+) -> Path:
+    """Write report.html, its tables and its figures, and return their folder: by default that of the stored results.
+
+    `force` lets it write into a folder that holds another study's files.
+    """
+    _require_workers(workers)
+    home = None
+    if not isinstance(results, xr.Dataset):
+        home = results_file.locate(results).parent
+        results = load_results(results)
+    folder = home if out is None else Path(out)
+    if folder is None:
+        raise InputError("is needed for results that are not in a file.", "out")
+    if not force and (folder / results_file.FILE_NAME).exists() and not (home and home.samefile(folder)):
+        require_free(folder, results.attrs["study"])
+    write_report_files(results, folder, workers, progress)
+    return folder
+
+
+def list_plugins(name: str | None = None) -> pd.DataFrame:
+    """What is installed: kind, name, package and summary. With a `name`, only that, and its settings too."""
+    require_known("plugin", [] if name is None else [name], dict.fromkeys(entry.name for entry in entries()))
+    chosen = [entry for entry in entries() if name in (None, entry.name)]
+    rows = [{"kind": one.kind, "name": one.name, "package": one.package, "summary": one.summary} for one in chosen]
+    table = pd.DataFrame(rows)
+    return table if name is None else table.assign(settings=[settings_of(entry.item) for entry in chosen])
+
+
+def new_study(file: str | Path, source: str | Path | None = None, *, force: bool = False) -> Path:
+    """Write a commented study file to start from: a small made-up one, or a copy of the study `source`."""
+    path = Path(file)
+    if path.is_dir() or (path.exists() and not force):
+        remedy = "Give a file's name." if path.is_dir() else "Choose another name, or overwrite it with --force."
+        raise InputError(f"already exists. {remedy}", source=str(path))
+    if source is None:
+        text = (files("fishframe.io") / "template.toml").read_text(encoding="utf-8")
+    else:
+        load_study(source)
+        text = study_text(source)
+    with staged(path.parent) as scratch:
+        (scratch / path.name).write_bytes(text.encode())
+    return path
+
+
+def _require_workers(workers: int | None) -> None:
+    if workers is not None and workers < 1:
+        raise InputError(f"is {workers}, but must be at least 1.", "workers")
+
+
+@contextmanager
+def _blaming(source: str, settings: Mapping[str, Any] | None) -> Iterator[None]:
+    """Give errors their source: the override, if their place was overridden, and otherwise the file."""
+    try:
+        yield
+    except InputError as error:
+        place = error.place.partition("[")[0] + "."
+        keys = [key.replace('"', "") + "." for key, _ in flattened(settings or {})]
+        overrode = error.place and any(key.startswith(place) or place.startswith(key) for key in keys)
+        blamed = f"{source} with --set".removeprefix(" with ") if overrode else source
+        raise InputError(error.cause, error.place, error.source or blamed) from None
+
+
+def _warn_of_shadowed(study: Study, settings: Mapping[str, Any]) -> None:
+    for name, scenario in study.scenarios.items():
+        for key, _ in flattened(scenario.set):
+            if any(f"{changed}.".startswith(f"{key}.") for changed, _ in flattened(settings)):
+                message = f'the scenario "{name}" sets {key} itself, so your change does not apply there.'
+                warnings.warn(message, ResultWarning, stacklevel=3)

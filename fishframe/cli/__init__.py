@@ -1,0 +1,45 @@
+"""The command line. Each command imports what it needs when it runs, so that --help is quick."""
+
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from fishframe._version import VERSION
+from fishframe.cli import new, plugins, report, run
+from fishframe.components.errors import InputError, ResultWarning
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command()(run.run)
+app.command()(report.report)
+app.command()(plugins.plugins)
+app.add_typer(new.app, name="new")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"fishframe {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _front(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Fisheries management advice: closed-loop management strategy evaluation in seconds."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit with 0 on success, 2 for a mistake in the input, and 1 for anything else."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", ResultWarning)
+        warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}", file=sys.stderr)
+        try:
+            app(arguments, prog_name="fishframe")
+        except InputError as error:
+            print(f"Error: {error}", file=sys.stderr)
+            sys.exit(2)
+        except OSError as error:
+            print(f"Error: {error}", file=sys.stderr)
+            sys.exit(1)

@@ -1,0 +1,26 @@
+"""`fishframe new`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import fishframe
+from fishframe.cli.common import Json, print_json
+
+app = typer.Typer(no_args_is_help=True, help="Write files to start from.", rich_markup_mode=None)
+
+
+@app.command()
+def study(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The study file to write.")],
+    source: Annotated[str | None, typer.Option("--from", metavar="STUDY", help="Start from this study.")] = None,
+    force: Annotated[bool, typer.Option("--force", help="Overwrite the file if it exists.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Write a commented study file that runs as it is."""
+    path = fishframe.new_study(file, source, force=force)
+    if as_json:
+        print_json({"out": str(path)})
+    else:
+        print(f"Wrote {path}. Run it with: fishframe run {path}")

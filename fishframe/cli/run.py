@@ -1,0 +1,55 @@
+"""`fishframe run`."""
+
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import fishframe
+from fishframe.cli.common import Json, Workers, names, print_json, print_table
+
+
+def run(
+    study: Annotated[
+        str, typer.Argument(metavar="STUDY", help="A study file, or a built-in study such as tropical-tuna.")
+    ],
+    replicates: Annotated[int | None, typer.Option(metavar="N", help="Replicates, instead of the study's.")] = None,
+    procedures: Annotated[str | None, typer.Option(metavar="A,B", help="Run only these procedures.")] = None,
+    scenarios: Annotated[str | None, typer.Option(metavar="A,B", help="Run only these scenarios.")] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="Seed, instead of the study's.")] = None,
+    changes: Annotated[
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting by its dotted name.")
+    ] = None,
+    out: Annotated[str, typer.Option(metavar="DIR", help="The folder for the results.")] = "results/{name}",
+    force: Annotated[bool, typer.Option("--force", help="Overwrite another study's results.")] = False,
+    workers: Workers = None,
+    as_json: Json = False,
+) -> None:
+    """Run a management strategy evaluation, and write its results and report."""
+    from fishframe.io.study_file import parse_overrides
+    from fishframe.mse.cautions import fit_counts
+    from fishframe.report.scores import headline
+
+    with redirect_stdout(sys.stderr):  # a plugin's print must not spoil the JSON
+        results = fishframe.run(
+            study,
+            replicates=replicates,
+            procedures=names(procedures),
+            scenarios=names(scenarios),
+            seed=seed,
+            settings=parse_overrides(changes or ()),
+            workers=workers,
+            out=out,
+            force=force,
+            progress=True,
+        )
+    folder, count = Path(results.encoding["source"]).parent, results.sizes["replicate"]
+    if as_json:
+        metrics = fishframe.metrics_table(results).to_dict("records")
+        print_json({"out": str(folder), "replicates": count, "fits": fit_counts(results), "metrics": metrics})
+        return
+    for scenario in results["scenario"].values:
+        print_table(f"{scenario}: means of {count} replicates", *headline(results, scenario), numbers_from=2)
+    print(f"Report: {folder / 'report.html'}")

@@ -1,0 +1,1 @@
+"""The six abstract classes, and the values that pass between them."""

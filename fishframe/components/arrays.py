@@ -1,0 +1,16 @@
+"""Names for array types. Wherever replicates are an axis, they are the last."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+Flags: TypeAlias = NDArray[np.bool_]
+Positions: TypeAlias = NDArray[np.intp]
+
+
+def divide(numerator: Array | float, denominator: Array, otherwise: Array | float = 0.0) -> Array:
+    """numerator / denominator where the denominator is above zero, and `otherwise` elsewhere."""
+    positive = denominator > 0
+    return np.where(positive, numerator / np.where(positive, denominator, 1.0), otherwise)

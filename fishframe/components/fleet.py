@@ -1,0 +1,91 @@
+"""`Fleet`: what does a unit of effort catch, and how much effort follows from the advice?"""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+from attrs import frozen
+
+from fishframe.components.arrays import Array
+from fishframe.components.errors import InputError, require_known
+from fishframe.components.selectivity import Selectivity
+from fishframe.components.settings import Component, require_sum_of_one, setting
+
+
+@frozen(kw_only=True)
+class Metier:
+    """One way of fishing: a gear, where and when it works, and its history on each stock that it takes.
+
+    One unit of effort gives the mean F of the stock's recent years, unless a catchability is given.
+    """
+
+    selectivity: dict[str, Selectivity] = setting(..., "By stock; names the stocks that it takes")
+    catch: dict[str, tuple[float, ...]] = setting({}, "By stock, each year of history", unit="t", at_least=0)
+    f: dict[str, tuple[float, ...]] = setting(
+        {}, "Instead of a catch: F at a selectivity of 1 in each year of history", unit="per year", at_least=0
+    )
+    catchability: dict[str, float] = setting(
+        {}, "By stock, F at a selectivity of 1 from one unit of effort", unit="per year", at_least=0
+    )
+    areas: tuple[str, ...] = setting((), "Where it fishes, with the same F in each; everywhere by default")
+    season_shares: tuple[float, ...] = setting(
+        (), "Each season's share of the catch or F given here; by default as the seasons' lengths", at_least=0
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if not self.selectivity:
+            raise InputError("names no stock, so the metier would take nothing.", "selectivity")
+        for name in ("catch", "f", "catchability"):
+            require_known("selectivity for the stock", getattr(self, name), self.selectivity, name)
+        for stock in self.catch.keys() & self.f.keys():
+            raise InputError("give a history as either catch or f, and not both.", f"f.{stock}")
+        if self.season_shares:
+            require_sum_of_one(self.season_shares, "season_shares")
+
+
+@frozen(kw_only=True, eq=False)
+class Allowance:
+    """What one fleet may do to one stock in one year: one number each, or one by replicate. The tightest binds."""
+
+    catch: Array | float = float("inf")
+    """Tonnes."""
+    effort: Array | float = float("inf")
+    """A multiple of recent effort."""
+    f: Array | float = float("inf")
+    """The fleet's own F per year, on the fish most vulnerable to it."""
+
+
+@frozen(kw_only=True)
+class Fleet(Component, ABC):
+    """What does a unit of effort catch, and how much effort follows from the advice?
+
+    Its metiers share its effort as they did in the recent years.
+    """
+
+    kind: ClassVar[str] = "fleet"
+
+    metiers: dict[str, Metier] = setting(..., "Its ways of fishing, by name")
+    quota_share: dict[str, float] = setting(
+        {}, "Its share of each stock's TAC; by default its share of the recent catch", at_least=0, at_most=1
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if not self.metiers:
+            raise InputError("a fleet needs at least one metier.", "metiers")
+        require_known("metier taking the stock", self.quota_share, self.stocks, "quota_share")
+
+    @property
+    def stocks(self) -> list[str]:
+        """The stocks that any of its metiers takes."""
+        return list(dict.fromkeys(stock for metier in self.metiers.values() for stock in metier.selectivity))
+
+    def allowance(self, stock: str, advised: Allowance) -> Allowance:
+        """What it holds itself to, given its part of the advice on a stock. By default it obeys."""
+        return advised
+
+    @abstractmethod
+    def effort(self, needed: Array) -> Array:
+        """The effort that falls on each stock in a season, given the effort that would use up each allowance.
+
+        `needed` is [stock, replicate], and infinite where a stock sets no limit. Return [replicate] for one effort
+        that falls on every stock, or [stock, replicate]. A fleet passes a quota only by choosing more than it needed.
+        """

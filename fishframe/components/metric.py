@@ -1,0 +1,23 @@
+"""A performance metric."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Literal
+
+from attrs import frozen
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@frozen(kw_only=True)
+class Metric:
+    """One number for each stock in each replicate, saying how a procedure did."""
+
+    symbol: str
+    group: str
+    """The heading that it stands under in the report."""
+    summary: str
+    unit: Literal["fraction", "ratio", "t"]
+    better: Literal["higher", "lower", "neither"]
+    compute: Callable[["xr.Dataset"], "xr.DataArray"]
+    """From the results of one procedure in one scenario, an array over stock and replicate; NaN where undefined."""

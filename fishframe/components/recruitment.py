@@ -1,0 +1,50 @@
+"""The stock-recruit relationship that a `Stock` carries."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+import numpy as np
+from attrs import frozen
+
+from fishframe.components.arrays import Array
+from fishframe.components.errors import InputError
+from fishframe.components.settings import Component, setting
+
+
+@frozen(kw_only=True)
+class Recruitment(Component, ABC):
+    """R = R0 curve(SSB) exp(e - sigma^2 / 2), where e is an AR(1) series with standard deviation sigma."""
+
+    kind: ClassVar[str] = "recruitment"
+
+    r0: float | None = setting(None, "Recruits to the unfished stock; give this or ssb0", unit="thousands", above=0)
+    ssb0: float | None = setting(None, "Unfished SSB; give this or r0", unit="t", above=0)
+    sigma: float = setting(0.0, "Standard deviation of log recruitment", at_least=0, at_most=3)
+    autocorrelation: float = setting(0.0, "Lag-1 autocorrelation of log recruitment", above=-1, below=1)
+    bias_corrected: bool = setting(True, "Whether the curve gives the mean (true) or the median (false)")
+    deviations: tuple[float, ...] = setting(
+        (), "Known log(recruits / curve), from the first year on; later years are random", at_least=-20, at_most=20
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if (self.r0 is None) == (self.ssb0 is None):
+            raise InputError("give the stock's size as either r0 or ssb0, and not both.")
+
+    @abstractmethod
+    def curve(self, ssb: Array, ssb0: Array) -> Array:
+        """Expected recruitment as a multiple of R0; 1 where ssb equals ssb0. Both are tonnes, by replicate.
+
+        When models differ in a numeric setting, that setting arrives as an array by replicate too.
+        """
+
+    def equilibrium(self, spr: Array, ssb0: Array) -> Array:
+        """R/R0 at which a stock settles when spawning per recruit is `spr` times the unfished value.
+
+        It solves r = curve(r spr SSB0) by bisection; a curve with a closed form overrides this.
+        """
+        low, high = np.full_like(spr, -30.0), np.full_like(spr, 7.0)
+        for _ in range(55):
+            middle = (low + high) / 2
+            grows = self.curve(np.exp(middle) * spr * ssb0, ssb0) > np.exp(middle)
+            low, high = np.where(grows, middle, low), np.where(grows, high, middle)
+        return np.where(low > -30.0, np.exp(low), 0.0)

@@ -1,0 +1,40 @@
+"""How a stock is sampled: the indices that exist, and the error in what is reported."""
+
+from attrs import frozen
+
+from fishframe.components.errors import InputError
+from fishframe.components.selectivity import Selectivity
+from fishframe.components.settings import setting
+
+
+@frozen(kw_only=True)
+class ObservationError:
+    """Reported = true x exp(e - sigma^2 / 2), where e is an AR(1) series with standard deviation sigma."""
+
+    sigma: float = setting(0.0, "Standard deviation of the log error", at_least=0, at_most=3)
+    autocorrelation: float = setting(0.0, "Its lag-1 autocorrelation", above=-1, below=1)
+    bias_corrected: bool = setting(True, "Whether reports are right in the mean (true) or the median (false)")
+
+
+@frozen(kw_only=True)
+class Index:
+    """An index of abundance: q x the fish that it sees x error.
+
+    With published values, q is fitted to them in each replicate. Without, the index averages 1 over its history.
+    """
+
+    stock: str = setting(..., "The stock that it follows")
+    selectivity: Selectivity | None = setting(None, "Which fish it sees; all by default")
+    units: str = setting("biomass", "What it counts", choices=("biomass", "numbers"))
+    areas: tuple[str, ...] = setting((), "Where it looks; everywhere by default")
+    season: int | None = setting(None, "It is taken at this season's start; by default a yearly mean", at_least=1)
+    error: ObservationError = setting(ObservationError(), "Its error")
+    first_year: int | None = setting(None, "Its first year; by default the first of history")
+    published: tuple[float, ...] = setting((), "Real values from its first year on; nan for a gap", above=0, gaps=True)
+    scale_only: bool = setting(
+        False, "Use the published values only to fit q. Otherwise they are the history, and the error runs on from them"
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if self.published and not any(value > 0 for value in self.published):
+            raise InputError("holds nothing but gaps. Leave it out if there are no values.", "published")

@@ -1,0 +1,93 @@
+"""`Stock`: how does this population grow, die, move and recruit?"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import ClassVar, TypeAlias
+
+from attrs import field, frozen
+from numpy.typing import ArrayLike
+
+from fishframe.components.arrays import Array
+from fishframe.components.recruitment import Recruitment
+from fishframe.components.settings import Component, setting
+
+AtAge: TypeAlias = float | tuple["AtAge", ...]
+"""In a study file: one number, or lists nested as [age], [morph][age] or [season][morph][age]."""
+
+
+@frozen(kw_only=True)
+class Morph:
+    """A part of each year class that has its own schedules: a sex, a birth season, or both."""
+
+    share: float = setting(1.0, "Its share of the recruits", above=0, at_most=1)
+    birth_season: int = setting(1, "The season at whose start its recruits arrive", at_least=1)
+    spawns: bool = setting(True, "Whether it counts in SSB; false for males")
+
+
+@frozen(kw_only=True)
+class FMeasure:
+    """How one year's fishing on a stock is summed up as a single F."""
+
+    method: str = setting(
+        "apical",
+        "The largest F at age, their plain mean, or the catch over the biomass at the start of the year",
+        choices=("apical", "mean", "exploitation"),
+    )
+    min_age: int | None = setting(None, "Youngest age in the F, or in the biomass; by default the first", at_least=0)
+    max_age: int | None = setting(None, "Oldest such age; by default the last", at_least=0)
+
+
+@frozen(kw_only=True, eq=False)
+class Biology:
+    """One model of a population. Numbers are thousands and weights kilograms, so biomass is tonnes.
+
+    Each schedule is one number or an array [age], [morph, age] or [season, morph, age]. Every fish has its birthday
+    at the start of the year, so a morph born in a later season is younger than its age class.
+    """
+
+    ages: Sequence[int]
+    """Consecutive ages, starting at the age of recruits."""
+    natural_mortality: ArrayLike
+    """Per year."""
+    weight: ArrayLike
+    """At the start of the season."""
+    maturity: ArrayLike
+    recruitment: Recruitment
+    catch_weight: ArrayLike | None = None
+    """In the middle of the season; `weight` by default."""
+    length: ArrayLike | None = None
+    """Centimetres, in the middle of the season. Only selectivity at length needs it."""
+    fecundity: ArrayLike | None = None
+    """What one fish adds to SSB; weight times maturity by default."""
+    morphs: Sequence[Morph] = (Morph(),)
+    plus_group: bool = True
+    spawning_season: int = 1
+    """Fish spawn at its start, after moving."""
+    spawning_areas: Sequence[str] = ()
+    """Only fish in these areas count in SSB; all areas by default."""
+    recruitment_lag: int | None = None
+    """Years from spawning to recruitment; the first age by default."""
+    settlement: Mapping[str, float] = field(factory=dict)
+    """Each area's share of the recruits. Needed if there is more than one area."""
+    movement: ArrayLike | None = None
+    """The share moving at the start of a season: [from, to], [age, from, to] or [season, age, from, to]."""
+    f_measure: FMeasure = FMeasure()
+    name: str = ""
+    """Tells the models of a grid apart."""
+    plausibility: float = 1.0
+    """A grid's models are drawn in proportion to this."""
+
+
+@frozen(kw_only=True)
+class Stock(Component, ABC):
+    """How does this population grow, die, move and recruit?"""
+
+    kind: ClassVar[str] = "stock"
+
+    @abstractmethod
+    def biology(self, seasons: Array) -> Biology | Sequence[Biology]:
+        """The population's schedules, given the seasons' lengths in years.
+
+        Several make a grid, from which each replicate draws one. They may differ in any number, but not in
+        structure: ages, morphs' birth seasons, plus group, spawning season and areas, lag, and the measure of F.
+        """

@@ -1,0 +1,87 @@
+"""Study files: TOML in, and TOML out with every default filled in."""
+
+import difflib
+import re
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from fishframe.components.errors import InputError
+from fishframe.io.text import read_text
+from fishframe.mse.study import Study
+from fishframe.registry.building import Unquoted
+from fishframe.registry.describing import describe
+from fishframe.registry.discovery import find, names
+
+FORMAT_VERSION = 1
+
+
+def study_text(source: str | Path) -> str:
+    """The text of a study file, or of the built-in study of that name."""
+    path = Path(source)
+    if isinstance(source, str) and source in names("study") and not path.is_file():
+        return str(find("study", source).read_text(encoding="utf-8"))
+    if path.is_dir():
+        raise InputError("is a folder. Give the study file itself, such as study.toml.", source=str(source))
+    if not path.exists():
+        beside = [str(other) for other in path.parent.glob("*.toml")] if path.parent.is_dir() else []
+        nearest = difflib.get_close_matches(str(source), names("study") + beside, n=1)
+        hint = f' Did you mean "{nearest[0]}"?' if nearest else ""
+        cause = f"is neither a file nor a built-in study.{hint} The built-in studies are: {', '.join(names('study'))}."
+        raise InputError(cause, source=str(source))
+    return read_text(path)
+
+
+def parse_study(text: str) -> dict[str, Any]:
+    """The plain settings in a study file's text."""
+    try:
+        settings = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise _syntax_error(str(error), text) from None
+    version = settings.pop("format_version", FORMAT_VERSION)
+    if type(version) is not int or version != FORMAT_VERSION:
+        cause = (
+            f"is {version}, but this fishframe reads format {FORMAT_VERSION}. A later format needs a later fishframe."
+        )
+        raise InputError(cause, "format_version")
+    return settings
+
+
+def _syntax_error(message: str, text: str) -> InputError:
+    cause, _, where = message.rstrip(")").partition(" (at ")
+    number = re.match(r"line (\d+)", where)
+    line = text.split("\n")[int(number[1]) - 1].strip() if number else ""
+    hint = "Text needs straight quotes, and numbers a decimal point and no thousands separator."
+    return InputError(f"is not valid TOML: {cause.lower()}{f' in `{line[:80]}`' if line else ''}. {hint}", where)
+
+
+def parse_overrides(pairs: Iterable[str]) -> dict[str, Any]:
+    """The changes that `--set KEY=VALUE` asks for."""
+    changes: dict[str, Any] = {}
+    for pair in pairs:
+        key, equals, value = (part.strip() for part in pair.partition("="))
+        if not (key and equals):
+            raise InputError("must be KEY=VALUE, as in management.interval=2.", pair, "--set")
+        try:
+            changes[key] = tomllib.loads(f"v = {value}")["v"] if value.startswith(("[", "{", '"')) else Unquoted(value)
+        except tomllib.TOMLDecodeError:
+            raise InputError(f"{value} is not a valid TOML list, table or quoted text.", key, "--set") from None
+    return changes
+
+
+def format_study(study: Study) -> str:
+    return tomli_w.dumps({"format_version": FORMAT_VERSION} | _writable(describe(study)))
+
+
+def _writable(value: Any) -> Any:
+    """What TOML cannot hold is written by name, for the record. Such a study runs again only from its script."""
+    if isinstance(value, dict):
+        return {str(key): _writable(item) for key, item in value.items() if item is not None}
+    if isinstance(value, list | tuple):
+        return [_writable(item) for item in value]
+    if isinstance(value, bool | int | float | str):
+        return value
+    return f"{value.__module__}.{value.__qualname__}" if hasattr(value, "__qualname__") else repr(value)

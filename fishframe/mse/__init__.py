@@ -1,0 +1,1 @@
+"""The study, the closed loop, and what is made of its results."""

@@ -1,0 +1,64 @@
+"""One stock under one procedure: estimate, advise, and remember what was said."""
+
+import attrs
+import numpy as np
+
+from fishframe.components.arrays import Array, Flags
+from fishframe.components.errors import InputError
+from fishframe.components.estimation_model import Estimate, Observations
+from fishframe.components.hcr import Advice, ManagerView
+from fishframe.mse.procedure import StockProcedure
+
+_KINDS = ("tac", "effort", "f")
+
+
+class Manager:
+    """Holds the advice in force, as a row for each of TAC, effort and F, with NaN for those not advised."""
+
+    def __init__(self, stock: str, procedure: StockProcedure, first_tac: Array, first_replicate: int) -> None:
+        self.stock, self.procedure, self._first_replicate = stock, procedure, first_replicate
+        self._last_tac = first_tac
+        self._in_force = np.array([first_tac, np.nan * first_tac, np.nan * first_tac])
+        self.estimate: Estimate | None = None
+        self.failed: Flags = np.zeros(len(first_tac), dtype=bool)
+
+    @property
+    def advice(self) -> Advice:
+        return Advice(**dict(zip(_KINDS, self._in_force, strict=True)))
+
+    def meet(self, observations: Observations, year: int) -> None:
+        """Set the advice that applies from `year`. Where the fit fails, the previous advice stands."""
+        estimator, rule, limits = self.procedure
+        if estimator is not None:
+            self.estimate = estimator.estimate(observations, year, self.estimate)
+            self.failed = np.broadcast_to(np.asarray(self.estimate.failed, dtype=bool), self.failed.shape)
+        view = ManagerView(
+            stock=self.stock,
+            year=year,
+            tac=self._last_tac.copy(),
+            observations=attrs.evolve(observations, truth=None),
+            estimate=self.estimate,
+        )
+        kind, values = self._checked(rule.advise(view), year)
+        advised = np.full_like(self._in_force, np.nan)
+        advised[_KINDS.index(kind)] = limits.apply(values, self._last_tac) if kind == "tac" else values
+        self._in_force = np.where(self.failed, self._in_force, advised)
+        self._last_tac = np.where(np.isnan(self._in_force[0]), self._last_tac, self._in_force[0])
+
+    def _checked(self, advice: Advice, year: int) -> tuple[str, Array]:
+        who = f"{type(self.procedure.rule).__name__}, advising on {self.stock} for {year},"
+        given = [kind for kind in _KINDS if getattr(advice, kind, None) is not None]
+        if not isinstance(advice, Advice) or len(given) != 1:
+            raise InputError(f"{who} must return an Advice with exactly one of tac, effort and f.")
+        kind = given[0]
+        values = np.asarray(getattr(advice, kind), dtype=float)
+        if values.shape not in ((), self.failed.shape):
+            raise InputError(f"{who} gave {kind} the shape {values.shape}. Give one number, or one for each replicate.")
+        values = np.broadcast_to(values, self.failed.shape)
+        wrong = ~(np.isfinite(values) & (values >= 0) | self.failed)
+        if wrong.any():
+            at = f"{kind} = {values[wrong][0]:g} in replicate {self._first_replicate + wrong.argmax()}"
+            raise InputError(f"{who} gave {at}. It must be finite and at least 0.")
+        if kind != "tac" and any(limit is not None for limit in attrs.astuple(self.procedure.limits)):
+            raise InputError(f"{who} gave {kind}, but the procedure's limits can hold only a TAC. Remove them.")
+        return kind, values

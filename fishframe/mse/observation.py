@@ -1,0 +1,80 @@
+"""From the truth to what is reported: lognormal AR(1) error, and indices scaled to their published values."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fishframe.components.arrays import Array, divide
+from fishframe.components.errors import InputError
+from fishframe.components.estimation_model import Observations
+from fishframe.components.operating_model import Outline, Simulation
+from fishframe.components.randomness import autocorrelated, normal_draws
+from fishframe.components.sampling import Index, ObservationError
+
+
+class Observer:
+    """Draws each error once, for history and the projection together, so every procedure meets the same ones."""
+
+    def __init__(self, outline: Outline, history: Simulation, replicates: Sequence[int], seed: int, years: int) -> None:
+        self._outline, self._replicates, self._seed = outline, replicates, seed
+        self._span = len(outline.history) + years
+        self._catch = {stock: self._error(outline.catch_error, stock, "catch") for stock in outline.stocks}
+        self._at_age: dict[str, Array] = {}
+        self._index = {
+            name: self._index_factor(name, outline.indices[name], abundance)
+            for stock in outline.stocks
+            for name, abundance in history.observable(stock, with_ages=False).indices.items()
+        }
+
+    def observe(self, simulation: Simulation, stock: str, last_year: int, *, with_ages: bool = False) -> Observations:
+        """What has been reported on a stock up to `last_year`. Every array is new, so a rule cannot harm another."""
+        true, count = simulation.observable(stock, with_ages=with_ages), last_year - self._outline.history[0] + 1
+        at_age = None
+        if true.catch_at_age is not None and (error := self._outline.catch_at_age_error) is not None:
+            if stock not in self._at_age:
+                self._at_age[stock] = self._error(error, stock, "catch at age", true.catch_at_age.shape[1:2])
+            at_age = true.catch_at_age[:count] * self._at_age[stock][:count]
+        return Observations(
+            years=true.years[:count].copy(),
+            catch=true.catch[:count] * self._catch[stock][:count],
+            indices={name: values[:count] * self._index[name][:count] for name, values in true.indices.items()},
+            ages=true.ages,
+            catch_at_age=at_age,
+        )
+
+    def _error(
+        self, error: ObservationError, stock: str, purpose: str, shape: tuple[int, ...] = (), known: Array | None = None
+    ) -> Array:
+        """Reported over true, [year, *shape, replicate]. `known` gives its log in some years, and NaN in the rest."""
+        size = (self._span, *shape)
+        if error.sigma > 0:
+            draws = normal_draws(self._seed, self._replicates, stock, purpose, size)
+        else:
+            draws = np.zeros((*size, len(self._replicates)))
+        bias = _bias(error)
+        return np.exp(
+            autocorrelated(draws, error.sigma, error.autocorrelation, None if known is None else known + bias) - bias
+        )
+
+    def _index_factor(self, name: str, index: Index, abundance: Array) -> Array:
+        """The index over the abundance that it sees, [year, replicate]: q times the error, or NaN where it has a gap."""
+        start = 0 if index.first_year is None else index.first_year - self._outline.history[0]
+        if not (abundance[start:] > 0).all():
+            raise InputError("sees no fish in some year of history.", f"operating_model.indices.{name}")
+        covered = np.arange(self._span) >= start
+        known = np.full((self._span, abundance.shape[1]), np.nan)
+        if index.published:
+            years, published = slice(start, start + len(index.published)), np.array(index.published)
+            log_ratio = np.log(published[:, None] / abundance[years])
+            log_q = np.nanmean(log_ratio, axis=0) + _bias(index.error)
+            if not index.scale_only:
+                known[years] = log_ratio - log_q
+                covered[years] = ~np.isnan(published)
+            q = np.exp(log_q)
+        else:
+            q = divide(1.0, abundance[start:].mean(axis=0))
+        return np.where(covered[:, None], q * self._error(index.error, index.stock, f"index {name}", (), known), np.nan)
+
+
+def _bias(error: ObservationError) -> float:
+    return error.sigma**2 / 2 if error.bias_corrected else 0.0

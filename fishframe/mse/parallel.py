@@ -1,0 +1,28 @@
+"""Running tasks on one or more processes, with a progress bar."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+import joblib
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+Result = TypeVar("Result")
+
+
+def in_parallel(
+    function: Callable[..., Result],
+    tasks: Sequence[tuple[Any, ...]],
+    sizes: Sequence[int],
+    noun: str,
+    workers: int | None,
+    progress: bool,
+) -> Iterator[Result]:
+    """`function(*task)` for each task, in order. The bar counts `sizes`, which are so many of `noun`."""
+    pool = joblib.Parallel(n_jobs=min(workers or joblib.cpu_count(), len(tasks)), return_as="generator", batch_size=1)
+    columns = (BarColumn(), MofNCompleteColumn(), noun, TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), disable=not progress, redirect_stdout=False) as bar:
+        counter = bar.add_task(noun, total=sum(sizes))
+        for result, size in zip(pool(joblib.delayed(function)(*task) for task in tasks), sizes, strict=True):
+            bar.advance(counter, size)
+            yield result

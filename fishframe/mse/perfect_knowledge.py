@@ -1,0 +1,23 @@
+"""The estimator that makes no error."""
+
+from attrs import frozen
+
+from fishframe.components.estimation_model import Estimate, EstimationModel, Observations
+
+
+@frozen(kw_only=True)
+class PerfectKnowledge(EstimationModel):
+    """Knows the true state and reference points at the end of the last year of data, but not the future.
+
+    To reach the year of the advice it assumes recruitment on the curve, and F as in the last year of data.
+    """
+
+    def needs(self) -> set[str]:
+        return {"truth"}
+
+    def gives(self) -> set[str]:
+        return {"b_ratio", "f_ratio", "f_msy", "msy", "catch_at"}
+
+    def estimate(self, observations: Observations, year: int, previous: Estimate | None) -> Estimate:
+        assert observations.truth is not None
+        return observations.truth

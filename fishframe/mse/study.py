@@ -1,0 +1,146 @@
+"""A study: an operating model, procedures, scenarios, and the calendar of management."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+from attrs import frozen
+
+from fishframe.components.errors import InputError, require_known, within
+from fishframe.components.operating_model import OperatingModel, Outline
+from fishframe.components.settings import setting
+from fishframe.mse.procedure import Procedure
+from fishframe.registry.building import build
+from fishframe.registry.describing import describe
+from fishframe.registry.discovery import find, names
+from fishframe.registry.overriding import flattened, overridden
+
+_SCENARIO_MAY_SET = ("operating_model", "management", "procedures")
+
+
+@frozen(kw_only=True)
+class Management:
+    """A procedure runs in year y on data to y - data_lag. Its advice applies for `interval` years from y + advice_lag."""
+
+    interval: int = setting(3, "Years for which one advice stands", at_least=1)
+    data_lag: int = setting(1, "Years from the last data to the meeting", at_least=0)
+    advice_lag: int = setting(1, "Years from the meeting to the first year of its advice", at_least=0)
+    first_tac: dict[str, float] = setting(
+        {}, "By stock, the TAC in force before the first advice; by default the recent catch", unit="t", at_least=0
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if self.lag < 1:
+            raise InputError("data_lag and advice_lag are both 0, so advice would use the data of its own year.")
+
+    @property
+    def lag(self) -> int:
+        """Years from the last data to the first year of the advice."""
+        return self.data_lag + self.advice_lag
+
+
+@frozen(kw_only=True)
+class Scenario:
+    """The study with some settings changed."""
+
+    description: str = setting("", "A sentence for the report")
+    set: dict[str, Any] = setting({}, "New values, by the dotted names that --set takes", gaps=True)
+
+    def __attrs_post_init__(self) -> None:
+        for key, _ in flattened(self.set):
+            require_known("section that a scenario can change called", [key.split(".")[0]], _SCENARIO_MAY_SET, "set")
+
+
+@frozen(kw_only=True)
+class Study:
+    """Every procedure, tried in every scenario on the same replicates."""
+
+    name: str = setting("study", "A short name; the default folder for results takes it")
+    title: str = setting("", "The report's heading")
+    description: str = setting("", "A paragraph for the top of the report")
+    replicates: int = setting(100, "Simulations of each procedure in each scenario", at_least=1)
+    seed: int = setting(1, "Seed of all random numbers", at_least=0, below=2**63)
+    years: int = setting(30, "Years of projection", at_least=1, at_most=1000)
+    b_limit: float = setting(0.4, "Blim for the safety metrics, as a share of SSBmsy", above=0, below=1)
+    metrics: tuple[str, ...] = setting((), "The metrics' symbols; by default all that are installed")
+    management: Management = setting(Management(), "The calendar of advice")
+    operating_model: OperatingModel = setting(..., "What is true")
+    procedures: dict[str, Procedure] = setting(..., "The procedures to compare, by name")
+    scenarios: dict[str, Scenario] = setting({"base": Scenario()}, "Variations on the study, by name")
+
+    def __attrs_post_init__(self) -> None:
+        for name in ("procedures", "scenarios"):
+            if not getattr(self, name):
+                raise InputError("the study needs at least one.", name)
+
+    def with_settings(self, changes: Mapping[str, Any]) -> "Study":
+        """A copy with settings changed by their dotted names, as in {"operating_model.max_f": 2.0}."""
+        changed: Study = build(Study, overridden(describe(self), changes))
+        return changed
+
+    def only(self, *, procedures: Sequence[str] | None = None, scenarios: Sequence[str] | None = None) -> "Study":
+        """A copy with just these procedures and scenarios, in this order."""
+        require_known("procedure", procedures or (), self.procedures)
+        require_known("scenario", scenarios or (), self.scenarios)
+        kept = {name: self.procedures[name] for name in procedures or self.procedures}
+        dropped = [name for name in self.procedures if name not in kept]
+
+        def pruned(scenario: Scenario) -> Scenario:
+            changes = {key: value for key, value in flattened(scenario.set) if _procedure_of(key, self) not in dropped}
+            return attrs.evolve(scenario, set=changes)
+
+        chosen = {name: pruned(self.scenarios[name]) for name in scenarios or self.scenarios}
+        return attrs.evolve(self, procedures=kept, scenarios=chosen)
+
+
+def _procedure_of(key: str, study: Study) -> str | None:
+    matches = [name for name in study.procedures if key.replace('"', "").startswith(f"procedures.{name}.")]
+    return max(matches, key=len, default=None)
+
+
+@frozen
+class Case:
+    """One scenario, checked and ready to run."""
+
+    study: Study
+    outline: Outline
+
+
+def with_defaults(study: Study) -> Study:
+    """The study as its own file would give it back, which also checks the types of one made in Python."""
+    return study.with_settings({"metrics": list(dict.fromkeys(study.metrics or names("metric")))})
+
+
+def cases(study: Study) -> dict[str, Case]:
+    """Each scenario's study. Whatever is wrong with any of them is refused here, before anything runs."""
+    for symbol in study.metrics:
+        find("metric", symbol, "metrics")
+    base = _checked(study)
+    found = {}
+    for name, scenario in study.scenarios.items():
+        with within(f"scenarios.{name}.set"):
+            found[name] = _checked(study.with_settings(scenario.set)) if scenario.set else base
+            outline = found[name].outline
+            if (outline.stocks, outline.history) != (base.outline.stocks, base.outline.history):
+                raise InputError("changes the stocks or the years of history. Make that a study of its own.")
+    return found
+
+
+def _checked(study: Study) -> Case:
+    with within("operating_model"):
+        outline = study.operating_model.outline()
+        for name, index in outline.indices.items():
+            first = outline.history[0] if index.first_year is None else index.first_year
+            if first not in outline.history:
+                cause = f"is {first}, but history is {outline.history[0]} to {outline.history[-1]}."
+                raise InputError(cause, f"indices.{name}.first_year")
+            if (last := first + len(index.published) - 1) > outline.history[-1]:
+                cause = f"runs to {last}, past the end of history in {outline.history[-1]}."
+                raise InputError(cause, f"indices.{name}.published")
+    require_known("stock", study.management.first_tac, outline.stocks, "management.first_tac")
+    if study.management.lag > len(outline.history):
+        raise InputError("the lags are longer than history, so the first advice would have no data.", "management")
+    for name, procedure in study.procedures.items():
+        with within(f"procedures.{name}"):
+            procedure.check(outline)
+    return Case(study, outline)

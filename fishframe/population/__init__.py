@@ -1,0 +1,1 @@
+"""Growth, mortality, recruitment, reference points, and the age-structured operating model."""

@@ -1,0 +1,69 @@
+"""What is kept of each simulated year."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from attrs import frozen
+
+from fishframe.components.arrays import Array
+from fishframe.population.engine import Engine, Year, total
+from fishframe.population.fishery import Survey
+from fishframe.population.fishing_mortality import summary_f
+
+
+@frozen(kw_only=True, eq=False)
+class Annal:
+    """One finished year. Arrays are [stock, replicate] unless they say otherwise."""
+
+    next_numbers: Array
+    """[cell, replicate], at the start of the following year."""
+    caught: Array
+    """[cell, replicate]."""
+    ssb: Array
+    recruits: Array
+    catch: Array
+    f: Array
+    shortfall: Array
+    link_f: Array
+    """[season, link, replicate], as is the next."""
+    link_catch: Array
+    biomass_by_area: Array
+    """[stock, area, replicate], as the first season's fishing begins."""
+    abundance: Mapping[str, Array]
+    """What each index sees, by replicate."""
+    effort: Array | None = None
+    """[pair, replicate], as is the next. Only projected years have them."""
+    choke: Array | None = None
+
+
+def annal(
+    engine: Engine, year: Year, shortfall: Array, effort: Array | None = None, choke: Array | None = None
+) -> Annal:
+    return Annal(
+        next_numbers=engine.aged(year),
+        caught=total([fished.caught for fished in year.seasons]),
+        ssb=year.ssb,
+        recruits=year.recruits,
+        catch=year.catch,
+        f=summary_f(engine, year),
+        shortfall=shortfall,
+        link_f=np.array([fished.f for fished in year.seasons]),
+        link_catch=np.array([fished.catch for fished in year.seasons]),
+        biomass_by_area=np.array(
+            [
+                (engine.of(p, year.starts[0]) * one.weight[0]).sum(axis=(1, 2))
+                for p, one in enumerate(engine.populations)
+            ]
+        ),
+        abundance={name: _abundance(engine, year, survey) for name, survey in engine.fishery.surveys.items()},
+        effort=effort,
+        choke=choke,
+    )
+
+
+def _abundance(engine: Engine, year: Year, survey: Survey) -> Array:
+    if survey.season is None:
+        fish = {s: fished.exposure for s, fished in enumerate(year.seasons)}
+    else:
+        fish = {survey.season: year.starts[survey.season]}
+    return total([(engine.of(survey.stock, n) * survey.seen[s]).sum(axis=(0, 1, 2)) for s, n in fish.items()])

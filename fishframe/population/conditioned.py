@@ -1,0 +1,101 @@
+"""A fishery after its history: recent effort, quota shares and reference points, by replicate."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+from attrs import frozen
+
+from fishframe.components.arrays import Array, divide
+from fishframe.components.fleet import Fleet
+from fishframe.population.annals import Annal
+from fishframe.population.engine import TOLERANCE, Engine, Recruits, Year
+from fishframe.population.fishing_mortality import summary_f
+from fishframe.population.harvest import Pairs
+from fishframe.population.recruiting import Recruiting
+from fishframe.population.reference_points import Msy, YieldCurve, most_effort
+
+
+@frozen(kw_only=True, eq=False)
+class Conditioned:
+    """What stays the same through every year of every procedure."""
+
+    engine: Engine
+    fleets: Mapping[str, Fleet]
+    recruiting: Sequence[Recruiting]
+    deviations: Array
+    """Recruits as a multiple of the curve, [year, stock, replicate], through history and the projection."""
+    first_year: int
+    history: Sequence[Annal]
+    recent: Sequence[slice]
+    """Each stock's recent years, as positions in history."""
+    max_f: float
+    r0_multiplier: float
+    shift_reference_points: bool
+
+    @cached_property
+    def catchability(self) -> Array:
+        """F from one unit of effort, [season, link, replicate]."""
+        f = self._recent_mean([year.link_f for year in self.history])
+        for link, k in enumerate(self.engine.take_of):
+            if (given := self.engine.fishery.takes[k].catchability) is not None:
+                f[:, link] = given[:, None]
+        return f
+
+    @cached_property
+    def pairs(self) -> Pairs:
+        """A metier with a given catchability may have no recent catch: what it would catch now stands in."""
+        engine, last = self.engine, self.history[-1]
+        usual_catch = self._recent_mean([year.link_catch for year in self.history])
+        given = np.array([engine.fishery.takes[k].catchability is not None for k in engine.take_of])
+        if given.any():
+            year = engine.year(last.next_numbers, lambda p, _: last.recruits[p], engine.at_f(self.catchability))
+            usual_catch[:, given] = np.array([fished.catch[given] for fished in year.seasons])
+        return Pairs(engine, self.fleets, self.catchability, usual_catch, self.max_f)
+
+    @cached_property
+    def most_effort(self) -> Array:
+        return most_effort(self.engine, self.catchability, self.max_f)
+
+    @cached_property
+    def yield_curve(self) -> YieldCurve:
+        return YieldCurve(self.engine, self.recruiting, self.catchability, self.most_effort)
+
+    @cached_property
+    def msy(self) -> Msy:
+        return self.yield_curve.msy()
+
+    def scale_in(self, year: int) -> float:
+        """What SSBmsy and MSY are multiplied by in a year."""
+        projected = year >= self.first_year + len(self.history)
+        return self.r0_multiplier if projected and self.shift_reference_points else 1.0
+
+    def effort_for(self, f: Array, numbers: Array, recruits: Recruits) -> tuple[Array, Year]:
+        """The effort of all fleets that gives each stock its F in the coming year, up to the F limit, and that year.
+
+        F is not linear in effort if it is an exploitation rate or pools areas, so this is a secant search on
+        log F against log effort, in which each replicate stops on its own test.
+        """
+        engine = self.engine
+        effort = np.where(f > 0, np.minimum(1.0, self.most_effort), 0.0)
+        slope, last = np.ones_like(effort), None
+        for _ in range(100):
+            year = engine.year(numbers, recruits, engine.at_f(self.catchability * effort[engine.stock_of]))
+            miss = np.log(divide(np.where(f > 0, f, 1.0), summary_f(engine, year), 1.0))
+            off = (np.abs(miss) > TOLERANCE) & ((miss < 0) | (effort < self.most_effort))
+            if not off.any():
+                return effort, year
+            if last is not None:
+                moved = np.log(divide(effort, last[0], 1.0))
+                slope = np.clip(divide((last[1] - miss) * moved, moved**2, 1.0), 0.02, 2.0)
+            last = effort, miss
+            step = np.clip(miss / slope, np.minimum(miss, -2.0), np.maximum(miss, 2.0))
+            effort = np.where(off, np.minimum(effort * np.exp(step), self.most_effort), effort)
+        raise ArithmeticError("no effort was found that gives the advised F")
+
+    def _recent_mean(self, by_year: list[Array]) -> Array:
+        mean = np.empty_like(by_year[0])
+        for p, years in enumerate(self.recent):
+            links = self.engine.stock_of == p
+            mean[:, links] = np.mean(by_year[years], axis=0)[:, links]
+        return mean

@@ -1,0 +1,26 @@
+"""The shapes of growth, mortality, maturity and selectivity. Lengths are centimetres and ages years."""
+
+import numpy as np
+
+from fishframe.components.arrays import Array
+
+
+def von_bertalanffy(age: Array, linf: float, k: float, t0: float) -> Array:
+    """L = Linf (1 - exp(-k (age - t0))), and never below zero."""
+    return np.maximum(linf * -np.expm1(-k * (age - t0)), 0.0)
+
+
+def lorenzen(length: Array, m_reference: float, length_reference: float) -> Array:
+    """M = Mref Lref / L: natural mortality inversely proportional to length."""
+    return m_reference * length_reference / length
+
+
+def logistic(x: Array, at_50: float, at_95: float) -> Array:
+    """1 / (1 + exp(-ln(19) (x - x50) / (x95 - x50)))."""
+    return np.asarray(0.5 + 0.5 * np.tanh(0.5 * np.log(19) * (x - at_50) / (at_95 - at_50)))
+
+
+def dome(x: Array, peak: float, rise: float, fall: float, final: float) -> Array:
+    """Two halves of normal curves with standard deviations `rise` and `fall`; the second levels off at `final`."""
+    bell = np.exp(-0.5 * ((x - peak) / np.where(x < peak, rise, fall)) ** 2)
+    return np.where(x < peak, bell, final + (1 - final) * bell)

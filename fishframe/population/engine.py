@@ -1,0 +1,169 @@
+"""The age-structured engine: one year in the life of every population, in every replicate.
+
+In each season fish move, recruits arrive, fish spawn if it is their season, and then the kernel applies fishing and
+natural mortality together. At the end of the year every fish moves up one age class.
+
+Numbers are held as [cell, replicate], where cells run through population, area, morph and age in that order.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from attrs import frozen
+
+from fishframe.components.arrays import Array, Positions
+from fishframe.population.fishery import Fishery
+from fishframe_kernels.season import Season
+
+TOLERANCE = 1e-9
+"""How closely, in proportion, the kernel meets a quota."""
+NEGLIGIBLE = 100 * TOLERANCE
+"""Relative differences below this are the solver's, not the fleets'."""
+
+
+class Fished(NamedTuple):
+    """What one season's fishing did. The first three are by cell, the last two by link."""
+
+    survivors: Array
+    exposure: Array
+    """Fish-years at risk: mean numbers times the season's length."""
+    caught: Array
+    catch: Array
+    f: Array
+
+
+@frozen(kw_only=True, eq=False)
+class Year:
+    """One year, season by season."""
+
+    starts: Sequence[Array]
+    """Numbers as each season's fishing begins."""
+    seasons: Sequence[Fished]
+    ssb: Array
+    """[stock, replicate], as are the next two."""
+    recruits: Array
+    catch: Array
+
+
+Recruits: TypeAlias = Callable[[int, Array | None], Array]
+"""A population's recruits this year, given its position and, if they come from it, this year's SSB."""
+
+Harvest: TypeAlias = Callable[[int, Array], Fished]
+"""Fish one season, given its position and the numbers."""
+
+
+class Engine:
+    """A fishery packed for the kernel. A *link* is one take (a metier on a stock) in one area."""
+
+    def __init__(self, fishery: Fishery) -> None:
+        self.fishery = fishery
+        self.populations, takes = fishery.populations, fishery.takes
+        areas, _, _, self.replicates = self.populations[0].shape
+        segments = [(p, area) for p in range(len(self.populations)) for area in range(areas)]
+        linked = [[k for k, take in enumerate(takes) if take.stock == p and area in take.areas] for p, area in segments]
+
+        self.take_of: Positions = np.array([k for links in linked for k in links], dtype=np.intp)
+        self.stock_of: Positions = np.array([takes[k].stock for k in self.take_of], dtype=np.intp)
+        self.area_of: Positions = np.repeat([area for _, area in segments], [len(links) for links in linked])
+        self.peak: Array = np.array([takes[k].selectivity.max(axis=(0, 1, 2)) for k in self.take_of])
+        """Each link's highest selectivity, [link, replicate]."""
+
+        cell_start = np.cumsum([0] + [np.prod(self.populations[p].shape[1:3]) for p, _ in segments])
+        link_start = np.cumsum([0] + [len(links) for links in linked])
+        self.cells = int(cell_start[-1])
+        self._cells_of = [slice(*pair) for pair in zip(cell_start[:-1:areas], cell_start[areas::areas], strict=True)]
+        self._links_of = [slice(*pair) for pair in zip(link_start[:-1:areas], link_start[areas::areas], strict=True)]
+
+        def rows(tables: list[Array]) -> Array:
+            return np.concatenate([table.reshape(-1, self.replicates) for table in tables])
+
+        self._seasons = []
+        for s, duration in enumerate(fishery.seasons):
+            selected = [takes[k].selectivity[s] for k in self.take_of]
+            landed = [takes[k].selectivity[s] * takes[k].catch_weight[s] for k in self.take_of]
+            mortality = rows([self.populations[p].mortality[s] for p, _ in segments])
+            self._seasons.append(Season(cell_start, link_start, mortality, rows(selected), rows(landed), duration))
+
+    def of(self, p: int, by_cell: Array) -> Array:
+        """One population's part of an array by cell, as a view [area, morph, age, replicate]."""
+        return by_cell[self._cells_of[p]].reshape(self.populations[p].shape)
+
+    def by_stock(self, by_link: Array) -> Array:
+        """Sum [link, replicate] to [stock, replicate]."""
+        return np.array([by_link[links].sum(axis=0) for links in self._links_of])
+
+    def solve(
+        self,
+        season: int,
+        numbers: Array,
+        ceiling: Array,
+        quota: Array,
+        quota_of: Positions,
+        group_of: Positions,
+        scale: Array,
+    ) -> Fished:
+        """Fish at each link's `ceiling` F, scaled down by group until no quota is exceeded.
+
+        `scale` holds a first guess for each group, and receives the solution.
+        """
+        survivors, exposure, caught, catch, _ = self._seasons[season].fish(
+            numbers, ceiling, quota, quota_of, group_of, scale, TOLERANCE
+        )
+        return Fished(survivors, exposure, caught, catch, ceiling * scale[group_of[quota_of]])
+
+    def at_f(self, f: Array) -> Harvest:
+        """The harvest that applies F [season, link, replicate] with no quota."""
+        all_in_one = np.zeros(len(self.take_of), dtype=np.intp)
+        no_quota, full = np.full((1, self.replicates), np.inf), np.ones((1, self.replicates))
+        return lambda s, numbers: self.solve(s, numbers, f[s], no_quota, all_in_one, all_in_one[:1], full)
+
+    def year(self, numbers: Array, recruits: Recruits, harvest: Harvest) -> Year:
+        """Run one year from `numbers`, whose first age class is still empty."""
+        ssb, born = np.zeros((2, len(self.populations), self.replicates))
+        starts, seasons = [], []
+        for s in range(len(self._seasons)):
+            numbers = numbers.copy()
+            for p, population in enumerate(self.populations):
+                fish = self.of(p, numbers)
+                spawning = s == population.structure.spawning_season - 1
+                if population.movement is not None:
+                    fish[...] = np.einsum("fmar,aftr->tmar", fish, population.movement[s])
+                if population.lag > 0:
+                    if s == 0:
+                        born[p] = recruits(p, None)
+                    fish[:, :, 0] += population.settlement[s] * born[p]
+                if spawning:
+                    ssb[p] = (fish * population.fecundity).sum(axis=(0, 1, 2))
+                if population.lag == 0:
+                    if spawning:
+                        born[p] = recruits(p, ssb[p])
+                    fish[:, :, 0] += population.settlement[s] * born[p]
+            starts.append(numbers)
+            seasons.append(harvest(s, numbers))
+            numbers = seasons[-1].survivors
+        catch = self.by_stock(total([fished.catch for fished in seasons]))
+        return Year(starts=starts, seasons=seasons, ssb=ssb, recruits=born, catch=catch)
+
+    def aged(self, year: Year) -> Array:
+        """The numbers with which the next year starts."""
+        survivors = year.seasons[-1].survivors
+        numbers = np.zeros_like(survivors)
+        for p, population in enumerate(self.populations):
+            old, new = self.of(p, survivors), self.of(p, numbers)
+            new[:, :, 1:] = old[:, :, :-1]
+            if population.structure.plus_group:
+                new[:, :, -1] += old[:, :, -1]
+        return numbers
+
+
+def total(arrays: Sequence[Array]) -> Array:
+    return sum(arrays[1:], arrays[0])
+
+
+def sum_by(group_of: Positions, values: Array, groups: int) -> Array:
+    """Add the rows of `values` into `groups` rows."""
+    sums = np.zeros((groups, *values.shape[1:]))
+    for row, group in zip(values, group_of.tolist(), strict=True):
+        sums[group] += row
+    return sums

@@ -1,0 +1,147 @@
+"""The populations and who fishes them, checked and laid out as the kernel wants them."""
+
+from collections.abc import Mapping, Sequence
+
+import attrs
+import numpy as np
+from attrs import frozen
+
+from fishframe.components.arrays import Array, Positions
+from fishframe.components.errors import InputError, require_known, within
+from fishframe.components.fleet import Fleet, Metier
+from fishframe.components.sampling import Index
+from fishframe.population.population import Population
+
+
+@frozen(kw_only=True, eq=False)
+class Take:
+    """One metier's fishing on one stock."""
+
+    fleet: int
+    stock: int
+    areas: tuple[int, ...]
+    selectivity: Array
+    """[season, morph, age, lane], as is the next."""
+    catch_weight: Array
+    catch: Array
+    """Tonnes, [year, season]; infinite where history is given as F."""
+    f: Array
+    """Per year, [year, season]; NaN where history is given as catch."""
+    catchability: Array | None
+    """F per year from a unit of effort, [season], if it was given."""
+
+
+@frozen(kw_only=True, eq=False)
+class Survey:
+    """What an index sees."""
+
+    stock: int
+    season: int | None
+    """Counted from 0; None for a yearly mean."""
+    seen: Array
+    """What one fish adds, [season, area, morph, age, lane]."""
+
+
+@frozen(kw_only=True, eq=False)
+class Fishery:
+    """Everything about a model that is known before it runs."""
+
+    seasons: Array
+    areas: tuple[str, ...]
+    populations: Sequence[Population]
+    takes: Sequence[Take]
+    surveys: Mapping[str, Survey]
+
+    def take(self, lanes: Sequence[Positions]) -> "Fishery":
+        """With a lane for each replicate, given the model that each replicate drew for each stock."""
+        return attrs.evolve(
+            self,
+            populations=[population.take(drawn) for population, drawn in zip(self.populations, lanes, strict=True)],
+            takes=[
+                attrs.evolve(
+                    one,
+                    selectivity=one.selectivity.take(lanes[one.stock], axis=-1),
+                    catch_weight=one.catch_weight.take(lanes[one.stock], axis=-1),
+                )
+                for one in self.takes
+            ],
+            surveys={
+                name: attrs.evolve(survey, seen=survey.seen.take(lanes[survey.stock], axis=-1))
+                for name, survey in self.surveys.items()
+            },
+        )
+
+
+def build_fishery(
+    populations: Sequence[Population],
+    fleets: Mapping[str, Fleet],
+    indices: Mapping[str, Index],
+    seasons: Array,
+    areas: tuple[str, ...],
+    history: range,
+) -> Fishery:
+    takes = []
+    for position, (fleet_name, fleet) in enumerate(fleets.items()):
+        for metier_name, metier in fleet.metiers.items():
+            with within(f"fleets.{fleet_name}.metiers.{metier_name}"):
+                takes += _takes(position, metier, populations, seasons, areas, history)
+    surveys = {}
+    for name, index in indices.items():
+        with within(f"indices.{name}"):
+            surveys[name] = _survey(index, populations, len(seasons), areas)
+    return Fishery(seasons=seasons, areas=areas, populations=populations, takes=takes, surveys=surveys)
+
+
+def _takes(
+    fleet: int, metier: Metier, populations: Sequence[Population], seasons: Array, areas: tuple[str, ...], years: range
+) -> list[Take]:
+    stocks = [population.name for population in populations]
+    require_known("stock", metier.selectivity, stocks, "selectivity")
+    require_known("area", metier.areas, areas, "areas")
+    shares = np.array(metier.season_shares or seasons)
+    if len(shares) != len(seasons):
+        raise InputError(f"has {len(shares)} values, but the year has {len(seasons)} seasons.", "season_shares")
+    shares = shares / shares.sum()
+
+    takes = []
+    for name, selectivity in metier.selectivity.items():
+        given = "f" if name in metier.f else "catch"
+        series = getattr(metier, given).get(name, (0.0,) * len(years))
+        if len(series) != len(years):
+            cause = f"has {len(series)} values, but history has {len(years)} years, {years[0]} to {years[-1]}."
+            raise InputError(cause, f"{given}.{name}")
+        by_season = np.outer(series, shares)
+        with within(f"selectivity.{name}"):
+            selected, catch_weight = populations[stocks.index(name)].selected(selectivity)
+        takes.append(
+            Take(
+                fleet=fleet,
+                stock=stocks.index(name),
+                areas=tuple(k for k, area in enumerate(areas) if area in (metier.areas or areas)),
+                selectivity=selected,
+                catch_weight=catch_weight,
+                catch=by_season if given == "catch" else np.full_like(by_season, np.inf),
+                f=by_season / seasons if given == "f" else np.full_like(by_season, np.nan),
+                catchability=metier.catchability[name] * shares / seasons if name in metier.catchability else None,
+            )
+        )
+    return takes
+
+
+def _survey(index: Index, populations: Sequence[Population], seasons: int, areas: tuple[str, ...]) -> Survey:
+    stocks = [population.name for population in populations]
+    require_known("stock", [index.stock], stocks, "stock")
+    require_known("area", index.areas, areas, "areas")
+    if index.season is not None and index.season > seasons:
+        raise InputError(f"is {index.season}, but the year has seasons 1 to {seasons}.", "season")
+    population = populations[stocks.index(index.stock)]
+    with within("selectivity"):
+        seen, mid_season_weight = population.selected(index.selectivity)
+    if index.units == "biomass":
+        seen = seen * (mid_season_weight if index.season is None else population.weight)
+    looks_there = np.array([area in (index.areas or areas) for area in areas])
+    return Survey(
+        stock=stocks.index(index.stock),
+        season=None if index.season is None else index.season - 1,
+        seen=seen[:, None] * looks_there[:, None, None, None],
+    )

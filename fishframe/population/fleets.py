@@ -1,0 +1,47 @@
+"""The built-in fleet."""
+
+import numpy as np
+from attrs import frozen
+
+from fishframe.components.arrays import Array
+from fishframe.components.errors import InputError, require_known
+from fishframe.components.fleet import Allowance, Fleet
+from fishframe.components.settings import setting
+
+EFFORT_RULES = ("minimum", "mixed", "single-stock")
+
+
+@frozen(kw_only=True)
+class QuotaFleet(Fleet):
+    """A fleet that follows the advice, or keeps to a catch, an effort or an F of its own.
+
+    With E(s) the effort that takes its quota of stock s, and Emin the least of these (ICCAT 2025, section 6):
+    minimum effort is Emin on every stock, mixed effort is (Emin + E(s)) / 2, and single-stock effort is E(s).
+    """
+
+    effort_rule: str = setting("minimum", "How it settles conflicting advice on its stocks", choices=EFFORT_RULES)
+    fixed_catch: dict[str, float] = setting({}, "By stock, a catch that replaces the advice", unit="t", at_least=0)
+    fixed_f: dict[str, float] = setting({}, "By stock, an F that replaces the advice", unit="per year", at_least=0)
+    fixed_effort: float | None = setting(
+        None, "A multiple of recent effort that replaces the advice on its other stocks", at_least=0
+    )
+
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        for name in ("fixed_catch", "fixed_f"):
+            require_known("metier taking the stock", getattr(self, name), self.stocks, name)
+        for stock in self.fixed_catch.keys() & self.fixed_f.keys():
+            raise InputError("fix either the catch or the F of a stock, and not both.", f"fixed_f.{stock}")
+
+    def allowance(self, stock: str, advised: Allowance) -> Allowance:
+        if stock in self.fixed_catch:
+            return Allowance(catch=self.fixed_catch[stock])
+        if stock in self.fixed_f:
+            return Allowance(f=self.fixed_f[stock])
+        return advised if self.fixed_effort is None else Allowance(effort=self.fixed_effort)
+
+    def effort(self, needed: Array) -> Array:
+        if self.effort_rule == "single-stock":
+            return needed
+        least = np.asarray(needed.min(axis=0))
+        return least if self.effort_rule == "minimum" else (least + needed) / 2

@@ -1,0 +1,136 @@
+"""From allowances to F: how the fleets fish one year.
+
+Each season is solved twice. First every fleet uses up its allowance of every stock, all at once, which gives the
+effort that each allowance *needs*. Each fleet then chooses its effort from those. The second solve fishes at that
+effort, but stops a fleet at its quota, which it may now reach sooner because others have held back.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from fishframe.components.arrays import Array, Flags, Positions, divide
+from fishframe.components.errors import InputError
+from fishframe.components.fleet import Allowance, Fleet
+from fishframe.population.engine import NEGLIGIBLE, Engine, Fished, sum_by
+
+
+class Pairs:
+    """The (fleet, stock) pairs that fish, and what a unit of effort and a share of the TAC mean for each."""
+
+    def __init__(
+        self, engine: Engine, fleets: Mapping[str, Fleet], catchability: Array, usual_catch: Array, max_f: float
+    ) -> None:
+        """`catchability` and `usual_catch` are F and catch at one unit of effort, [season, link, replicate]."""
+        self.engine, self.fleets, self.catchability = engine, fleets, catchability
+        by_link = [(take.fleet, take.stock) for take in (engine.fishery.takes[k] for k in engine.take_of)]
+        pairs = sorted(set(by_link))
+        self.count = len(pairs)
+        self.pair_of = np.array([pairs.index(pair) for pair in by_link], dtype=np.intp)
+        self.fleet_of, self.stock_of = np.array(pairs, dtype=np.intp).T
+        self.of_fleet = [slice(*np.searchsorted(self.fleet_of, [f, f + 1])) for f in range(len(fleets))]
+
+        areas = engine.populations[0].shape[0]
+        apical = np.moveaxis(catchability * engine.peak, 1, 0)
+        by_area = sum_by(self.pair_of * areas + engine.area_of, apical, self.count * areas)
+        unit_f = by_area.reshape(self.count, areas, *by_area.shape[1:])  # [pair, area, season, replicate]
+        self.yearly_f: Array = (unit_f * engine.fishery.seasons[:, None]).sum(axis=2).max(axis=1)
+        self.most_effort = divide(max_f, np.moveaxis(unit_f.max(axis=1), 1, 0))
+        """The effort at the F limit, [season, pair, replicate]; zero where the pair does not fish in that season."""
+
+        catch = sum_by(self.pair_of, np.moveaxis(usual_catch, 1, 0), self.count)
+        self.season_share = np.moveaxis(divide(catch, catch.sum(axis=1, keepdims=True)), 1, 0)
+        self.quota_share = self._quota_shares(catch.sum(axis=1))
+
+    def _quota_shares(self, catch: Array) -> Array:
+        """Shares that were given stand; the other fleets divide the rest by their catches."""
+        fleets, shares = list(self.fleets.values()), np.zeros_like(catch)
+        for p, population in enumerate(self.engine.populations):
+            pairs = np.flatnonzero(self.stock_of == p)
+            given = np.array([fleets[f].quota_share.get(population.name, np.nan) for f in self.fleet_of[pairs]])
+            free = pairs[np.isnan(given)]
+            shares[pairs] = np.nan_to_num(given)[:, None]
+            shares[free] = max(1 - np.nansum(given), 0) * divide(catch[free], catch[free].sum(axis=0))
+            shares[pairs] = divide(shares[pairs], shares[pairs].sum(axis=0))
+        return shares
+
+
+class FleetHarvest:
+    """The harvest of one projected year. It keeps account, by pair, of what the fleets did and why."""
+
+    def __init__(self, pairs: Pairs, tac: Array, effort: Array) -> None:
+        """`tac` and `effort` are the advice, [stock, replicate], and infinite where it sets none."""
+        self._pairs = pairs
+        self._catch, self._effort = _allowances(pairs, tac, effort)
+        self._scale = np.zeros_like(self._catch)
+        self.effort = np.zeros_like(self._catch)
+        """As a multiple of recent effort, each season counting by its recent catch."""
+        self.choke = np.zeros_like(self._catch)
+        """The share of the year in which this stock kept the fleet from using up another's allowance."""
+        self.shortfall = np.zeros_like(self._catch)
+        """Quota that could not be caught even at the F limit."""
+
+    def __call__(self, season: int, numbers: Array) -> Fished:
+        pairs, each = self._pairs, np.arange(self._pairs.count, dtype=np.intp)
+        fishes = pairs.most_effort[season] > 0
+        limited = np.isfinite(self._catch)
+        quota = np.where(limited, np.where(limited, self._catch, 0.0) * pairs.season_share[season], np.inf)
+        ceiling = np.minimum(self._effort, np.where(limited, pairs.most_effort[season], np.inf))
+        binds = fishes & np.isfinite(ceiling)
+        ceiling = np.where(binds, ceiling, 0.0)
+
+        fished = self._solve(season, numbers, ceiling, quota, each, self._scale)
+        needed = np.where(binds, ceiling * self._scale, np.inf)
+        at_limit = limited & (needed >= pairs.most_effort[season] * (1 - NEGLIGIBLE))
+        if (at_limit & fishes).any():
+            missed = quota - sum_by(pairs.pair_of, fished.catch, pairs.count)
+            self.shortfall += np.where(at_limit & fishes, np.maximum(missed, 0.0), 0.0)
+
+        chosen, group_of = np.empty_like(needed), each.copy()
+        for (name, fleet), own in zip(pairs.fleets.items(), pairs.of_fleet, strict=True):
+            answer = fleet.effort(needed[own].copy())
+            chosen[own] = answer
+            if np.ndim(answer) < 2:
+                group_of[own] = own.start
+            if not (np.isfinite(chosen[own]) & (chosen[own] >= 0) | ~fishes[own]).all():
+                raise InputError("chose an effort that is negative or not finite.", f"operating_model.fleets.{name}")
+        chosen = np.where(fishes, chosen, 0.0)
+
+        if (fishes & (chosen != needed)).any():
+            self._note_chokes(season, needed, binds & (chosen < needed * (1 - NEGLIGIBLE)))
+            quota = np.where(chosen > needed * (1 + NEGLIGIBLE), np.inf, quota)
+            scale = np.ones_like(chosen)
+            fished = self._solve(season, numbers, chosen, quota, group_of, scale)
+            chosen = chosen * scale[group_of]
+        self.effort += chosen * pairs.season_share[season]
+        return fished
+
+    def _solve(
+        self, season: int, numbers: Array, effort: Array, quota: Array, group_of: Positions, scale: Array
+    ) -> Fished:
+        pairs = self._pairs
+        ceiling = pairs.catchability[season] * effort[pairs.pair_of]
+        return pairs.engine.solve(season, numbers, ceiling, quota, pairs.pair_of, group_of, scale)
+
+    def _note_chokes(self, season: int, needed: Array, held_back: Flags) -> None:
+        length = self._pairs.engine.fishery.seasons[season]
+        for own in self._pairs.of_fleet:
+            tightest = needed[own] == needed[own].min(axis=0)
+            self.choke[own] += length * (tightest & held_back[own].any(axis=0)) / tightest.sum(axis=0)
+
+
+def _allowances(pairs: Pairs, tac: Array, effort: Array) -> tuple[Array, Array]:
+    """The catch and the effort to which each pair holds itself this year."""
+    fleets: Sequence[Fleet] = list(pairs.fleets.values())
+    has_tac = np.isfinite(tac)[pairs.stock_of]
+    quota = np.where(has_tac, np.where(has_tac, tac[pairs.stock_of], 0.0) * pairs.quota_share, np.inf)
+    catch, most, f = np.empty((3, *quota.shape))
+    for pair, (fleet, p) in enumerate(zip(pairs.fleet_of, pairs.stock_of, strict=True)):
+        advised = Allowance(catch=quota[pair], effort=effort[p].copy())
+        held = fleets[fleet].allowance(pairs.engine.populations[p].name, advised)
+        catch[pair], most[pair], f[pair] = held.catch, held.effort, held.f
+    wrong = ~((catch >= 0) & (most >= 0) & (f >= 0)).all(axis=1)
+    if wrong.any():
+        name = list(pairs.fleets)[pairs.fleet_of[wrong.argmax()]]
+        raise InputError("gave an allowance that is negative or not a number.", f"operating_model.fleets.{name}")
+    return catch, np.minimum(most, divide(f, pairs.yearly_f, np.inf))

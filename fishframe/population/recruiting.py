@@ -1,0 +1,84 @@
+"""Recruitment for many replicates at once, each with its own curve."""
+
+import copy
+from collections import defaultdict
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from fishframe.components.arrays import Array, Positions
+from fishframe.components.errors import InputError
+from fishframe.components.randomness import autocorrelated
+from fishframe.components.recruitment import Recruitment
+
+# A stock fished at the limit for decades would underflow to no fish at all, and then have no F to report.
+_FEWEST_RECRUITS = 1e-30
+
+
+class Recruiting:
+    """The curves of one stock, by replicate, scaled by its unfished SSB per recruit."""
+
+    def __init__(self, curves: Sequence[Recruitment], ssb_per_recruit: Array) -> None:
+        if not (ssb_per_recruit > 0).all():
+            raise InputError("no fish ever spawns. Check maturity, weight, and that fish reach the spawning areas.")
+        self._curves = curves
+        self._groups = _grouped(curves)
+        r0, ssb0 = (np.array([getattr(curve, name) or 0.0 for curve in curves]) for name in ("r0", "ssb0"))
+        self.r0: Array = r0 + ssb0 / ssb_per_recruit
+        self.ssb0: Array = self.r0 * ssb_per_recruit
+        at_ssb0 = self.expected(self.ssb0) / self.r0
+        worst = np.abs(at_ssb0 - 1).argmax()
+        if not abs(at_ssb0[worst] - 1) < 1e-6:
+            cause = f"gives {at_ssb0[worst]:.4g} R0 at SSB0 ({self.ssb0[worst]:.6g} t), where it must give R0."
+            raise InputError(f"{cause} A hinge must be at most SSB0.", "recruitment")
+
+    def expected(self, ssb: Array, r0_multiplier: float = 1.0) -> Array:
+        """Recruits on the curve. A change in R0 moves SSB0 with it, and keeps steepness."""
+        relative = np.empty_like(ssb)
+        for lanes, curve in self._groups:
+            relative[lanes] = curve.curve(ssb[lanes] / r0_multiplier, self.ssb0[lanes])
+        return r0_multiplier * self.r0 * np.maximum(relative, _FEWEST_RECRUITS)
+
+    def equilibrium(self, ssb_per_recruit: Array) -> Array:
+        """The recruits at which the stock settles."""
+        spr, relative = ssb_per_recruit * self.r0 / self.ssb0, np.empty_like(self.r0)
+        for lanes, curve in self._groups:
+            relative[lanes] = curve.equilibrium(spr[lanes], self.ssb0[lanes])
+        return self.r0 * relative
+
+    def deviations(self, draws: Array) -> Array:
+        """Recruits as a multiple of the curve, [year, replicate], from standard normal draws of that shape."""
+        sigma, rho, corrected = (
+            np.array([getattr(curve, name) for curve in self._curves], dtype=float)
+            for name in ("sigma", "autocorrelation", "bias_corrected")
+        )
+        bias = corrected * sigma**2 / 2
+        known = np.full_like(draws, np.nan)
+        for lane, curve in enumerate(self._curves):
+            given = curve.deviations[: len(draws)]
+            known[: len(given), lane] = given
+        return np.exp(autocorrelated(draws, sigma, rho, known + bias) - bias)
+
+
+def _grouped(curves: Sequence[Recruitment]) -> list[tuple[Positions, Recruitment]]:
+    """Curves that differ only in numbers become one curve holding arrays, so that one call serves them all."""
+    not_of_the_curve = attrs.fields_dict(Recruitment)
+    lanes_of: dict[str, list[int]] = defaultdict(list)
+    numeric: dict[str, list[str]] = {}
+    for lane, curve in enumerate(curves):
+        own = {f.name: getattr(curve, f.name) for f in attrs.fields(type(curve)) if f.name not in not_of_the_curve}
+        numbers = [name for name, value in own.items() if type(value) is float]
+        key = repr((id(type(curve)), numbers, [value for name, value in own.items() if name not in numbers]))
+        lanes_of[key].append(lane)
+        numeric[key] = numbers
+
+    groups = []
+    for key, lanes in lanes_of.items():
+        merged = copy.copy(curves[lanes[0]])
+        for name in numeric[key]:
+            values = np.array([getattr(curves[lane], name) for lane in lanes])
+            if (values != values[0]).any():
+                object.__setattr__(merged, name, values)
+        groups.append((np.array(lanes, dtype=np.intp), merged))
+    return groups

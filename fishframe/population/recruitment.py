@@ -1,0 +1,54 @@
+"""Stock-recruit curves. With d = SSB/SSB0 and h the steepness, each gives R/R0."""
+
+import numpy as np
+from attrs import frozen
+
+from fishframe.components.arrays import Array, divide
+from fishframe.components.recruitment import Recruitment
+from fishframe.components.settings import setting
+
+_STEEPNESS = "Recruitment at 20% of SSB0, as a share of R0"
+
+
+@frozen(kw_only=True)
+class BevertonHolt(Recruitment):
+    """Beverton-Holt: R/R0 = 4 h d / (1 - h + (5 h - 1) d)."""
+
+    steepness: float = setting(..., _STEEPNESS, above=0.2, at_most=1)
+    flat_top: bool = setting(False, "Hold recruitment at R0 when SSB is above SSB0")
+
+    def curve(self, ssb: Array, ssb0: Array) -> Array:
+        h, depletion = self.steepness, np.minimum(ssb / ssb0, 1.0 if self.flat_top else np.inf)
+        return divide(4 * h * depletion, 1 - h + (5 * h - 1) * depletion)
+
+    def equilibrium(self, spr: Array, ssb0: Array) -> Array:
+        h = self.steepness
+        return np.clip(divide(4 * h * spr - (1 - h), (5 * h - 1) * spr), 0.0, 1.0 if self.flat_top else np.inf)
+
+
+@frozen(kw_only=True)
+class Ricker(Recruitment):
+    """Ricker: R/R0 = d exp(b (1 - d)), with b = 1.25 ln(5 h)."""
+
+    steepness: float = setting(..., _STEEPNESS + "; a Ricker curve's may pass 1", above=0.2)
+
+    def curve(self, ssb: Array, ssb0: Array) -> Array:
+        depletion = ssb / ssb0
+        return np.asarray(depletion * np.exp(1.25 * np.log(5 * self.steepness) * (1 - depletion)))
+
+    def equilibrium(self, spr: Array, ssb0: Array) -> Array:
+        depletion = 1 + np.log(np.maximum(spr, 1e-300)) / (1.25 * np.log(5 * self.steepness))
+        return divide(np.maximum(depletion, 0.0), spr)
+
+
+@frozen(kw_only=True)
+class HockeyStickRecruitment(Recruitment):
+    """Hockey stick: R/R0 = min(1, SSB / hinge)."""
+
+    hinge: float = setting(..., "The SSB below which recruitment falls; at most SSB0", unit="t", above=0)
+
+    def curve(self, ssb: Array, ssb0: Array) -> Array:
+        return np.minimum(ssb / self.hinge, 1.0)
+
+    def equilibrium(self, spr: Array, ssb0: Array) -> Array:
+        return np.where(spr * ssb0 >= self.hinge, 1.0, 0.0)

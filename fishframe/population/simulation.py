@@ -1,0 +1,101 @@
+"""The age-structured model's `Simulation`."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from attrs import frozen
+
+from fishframe.components.arrays import Array, divide
+from fishframe.components.estimation_model import Estimate, Observations
+from fishframe.components.hcr import Advice
+from fishframe.components.operating_model import Record, Simulation
+from fishframe.population.annals import Annal, annal
+from fishframe.population.conditioned import Conditioned
+from fishframe.population.engine import Recruits, sum_by
+from fishframe.population.harvest import FleetHarvest
+from fishframe.population.history import recruits_after
+from fishframe.population.recording import record
+
+
+@frozen(eq=False)
+class AgeSimulation(Simulation):
+    conditioned: Conditioned
+    annals: Sequence[Annal]
+
+    def advance(self, advice: Mapping[str, Advice]) -> "AgeSimulation":
+        model, engine, numbers = self.conditioned, self.conditioned.engine, self.annals[-1].next_numbers
+        tac, effort, f = (self._advised(advice, kind) for kind in ("tac", "effort", "f"))
+        recruits = self._recruits([year.ssb for year in self.annals], model.deviations[len(self.annals)])
+        if np.isfinite(f).any():
+            for_f, _ = model.effort_for(np.where(np.isfinite(f), f, 0.0), numbers, recruits)
+            effort = np.where(np.isfinite(f), for_f, effort)
+
+        harvest = FleetHarvest(model.pairs, tac, effort)
+        year = engine.year(numbers, recruits, harvest)
+        shortfall = sum_by(model.pairs.stock_of, harvest.shortfall, len(engine.populations))
+        return AgeSimulation(model, (*self.annals, annal(engine, year, shortfall, harvest.effort, harvest.choke)))
+
+    def recent_catch(self, stock: str) -> Array:
+        p = self._position(stock)
+        return np.asarray(np.mean([year.catch[p] for year in self.annals[self.conditioned.recent[p]]], axis=0))
+
+    def observable(self, stock: str, *, with_ages: bool) -> Observations:
+        p, engine = self._position(stock), self.conditioned.engine
+        indices = [name for name, survey in engine.fishery.surveys.items() if survey.stock == p]
+        at_age = [engine.of(p, year.caught).sum(axis=(0, 1)) for year in self.annals if with_ages]
+        return Observations(
+            years=self.conditioned.first_year + np.arange(len(self.annals)),
+            catch=np.array([year.catch[p] for year in self.annals]),
+            indices={name: np.array([year.abundance[name] for year in self.annals]) for name in indices},
+            ages=np.array(engine.populations[p].structure.ages),
+            catch_at_age=np.array(at_age) if with_ages else None,
+        )
+
+    def truth(self, stock: str, last_data_year: int, advice_year: int) -> Estimate:
+        """Carries the true state forward with recruits on the curve, and F as in the last year of data."""
+        model, engine, p = self.conditioned, self.conditioned.engine, self._position(stock)
+        known = self.annals[: last_data_year - model.first_year + 1]
+        numbers, ssb, on_curve = known[-1].next_numbers, [year.ssb for year in known], np.ones_like(known[-1].ssb)
+        # A change in R0 is part of the truth only once the data have reached it.
+        changed = len(known) > len(model.history)
+        for year in range(last_data_year + 1, advice_year + 1):
+            recruits = self._recruits(list(ssb), on_curve, changed)
+            forecast = engine.year(numbers, recruits, engine.at_f(known[-1].link_f))
+            ssb.append(forecast.ssb)
+            if year < advice_year:
+                numbers = engine.aged(forecast)
+
+        def catch_at(f: Array | float) -> Array:
+            target = np.zeros_like(on_curve)
+            target[p] = f
+            return np.asarray(model.effort_for(target, numbers, recruits)[1].catch[p])
+
+        scale = model.scale_in(last_data_year)
+        return Estimate(
+            b_ratio=divide(ssb[-1][p], scale * model.msy.ssb[p]),
+            f_ratio=divide(known[-1].f[p], model.msy.f[p]),
+            f_msy=model.msy.f[p].copy(),
+            msy=scale * model.msy.msy[p],
+            catch_at=catch_at,
+        )
+
+    def record(self) -> Record:
+        return record(self.conditioned, self.annals)
+
+    def _position(self, stock: str) -> int:
+        return [population.name for population in self.conditioned.engine.populations].index(stock)
+
+    def _advised(self, advice: Mapping[str, Advice], kind: str) -> Array:
+        """One kind of advice, [stock, replicate], infinite where it is not given."""
+        engine = self.conditioned.engine
+        values = np.empty((len(engine.populations), engine.replicates))
+        for p, population in enumerate(engine.populations):
+            given = getattr(advice[population.name], kind)
+            values[p] = np.nan if given is None else given
+        return np.where(np.isnan(values), np.inf, values)
+
+    def _recruits(self, past_ssb: Sequence[Array], deviation: Array, changed: bool = True) -> Recruits:
+        model = self.conditioned
+        return recruits_after(
+            model.engine, model.recruiting, past_ssb, deviation, model.r0_multiplier if changed else 1
+        )

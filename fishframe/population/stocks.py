@@ -1,0 +1,125 @@
+"""The built-in stocks: from tables at age, from life-history values, and a grid of either."""
+
+from typing import Any
+
+import attrs
+import numpy as np
+from attrs import frozen
+
+from fishframe.components.arrays import Array
+from fishframe.components.errors import InputError, require_known, within
+from fishframe.components.recruitment import Recruitment
+from fishframe.components.settings import setting
+from fishframe.components.stock import AtAge, Biology, FMeasure, Morph, Stock
+from fishframe.population.curves import logistic, lorenzen, von_bertalanffy
+
+
+@frozen(kw_only=True)
+class _Structured(Stock):
+    """The settings that do not depend on how the schedules at age are given."""
+
+    first_age: int = setting(0, "The age of recruits", at_least=0)
+    last_age: int = setting(..., "The oldest age class", at_least=1, at_most=500)
+    plus_group: bool = setting(True, "Whether the oldest class keeps older fish; otherwise they die")
+    recruitment: Recruitment = setting(..., "Its size, stock-recruit curve and deviations")
+    recruitment_lag: int | None = setting(None, "Years from spawning to recruitment; default first_age", at_least=0)
+    morphs: tuple[Morph, ...] = setting((Morph(),), "Sexes and birth seasons")
+    spawning_season: int = setting(1, "Fish spawn at its start", at_least=1)
+    spawning_areas: tuple[str, ...] = setting((), "Only fish there count in SSB; all areas by default")
+    settlement: dict[str, float] = setting({}, "Each area's share of the recruits", at_least=0, at_most=1)
+    movement: AtAge | None = setting(
+        None, "Share moving as a season starts: [from][to], [age][from][to] or [season][age][from][to]", at_least=0
+    )
+    f_measure: FMeasure = setting(FMeasure(), "How F is reported")
+
+    def _with_structure(self, **schedules: Any) -> Biology:
+        shared = [field.name for field in attrs.fields(_Structured) if field.name in attrs.fields_dict(Biology)]
+        ages = range(self.first_age, self.last_age + 1)
+        return Biology(ages=ages, **{name: getattr(self, name) for name in shared}, **schedules)
+
+
+@frozen(kw_only=True)
+class TableStock(_Structured):
+    """A stock from tables at age. Each is one number, [age], [morph][age] or [season][morph][age]."""
+
+    natural_mortality: AtAge = setting(..., "Natural mortality", unit="per year", above=0)
+    weight: AtAge = setting(..., "Weight at the start of the season", unit="kg", at_least=0)
+    maturity: AtAge = setting(..., "Share mature", at_least=0, at_most=1)
+    catch_weight: AtAge | None = setting(None, "Weight in the catch; by default the same", unit="kg", at_least=0)
+    length: AtAge | None = setting(None, "Length in mid-season, for selectivity at length", unit="cm", at_least=0)
+
+    def biology(self, seasons: Array) -> Biology:
+        return self._with_structure(
+            natural_mortality=self.natural_mortality,
+            weight=self.weight,
+            maturity=self.maturity,
+            catch_weight=self.catch_weight,
+            length=self.length,
+        )
+
+
+@frozen(kw_only=True)
+class LifeHistoryStock(_Structured):
+    """A stock from life-history values: von Bertalanffy growth, W = a L^b and logistic maturity at length."""
+
+    linf: float = setting(..., "Asymptotic length", unit="cm", above=0)
+    k: float = setting(..., "Growth rate", unit="per year", above=0)
+    t0: float = setting(0.0, "Age at length zero", unit="years")
+    weight_a: float = setting(..., "a in W = a L^b, for kilograms from centimetres", above=0)
+    weight_b: float = setting(3.0, "b in W = a L^b", above=0, at_most=5)
+    maturity_50: float = setting(..., "Length at which half are mature", unit="cm", above=0)
+    maturity_95: float = setting(..., "Length at which 95% are mature", unit="cm", above=0)
+    natural_mortality: float = setting(..., "Natural mortality", unit="per year", above=0)
+    lorenzen_age: float | None = setting(
+        None, "If given, natural_mortality holds at this age and is inversely proportional to length", above=0
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if self.maturity_95 <= self.maturity_50:
+            raise InputError(f"is {self.maturity_95:g}, but must be above maturity_50.", "maturity_95")
+        if self.lorenzen_age is not None and self.t0 > self.first_age:
+            raise InputError("Lorenzen mortality needs recruits with a length: t0 must be at most first_age.", "t0")
+
+    def biology(self, seasons: Array) -> Biology:
+        starts = np.cumsum(seasons) - seasons
+        # A birth season beyond the last is refused, with its place, when the population is built.
+        born = starts[[min(morph.birth_season, len(seasons)) - 1 for morph in self.morphs]]
+        ages = np.arange(self.first_age, self.last_age + 1)
+        age = np.maximum(starts[:, None, None] - born[:, None] + ages, self.first_age)
+        early, middle = self._length(age), self._length(age + seasons[:, None, None] / 2)
+        mortality: Array | float = self.natural_mortality
+        if self.lorenzen_age is not None:
+            mortality = lorenzen(middle, self.natural_mortality, float(self._length(np.array(self.lorenzen_age))))
+        return self._with_structure(
+            natural_mortality=mortality,
+            weight=self.weight_a * early**self.weight_b,
+            maturity=logistic(early, self.maturity_50, self.maturity_95),
+            catch_weight=self.weight_a * middle**self.weight_b,
+            length=middle,
+        )
+
+    def _length(self, age: Array) -> Array:
+        return von_bertalanffy(age, self.linf, self.k, self.t0)
+
+
+@frozen(kw_only=True)
+class StockGrid(Stock):
+    """Several models of one stock. Each replicate draws one."""
+
+    models: dict[str, Stock] = setting(..., "The models, by name")
+    weights: dict[str, float] = setting({}, "Each model's plausibility; equal by default", at_least=0)
+
+    def __attrs_post_init__(self) -> None:
+        require_known("model", self.weights, self.models, "weights")
+        if self.weights and (missing := [name for name in self.models if name not in self.weights]):
+            raise InputError(f"give a weight for every model or for none; {missing[0]} has none.", "weights")
+
+    def biology(self, seasons: Array) -> list[Biology]:
+        members = []
+        for name, stock in self.models.items():
+            with within(f"models.{name}"):
+                biology = stock.biology(seasons)
+                if not isinstance(biology, Biology):
+                    raise InputError("is itself a grid. List its models here instead.")
+            members.append(attrs.evolve(biology, name=name, plausibility=self.weights.get(name, 1.0)))
+        return members

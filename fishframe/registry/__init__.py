@@ -1,0 +1,1 @@
+"""Finding plugins, and turning settings into components and back."""

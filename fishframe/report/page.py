@@ -1,0 +1,117 @@
+"""report.html: one page that needs no network and no script."""
+
+import base64
+import json
+import tomllib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+import xarray as xr
+
+from fishframe.mse.cautions import cautions, fit_counts
+from fishframe.report.plates import Plate
+from fishframe.report.scores import headline_symbols, number, score_rows
+
+_MOST_COLUMNS = 9
+
+
+def page(
+    results: xr.Dataset,
+    checks: pd.DataFrame,
+    plates: Sequence[Sequence[Plate]],
+    closing: Sequence[Plate],
+    figures: Path,
+) -> str:
+    def embedded(plate: Plate) -> str:
+        return "data:image/svg+xml;base64," + base64.b64encode((figures / f"{plate.name}.svg").read_bytes()).decode()
+
+    study = tomllib.loads(results.attrs["study"])
+    stocks, procedures, scenarios = (results[name].values.tolist() for name in ("stock", "procedure", "scenario"))
+    together = max(_MOST_COLUMNS // len(procedures), 1)
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("fishframe.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("report.html").render(
+        study=study,
+        provenance=results.attrs,
+        years=results["year"].values.tolist(),
+        procedures={
+            name: (study["procedures"][name]["description"], _settings(study["procedures"][name]))
+            for name in procedures
+        },
+        stock_groups=[stocks[k : k + together] for k in range(0, len(stocks), together)],
+        scenarios=[
+            {
+                "name": name,
+                "description": study["scenarios"][name]["description"],
+                "changes": [f"{key} = {_plain(value)}" for key, value in study["scenarios"][name]["set"].items()],
+                "rows": score_rows(results, name),
+                "plates": own,
+                "shortfalls": _shortfalls(results.sel(scenario=name)),
+            }
+            for name, own in zip(scenarios, plates, strict=True)
+        ],
+        headline=[symbol for symbol in headline_symbols(results) if symbol[:1] in "PC" and symbol != "PRK"],
+        assumptions=_assumptions(json.loads(results.attrs["assumptions"])),
+        cautions=cautions(results),
+        fits=fit_counts(results),
+        checks=_check_rows(checks),
+        closing=closing,
+        embedded=embedded,
+    )
+
+
+def _plain(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key} {_plain(item)}" for key, item in value.items())
+    return f"{value:,.10g}" if isinstance(value, float) else str(value)
+
+
+def _settings(procedure: dict[str, Any]) -> dict[str, str]:
+    """Each part of a procedure on one line."""
+    return {
+        part: "; ".join(
+            _plain(value) if key == "type" else f"{key}: {_plain(value)}" for key, value in settings.items()
+        )
+        for part in ("estimator", "rule", "limits")
+        if (settings := procedure.get(part))
+    }
+
+
+def _assumptions(by_scenario: dict[str, list[str]]) -> list[tuple[str, list[str]]]:
+    """Each sentence once, with its scenarios unless it holds in all."""
+    holds_in: dict[str, list[str]] = {}
+    for scenario, sentences in by_scenario.items():
+        for sentence in sentences:
+            holds_in.setdefault(sentence, []).append(scenario)
+    return [(sentence, [] if len(where) == len(by_scenario) else where) for sentence, where in holds_in.items()]
+
+
+def _shortfalls(one: xr.Dataset) -> list[str]:
+    if "shortfall" not in one:
+        return []
+    shares = (one["shortfall"] > 0).any("year").mean("replicate").to_series()
+    return [
+        f"{stock} under {procedure}, {number(share, 'fraction')}"
+        for (procedure, stock), share in shares[shares > 0].to_dict().items()
+    ]
+
+
+def _check_rows(checks: pd.DataFrame) -> dict[str, Any] | None:
+    if checks.empty:
+        return None
+    labelled = checks.assign(
+        column=[f"{s} ({where})" if where else s for s, where in zip(checks["stock"], checks["scenarios"], strict=True)]
+    )
+    ratios = labelled.groupby(["quantity", "fitted", "column"], sort=False)["ratio"].agg(["median", "min", "max"])
+    rows: dict[tuple[str, bool], dict[str, Any]] = {}
+    for (quantity, fitted, column), summary in ratios.to_dict("index").items():
+        rows.setdefault((quantity, fitted), {})[column] = summary
+    return {"models": labelled.groupby("column", sort=False)["model"].nunique().to_dict(), "rows": rows}

@@ -1,0 +1,44 @@
+"""Writing a report's files: the page, the tables and the figures."""
+
+from pathlib import Path
+
+import xarray as xr
+
+from fishframe.io.folder import staged
+from fishframe.io.tables import write_csv
+from fishframe.mse.parallel import in_parallel
+from fishframe.mse.performance import metrics_table
+from fishframe.report import summaries
+from fishframe.report.plates import KINDS, conditioning_plate, scenario_plates
+
+_TABLES = ("metrics", "kobe", "choke", "conditioning")
+
+
+def report_files(folder: Path) -> list[Path]:
+    """The files that an earlier report may have left in a folder; none of the user's own."""
+    patterns = [f"{kind}-[0-9]*" for kind in KINDS] + ["conditioning"]
+    figures = [path for name in patterns for end in ("svg", "png") for path in folder.glob(f"figures/{name}.{end}")]
+    tables = [folder / f"{name}.csv" for name in _TABLES]
+    return [folder / "report.html", *tables, *figures] if (folder / "report.html").exists() else []
+
+
+def write_report_files(results: xr.Dataset, folder: Path, workers: int | None, progress: bool) -> None:
+    from fishframe.report.drawing import draw
+    from fishframe.report.page import page
+
+    made = (metrics_table, summaries.kobe_shares, summaries.choke_shares, summaries.checks)
+    tables = {name: make(results) for name, make in zip(_TABLES, made, strict=True)}
+    by_scenario = [scenario_plates(results, position, tables) for position in range(results.sizes["scenario"])]
+    closing = [] if tables["conditioning"].empty else [conditioning_plate(tables["conditioning"])]
+
+    with staged(folder, outdated=report_files(folder)) as scratch:
+        figures = scratch / "figures"
+        figures.mkdir()
+        plates = [plate for plates in (*by_scenario, closing) for plate in plates]
+        tasks = [(plate.drawing, plate.arguments, figures.absolute(), plate.name) for plate in plates]
+        list(in_parallel(draw, tasks, [1] * len(tasks), "figures", workers, progress))
+        for name, table in tables.items():
+            if not table.empty:
+                write_csv(table, scratch / f"{name}.csv")
+        html = page(results, tables["conditioning"], by_scenario, closing, figures)
+        (scratch / "report.html").write_bytes(html.encode())

@@ -1,0 +1,99 @@
+"""The operating model of the study `tropical-tuna`."""
+
+from collections.abc import Sequence
+from functools import cache, lru_cache
+
+import attrs
+from attrs import frozen
+
+from fishframe import AgeStructuredModel, Check, ObservationError, OperatingModel, Outline, Simulation, setting
+from fishframe_tuna.tropical.assembly import assemble, stored_fit
+from fishframe_tuna.tropical.published import FIRST_YEAR, SPECIES, table
+
+
+@frozen(kw_only=True)
+class TropicalTuna(OperatingModel):
+    """Atlantic bigeye, eastern skipjack and yellowfin, reconstructed from the 54 published assessment models."""
+
+    effort_rule: str = setting(
+        "minimum", "How fleets settle conflicting quotas", choices=("minimum", "mixed", "single-stock")
+    )
+    r0_multiplier: float = setting(1.0, "Multiplies every stock's R0 from 2023", above=0)
+    shift_reference_points: bool = setting(False, "Whether SSBmsy and MSY change with R0, or keep their past values")
+    index_sigma: float = setting(0.2, "Standard deviation of each index's log error (assumed)", at_least=0, at_most=3)
+    catch_sigma: float = setting(0.0, "Standard deviation of the reported catch's log error", at_least=0, at_most=3)
+
+    def outline(self) -> Outline:
+        outline = _model(self).outline()
+        return attrs.evolve(outline, assumptions=(*self._assumptions(), *outline.assumptions))
+
+    def start(self, replicates: Sequence[int], seed: int, years: int) -> Simulation:
+        return _model(self).start(replicates, seed, years)
+
+    def checks(self) -> Sequence[Check]:
+        return _checks()
+
+    def age_structured(self) -> AgeStructuredModel:
+        """The model that it stands for, to change in a script or to ask for reference points."""
+        return _model(self)
+
+    def _assumptions(self) -> tuple[str, ...]:
+        return (
+            "This is a reconstruction from published figures, not ICCAT's operating model. Do not use it as ICCAT's advice.",
+            "Selectivity is assumed: five curves at length for each stock, shared among the fleets. Two values for each "
+            "growth curve adjust the surface gears, and were fitted to the published MSY and SSBmsy.",
+            "R0 was fitted to each model's published SSB0, and recruitment up to its last assessed year to its published "
+            "SSB. It is then on the curve until 2022, and random from 2023, with the model's sigmaR and no autocorrelation.",
+            "F is the catch over the biomass of ages 1 and up at the start of the year. That the assessments measure it "
+            "so is inferred from their figures.",
+            "Catches are from the FIRMS Global Tuna Atlas, regrouped to resemble ICCAT's fleets, and are spread evenly "
+            "over the quarters. The eastern baitboat catch is assumed to split equally between Dakar_BB and North_BB.",
+            "Bigeye in 2020-2022 and skipjack in 2021-2022 take the mean catch of their last three assessed years, as in "
+            "the specification, and not the catches since reported.",
+            f"Index error is assumed to have a standard deviation of {self.index_sigma:g}, with the published "
+            "autocorrelation. The longline indices are the published ones up to the last assessed year. The skipjack "
+            "buoy index is simulated throughout, and scaled to its published level in 2012-2016 and 2018-2020.",
+        )
+
+
+@lru_cache(maxsize=8)
+def _model(settings: TropicalTuna) -> AgeStructuredModel:
+    return attrs.evolve(
+        assemble({stock: stored_fit(stock) for stock in SPECIES}, settings.effort_rule, settings.index_sigma),
+        r0_multiplier=settings.r0_multiplier,
+        shift_reference_points=settings.shift_reference_points,
+        catch_error=ObservationError(sigma=settings.catch_sigma),
+    )
+
+
+@cache
+def _checks() -> tuple[Check, ...]:
+    """Run each of the 54 models through history, which holds nothing random."""
+    model = attrs.evolve(_model(TropicalTuna()), draw="in-turn", indices={})
+    count = max(len(table("models", stock)) for stock in SPECIES)
+    record = {name: values for name, (_, values) in model.start(range(count), 0, 0).record().items()}
+    checks = []
+    for s, (stock, species) in enumerate(SPECIES.items()):
+        last = species.last_assessed - FIRST_YEAR
+        for row in table("models", stock):
+            r = list(record["model"][s]).index(row["model"])
+            for quantity, column, rebuilt, fitted in (
+                ("SSB0", "ssb0", record["ssb0"][s, r], True),
+                ("Last SSB", "ssb_last", record["ssb"][s, r, last], True),
+                ("MSY", "msy", record["msy"][s, r], True),
+                ("SSBmsy", "ssb_msy", record["ssb_msy"][s, r], True),
+                ("Last F/Fmsy", "f_ratio", record["f_ratio"][s, r, last], False),
+                ("Fmsy", "f_msy", record["f_msy"][s, r], False),
+                ("R0", "r0", record["r0"][s, r], False),
+            ):
+                checks.append(
+                    Check(
+                        stock=stock,
+                        model=row["model"],
+                        quantity=quantity,
+                        rebuilt=float(rebuilt),
+                        published=float(row[column]),
+                        fitted=fitted,
+                    )
+                )
+    return tuple(checks)

@@ -1,0 +1,40 @@
+"""Gather the three source roots into one distribution and compile the kernels."""
+
+import platform
+import sysconfig
+
+from Cython.Build import cythonize
+from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
+
+KERNELS = "cython_ext/fishframe_kernels"
+# A universal2 build compiles every file for ARM too, where the AVX2 flags are errors.
+X86 = platform.machine().lower() in {"x86_64", "amd64"} and "universal" not in sysconfig.get_platform()
+
+
+class BuildKernels(build_ext):
+    """Choose flags once the compiler is known. None of them lets the compiler reorder arithmetic."""
+
+    def build_extension(self, ext: Extension) -> None:
+        msvc = self.compiler.compiler_type == "msvc"
+        # Without -fno-trapping-math, GCC will not vectorise a loop that holds a comparison.
+        ext.extra_compile_args = ["/O2"] if msvc else ["-O3", "-fno-trapping-math", "-g0"]
+        if ext.name.endswith("_avx2"):
+            ext.extra_compile_args += ["/arch:AVX2"] if msvc else ["-mavx2", "-mfma"]
+        super().build_extension(ext)
+
+
+modules = ["_season_portable", *(["_cpu", "_season_avx2"] if X86 else [])]
+roots = {name: f"{root}/{name}" for root in ("plugins", "cython_ext") for name in find_packages(root, exclude=["*.*"])}
+
+setup(
+    packages=[*find_packages(include=["fishframe", "fishframe.*"]), *find_packages("plugins"), "fishframe_kernels"],
+    package_dir={"fishframe": "fishframe", **roots},
+    package_data={"": ["py.typed", "*.pyi", "*.toml", "*.csv", "*.html", "*.css"]},
+    ext_modules=cythonize(
+        [Extension(f"fishframe_kernels.{name}", [f"{KERNELS}/{name}.pyx"]) for name in modules],
+        build_dir="build/cython",
+        compiler_directives={"language_level": 3, "boundscheck": False, "wraparound": False, "cdivision": True},
+    ),
+    cmdclass={"build_ext": BuildKernels},
+)

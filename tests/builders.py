@@ -1,0 +1,114 @@
+"""Small models for the tests, and hypothesis strategies for ones with every feature of the engine."""
+
+import numpy as np
+from hypothesis import strategies as st
+
+import fishframe as ff
+
+
+def stock(**changes):
+    settings = {
+        "last_age": 5,
+        "natural_mortality": 0.3,
+        "weight": [0.1, 0.5, 1.0, 1.6, 2.1, 2.5],
+        "maturity": [0, 0, 0.5, 1, 1, 1],
+        "recruitment": ff.BevertonHolt(ssb0=10_000, steepness=0.75),
+    }
+    return ff.TableStock(**settings | changes)
+
+
+def fleet(history=None, selectivity=(0, 0.3, 0.8, 1, 1, 1), **changes):
+    """A fleet that fished each stock at a constant F for ten years."""
+    history = history or {"cod": 0.2}
+    metier = ff.Metier(
+        selectivity={name: ff.SelectivityAtAge(values=selectivity) for name in history},
+        f={name: [f] * 10 for name, f in history.items()},
+    )
+    return ff.QuotaFleet(metiers={"net": metier}, **changes)
+
+
+def model(**changes):
+    settings = {"first_year": 2001, "last_year": 2010, "stocks": {"cod": stock()}, "fleets": {"trawl": fleet()}}
+    return ff.AgeStructuredModel(**settings | changes)
+
+
+def study(rule, operating_model=None, estimator=None, **changes):
+    settings = {"replicates": 3, "years": 9, "procedures": {"rule": ff.Procedure(rule=rule, estimator=estimator)}}
+    return ff.Study(operating_model=operating_model or model(), **settings | changes)
+
+
+def run(*arguments, **changes):
+    """The results of one rule, without the axes for scenario and procedure."""
+    return ff.run(study(*arguments, **changes), workers=1).isel(scenario=0, procedure=0)
+
+
+def project(operating_model, advice, years=1, replicates=2):
+    """Step a model under unchanging advice; gives the last simulation and its record."""
+    simulation = operating_model.start(range(replicates), 1, years)
+    for _ in range(years):
+        simulation = simulation.advance(advice)
+    return simulation, {name: values for name, (_, values) in simulation.record().items()}
+
+
+@st.composite
+def models(
+    draw,
+    effort_rules=("minimum", "mixed", "single-stock"),
+    curves=("bh", "flat", "ricker", "hockey"),
+    sigma=0.4,
+    areas=3,
+    measures=("apical", "mean", "exploitation"),
+):
+    """Up to three stocks and fleets, in unequal seasons and areas with movement, with sexes and grids of models."""
+    random = np.random.default_rng(draw(st.integers(0, 2**32)))
+    seasons = random.dirichlet(np.full(draw(st.integers(1, 4)), 5.0))
+    areas = [f"area{k}" for k in range(draw(st.integers(1, areas)))]
+    stocks, ages = {}, {}
+    for name in "ABC"[: draw(st.integers(1, 3))]:
+        first, ages[name] = draw(st.integers(0, 2)), draw(st.integers(3, 7))
+        spawning = draw(st.integers(1, len(seasons)))
+        births = draw(st.lists(st.integers(1 if first else spawning, len(seasons)), min_size=1, max_size=3))
+        structure = {
+            "first_age": first,
+            "last_age": first + ages[name] - 1,
+            "plus_group": draw(st.booleans()),
+            "spawning_season": spawning,
+            "morphs": [ff.Morph(share=1 / len(births), birth_season=b, spawns=k != 1) for k, b in enumerate(births)],
+            "spawning_areas": areas[: draw(st.integers(0, 1))],
+            "f_measure": ff.FMeasure(method=draw(st.sampled_from(measures))),
+        }
+        shape, members = (len(seasons), len(births), ages[name]), {}
+        for k in range(draw(st.integers(1, 2))):
+            size, h = {"ssb0": 1e4, "sigma": sigma}, random.uniform(0.4, 0.8)
+            curve = {
+                "bh": ff.BevertonHolt(steepness=h, **size),
+                "flat": ff.BevertonHolt(steepness=h, flat_top=True, **size),
+                "ricker": ff.Ricker(steepness=h, **size),
+                "hockey": ff.HockeyStickRecruitment(hinge=2e3 / h, **size),
+            }[draw(st.sampled_from(curves))]
+            members[f"model{k}"] = ff.TableStock(
+                natural_mortality=random.uniform(0.2, 0.7, shape),
+                weight=random.uniform(0.2, 1, shape).cumsum(axis=-1),
+                maturity=np.linspace(0, 1, ages[name]),
+                recruitment=curve,
+                settlement=dict(zip(areas, random.dirichlet(np.ones(len(areas))), strict=True)),
+                movement=random.dirichlet(np.ones(len(areas)), (len(seasons), ages[name], len(areas))),
+                **structure,
+            )
+        stocks[name] = ff.StockGrid(models=members)
+
+    fleets = {}
+    for position in range(draw(st.integers(1, 3))):
+        metiers = {}
+        for k in range(draw(st.integers(1, 2))):
+            taken = [name for name in stocks if position == 0 or random.random() < 0.6] or ["A"]
+            metiers[f"metier{k}"] = ff.Metier(
+                selectivity={name: ff.SelectivityAtAge(values=random.uniform(0.2, 1, ages[name])) for name in taken},
+                f={name: random.uniform(0.01, 0.05, 3) for name in taken},
+                areas=areas[: draw(st.integers(0, 1)) if position else 0],
+                season_shares=random.dirichlet(np.full(len(seasons), 5.0)),
+            )
+        fleets[f"fleet{position}"] = ff.QuotaFleet(metiers=metiers, effort_rule=draw(st.sampled_from(effort_rules)))
+    return ff.AgeStructuredModel(
+        first_year=2001, last_year=2003, seasons=seasons, areas=areas, stocks=stocks, fleets=fleets, draw="in-turn"
+    )

@@ -1,0 +1,45 @@
+"""The season kernel in plain NumPy: the tests' oracle and the benchmarks' baseline."""
+
+import numpy as np
+
+
+class NumpySeason:
+    """Takes the same arguments as `fishframe_kernels.season.Season`, and iterates without extrapolating."""
+
+    def __init__(self, cell_start, link_start, mortality, selectivity, landed, duration):
+        self.mortality, self.duration = mortality, duration
+        self.segments = []
+        row = 0
+        for k in range(len(cell_start) - 1):
+            cells, links = slice(cell_start[k], cell_start[k + 1]), slice(link_start[k], link_start[k + 1])
+            shape = (links.stop - links.start, cells.stop - cells.start, mortality.shape[1])
+            rows = slice(row, row + shape[0] * shape[1])
+            self.segments.append((cells, links, selectivity[rows].reshape(shape), landed[rows].reshape(shape)))
+            row = rows.stop
+
+    def at(self, numbers, f):
+        """Survivors, exposure and F by cell, and catch per unit of F by link."""
+        fishing, rate = np.empty_like(numbers), np.empty_like(f)
+        for cells, links, selectivity, _ in self.segments:
+            fishing[cells] = np.einsum("lr,lcr->cr", f[links], selectivity)
+        z = (self.mortality + fishing) * self.duration + 1e-300
+        exposure = numbers * self.duration * (-np.expm1(-z) / z)
+        for cells, links, _, landed in self.segments:
+            rate[links] = np.einsum("cr,lcr->lr", exposure[cells], landed)
+        return z, exposure, fishing, rate
+
+    def fish(self, numbers, ceiling, quota, quota_of, group_of, scale, tolerance):
+        counts_against = (quota_of == np.arange(len(quota))[:, None]).astype(float)
+        for step in range(1, 200_000):
+            f = scale[group_of[quota_of]] * ceiling
+            z, exposure, fishing, rate = self.at(numbers, f)
+            with np.errstate(over="ignore"):
+                room = (1 - 2 * tolerance) * quota / (counts_against @ (ceiling * rate) + 1e-300)
+            allowed = np.ones_like(scale)
+            for k, group in enumerate(group_of):
+                np.minimum(allowed[group], room[k], out=allowed[group])
+            off = np.abs(allowed - scale) > tolerance * allowed
+            if not off.any():
+                return numbers * np.exp(-z), exposure, fishing * exposure, f * rate, step
+            np.copyto(scale, allowed, where=off)
+        raise ArithmeticError("the oracle did not converge")
