@@ -132,7 +132,7 @@ def list_plugins(name: str | None = None) -> pd.DataFrame:
     chosen = [entry for entry in entries() if name in (None, entry.name)]
     rows = [{"kind": one.kind, "name": one.name, "package": one.package, "summary": one.summary} for one in chosen]
     table = pd.DataFrame(rows)
-    return table if name is None else table.assign(settings=[settings_of(entry.item) for entry in chosen])
+    return table if name is None else table.assign(settings=pd.Series([settings_of(entry.item) for entry in chosen]))
 
 
 def new_study(file: str | Path, source: str | Path | None = None, *, force: bool = False) -> Path:

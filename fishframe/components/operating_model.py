@@ -66,7 +66,7 @@ class Simulation(ABC):
 
     @abstractmethod
     def record(self) -> Record:
-        """Every year so far: ssb, ssb_ratio, f_ratio, catch and recruits over (stock, replicate, year), and any more."""
+        """All years so far: at least ssb, ssb_ratio, f_ratio, catch and recruits over (stock, replicate, year)."""
 
 
 @frozen(kw_only=True)

@@ -17,7 +17,7 @@ _MARKS = (
 
 
 def read_text(path: Path) -> str:
-    """The file's text with plain line ends. What is neither marked nor UTF-8 is read as Windows-1252, with a warning."""
+    """The text, with plain line ends. What is neither marked nor UTF-8 is read as Windows-1252, with a warning."""
     try:
         data = path.read_bytes()
     except OSError as error:

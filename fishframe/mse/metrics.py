@@ -44,7 +44,7 @@ def _mean_of_years(name: str, first: int, last: int) -> Callable[["Dataset"], "D
 
 
 def _undefined(results: "Dataset") -> "DataArray":
-    return results.catch.isel(year=0, drop=True) * np.nan
+    return results["catch"].isel(year=0, drop=True) * np.nan
 
 
 def _uptake(results: "Dataset") -> "DataArray":
@@ -53,7 +53,7 @@ def _uptake(results: "Dataset") -> "DataArray":
 
 
 def _over_changes(summary: Callable[["DataArray"], "DataArray"]) -> Callable[["Dataset"], "DataArray"]:
-    """Summarise |TAC / previous TAC - 1| between the projection's management cycles. Reopening from zero counts as 1."""
+    """Summarise |TAC / previous TAC - 1| between the projection's cycles. Reopening from zero counts as 1."""
 
     def compute(results: "Dataset") -> "DataArray":
         tac = results.tac.isel(year=results.new_advice.values).drop_vars("year")

@@ -57,7 +57,7 @@ class Observer:
         )
 
     def _index_factor(self, name: str, index: Index, abundance: Array) -> Array:
-        """The index over the abundance that it sees, [year, replicate]: q times the error, or NaN where it has a gap."""
+        """The index over the abundance that it sees, [year, replicate]: q times the error, or NaN in a gap."""
         start = 0 if index.first_year is None else index.first_year - self._outline.history[0]
         if not (abundance[start:] > 0).all():
             raise InputError("sees no fish in some year of history.", f"operating_model.indices.{name}")

@@ -1,6 +1,7 @@
 """Gathering the chunks of a run into one labelled dataset."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -42,7 +43,7 @@ _MEANINGS = {
 def gather(study: Study, cases: Mapping[str, Case], chunks: Iterable[Finished]) -> xr.Dataset:
     """Projections are over (scenario, procedure, ..., year), and history over (scenario, ..., history_year)."""
     outline = next(iter(cases.values())).outline
-    labels = {
+    labels: dict[str, list[Any]] = {
         "scenario": list(cases),
         "procedure": list(study.procedures),
         "stock": list(outline.stocks),

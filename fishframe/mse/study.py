@@ -20,7 +20,7 @@ _SCENARIO_MAY_SET = ("operating_model", "management", "procedures")
 
 @frozen(kw_only=True)
 class Management:
-    """A procedure runs in year y on data to y - data_lag. Its advice applies for `interval` years from y + advice_lag."""
+    """A procedure runs in year y on data to y - data_lag, and advises for `interval` years from y + advice_lag."""
 
     interval: int = setting(3, "Years for which one advice stands", at_least=1)
     data_lag: int = setting(1, "Years from the last data to the meeting", at_least=0)

@@ -1,11 +1,13 @@
 """What is kept of each simulated year."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from attrs import frozen
+from numpy.typing import NDArray
 
-from fishframe.components.arrays import Array
+from fishframe.components.arrays import Array, Positions
 from fishframe.population.engine import Engine, Year, total
 from fishframe.population.fishery import Survey
 from fishframe.population.fishing_mortality import summary_f
@@ -67,3 +69,38 @@ def _abundance(engine: Engine, year: Year, survey: Survey) -> Array:
     else:
         fish = {survey.season: year.starts[survey.season]}
     return total([(engine.of(survey.stock, n) * survey.seen[s]).sum(axis=(0, 1, 2)) for s, n in fish.items()])
+
+
+class Spreader:
+    """Copies results from the lanes of one engine to replicates, each of which takes every stock from its own lane."""
+
+    def __init__(self, engine: Engine, lanes: Sequence[Positions]) -> None:
+        self._engine, self._lanes = engine, np.array(lanes)
+        cells = [np.prod(population.shape[:-1]) for population in engine.populations]
+        stocks, seasons = np.arange(len(cells)), len(engine.fishery.seasons)
+        self._stock = self._positions(stocks)
+        self._cell = self._positions(np.repeat(stocks, cells))
+        self._link = self._positions(np.tile(engine.stock_of, (seasons, 1)))
+        self._area = self._positions(np.tile(stocks[:, None], len(engine.fishery.areas)))
+
+    def _positions(self, stock_of: Positions) -> Positions:
+        """Where in a flattened array each row's replicates are found, given the stock that each row belongs to."""
+        rows = np.arange(stock_of.size).reshape(*stock_of.shape, 1)
+        return np.asarray(rows * self._engine.replicates + self._lanes[stock_of])
+
+    def by_stock(self, values: NDArray[Any]) -> NDArray[Any]:
+        return values.take(self._stock)
+
+    def annal(self, year: Annal) -> Annal:
+        surveys = self._engine.fishery.surveys
+        return Annal(
+            **{name: self.by_stock(getattr(year, name)) for name in ("ssb", "recruits", "catch", "f", "shortfall")},
+            next_numbers=year.next_numbers.take(self._cell),
+            caught=year.caught.take(self._cell),
+            link_f=year.link_f.take(self._link),
+            link_catch=year.link_catch.take(self._link),
+            biomass_by_area=year.biomass_by_area.take(self._area),
+            abundance={name: seen[self._lanes[surveys[name].stock]] for name, seen in year.abundance.items()},
+            effort=None,
+            choke=None,
+        )

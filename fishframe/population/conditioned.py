@@ -3,16 +3,17 @@
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
+import attrs
 import numpy as np
 from attrs import frozen
 
-from fishframe.components.arrays import Array, divide
+from fishframe.components.arrays import Array, Positions, divide
 from fishframe.components.fleet import Fleet
-from fishframe.population.annals import Annal
+from fishframe.population.annals import Annal, Spreader
 from fishframe.population.engine import TOLERANCE, Engine, Recruits, Year
 from fishframe.population.fishing_mortality import summary_f
 from fishframe.population.harvest import Pairs
-from fishframe.population.recruiting import Recruiting
+from fishframe.population.recruiting import Recruiting, deviations_of
 from fishframe.population.reference_points import Msy, YieldCurve, most_effort
 
 
@@ -32,6 +33,26 @@ class Conditioned:
     max_f: float
     r0_multiplier: float
     shift_reference_points: bool
+    known_msy: Msy | None = None
+
+    def for_replicates(self, engine: Engine, lanes: Sequence[Positions], draws: Sequence[Array]) -> "Conditioned":
+        """The same history and reference points for replicates that take each stock from the given lane of this one.
+
+        Stocks do not affect each other in history, where each metier's catch or F on each is given.
+        """
+        spread = Spreader(self.engine, lanes)
+        recruiting = [
+            Recruiting([model.recruitment for model in population.models], mine.ssb_per_recruit[drawn])
+            for population, mine, drawn in zip(engine.populations, self.recruiting, lanes, strict=True)
+        ]
+        return attrs.evolve(
+            self,
+            engine=engine,
+            recruiting=recruiting,
+            deviations=deviations_of(recruiting, draws),
+            history=[spread.annal(year) for year in self.history],
+            known_msy=Msy(*map(spread.by_stock, self.msy)),
+        )
 
     @cached_property
     def catchability(self) -> Array:
@@ -63,7 +84,7 @@ class Conditioned:
 
     @cached_property
     def msy(self) -> Msy:
-        return self.yield_curve.msy()
+        return self.known_msy or self.yield_curve.msy()
 
     def scale_in(self, year: int) -> float:
         """What SSBmsy and MSY are multiplied by in a year."""

@@ -87,14 +87,13 @@ class FleetHarvest:
             self.shortfall += np.where(at_limit & fishes, np.maximum(missed, 0.0), 0.0)
 
         chosen, group_of = np.empty_like(needed), each.copy()
-        for (name, fleet), own in zip(pairs.fleets.items(), pairs.of_fleet, strict=True):
+        for fleet, own in zip(pairs.fleets.values(), pairs.of_fleet, strict=True):
             answer = fleet.effort(needed[own].copy())
             chosen[own] = answer
             if np.ndim(answer) < 2:
                 group_of[own] = own.start
-            if not (np.isfinite(chosen[own]) & (chosen[own] >= 0) | ~fishes[own]).all():
-                raise InputError("chose an effort that is negative or not finite.", f"operating_model.fleets.{name}")
         chosen = np.where(fishes, chosen, 0.0)
+        _require(pairs, np.isfinite(chosen) & (chosen >= 0), "chose an effort that is negative or not finite.")
 
         if (fishes & (chosen != needed)).any():
             self._note_chokes(season, needed, binds & (chosen < needed * (1 - NEGLIGIBLE)))
@@ -113,10 +112,11 @@ class FleetHarvest:
         return pairs.engine.solve(season, numbers, ceiling, quota, pairs.pair_of, group_of, scale)
 
     def _note_chokes(self, season: int, needed: Array, held_back: Flags) -> None:
-        length = self._pairs.engine.fishery.seasons[season]
-        for own in self._pairs.of_fleet:
-            tightest = needed[own] == needed[own].min(axis=0)
-            self.choke[own] += length * (tightest & held_back[own].any(axis=0)) / tightest.sum(axis=0)
+        pairs = self._pairs
+        firsts = [own.start for own in pairs.of_fleet]
+        tightest = needed == np.minimum.reduceat(needed, firsts)[pairs.fleet_of]
+        blame = np.logical_or.reduceat(held_back, firsts) / np.add.reduceat(tightest, firsts, dtype=float)
+        self.choke += pairs.engine.fishery.seasons[season] * tightest * blame[pairs.fleet_of]
 
 
 def _allowances(pairs: Pairs, tac: Array, effort: Array) -> tuple[Array, Array]:
@@ -129,8 +129,11 @@ def _allowances(pairs: Pairs, tac: Array, effort: Array) -> tuple[Array, Array]:
         advised = Allowance(catch=quota[pair], effort=effort[p].copy())
         held = fleets[fleet].allowance(pairs.engine.populations[p].name, advised)
         catch[pair], most[pair], f[pair] = held.catch, held.effort, held.f
-    wrong = ~((catch >= 0) & (most >= 0) & (f >= 0)).all(axis=1)
-    if wrong.any():
-        name = list(pairs.fleets)[pairs.fleet_of[wrong.argmax()]]
-        raise InputError("gave an allowance that is negative or not a number.", f"operating_model.fleets.{name}")
+    _require(pairs, (catch >= 0) & (most >= 0) & (f >= 0), "gave an allowance that is negative or not a number.")
     return catch, np.minimum(most, divide(f, pairs.yearly_f, np.inf))
+
+
+def _require(pairs: Pairs, sound: Flags, fault: str) -> None:
+    if not sound.all():
+        name = list(pairs.fleets)[pairs.fleet_of[sound.all(axis=1).argmin()]]
+        raise InputError(f'the fleet "{name}" {fault}')

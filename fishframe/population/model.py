@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from attrs import frozen
 
+from fishframe.components.arrays import Array
 from fishframe.components.errors import InputError, require_known, within
 from fishframe.components.fleet import Fleet
 from fishframe.components.operating_model import OperatingModel, Outline, Simulation
@@ -20,6 +21,7 @@ from fishframe.population.engine import Engine
 from fishframe.population.fishery import Fishery, build_fishery
 from fishframe.population.history import simulate_history, unfished
 from fishframe.population.population import build_population
+from fishframe.population.recruiting import deviations_of
 from fishframe.population.simulation import AgeSimulation
 
 if TYPE_CHECKING:
@@ -65,8 +67,7 @@ class AgeStructuredModel(OperatingModel):
 
     def outline(self) -> Outline:
         # Building the fishery and its unfished state finds whatever is wrong with the arrays.
-        in_turn = range(max(len(population.models) for population in self._fishery.populations))
-        unfished(Engine(self._fishery.take(draw_models(self._fishery.populations, in_turn, 0, "in-turn"))))
+        unfished(self._in_turn())
         return Outline(
             stocks=tuple(self.stocks),
             history=self._history,
@@ -116,8 +117,8 @@ class AgeStructuredModel(OperatingModel):
             with within(f"stocks.{name}"):
                 populations.append(build_population(name, stock, seasons, self.areas))
         fishery = build_fishery(populations, self.fleets, self.indices, seasons, self.areas, self._history)
-        for stock in self.stocks:
-            self._check_fishing(stock)
+        for name in self.stocks:
+            self._check_fishing(name)
         return fishery
 
     def _recent(self, stock: str) -> slice:
@@ -145,11 +146,30 @@ class AgeStructuredModel(OperatingModel):
             require_sum_of_one(shares, "fleets", f"quota shares of {stock}")
 
     def _conditioned(self, replicates: Sequence[int], seed: int, years: int) -> Conditioned:
-        engine = Engine(self._fishery.take(draw_models(self._fishery.populations, replicates, seed, self.draw)))
-        numbers, recruiting = unfished(engine)
+        lanes = draw_models(self._fishery.populations, replicates, seed, self.draw)
         span = (len(self._history) + years,)
-        draws = (normal_draws(seed, replicates, stock, "recruitment", span) for stock in self.stocks)
-        deviations = np.stack([one.deviations(z) for one, z in zip(recruiting, draws, strict=True)], axis=1)
+        draws = [normal_draws(seed, replicates, stock, "recruitment", span) for stock in self.stocks]
+        engine = Engine(self._fishery.take(lanes))
+        curves = (model.recruitment for population in self._fishery.populations for model in population.models)
+        if all(curve.sigma == 0 or len(curve.deviations) >= len(self._history) for curve in curves):
+            return self._each_model_once.for_replicates(engine, lanes, draws)
+        return self._simulated(engine, draws)
+
+    @cached_property
+    def _each_model_once(self) -> Conditioned:
+        """If nothing in history is random, replicates that drew the same model of a stock share its history."""
+        engine = self._in_turn()
+        return self._simulated(engine, [np.zeros((len(self._history), engine.replicates))] * len(self.stocks))
+
+    def _in_turn(self) -> Engine:
+        """An engine in which lane k holds model k of each stock that has so many."""
+        populations = self._fishery.populations
+        lanes = range(max(len(population.models) for population in populations))
+        return Engine(self._fishery.take(draw_models(populations, lanes, 0, "in-turn")))
+
+    def _simulated(self, engine: Engine, draws: Sequence[Array]) -> Conditioned:
+        numbers, recruiting = unfished(engine)
+        deviations = deviations_of(recruiting, draws)
         return Conditioned(
             engine=engine,
             fleets=self.fleets,
@@ -170,10 +190,11 @@ class AgeStructuredModel(OperatingModel):
 
         sentences = [
             f"The stocks were unfished at the start of {self.first_year}.",
-            "Unless the study gives them, catchability, each fleet's share of the TAC and its seasonal pattern stay as "
-            f"in the recent years ({', '.join(map(recent, self.stocks))}). Reference points are for that mix of fleets.",
-            "Fleets know their catch rates and keep exactly to the advice. A fleet that cannot catch its quota stops at "
-            f"an F of {self.max_f:g} per year, and unused quota is not carried over to the next season.",
+            "Unless the study gives them, catchability, each fleet's share of the TAC and its seasonal pattern stay "
+            f"as in the recent years ({', '.join(map(recent, self.stocks))}). Reference points are for that mix of "
+            "fleets.",
+            "Fleets know their catch rates and keep exactly to their part of the advice. A fleet that cannot catch its "
+            f"quota stops at an F of {self.max_f:g} per year. Unused quota is not carried over to the next season.",
         ]
         if self.r0_multiplier != 1:
             basis = "change with it" if self.shift_reference_points else "keep their past values"

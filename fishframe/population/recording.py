@@ -13,12 +13,12 @@ from fishframe.population.engine import sum_by
 
 def record(model: Conditioned, annals: Sequence[Annal]) -> Record:
     engine, msy = model.engine, model.msy
-    years = model.first_year + np.arange(len(annals))
+    years = range(model.first_year, model.first_year + len(annals))
     series = {
         name: np.stack([getattr(year, name) for year in annals], axis=-1)
         for name in ("ssb", "catch", "recruits", "f", "shortfall")
     }
-    series["ssb_ratio"] = divide(series["ssb"], msy.ssb[..., None] * [model.scale_in(year) for year in years])
+    series["ssb_ratio"] = divide(series["ssb"], msy.ssb[..., None] * np.array([model.scale_in(year) for year in years]))
     series["f_ratio"] = divide(series["f"], msy.f[..., None])
     constants = {
         "model": np.array([[biology.name for biology in population.models] for population in engine.populations]),

@@ -22,7 +22,7 @@ class Recruiting:
     def __init__(self, curves: Sequence[Recruitment], ssb_per_recruit: Array) -> None:
         if not (ssb_per_recruit > 0).all():
             raise InputError("no fish ever spawns. Check maturity, weight, and that fish reach the spawning areas.")
-        self._curves = curves
+        self._curves, self.ssb_per_recruit = curves, ssb_per_recruit
         self._groups = _grouped(curves)
         r0, ssb0 = (np.array([getattr(curve, name) or 0.0 for curve in curves]) for name in ("r0", "ssb0"))
         self.r0: Array = r0 + ssb0 / ssb_per_recruit
@@ -42,7 +42,7 @@ class Recruiting:
 
     def equilibrium(self, ssb_per_recruit: Array) -> Array:
         """The recruits at which the stock settles."""
-        spr, relative = ssb_per_recruit * self.r0 / self.ssb0, np.empty_like(self.r0)
+        spr, relative = ssb_per_recruit / self.ssb_per_recruit, np.empty_like(self.r0)
         for lanes, curve in self._groups:
             relative[lanes] = curve.equilibrium(spr[lanes], self.ssb0[lanes])
         return self.r0 * relative
@@ -58,12 +58,17 @@ class Recruiting:
         for lane, curve in enumerate(self._curves):
             given = curve.deviations[: len(draws)]
             known[: len(given), lane] = given
-        return np.exp(autocorrelated(draws, sigma, rho, known + bias) - bias)
+        return np.asarray(np.exp(autocorrelated(draws, sigma, rho, known + bias) - bias))
+
+
+def deviations_of(stocks: Sequence[Recruiting], draws: Sequence[Array]) -> Array:
+    """[year, stock, replicate]."""
+    return np.stack([stock.deviations(z) for stock, z in zip(stocks, draws, strict=True)], axis=1)
 
 
 def _grouped(curves: Sequence[Recruitment]) -> list[tuple[Positions, Recruitment]]:
     """Curves that differ only in numbers become one curve holding arrays, so that one call serves them all."""
-    not_of_the_curve = attrs.fields_dict(Recruitment)
+    not_of_the_curve = {field.name for field in attrs.fields(Recruitment)}
     lanes_of: dict[str, list[int]] = defaultdict(list)
     numeric: dict[str, list[str]] = {}
     for lane, curve in enumerate(curves):

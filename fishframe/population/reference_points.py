@@ -61,7 +61,7 @@ class YieldCurve:
 
     def f_at_spr(self, spr: float) -> Array:
         """The F at which SSB per recruit is `spr` times its unfished value; NaN if the F limit comes first."""
-        unfished = np.array([one.ssb0 / one.r0 for one in self._recruiting])
+        unfished = np.array([one.ssb_per_recruit for one in self._recruiting])
         return self._f_at_root(lambda effort: self._per_recruit(effort).ssb - spr * unfished)
 
     def _per_recruit(self, effort: Array) -> Year:

@@ -75,8 +75,8 @@ def _build_at(place: str, annotation: Any, value: Any) -> Any:
 
 def _require(condition: bool, value: object, wanted: str) -> None:
     if not condition:
-        shown = {dict: "a table", list: "a list", tuple: "a list"}.get(type(value))
-        shown = shown or (f'"{value}"' if isinstance(value, str) else str(value).lower())
+        shown = {"dict": "a table", "list": "a list", "tuple": "a list"}.get(type(value).__name__)
+        shown = shown or (f'"{value}"' if isinstance(value, str) else str(value).replace("True", "true"))
         raise InputError(f"is {shown}, but must be {wanted}.")
 
 
@@ -125,30 +125,33 @@ def _build_by_stock(annotation: Any, value: Any) -> Any:
     if not isinstance(value, dict):
         return build(annotation, value)
     own_keys = {"type", *attrs.fields_dict(annotation)}
-    if value and not own_keys & value.keys() and all(isinstance(item, dict | annotation) for item in value.values()):
-        if inspect.isabstract(annotation) or not _looks_misspelt(value, own_keys):
-            return build(dict[str, annotation], value)
+    tables = value and not own_keys & value.keys() and all(isinstance(v, dict | annotation) for v in value.values())
+    if tables and (inspect.isabstract(annotation) or not _looks_misspelt(value, own_keys)):
+        return build(dict[str, annotation], value)
 
     cls, settings = _class_and_settings(annotation, value)
     hints = annotations(cls)
     varying = {
-        key: item for key, item in settings.items() if isinstance(item, dict) and is_plain(hints.get(key, float))
+        key: item for key, item in settings.items() if isinstance(item, dict) and _is_plain(hints.get(key, float))
     }
     shared = {key: item for key, item in value.items() if key not in varying}
-    stocks = [stock for table in varying.values() for stock in table]
-    required = [field.alias for field in attrs.fields(cls) if field.default is attrs.NOTHING]
-    if not stocks or all(EVERY_OTHER_STOCK in table for key, table in varying.items() if key in required):
-        stocks.append(EVERY_OTHER_STOCK)
-    built = {}
-    for stock in dict.fromkeys(stocks):
+    if not varying:
+        return build(annotation, value)
+
+    def for_stock(stock: str) -> Any:
         own = {key: table.get(stock, table.get(EVERY_OTHER_STOCK)) for key, table in varying.items()}
         try:
-            built[stock] = build(annotation, shared | {key: item for key, item in own.items() if item is not None})
+            return build(annotation, shared | {key: item for key, item in own.items() if item is not None})
         except InputError as error:
-            if error.place not in varying:
+            if error.place not in varying or error.place not in hints:
                 raise
             raise InputError(error.cause, f"{error.place}.{stock}") from None
-    return built if varying else built[EVERY_OTHER_STOCK]
+
+    built = {stock: for_stock(stock) for table in varying.values() for stock in table}
+    # The stocks that no table names get the shared settings, if those are enough. If not, the study's check says so.
+    with suppress(InputError):
+        built[EVERY_OTHER_STOCK] = for_stock(EVERY_OTHER_STOCK)
+    return built
 
 
 def _looks_misspelt(value: dict[str, Any], own_keys: set[str]) -> bool:
@@ -161,7 +164,7 @@ def is_by_stock(options: Sequence[Any]) -> bool:
     return len(options) > 1 and attrs.has(options[0]) and get_args(options[1]) == (str, options[0])
 
 
-def is_plain(annotation: Any) -> bool:
+def _is_plain(annotation: Any) -> bool:
     """Whether a setting holds no table of its own, so that a table in its place must be by stock."""
     options = get_args(annotation) if get_origin(annotation) in (Union, types.UnionType) else (annotation,)
     return all(option in _SCALARS or option is type(None) or get_origin(option) is tuple for option in options)

@@ -51,7 +51,9 @@ def trade_offs(
 
 def chokes(fleets: Sequence[str], stocks: Sequence[str], procedures: Sequence[str], shares: Array) -> Figure:
     """`shares` is [procedure, fleet, stock]."""
-    fills = [{"facecolor": colour, "hatch": hatch} for _, (colour, hatch) in zip(stocks, cycle(FILLS))]
+    fills: list[dict[str, Any]] = [
+        {"facecolor": colour, "hatch": hatch} for _, (colour, hatch) in zip(stocks, cycle(FILLS))
+    ]
     fills.append({"facecolor": "white"})
     names = [*(f"Stopped by {stock}" for stock in stocks), "Not held back"]
     legend = [

@@ -97,11 +97,9 @@ def _assumptions(by_scenario: dict[str, list[str]]) -> list[tuple[str, list[str]
 def _shortfalls(one: xr.Dataset) -> list[str]:
     if "shortfall" not in one:
         return []
-    shares = (one["shortfall"] > 0).any("year").mean("replicate").to_series()
-    return [
-        f"{stock} under {procedure}, {number(share, 'fraction')}"
-        for (procedure, stock), share in shares[shares > 0].to_dict().items()
-    ]
+    shares = (one["shortfall"] > 0).any("year").mean("replicate").to_dataframe().reset_index()
+    short = shares[shares["shortfall"] > 0].to_dict("records")
+    return [f"{row['stock']} under {row['procedure']}, {number(row['shortfall'], 'fraction')}" for row in short]
 
 
 def _check_rows(checks: pd.DataFrame) -> dict[str, Any] | None:
@@ -112,6 +110,6 @@ def _check_rows(checks: pd.DataFrame) -> dict[str, Any] | None:
     )
     ratios = labelled.groupby(["quantity", "fitted", "column"], sort=False)["ratio"].agg(["median", "min", "max"])
     rows: dict[tuple[str, bool], dict[str, Any]] = {}
-    for (quantity, fitted, column), summary in ratios.to_dict("index").items():
-        rows.setdefault((quantity, fitted), {})[column] = summary
+    for summary in ratios.reset_index().to_dict("records"):
+        rows.setdefault((summary["quantity"], summary["fitted"]), {})[summary["column"]] = summary
     return {"models": labelled.groupby("column", sort=False)["model"].nunique().to_dict(), "rows": rows}

@@ -36,7 +36,7 @@ def scenario_plates(results: xr.Dataset, position: int, tables: dict[str, pd.Dat
     caption = "The share of replicates in each quadrant of the Kobe plot, year by year."
     if one.sizes["replicate"] > 1:
         caption += f" The Monte Carlo standard error of a share is at most {100 * kobe['mc_se'].max():.1f} points."
-    arguments = (stocks, procedures, one["year"].values, shares)
+    arguments: tuple[Any, ...] = (stocks, procedures, one["year"].values, shares)
     plates.append(Plate(f"kobe-{tag}", "Kobe quadrants over time", caption, "kobe_shares", arguments))
     if (choke["share"] > 0).any():
         caption = (
@@ -44,8 +44,8 @@ def scenario_plates(results: xr.Dataset, position: int, tables: dict[str, pd.Dat
         )
         if one.sizes["replicate"] > 1:
             caption += f" The Monte Carlo standard error is at most {100 * choke['mc_se'].max():.1f} points."
-        shares = choke["share"].to_numpy().reshape(len(procedures), -1, len(stocks))
-        arguments = (one["fleet"].values.tolist(), stocks, procedures, shares)
+        by_fleet = choke["share"].to_numpy().reshape(len(procedures), -1, len(stocks))
+        arguments = (one["fleet"].values.tolist(), stocks, procedures, by_fleet)
         plates.append(Plate(f"choke-{tag}", "Which stock chokes which fleet", caption, "chokes", arguments))
     return plates
 

@@ -1,6 +1,7 @@
 """Figures over time: a row for each stock and a column for each procedure, in one scenario."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -34,7 +35,7 @@ def bands(
         (Patch(color=OUTER_BAND), "Middle 90%"),
         (Line2D([], [], color=_SINGLE, linewidth=0.6), "Single replicates"),
     ]
-    dashes = dict(zip(levels, ("--", ":"), strict=False))
+    dashes: dict[str, Any] = dict(zip(levels, ("--", ":"), strict=False))
     legend += [(Line2D([], [], color="black", linewidth=1, linestyle=dashes[name]), name) for name in levels]
     if tac is not None:
         legend.append((Line2D([], [], color="#b34700", linewidth=1.6, linestyle="--"), "Median TAC"))
@@ -71,7 +72,9 @@ def bands(
 
 def kobe_shares(stocks: Sequence[str], procedures: Sequence[str], years: Array, shares: Array) -> Figure:
     """`shares` is [procedure, stock, year, quadrant]."""
-    fills = [{"facecolor": colour, "hatch": hatch, "edgecolor": "#333333"} for colour, hatch in QUADRANT_FILLS.values()]
+    fills: list[dict[str, Any]] = [
+        {"facecolor": colour, "hatch": hatch, "edgecolor": "#333333"} for colour, hatch in QUADRANT_FILLS.values()
+    ]
     legend = [
         (Patch(linewidth=0.4, **fill), f"{name.capitalize()}: {meaning}")
         for fill, (name, meaning) in zip(fills, QUADRANTS.items(), strict=True)

@@ -52,8 +52,10 @@ def fit_deviations(
         nudged = misses(deviations + step * np.eye(years + 1, years, -1))
         return np.vstack([(nudged[1:] - nudged[0]).T / step, penalty])
 
-    fitted = least_squares(lambda d: np.append(misses(d[None]), penalty @ d), start, jacobian, ftol=1e-4, x_scale=0.1)
-    return np.asarray(fitted.x)
+    def residuals(deviations: Array) -> Array:
+        return np.append(misses(deviations[None]), penalty @ deviations)
+
+    return np.asarray(least_squares(residuals, start, jacobian, ftol=1e-4, x_scale=0.1).x)
 
 
 def fit_adjustments(stock: str, rows: list[dict[str, str]], deviations: Array, start: Array) -> Array:
@@ -71,9 +73,9 @@ def fit_adjustments(stock: str, rows: list[dict[str, str]], deviations: Array, s
     return np.asarray(least_squares(misses, start, jacobian, ftol=1e-3, x_scale=[0.1, 1.0]).x)
 
 
-def fit_models(stock: str, rows: list[dict[str, str]], ssb: "pd.Series[float]") -> tuple[Array, Array]:
+def fit_models(stock: str, rows: list[dict[str, str]], ssb: pd.DataFrame) -> tuple[Array, Array]:
     """The deviations [model, year] and the adjustments of models that share a growth curve."""
-    targets = [ssb[stock][row["model"]].to_numpy() for row in rows]
+    targets = [ssb["ssb_t"][(ssb["stock"] == stock) & (ssb["model"] == row["model"])].to_numpy() for row in rows]
     deviations, logs = np.zeros_like(targets, dtype=float), np.zeros(2)
     for round_ in range(4):
         if round_:
@@ -87,7 +89,7 @@ def fit_models(stock: str, rows: list[dict[str, str]], ssb: "pd.Series[float]") 
 
 
 def main(trajectories: str) -> None:
-    ssb = pd.read_csv(trajectories).set_index(["stock", "model", "year"])["ssb_t"].sort_index()
+    ssb = pd.read_csv(trajectories).sort_values("year")
     made_by = "Written by fishframe_tuna.tropical.fitting; not published figures."
     recruitment = [
         f"# Log recruitment deviations from 1950, fitted to each model's SSB. {made_by}",

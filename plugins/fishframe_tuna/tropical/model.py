@@ -39,17 +39,20 @@ class TropicalTuna(OperatingModel):
 
     def _assumptions(self) -> tuple[str, ...]:
         return (
-            "This is a reconstruction from published figures, not ICCAT's operating model. Do not use it as ICCAT's advice.",
-            "Selectivity is assumed: five curves at length for each stock, shared among the fleets. Two values for each "
-            "growth curve adjust the surface gears, and were fitted to the published MSY and SSBmsy.",
-            "R0 was fitted to each model's published SSB0, and recruitment up to its last assessed year to its published "
-            "SSB. It is then on the curve until 2022, and random from 2023, with the model's sigmaR and no autocorrelation.",
-            "F is the catch over the biomass of ages 1 and up at the start of the year. That the assessments measure it "
-            "so is inferred from their figures.",
-            "Catches are from the FIRMS Global Tuna Atlas, regrouped to resemble ICCAT's fleets, and are spread evenly "
-            "over the quarters. The eastern baitboat catch is assumed to split equally between Dakar_BB and North_BB.",
-            "Bigeye in 2020-2022 and skipjack in 2021-2022 take the mean catch of their last three assessed years, as in "
-            "the specification, and not the catches since reported.",
+            "This is a reconstruction from published figures, not ICCAT's operating model, and its results are not "
+            "ICCAT's advice.",
+            "Selectivity is assumed: up to five curves at length for each stock, shared among the fleets. Two values "
+            "for each growth curve adjust the surface gears, and were fitted to the published MSY and SSBmsy.",
+            "R0 was fitted to each model's published SSB0, and recruitment up to its last assessed year to its "
+            "published SSB. Recruitment is then on the curve until 2022. From 2023 it is random, with the model's "
+            "sigmaR and no autocorrelation.",
+            "F is the catch over the biomass of ages 1 and up at the start of the year. That the assessments measure "
+            "it so is inferred from their figures.",
+            "Catches are from the FIRMS Global Tuna Atlas, regrouped to resemble ICCAT's fleets, and are spread "
+            "evenly over the quarters. The eastern baitboat catch is assumed to split equally between Dakar_BB and "
+            "North_BB.",
+            "Bigeye in 2020-2022 and skipjack in 2021-2022 take the mean catch of their last three assessed years, "
+            "as in the specification, and not the catches since reported.",
             f"Index error is assumed to have a standard deviation of {self.index_sigma:g}, with the published "
             "autocorrelation. The longline indices are the published ones up to the last assessed year. The skipjack "
             "buoy index is simulated throughout, and scaled to its published level in 2012-2016 and 2018-2020.",
