@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 import fishframe as ff
+from fishframe.mse.chunks import CHUNK
 from fishframe.population import engine
 from fishframe_kernels.season import BUILD, Season
 
@@ -44,9 +45,8 @@ def time_studies() -> bool:
         ]
         seconds, megabytes = (statistics.median(column) for column in zip(*runs, strict=True))
         met &= seconds <= MOST_SECONDS and megabytes < MOST_MEGABYTES
-        print(
-            f"  {procedure}, {scenario}: {seconds:.2f} CPU s (target {MOST_SECONDS:g}), {megabytes:.0f} MB (target {MOST_MEGABYTES})"
-        )
+        print(f"  {procedure}, {scenario}: {seconds:.2f} CPU s (target {MOST_SECONDS:g}),", end=" ")
+        print(f"{megabytes:.0f} MB (target {MOST_MEGABYTES})")
     return met
 
 
@@ -59,12 +59,12 @@ def recorded_calls() -> list[tuple[tuple[Any, ...], tuple[Any, ...]]]:
             self.tables, self.season = tables, Season(*tables)
 
         def fish(self, *arguments: Any) -> Any:
-            if arguments[0].shape[1] == 128:
+            if arguments[0].shape[1] == CHUNK:
                 calls.append((self.tables, tuple(np.copy(a) if isinstance(a, np.ndarray) else a for a in arguments)))
             return self.season.fish(*arguments)
 
     engine.Season = Recorder
-    ff.run("tropical-tuna", procedures=["index"], scenarios=["minimum-effort"], replicates=128, workers=1)
+    ff.run("tropical-tuna", procedures=["index"], scenarios=["minimum-effort"], replicates=CHUNK, workers=1)
     engine.Season = Season
     return calls
 

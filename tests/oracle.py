@@ -6,27 +6,29 @@ import numpy as np
 class NumpySeason:
     """Takes the same arguments as `fishframe_kernels.season.Season`, and iterates without extrapolating."""
 
-    def __init__(self, cell_start, link_start, mortality, selectivity, landed, duration):
-        self.mortality, self.duration = mortality, duration
+    def __init__(self, cell_start, gear_start, gear_of, mortality, selectivity, landed, duration):
+        self.mortality, self.duration, self.gear_of = mortality, duration, gear_of
+        self.uses_gear = (gear_of == np.arange(gear_start[-1])[:, None]).astype(float)
         self.segments = []
         row = 0
         for k in range(len(cell_start) - 1):
-            cells, links = slice(cell_start[k], cell_start[k + 1]), slice(link_start[k], link_start[k + 1])
-            shape = (links.stop - links.start, cells.stop - cells.start, mortality.shape[1])
+            cells, gears = slice(cell_start[k], cell_start[k + 1]), slice(gear_start[k], gear_start[k + 1])
+            shape = (gears.stop - gears.start, cells.stop - cells.start, mortality.shape[1])
             rows = slice(row, row + shape[0] * shape[1])
-            self.segments.append((cells, links, selectivity[rows].reshape(shape), landed[rows].reshape(shape)))
+            self.segments.append((cells, gears, selectivity[rows].reshape(shape), landed[rows].reshape(shape)))
             row = rows.stop
 
     def at(self, numbers, f):
-        """Survivors, exposure and F by cell, and catch per unit of F by link."""
+        """Z times the season's length, exposure and F by cell, and catch per unit of F by link."""
+        f = self.uses_gear @ f
         fishing, rate = np.empty_like(numbers), np.empty_like(f)
-        for cells, links, selectivity, _ in self.segments:
-            fishing[cells] = np.einsum("lr,lcr->cr", f[links], selectivity)
+        for cells, gears, selectivity, _ in self.segments:
+            fishing[cells] = np.einsum("lr,lcr->cr", f[gears], selectivity)
         z = (self.mortality + fishing) * self.duration + 1e-300
         exposure = numbers * self.duration * (-np.expm1(-z) / z)
-        for cells, links, _, landed in self.segments:
-            rate[links] = np.einsum("cr,lcr->lr", exposure[cells], landed)
-        return z, exposure, fishing, rate
+        for cells, gears, _, landed in self.segments:
+            rate[gears] = np.einsum("cr,lcr->lr", exposure[cells], landed)
+        return z, exposure, fishing, rate[self.gear_of]
 
     def fish(self, numbers, ceiling, quota, quota_of, group_of, scale, tolerance):
         counts_against = (quota_of == np.arange(len(quota))[:, None]).astype(float)

@@ -20,12 +20,14 @@ def problems(draw):
     """Tables, and the arguments of `fish` up to the first guess: quotas that bind, that do not, of zero, and none."""
     random = np.random.default_rng(draw(st.integers(0, 2**32)))
     segments = draw(st.lists(st.tuples(st.integers(1, 9), st.integers(0, 4)), min_size=1, max_size=4))
-    cells, links = np.array([*segments, (3, 1)]).T
+    cells, gears = np.array([*segments, (3, 1)]).T
+    links = draw(st.integers(1, 12))
     n, quotas = draw(st.integers(1, 40)), draw(st.integers(1, 5))
-    selectivity = random.uniform(0, 1, (cells @ links, n)) * (random.random((cells @ links, n)) < 0.8)
+    selectivity = random.uniform(0, 1, (cells @ gears, n)) * (random.random((cells @ gears, n)) < 0.8)
     tables = (
         np.cumsum([0, *cells]),
-        np.cumsum([0, *links]),
+        np.cumsum([0, *gears]),
+        random.integers(0, gears.sum(), links),
         random.uniform(0.05, 1.5, (cells.sum(), n)),
         selectivity,
         selectivity * random.uniform(0.1, 5, selectivity.shape),
@@ -34,9 +36,9 @@ def problems(draw):
     quota = random.uniform(0, 1, (quotas, n)) * random.choice([0, 10, 300, 1e4, np.inf], (quotas, n))
     arguments = (
         random.uniform(0, 100, (cells.sum(), n)),
-        random.uniform(0, draw(st.sampled_from([1e-6, 0.3, 3])), (links.sum(), n)),
+        random.uniform(0, draw(st.sampled_from([1e-6, 0.3, 3])), (links, n)),
         quota,
-        random.integers(0, quotas, links.sum()),
+        random.integers(0, quotas, links),
         random.integers(0, draw(st.integers(1, quotas)), quotas),
     )
     return tables, arguments
@@ -58,7 +60,7 @@ def test_kernel_equals_the_numpy_oracle(season, problem):
 @given(problems())
 def test_every_fish_survives_is_caught_or_dies(season, problem):
     survivors, exposure, caught, *_ = fish(season, *problem)
-    assert_allclose(survivors + caught + problem[0][2] * exposure, problem[1][0], rtol=1e-12)
+    assert_allclose(survivors + caught + problem[0][3] * exposure, problem[1][0], rtol=1e-12)
 
 
 @every_build
@@ -101,7 +103,7 @@ def test_a_replicate_is_the_same_to_the_last_bit_whatever_its_neighbours(season,
 def test_the_exponential_is_accurate_from_no_mortality_to_total(season):
     z = np.concatenate([[0.0], np.geomspace(1e-18, 699, 5000)])[None]
     one, position = np.ones_like(z), np.zeros(1, dtype=np.intp)
-    survivors, exposure, *_ = season([0, 1], [0, 1], z, one, one, 1.0).fish(
+    survivors, exposure, *_ = season([0, 1], [0, 1], [0], z, one, one, 1.0).fish(
         one, 0 * one, one, position, position, one.copy(), 1e-9
     )
     assert_allclose(survivors, np.exp(-z), rtol=2e-15)
@@ -116,6 +118,6 @@ def test_arrays_that_do_not_fit_are_refused(season, which):
     arguments = [one, one, one, position, position, one.copy()]
     arguments[which] = position + 1 if which in (3, 4) else np.ones((1, 3))
     with pytest.raises(ValueError, match=r"wrong|names no"):
-        season([0, 1], [0, 1], one, one, one, 1.0).fish(*arguments, 1e-9)
+        season([0, 1], [0, 1], [0], one, one, one, 1.0).fish(*arguments, 1e-9)
     with pytest.raises(ValueError, match="a row for each cell"):
-        season([0, 1], [0, 2], one, one, one, 1.0)
+        season([0, 1], [0, 2], [0], one, one, one, 1.0)

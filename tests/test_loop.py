@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import builders as b
 import fishframe as ff
+from fishframe.mse.chunks import CHUNK
 from fishframe_hcr import ConstantCatch, ConstantEffort, ConstantF, HockeyStick, IndexBased
 
 
@@ -134,7 +135,7 @@ def compared():
         "perfect": ff.Procedure(rule=HockeyStick(), estimator=ff.PerfectKnowledge()),
         "index": ff.Procedure(rule=IndexBased(index="cpue", reference=0.8)),
     }
-    return ff.Study(operating_model=noisy(), procedures=procedures, replicates=150, years=9)
+    return ff.Study(operating_model=noisy(), procedures=procedures, replicates=CHUNK + 20, years=9)
 
 
 @pytest.fixture(scope="module")

@@ -1,11 +1,12 @@
 # One season of Baranov's catch equation for many replicates, with the quotas solved together.
 #
 # A *segment* is one population in one area, and its *cells* are its age classes. A *link* is one metier fishing
-# one segment. With t the season's length in years, for each cell c and link l of a segment:
+# one segment with some *gear*; links with the same gear share its tables. With t the season's length in years, for
+# each cell c and link l of a segment:
 #
-#     Z[c]         = M[c] + sum over l of F[l] selectivity[l, c]
+#     Z[c]         = M[c] + sum over l of F[l] selectivity[gear of l, c]
 #     exposure[c]  = N[c] (1 - exp(-Z[c] t)) / Z[c]                  (fish-years at risk)
-#     catch[l]     = F[l] sum over c of landed[l, c] exposure[c]
+#     catch[l]     = F[l] sum over c of landed[gear of l, c] exposure[c]
 #
 # Each link counts against one *quota*, and each quota belongs to one *group*. F[l] = scale[group] ceiling[l], where
 # a group's scale is the largest in [0, 1] at which it exceeds none of its quotas, given every other group's F.
@@ -15,7 +16,7 @@
 # a step at ordinary F; at first, every third step is extrapolated (Aitken) to gain more.
 
 from libc.math cimport fabs
-from libc.string cimport memcpy, memset
+from libc.string cimport memcmp, memcpy, memset
 
 import numpy as np
 
@@ -37,8 +38,9 @@ cdef struct Block:
     double* survivors
     double* exposure
     double* ceiling
-    double* f  # F by link
-    double* rate  # catch per unit of F, by link
+    double* gear_f
+    double* last_gear_f
+    double* rate  # catch per unit of F, by gear
     double* quota
     double* full_catch  # by quota: the catch at scale 1, at the present catch rates
     double* scale
@@ -82,6 +84,15 @@ cdef inline void add_products(
         terms -= 1
     for i in range(LANES):
         out[i] = total[i]
+
+
+cdef inline void add_product(double* target, const double* a, const double* b) noexcept nogil:
+    cdef double total[LANES]  # a local array tells the compiler that the three do not overlap
+    cdef Py_ssize_t i
+    for i in range(LANES):
+        total[i] = target[i] + a[i] * b[i]
+    for i in range(LANES):
+        target[i] = total[i]
 
 
 cdef void survive(
@@ -151,32 +162,35 @@ cdef void require(bint condition, str what) except *:
 cdef class Season:
     """The tables of one season, packed once and fished any number of times.
 
-    cell_start, link_start : [segment + 1], where each segment's cells and links begin
+    cell_start, gear_start : [segment + 1], where each segment's cells and gears begin
+    gear_of                : [link]
     mortality              : [cell, replicate], M per year
-    selectivity, landed    : [row, replicate]; segment by segment and link by link, one row for each cell.
+    selectivity, landed    : [row, replicate]; segment by segment and gear by gear, one row for each cell.
                              `landed` is selectivity times what one fish counts against the quota.
     duration               : years
     """
 
-    cdef Py_ssize_t[::1] cell_start, link_start
+    cdef Py_ssize_t[::1] cell_start, gear_start, gear_of
     cdef const double[:, ::1] mortality, selectivity, landed
-    cdef Py_ssize_t segments, cells, links, replicates
+    cdef Py_ssize_t segments, cells, gears, links, replicates
     cdef double duration
 
-    def __init__(self, cell_start, link_start, mortality, selectivity, landed, double duration):
-        cell_start, link_start = np.array(cell_start, dtype=np.intp), np.array(link_start, dtype=np.intp)
-        require(cell_start.ndim == 1 and cell_start.size > 1 and cell_start.shape == link_start.shape,
-                "cell_start and link_start need one entry for each segment, and one more")
-        cell_counts, link_counts = np.diff(cell_start), np.diff(link_start)
-        require(cell_start[0] == 0 and link_start[0] == 0 and cell_counts.min() > 0 and link_counts.min() >= 0,
-                "cell_start and link_start must rise from 0")
+    def __init__(self, cell_start, gear_start, gear_of, mortality, selectivity, landed, double duration):
+        cell_start, gear_start = np.array(cell_start, dtype=np.intp), np.array(gear_start, dtype=np.intp)
+        require(cell_start.ndim == 1 and cell_start.size > 1 and cell_start.shape == gear_start.shape,
+                "cell_start and gear_start need one entry for each segment, and one more")
+        cell_counts, gear_counts = np.diff(cell_start), np.diff(gear_start)
+        require(cell_start[0] == 0 and gear_start[0] == 0 and cell_counts.min() > 0 and gear_counts.min() >= 0,
+                "cell_start and gear_start must rise from 0")
         require(mortality.ndim == 2 and mortality.shape[0] == cell_counts.sum() and mortality.shape[1] > 0,
                 "mortality must be [cell, replicate]")
-        require(selectivity.shape == landed.shape == (cell_counts @ link_counts, mortality.shape[1]),
-                "selectivity and landed must be [row, replicate], with a row for each cell of each link")
+        require(selectivity.shape == landed.shape == (cell_counts @ gear_counts, mortality.shape[1]),
+                "selectivity and landed must be [row, replicate], with a row for each cell of each gear")
+        gear_of = np.array(gear_of, dtype=np.intp)
+        require(gear_of.ndim == 1 and ((gear_of >= 0) & (gear_of < gear_counts.sum())).all(), "gear_of names no gear")
         require(duration > 0, "duration must be above 0")
-        self.cell_start, self.link_start, self.duration = cell_start, link_start, duration
-        self.segments, self.links = cell_counts.size, link_counts.sum()
+        self.cell_start, self.gear_start, self.gear_of, self.duration = cell_start, gear_start, gear_of, duration
+        self.segments, self.gears, self.links = cell_counts.size, gear_counts.sum(), gear_of.size
         self.cells, self.replicates = mortality.shape
         self.mortality = _in_blocks(mortality)
         self.selectivity = _in_blocks(selectivity)
@@ -194,7 +208,7 @@ cdef class Season:
     ):
         """Return survivors, exposure and numbers caught by cell, catch by link, and the most steps any block took."""
         cdef Py_ssize_t quotas = quota.shape[0], groups = scale.shape[0], n = self.replicates
-        cdef Py_ssize_t i, first, used, steps, most_steps = 0
+        cdef Py_ssize_t i, link, first, used, steps, most_steps = 0
         require(self.segments > 0, "the season has no tables")
         require(numbers.shape[0] == self.cells and ceiling.shape[0] == self.links, "wrong number of cells or links")
         require(numbers.shape[1] == ceiling.shape[1] == quota.shape[1] == scale.shape[1] == n,
@@ -208,16 +222,18 @@ cdef class Season:
         results = tuple([np.empty((rows, n)) for rows in (self.cells, self.cells, self.cells, self.links)])
         cdef double[:, ::1] survivors = results[0], exposure = results[1], caught = results[2], catch = results[3]
 
-        cdef double[::1] scratch = _aligned((4 * self.cells + 3 * self.links + 2 * quotas + 3 * groups) * LANES)
+        cdef Py_ssize_t scratch_rows = 4 * self.cells + self.links + 3 * self.gears + 2 * quotas + 3 * groups
+        cdef double[::1] scratch = _aligned(scratch_rows * LANES)
         cdef Block b
         b.numbers = &scratch[0]
         b.fishing = b.numbers + self.cells * LANES
         b.survivors = b.fishing + self.cells * LANES
         b.exposure = b.survivors + self.cells * LANES
         b.ceiling = b.exposure + self.cells * LANES
-        b.f = b.ceiling + self.links * LANES
-        b.rate = b.f + self.links * LANES
-        b.quota = b.rate + self.links * LANES
+        b.gear_f = b.ceiling + self.links * LANES
+        b.last_gear_f = b.gear_f + self.gears * LANES
+        b.rate = b.last_gear_f + self.gears * LANES
+        b.quota = b.rate + self.gears * LANES
         b.full_catch = b.quota + quotas * LANES
         b.scale = b.full_catch + quotas * LANES
         b.allowed = b.scale + groups * LANES
@@ -239,11 +255,13 @@ cdef class Season:
                 most_steps = max(most_steps, steps)
 
                 multiply(b.fishing, b.exposure, self.cells * LANES)
-                multiply(b.rate, b.f, self.links * LANES)
+                for link in range(self.links):
+                    multiply(b.ceiling + link * LANES, b.rate + self.gear_of[link] * LANES, LANES)
+                    multiply(b.ceiling + link * LANES, b.scale + group_of[quota_of[link]] * LANES, LANES)
                 store(survivors, b.survivors, first, used)
                 store(exposure, b.exposure, first, used)
                 store(caught, b.fishing, first, used)
-                store(catch, b.rate, first, used)
+                store(catch, b.ceiling, first, used)
                 store(scale, b.scale, first, used)
 
         if most_steps > MOST_STEPS:
@@ -265,9 +283,9 @@ cdef class Season:
 
             memset(b.full_catch, 0, quotas * LANES * sizeof(double))
             for link in range(self.links):
-                target, a, c = b.full_catch + quota_of[link] * LANES, b.ceiling + link * LANES, b.rate + link * LANES
-                for i in range(LANES):
-                    target[i] += a[i] * c[i]
+                add_product(
+                    b.full_catch + quota_of[link] * LANES, b.ceiling + link * LANES, b.rate + self.gear_of[link] * LANES
+                )
             for i in range(groups * LANES):
                 b.allowed[i] = 1.0
             for k in range(quotas):
@@ -283,36 +301,31 @@ cdef class Season:
         self, Block* b, const Py_ssize_t* quota_of, const Py_ssize_t* group_of, bint everywhere
     ) noexcept nogil:
         """Apply the present scales, in the segments where an F has changed."""
-        cdef Py_ssize_t segment, cells, links, cell, link, i, cell0, link0, changed, row0 = 0
-        cdef double* f
-        cdef double* scale
-        cdef double* ceiling
-        cdef double new
+        cdef Py_ssize_t segment, cells, gears, cell, gear, link, at, gear0, row0 = 0
+        cdef size_t row_bytes = LANES * sizeof(double)
+        memset(b.gear_f, 0, self.gears * row_bytes)
+        for link in range(self.links):
+            add_product(
+                b.gear_f + self.gear_of[link] * LANES, b.ceiling + link * LANES,
+                b.scale + group_of[quota_of[link]] * LANES,
+            )
         for segment in range(self.segments):
-            cell0, link0 = self.cell_start[segment], self.link_start[segment]
-            cells, links = self.cell_start[segment + 1] - cell0, self.link_start[segment + 1] - link0
-            changed = everywhere
-            for link in range(link0, link0 + links):
-                f, ceiling = b.f + link * LANES, b.ceiling + link * LANES
-                scale = b.scale + group_of[quota_of[link]] * LANES
-                for i in range(LANES):
-                    new = scale[i] * ceiling[i]
-                    changed += new != f[i]
-                    f[i] = new
-            if changed:
+            at, gear0 = self.cell_start[segment] * LANES, self.gear_start[segment]
+            cells, gears = self.cell_start[segment + 1] - self.cell_start[segment], self.gear_start[segment + 1] - gear0
+            if everywhere or memcmp(b.gear_f + gear0 * LANES, b.last_gear_f + gear0 * LANES, gears * row_bytes) != 0:
                 for cell in range(cells):
                     add_products(
-                        b.fishing + (cell0 + cell) * LANES, b.f + link0 * LANES,
-                        b.selectivity + (row0 + cell) * LANES, links, cells * LANES,
+                        b.fishing + at + cell * LANES, b.gear_f + gear0 * LANES,
+                        b.selectivity + (row0 + cell) * LANES, gears, cells * LANES,
                     )
-                i = cell0 * LANES
                 survive(
-                    b.numbers + i, b.mortality + i, b.fishing + i, self.duration, cells * LANES,
-                    b.survivors + i, b.exposure + i,
+                    b.numbers + at, b.mortality + at, b.fishing + at, self.duration, cells * LANES,
+                    b.survivors + at, b.exposure + at,
                 )
-                for link in range(links):
+                for gear in range(gears):
                     add_products(
-                        b.rate + (link0 + link) * LANES, b.exposure + i,
-                        b.landed + (row0 + link * cells) * LANES, cells, LANES,
+                        b.rate + (gear0 + gear) * LANES, b.exposure + at,
+                        b.landed + (row0 + gear * cells) * LANES, cells, LANES,
                     )
-            row0 += cells * links
+            row0 += cells * gears
+        memcpy(b.last_gear_f, b.gear_f, self.gears * row_bytes)

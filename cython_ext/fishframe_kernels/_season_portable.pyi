@@ -8,7 +8,8 @@ class Season:
     def __init__(
         self,
         cell_start: _Positions,
-        link_start: _Positions,
+        gear_start: _Positions,
+        gear_of: _Positions,
         mortality: _Floats,
         selectivity: _Floats,
         landed: _Floats,

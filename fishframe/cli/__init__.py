@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs when it runs, so that --help is quick."""
 
+import io
 import sys
 import warnings
 from typing import Annotated
@@ -32,6 +33,8 @@ def _front(
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 on success, 2 for a mistake in the input, and 1 for anything else."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack the letters of a stock's name
     with warnings.catch_warnings():
         warnings.simplefilter("default", ResultWarning)
         warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}", file=sys.stderr)

@@ -63,7 +63,9 @@ def setting(
     """
     allowed = Range(above=above, at_least=at_least, below=below, at_most=at_most, gaps=gaps)
 
-    def validate(_: object, field: "attrs.Attribute[Any]", value: object) -> None:
+    def validate(_: object, field: "attrs.Attribute[Any]", value: Any) -> None:
+        if _all_numbers(value) and min(value) in allowed and max(value) in allowed and math.isfinite(sum(value)):
+            return  # a long series passes at once; one that fails is searched for the place
         for place, item in _items(value, field.name):
             if choices and item not in choices:
                 raise unknown("choice", item, choices, place)
@@ -77,6 +79,10 @@ def setting(
         validator=validate,
         metadata={"help": help, "unit": unit, "range": allowed, "choices": choices, "default": default},
     )
+
+
+def _all_numbers(value: object) -> bool:
+    return isinstance(value, tuple) and set(map(type, value)) == {float}
 
 
 def _own_copy(value: Any) -> Any:

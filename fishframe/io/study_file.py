@@ -37,6 +37,7 @@ def study_text(source: str | Path) -> str:
 
 def parse_study(text: str) -> dict[str, Any]:
     """The plain settings in a study file's text."""
+    text = text.replace("\N{NO-BREAK SPACE}", " ")  # text pasted from a page or a mail has them
     try:
         settings = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -44,7 +45,7 @@ def parse_study(text: str) -> dict[str, Any]:
     version = settings.pop("format_version", FORMAT_VERSION)
     if type(version) is not int or version != FORMAT_VERSION:
         cause = (
-            f"is {version}, but this fishframe reads format {FORMAT_VERSION}. A later format needs a later fishframe."
+            f"is {version!r}, but this fishframe reads format {FORMAT_VERSION}. A later format needs a later fishframe."
         )
         raise InputError(cause, "format_version")
     return settings

@@ -7,7 +7,7 @@ from fishframe.mse.loop import run_replicates
 from fishframe.mse.parallel import in_parallel
 from fishframe.mse.study import Case
 
-CHUNK = 128
+CHUNK = 256
 """Replicates in a task. It does not depend on the number of workers, so neither does any rounding."""
 
 Finished = tuple[str, range, Record, dict[str, Record]]

@@ -115,14 +115,17 @@ def cases(study: Study) -> dict[str, Case]:
     """Each scenario's study. Whatever is wrong with any of them is refused here, before anything runs."""
     for symbol in study.metrics:
         find("metric", symbol, "metrics")
-    base = _checked(study)
-    found = {}
+    found: dict[str, Case] = {}
     for name, scenario in study.scenarios.items():
-        with within(f"scenarios.{name}.set"):
-            found[name] = _checked(study.with_settings(scenario.set)) if scenario.set else base
-            outline = found[name].outline
-            if (outline.stocks, outline.history) != (base.outline.stocks, base.outline.history):
-                raise InputError("changes the stocks or the years of history. Make that a study of its own.")
+        try:
+            with within(f"scenarios.{name}.set"):
+                found[name] = _checked(study.with_settings(scenario.set) if scenario.set else study)
+                ours, first = found[name].outline, next(iter(found.values())).outline
+                if (ours.stocks, ours.history) != (first.stocks, first.history):
+                    raise InputError("changes the stocks or the years of history. Make that a study of its own.")
+        except InputError:
+            _checked(study)  # if the mistake is the study's own, name it there and not in a scenario
+            raise
     return found
 
 

@@ -66,7 +66,7 @@ class Engine:
         self.take_of: Positions = np.array([k for links in linked for k in links], dtype=np.intp)
         self.stock_of: Positions = np.array([takes[k].stock for k in self.take_of], dtype=np.intp)
         self.area_of: Positions = np.repeat([area for _, area in segments], [len(links) for links in linked])
-        self.peak: Array = np.array([takes[k].selectivity.max(axis=(0, 1, 2)) for k in self.take_of])
+        self.peak: Array = np.array([takes[k].gear.selectivity.max(axis=(0, 1, 2)) for k in self.take_of])
         """Each link's highest selectivity, [link, replicate]."""
 
         cell_start = np.cumsum([0] + [np.prod(self.populations[p].shape[1:3]) for p, _ in segments])
@@ -78,12 +78,23 @@ class Engine:
         def rows(tables: list[Array]) -> Array:
             return np.concatenate([table.reshape(-1, self.replicates) for table in tables])
 
-        self._seasons = []
-        for s, duration in enumerate(fishery.seasons):
-            selected = [takes[k].selectivity[s] for k in self.take_of]
-            landed = [takes[k].selectivity[s] * takes[k].catch_weight[s] for k in self.take_of]
-            mortality = rows([self.populations[p].mortality[s] for p, _ in segments])
-            self._seasons.append(Season(cell_start, link_start, mortality, rows(selected), rows(landed), duration))
+        used = [list(dict.fromkeys(takes[k].gear for k in links)) for links in linked]
+        gear_start, gears = np.cumsum([0, *map(len, used)]), [gear for own in used for gear in own]
+        gear_of = np.array(
+            [gear_start[g] + used[g].index(takes[k].gear) for g, links in enumerate(linked) for k in links]
+        )
+        self._seasons = [
+            Season(
+                cell_start,
+                gear_start,
+                gear_of,
+                rows([self.populations[p].mortality[s] for p, _ in segments]),
+                rows([gear.selectivity[s] for gear in gears]),
+                rows([gear.selectivity[s] * gear.catch_weight[s] for gear in gears]),
+                duration,
+            )
+            for s, duration in enumerate(fishery.seasons)
+        ]
 
     def of(self, p: int, by_cell: Array) -> Array:
         """One population's part of an array by cell, as a view [area, morph, age, replicate]."""

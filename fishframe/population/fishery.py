@@ -13,6 +13,14 @@ from fishframe.components.sampling import Index
 from fishframe.population.population import Population
 
 
+@frozen(eq=False)
+class Gear:
+    """Each is [season, morph, age, lane]. Takes with equal tables share one, which saves the kernel much work."""
+
+    selectivity: Array
+    catch_weight: Array
+
+
 @frozen(kw_only=True, eq=False)
 class Take:
     """One metier's fishing on one stock."""
@@ -20,9 +28,7 @@ class Take:
     fleet: int
     stock: int
     areas: tuple[int, ...]
-    selectivity: Array
-    """[season, morph, age, lane], as is the next."""
-    catch_weight: Array
+    gear: Gear
     catch: Array
     """Tonnes, [year, season]; infinite where history is given as F."""
     f: Array
@@ -54,17 +60,14 @@ class Fishery:
 
     def take(self, lanes: Sequence[Positions]) -> "Fishery":
         """With a lane for each replicate, given the model that each replicate drew for each stock."""
+        gears = {
+            gear: Gear(gear.selectivity.take(lanes[p], axis=-1), gear.catch_weight.take(lanes[p], axis=-1))
+            for gear, p in {one.gear: one.stock for one in self.takes}.items()
+        }
         return attrs.evolve(
             self,
             populations=[population.take(drawn) for population, drawn in zip(self.populations, lanes, strict=True)],
-            takes=[
-                attrs.evolve(
-                    one,
-                    selectivity=one.selectivity.take(lanes[one.stock], axis=-1),
-                    catch_weight=one.catch_weight.take(lanes[one.stock], axis=-1),
-                )
-                for one in self.takes
-            ],
+            takes=[attrs.evolve(one, gear=gears[one.gear]) for one in self.takes],
             surveys={
                 name: attrs.evolve(survey, seen=survey.seen.take(lanes[survey.stock], axis=-1))
                 for name, survey in self.surveys.items()
@@ -85,6 +88,10 @@ def build_fishery(
         for metier_name, metier in fleet.metiers.items():
             with within(f"fleets.{fleet_name}.metiers.{metier_name}"):
                 takes += _takes(position, metier, populations, seasons, areas, history)
+    gears: dict[tuple[int, bytes, bytes], Gear] = {}
+    for k, one in enumerate(takes):
+        tables = (one.stock, one.gear.selectivity.tobytes(), one.gear.catch_weight.tobytes())
+        takes[k] = attrs.evolve(one, gear=gears.setdefault(tables, one.gear))
     surveys = {}
     for name, index in indices.items():
         with within(f"indices.{name}"):
@@ -112,14 +119,13 @@ def _takes(
             raise InputError(cause, f"{given}.{name}")
         by_season = np.outer(series, shares)
         with within(f"selectivity.{name}"):
-            selected, catch_weight = populations[stocks.index(name)].selected(selectivity)
+            gear = Gear(*populations[stocks.index(name)].selected(selectivity))
         takes.append(
             Take(
                 fleet=fleet,
                 stock=stocks.index(name),
                 areas=tuple(k for k, area in enumerate(areas) if area in (metier.areas or areas)),
-                selectivity=selected,
-                catch_weight=catch_weight,
+                gear=gear,
                 catch=by_season if given == "catch" else np.full_like(by_season, np.inf),
                 f=by_season / seasons if given == "f" else np.full_like(by_season, np.nan),
                 catchability=metier.catchability[name] * shares / seasons if name in metier.catchability else None,

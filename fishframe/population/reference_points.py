@@ -112,7 +112,7 @@ def most_effort(engine: Engine, catchability: Array, max_f: float) -> Array:
     for p, population in enumerate(engine.populations):
         f = np.zeros(population.shape)
         for link in np.flatnonzero(engine.stock_of == p):
-            selectivity = engine.fishery.takes[engine.take_of[link]].selectivity
+            selectivity = engine.fishery.takes[engine.take_of[link]].gear.selectivity
             by_season = catchability[:, link] * engine.fishery.seasons[:, None]
             f[engine.area_of[link]] += (by_season[:, None, None] * selectivity).sum(axis=0)
         most.append(divide(max_f, f.max(axis=(0, 1, 2))))

@@ -41,7 +41,7 @@ def assemble(fits: Mapping[str, Fit], effort_rule: str = "minimum", index_sigma:
         metiers = {}
         for name, kind in gears.items():
             if taken := {
-                stock: tuple(catches[stock][fleet, name]) for stock in fits if (fleet, name) in catches[stock]
+                stock: tuple(catches[stock][fleet, name].tolist()) for stock in fits if (fleet, name) in catches[stock]
             }:
                 metiers[name] = Metier(selectivity={stock: gear(stock, kind) for stock in taken}, catch=taken)
         if metiers:
