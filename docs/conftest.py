@@ -1,0 +1,44 @@
+"""Run the manual's examples: each page's Python blocks in order, and its TOML blocks as studies."""
+
+import os
+import shlex
+import tomllib
+from pathlib import Path
+
+import pytest
+from sybil import Sybil
+from sybil.parsers.markdown import CodeBlockParser, PythonCodeBlockParser
+
+import fishframe as ff
+from fishframe.cli import main
+
+
+@pytest.fixture(scope="module")
+def scratch(tmp_path_factory):
+    before = Path.cwd()
+    os.chdir(tmp_path_factory.mktemp("manual"))
+    yield
+    os.chdir(before)
+
+
+def run_toml(example):
+    """A block is a change to the study that `fishframe new study` writes, or to the one that its first line names."""
+    first = example.parsed.partition("\n")[0]
+    base = first.removeprefix("# in ") if first.startswith("# in ") else ff.new_study("base.toml", force=True)
+    settings = tomllib.loads(example.parsed)
+    ff.run(base, settings=settings, replicates=2, workers=1)
+
+
+def run_commands(example):
+    for line in example.parsed.splitlines():
+        words = shlex.split(line, comments=True)
+        assert words[0] == "fishframe"
+        with pytest.raises(SystemExit, match="0"):
+            main(words[1:])
+
+
+pytest_collect_file = Sybil(
+    parsers=[PythonCodeBlockParser(), CodeBlockParser("toml", run_toml), CodeBlockParser("shell", run_commands)],
+    pattern="*.md",
+    fixtures=["scratch"],
+).pytest()
