@@ -25,6 +25,7 @@ from fishframe.registry.building import build
 from fishframe.registry.discovery import entries, find
 from fishframe.registry.listing import settings_of
 from fishframe.registry.overriding import flattened, overridden
+from fishframe.report.page import fingerprint
 from fishframe.report.writing import report_files, write_report_files
 
 
@@ -120,8 +121,12 @@ def write_report(
     folder = home if out is None else Path(out)
     if folder is None:
         raise InputError("is needed for results that are not in a file.", "out")
-    if not force and (folder / results_file.FILE_NAME).exists() and not (home and home.samefile(folder)):
-        require_free(folder, results.attrs["study"])
+    if not (force or (home and folder.exists() and home.samefile(folder))):
+        if (folder / results_file.FILE_NAME).exists():
+            require_free(folder, results.attrs["study"])
+        elif (page := folder / "report.html").is_file() and fingerprint(results).encode() not in page.read_bytes():
+            cause = "holds another report. Choose another folder with --out, or overwrite it with --force."
+            raise InputError(cause, source=str(folder))
     write_report_files(results, folder, workers, progress)
     return folder
 

@@ -78,6 +78,14 @@ def test_report_makes_the_same_page_from_the_results_alone(cli, copy):
     )
 
 
+def test_report_does_not_replace_another_studys_page_unasked(cli, copy):
+    Path("send").mkdir()
+    shutil.copy(copy / "report.html", "send")
+    assert cli("report", copy, "--out", "send", "--workers", 1)[0] == 0
+    Path("send/report.html").write_text("another")
+    assert "holds another report" in cli("report", copy, "--out", "send")[2]
+
+
 def test_the_page_needs_no_network(finished):
     page = (finished[0] / "out" / "report.html").read_text(encoding="utf-8")
     assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)"', page))

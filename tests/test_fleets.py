@@ -153,3 +153,27 @@ def test_a_collapse_a_zero_tac_and_a_fleet_that_misses_a_stock_give_finite_numbe
         assert np.isfinite(results[name]).all(), name
     if tac == 1e9:
         assert (results.performance.sel(metric="PRK") > 0.99).all()
+
+
+def test_the_f_limit_is_yearly_so_a_short_season_can_overfish():
+    metier = attrs.evolve(b.fleet().metiers["net"], season_shares=[1, 0])
+    model = b.model(seasons=[0.05, 0.95], fleets={"trawl": ff.QuotaFleet(metiers={"net": metier})}, max_f=1.5)
+    assert_allclose(last_year(model, [1e6])["f"], 1.5)
+
+
+@pytest.mark.parametrize("order", [["cod", "ling"], ["ling", "cod"]])
+def test_a_subclass_gets_its_stocks_in_its_own_order(order):
+    class AfterCod(ff.Fleet):
+        def effort(self, needed):
+            return needed[self.stocks.index("cod")]
+
+    model = two_stocks(trawl=AfterCod(metiers=b.fleet(dict.fromkeys(order, 0.2)).metiers))
+    assert_allclose(last_year(model, [100.0, 1000.0])["catch"], 100, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "part", [{"fixed_catch": {"cod": 5}}, {"fixed_f": {"cod": 0.1}}, {"quota_share": {"cod": 0.1}}]
+)
+def test_a_fleet_with_a_part_but_no_catchability_is_refused(part):
+    with pytest.raises(ff.InputError, match=r"fleets\.new: it did not fish cod"):
+        b.model(fleets={"trawl": b.fleet(), "new": b.fleet({"cod": 0.0}, **part)}).outline()

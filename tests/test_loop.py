@@ -165,3 +165,20 @@ def test_procedures_meet_the_same_recruitment_and_another_seed_changes_it():
     assert_array_equal(recruits[0], recruits[2])
     assert (recruits[0, 0, 0] != recruits[0, 0, 1]).all()
     assert (ff.run(study, seed=2, workers=1).recruits[0] != recruits).all()
+
+
+def test_an_estimate_that_is_no_number_is_a_failed_fit_and_one_not_given_is_an_error():
+    class Patchy(ff.PerfectKnowledge):
+        def estimate(self, observations, year, previous):
+            return attrs.evolve(observations.truth, b_ratio=observations.truth.b_ratio * [1, np.nan, 1], msy=None)
+
+    with pytest.warns(ff.ResultWarning, match="3 of 9 fits failed"):
+        results = b.run(HockeyStick(), estimator=Patchy(), management=ff.Management(first_tac={"cod": 5}))
+    assert (results.tac[0, 1] == 5).all()
+    with pytest.raises(ff.InputError, match='reads "msy", which its estimator does not give'):
+        b.run(rule_of(lambda view: ff.Advice(tac=view.estimate.msy)), estimator=Patchy())
+
+
+def test_a_first_tac_above_the_ceiling_steps_from_the_ceiling():
+    procedure = ff.Procedure(rule=rule_of(lambda view: ff.Advice(tac=view.tac / 2)), limits=ff.Limits(max_tac=100))
+    assert b.run(ConstantEffort(), procedures={"p": procedure}).tac[0, 0, 0] == 50

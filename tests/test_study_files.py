@@ -1,5 +1,6 @@
 """Reading, changing and writing studies, and refusing bad ones before anything runs."""
 
+import dataclasses
 import tomllib
 
 import attrs
@@ -248,3 +249,65 @@ def test_a_rule_is_refused_an_estimator_that_lacks_what_it_needs():
 
     with pytest.raises(ff.InputError, match='"catch_at", which its estimator does not give'):
         b.run(HockeyStick(), estimator=Sparse())
+
+
+def test_a_change_by_stock_means_the_same_on_a_file_on_a_study_and_on_its_written_copy(tmp_path):
+    rule = {"type": "hockey-stick", "f_target": {"default": 0.8, "SKJ": 0.6, "YFT": 0.8}, "b_limit": {"BET": 0.5}}
+    own = {"BET": {"type": "constant-catch", "tac": 1}, "default": {"type": "constant-catch", "tac": 2}}
+    first = {"procedures.perfect-0.8.rule": rule, "procedures.pseudo-constant-catch": ff.Procedure(rule=HockeyStick())}
+    study = ff.load_study("tropical-tuna", first)
+    study = attrs.evolve(study, procedures=study.procedures | {"own": build(ff.Procedure, {"rule": own})})
+    (tmp_path / "s.toml").write_text(format_study(study))
+    changes = {
+        "procedures.perfect-0.8.rule.f_target.default": 0.4,
+        "procedures.index.rule.band.BET": 0.1,
+        "procedures.own.rule.BET.tac": 7,
+    }
+    for changed in (study.with_settings(changes), ff.load_study(tmp_path / "s.toml", changes)):
+
+        def values(procedure, name, changed=changed):
+            return [getattr(changed.procedures[procedure].for_stock(s).rule, name) for s in ("BET", "SKJ", "YFT")]
+
+        assert values("perfect-0.8", "f_target") == [0.4, 0.6, 0.8]
+        assert values("perfect-0.8", "b_limit") == [0.5, 0.4, 0.4]
+        assert values("index", "band") == [0.1, 0.05, 0.05]
+        assert values("own", "tac") == [7, 2, 2]
+
+
+def test_an_override_by_stock_is_written_as_a_number():
+    study = ff.load_study("tropical-tuna", parse_overrides(["procedures.index.rule.band.BET=0.1"]))
+    assert tomllib.loads(format_study(study))["procedures"]["index"]["rule"]["band"] == {"default": 0.05, "BET": 0.1}
+
+
+def test_a_users_object_is_run_as_it_was_given():
+    @attrs.frozen
+    class InThousands(ff.HCR):
+        tac: float = attrs.field(converter=lambda thousands: 1000 * thousands)
+
+        def advise(self, view):
+            return ff.Advice(tac=self.tac)
+
+    scenarios = {"other": ff.Scenario(set={"operating_model.max_f": 2})}
+    assert (b.run(InThousands(0.5), scenarios=scenarios).tac == 500).all()
+
+
+def test_a_subclass_whose_settings_attrs_does_not_know_is_refused():
+    @dataclasses.dataclass(frozen=True)
+    class Data(ConstantEffort):
+        extra: float = 1
+
+    class Shadowed(ConstantEffort):
+        effort = 0.5
+
+    class Undecorated(ConstantEffort):
+        extra: float = ff.setting(1.0, "More")
+
+    for cls in (Data, Shadowed, Undecorated):
+        with pytest.raises(ff.InputError, match=f"the class {cls.__name__} has settings that are not attrs fields"):
+            b.run(cls())
+
+
+def test_maturity_in_the_wrong_unit_is_refused(tmp_path):
+    in_millimetres = {"operating_model.stocks.snapper": {"maturity_50": 420, "maturity_95": 500}}
+    with pytest.raises(ff.InputError, match="hardly any would mature"):
+        ff.load_study(ff.new_study(tmp_path / "s.toml"), in_millimetres)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from typing import ClassVar
+from typing import ClassVar, TypeVar
 
 import numpy as np
 from attrs import field, frozen
@@ -12,29 +12,58 @@ from fishframe.components.arrays import Array, Flags
 from fishframe.components.errors import InputError, unknown
 from fishframe.components.settings import Component
 
-
-def _unavailable(_: Array | float) -> Array:
-    raise InputError("the rule asks for the catch at an F, which this estimator does not give.")
+Part = TypeVar("Part")
 
 
 @frozen(kw_only=True, eq=False)
 class Estimate:
     """A stock's status at the start of the year that the advice is for. Arrays are by replicate.
 
-    An estimator fills in what it `gives`. The rest is NaN.
+    An estimator fills in what it `gives`. Reading anything else is an error.
     """
 
-    b_ratio: Array = field(factory=lambda: np.array(np.nan))
-    """Biomass over its value at MSY. The biomass is SSB wherever the estimator has ages."""
-    f_ratio: Array = field(factory=lambda: np.array(np.nan))
-    """F/Fmsy in the last year of data."""
-    f_msy: Array = field(factory=lambda: np.array(np.nan))
-    msy: Array = field(factory=lambda: np.array(np.nan))
-    """Tonnes."""
-    catch_at: Callable[[Array | float], Array] = _unavailable
-    """The catch, in tonnes, that a given F would take in the year that the advice is for."""
+    _b_ratio: Array | None = None
+    _f_ratio: Array | None = None
+    _f_msy: Array | None = None
+    _msy: Array | None = None
+    _catch_at: Callable[[Array | float], Array] | None = None
     failed: Flags | bool = False
-    """Where true, the previous advice stands and the failure is counted."""
+    """Where true, or where a number is not finite, the previous advice stands and the failure is counted."""
+
+    @property
+    def b_ratio(self) -> Array:
+        """Biomass over its value at MSY. The biomass is SSB wherever the estimator has ages."""
+        return _given(self._b_ratio, "b_ratio")
+
+    @property
+    def f_ratio(self) -> Array:
+        """F/Fmsy in the last year of data."""
+        return _given(self._f_ratio, "f_ratio")
+
+    @property
+    def f_msy(self) -> Array:
+        return _given(self._f_msy, "f_msy")
+
+    @property
+    def msy(self) -> Array:
+        """Tonnes."""
+        return _given(self._msy, "msy")
+
+    @property
+    def catch_at(self) -> Callable[[Array | float], Array]:
+        """The catch, in tonnes, that a given F would take in the year that the advice is for."""
+        return _given(self._catch_at, "catch_at")
+
+    def numbers(self) -> dict[str, Array]:
+        """The arrays that were filled in, by name."""
+        all_of_them = {"b_ratio": self._b_ratio, "f_ratio": self._f_ratio, "f_msy": self._f_msy, "msy": self._msy}
+        return {name: values for name, values in all_of_them.items() if values is not None}
+
+
+def _given(value: Part | None, name: str) -> Part:
+    if value is None:
+        raise InputError(f'the rule reads "{name}", which its estimator does not give.')
+    return value
 
 
 @frozen(kw_only=True, eq=False)

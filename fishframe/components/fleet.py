@@ -86,6 +86,7 @@ class Fleet(Component, ABC):
     def effort(self, needed: Array) -> Array:
         """The effort that falls on each stock in a season, given the effort that would use up each allowance.
 
-        `needed` is [stock, replicate], and infinite where a stock sets no limit. Return [replicate] for one effort
-        that falls on every stock, or [stock, replicate]. A fleet passes a quota only by choosing more than it needed.
+        `needed` is [stock, replicate] in the order of `stocks`, and infinite for a stock that the fleet does not fish
+        in this season. Return [replicate] for one effort that falls on every stock, or [stock, replicate]. A fleet
+        passes a quota only by choosing more than it needed.
         """

@@ -19,6 +19,12 @@ class Component:
     """What the registry files it under; each abstract class sets it."""
 
 
+class ByStock(dict[str, Any]):
+    """Components by stock that were built from one table. It keeps the table, to which later changes are made."""
+
+    written: dict[str, Any]
+
+
 @attrs.frozen(kw_only=True)
 class Range:
     """The numbers that a setting may hold."""
@@ -91,7 +97,7 @@ def _own_copy(value: Any) -> Any:
         value = np.asarray(value).tolist()
     if isinstance(value, list | tuple | range):
         return tuple(item if type(item) is float else _own_copy(item) for item in value)
-    if isinstance(value, Mapping):
+    if isinstance(value, Mapping) and not isinstance(value, ByStock):
         return {key: _own_copy(item) for key, item in value.items()}
     return value
 

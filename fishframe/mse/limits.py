@@ -12,7 +12,9 @@ from fishframe.components.settings import setting
 class Limits:
     """Limits on a TAC. The change is limited first and the size second, so the size has the last word."""
 
-    max_increase: float | None = setting(None, "Largest rise from one cycle to the next; 0.15 is 15%", at_least=0)
+    max_increase: float | None = setting(
+        None, "Largest rise from one cycle to the next; 0.15 is 15%", at_least=0, at_most=3
+    )
     max_decrease: float | None = setting(None, "Largest fall from one cycle to the next", at_least=0, at_most=1)
     min_tac: float | None = setting(None, "Smallest TAC", unit="t", at_least=0)
     max_tac: float | None = setting(None, "Largest TAC", unit="t", at_least=0)

@@ -64,9 +64,8 @@ def _minute(managers: list[Manager], meeting: bool) -> dict[str, Array]:
     """What management did in one year, each [stock, replicate]."""
     fitted = np.array([np.full_like(one.failed, meeting and one.estimate is not None) for one in managers])
     failed = fitted & np.array([one.failed for one in managers])
-    estimated = np.array(
-        [np.full(one.failed.shape, one.estimate.b_ratio if one.estimate else np.nan) for one in managers]
-    )
+    numbers = [one.estimate.numbers() if one.estimate else {} for one in managers]
+    estimated = np.array([np.full(fitted.shape[1], given.get("b_ratio", np.nan)) for given in numbers])
     return {
         "tac": np.array([one.advice.tac for one in managers]),
         "fitted": fitted,

@@ -7,6 +7,7 @@ from fishframe.components.arrays import Array, Flags
 from fishframe.components.errors import InputError
 from fishframe.components.estimation_model import Estimate, Observations
 from fishframe.components.hcr import Advice, ManagerView
+from fishframe.mse.limits import Limits
 from fishframe.mse.procedure import StockProcedure
 
 _KINDS = ("tac", "effort", "f")
@@ -17,7 +18,8 @@ class Manager:
 
     def __init__(self, stock: str, procedure: StockProcedure, first_tac: Array, first_replicate: int) -> None:
         self.stock, self.procedure, self._first_replicate = stock, procedure, first_replicate
-        self._last_tac = first_tac
+        # A first TAC above the procedure's ceiling is taken as the ceiling, as any later one would be.
+        self._last_tac = first_tac = Limits(max_tac=procedure.limits.max_tac).apply(first_tac, first_tac)
         self._in_force = np.array([first_tac, np.nan * first_tac, np.nan * first_tac])
         self.estimate: Estimate | None = None
         self.failed: Flags = np.zeros(len(first_tac), dtype=bool)
@@ -31,7 +33,9 @@ class Manager:
         estimator, rule, limits = self.procedure
         if estimator is not None:
             self.estimate = estimator.estimate(observations, year, self.estimate)
-            self.failed = np.broadcast_to(np.asarray(self.estimate.failed, dtype=bool), self.failed.shape)
+            self.failed = np.zeros_like(self.failed) | self.estimate.failed
+            for values in self.estimate.numbers().values():
+                self.failed |= ~np.isfinite(values)
         view = ManagerView(
             stock=self.stock,
             year=year,

@@ -75,7 +75,7 @@ class Study:
 
     def with_settings(self, changes: Mapping[str, Any]) -> "Study":
         """A copy with settings changed by their dotted names, as in {"operating_model.max_f": 2.0}."""
-        changed: Study = build(Study, overridden(describe(self), changes))
+        changed: Study = build(Study, overridden(self, changes))
         return changed
 
     def only(self, *, procedures: Sequence[str] | None = None, scenarios: Sequence[str] | None = None) -> "Study":
@@ -107,7 +107,8 @@ class Case:
 
 
 def with_defaults(study: Study) -> Study:
-    """The study as its own file would give it back, which also checks the types of one made in Python."""
+    """The study with its metrics named."""
+    build(Study, describe(study))  # checks the types in a study that was made in Python
     return study.with_settings({"metrics": list(dict.fromkeys(study.metrics or names("metric")))})
 
 

@@ -33,6 +33,8 @@ class Take:
     """Tonnes, [year, season]; infinite where history is given as F."""
     f: Array
     """Per year, [year, season]; NaN where history is given as catch."""
+    intensity: Array
+    """Its F in each season as a multiple of its yearly F."""
     catchability: Array | None
     """F per year from a unit of effort, [season], if it was given."""
 
@@ -128,6 +130,7 @@ def _takes(
                 gear=gear,
                 catch=by_season if given == "catch" else np.full_like(by_season, np.inf),
                 f=by_season / seasons if given == "f" else np.full_like(by_season, np.nan),
+                intensity=shares / seasons,
                 catchability=metier.catchability[name] * shares / seasons if name in metier.catchability else None,
             )
         )

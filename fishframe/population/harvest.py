@@ -24,7 +24,8 @@ class Pairs:
         """`catchability` and `usual_catch` are F and catch at one unit of effort, [season, link, replicate]."""
         self.engine, self.fleets, self.catchability = engine, fleets, catchability
         by_link = [(take.fleet, take.stock) for take in (engine.fishery.takes[k] for k in engine.take_of)]
-        pairs = sorted(set(by_link))
+        stocks = [population.name for population in engine.populations]
+        pairs = [(f, stocks.index(stock)) for f, fleet in enumerate(fleets.values()) for stock in fleet.stocks]
         self.count = len(pairs)
         self.pair_of = np.array([pairs.index(pair) for pair in by_link], dtype=np.intp)
         self.fleet_of, self.stock_of = np.array(pairs, dtype=np.intp).T
@@ -35,8 +36,10 @@ class Pairs:
         by_area = sum_by(self.pair_of * areas + engine.area_of, apical, self.count * areas)
         unit_f = by_area.reshape(self.count, areas, *by_area.shape[1:])  # [pair, area, season, replicate]
         self.yearly_f: Array = (unit_f * engine.fishery.seasons[:, None]).sum(axis=2).max(axis=1)
-        self.most_effort = divide(max_f, np.moveaxis(unit_f.max(axis=1), 1, 0))
-        """The effort at the F limit, [season, pair, replicate]; zero where the pair does not fish in that season."""
+        self.most_effort = divide(max_f, self.yearly_f)
+        """The effort which, kept up for a year, would reach the F limit; [pair, replicate]."""
+        self.fishes: Flags = np.moveaxis(unit_f.max(axis=1), 1, 0) > 0
+        """[season, pair, replicate]."""
 
         catch = sum_by(self.pair_of, np.moveaxis(usual_catch, 1, 0), self.count)
         self.season_share = np.moveaxis(divide(catch, catch.sum(axis=1, keepdims=True)), 1, 0)
@@ -72,16 +75,16 @@ class FleetHarvest:
 
     def __call__(self, season: int, numbers: Array) -> Fished:
         pairs, each = self._pairs, np.arange(self._pairs.count, dtype=np.intp)
-        fishes = pairs.most_effort[season] > 0
+        fishes = pairs.fishes[season]
         limited = np.isfinite(self._catch)
         quota = np.where(limited, np.where(limited, self._catch, 0.0) * pairs.season_share[season], np.inf)
-        ceiling = np.minimum(self._effort, np.where(limited, pairs.most_effort[season], np.inf))
+        ceiling = np.minimum(self._effort, np.where(limited, pairs.most_effort, np.inf))
         binds = fishes & np.isfinite(ceiling)
         ceiling = np.where(binds, ceiling, 0.0)
 
         fished = self._solve(season, numbers, ceiling, quota, each, self._scale)
         needed = np.where(binds, ceiling * self._scale, np.inf)
-        at_limit = limited & (needed >= pairs.most_effort[season] * (1 - NEGLIGIBLE))
+        at_limit = limited & (needed >= pairs.most_effort * (1 - NEGLIGIBLE))
         if (at_limit & fishes).any():
             missed = quota - sum_by(pairs.pair_of, fished.catch, pairs.count)
             self.shortfall += np.where(at_limit & fishes, np.maximum(missed, 0.0), 0.0)

@@ -45,6 +45,7 @@ def simulate_history(
     takes = engine.fishery.takes
     quotas = np.stack([take.catch for take in takes], axis=-1)  # [year, season, take]
     given_f = np.stack([takes[k].f for k in engine.take_of], axis=-1)  # [year, season, link]
+    limit = max_f * np.array([takes[k].intensity for k in engine.take_of]).T[..., None] / engine.peak
     by_catch = np.isfinite(quotas[0, 0])
     each = np.arange(len(takes), dtype=np.intp)
     scale = np.ones((len(takes), engine.replicates)) * ~by_catch[:, None]  # each season starts from the last one's
@@ -52,7 +53,7 @@ def simulate_history(
     def harvest(t: int, season: int, numbers: Array) -> Fished:
         f = given_f[t, season, :, None]
         quota = np.repeat(quotas[t, season, :, None], engine.replicates, axis=1)
-        ceiling = np.where(np.isnan(f), max_f / engine.peak, f)
+        ceiling = np.where(np.isnan(f), limit[season], f)
         return engine.solve(season, numbers, ceiling, quota, engine.take_of, each, scale)
 
     stock_of = np.array([take.stock for take in takes], dtype=np.intp)

@@ -9,7 +9,7 @@ from attrs import frozen
 
 from fishframe.components.arrays import Array
 from fishframe.components.errors import InputError, require_known, within
-from fishframe.components.fleet import Fleet
+from fishframe.components.fleet import Allowance, Fleet
 from fishframe.components.operating_model import OperatingModel, Outline, Simulation
 from fishframe.components.randomness import normal_draws
 from fishframe.components.sampling import Index, ObservationError
@@ -43,7 +43,9 @@ class AgeStructuredModel(OperatingModel):
     catch_at_age_error: ObservationError = setting(ObservationError(), "Error in the catch at each age, independently")
     recent_years: int = setting(3, "How many years define recent effort, selectivity and catch", at_least=1)
     recent_until: dict[str, int] = setting({}, "By stock, the last of those years; by default last_year")
-    max_f: float = setting(3.0, "The F at which a fleet gives up on its quota", unit="per year", above=0, at_most=20)
+    max_f: float = setting(
+        3.0, "The yearly F at which a fleet gives up on its quota", unit="per year", above=0, at_most=20
+    )
     r0_multiplier: float = setting(1.0, "Multiplies every stock's R0 in the projection", above=0)
     shift_reference_points: bool = setting(False, "Whether SSBmsy and MSY change with R0, or keep their past values")
     draw: str = setting(
@@ -138,9 +140,12 @@ class AgeStructuredModel(OperatingModel):
             cause = "no fleet fished it in the recent years, so nothing says how it would be fished."
             raise InputError(f"{cause} {remedy}", f"stocks.{stock}")
         for name, fleet in self.fleets.items():
-            if fleet.quota_share.get(stock, 0) > 0 and not fishes(fleet):
-                cause = "the fleet did not fish this stock in the recent years, so it could not take its quota."
-                raise InputError(f"{cause} {remedy}", f"fleets.{name}.quota_share.{stock}")
+            if stock in fleet.stocks and not fishes(fleet):
+                own = fleet.allowance(stock, Allowance(catch=0.0))
+                wanted = np.hstack([fleet.quota_share.get(stock, 0), own.catch, own.f])
+                if (np.isfinite(wanted) & (wanted > 0)).any():
+                    cause = f"it did not fish {stock} in the recent years, so nothing says how it would take its part."
+                    raise InputError(f"{cause} {remedy}", f"fleets.{name}")
         shares = [fleet.quota_share[stock] for fleet in active if stock in fleet.quota_share]
         if len(shares) == len(active) or sum(shares) > 1:
             require_sum_of_one(shares, "fleets", f"quota shares of {stock}")
@@ -194,8 +199,11 @@ class AgeStructuredModel(OperatingModel):
             f"as in the recent years ({', '.join(map(recent, self.stocks))}). Reference points are for that mix of "
             "fleets.",
             "Fleets know their catch rates and keep exactly to their part of the advice. A fleet that cannot catch its "
-            f"quota stops at an F of {self.max_f:g} per year. Unused quota is not carried over to the next season.",
+            f"quota stops at a yearly F of {self.max_f:g}. Unused quota is not carried over to the next season.",
         ]
+        for population in self._fishery.populations:
+            if not any(model.recruitment.sigma for model in population.models):
+                sentences.append(f"The recruitment of {population.name} has no random variation.")
         if self.r0_multiplier != 1:
             basis = "change with it" if self.shift_reference_points else "keep their past values"
             sentences.append(

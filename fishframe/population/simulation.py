@@ -68,7 +68,8 @@ class AgeSimulation(Simulation):
         def catch_at(f: Array | float) -> Array:
             target = np.zeros_like(on_curve)
             target[p] = f
-            return np.asarray(model.effort_for(target, numbers, recruits)[1].catch[p])
+            catch = model.effort_for(np.nan_to_num(target), numbers, recruits)[1].catch[p]
+            return np.where(target[p] >= 0, catch, np.nan)
 
         scale = model.scale_in(last_data_year)
         return Estimate(

@@ -77,6 +77,9 @@ class LifeHistoryStock(_Structured):
     def __attrs_post_init__(self) -> None:
         if self.maturity_95 <= self.maturity_50:
             raise InputError(f"is {self.maturity_95:g}, but must be above maturity_50.", "maturity_95")
+        if (oldest := float(self._length(np.array(self.last_age)))) < 2 * self.maturity_50 - self.maturity_95:
+            cause = f"is {self.maturity_50:g} cm, but the oldest fish are {oldest:.3g} cm, so hardly any would mature."
+            raise InputError(f"{cause} Check the units, and last_age.", "maturity_50")
         if self.lorenzen_age is not None and self.t0 > self.first_age:
             raise InputError("Lorenzen mortality needs recruits with a length: t0 must be at most first_age.", "t0")
 

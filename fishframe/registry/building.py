@@ -15,7 +15,7 @@ from typing import Any, ForwardRef, Union, get_args, get_origin, get_type_hints
 import attrs
 
 from fishframe.components.errors import InputError, require_known, within
-from fishframe.components.settings import Component
+from fishframe.components.settings import ByStock, Component
 from fishframe.components.stock import AtAge
 from fishframe.registry.discovery import find, names
 
@@ -81,9 +81,9 @@ def _require(condition: bool, value: object, wanted: str) -> None:
 
 
 def _build_either(options: list[Any], value: Any) -> Any:
-    if value is None:
-        return None
-    if is_by_stock(options):
+    if value is None or isinstance(value, ByStock):
+        return value
+    if _is_by_stock(options):
         return _build_by_stock(options[0], value)
     lists = [option for option in options if get_origin(option) in (tuple, list)]
     if lists and (isinstance(value, list | tuple) or (isinstance(value, Unquoted) and "," in value)):
@@ -132,7 +132,7 @@ def _build_by_stock(annotation: Any, value: Any) -> Any:
     cls, settings = _class_and_settings(annotation, value)
     hints = annotations(cls)
     varying = {
-        key: item for key, item in settings.items() if isinstance(item, dict) and _is_plain(hints.get(key, float))
+        key: item for key, item in settings.items() if isinstance(item, dict) and is_plain(hints.get(key, float))
     }
     shared = {key: item for key, item in value.items() if key not in varying}
     if not varying:
@@ -147,10 +147,15 @@ def _build_by_stock(annotation: Any, value: Any) -> Any:
                 raise
             raise InputError(error.cause, f"{error.place}.{stock}") from None
 
-    built = {stock: for_stock(stock) for table in varying.values() for stock in table}
-    # The stocks that no table names get the shared settings, if those are enough. If not, the study's check says so.
-    with suppress(InputError):
+    named = [stock for table in varying.values() for stock in table]
+    built = ByStock({stock: for_stock(stock) for stock in named if stock != EVERY_OTHER_STOCK})
+    built.written = value
+    try:
         built[EVERY_OTHER_STOCK] = for_stock(EVERY_OTHER_STOCK)
+    except InputError as error:
+        # The shared settings need not be enough for another stock: the study's check says if there is one.
+        if EVERY_OTHER_STOCK in varying.get(error.place.partition(".")[0], ()):
+            raise
     return built
 
 
@@ -159,12 +164,12 @@ def _looks_misspelt(value: dict[str, Any], own_keys: set[str]) -> bool:
     return any(isinstance(item, dict) and item and not own_keys & item.keys() for item in value.values())
 
 
-def is_by_stock(options: Sequence[Any]) -> bool:
+def _is_by_stock(options: Sequence[Any]) -> bool:
     """Whether a union is `X | dict[str, X]`: one object for all stocks, or one for each."""
     return len(options) > 1 and attrs.has(options[0]) and get_args(options[1]) == (str, options[0])
 
 
-def _is_plain(annotation: Any) -> bool:
+def is_plain(annotation: Any) -> bool:
     """Whether a setting holds no table of its own, so that a table in its place must be by stock."""
     options = get_args(annotation) if get_origin(annotation) in (Union, types.UnionType) else (annotation,)
     return all(option in _SCALARS or option is type(None) or get_origin(option) is tuple for option in options)

@@ -1,21 +1,32 @@
 """From components to the plain settings that build them again."""
 
+import dataclasses
 from collections.abc import Mapping
-from contextlib import suppress
-from typing import Any, get_args
+from typing import Any
 
 import attrs
 
 from fishframe.components.errors import InputError
-from fishframe.components.settings import Component
-from fishframe.registry.building import annotations, build, is_by_stock
+from fishframe.components.settings import ByStock, Component
+from fishframe.registry.building import annotations, build, is_plain
 from fishframe.registry.discovery import name_of
+
+_UNDECLARED = type(attrs.field())
 
 
 def describe(value: Any) -> Any:
     """Plain settings with every default filled in. A class that no plugin registers stands as itself in `type`."""
-    if attrs.has(type(value)):
-        return _describe_object(value)
+    if attrs.has(cls := type(value)):
+        # Nothing says how to build a field without a type again, so it stays as it is.
+        untyped = {field.alias for field in attrs.fields(cls) if annotations(cls).get(field.name, Any) is Any}
+        return {key: item if key in untyped else describe(item) for key, item in opened(value).items()}
+    if isinstance(value, ByStock):
+        any_one = next(iter(value.values()))
+        filled, hints = describe(any_one), annotations(type(any_one))
+        for key, item in value.written.items():
+            if isinstance(item, dict) and is_plain(hint := hints.get(key, float)):
+                filled[key] = {stock: describe(build(hint, one)) for stock, one in item.items()}
+        return filled
     if isinstance(value, Mapping):
         return {key: describe(item) for key, item in value.items()}
     if isinstance(value, tuple | list):
@@ -23,35 +34,27 @@ def describe(value: Any) -> Any:
     return value
 
 
-def _describe_object(value: Any) -> dict[str, Any]:
+def opened(value: Any) -> dict[str, Any]:
+    """A new table of an object's own settings, which are left as they are."""
+    if isinstance(value, dict):
+        return dict(value.written if isinstance(value, ByStock) else value)
     cls: Any = type(value)
+    _require_declared(cls)
     settings: dict[str, Any] = {"type": name_of(cls) or cls} if isinstance(value, Component) else {}
     for field in attrs.fields(cls):
-        item, hint = getattr(value, field.name), annotations(cls).get(field.name, Any)
-        if not field.init or (item is None and field.metadata.get("default", field.default) is None):
-            continue
-        if hint is Any:
-            settings[field.alias] = item  # nothing says how to build it again
-        elif isinstance(item, dict) and is_by_stock(get_args(hint)):
-            settings[field.alias] = _describe_by_stock(item, hint)
-        else:
-            settings[field.alias] = describe(item)
+        item = getattr(value, field.name)
+        if field.init and not (item is None and field.metadata.get("default", field.default) is None):
+            settings[field.alias] = item
     return settings
 
 
-def _describe_by_stock(by_stock: dict[str, Any], annotation: Any) -> dict[str, Any]:
-    """One table in which the settings that differ are given by stock, if that means the same; else a table a stock."""
-    tables = {stock: describe(item) for stock, item in by_stock.items()}
-    classes = {type(item) for item in by_stock.values()}
-    if len(classes) != 1 or not attrs.has(cls := classes.pop()):
-        return tables
-    required = {field.alias for field in attrs.fields(cls) if field.default is attrs.NOTHING}
-    merged = {}
-    for key in dict.fromkeys(key for table in tables.values() for key in table):
-        values = {stock: table[key] for stock, table in tables.items() if key in table}
-        alike = len(values) == len(tables) and len({repr(item) for item in values.values()}) == 1
-        merged[key] = next(iter(values.values())) if alike and key not in required else values
-    with suppress(InputError):
-        if describe(build(annotation, merged)) == tables:
-            return merged
-    return tables
+def _require_declared(cls: type) -> None:
+    """A setting that attrs does not know of would be missing from study.toml, or would silently keep its default."""
+    fields = attrs.fields_dict(cls)
+    for one in cls.__mro__:
+        own = vars(one) if "__attrs_attrs__" not in vars(one) and issubclass(one, Component) else {}
+        if dataclasses.is_dataclass(one) or any(
+            key in fields or isinstance(item, _UNDECLARED) for key, item in own.items()
+        ):
+            remedy = "Put @attrs.frozen(kw_only=True) above the class, and give each setting a type."
+            raise InputError(f"the class {one.__name__} has settings that are not attrs fields. {remedy}")

@@ -1,18 +1,20 @@
 """Changing plain settings by their dotted names, as `--set` and scenarios do."""
 
-import copy
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import attrs
+
 from fishframe.components.errors import InputError, unknown
 from fishframe.registry.building import EVERY_OTHER_STOCK
+from fishframe.registry.describing import opened
 
 
-def overridden(settings: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """A copy of `settings` with each change made."""
-    settings = copy.deepcopy(settings)
+def overridden(original: Any, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings of a table or an object, with each change made. Objects that no change touches stay as they are."""
+    settings = opened(original)
     for key, value in flattened(changes):
-        _set(settings, key.replace('"', "").split("."), copy.deepcopy(value), "")
+        _set(settings, key.replace('"', "").split("."), value, "")
     return settings
 
 
@@ -34,10 +36,12 @@ def _set(table: dict[str, Any], parts: list[str], value: Any, place: str) -> Non
         return
     if key not in table and place in ("procedures.", "scenarios."):
         raise unknown(place[:-2], key, table, place + key)
-    inner = table.setdefault(key, {})
-    if isinstance(inner, str) and key in ("rule", "estimator"):
+    inner = table.get(key, {})
+    if isinstance(inner, dict) or attrs.has(type(inner)):
+        inner = table[key] = opened(inner)
+    elif isinstance(inner, str) and key in ("rule", "estimator"):
         inner = table[key] = {"type": inner}
-    elif not isinstance(inner, dict):
+    else:
         if not place.startswith("procedures.") or len(rest) > 1:
             raise InputError(f'has no part "{rest[0]}". Set it as a whole.', place + key)
         inner = table[key] = {EVERY_OTHER_STOCK: inner}  # one stock's value of a setting that all stocks shared

@@ -1,6 +1,7 @@
 """report.html: one page that needs no network and no script."""
 
 import base64
+import hashlib
 import json
 import tomllib
 from collections.abc import Sequence
@@ -16,6 +17,11 @@ from fishframe.report.plates import Plate
 from fishframe.report.scores import headline_symbols, number, score_rows
 
 _MOST_COLUMNS = 9
+
+
+def fingerprint(results: xr.Dataset) -> str:
+    """Tells the page of one study from another's."""
+    return hashlib.sha256(results.attrs["study"].encode()).hexdigest()[:20]
 
 
 def page(
@@ -41,6 +47,8 @@ def page(
     return environment.get_template("report.html").render(
         study=study,
         provenance=results.attrs,
+        fingerprint=fingerprint(results),
+        replicates=results.sizes["replicate"],
         years=results["year"].values.tolist(),
         procedures={
             name: (study["procedures"][name]["description"], _settings(study["procedures"][name]))

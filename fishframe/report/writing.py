@@ -9,6 +9,7 @@ from fishframe.io.tables import write_csv
 from fishframe.mse.parallel import in_parallel
 from fishframe.mse.performance import metrics_table
 from fishframe.report import summaries
+from fishframe.report.page import page
 from fishframe.report.plates import KINDS, conditioning_plate, scenario_plates
 
 _TABLES = ("metrics", "kobe", "choke", "conditioning")
@@ -24,7 +25,6 @@ def report_files(folder: Path) -> list[Path]:
 
 def write_report_files(results: xr.Dataset, folder: Path, workers: int | None, progress: bool) -> None:
     from fishframe.report.drawing import draw
-    from fishframe.report.page import page
 
     made = (metrics_table, summaries.kobe_shares, summaries.choke_shares, summaries.checks)
     tables = {name: make(results) for name, make in zip(_TABLES, made, strict=True)}

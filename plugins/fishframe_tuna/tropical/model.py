@@ -56,6 +56,7 @@ class TropicalTuna(OperatingModel):
             f"Index error is assumed to have a standard deviation of {self.index_sigma:g}, with the published "
             "autocorrelation. The longline indices are the published ones up to the last assessed year. The skipjack "
             "buoy index is simulated throughout, and scaled to its published level in 2012-2016 and 2018-2020.",
+            f'Fleets settle conflicting quotas by the "{self.effort_rule}" effort rule.',
         )
 
 
