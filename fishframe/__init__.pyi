@@ -1,11 +1,18 @@
 # The public names. __init__.py reads this file, and imports each name when it is first used.
 
-from ._jobs import list_plugins as list_plugins
-from ._jobs import load_results as load_results
-from ._jobs import load_study as load_study
-from ._jobs import new_study as new_study
-from ._jobs import run as run
-from ._jobs import write_report as write_report
+from ._jobs.plugins import list_plugins as list_plugins
+from ._jobs.status import inspect as inspect
+from ._jobs.status import k2sm as k2sm
+from ._jobs.status import kobe as kobe
+from ._jobs.study import load_results as load_results
+from ._jobs.study import load_study as load_study
+from ._jobs.study import new_study as new_study
+from ._jobs.study import run as run
+from ._jobs.study import write_report as write_report
+from .components.assessment import Assessment as Assessment
+from .components.assessment import Reader as Reader
+from .components.assessment import Status as Status
+from .components.distribution import StatusDistribution as StatusDistribution
 from .components.errors import InputError as InputError
 from .components.errors import ResultWarning as ResultWarning
 from .components.estimation_model import Estimate as Estimate
@@ -32,6 +39,7 @@ from .components.stock import FMeasure as FMeasure
 from .components.stock import Morph as Morph
 from .components.stock import Stock as Stock
 from .components.uncertainty_method import UncertaintyMethod as UncertaintyMethod
+from .io.text import read_text as read_text
 from .mse.limits import Limits as Limits
 from .mse.perfect_knowledge import PerfectKnowledge as PerfectKnowledge
 from .mse.performance import metrics_table as metrics_table
@@ -51,5 +59,10 @@ from .population.stocks import LifeHistoryStock as LifeHistoryStock
 from .population.stocks import StockGrid as StockGrid
 from .population.stocks import TableStock as TableStock
 from .registry.hooks import hookimpl as hookimpl
+from .report.kobe_plots import plot_kobe as plot_kobe
+from .report.kobe_plots import plot_kobe_marginals as plot_kobe_marginals
+from .report.status_plots import plot_chicken_feet as plot_chicken_feet
+from .report.status_plots import plot_matrix as plot_matrix
+from .report.status_plots import plot_trajectories as plot_trajectories
 
 __version__: str

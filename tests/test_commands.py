@@ -123,7 +123,7 @@ def test_a_failure_while_writing_leaves_the_old_results_whole(cli, copy, monkeyp
         raise OSError(28, "No space left on device")
 
     before = contents(copy)
-    monkeypatch.setattr("fishframe._jobs.write_csv", disk_full)
+    monkeypatch.setattr("fishframe._jobs.study.write_csv", disk_full)
     code, _, error = cli("run", "study.toml", "--out", "out", "--force", "--seed", 2, *SMALL)
     assert (code, contents(copy)) == (1, before)
     assert "No space left" in error

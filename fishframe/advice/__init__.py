@@ -1,1 +1,1 @@
-"""Stock status."""
+"""Stock status: Kobe probabilities and the Kobe II strategy matrix."""

@@ -8,12 +8,15 @@ from typing import Annotated
 import typer
 
 from fishframe._version import VERSION
-from fishframe.cli import new, plugins, report, run
+from fishframe.cli import inspect, k2sm, kobe, new, plugins, report, run
 from fishframe.components.errors import InputError, ResultWarning
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(run.run)
 app.command()(report.report)
+app.command()(inspect.inspect)
+app.command()(kobe.kobe)
+app.command()(k2sm.k2sm)
 app.command()(plugins.plugins)
 app.add_typer(new.app, name="new")
 
@@ -28,7 +31,7 @@ def _print_version(wanted: bool) -> None:
 def _front(
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
-    """Fisheries management advice: closed-loop management strategy evaluation in seconds."""
+    """Fisheries management advice: Kobe plots, strategy matrices and management strategy evaluation in seconds."""
 
 
 def main(arguments: list[str] | None = None) -> None:

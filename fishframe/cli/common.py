@@ -3,12 +3,28 @@
 import json
 import math
 from collections.abc import Iterable, Sequence
-from typing import Annotated, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Processes to use. [default: all cores]")]
+Changes = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting by its dotted name.")
+]
+Source = Annotated[
+    str, typer.Argument(metavar="SOURCE", help="A Stock Synthesis run, a folder of runs, a table, or example-grid.")
+]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write a report, tables and figures here.")]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="Seed of the draws, which are only for pictures.")]
+Weights = Annotated[Path | None, typer.Option(metavar="FILE", help="Weights by model, or by level of each axis.")]
+StockReference = Annotated[str, typer.Option(metavar="POINT", help='What SSB is set against, such as "0.2 ssb0".')]
+HarvestReference = Annotated[str, typer.Option(metavar="POINT", help="What F is set against: f_msy, f_spr or f_btgt.")]
+SkipUnreadable = Annotated[bool, typer.Option("--skip-unreadable", help="Leave out a grid's unreadable runs.")]
 
 
 def names(option: str | None) -> list[str] | None:
@@ -37,8 +53,8 @@ def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str
 
     console = Console()
     if not console.is_terminal:
-        console.width = 120
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+        console.width = max(120, 9 * len(headings))
+    table = Table(box=box.SIMPLE_HEAD, show_header=any(headings), pad_edge=False, show_edge=False)
     for position, heading in enumerate(headings):
         table.add_column(Text(heading), justify="right" if position >= numbers_from else "left", overflow="fold")
     for row in rows:
@@ -47,3 +63,14 @@ def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str
         console.print(Text(title, style="bold"))
     console.print(table)
     console.print()
+
+
+def print_ending(penalties: "pd.DataFrame", out: Path | None) -> None:
+    """Where penalties acted, and where the report is."""
+    from fishframe.report.status_tables import text_table
+
+    if len(penalties):
+        more = f" (the first 12 of {len(penalties)}; --json and --out give all)" if len(penalties) > 12 else ""
+        print_table(*text_table(f"Where a penalty acted{more}", penalties.head(12).astype({"year": str}), 99))
+    if out is not None:
+        print(f"Report: {out / 'report.html'}")

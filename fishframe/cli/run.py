@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import fishframe
-from fishframe.cli.common import Json, Workers, names, print_json, print_table
+from fishframe.cli.common import Changes, Json, Workers, names, print_json, print_table
 
 
 def run(
@@ -19,9 +19,7 @@ def run(
     procedures: Annotated[str | None, typer.Option(metavar="A,B", help="Run only these procedures.")] = None,
     scenarios: Annotated[str | None, typer.Option(metavar="A,B", help="Run only these scenarios.")] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Seed, instead of the study's.")] = None,
-    changes: Annotated[
-        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting by its dotted name.")
-    ] = None,
+    changes: Changes = None,
     out: Annotated[str, typer.Option(metavar="DIR", help="The folder for the results.")] = "results/{name}",
     force: Annotated[bool, typer.Option("--force", help="Overwrite another study's results.")] = False,
     workers: Workers = None,

@@ -3,11 +3,9 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
-import numpy as np
 from attrs import frozen
 
-from fishframe.components.arrays import Array
-from fishframe.components.estimation_model import Estimate
+from fishframe.components.distribution import StatusDistribution
 from fishframe.components.settings import Component
 
 
@@ -18,9 +16,16 @@ class UncertaintyMethod(Component, ABC):
     kind: ClassVar[str] = "uncertainty-method"
 
     def needs(self) -> set[str]:
-        """The fields of `Estimate` that it reads."""
+        """Out of "errors" (each run's standard errors), "correlation" (between those) and "several runs"."""
         return set()
 
+    def cautions(self, runs: int) -> list[str]:
+        """Sentences that must go with its results on so many runs, such as what it was told to assume."""
+        return []
+
     @abstractmethod
-    def draw(self, estimate: Estimate, count: int, random: np.random.Generator) -> tuple[Array, Array]:
-        """Joint draws of B/Bmsy and F/Fmsy, each [draw, replicate]."""
+    def distribution(self, estimates: StatusDistribution) -> StatusDistribution:
+        """The distribution of status in one year, from `estimates`, which has a part for each run or draw.
+
+        Their errors and correlations are NaN unless it `needs` them.
+        """

@@ -1,4 +1,4 @@
-"""Running tasks on one or more processes, with a progress bar."""
+"""Running tasks on one or more processes or threads, with a progress bar."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
@@ -7,7 +7,14 @@ import joblib
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
+from fishframe.components.errors import InputError
+
 Result = TypeVar("Result")
+
+
+def require_workers(workers: int | None) -> None:
+    if workers is not None and workers < 1:
+        raise InputError(f"is {workers}, but must be at least 1.", "workers")
 
 
 def in_parallel(
@@ -17,9 +24,16 @@ def in_parallel(
     noun: str,
     workers: int | None,
     progress: bool,
+    *,
+    threads: bool = False,
 ) -> Iterator[Result]:
     """`function(*task)` for each task, in order. The bar counts `sizes`, which are so many of `noun`."""
-    pool = joblib.Parallel(n_jobs=min(workers or joblib.cpu_count(), len(tasks)), return_as="generator", batch_size=1)
+    pool = joblib.Parallel(
+        n_jobs=min(workers or joblib.cpu_count(), len(tasks)),
+        return_as="generator",
+        batch_size=1,
+        prefer="threads" if threads else None,
+    )
     columns = (BarColumn(), MofNCompleteColumn(), noun, TimeElapsedColumn())
     with Progress(*columns, console=Console(stderr=True), disable=not progress, redirect_stdout=False) as bar:
         counter = bar.add_task(noun, total=sum(sizes))

@@ -22,7 +22,8 @@ def describe(value: Any) -> Any:
         return {key: item if key in untyped else describe(item) for key, item in opened(value).items()}
     if isinstance(value, ByStock):
         any_one = next(iter(value.values()))
-        filled, hints = describe(any_one), annotations(type(any_one))
+        kind: Any = type(any_one)
+        filled, hints = describe(any_one), annotations(kind)
         for key, item in value.written.items():
             if isinstance(item, dict) and is_plain(hint := hints.get(key, float)):
                 filled[key] = {stock: describe(build(hint, one)) for stock, one in item.items()}

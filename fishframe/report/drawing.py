@@ -7,7 +7,7 @@ from pathlib import Path
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from fishframe.report import comparisons, trajectories
+from fishframe.report import comparisons, status_figures, trajectories
 from fishframe.report.style import SETTINGS
 
 _DRAWINGS: dict[str, Callable[..., Figure]] = {
@@ -16,7 +16,15 @@ _DRAWINGS: dict[str, Callable[..., Figure]] = {
     "trade_offs": comparisons.trade_offs,
     "chokes": comparisons.chokes,
     "conditioning": comparisons.conditioning,
+    "kobe": status_figures.kobe,
+    "marginals": status_figures.marginals,
+    "status_trajectories": status_figures.trajectories,
+    "chicken_feet": status_figures.chicken_feet,
+    "matrix": status_figures.matrix,
+    "ssb": status_figures.ssb,
 }
+
+_CROPPED = {name for name, drawing in _DRAWINGS.items() if drawing.__module__ == status_figures.__name__}
 
 
 def draw(drawing: str, arguments: tuple[object, ...], folder: Path, name: str) -> None:
@@ -24,5 +32,14 @@ def draw(drawing: str, arguments: tuple[object, ...], folder: Path, name: str) -
         # The page shows the SVG, whose text the browser sets in any script.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure = _DRAWINGS[drawing](*arguments)
-        figure.savefig(folder / f"{name}.svg", metadata={"Date": None, "Creator": None, "Format": None, "Type": None})
-        figure.savefig(folder / f"{name}.png", dpi=150, pil_kwargs={"compress_level": 3})
+        # The figures of status hang their legends below the axes, however many lines those take.
+        crop = "tight" if drawing in _CROPPED else None
+        figure.savefig(
+            folder / f"{name}.svg",
+            dpi=200,
+            bbox_inches=crop,
+            metadata={"Date": None, "Creator": None, "Format": None, "Type": None},
+        )
+        figure.savefig(
+            folder / f"{name}.png", dpi=300 if crop else 150, bbox_inches=crop, pil_kwargs={"compress_level": 3}
+        )

@@ -1,6 +1,5 @@
-"""report.html: one page that needs no network and no script."""
+"""The page of a closed-loop study."""
 
-import base64
 import hashlib
 import json
 import tomllib
@@ -8,12 +7,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import pandas as pd
 import xarray as xr
 
 from fishframe.mse.cautions import cautions, fit_counts
 from fishframe.report.plates import Plate
+from fishframe.report.rendering import render
 from fishframe.report.scores import headline_symbols, number, score_rows
 
 _MOST_COLUMNS = 9
@@ -31,20 +30,13 @@ def page(
     closing: Sequence[Plate],
     figures: Path,
 ) -> str:
-    def embedded(plate: Plate) -> str:
-        return "data:image/svg+xml;base64," + base64.b64encode((figures / f"{plate.name}.svg").read_bytes()).decode()
-
     study = tomllib.loads(results.attrs["study"])
     stocks, procedures, scenarios = (results[name].values.tolist() for name in ("stock", "procedure", "scenario"))
     together = max(_MOST_COLUMNS // len(procedures), 1)
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("fishframe.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return environment.get_template("report.html").render(
+    return render(
+        "study.html",
+        figures,
+        title=study["title"] or study["name"],
         study=study,
         provenance=results.attrs,
         fingerprint=fingerprint(results),
@@ -72,7 +64,6 @@ def page(
         fits=fit_counts(results),
         checks=_check_rows(checks),
         closing=closing,
-        embedded=embedded,
     )
 
 

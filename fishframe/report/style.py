@@ -9,6 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.transforms import ScaledTranslation
 
 SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,  # users' names stay text
@@ -31,6 +32,8 @@ INK, OUTER_BAND, INNER_BAND = "#14304f", "#d9e6f2", "#a6c4e0"
 # Okabe and Ito's palette.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
+DASHES: tuple[Any, ...] = ("-", "--", "-.", ":")
+QUADRANT_TINTS = {"green": "#a5d9b5", "yellow": "#fdf6b2", "orange": "#fbcf8c", "red": "#e0847c"}
 FILLS = (("#14304f", ""), ("#a6c4e0", "////"), ("#E69F00", "...."), ("#777777", "xx"), ("#F0E442", "\\\\\\\\"))
 QUADRANT_FILLS = {
     "green": ("#3a9d6b", ""),
@@ -87,3 +90,30 @@ def by_year(grid: list[list[Axes]], years: np.ndarray, row_labels: Sequence[str]
 
 
 THOUSANDS = FuncFormatter(lambda value, _: f"{value:,.10g}")
+
+
+def new_axes(count: int, size: tuple[float, float], margins: dict[str, float] | None = None) -> list[Axes]:
+    """Axes side by side in a figure of their own, which `axes.figure.savefig` saves."""
+    edges = {"left": 0.75 / size[0], "right": 0.97, "top": 0.96, "bottom": 0.19 if count == 1 else 0.1, "wspace": 0.2}
+    return list(Figure(figsize=size).subplots(1, count, squeeze=False, gridspec_kw=edges | (margins or {}))[0])
+
+
+def label_axes(ax: Axes, across: str, up: str) -> None:
+    ax.set_xlabel(across, parse_math=False)
+    ax.set_ylabel(up, parse_math=False)
+
+
+def add_legend(ax: Axes, entries: Sequence[tuple[Any, str]], *, below: bool, drop: float = 34, **options: Any) -> None:
+    """`below` puts it `drop` points under the axes."""
+    if below:
+        under = ax.transAxes + ScaledTranslation(0, -drop / 72, ax.figure.dpi_scale_trans)
+        columns = 3 if max(len(label) for _, label in entries) < 28 else 2
+        options = {
+            "loc": "upper center",
+            "bbox_to_anchor": (0.5, 0),
+            "bbox_transform": under,
+            "ncols": columns,
+        } | options
+    legend = ax.legend(*zip(*entries, strict=True), frameon=False, **options)
+    for text in legend.get_texts():
+        text.set_parse_math(False)

@@ -6,11 +6,11 @@ import xarray as xr
 
 from fishframe.io.folder import staged
 from fishframe.io.tables import write_csv
-from fishframe.mse.parallel import in_parallel
 from fishframe.mse.performance import metrics_table
 from fishframe.report import summaries
 from fishframe.report.page import page
 from fishframe.report.plates import KINDS, conditioning_plate, scenario_plates
+from fishframe.report.rendering import draw_plates
 
 _TABLES = ("metrics", "kobe", "choke", "conditioning")
 
@@ -24,7 +24,6 @@ def report_files(folder: Path) -> list[Path]:
 
 
 def write_report_files(results: xr.Dataset, folder: Path, workers: int | None, progress: bool) -> None:
-    from fishframe.report.drawing import draw
 
     made = (metrics_table, summaries.kobe_shares, summaries.choke_shares, summaries.checks)
     tables = {name: make(results) for name, make in zip(_TABLES, made, strict=True)}
@@ -32,11 +31,9 @@ def write_report_files(results: xr.Dataset, folder: Path, workers: int | None, p
     closing = [] if tables["conditioning"].empty else [conditioning_plate(tables["conditioning"])]
 
     with staged(folder, outdated=report_files(folder)) as scratch:
-        figures = scratch / "figures"
-        figures.mkdir()
-        plates = [plate for plates in (*by_scenario, closing) for plate in plates]
-        tasks = [(plate.drawing, plate.arguments, figures.absolute(), plate.name) for plate in plates]
-        list(in_parallel(draw, tasks, [1] * len(tasks), "figures", workers, progress))
+        figures = draw_plates(
+            [plate for plates in (*by_scenario, closing) for plate in plates], scratch, workers, progress
+        )
         for name, table in tables.items():
             if not table.empty:
                 write_csv(table, scratch / f"{name}.csv")

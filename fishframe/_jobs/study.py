@@ -1,4 +1,4 @@
-"""The public function behind each command."""
+"""The functions behind `run`, `report` and `new study`."""
 
 import re
 import warnings
@@ -8,22 +8,21 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 import xarray as xr
 
-from fishframe.components.errors import InputError, ResultWarning, require_known, within
+from fishframe.components.errors import InputError, ResultWarning, within
 from fishframe.io import results_file
 from fishframe.io.folder import require_free, staged
 from fishframe.io.study_file import format_study, parse_study, study_text
 from fishframe.io.tables import write_csv
 from fishframe.mse.cautions import cautions
 from fishframe.mse.chunks import run_chunks
+from fishframe.mse.parallel import require_workers
 from fishframe.mse.performance import metrics_table, performance
 from fishframe.mse.results import gather
 from fishframe.mse.study import Study, cases, with_defaults
 from fishframe.registry.building import build
-from fishframe.registry.discovery import entries, find
-from fishframe.registry.listing import settings_of
+from fishframe.registry.discovery import find
 from fishframe.registry.overriding import flattened, overridden
 from fishframe.report.page import fingerprint
 from fishframe.report.writing import report_files, write_report_files
@@ -57,7 +56,7 @@ def run(
     not depend on it. With `out`, that folder gets results.nc, metrics.csv, study.toml and the report; `force` lets
     them replace another study's. "{name}" in `out` stands for the study's name.
     """
-    _require_workers(workers)
+    require_workers(workers)
     with _blaming("" if isinstance(study, Study) else str(study), settings):
         chosen = study.with_settings(settings or {}) if isinstance(study, Study) else load_study(study, settings)
         chosen = chosen.only(procedures=procedures, scenarios=scenarios)
@@ -113,7 +112,7 @@ def write_report(
 
     `force` lets it write into a folder that holds another study's files.
     """
-    _require_workers(workers)
+    require_workers(workers)
     home = None
     if not isinstance(results, xr.Dataset):
         home = results_file.locate(results).parent
@@ -131,15 +130,6 @@ def write_report(
     return folder
 
 
-def list_plugins(name: str | None = None) -> pd.DataFrame:
-    """What is installed: kind, name, package and summary. With a `name`, only that, and its settings too."""
-    require_known("plugin", [] if name is None else [name], dict.fromkeys(entry.name for entry in entries()))
-    chosen = [entry for entry in entries() if name in (None, entry.name)]
-    rows = [{"kind": one.kind, "name": one.name, "package": one.package, "summary": one.summary} for one in chosen]
-    table = pd.DataFrame(rows)
-    return table if name is None else table.assign(settings=pd.Series([settings_of(entry.item) for entry in chosen]))
-
-
 def new_study(file: str | Path, source: str | Path | None = None, *, force: bool = False) -> Path:
     """Write a commented study file to start from: a small made-up one, or a copy of the study `source`."""
     path = Path(file)
@@ -154,11 +144,6 @@ def new_study(file: str | Path, source: str | Path | None = None, *, force: bool
     with staged(path.parent) as scratch:
         (scratch / path.name).write_bytes(text.encode())
     return path
-
-
-def _require_workers(workers: int | None) -> None:
-    if workers is not None and workers < 1:
-        raise InputError(f"is {workers}, but must be at least 1.", "workers")
 
 
 @contextmanager

@@ -1,0 +1,82 @@
+"""Winker et al.'s penalties, which keep a collapsed projection's nonsense out of the probabilities."""
+
+from typing import Any
+
+import attrs
+import numpy as np
+import pandas as pd
+from attrs import frozen
+
+from fishframe.advice.source import SPREAD
+from fishframe.components.distribution import StatusDistribution
+from fishframe.components.settings import setting
+
+COLUMNS = ["catch", "year", "model", "penalty", "detail"]
+
+
+@frozen(kw_only=True)
+class Penalties:
+    """What is done to projections in which the stock collapses."""
+
+    floor: float = setting(
+        0.01, "A run has collapsed at or below this `stock`, and is then held there", above=0, below=1
+    )
+    ceiling: float = setting(10.0, "The `harvest` of a collapsed run", above=1)
+    factor: float = setting(
+        5.0, "Most that a variance or correlation may be, as a multiple of the last assessed year's", at_least=1
+    )
+    on_draws: bool = setting(False, "Apply the floor and ceiling to a table of draws too, and not only to runs")
+
+    def collapse(
+        self, rows: pd.DataFrame, end_year: int | None, draws: bool
+    ) -> tuple[pd.DataFrame, list[dict[str, Any]]]:
+        """One scenario's rows with each run held at the floor and ceiling from its collapse on, and where that was."""
+        rows = rows.sort_values(["model", "iter", "year"], ignore_index=True)
+        projected = rows["year"] > (-np.inf if end_year is None else end_year)
+        gone = ~np.isfinite(rows["stock"])
+        if self.on_draws or not draws:
+            gone |= rows["stock"] <= self.floor
+        if not (projected & (gone | np.isinf(rows["harvest"]))).any():
+            return rows, []
+        series = [rows["model"], rows["iter"]]
+        collapsed = (gone & projected).groupby(series).cummax()
+        # The year whose fishing ends the stock may have an F that is no number either.
+        last_year = collapsed.groupby(series).shift(-1, fill_value=False) & ~(rows["harvest"] >= 0)
+        soaring = projected & ~collapsed & (last_year | np.isinf(rows["harvest"]))
+
+        acted = []
+        for hit, penalty, detail in (
+            (collapsed, "collapse", f"stock set to {self.floor:g} and harvest to {self.ceiling:g} from this year on"),
+            (soaring, "ceiling", f"harvest was no finite number, and was set to {self.ceiling:g}"),
+        ):
+            for model, firsts in rows[hit].drop_duplicates(["model", "iter"]).groupby("model"):
+                count = f", in {len(firsts)} draws, of which this is the earliest" if draws else ""
+                acted.append(
+                    {"year": int(firsts["year"].min()), "model": model, "penalty": penalty, "detail": detail + count}
+                )
+        rows.loc[collapsed, "stock"] = self.floor
+        rows.loc[collapsed | soaring, "harvest"] = self.ceiling
+        rows.loc[collapsed | soaring, SPREAD] = 0.0
+        return rows, acted
+
+    def restrain(
+        self, projected: StatusDistribution, assessed: StatusDistribution
+    ) -> tuple[StatusDistribution, list[tuple[int, str]]]:
+        """Hold each part's variances and correlation to `factor` times the same part's in the last assessed year.
+
+        Also gives each part that was held, and in what.
+        """
+        if len(projected.weight) != len(assessed.weight):
+            return projected, []
+        changes, held = {}, []
+        for name, words, factor in (
+            ("sd_log_stock", "variance of log stock", np.sqrt(self.factor)),
+            ("sd_log_harvest", "variance of log harvest", np.sqrt(self.factor)),
+            ("corr_log", "correlation", self.factor),
+        ):
+            value, most = getattr(projected, name), factor * np.abs(getattr(assessed, name))
+            # Runs that agreed exactly in the last assessed year give no scale to hold the projection to.
+            over = (np.abs(value) > most) & (most > 0) & ((name != "corr_log") | (most < 1))
+            changes[name] = np.where(over, np.sign(value) * most, value)
+            held += [(int(part), words) for part in np.flatnonzero(over)]
+        return attrs.evolve(projected, **changes), held

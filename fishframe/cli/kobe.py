@@ -1,0 +1,55 @@
+"""`fishframe kobe`."""
+
+from typing import Annotated
+
+import typer
+
+import fishframe
+from fishframe.cli import common
+from fishframe.cli.common import print_json, print_table
+
+
+def kobe(
+    source: common.Source,
+    year: Annotated[int | None, typer.Option(metavar="Y", help="[default: the last assessed year]")] = None,
+    method: Annotated[str | None, typer.Option(metavar="M", help="delta-mvln, grid-mvln or point.")] = None,
+    weights: common.Weights = None,
+    catch: Annotated[str | None, typer.Option(metavar="C", help="Use the source's projection at this catch.")] = None,
+    stock_reference: common.StockReference = "ssb_msy",
+    harvest_reference: common.HarvestReference = "f_msy",
+    compare: Annotated[list[str] | None, typer.Option(metavar="SOURCE", help="Draw another source beside it.")] = None,
+    skip_unreadable: common.SkipUnreadable = False,
+    changes: common.Changes = None,
+    seed: common.Seed = None,
+    out: common.Out = None,
+    workers: common.Workers = None,
+    as_json: common.Json = False,
+) -> None:
+    """Stock status, and the probability of each quadrant of the Kobe plot."""
+    from fishframe.advice.kobe import penalties_table
+    from fishframe.io.study_file import parse_overrides
+    from fishframe.report.status_tables import kobe_tables, kobe_values
+
+    result = fishframe.kobe(
+        source,
+        year=year,
+        method=method,
+        weights=weights,
+        catch=catch,
+        stock_reference=stock_reference,
+        harvest_reference=harvest_reference,
+        compare=compare or (),
+        skip_unreadable=skip_unreadable,
+        settings=parse_overrides(changes or ()),
+        seed=seed,
+        out=out,
+        workers=workers,
+        progress=True,
+    )
+    if as_json:
+        penalties = penalties_table(result).to_dict("records")
+        print_json(kobe_values(result) | {"penalties": penalties, "warnings": result.attrs["notes"]})
+        return
+    for table in kobe_tables(result):
+        print_table(*table)
+    common.print_ending(penalties_table(result), out)

@@ -1,0 +1,66 @@
+"""An assessment that another program made, and the `Reader` that opens it."""
+
+from abc import ABC, abstractmethod
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+from attrs import frozen
+from numpy.typing import NDArray
+
+from fishframe.components.arrays import Array
+from fishframe.components.settings import Component
+
+
+@frozen(kw_only=True, eq=False)
+class Status:
+    """One run's biomass and F, each over its reference point, by year. NaN marks what is not known."""
+
+    years: NDArray[np.int64]
+    stock: Array
+    harvest: Array
+    sd_log_stock: Array
+    sd_log_harvest: Array
+    corr_log: Array
+    """As computed, which may be beyond -1 or 1."""
+    stock_basis: str
+    """What `stock` is, as an axis should say it: "SSB/SSBmsy", unless it is something else."""
+    harvest_basis: str
+    why_no_errors: str = ""
+    """If errors were asked for and some are missing, the cause."""
+
+
+class Assessment(ABC):
+    """One run. Its methods raise `InputError` for what the run does not hold."""
+
+    end_year: int
+    """The last assessed year. Later years are its forecast."""
+    notes: tuple[str, ...] = ()
+    """What a reader of any result from it must know."""
+
+    @abstractmethod
+    def summary(self) -> dict[str, Any]:
+        """Plain values for `inspect`: at least start_year, end_year, ssb0, ssb_msy, f_msy, msy, years and ssb."""
+
+    @abstractmethod
+    def catches(self) -> dict[int, float]:
+        """Tonnes in the last assessed year and each forecast year, as far as they are known."""
+
+    @abstractmethod
+    def status(self, biomass: str, f: str, *, with_errors: bool) -> Status:
+        """Status against "ssb_msy" or "ssb0", and against "f_msy", "f_spr" or "f_btgt". Errors take longer to read."""
+
+
+@frozen(kw_only=True)
+class Reader(Component, ABC):
+    """Opens the output of one assessment program. fishframe itself finds the runs in a folder of runs."""
+
+    kind: ClassVar[str] = "reader"
+
+    @abstractmethod
+    def finds(self, path: Path) -> bool:
+        """Whether this file, or this very folder, is one run of its program. It should look at names only."""
+
+    @abstractmethod
+    def read(self, path: Path) -> Assessment:
+        """The run that `finds` found."""

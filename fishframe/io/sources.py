@@ -1,0 +1,184 @@
+"""Opening a SOURCE: a run, a folder of runs, or a table."""
+
+import re
+from importlib.resources import as_file, files
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+import pandas as pd
+from attrs import frozen
+
+from fishframe.advice.source import SPREAD, UNDATED, Source
+from fishframe.components.assessment import Assessment
+from fishframe.components.errors import InputError, require_known
+from fishframe.io.run_folders import Layout, arrange, find_runs, projected_catches, read_runs, reader_of, refusal
+from fishframe.io.status_table import common_end, is_status_table, read_status_table
+from fishframe.io.weights import read_weights
+
+EXAMPLE = "example-grid"
+
+
+@frozen(kw_only=True)
+class References:
+    """What SSB and F are set against."""
+
+    biomass: str
+    multiple: float
+    f: str
+
+    @classmethod
+    def parse(cls, stock: str, harvest: str) -> "References":
+        found = re.fullmatch(r"\s*(?:(\d*\.?\d+)\s*(%?)\s*\*?\s*)?(ssb_?msy|ssb0)\s*", stock.lower())
+        if not found or float(found[1] or 1) == 0:
+            raise InputError(
+                f'is "{stock}", but must be like "ssb_msy", "0.5 ssb_msy" or "0.2 ssb0".', "stock reference"
+            )
+        require_known("choice", [harvest], ["f_msy", "f_spr", "f_btgt"], "harvest reference")
+        multiple = float(found[1] or 1) / (100 if found[2] else 1)
+        return cls(biomass="ssb0" if found[3] == "ssb0" else "ssb_msy", multiple=multiple, f=harvest)
+
+
+class OpenSource:
+    """A source that has been read, from which status can be taken with or without its errors."""
+
+    def __init__(self, source: str | Path, *, skip_unreadable: bool, workers: int | None, progress: bool) -> None:
+        self.name, self._skip, path = str(source), skip_unreadable, Path(source)
+        self.table: Source | None = None
+        self._failed: dict[tuple[str, ...], InputError] = {}
+        self.layout = Layout({}, {}, [])
+        if self.name == EXAMPLE and not path.exists():
+            with as_file(files("fishframe.io") / "example-grid.csv") as example:
+                self.table = attrs.evolve(read_status_table(example), name=EXAMPLE, notes=("This example is made up.",))
+        elif not path.exists():
+            cause = f"does not exist. Give a run's folder, a folder of runs or a table; or try {EXAMPLE}."
+            raise InputError(cause, source=self.name)
+        elif not (found := find_runs(path) if path.is_dir() else [path] if reader_of(path) else []):
+            self.table = _only_table(path) if path.is_dir() else read_status_table(path)
+        else:
+            runs, self._failed = read_runs(path, found, skip_unreadable, workers, progress)
+            self.layout = arrange(runs, (path if path.is_dir() else path.parent).resolve().name)
+
+    @property
+    def models(self) -> dict[str, Assessment]:
+        """One run of each model, for its history."""
+        return {
+            model: next(iter(family.values())) for model, family in self.layout.projections.items()
+        } | self.layout.own
+
+    @property
+    def notes(self) -> list[str]:
+        left_out = [f"Left out: {error}" for error in self._failed.values()]
+        return [*left_out, *self.layout.notes, *(note for run in self.models.values() for note in run.notes)]
+
+    @property
+    def default_method(self) -> str:
+        if self.table is not None and self.table.has_draws:
+            return "point"
+        return "grid-mvln" if len(self.models if self.table is None else self.table.models) > 1 else "delta-mvln"
+
+    def catches(self) -> list[float]:
+        """Those at which it holds projections."""
+        if self.table is not None:
+            return self.table.catches
+        return (
+            sorted(projected_catches(self.layout.projections, self.name)[0].values()) if self.layout.projections else []
+        )
+
+    def summaries(self) -> list[dict[str, Any]]:
+        if self.table is None:
+            return [{"model": model} | run.summary() for model, run in self.models.items()]
+        dated = self.table.rows[self.table.rows["year"] != UNDATED]
+        unknown = dict.fromkeys(("ssb0", "ssb_msy", "f_msy", "msy"), np.nan) | {"ssb": None}
+        end = None if self.table.end_year == UNDATED else self.table.end_year
+        return [
+            {"model": model, "start_year": min(years, default=None), "end_year": end, "years": years, **unknown}
+            | {str(key): value for key, value in self.table.models.loc[[model]].to_dict("records")[0].items()}
+            for model in self.table.models.index
+            for years in [sorted(set(dated.loc[dated["model"] == model, "year"].tolist()))]
+        ]
+
+    def source(self, references: References, weights: str | Path | None, *, with_errors: bool) -> Source:
+        if self.table is None:
+            source = self._from_runs(references, with_errors)
+        elif (references.biomass, references.f) == ("ssb_msy", "f_msy"):
+            source = self.table
+        else:
+            raise self.table.error("is a table of ratios to MSY, so it cannot be set against SSB0 or another F.")
+        if references.multiple != 1:
+            top, bottom = source.stock_basis.split("/", 1)
+            point, space, remark = bottom.partition(" ")
+            rows = source.rows.assign(stock=source.rows["stock"] / references.multiple)
+            source = attrs.evolve(
+                source, rows=rows, stock_basis=f"{top}/({references.multiple:g} {point}){space}{remark}"
+            )
+        if weights is not None:
+            replaced = ("The file of weights replaces the table's own.",) * (source.models["weight"].nunique() > 1)
+            models = source.models.assign(weight=read_weights(Path(weights), source))
+            source = attrs.evolve(source, models=models, notes=source.notes + replaced)
+        return source
+
+    def _from_runs(self, references: References, with_errors: bool) -> Source:
+        catch_of, notes = projected_catches(self.layout.projections, self.name) if self.layout.projections else ({}, [])
+        frames, why, bases, left_out = [], {}, [], {"/".join(parts) for parts in self._failed}
+        ends, errors = {}, []
+        for model, own in self.models.items():
+            family = self.layout.projections.get(model, {})
+            try:
+                if lacking := [scenario for scenario in catch_of if scenario not in family]:
+                    raise InputError(f'has no run of "{model}" for the catch "{lacking[0]}".', source=self.name)
+                runs = [(np.nan, own), *((catch_of[scenario], run) for scenario, run in family.items())]
+                found = [
+                    (catch, run.status(references.biomass, references.f, with_errors=with_errors))
+                    for catch, run in runs
+                ]
+            except InputError as error:
+                errors.append(error)
+                left_out.add(model)
+                notes.append(f'Left out "{model}": {error}')
+                continue
+            for catch, status in found:
+                frame = pd.DataFrame(
+                    {"year": status.years} | {name: getattr(status, name) for name in ("stock", "harvest", *SPREAD)}
+                )
+                # A model's history is given once, and each catch has only its own years.
+                if family:
+                    frame = frame[(frame["year"] <= own.end_year) == np.isnan(catch)]
+                frames.append(frame.assign(model=model, catch=catch, iter=0))
+                bases.append((status.stock_basis, status.harvest_basis))
+            ends[model], why[model] = own.end_year, "; ".join(dict.fromkeys(s.why_no_errors for _, s in found))
+        if errors and not (self._skip and frames):
+            raise refusal(errors, len(self.models))
+
+        stock_bases, harvest_bases = (list(dict.fromkeys(column)) for column in zip(*bases, strict=True))
+        if len(stock_bases) > 1 or len(harvest_bases) > 1:
+            notes.append(
+                f"The runs do not all use the same reference points: {'; '.join(stock_bases + harvest_bases)}."
+            )
+        elif "proxy" in stock_bases[0] + harvest_bases[0]:
+            notes.append(f"The run's MSY is a proxy, so status is {stock_bases[0]} and {harvest_bases[0]}.")
+        end_year, on_years = common_end(ends)
+        last_catches = [self.models[model].catches().get(ends[model], np.nan) for model in ends]
+        return Source(
+            name=self.name,
+            rows=pd.concat(frames, ignore_index=True),
+            models=pd.DataFrame({"weight": 1.0}, index=list(ends)),
+            end_year=end_year,
+            last_catch=float(np.median(last_catches)),
+            stock_basis=" or ".join(stock_bases),
+            harvest_basis=" or ".join(harvest_bases),
+            why_no_errors=why,
+            left_out=tuple(left_out - set(ends)),
+            notes=(*self.notes, *notes, *on_years),
+        )
+
+
+def _only_table(folder: Path) -> Source:
+    """A folder without runs stands for the one table of results in it."""
+    tables = [path for path in sorted(folder.iterdir()) if is_status_table(path)]
+    if len(tables) == 1:
+        return read_status_table(tables[0])
+    none = "holds no assessment run, such as a Report.sso, in it or its subfolders; nor a table of stock and harvest."
+    several = f"holds several tables of results. Give one of them: {', '.join(path.name for path in tables)}."
+    raise InputError(several if tables else none, source=str(folder))

@@ -1,0 +1,44 @@
+"""What every report does: draw its figures, and set them in one page that needs no network and no script."""
+
+import base64
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from fishframe.mse.parallel import in_parallel
+from fishframe.report.plates import Plate
+
+_WORTH_WORKERS = 8
+"""Fewer figures than this are drawn sooner than a worker starts."""
+
+
+def draw_plates(plates: Sequence[Plate], folder: Path, workers: int | None, progress: bool) -> Path:
+    """Write each as SVG and PNG into the folder's figures/, and return that."""
+    from fishframe.report.drawing import draw
+
+    figures = folder.absolute() / "figures"
+    figures.mkdir()
+    tasks = [(plate.drawing, plate.arguments, figures, plate.name) for plate in plates]
+    if tasks:
+        list(
+            in_parallel(
+                draw, tasks, [1] * len(tasks), "figures", workers if len(tasks) >= _WORTH_WORKERS else 1, progress
+            )
+        )
+    return figures
+
+
+def render(template: str, figures: Path, **values: Any) -> str:
+    import jinja2
+
+    def embedded(plate: Plate) -> str:
+        return "data:image/svg+xml;base64," + base64.b64encode((figures / f"{plate.name}.svg").read_bytes()).decode()
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("fishframe.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template(template).render(embedded=embedded, **values)

@@ -1,0 +1,69 @@
+"""One run of Stock Synthesis."""
+
+import math
+import re
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from fishframe import Assessment, Status
+from fishframe_ss3 import ratios
+from fishframe_ss3.derived import Derived
+from fishframe_ss3.files import number
+from fishframe_ss3.report import Report
+from fishframe_ss3.summary import summary
+
+
+class Run(Assessment):
+    def __init__(self, path: Path) -> None:
+        self.report = report = Report(path)
+        self.derived = Derived(report.sections("DERIVED_QUANTITIES")[0])
+        years = sorted(self.derived.series("SSB"))
+        if not (years and self.derived["SSB_Virgin"].value > 1e-100):
+            raise report.error(f"has no SSB above zero, so the run failed.{report.fatal_error()} Run it again.")
+        self.start_year, self.end_year = years[0], self._end_year(years)
+        self.notes = report.notes + self._notes()
+
+    def summary(self) -> dict[str, Any]:
+        return summary(self)
+
+    def catches(self) -> dict[int, float]:
+        """Dead catch, discards included."""
+        forecast = {year: quantity.value for year, quantity in self.derived.series("ForeCatch").items()}
+        return {self.end_year: self.last_year_total("dead(B)")} | forecast
+
+    def status(self, biomass: str, f: str, *, with_errors: bool) -> Status:
+        return ratios.status(self.report, self.derived, biomass, f, with_errors)
+
+    @cached_property
+    def columns(self) -> list[str]:
+        """Of TIME_SERIES."""
+        return ["Area", *found.split()] if (found := self.report.after("TIME_SERIES", r"Area\b")) else []
+
+    def last_year_total(self, column: str) -> float:
+        """A column of TIME_SERIES in the last assessed year, over all fleets, areas and seasons."""
+        lines = re.findall(rf"\n[ \t]*(\d+[ \t]+{self.end_year}[ \t]+(?:TIME|FORE)\b.*)", self._time_series)
+        wanted = [k for k, name in enumerate(self.columns) if name.startswith(f"{column}:")]
+        rows = [cells for line in lines if len(cells := line.split()) > max(wanted, default=0)]
+        return math.fsum(number(cells[k]) for cells in rows for k in wanted) if rows and wanted else math.nan
+
+    @property
+    def _time_series(self) -> str:
+        return self.report.sections("TIME_SERIES")[0]
+
+    def _end_year(self, years: list[int]) -> int:
+        """Version 3.24 does not state it, and a reduced report may lack the time series too."""
+        if (stated := self.report.after("DEFINITIONS", "End_year") or "").isdigit():
+            return int(stated)
+        assessed = [int(year) for year in re.findall(r"\n[ \t]*\d+[ \t]+(\d+)[ \t]+TIME\b", self._time_series)]
+        return max(assessed, default=min(self.derived.series("ForeCatch"), default=years[-1] + 1) - 1)
+
+    def _notes(self) -> tuple[str, ...]:
+        notes = []
+        gradient = re.search(r"Convergence_Level:\s*(\S+)", self.report.head)
+        if gradient and not abs(number(gradient[1])) <= 0.1:
+            notes.append(f"{self.report.path} may not have converged: its largest gradient is {gradient[1]}.")
+        retro = self.report.after("DEFINITIONS", "Retro_year") or ""
+        if retro.isdigit() and int(retro) < self.end_year:
+            notes.append(f"{self.report.path} is a retrospective run: it used no data after {retro}.")
+        return tuple(notes)

@@ -1,0 +1,15 @@
+"""Counting estimates as they are."""
+
+import numpy as np
+from attrs import evolve, frozen
+
+from fishframe import StatusDistribution, UncertaintyMethod
+
+
+@frozen(kw_only=True)
+class Point(UncertaintyMethod):
+    """A probability is the weighted share of the runs, or of the draws. A run's own uncertainty is left out."""
+
+    def distribution(self, estimates: StatusDistribution) -> StatusDistribution:
+        none = np.zeros_like(estimates.stock)
+        return evolve(estimates, sd_log_stock=none, sd_log_harvest=none, corr_log=none)

@@ -1,0 +1,201 @@
+"""Reading one Stock Synthesis run, on small made-up reports."""
+
+import gzip
+import json
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import fishframe as ff
+from ss3_files import CV, SSB, F, write_run
+
+pytestmark = pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")
+
+KEYS = ["stock", "harvest", "sd_log_stock", "sd_log_harvest", "corr_log", "green"]
+SD = {name: math.sqrt(math.log(1 + cv**2)) for name, cv in CV.items()}
+
+
+def numbers(source, **options):
+    result = ff.kobe(source, **options)
+    return [result[key].item() for key in KEYS]
+
+
+def covariance(rho, one, other):
+    return math.log(1 + rho * SD[one] * SD[other])
+
+
+@pytest.mark.parametrize("old", [False, True])
+def test_inspect_gives_what_was_written(tmp_path, cli, old):
+    found = json.loads(cli("inspect", write_run(tmp_path / "run", old=old), "--json")[1])
+    assert [found[key] for key in ("start_year", "end_year", "ssb0", "ssb_msy", "f_msy", "msy")] == [
+        2018,
+        2020,
+        2000,
+        500,
+        0.2,
+        90,
+    ]
+    assert (found["years"], found["ssb"]) == (list(range(2018, 2025)), SSB)
+    assert (found["bratio"][0], found["end_catch_dead_biomass"], found["end_catch_obs"]) == (None, 100, 98)
+
+
+def test_a_run_on_msy_bases_follows_equations_2_and_3(tmp_path):
+    corr = covariance(-0.56, "depletion", "F_std") / (SD["depletion"] * SD["F_std"])
+    assert numbers(write_run(tmp_path))[:5] == pytest.approx([1.12, 0.9, SD["depletion"], SD["F_std"], corr], rel=1e-5)
+
+
+def test_other_bases_are_converted_with_their_covariances(tmp_path):
+    run = write_run(tmp_path, bratio="40%*Virgin_Biomass", f_basis="_abs_F;_with_F=sum(full_Fs)")
+    var_x = SD["SSB_std"] ** 2 + SD["Mgmt_quant"] ** 2 - 2 * covariance(0.45, "SSB_std", "Mgmt_quant")
+    var_y = SD["F_std"] ** 2 + SD["Mgmt_quant"] ** 2 - 2 * covariance(-0.4, "F_std", "Mgmt_quant")
+    both = covariance(-0.72, "SSB_std", "F_std") + covariance(0.25, "Mgmt_quant", "Mgmt_quant")
+    both -= covariance(0.45, "SSB_std", "Mgmt_quant") + covariance(-0.4, "F_std", "Mgmt_quant")
+    assert numbers(run)[:5] == pytest.approx(
+        [1.12, 0.9, var_x**0.5, var_y**0.5, both / (var_x * var_y) ** 0.5], rel=1e-5
+    )
+
+
+@given(
+    st.sampled_from(["100%*B_MSY", "50%*B_MSY", "100%*Virgin_Biomass", "40%*Virgin_Biomass", "100%*Dyn_Bzero"]),
+    st.sampled_from(["_abs_F", "(F)/(Fmsy)", "(F)/(F40%SPR)", "(F)/(F_at_B40%)", "(F)/(Fmsy);log"]),
+    st.booleans(),
+    st.integers(0, 6),
+)
+def test_status_is_the_same_on_every_basis_in_every_year_and_from_either_file(
+    tmp_path_factory, bratio, f_basis, old, k
+):
+    def run(file):
+        return write_run(tmp_path_factory.mktemp("run"), bratio=bratio, f_basis=f_basis, old=old, files=[file])
+
+    found = numbers(run("covar.sso"), year=2018 + k)
+    assert found[:2] == pytest.approx([SSB[k] / 500, F[k] / 0.2], rel=1e-5)
+    assert numbers(run("ss.cor"), year=2018 + k) == pytest.approx(found, abs=1e-4)
+    other = ff.kobe(run("covar.sso"), year=2018 + k, stock_reference="0.2 ssb0", harvest_reference="f_spr")
+    assert [other.stock, other.harvest] == pytest.approx([SSB[k] / 400, F[k] / 0.25], rel=1e-5)
+    assert (other.stock_basis, other.harvest_basis) == ("SSB/(0.2 SSB0)", "F/Fspr")
+
+
+def test_a_proxy_for_msy_is_labelled(tmp_path):
+    with pytest.warns(ff.ResultWarning, match="MSY is a proxy"):
+        result = ff.kobe(write_run(tmp_path, msy_basis="set_Fmsy=Fspr"))
+    assert (result.stock_basis, result.harvest_basis) == (
+        "SSB/SSBmsy (proxy: the SPR target)",
+        "F/Fmsy (proxy: the SPR target)",
+    )
+
+
+SAVED = {
+    "gzipped": lambda name, data: (name + ".gz", gzip.compress(data)),
+    "upper case": lambda name, data: (name.upper(), data),
+    "windows": lambda name, data: (name.lower(), data.replace(b"\n", b"\r\n").replace(b"_safe", b"\xe9")),
+    "tabs": lambda name, data: (name, data.replace(b" ", b"\t")),
+    "utf-16": lambda name, data: (name, data.decode().encode("utf-16")),
+    "no last line end": lambda name, data: (name, data.rstrip()),
+}
+
+
+@pytest.mark.parametrize("how", SAVED)
+@pytest.mark.parametrize("file", ["covar.sso", "ss3.cor"])
+def test_files_as_people_keep_them_give_the_same(tmp_path, how, file):
+    clean, saved = write_run(tmp_path / "clean", f_basis="_abs_F", files=[file]), tmp_path / "my run é"
+    saved.mkdir()
+    for path in clean.iterdir():
+        name, data = SAVED[how](path.name, path.read_bytes())
+        (saved / name).write_bytes(data)
+    assert numbers(saved) == numbers(next(saved.glob("[Rr]*"))) == numbers(clean)
+
+
+def cut(path, before):
+    path.write_text(path.read_text().rpartition(before)[0])
+
+
+def stale(folder, name):
+    (folder / name).write_text((write_run(folder.parent / "other", errors=1.1, files=[name]) / name).read_text())
+
+
+@pytest.mark.parametrize(
+    ("settings", "spoil", "message"),
+    [
+        ({"errors": 0, "files": []}, None, "without a Hessian, so it has no standard errors. Use --method point"),
+        ({"errors": np.nan}, None, "nan, because its Hessian is not positive definite. Use --method point"),
+        ({"files": []}, None, "no covar.sso or .cor file with their correlations. Use --method point, or assume"),
+        ({}, lambda run: (run / "covar.sso").write_text("Variances are 0.0"), "covar.sso holds no correlations"),
+        ({}, lambda run: cut(run / "covar.sso", "Std Bratio_2020"), "may be cut short"),
+        ({}, lambda run: stale(run, "covar.sso"), "covar.sso is from another run"),
+        ({"files": []}, lambda run: stale(run, "ss.cor"), "ss.cor is from another run"),
+    ],
+)
+def test_a_run_without_usable_errors_says_why_and_still_gives_a_point(tmp_path, cli, settings, spoil, message):
+    run = write_run(tmp_path / "run", **settings)
+    if spoil:
+        spoil(run)
+    code, _, error = cli("kobe", run)
+    assert code == 2
+    assert message in error
+    assert json.loads(cli("kobe", run, "--method", "point", "--json")[1])["green"] == 1
+
+
+def test_an_assumed_correlation_is_used_only_where_none_is_known_and_is_labelled(tmp_path):
+    assumed = {"method.assumed_correlation": -0.3}
+    result = ff.kobe(write_run(tmp_path / "bare", files=[]), settings=assumed)
+    assert result.corr_log == pytest.approx(-0.3)
+    assert "assumed to be -0.3" in result.notes[0]
+    assert numbers(write_run(tmp_path / "whole"), settings=assumed) == numbers(tmp_path / "whole")
+
+
+def test_a_stub_of_covar_sso_gives_way_to_the_cor_file(tmp_path):
+    run = write_run(tmp_path, files=["ss3.cor"])
+    expected = numbers(run)
+    (run / "covar.sso").write_text("Variances are 0.0")
+    assert numbers(run) == expected
+
+
+@pytest.mark.parametrize(
+    ("settings", "spoil", "options", "message"),
+    [
+        ({}, lambda report: cut(report, "Bratio_2021"), [], "is cut short: it ends before TIME_SERIES"),
+        ({}, lambda report: cut(report, "_FMSY"), [], "is cut short: it ends before Dynamic_Bzero"),
+        ({}, lambda report: report.write_text(""), [], "is empty"),
+        ({}, lambda report: report.write_text("a letter"), [], "is not a Stock Synthesis report"),
+        ({}, lambda report: report.write_bytes(gzip.compress(report.read_bytes())[:200]), [], "cut short or damaged"),
+        ({}, lambda report: report.write_text(report.read_text().replace("V3.30", "V3.21")), [], "Only 3.24 and 3.30"),
+        (
+            {},
+            lambda report: report.rename(report.with_name("warning.sso")).write_text("Fatal Error! bad bins"),
+            [],
+            '"bad bins"',
+        ),
+        ({}, None, ["--year", 2030], "no stock and harvest for 2030. It covers 2018 to 2024"),
+        ({}, None, ["--method", "grid-mvln"], "is one run, but the method needs a grid"),
+        ({}, None, ["--method", "delta"], 'Did you mean "delta-mvln"?'),
+        ({}, None, ["--stock-reference", "b0"], 'must be like "ssb_msy"'),
+        ({}, None, ["--set", "method.corelation=0"], '"assumed_correlation"'),
+        ({"benchmarks": False}, None, [], "has no SSB_MSY, so SSB cannot be set against it. Set Do_Benchmark"),
+        ({"f_basis": "(F)/(Fnew)"}, None, [], 'reports F as "(F)/(Fnew)", which cannot be converted'),
+    ],
+)
+def test_what_cannot_be_answered_gets_its_cause(tmp_path, cli, settings, spoil, options, message):
+    run = write_run(tmp_path / "run", **settings)
+    if spoil:
+        spoil(run / "Report.sso")
+    code, printed, error = cli("kobe", run, "--json", *options)
+    assert (code, printed) == (2, "")
+    assert message in error
+
+
+@given(st.sampled_from(["Report.sso", "covar.sso", "ss.cor"]), st.floats(0, 1))
+def test_a_file_cut_anywhere_gives_the_whole_answer_or_our_error(tmp_path_factory, name, share):
+    run = write_run(tmp_path_factory.mktemp("run"), f_basis="_abs_F", files=[name])
+    if name == "Report.sso":
+        write_run(run, f_basis="_abs_F")
+    whole, data = numbers(run), (run / name).read_bytes()
+    (run / name).write_bytes(data[: int(share * len(data))])
+    try:
+        found = numbers(run)
+    except ff.InputError as error:
+        assert str(run) in str(error)
+    else:
+        assert found == whole
