@@ -58,7 +58,9 @@ def time_runs(folder: Path, scratch: Path) -> bool:
             years = ff.kobe(run, year=last).sizes["track_year"]
             ours.append(time.process_time() - start)
             if peer:
-                theirs.append(float(subprocess.check_output(["Rscript", "-e", IN_R, run]).split()[-1]))
+                theirs.append(
+                    float(subprocess.check_output(["Rscript", "-e", IN_R, run], stderr=subprocess.DEVNULL).split()[-1])
+                )
         baseline = min(theirs, default=recorded)
         met &= baseline / min(ours) >= LEAST_RATIO
         print(f"  {name}, {years} years: {min(ours):.3f} against {baseline:.1f},", end=" ")

@@ -25,7 +25,12 @@ _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d*
 
 def plain(name: str) -> str:
     """A heading without its case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", name.lower())
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).lower())
+
+
+def _digits(cell: str) -> str:
+    """With ordinary digits and minus sign, and without spaces between thousands."""
+    return _SPACING.sub("", unicodedata.normalize("NFKC", cell)).replace("\N{MINUS SIGN}", "-")
 
 
 class UserTable:
@@ -85,7 +90,7 @@ class UserTable:
         """None if the cell is not a number, or could be two."""
         if cell.lower() in _MISSING:
             return np.nan
-        cell = _SPACING.sub("", cell).replace("\N{MINUS SIGN}", "-")
+        cell = _digits(cell)
         percent, cell = cell.endswith("%"), cell.removesuffix("%")
         decimal = self._decimal_mark
         if decimal is None and "," in cell:
@@ -104,7 +109,7 @@ class UserTable:
         votes: Counter[str] = Counter()
         commas = False
         for cell in {cell for column in self.columns.values() for cell in column[:2000]}:
-            cell = _SPACING.sub("", cell).replace("\N{MINUS SIGN}", "-").removesuffix("%")
+            cell = _digits(cell).removesuffix("%")
             if re.fullmatch(r"[+-]?[\d.,]*\d([eE][+-]?\d+)?", cell) and (marks := re.findall("[.,]", cell)):
                 commas |= "," in marks
                 if len(marks) > 1:
@@ -166,7 +171,7 @@ def _sheet(path: Path, data: bytes, known: set[str]) -> list[tuple[int, list[str
 def _tidy(rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
     def clean(cell: str) -> str:
         if not cell.isascii():
-            cell = re.sub("[\u200b-\u200f\ufeff]", "", unicodedata.normalize("NFKC", cell))
+            cell = re.sub("[\u200b-\u200f\ufeff]", "", re.sub(r"[^\S\n\t]", " ", unicodedata.normalize("NFC", cell)))
         return cell.strip()
 
     cleaned = ((line, [clean(cell) for cell in cells]) for line, cells in rows)

@@ -1,6 +1,7 @@
 """Weights for a grid's models: by model, or by level of each axis."""
 
 import re
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -57,7 +58,9 @@ def _having(table: UserTable, row: int, models: pd.DataFrame, axis: str, level: 
     """Which models have this level: in the column that describes the axis, or else as a part of their names."""
     column = next((name for name in models if name != "weight" and plain(str(name)) == plain(axis)), None)
     if axis == "model" or column is not None:
-        values = [str(value) for value in (models.index if column is None else models[column])]
+        values = [
+            unicodedata.normalize("NFC", str(value)) for value in (models.index if column is None else models[column])
+        ]
         found = [value == level.replace("\\", "/") for value in values]
         if not any(found):
             found = [value.casefold() == level.casefold() or _same_number(table, level, value) for value in values]
