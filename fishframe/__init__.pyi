@@ -10,6 +10,9 @@ from ._jobs.study import new_study as new_study
 from ._jobs.study import run as run
 from ._jobs.study import write_report as write_report
 from .components.assessment import Assessment as Assessment
+from .components.assessment import Dynamics as Dynamics
+from .components.assessment import FleetHistory as FleetHistory
+from .components.assessment import Period as Period
 from .components.assessment import Reader as Reader
 from .components.assessment import Status as Status
 from .components.distribution import StatusDistribution as StatusDistribution
@@ -39,6 +42,7 @@ from .components.stock import FMeasure as FMeasure
 from .components.stock import Morph as Morph
 from .components.stock import Stock as Stock
 from .components.uncertainty_method import UncertaintyMethod as UncertaintyMethod
+from .io.assessment_model import AssessmentModel as AssessmentModel
 from .io.text import read_text as read_text
 from .mse.limits import Limits as Limits
 from .mse.perfect_knowledge import PerfectKnowledge as PerfectKnowledge
@@ -52,6 +56,7 @@ from .population.model import AgeStructuredModel as AgeStructuredModel
 from .population.recruitment import BevertonHolt as BevertonHolt
 from .population.recruitment import HockeyStickRecruitment as HockeyStickRecruitment
 from .population.recruitment import Ricker as Ricker
+from .population.recruitment import SurvivalBased as SurvivalBased
 from .population.selectivity import DomeSelectivity as DomeSelectivity
 from .population.selectivity import LogisticSelectivity as LogisticSelectivity
 from .population.selectivity import SelectivityAtAge as SelectivityAtAge

@@ -2,11 +2,12 @@
 
 from fishframe.components.metric import Metric
 from fishframe.components.settings import Component
+from fishframe.io.assessment_model import AssessmentModel
 from fishframe.mse.metrics import METRICS
 from fishframe.mse.perfect_knowledge import PerfectKnowledge
 from fishframe.population.fleets import QuotaFleet
 from fishframe.population.model import AgeStructuredModel
-from fishframe.population.recruitment import BevertonHolt, HockeyStickRecruitment, Ricker
+from fishframe.population.recruitment import BevertonHolt, HockeyStickRecruitment, Ricker, SurvivalBased
 from fishframe.population.selectivity import DomeSelectivity, LogisticSelectivity, SelectivityAtAge
 from fishframe.population.stocks import LifeHistoryStock, StockGrid, TableStock
 from fishframe.registry.hooks import hookimpl
@@ -16,6 +17,7 @@ from fishframe.registry.hooks import hookimpl
 def fishframe_components() -> dict[str, type[Component]]:
     return {
         "age-structured": AgeStructuredModel,
+        "assessment": AssessmentModel,
         "tables": TableStock,
         "life-history": LifeHistoryStock,
         "grid": StockGrid,
@@ -24,6 +26,7 @@ def fishframe_components() -> dict[str, type[Component]]:
         "beverton-holt": BevertonHolt,
         "ricker": Ricker,
         "hockey-stick": HockeyStickRecruitment,
+        "survival-based": SurvivalBased,
         "at-age": SelectivityAtAge,
         "logistic": LogisticSelectivity,
         "dome": DomeSelectivity,

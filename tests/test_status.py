@@ -193,7 +193,7 @@ def test_catch_and_years_choose_among_the_projections(tmp_path, cli, grid):
     assert "no projection at a catch of 100. It has: 50, 150" in cli("k2sm", source, "--catch", "50:150:50")[2]
     assert "4 projected years, fewer than the 9" in cli("k2sm", source, "--years", 9)[2]
     assert "Choose one with --catch: 50, 150" in cli("kobe", source, "--year", 2022)[2]
-    assert "has no projections" in cli("k2sm", grid)[2]
+    assert "which a projection needs" in cli("k2sm", grid)[2]
     shutil.rmtree(source / "q2_h0.7" / "TAC_50")
     assert 'no run of "q2_h0.7" for the catch "TAC_50"' in cli("k2sm", source)[2]
 

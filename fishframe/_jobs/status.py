@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 from attrs import frozen
 
+from fishframe._jobs import projection
 from fishframe.advice.kobe import k2sm_result, kobe_result
 from fishframe.advice.penalties import Penalties
 from fishframe.advice.source import Source
@@ -18,7 +19,12 @@ from fishframe.components.settings import setting
 from fishframe.components.uncertainty_method import UncertaintyMethod
 from fishframe.io.number_lists import parse_numbers
 from fishframe.io.sources import OpenSource, References
+from fishframe.io.study_file import is_study
 from fishframe.mse.parallel import require_workers
+from fishframe.mse.study import Study
+from fishframe.population.assessed import Member
+from fishframe.population.replay import checks_of, fails
+from fishframe.population.replay import replay as replay_run
 from fishframe.registry.building import annotations, build
 from fishframe.registry.discovery import find, name_of
 from fishframe.registry.overriding import overridden
@@ -39,15 +45,21 @@ class _Settings:
 def inspect(
     source: str | Path,
     *,
+    replay: bool = False,
     skip_unreadable: bool = False,
     out: str | Path | None = None,
     workers: int | None = None,
     progress: bool = False,
 ) -> pd.DataFrame:
-    """What was read from a run, a folder of runs or a table: a row for each model. A series is a list in its cell."""
+    """What was read from a run, a folder of runs or a table: a row for each model. A series is a list in its cell.
+
+    With `replay`, the column of that name holds each run's SSB, catch and reference points as the engine gives them.
+    """
     opened = _open(source, skip_unreadable, out, [], workers, progress)
     summaries = pd.DataFrame(opened.summaries())
     summaries.attrs = {"notes": opened.notes if opened.table is None else list(opened.table.notes)}
+    if replay:
+        summaries["replay"] = pd.Series(_replays(opened, summaries.attrs["notes"]), dtype=object)
     summaries.attrs["catches"] = opened.catches()
     if out is not None:
         status_reports.write_inspection(summaries, opened.name, summaries.attrs["notes"], Path(out), progress)
@@ -83,7 +95,7 @@ def kobe(
     chosen = _settings(settings, seed)
     references = References.parse(stock_reference, harvest_reference)
     opened = _open(source, skip_unreadable, out, [weights, *compare], workers, progress)
-    ((name, how),) = _methods(opened, [method] if method else [], chosen).items()
+    ((name, how),) = _methods(opened.default_method, [method] if method else [], chosen).items()
     estimates = opened.source(references, weights, with_errors="errors" in how.needs())
     catches = [None] if catch is None else _catches(estimates, catch if isinstance(catch, str) else [catch])
     if len(catches) > 1:
@@ -105,12 +117,19 @@ def kobe(
 
 
 def k2sm(
-    source: str | Path,
+    source: str | Path | Study,
     *,
     catch: Sequence[float] | str | None = None,
+    effort: Sequence[float] | str | None = None,
     years: int | None = None,
     method: str | UncertaintyMethod | Sequence[str | UncertaintyMethod] | None = None,
     weights: str | Path | None = None,
+    replicates: int | None = None,
+    agreed: Sequence[float] | str | None = None,
+    recruitment: str | None = None,
+    share_years: str | None = None,
+    stock: str | None = None,
+    project: bool = False,
     stock_reference: str = "ssb_msy",
     harvest_reference: str = "f_msy",
     skip_unreadable: bool = False,
@@ -120,25 +139,72 @@ def k2sm(
     workers: int | None = None,
     progress: bool = False,
 ) -> xr.Dataset:
-    """The Kobe II strategy matrix of projections that were already run, over (method, catch, year).
+    """The Kobe II strategy matrix, over (method, catch or effort, year).
 
-    It has the medians `stock` and `harvest`, `p_stock_above`, `p_harvest_below` and `p_green`; `penalty_*` says where
-    a penalty acted. `catch` picks among the projections, as numbers or as text such as "60%:120%:10%". `years` keeps
-    only so many projected years. Several methods are given side by side.
+    It has the medians `stock` and `harvest`, `p_stock_above`, `p_harvest_below` and `p_green`. A list is numbers, or
+    text such as "60%:120%:10%".
+
+    If the source holds projections, `catch` and `years` pick among them, and several methods are given side by side.
+    Otherwise, or with `project`, it is projected here: `agreed` are the catches before the advice starts,
+    `recruitment` is "deviations", "deterministic" or years to resample such as "2010:2019", and `share_years` are the
+    years whose fleet shares go on. `p_short` is then how often the catch could not be taken.
     """
-    chosen = _settings(settings, seed)
+    require_workers(workers)
+    of_model = {key: value for key, value in (settings or {}).items() if key.split(".")[0] == "operating_model"}
+    chosen = _settings({key: value for key, value in (settings or {}).items() if key not in of_model}, seed)
     references = References.parse(stock_reference, harvest_reference)
-    if years is not None and years < 1:
-        raise InputError(f"is {years}, but must be at least 1.", "years")
-    opened = _open(source, skip_unreadable, out, [weights], workers, progress)
-    methods = _methods(opened, [method] if isinstance(method, str | UncertaintyMethod) else method or [], chosen)
-    estimates = opened.source(references, weights, with_errors=any("errors" in one.needs() for one in methods.values()))
-    if not estimates.catches:
-        layout = "Give a folder with a subfolder of each model for each catch, or a table with a catch column."
-        raise estimates.error(f"has no projections at fixed catches. {layout}")
-    catches = estimates.catches if catch is None else _catches(estimates, catch)
-    result = k2sm_result(estimates, methods, chosen.penalties, catches, years)
-    _add_notes(result, methods)
+    for name, count in (("years", years), ("replicates", replicates)):
+        if count is not None and count < 1:
+            raise InputError(f"is {count}, but must be at least 1.", name)
+    if catch is not None and effort is not None:
+        raise InputError("give either --catch or --effort, and not both.")
+    asked = [method] if isinstance(method, str | UncertaintyMethod) else list(method or [])
+    only_projected: dict[str, Any] = {"effort": effort, "replicates": replicates, "agreed": agreed, "stock": stock}
+    only_projected |= {"recruitment": recruitment, "share-years": share_years, "set operating_model": of_model or None}
+
+    opened = None
+    if not (isinstance(source, Study) or is_study(source)):
+        opened = _open(source, skip_unreadable, out, [weights], workers, progress)
+    elif out is not None:
+        status_reports.require_writable(Path(out), [])
+
+    if opened is not None and not project and (opened.table is not None or opened.catches()):
+        if unused := [name for name, value in only_projected.items() if value is not None]:
+            cause = f"holds projections that were already run, so --{unused[0]} does not apply."
+            raise InputError(cause + " --project projects it anew." * (opened.table is None), source=opened.name)
+        methods = _methods(opened.default_method, asked, chosen)
+        estimates = opened.source(references, weights, with_errors=any("errors" in m.needs() for m in methods.values()))
+        if not estimates.catches:
+            raise estimates.error("has no catch column, and a table has no dynamics to project.")
+        catches = estimates.catches if catch is None else _catches(estimates, catch)
+        result, about = k2sm_result(estimates, methods, chosen.penalties, catches, years), _about(methods)
+        _add_notes(result, methods)
+    else:
+        request = projection.Request(
+            catch=catch,
+            effort=effort,
+            years=years,
+            replicates=replicates,
+            agreed=agreed,
+            recruitment=recruitment,
+            share_years=share_years,
+            stock=stock,
+            seed=seed,
+            method=projection.method_of(asked),
+        )
+        study = projection.study_of(source, weights, skip_unreadable, request.method)
+        name = study.name if isinstance(source, Study) else str(source)
+        with within(source=name):
+            estimates, run = projection.project(name, study, request, references, of_model, workers, progress)
+        methods = {
+            request.method: build(find("uncertainty-method", "grid-mvln" if request.each_run_once else "point"), {})
+        }
+        catches = estimates.catches
+        result = projection.with_run(k2sm_result(estimates, methods, chosen.penalties, catches, None), run)
+        about = (
+            f"Projected with {run.sizes['replicate']:,} replicates." if not request.each_run_once else _about(methods)
+        )
+        _warn(result.attrs["notes"])
 
     if out is not None:
         name, how = next(iter(methods.items()))
@@ -148,8 +214,23 @@ def k2sm(
             year: {label: kobe_result(track, year, name, chosen.draws, chosen.seed) for label, track in tracks.items()}
             for year in landmark_years(result)
         }
-        status_reports.write_k2sm(result, by_year, _about(methods), Path(out), progress)
+        status_reports.write_k2sm(result, by_year, about, Path(out), progress)
     return result
+
+
+def _replays(opened: OpenSource, notes: list[str]) -> list[dict[str, Any]]:
+    """Adds to `notes` what a run has that the engine lacks, and any check that fails."""
+    if opened.table is not None:
+        raise opened.table.error("is a table of results, which has no dynamics to replay.")
+    replays = []
+    for name, run in opened.models.items():
+        member = Member(name=name, dynamics=run.dynamics(), end_year=run.end_year)
+        replays.append(replay_run(member) | {"assumptions": list(member.dynamics.assumptions)})
+        if failed := [check for check in checks_of("", name, replays[-1]) if fails(check)]:
+            listed = "; ".join(f"{check.quantity} {check.rebuilt / check.published - 1:+.1%}" for check in failed)
+            notes.append(f'The replay of "{name}" FAILS. Ours against the run\'s: {listed}.')
+    notes += dict.fromkeys(sentence for replayed in replays for sentence in replayed["assumptions"])
+    return replays
 
 
 def _open(
@@ -172,12 +253,10 @@ def _settings(changes: Mapping[str, Any] | None, seed: int | None) -> _Settings:
         return chosen
 
 
-def _methods(
-    opened: OpenSource, asked: Sequence[str | UncertaintyMethod], chosen: _Settings
-) -> dict[str, UncertaintyMethod]:
+def _methods(default: str, asked: Sequence[str | UncertaintyMethod], chosen: _Settings) -> dict[str, UncertaintyMethod]:
     """By name. With several, each takes those of the settings that it has."""
     methods = {}
-    for one in asked or [opened.default_method]:
+    for one in asked or [default]:
         if isinstance(one, str):
             cls = find("uncertainty-method", one, "--method")
             others = {

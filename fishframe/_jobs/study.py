@@ -13,7 +13,8 @@ import xarray as xr
 from fishframe.components.errors import InputError, ResultWarning, within
 from fishframe.io import results_file
 from fishframe.io.folder import require_free, staged
-from fishframe.io.study_file import format_study, parse_study, study_text
+from fishframe.io.starter import study_for
+from fishframe.io.study_file import format_study, is_study, parse_study, study_text
 from fishframe.io.tables import write_csv
 from fishframe.mse.cautions import cautions
 from fishframe.mse.chunks import run_chunks
@@ -21,7 +22,7 @@ from fishframe.mse.parallel import require_workers
 from fishframe.mse.performance import metrics_table, performance
 from fishframe.mse.results import gather
 from fishframe.mse.study import Study, cases, with_defaults
-from fishframe.registry.building import build
+from fishframe.registry.building import FOLDER, build
 from fishframe.registry.discovery import find
 from fishframe.registry.overriding import flattened, overridden
 from fishframe.report.page import fingerprint
@@ -33,7 +34,11 @@ def load_study(source: str | Path, settings: Mapping[str, Any] | None = None) ->
     with _blaming(str(source), settings):
         plain = parse_study(study_text(source))
         plain.setdefault("name", Path(source).stem)
-        study: Study = build(Study, overridden(plain, settings or {}))
+        before = FOLDER.set(Path(source).parent)
+        try:
+            study: Study = build(Study, overridden(plain, settings or {}))
+        finally:
+            FOLDER.reset(before)
         return study
 
 
@@ -131,13 +136,15 @@ def write_report(
 
 
 def new_study(file: str | Path, source: str | Path | None = None, *, force: bool = False) -> Path:
-    """Write a commented study file to start from: a small made-up one, or a copy of the study `source`."""
+    """Write a commented study file: a small made-up one, a copy of a study, or one for an assessment."""
     path = Path(file)
     if path.is_dir() or (path.exists() and not force):
         remedy = "Give a file's name." if path.is_dir() else "Choose another name, or overwrite it with --force."
         raise InputError(f"already exists. {remedy}", source=str(path))
     if source is None:
         text = (files("fishframe.io") / "template.toml").read_text(encoding="utf-8")
+    elif not is_study(source):
+        text = study_for(source, path)
     else:
         load_study(source)
         text = study_text(source)

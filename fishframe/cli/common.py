@@ -20,7 +20,7 @@ Source = Annotated[
     str, typer.Argument(metavar="SOURCE", help="A Stock Synthesis run, a folder of runs, a table, or example-grid.")
 ]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write a report, tables and figures here.")]
-Seed = Annotated[int | None, typer.Option(metavar="N", help="Seed of the draws, which are only for pictures.")]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="Seed of the random numbers.")]
 Weights = Annotated[Path | None, typer.Option(metavar="FILE", help="Weights by model, or by level of each axis.")]
 StockReference = Annotated[str, typer.Option(metavar="POINT", help='What SSB is set against, such as "0.2 ssb0".')]
 HarvestReference = Annotated[str, typer.Option(metavar="POINT", help="What F is set against: f_msy, f_spr or f_btgt.")]

@@ -1,23 +1,31 @@
 """`fishframe inspect`."""
 
+from typing import Annotated
+
+import typer
+
 import fishframe
 from fishframe.cli.common import Json, Out, SkipUnreadable, Source, Workers, print_json, print_table
 
 
 def inspect(
     source: Source,
+    replay: Annotated[bool, typer.Option("--replay", help="Run it through the engine, and compare.")] = False,
     skip_unreadable: SkipUnreadable = False,
     out: Out = None,
     workers: Workers = None,
     as_json: Json = False,
 ) -> None:
     """Show what is read from an assessment."""
-    from fishframe.report.status_tables import overall, summary_tables
+    from fishframe.report.status_tables import overall, replay_tables, summary_tables
 
-    found = fishframe.inspect(source, skip_unreadable=skip_unreadable, out=out, workers=workers, progress=True)
+    found = fishframe.inspect(
+        source, replay=replay, skip_unreadable=skip_unreadable, out=out, workers=workers, progress=True
+    )
     if as_json:
         print_json(overall(found) | {"catches": found.attrs["catches"], "warnings": found.attrs["notes"]})
         return
-    print_table(*summary_tables(found)[0])
+    for table in (summary_tables(found)[0], *replay_tables(found)):
+        print_table(*table)
     if found.attrs["catches"]:
         print("Projected catches:", ", ".join(f"{catch:.10g}" for catch in found.attrs["catches"]))

@@ -11,10 +11,19 @@ from fishframe.cli.common import print_json, print_table
 
 def k2sm(
     source: common.Source,
-    catch: Annotated[str | None, typer.Option(metavar="LIST", help="Only these, as 1,2,3 or 60%:120%:5%.")] = None,
-    years: Annotated[int | None, typer.Option(metavar="N", help="Only so many projected years.")] = None,
+    catch: Annotated[str | None, typer.Option(metavar="LIST", help="Catches, as 1,2,3 or 60%:120%:5%.")] = None,
+    effort: Annotated[str | None, typer.Option(metavar="LIST", help="Instead, multiples of recent effort.")] = None,
+    years: Annotated[int | None, typer.Option(metavar="N", help="Years of projection.")] = None,
     method: Annotated[str | None, typer.Option(metavar="M", help="One method, or grid-mvln,point for both.")] = None,
     weights: common.Weights = None,
+    replicates: Annotated[int | None, typer.Option(metavar="N", help="Of a projection. [default: 500]")] = None,
+    agreed: Annotated[str | None, typer.Option(metavar="LIST", help="Catches before the advice starts.")] = None,
+    recruitment: Annotated[
+        str | None, typer.Option(metavar="HOW", help="deviations, deterministic, or years to resample: 2010:2019.")
+    ] = None,
+    share_years: Annotated[str | None, typer.Option(metavar="YEARS", help="Fleet shares as in 2020:2024.")] = None,
+    stock: Annotated[str | None, typer.Option(metavar="S", help="Which of a study's stocks.")] = None,
+    project: Annotated[bool, typer.Option("--project", help="Project even a source that holds projections.")] = False,
     stock_reference: common.StockReference = "ssb_msy",
     harvest_reference: common.HarvestReference = "f_msy",
     skip_unreadable: common.SkipUnreadable = False,
@@ -24,7 +33,7 @@ def k2sm(
     workers: common.Workers = None,
     as_json: common.Json = False,
 ) -> None:
-    """The Kobe II strategy matrix of projections that were already run."""
+    """The Kobe II strategy matrix: of a source's own projections, or else by projecting it."""
     from fishframe.advice.kobe import penalties_table
     from fishframe.io.study_file import parse_overrides
     from fishframe.report.status_tables import k2sm_rows, matrix_tables
@@ -32,6 +41,13 @@ def k2sm(
     result = fishframe.k2sm(
         source,
         catch=catch,
+        effort=effort,
+        replicates=replicates,
+        agreed=agreed,
+        recruitment=recruitment,
+        share_years=share_years,
+        stock=stock,
+        project=project,
         years=years,
         method=common.names(method),
         weights=weights,
@@ -45,7 +61,8 @@ def k2sm(
         progress=True,
     )
     if as_json:
-        described = {key: result.attrs[key] for key in ("models", "stock_basis", "harvest_basis")}
+        keys = ("models", "replicates", "stock_basis", "harvest_basis", "included")
+        described = {key: result.attrs[key] for key in keys if key in result.attrs}
         tables = {"rows": k2sm_rows(result).to_dict("records"), "penalties": penalties_table(result).to_dict("records")}
         print_json(
             {"method": ",".join(result["method"].values), **described, **tables, "warnings": result.attrs["notes"]}
@@ -53,4 +70,6 @@ def k2sm(
         return
     for table in matrix_tables(result):
         print_table(*table)
+    for sentence in result.attrs.get("included", ()):
+        print(f"- {sentence}")
     common.print_ending(penalties_table(result), out)

@@ -14,7 +14,9 @@ app = typer.Typer(no_args_is_help=True, help="Write files to start from.", rich_
 @app.command()
 def study(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The study file to write.")],
-    source: Annotated[str | None, typer.Option("--from", metavar="STUDY", help="Start from this study.")] = None,
+    source: Annotated[
+        str | None, typer.Option("--from", metavar="SOURCE", help="A study to copy, or an assessment to write one for.")
+    ] = None,
     force: Annotated[bool, typer.Option("--force", help="Overwrite the file if it exists.")] = False,
     as_json: Json = False,
 ) -> None:

@@ -1,6 +1,7 @@
 """An assessment that another program made, and the `Reader` that opens it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -9,7 +10,10 @@ from attrs import frozen
 from numpy.typing import NDArray
 
 from fishframe.components.arrays import Array
+from fishframe.components.errors import InputError
+from fishframe.components.sampling import Index
 from fishframe.components.settings import Component
+from fishframe.components.stock import Biology
 
 
 @frozen(kw_only=True, eq=False)
@@ -28,6 +32,56 @@ class Status:
     harvest_basis: str
     why_no_errors: str = ""
     """If errors were asked for and some are missing, the cause."""
+
+
+@frozen(kw_only=True, eq=False)
+class Period:
+    """A run's schedules in one year, or as it averages them."""
+
+    biology: Biology
+    gears: Mapping[str, tuple[Array, Array]]
+    """For each fleet and index: selectivity, and the weight of the fish selected, each [season, morph, age]."""
+
+
+@frozen(kw_only=True, eq=False)
+class FleetHistory:
+    area: str
+    f: Array
+    """Per year at a selectivity of 1, [year, season]."""
+    catch: Array
+    """Tonnes killed, [year, season]."""
+    benchmark_f: Array
+    """Its F by season in the mix that the run's reference points are for, on any scale."""
+
+
+@frozen(kw_only=True, eq=False)
+class Dynamics:
+    """All that the engine needs to be the same model as a run. Series are over `years`, which include any forecast."""
+
+    years: range
+    seasons: tuple[float, ...]
+    areas: tuple[str, ...]
+    by_year: Mapping[int, Period]
+    future: Period
+    benchmark: Period
+    fleets: Mapping[str, FleetHistory]
+    indices: Mapping[str, Index]
+    """Each takes its selectivity from the periods' `gears`."""
+    numbers: Array
+    """[year, area, morph, age], at the start of the year."""
+    recruits: Array
+    ssb: Array
+    f: Array
+    """As the run measures it."""
+    virgin_ssb: float
+    ssb_msy: float
+    f_msy: float
+    msy: float
+    msy_is_proxy: bool = False
+    steps_a_year: int = 1
+    """4 if the run's "years" are quarters."""
+    assumptions: tuple[str, ...] = ()
+    """Each feature of the run that is left out or approximated, in a sentence."""
 
 
 class Assessment(ABC):
@@ -49,6 +103,10 @@ class Assessment(ABC):
     @abstractmethod
     def status(self, biomass: str, f: str, *, with_errors: bool) -> Status:
         """Status against "ssb_msy" or "ssb0", and against "f_msy", "f_spr" or "f_btgt". Errors take longer to read."""
+
+    def dynamics(self) -> Dynamics:
+        """For projecting it. A run that uses something which the engine lacks is refused, by that thing's name."""
+        raise InputError("this kind of assessment cannot be projected.")
 
 
 @frozen(kw_only=True)

@@ -3,12 +3,14 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
+import numpy as np
 from attrs import frozen
 
 from fishframe.components.arrays import Array
 from fishframe.components.errors import InputError, require_known
 from fishframe.components.selectivity import Selectivity
 from fishframe.components.settings import Component, require_sum_of_one, setting
+from fishframe.components.stock import Biology
 
 
 @frozen(kw_only=True)
@@ -40,6 +42,27 @@ class Metier:
             raise InputError("give a history as either catch or f, and not both.", f"f.{stock}")
         if self.season_shares:
             require_sum_of_one(self.season_shares, "season_shares")
+
+    def shares(self, seasons: Array) -> Array:
+        """Each season's share of its yearly fishing."""
+        shares = np.array(self.season_shares or seasons)
+        if len(shares) != len(seasons):
+            raise InputError(f"has {len(shares)} values, but the year has {len(seasons)} seasons.", "season_shares")
+        return np.asarray(shares / shares.sum())
+
+    def history(self, stock: str, biology: Biology, years: range, seasons: Array) -> tuple[Array, Array]:
+        """Its catch and its F per year on one model of a stock, each [year, season]; NaN where the other is given."""
+        given = "f" if stock in self.f else "catch"
+        series = getattr(self, given).get(stock, (0.0,) * len(years))
+        if len(series) != len(years):
+            cause = f"has {len(series)} values, but history has {len(years)} years, {years[0]} to {years[-1]}."
+            raise InputError(cause, f"{given}.{stock}")
+        by_season = np.outer(series, self.shares(seasons))
+        return (by_season, np.nan * by_season) if given == "catch" else (np.nan * by_season, by_season / seasons)
+
+    def benchmark_f(self, stock: str, biology: Biology) -> Array | None:
+        """Its F by season in the mix of fleets that reference points are for, if that is not the recent mix."""
+        return None
 
 
 @frozen(kw_only=True, eq=False)

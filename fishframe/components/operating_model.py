@@ -43,6 +43,8 @@ class Check:
     published: float
     fitted: bool
     """Whether anything was adjusted to make the two agree. If so, their agreement is no test."""
+    tolerance: float = float("inf")
+    """If rebuilt over published is further from 1 than this, every result carries a warning."""
 
 
 class Simulation(ABC):

@@ -19,7 +19,7 @@ AtAge: TypeAlias = float | tuple["AtAge", ...]
 class Morph:
     """A part of each year class that has its own schedules: a sex, a birth season, or both."""
 
-    share: float = setting(1.0, "Its share of the recruits", above=0, at_most=1)
+    share: float = setting(1.0, "Its share of the recruits", at_least=0, at_most=1)
     birth_season: int = setting(1, "The season at whose start its recruits arrive", at_least=1)
     spawns: bool = setting(True, "Whether it counts in SSB; false for males")
 
@@ -30,8 +30,8 @@ class FMeasure:
 
     method: str = setting(
         "apical",
-        "The largest F at age, their plain mean, or the catch over the biomass at the start of the year",
-        choices=("apical", "mean", "exploitation"),
+        "The largest F at age, their plain mean, catch over biomass or numbers, the sum of the metiers' F, or Z - M",
+        choices=("apical", "mean", "exploitation", "exploitation-numbers", "sum", "z-minus-m", "mean-z-minus-m"),
     )
     min_age: int | None = setting(None, "Youngest age in the F, or in the biomass; by default the first", at_least=0)
     max_age: int | None = setting(None, "Oldest such age; by default the last", at_least=0)
@@ -63,19 +63,36 @@ class Biology:
     plus_group: bool = True
     spawning_season: int = 1
     """Fish spawn at its start, after moving."""
+    spawning_time: float = 0.0
+    """The share of that season that passes, with its mortality, before they do."""
     spawning_areas: Sequence[str] = ()
     """Only fish in these areas count in SSB; all areas by default."""
     recruitment_lag: int | None = None
     """Years from spawning to recruitment; the first age by default."""
-    settlement: Mapping[str, float] = field(factory=dict)
-    """Each area's share of the recruits. Needed if there is more than one area."""
+    settlement: Mapping[str, ArrayLike] = field(factory=dict)
+    """Each area's share of the recruits, or of each morph's. Needed if there is more than one area."""
     movement: ArrayLike | None = None
-    """The share moving at the start of a season: [from, to], [age, from, to] or [season, age, from, to]."""
+    """The share moving in a season: [from, to], [age, from, to], [season, age, from, to]; [morph] may precede age."""
+    moves_at_end: bool = False
+    """Whether fish move as a season ends, and not as it starts."""
     f_measure: FMeasure = FMeasure()
     name: str = ""
     """Tells the models of a grid apart."""
     plausibility: float = 1.0
     """A grid's models are drawn in proportion to this."""
+
+    initial_numbers: ArrayLike | None = None
+    """[area, morph, age] at the start of history, in place of an unfished stock. Recruitment fills the first age."""
+    known_recruits: Sequence[float] = ()
+    """From the first year of history on, instead of the curve's."""
+    status_error: tuple[float, float, float] | None = None
+    """How unsure the last year of history is: the standard deviations of log SSB and log F, and their correlation."""
+    past: Mapping[int, "Biology"] = field(factory=dict)
+    """The schedules of those years of history in which they were not these. A `Selectivity` is asked about each."""
+    benchmark: "Biology | None" = None
+    """The schedules for the stock-recruit curve's SSB0 and for reference points, if not these."""
+    reference_f: float | None = None
+    """An F that stands for Fmsy, such as an assessment's own. SSBmsy and MSY are then the steady state at it."""
 
 
 @frozen(kw_only=True)

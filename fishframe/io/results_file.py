@@ -42,9 +42,14 @@ def with_provenance(results: xr.Dataset, study: Study, cases: Mapping[str, Case]
 
 
 def _assumptions(case: Case) -> list[str]:
-    assumed = [stock for stock in case.outline.stocks if stock not in case.study.management.first_tac]
+    management = case.study.management
+    assumed = [stock for stock in case.outline.stocks if stock not in management.first_tac | management.agreed_catches]
     first_tac = f"The TAC in force before the first advice is assumed to be the recent catch, for {', '.join(assumed)}."
-    return [*case.outline.assumptions, *([first_tac] if assumed else [])]
+    agreed = [
+        f"The first TACs of {stock} are agreed: {', '.join(f'{tac:,.10g}' for tac in tacs)} t."
+        for stock, tacs in management.agreed_catches.items()
+    ]
+    return [*case.outline.assumptions, *agreed, *([first_tac] if assumed else [])]
 
 
 def write_results(results: xr.Dataset, path: Path) -> None:

@@ -39,6 +39,15 @@ class References:
         multiple = float(found[1] or 1) / (100 if found[2] else 1)
         return cls(biomass="ssb0" if found[3] == "ssb0" else "ssb_msy", multiple=multiple, f=harvest)
 
+    def scaled(self, source: Source) -> Source:
+        """A source that is set against the whole reference point, set against its multiple."""
+        if self.multiple == 1:
+            return source
+        top, bottom = source.stock_basis.split("/", 1)
+        point, space, remark = bottom.partition(" ")
+        rows = source.rows.assign(stock=source.rows["stock"] / self.multiple)
+        return attrs.evolve(source, rows=rows, stock_basis=f"{top}/({self.multiple:g} {point}){space}{remark}")
+
 
 class OpenSource:
     """A source that has been read, from which status can be taken with or without its errors."""
@@ -106,13 +115,7 @@ class OpenSource:
             source = self.table
         else:
             raise self.table.error("is a table of ratios to MSY, so it cannot be set against SSB0 or another F.")
-        if references.multiple != 1:
-            top, bottom = source.stock_basis.split("/", 1)
-            point, space, remark = bottom.partition(" ")
-            rows = source.rows.assign(stock=source.rows["stock"] / references.multiple)
-            source = attrs.evolve(
-                source, rows=rows, stock_basis=f"{top}/({references.multiple:g} {point}){space}{remark}"
-            )
+        source = references.scaled(source)
         if weights is not None:
             replaced = ("The file of weights replaces the table's own.",) * (source.models["weight"].nunique() > 1)
             models = source.models.assign(weight=read_weights(Path(weights), source))

@@ -19,6 +19,14 @@ from fishframe.registry.discovery import find, names
 FORMAT_VERSION = 1
 
 
+def is_study(source: str | Path) -> bool:
+    """Whether a source is meant as a study, and not as an assessment."""
+    path = Path(source)
+    return path.suffix.lower() == ".toml" or (
+        not path.exists() and len(path.parts) == 1 and not path.suffix and str(source) != "example-grid"
+    )
+
+
 def study_text(source: str | Path) -> str:
     """The text of a study file, or of the built-in study of that name."""
     path = Path(source)
@@ -83,6 +91,8 @@ def _writable(value: Any) -> Any:
         return {str(key): _writable(item) for key, item in value.items() if item is not None}
     if isinstance(value, list | tuple):
         return [_writable(item) for item in value]
+    if isinstance(value, Path):
+        return value.absolute().as_posix()
     if isinstance(value, bool | int | float | str):
         return value
     return f"{value.__module__}.{value.__qualname__}" if hasattr(value, "__qualname__") else repr(value)

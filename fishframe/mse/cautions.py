@@ -7,9 +7,29 @@ def fit_counts(results: xr.Dataset) -> dict[str, int]:
     return {"total": int(results["fitted"].sum()), "failed": int(results["fit_failed"].sum())}
 
 
+def failed_checks(results: xr.Dataset) -> list[str]:
+    """Where the operating model is not the assessment that it stands for."""
+    if "check_tolerance" not in results:
+        return []
+    table = results[[name for name in results if results[name].dims == ("check",)]].to_dataframe()
+    rows = table.assign(off=table["check_rebuilt"] / table["check_published"] - 1).to_dict("records")
+    found = []
+    for stock in dict.fromkeys(row["check_stock"] for row in rows):
+        failed = [row for row in rows if row["check_stock"] == stock and not abs(row["off"]) <= row["check_tolerance"]]
+        worst = {row["check_quantity"]: row["off"] for row in sorted(failed, key=lambda row: abs(row["off"]))}
+        if failed:
+            listed = "; ".join(f"{quantity} {off:+.1%}" for quantity, off in worst.items())
+            runs = len({row["check_model"] for row in failed})
+            found.append(
+                f"The model of {stock} does NOT reproduce its assessment, in {runs} run{'s' * (runs > 1)}. "
+                f"Ours against the assessment's: {listed}. See the assumptions for what may differ."
+            )
+    return found
+
+
 def cautions(results: xr.Dataset) -> list[str]:
     """One sentence for each."""
-    found = []
+    found = failed_checks(results)
     for name, what in (
         (
             "history_shortfall",

@@ -38,7 +38,10 @@ def project(case: Case, procedure: Procedure, simulation: Simulation, observer: 
 
     minutes: dict[str, list[Array]] = defaultdict(list)
     for year in years:
-        meeting = (year - first_year) % management.interval == 0
+        meeting = management.meets(year - first_year)
+        for manager in managers:
+            if year - first_year < len(agreed := management.agreed_catches.get(manager.stock, ())):
+                manager.agree(agreed[year - first_year])
         for manager in managers if meeting else ():
             needs, last_data_year = manager.procedure.needs(), year - management.lag
             observations = observer.observe(

@@ -28,6 +28,11 @@ class Manager:
     def advice(self) -> Advice:
         return Advice(**dict(zip(_KINDS, self._in_force, strict=True)))
 
+    def agree(self, tac: float) -> None:
+        """Take a TAC that was settled outside the procedure."""
+        self._last_tac = np.full_like(self._last_tac, tac)
+        self._in_force = np.array([self._last_tac, np.nan * self._last_tac, np.nan * self._last_tac])
+
     def meet(self, observations: Observations, year: int) -> None:
         """Set the advice that applies from `year`. Where the fit fails, the previous advice stands."""
         estimator, rule, limits = self.procedure

@@ -78,7 +78,7 @@ def gather(study: Study, cases: Mapping[str, Case], chunks: Iterable[Finished]) 
             for name, (dims, values) in record.items():
                 put(name, {"scenario": scenario, "procedure": procedure}, dims, values, replicates)
 
-    new_advice = [np.arange(study.years) % case.study.management.interval == 0 for case in cases.values()]
+    new_advice = [[*map(case.study.management.meets, range(study.years))] for case in cases.values()]
     results = xr.Dataset(variables, coords=labels)
     results["new_advice"] = (("scenario", "year"), new_advice, {"long_name": "the first year of a management cycle"})
     results["b_limit"] = ((), study.b_limit, {"long_name": "Blim as a share of SSBmsy"})

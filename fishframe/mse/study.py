@@ -28,10 +28,20 @@ class Management:
     first_tac: dict[str, float] = setting(
         {}, "By stock, the TAC in force before the first advice; by default the recent catch", unit="t", at_least=0
     )
+    agreed_catches: dict[str, tuple[float, ...]] = setting(
+        {}, "By stock, the TAC of each year before the first advice applies", unit="t", at_least=0
+    )
 
     def __attrs_post_init__(self) -> None:
+        if len({len(catches) for catches in self.agreed_catches.values()}) > 1:
+            raise InputError("must cover the same years for every stock.", "agreed_catches")
         if self.lag < 1:
             raise InputError("data_lag and advice_lag are both 0, so advice would use the data of its own year.")
+
+    def meets(self, elapsed: int) -> bool:
+        """Whether new advice starts this many years into the projection."""
+        agreed = max(map(len, self.agreed_catches.values()), default=0)
+        return elapsed >= agreed and (elapsed - agreed) % self.interval == 0
 
     @property
     def lag(self) -> int:
@@ -142,6 +152,10 @@ def _checked(study: Study) -> Case:
                 cause = f"runs to {last}, past the end of history in {outline.history[-1]}."
                 raise InputError(cause, f"indices.{name}.published")
     require_known("stock", study.management.first_tac, outline.stocks, "management.first_tac")
+    if agreed := study.management.agreed_catches:
+        require_known("stock", agreed, outline.stocks, "management.agreed_catches")
+        if missing := [stock for stock in outline.stocks if stock not in agreed]:
+            raise InputError(f"has none for {missing[0]}. Give them for every stock.", "management.agreed_catches")
     if study.management.lag > len(outline.history):
         raise InputError("the lags are longer than history, so the first advice would have no data.", "management")
     for name, procedure in study.procedures.items():

@@ -8,7 +8,7 @@ from attrs import frozen
 from numpy.typing import NDArray
 
 from fishframe.components.arrays import Array, Positions
-from fishframe.population.engine import Engine, Year, total
+from fishframe.population.engine import Engine, Year, partway, total
 from fishframe.population.fishery import Survey
 from fishframe.population.fishing_mortality import summary_f
 
@@ -67,7 +67,7 @@ def _abundance(engine: Engine, year: Year, survey: Survey) -> Array:
     if survey.season is None:
         fish = {s: fished.exposure for s, fished in enumerate(year.seasons)}
     else:
-        fish = {survey.season: year.starts[survey.season]}
+        fish = {survey.season: partway(year.starts[survey.season], year.seasons[survey.season], survey.into_season)}
     return total([(engine.of(survey.stock, n) * survey.seen[s]).sum(axis=(0, 1, 2)) for s, n in fish.items()])
 
 

@@ -13,6 +13,7 @@ from fishframe.population.annals import Annal, Spreader
 from fishframe.population.engine import TOLERANCE, Engine, Recruits, Year
 from fishframe.population.fishing_mortality import summary_f
 from fishframe.population.harvest import Pairs
+from fishframe.population.history import known_recruits
 from fishframe.population.recruiting import Recruiting, deviations_of
 from fishframe.population.reference_points import Msy, YieldCurve, most_effort
 
@@ -26,6 +27,10 @@ class Conditioned:
     recruiting: Sequence[Recruiting]
     deviations: Array
     """Recruits as a multiple of the curve, [year, stock, replicate], through history and the projection."""
+    known_recruits: Array
+    """The same shape, and NaN where recruits come from the curve."""
+    benchmark: Engine | None
+    """The schedules for reference points, if they are not the engine's."""
     first_year: int
     history: Sequence[Annal]
     recent: Sequence[slice]
@@ -50,6 +55,8 @@ class Conditioned:
             engine=engine,
             recruiting=recruiting,
             deviations=deviations_of(recruiting, draws),
+            known_recruits=known_recruits(engine, len(draws[0])),
+            benchmark=None,  # its reference points are known
             history=[spread.annal(year) for year in self.history],
             known_msy=Msy(*map(spread.by_stock, self.msy)),
         )
@@ -80,11 +87,25 @@ class Conditioned:
 
     @cached_property
     def yield_curve(self) -> YieldCurve:
-        return YieldCurve(self.engine, self.recruiting, self.catchability, self.most_effort)
+        engine, takes = self.benchmark or self.engine, self.engine.fishery.takes
+        given = np.stack([takes[k].benchmark_f for k in engine.take_of], axis=1)
+        mix = np.ascontiguousarray(np.where(np.isnan(given), self.catchability, given))
+        return YieldCurve(engine, self.recruiting, mix, most_effort(engine, mix, self.max_f))
 
     @cached_property
     def msy(self) -> Msy:
-        return self.known_msy or self.yield_curve.msy()
+        """The peak of the yield curve, or the steady state at the F that a model gives in its place."""
+        if self.known_msy is not None:
+            return self.known_msy
+        f = np.array([[model.reference_f or np.nan for model in one.models] for one in self.engine.populations])
+        if np.isnan(f).all():
+            return self.yield_curve.msy()
+        given = self.yield_curve.at_f(np.nan_to_num(f))
+        return (
+            Msy(*(np.where(np.isnan(f), *pair) for pair in zip(self.yield_curve.msy(), given, strict=True)))
+            if np.isnan(f).any()
+            else given
+        )
 
     def scale_in(self, year: int) -> float:
         """What SSBmsy and MSY are multiplied by in a year."""

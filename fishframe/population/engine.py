@@ -40,6 +40,8 @@ class Year:
     starts: Sequence[Array]
     """Numbers as each season's fishing begins."""
     seasons: Sequence[Fished]
+    end: Array
+    """Numbers at its end, before they age."""
     ssb: Array
     """[stock, replicate], as are the next two."""
     recruits: Array
@@ -132,40 +134,62 @@ class Engine:
     def year(self, numbers: Array, recruits: Recruits, harvest: Harvest) -> Year:
         """Run one year from `numbers`, whose first age class is still empty."""
         ssb, born = np.zeros((2, len(self.populations), self.replicates))
-        starts, seasons = [], []
-        for s in range(len(self._seasons)):
-            numbers = numbers.copy()
+        starts, seasons, numbers = [], [], numbers.copy()
+
+        def spawn(p: int, fish: Array) -> None:
+            ssb[p] = (self.of(p, fish) * self.populations[p].fecundity).sum(axis=(0, 1, 2))
+            if self.populations[p].lag == 0:
+                born[p] = recruits(p, ssb[p])
+
+        for s, length in enumerate(self.fishery.seasons):
+            self._move(s, numbers, at_end=False)
+            later = []
             for p, population in enumerate(self.populations):
-                fish = self.of(p, numbers)
-                spawning = s == population.structure.spawning_season - 1
-                if population.movement is not None:
-                    fish[...] = np.einsum("fmar,aftr->tmar", fish, population.movement[s])
                 if population.lag > 0:
                     if s == 0:
                         born[p] = recruits(p, None)
-                    fish[:, :, 0] += population.settlement[s] * born[p]
-                if spawning:
-                    ssb[p] = (fish * population.fecundity).sum(axis=(0, 1, 2))
+                    self.of(p, numbers)[:, :, 0] += population.settlement[s] * born[p]
+                if s == population.structure.spawning_season - 1:
+                    if population.structure.spawning_time > 0:
+                        later.append(p)
+                    else:
+                        spawn(p, numbers)
                 if population.lag == 0:
-                    if spawning:
-                        born[p] = recruits(p, ssb[p])
-                    fish[:, :, 0] += population.settlement[s] * born[p]
+                    self.of(p, numbers)[:, :, 0] += population.settlement[s] * born[p]
             starts.append(numbers)
             seasons.append(harvest(s, numbers))
-            numbers = seasons[-1].survivors
+            numbers = seasons[-1].survivors.copy()
+            for p in later:
+                population = self.populations[p]
+                spawn(p, partway(starts[-1], seasons[-1], population.structure.spawning_time))
+                if population.lag == 0:
+                    # These recruits depend on this season's fishing, and escape it. They are counted at its start.
+                    left = born[p] * np.exp(-population.mortality[s, :, 0] * length)
+                    self.of(p, numbers)[:, :, 0] += population.settlement[s] * left
+            self._move(s, numbers, at_end=True)
         catch = self.by_stock(total([fished.catch for fished in seasons]))
-        return Year(starts=starts, seasons=seasons, ssb=ssb, recruits=born, catch=catch)
+        return Year(starts=starts, seasons=seasons, end=numbers, ssb=ssb, recruits=born, catch=catch)
+
+    def _move(self, season: int, numbers: Array, at_end: bool) -> None:
+        for p, population in enumerate(self.populations):
+            if population.movement is not None and population.structure.moves_at_end == at_end:
+                fish = self.of(p, numbers)
+                fish[...] = np.einsum("fmar,maftr->tmar", fish, population.movement[season])
 
     def aged(self, year: Year) -> Array:
         """The numbers with which the next year starts."""
-        survivors = year.seasons[-1].survivors
-        numbers = np.zeros_like(survivors)
+        numbers = np.zeros_like(year.end)
         for p, population in enumerate(self.populations):
-            old, new = self.of(p, survivors), self.of(p, numbers)
+            old, new = self.of(p, year.end), self.of(p, numbers)
             new[:, :, 1:] = old[:, :, :-1]
             if population.structure.plus_group:
                 new[:, :, -1] += old[:, :, -1]
         return numbers
+
+
+def partway(start: Array, fished: Fished, share: float) -> Array:
+    """The numbers once a share of a season has passed."""
+    return start ** (1 - share) * fished.survivors**share if share else start
 
 
 def total(arrays: Sequence[Array]) -> Array:

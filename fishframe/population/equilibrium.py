@@ -19,7 +19,7 @@ def per_recruit(engine: Engine, f: Array) -> tuple[Array, Year]:
         unit = np.zeros((engine.cells, engine.replicates))
         for p in range(len(engine.populations)):
             engine.of(p, unit)[area, :, 1:] = 1.0
-        ends.append(engine.year(unit, lambda *_: one, harvest).seasons[-1].survivors)
+        ends.append(engine.year(unit, lambda *_: one, harvest).end)
 
     numbers = np.zeros((engine.cells, engine.replicates))
     for p, population in enumerate(engine.populations):

@@ -30,9 +30,11 @@ class Take:
     areas: tuple[int, ...]
     gear: Gear
     catch: Array
-    """Tonnes, [year, season]; infinite where history is given as F."""
+    """Tonnes, [year, season, lane]; NaN where history is given as F."""
     f: Array
-    """Per year, [year, season]; NaN where history is given as catch."""
+    """Per year, [year, season, lane]; NaN where history is given as catch."""
+    benchmark_f: Array
+    """[season, lane]; NaN if reference points are for the recent mix."""
     intensity: Array
     """Its F in each season as a multiple of its yearly F."""
     catchability: Array | None
@@ -46,6 +48,7 @@ class Survey:
     stock: int
     season: int | None
     """Counted from 0; None for a yearly mean."""
+    into_season: float
     seen: Array
     """What one fish adds, [season, area, morph, age, lane]."""
 
@@ -69,7 +72,14 @@ class Fishery:
         return attrs.evolve(
             self,
             populations=[population.take(drawn) for population, drawn in zip(self.populations, lanes, strict=True)],
-            takes=[attrs.evolve(one, gear=gears[one.gear]) for one in self.takes],
+            takes=[
+                attrs.evolve(
+                    one,
+                    gear=gears[one.gear],
+                    **{name: getattr(one, name)[..., lanes[one.stock]] for name in ("catch", "f", "benchmark_f")},
+                )
+                for one in self.takes
+            ],
             surveys={
                 name: attrs.evolve(survey, seen=survey.seen.take(lanes[survey.stock], axis=-1))
                 for name, survey in self.surveys.items()
@@ -107,19 +117,13 @@ def _takes(
     stocks = [population.name for population in populations]
     require_known("stock", metier.selectivity, stocks, "selectivity")
     require_known("area", metier.areas, areas, "areas")
-    shares = np.array(metier.season_shares or seasons)
-    if len(shares) != len(seasons):
-        raise InputError(f"has {len(shares)} values, but the year has {len(seasons)} seasons.", "season_shares")
-    shares = shares / shares.sum()
+    shares = metier.shares(seasons)
 
     takes = []
     for name, selectivity in metier.selectivity.items():
-        given = "f" if name in metier.f else "catch"
-        series = getattr(metier, given).get(name, (0.0,) * len(years))
-        if len(series) != len(years):
-            cause = f"has {len(series)} values, but history has {len(years)} years, {years[0]} to {years[-1]}."
-            raise InputError(cause, f"{given}.{name}")
-        by_season = np.outer(series, shares)
+        models = populations[stocks.index(name)].models
+        catch, f = np.stack([metier.history(name, model, years, seasons) for model in models], axis=-1)
+        benchmarks = [metier.benchmark_f(name, model) for model in models]
         with within(f"selectivity.{name}"):
             gear = Gear(*populations[stocks.index(name)].selected(selectivity))
         takes.append(
@@ -128,8 +132,9 @@ def _takes(
                 stock=stocks.index(name),
                 areas=tuple(k for k, area in enumerate(areas) if area in (metier.areas or areas)),
                 gear=gear,
-                catch=by_season if given == "catch" else np.full_like(by_season, np.inf),
-                f=by_season / seasons if given == "f" else np.full_like(by_season, np.nan),
+                catch=catch,
+                f=f,
+                benchmark_f=np.stack([np.nan * seasons if given is None else given for given in benchmarks], axis=-1),
                 intensity=shares / seasons,
                 catchability=metier.catchability[name] * shares / seasons if name in metier.catchability else None,
             )
@@ -147,10 +152,11 @@ def _survey(index: Index, populations: Sequence[Population], seasons: int, areas
     with within("selectivity"):
         seen, mid_season_weight = population.selected(index.selectivity)
     if index.units == "biomass":
-        seen = seen * (mid_season_weight if index.season is None else population.weight)
+        seen = seen * (mid_season_weight if index.season is None or index.into_season else population.weight)
     looks_there = np.array([area in (index.areas or areas) for area in areas])
     return Survey(
         stock=stocks.index(index.stock),
         season=None if index.season is None else index.season - 1,
+        into_season=index.into_season,
         seen=seen[:, None] * looks_there[:, None, None, None],
     )

@@ -1,44 +1,39 @@
 """The age-structured operating model."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import attrs
 import numpy as np
 from attrs import frozen
 
-from fishframe.components.arrays import Array
+from fishframe.components.arrays import Array, Positions
 from fishframe.components.errors import InputError, require_known, within
 from fishframe.components.fleet import Allowance, Fleet
 from fishframe.components.operating_model import OperatingModel, Outline, Simulation
-from fishframe.components.randomness import normal_draws
+from fishframe.components.randomness import normal_draws, stream
 from fishframe.components.sampling import Index, ObservationError
 from fishframe.components.settings import require_sum_of_one, setting
-from fishframe.components.stock import Stock
+from fishframe.components.stock import Biology, Stock
 from fishframe.population.conditioned import Conditioned
 from fishframe.population.drawing import draw_models
 from fishframe.population.engine import Engine
-from fishframe.population.fishery import Fishery, build_fishery
-from fishframe.population.history import simulate_history, unfished
+from fishframe.population.fishery import Fishery, Take, build_fishery
+from fishframe.population.history import known_recruits, simulate_history, unfished
 from fishframe.population.population import build_population
 from fishframe.population.recruiting import deviations_of
 from fishframe.population.simulation import AgeSimulation
+from fishframe.population.status_error import with_status_error
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @frozen(kw_only=True)
-class AgeStructuredModel(OperatingModel):
-    """Age-structured stocks fished by fleets, from an unfished start through a given history of catch or F."""
+class ProjectedModel(OperatingModel):
+    """The settings of an age-structured model that do not describe its stocks, fleets or history."""
 
-    first_year: int = setting(..., "The first year of history, at whose start the stocks are unfished")
-    last_year: int = setting(..., "The last year of history")
-    seasons: tuple[float, ...] = setting((1.0,), "The seasons' lengths, adding to 1", unit="years", above=0)
-    areas: tuple[str, ...] = setting(("all",), "The areas' names, in the order of the movement tables")
-    stocks: dict[str, Stock] = setting(..., "The populations, by name")
-    fleets: dict[str, Fleet] = setting(..., "The fleets, by name")
-    indices: dict[str, Index] = setting({}, "The indices of abundance, by name")
     catch_error: ObservationError = setting(ObservationError(), "Error in the reported catch")
     catch_at_age_error: ObservationError = setting(ObservationError(), "Error in the catch at each age, independently")
     recent_years: int = setting(3, "How many years define recent effort, selectivity and catch", at_least=1)
@@ -48,6 +43,25 @@ class AgeStructuredModel(OperatingModel):
     )
     r0_multiplier: float = setting(1.0, "Multiplies every stock's R0 in the projection", above=0)
     shift_reference_points: bool = setting(False, "Whether SSBmsy and MSY change with R0, or keep their past values")
+    future_recruitment: str = setting(
+        "curve",
+        "From the curve with random deviations, exactly on it, or drawn from the recruits of resampled_years",
+        choices=("curve", "deterministic", "resampled"),
+    )
+    resampled_years: tuple[int, ...] = setting((), "The first and last year to draw recruits from")
+
+
+@frozen(kw_only=True)
+class AgeStructuredModel(ProjectedModel):
+    """Age-structured stocks fished by fleets, through a given history of catch or F."""
+
+    first_year: int = setting(..., "The first year of history; stocks start it unfished")
+    last_year: int = setting(..., "The last year of history")
+    seasons: tuple[float, ...] = setting((1.0,), "The seasons' lengths, adding to 1", unit="years", above=0)
+    areas: tuple[str, ...] = setting(("all",), "The areas' names, in the order of the movement tables")
+    stocks: dict[str, Stock] = setting(..., "The populations, by name")
+    fleets: dict[str, Fleet] = setting(..., "The fleets, by name")
+    indices: dict[str, Index] = setting({}, "The indices of abundance, by name")
     draw: str = setting(
         "random", "How replicates get their models from a grid; in-turn ignores weights", choices=("random", "in-turn")
     )
@@ -61,6 +75,13 @@ class AgeStructuredModel(OperatingModel):
         if len(set(self.areas)) < len(self.areas):
             raise InputError("holds a name twice.", "areas")
         require_sum_of_one(self.seasons, "seasons", "seasons' lengths")
+        years = self.resampled_years
+        if (self.future_recruitment == "resampled") != bool(years):
+            raise InputError('goes with future_recruitment = "resampled". Give both or neither.', "resampled_years")
+        if years and not (len(years) == 2 and self.first_year <= years[0] <= years[1] <= self.last_year):
+            raise InputError(
+                f"must be two years in order, from {self.first_year} to {self.last_year}.", "resampled_years"
+            )
         require_known("stock", self.recent_until, self.stocks, "recent_until")
         for stock, year in self.recent_until.items():
             if not self.first_year <= year <= self.last_year:
@@ -69,7 +90,7 @@ class AgeStructuredModel(OperatingModel):
 
     def outline(self) -> Outline:
         # Building the fishery and its unfished state finds whatever is wrong with the arrays.
-        unfished(self._in_turn())
+        unfished(self._engine_in(None, self._in_turn) or Engine(self._fishery.take(self._in_turn)))
         return Outline(
             stocks=tuple(self.stocks),
             history=self._history,
@@ -92,7 +113,11 @@ class AgeStructuredModel(OperatingModel):
 
         if not 0 < spr < 1:
             raise InputError(f"is {spr:g}, but must be above 0 and below 1.", "spr")
-        model = self._conditioned(range(replicates), seed, 0)
+        lanes = draw_models(self._fishery.populations, range(replicates), seed, self.draw)
+        span = (len(self._history),)
+        model = self._simulated(
+            lanes, [normal_draws(seed, range(replicates), s, "recruitment", span) for s in self.stocks]
+        )
         columns = {
             "model": [[biology.name for biology in population.models] for population in model.engine.populations],
             "ssb0": [one.ssb0 for one in model.recruiting],
@@ -112,27 +137,53 @@ class AgeStructuredModel(OperatingModel):
         return range(self.first_year, self.last_year + 1)
 
     @cached_property
-    def _fishery(self) -> Fishery:
-        seasons = np.array(self.seasons) / sum(self.seasons)
-        populations = []
+    def _models(self) -> dict[str, list[Biology]]:
+        models = {}
         for name, stock in self.stocks.items():
             with within(f"stocks.{name}"):
-                populations.append(build_population(name, stock, seasons, self.areas))
-        fishery = build_fishery(populations, self.fleets, self.indices, seasons, self.areas, self._history)
-        for name in self.stocks:
-            self._check_fishing(name)
+                made = stock.biology(self._season_lengths)
+            models[name] = [made] if isinstance(made, Biology) else list(made)
+        return models
+
+    @property
+    def _season_lengths(self) -> Array:
+        return np.asarray(np.divide(self.seasons, sum(self.seasons)))
+
+    @cached_property
+    def _fishery(self) -> Fishery:
+        fishery = self._built(lambda model: model)
+        for p, name in enumerate(self.stocks):
+            self._check_fishing(name, [take for take in fishery.takes if take.stock == p])
         return fishery
+
+    def _built(self, version: Callable[[Biology], Biology]) -> Fishery:
+        """The fishery with one version of each model's schedules."""
+        populations = []
+        for name, models in self._models.items():
+            with within(f"stocks.{name}"):
+                populations.append(build_population(name, [*map(version, models)], self._season_lengths, self.areas))
+        return build_fishery(populations, self.fleets, self.indices, self._season_lengths, self.areas, self._history)
+
+    def _engine_in(self, year: int | None, lanes: Sequence[Positions]) -> Engine | None:
+        """With the schedules of a year of history, or with None of the benchmark; None if they are the usual ones."""
+
+        def version(model: Biology) -> Biology:
+            return (model.benchmark if year is None else model.past.get(year)) or model
+
+        usual = all(version(model) is model for models in self._models.values() for model in models)
+        return None if usual else Engine(self._built(version).take(lanes))
 
     def _recent(self, stock: str) -> slice:
         stop = self.recent_until.get(stock, self.last_year) - self.first_year + 1
         return slice(max(stop - self.recent_years, 0), stop)
 
-    def _check_fishing(self, stock: str) -> None:
+    def _check_fishing(self, stock: str, takes: list[Take]) -> None:
+        def takes_some(take: Take) -> bool:
+            recent = (np.nan_to_num(take.catch) + np.nan_to_num(take.f))[self._recent(stock)]
+            return bool((recent if take.catchability is None else take.catchability).any())
+
         def fishes(fleet: Fleet) -> bool:
-            return any(
-                metier.catchability.get(stock, any((metier.catch | metier.f).get(stock, ())[self._recent(stock)]))
-                for metier in fleet.metiers.values()
-            )
+            return any(takes_some(take) for take in takes if list(self.fleets.values())[take.fleet] is fleet)
 
         remedy = "Give one of its metiers a recent catch, or a catchability."
         active = [fleet for fleet in self.fleets.values() if fishes(fleet)]
@@ -151,37 +202,61 @@ class AgeStructuredModel(OperatingModel):
             require_sum_of_one(shares, "fleets", f"quota shares of {stock}")
 
     def _conditioned(self, replicates: Sequence[int], seed: int, years: int) -> Conditioned:
+        def draws(purpose: str, count: int) -> list[Array]:
+            return [normal_draws(seed, replicates, stock, purpose, (count,)) for stock in self.stocks]
+
         lanes = draw_models(self._fishery.populations, replicates, seed, self.draw)
-        span = (len(self._history) + years,)
-        draws = [normal_draws(seed, replicates, stock, "recruitment", span) for stock in self.stocks]
-        engine = Engine(self._fishery.take(lanes))
-        curves = (model.recruitment for population in self._fishery.populations for model in population.models)
-        if all(curve.sigma == 0 or len(curve.deviations) >= len(self._history) for curve in curves):
-            return self._each_model_once.for_replicates(engine, lanes, draws)
-        return self._simulated(engine, draws)
+        past, models = len(self._history), [model for models in self._models.values() for model in models]
+        normal = draws("recruitment", past + years)
+        if all(
+            not one.recruitment.sigma or past <= max(len(one.recruitment.deviations), len(one.known_recruits))
+            for one in models
+        ):
+            model = self._each_model_once.for_replicates(Engine(self._fishery.take(lanes)), lanes, normal)
+        else:
+            model = self._simulated(lanes, normal)
+
+        if self.future_recruitment == "deterministic":
+            model.deviations[past:] = 1.0
+        elif self.future_recruitment == "resampled":
+            first, last = (year - self.first_year for year in self.resampled_years)
+            pool = np.array([year.recruits for year in model.history[first : last + 1]])
+            picks = np.stack(
+                [[stream(seed, r, s, "resampling").random(years) for r in replicates] for s in self.stocks]
+            )
+            model.known_recruits[past:] = np.take_along_axis(
+                pool, (np.moveaxis(picks, -1, 0) * len(pool)).astype(int), 0
+            )
+        if any(one.status_error for one in models):
+            history = with_status_error(model.engine, model.history, np.array(draws("status", 2)))
+            model = attrs.evolve(model, history=history, known_msy=model.msy)
+        return model
 
     @cached_property
     def _each_model_once(self) -> Conditioned:
         """If nothing in history is random, replicates that drew the same model of a stock share its history."""
-        engine = self._in_turn()
-        return self._simulated(engine, [np.zeros((len(self._history), engine.replicates))] * len(self.stocks))
+        lanes = self._in_turn
+        return self._simulated(lanes, [np.zeros((len(self._history), len(lanes[0])))] * len(self.stocks))
 
-    def _in_turn(self) -> Engine:
-        """An engine in which lane k holds model k of each stock that has so many."""
-        populations = self._fishery.populations
-        lanes = range(max(len(population.models) for population in populations))
-        return Engine(self._fishery.take(draw_models(populations, lanes, 0, "in-turn")))
+    @property
+    def _in_turn(self) -> list[Positions]:
+        """Lanes in which the k-th holds model k of each stock that has so many."""
+        return draw_models(self._fishery.populations, range(max(map(len, self._models.values()))), 0, "in-turn")
 
-    def _simulated(self, engine: Engine, draws: Sequence[Array]) -> Conditioned:
-        numbers, recruiting = unfished(engine)
+    def _simulated(self, lanes: Sequence[Positions], draws: Sequence[Array]) -> Conditioned:
+        engine, benchmark = Engine(self._fishery.take(lanes)), self._engine_in(None, lanes)
+        recruiting = unfished(benchmark or engine)
         deviations = deviations_of(recruiting, draws)
+        each_year = (self._engine_in(year, lanes) or engine for year in self._history)
         return Conditioned(
             engine=engine,
             fleets=self.fleets,
             recruiting=recruiting,
             deviations=deviations,
+            known_recruits=known_recruits(engine, len(deviations)),
+            benchmark=benchmark,
             first_year=self.first_year,
-            history=simulate_history(engine, numbers, recruiting, deviations[: len(self._history)], self.max_f),
+            history=simulate_history(engine, each_year, recruiting, deviations, self.max_f),
             recent=[self._recent(stock) for stock in self.stocks],
             max_f=self.max_f,
             r0_multiplier=self.r0_multiplier,
@@ -193,20 +268,34 @@ class AgeStructuredModel(OperatingModel):
             years = self._history[self._recent(stock)]
             return f"{stock} {years[0]}-{years[-1]}"
 
+        firsts = {stock: models[0] for stock, models in self._models.items()}
         sentences = [
-            f"The stocks were unfished at the start of {self.first_year}.",
             "Unless the study gives them, catchability, each fleet's share of the TAC and its seasonal pattern stay "
-            f"as in the recent years ({', '.join(map(recent, self.stocks))}). Reference points are for that mix of "
-            "fleets.",
+            f"as in the recent years ({', '.join(map(recent, self.stocks))})."
+            + " Reference points are for that mix of fleets."
+            * all(one.benchmark is None for one in firsts.values()),
             "Fleets know their catch rates and keep exactly to their part of the advice. A fleet that cannot catch its "
             f"quota stops at a yearly F of {self.max_f:g}. Unused quota is not carried over to the next season.",
         ]
-        for population in self._fishery.populations:
-            if not any(model.recruitment.sigma for model in population.models):
-                sentences.append(f"The recruitment of {population.name} has no random variation.")
+        if unfished_at_first := [stock for stock, model in firsts.items() if model.initial_numbers is None]:
+            sentences.insert(
+                0, f"At the start of {self.first_year} there had been no fishing on {', '.join(unfished_at_first)}."
+            )
+        if self.future_recruitment == "resampled":
+            years = "-".join(map(str, self.resampled_years))
+            sentences.append(f"Future recruits are drawn from those of {years}, however low SSB falls.")
+        for stock, models in self._models.items():
+            fixed = self.future_recruitment == "curve" and not any(model.recruitment.sigma for model in models)
+            if fixed or self.future_recruitment == "deterministic":
+                sentences.append(f"The future recruitment of {stock} is on its curve, with no random variation.")
         if self.r0_multiplier != 1:
             basis = "change with it" if self.shift_reference_points else "keep their past values"
             sentences.append(
                 f"From {self.last_year + 1}, R0 is multiplied by {self.r0_multiplier:g}. SSBmsy and MSY {basis}."
             )
         return tuple(sentences)
+
+
+def each_model_once(model: AgeStructuredModel) -> Conditioned:
+    """History and reference points with a lane for each model of the grid, and recruitment without chance."""
+    return model._each_model_once

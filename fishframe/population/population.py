@@ -10,7 +10,7 @@ from fishframe.components.arrays import Array, Positions
 from fishframe.components.errors import InputError, require_known, within
 from fishframe.components.selectivity import Selectivity
 from fishframe.components.settings import require_sum_of_one
-from fishframe.components.stock import Biology, Stock
+from fishframe.components.stock import Biology
 from fishframe.population.schedules import movement_matrices, schedule
 
 
@@ -30,7 +30,7 @@ class Population:
     settlement: Array
     """[season, area, morph, lane]: the share of a year's recruits that arrives there and then."""
     movement: Array | None
-    """[season, age, from, to, lane]."""
+    """[season, morph, age, from, to, lane]."""
 
     @property
     def structure(self) -> Biology:
@@ -66,9 +66,7 @@ class Population:
         return stacked, weight
 
 
-def build_population(name: str, stock: Stock, seasons: Array, areas: tuple[str, ...]) -> Population:
-    made = stock.biology(seasons)
-    models = [made] if isinstance(made, Biology) else list(made)
+def build_population(name: str, models: Sequence[Biology], seasons: Array, areas: tuple[str, ...]) -> Population:
     if not models or not sum(model.plausibility for model in models) > 0:
         raise InputError("a grid needs at least one model with a weight above 0.")
     tables = []
@@ -94,6 +92,8 @@ def _structure(model: Biology) -> dict[str, object]:
         "morphs": [morph.birth_season for morph in model.morphs],
         "plus_group": model.plus_group,
         "spawning_season": model.spawning_season,
+        "spawning_time": model.spawning_time,
+        "moves_at_end": model.moves_at_end,
         "recruitment_lag": _lag(model),
         "f_measure": model.f_measure,
     }
@@ -117,7 +117,10 @@ def _check_structure(model: Biology, seasons: int, areas: tuple[str, ...]) -> No
     require_known("area", model.spawning_areas, areas, "spawning_areas")
     require_known("area", model.settlement, areas, "settlement")
     if len(areas) > 1 or model.settlement:
-        require_sum_of_one(list(model.settlement.values()), "settlement", "areas' shares of the recruits")
+        for shares in _settlement(model, areas).T:
+            require_sum_of_one(shares, "settlement", "areas' shares of the recruits")
+    if not 0 <= model.spawning_time < 1:
+        raise InputError("must be at least 0 and below 1.", "spawning_time")
     youngest, oldest = model.f_measure.min_age, model.f_measure.max_age
     if (
         not ages[0]
@@ -126,6 +129,12 @@ def _check_structure(model: Biology, seasons: int, areas: tuple[str, ...]) -> No
         <= ages[-1]
     ):
         raise InputError(f"min_age and max_age must be in order, and from {ages[0]} to {ages[-1]}.", "f_measure")
+
+
+def _settlement(model: Biology, areas: tuple[str, ...]) -> Array:
+    """[area, morph]."""
+    morphs = {"morphs": len(model.morphs)}
+    return np.array([schedule(model.settlement.get(area, 0.0), morphs, f"settlement.{area}") for area in areas])
 
 
 def _tables(model: Biology, seasons: int, areas: tuple[str, ...]) -> dict[str, Array]:
@@ -142,10 +151,10 @@ def _tables(model: Biology, seasons: int, areas: tuple[str, ...]) -> dict[str, A
         spawning[:, 0] = 0.0  # recruits cannot be their own parents
     spawns_there = np.array([area in (model.spawning_areas or areas) for area in areas])
 
-    by_area = np.array([model.settlement.get(area, 0.0) for area in areas] if model.settlement else [1.0])
+    by_area = _settlement(model, areas) if model.settlement else np.ones((1, len(model.morphs)))
     settlement = np.zeros((seasons, len(areas), len(model.morphs)))
     for position, morph in enumerate(model.morphs):
-        settlement[morph.birth_season - 1, :, position] = morph.share * by_area
+        settlement[morph.birth_season - 1, :, position] = morph.share * by_area[:, position]
 
     return {
         "mortality": schedule(model.natural_mortality, axes, "natural_mortality", positive=True),
@@ -153,5 +162,5 @@ def _tables(model: Biology, seasons: int, areas: tuple[str, ...]) -> dict[str, A
         "catch_weight": weight if model.catch_weight is None else schedule(model.catch_weight, axes, "catch_weight"),
         "fecundity": spawns_there[:, None, None] * spawning,
         "settlement": settlement / settlement.sum(),
-        "movement": movement_matrices(model.movement, seasons, len(model.ages), areas),
+        "movement": movement_matrices(model.movement, seasons, len(model.morphs), len(model.ages), areas),
     }

@@ -52,3 +52,19 @@ class HockeyStickRecruitment(Recruitment):
 
     def equilibrium(self, spr: Array, ssb0: Array) -> Array:
         return np.where(spr * ssb0 >= self.hinge, 1.0, 0.0)
+
+
+@frozen(kw_only=True)
+class SurvivalBased(Recruitment):
+    """For sharks, where SSB is a number of pups: R/R0 = d exp(z (1 - d^beta) ln(pups per recruit)).
+
+    Pups' survival rises as the stock falls, but never past 1.
+    """
+
+    z_fraction: float = setting(..., "z: the share of pups' mortality that is gone at no stock", above=0, at_most=1)
+    beta: float = setting(..., "How near to SSB0 that change mostly happens", above=0)
+    pups_per_recruit: float = setting(..., "SSB0 / R0", above=1)
+
+    def curve(self, ssb: Array, ssb0: Array) -> Array:
+        depletion = ssb / ssb0
+        return np.asarray(depletion * self.pups_per_recruit ** (self.z_fraction * (1 - depletion**self.beta)))

@@ -38,7 +38,14 @@ class YieldCurve:
             year = self._per_recruit(effort)
             return year.catch * self._recruits(year)
 
-        effort, at_limit = self._peak(total_yield)
+        return self._steady_state(*self._peak(total_yield))
+
+    def at_f(self, f: Array) -> Msy:
+        """The steady state at an F, as each stock measures it, or at the F limit if that comes first."""
+        effort = self._root(lambda effort: f - self._f(effort))
+        return self._steady_state(np.where(np.isnan(effort), self._most, effort), np.isnan(effort))
+
+    def _steady_state(self, effort: Array, at_limit: Flags) -> Msy:
         year = self._per_recruit(effort)
         recruits = self._recruits(year)
         return Msy(year.catch * recruits, summary_f(self._engine, year), year.ssb * recruits, at_limit)
@@ -95,7 +102,11 @@ class YieldCurve:
         return best, best == self._most
 
     def _f_at_root(self, excess: Callable[[Array], Array]) -> Array:
-        """Bisect for the first effort at which `excess` falls through zero."""
+        effort = self._root(excess)
+        return np.where(np.isnan(effort), np.nan, self._f(np.nan_to_num(effort)))
+
+    def _root(self, excess: Callable[[Array], Array]) -> Array:
+        """Bisect for the first effort at which `excess` falls through zero; NaN if it does not."""
         crossed = np.array([excess(share * self._most) <= 0 for share in _SCAN])
         position = crossed.argmax(axis=0)
         low, high = np.concatenate([[0.0], _SCAN])[position] * self._most, _SCAN[position] * self._most
@@ -103,7 +114,7 @@ class YieldCurve:
             middle = (low + high) / 2
             below = excess(middle) > 0
             low, high = np.where(below, middle, low), np.where(below, high, middle)
-        return np.where(crossed.any(axis=0), self._f((low + high) / 2), np.nan)
+        return np.where(crossed.any(axis=0), (low + high) / 2, np.nan)
 
 
 def most_effort(engine: Engine, catchability: Array, max_f: float) -> Array:

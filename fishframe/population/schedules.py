@@ -1,6 +1,7 @@
 """Checking the arrays that describe a stock, and giving them their full shape."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,11 +33,19 @@ def schedule(values: ArrayLike, axes: Mapping[str, int], place: str, *, positive
     return np.broadcast_to(array, tuple(axes.values()))
 
 
-def movement_matrices(values: ArrayLike | None, seasons: int, ages: int, areas: tuple[str, ...]) -> Array:
-    """[season, age, from, to], with rows that add to exactly one so that moving conserves fish."""
+def _depth(values: Any) -> int:
+    """How deep lists are nested, even if they are ragged."""
+    return 1 + _depth(values[0]) if isinstance(values, list | tuple) and values else np.ndim(values)
+
+
+def movement_matrices(values: ArrayLike | None, seasons: int, morphs: int, ages: int, areas: tuple[str, ...]) -> Array:
+    """[season, morph, age, from, to], with rows that add to exactly one so that moving conserves fish."""
     given = np.eye(len(areas)) if values is None else values
     axes = {"seasons": seasons, "ages": ages, "areas to leave": len(areas), "areas to enter": len(areas)}
-    full = schedule(given, axes, "movement")
+    if _depth(given) == len(axes) + 1:
+        full = schedule(given, {"seasons": seasons, "morphs": morphs} | axes, "movement")
+    else:
+        full = np.repeat(schedule(given, axes, "movement")[:, None], morphs, axis=1)
     rows = np.asarray(given, dtype=float)
     if rows.ndim < 2 or rows.shape[-2] != len(areas):
         raise InputError(f"needs a row for each of the {len(areas)} areas.", "movement")

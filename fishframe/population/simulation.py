@@ -25,7 +25,8 @@ class AgeSimulation(Simulation):
     def advance(self, advice: Mapping[str, Advice]) -> "AgeSimulation":
         model, engine, numbers = self.conditioned, self.conditioned.engine, self.annals[-1].next_numbers
         tac, effort, f = (self._advised(advice, kind) for kind in ("tac", "effort", "f"))
-        recruits = self._recruits([year.ssb for year in self.annals], model.deviations[len(self.annals)])
+        past_ssb, t = [year.ssb for year in self.annals], len(self.annals)
+        recruits = self._recruits(past_ssb, model.deviations[t], model.known_recruits[t])
         if np.isfinite(f).any():
             for_f, _ = model.effort_for(np.where(np.isfinite(f), f, 0.0), numbers, recruits)
             effort = np.where(np.isfinite(f), for_f, effort)
@@ -59,7 +60,7 @@ class AgeSimulation(Simulation):
         # A change in R0 is part of the truth only once the data have reached it.
         changed = len(known) > len(model.history)
         for year in range(last_data_year + 1, advice_year + 1):
-            recruits = self._recruits(list(ssb), on_curve, changed)
+            recruits = self._recruits(list(ssb), on_curve, np.nan * on_curve, changed)
             forecast = engine.year(numbers, recruits, engine.at_f(known[-1].link_f))
             ssb.append(forecast.ssb)
             if year < advice_year:
@@ -95,8 +96,8 @@ class AgeSimulation(Simulation):
             values[p] = np.nan if given is None else given
         return np.where(np.isnan(values), np.inf, values)
 
-    def _recruits(self, past_ssb: Sequence[Array], deviation: Array, changed: bool = True) -> Recruits:
+    def _recruits(self, past_ssb: Sequence[Array], deviation: Array, known: Array, changed: bool = True) -> Recruits:
         model = self.conditioned
         return recruits_after(
-            model.engine, model.recruiting, past_ssb, deviation, model.r0_multiplier if changed else 1
+            model.engine, model.recruiting, past_ssb, deviation, known, model.r0_multiplier if changed else 1
         )

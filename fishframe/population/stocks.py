@@ -24,7 +24,8 @@ class _Structured(Stock):
     recruitment: Recruitment = setting(..., "Its size, stock-recruit curve and deviations")
     recruitment_lag: int | None = setting(None, "Years from spawning to recruitment; default first_age", at_least=0)
     morphs: tuple[Morph, ...] = setting((Morph(),), "Sexes and birth seasons")
-    spawning_season: int = setting(1, "Fish spawn at its start", at_least=1)
+    spawning_season: int = setting(1, "The season in which fish spawn", at_least=1)
+    spawning_time: float = setting(0.0, "The share of that season that passes first", at_least=0, below=1)
     spawning_areas: tuple[str, ...] = setting((), "Only fish there count in SSB; all areas by default")
     settlement: dict[str, float] = setting({}, "Each area's share of the recruits", at_least=0, at_most=1)
     movement: AtAge | None = setting(

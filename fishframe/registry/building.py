@@ -8,8 +8,10 @@ import inspect
 import types
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from contextvars import ContextVar
 from functools import cache
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any, ForwardRef, Union, get_args, get_origin, get_type_hints
 
 import attrs
@@ -21,6 +23,9 @@ from fishframe.registry.discovery import find, names
 
 EVERY_OTHER_STOCK = "default"
 """The key that stands for the stocks that a table by stock does not name."""
+
+FOLDER: ContextVar[Path] = ContextVar("FOLDER", default=Path())
+"""Where a relative path starts: the folder of the study file that is being read."""
 
 _SCALARS: dict[type, tuple[type, str]] = {
     bool: (bool, "true or false"),
@@ -36,6 +41,8 @@ class Unquoted(str):
     def read_as(self, annotation: Any) -> Any:
         if annotation is str:
             return str(self)
+        if annotation is Path:
+            return Path(self).absolute()
         if get_origin(annotation) in (tuple, list):
             return [Unquoted(item.strip()) for item in self.split(",") if item.strip()]
         for number in (int, float):
@@ -59,6 +66,9 @@ def build(annotation: Any, value: Any) -> Any:
     if origin in (dict, Mapping):
         _require(isinstance(value, dict), value, "a table of names and values")
         return {key: _build_at(key, arguments[1], item) for key, item in value.items()}
+    if annotation is Path:
+        _require(isinstance(value, str | Path), value, "a path in quotes")
+        return (FOLDER.get() / str(value).replace("\\", "/")).absolute()
     if annotation in _SCALARS:
         accepted, wanted = _SCALARS[annotation]
         _require(isinstance(value, accepted) and isinstance(value, bool) == (annotation is bool), value, wanted)

@@ -42,6 +42,7 @@ def page(
         fingerprint=fingerprint(results),
         replicates=results.sizes["replicate"],
         years=results["year"].values.tolist(),
+        first_advice=int(results["year"][results["new_advice"].isel(scenario=0).values.argmax()]),
         procedures={
             name: (study["procedures"][name]["description"], _settings(study["procedures"][name]))
             for name in procedures

@@ -40,6 +40,9 @@ def ssb(summaries: pd.DataFrame) -> Figure:
         look: dict[str, Any] = {"color": INK, "linewidth": 1.6 if len(summaries) == 1 else 0.8}
         ax.plot(run["years"][:assessed], run["ssb"][:assessed], **look)
         ax.plot(run["years"][assessed - 1 :], run["ssb"][assessed - 1 :], linestyle=":", **look)
+        if one := run.get("replay"):
+            years, ours = one["years"] + one["forecast"]["years"], one["ssb"] + one["forecast"]["ssb"]
+            ax.plot(years, ours, "o", color="#b34700", markerfacecolor="none", markersize=4)
     ax.set_ylim(bottom=0)
     ax.yaxis.set_major_formatter(THOUSANDS)
     label_axes(ax, "", "SSB")

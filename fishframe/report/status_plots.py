@@ -12,7 +12,7 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from fishframe.components.errors import require_known
-from fishframe.report.status_tables import catch_label, probability_titles, projected_years, whole_percent
+from fishframe.report.status_tables import action_of, catch_label, probability_titles, projected_years, whole_percent
 from fishframe.report.style import INK, INNER_BAND, MARKERS, QUADRANT_TINTS, add_legend, label_axes, new_axes
 
 _RATIOS = ("stock", "harvest")
@@ -52,7 +52,7 @@ def plot_chicken_feet(
         _over_years(
             ax, result, name, min(np.append(before, one[name]).max(), 4.0 if name == "harvest" else np.inf), years[-1]
         )
-    add_legend(axes[1], legend, below=False, loc="upper left", bbox_to_anchor=(1.0, 1.0), title="Catch (t)")
+    add_legend(axes[1], legend, below=False, loc="upper left", bbox_to_anchor=(1.0, 1.0), title=action_of(result)[1])
     return axes
 
 
@@ -83,7 +83,7 @@ def plot_matrix(
     ax.set(xlim=(-0.5, len(years) - 0.5), ylim=(len(catches) - 0.5, -0.5), frame_on=False)
     ax.tick_params(length=0)
     ax.set_title(f"{titles[probability]}, % ({one['method'].item()})", parse_math=False)
-    label_axes(ax, "", "Catch (t)")
+    label_axes(ax, "", action_of(result)[1])
     legend = [(Patch(facecolor=tint), f"{name[0].upper()}: {name}") for name, tint in QUADRANT_TINTS.items()]
     add_legend(ax, legend, below=True, title="Likeliest Kobe quadrant", ncols=4, drop=20)
     return ax
@@ -92,6 +92,7 @@ def plot_matrix(
 def _of_method(result: xr.Dataset, method: str | None) -> xr.Dataset:
     methods = result["method"].values.tolist()
     require_known("method in this result called", [method] if method else [], methods)
+    result = result.rename({action_of(result)[0]: "catch"}) if "effort" in result.dims else result
     return projected_years(result).sel({"method": method or methods[0]}).transpose("catch", "year", ...)
 
 

@@ -16,7 +16,7 @@ from fishframe.report import status_tables as tables
 from fishframe.report.plates import Plate
 from fishframe.report.rendering import draw_plates, render
 
-_TABLES = ("status-by-year", "status-by-run", "status-draws", "k2sm", "penalties", "runs-read")
+_TABLES = ("status-by-year", "status-by-run", "status-draws", "k2sm", "penalties", "runs-read", "replay")
 _FIGURES = ("kobe-plot", "kobe-marginals*", "status-trajectories", "chicken-feet", "matrix-*", "ssb-by-run")
 _MARK = "status"
 _MOST_ROWS = 400
@@ -82,19 +82,56 @@ def write_k2sm(
         Plate(f"kobe-marginals-{year}", f"Status in {year}", _MARGINALS, "marginals", (each,))
         for year, each in by_year.items()
     ]
-    files = {"k2sm": tables.k2sm_rows(result)}
+    files, after = {"k2sm": tables.k2sm_rows(result)}, []
+    if included := result.attrs.get("included"):
+        after.append(tables.Table("What is and is not included", [""], [[sentence] for sentence in included], 1))
+    if result.sizes.get("check"):
+        files["replay"] = tables.by_prefix(result, "check").drop(columns="scenarios")
+        after.append(tables.check_table(files["replay"]))
     _write(
-        "Kobe II strategy matrix", result, about, [tables.violation_table(result)], plates, [], files, folder, progress
+        "Kobe II strategy matrix",
+        result,
+        about,
+        [tables.violation_table(result)],
+        plates,
+        after,
+        files,
+        folder,
+        progress,
     )
 
 
 def write_inspection(summaries: pd.DataFrame, name: str, notes: Sequence[str], folder: Path, progress: bool) -> None:
     has_ssb = summaries["ssb"].notna().all()
-    plates = [Plate("ssb-by-run", "Spawning biomass", "A forecast is dotted.", "ssb", (summaries,))] if has_ssb else []
+    plates = (
+        [
+            Plate(
+                "ssb-by-run",
+                "Spawning biomass",
+                "A forecast is dotted." + " Circles are the engine's replay." * ("replay" in summaries),
+                "ssb",
+                (summaries,),
+            )
+        ]
+        if has_ssb
+        else []
+    )
     first, *rest = tables.summary_tables(summaries)
-    scalars = summaries.loc[:, [not any(isinstance(cell, list) for cell in summaries[column]) for column in summaries]]
+    scalars = summaries.loc[
+        :, [not any(isinstance(cell, list | dict) for cell in summaries[column]) for column in summaries]
+    ]
     about = xr.Dataset(attrs={"source": name, "notes": notes})
-    _write("What was read", about, "", [first], plates, rest, {"runs-read": scalars}, folder, progress)
+    _write(
+        "What was read",
+        about,
+        "",
+        [first, *tables.replay_tables(summaries)],
+        plates,
+        rest,
+        {"runs-read": scalars},
+        folder,
+        progress,
+    )
 
 
 _MARGINALS = "Markers are medians, and outlines hold 80%. A median beyond the axes is drawn on their edge."

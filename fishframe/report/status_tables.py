@@ -2,12 +2,14 @@
 
 from typing import Any, NamedTuple
 
+import attrs
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from fishframe.advice.kobe import PROBABILITIES
 from fishframe.advice.status import QUADRANTS
+from fishframe.population.replay import checks_of
 from fishframe.report.scores import number
 
 
@@ -32,9 +34,14 @@ def whole_percent(share: float) -> str:
     return str(int(100 * share + 1e-6))
 
 
+def action_of(result: xr.Dataset) -> tuple[str, str]:
+    """The dimension of a matrix's rows, and its label."""
+    return ("effort", "Effort (recent = 1)") if "effort" in result.dims else ("catch", "Catch (t)")
+
+
 def catch_label(result: xr.Dataset, catch: float) -> str:
     last = result.attrs["last_catch"]
-    return f"{catch:,.10g}" + (f" ({catch / last:.0%})" if last > 0 else "")
+    return (f"{catch:,.0f}" if catch >= 1000 else f"{catch:.4g}") + (f" ({catch / last:.0%})" if last > 0 else "")
 
 
 def projected_years(result: xr.Dataset) -> xr.Dataset:
@@ -59,9 +66,9 @@ def by_prefix(result: xr.Dataset, prefix: str, index: str | None = None) -> pd.D
 
 
 def k2sm_rows(result: xr.Dataset) -> pd.DataFrame:
-    first = ["stock", "harvest", *PROBABILITIES]
-    rest = [str(name) for name, values in result.data_vars.items() if "catch" in values.dims and name not in first]
-    table = result[first + rest].to_dataframe(["method", "catch", "year"]).reset_index()
+    action, first = action_of(result)[0], ["stock", "harvest", *PROBABILITIES]
+    rest = [str(name) for name, values in result.data_vars.items() if action in values.dims and name not in first]
+    table = result[first + rest].to_dataframe(["method", action, "year"]).reset_index()
     return table[table["p_green"].notna()]
 
 
@@ -88,14 +95,15 @@ def kobe_tables(result: xr.Dataset) -> list[Table]:
 def matrix_tables(result: xr.Dataset) -> list[Table]:
     """Each probability by catch and year. With several methods, a cell holds each one's."""
     ahead, methods = projected_years(result), " / ".join(result["method"].values)
+    action, label = action_of(result)
     return [
         Table(
             f"{title}, % rounded down ({methods})",
-            ["catch (t)", *map(str, ahead["year"].values)],
+            [label, *map(str, ahead["year"].values)],
             [
                 [catch_label(result, catch), *("/".join(map(whole_percent, cell)) for cell in by_year)]
                 for catch, by_year in zip(
-                    ahead["catch"].values, ahead[name].transpose("catch", "year", "method").values, strict=True
+                    ahead[action].values, ahead[name].transpose(action, "year", "method").values, strict=True
                 )
             ],
         )
@@ -125,8 +133,10 @@ def violation_table(result: xr.Dataset) -> Table:
         for name, words in missed.items()
         for method in result["method"].values.tolist()
     ]
-    catches = [catch_label(result, catch) for catch in result["catch"].values]
-    return Table("Probability of missing each reference point, by catch (t)", ["", "method", *catches], rows, 2)
+    catches = [catch_label(result, catch) for catch in result[action_of(result)[0]].values]
+    return Table(
+        f"Probability of missing each reference point. {action_of(result)[1]}:", ["", "method", *catches], rows, 2
+    )
 
 
 def text_table(title: str, table: pd.DataFrame, numbers_from: int = 1) -> Table:
@@ -142,7 +152,7 @@ def summary_tables(summaries: pd.DataFrame) -> list[Table]:
         for name in map(str, summaries)
         if name == "years" or name.removesuffix("_se") in ("ssb", "recruits", "bratio", "f")
     ]
-    facts = summaries.drop(columns=series)
+    facts = summaries.drop(columns=[*series, "replay"], errors="ignore")
     if len(facts) > 1:
         main = [
             name
@@ -159,6 +169,50 @@ def summary_tables(summaries: pd.DataFrame) -> list[Table]:
         by_year = pd.DataFrame({name: run[name] for name in series}).rename(columns={"years": "year"})
         tables.append(text_table("By year, with bratio and f on the run's own bases", by_year.astype({"year": str})))
     return tables
+
+
+def replay_tables(summaries: pd.DataFrame) -> list[Table]:
+    """The engine beside each run: its reference points and worst years, and for a single run every year."""
+    if "replay" not in summaries:
+        return []
+    checks = [
+        check
+        for name, one in zip(summaries["model"], summaries["replay"], strict=True)
+        for check in checks_of("", name, one)
+    ]
+    tables = [check_table(pd.DataFrame(map(attrs.asdict, checks)))]
+    if len(summaries) == 1:
+        one = summaries["replay"].iloc[0]
+        tables[0] = tables[0]._replace(title=f"{tables[0].title}. MSY is at {one['msy_basis']}")
+        names = {
+            "years": "year",
+            "ssb": "our SSB",
+            "run_ssb": "its SSB",
+            "catch": "our catch",
+            "run_catch": "its catch",
+        }
+        by_year = pd.DataFrame({label: one[key] + one["forecast"][key] for key, label in names.items()})
+        tables.append(
+            text_table(f"By year; after {one['years'][-1]}, through its own forecast", by_year.astype({"year": str}))
+        )
+    return tables
+
+
+def check_table(checks: pd.DataFrame) -> Table:
+    """Each figure's worst run."""
+    off = (checks["rebuilt"] / checks["published"] - 1).abs().fillna(np.inf)
+    worst = checks.loc[off.groupby(checks["quantity"], sort=False).idxmax()].assign(off=off).to_dict("records")
+    rows = [
+        [
+            *(row["quantity"], row["model"], _text(row["rebuilt"]), _text(row["published"])),
+            *(
+                f"{row['rebuilt'] / row['published']:.4f}",
+                "fitted" if row["fitted"] else "ok" if row["off"] <= row["tolerance"] else "FAILS",
+            ),
+        ]
+        for row in worst
+    ]
+    return Table("The engine beside the assessment", ["", "worst run", "ours", "its", "ratio", ""], rows, 2)
 
 
 def _text(value: object) -> str:
@@ -184,4 +238,12 @@ def overall(summaries: pd.DataFrame) -> dict[str, Any]:
         "years": years,
         "ssb": None if ssb.empty else ssb[years].quantile(0.5).tolist(),
         "runs": runs,
+        **({"replay": _median_replay([run["replay"] for run in runs])} if "replay" in summaries else {}),
     }
+
+
+def _median_replay(replays: list[dict[str, Any]]) -> dict[str, Any]:
+    ssb = pd.DataFrame([dict(zip(one["years"], one["ssb"], strict=True)) for one in replays]).dropna(axis=1)
+    points = {key: float(np.median([one[key] for one in replays])) for key in ("msy", "ssb_msy")}
+    passed = all(one["passed"] for one in replays)
+    return {"years": ssb.columns.tolist(), "ssb": ssb.quantile(0.5).tolist(), **points, "passed": passed}

@@ -19,6 +19,9 @@ _NEXT_HEADING = re.compile(
 _KEPT = ("DEFINITIONS", "DERIVED_QUANTITIES", "TIME_SERIES", "Kobe_Plot")
 """Kept from the first reading. The rest of the text, often 10 MB, is let go, so that a grid fits in memory."""
 
+_BY_THEIR_START = ("MEAN_BODY_WT(", "Biology_at_age")
+"""Headings whose endings vary."""
+
 _WRITTEN_LATE = ("SPAWN_RECRUIT", "AGE_SELEX", "NUMBERS_AT_AGE", "Dynamic_Bzero")
 
 
@@ -48,6 +51,10 @@ class Report:
             text = read_text(self.path, quietly=True)
             self._sections |= {name: _section(text, name) for name in missing}
         return [self._sections[name] for name in names]
+
+    def forget(self) -> None:
+        """Let go of the large sections. They are read again if they are asked for."""
+        self._sections = {name: self._sections[name] for name in _KEPT}
 
     def after(self, section: str, label: str) -> str | None:
         """What follows a label, given as a regular expression, on its line."""
@@ -83,9 +90,11 @@ class Report:
 
 def _start(text: str, name: str) -> int | None:
     """Where a section starts. Its name stands in the list of contents too, but not at the start of a line."""
-    at = -1
+    at, whole = -1, name not in _BY_THEIR_START
     while (at := text.find(name, at + 1)) >= 0:
-        if not text[text.rfind("\n", 0, at) + 1 : at].strip() and not text[at + len(name) : at + len(name) + 1].strip():
+        if not text[text.rfind("\n", 0, at) + 1 : at].strip() and not (
+            whole and text[at + len(name) : at + len(name) + 1].strip()
+        ):
             return at
     return None
 

@@ -6,9 +6,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from fishframe import Assessment, Status
+from fishframe import Assessment, Dynamics, InputError, Status
 from fishframe_ss3 import ratios
 from fishframe_ss3.derived import Derived
+from fishframe_ss3.dynamics import Translator
 from fishframe_ss3.files import number
 from fishframe_ss3.report import Report
 from fishframe_ss3.summary import summary
@@ -25,7 +26,9 @@ class Run(Assessment):
         self.notes = report.notes + self._notes()
 
     def summary(self) -> dict[str, Any]:
-        return summary(self)
+        found = summary(self)
+        self.report.forget()
+        return found
 
     def catches(self) -> dict[int, float]:
         """Dead catch, discards included."""
@@ -34,6 +37,19 @@ class Run(Assessment):
 
     def status(self, biomass: str, f: str, *, with_errors: bool) -> Status:
         return ratios.status(self.report, self.derived, biomass, f, with_errors)
+
+    def dynamics(self) -> Dynamics:
+        try:
+            return Translator(self).dynamics()
+        except InputError:
+            raise
+        except (ValueError, KeyError, IndexError) as error:
+            cause = (
+                f"has tables at age that are damaged, or laid out in a way that fishframe does not know ({error!r})."
+            )
+            raise self.report.error(cause) from error
+        finally:
+            self.report.forget()
 
     @cached_property
     def columns(self) -> list[str]:

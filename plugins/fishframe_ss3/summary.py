@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from fishframe_ss3 import ratios
 from fishframe_ss3.correlations import correlation_files
 from fishframe_ss3.files import number
+from fishframe_ss3.fleets import fleet_list
 
 if TYPE_CHECKING:
     from fishframe_ss3.run import Run
@@ -57,11 +58,9 @@ def _parameter(section: str, label: str) -> float:
 
 def _dimensions(run: "Run", numbers: str) -> dict[str, Any]:
     """Version 3.24 states few of them, so they are counted from its tables."""
-    definitions, time_series = run.report.sections("DEFINITIONS", "TIME_SERIES")
+    (time_series,) = run.report.sections("TIME_SERIES")
     durations = [number(cell) for cell in (run.report.after("DEFINITIONS", "Season_Durations") or "").split()]
-    table = re.search(r"^Fleet\s+fleet_type.*\n((?:[ \t]*\d.*\n?)+)", definitions, re.MULTILINE)
-    listed = run.report.after("DEFINITIONS", "fleet_names") or ""
-    fleets = [line.split()[-1] for line in table[1].splitlines()] if table else listed.split()
+    fleets = [fleet.name for fleet in fleet_list(run.report)]
     ages = re.search(r"^Area\s.*\s(\d+)\s*$", numbers, re.MULTILINE)
     stated_age = run.report.after("DEFINITIONS", "Max_age")
     return {

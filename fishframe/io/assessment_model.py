@@ -1,0 +1,220 @@
+"""An operating model that is an assessment's own dynamics."""
+
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+from attrs import frozen
+
+from fishframe.components.assessment import Assessment
+from fishframe.components.errors import InputError, require_known
+from fishframe.components.operating_model import Check, Outline, Simulation
+from fishframe.components.settings import setting
+from fishframe.io.run_folders import refusal
+from fishframe.io.sources import OpenSource, References
+from fishframe.population.assessed import BRIDGING_YEARS, Member, assemble
+from fishframe.population.fleets import EFFORT_RULES
+from fishframe.population.model import AgeStructuredModel, ProjectedModel
+from fishframe.population.replay import checks_of, replay
+from fishframe.population.status_error import RAMP
+
+_Signature = tuple[tuple[str, int, int], ...]
+
+
+class Conditioning(NamedTuple):
+    """One stock's runs, ready for the engine."""
+
+    members: list[Member]
+    replays: list[dict[str, Any]]
+    notes: list[str]
+    stock_basis: str
+    harvest_basis: str
+    last_catch: float
+
+
+@frozen(kw_only=True)
+class AssessmentModel(ProjectedModel):
+    """A Stock Synthesis run or grid for each stock, projected with its own dynamics."""
+
+    sources: dict[str, Path] = setting(..., "By stock, its run or its folder of runs")
+    weights: dict[str, Path] = setting({}, "By stock, a table of weights for its runs")
+    fleets: dict[str, dict[str, tuple[str, ...]]] = setting(
+        {}, "To join stocks: for each fleet of the mixed fishery, each stock's own names for it"
+    )
+    effort_rule: str = setting("minimum", "How joined fleets settle conflicting quotas", choices=EFFORT_RULES)
+    status_uncertainty: bool = setting(True, "Draw current status from each run's standard errors, if all have them")
+    skip_unreadable: bool = setting(False, "Leave out a grid's runs that cannot be read or projected")
+    draw: str = setting(
+        "random", "How replicates get their runs; in-turn ignores weights", choices=("random", "in-turn")
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if not self.sources:
+            raise InputError("the model needs at least one.", "sources")
+        require_known("stock", self.weights, self.sources, "weights")
+
+    def outline(self) -> Outline:
+        outline = self._model.outline()
+        own = [f"{stock}: {sentence}" for stock in self.sources for sentence in self._assumptions(stock, outline)]
+        return attrs.evolve(outline, assumptions=(*own, *outline.assumptions))
+
+    def start(self, replicates: Sequence[int], seed: int, years: int) -> Simulation:
+        return self._model.start(replicates, seed, years)
+
+    def checks(self) -> Sequence[Check]:
+        return [
+            check
+            for stock, runs in conditionings(self).items()
+            for member, replayed in zip(runs.members, runs.replays, strict=True)
+            for check in checks_of(stock, member.name, replayed)
+        ]
+
+    @cached_property
+    def _model(self) -> AgeStructuredModel:
+        return _assembled(
+            repr(self), tuple(map(_signature, (*self.sources.values(), *self.weights.values()))), _Unkeyed(self)
+        )
+
+    def _assumptions(self, stock: str, outline: Outline) -> list[str]:
+        runs = conditionings(self)[stock]
+        count, members = len(runs.members), runs.members
+        sentences = [
+            f"growth, mortality, selectivity and history are those of {count} assessment run{'s' * (count > 1)}, "
+            "at their point estimates. In the future they are as in each run's first forecast year."
+            + " Each replicate draws one run, by its weight."
+            * (count > 1)
+        ]
+        if _has_errors(self, members):
+            sentences.append(
+                "current SSB and F are drawn from each run's own lognormal uncertainty, which is assumed to grow over "
+                f"the last {RAMP} years. Where a run gives no correlations, F is assumed to be as much too high as SSB "
+                "is too low. Uncertainty in MSY, growth, mortality and steepness is not included."
+            )
+        else:
+            reason = (
+                "it was turned off"
+                if not self.status_uncertainty
+                else f"{'not every' if count > 1 else 'no'} run has standard errors"
+            )
+            sentences.append(f"uncertainty within a run is NOT included, because {reason}.")
+        if any(member.own_f_msy for member in members):
+            ours, theirs = next((r["peak"], r) for r in runs.replays if not r["uses_run_f_msy"])
+            sentences.append(
+                f"the run's SSBmsy of {theirs['run_ssb_msy']:,.6g} and Fmsy of {theirs['run_f_msy']:.3g} are not a "
+                f"steady state of these dynamics. Status is measured against ours, {ours['ssb_msy']:,.6g} and "
+                f"{ours['f_msy']:.3g}, and so differs from the assessment's."
+            )
+        else:
+            sentences.append(
+                "status is measured as the assessment measures it, against the steady state at its own Fmsy."
+            )
+        if (end := min(member.end_year for member in members)) < outline.history[-1]:
+            sentences.append(
+                f"from {end + 1} to {outline.history[-1]}, an assessment that has ended takes the mean catch of "
+                f"its last {BRIDGING_YEARS} years, with recruitment on the curve."
+            )
+        if any(index.stock == stock for index in outline.indices.values()):
+            sentences.append(
+                "each index keeps its selectivity and the spread and autocorrelation of its residuals. Its "
+                "catchability is fitted to its observed values, and a year's values become their geometric mean."
+            )
+        return sentences + runs.notes
+
+
+def conditionings(model: AssessmentModel) -> dict[str, Conditioning]:
+    found = {}
+    for stock, path in model.sources.items():
+        weights = model.weights.get(stock)
+        found[stock] = _conditioning(path, weights, model.skip_unreadable, (_signature(path), _signature(weights)))
+    return found
+
+
+def _has_errors(model: AssessmentModel, members: list[Member]) -> bool:
+    return model.status_uncertainty and all(member.status_error for member in members)
+
+
+@frozen
+class _Unkeyed:
+    """Carries a value into a cached function without being part of its key."""
+
+    value: AssessmentModel = attrs.field(eq=False)
+
+
+@lru_cache(maxsize=4)
+def _assembled(settings: str, files: tuple[_Signature, ...], carried: _Unkeyed) -> AgeStructuredModel:
+    """Cached, because a worker gets a new copy of the model with every chunk of replicates."""
+    model = carried.value
+    stocks = {
+        stock: [
+            member if _has_errors(model, runs.members) else attrs.evolve(member, status_error=None)
+            for member in runs.members
+        ]
+        for stock, runs in conditionings(model).items()
+    }
+    shared = {field.name: getattr(model, field.name) for field in attrs.fields(ProjectedModel)}
+    return assemble(stocks, model.fleets, effort_rule=model.effort_rule, draw=model.draw, **shared)
+
+
+def _signature(path: Path | None) -> _Signature:
+    """Changes when any of the files does."""
+    if path is None or not path.exists():
+        return ()
+    beside = path.rglob("*") if path.is_dir() else [path]
+    return tuple(
+        sorted(
+            (str(one), one.stat().st_size, one.stat().st_mtime_ns)
+            for one in beside
+            if one.is_file() and _is_input(one, path)
+        )
+    )
+
+
+def _is_input(file: Path, source: Path) -> bool:
+    return file == source or bool({".sso", ".cor", ".ss_new"} & {suffix.lower() for suffix in file.suffixes})
+
+
+@lru_cache(maxsize=8)
+def _conditioning(
+    path: Path, weights: Path | None, skip_unreadable: bool, files: tuple[_Signature, ...]
+) -> Conditioning:
+    opened = OpenSource(path, skip_unreadable=skip_unreadable, workers=1, progress=False)
+    if opened.table is not None:
+        raise opened.table.error("is a table of results, which has no dynamics to project. Give the assessment's runs.")
+    source = opened.source(References.parse("ssb_msy", "f_msy"), weights, with_errors=False)
+    members, replays, notes, errors = [], [], list(source.notes), []
+    for name, weight in source.models["weight"][source.models["weight"] > 0].items():
+        run = opened.models[str(name)]
+        try:
+            member = Member(name=str(name), dynamics=run.dynamics(), end_year=run.end_year, weight=float(weight))
+        except InputError as error:
+            errors.append(error)
+            notes.append(f"Left out: {error}")
+            continue
+        replays.append(replay(member))
+        members.append(
+            attrs.evolve(member, status_error=_status_error(run), own_f_msy=not replays[-1]["uses_run_f_msy"])
+        )
+        notes += member.dynamics.assumptions
+    if errors and not (skip_unreadable and members):
+        raise refusal(errors, len(errors) + len(members))
+    return Conditioning(
+        members, replays, list(dict.fromkeys(notes)), source.stock_basis, source.harvest_basis, source.last_catch
+    )
+
+
+def _status_error(run: Assessment) -> tuple[float, float, float] | None:
+    """The last year's errors. Without correlations, F is assumed to be as much too high as SSB is too low."""
+    status = run.status("ssb_msy", "f_msy", with_errors=True)
+    at = status.years.tolist().index(run.end_year)
+    found = np.array([status.sd_log_stock[at], status.sd_log_harvest[at], status.corr_log[at]])
+    if np.isnan(found[0]):
+        summary = run.summary()
+        error = dict(zip(summary["years"], summary.get("ssb_se", ()), strict=False)).get(run.end_year, np.nan)
+        found[0] = np.sqrt(np.log1p((error / summary["ssb"][summary["years"].index(run.end_year)]) ** 2))
+    if not found[0] > 0:
+        return None
+    sd_stock, sd_harvest, correlation = np.where(np.isnan(found), [found[0], found[0], -1.0], found).tolist()
+    return sd_stock, sd_harvest, correlation
