@@ -30,6 +30,8 @@ from fishframe.registry.discovery import name_of
 from fishframe.report.summaries import checks
 
 _DEFAULT_CATCHES, _DEFAULT_YEARS, _DEFAULT_REPLICATES = "60%:120%:10%", 10, 500
+_WORTH_WORKERS = 500_000
+"""Fewer projected years than this, over all replicates and catches, are done before a worker has read the runs."""
 
 
 @frozen(kw_only=True)
@@ -169,10 +171,16 @@ def project(
     if action == "catch" and len(outline.stocks) > 1:
         study = study.with_settings(_single_stock(study))
     to_run = cases(study)
+    if workers is None and study.replicates * len(values) * years < _WORTH_WORKERS:
+        workers = 1
     results = gather(study, to_run, run_chunks(to_run, workers, progress))
     results = with_provenance(results, study, to_run)
     notes, results = cautions(results), results.isel(scenario=0).sel(stock=stock)
-    included = [sentence.removeprefix("the stock: ") for sentence in to_run["base"].outline.assumptions]
+    included = [
+        sentence.removeprefix("the stock: ").replace("(the stock ", "(")
+        for sentence in to_run["base"].outline.assumptions
+        if not re.search(r"\b(index|indices)\b", sentence, re.IGNORECASE)  # a constant rule reads none
+    ]
     included += [
         f"The first {len(tacs)} years have agreed catches: {', '.join(f'{tac:,.10g}' for tac in tacs)} t."
         for tacs in agreed.values()

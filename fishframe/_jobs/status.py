@@ -214,7 +214,7 @@ def k2sm(
             year: {label: kobe_result(track, year, name, chosen.draws, chosen.seed) for label, track in tracks.items()}
             for year in landmark_years(result)
         }
-        status_reports.write_k2sm(result, by_year, about, Path(out), progress)
+        status_reports.write_k2sm(result, by_year, about, Path(out), workers, progress)
     return result
 
 

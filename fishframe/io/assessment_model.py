@@ -45,7 +45,7 @@ class AssessmentModel(ProjectedModel):
         {}, "To join stocks: for each fleet of the mixed fishery, each stock's own names for it"
     )
     effort_rule: str = setting("minimum", "How joined fleets settle conflicting quotas", choices=EFFORT_RULES)
-    status_uncertainty: bool = setting(True, "Draw current status from each run's standard errors, if all have them")
+    status_uncertainty: bool = setting(True, "Draw current status from each run's standard errors, if it has them")
     skip_unreadable: bool = setting(False, "Leave out a grid's runs that cannot be read or projected")
     draw: str = setting(
         "random", "How replicates get their runs; in-turn ignores weights", choices=("random", "in-turn")
@@ -87,19 +87,28 @@ class AssessmentModel(ProjectedModel):
             + " Each replicate draws one run, by its weight."
             * (count > 1)
         ]
-        if _has_errors(self, members):
+        lacking = [member.name for member in members if not member.status_error]
+        if self.status_uncertainty and len(lacking) < count:
             sentences.append(
                 "current SSB and F are drawn from each run's own lognormal uncertainty, which is assumed to grow over "
                 f"the last {RAMP} years. Where a run gives no correlations, F is assumed to be as much too high as SSB "
                 "is too low. Uncertainty in MSY, growth, mortality and steepness is not included."
             )
-        else:
-            reason = (
-                "it was turned off"
-                if not self.status_uncertainty
-                else f"{'not every' if count > 1 else 'no'} run has standard errors"
+        if not self.status_uncertainty:
+            sentences.append("uncertainty within a run is NOT included, because it was turned off.")
+        elif lacking:
+            which = "any run" if len(lacking) == count else ", ".join(lacking)
+            sentences.append(f"uncertainty within a run is NOT included for {which}, for want of standard errors.")
+        curves = [member.dynamics.future.biology.recruitment for member in members]
+        if self.future_recruitment == "curve" and any(curve.sigma for curve in curves):
+            sigma, rho = (
+                ", ".join(sorted({f"{getattr(curve, name):.2g}" for curve in curves}))
+                for name in ("sigma", "autocorrelation")
             )
-            sentences.append(f"uncertainty within a run is NOT included, because {reason}.")
+            sentences.append(
+                f"future recruitment averages the run's curve, with lognormal deviations of its sigmaR ({sigma}) "
+                f"and autocorrelation ({rho})."
+            )
         if any(member.own_f_msy for member in members):
             ours, theirs = next((r["peak"], r) for r in runs.replays if not r["uses_run_f_msy"])
             sentences.append(
@@ -132,10 +141,6 @@ def conditionings(model: AssessmentModel) -> dict[str, Conditioning]:
     return found
 
 
-def _has_errors(model: AssessmentModel, members: list[Member]) -> bool:
-    return model.status_uncertainty and all(member.status_error for member in members)
-
-
 @frozen
 class _Unkeyed:
     """Carries a value into a cached function without being part of its key."""
@@ -149,8 +154,7 @@ def _assembled(settings: str, files: tuple[_Signature, ...], carried: _Unkeyed) 
     model = carried.value
     stocks = {
         stock: [
-            member if _has_errors(model, runs.members) else attrs.evolve(member, status_error=None)
-            for member in runs.members
+            member if model.status_uncertainty else attrs.evolve(member, status_error=None) for member in runs.members
         ]
         for stock, runs in conditionings(model).items()
     }

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import matplotlib.style
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from fishframe.report import comparisons, status_figures, trajectories
@@ -33,7 +34,10 @@ def draw(drawing: str, arguments: tuple[object, ...], folder: Path, name: str) -
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure = _DRAWINGS[drawing](*arguments)
         # The figures of status hang their legends below the axes, however many lines those take.
-        crop = "tight" if drawing in _CROPPED else None
+        crop = None
+        if drawing in _CROPPED:
+            FigureCanvasAgg(figure)
+            crop = figure.get_tightbbox().padded(0.1)
         figure.savefig(
             folder / f"{name}.svg",
             dpi=200,

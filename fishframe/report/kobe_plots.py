@@ -207,7 +207,7 @@ def _contours(ax: Axes, found: StatusDistribution, shares: tuple[float, ...], co
     """Outline the densest regions, on the log scale, that hold these shares of the distribution."""
     # The grid follows the distribution's own axes, so that it resolves even a correlation near -1.
     sd_x, sd_y, rho = found.log_spread()
-    u, v = np.meshgrid(*[np.linspace(-4.5, 4.5, 120)] * 2)
+    u, v = np.meshgrid(*[np.linspace(-4.5, 4.5, 90)] * 2)
     x = found.shares @ np.log(found.stock) + sd_x * u
     y = found.shares @ np.log(found.harvest) + sd_y * (rho * u + np.sqrt(1 - rho**2) * v)
     density = np.zeros_like(x)

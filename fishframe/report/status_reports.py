@@ -57,7 +57,12 @@ def write_kobe(
 
 
 def write_k2sm(
-    result: xr.Dataset, by_year: Mapping[int, Mapping[str, xr.Dataset]], about: str, folder: Path, progress: bool
+    result: xr.Dataset,
+    by_year: Mapping[int, Mapping[str, xr.Dataset]],
+    about: str,
+    folder: Path,
+    workers: int | None,
+    progress: bool,
 ) -> None:
     """`by_year` holds, for a year or two, a result of `kobe` for each catch."""
     caption = "Percentages are rounded down."
@@ -98,6 +103,7 @@ def write_k2sm(
         files,
         folder,
         progress,
+        workers,
     )
 
 
@@ -147,6 +153,7 @@ def _write(
     files: dict[str, pd.DataFrame],
     folder: Path,
     progress: bool,
+    workers: int | None = 1,
 ) -> None:
     if result.sizes.get("penalty"):
         files["penalties"] = penalties_table(result)
@@ -160,7 +167,7 @@ def _write(
             path for name in _FIGURES for end in ("svg", "png") for path in folder.glob(f"figures/{name}.{end}")
         ]
     with staged(folder, outdated) as scratch:
-        figures = draw_plates(plates, scratch, 1, progress)
+        figures = draw_plates(plates, scratch, workers, progress)
         for name, table in files.items():
             write_csv(table, scratch / f"{name}.csv")
         values = {"source": result.attrs["source"], "notes": result.attrs["notes"], "version": VERSION, "about": about}

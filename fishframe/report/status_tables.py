@@ -134,8 +134,12 @@ def violation_table(result: xr.Dataset) -> Table:
         for method in result["method"].values.tolist()
     ]
     catches = [catch_label(result, catch) for catch in result[action_of(result)[0]].values]
+    title, action = "Probability of missing each reference point", action_of(result)[1]
+    if len(catches) <= max(len(rows), 8):
+        return Table(f"{title}. {action}:", ["", "method", *catches], rows, 2)
+    headings = [f"{words} ({method})" if result.sizes["method"] > 1 else words for words, method, *_ in rows]
     return Table(
-        f"Probability of missing each reference point. {action_of(result)[1]}:", ["", "method", *catches], rows, 2
+        title, [action, *headings], [[catch, *(row[k] for row in rows)] for k, catch in enumerate(catches, 2)], 1
     )
 
 

@@ -145,8 +145,8 @@ class Translator:
                 "The run's implementation error is left out.",
             ),
             (
-                any(fleets.has_discards(tables, fleet.number) for fleet in self.fishing),
-                "Catch and TAC are all fish killed, dead discards included, with retention as in the run's last year.",
+                any(tables.has_discards(fleet.number) for fleet in self.fishing),
+                "Catch and TAC are all fish killed, dead discards included. Retention stays as in the last year.",
             ),
             (
                 abs(derived["SSB_unfished"].value / derived["SSB_Virgin"].value - 1) > 0.01,

@@ -39,25 +39,20 @@ def fleet_list(report: Report) -> list[FleetInfo]:
     ]
 
 
-def has_discards(tables: Tables, fleet: int) -> bool:
-    """Whether some fish that it selects survive, or die without being landed."""
-    selected, dead, kept = (tables.selex(name, fleet, 10**6) for name in ("sel_nums", "dead_nums", "sel*ret_nums"))
-    return selected is not None and any(
-        other is not None and not np.allclose(other, selected, rtol=1e-4) for other in (dead, kept)
-    )
-
-
 def killing_gear(tables: Tables, fleet: int, year: int) -> tuple[Array, Array]:
     """Selectivity for all that a fleet kills, dead discards included, and those fish's weight."""
     selected, weight = selecting_gear(tables, fleet, year)
-    if not has_discards(tables, fleet):
+    if not tables.has_discards(fleet):
         return selected, weight
-    # What share dies, and how much lighter those are, is printed for one year only.
+    # AGE_SELEX says for one year only what share dies, and how much lighter those are.
     numbers, dead, total_weight, dead_weight = (
         selected if (found := tables.selex(name, fleet, 10**6)) is None else found
         for name in ("sel_nums", "dead_nums", "sel*wt", "dead*wt")
     )
-    return selected * _ratio(dead, numbers), weight * _ratio(_ratio(dead_weight, dead), _ratio(total_weight, numbers))
+    share = _ratio(dead, numbers)
+    if year <= tables.run.end_year and (own := tables.dying(fleet, year)) is not None:
+        share = np.where(np.isnan(own), share, own)
+    return selected * share, weight * _ratio(_ratio(dead_weight, dead), _ratio(total_weight, numbers))
 
 
 def selecting_gear(tables: Tables, fleet: int, year: int) -> tuple[Array, Array]:
@@ -142,7 +137,7 @@ def indices(
         (found if span[-1] > tables.run.end_year - _STILL_RUNNING * steps_a_year else ended)[fleet.name] = index
     notes = [f"Indices that have ended are not carried on: {', '.join(ended)}."] if ended else []
     if other:
-        notes.append(f"These are not carried on, being short or not of numbers or biomass: {', '.join(other)}.")
+        notes.append(f"Indices that are short, or not of numbers or biomass, are not carried on: {', '.join(other)}.")
     return found, notes
 
 
@@ -186,6 +181,6 @@ def _timing(rows: list[dict[str, str]], lengths: Array) -> tuple[int | None, flo
     if len({row["Seas"] for row in rows}) > 1:
         return None, 0.0
     season = int(rows[-1]["Seas"])
-    into_year = number(rows[-1].get("Time") or rows[-1]["Yr.S"]) % 1
+    into_year = number(rows[-1].get("Time") or rows[-1].get("Yr.frac") or rows[-1]["Yr.S"]) % 1
     # Never exactly 0, at which the index would take the stock's weights and not its own.
     return season, float(np.clip((into_year - lengths[: season - 1].sum()) / lengths[season - 1], 1e-9, 1))

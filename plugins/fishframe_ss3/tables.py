@@ -61,6 +61,8 @@ class Tables:
                 self.numbers[year] = np.zeros((self.seasons, self.areas, len(self.morphs), self.ages))
             self.numbers[year][season - 1, area - 1, self.morph_at[morph]] = _floats(cells[-self.ages :])
         self.shape = (self.seasons, len(self.morphs), self.ages)
+        self._parsed: dict[tuple[str, str, int], Array] = {}
+        self._discarding: dict[int, bool] = {}
         self.survey_gears: dict[int, tuple[Array, Array]] = {}
         self.benchmark_year = run.start_year - 3
         """Where SS3 keeps the averages that its reference points use."""
@@ -107,11 +109,40 @@ class Tables:
         by_year = self._selex.get((factor, str(fleet)), {})
         if not (earlier := [one for one in by_year if one <= year]):
             return None
-        table = np.zeros(self.shape)
-        for cells in by_year[max(earlier)]:
-            if int(cells[5]) in self.morph_at:
-                table[int(cells[3]) - 1, self.morph_at[int(cells[5])]] = _floats(cells[7].split()[: self.ages])
-        return np.maximum(np.nan_to_num(table), 0.0)
+        if (key := (factor, str(fleet), max(earlier))) not in self._parsed:
+            table = np.zeros(self.shape)
+            for cells in by_year[max(earlier)]:
+                if int(cells[5]) in self.morph_at:
+                    table[int(cells[3]) - 1, self.morph_at[int(cells[5])]] = _floats(cells[7].split()[: self.ages])
+            self._parsed[key] = np.where(table > 0, table, 0.0)
+        return self._parsed[key]
+
+    def dying(self, fleet: int, year: int) -> Array | None:
+        """The share of a fleet's selected fish that die, in a year that DISCARD_AT_AGE has; NaN where it took none."""
+        if (fleet, year) not in self._discard_rows:
+            return None
+        totals = {"dead": np.zeros(self.shape), "sel": np.zeros(self.shape)}
+        for cells in self._discard_rows[fleet, year]:
+            if int(cells[6]) in self.morph_at:
+                totals[cells[5]][int(cells[8]) - 1, self.morph_at[int(cells[6])]] += _floats(cells[11].split())
+        return totals["dead"] / np.where(totals["sel"] > 1e-30, totals["sel"], np.nan)
+
+    @cached_property
+    def _discard_rows(self) -> dict[tuple[int, int], list[list[str]]]:
+        found: dict[tuple[int, int], list[list[str]]] = {}
+        for line in self.report.sections("DISCARD_AT_AGE")[0].splitlines():
+            if len(cells := line.split(None, 11)) == 12 and cells[5] in ("dead", "sel"):
+                found.setdefault((int(cells[1]), int(cells[7])), []).append(cells)
+        return found
+
+    def has_discards(self, fleet: int) -> bool:
+        """Whether some fish that it selects survive, or die without being landed."""
+        if fleet not in self._discarding:
+            selected, *rest = (self.selex(name, fleet, 10**6) for name in ("sel_nums", "dead_nums", "sel*ret_nums"))
+            self._discarding[fleet] = selected is not None and any(
+                other is not None and not np.allclose(other, selected, rtol=1e-4) for other in rest
+            )
+        return self._discarding[fleet]
 
     def empirical_fecundity(self, year: int) -> Array | None:
         """From wtatage.ss_new, if the run has one."""
