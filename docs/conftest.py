@@ -1,6 +1,7 @@
 """Run the manual's examples: each page's Python blocks in order, and its TOML blocks as studies."""
 
 import os
+import runpy
 import shlex
 import tomllib
 from pathlib import Path
@@ -17,6 +18,9 @@ from fishframe.cli import main
 def scratch(tmp_path_factory):
     before = Path.cwd()
     os.chdir(tmp_path_factory.mktemp("manual"))
+    write_model = runpy.run_path(str(Path(__file__).parent.parent / "tests" / "ss3_model.py"))["write_model"]
+    write_model(Path("my-run"))
+    write_model(Path("other-run"), m=0.2)
     yield
     os.chdir(before)
 

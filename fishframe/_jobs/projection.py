@@ -15,6 +15,7 @@ from fishframe._jobs.study import load_study
 from fishframe.advice.source import SPREAD, Source
 from fishframe.components.errors import InputError, require_known, within
 from fishframe.components.hcr import HCR, Advice, ManagerView
+from fishframe.components.operating_model import Outline
 from fishframe.components.uncertainty_method import UncertaintyMethod
 from fishframe.io.assessment_model import AssessmentModel, conditionings
 from fishframe.io.number_lists import parse_numbers
@@ -123,9 +124,9 @@ def project(
 ) -> tuple[Source, xr.Dataset]:
     """The projections as a source of draws, and the run that they came from."""
     study = study.with_settings(changes) if changes else study
-    study = study.with_settings(_model_changes(study, request))
     with within("operating_model"):
         outline = study.operating_model.outline()
+    study = study.with_settings(_model_changes(outline, request))
     if request.stock is None and len(outline.stocks) > 1:
         raise InputError(f"has several stocks. Choose one with --stock: {', '.join(outline.stocks)}.", source=name)
     stock = request.stock or outline.stocks[0]
@@ -137,7 +138,8 @@ def project(
         )
     if request.each_run_once and not (runs and len(runs.members) > 1):
         raise InputError("is no grid of runs, which grid-mvln needs. Leave out --method.")
-    last_catch = float(study.operating_model.start([0], study.seed, 0).observable(stock, with_ages=False).catch[-1, 0])
+    last_catch = study.operating_model.start([0], study.seed, 0).observable(stock, with_ages=False).catch[-1, 0]
+    last_catch = float(f"{last_catch:.6g}")
 
     action = "catch" if request.effort is None else "effort"
     with within(f"--{action}"):
@@ -216,15 +218,18 @@ def _numbers(given: Sequence[float] | str, whole: float) -> list[float]:
     ]
 
 
-def _year_range(text: str, option: str) -> tuple[int, int]:
+def _year_range(text: str, option: str, history: range) -> tuple[int, int]:
     found = re.fullmatch(r"\s*(\d+)\s*(?:[:-]\s*(\d+)\s*)?", text)
     if not found or int(found[1]) > int(found[2] or found[1]):
         words = '"deterministic", "deviations" or ' * (option == "--recruitment")
         raise InputError(f'is "{text}", but must be {words}a range of years such as 2010:2019.', option)
-    return int(found[1]), int(found[2] or found[1])
+    first, last = int(found[1]), int(found[2] or found[1])
+    if first not in history or last not in history:
+        raise InputError(f'is "{text}", but the assessed years are {history[0]} to {history[-1]}.', option)
+    return first, last
 
 
-def _model_changes(study: Study, request: Request) -> dict[str, Any]:
+def _model_changes(outline: Outline, request: Request) -> dict[str, Any]:
     changes: dict[str, Any] = {}
     if request.each_run_once:
         changes |= {"future_recruitment": "deterministic", "draw": "in-turn", "status_uncertainty": False}
@@ -233,15 +238,15 @@ def _model_changes(study: Study, request: Request) -> dict[str, Any]:
     elif request.recruitment is not None:
         changes |= {
             "future_recruitment": "resampled",
-            "resampled_years": _year_range(request.recruitment, "--recruitment"),
+            "resampled_years": _year_range(request.recruitment, "--recruitment", outline.history),
         }
     if request.each_run_once and changes["future_recruitment"] != "deterministic":
         raise InputError(
             "must be deterministic with this method, which takes one projection of each run.", "--recruitment"
         )
     if request.share_years is not None:
-        first, last = _year_range(request.share_years, "--share-years")
-        until = dict.fromkeys(study.operating_model.outline().stocks, last)
+        first, last = _year_range(request.share_years, "--share-years", outline.history)
+        until = dict.fromkeys(outline.stocks, last)
         changes |= {"recent_years": last - first + 1, "recent_until": until}
     return {f"operating_model.{key}": value for key, value in changes.items()}
 

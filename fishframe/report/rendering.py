@@ -8,7 +8,7 @@ from typing import Any
 from fishframe.mse.parallel import in_parallel
 from fishframe.report.plates import Plate
 
-_WORTH_WORKERS = 6
+_WORTH_WORKERS = 8
 """Fewer figures than this are drawn sooner than a worker starts."""
 
 
