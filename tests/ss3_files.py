@@ -24,15 +24,21 @@ def write_run(
     files=("covar.sso",),
     old=False,
     benchmarks=True,
+    ssb_msy=SSB_MSY,
+    f_msy=F_MSY,
 ):
-    """`f` is absolute, and is reported on `f_basis`. `errors` multiplies every standard error."""
-    per_f = {"_abs": 1, "(F)/(Fmsy)": F_MSY, "(F)/(F40%SPR)": F_SPR, "(F)/(F_at_B40%)": F_BTGT}
+    """`f` is absolute, and is reported on `f_basis`. `errors` multiplies every standard error.
+
+    `catch` is that of all forecast years, or of each.
+    """
+    forecast = [year for year in YEARS[: len(ssb)] if year > end]
+    per_f = {"_abs": 1, "(F)/(Fmsy)": f_msy, "(F)/(F40%SPR)": F_SPR, "(F)/(F_at_B40%)": F_BTGT}
     reported_f = np.array(f) / next((value for start, value in per_f.items() if f_basis.startswith(start)), 1)
-    per_bratio = float(bratio.partition("%")[0]) / 100 * (SSB_MSY if "MSY" in bratio else SSB0)
+    per_bratio = float(bratio.partition("%")[0]) / 100 * (ssb_msy if "MSY" in bratio else SSB0)
     s, annual, dead, spr = ("SPB", "Fstd", "TotYield", "SPRtgt") if old else ("SSB", "annF", "Dead_Catch", "SPR")
     marks = {
-        "SSB_MSY": SSB_MSY,
-        f"{annual}_MSY": F_MSY,
+        "SSB_MSY": ssb_msy,
+        f"{annual}_MSY": f_msy,
         f"{dead}_MSY": 90,
         f"{annual}_{spr}": F_SPR,
         f"{annual}_Btgt": F_BTGT,
@@ -45,7 +51,7 @@ def write_run(
         *((f"F_{year}", value, "F_std") for year, value in zip(YEARS, reported_f, strict=False)),
         *((f"Bratio_{year}", value / per_bratio, "depletion") for year, value in zip(YEARS[1:], ssb[1:], strict=False)),
         *((label, value, "Mgmt_quant") for label, value in marks.items() if benchmarks),
-        *((f"ForeCatch_{year}", catch, "Mgmt_quant") for year in YEARS[: len(ssb)] if year > end),
+        *((f"ForeCatch_{y}", c, "Mgmt_quant") for y, c in zip(forecast, np.resize(catch, len(forecast)), strict=True)),
     ]
     rows = [(label, value, abs(value) * CV[group] * errors, group) for label, value, group in rows]
     if ";log" in f_basis:

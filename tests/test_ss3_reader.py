@@ -87,6 +87,24 @@ def test_a_proxy_for_msy_is_labelled(tmp_path):
     )
 
 
+def test_depletion_does_not_depend_on_the_percentage_that_ss3_cuts_short(tmp_path):
+    report = write_run(tmp_path, bratio="27.5%*Virgin_Biomass") / "Report.sso"
+    report.write_text(report.read_text().replace("27.5%", "27%"))
+    assert numbers(tmp_path, stock_reference="ssb0")[:3] == pytest.approx([560 / 2000, 0.9, SD["depletion"]], rel=1e-5)
+
+
+@pytest.mark.parametrize(("marks", "failed"), [({}, False), ({"f_msy": 2e-27}, True), ({"ssb_msy": 2000}, True)])
+def test_failed_benchmarks_are_pointed_out(tmp_path, marks, failed):
+    notes = ff.kobe(write_run(tmp_path, **marks), method="point").notes
+    assert any("seem to have FAILED" in note for note in notes) == failed
+
+
+@pytest.mark.parametrize("peel", [0, -2])
+def test_a_retrospective_is_known_by_its_starter_file_if_the_report_does_not_say(tmp_path, peel):
+    (write_run(tmp_path) / "starter.ss").write_text(f"-1 # min yr for sdreport\n{peel} #_retro_yr\n")
+    assert any("used no data after 2018" in note for note in ff.kobe(tmp_path).notes) == bool(peel)
+
+
 SAVED = {
     "gzipped": lambda name, data: (name + ".gz", gzip.compress(data)),
     "upper case": lambda name, data: (name.upper(), data),

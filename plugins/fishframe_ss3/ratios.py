@@ -66,11 +66,11 @@ def status(report: Report, derived: Derived, biomass: str, f: str, with_errors: 
 
     mean_of = re.search(r"multi:\s*(\d+)", f_basis(report))
     f_name = {"annF_MSY": f"Fmsy{as_proxy}", "annF_SPR": "Fspr", "annF_Btgt": "Fbtgt", "annF_F01": "F0.1"}[f_label]
-    percent = re.fullmatch(r"([\d.]+)%\*.*", biomass_basis(report))
-    per_bratio = float(percent[1]) / 100 if percent else 1.0
+    # SS3 cuts the percentage in Bratio's label to a whole number, so that ratio is good only for its error.
+    values = [{f"SSB_{year}": 1, "SSB_Virgin": -1} for year in years] if biomass == "ssb0" else stock
     return Status(
         years=np.array(years),
-        stock=np.array([_value(derived, ratio) * (per_bratio if len(ratio) == 1 else 1) for ratio in stock]),
+        stock=np.array([_value(derived, ratio) for ratio in values]),
         harvest=np.array([_value(derived, ratio) for ratio in harvest]),
         sd_log_stock=spread[0],
         sd_log_harvest=spread[1],

@@ -2,15 +2,16 @@
 
 import math
 import re
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from fishframe import Assessment, Dynamics, InputError, Status
+from fishframe import Assessment, Dynamics, InputError, Status, read_text
 from fishframe_ss3 import ratios
 from fishframe_ss3.derived import Derived
 from fishframe_ss3.dynamics import Translator
-from fishframe_ss3.files import number
+from fishframe_ss3.files import files_named, number
 from fishframe_ss3.report import Report
 from fishframe_ss3.summary import summary
 
@@ -79,7 +80,23 @@ class Run(Assessment):
         gradient = re.search(r"Convergence_Level:\s*(\S+)", self.report.head)
         if gradient and not abs(number(gradient[1])) <= 0.1:
             notes.append(f"{self.report.path} may not have converged: its largest gradient is {gradient[1]}.")
-        retro = self.report.after("DEFINITIONS", "Retro_year") or ""
-        if retro.isdigit() and int(retro) < self.end_year:
+        if (retro := self._retrospective_year()) < self.end_year:
             notes.append(f"{self.report.path} is a retrospective run: it used no data after {retro}.")
+        f_msy, ssb_msy = self.derived["annF_MSY"].value, self.derived["SSB_MSY"].value
+        depletion = ssb_msy / max(self.derived["SSB_Virgin"].value, self.derived["SSB_unfished"].value)
+        if 0 < f_msy < 1e-4 or depletion > 0.95:
+            notes.append(
+                f"The benchmarks of {self.report.path} seem to have FAILED: Fmsy is {f_msy:.3g}, and SSBmsy is "
+                f"{depletion:.0%} of unfished SSB. Status against them means nothing. Check its forecast.ss."
+            )
         return tuple(notes)
+
+    def _retrospective_year(self) -> int:
+        """The last year with data. Older reports do not state it, so it is looked for in the starter file."""
+        if (stated := self.report.after("DEFINITIONS", "Retro_year") or "").isdigit():
+            return int(stated)
+        for path in files_named(self.report.path.parent, "starter.ss")[:1]:
+            with suppress(InputError):
+                if found := re.search(r"(?im)^\s*(-\d+)\s*#.*retro", read_text(path, quietly=True)):
+                    return self.end_year + int(found[1])
+        return self.end_year
