@@ -261,7 +261,7 @@ def test_a_table_as_people_save_it_gives_the_same(tmp_path, how):
         (CLEAN.replace("0.75", "low"), 'row 3: stock is "low", but must be a number'),
         (CLEAN.replace("0.75", "-1"), 'row 3: stock is "-1", but must be a finite number, and at least 0'),
         (CLEAN.replace("0.75", "0,75"), "row 3: has 5 cells, but there are 4 headings"),
-        (CLEAN.replace("2019", "2020"), "row 5: repeats the model, catch, year and iter"),
+        (CLEAN.replace("2019", "2020"), "row 5: repeats the model, catch, year and iter of row 4"),
         (CLEAN.replace("2019", "2019.5"), "must be a whole number"),
         (CLEAN.replace("harvest", "F"), 'has no column "harvest"'),
         ("stock\tharvest\n1,234\t1,111\n", "its decimal mark is not in doubt"),

@@ -43,7 +43,7 @@ def kobe_result(track: Track, year: int | None, method: str, draws: int, seed: i
 
     coords = {"track_year": years, "model": medians.index.tolist(), "year": np.nan if year == UNDATED else year}
     acted = [one for one in track.acted if one["year"] <= year]
-    notes = [*track.note_on_limits([year]), *_doubtful_harvests(source, [track], year)]
+    notes = [*track.notes([year]), *track.note_on_limits([year]), *_doubtful_harvests(source, [track], year)]
     return _described(xr.Dataset(variables, coords), source, acted, notes).assign_attrs(method=method)
 
 
@@ -85,8 +85,9 @@ def k2sm_result(
         notes.append(
             "The source has no last assessed year to compare with, so variances were not held to a factor of it."
         )
-    notes = [*notes[:3], *_doubtful_harvests(source, tracks[: len(catches)], years[-1])]
-    return _described(result.assign_coords(history_year=np.array(past, dtype=int)), source, acted, notes)
+    on_tracks = [note for track in tracks for note in track.notes(years)]
+    notes = [*on_tracks, *notes[:3], *_doubtful_harvests(source, tracks[: len(catches)], years[-1])]
+    return _described(result.assign_coords(history_year=np.array(past, dtype=int)), tracks[0].source, acted, notes)
 
 
 def penalties_table(result: xr.Dataset) -> pd.DataFrame:
@@ -125,5 +126,5 @@ def _described(result: xr.Dataset, source: Source, acted: list[dict[str, Any]], 
         last_catch=source.last_catch,
         stock_basis=source.stock_basis,
         harvest_basis=source.harvest_basis,
-        notes=[*source.notes, *notes],
+        notes=list(dict.fromkeys([*source.notes, *notes])),
     )

@@ -34,6 +34,10 @@ class Penalties:
         rows = rows.sort_values(["model", "iter", "year"], ignore_index=True)
         projected = rows["year"] > (-np.inf if end_year is None else end_year)
         gone = ~np.isfinite(rows["stock"])
+        if "blank" in rows and rows["blank"].any():
+            # A cell left empty is no sign of a collapse, unless the stock had already reached the floor.
+            floored = (projected & (rows["stock"] <= self.floor)).groupby([rows["model"], rows["iter"]]).cummax()
+            gone &= floored | ~rows["blank"]
         if self.on_draws or not draws:
             gone |= rows["stock"] <= self.floor
         if not (projected & (gone | np.isinf(rows["harvest"]))).any():

@@ -1,7 +1,9 @@
 """The estimates of status that a run, a grid or a table holds, in one form."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
+import attrs
 import numpy as np
 import pandas as pd
 from attrs import field, frozen
@@ -13,11 +15,22 @@ UNDATED = -1
 """The year of a table that has no year column."""
 
 
+class Flaw(NamedTuple):
+    """Why the projection at a catch cannot be used: that of one model, or of all."""
+
+    model: str | None
+    catch: float
+    cause: str
+
+
 @frozen(kw_only=True, eq=False)
 class Source:
     name: str
     rows: pd.DataFrame
-    """model, catch, year, iter, stock, harvest and `SPREAD`. Catch is NaN in rows that belong to no projected catch."""
+    """model, catch, year, iter, stock, harvest and `SPREAD`. Catch is NaN in rows that belong to no projected catch.
+
+    A table's rows also have `blank`, which tells a stock that was not given from one that came out as no number.
+    """
     models: pd.DataFrame
     """By model: its weight, and any columns that describe it."""
     end_year: int | None
@@ -29,6 +42,12 @@ class Source:
     left_out: tuple[str, ...] = ()
     """Models that could not be read."""
     notes: tuple[str, ...] = ()
+    flaws: tuple[Flaw, ...] = ()
+    """They stop only a job that uses that catch."""
+    skip_flawed: bool = False
+    """Whether a model with a flaw is left out of all projections instead."""
+    catch_notes: Mapping[float, Sequence[str]] = field(factory=dict)
+    """What the reader of each projected catch must know."""
 
     @property
     def catches(self) -> list[float]:
@@ -49,6 +68,23 @@ class Source:
             raise self.error(f"has no projection at a catch of {wanted:.10g}. It has: {have}.")
         return nearest
 
+    def fit_for(self, catch: float) -> "Source":
+        """The source with only the models that can be used at a projected catch; or the reason why there is none."""
+        source, weights = self, self.models["weight"]
+        flaws = [flaw for flaw in self.flaws if flaw.model is None or weights.get(flaw.model, 0) > 0]
+        skipped = {flaw.model: flaw.cause for flaw in reversed(flaws) if flaw.model is not None}
+        others_remain = bool((weights.drop(list(skipped)) > 0).any())
+        if skipped and self.skip_flawed and others_remain:
+            notes = (*self.notes, *(f'Left out "{model}": {cause}' for model, cause in skipped.items()))
+            models = self.models.assign(weight=weights.mask(weights.index.isin(list(skipped)), 0.0))
+            source, flaws = attrs.evolve(self, models=models, notes=notes), [one for one in flaws if one.model is None]
+        if here := [flaw for flaw in flaws if flaw.catch == catch]:
+            more = [flaw.model for flaw in here[1:] if flaw.model is not None]
+            also = f" That catch cannot be used for {listed(more)} either." if more else ""
+            instead = " --skip-unreadable leaves such models out." * (others_remain and here[0].model is not None)
+            raise self.error(here[0].cause + also + instead)
+        return source
+
     def scenario(self, catch: float | None) -> pd.DataFrame:
         """The rows of one projected catch with the history before it, or of no catch; only models with weight."""
         rows = self.rows[self.rows["model"].map(self.models["weight"]) > 0]
@@ -62,3 +98,14 @@ class Source:
             repeated = (rows["catch"] == self.catches[0]) & (rows["year"] <= self.end_year)
             return rows[shared | (repeated & ~rows["year"].isin(rows.loc[shared, "year"]))]
         return rows[shared]
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def spans(years: Iterable[int]) -> str:
+    """Years as in "2021, 2023-2025"."""
+    given = set(years)
+    firsts, lasts = (sorted(year for year in given if year + step not in given) for step in (-1, 1))
+    return ", ".join(str(a) if a == b else f"{a}-{b}" for a, b in zip(firsts, lasts, strict=True))

@@ -6,18 +6,20 @@ import numpy as np
 import pandas as pd
 
 from fishframe.advice.penalties import Penalties
-from fishframe.advice.source import SPREAD, UNDATED, Source
+from fishframe.advice.source import SPREAD, UNDATED, Source, spans
 from fishframe.components.distribution import MOST_CORRELATION, StatusDistribution
 from fishframe.components.errors import InputError
 from fishframe.components.uncertainty_method import UncertaintyMethod
 
 _LEVELS = np.array([0.025, 0.5, 0.975])
+_IF_COLLAPSED = "Where the stock collapsed, write a stock of NaN."
 
 
 class Track:
     """`years` are those that can be given. Asking for another says why it cannot."""
 
     def __init__(self, source: Source, catch: float | None, method: UncertaintyMethod, penalties: Penalties) -> None:
+        source = source if catch is None else source.fit_for(catch)
         self.source, self._catch, self._method, self._penalties = source, catch, method, penalties
         self._models = source.models.index[source.models["weight"] > 0]
         if "several runs" in method.needs() and len(self._models) < 2 and not source.has_draws:
@@ -27,7 +29,9 @@ class Track:
         self.limited: dict[int, float] = {}
         """The most extreme correlation that was limited, by year."""
 
-        self.rows = rows = rows[(rows["stock"] >= 0) & (rows["harvest"] >= 0)]
+        usable = (rows["stock"] >= 0) & (rows["harvest"] >= 0)
+        self._unusable = {int(str(year)): int(count) for year, count in rows["year"][~usable].value_counts().items()}
+        self.rows = rows = rows[usable]
         counts = rows.groupby(["year", "model"])["iter"].transform("size")
         self._columns = {name: rows[name].to_numpy() for name in ("model", "stock", "harvest", *SPREAD)}
         self._columns["weight"] = (rows["model"].map(source.models["weight"]) / counts).to_numpy()
@@ -79,6 +83,45 @@ class Track:
         by_model, weight = inside.groupby(models), pd.Series(found.shares).groupby(models).sum()
         return float(np.sqrt((weight**2 * by_model.var().fillna(0) / by_model.size()).sum()))
 
+    def notes(self, years: list[int]) -> list[str]:
+        """What the reader of these years' probabilities must know."""
+        years = [year for year in years if year in self.years]
+        on_catch = () if self._catch is None else self.source.catch_notes.get(self._catch, ())
+        return [*on_catch, *self._note_on_collapse(years), *self._note_on_missing_draws(years)]
+
+    def _note_on_collapse(self, years: list[int]) -> list[str]:
+        """One lognormal at the median, with its variance held, all but ignores a minority of collapsed runs."""
+        beyond = {}
+        for year in years:
+            runs = self.estimates(year)[1]
+            collapsed = (runs.stock <= self._penalties.floor) & (runs.harvest >= self._penalties.ceiling)
+            if collapsed.any():
+                shares, standing = self.distribution(year).quadrants(), float(runs.shares[~collapsed].sum())
+                most = shares["green"] + max(shares["yellow"], shares["orange"])
+                if most > standing + 0.005:
+                    beyond[year] = (most, standing)
+        if not beyond:
+            return []
+        worst = max(beyond, key=lambda year: beyond[year][0] - beyond[year][1])
+        at = "" if self._catch is None else f" at a catch of {self._catch:.10g}"
+        return [
+            f"Probabilities are TOO HIGH{at} in {spans(beyond)}: in {worst} one is {beyond[worst][0]:.0%}, but the "
+            f"runs that have not collapsed hold only {beyond[worst][1]:.0%} of the weight. One lognormal cannot "
+            "describe such a grid. Use --method point or --method delta-mvln."
+        ]
+
+    def _note_on_missing_draws(self, years: list[int]) -> list[str]:
+        lost = {year: self._unusable[year] for year in years if year in self._unusable}
+        if not lost:
+            return []
+        worst = max(lost, key=lambda year: lost[year])
+        when = "" if worst == UNDATED else f" in {spans(lost)}" + f"; most in {worst}" * (len(lost) > 1)
+        at = "" if self._catch is None else f" at a catch of {self._catch:.10g}"
+        return [
+            f"Draws without a stock or a harvest were left out{at}{when}: {lost[worst]:,} of "
+            f"{lost[worst] + len(self._positions[worst]):,}. If those are the worst draws, the result is too hopeful."
+        ]
+
     def note_on_limits(self, years: list[int]) -> list[str]:
         hit = {year: value for year, value in self.limited.items() if year in years}
         if not hit:
@@ -101,7 +144,11 @@ class Track:
         models = self._columns["model"][at]
         if missing := sorted(set(self._models) - set(models)):
             remedy = "Choose another year, or give those runs a weight of 0."
+            remedy += f" {_IF_COLLAPSED}" * (self._catch is not None and "blank" in source.rows)
             return source.error(f"{_listed(missing)} has no stock and harvest{when}. {remedy}")
+        if self._catch is not None and year in self._unusable and year > (source.end_year or -np.inf):
+            cause = f"has {self._unusable[year]:,} draws without a stock or a harvest{when} at a catch of"
+            return source.error(f"{cause} {self._catch:.10g}. {_IF_COLLAPSED} Otherwise remove their rows.")
         needs = self._method.needs()
         no_errors = np.isnan(self._columns["sd_log_stock"][at] + self._columns["sd_log_harvest"][at]) & (
             "errors" in needs

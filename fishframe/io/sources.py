@@ -10,11 +10,14 @@ import numpy as np
 import pandas as pd
 from attrs import frozen
 
-from fishframe.advice.source import SPREAD, UNDATED, Source
+from fishframe.advice.source import SPREAD, UNDATED, Flaw, Source
 from fishframe.components.assessment import Assessment
 from fishframe.components.errors import InputError, require_known
-from fishframe.io.run_folders import Layout, arrange, find_runs, projected_catches, read_runs, reader_of, refusal
-from fishframe.io.status_table import common_end, is_status_table, read_status_table
+from fishframe.io.run_catches import Scenarios
+from fishframe.io.run_folders import find_runs, read_runs, reader_of, refusal
+from fishframe.io.run_layout import Layout, arrange
+from fishframe.io.status_table import is_status_table, read_status_table
+from fishframe.io.table_years import common_end
 from fishframe.io.weights import read_weights
 
 EXAMPLE = "example-grid"
@@ -55,8 +58,7 @@ class OpenSource:
     def __init__(self, source: str | Path, *, skip_unreadable: bool, workers: int | None, progress: bool) -> None:
         self.name, self._skip, path = str(source), skip_unreadable, Path(source)
         self.table: Source | None = None
-        self._failed: dict[tuple[str, ...], InputError] = {}
-        self.layout = Layout({}, {}, [])
+        self.layout = Layout()
         if self.name == EXAMPLE and not path.exists():
             with as_file(files("fishframe.io") / "example-grid.csv") as example:
                 self.table = attrs.evolve(read_status_table(example), name=EXAMPLE, notes=("This example is made up.",))
@@ -66,19 +68,20 @@ class OpenSource:
         elif not (found := find_runs(path) if path.is_dir() else [path] if reader_of(path) else []):
             self.table = _only_table(path) if path.is_dir() else read_status_table(path)
         else:
-            runs, self._failed = read_runs(path, found, skip_unreadable, workers, progress)
+            runs = read_runs(path, found, workers, progress)
             self.layout = arrange(runs, (path if path.is_dir() else path.parent).resolve().name)
+            if (failed := self.layout.unreadable) and not (skip_unreadable and self.models):
+                raise refusal(failed, len(failed) + len(self.models))
+        self._scenarios = Scenarios(self.layout)
 
     @property
     def models(self) -> dict[str, Assessment]:
         """One run of each model, for its history."""
-        return {
-            model: next(iter(family.values())) for model, family in self.layout.projections.items()
-        } | self.layout.own
+        return self.layout.models
 
     @property
     def notes(self) -> list[str]:
-        left_out = [f"Left out: {error}" for error in self._failed.values()]
+        left_out = [f"Left out: {error}" for error in self.layout.unreadable]
         return [*left_out, *self.layout.notes, *(note for run in self.models.values() for note in run.notes)]
 
     @property
@@ -89,11 +92,7 @@ class OpenSource:
 
     def catches(self) -> list[float]:
         """Those at which it holds projections."""
-        if self.table is not None:
-            return self.table.catches
-        return (
-            sorted(projected_catches(self.layout.projections, self.name)[0].values()) if self.layout.projections else []
-        )
+        return sorted(set(self._scenarios.catches.values())) if self.table is None else self.table.catches
 
     def summaries(self) -> list[dict[str, Any]]:
         if self.table is None:
@@ -123,30 +122,29 @@ class OpenSource:
         return source
 
     def _from_runs(self, references: References, with_errors: bool) -> Source:
-        catch_of, notes = projected_catches(self.layout.projections, self.name) if self.layout.projections else ({}, [])
-        frames, why, bases, left_out = [], {}, [], {"/".join(parts) for parts in self._failed}
-        ends, errors = {}, []
+        frames, why, bases, left_out = [], {}, [], set(self.layout.left_out)
+        ends, errors, notes, flaws, projected = {}, [], [], [], {}
         for model, own in self.models.items():
-            family = self.layout.projections.get(model, {})
             try:
-                if lacking := [scenario for scenario in catch_of if scenario not in family]:
-                    raise InputError(f'has no run of "{model}" for the catch "{lacking[0]}".', source=self.name)
-                runs = [(np.nan, own), *((catch_of[scenario], run) for scenario, run in family.items())]
-                found = [
-                    (catch, run.status(references.biomass, references.f, with_errors=with_errors))
-                    for catch, run in runs
-                ]
+                found = [(np.nan, own.status(references.biomass, references.f, with_errors=with_errors))]
             except InputError as error:
                 errors.append(error)
                 left_out.add(model)
                 notes.append(f'Left out "{model}": {error}')
                 continue
+            for scenario, run in self.layout.projections.get(model, {}).items():
+                catch = self._scenarios.catches[scenario]
+                try:
+                    found.append((catch, run.status(references.biomass, references.f, with_errors=with_errors)))
+                    projected[model, scenario] = run.status("ssb_msy", "f_msy", with_errors=False)
+                except InputError as error:
+                    flaws.append(Flaw(model, catch, f"has a projection that cannot be used: {error}"))
             for catch, status in found:
                 frame = pd.DataFrame(
                     {"year": status.years} | {name: getattr(status, name) for name in ("stock", "harvest", *SPREAD)}
                 )
                 # A model's history is given once, and each catch has only its own years.
-                if family:
+                if self.layout.projections:
                     frame = frame[(frame["year"] <= own.end_year) == np.isnan(catch)]
                 frames.append(frame.assign(model=model, catch=catch, iter=0))
                 bases.append((status.stock_basis, status.harvest_basis))
@@ -162,6 +160,7 @@ class OpenSource:
         elif "proxy" in stock_bases[0] + harvest_bases[0]:
             notes.append(f"The run's MSY is a proxy, so status is {stock_bases[0]} and {harvest_bases[0]}.")
         end_year, on_years = common_end(ends)
+        on_catches, catch_notes = self._scenarios.check(projected)
         last_catches = [self.models[model].catches().get(ends[model], np.nan) for model in ends]
         return Source(
             name=self.name,
@@ -174,6 +173,9 @@ class OpenSource:
             why_no_errors=why,
             left_out=tuple(left_out - set(ends)),
             notes=(*self.notes, *notes, *on_years),
+            flaws=(*flaws, *on_catches),
+            skip_flawed=self._skip,
+            catch_notes=catch_notes,
         )
 
 

@@ -1,5 +1,6 @@
 """A table of results as a `Source`."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -7,21 +8,26 @@ import pandas as pd
 
 from fishframe.advice.source import SPREAD, UNDATED, Source
 from fishframe.components.errors import InputError
+from fishframe.io.table_models import drop_statistics, name_models, notes_on_models, number_draws
+from fishframe.io.table_years import forecast_column, last_assessed, projected_catches
 from fishframe.io.user_table import UserTable, plain
 
 _TOTAL_BIOMASS = ("bbmsy", "boverbmsy")
+_UNSAID = ("ssbratio", "fratio")
 SPELLINGS = {
-    "year": ("yr", "years"),
+    "year": ("yr", "years", "fyear", "fishingyear", "año", "année"),
     "stock": ("sbsbmsy", "ssbssbmsy", "ssbsbmsy", "ssbbmsy", "ssmsy", "ssbratio", *_TOTAL_BIOMASS),
     "harvest": ("ffmsy", "foverfmsy", "fratio"),
     "model": ("run", "modelname", "om"),
     "iter": ("iteration", "draw", "replicate", "sim"),
-    "catch": ("tac", "quota"),
-    "weight": ("weights", "wt"),
+    "catch": ("tac", "quota", "catcht", "catchlevel"),
+    "weight": ("weights", "wt", "weighting", "modelweight"),
     "stock_se": ("stocksd", "sestock"),
     "harvest_se": ("harvestsd", "seharvest"),
     "corr": ("correlation", "cor", "rho"),
 }
+_HARMLESS = re.compile(r"(median|mean|mle|estimate|ratio|relative|latest|recent|current|(19|20)\d\d)*")
+_THOUSANDS = re.compile(r"kt|(x?1?000s?|thousands?)(of)?(m?t|tons|tonnes)?")
 
 
 def is_status_table(path: Path) -> bool:
@@ -39,14 +45,15 @@ def read_status_table(path: Path) -> Source:
         if name not in table.columns:
             have = ", ".join(table.headings.values())
             raise table.error(f'has no column "{name}" (or a usual spelling, such as {spelt}). It has: {have}.')
-    rows, notes = _numbers(table), []
-    if "catch" in table.columns and not _is_projected(rows):
-        heading = table.headings["catch"]
-        notes.append(f'The column "{heading}" changes from year to year, so it is not taken for projected catches.')
-        rows["catch"] = np.nan
-    others = pd.DataFrame({name: cells for name, cells in table.columns.items() if name not in SPELLINGS}, rows.index)
-    rows["model"] = _model_names(table, rows, others, path.name.partition(".")[0])
-    rows["iter"] = _draws(table, rows)
+    notes = drop_statistics(table)
+    rows = _numbers(table, notes)
+    unknown = [name for name in table.columns if name not in SPELLINGS]
+    marker, forecast = forecast_column(table, unknown) or (None, None)
+    others = pd.DataFrame({name: table.columns[name] for name in unknown if name != marker}, rows.index)
+    given, series = rows["catch"].copy(), [pd.Series(table.columns[c]) for c in ("model", "iter") if c in table.columns]
+    rows["catch"] = projected_catches(rows, series, forecast)
+    rows["model"], axes = name_models(table, rows, others, path.name.partition(".")[0])
+    rows["iter"] = number_draws(table, rows, others)
 
     by_model = rows.groupby("model")
     table.require(
@@ -58,12 +65,9 @@ def read_status_table(path: Path) -> Source:
     models = fixed.assign(weight=rows["weight"]).groupby(rows["model"]).first()
     if not models["weight"].sum() > 0:
         raise table.error("gives every model a weight of 0.")
-    if (counts := by_model["iter"].nunique()).nunique() > 1:
-        notes.append(
-            f"The models have from {counts.min()} to {counts.max()} draws. Each counts by its weight, not by its draws."
-        )
+    notes += notes_on_models(table, rows, list(map(str, others)), axes, list(map(str, fixed)))
 
-    end_year, on_years = _end_year(rows)
+    end_year, on_years = last_assessed(rows, given, forecast)
     projected = rows["catch"].notna() & (rows["year"] > (-np.inf if end_year is None else end_year))
     for name in ("stock", "harvest"):
         sound = rows[name].isna() | ((rows[name] >= 0) & np.isfinite(rows[name])) | projected
@@ -72,29 +76,35 @@ def read_status_table(path: Path) -> Source:
     why = f"the table has no {' or '.join(absent)} column" if absent else "its stock_se, harvest_se or corr is empty"
     return Source(
         name=str(path),
-        rows=rows[["model", "catch", "year", "iter", "stock", "harvest", *SPREAD]],
+        rows=rows[["model", "catch", "year", "iter", "stock", "harvest", *SPREAD, "blank"]],
         models=models,
         end_year=end_year,
-        stock_basis="B/Bmsy" if plain(table.headings["stock"]) in _TOTAL_BIOMASS else "SSB/SSBmsy",
+        stock_basis="B/Bmsy"
+        if {table.stem("stock"), plain(table.remark("stock"))} & set(_TOTAL_BIOMASS)
+        else "SSB/SSBmsy",
         why_no_errors=dict.fromkeys(models.index, why),
         notes=(*notes, *on_years),
     )
 
 
-def _numbers(table: UserTable) -> pd.DataFrame:
+def _numbers(table: UserTable, notes: list[str]) -> pd.DataFrame:
+    """Adds to `notes` what was assumed of their units."""
+
     def column(name: str, default: float = np.nan) -> np.ndarray:
         return table.numbers(name) if name in table.columns else np.full(len(table), default)
 
-    year, weight, catch, corr = column("year", UNDATED), column("weight", 1.0), column("catch"), column("corr")
+    year, weight, catch, corr = column("year", UNDATED), column("weight", 1.0), _catches(table, notes), column("corr")
     table.require("year", np.isfinite(year) & (year == np.round(year)), "must be a whole number")
     table.require("weight", np.isfinite(weight) & (weight >= 0), "must be a number, and at least 0")
     table.require("catch", ~(catch < 0) & ~np.isinf(catch), "must be at least 0")
     table.require("corr", ~(np.abs(corr) > 1), "must be from -1 to 1")
     rows = pd.DataFrame({"year": year.astype(int), "weight": weight, "catch": catch})
+    rows["blank"] = np.isnan(column("stock")) & np.array(["nan" not in cell.lower() for cell in table.columns["stock"]])
     with np.errstate(all="ignore"):
         # Equations 2 and 3 of Winker et al.
         for name in ("stock", "harvest"):
-            rows[name], se = column(name), column(f"{name}_se")
+            rows[name] = _ratios(table, name, notes)
+            se = _ratios(table, f"{name}_se", notes) if f"{name}_se" in table.columns else column(f"{name}_se")
             table.require(f"{name}_se", ~(se < 0), "must be at least 0")
             sd = np.sqrt(np.log1p((se / rows[name]) ** 2))
             rows[f"sd_log_{name}"] = np.where(se == 0, 0.0, np.where(np.isfinite(sd), sd, np.nan))
@@ -103,84 +113,38 @@ def _numbers(table: UserTable) -> pd.DataFrame:
     return rows
 
 
-def _is_projected(rows: pd.DataFrame) -> bool:
-    """A projected catch names a scenario, so the last year's catches recur. A catch history does not."""
-    last = rows["year"] == rows["year"].max()
-    catches, before = set(rows.loc[last, "catch"].dropna()), rows.loc[~last].dropna(subset="catch")
-    return set(before["catch"]) <= catches or (len(catches) > 1 and catches <= set(before["catch"]))
+def _ratios(table: UserTable, name: str, notes: list[str]) -> np.ndarray:
+    """A ratio to MSY or its standard error, unless the heading says that it is something else."""
+    values, heading, remark = table.numbers(name), table.headings[name], table.remark(name)
+    ratio = name.removesuffix("_se")
+    if _is_percent(remark):
+        return np.where([cell.endswith("%") for cell in table.columns[name]], values, values / 100)
+    if not (_HARMLESS.fullmatch(plain(remark)) or plain(remark) in SPELLINGS[ratio]):
+        wanted = ("SSB/SSBmsy" if ratio == "stock" else "F/Fmsy") + ("'s standard error" if ratio != name else "")
+        cause = f'has the heading "{heading}", but that column must be {wanted}, on the natural scale.'
+        raise table.error(f'{cause} If it is, take "{remark}" out of the heading.')
+    if table.stem(name) in _UNSAID and plain(remark) not in SPELLINGS[ratio]:
+        notes.append(f'"{heading}" is assumed to be a ratio to MSY.')
+    return values
 
 
-def _model_names(table: UserTable, rows: pd.DataFrame, others: pd.DataFrame, only_name: str) -> pd.Series:
-    """From the model column; or from the columns that tell the series apart; or else there is one model."""
-    keys = rows[["catch", "year"]].assign(iter=table.columns.get("iter", ""))
-    if "model" in table.columns:
-        table.require("model", np.array([bool(cell) for cell in table.columns["model"]]), "must name a model")
-        names = pd.Series(table.columns["model"])
-        if not keys.assign(model=names).duplicated().any():
-            return names
-        others = others.copy()
-        others.insert(0, "", names)
-    elif keys.duplicated().any():
-        names = pd.Series([only_name] * len(rows))
-    else:
-        return pd.Series([only_name] * len(rows))
-
-    # A column that describes models has few values, and no year has one of its own.
-    most = keys.groupby(["catch", "year", "iter"], dropna=False).size().max()
-    axes = [name for name in others if 1 < others[name].nunique() <= most]
-    if rows["year"].nunique() == 1:
-        axes = [name for name in axes if others[name].nunique() < len(rows) or table.number(others[name][0]) is None]
-    if axes:
-        labels = [[f"{axis}={cell}" if axis else cell for cell in others[axis]] for axis in axes]
-        return pd.Series([" ".join(parts) for parts in zip(*labels, strict=True)])
-    if "weight" in table.columns and "model" not in table.columns and rows["year"].nunique() == 1:
-        return "row " + (rows.groupby("catch", dropna=False).cumcount() + 1).astype(str)
-    return names
+def _catches(table: UserTable, notes: list[str]) -> np.ndarray:
+    """In tonnes, or in percent if the table gives them so."""
+    if "catch" not in table.columns:
+        return np.full(len(table), np.nan)
+    values, remark = table.numbers("catch"), table.remark("catch")
+    percent = np.array([cell.endswith("%") for cell in table.columns["catch"]])
+    if percent.any():
+        table.require("catch", percent | ~(values > 0), "must be a percentage, as the other catches are")
+    if percent.any() or _is_percent(remark) or "%" in remark:
+        notes.append("The table's catches are percentages, not tonnes: a catch shown as 60 t stands for 60%.")
+        return np.round(np.where(percent, 100 * values, values), 8)
+    if _THOUSANDS.fullmatch(plain(remark)):
+        return np.round(1000 * values, 8)
+    if plain(remark) not in ("", "t", "mt", "tons", "tonnes"):
+        notes.append(f'The catches under "{table.headings["catch"]}" are shown as if they were tonnes.')
+    return values
 
 
-def _draws(table: UserTable, rows: pd.DataFrame) -> np.ndarray:
-    """Each row's draw, numbered from 0 within its model."""
-    cell = rows.groupby(["model", "catch", "year"], dropna=False)
-    if "iter" in table.columns:
-        labels = pd.Series(table.columns["iter"])
-        draws = pd.Series(pd.factorize(labels)[0]).groupby(rows["model"]).rank(method="dense") - 1
-        repeated = rows[["model", "catch", "year"]].assign(iter=labels).duplicated()
-    else:
-        # Many rows for every year are draws. Two here and there are a mistake.
-        draws, sizes = cell.cumcount(), cell["year"].transform("size")
-        repeated = (draws > 0) & (
-            (sizes.groupby(rows["model"]).transform("nunique") > 1) | ("model" in table.columns) & (sizes < 20)
-        )
-    if repeated.any():
-        cause = (
-            "repeats the model, catch, year and iter of an earlier row. Remove one, or add a column to tell them apart."
-        )
-        raise table.error(cause, f"row {table.lines[repeated.to_numpy().argmax()]}")
-    return np.asarray(draws, dtype=int)
-
-
-def _end_year(rows: pd.DataFrame) -> tuple[int | None, list[str]]:
-    """The last year that belongs to no catch, or in which all catches still agree."""
-    projected = rows[rows["catch"].notna()]
-    if projected.empty:
-        known = rows.dropna(subset=["stock", "harvest"])
-        return common_end({str(model): int(year) for model, year in known.groupby("model")["year"].max().items()})
-    first = projected["year"].min()
-    if projected["catch"].nunique() > 1:
-        differ = (
-            projected.groupby(["year", "model", "iter"])[["stock", "harvest"]].nunique(dropna=False).max(axis=1) > 1
-        )
-        first = min(differ[differ].index.get_level_values("year"), default=first)
-    earlier = rows.loc[rows["year"] < first, "year"]
-    return None if earlier.empty else int(earlier.max()), []
-
-
-def common_end(ends: dict[str, int]) -> tuple[int | None, list[str]]:
-    """The last year that all runs assessed, and a note if they differ."""
-    if len(set(ends.values())) <= 1:
-        return next(iter(ends.values()), None), []
-    by_year = {year: [name for name in ends if ends[name] == year] for year in sorted(set(ends.values()))}
-    listed = "; ".join(f"{year}: {', '.join(names[:3])}{', ...' * (len(names) > 3)}" for year, names in by_year.items())
-    return min(by_year), [
-        f"The runs end in different years ({listed}). {min(by_year)} is taken as the last assessed year."
-    ]
+def _is_percent(remark: str) -> bool:
+    return remark.lower() in ("%", "in %", "percent", "per cent", "pct")

@@ -7,6 +7,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,7 @@ Spellings = Mapping[str, Sequence[str]]
 """For each column that a reader knows, its other spellings: lower case, and only letters and digits."""
 
 _MISSING = {"", "na", "nan", "-nan", "n/a", "#n/a", "null", "none", "-", "_", "."}
+_REMARK = re.compile(r"\s*(?:[(\[](.*)[)\]]|(%))$")
 _SPACING = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d*)?") for mark, other in (",.", ".,")}
 
@@ -54,10 +56,11 @@ class UserTable:
                 cause = f"has {len(cells)} cells, but there are {len(headings)} headings. Is a decimal comma unquoted?"
                 raise self.error(cause, f"row {line}")
 
+        self.first_cells = [cells[0] for _, cells in body]
         self.columns: dict[str, list[str]] = {}
         self.headings: dict[str, str] = {}
         for position, heading in enumerate(headings):
-            name = known.get(plain(re.sub(r"\s*[(\[].*[)\]]$", "", heading)), heading)
+            name = known.get(plain(_REMARK.sub("", heading)), heading)
             if not heading or re.fullmatch(r"Unnamed: \d+", heading):
                 continue
             if name in self.columns:
@@ -67,6 +70,20 @@ class UserTable:
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    def remark(self, name: str) -> str:
+        """What a column's heading ends with in brackets, such as its unit."""
+        found = _REMARK.search(self.headings[name])
+        return (found[1] or found[2] or "").strip() if found else ""
+
+    def stem(self, name: str) -> str:
+        """A column's heading in plain form, without that remark."""
+        return plain(_REMARK.sub("", self.headings[name]))
+
+    def keep(self, wanted: Sequence[bool]) -> None:
+        """Drop the other rows."""
+        self.lines, self.first_cells = self.lines[np.array(wanted)], list(compress(self.first_cells, wanted))
+        self.columns = {name: list(compress(cells, wanted)) for name, cells in self.columns.items()}
 
     def error(self, cause: str, place: str = "") -> InputError:
         return InputError(cause, place, str(self.path))
@@ -179,7 +196,7 @@ def _tidy(rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
 
 
 def _known_in(cells: list[str], known: set[str]) -> int:
-    return len({plain(re.sub(r"\s*[(\[].*[)\]]$", "", cell)) for cell in cells} & known)
+    return len({plain(_REMARK.sub("", cell)) for cell in cells} & known)
 
 
 def _header_row(rows: list[list[str]], known: set[str]) -> int | None:
