@@ -81,8 +81,13 @@ def _line(*cells):
     return " ".join(f"{one:.8g}" if isinstance(one, float) else str(one) for cell in cells for one in np.ravel(cell))
 
 
-def write_model(folder, *, cv=0.2, parameters=(), without=(), edits=(), **settings):
-    """`without` drops sections, and `edits` are (old, new) in the report's text. Gives the folder."""
+def write_model(
+    folder, *, cv=0.2, msy_cv=None, creep=0, survey="fish", parameters=(), without=(), edits=(), **settings
+):
+    """`without` drops sections, and `edits` are (old, new) in the report's text. Gives the folder.
+
+    The survey sees its selected "fish", the "ssb" or the "recruits", with a catchability that grows by `creep` a year.
+    """
     stock = Stock(**settings)
     history = stock.history()
     best = minimize_scalar(lambda effort: -stock.steady(effort)[2], bounds=(0, 2 / stock.step), method="bounded").x
@@ -122,6 +127,10 @@ def write_model(folder, *, cv=0.2, parameters=(), without=(), edits=(), **settin
         rows += selex(f"{name}_nums", 1, END, [values] * 2) + selex(f"{name}*wt", 1, END, values * np.array(caught))
 
     seen = {y: (history[y][0][1][0] * stock.selected(2, y) * caught[1]).sum() for y in range(2005, END + 1)}
+    if survey != "fish":
+        seen = {y: ssb[y] if survey == "ssb" else history[y][0][0][..., 0].sum() for y in seen}
+    q = {y: np.exp(creep * (y - END)) for y in seen}
+    errors = {label: cv if label != "Dead_Catch_MSY" or msy_cv is None else msy_cv for label in derived}
     curve = {"SR_LN(R0)": np.log(stock.r0), "SR_BH_steep": stock.steepness, "SR_sigmaR": 0.3, "SR_autocorr": 0.0}
     sections = {
         "DEFINITIONS": [
@@ -139,7 +148,7 @@ def write_model(folder, *, cv=0.2, parameters=(), without=(), edits=(), **settin
             "F_report_basis: (F)/(Fmsy);_with_F=Exploit(bio)",
             "B_ratio_denominator: 100%*B_MSY",
             "Label Value StdDev",
-            *(_line(label, float(value), float(cv * value)) for label, value in derived.items()),
+            *(_line(label, float(value), float(errors[label] * value)) for label, value in derived.items()),
         ],
         "MOVEMENT": [
             _line("Seas GP Source_area Dest_area minage maxage", AGES),
@@ -159,8 +168,11 @@ def write_model(folder, *, cv=0.2, parameters=(), without=(), edits=(), **settin
         "Kobe_Plot": ["MSY_basis:_calculate_FMSY"],
         "SPAWN_RECRUIT": ["3 # SR_Function"],
         "INDEX_2": [
-            "Fleet Fleet_name Area Yr Seas Time Obs Exp Use",
-            *(_line(3, "survey", 1, y, 2, y + 0.25, b * np.exp(0.1 * (-1) ** y), b, 1) for y, b in seen.items()),
+            "Fleet Fleet_name Area Yr Seas Time Vuln_bio Obs Exp Calc_Q Use",
+            *(
+                _line(3, "survey", 1, y, 2, y + 0.25, b, q[y] * b * np.exp(0.1 * (-1) ** y), q[y] * b, q[y], 1)
+                for y, b in seen.items()
+            ),
         ],
         "AGE_SELEX": rows,
         "NUMBERS_AT_AGE": [at_age, *(row for year, (starts, _, _) in every.items() for row in by_age(year, starts))],

@@ -5,6 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fishframe as ff
+from fishframe_ss3.files import report_in
+from fishframe_ss3.run import Run
 
 pytestmark = [pytest.mark.reference, pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")]
 
@@ -34,6 +36,20 @@ def test_the_makos_reported_msy_is_no_steady_state_of_its_own_curve(reference):
     most = ff.k2sm(run, effort="0.125:0.2:0.0125", **options)["catch_taken"].isel(year=-1).max().item()
     assert most == pytest.approx(found["msy"], rel=0.02)
     assert most < 0.9 * found["run_msy"]
+
+
+def test_the_spread_of_f_is_that_of_the_swordfishs_own_forecast(reference, tmp_path):
+    """At the catch of that forecast, against SS3's standard error six years on."""
+    run = reference / "ss3" / "iotc-swo"
+    study = tmp_path / "study.toml"
+    study.write_text(
+        "format_version = 1\nyears = 6\nreplicates = 400\n[procedures.p]\n"
+        "rule = { type = 'constant-catch', tac = 30686 }\n"
+        f"[operating_model]\ntype = 'assessment'\nsources = {{ swordfish = '{run}' }}"
+    )
+    ours = np.log(ff.run(study, workers=1)["f_ratio"].sel(year=2024)).std().item()
+    theirs = Run(report_in(run)).status("ssb_msy", "f_msy", with_errors=True)
+    assert ours == pytest.approx(theirs.sd_log_harvest[theirs.years == 2024].item(), rel=0.1)
 
 
 def test_more_catch_is_never_better_on_the_albacore_grid(reference):

@@ -2,6 +2,7 @@
 
 import json
 
+import attrs
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -63,6 +64,71 @@ def test_current_status_has_the_runs_uncertainty(run, tmp_path):
     assert found["p_stock_above"].item() == pytest.approx(0.1587, abs=3 * np.sqrt(0.16 * 0.84 / 2000))
     without = matrix(write_model(tmp_path, cv=0), **options | {"replicates": 2})
     assert "NOT included for any run" in " ".join(without.attrs["included"])
+
+
+def test_a_constant_catch_meets_the_runs_uncertainty_in_msy(tmp_path):
+    """F is catch over biomass here, so its spread is that of status and MSY together."""
+    options = {"catch": [10], "years": 1, "recruitment": "deterministic", "replicates": 2000, "workers": 1}
+    folder = write_model(tmp_path, cv=0.001, msy_cv=0.3)
+    point = matrix(folder, **options | CERTAIN)["harvest"].item()
+    one_sd = np.exp(np.sqrt(np.log1p(0.3**2)))
+    found = matrix(folder, **options | {"catch": [10 / point / one_sd]})
+    assert found["p_harvest_below"].item() == pytest.approx(0.8413, abs=0.03)
+    depletion = matrix(folder, stock_reference="ssb0", **options | CERTAIN)["stock"].item()
+    assert matrix(folder, stock_reference=f"{0.98 * depletion:.6f} ssb0", **options)["p_stock_above"].item() == 1
+
+
+def test_a_percentage_is_of_the_grids_weighted_catch(tmp_path):
+    small, large = {"r0": 2000.0, "m": 0.3}, {"r0": 6000.0, "m": 0.25}
+    write_model(tmp_path / "grid" / "small", **small)
+    write_model(tmp_path / "grid" / "large", **large)
+    (tmp_path / "weights.csv").write_text("model,weight\nsmall,3\nlarge,1\n")
+    found = matrix(tmp_path / "grid", catch="100%", years=1, weights=tmp_path / "weights.csv", **CERTAIN)
+    catches = [Stock(**one).history()[END][2].sum() for one in (small, large)]
+    assert found["catch"].item() == pytest.approx(np.average(catches, weights=[3, 1]), rel=1e-5)
+
+
+def test_with_quarters_as_years_a_percentage_and_the_shares_are_of_whole_years(tmp_path):
+    history = Stock(m=1.2, step=0.25).history()
+    found = matrix(write_model(tmp_path, m=1.2, step=0.25), catch="100%", years=1, **CERTAIN)
+    last_year = [history[step][2].sum() for step in range(END - 3, END + 1)]
+    assert found["catch"].item() == pytest.approx(np.mean(last_year), rel=1e-5)
+    assert "(2009-2020)" in " ".join(found.attrs["included"])
+
+
+def test_doubts_about_runs_are_warnings_whatever_the_runs_are_called(tmp_path):
+    write_model(tmp_path / "grid" / "drop-index", cv=0, edits=[("Level: 1e-05", "Level: 7")])
+    write_model(tmp_path / "grid" / "base", m=0.25)
+    found = matrix(tmp_path / "grid", catch="100%", years=1, replicates=2)
+    assert "may not have converged" in " ".join(found.attrs["notes"])
+    assert "NOT included for drop-index" in " ".join(found.attrs["included"])
+    assert "ach index" not in " ".join(found.attrs["included"])
+
+
+def test_a_studys_own_agreed_catches_are_stated(run, tmp_path):
+    study = ff.load_study(ff.new_study(tmp_path / "study.toml", source=run))
+    study = study.with_settings({"management.agreed_catches.run": [900, 800]})
+    assert "900, 800 t" in " ".join(matrix(study, catch=[0], years=3, replicates=2).attrs["included"])
+    with pytest.raises(ff.InputError, match=r"agreed_catches.*covers all"):
+        matrix(study, catch=[0], years=2, replicates=2)
+
+
+def test_a_stock_that_ends_earlier_is_projected_from_its_own_assessed_years(run, tmp_path):
+    early = write_model(tmp_path / "early", edits=[(f"End_year: {END}", f"End_year: {END - 4}")])
+    study = ff.load_study(ff.new_study(tmp_path / "study.toml", source=run))
+    study = study.with_settings({"operating_model.sources.early": str(early)})
+    study = attrs.evolve(study, procedures={"recent-catch": study.procedures["recent-catch"]})
+    found = matrix(study, stock="early", catch="100%", years=1, **CERTAIN)
+    assert found["catch"].item() == pytest.approx(Stock().history()[END - 4][2].sum(), rel=1e-5)
+    with pytest.raises(ff.InputError, match=f"assessed years are 1995 to {END - 4}"):
+        matrix(study, stock="early", recruitment=f"2010:{END}")
+
+
+def test_a_changed_file_beside_a_named_report_is_read_again(tmp_path):
+    report, options = write_model(tmp_path) / "Report.sso", {"catch": [1], "years": 1, "replicates": 2}
+    assert not matrix(report, **options).attrs["notes"]
+    (tmp_path / "starter.ss").write_text("-2 # retrospective year\n")
+    assert "retrospective" in " ".join(matrix(report, **options).attrs["notes"])
 
 
 def test_more_catch_is_never_better(run):

@@ -17,7 +17,7 @@ from fishframe.components.errors import InputError, require_known, within
 from fishframe.components.hcr import HCR, Advice, ManagerView
 from fishframe.components.operating_model import Outline
 from fishframe.components.uncertainty_method import UncertaintyMethod
-from fishframe.io.assessment_model import AssessmentModel, conditionings
+from fishframe.io.assessment_model import AssessmentModel, Conditioning, conditionings, recent_catch
 from fishframe.io.number_lists import parse_numbers
 from fishframe.io.results_file import with_provenance
 from fishframe.io.sources import References
@@ -88,6 +88,8 @@ def study_of(source: str | Path | Study, weights: str | Path | None, skip_unread
             weights={} if weights is None else {"the stock": Path(weights).absolute()},
             skip_unreadable=skip_unreadable,
         )
+        steps = conditionings(model)["the stock"].members[0].dynamics.steps_a_year
+        model = attrs.evolve(model, recent_years=model.recent_years * steps)
         placeholder = {"none": Procedure(rule=_Constant(kind_of_advice="effort", value=0.0))}
         study = Study(operating_model=model, procedures=placeholder, replicates=_DEFAULT_REPLICATES)
     if method == "point" and isinstance(study.operating_model, AssessmentModel):
@@ -123,22 +125,29 @@ def project(
     progress: bool,
 ) -> tuple[Source, xr.Dataset]:
     """The projections as a source of draws, and the run that they came from."""
+    if references.f != "f_msy":
+        raise InputError("must be f_msy for a projection.", "harvest reference")
     study = study.with_settings(changes) if changes else study
     with within("operating_model"):
         outline = study.operating_model.outline()
-    study = study.with_settings(_model_changes(outline, request))
+    assessed = conditionings(study.operating_model) if isinstance(study.operating_model, AssessmentModel) else {}
     if request.stock is None and len(outline.stocks) > 1:
         raise InputError(f"has several stocks. Choose one with --stock: {', '.join(outline.stocks)}.", source=name)
     stock = request.stock or outline.stocks[0]
     require_known("stock", [stock], outline.stocks, "--stock")
-    runs = conditionings(study.operating_model)[stock] if isinstance(study.operating_model, AssessmentModel) else None
+    runs = assessed.get(stock)
+    ends = {key: min(member.end_year for member in one.members) for key, one in assessed.items()}
+    study = study.with_settings(_model_changes(outline, request, min(ends.values(), default=outline.history[-1])))
     if request.method == "delta-mvln" and not (runs and all(member.status_error for member in runs.members)):
         raise InputError(
             "has no standard errors in some run, which delta-mvln needs. Leave out --method, or use point."
         )
     if request.each_run_once and not (runs and len(runs.members) > 1):
         raise InputError("is no grid of runs, which grid-mvln needs. Leave out --method.")
-    last_catch = study.operating_model.start([0], study.seed, 0).observable(stock, with_ages=False).catch[-1, 0]
+    if runs:
+        last_catch = recent_catch(runs.members, 1)
+    else:
+        last_catch = study.operating_model.start([0], study.seed, 0).observable(stock, with_ages=False).catch[-1, 0]
     last_catch = float(f"{last_catch:.6g}")
 
     action = "catch" if request.effort is None else "effort"
@@ -148,10 +157,13 @@ def project(
             set(_numbers(_DEFAULT_CATCHES if asked is None else asked, last_catch if action == "catch" else 1.0))
         )
     with within("--agreed"):
-        agreed = {} if request.agreed is None else {stock: tuple(_numbers(request.agreed, last_catch))}
+        agreed = dict(study.management.agreed_catches)
+        if request.agreed is not None:
+            agreed = {stock: tuple(_numbers(request.agreed, last_catch))}
     years = request.years or _DEFAULT_YEARS * (runs.members[0].dynamics.steps_a_year if runs else 1)
-    if len(agreed.get(stock, ())) >= years:
-        raise InputError(f"covers all the {years} projected years. Give more --years.", "--agreed")
+    if max(map(len, agreed.values()), default=0) >= years:
+        place = "management.agreed_catches" if request.agreed is None else "--agreed"
+        raise InputError(f"covers all the {years} projected years. Give more --years.", place)
 
     # A catch of one stock says nothing of the others, whose fleets keep their recent effort and do not choke it.
     def rules(value: float) -> dict[str, HCR]:
@@ -166,7 +178,7 @@ def project(
         years=years,
         seed=study.seed if request.seed is None else request.seed,
         replicates=len(runs.members) if runs and request.each_run_once else request.replicates or study.replicates,
-        management=Management(interval=years, data_lag=0, agreed_catches=agreed or study.management.agreed_catches),
+        management=Management(interval=years, data_lag=0, agreed_catches=agreed),
         procedures={repr(value): Procedure(rule=rules(value)) for value in values},
         scenarios={"base": Scenario()},
     )
@@ -177,16 +189,10 @@ def project(
         workers = 1
     results = gather(study, to_run, run_chunks(to_run, workers, progress))
     results = with_provenance(results, study, to_run)
-    notes, results = cautions(results), results.isel(scenario=0).sel(stock=stock)
-    included = [
-        sentence.removeprefix("the stock: ").replace("(the stock ", "(")
-        for sentence in to_run["base"].outline.assumptions
-        if not re.search(r"\b(index|indices)\b", sentence, re.IGNORECASE)  # a constant rule reads none
-    ]
-    included += [
-        f"The first {len(tacs)} years have agreed catches: {', '.join(f'{tac:,.10g}' for tac in tacs)} t."
-        for tacs in agreed.values()
-    ]
+    doubts = [f"{key}: {sentence}" for key, one in assessed.items() for sentence in one.warnings]
+    notes = [*cautions(results), *(sentence.removeprefix("the stock: ") for sentence in doubts)]
+    results = results.isel(scenario=0).sel(stock=stock)
+    included = _included(to_run["base"].outline, agreed, doubts)
     if action == "catch" and len(outline.stocks) > 1:
         included.append("The other stocks are fished at recent effort, and do not hold back the fleets on this one.")
     own_points = runs is None or any(member.own_f_msy for member in runs.members)
@@ -207,8 +213,24 @@ def project(
         notes=tuple(notes),
     )
     results.attrs |= {"models": len(set(results["model"].values)) if runs is None else len(runs.members)}
-    results.attrs |= {"action": action, "included": [sentence[0].upper() + sentence[1:] for sentence in included]}
+    results.attrs |= {"action": action, "included": included}
     return references.scaled(source), results.assign_coords(procedure=values)
+
+
+def _included(outline: Outline, agreed: Mapping[str, Sequence[float]], said_elsewhere: Sequence[str]) -> list[str]:
+    """What was assumed, but for the indices, which a constant rule does not read."""
+    on_indices = rf"({'|'.join(map(re.escape, outline.stocks))}): (each index|an index|indices)\b"
+    found = [
+        re.sub("^the stock: (.)", lambda first: first[1].upper(), sentence).replace("(the stock ", "(")
+        for sentence in outline.assumptions
+        if sentence not in said_elsewhere and not re.match(on_indices, sentence, re.IGNORECASE)
+    ]
+    for stock, tacs in agreed.items():
+        whose, listed = f" of {stock}" * (len(outline.stocks) > 1), ", ".join(f"{tac:,.10g}" for tac in tacs)
+        found += [f"The first {len(tacs)} years have agreed catches{whose}: {listed} t."] * bool(tacs)
+    if any(agreed.values()) and (others := [stock for stock in outline.stocks if stock not in agreed]):
+        found.append(f"In those years the recent catch is taken of {', '.join(others)}.")
+    return found
 
 
 def _numbers(given: Sequence[float] | str, whole: float) -> list[float]:
@@ -229,8 +251,10 @@ def _year_range(text: str, option: str, history: range) -> tuple[int, int]:
     return first, last
 
 
-def _model_changes(outline: Outline, request: Request) -> dict[str, Any]:
+def _model_changes(outline: Outline, request: Request, end_year: int) -> dict[str, Any]:
+    """`end_year` is the last that every stock's assessment has. Later recruits and catches may be assumed ones."""
     changes: dict[str, Any] = {}
+    assessed = range(outline.history.start, end_year + 1)
     if request.each_run_once:
         changes |= {"future_recruitment": "deterministic", "draw": "in-turn", "status_uncertainty": False}
     if request.recruitment in ("deterministic", "deviations"):
@@ -238,14 +262,14 @@ def _model_changes(outline: Outline, request: Request) -> dict[str, Any]:
     elif request.recruitment is not None:
         changes |= {
             "future_recruitment": "resampled",
-            "resampled_years": _year_range(request.recruitment, "--recruitment", outline.history),
+            "resampled_years": _year_range(request.recruitment, "--recruitment", assessed),
         }
     if request.each_run_once and changes["future_recruitment"] != "deterministic":
         raise InputError(
             "must be deterministic with this method, which takes one projection of each run.", "--recruitment"
         )
     if request.share_years is not None:
-        first, last = _year_range(request.share_years, "--share-years", outline.history)
+        first, last = _year_range(request.share_years, "--share-years", assessed)
         until = dict.fromkeys(outline.stocks, last)
         changes |= {"recent_years": last - first + 1, "recent_until": until}
     return {f"operating_model.{key}": value for key, value in changes.items()}
@@ -260,14 +284,16 @@ def _single_stock(study: Study) -> dict[str, str]:
 
 
 def _rows(
-    results: xr.Dataset, values: list[float], references: References, runs: Any, each_run_once: bool
+    results: xr.Dataset, values: list[float], references: References, runs: Conditioning | None, each_run_once: bool
 ) -> pd.DataFrame:
-    if references.f != "f_msy":
-        raise InputError("must be f_msy for a projection.", "harvest reference")
     unfished = results["ssb0"]
     if runs is not None:
-        virgin = {member.name: member.dynamics.virgin_ssb for member in runs.members}
-        unfished = unfished.copy(data=[virgin[model] for model in results["model"].values])
+        # Each replicate has its own R0, and `ssb0` is for the benchmark years' biology.
+        virgin = {member.name: member.dynamics for member in runs.members}
+        per_recruit = {
+            key: run.virgin_ssb / (run.future.biology.recruitment.r0 or np.nan) for key, run in virgin.items()
+        }
+        unfished = results["r0"] * [per_recruit[model] for model in results["model"].values]
 
     def part(prefix: str, one: xr.Dataset, catch: float) -> pd.DataFrame:
         stock = one[f"{prefix}ssb"] / unfished if references.biomass == "ssb0" else one[f"{prefix}ssb_ratio"]

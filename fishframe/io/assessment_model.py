@@ -17,8 +17,8 @@ from fishframe.io.run_folders import refusal
 from fishframe.io.sources import OpenSource, References
 from fishframe.population.assessed import BRIDGING_YEARS, Member, assemble
 from fishframe.population.fleets import EFFORT_RULES
-from fishframe.population.model import AgeStructuredModel, ProjectedModel
-from fishframe.population.replay import checks_of, replay
+from fishframe.population.model import AgeStructuredModel, ProjectedModel, each_model_once
+from fishframe.population.replay import check_of_history, checks_of, replay
 from fishframe.population.status_error import RAMP
 
 _Signature = tuple[tuple[str, int, int], ...]
@@ -29,10 +29,12 @@ class Conditioning(NamedTuple):
 
     members: list[Member]
     replays: list[dict[str, Any]]
+    warnings: list[str]
+    """What is doubtful about the runs themselves, and which were left out."""
     notes: list[str]
+    """What the runs have that the engine lacks."""
     stock_basis: str
     harvest_basis: str
-    last_catch: float
 
 
 @frozen(kw_only=True)
@@ -65,12 +67,13 @@ class AssessmentModel(ProjectedModel):
         return self._model.start(replicates, seed, years)
 
     def checks(self) -> Sequence[Check]:
-        return [
-            check
-            for stock, runs in conditionings(self).items()
-            for member, replayed in zip(runs.members, runs.replays, strict=True)
-            for check in checks_of(stock, member.name, replayed)
-        ]
+        years = range(self._model.first_year, self._model.last_year + 1)
+        ssb, found = np.array([year.ssb for year in each_model_once(self._model).history]), []
+        for p, (stock, runs) in enumerate(conditionings(self).items()):
+            for lane, (member, replayed) in enumerate(zip(runs.members, runs.replays, strict=True)):
+                found += checks_of(stock, member.name, replayed)
+                found.append(check_of_history(stock, member, years, ssb[:, p, lane]))
+        return found
 
     @cached_property
     def _model(self) -> AgeStructuredModel:
@@ -92,7 +95,8 @@ class AssessmentModel(ProjectedModel):
             sentences.append(
                 "current SSB and F are drawn from each run's own lognormal uncertainty, which is assumed to grow over "
                 f"the last {RAMP} years. Where a run gives no correlations, F is assumed to be as much too high as SSB "
-                "is too low. Uncertainty in MSY, growth, mortality and steepness is not included."
+                "is too low. The size of the stock, and MSY with it, is drawn from the run's uncertainty in MSY. "
+                "Uncertainty in growth, mortality, steepness and the strength of single year classes is not included."
             )
         if not self.status_uncertainty:
             sentences.append("uncertainty within a run is NOT included, because it was turned off.")
@@ -130,7 +134,46 @@ class AssessmentModel(ProjectedModel):
                 "each index keeps its selectivity and the spread and autocorrelation of its residuals. Its "
                 "catchability is fitted to its observed values, and a year's values become their geometric mean."
             )
-        return sentences + runs.notes
+        sentences += [
+            f"an index, {name}, is NOT reproduced: its residuals have a spread of {spread:.2g} here, and of "
+            f"{outline.indices[name].error.sigma:.2g} in the run. A rule that reads it cannot be judged."
+            for name, spread in misfit_indices(self).items()
+            if outline.indices[name].stock == stock
+        ]
+        steps = members[0].dynamics.steps_a_year
+        if self.recent_years % steps:
+            sentences.append(
+                f"recent_years is {self.recent_years} of the run's steps, of which a year has {steps}, so recent catch "
+                "and fleet shares do not count all parts of the year equally."
+            )
+        return [*runs.warnings, *sentences, *runs.notes]
+
+
+def misfit_indices(model: AssessmentModel) -> dict[str, float]:
+    """The indices that the engine's history fits clearly worse than the runs do, with its residuals' spread."""
+    history, found = each_model_once(model._model).history, {}
+    for name, index in model._model.indices.items():
+        seen = np.array([year.abundance[name] for year in history])[(index.first_year or 0) - model._model.first_year :]
+        published = np.array(index.published)[: len(seen), None]
+        if np.isfinite(published).sum() > 2:
+            residuals = np.log(published / np.maximum(seen[: len(published)], 1e-300))
+            if (spread := float(np.nanstd(residuals, axis=0, ddof=1).mean())) > 1.2 * index.error.sigma + 0.02:
+                found[name] = spread
+    return found
+
+
+def weighted_mean(members: Sequence[Member], values: Sequence[float]) -> float:
+    return float(np.average(values, weights=[member.weight for member in members]))
+
+
+def recent_catch(members: Sequence[Member], years: int) -> float:
+    """The dead catch in a step of the last assessed calendar years, as a mean over them and over the runs."""
+    end, means = min(member.end_year for member in members), []
+    for member in members:
+        run = member.dynamics
+        catch = np.sum([fleet.catch for fleet in run.fleets.values()], axis=(0, 2))[: end + 1 - run.years.start]
+        means.append(catch[-years * run.steps_a_year :].mean())
+    return weighted_mean(members, means)
 
 
 def conditionings(model: AssessmentModel) -> dict[str, Conditioning]:
@@ -166,7 +209,7 @@ def _signature(path: Path | None) -> _Signature:
     """Changes when any of the files does."""
     if path is None or not path.exists():
         return ()
-    beside = path.rglob("*") if path.is_dir() else [path]
+    beside = path.rglob("*") if path.is_dir() else path.parent.glob("*")
     return tuple(
         sorted(
             (str(one), one.stat().st_size, one.stat().st_mtime_ns)
@@ -177,7 +220,7 @@ def _signature(path: Path | None) -> _Signature:
 
 
 def _is_input(file: Path, source: Path) -> bool:
-    return file == source or bool({".sso", ".cor", ".ss_new"} & {suffix.lower() for suffix in file.suffixes})
+    return file == source or bool({".sso", ".cor", ".ss", ".ss_new"} & {suffix.lower() for suffix in file.suffixes})
 
 
 @lru_cache(maxsize=8)
@@ -188,37 +231,35 @@ def _conditioning(
     if opened.table is not None:
         raise opened.table.error("is a table of results, which has no dynamics to project. Give the assessment's runs.")
     source = opened.source(References.parse("ssb_msy", "f_msy"), weights, with_errors=False)
-    members, replays, notes, errors = [], [], list(source.notes), []
+    members, replays, errors = [], [], []
+    warnings, notes = list(source.notes), list[str]()
     for name, weight in source.models["weight"][source.models["weight"] > 0].items():
         run = opened.models[str(name)]
         try:
             member = Member(name=str(name), dynamics=run.dynamics(), end_year=run.end_year, weight=float(weight))
+            replays.append(replay(member))
         except InputError as error:
             errors.append(error)
-            notes.append(f"Left out: {error}")
+            warnings.append(f"Left out: {error}")
             continue
-        replays.append(replay(member))
-        members.append(
-            attrs.evolve(member, status_error=_status_error(run), own_f_msy=not replays[-1]["uses_run_f_msy"])
-        )
+        members.append(attrs.evolve(member, own_f_msy=not replays[-1]["uses_run_f_msy"], **_errors(run)))
         notes += member.dynamics.assumptions
     if errors and not (skip_unreadable and members):
         raise refusal(errors, len(errors) + len(members))
-    return Conditioning(
-        members, replays, list(dict.fromkeys(notes)), source.stock_basis, source.harvest_basis, source.last_catch
-    )
+    warnings, notes = list(dict.fromkeys(warnings)), list(dict.fromkeys(notes))
+    return Conditioning(members, replays, warnings, notes, source.stock_basis, source.harvest_basis)
 
 
-def _status_error(run: Assessment) -> tuple[float, float, float] | None:
-    """The last year's errors. Without correlations, F is assumed to be as much too high as SSB is too low."""
-    status = run.status("ssb_msy", "f_msy", with_errors=True)
+def _errors(run: Assessment) -> dict[str, Any]:
+    """MSY's and the last year's. Without correlations, F is assumed to be as much too high as SSB is too low."""
+    status, summary = run.status("ssb_msy", "f_msy", with_errors=True), run.summary()
     at = status.years.tolist().index(run.end_year)
     found = np.array([status.sd_log_stock[at], status.sd_log_harvest[at], status.corr_log[at]])
     if np.isnan(found[0]):
-        summary = run.summary()
         error = dict(zip(summary["years"], summary.get("ssb_se", ()), strict=False)).get(run.end_year, np.nan)
         found[0] = np.sqrt(np.log1p((error / summary["ssb"][summary["years"].index(run.end_year)]) ** 2))
     if not found[0] > 0:
-        return None
+        return {}
     sd_stock, sd_harvest, correlation = np.where(np.isnan(found), [found[0], found[0], -1.0], found).tolist()
-    return sd_stock, sd_harvest, correlation
+    sd_msy = np.sqrt(np.log1p(np.divide(summary.get("msy_se", 0.0), summary["msy"]) ** 2))
+    return {"status_error": (sd_stock, sd_harvest, correlation), "msy_error": float(np.nan_to_num(sd_msy))}

@@ -8,21 +8,23 @@ import numpy as np
 import tomli_w
 
 from fishframe.components.sampling import Index
-from fishframe.io.assessment_model import AssessmentModel, conditionings
+from fishframe.io.assessment_model import AssessmentModel, conditionings, misfit_indices, recent_catch, weighted_mean
 
 
 def study_for(source: str | Path, file: Path) -> str:
     """The text of a study that will be saved as `file`. Its rules' values come from the assessment's own figures."""
-    path = Path(source).absolute()
-    name = (path if path.is_dir() else path.parent).resolve().name
+    # Links are followed on both sides, as the system will when it meets a ".." in the relative path.
+    path = Path(source).resolve() if Path(source).is_dir() else Path(source).parent.resolve() / Path(source).name
+    name = (path if path.is_dir() else path.parent).name
     stock = re.sub(r"[^\w-]+", "-", name).strip("-") or "stock"
     model = AssessmentModel(sources={stock: path})
     outline, runs = model.outline(), conditionings(model)[stock]
     steps = runs.members[0].dynamics.steps_a_year
-    recent = float(model.start([0], 1, 0).recent_catch(stock)[0])
-    msy = float(np.median([replayed["msy"] for replayed in runs.replays]))
+    recent = recent_catch(runs.members, model.recent_years)
+    msy = weighted_mean(runs.members, [replayed["msy"] for replayed in runs.replays])
+    whole_years = f"recent_years = {model.recent_years * steps}  # in the same steps\n" * (steps > 1)
     try:
-        where = Path(os.path.relpath(path, file.absolute().parent))
+        where = Path(os.path.relpath(path, file.parent.resolve()))
     except ValueError:  # on another drive
         where = path
 
@@ -47,12 +49,12 @@ advice_lag = {steps}
 [operating_model]
 type = "assessment"
 sources = {{ {_quoted(stock)} = {_quoted(where.as_posix())} }}  # relative to this file
-
+{whole_years}
 [procedures.recent-catch]
 description = "The mean catch of the last three assessed years, whatever happens."
 rule = {{ type = "constant-catch", tac = {_round(recent)} }}
 
-[procedures.cautious-catch]
+[procedures.near-msy]
 description = "80% of MSY, whatever happens."
 rule = {{ type = "constant-catch", tac = {_round(0.8 * msy)} }}
 
@@ -62,16 +64,20 @@ estimator = {{ type = "perfect-knowledge" }}
 rule = {{ type = "hockey-stick", f_target = 0.8 }}
 limits = {{ max_increase = 0.25, max_decrease = 0.25 }}
 """
-    if usable := {
-        key: index for key, index in outline.indices.items() if _has_no_gap(index, outline.history, 2 * steps)
-    }:
+    misfits = misfit_indices(model)
+    fitting = {key: index for key, index in outline.indices.items() if key not in misfits}
+    if usable := {key: index for key, index in fitting.items() if _has_no_gap(index, outline.history, 2 * steps)}:
         key, index = min(usable.items(), key=lambda item: item[1].error.sigma)
-        run = runs.members[0].dynamics
-        ssb = run.ssb[runs.members[0].end_year - run.years.start]
-        level = np.exp(np.nanmean(np.log(index.published[-5 * steps :]))) * runs.replays[0]["ssb_msy"] / ssb
+        # The index and the status must be of the same years, or a trend would shift the level.
+        last = (index.first_year or outline.history.start) + len(index.published) - 1
+        logs = [
+            np.log(np.mean(replayed["ssb"][: last + 1 - replayed["years"][0]][-5 * steps :]) / replayed["ssb_msy"])
+            for replayed in runs.replays
+        ]
+        level = np.exp(np.nanmean(np.log(index.published[-5 * steps :])) - weighted_mean(runs.members, logs))
         text += f"""
 # Of the indices without a recent gap, this has the smallest residuals. Its reference level is a rough guess at its
-# value at SSBmsy: its recent mean, over the last year's SSB/SSBmsy.
+# value at SSBmsy: its mean in its last five years, over their SSB/SSBmsy.
 [procedures.index]
 description = "Steps of 10% that steer an index towards a reference level."
 rule = {{ type = "index-based", index = {_quoted(key)}, reference = {_round(level)}, step = 0.1, years = {2 * steps} }}

@@ -15,6 +15,7 @@ from fishframe.components.selectivity import Selectivity
 from fishframe.components.stock import Biology, Stock
 from fishframe.population.fleets import QuotaFleet
 from fishframe.population.model import AgeStructuredModel
+from fishframe.population.status_error import BiologyOfUncertainSize
 
 BRIDGING_YEARS = 3
 """A stock whose assessment ends before another's takes the mean catch of this many last years until then."""
@@ -29,6 +30,7 @@ class Member:
     end_year: int
     weight: float = 1.0
     status_error: tuple[float, float, float] | None = None
+    msy_error: float = 0.0
     own_f_msy: bool = False
     """Whether Fmsy is the peak of our yield curve, and not the run's F."""
     with_forecast: bool = False
@@ -40,7 +42,7 @@ class Member:
 
 
 @frozen(kw_only=True, eq=False)
-class _AssessedBiology(Biology):
+class _AssessedBiology(BiologyOfUncertainSize):
     """Carries along what the run's fleets need, so that each model of a grid is fished with its own."""
 
     member: Member
@@ -72,7 +74,8 @@ class _AssessedStock(Stock):
         known = slice(years.start - run.years.start, years.stop - run.years.start)
         curve = run.future.biology.recruitment
         # Only the last deviation matters, as the one from which an autocorrelated series runs on.
-        on_curve = (curve.r0 or 0) * curve.curve(run.ssb[known][-1:], np.array(run.virgin_ssb))[0]
+        parents = run.ssb[max(known.stop - 1 - (run.future.biology.recruitment_lag or 0), 0)]
+        on_curve = (curve.r0 or 0) * curve.curve(np.array([parents]), np.array(run.virgin_ssb))[0]
         last = float(np.clip(np.log(run.recruits[known][-1] / on_curve), -20, 20)) if curve.autocorrelation else 0.0
         deviations = [last * (year == years[-1]) for year in self.history]
         recruitment = attrs.evolve(curve, deviations=tuple(deviations))
@@ -82,6 +85,7 @@ class _AssessedStock(Stock):
             initial_numbers=np.pad(run.numbers[known.start], [(0, spare), (0, 0), (0, 0)]),
             known_recruits=run.recruits[known].tolist(),
             status_error=member.status_error,
+            msy_error=member.msy_error,
             past={year: version(run.by_year[year]) for year in years},
             benchmark=version(run.benchmark, recruitment=recruitment),
             reference_f=None if member.own_f_msy else run.f_msy,
@@ -149,6 +153,10 @@ def assemble(
             if list(member.dynamics.fleets) != list(members[0].dynamics.fleets):
                 cause = f'the runs "{members[0].name}" and "{member.name}" have different fleets, so they are no grid.'
                 raise InputError(cause, f"sources.{stock}")
+            for name, own in member.dynamics.fleets.items():
+                if own.area != members[0].dynamics.fleets[name].area:
+                    cause = f'the runs "{members[0].name}" and "{member.name}" have "{name}" in different areas.'
+                    raise InputError(f"{cause} Project them apart.", f"sources.{stock}")
         for name, index in members[0].dynamics.indices.items():
             same = [member.dynamics.indices.get(name) for member in members]
             skip = max(start - (index.first_year or start), 0)

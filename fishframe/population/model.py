@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-import attrs
 import numpy as np
 from attrs import frozen
 
@@ -228,8 +227,7 @@ class AgeStructuredModel(ProjectedModel):
                 pool, (np.moveaxis(picks, -1, 0) * len(pool)).astype(int), 0
             )
         if any(one.status_error for one in models):
-            history = with_status_error(model.engine, model.history, np.array(draws("status", 2)))
-            model = attrs.evolve(model, history=history, known_msy=model.msy)
+            model = with_status_error(model, np.array(draws("status", 2)))
         return model
 
     @cached_property

@@ -27,24 +27,32 @@ class Recruiting:
         r0, ssb0 = (np.array([getattr(curve, name) or 0.0 for curve in curves]) for name in ("r0", "ssb0"))
         self.r0: Array = r0 + ssb0 / ssb_per_recruit
         self.ssb0: Array = self.r0 * ssb_per_recruit
+        self._curve_ssb0 = self.ssb0
+        self._size: Array | float = 1.0
         at_ssb0 = self.expected(self.ssb0) / self.r0
         worst = np.abs(at_ssb0 - 1).argmax()
         if not abs(at_ssb0[worst] - 1) < 1e-6:
             cause = f"gives {at_ssb0[worst]:.4g} R0 at SSB0 ({self.ssb0[worst]:.6g} t), where it must give R0."
             raise InputError(f"{cause} A hinge must be at most SSB0.", "recruitment")
 
+    def scaled(self, size: Array) -> "Recruiting":
+        """For a stock that is `size` times as large, by replicate, and otherwise the same."""
+        other = copy.copy(self)
+        other.r0, other.ssb0, other._size = self.r0 * size, self.ssb0 * size, self._size * size
+        return other
+
     def expected(self, ssb: Array, r0_multiplier: float = 1.0) -> Array:
         """Recruits on the curve. A change in R0 moves SSB0 with it, and keeps steepness."""
-        relative = np.empty_like(ssb)
+        relative, unscaled = np.empty_like(ssb), ssb / (r0_multiplier * self._size)
         for lanes, curve in self._groups:
-            relative[lanes] = curve.curve(ssb[lanes] / r0_multiplier, self.ssb0[lanes])
+            relative[lanes] = curve.curve(unscaled[lanes], self._curve_ssb0[lanes])
         return r0_multiplier * self.r0 * np.maximum(relative, _FEWEST_RECRUITS)
 
     def equilibrium(self, ssb_per_recruit: Array) -> Array:
         """The recruits at which the stock settles."""
         spr, relative = ssb_per_recruit / self.ssb_per_recruit, np.empty_like(self.r0)
         for lanes, curve in self._groups:
-            relative[lanes] = curve.equilibrium(spr[lanes], self.ssb0[lanes])
+            relative[lanes] = curve.equilibrium(spr[lanes], self._curve_ssb0[lanes])
         return self.r0 * relative
 
     def deviations(self, draws: Array) -> Array:

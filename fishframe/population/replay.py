@@ -5,6 +5,8 @@ from typing import Any
 import attrs
 import numpy as np
 
+from fishframe.components.arrays import Array
+from fishframe.components.errors import InputError
 from fishframe.components.operating_model import Check
 from fishframe.population.assessed import Member, assemble
 from fishframe.population.model import each_model_once
@@ -23,7 +25,13 @@ def replay(member: Member, max_f: float = 20.0) -> dict[str, Any]:
     first = max(member.end_year - steps, run.years.start)
     alone = attrs.evolve(member, weight=1.0, status_error=None, own_f_msy=False, with_forecast=True)
     model = attrs.evolve(assemble({"stock": [alone]}, {}, first_year=first, max_f=max_f), indices={})
-    conditioned = each_model_once(model)
+    try:
+        conditioned = each_model_once(model)
+    except InputError as error:
+        where = error.place.removeprefix("stocks.stock").lstrip(".")
+        raise InputError(
+            f"cannot be projected: {f'{where}: ' * bool(where)}{error.cause}", source=member.name
+        ) from None
     ours = {
         name: np.array([getattr(year, name)[0, 0] for year in conditioned.history]) for name in ("ssb", "catch", "f")
     }
@@ -85,6 +93,19 @@ def checks_of(stock: str, model: str, replayed: dict[str, Any]) -> list[Check]:
         )
         for name, (ours, theirs, most) in pairs.items()
     ]
+
+
+def check_of_history(stock: str, member: Member, years: range, ssb: Array) -> Check:
+    """A projection starts from all of history, and not from the replay's last years. `ssb` is ours in `years`."""
+    return Check(
+        stock=stock,
+        model=member.name,
+        quantity="Last SSB, from the first year",
+        rebuilt=float(ssb[member.end_year - years.start]),
+        published=float(member.dynamics.ssb[member.end_year - member.dynamics.years.start]),
+        fitted=False,
+        tolerance=SERIES_TOLERANCE,
+    )
 
 
 def fails(check: Check) -> bool:

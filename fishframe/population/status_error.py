@@ -1,32 +1,44 @@
-"""An assessment's uncertainty about current status, as a different end to history in each replicate."""
-
-from collections.abc import Sequence
+"""An assessment's uncertainty about current status and MSY, as a different history in each replicate."""
 
 import attrs
 import numpy as np
+from attrs import frozen
 
-from fishframe.components.arrays import Array
+from fishframe.components.arrays import Array, divide
 from fishframe.components.distribution import MOST_CORRELATION
+from fishframe.components.stock import Biology
 from fishframe.population.annals import Annal
-from fishframe.population.engine import Engine
+from fishframe.population.conditioned import Conditioned
 
 RAMP = 10
-"""Years over which the error grows, since an assessment is least sure of its last years."""
+"""Years over which the error in status grows, since an assessment is least sure of its last years."""
 
 
-def with_status_error(engine: Engine, history: Sequence[Annal], draws: Array) -> list[Annal]:
+@frozen(kw_only=True, eq=False)
+class BiologyOfUncertainSize(Biology):
+    msy_error: float = 0.0
+    """The standard deviation of log MSY. It goes with `status_error`."""
+
+
+def with_status_error(model: Conditioned, draws: Array) -> Conditioned:
     """Scale each stock's numbers and F by a bivariate lognormal. `draws` is standard normal, [stock, 2, replicate].
 
     Catches stay as they were. The last year's status then has the spread that `Biology.status_error` gives.
+
+    An error in MSY scales the whole stock: its numbers in all years, R0 and SSBmsy too. The catch is known, and is
+    about MSY (SSB/SSBmsy) (F/Fmsy), so MSY is high in the replicates where the product of those ratios is low.
     """
-    errors = [[model.status_error or (0.0, 0.0, 0.0) for model in one.models] for one in engine.populations]
-    sd_numbers, sd_f, rho = np.moveaxis(np.array(errors), -1, 0)
+    engine = model.engine
+    errors = [[_errors(biology) for biology in one.models] for one in engine.populations]
+    sd_numbers, sd_f, rho, sd_size = np.moveaxis(np.array(errors), -1, 0)
     rho = np.clip(rho, -MOST_CORRELATION, MOST_CORRELATION)
     log_numbers, log_f = sd_numbers * draws[:, 0], sd_f * (rho * draws[:, 0] + np.sqrt(1 - rho**2) * draws[:, 1])
+    sd_product = np.sqrt(sd_numbers**2 + sd_f**2 + 2 * rho * sd_numbers * sd_f)
+    size = np.exp(-sd_size * divide(log_numbers + log_f, sd_product))
     stock_of_cell = np.repeat(np.arange(len(errors)), [np.prod(one.shape[:-1]) for one in engine.populations])
 
     def scaled(year: Annal, share: float) -> Annal:
-        numbers, f, surveys = np.exp(share * log_numbers), np.exp(share * log_f), engine.fishery.surveys
+        numbers, f, surveys = size * np.exp(share * log_numbers), np.exp(share * log_f), engine.fishery.surveys
         return attrs.evolve(
             year,
             next_numbers=year.next_numbers * numbers[stock_of_cell],
@@ -38,5 +50,17 @@ def with_status_error(engine: Engine, history: Sequence[Annal], draws: Array) ->
             link_f=year.link_f * f[engine.stock_of],
         )
 
-    shares = 1 - np.arange(len(history))[::-1] / RAMP
-    return [scaled(year, share) if share > 0 else year for year, share in zip(history, shares, strict=True)]
+    shares = np.maximum(1 - np.arange(len(model.history))[::-1] / RAMP, 0.0)
+    return attrs.evolve(
+        model,
+        history=[scaled(year, share) for year, share in zip(model.history, shares, strict=True)],
+        recruiting=[one.scaled(own) for one, own in zip(model.recruiting, size, strict=True)],
+        known_recruits=model.known_recruits * size,
+        known_msy=model.msy._replace(msy=model.msy.msy * size, ssb=model.msy.ssb * size),
+    )
+
+
+def _errors(biology: Biology) -> tuple[float, ...]:
+    if biology.status_error is None:
+        return 0.0, 0.0, 0.0, 0.0
+    return *biology.status_error, biology.msy_error if isinstance(biology, BiologyOfUncertainSize) else 0.0

@@ -41,18 +41,20 @@ class Translator:
         self._refuse_what_is_not_modelled()
 
         self.f, self.catch = self.tables.time_series("F"), self.tables.time_series("dead(B)")
-        self.all_fleets = fleets.fleet_list(self.report)
+        self.all_fleets = fleets.with_spawning_indices(self.tables, fleets.fleet_list(self.report))
         self.fishing = [fleet for fleet in self.all_fleets if fleet.number in self.f]
         # The years for which the report has everything; version 3.24 may stop its tables before its forecast does.
         last = min(max(self.tables.numbers), max(self.f[self.fishing[0].number]), max(run.derived.series("SSB")))
         self.years = range(run.start_year, max(last, run.end_year) + 1)
         self.steps_a_year = 4 if run.start_year < 1000 and self.step > 0.99 else round(1 / self.step)
-        self.indices, on_indices = fleets.indices(self.tables, self.all_fleets, durations, self.steps_a_year)
-        self.notes += on_indices
 
         unfished = self.tables.numbers[run.start_year - 2].sum(axis=(0, 1, 2))
         self.first_age = int((unfished > 0).argmax())
         self.ages = slice(self.first_age, None)
+
+        spawning = self._constants["spawning_season"], self._constants["spawning_time"]
+        self.indices, on_indices = fleets.indices(self.tables, self.all_fleets, durations, self.steps_a_year, spawning)
+        self.notes += on_indices
 
     def dynamics(self) -> ff.Dynamics:
         run, tables, derived = self.run, self.tables, self.run.derived
@@ -99,7 +101,7 @@ class Translator:
             msy=derived["Dead_Catch_MSY"].value,
             msy_is_proxy=ratios.msy_proxy(self.report, derived) is not None,
             steps_a_year=self.steps_a_year,
-            assumptions=tuple(self.notes),
+            assumptions=tuple(dict.fromkeys(self.notes)),
         )
 
     def _defined(self, label: str, default: str) -> str:
@@ -208,14 +210,15 @@ class Translator:
     def _fecundity(self, year: int) -> Array:
         """The Fecund rows of this year, if with the run's own numbers they give its own SSB; else those that do.
 
-        SS3 prints rows that it did not use for some years, around the start of the forecast above all. A forecast
-        year for which no rows are right takes the last assessed year's.
+        SS3 prints zeros, or rows that it did not use, for some years, around the start of the forecast above all. A
+        forecast year for which no rows are right takes the last assessed year's.
         """
         tables, season = self.tables, self._constants["spawning_season"] - 1
         females = np.array([morph.sex == 1 for morph in tables.morphs])[:, None]
         years = (year, year - 1, year + 1, self.run.start_year, tables.benchmark_year)
         printed = [tables.selex("Fecund", "NA", one) for one in years]
         options = [rows[season] * females for rows in (*printed, tables.empirical_fecundity(year)) if rows is not None]
+        options = [rows for rows in options if rows.any()]
         if not options:
             raise self.report.error("has no Fecund rows.", "AGE_SELEX")
         if year in self.years:
@@ -223,6 +226,11 @@ class Translator:
             right = [rows for rows in options if abs((fish * rows).sum() - ssb) <= 1e-4 * ssb]
             if right and not self._constants["spawning_time"]:
                 return np.broadcast_to(right[0], tables.shape)
+            if year == self.run.end_year + 1 and not self._constants["spawning_time"]:
+                self.notes.append(
+                    "The report lacks the fecundity of its own forecast, so the last assessed year's is assumed. If "
+                    "the run has empirical weights, put its wtatage.ss_new beside it."
+                )
         return (
             self._fecundity(self.run.end_year)
             if year > self.run.end_year

@@ -8,7 +8,7 @@ import numpy as np
 from fishframe import Index, ObservationError, read_text
 from fishframe_ss3.files import files_named, number
 from fishframe_ss3.report import Report
-from fishframe_ss3.tables import Array, Tables
+from fishframe_ss3.tables import Array, Tables, latest
 
 _SPAWNING_BIOMASS = 30
 _STILL_RUNNING = 5
@@ -85,21 +85,46 @@ def benchmark_mix(tables: Tables, fleets: list[int]) -> Array | None:
     return None
 
 
+def with_spawning_indices(tables: Tables, fleets: list[FleetInfo]) -> list[FleetInfo]:
+    """Version 3.24 marks an index of SSB by a selectivity pattern that it does not report, so its values must tell."""
+
+    def sees_ssb(fleet: FleetInfo) -> bool:
+        rows = _index_rows(tables, fleet)
+        seen = [number(row.get("Vuln_bio", "nan")) for row in rows]
+        ssb = [tables.run.derived[f"SSB_{row['Yr']}"].value for row in rows]
+        return len(rows) > 2 and np.allclose(seen, ssb, rtol=1e-4, atol=0)
+
+    return [fleet._replace(survey_units=_SPAWNING_BIOMASS) if sees_ssb(fleet) else fleet for fleet in fleets]
+
+
+def _index_rows(tables: Tables, fleet: FleetInfo) -> list[dict[str, str]]:
+    """The values that the run was fitted to."""
+    rows = tables.index_rows.get(fleet.number, [])
+    return [row for row in rows if number(row.get("Use", "1")) > 0 and int(row["Yr"]) <= tables.run.end_year]
+
+
+def _catchabilities(tables: Tables, fleet: FleetInfo) -> dict[int, Array]:
+    """By year, as a multiple of the last; empty if the run's catchability is constant."""
+    logs: dict[int, list[float]] = {}
+    for row in _index_rows(tables, fleet):
+        if (q := number(row.get("Calc_Q", "nan"))) > 0:
+            logs.setdefault(int(row["Yr"]), []).append(np.log(q))
+    found = {year: np.exp(np.mean(own) - np.mean(logs[max(logs)])) for year, own in logs.items()}
+    return {} if np.allclose(list(found.values()), 1, rtol=1e-4) else found
+
+
 def indices(
-    tables: Tables, fleets: list[FleetInfo], lengths: Array, steps_a_year: int
+    tables: Tables, fleets: list[FleetInfo], lengths: Array, steps_a_year: int, spawning: tuple[int, float]
 ) -> tuple[dict[str, Index], list[str]]:
     """The indices that can be carried on, with their residuals' spread and autocorrelation; and notes on the rest.
 
-    An index with several values a year becomes their geometric mean.
+    An index with several values a year becomes their geometric mean. `spawning` is a season and a share of it.
     """
-    header, rows = tables.rows("INDEX_2", "Fleet")
     found: dict[str, Index] = {}
     ended: dict[str, Index] = {}
     other = []
     for fleet in fleets:
-        own = [dict(zip(header, cells, strict=False)) for cells in rows if int(cells[0]) == fleet.number]
-        used = [row for row in own if number(row.get("Use", "1")) > 0 and int(row["Yr"]) <= tables.run.end_year]
-        if not used:
+        if not (used := _index_rows(tables, fleet)):
             continue
         years, observed, expected = np.array([[number(row[name]) for row in used] for name in ("Yr", "Obs", "Exp")])
         if (
@@ -121,13 +146,13 @@ def indices(
             if np.isfinite(pairs).sum() > 2 and np.nanmean(centred**2) > 0
             else 0.0
         )
-        season, into_season = _timing(used, lengths)
+        season, into_season = spawning if fleet.survey_units == _SPAWNING_BIOMASS else _timing(used, lengths)
         index = Index(
             stock="",
             units="numbers" if fleet.survey_units == 0 else "biomass",
             areas=() if fleet.survey_units == _SPAWNING_BIOMASS else (f"area {fleet.area}",),
             season=season,
-            into_season=into_season,
+            into_season=max(into_season, 1e-9),  # at exactly 0, it would take the stock's weights and not its own
             error=ObservationError(
                 sigma=min(float(np.nanstd(residuals, ddof=1)), 3.0), autocorrelation=float(np.clip(rho, -0.95, 0.95))
             ),
@@ -138,10 +163,18 @@ def indices(
     notes = [f"Indices that have ended are not carried on: {', '.join(ended)}."] if ended else []
     if other:
         notes.append(f"Indices that are short, or not of numbers or biomass, are not carried on: {', '.join(other)}.")
+    if varying := [fleet.name for fleet in fleets if fleet.name in found and _catchabilities(tables, fleet)]:
+        notes.append(f"Indices whose catchability varies over time keep their last value of it: {', '.join(varying)}.")
     return found, notes
 
 
 def index_gear(tables: Tables, fleet: FleetInfo, year: int, fecundity: Array) -> tuple[Array, Array]:
+    """Its selectivity carries any change in catchability, so that one factor scales it to its values in all years."""
+    selected, weight = _seeing_gear(tables, fleet, year, fecundity)
+    return selected * latest(q, year) if (q := _catchabilities(tables, fleet)) else selected, weight
+
+
+def _seeing_gear(tables: Tables, fleet: FleetInfo, year: int, fecundity: Array) -> tuple[Array, Array]:
     if fleet.survey_units == _SPAWNING_BIOMASS:
         return np.ones(tables.shape), fecundity
     if tables.selex_years("Asel2", fleet.number):
@@ -182,5 +215,4 @@ def _timing(rows: list[dict[str, str]], lengths: Array) -> tuple[int | None, flo
         return None, 0.0
     season = int(rows[-1]["Seas"])
     into_year = number(rows[-1].get("Time") or rows[-1].get("Yr.frac") or rows[-1]["Yr.S"]) % 1
-    # Never exactly 0, at which the index would take the stock's weights and not its own.
-    return season, float(np.clip((into_year - lengths[: season - 1].sum()) / lengths[season - 1], 1e-9, 1))
+    return season, float(np.clip((into_year - lengths[: season - 1].sum()) / lengths[season - 1], 0, 1))

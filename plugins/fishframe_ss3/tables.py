@@ -213,6 +213,15 @@ class Tables:
             moves[season - 1, morphs, :, source - 1, target - 1] = _floats(cells[6 : 6 + self.ages])
         return np.asarray(moves + np.eye(self.areas) * (moves.sum(axis=-1, keepdims=True) == 0))
 
+    @cached_property
+    def index_rows(self) -> dict[int, list[dict[str, str]]]:
+        """INDEX_2's rows by fleet."""
+        header, rows = self.rows("INDEX_2", "Fleet")
+        found: dict[int, list[dict[str, str]]] = {}
+        for cells in rows:
+            found.setdefault(int(cells[0]), []).append(dict(zip(header, cells, strict=False)))
+        return found
+
     def time_series(self, column: str) -> dict[int, dict[int, Array]]:
         """A column that each fleet has: by fleet and year, [area, season]."""
         fleets = {
