@@ -1,5 +1,6 @@
 # The public names. __init__.py reads this file, and imports each name when it is first used.
 
+from ._jobs.fit import fit as fit
 from ._jobs.plugins import list_plugins as list_plugins
 from ._jobs.status import inspect as inspect
 from ._jobs.status import k2sm as k2sm
@@ -21,6 +22,8 @@ from .components.errors import ResultWarning as ResultWarning
 from .components.estimation_model import Estimate as Estimate
 from .components.estimation_model import EstimationModel as EstimationModel
 from .components.estimation_model import Observations as Observations
+from .components.fit import Fit as Fit
+from .components.fit import Series as Series
 from .components.fleet import Allowance as Allowance
 from .components.fleet import Fleet as Fleet
 from .components.fleet import Metier as Metier
@@ -32,6 +35,7 @@ from .components.operating_model import Check as Check
 from .components.operating_model import OperatingModel as OperatingModel
 from .components.operating_model import Outline as Outline
 from .components.operating_model import Simulation as Simulation
+from .components.randomness import normal_draws as normal_draws
 from .components.recruitment import Recruitment as Recruitment
 from .components.sampling import Index as Index
 from .components.sampling import ObservationError as ObservationError
@@ -43,6 +47,7 @@ from .components.stock import Morph as Morph
 from .components.stock import Stock as Stock
 from .components.uncertainty_method import UncertaintyMethod as UncertaintyMethod
 from .io.assessment_model import AssessmentModel as AssessmentModel
+from .io.series import read_series as read_series
 from .io.text import read_text as read_text
 from .mse.limits import Limits as Limits
 from .mse.perfect_knowledge import PerfectKnowledge as PerfectKnowledge

@@ -3,6 +3,7 @@
 from fishframe.components.metric import Metric
 from fishframe.components.settings import Component
 from fishframe.io.assessment_model import AssessmentModel
+from fishframe.io.fit_file import FitReader
 from fishframe.mse.metrics import METRICS
 from fishframe.mse.perfect_knowledge import PerfectKnowledge
 from fishframe.population.fleets import QuotaFleet
@@ -18,6 +19,7 @@ def fishframe_components() -> dict[str, type[Component]]:
     return {
         "age-structured": AgeStructuredModel,
         "assessment": AssessmentModel,
+        "fit": FitReader,
         "tables": TableStock,
         "life-history": LifeHistoryStock,
         "grid": StockGrid,

@@ -16,7 +16,9 @@ from fishframe_tuna.tropical.published import FLEET_STOCKS, SPECIES, series, tab
 
 @pytest.fixture(scope="module")
 def results():
-    return ff.run("tropical-tuna", replicates=16, workers=1)
+    return ff.run(
+        "tropical-tuna", procedures=["pseudo-constant-catch", "index", "perfect-0.8"], replicates=16, workers=1
+    )
 
 
 @pytest.fixture(scope="module")

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import attrs
 import pandas as pd
 import xarray as xr
 from attrs import frozen
@@ -17,10 +18,12 @@ from fishframe.advice.track import Track
 from fishframe.components.errors import InputError, ResultWarning, within
 from fishframe.components.settings import setting
 from fishframe.components.uncertainty_method import UncertaintyMethod
+from fishframe.io.fit_file import StoredFit
 from fishframe.io.number_lists import parse_numbers
 from fishframe.io.sources import OpenSource, References
 from fishframe.io.study_file import is_study
 from fishframe.mse.parallel import require_workers
+from fishframe.mse.procedure import Procedure
 from fishframe.mse.study import Study
 from fishframe.population.assessed import Member
 from fishframe.population.replay import checks_of, fails
@@ -192,10 +195,17 @@ def k2sm(
             seed=seed,
             method=projection.method_of(asked),
         )
-        study = projection.study_of(source, weights, skip_unreadable, request.method)
+        stored = _stored_fit(opened)
+        if stored is None:
+            study = projection.study_of(source, weights, skip_unreadable, request.method)
+        else:
+            study = projection.study_of(_study_of(stored, request.method), weights, skip_unreadable, request.method)
         name = study.name if isinstance(source, Study) else str(source)
         with within(source=name):
             estimates, run = projection.project(name, study, request, references, of_model, workers, progress)
+        if stored is not None:
+            basis = estimates.stock_basis.replace("SSB", stored.biomass_symbol)
+            estimates = attrs.evolve(estimates, stock_basis=basis, notes=(*stored.notes, *estimates.notes))
         methods = {
             request.method: build(find("uncertainty-method", "grid-mvln" if request.each_run_once else "point"), {})
         }
@@ -216,6 +226,17 @@ def k2sm(
         }
         status_reports.write_k2sm(result, by_year, about, Path(out), workers, progress)
     return result
+
+
+def _stored_fit(opened: OpenSource | None) -> StoredFit | None:
+    runs = list(opened.models.values()) if opened else []
+    return runs[0] if len(runs) == 1 and isinstance(runs[0], StoredFit) else None
+
+
+def _study_of(stored: StoredFit, method: str) -> Study:
+    placeholder = {"none": Procedure(rule=projection._Constant(kind_of_advice="effort", value=0.0))}
+    study = Study(operating_model=stored.operating_model(), procedures=placeholder, replicates=500)
+    return study.with_settings({"operating_model.status_uncertainty": False}) if method == "point" else study
 
 
 def _replays(opened: OpenSource, notes: list[str]) -> list[dict[str, Any]]:

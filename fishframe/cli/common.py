@@ -17,14 +17,15 @@ Changes = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting by its dotted name.")
 ]
 Source = Annotated[
-    str, typer.Argument(metavar="SOURCE", help="A Stock Synthesis run, a folder of runs, a table, or example-grid.")
+    str,
+    typer.Argument(metavar="SOURCE", help="A Stock Synthesis run, a folder of runs, a table, a fit, or example-grid."),
 ]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write a report, tables and figures here.")]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="Seed of the random numbers.")]
 Weights = Annotated[Path | None, typer.Option(metavar="FILE", help="Weights by model, or by level of each axis.")]
 StockReference = Annotated[str, typer.Option(metavar="POINT", help='What SSB is set against, such as "0.2 ssb0".')]
 HarvestReference = Annotated[str, typer.Option(metavar="POINT", help="What F is set against: f_msy, f_spr or f_btgt.")]
-SkipUnreadable = Annotated[bool, typer.Option("--skip-unreadable", help="Leave out a grid's unreadable runs.")]
+SkipUnreadable = Annotated[bool, typer.Option("--skip-unreadable", help="Leave out unusable runs of a grid.")]
 
 
 def names(option: str | None) -> list[str] | None:

@@ -2,7 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from typing import ClassVar, TypeVar
+from pathlib import Path
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from attrs import field, frozen
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 from fishframe.components.arrays import Array, Flags
 from fishframe.components.errors import InputError, unknown
+from fishframe.components.fit import Fit
 from fishframe.components.settings import Component
 
 Part = TypeVar("Part")
@@ -108,3 +110,12 @@ class EstimationModel(Component, ABC):
     @abstractmethod
     def estimate(self, observations: Observations, year: int, previous: Estimate | None) -> Estimate:
         """Estimate every replicate's status at the start of `year`. `previous` is its own last estimate."""
+
+    def fit(self, data: Path, peel: int = 0) -> Fit:
+        """For `fishframe fit`: assess a user's data, without their last `peel` years."""
+        raise InputError("this estimator works only inside a study, and cannot be fitted to data.")
+
+    @classmethod
+    def settings_in(cls, data: Path) -> dict[str, Any]:
+        """Settings that come with a user's data. `--set` overrules them."""
+        return {}

@@ -8,12 +8,14 @@ import matplotlib.style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from fishframe.report import comparisons, status_figures, trajectories
+from fishframe.report import comparisons, fit_figures, status_figures, trajectories
 from fishframe.report.style import SETTINGS
 
 _DRAWINGS: dict[str, Callable[..., Figure]] = {
     "bands": trajectories.bands,
     "kobe_shares": trajectories.kobe_shares,
+    "estimates": trajectories.estimates,
+    "fit": fit_figures.fit,
     "trade_offs": comparisons.trade_offs,
     "chokes": comparisons.chokes,
     "conditioning": comparisons.conditioning,

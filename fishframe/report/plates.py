@@ -1,6 +1,7 @@
 """Which figures a report has, and the few numbers that each is drawn from. Drawing happens in the workers."""
 
 import re
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ import xarray as xr
 from fishframe.report.scores import first_defined
 from fishframe.report.summaries import trajectory
 
-KINDS = ("trade-offs", "ssb", "f", "catch", "kobe", "choke", "conditioning")
+KINDS = ("trade-offs", "ssb", "f", "catch", "estimates", "kobe", "choke", "conditioning")
 _SINGLE_REPLICATES = 3
 
 
@@ -31,7 +32,7 @@ def scenario_plates(results: xr.Dataset, position: int, tables: dict[str, pd.Dat
     scores, kobe, choke = (tables[name][tables[name]["scenario"] == scenario] for name in ("metrics", "kobe", "choke"))
     stocks, procedures = one["stock"].values.tolist(), one["procedure"].values.tolist()
 
-    plates = _trade_offs(one, scores, tag) + _trajectories(one, tag)
+    plates = _trade_offs(one, scores, tag) + _trajectories(one, tag) + _estimates(one, tag)
     shares = kobe["share"].to_numpy().reshape(len(procedures), len(stocks), one.sizes["year"], -1)
     caption = "The share of replicates in each quadrant of the Kobe plot, year by year."
     if one.sizes["replicate"] > 1:
@@ -65,6 +66,34 @@ def _trade_offs(one: xr.Dataset, scores: pd.DataFrame, tag: str) -> list[Plate]:
     caption = "What each procedure gives up for its catch. Points are means; lines span the middle 90% of replicates."
     arguments = (scores, across[0], against, labels, shares)
     return [Plate(f"trade-offs-{tag}", "Trade-offs", caption, "trade_offs", arguments)]
+
+
+def _estimates(one: xr.Dataset, tag: str) -> list[Plate]:
+    has_estimates = one["estimated_b_ratio"].notnull() | one["fit_failed"]
+    one = one.isel(procedure=has_estimates.any(["stock", "replicate", "year"]).values)
+    if not one.sizes["procedure"]:
+        return []
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # years without an estimate
+        truth, estimated = (
+            np.moveaxis(np.nanpercentile(one[name].values, [5, 50, 95], axis=2), 0, 2)
+            for name in ("ssb_ratio", "estimated_b_ratio")
+        )
+    failed, fitted = (one[name].sum(["replicate", "year"]).values for name in ("fit_failed", "fitted"))
+    counts = np.vectorize("{:,} of {:,} fits failed".format)(failed, fitted)
+    caption = (
+        "Each estimate is for the first year of its advice. The truth is SSB/SSBmsy, whereas an estimator without ages "
+        "aims at exploitable biomass. After a failed fit the previous advice stands."
+    )
+    arguments = (
+        one["stock"].values.tolist(),
+        one["procedure"].values.tolist(),
+        one["year"].values,
+        truth,
+        estimated,
+        counts,
+    )
+    return [Plate(f"estimates-{tag}", "Estimated against true status", caption, "estimates", arguments)]
 
 
 def _trajectories(one: xr.Dataset, tag: str) -> list[Plate]:

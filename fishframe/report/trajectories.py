@@ -90,3 +90,29 @@ def kobe_shares(stocks: Sequence[str], procedures: Sequence[str], years: Array, 
     for row in grid:
         row[0].yaxis.set_major_formatter(PercentFormatter(1))
     return figure
+
+
+def estimates(
+    stocks: Sequence[str], procedures: Sequence[str], years: Array, truth: Array, estimated: Array, failed: Array
+) -> Figure:
+    """`truth` and `estimated` are percentiles (5, 50, 95), [procedure, stock, line, year]; `failed` is text."""
+    colour = "#b34700"
+    legend: list[tuple[Artist, str]] = [
+        (Line2D([], [], color=INK, linewidth=2), "True median"),
+        (Patch(color=OUTER_BAND), "True, middle 90%"),
+        (Line2D([], [], color=colour, marker="o", markersize=4, linewidth=1), "Estimated, median and middle 90%"),
+    ]
+    figure, grid = panels(len(stocks), procedures, legend)
+    for s, row in enumerate(grid):
+        for p, axes in enumerate(row):
+            axes.fill_between(years, truth[p, s, 0], truth[p, s, 2], color=OUTER_BAND, linewidth=0)
+            axes.plot(years, truth[p, s, 1], color=INK, linewidth=2)
+            axes.axhline(1, color="black", linewidth=1, linestyle="--")
+            axes.vlines(years, estimated[p, s, 0], estimated[p, s, 2], color=colour, linewidth=1)
+            axes.plot(years, estimated[p, s, 1], "o", color=colour, markersize=4, clip_on=False)
+            axes.text(0.02, 0.97, failed[p, s], transform=axes.transAxes, va="top", fontsize=8)
+    tops = np.nan_to_num([truth, estimated]).max(axis=(0, 1, 3, 4)).clip(min=1)
+    by_year(
+        grid, np.array([years[0] - 1, years[-1] + 1]), [f"{stock}\nB/Bmsy" for stock in stocks], (1.2 * tops).tolist()
+    )
+    return figure

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import attrs
+
 from fishframe import AgeStructuredModel, Fleet, Index, Metier, ObservationError, QuotaFleet
 from fishframe_tuna.tropical.biology import TunaStock
 from fishframe_tuna.tropical.catches import METIERS, metier_catches
@@ -59,6 +61,8 @@ def assemble(fits: Mapping[str, Fit], effort_rule: str = "minimum", index_sigma:
         for stock in fits
         for row in table("indices", stock)
     }
+    if "SKJ_buoy" in indices:  # no values of the purse seiners' index are published
+        indices["SKJ_purse_seine"] = attrs.evolve(indices["SKJ_buoy"], first_year=1991, published=(), scale_only=False)
     return AgeStructuredModel(
         first_year=FIRST_YEAR,
         last_year=LAST_YEAR,

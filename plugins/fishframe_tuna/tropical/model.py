@@ -55,7 +55,8 @@ class TropicalTuna(OperatingModel):
             "as in the specification, and not the catches since reported.",
             f"Index error is assumed to have a standard deviation of {self.index_sigma:g}, with the published "
             "autocorrelation. The longline indices are the published ones up to the last assessed year. The skipjack "
-            "buoy index is simulated throughout, and scaled to its published level in 2012-2016 and 2018-2020.",
+            "buoy index is simulated throughout, and scaled to its published level in 2012-2016 and 2018-2020. "
+            "Its purse-seine index is simulated from 1991 with the same selectivity, and with no effort creep.",
             f'Fleets settle conflicting quotas by the "{self.effort_rule}" effort rule.',
         )
 

@@ -1,0 +1,50 @@
+"""`fishframe fit`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import fishframe
+from fishframe.cli import common
+
+
+def fit(
+    model: Annotated[str, typer.Argument(metavar="MODEL", help="An estimation model, such as spict.")],
+    data: Annotated[Path, typer.Argument(metavar="DATA", help="A table of year, catch and indices, or a folder.")],
+    retrospective: Annotated[int, typer.Option(metavar="N", help="Fit again without the last 1 to N years.")] = 0,
+    changes: common.Changes = None,
+    out: common.Out = None,
+    as_json: common.Json = False,
+) -> None:
+    """Fit an assessment model to data. Exits with 1 if it does not converge."""
+    from fishframe.io.study_file import parse_overrides
+    from fishframe.report.fit_report import fit_tables
+
+    settings = parse_overrides(changes or ())
+    result = fishframe.fit(model, data, retrospective=retrospective, settings=settings, out=out, progress=True)
+    if as_json:
+        last = result.isel(status_year=-1)
+        printed = {"model": model, "years": result["year"].values.tolist()}
+        printed |= {name: result[name].values.tolist() for name in ("converged", "objective", "biomass")}
+        printed["reference_points"] = {name: result[name].item() for name in result.attrs["reference_points"]}
+        printed["status"] = {"year": last["status_year"].item()} | {
+            str(name): last[name].item() for name in result if result[name].dims == ("status_year",)
+        }
+        printed["advice"] = {str(k)[7:]: result[k].item() for k in result if str(k).startswith("advice_")}
+        if "mohns_rho" in result:
+            printed["mohns_rho"] = result["mohns_rho"].to_series().to_dict()
+        common.print_json(
+            printed
+            | {key: result.attrs[key] for key in ("stock_basis", "harvest_basis", "assumptions")}
+            | {"warnings": result.attrs["notes"]}
+        )
+    else:
+        for table in fit_tables(result):
+            common.print_table(*table)
+        for sentence in result.attrs["assumptions"]:
+            print(f"- {sentence}")
+        if out is not None:
+            print(f"Report: {out / 'report.html'}")
+    if not result["converged"]:
+        raise typer.Exit(1)

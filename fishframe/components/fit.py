@@ -1,0 +1,58 @@
+"""An assessment that fishframe fits itself: the data that go in, and what comes out."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+from attrs import field, frozen
+from numpy.typing import NDArray
+
+from fishframe.components.arrays import Array
+from fishframe.components.assessment import Status
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from fishframe.components.operating_model import OperatingModel
+
+
+@frozen(kw_only=True, eq=False)
+class Series:
+    """The catches, or one index. It holds only known values, which are above zero and in order of time."""
+
+    name: str
+    time: Array
+    """In years: when a catch starts to be taken, or an index is observed."""
+    value: Array
+    duration: Array
+    """Years that each value covers; 0 for an index."""
+    relative_error: Array
+    """Multiplies the series' standard deviation."""
+
+
+@frozen(kw_only=True, eq=False)
+class Fit:
+    """One stock's fitted history."""
+
+    converged: bool
+    objective: float
+    years: NDArray[np.int64]
+    biomass: Array
+    """At the start of each of `years`."""
+    sd_log_biomass: Array
+    status: Status
+    """Up to the last year of data."""
+    last_catch: float
+    reference_points: Mapping[str, float]
+    parameters: "pd.DataFrame"
+    """Columns: parameter, estimate, sd_log, prior_median, prior_sd_log."""
+    series: "pd.DataFrame"
+    """Columns: series, time, observed, predicted, sd_log."""
+    production: "pd.DataFrame | None" = None
+    """Columns: biomass, surplus."""
+    advice: Mapping[str, float] = field(factory=dict)
+    operating_model: "OperatingModel | None" = None
+    """What projects it. It must be registered, since it is stored by its settings."""
+    assumptions: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    """Warnings, which go wherever its numbers do."""

@@ -1,0 +1,114 @@
+"""The result of `fit` as tables, and the folder that it writes."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fishframe._version import VERSION
+from fishframe.components.errors import InputError
+from fishframe.io.fit_file import FILE_NAME
+from fishframe.io.folder import staged
+from fishframe.io.tables import write_csv
+from fishframe.report.plates import Plate
+from fishframe.report.rendering import draw_plates, render
+from fishframe.report.status_tables import Table
+
+Z95 = 1.959964
+_MARK = "fit"
+_TABLES = ("fitted-biomass", "fitted-status", "fitted-parameters", "fitted-series", "fitted-peels")
+_CAPTIONS = {
+    "status": ("Status", ""),
+    "series": ("Catch and indices", "Bars are 95% intervals of the observation error."),
+    "residuals": (
+        "Residuals",
+        "ln(observed / predicted) over its standard deviation. They are from the states given all the data, and so "
+        "are smaller than residuals of forecasts would be.",
+    ),
+    "production": ("Production", "Points are each year's catch against the biomass at its start."),
+    "priors": ("Priors and estimates", "An estimate that lies on its prior has learnt little from the data."),
+    "peels": ("Retrospective", "Each line ends where its data do. A peel that did not converge is dotted."),
+}
+
+
+def require_writable(folder: Path, data: Path) -> None:
+    """An earlier fit may be replaced. No other report may, and no input."""
+    page = folder / "report.html"
+    if page.is_file() and f'name="fishframe" content="{_MARK}"'.encode() not in page.read_bytes():
+        raise InputError("holds another kind of report. Choose another folder with --out.", source=str(folder))
+    if data.resolve() in [(folder / f"{name}.csv").resolve() for name in _TABLES]:
+        raise InputError(f"holds the input {data.name}, which would be replaced. Choose another.", source=str(folder))
+
+
+def fit_tables(result: xr.Dataset) -> list[Table]:
+    """The main figures, and then the parameters."""
+
+    def figure(value: float) -> str:
+        return "" if np.isnan(value) else f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+
+    def row(name: str, value: float, sd: float) -> list[str]:
+        return [name, figure(value), *(figure(value * np.exp(z * min(sd, 100))) for z in (-Z95, Z95))]
+
+    last = result.isel(status_year=-1)
+    rows = [
+        row(
+            f"{result.attrs[f'{name}_basis']} in {last['status_year'].item()}",
+            last[name].item(),
+            last[f"sd_log_{name}"].item(),
+        )
+        for name in ("stock", "harvest")
+    ]
+    if "advice_tac" in result:
+        year, f, percentile = (result[f"advice_{name}"].item() for name in ("year", "f", "percentile"))
+        rows.append(
+            row(f"TAC for {year} at F = {f:.3g}, percentile {percentile:g}", result["advice_tac"].item(), np.nan)
+        )
+    if "mohns_rho" in result:
+        rows += [
+            [f"Mohn's rho of {result.attrs[f'{name}_basis']}", "" if np.isnan(rho) else f"{rho:+.3f}", "", ""]
+            for name, rho in result["mohns_rho"].to_series().items()
+        ]
+    rows.append(["Objective", f"{result['objective'].item():.4f}", "", ""])
+    parameters = [
+        [*row(str(name), estimate, sd), figure(median), figure(prior_sd)]
+        for name, estimate, sd, median, prior_sd in _frame(result, "parameter").itertuples(index=False)
+    ]
+    headings, flag = ["", "estimate", "2.5%", "97.5%"], "" if result["converged"] else " (NOT converged)"
+    return [
+        Table(f"The fit{flag}", headings, rows),
+        Table(f"Parameters{flag}", [*headings, "prior median", "prior sd of log"], parameters),
+    ]
+
+
+def write_fit(result: xr.Dataset, stored: str, folder: Path, progress: bool) -> None:
+    lacking = {"production": "level" not in result.dims, "peels": "peel" not in result.dims}
+    lacking["priors"] = bool(result["parameter_prior_median"].isnull().all())
+    plates = [
+        Plate(f"fit-{name}", *words, "fit", (name, result))
+        for name, words in _CAPTIONS.items()
+        if not lacking.get(name)
+    ]
+    frames = [_frame(result, dim) for dim in ("year", "status_year", "parameter", "observation")]
+    if "peel" in result.dims:
+        peels = result[["peel_stock", "peel_harvest", "peel_converged"]].to_dataframe().dropna().reset_index()
+        frames.append(peels.rename(columns={"status_year": "year"}))
+    outdated = [folder / "fitted-peels.csv"]
+    outdated += [folder / "figures" / f"fit-{name}.{end}" for name in _CAPTIONS for end in ("svg", "png")]
+    main, parameters = fit_tables(result)
+    assumptions = Table("Assumptions", [""], [[sentence] for sentence in result.attrs["assumptions"]])
+    with staged(folder, outdated if (folder / FILE_NAME).exists() else []) as scratch:
+        (scratch / FILE_NAME).write_bytes(stored.encode())
+        figures = draw_plates(plates, scratch, 1, progress)
+        for name, frame in zip(_TABLES, frames, strict=False):
+            write_csv(frame.assign(converged=result["converged"].item()), scratch / f"{name}.csv")
+        values = {"source": result.attrs["source"], "notes": result.attrs["notes"], "version": VERSION, "about": ""}
+        values |= {"before": [main], "plates": plates, "after": [parameters, assumptions]}
+        page = render("status.html", figures, title=f"A fit of {result.attrs['model']}", fingerprint=_MARK, **values)
+        (scratch / "report.html").write_bytes(page.encode())
+
+
+def _frame(result: xr.Dataset, dim: str) -> pd.DataFrame:
+    table = result[[name for name in result if result[name].dims == (dim,)]].to_dataframe()
+    table = table.reset_index(drop=dim == "observation").rename(columns={"status_year": "year"})
+    return table.rename(columns=lambda name: name.removeprefix("parameter_").removeprefix("series_"))
