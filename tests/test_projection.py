@@ -56,6 +56,12 @@ def test_resampled_recruits_are_those_of_the_chosen_years(run):
     assert found["stock"][0, -1] == pytest.approx(ssb / ff.inspect(run)["ssb_msy"][0], rel=1e-3)
 
 
+def test_the_recruitment_asked_for_replaces_a_studys_own(run):
+    resampled = {"operating_model.future_recruitment": "resampled", "operating_model.resampled_years": [2000, 2003]}
+    options = {"effort": [1], "years": 6, **CERTAIN}
+    assert_allclose(matrix(run, settings=resampled, **options)["stock"], matrix(run, **options)["stock"])
+
+
 def test_current_status_has_the_runs_uncertainty(run, tmp_path):
     options = {"effort": [0], "years": 1, "recruitment": "deterministic", "replicates": 2000, "workers": 1}
     median = matrix(run, **options | CERTAIN)["stock"].item()
@@ -168,6 +174,8 @@ def test_a_study_is_a_source_too(tmp_path):
         ({"recruitment": "1950:2000"}, "--recruitment.*1995 to 2020"),
         ({"share_years": "1950:2000"}, "--share-years.*1995 to 2020"),
         ({"method": "grid-mvln"}, "no grid"),
+        ({"method": "point", "settings": {"operating_model.status_uncertainty": True}}, "contradicts"),
+        ({"method": "delta-mvln", "settings": {"operating_model.status_uncertainty": False}}, "contradicts"),
     ],
 )
 def test_bad_options_are_named(run, options, words):

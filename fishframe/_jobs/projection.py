@@ -136,14 +136,18 @@ def project(
     stock = request.stock or outline.stocks[0]
     require_known("stock", [stock], outline.stocks, "--stock")
     runs = assessed.get(stock)
+    if request.each_run_once and not (runs and len(runs.members) > 1):
+        raise InputError("is no grid of runs, which grid-mvln needs. Leave out --method.")
+    uncertain = getattr(study.operating_model, "status_uncertainty", None)
+    if (request.method, uncertain) in (("point", True), ("delta-mvln", False)):
+        cause = f"is {str(uncertain).lower()}, which --method {request.method} contradicts. Leave out one of them."
+        raise InputError(cause, "operating_model.status_uncertainty")
     ends = {key: min(member.end_year for member in one.members) for key, one in assessed.items()}
     study = study.with_settings(_model_changes(outline, request, min(ends.values(), default=outline.history[-1])))
     if request.method == "delta-mvln" and not (runs and all(member.status_error for member in runs.members)):
         raise InputError(
             "has no standard errors in some run, which delta-mvln needs. Leave out --method, or use point."
         )
-    if request.each_run_once and not (runs and len(runs.members) > 1):
-        raise InputError("is no grid of runs, which grid-mvln needs. Leave out --method.")
     if runs:
         last_catch = recent_catch(runs.members, 1)
     else:
@@ -256,9 +260,10 @@ def _model_changes(outline: Outline, request: Request, end_year: int) -> dict[st
     changes: dict[str, Any] = {}
     assessed = range(outline.history.start, end_year + 1)
     if request.each_run_once:
-        changes |= {"future_recruitment": "deterministic", "draw": "in-turn", "status_uncertainty": False}
+        changes |= {"draw": "in-turn", "status_uncertainty": False}
+        changes |= {"future_recruitment": "deterministic", "resampled_years": ()}
     if request.recruitment in ("deterministic", "deviations"):
-        changes |= {"future_recruitment": request.recruitment.replace("deviations", "curve")}
+        changes |= {"future_recruitment": request.recruitment.replace("deviations", "curve"), "resampled_years": ()}
     elif request.recruitment is not None:
         changes |= {
             "future_recruitment": "resampled",

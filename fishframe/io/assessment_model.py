@@ -84,10 +84,13 @@ class AssessmentModel(ProjectedModel):
     def _assumptions(self, stock: str, outline: Outline) -> list[str]:
         runs = conditionings(self)[stock]
         count, members = len(runs.members), runs.members
+        drawn = " Each replicate draws one run, by its weight."
+        if self.draw == "in-turn":
+            drawn = " Replicates take the runs in turn."
         sentences = [
             f"growth, mortality, selectivity and history are those of {count} assessment run{'s' * (count > 1)}, "
             "at their point estimates. In the future they are as in each run's first forecast year."
-            + " Each replicate draws one run, by its weight."
+            + drawn
             * (count > 1)
         ]
         lacking = [member.name for member in members if not member.status_error]
