@@ -18,7 +18,9 @@ from fishframe.cli import main
 def scratch(tmp_path_factory):
     before = Path.cwd()
     os.chdir(tmp_path_factory.mktemp("manual"))
-    write_model = runpy.run_path(str(Path(__file__).parent.parent / "tests" / "ss3_model.py"))["write_model"]
+    tests = Path(__file__).parent.parent / "tests"
+    runpy.run_path(str(tests / "spict_data.py"))["write_table"](Path("my-data.csv"))
+    write_model = runpy.run_path(str(tests / "ss3_model.py"))["write_model"]
     write_model(Path("my-run"))
     write_model(Path("other-run"), m=0.2)
     yield

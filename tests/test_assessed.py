@@ -121,6 +121,12 @@ def test_what_is_approximated_is_named(tmp_path, label, words):
     assert words in " ".join(ff.inspect(write_model(tmp_path, parameters={label: 1}), replay=True).attrs["notes"])
 
 
+def test_a_doubt_about_the_run_is_a_warning_of_its_study(tmp_path):
+    write_model(tmp_path / "run", edits=[("1e-05 is_final", "25 is_final")])
+    with pytest.warns(ff.ResultWarning, match="may not have converged"):
+        study_of(tmp_path, "sources = { cod = 'run' }")
+
+
 def test_a_study_from_a_run_works_as_it_is_written(run, cli):
     assert cli("new", "study", "mine.toml", "--from", run)[0] == 0
     code, out, _ = cli("run", "mine.toml", "--replicates", 3, "--workers", 1, "--json")

@@ -74,7 +74,9 @@ def test_report_makes_the_same_page_from_the_results_alone(cli, copy):
     )
     assert Path("again/report.html").read_bytes() == (copy / "report.html").read_bytes()
     assert sorted(path.name for path in Path("again/figures").iterdir()) == sorted(
-        f"{kind}-1-base.{ending}" for kind in ("trade-offs", "ssb", "f", "catch", "kobe") for ending in ("svg", "png")
+        f"{kind}-1-base.{ending}"
+        for kind in ("trade-offs", "ssb", "f", "catch", "estimates", "kobe")
+        for ending in ("svg", "png")
     )
 
 

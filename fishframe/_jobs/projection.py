@@ -15,7 +15,7 @@ from fishframe._jobs.study import load_study
 from fishframe.advice.source import SPREAD, Source
 from fishframe.components.errors import InputError, require_known, within
 from fishframe.components.hcr import HCR, Advice, ManagerView
-from fishframe.components.operating_model import Outline
+from fishframe.components.operating_model import OperatingModel, Outline
 from fishframe.components.uncertainty_method import UncertaintyMethod
 from fishframe.io.assessment_model import AssessmentModel, Conditioning, conditionings, recent_catch
 from fishframe.io.number_lists import parse_numbers
@@ -76,23 +76,26 @@ def method_of(asked: Sequence[str | UncertaintyMethod]) -> str:
     return names[0] if names else "projection"
 
 
-def study_of(source: str | Path | Study, weights: str | Path | None, skip_unreadable: bool, method: str) -> Study:
+def study_of(
+    source: str | Path | Study | OperatingModel, weights: str | Path | None, skip_unreadable: bool, method: str
+) -> Study:
     """The study itself, or one of an assessment. Only its operating model will be used."""
-    if isinstance(source, Study) or is_study(source):
-        if weights is not None:
-            raise InputError("does not apply to a study, which gives its own.", "--weights")
-        study = source if isinstance(source, Study) else load_study(source)
-    else:
+    if isinstance(source, str | Path) and not is_study(source):
         model = AssessmentModel(
             sources={"the stock": Path(source).absolute()},
             weights={} if weights is None else {"the stock": Path(weights).absolute()},
             skip_unreadable=skip_unreadable,
         )
         steps = conditionings(model)["the stock"].members[0].dynamics.steps_a_year
-        model = attrs.evolve(model, recent_years=model.recent_years * steps)
+        source = attrs.evolve(model, recent_years=model.recent_years * steps)
+    elif weights is not None:
+        raise InputError("applies only to a grid of runs.", "--weights")
+    if isinstance(source, OperatingModel):
         placeholder = {"none": Procedure(rule=_Constant(kind_of_advice="effort", value=0.0))}
-        study = Study(operating_model=model, procedures=placeholder, replicates=_DEFAULT_REPLICATES)
-    if method == "point" and isinstance(study.operating_model, AssessmentModel):
+        study = Study(operating_model=source, procedures=placeholder, replicates=_DEFAULT_REPLICATES)
+    else:
+        study = source if isinstance(source, Study) else load_study(source)
+    if method == "point" and hasattr(study.operating_model, "status_uncertainty"):
         return study.with_settings({"operating_model.status_uncertainty": False})
     return study
 
@@ -138,13 +141,17 @@ def project(
     runs = assessed.get(stock)
     if request.each_run_once and not (runs and len(runs.members) > 1):
         raise InputError("is no grid of runs, which grid-mvln needs. Leave out --method.")
+    if request.each_run_once and request.replicates:
+        raise InputError("does not apply to grid-mvln, which takes one projection of each run.", "--replicates")
     uncertain = getattr(study.operating_model, "status_uncertainty", None)
     if (request.method, uncertain) in (("point", True), ("delta-mvln", False)):
         cause = f"is {str(uncertain).lower()}, which --method {request.method} contradicts. Leave out one of them."
         raise InputError(cause, "operating_model.status_uncertainty")
     ends = {key: min(member.end_year for member in one.members) for key, one in assessed.items()}
-    study = study.with_settings(_model_changes(outline, request, min(ends.values(), default=outline.history[-1])))
-    if request.method == "delta-mvln" and not (runs and all(member.status_error for member in runs.members)):
+    study = study.with_settings(
+        _model_changes(study.operating_model, outline, request, min(ends.values(), default=outline.history[-1]))
+    )
+    if request.method == "delta-mvln" and not (all(one.status_error for one in runs.members) if runs else uncertain):
         raise InputError(
             "has no standard errors in some run, which delta-mvln needs. Leave out --method, or use point."
         )
@@ -193,10 +200,9 @@ def project(
         workers = 1
     results = gather(study, to_run, run_chunks(to_run, workers, progress))
     results = with_provenance(results, study, to_run)
-    doubts = [f"{key}: {sentence}" for key, one in assessed.items() for sentence in one.warnings]
-    notes = [*cautions(results), *(sentence.removeprefix("the stock: ") for sentence in doubts)]
+    notes = [sentence.removeprefix("the stock: ") for sentence in cautions(results)]
     results = results.isel(scenario=0).sel(stock=stock)
-    included = _included(to_run["base"].outline, agreed, doubts)
+    included = _included(to_run["base"].outline, agreed)
     if action == "catch" and len(outline.stocks) > 1:
         included.append("The other stocks are fished at recent effort, and do not hold back the fleets on this one.")
     own_points = runs is None or any(member.own_f_msy for member in runs.members)
@@ -221,13 +227,13 @@ def project(
     return references.scaled(source), results.assign_coords(procedure=values)
 
 
-def _included(outline: Outline, agreed: Mapping[str, Sequence[float]], said_elsewhere: Sequence[str]) -> list[str]:
+def _included(outline: Outline, agreed: Mapping[str, Sequence[float]]) -> list[str]:
     """What was assumed, but for the indices, which a constant rule does not read."""
     on_indices = rf"({'|'.join(map(re.escape, outline.stocks))}): (each index|an index|indices)\b"
     found = [
         re.sub("^the stock: (.)", lambda first: first[1].upper(), sentence).replace("(the stock ", "(")
         for sentence in outline.assumptions
-        if sentence not in said_elsewhere and not re.match(on_indices, sentence, re.IGNORECASE)
+        if not re.match(on_indices, sentence, re.IGNORECASE)
     ]
     for stock, tacs in agreed.items():
         whose, listed = f" of {stock}" * (len(outline.stocks) > 1), ", ".join(f"{tac:,.10g}" for tac in tacs)
@@ -255,7 +261,7 @@ def _year_range(text: str, option: str, history: range) -> tuple[int, int]:
     return first, last
 
 
-def _model_changes(outline: Outline, request: Request, end_year: int) -> dict[str, Any]:
+def _model_changes(model: OperatingModel, outline: Outline, request: Request, end_year: int) -> dict[str, Any]:
     """`end_year` is the last that every stock's assessment has. Later recruits and catches may be assumed ones."""
     changes: dict[str, Any] = {}
     assessed = range(outline.history.start, end_year + 1)
@@ -277,6 +283,9 @@ def _model_changes(outline: Outline, request: Request, end_year: int) -> dict[st
         first, last = _year_range(request.share_years, "--share-years", assessed)
         until = dict.fromkeys(outline.stocks, last)
         changes |= {"recent_years": last - first + 1, "recent_until": until}
+    for key, option in (("resampled_years", "--recruitment"), ("recent_until", "--share-years")):
+        if not hasattr(model, key) and changes.pop(key, None):
+            raise InputError("takes years only for a model with ages and fleets.", option)
     return {f"operating_model.{key}": value for key, value in changes.items()}
 
 

@@ -23,7 +23,6 @@ from fishframe.io.number_lists import parse_numbers
 from fishframe.io.sources import OpenSource, References
 from fishframe.io.study_file import is_study
 from fishframe.mse.parallel import require_workers
-from fishframe.mse.procedure import Procedure
 from fishframe.mse.study import Study
 from fishframe.population.assessed import Member
 from fishframe.population.replay import checks_of, fails
@@ -196,10 +195,9 @@ def k2sm(
             method=projection.method_of(asked),
         )
         stored = _stored_fit(opened)
-        if stored is None:
-            study = projection.study_of(source, weights, skip_unreadable, request.method)
-        else:
-            study = projection.study_of(_study_of(stored, request.method), weights, skip_unreadable, request.method)
+        study = projection.study_of(
+            stored.operating_model() if stored else source, weights, skip_unreadable, request.method
+        )
         name = study.name if isinstance(source, Study) else str(source)
         with within(source=name):
             estimates, run = projection.project(name, study, request, references, of_model, workers, progress)
@@ -231,12 +229,6 @@ def k2sm(
 def _stored_fit(opened: OpenSource | None) -> StoredFit | None:
     runs = list(opened.models.values()) if opened else []
     return runs[0] if len(runs) == 1 and isinstance(runs[0], StoredFit) else None
-
-
-def _study_of(stored: StoredFit, method: str) -> Study:
-    placeholder = {"none": Procedure(rule=projection._Constant(kind_of_advice="effort", value=0.0))}
-    study = Study(operating_model=stored.operating_model(), procedures=placeholder, replicates=500)
-    return study.with_settings({"operating_model.status_uncertainty": False}) if method == "point" else study
 
 
 def _replays(opened: OpenSource, notes: list[str]) -> list[dict[str, Any]]:

@@ -30,6 +30,8 @@ class Outline:
     """None if the model has no ages."""
     assumptions: tuple[str, ...] = ()
     """Sentences for the report: what a reader must know was assumed."""
+    warnings: tuple[str, ...] = ()
+    """Reasons to doubt the model. They head every result."""
 
 
 @frozen(kw_only=True)

@@ -61,7 +61,8 @@ class AssessmentModel(ProjectedModel):
     def outline(self) -> Outline:
         outline = self._model.outline()
         own = [f"{stock}: {sentence}" for stock in self.sources for sentence in self._assumptions(stock, outline)]
-        return attrs.evolve(outline, assumptions=(*own, *outline.assumptions))
+        doubts = [f"{stock}: {sentence}" for stock, runs in conditionings(self).items() for sentence in runs.warnings]
+        return attrs.evolve(outline, assumptions=(*own, *outline.assumptions), warnings=tuple(doubts))
 
     def start(self, replicates: Sequence[int], seed: int, years: int) -> Simulation:
         return self._model.start(replicates, seed, years)
@@ -149,7 +150,7 @@ class AssessmentModel(ProjectedModel):
                 f"recent_years is {self.recent_years} of the run's steps, of which a year has {steps}, so recent catch "
                 "and fleet shares do not count all parts of the year equally."
             )
-        return [*runs.warnings, *sentences, *runs.notes]
+        return [*sentences, *runs.notes]
 
 
 def misfit_indices(model: AssessmentModel) -> dict[str, float]:

@@ -29,6 +29,7 @@ def with_provenance(results: xr.Dataset, study: Study, cases: Mapping[str, Case]
         seed=study.seed,
         study=format_study(study),
         assumptions=json.dumps({name: _assumptions(case) for name, case in cases.items()}),
+        warnings=json.dumps([*{text: None for case in cases.values() for text in case.outline.warnings}]),
     )
     scenarios_of: dict[tuple[Check, ...], list[str]] = {}
     for name, case in cases.items():

@@ -1,5 +1,7 @@
 """What happened in a run that a reader must know before trusting its numbers."""
 
+import json
+
 import xarray as xr
 
 
@@ -29,7 +31,7 @@ def failed_checks(results: xr.Dataset) -> list[str]:
 
 def cautions(results: xr.Dataset) -> list[str]:
     """One sentence for each."""
-    found = failed_checks(results)
+    found = [*failed_checks(results), *json.loads(results.attrs.get("warnings", "[]"))]
     for name, what in (
         (
             "history_shortfall",

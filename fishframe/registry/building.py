@@ -68,7 +68,7 @@ def build(annotation: Any, value: Any) -> Any:
         return {key: _build_at(key, arguments[1], item) for key, item in value.items()}
     if annotation is Path:
         _require(isinstance(value, str | Path), value, "a path in quotes")
-        return (FOLDER.get() / str(value).replace("\\", "/")).absolute()
+        return (FOLDER.get() / str(value).replace("\\", "/")).resolve()
     if annotation in _SCALARS:
         accepted, wanted = _SCALARS[annotation]
         _require(isinstance(value, accepted) and isinstance(value, bool) == (annotation is bool), value, wanted)

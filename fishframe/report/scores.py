@@ -37,7 +37,7 @@ def number(value: float, unit: str) -> str:
         if 1e-6 < value < 0.0005 or 0.9995 <= value < 1 - 1e-6:
             return "<0.1%" if value < 0.5 else ">99.9%"
         return f"{value:.1%}"
-    if unit == "t" and (abs(value) >= 100 or abs(value) < 1e-6):
+    if unit == "t" and (abs(value) >= 100 or abs(value) < 1e-3):
         return f"{value:,.0f}"
     return f"{value:.3g}" if unit == "t" else f"{value:.2f}"
 

@@ -18,15 +18,19 @@ class Inference:
         found = np.isfinite(problem.likelihood.evaluate(optimum.theta)[0])
         self.theta, self.states = optimum.theta, problem.likelihood.states * (1 if found else np.nan)
         self.given_theta, self.catch_variance = problem.likelihood.covariances()
-        self._around, covariance = optimum.around, optimum.covariance
-        size = len(self._around[0])
+        (above, below), covariance = optimum.around, optimum.covariance
+        self._modes = [np.stack(part, axis=-1) for part in zip((self.theta, self.states), *above, *below, strict=True)]
+        size = len(above)
         known = optimum.converged and covariance is not None
         self._root = np.linalg.cholesky(np.asarray(covariance)) if known else np.full((size, size), np.nan)
 
     def of(self, quantity: Callable[[Array, Array], Array]) -> tuple[Array, Array]:
-        """Its values, and their loadings, [factor, ...], on independent factors that make up theta's uncertainty."""
-        slopes = differenced(*([quantity(*point) for point in side] for side in self._around))
-        return quantity(self.theta, self.states), np.tensordot(self._root.T, slopes, 1)
+        """Its values, and their loadings, [factor, ...], on independent factors that make up theta's uncertainty.
+
+        `quantity` is given many thetas and their states at once, along a last axis.
+        """
+        values = np.moveaxis(quantity(*self._modes), -1, 0)
+        return values[0], np.tensordot(self._root.T, differenced(*np.split(values[1:], 2)), 1)
 
 
 def tac(problem: Problem, optimum: Optimum, free: np.ndarray, f: float, percentile: float) -> float:

@@ -144,7 +144,9 @@ def _parameters(
     own = on_parameters(model, [one.name for one in problem.indices])
     weights = np.array([weights for weights, _ in own.values()])
     values, loadings = found.of(
-        lambda theta, states: np.append(weights @ np.append(theta, np.log(curve_of(theta).r)), states[0, 0] - theta[K])
+        lambda theta, states: np.vstack(
+            [weights @ np.vstack([theta, np.log(curve_of(theta).r)]), states[0, 0] - theta[K]]
+        )
     )
     variance = (loadings**2).sum(axis=0) + np.append(np.zeros(len(own)), found.given_theta[0, 0])
     priors = {name: prior for name, (_, prior) in own.items()} | {"bkfrac": model.prior_bkfrac}
@@ -190,6 +192,7 @@ def _operating_model(
     loadings = found.of(drawn)[1]
     covariance = loadings.T @ loadings
     covariance[3:, 3:] += found.given_theta[[[0, 1], [1, 2]], at]
+    known = converged and bool(np.isfinite(covariance).all())
     firsts = problem.at_or_after(years[:-1])
     biomass, f = np.exp(found.states)
     return BiomassDynamic(
@@ -204,5 +207,6 @@ def _operating_model(
         biomass=tuple(biomass[firsts + problem.steps - 1].tolist()),
         f=tuple(f[firsts + problem.steps - 1].tolist()),
         next_biomass=float(biomass[at]),
-        covariance=tuple(map(tuple, covariance.tolist())) if converged and np.isfinite(covariance).all() else (),
+        covariance=tuple(map(tuple, covariance.tolist())) if known else (),
+        status_uncertainty=known,
     )
