@@ -78,10 +78,12 @@ class Track:
         found = self.distribution(year)
         if not (self.source.has_draws and found.is_points):
             return np.nan
-        inside = pd.Series(np.sum([found.quadrants_by_part()[name] for name in quadrants], axis=0))
-        models = self.estimates(year)[0]
-        by_model, weight = inside.groupby(models), pd.Series(found.shares).groupby(models).sum()
-        return float(np.sqrt((weight**2 * by_model.var().fillna(0) / by_model.size()).sum()))
+        by_quadrant, model = found.quadrants_by_part(), pd.factorize(self.estimates(year)[0])[0]
+        inside, count = np.sum([by_quadrant[name] for name in quadrants], axis=0), np.bincount(model)
+        squares = np.bincount(model, (inside - (np.bincount(model, inside) / count)[model]) ** 2)
+        return float(
+            np.sqrt((np.bincount(model, found.shares) ** 2 * squares / np.maximum(count - 1, 1) / count).sum())
+        )
 
     def notes(self, years: list[int]) -> list[str]:
         """What the reader of these years' probabilities must know."""

@@ -171,7 +171,9 @@ def indices(
 def index_gear(tables: Tables, fleet: FleetInfo, year: int, fecundity: Array) -> tuple[Array, Array]:
     """Its selectivity carries any change in catchability, so that one factor scales it to its values in all years."""
     selected, weight = _seeing_gear(tables, fleet, year, fecundity)
-    return selected * latest(q, year) if (q := _catchabilities(tables, fleet)) else selected, weight
+    if fleet.number not in tables.catchabilities:
+        tables.catchabilities[fleet.number] = _catchabilities(tables, fleet)
+    return selected * latest(q, year) if (q := tables.catchabilities[fleet.number]) else selected, weight
 
 
 def _seeing_gear(tables: Tables, fleet: FleetInfo, year: int, fecundity: Array) -> tuple[Array, Array]:

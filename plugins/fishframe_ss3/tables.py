@@ -63,6 +63,7 @@ class Tables:
         self.shape = (self.seasons, len(self.morphs), self.ages)
         self._parsed: dict[tuple[str, str, int], Array] = {}
         self._discarding: dict[int, bool] = {}
+        self.catchabilities: dict[int, dict[int, Array]] = {}
         self.survey_gears: dict[int, tuple[Array, Array]] = {}
         self.benchmark_year = run.start_year - 3
         """Where SS3 keeps the averages that its reference points use."""
