@@ -32,7 +32,7 @@ def run_toml(example):
     first = example.parsed.partition("\n")[0]
     base = first.removeprefix("# in ") if first.startswith("# in ") else ff.new_study("base.toml", force=True)
     settings = tomllib.loads(example.parsed)
-    ff.run(base, settings=settings, replicates=2, workers=1)
+    ff.run(base, settings=settings, procedures=list(settings.get("procedures", ())) or None, replicates=2, workers=1)
 
 
 def run_commands(example):
