@@ -47,6 +47,7 @@ from .components.stock import Morph as Morph
 from .components.stock import Stock as Stock
 from .components.uncertainty_method import UncertaintyMethod as UncertaintyMethod
 from .io.assessment_model import AssessmentModel as AssessmentModel
+from .io.long_table import LongTable as LongTable
 from .io.series import read_series as read_series
 from .io.text import read_text as read_text
 from .mse.limits import Limits as Limits
@@ -57,7 +58,11 @@ from .mse.study import Management as Management
 from .mse.study import Scenario as Scenario
 from .mse.study import Study as Study
 from .population.fleets import QuotaFleet as QuotaFleet
+from .population.mixing import MixedPopulations as MixedPopulations
+from .population.mixing import MixedYear as MixedYear
 from .population.model import AgeStructuredModel as AgeStructuredModel
+from .population.per_recruit import recent_selectivity as recent_selectivity
+from .population.per_recruit import yield_per_recruit_points as yield_per_recruit_points
 from .population.recruitment import BevertonHolt as BevertonHolt
 from .population.recruitment import HockeyStickRecruitment as HockeyStickRecruitment
 from .population.recruitment import Ricker as Ricker

@@ -29,6 +29,10 @@ class Estimate:
     _f_msy: Array | None = None
     _msy: Array | None = None
     _catch_at: Callable[[Array | float], Array] | None = None
+    _f01: Array | None = None
+    _selectivity: Array | None = None
+    on_bound: Flags | bool = False
+    """Where true, a parameter ended on a bound. That is not a failure."""
     failed: Flags | bool = False
     """Where true, or where a number is not finite, the previous advice stands and the failure is counted."""
 
@@ -56,9 +60,20 @@ class Estimate:
         """The catch, in tonnes, that a given F would take in the year that the advice is for."""
         return _given(self._catch_at, "catch_at")
 
+    @property
+    def f01(self) -> Array:
+        """F0.1, as the mean F of the reference ages (Morse et al., equation 12)."""
+        return _given(self._f01, "f01")
+
+    @property
+    def selectivity(self) -> Array:
+        """Recent F at age over its peak, [age, replicate] (Morse et al., equation 11)."""
+        return _given(self._selectivity, "selectivity")
+
     def numbers(self) -> dict[str, Array]:
         """The arrays that were filled in, by name."""
         all_of_them = {"b_ratio": self._b_ratio, "f_ratio": self._f_ratio, "f_msy": self._f_msy, "msy": self._msy}
+        all_of_them["f01"] = self._f01
         return {name: values for name, values in all_of_them.items() if values is not None}
 
 
@@ -80,6 +95,8 @@ class Observations:
     ages: NDArray[np.int64] | None = None
     catch_at_age: Array | None = None
     """Thousands, [year, age, replicate]. Only for a procedure that needs "catch_at_age"."""
+    index_catch_at_age: Mapping[str, Array] = field(factory=dict)
+    """By index, its fleet's part of `catch_at_age`, with NaN where there is none."""
     truth: Estimate | None = None
     """Only for an estimator that needs "truth"."""
 
