@@ -19,7 +19,7 @@ from fishframe.io.tables import write_csv
 from fishframe.mse.cautions import cautions
 from fishframe.mse.chunks import run_chunks
 from fishframe.mse.parallel import require_workers
-from fishframe.mse.performance import metrics_table, performance
+from fishframe.mse.performance import metrics_table, with_performance
 from fishframe.mse.results import gather
 from fishframe.mse.study import Study, cases, with_defaults
 from fishframe.registry.building import FOLDER, build
@@ -80,7 +80,7 @@ def run(
                 pass  # a folder that cannot be written to is found out before the work, not after
         results = gather(chosen, to_run, run_chunks(to_run, workers, progress))
 
-    results["performance"] = performance(results, [find("metric", symbol) for symbol in chosen.metrics])
+    results = with_performance(results, [find("metric", symbol) for symbol in chosen.metrics])
     results = results_file.with_provenance(results, chosen, to_run)
     if folder is not None:
         # The numbers are stored before the report is drawn, so a failure there loses nothing.

@@ -28,6 +28,7 @@ def run(
     """Run a management strategy evaluation, and write its results and report."""
     from fishframe.io.study_file import parse_overrides
     from fishframe.mse.cautions import fit_counts
+    from fishframe.mse.views import views
     from fishframe.report.scores import headline
 
     with redirect_stdout(sys.stderr):  # a plugin's print must not spoil the JSON
@@ -48,6 +49,9 @@ def run(
         metrics = fishframe.metrics_table(results).to_dict("records")
         print_json({"out": str(folder), "replicates": count, "fits": fit_counts(results), "metrics": metrics})
         return
+    shown = {name: view for name, view in views(results).items() if view.sizes["metric"]}
     for scenario in results["scenario"].values:
-        print_table(f"{scenario}: means of {count} replicates", *headline(results, scenario), numbers_from=2)
+        for name, view in shown.items():
+            which = f"{scenario}, by {name}" if "management_area" in results.dims else scenario
+            print_table(f"{which}: means of {count} replicates", *headline(view, scenario), numbers_from=2)
     print(f"Report: {folder / 'report.html'}")

@@ -21,3 +21,6 @@ class Metric:
     better: Literal["higher", "lower", "neither"]
     compute: Callable[["xr.Dataset"], "xr.DataArray"]
     """From the results of one procedure in one scenario, an array over stock and replicate; NaN where undefined."""
+    reads: tuple[str, ...] = ()
+    """The variables that it needs, if it is only for studies that name it. It is undefined without them, and is also
+    computed by management area where each has an `area_` counterpart."""

@@ -22,16 +22,25 @@ class Outline:
     """What the loop must know of an operating model before running it."""
 
     stocks: tuple[str, ...]
+    management_areas: tuple[str, ...] = ()
+    """Where these are not the stocks. Data and advice are then by area, and `Index.stock` names an area."""
     history: range
     """The years before the projection."""
     indices: Mapping[str, Index] = field(factory=dict)
     catch_error: ObservationError = ObservationError()
-    catch_at_age_error: ObservationError | None = None
-    """None if the model has no ages."""
+    catch_at_age_error: ObservationError | Mapping[str, ObservationError] | None = None
+    """One for all, or one for each of `managed`; None if the model has no ages."""
+    known: Mapping[str, Mapping[str, Any]] = field(factory=dict)
+    """For each of `managed`, true values that an estimator may be told, by the names of its settings."""
     assumptions: tuple[str, ...] = ()
     """Sentences for the report: what a reader must know was assumed."""
     warnings: tuple[str, ...] = ()
     """Reasons to doubt the model. They head every result."""
+
+    @property
+    def managed(self) -> tuple[str, ...]:
+        """What is observed and advised on."""
+        return self.management_areas or self.stocks
 
 
 @frozen(kw_only=True)
@@ -62,7 +71,7 @@ class Simulation(ABC):
 
     @abstractmethod
     def observable(self, stock: str, *, with_ages: bool) -> Observations:
-        """The catches and the abundance behind each index in every year so far, without error."""
+        """The catches and the abundance behind each index in every year so far, without error; NaN if unsampled."""
 
     @abstractmethod
     def truth(self, stock: str, last_data_year: int, advice_year: int) -> Estimate:

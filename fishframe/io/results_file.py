@@ -44,7 +44,7 @@ def with_provenance(results: xr.Dataset, study: Study, cases: Mapping[str, Case]
 
 def _assumptions(case: Case) -> list[str]:
     management = case.study.management
-    assumed = [stock for stock in case.outline.stocks if stock not in management.first_tac | management.agreed_catches]
+    assumed = [stock for stock in case.outline.managed if stock not in management.first_tac | management.agreed_catches]
     first_tac = f"The TAC in force before the first advice is assumed to be the recent catch, for {', '.join(assumed)}."
     agreed = [
         f"The first TACs of {stock} are agreed: {', '.join(f'{tac:,.10g}' for tac in tacs)} t."

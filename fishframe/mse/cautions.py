@@ -6,7 +6,13 @@ import xarray as xr
 
 
 def fit_counts(results: xr.Dataset) -> dict[str, int]:
-    return {"total": int(results["fitted"].sum()), "failed": int(results["fit_failed"].sum())}
+    """Fits on a bound are counted for estimators that have bounds to report. They are not among the failures."""
+    counted = {"total": "fitted", "failed": "fit_failed", "on_bound": "fit_on_bound"}
+    return {
+        key: sum(int(results[one].sum()) for one in (name, f"final_{name}") if one in results)
+        for key, name in counted.items()
+        if name in results
+    }
 
 
 def failed_checks(results: xr.Dataset) -> list[str]:
@@ -48,4 +54,6 @@ def cautions(results: xr.Dataset) -> list[str]:
     fits = fit_counts(results)
     if fits["failed"]:
         found.append(f"{fits['failed']:,} of {fits['total']:,} fits failed. In each, the previous advice stood.")
+    if fits.get("on_bound"):
+        found.append(f"{fits['on_bound']:,} of {fits['total']:,} fits ended on a bound. Their advice was used.")
     return found

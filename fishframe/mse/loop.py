@@ -1,14 +1,12 @@
 """The closed loop: observe, estimate, advise, fish, record."""
 
-from collections import defaultdict
-
 import attrs
 import numpy as np
 
-from fishframe.components.arrays import Array
 from fishframe.components.errors import within
 from fishframe.components.operating_model import Record, Simulation
 from fishframe.mse.manager import Manager
+from fishframe.mse.minutes import Minutes
 from fishframe.mse.observation import Observer
 from fishframe.mse.procedure import Procedure
 from fishframe.mse.study import Case
@@ -32,54 +30,41 @@ def project(case: Case, procedure: Procedure, simulation: Simulation, observer: 
     management, first_year = case.study.management, case.outline.history.stop
     years = range(first_year, first_year + case.study.years)
     managers = []
-    for stock in case.outline.stocks:
+    for stock in case.outline.managed:
         first_tac = np.full(len(replicates), management.first_tac.get(stock, simulation.recent_catch(stock)))
         managers.append(Manager(stock, procedure.for_stock(stock), first_tac, replicates.start))
 
-    minutes: dict[str, list[Array]] = defaultdict(list)
+    def meet(now: Simulation, year: int) -> None:
+        for manager in managers:
+            needs, last_data_year = manager.procedure.needs(), year - management.lag
+            observations = observer.observe(now, manager.stock, last_data_year, with_ages="catch_at_age" in needs)
+            if "truth" in needs:
+                observations = attrs.evolve(observations, truth=now.truth(manager.stock, last_data_year, year))
+            manager.meet(observations, year)
+
+    minutes = Minutes(case.outline, managers, simulation)
     for year in years:
-        meeting = management.meets(year - first_year)
         for manager in managers:
             if year - first_year < len(agreed := management.agreed_catches.get(manager.stock, ())):
                 manager.agree(agreed[year - first_year])
-        for manager in managers if meeting else ():
-            needs, last_data_year = manager.procedure.needs(), year - management.lag
-            observations = observer.observe(
-                simulation, manager.stock, last_data_year, with_ages="catch_at_age" in needs
-            )
-            if "truth" in needs:
-                observations = attrs.evolve(observations, truth=simulation.truth(manager.stock, last_data_year, year))
-            manager.meet(observations, year)
+        if meeting := management.meets(year - first_year):
+            meet(simulation, year)
         simulation = simulation.advance({manager.stock: manager.advice for manager in managers})
-        for name, values in _minute(managers, meeting).items():
-            minutes[name].append(values)
+        minutes.take(meeting)
 
     truth = simulation.record() | _reported(case, simulation, observer, years[-1])
-    projected = {
-        name: (dims, values[..., -len(years) :]) for name, (dims, values) in truth.items() if dims[-1] == "year"
-    }
-    return projected | {
-        name: (("stock", "replicate", "year"), np.stack(rows, axis=-1)) for name, rows in minutes.items()
-    }
-
-
-def _minute(managers: list[Manager], meeting: bool) -> dict[str, Array]:
-    """What management did in one year, each [stock, replicate]."""
-    fitted = np.array([np.full_like(one.failed, meeting and one.estimate is not None) for one in managers])
-    failed = fitted & np.array([one.failed for one in managers])
-    numbers = [one.estimate.numbers() if one.estimate else {} for one in managers]
-    estimated = np.array([np.full(fitted.shape[1], given.get("b_ratio", np.nan)) for given in numbers])
-    return {
-        "tac": np.array([one.advice.tac for one in managers]),
-        "fitted": fitted,
-        "fit_failed": failed,
-        "estimated_b_ratio": np.where(fitted & ~failed, estimated, np.nan),
-    }
+    record = {name: (dims, values[..., -len(years) :]) for name, (dims, values) in truth.items() if dims[-1] == "year"}
+    record |= minutes.by_year()
+    if management.final_assessment:
+        meet(simulation, years.stop)
+        record |= minutes.final()
+    return record
 
 
 def _reported(case: Case, simulation: Simulation, observer: Observer, last_year: int) -> Record:
-    seen = [observer.observe(simulation, stock, last_year) for stock in case.outline.stocks]
-    record: Record = {"reported_catch": (("stock", "replicate", "year"), np.array([one.catch.T for one in seen]))}
+    seen = [observer.observe(simulation, stock, last_year) for stock in case.outline.managed]
+    prefix, axis = ("area_", "management_area") if case.outline.management_areas else ("", "stock")
+    record: Record = {f"{prefix}reported_catch": ((axis, "replicate", "year"), np.array([one.catch.T for one in seen]))}
     if indices := {name: values.T for one in seen for name, values in one.indices.items()}:
         record["series"] = (("series",), np.array(list(indices)))
         record["index"] = (("series", "replicate", "year"), np.array(list(indices.values())))

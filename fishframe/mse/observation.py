@@ -1,6 +1,6 @@
 """From the truth to what is reported: lognormal AR(1) error, and indices scaled to their published values."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -18,29 +18,38 @@ class Observer:
     def __init__(self, outline: Outline, history: Simulation, replicates: Sequence[int], seed: int, years: int) -> None:
         self._outline, self._replicates, self._seed = outline, replicates, seed
         self._span = len(outline.history) + years
-        self._catch = {stock: self._error(outline.catch_error, stock, "catch") for stock in outline.stocks}
-        self._at_age: dict[str, Array] = {}
+        self._catch = {stock: self._error(outline.catch_error, stock, "catch") for stock in outline.managed}
+        self._at_age: dict[tuple[str, str], Array] = {}
         self._index = {
             name: self._index_factor(name, outline.indices[name], abundance)
-            for stock in outline.stocks
+            for stock in outline.managed
             for name, abundance in history.observable(stock, with_ages=False).indices.items()
         }
 
     def observe(self, simulation: Simulation, stock: str, last_year: int, *, with_ages: bool = False) -> Observations:
         """What has been reported on a stock up to `last_year`. Every array is new, so a rule cannot harm another."""
         true, count = simulation.observable(stock, with_ages=with_ages), last_year - self._outline.history[0] + 1
-        at_age = None
-        if true.catch_at_age is not None and (error := self._outline.catch_at_age_error) is not None:
-            if stock not in self._at_age:
-                self._at_age[stock] = self._error(error, stock, "catch at age", true.catch_at_age.shape[1:2])
-            at_age = true.catch_at_age[:count] * self._at_age[stock][:count]
+        at_age, by_index = None, {}
+        if true.catch_at_age is not None and (errors := self._outline.catch_at_age_error) is not None:
+            error = errors[stock] if isinstance(errors, Mapping) else errors
+            at_age = self._aged(true.catch_at_age[:count], error, stock, "catch at age")
+            by_index = {
+                name: self._aged(values[:count], error, stock, f"catch at age of {name}")
+                for name, values in true.index_catch_at_age.items()
+            }
         return Observations(
             years=true.years[:count].copy(),
             catch=true.catch[:count] * self._catch[stock][:count],
             indices={name: values[:count] * self._index[name][:count] for name, values in true.indices.items()},
             ages=true.ages,
             catch_at_age=at_age,
+            index_catch_at_age=by_index,
         )
+
+    def _aged(self, true: Array, error: ObservationError, stock: str, purpose: str) -> Array:
+        if (stock, purpose) not in self._at_age:
+            self._at_age[stock, purpose] = self._error(error, stock, purpose, true.shape[1:2])
+        return true * self._at_age[stock, purpose][: len(true)]
 
     def _error(
         self, error: ObservationError, stock: str, purpose: str, shape: tuple[int, ...] = (), known: Array | None = None
@@ -59,7 +68,7 @@ class Observer:
     def _index_factor(self, name: str, index: Index, abundance: Array) -> Array:
         """The index over the abundance that it sees, [year, replicate]: q times the error, or NaN in a gap."""
         start = 0 if index.first_year is None else index.first_year - self._outline.history[0]
-        if not (abundance[start:] > 0).all():
+        if (abundance[start:] <= 0).any() or np.isnan(abundance[start:]).all():
             raise InputError("sees no fish in some year of history.", f"operating_model.indices.{name}")
         covered = np.arange(self._span) >= start
         known = np.full((self._span, abundance.shape[1]), np.nan)
@@ -72,7 +81,7 @@ class Observer:
                 covered[years] = ~np.isnan(published)
             q = np.exp(log_q)
         else:
-            q = divide(1.0, abundance[start:].mean(axis=0))
+            q = divide(1.0, np.nanmean(abundance[start:], axis=0))
         return np.where(covered[:, None], q * self._error(index.error, index.stock, f"index {name}", (), known), np.nan)
 
 

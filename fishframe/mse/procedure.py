@@ -2,15 +2,17 @@
 
 from typing import NamedTuple, TypeVar
 
+import attrs
 from attrs import frozen
 
-from fishframe.components.errors import InputError, require_known, unknown
+from fishframe.components.errors import InputError, require_known, unknown, within
 from fishframe.components.estimation_model import EstimationModel
 from fishframe.components.hcr import HCR
 from fishframe.components.operating_model import Outline
 from fishframe.components.settings import setting
 from fishframe.mse.limits import Limits
-from fishframe.registry.building import EVERY_OTHER_STOCK
+from fishframe.registry.building import EVERY_OTHER_STOCK, build
+from fishframe.registry.describing import opened
 
 Part = TypeVar("Part")
 
@@ -31,6 +33,7 @@ class Procedure:
 
     description: str = setting("", "A sentence for the report")
     estimator: EstimationModel | dict[str, EstimationModel] | None = setting(None, "What makes an estimate of the data")
+    told: tuple[str, ...] = setting((), "Settings of the estimator that take the operating model's true values")
     rule: HCR | dict[str, HCR] = setting(..., "The harvest control rule")
     limits: Limits | dict[str, Limits] = setting(Limits(), "Limits on the TAC that the rule gives")
 
@@ -40,12 +43,36 @@ class Procedure:
             raise InputError(f'has no settings for the stock "{stock}".', "rule")
         return StockProcedure(_of_stock(self.estimator, stock), rule, _of_stock(self.limits, stock) or Limits())
 
-    def check(self, outline: Outline) -> None:
-        """Refuse a rule or an estimator that needs what the step before it does not give."""
+    def informed(self, outline: Outline) -> "Procedure":
+        """With the settings that its estimators are `told` filled in."""
+        if not self.told:
+            return self
+        self._check_names(outline)
+        estimators = {}
+        for stock in outline.managed:
+            if (estimator := _of_stock(self.estimator, stock)) is None:
+                continue
+            known, fields = outline.known.get(stock, {}), attrs.fields_dict(type(estimator))
+            require_known("value that the operating model can tell called", self.told, known, "told")
+            require_known("setting of the estimator called", self.told, fields, "told")
+            for name in self.told:
+                if getattr(estimator, name) != fields[name].metadata.get("default"):
+                    raise InputError("is also listed in told. Remove it from one of them.", f"estimator.{name}")
+            with within("estimator"):
+                estimators[stock] = build(
+                    EstimationModel, opened(estimator) | {name: known[name] for name in self.told}
+                )
+        return attrs.evolve(self, estimator=estimators, told=())
+
+    def _check_names(self, outline: Outline) -> None:
         for name in ("estimator", "rule", "limits"):
             if isinstance(part := getattr(self, name), dict):
-                require_known("stock", part.keys() - {EVERY_OTHER_STOCK}, outline.stocks, name)
-        for stock in outline.stocks:
+                require_known("stock", part.keys() - {EVERY_OTHER_STOCK}, outline.managed, name)
+
+    def check(self, outline: Outline) -> None:
+        """Refuse a rule or an estimator that needs what the step before it does not give."""
+        self._check_names(outline)
+        for stock in outline.managed:
             estimator, rule, _ = self.for_stock(stock)
             indices = [name for name, index in outline.indices.items() if index.stock == stock]
             observed = {"catch", *(["catch_at_age"] if outline.catch_at_age_error else [])}

@@ -30,6 +30,17 @@ _MEANINGS = {
     "fitted": ("an estimate was made for the advice that starts in this year", "1"),
     "fit_failed": ("that estimate failed, and the previous advice stood", "1"),
     "estimated_b_ratio": ("B/Bmsy as estimated for the advice that starts in this year", "1"),
+    "fit_on_bound": ("that estimate was used, but a parameter ended on a bound", "1"),
+    "estimated_f01": ("F0.1 as estimated for the advice that starts in this year", "1/year"),
+    "estimated_selectivity": ("the selectivity behind that F0.1", "1"),
+    "f01": ("true F0.1, from the three years before this one", "1/year"),
+    "selectivity": ("the true selectivity behind that F0.1", "1"),
+    "effective_ssb": ("SSB that reaches the natal area, and gives this year's recruits", "t"),
+    "hinge": ("the effective SSB below which recruitment falls", "t"),
+    "no_catch_ssb": ("SSB had nothing been caught in the projection", "t"),
+    "steady_unfished_ssb": ("unfished SSB per recruit times this year's recruits", "t"),
+    "long_term_catch": ("yield after many years at one F everywhere, with recruits on the curve", "t"),
+    "long_term_ssb": ("SSB at that time", "t"),
     "r0": ("unfished recruitment, before any change", "thousands"),
     "ssb0": ("unfished SSB", "t"),
     "ssb_msy": ("SSB at MSY, before any change in R0", "t"),
@@ -51,6 +62,8 @@ def gather(study: Study, cases: Mapping[str, Case], chunks: Iterable[Finished]) 
         "year": list(range(outline.history.stop, outline.history.stop + study.years)),
         "history_year": list(outline.history),
     }
+    if outline.management_areas:
+        labels["management_area"] = list(outline.management_areas)
     variables: Record = {}
 
     def put(name: str, outer: dict[str, str], dims: tuple[str, ...], values: np.ndarray, replicates: range) -> None:
@@ -83,6 +96,6 @@ def gather(study: Study, cases: Mapping[str, Case], chunks: Iterable[Finished]) 
     results["new_advice"] = (("scenario", "year"), new_advice, {"long_name": "the first year of a management cycle"})
     results["b_limit"] = ((), study.b_limit, {"long_name": "Blim as a share of SSBmsy"})
     for name in variables:
-        if meaning := _MEANINGS.get(name.removeprefix("history_")):
+        if meaning := _MEANINGS.get(name.removeprefix("history_").removeprefix("final_").removeprefix("area_")):
             results[name].attrs.update(long_name=meaning[0], units=meaning[1])
     return results

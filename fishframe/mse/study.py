@@ -31,6 +31,7 @@ class Management:
     agreed_catches: dict[str, tuple[float, ...]] = setting(
         {}, "By stock, the TAC of each year before the first advice applies", unit="t", at_least=0
     )
+    final_assessment: bool = setting(False, "Estimate once more after the last year, to see how well that is done")
 
     def __attrs_post_init__(self) -> None:
         if len({len(catches) for catches in self.agreed_catches.values()}) > 1:
@@ -72,7 +73,7 @@ class Study:
     seed: int = setting(1, "Seed of all random numbers", at_least=0, below=2**63)
     years: int = setting(30, "Years of projection", at_least=1, at_most=1000)
     b_limit: float = setting(0.4, "Blim for the safety metrics, as a share of SSBmsy", above=0, below=1)
-    metrics: tuple[str, ...] = setting((), "The metrics' symbols; by default all that are installed")
+    metrics: tuple[str, ...] = setting((), "The metrics' symbols; by default all that suit any study")
     management: Management = setting(Management(), "The calendar of advice")
     operating_model: OperatingModel = setting(..., "What is true")
     procedures: dict[str, Procedure] = setting(..., "The procedures to compare, by name")
@@ -119,7 +120,8 @@ class Case:
 def with_defaults(study: Study) -> Study:
     """The study with its metrics named."""
     build(Study, describe(study))  # checks the types in a study that was made in Python
-    return study.with_settings({"metrics": list(dict.fromkeys(study.metrics or names("metric")))})
+    general = (symbol for symbol in names("metric") if not find("metric", symbol).reads)
+    return study.with_settings({"metrics": list(dict.fromkeys(study.metrics or general))})
 
 
 def cases(study: Study) -> dict[str, Case]:
@@ -132,7 +134,7 @@ def cases(study: Study) -> dict[str, Case]:
             with within(f"scenarios.{name}.set"):
                 found[name] = _checked(study.with_settings(scenario.set) if scenario.set else study)
                 ours, first = found[name].outline, next(iter(found.values())).outline
-                if (ours.stocks, ours.history) != (first.stocks, first.history):
+                if (ours.stocks, ours.managed, ours.history) != (first.stocks, first.managed, first.history):
                     raise InputError("changes the stocks or the years of history. Make that a study of its own.")
         except InputError:
             _checked(study)  # if the mistake is the study's own, name it there and not in a scenario
@@ -151,14 +153,16 @@ def _checked(study: Study) -> Case:
             if (last := first + len(index.published) - 1) > outline.history[-1]:
                 cause = f"runs to {last}, past the end of history in {outline.history[-1]}."
                 raise InputError(cause, f"indices.{name}.published")
-    require_known("stock", study.management.first_tac, outline.stocks, "management.first_tac")
+    require_known("stock", study.management.first_tac, outline.managed, "management.first_tac")
     if agreed := study.management.agreed_catches:
-        require_known("stock", agreed, outline.stocks, "management.agreed_catches")
-        if missing := [stock for stock in outline.stocks if stock not in agreed]:
+        require_known("stock", agreed, outline.managed, "management.agreed_catches")
+        if missing := [stock for stock in outline.managed if stock not in agreed]:
             raise InputError(f"has none for {missing[0]}. Give them for every stock.", "management.agreed_catches")
     if study.management.lag > len(outline.history):
         raise InputError("the lags are longer than history, so the first advice would have no data.", "management")
+    procedures = {}
     for name, procedure in study.procedures.items():
         with within(f"procedures.{name}"):
-            procedure.check(outline)
-    return Case(study, outline)
+            procedures[name] = procedure.informed(outline)
+            procedures[name].check(outline)
+    return Case(attrs.evolve(study, procedures=procedures), outline)

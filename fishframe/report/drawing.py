@@ -8,7 +8,7 @@ import matplotlib.style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from fishframe.report import comparisons, fit_figures, status_figures, trajectories
+from fishframe.report import comparisons, fit_figures, mixing_figures, status_figures, trajectories
 from fishframe.report.style import SETTINGS
 
 _DRAWINGS: dict[str, Callable[..., Figure]] = {
@@ -16,6 +16,9 @@ _DRAWINGS: dict[str, Callable[..., Figure]] = {
     "kobe_shares": trajectories.kobe_shares,
     "estimates": trajectories.estimates,
     "fit": fit_figures.fit,
+    "f01": mixing_figures.f01,
+    "selectivity": mixing_figures.selectivity,
+    "long_term": mixing_figures.long_term,
     "trade_offs": comparisons.trade_offs,
     "chokes": comparisons.chokes,
     "conditioning": comparisons.conditioning,

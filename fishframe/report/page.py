@@ -11,6 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from fishframe.mse.cautions import cautions, fit_counts
+from fishframe.mse.views import views
 from fishframe.report.plates import Plate
 from fishframe.report.rendering import render
 from fishframe.report.scores import headline_symbols, number, score_rows
@@ -26,6 +27,7 @@ def fingerprint(results: xr.Dataset) -> str:
 def page(
     results: xr.Dataset,
     checks: pd.DataFrame,
+    f01: pd.DataFrame,
     plates: Sequence[Sequence[Plate]],
     closing: Sequence[Plate],
     figures: Path,
@@ -33,6 +35,7 @@ def page(
     study = tomllib.loads(results.attrs["study"])
     stocks, procedures, scenarios = (results[name].values.tolist() for name in ("stock", "procedure", "scenario"))
     together = max(_MOST_COLUMNS // len(procedures), 1)
+    by_area = views(results).get("area")
     return render(
         "study.html",
         figures,
@@ -48,12 +51,15 @@ def page(
             for name in procedures
         },
         stock_groups=[stocks[k : k + together] for k in range(0, len(stocks), together)],
+        areas=[] if by_area is None else by_area["stock"].values.tolist(),
         scenarios=[
             {
                 "name": name,
                 "description": study["scenarios"][name]["description"],
                 "changes": [f"{key} = {_plain(value)}" for key, value in study["scenarios"][name]["set"].items()],
                 "rows": score_rows(results, name),
+                "area_rows": score_rows(by_area, name) if by_area is not None and by_area.sizes["metric"] else [],
+                "f01": [row for row in f01.to_dict("records") if row["scenario"] == name],
                 "plates": own,
                 "shortfalls": _shortfalls(results.sel(scenario=name)),
             }

@@ -8,11 +8,16 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from fishframe.mse.views import area_view
+from fishframe.report.f01_tables import assessments
 from fishframe.report.scores import first_defined
 from fishframe.report.summaries import trajectory
 
-KINDS = ("trade-offs", "ssb", "f", "catch", "estimates", "kobe", "choke", "conditioning")
+KINDS: tuple[str, ...] = ("trade-offs", "ssb", "f", "catch", "estimates", "kobe", "choke", "conditioning")
+KINDS += ("population-ssb", "area-ssb", "area-catch", "f01", "selectivity", "long-term")
 _SINGLE_REPLICATES = 3
+_Line = tuple[str, str, str, str, dict[str, float]]
+"""A figure over time: its kind, variable, heading, axis label and marked levels."""
 
 
 class Plate(NamedTuple):
@@ -30,9 +35,14 @@ def scenario_plates(results: xr.Dataset, position: int, tables: dict[str, pd.Dat
     scenario = str(one["scenario"].values)
     tag = f"{position + 1}-{re.sub(r'[^A-Za-z0-9]+', '-', scenario).strip('-')[:40]}".rstrip("-")
     scores, kobe, choke = (tables[name][tables[name]["scenario"] == scenario] for name in ("metrics", "kobe", "choke"))
+    scores = scores[scores["view"] == "population"] if "view" in scores else scores
     stocks, procedures = one["stock"].values.tolist(), one["procedure"].values.tolist()
 
-    plates = _trade_offs(one, scores, tag) + _trajectories(one, tag) + _estimates(one, tag)
+    plates = _trade_offs(one, scores, tag) + _trajectories(one, tag, _ratios(one))
+    if "management_area" in one.dims:
+        plates += _by_area(one, tag) + _f01(assessments(results, position), tag)
+    else:
+        plates += _estimates(one, tag)
     shares = kobe["share"].to_numpy().reshape(len(procedures), len(stocks), one.sizes["year"], -1)
     caption = "The share of replicates in each quadrant of the Kobe plot, year by year."
     if one.sizes["replicate"] > 1:
@@ -96,17 +106,69 @@ def _estimates(one: xr.Dataset, tag: str) -> list[Plate]:
     return [Plate(f"estimates-{tag}", "Estimated against true status", caption, "estimates", arguments)]
 
 
-def _trajectories(one: xr.Dataset, tag: str) -> list[Plate]:
-    limit, first = float(one["b_limit"]), int(one["year"][0])
-    plates = []
-    for kind, name, heading, label, levels in (
-        ("ssb", "ssb_ratio", "Spawning biomass", "SSB/SSBmsy", {"SSBmsy": 1.0, "Blim": limit}),
+def _by_area(one: xr.Dataset, tag: str) -> list[Plate]:
+    view = area_view(one)
+    lines: list[_Line] = [
+        ("area-ssb", "ssb", "Spawning biomass by management area", "SSB (t)", {}),
+        ("area-catch", "catch", "Catch by management area", "catch (t)", {}),
+    ]
+    plates = _trajectories(one, tag, [("population-ssb", "ssb", "Spawning biomass by population", "SSB (t)", {})])
+    plates += _trajectories(view, tag, [line for line in lines if line[1] in view])
+    if "long_term_catch" in view:
+        names, catch, ssb = (
+            [v[name].values for v in (one, view)] for name in ("stock", "long_term_catch", "long_term_ssb")
+        )
+        caption = "The same F is applied in every area for many years, with recruitment exactly on the curve."
+        arguments = (names, one["long_term_f"].values, catch, ssb)
+        plates.append(Plate(f"long-term-{tag}", "Long-term yield and SSB", caption, "long_term", arguments))
+    return plates
+
+
+def _f01(fits: xr.Dataset | None, tag: str) -> list[Plate]:
+    if fits is None or not fits.sizes["procedure"]:
+        return []
+    titles = [f"{area}, {name}" for name in fits["procedure"].values for area in fits["management_area"].values]
+
+    def spread(values: xr.DataArray) -> np.ndarray:
+        ordered = values.transpose("replicate", "procedure", "management_area", ..., "year").values
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)  # ages beyond an area's plus group
+            return np.asarray(np.nanpercentile(ordered, [5, 50, 95], axis=0)).reshape(
+                3, len(titles), *ordered.shape[3:]
+            )
+
+    years = fits["year"].values
+    caption = "The true values are medians. A population is shown with the management area of the same name."
+    arguments = (titles, years, spread(fits["f01"])[1], spread(fits["area_f01"])[1], spread(fits["estimated_f01"]))
+    plates = [Plate(f"f01-{tag}", "Estimated against true F0.1", caption, "f01", arguments)]
+    if "estimated_selectivity" in fits:
+        ages = fits["observed_age"].values
+        truth, estimated = spread(fits["area_selectivity"].sel(age=ages))[1], spread(fits["estimated_selectivity"])
+        caption = (
+            "The truth adds F over an area's zones, however many fish each holds, so no assessment aims exactly at it. "
+            "The oldest estimate is of the plus group."
+        )
+        arguments = (titles, years, ages, truth, estimated)
+        plates.append(
+            Plate(f"selectivity-{tag}", "Estimated against true selectivity", caption, "selectivity", arguments)
+        )
+    return plates
+
+
+def _ratios(one: xr.Dataset) -> list[_Line]:
+    return [
+        ("ssb", "ssb_ratio", "Spawning biomass", "SSB/SSBmsy", {"SSBmsy": 1.0, "Blim": float(one["b_limit"])}),
         ("f", "f_ratio", "Fishing mortality", "F/Fmsy", {"Fmsy": 1.0}),
         ("catch", "catch", "Catch and TAC", "catch (t)", {}),
-    ):
+    ]
+
+
+def _trajectories(one: xr.Dataset, tag: str, lines: list[_Line]) -> list[Plate]:
+    first, plates = int(one["year"][0]), []
+    for kind, name, heading, label, levels in lines:
         years, values = trajectory(one, name)
         percentiles = np.moveaxis(np.percentile(values, [5, 25, 50, 75, 95], axis=2), 0, 2)
-        has_tac = kind == "catch" and bool(one["tac"].notnull().any())
+        has_tac = name == "catch" and bool(one["tac"].notnull().any())
         arguments = (
             *(one["stock"].values.tolist(), one["procedure"].values.tolist(), label, years, first, percentiles),
             *(

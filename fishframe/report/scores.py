@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fishframe.mse.performance import metrics_table
+from fishframe.mse.performance import table_of_view
 
 _HEADLINE = (("PGK",), ("PRK",), ("PBlim",), ("meanB",), ("Clon", "Cmed", "Csrt"), ("Tupt",), ("Tc",))
 
@@ -66,7 +66,7 @@ def _cells(scores: pd.DataFrame, unit: str, better: str) -> list[Cell]:
 
 
 def score_rows(results: xr.Dataset, scenario: str) -> list[Row]:
-    by_cell = dict(list(metrics_table(results.sel(scenario=[scenario])).groupby(["metric", "stock"])))
+    by_cell = dict(list(table_of_view(results.sel(scenario=[scenario])).groupby(["metric", "stock"])))
     rows = []
     for symbol, group, summary, unit, better in zip(
         *(

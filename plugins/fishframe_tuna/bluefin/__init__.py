@@ -1,0 +1,1 @@
+"""Atlantic bluefin: two mixing populations, after Morse, Kerr and Cadrin."""
