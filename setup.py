@@ -24,7 +24,7 @@ class BuildKernels(build_ext):
         super().build_extension(ext)
 
 
-modules = ["_season_portable", "spict", *(["_cpu", "_season_avx2"] if X86 else [])]
+modules = ["_season_portable", "spict", "vpa", *(["_cpu", "_season_avx2"] if X86 else [])]
 roots = {name: f"{root}/{name}" for root in ("plugins", "cython_ext") for name in find_packages(root, exclude=["*.*"])}
 
 setup(

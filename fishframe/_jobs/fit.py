@@ -34,7 +34,8 @@ def fit(
 
     It has `biomass` over `year`; `stock` and `harvest` over `status_year`; the reference points; and the tables
     `parameter_*` and `series_*`. With `retrospective`, that many years are peeled off in turn, giving `peel_*` and
-    `mohns_rho`. The folder `out` gets the report, and is a source for `kobe` and `k2sm`.
+    `mohns_rho`. A model with ages adds `numbers`, `f` and `covariance`, and its `biomass` is SSB. The folder `out` gets
+    the report, and is a source for `kobe` and `k2sm`.
     """
     if retrospective < 0:
         raise InputError(f"is {retrospective}, but must be at least 0.", "--retrospective")
@@ -53,6 +54,8 @@ def fit(
                 peels.append(estimator.fit(Path(data), peel))
     name = name_of(cls) or cls.__name__
     result = _dataset(found).assign_attrs(model=name, source=str(data), notes=list(found.notes))
+    if "age" in result.dims:
+        result.attrs["biomass_basis"] = "SSB"
     if peels:
         result = _with_peels(result, peels)
     if out is not None:
@@ -76,9 +79,17 @@ def _dataset(found: Fit) -> xr.Dataset:
     variables |= {f"series_{name}": ("observation", values.to_numpy()) for name, values in series.items()}
     if found.production is not None:
         variables |= {f"production_{name}": ("level", values.to_numpy()) for name, values in found.production.items()}
+    labels: dict[str, Any] = {"year": found.years, "status_year": status.years, "parameter": list(parameters.index)}
+    if found.at_age is not None:
+        for name in ("numbers", "f"):
+            table = found.at_age.pivot(index="year", columns="age", values=name)
+            variables[name], labels["age"] = (("year", "age"), table.to_numpy()), table.columns.to_numpy()
+    if found.covariance is not None:
+        variables["covariance"] = (("parameter", "other_parameter"), found.covariance)
+        labels["other_parameter"] = labels["parameter"]
     return xr.Dataset(
         variables,
-        {"year": found.years, "status_year": status.years, "parameter": list(parameters.index)},
+        labels,
         {"stock_basis": status.stock_basis, "harvest_basis": status.harvest_basis}
         | {"reference_points": list(found.reference_points), "assumptions": list(found.assumptions)},
     )
@@ -94,6 +105,13 @@ def _with_peels(result: xr.Dataset, peels: list[Fit]) -> xr.Dataset:
         result[f"peel_{name}"] = xr.concat([one.reindex_like(result[name]) for one in series], "peel")
         off = [(one / result[name])[-1].item() - 1 for one, peel in zip(series, peels, strict=True) if peel.converged]
         rho.append(np.mean(off) if off else np.nan)
+    if "age" in result.dims:
+        ssb = [xr.DataArray(one.biomass, {"year": one.years}) for one in peels]
+        result["peel_biomass"] = xr.concat([one.reindex_like(result["biomass"]) for one in ssb], "peel")
+        result["peel_objective"] = ("peel", [one.objective for one in peels])
+        ends = [(one / result["biomass"])[-1].item() - 1 for one, p in zip(ssb, peels, strict=True) if p.converged]
+        rho.append(np.mean(ends) if ends else np.nan)
+        result = result.assign_coords(ratio=[*_RATIOS, "biomass"])
     if failed := [str(k) for k, one in enumerate(peels, start=1) if not one.converged]:
         result.attrs["notes"].append(f"Peels that did NOT converge are left out of Mohn's rho: {', '.join(failed)}.")
     return result.assign(mohns_rho=("ratio", rho))

@@ -10,8 +10,8 @@ from fishframe.cli import common
 
 
 def fit(
-    model: Annotated[str, typer.Argument(metavar="MODEL", help="An estimation model, such as spict.")],
-    data: Annotated[Path, typer.Argument(metavar="DATA", help="A table of year, catch and indices, or a folder.")],
+    model: Annotated[str, typer.Argument(metavar="MODEL", help="An estimation model, such as spict or vpa.")],
+    data: Annotated[Path, typer.Argument(metavar="DATA", help="A table, a folder or a VPA-2BOX control file.")],
     retrospective: Annotated[int, typer.Option(metavar="N", help="Fit again without the last 1 to N years.")] = 0,
     changes: common.Changes = None,
     out: common.Out = None,

@@ -38,7 +38,7 @@ class Fit:
     objective: float
     years: NDArray[np.int64]
     biomass: Array
-    """At the start of each of `years`."""
+    """At the start of each of `years`; or, with `at_age`, SSB when the fish spawn."""
     sd_log_biomass: Array
     status: Status
     """Up to the last year of data."""
@@ -50,6 +50,10 @@ class Fit:
     """Columns: series, time, observed, predicted, sd_log."""
     production: "pd.DataFrame | None" = None
     """Columns: biomass, surplus."""
+    at_age: "pd.DataFrame | None" = None
+    """Columns: year, age, numbers, f."""
+    covariance: Array | None = None
+    """Of the estimates in `parameters`, with NaN for those that have none."""
     advice: Mapping[str, float] = field(factory=dict)
     operating_model: "OperatingModel | None" = None
     """What projects it. It must be registered, since it is stored by its settings."""

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
@@ -17,7 +18,7 @@ _DATA = "#b34700"
 
 
 def fit(name: str, result: xr.Dataset) -> Figure:
-    drawings = {"status": _status, "series": _series, "residuals": _residuals}
+    drawings = {"status": _status, "series": _series, "residuals": _residuals, "ages": _ages}
     figure = (drawings | {"production": _production, "priors": _priors, "peels": _peels})[name](result)
     if not result["converged"]:
         figure.suptitle("This fit did NOT converge", color="#b00000", fontweight="bold")
@@ -56,6 +57,21 @@ def _status(result: xr.Dataset) -> Figure:
     for ax, name in zip(axes, ("stock", "harvest", "biomass"), strict=True):
         _over_time(ax, result.attrs.get(f"{name}_basis", "Biomass at the start of the year"), _band(ax, result, name))
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    return figure
+
+
+def _ages(result: xr.Dataset) -> Figure:
+    figure, (first, *others) = _panels(3, 3.2)
+    recruits = result["numbers"].isel(age=0) / 1000
+    first.bar(result["year"], recruits, color=INK)
+    _over_time(first, f"Recruits at age {recruits['age'].item()}, thousands", float(recruits.max()))
+    for ax, name, title in zip(others, ("numbers", "f"), ("Numbers", "F"), strict=True):
+        scale = LogNorm() if name == "numbers" else None
+        figure.colorbar(ax.pcolormesh(result["year"], result["age"], result[name].values.T, norm=scale))
+        _over_time(ax, title, None)
+        ax.set_ylabel("Age")
+        ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+        ax.grid(False)
     return figure
 
 
@@ -141,15 +157,19 @@ def _priors(result: xr.Dataset) -> Figure:
 
 
 def _peels(result: xr.Dataset) -> Figure:
-    figure, axes = _panels(2, 3.6)
+    figure, axes = _panels(result.sizes["ratio"], 3.6)
     colours = colormaps["plasma"](np.linspace(0.15, 0.8, result.sizes["peel"]))
-    for ax, name in zip(axes, ("stock", "harvest"), strict=True):
-        top = _band(ax, result, name)
+    for ax, name in zip(axes, result["ratio"].values.tolist(), strict=True):
+        top, year = _band(ax, result, name), result[name].dims[0]
         for peel, colour in zip(result["peel"].values, colours, strict=True):
-            one = result[f"peel_{name}"].sel(peel=peel).dropna("status_year")
+            one = result[f"peel_{name}"].sel(peel=peel).dropna(year)
+            if not one.size:
+                continue
+            if name == "biomass":
+                top = max(top, float(one.max()))
             style = "-" if result["peel_converged"].sel(peel=peel) else ":"
             look = {"color": colour, "linestyle": style, "linewidth": 1.1, "marker": "o", "markersize": 4}
-            ax.plot(one["status_year"], one, markevery=[-1], label=f"To {one['status_year'][-1].item()}", **look)
+            ax.plot(one[year], one, markevery=[-1], label=f"To {one[year][-1].item()}", **look)
         rho = result["mohns_rho"].sel(ratio=name).item()
         _over_time(ax, result.attrs[f"{name}_basis"] + f" (Mohn's rho {rho:+.2f})" * bool(np.isfinite(rho)), top)
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=7)

@@ -18,12 +18,14 @@ from fishframe.report.status_tables import Table
 Z95 = 1.959964
 _MARK = "fit"
 _TABLES = ("fitted-biomass", "fitted-status", "fitted-parameters", "fitted-series", "fitted-peels")
+_AGE_TABLES = ("fitted-at-age", "fitted-covariance")
 _CAPTIONS = {
     "status": ("Status", ""),
+    "ages": ("Recruitment, numbers and F", "The last years' young fish are the least well known."),
     "series": ("Catch and indices", "Bars are 95% intervals of the observation error."),
     "residuals": (
         "Residuals",
-        "ln(observed / predicted) over its standard deviation. They are from the states given all the data, and so "
+        "ln(observed / predicted) over its standard deviation. They are from the fit to all the data, and so "
         "are smaller than residuals of forecasts would be.",
     ),
     "production": ("Production", "Points are each year's catch against the biomass at its start."),
@@ -37,7 +39,7 @@ def require_writable(folder: Path, data: Path) -> None:
     page = folder / "report.html"
     if page.is_file() and f'name="fishframe" content="{_MARK}"'.encode() not in page.read_bytes():
         raise InputError("holds another kind of report. Choose another folder with --out.", source=str(folder))
-    if data.resolve() in [(folder / f"{name}.csv").resolve() for name in _TABLES]:
+    if data.resolve() in [(folder / f"{name}.csv").resolve() for name in (*_TABLES, *_AGE_TABLES)]:
         raise InputError(f"holds the input {data.name}, which would be replaced. Choose another.", source=str(folder))
 
 
@@ -59,6 +61,11 @@ def fit_tables(result: xr.Dataset) -> list[Table]:
         )
         for name in ("stock", "harvest")
     ]
+    if "age" in result.dims:
+        end = result.isel(year=-1)
+        rows.append(row(f"SSB in {end['year'].item()}", end["biomass"].item(), end["sd_log_biomass"].item()))
+        points = {"f01": "F0.1", "f_max": "Fmax", "ssb_f01": "SSB at F0.1"}
+        rows += [row(label, result[name].item(), np.nan) for name, label in points.items() if name in result]
     if "advice_tac" in result:
         year, f, percentile = (result[f"advice_{name}"].item() for name in ("year", "f", "percentile"))
         rows.append(
@@ -83,6 +90,7 @@ def fit_tables(result: xr.Dataset) -> list[Table]:
 
 def write_fit(result: xr.Dataset, stored: str, folder: Path, progress: bool) -> None:
     lacking = {"production": "level" not in result.dims, "peels": "peel" not in result.dims}
+    lacking["ages"] = "age" not in result.dims
     lacking["priors"] = bool(result["parameter_prior_median"].isnull().all())
     plates = [
         Plate(f"fit-{name}", *words, "fit", (name, result))
@@ -93,14 +101,20 @@ def write_fit(result: xr.Dataset, stored: str, folder: Path, progress: bool) -> 
     if "peel" in result.dims:
         peels = result[["peel_stock", "peel_harvest", "peel_converged"]].to_dataframe().dropna().reset_index()
         frames.append(peels.rename(columns={"status_year": "year"}))
-    outdated = [folder / "fitted-peels.csv"]
+    tables = dict(zip(_TABLES, frames, strict=False))
+    if "age" in result.dims:
+        tables["fitted-at-age"] = result[["numbers", "f"]].to_dataframe().reset_index()
+        plates = [one._replace(heading="Indices") if one.name == "fit-series" else one for one in plates]
+    if "covariance" in result:
+        tables["fitted-covariance"] = result["covariance"].to_dataframe().reset_index()
+    outdated = [folder / f"{name}.csv" for name in ("fitted-peels", *_AGE_TABLES)]
     outdated += [folder / "figures" / f"fit-{name}.{end}" for name in _CAPTIONS for end in ("svg", "png")]
     main, parameters = fit_tables(result)
     assumptions = Table("Assumptions", [""], [[sentence] for sentence in result.attrs["assumptions"]])
     with staged(folder, outdated if (folder / FILE_NAME).exists() else []) as scratch:
         (scratch / FILE_NAME).write_bytes(stored.encode())
         figures = draw_plates(plates, scratch, 1, progress)
-        for name, frame in zip(_TABLES, frames, strict=False):
+        for name, frame in tables.items():
             write_csv(frame.assign(converged=result["converged"].item()), scratch / f"{name}.csv")
         values = {"source": result.attrs["source"], "notes": result.attrs["notes"], "version": VERSION, "about": ""}
         values |= {"before": [main], "plates": plates, "after": [parameters, assumptions]}

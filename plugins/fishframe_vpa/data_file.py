@@ -1,0 +1,106 @@
+"""VPA-2BOX's data file."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from fishframe_vpa.lines import Lines
+from fishframe_vpa.problem import Array, Problem, Survey
+
+
+def read_data(path: Path, scaled: bool, cv: float) -> Problem:
+    """A problem without parameters. A `cv` above 0 replaces the file's; `scaled` divides each index by its mean."""
+    lines = Lines(path)
+    row = lines.numbers("the first and last year", 2)
+    first_year = lines.whole(row[0], "the first year", 1, 9999)
+    years = np.arange(first_year, lines.whole(row[1], "the last year", first_year + 3, first_year + 999) + 1)
+    row = lines.numbers("the first age, the last age and the plus group", 3)
+    first_age = lines.whole(row[0], "the first age", 0, 200)
+    ages = np.arange(first_age, lines.whole(row[1], "the last age", first_age + 1, 201) + 1)
+    if row[2] != row[1]:
+        raise lines.error("a plus group other than the last age is not supported. Add up the older ages.")
+    count = lines.whole(lines.numbers("the number of indices")[0], "the number of indices", 1, 999)
+    spawning_time = int(lines.numbers("the month of spawning")[0])
+    fraction = np.array(lines.numbers("the spawning fraction at each age", len(ages))[: len(ages)])
+    lines.take("a title")
+
+    def rows(name: str, what: str, width: int, by_index: bool) -> Iterator[tuple[tuple[int, ...], list[float]]]:
+        """Each row's place and values. Years outside the data's are passed over."""
+        keys, before = 1 + by_index, dict[tuple[int, ...], list[float]]()
+        for row in lines.block(name, "an index, " * by_index + f"a year and {what}", keys + width):
+            index = [lines.whole(row[0], f"in the block of {name}, the index", 1, count) - 1] if by_index else []
+            year = lines.whole(row[keys - 1], f"in the block of {name}, the year", first_year // 2, 9999)
+            place, values = (*index, year - first_year), row[keys : keys + width]
+            if before.setdefault(place, values) != values:
+                raise lines.error(f"the block of {name} already has a different row for {year}.")
+            if year in range(first_year, first_year + len(years)):
+                yield place, values
+
+    def table(name: str, by_index: bool) -> Array:
+        values = np.full((count, len(years), len(ages))[not by_index :], np.nan)
+        for place, row in rows(name, f"{len(ages)} ages", len(ages), by_index):
+            if "weights" in name and min(row) < 0:
+                raise lines.error(f"a weight is {min(row):g}, but must be at least 0.")
+            values[place] = row
+        if not by_index and np.isnan(values).any():
+            raise lines.error(f"the block of {name} ends without a row for {years[np.isnan(values[:, 0])][0]}.")
+        return values
+
+    catch = table("catches", False)
+    defined: dict[int, tuple[int, str, int, int, float, int, int]] = {}
+    what = "index, distribution, units, selectivity, timing, first age, last age"
+    for row in lines.block("index definitions", what, 7):
+        g = lines.whole(row[0], "the index", 1, count) - 1
+        if row[1] == 0:
+            continue
+        if row[1] != 1:
+            raise lines.error(f"the distribution is {row[1]:g}, but only lognormal indices (1) are supported.")
+        name = re.sub(r"^['\"]|['\"].*", "", " ".join(lines.text.split()[7:])).strip()
+        units = lines.whole(row[2], "the code of the units (numbers or biomass)", 1, 2)
+        code = lines.whole(row[3], "the selectivity code", 1, 4)
+        young = lines.whole(row[5], "the index's first age", first_age, ages[-1])
+        old = min(lines.whole(row[6], "the index's last age", young, 999), int(ages[-1]))
+        defined[g] = (lines.number, f"{g + 1} {name}".strip(), units, code, row[4], young - first_age, old - first_age)
+    observed, cvs = np.full((2, count, len(years)), np.nan)
+    for place, row in rows("index values", "a value and a CV", 2, True):
+        if row[0] > 0 and place[0] in defined:
+            if row[1] < 0 and not cv:
+                raise lines.error("a standard deviation (a negative CV) is not supported. Give the CV.")
+            observed[place], cvs[place] = row[0], cv or row[1] or 0.1
+    partial, index_weight = table("selectivities or partial catches", True), table("index weights", True)
+    weight = table("spawning weights", False)
+
+    surveys = []
+    for g in range(count):
+        line, name, units, code, timing, young, old = defined.get(g, (0, str(g + 1), 1, 1, 0.0, 0, 0))
+        seen = ~np.isnan(observed[g])
+        survey = Survey(
+            name=name,
+            code=code,
+            timing=timing,
+            first=young,
+            last=old,
+            observed=observed[g],
+            divisor=float(np.exp(np.log(observed[g, seen]).mean())) if scaled and seen.any() else 1.0,
+            variance=np.log1p(cvs[g] ** 2),
+            rows=np.where(np.isnan(partial[g]), float(code == 1), partial[g]),
+            weight=np.nan_to_num(index_weight[g]) if units == 2 else np.ones_like(catch),
+        )
+        share = survey.share(np.where(catch > 0, catch, 1))
+        selected = (share[seen].sum(axis=0) if code == 4 else share) * survey.weight
+        if (blind := seen & ~(selected[:, young : old + 1].sum(axis=1) > 0)).any():
+            cause = f"index {name} has a value in {years[blind][0]}, but no selectivity, partial catch or weight"
+            raise lines.error(f"{cause} at its ages. Add the row.", line)
+        surveys.append(survey)
+    return Problem(
+        years=years,
+        ages=ages,
+        catch=catch,
+        weight=weight,
+        spawning_fraction=fraction,
+        spawning_time=spawning_time,
+        surveys=surveys,
+        parameters=(),
+    )

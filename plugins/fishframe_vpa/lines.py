@@ -1,0 +1,63 @@
+"""The lines of one of VPA-2BOX's files, and errors that point to them."""
+
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from fishframe import InputError, read_text
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?", re.IGNORECASE)
+
+
+class Lines:
+    def __init__(self, path: Path) -> None:
+        self.path, self.number, self.text = path, 0, ""
+        self._left: list[tuple[int, str]] = []
+        for number, line in enumerate(read_text(path, quietly=True).split("\n"), start=1):
+            if line.startswith("@"):
+                break
+            if line.strip() and line.lstrip()[0] not in "#!_":
+                self._left.append((number, line.strip()))
+        self._left.reverse()
+
+    def __bool__(self) -> bool:
+        return bool(self._left)
+
+    def error(self, cause: str, line: int | None = None) -> InputError:
+        return InputError(cause, f"line {line or self.number or 1}", str(self.path))
+
+    def take(self, what: str) -> str:
+        if not self._left:
+            raise self.error(f"the file ends here, but {what} should follow.")
+        self.number, self.text = self._left.pop()
+        return self.text
+
+    def numbers(self, what: str, count: int = 1) -> list[float]:
+        """The numbers that the next line starts with, of which there must be at least `count`."""
+        self.take(what)
+        return self.require(leading(self.text), what, count)
+
+    def require(self, found: list[float], what: str, count: int) -> list[float]:
+        if len(found) < count:
+            raise self.error(f"expected {count} number{'s' * (count > 1)} ({what}), but found {len(found)}.")
+        return found
+
+    def whole(self, value: float, what: str, least: float, most: float) -> int:
+        if value != int(value) or not least <= value <= most:
+            raise self.error(f"{what} is {value:g}, but must be a whole number from {least} to {most}.")
+        return int(value)
+
+    def block(self, name: str, what: str, count: int) -> Iterator[list[float]]:
+        """Rows, up to one that starts with a number of 0 or less."""
+        while (row := self.numbers(f"the block of {name}, closed by -1"))[0] > 0:
+            yield self.require(row, f"in the block of {name}: {what}", count)
+
+
+def leading(text: str) -> list[float]:
+    found = []
+    for word in text.split():
+        if not _NUMBER.fullmatch(word) or not math.isfinite(value := float(word.lower().replace("d", "e"))):
+            break
+        found.append(value)
+    return found

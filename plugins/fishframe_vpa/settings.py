@@ -1,0 +1,57 @@
+"""The settings of the VPA."""
+
+import numpy as np
+from attrs import frozen
+from numpy.typing import NDArray
+
+from fishframe import EstimationModel, InputError, setting
+
+
+@frozen(kw_only=True)
+class VpaIndex:
+    """How the VPA predicts one index."""
+
+    units: str = setting("numbers", "What it counts", choices=("numbers", "biomass"))
+    selectivity: int = setting(
+        4, "1 flat; from partial catches, 2 or 3 by year and 4 the same in all years", at_least=1, at_most=4
+    )
+    timing: float = setting(-1.0, "Months into the year, or -1 for the year's average", at_least=-1, at_most=12)
+    first_age: int | None = setting(None, "The youngest age that it sees; by default the first", at_least=0)
+    last_age: int | None = setting(None, "The oldest age that it sees; by default the plus group", at_least=0)
+    sigma: float = setting(0.3, "The standard deviation of its logarithm", above=0)
+
+
+@frozen(kw_only=True)
+class Settings(EstimationModel):
+    """VPA-2BOX's files hold their own values of all but `starts`, `more_ages` and `reference_ages`."""
+
+    natural_mortality: tuple[float, ...] = setting((), "By age, to the plus group", unit="per year", above=0)
+    weight: tuple[float, ...] = setting((), "By age", unit="kg", at_least=0)
+    spawning_fraction: tuple[float, ...] = setting((), "By age", at_least=0)
+    indices: dict[str, VpaIndex] = setting({}, "The indices to fit, by name")
+    window: int = setting(42, "Only this many of the latest years are used", unit="years", at_least=4)
+    recruitment_penalty: tuple[float, ...] = setting((), "Years and sd: links the last recruitments", at_least=0)
+    vulnerability_penalty: tuple[float, ...] = setting(
+        (), "Years and sd, and optionally a first and a last age: links the last years' selectivity", at_least=0
+    )
+    f_ratio_block: int = setting(0, "Years that share one estimated F-ratio; 0 fixes it at 1", at_least=0)
+    f_ratio_sd: float = setting(0.3, "Of the log F-ratio's random walk from block to block", above=0)
+    more_ages: int = setting(0, "For F0.1, times that the last age is repeated", at_least=0, at_most=200)
+    reference_ages: tuple[int, ...] = setting(
+        (), "F and F0.1 are means over these ages; by default those with a selectivity of at least 0.8", at_least=0
+    )
+    starts: int = setting(8, "In `fit`, searches from different values, of which the best is kept", at_least=1)
+
+    def __attrs_post_init__(self) -> None:
+        for name, lengths in (("recruitment_penalty", (2,)), ("vulnerability_penalty", (2, 4))):
+            given = getattr(self, name)
+            if given and (len(given) not in lengths or given[0] != int(given[0]) or given[1] <= 0):
+                raise InputError("must be whole years and an sd above 0, such as [3, 0.5].", name)
+
+    def reference(self, ages: NDArray[np.int64], selectivity: NDArray[np.float64]) -> NDArray[np.bool_]:
+        """Which ages are reference ages, in the shape of `selectivity`, [age, ...]."""
+        if not self.reference_ages:
+            return selectivity >= 0.8
+        if not set(self.reference_ages) <= set(ages):
+            raise InputError(f"must be from {ages[0]} to {ages[-1]}.", "reference_ages")
+        return np.broadcast_to(np.isin(ages, self.reference_ages), selectivity.T.shape).T

@@ -1,0 +1,86 @@
+"""`fit vpa` on users' files, good and bad."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import fishframe as ff
+from vpa_data import simulate, write_files, write_tables
+
+pytestmark = pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")
+
+
+def edit(control, ending, old, new):
+    path = control.with_suffix(ending)
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new, 1))
+
+
+def test_files_and_tables_give_the_true_numbers(tmp_path):
+    for data in (write_files(tmp_path), write_tables(tmp_path / "tables")):
+        np.testing.assert_allclose(ff.fit("vpa", data)["numbers"], 1000 * simulate()[2], rtol=1e-4)
+
+
+def test_the_command_writes_its_report(cli, tmp_path):
+    code, out, _ = cli("fit", "vpa", write_files(tmp_path), "--retrospective", 2, "--out", "fit", "--json")
+    printed = json.loads(out)
+    assert code == 0 and printed["converged"]
+    assert 0 < printed["reference_points"]["f01"] < printed["reference_points"]["f_max"]
+    assert printed["mohns_rho"]["biomass"] == pytest.approx(0, abs=1e-4)
+    assert len(pd.read_csv("fit/fitted-at-age.csv")) == 120 and len(pd.read_csv("fit/fitted-covariance.csv")) == 25
+
+
+@pytest.mark.parametrize(
+    ("ending", "old", "new", "message"),
+    [
+        (".dat", "\n2003.0 ", "\n2003 1 2\n#", r"stock.dat, line 10: expected 7 numbers .*catches.*found 3"),
+        (".dat", "\n2003.0 ", "\n#", r"stock.dat, line 27: .*catches ends without a row for 2003"),
+        (".dat", "-1\n-1\n-1\n", "-1\n-1\n", r"stock.dat, line \d+: expected 8 numbers .*index weights"),
+        (".dat", "-1 end", "", r"stock.dat, line \d+: the file ends here.*spawning weights"),
+        (".dat", "1 1 1 1 0", "1 1 1 4 0", r"stock.dat, line 28: index 1 survey 1 has a value in 2000, but no"),
+        (".par", "$ 20", "$ 19", r"stock.par, line 10: there are 45 parameters, but 46 .* 20 F-ratios"),
+        (".par", "01 1 .1", "01 7 .1", r"stock.par, line 1: the method of terminal F, age 1 is 7"),
+        (".ctl", "stock.dat", "other.dat", r'stock.ctl, line 2: the data file "other.dat" is not there'),
+        (".ctl", "1 zones", "2", "line 8: two-box mixing"),
+        (".ctl", "0 tags", "1", "line 10: tag data"),
+    ],
+)
+def test_a_mistake_is_named_with_its_file_and_line(tmp_path, ending, old, new, message):
+    control = write_files(tmp_path)
+    edit(control, ending, old, new)
+    with pytest.raises(ff.InputError, match=message):
+        ff.fit("vpa", control)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_files_from_windows_give_the_same_fit(tmp_path, encoding):
+    control = write_files(tmp_path)
+    clean = ff.fit("vpa", control)
+    edit(control, ".ctl", "stock.dat", r"C:\My runs\STOCK.DAT")
+    for path in tmp_path.glob("stock.*"):
+        path.write_bytes(path.read_text().replace("\n", "\r\n").encode(encoding))
+    assert ff.fit("vpa", control).equals(clean)
+
+
+def test_a_zero_catch_is_one_fish_with_a_note(tmp_path):
+    control, fits = write_files(tmp_path), []
+    for catch in (1, 0):
+        edit(write_files(tmp_path), ".dat", "\n2003.0 ", f"\n2003 {catch} 9e4 9e4 9e4 9e4 9e4\n#")
+        fits.append(ff.fit("vpa", control))
+    assert fits[0]["numbers"].equals(fits[1]["numbers"])
+    assert [any("age 1 in 2003" in note for note in one.attrs["notes"]) for one in fits] == [False, True]
+
+
+def test_a_parameter_on_a_bound_is_named_and_has_no_error(tmp_path):
+    control = write_files(tmp_path)
+    edit(control, ".par", "$ 5 0", "0 .01 .02 1 .1\n$ 4 0")
+    result = ff.fit("vpa", control)
+    assert result["converged"] and np.isnan(result["parameter_sd_log"][0])
+    assert any("bound: terminal F, age 1" in note for note in result.attrs["notes"])
+
+
+def test_a_setting_that_the_files_overrule_is_refused(tmp_path):
+    with pytest.raises(ff.InputError, match="window: has no effect"):
+        ff.fit("vpa", write_files(tmp_path), settings={"window": 10})
