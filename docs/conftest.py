@@ -20,6 +20,7 @@ def scratch(tmp_path_factory):
     os.chdir(tmp_path_factory.mktemp("manual"))
     tests = Path(__file__).parent.parent / "tests"
     runpy.run_path(str(tests / "spict_data.py"))["write_table"](Path("my-data.csv"))
+    runpy.run_path(str(tests / "vpa_data.py"))["write_tables"](Path("my-tables"), noise=0.1, indices=6)
     write_model = runpy.run_path(str(tests / "ss3_model.py"))["write_model"]
     write_model(Path("my-run"))
     write_model(Path("other-run"), m=0.2)

@@ -2,11 +2,13 @@
 
 import json
 
+import attrs
 import numpy as np
 import pandas as pd
 import pytest
 
 import fishframe as ff
+from fishframe_vpa import Vpa
 from vpa_data import simulate, write_files, write_tables
 
 pytestmark = pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")
@@ -30,6 +32,8 @@ def test_the_command_writes_its_report(cli, tmp_path):
     assert 0 < printed["reference_points"]["f01"] < printed["reference_points"]["f_max"]
     assert printed["mohns_rho"]["biomass"] == pytest.approx(0, abs=1e-4)
     assert len(pd.read_csv("fit/fitted-at-age.csv")) == 120 and len(pd.read_csv("fit/fitted-covariance.csv")) == 25
+    code, out, _ = cli("k2sm", "fit", "--replicates", 20, "--json")
+    assert (code, json.loads(out)["harvest_basis"], json.loads(out)["stock_basis"]) == (0, "F/F0.1", "SSB/SSB at F0.1")
 
 
 @pytest.mark.parametrize(
@@ -84,3 +88,16 @@ def test_a_parameter_on_a_bound_is_named_and_has_no_error(tmp_path):
 def test_a_setting_that_the_files_overrule_is_refused(tmp_path):
     with pytest.raises(ff.InputError, match="window: has no effect"):
         ff.fit("vpa", write_files(tmp_path), settings={"window": 10})
+
+
+def test_the_stored_model_replays_the_fit_and_settles_at_f01(tmp_path):
+    fit = Vpa().fit(write_files(tmp_path))
+    model = attrs.evolve(fit.operating_model, status_uncertainty=False, future_recruitment="deterministic")
+    simulation = model.start([0], 1, 80)
+    for _ in range(80):
+        simulation = simulation.advance({"stock": ff.Advice(f=fit.reference_points["f01"])})
+    ssb, stock, harvest = (simulation.record()[name][1][0, 0] for name in ("ssb", "ssb_ratio", "f_ratio"))
+    np.testing.assert_allclose(
+        [ssb[:20], stock[:20], harvest[:20]], [fit.biomass, fit.status.stock, fit.status.harvest], rtol=1e-5
+    )
+    assert [ssb[-1], harvest[-1]] == pytest.approx([fit.reference_points["ssb_f01"], 1], rel=1e-5)

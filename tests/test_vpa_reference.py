@@ -2,6 +2,7 @@
 
 import json
 
+import attrs
 import numpy as np
 import pytest
 
@@ -51,3 +52,12 @@ def test_f01_and_f_max(reference):
         more = given["oldest"] - given["age"][-1] if given["plus"] else 0
         points = ff.yield_per_recruit_points(given["selectivity"], given["weight_kg"], given["M"], more_ages=more)
         np.testing.assert_allclose(points, [one["exact"]["F01"], one["exact"]["Fmax"]], rtol=1e-6)
+
+
+@pytest.mark.parametrize("name", SETS)
+def test_the_stored_model_replays_the_fit(reference, name):
+    fit = Vpa().fit(case(reference, name)[0])
+    record = attrs.evolve(fit.operating_model, status_uncertainty=False).start([0], 1, 1).record()
+    np.testing.assert_allclose(record["ssb"][1][0, 0], fit.biomass, rtol=1e-6)
+    np.testing.assert_allclose(record["ssb_ratio"][1][0, 0], fit.status.stock, rtol=1e-5)
+    assert record["catch"][1][0, 0, -1] == pytest.approx(fit.last_catch, rel=1e-4)

@@ -204,6 +204,9 @@ def k2sm(
         if stored is not None:
             basis = estimates.stock_basis.replace("SSB", stored.biomass_symbol)
             estimates = attrs.evolve(estimates, stock_basis=basis, notes=(*stored.notes, *estimates.notes))
+            if not stored.harvest_basis.endswith("msy"):
+                basis = basis.replace("SSB/SSBmsy", stored.stock_basis)
+                estimates = attrs.evolve(estimates, stock_basis=basis, harvest_basis=stored.harvest_basis)
         methods = {
             request.method: build(find("uncertainty-method", "grid-mvln" if request.each_run_once else "point"), {})
         }

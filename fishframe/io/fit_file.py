@@ -62,6 +62,14 @@ class StoredFit(Assessment):
     def biomass_symbol(self) -> str:
         return self._status.stock_basis.partition("/")[0]
 
+    @property
+    def harvest_basis(self) -> str:
+        return self._status.harvest_basis
+
+    @property
+    def stock_basis(self) -> str:
+        return self._status.stock_basis
+
     def summary(self) -> dict[str, Any]:
         """Biomass stands under the names of SSB."""
         stored, points = self._stored, self._stored["reference_points"]

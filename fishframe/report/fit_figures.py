@@ -67,7 +67,9 @@ def _ages(result: xr.Dataset) -> Figure:
     _over_time(first, f"Recruits at age {recruits['age'].item()}, thousands", float(recruits.max()))
     for ax, name, title in zip(others, ("numbers", "f"), ("Numbers", "F"), strict=True):
         scale = LogNorm() if name == "numbers" else None
-        figure.colorbar(ax.pcolormesh(result["year"], result["age"], result[name].values.T, norm=scale))
+        bar = figure.colorbar(ax.pcolormesh(result["year"], result["age"], result[name].values.T, norm=scale))
+        bar.ax.yaxis.set_major_formatter(THOUSANDS)
+        bar.minorticks_off()
         _over_time(ax, title, None)
         ax.set_ylabel("Age")
         ax.yaxis.set_major_locator(MaxNLocator(integer=True))

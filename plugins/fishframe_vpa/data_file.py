@@ -22,8 +22,10 @@ def read_data(path: Path, scaled: bool, cv: float) -> Problem:
     if row[2] != row[1]:
         raise lines.error("a plus group other than the last age is not supported. Add up the older ages.")
     count = lines.whole(lines.numbers("the number of indices")[0], "the number of indices", 1, 999)
-    spawning_time = int(lines.numbers("the month of spawning")[0])
+    spawning_time = lines.whole(int(lines.numbers("the month of spawning")[0]), "the month of spawning", -99, 12)
     fraction = np.array(lines.numbers("the spawning fraction at each age", len(ages))[: len(ages)])
+    if fraction.min() < 0 or not fraction.any():
+        raise lines.error("the spawning fractions must be at least 0, and not all 0.")
     lines.take("a title")
 
     def rows(name: str, what: str, width: int, by_index: bool) -> Iterator[tuple[tuple[int, ...], list[float]]]:

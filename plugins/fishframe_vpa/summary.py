@@ -4,6 +4,7 @@ import numpy as np
 
 from fishframe import Fit, Status, recent_selectivity, yield_per_recruit_points
 from fishframe_vpa.problem import Array, Model
+from fishframe_vpa.projection import projection_of
 from fishframe_vpa.search import Optimum
 from fishframe_vpa.settings import Settings
 
@@ -62,6 +63,7 @@ def summarise(settings: Settings, model: Model, found: Optimum) -> Fit:
     ]
     at_age = {"year": years.repeat(len(problem.ages)), "age": np.tile(problem.ages, len(years))}
 
+    error = np.array([sd_stock[-1], sd_harvest[-1], correlation[-1].clip(-1, 1)])
     notes = _notes(settings, model, found)
     why = "" if covariance is not None else "The fit is not at a well-defined minimum, so it has no standard errors."
     return Fit(
@@ -87,8 +89,11 @@ def summarise(settings: Settings, model: Model, found: Optimum) -> Fit:
         series=pd.DataFrame(series, columns=["series", "time", "observed", "predicted", "sd_log"]),
         at_age=pd.DataFrame(at_age | {"numbers": objective.numbers[:-1].ravel(), "f": objective.f.ravel()}),
         covariance=full,
+        operating_model=projection_of(model, apical[0], reference, error) if apical[0] > 0 else None,
         assumptions=(
-            f"F, F0.1 and Fmax are means over ages {', '.join(map(str, problem.ages[reference]))}.",
+            f"F, F0.1 and Fmax are means over the reference ages: {', '.join(map(str, problem.ages[reference]))}."
+            + " Each peel of a retrospective picks its own, unless reference_ages is set."
+            * (not settings.reference_ages),
             f"Reference points assume the mean selectivity and spawning weights of {years[-4]} to {years[-2]}.",
             "SSB at F0.1 assumes the mean recruitment of all years, and a plus group that lives on.",
             "Weights are assumed to be in kilograms and catches in fish, so that SSB is in tonnes.",

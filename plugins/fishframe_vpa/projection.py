@@ -1,0 +1,147 @@
+"""A fitted VPA in the age-structured operating model, so that it can be projected."""
+
+import attrs
+import numpy as np
+from attrs import frozen
+from numpy.typing import ArrayLike
+
+from fishframe import (
+    AgeStructuredModel,
+    BevertonHolt,
+    Biology,
+    FMeasure,
+    Metier,
+    Outline,
+    QuotaFleet,
+    Selectivity,
+    Stock,
+    recent_selectivity,
+    setting,
+)
+from fishframe_vpa.problem import Array, Model
+
+_STOCK = "stock"
+_Table = tuple[tuple[float, ...], ...]
+
+
+@frozen(kw_only=True)
+class VpaStock(Stock):
+    """A stock as `fishframe fit vpa` estimates it, with future recruits about their mean."""
+
+    first_year: int = setting(..., "The first year of history")
+    first_age: int = setting(..., "The age of recruits", at_least=0)
+    natural_mortality: tuple[float, ...] = setting(..., "By age", unit="per year", above=0)
+    weight: _Table = setting(..., "[year][age], with a last row for the future", unit="kg", at_least=0)
+    spawning_fraction: tuple[float, ...] = setting(..., "By age", at_least=0)
+    spawning_time: float = setting(0.0, "The share of the year before spawning", at_least=0, at_most=1)
+    numbers: tuple[float, ...] = setting(..., "By age, in the first year", unit="thousands", at_least=0)
+    recruits: tuple[float, ...] = setting(..., "In each year of history", unit="thousands", above=0)
+    f_measure: FMeasure = setting(..., "The ages over which F is a mean")
+    f01: float = setting(..., "F0.1, which stands for Fmsy", unit="per year", above=0)
+    status_error: tuple[float, ...] = setting(
+        (), "The sd of log stock and log harvest at the end, and their correlation"
+    )
+
+    def biology(self, seasons: Array) -> Biology:
+        def with_weights(weight: tuple[float, ...], name: str) -> Biology:
+            return Biology(
+                name=name,
+                ages=range(self.first_age, self.first_age + len(self.numbers)),
+                natural_mortality=self.natural_mortality,
+                weight=weight,
+                maturity=np.minimum(self.spawning_fraction, 1),
+                fecundity=np.multiply(weight, self.spawning_fraction),
+                spawning_time=self.spawning_time,
+                recruitment=curve,
+                recruitment_lag=max(self.first_age, 1),
+                f_measure=self.f_measure,
+                initial_numbers=np.reshape(self.numbers, (1, 1, -1)),
+                known_recruits=self.recruits,
+                reference_f=self.f01,
+            )
+
+        sigma = min(float(np.log(self.recruits).std(ddof=1)), 3)
+        curve, error = BevertonHolt(steepness=1, r0=float(np.mean(self.recruits)), sigma=sigma), self.status_error
+        return attrs.evolve(
+            with_weights(self.weight[-1], ""),
+            past={year: with_weights(one, str(year)) for year, one in enumerate(self.weight[:-1], self.first_year)},
+            status_error=(error[0], error[1], error[2]) if len(error) == 3 else None,
+        )
+
+
+@frozen(kw_only=True)
+class VpaSelectivity(Selectivity):
+    """Each year's selectivity on a vpa-stock."""
+
+    first_year: int = setting(..., "The first year of history")
+    values: _Table = setting(..., "[year][age], with a last row for the future", at_least=0)
+
+    def at_age(self, biology: Biology) -> ArrayLike:
+        return self.values[int(biology.name) - self.first_year if biology.name else -1]
+
+
+@frozen(kw_only=True)
+class VpaProjection(AgeStructuredModel):
+    """The age-structured model that `fishframe fit vpa` stores."""
+
+    status_uncertainty: bool = setting(True, "Draw the last year's SSB and F from their errors")
+
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        if not self.status_uncertainty:
+            certain = {
+                name: attrs.evolve(one, status_error=()) if isinstance(one, VpaStock) else one
+                for name, one in self.stocks.items()
+            }
+            object.__setattr__(self, "stocks", certain)
+
+    def outline(self) -> Outline:
+        outline, stock = super().outline(), self.stocks.get(_STOCK)
+        if not isinstance(stock, VpaStock):
+            return outline
+        assumptions = (
+            "Future selectivity and weights are assumed to be the means of the three years before the last.",
+            f"F is the mean over ages {stock.f_measure.min_age} to {stock.f_measure.max_age}.",
+            "The errors of the last year's SSB and F are included, but not those of single cohorts or of F0.1."
+            if stock.status_error
+            else "Uncertainty in current status is NOT included.",
+        )
+        warnings = (
+            "Recruitment is assumed not to fall with SSB, so a high catch is riskier than it looks here.",
+            "Catches in tonnes assume that caught fish have the spawning weights.",
+        )
+        return attrs.evolve(
+            outline, assumptions=(*outline.assumptions, *assumptions), warnings=(*outline.warnings, *warnings)
+        )
+
+
+def projection_of(model: Model, apical_f01: float, reference: np.ndarray, error: Array) -> VpaProjection:
+    """From a model at its optimum. `reference` flags the reference ages."""
+    problem, f, numbers = model.problem, model.objective.f, model.objective.numbers[:-1] / 1000
+    first_year, selectivity, weight = int(model.years[0]), recent_selectivity(f), problem.weight[: len(f)]
+    young, old = np.flatnonzero(reference)[[0, -1]]
+    known = bool(np.isfinite(error).all())
+    stock = VpaStock(
+        first_year=first_year,
+        first_age=int(problem.ages[0]),
+        natural_mortality=tuple(model.natural_mortality.tolist()),
+        weight=np.vstack([weight, weight[-4:-1].mean(axis=0)]).tolist(),
+        spawning_fraction=problem.spawning_fraction.tolist(),
+        spawning_time=0.5 if problem.spawning_time < 0 else problem.spawning_time / 12,
+        numbers=numbers[0].tolist(),
+        recruits=numbers[:, 0].tolist(),
+        f_measure=FMeasure(method="mean", min_age=int(problem.ages[young]), max_age=int(problem.ages[old])),
+        f01=float(apical_f01 * selectivity[young : old + 1].mean()),
+        status_error=error.tolist() if known else (),
+    )
+    values = np.vstack([f / f.max(axis=1, keepdims=True), selectivity]).tolist()
+    metier = Metier(
+        selectivity={_STOCK: VpaSelectivity(first_year=first_year, values=values)}, f={_STOCK: f.max(axis=1).tolist()}
+    )
+    return VpaProjection(
+        first_year=first_year,
+        last_year=int(model.years[-1]),
+        stocks={_STOCK: stock},
+        fleets={"all": QuotaFleet(metiers={"all": metier})},
+        status_uncertainty=known,
+    )
