@@ -82,6 +82,8 @@ def _plain(value: Any) -> str:
 
 def _settings(procedure: dict[str, Any]) -> dict[str, str]:
     """Each part of a procedure on one line."""
+    if told := procedure.get("told"):
+        procedure = procedure | {"estimator": procedure.get("estimator", {}) | dict.fromkeys(told, "the true values")}
     return {
         part: "; ".join(
             _plain(value) if key == "type" else f"{key}: {_plain(value)}" for key, value in settings.items()

@@ -109,10 +109,10 @@ def _estimates(one: xr.Dataset, tag: str) -> list[Plate]:
 def _by_area(one: xr.Dataset, tag: str) -> list[Plate]:
     view = area_view(one)
     lines: list[_Line] = [
-        ("area-ssb", "ssb", "Spawning biomass by management area", "SSB (t)", {}),
+        ("area-ssb", "ssb", "Spawning biomass by management area", "SSB (1,000 t)", {}),
         ("area-catch", "catch", "Catch by management area", "catch (t)", {}),
     ]
-    plates = _trajectories(one, tag, [("population-ssb", "ssb", "Spawning biomass by population", "SSB (t)", {})])
+    plates = _trajectories(one, tag, [("population-ssb", "ssb", "Spawning biomass by population", "SSB (1,000 t)", {})])
     plates += _trajectories(view, tag, [line for line in lines if line[1] in view])
     if "long_term_catch" in view:
         names, catch, ssb = (
@@ -167,6 +167,7 @@ def _trajectories(one: xr.Dataset, tag: str, lines: list[_Line]) -> list[Plate]:
     first, plates = int(one["year"][0]), []
     for kind, name, heading, label, levels in lines:
         years, values = trajectory(one, name)
+        values = values / 1000 if name == "ssb" else values
         percentiles = np.moveaxis(np.percentile(values, [5, 25, 50, 75, 95], axis=2), 0, 2)
         has_tac = name == "catch" and bool(one["tac"].notnull().any())
         arguments = (
