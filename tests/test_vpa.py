@@ -41,7 +41,7 @@ def test_scaling_the_catches_scales_the_numbers(seed, factor):
     np.testing.assert_allclose(large, factor * small, rtol=1e-3)
 
 
-@given(seeds, st.sampled_from([-1, 0, 5]), st.booleans(), st.booleans(), st.booleans(), st.booleans())
+@given(seeds, st.sampled_from([-1, 0, 5, 6]), st.booleans(), st.booleans(), st.booleans(), st.booleans())
 def test_the_gradient_equals_finite_differences(seed, timing, additive, survivors, searched_q, curve):
     estimator, data, *_ = simulate(seed, years=8, noise=0.2)
     estimator = attrs.evolve(estimator, f_ratio_block=3, recruitment_penalty=(4, 0.5))

@@ -44,6 +44,8 @@ def test_the_command_writes_its_report(cli, tmp_path):
         (".dat", "-1\n-1\n-1\n", "-1\n-1\n", r"stock.dat, line \d+: expected 8 numbers .*index weights"),
         (".dat", "-1 end", "", r"stock.dat, line \d+: the file ends here.*spawning weights"),
         (".dat", "1 1 1 1 0", "1 1 1 4 0", r"stock.dat, line 28: index 1 survey 1 has a value in 2000, but no"),
+        (".dat", "\n2003.0 ", "\n2002 ", r"stock.dat, line 9: .*a later row gives other values"),
+        (".dat", "\n2003.0 ", "\n2003 nan ", r"stock.dat, line 10: expected 7 numbers .*found 1"),
         (".par", "$ 20", "$ 19", r"stock.par, line 10: there are 45 parameters, but 46 .* 20 F-ratios"),
         (".par", "01 1 .1", "01 7 .1", r"stock.par, line 1: the method of terminal F, age 1 is 7"),
         (".ctl", "stock.dat", "other.dat", r'stock.ctl, line 2: the data file "other.dat" is not there'),
@@ -101,3 +103,11 @@ def test_the_stored_model_replays_the_fit_and_settles_at_f01(tmp_path):
         [ssb[:20], stock[:20], harvest[:20]], [fit.biomass, fit.status.stock, fit.status.harvest], rtol=1e-5
     )
     assert [ssb[-1], harvest[-1]] == pytest.approx([fit.reference_points["ssb_f01"], 1], rel=1e-5)
+
+
+def test_a_parameter_that_nothing_bears_on_keeps_its_start_and_is_named(tmp_path):
+    control = write_files(tmp_path)
+    edit(control, ".dat", "1 1 1 1 0", "1 0 1 1 0")
+    result = ff.fit("vpa", control)
+    assert result["parameter_estimate"][0] == pytest.approx(0.3)
+    assert any("add no error: terminal F, age 1." in note for note in result.attrs["notes"])

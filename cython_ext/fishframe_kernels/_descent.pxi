@@ -1,7 +1,5 @@
 # Projected BFGS with a weak Wolfe line search, which copes with kinks (Lewis and Overton 2013).
 
-from libc.math cimport sqrt
-
 
 cdef bint newton_step(
     double[:, ::1] B, double[:, ::1] L, double[::1] g, Py_ssize_t[::1] free, Py_ssize_t count, double[::1] d
@@ -64,7 +62,7 @@ def descend(Objective objective, start, lower, upper, double tolerance):
             for _trial in range(25):
                 before = after = 0
                 for i in range(n):
-                    ahead[i] = fmin(fmax(x[i] + t * d[i], low[i]), high[i])
+                    ahead[i] = min(max(x[i] + t * d[i], low[i]), high[i])
                     s[i] = ahead[i] - x[i]
                 reached = objective.evaluate(ahead, g_ahead)
                 for i in range(n):

@@ -6,7 +6,7 @@ Z = F + M. Throughout, k is the derivative of ln((e^Z - 1) / Z), and `bar_x` is 
 
 import numpy as np
 
-from libc.math cimport INFINITY, exp, expm1, fabs, fmax, fmin, isfinite, isnan, log, log1p
+from libc.math cimport INFINITY, exp, expm1, fabs, fmax, fmin, isfinite, isnan, log, log1p, sqrt
 
 cdef double MOST_F = 5.0
 
@@ -17,7 +17,7 @@ cdef inline double grown(double z) noexcept nogil:
 
 cdef inline double slope(double z, double e) noexcept nogil:
     """k, where e is e^Z - 1."""
-    return 1 + 1 / e - 1 / z if z > 1e-4 else 0.5 + z / 12
+    return 1 + (z - e) / (e * z) if z > 1e-4 else 0.5 + z / 12
 
 
 cdef inline double term(double d, double sd) noexcept nogil:
@@ -153,15 +153,26 @@ cdef class Objective:
         for a in range(self.A):
             self.S[a] = exp(-0.5 * self.v[self.at_m + a])
         for y in range(last if self.survivors else last - 1, -1, -1):
+            # Pope's approximation, a step of Halley's method, and then Newton's; the function is convex and rising.
+            # Separate loops let the processor work on several ages at once.
             for a in range(plus - 1):
-                # Newton's method from Pope's approximation; the function is convex and rising.
-                m, c = self.v[self.at_m + a], self.catch[y, a] / self.N[y + 1, a + 1]
-                f = fmin(log1p(c * self.S[a]), MOST_F)
+                c = self.catch[y, a] / self.N[y + 1, a + 1] * self.S[a]
+                self.F[y, a] = min(log(1 + c) if c > 1e-8 else c, MOST_F)
+            for a in range(plus - 1):
+                f, c = self.F[y, a], self.catch[y, a] / self.N[y + 1, a + 1]
+                z = f + self.v[self.at_m + a]
+                e = grown(z)
+                k = slope(z, e)
+                step = (c * z / e - f) / (1 + f * k)
+                step /= max(1 + step * (k + 0.5 * f * (k * k + 1.0 / 12)) / (1 + f * k), 0.5)
+                self.F[y, a] = min(max(f + step, 0.5 * f), MOST_F)
+            for a in range(plus - 1):
+                m, c, f = self.v[self.at_m + a], self.catch[y, a] / self.N[y + 1, a + 1], self.F[y, a]
                 for _step in range(50):
                     z = f + m
                     e = grown(z)
                     k = slope(z, e)
-                    step = fmin(f - (f - c * z / e) / (1 + f * k), MOST_F) - f
+                    step = min(f - (f - c * z / e) / (1 + f * k), MOST_F) - f
                     f += step
                     if not fabs(step) > 1e-8 * f:
                         break
@@ -176,7 +187,7 @@ cdef class Objective:
                 young, old = self.N[y, a] / (1 + self.E[y, a]), self.N[y, plus] / (1 + self.E[y, plus])
                 fall = young * (1 / f + self.K[y, a]) + old * (1 / f + r * self.K[y, plus])
                 step = log((young + old) / self.N[y + 1, plus]) * (young + old) / fall
-                step = fmin(fmax(f + step, 0.2 * f), MOST_F) - f
+                step = min(max(f + step, 0.2 * f), MOST_F) - f
                 if not fabs(step) > 1e-13 * f:
                     break
                 f += step
@@ -223,6 +234,8 @@ cdef class Objective:
         cdef double z = self.F[y, a] + self.v[self.at_m + a]
         if months < 0:
             return self.N[y, a] * self.E[y, a] / ((1 + self.E[y, a]) * z)
+        if months == 6:
+            return self.N[y, a] / sqrt(1 + self.E[y, a])
         return self.N[y, a] * exp(-z * months / 12) if months > 0 else self.N[y, a]
 
     cdef inline void pull_alive(self, Py_ssize_t y, Py_ssize_t a, double months, double bar_log) noexcept nogil:
@@ -242,7 +255,7 @@ cdef class Objective:
     cdef double index(self, Py_ssize_t g) noexcept nogil:
         cdef Py_ssize_t y, a, top = 0, code = self.indices[g, 0], first = self.indices[g, 1], last = self.indices[g, 2]
         cdef double scale = self.v[self.at_scale + g], months = self.timing[g]
-        cdef double total = 0, mean = 0, precision = 0, largest = 1, x, s2, d, b, part
+        cdef double total = 0, mean = 0, precision = 0, largest = 1, last_s2 = 1, log_s2 = 0, x, s2, d, b, part
         cdef Py_ssize_t at_q = self.at_q + g * self.span
         if code == 4:
             for a in range(first, last + 1):
@@ -275,13 +288,16 @@ cdef class Objective:
             # A concentrated q is at its optimum, so it adds nothing to the gradient.
             self.P[g, y] += log(self.v[at_q + y]) if self.searched_q else mean / precision
             d, s2 = self.observed[g, y] - self.P[g, y], self.S2[g, y]
-            total += 0.5 * (d * d / s2 + log(s2))
+            if s2 != last_s2:
+                last_s2, log_s2 = s2, log(s2)
+            total += 0.5 * (d * d / s2 + log_s2)
             self.bar[self.at_scale + g] += (1 - d * d / s2) * (scale / s2 if self.additive else 1 / scale)
             b = -d / s2
             if self.searched_q:
                 self.bar[at_q + y] += b / self.v[at_q + y]
+            x = b / self.X[y]
             for a in range(first, last + 1):
-                part = b * self.seen[y, a] / self.X[y]
+                part = x * self.seen[y, a]
                 self.pull_alive(y, a, months, part)
                 if code == 4:
                     self.bar_s[a] += part

@@ -1,7 +1,6 @@
 """VPA-2BOX's data file."""
 
 import re
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -28,27 +27,8 @@ def read_data(path: Path, scaled: bool, cv: float) -> Problem:
         raise lines.error("the spawning fractions must be at least 0, and not all 0.")
     lines.take("a title")
 
-    def rows(name: str, what: str, width: int, by_index: bool) -> Iterator[tuple[tuple[int, ...], list[float]]]:
-        """Each row's place and values. Years outside the data's are passed over."""
-        keys, before = 1 + by_index, dict[tuple[int, ...], list[float]]()
-        for row in lines.block(name, "an index, " * by_index + f"a year and {what}", keys + width):
-            index = [lines.whole(row[0], f"in the block of {name}, the index", 1, count) - 1] if by_index else []
-            year = lines.whole(row[keys - 1], f"in the block of {name}, the year", first_year // 2, 9999)
-            place, values = (*index, year - first_year), row[keys : keys + width]
-            if before.setdefault(place, values) != values:
-                raise lines.error(f"the block of {name} already has a different row for {year}.")
-            if year in range(first_year, first_year + len(years)):
-                yield place, values
-
     def table(name: str, by_index: bool) -> Array:
-        values = np.full((count, len(years), len(ages))[not by_index :], np.nan)
-        for place, row in rows(name, f"{len(ages)} ages", len(ages), by_index):
-            if "weights" in name and min(row) < 0:
-                raise lines.error(f"a weight is {min(row):g}, but must be at least 0.")
-            values[place] = row
-        if not by_index and np.isnan(values).any():
-            raise lines.error(f"the block of {name} ends without a row for {years[np.isnan(values[:, 0])][0]}.")
-        return values
+        return read_block(lines, name, f"{len(ages)} ages", years, len(ages), count if by_index else None)[0]
 
     catch = table("catches", False)
     defined: dict[int, tuple[int, str, int, int, float, int, int]] = {}
@@ -65,12 +45,12 @@ def read_data(path: Path, scaled: bool, cv: float) -> Problem:
         young = lines.whole(row[5], "the index's first age", first_age, ages[-1])
         old = min(lines.whole(row[6], "the index's last age", young, 999), int(ages[-1]))
         defined[g] = (lines.number, f"{g + 1} {name}".strip(), units, code, row[4], young - first_age, old - first_age)
-    observed, cvs = np.full((2, count, len(years)), np.nan)
-    for place, row in rows("index values", "a value and a CV", 2, True):
-        if row[0] > 0 and place[0] in defined:
-            if row[1] < 0 and not cv:
-                raise lines.error("a standard deviation (a negative CV) is not supported. Give the CV.")
-            observed[place], cvs[place] = row[0], cv or row[1] or 0.1
+    given, where = read_block(lines, "index values", "a value and a CV", years, 2, count)
+    used = (given[..., 0] > 0) & np.isin(np.arange(count), list(defined))[:, None]
+    if not cv and (negative := used & (given[..., 1] < 0)).any():
+        raise lines.error("a standard deviation (a negative CV) is not supported. Give the CV.", where[negative][0])
+    observed = np.where(used, given[..., 0], np.nan)
+    cvs = np.where(used, cv or np.where(given[..., 1] == 0, 0.1, given[..., 1]), np.nan)
     partial, index_weight = table("selectivities or partial catches", True), table("index weights", True)
     weight = table("spawning weights", False)
 
@@ -106,3 +86,34 @@ def read_data(path: Path, scaled: bool, cv: float) -> Problem:
         surveys=surveys,
         parameters=(),
     )
+
+
+def read_block(
+    lines: Lines, name: str, what: str, years: np.ndarray, width: int, indices: int | None
+) -> tuple[Array, np.ndarray]:
+    """Values [index, year, width], NaN without a row, and each row's line. Years outside the data's are passed over.
+
+    A block without `indices` has no such axis, and needs a row for every year.
+    """
+    keys = 2 if indices else 1
+    rows = lines.block(name, f"{'an index, ' * (keys - 1)}a year and {what}", keys + width)
+    found = np.array([[lines.number, *row[: keys + width]] for row in rows]).reshape(-1, 1 + keys + width)
+    line, year, given = found[:, 0].astype(int), found[:, keys], found[:, 1 + keys :]
+    index = found[:, 1] if indices else np.ones(len(found))
+
+    def refuse(bad: np.ndarray | np.bool_, cause: str) -> None:
+        if bad.any():
+            raise lines.error(f"in the block of {name}, {cause}", line[bad][0])
+
+    refuse((index % 1 > 0) | (index > (indices or 1)), f"the index must be a whole number from 1 to {indices}.")
+    refuse((year % 1 > 0) | (year < years[0] // 2), f"a year such as {years[0]} was expected. Is a block missing?")
+    if "weights" in name:
+        refuse((given < 0).any(axis=1), "a weight must be at least 0.")
+    kept = (year >= years[0]) & (year <= years[-1])
+    place, line, given = (index[kept].astype(int) - 1, year[kept].astype(int) - years[0]), line[kept], given[kept]
+    values, where = np.full((indices or 1, len(years), width), np.nan), np.zeros((indices or 1, len(years)), dtype=int)
+    values[place], where[place] = given, line
+    refuse((values[place] != given).any(axis=1), "a later row gives other values for the same year. Keep one.")
+    if not indices and not where.all():
+        raise lines.error(f"the block of {name} ends without a row for {years[where[0] == 0][0]}.")
+    return (values, where) if indices else (values[0], where[0])

@@ -1,13 +1,12 @@
 """The lines of one of VPA-2BOX's files, and errors that point to them."""
 
 import math
-import re
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import takewhile
 from pathlib import Path
 
 from fishframe import InputError, read_text
-
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?", re.IGNORECASE)
 
 
 class Lines:
@@ -17,8 +16,8 @@ class Lines:
         for number, line in enumerate(read_text(path, quietly=True).split("\n"), start=1):
             if line.startswith("@"):
                 break
-            if line.strip() and line.lstrip()[0] not in "#!_":
-                self._left.append((number, line.strip()))
+            if (text := line.strip()) and text[0] not in "#!_":
+                self._left.append((number, text))
         self._left.reverse()
 
     def __bool__(self) -> bool:
@@ -50,14 +49,15 @@ class Lines:
 
     def block(self, name: str, what: str, count: int) -> Iterator[list[float]]:
         """Rows, up to one that starts with a number of 0 or less."""
-        while (row := self.numbers(f"the block of {name}, closed by -1"))[0] > 0:
-            yield self.require(row, f"in the block of {name}: {what}", count)
+        whole, what = f"the block of {name}, closed by -1", f"in the block of {name}: {what}"
+        while not (row := leading(self.take(whole))) or row[0] > 0:
+            yield self.require(row, what, count)
 
 
 def leading(text: str) -> list[float]:
-    found = []
-    for word in text.split():
-        if not _NUMBER.fullmatch(word) or not math.isfinite(value := float(word.lower().replace("d", "e"))):
-            break
-        found.append(value)
-    return found
+    """The numbers before the first word that is not one. An exponent may be written with D."""
+    found: list[float] = []
+    # Python alone reads 1_000 as a number.
+    with suppress(ValueError):
+        found.extend(map(float, text.lower().replace("d", "e").replace("_", "?").split()))
+    return found if math.isfinite(sum(found)) else list(takewhile(math.isfinite, found))

@@ -32,8 +32,12 @@ def search(model: Model, *, starts: int, first: Array | None = None) -> Optimum:
             ends[0] = found.x, found.objective
             if found.converged:
                 break
-    model.objective(found.x)
-    return found._replace(ends=tuple(value for _, value in ends))
+    # A parameter that nothing bears on goes back to its given value, wherever the best start put it.
+    x = np.where(model.objective(found.x)[1] == 0, model.start, found.x)
+    if model.objective(x)[0] != found.objective:
+        x = found.x
+        model.objective(x)
+    return found._replace(x=x, ends=tuple(value for _, value in ends))
 
 
 def _settle(model: Model, x: Array, value: float) -> Optimum:

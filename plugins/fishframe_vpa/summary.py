@@ -16,7 +16,8 @@ def summarise(settings: Settings, model: Model, found: Optimum) -> Fit:
 
     problem, objective, years = model.problem, model.objective, model.years
     bound = model.on_bound(found.x)
-    free = np.flatnonzero(~bound)
+    idle = objective(found.x)[1] == 0
+    free = np.flatnonzero(~bound & ~idle)
     # The fit, and then a step up and a step down in each free parameter.
     steps = _STEP * np.eye(len(found.x))[free]
     states = []
@@ -65,6 +66,10 @@ def summarise(settings: Settings, model: Model, found: Optimum) -> Fit:
 
     error = np.array([sd_stock[-1], sd_harvest[-1], correlation[-1].clip(-1, 1)])
     notes = _notes(settings, model, found)
+    if idle.any():
+        notes.append(
+            f"The data say nothing of these, which keep their starts and add no error: {'; '.join(names[idle])}."
+        )
     why = "" if covariance is not None else "The fit is not at a well-defined minimum, so it has no standard errors."
     return Fit(
         converged=found.converged,
