@@ -6,7 +6,7 @@ from fishframe import InputError, Observations
 from fishframe_vpa.problem import Parameter, Problem, Survey
 from fishframe_vpa.settings import Settings
 
-TERMINAL_F = (0.2, 1e-5, 4.0)
+TERMINAL_F = (0.2, 1e-9, 4.0)
 """The start, and the lower and upper bound."""
 F_RATIO = (1.0, 0.05, 10.0)
 
