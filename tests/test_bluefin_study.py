@@ -93,3 +93,15 @@ def test_table_3_by_hand():
     expected = {"AAVY": (1 / 2 + 1 / 3) / 2, "C10": 125, "C20": 125, "D10": 20 / 50, "D20": 10 / 50, "LD": 9 / 50}
     expected |= {"DNC": 9 / 36, "LDNC": 9 / 36, "Phinge": 3 / 21, "PhingeEnd": 1}
     assert {metric.symbol: float(metric.compute(results)) for metric in METRICS} == pytest.approx(expected)
+
+
+@pytest.mark.reference
+def test_each_indexs_estimated_selectivity_lies_beside_its_own_truth(reference):
+    settings = {"operating_model.data": str(reference / "bluefin"), "years": 3}
+    with pytest.warns(ff.ResultWarning, match="on a bound"):
+        found = ff.run("bluefin", scenarios=["base"], replicates=6, settings=settings, workers=1).squeeze()
+    for name, ages in (("US_RR_66_114", [2, 3, 4]), ("SP_BB2", [3, 4, 5, 6])):
+        truth, estimated = (found[key].sel(series=name) for key in ("index_selectivity", "estimated_index_selectivity"))
+        assert truth["age"][truth > 0].values.tolist() == ages
+        assert estimated["observed_age"][estimated.median("replicate") > 0].values.tolist() == ages
+        assert (estimated.max("observed_age") == 1).all()

@@ -111,3 +111,8 @@ def test_a_parameter_that_nothing_bears_on_keeps_its_start_and_is_named(tmp_path
     result = ff.fit("vpa", control)
     assert result["parameter_estimate"][0] == pytest.approx(0.3)
     assert any("add no error: terminal F, age 1." in note for note in result.attrs["notes"])
+
+
+def test_a_folder_without_tables_points_to_the_control_file(tmp_path):
+    with pytest.raises(ff.InputError, match="control file itself"):
+        ff.fit("vpa", tmp_path)

@@ -33,6 +33,8 @@ class Estimate:
     _selectivity: Array | None = None
     on_bound: Flags | bool = False
     """Where true, a parameter ended on a bound. That is not a failure."""
+    index_selectivity: Mapping[str, Array] = field(factory=dict)
+    """By index, with a peak of 1, [age, replicate]. Only the report reads it."""
     failed: Flags | bool = False
     """Where true, or where a number is not finite, the previous advice stands and the failure is counted."""
 

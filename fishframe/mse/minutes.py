@@ -18,8 +18,9 @@ class Minutes:
         self._gives = [one.procedure.estimator.gives() if one.procedure.estimator else set() for one in managers]
         self._with_f01 = any("f01" in given for given in self._gives)
         at_age = self._with_f01 and any("selectivity" in given for given in self._gives)
-        seen = [simulation.observable(one.stock, with_ages=False).ages for one in managers if at_age]
-        self._ages = [np.arange(0) if ages is None else ages for ages in seen]
+        seen = [simulation.observable(one.stock, with_ages=False) for one in managers if at_age]
+        self._ages = [np.arange(0) if one.ages is None else one.ages for one in seen]
+        self._series = [name for one in seen for name in one.indices]
         self._all_ages = np.array(sorted({age for ages in self._ages for age in ages}))
 
     def take(self, meeting: bool) -> None:
@@ -37,7 +38,17 @@ class Minutes:
         }
         if self._all_ages.size:
             record["observed_age"] = (("observed_age",), self._all_ages)
+            record |= self._index_selectivity()
         return record
+
+    def _index_selectivity(self) -> Record:
+        """As the latest estimates have it."""
+        found = np.full((len(self._series), len(self._all_ages), len(self._managers[0].failed)), np.nan)
+        for one, ages in zip(self._managers, self._ages, strict=True):
+            for name, values in (one.estimate.index_selectivity if one.estimate else {}).items():
+                rows = np.searchsorted(self._all_ages, ages)
+                found[self._series.index(name), rows] = np.where(one.failed, np.nan, values)
+        return {"estimated_index_selectivity": (("series", "observed_age", "replicate"), found)} if self._series else {}
 
     def final(self) -> Record:
         """The estimates just made, which no advice follows."""

@@ -34,6 +34,8 @@ _MEANINGS = {
     "estimated_f01": ("F0.1 as estimated for the advice that starts in this year", "1/year"),
     "estimated_selectivity": ("the selectivity behind that F0.1", "1"),
     "f01": ("true F0.1, from the three years before this one", "1/year"),
+    "estimated_index_selectivity": ("each index's selectivity, as estimated for the last advice", "1"),
+    "index_selectivity": ("each index's true selectivity", "1"),
     "selectivity": ("the true selectivity behind that F0.1", "1"),
     "effective_ssb": ("SSB that reaches the natal area, and gives this year's recruits", "t"),
     "hinge": ("the effective SSB below which recruitment falls", "t"),

@@ -18,6 +18,7 @@ _DRAWINGS: dict[str, Callable[..., Figure]] = {
     "fit": fit_figures.fit,
     "f01": mixing_figures.f01,
     "selectivity": mixing_figures.selectivity,
+    "index_selectivity": mixing_figures.index_selectivity,
     "long_term": mixing_figures.long_term,
     "trade_offs": comparisons.trade_offs,
     "chokes": comparisons.chokes,

@@ -53,6 +53,23 @@ def selectivity(titles: Sequence[str], years: Array, ages: Array, truth: Array, 
     return figure
 
 
+def index_selectivity(names: Sequence[str], ages: Array, truth: Array, estimated: Array) -> Figure:
+    """`truth` is [index, age]; `estimated` is percentiles (5, 50, 95) in front of those axes."""
+    legend = [(Line2D([], [], color=INK, linewidth=2), "True"), _estimate_key()]
+    columns = min(len(names), 4)
+    figure, grid = panels(-(-len(names) // columns), names[:columns], legend, gap=(0.2, 0.5))
+    for k, axes in enumerate(axes for row in grid for axes in row):
+        if k >= len(names):
+            axes.set_axis_off()
+            continue
+        axes.plot(ages, np.where(np.isnan(estimated[1, k]), np.nan, truth[k]), color=INK, linewidth=2)
+        axes.vlines(ages, estimated[0, k], estimated[2, k], color=_ESTIMATED, linewidth=1)
+        axes.plot(ages, estimated[1, k], "o", color=_ESTIMATED, markersize=3)
+        axes.set(title=names[k], ylim=(0, 1.08), yticks=[0, 0.5, 1], xlabel="age" * (k >= len(names) - columns))
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    return figure
+
+
 def long_term(names: Sequence[Sequence[str]], f: Array, catch: Sequence[Array], ssb: Sequence[Array]) -> Figure:
     """`names`, `catch` and `ssb` are by view: populations, then areas. The curves are [name, F]."""
     titles = [f"{name} {view}" for view, own in zip(("population", "area"), names, strict=True) for name in own]

@@ -14,7 +14,7 @@ from fishframe.report.scores import first_defined
 from fishframe.report.summaries import trajectory
 
 KINDS: tuple[str, ...] = ("trade-offs", "ssb", "f", "catch", "estimates", "kobe", "choke", "conditioning")
-KINDS += ("population-ssb", "area-ssb", "area-catch", "f01", "selectivity", "long-term")
+KINDS += ("population-ssb", "area-ssb", "area-catch", "f01", "selectivity", "index-selectivity", "long-term")
 _SINGLE_REPLICATES = 3
 _Line = tuple[str, str, str, str, dict[str, float]]
 """A figure over time: its kind, variable, heading, axis label and marked levels."""
@@ -40,7 +40,7 @@ def scenario_plates(results: xr.Dataset, position: int, tables: dict[str, pd.Dat
 
     plates = _trade_offs(one, scores, tag) + _trajectories(one, tag, _ratios(one))
     if "management_area" in one.dims:
-        plates += _by_area(one, tag) + _f01(assessments(results, position), tag)
+        plates += _by_area(one, tag) + _f01(assessments(results, position), tag) + _index_selectivity(one, tag)
     else:
         plates += _estimates(one, tag)
     shares = kobe["share"].to_numpy().reshape(len(procedures), len(stocks), one.sizes["year"], -1)
@@ -152,6 +152,29 @@ def _f01(fits: xr.Dataset | None, tag: str) -> list[Plate]:
         plates.append(
             Plate(f"selectivity-{tag}", "Estimated against true selectivity", caption, "selectivity", arguments)
         )
+    return plates
+
+
+def _index_selectivity(one: xr.Dataset, tag: str) -> list[Plate]:
+    """For each procedure that estimates it, of the indices that go on to the end."""
+    if "index_selectivity" not in one or "estimated_index_selectivity" not in one:
+        return []
+    plates, ages = [], one["observed_age"].values
+    for k, procedure in enumerate(one["procedure"].values, start=1):
+        own = one[["index", "index_selectivity", "estimated_index_selectivity"]].sel(procedure=procedure)
+        known = own["estimated_index_selectivity"].notnull().any(["observed_age", "replicate"])
+        own = own.isel(series=(known & own["index"].isel(year=-1).notnull().any("replicate")).values)
+        if own.sizes["series"]:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", RuntimeWarning)  # ages beyond an area's plus group
+                estimated = np.nanpercentile(own["estimated_index_selectivity"].values, [5, 50, 95], axis=-1)
+            arguments = (own["series"].values.tolist(), ages, own["index_selectivity"].sel(age=ages).values, estimated)
+            caption = f"As {procedure} estimated it for its last advice. The oldest estimate is of the plus group."
+            plates.append(
+                Plate(
+                    f"index-selectivity-{tag}-{k}", "The indices' selectivity", caption, "index_selectivity", arguments
+                )
+            )
     return plates
 
 

@@ -39,7 +39,7 @@ class Vpa(Settings):
         count = observations.catch.shape[1]
         warm: list[Array | None] = list(previous.terminal_f) if isinstance(previous, _Estimate) else [None] * count
         failed, on_bound = np.zeros((2, count), dtype=bool)
-        recent = []
+        recent, seen_by = [], []
         for r in range(count):
             model = Model(problem_of(self, observations, r))
             first = None
@@ -49,16 +49,29 @@ class Vpa(Settings):
             found = search(model, starts=_STARTS_IN_A_STUDY, first=first)
             failed[r], on_bound[r] = not found.converged, found.converged and model.on_bound(found.x).any()
             recent.append(np.where(failed[r], np.nan, model.objective.f[-4:]))
+            seen_by.append([one.selectivity(model.problem.catch, model.objective.f) for one in model.problem.surveys])
             if found.converged:
                 warm[r] = model.objective.f[-1, :-1].copy()
         selectivity = recent_selectivity(np.stack(recent, axis=-1))
         f01, _ = yield_per_recruit_points(selectivity, self.weight, self.natural_mortality, more_ages=self.more_ages)
         reference = self.reference(model.problem.ages, selectivity)
         f01 = f01 * (selectivity * reference).sum(axis=0) / np.maximum(reference.sum(axis=0), 1)
-        return _Estimate(f01=f01, selectivity=selectivity, on_bound=on_bound, failed=failed, terminal_f=warm)
+        return _Estimate(
+            f01=f01,
+            selectivity=selectivity,
+            index_selectivity=dict(zip(self.indices, np.stack(seen_by, axis=-1), strict=True)),
+            on_bound=on_bound,
+            failed=failed,
+            terminal_f=warm,
+        )
 
     @classmethod
     def settings_in(cls, data: Path) -> dict[str, Any]:
+        if data.is_dir() and not any(
+            path.suffix.lower() == ".csv" and "catch" in path.name.lower() for path in data.iterdir()
+        ):
+            cause = "has no catch.csv. Give a folder of tables, or VPA-2BOX's control file itself."
+            raise InputError(cause, source=str(data))
         return settings_in(data) if data.is_dir() else {}
 
     def fit(self, data: Path, peel: int = 0) -> Fit:

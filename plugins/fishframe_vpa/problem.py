@@ -52,6 +52,15 @@ class Survey:
         share[:, -1] = np.where(share[:, -1] > 0, share[:, -1], 0.001 * mean)
         return np.where(mean[:, None] > 0, share, 0)
 
+    def selectivity(self, catch: Array, f: Array) -> Array:
+        """By age, with a peak of 1, over the years that have a value; NaN if none has. For code 3, the last one's."""
+        by_year = (self.share(np.where(catch > 0, catch, 1.0)) * (1 if self.code == 1 else f))[~np.isnan(self.observed)]
+        total = np.zeros(catch.shape[1])
+        total[self.first : self.last + 1] = (by_year if self.code == 4 else by_year[-1:]).sum(axis=0)[
+            self.first : self.last + 1
+        ]
+        return np.asarray(total / (total.max() or np.nan))
+
 
 @frozen(kw_only=True, eq=False)
 class Problem:

@@ -44,6 +44,11 @@ def record(model: Conditioned, annals: Sequence[Annal], no_catch_ssb: Sequence[A
             values = series([np.nan * known[0]] * (len(HISTORY) - 1) + list(known))
             variables[prefix + name] = ((*dims, "replicate", "year"), values)
 
+    surveys = sorted(model.inputs.surveys.values(), key=lambda survey: survey.area)  # the order of `series`
+    variables["index_selectivity"] = (
+        ("series", "age"),
+        np.array([one.selectivity / (one.selectivity.max() or 1) for one in surveys]),
+    )
     each, best = np.arange(len(SIDES)), curves.catch.sum(axis=1).argmax(axis=1)
     ssb_msy, f_msy = curves.ssb.sum(axis=1)[each, best], curves.f[each, best]
     effective, f = [year.next_effective_ssb for year in annals], series([year.f for year in annals])
