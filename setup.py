@@ -15,6 +15,10 @@ X86 = platform.machine().lower() in {"x86_64", "amd64"} and "universal" not in s
 class BuildKernels(build_ext):
     """Choose flags once the compiler is known. None of them lets the compiler reorder arithmetic."""
 
+    def finalize_options(self) -> None:
+        super().finalize_options()
+        self.parallel = self.parallel or True  # on every core
+
     def build_extension(self, ext: Extension) -> None:
         msvc = self.compiler.compiler_type == "msvc"
         # Without -fno-trapping-math, GCC will not vectorise a loop that holds a comparison.
