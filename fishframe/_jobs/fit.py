@@ -97,21 +97,21 @@ def _dataset(found: Fit) -> xr.Dataset:
 
 def _with_peels(result: xr.Dataset, peels: list[Fit]) -> xr.Dataset:
     """Mohn's rho is the mean, over the peels that converged, of a peel's last value over the whole fit's, less one."""
-    result = result.assign_coords(peel=range(1, len(peels) + 1), ratio=list(_RATIOS))
+    peeled = {
+        name: [xr.DataArray(getattr(one.status, name), {"status_year": one.status.years}) for one in peels]
+        for name in _RATIOS
+    }
+    if "age" in result.dims:
+        peeled["biomass"] = [xr.DataArray(one.biomass, {"year": one.years}) for one in peels]
+    result = result.assign_coords(peel=range(1, len(peels) + 1), ratio=list(peeled))
     result["peel_converged"] = ("peel", [one.converged for one in peels])
     rho = []
-    for name in _RATIOS:
-        series = [xr.DataArray(getattr(one.status, name), {"status_year": one.status.years}) for one in peels]
+    for name, series in peeled.items():
         result[f"peel_{name}"] = xr.concat([one.reindex_like(result[name]) for one in series], "peel")
         off = [(one / result[name])[-1].item() - 1 for one, peel in zip(series, peels, strict=True) if peel.converged]
         rho.append(np.mean(off) if off else np.nan)
     if "age" in result.dims:
-        ssb = [xr.DataArray(one.biomass, {"year": one.years}) for one in peels]
-        result["peel_biomass"] = xr.concat([one.reindex_like(result["biomass"]) for one in ssb], "peel")
         result["peel_objective"] = ("peel", [one.objective for one in peels])
-        ends = [(one / result["biomass"])[-1].item() - 1 for one, p in zip(ssb, peels, strict=True) if p.converged]
-        rho.append(np.mean(ends) if ends else np.nan)
-        result = result.assign_coords(ratio=[*_RATIOS, "biomass"])
     if failed := [str(k) for k, one in enumerate(peels, start=1) if not one.converged]:
         result.attrs["notes"].append(f"Peels that did NOT converge are left out of Mohn's rho: {', '.join(failed)}.")
     return result.assign(mohns_rho=("ratio", rho))

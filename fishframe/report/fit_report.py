@@ -12,7 +12,7 @@ from fishframe.io.fit_file import FILE_NAME
 from fishframe.io.folder import staged
 from fishframe.io.tables import write_csv
 from fishframe.report.plates import Plate
-from fishframe.report.rendering import draw_plates, render
+from fishframe.report.rendering import draw_plates, holds_other_report, render
 from fishframe.report.status_tables import Table
 
 Z95 = 1.959964
@@ -36,8 +36,7 @@ _CAPTIONS = {
 
 def require_writable(folder: Path, data: Path) -> None:
     """An earlier fit may be replaced. No other report may, and no input."""
-    page = folder / "report.html"
-    if page.is_file() and f'name="fishframe" content="{_MARK}"'.encode() not in page.read_bytes():
+    if holds_other_report(folder, _MARK):
         raise InputError("holds another kind of report. Choose another folder with --out.", source=str(folder))
     if data.resolve() in [(folder / f"{name}.csv").resolve() for name in (*_TABLES, *_AGE_TABLES)]:
         raise InputError(f"holds the input {data.name}, which would be replaced. Choose another.", source=str(folder))

@@ -83,12 +83,9 @@ def _estimates(one: xr.Dataset, tag: str) -> list[Plate]:
     one = one.isel(procedure=has_estimates.any(["stock", "replicate", "year"]).values)
     if not one.sizes["procedure"]:
         return []
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # years without an estimate
-        truth, estimated = (
-            np.moveaxis(np.nanpercentile(one[name].values, [5, 50, 95], axis=2), 0, 2)
-            for name in ("ssb_ratio", "estimated_b_ratio")
-        )
+    truth, estimated = (
+        np.moveaxis(_median_and_90(one[name].values, axis=2), 0, 2) for name in ("ssb_ratio", "estimated_b_ratio")
+    )
     failed, fitted = (one[name].sum(["replicate", "year"]).values for name in ("fit_failed", "fitted"))
     counts = np.vectorize("{:,} of {:,} fits failed".format)(failed, fitted)
     caption = (
@@ -131,11 +128,7 @@ def _f01(fits: xr.Dataset | None, tag: str) -> list[Plate]:
 
     def spread(values: xr.DataArray) -> np.ndarray:
         ordered = values.transpose("replicate", "procedure", "management_area", ..., "year").values
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)  # ages beyond an area's plus group
-            return np.asarray(np.nanpercentile(ordered, [5, 50, 95], axis=0)).reshape(
-                3, len(titles), *ordered.shape[3:]
-            )
+        return _median_and_90(ordered, axis=0).reshape(3, len(titles), *ordered.shape[3:])
 
     years = fits["year"].values
     caption = "The true values are medians. A population is shown with the management area of the same name."
@@ -165,9 +158,7 @@ def _index_selectivity(one: xr.Dataset, tag: str) -> list[Plate]:
         known = own["estimated_index_selectivity"].notnull().any(["observed_age", "replicate"])
         own = own.isel(series=(known & own["index"].isel(year=-1).notnull().any("replicate")).values)
         if own.sizes["series"]:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", RuntimeWarning)  # ages beyond an area's plus group
-                estimated = np.nanpercentile(own["estimated_index_selectivity"].values, [5, 50, 95], axis=-1)
+            estimated = _median_and_90(own["estimated_index_selectivity"].values, axis=-1)
             arguments = (own["series"].values.tolist(), ages, own["index_selectivity"].sel(age=ages).values, estimated)
             caption = f"As {procedure} estimated it for its last advice. The oldest estimate is of the plus group."
             plates.append(
@@ -206,3 +197,10 @@ def _trajectories(one: xr.Dataset, tag: str, lines: list[_Line]) -> list[Plate]:
         )
         plates.append(Plate(f"{kind}-{tag}", heading, caption, "bands", arguments))
     return plates
+
+
+def _median_and_90(values: np.ndarray, axis: int) -> np.ndarray:
+    """Percentiles 5, 50 and 95 along a new first axis; NaN for a year or an age that has no estimate."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)
+        return np.asarray(np.nanpercentile(values, [5, 50, 95], axis=axis))

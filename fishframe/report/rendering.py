@@ -28,6 +28,12 @@ def draw_plates(plates: Sequence[Plate], folder: Path, workers: int | None, prog
     return figures
 
 
+def holds_other_report(folder: Path, fingerprint: str) -> bool:
+    """Whether it has a page that was not rendered with this fingerprint."""
+    page = folder / "report.html"
+    return page.is_file() and f'name="fishframe" content="{fingerprint}"'.encode() not in page.read_bytes()
+
+
 def render(template: str, figures: Path, **values: Any) -> str:
     import jinja2
 

@@ -14,7 +14,7 @@ from fishframe.io.results_file import FILE_NAME
 from fishframe.io.tables import write_csv
 from fishframe.report import status_tables as tables
 from fishframe.report.plates import Plate
-from fishframe.report.rendering import draw_plates, render
+from fishframe.report.rendering import draw_plates, holds_other_report, render
 
 _TABLES = ("status-by-year", "status-by-run", "status-draws", "k2sm", "penalties", "runs-read", "replay")
 _FIGURES = ("kobe-plot", "kobe-marginals*", "status-trajectories", "chicken-feet", "matrix-*", "ssb-by-run")
@@ -24,10 +24,7 @@ _MOST_ROWS = 400
 
 def require_writable(folder: Path, inputs: Sequence[str | Path | None]) -> None:
     """An earlier report of status may be replaced, since it takes seconds to make. Nothing else may."""
-    page = folder / "report.html"
-    if (folder / FILE_NAME).exists() or (
-        page.is_file() and f'name="fishframe" content="{_MARK}"'.encode() not in page.read_bytes()
-    ):
+    if (folder / FILE_NAME).exists() or holds_other_report(folder, _MARK):
         raise InputError("holds another kind of report. Choose another folder with --out.", source=str(folder))
     for path in inputs:
         if path is not None and Path(path).resolve() in [(folder / f"{name}.csv").resolve() for name in _TABLES]:
