@@ -1,9 +1,9 @@
 """The joint distribution of stock and harvest: a mixture of bivariate lognormals, integrated exactly."""
 
 import numpy as np
-from attrs import frozen
+from attrs import Factory, frozen
 
-from fishframe.components.arrays import Array, divide
+from fishframe.components.arrays import Array, Flags, divide
 
 MOST_CORRELATION = 0.9999
 TINY = 1e-12
@@ -23,6 +23,12 @@ class StatusDistribution:
     sd_log_stock: Array
     sd_log_harvest: Array
     corr_log: Array
+    symmetric: Flags = Factory(lambda self: np.zeros(len(self.weight), dtype=bool), takes_self=True)
+    """Where true, the part is normal instead, with its median as its mean and the same coefficients of variation.
+
+    A lognormal's is sqrt(exp(sd_log^2) - 1), and its correlation follows from corr_log likewise. So a standard error
+    that was turned into an sd_log comes back unchanged.
+    """
 
     @property
     def shares(self) -> Array:
