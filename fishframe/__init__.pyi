@@ -61,6 +61,7 @@ from .population.fleets import QuotaFleet as QuotaFleet
 from .population.mixing import MixedPopulations as MixedPopulations
 from .population.mixing import MixedYear as MixedYear
 from .population.model import AgeStructuredModel as AgeStructuredModel
+from .population.model import ProjectedModel as ProjectedModel
 from .population.per_recruit import recent_selectivity as recent_selectivity
 from .population.per_recruit import yield_per_recruit_points as yield_per_recruit_points
 from .population.recruitment import BevertonHolt as BevertonHolt

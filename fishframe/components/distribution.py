@@ -1,9 +1,9 @@
-"""The joint distribution of stock and harvest: a mixture of bivariate lognormals, integrated exactly."""
+"""The joint distribution of stock and harvest: a mixture of bivariate lognormals or normals, integrated exactly."""
 
 import numpy as np
 from attrs import Factory, frozen
 
-from fishframe.components.arrays import Array, Flags, divide
+from fishframe.components.arrays import Array, Flags, Positions, divide
 
 MOST_CORRELATION = 0.9999
 TINY = 1e-12
@@ -26,8 +26,8 @@ class StatusDistribution:
     symmetric: Flags = Factory(lambda self: np.zeros(len(self.weight), dtype=bool), takes_self=True)
     """Where true, the part is normal instead, with its median as its mean and the same coefficients of variation.
 
-    A lognormal's is sqrt(exp(sd_log^2) - 1), and its correlation follows from corr_log likewise. So a standard error
-    that was turned into an sd_log comes back unchanged.
+    Its spread is then read back through equations 2 and 3 of Winker et al., so that standard errors and a correlation
+    which were turned into logs by them come back unchanged.
     """
 
     @property
@@ -36,7 +36,10 @@ class StatusDistribution:
 
     @property
     def correlation(self) -> Array:
-        return np.clip(self.corr_log, -MOST_CORRELATION, MOST_CORRELATION)
+        """Of the logs; in a symmetric part, of the ratios themselves."""
+        product = self.sd_log_stock * self.sd_log_harvest
+        linear = divide(np.expm1(np.minimum(self.corr_log * product, 700.0)), product)
+        return np.clip(np.where(self.symmetric, linear, self.corr_log), -MOST_CORRELATION, MOST_CORRELATION)
 
     @property
     def is_points(self) -> bool:
@@ -46,7 +49,7 @@ class StatusDistribution:
         """Each part's probability of each Kobe quadrant. A point at exactly 1 is not below 1."""
         from scipy.special import ndtr
 
-        h, k = _score_of_one(self.stock, self.sd_log_stock), _score_of_one(self.harvest, self.sd_log_harvest)
+        h, k = self._score("stock", 1.0), self._score("harvest", 1.0)
         overfished, sparing = ndtr(h), ndtr(k)
         both = np.clip(_both_below(h, k, self.correlation), overfished + sparing - 1, np.minimum(overfished, sparing))
         both = np.maximum(both, 0.0)
@@ -63,13 +66,13 @@ class StatusDistribution:
         median, sd = getattr(self, name), getattr(self, f"sd_log_{name}")
         if not sd.any():
             return weighted_quantiles(median, self.weight, levels)
-        each = _log(median) + sd * ndtri(levels)[:, None]
+        each = np.arcsinh(self._at_score(name, ndtri(levels)[:, None]) / TINY)  # a log that takes negative numbers too
         low, high = each.min(axis=1), each.max(axis=1)  # the mixture's quantile lies among its parts'
         for _ in range(50 if len(sd) > 1 else 0):
             middle = (low + high) / 2
-            short = ndtr((middle[:, None] - _log(median)) / np.maximum(sd, TINY)) @ self.shares < levels
+            short = ndtr(self._score(name, TINY * np.sinh(middle)[:, None])) @ self.shares < levels
             low, high = np.where(short, middle, low), np.where(short, high, middle)
-        return np.asarray(np.exp(np.minimum(high, 700.0)))
+        return np.asarray(TINY * np.sinh(high))
 
     def log_spread(self) -> tuple[float, float, float]:
         """The whole mixture's standard deviations of log stock and log harvest, and their correlation."""
@@ -83,8 +86,28 @@ class StatusDistribution:
         """Joint draws of stock and harvest."""
         part, (u, v) = random.choice(len(self.weight), count, p=self.shares), random.standard_normal((2, count))
         rho = self.correlation[part]
-        stock = self.stock[part] * np.exp(self.sd_log_stock[part] * u)
-        return stock, self.harvest[part] * np.exp(self.sd_log_harvest[part] * (rho * u + np.sqrt(1 - rho**2) * v))
+        return self._at_score("stock", u, part), self._at_score("harvest", rho * u + np.sqrt(1 - rho**2) * v, part)
+
+    def _score(self, name: str, value: Array | float) -> Array:
+        """How many standard deviations a value lies above each median; never zero, which Owen's formula divides by."""
+        median, sd = getattr(self, name), getattr(self, f"sd_log_{name}")
+        distance = np.where(self.symmetric, value / np.maximum(median, TINY) - 1, _log(value) - _log(median))
+        spread = np.where(self.symmetric, _variation(sd), sd)
+        score = np.clip(divide(distance, spread, np.where(median < value, 40.0, -40.0)), -40.0, 40.0)
+        return np.where(score == 0, 1e-100, score)
+
+    def _at_score(self, name: str, score: Array, part: Positions | slice = slice(None)) -> Array:
+        median, sd = getattr(self, name)[part], getattr(self, f"sd_log_{name}")[part]
+        factor = np.where(self.symmetric[part], 1 + _variation(sd) * score, np.exp(np.minimum(sd * score, 600.0)))
+        return np.asarray(median * factor)
+
+
+def logged(cv_stock: Array, cv_harvest: Array, correlation: Array) -> tuple[Array, Array, Array]:
+    """Coefficients of variation and their correlation, as a `StatusDistribution` holds them."""
+    sd_stock, sd_harvest = np.sqrt(np.log1p(cv_stock**2)), np.sqrt(np.log1p(cv_harvest**2))
+    product = sd_stock * sd_harvest
+    covariance = np.log1p(np.maximum(correlation * product, TINY - 1))
+    return sd_stock, sd_harvest, divide(covariance, product, np.where(product == 0, 0.0, np.nan))
 
 
 def weighted_quantiles(values: Array, weights: Array, levels: Array) -> Array:
@@ -96,14 +119,12 @@ def weighted_quantiles(values: Array, weights: Array, levels: Array) -> Array:
     return np.asarray((values[order][below] + values[order][above]) / 2)
 
 
-def _log(ratio: Array) -> Array:
+def _log(ratio: Array | float) -> Array:
     return np.asarray(np.log(np.maximum(ratio, TINY)))
 
 
-def _score_of_one(median: Array, sd: Array) -> Array:
-    """How many standard deviations 1 lies above the median; never exactly zero, which Owen's formula divides by."""
-    score = np.clip(divide(-_log(median), sd, np.where(median < 1, 40.0, -40.0)), -40.0, 40.0)
-    return np.where(score == 0, 1e-100, score)
+def _variation(sd_log: Array) -> Array:
+    return np.asarray(np.sqrt(np.expm1(np.minimum(sd_log**2, 100.0))))
 
 
 def _both_below(h: Array, k: Array, rho: Array) -> Array:

@@ -36,11 +36,11 @@ class Annal:
     effort: Array | None = None
     """[pair, replicate], as is the next. Only projected years have them."""
     choke: Array | None = None
+    mature_biomass: Array | None = None
+    """[season, stock, replicate], in projected years if it is asked for."""
 
 
-def annal(
-    engine: Engine, year: Year, shortfall: Array, effort: Array | None = None, choke: Array | None = None
-) -> Annal:
+def annal(engine: Engine, year: Year, shortfall: Array, **projected: Array | None) -> Annal:
     return Annal(
         next_numbers=engine.aged(year),
         caught=total([fished.caught for fished in year.seasons]),
@@ -58,8 +58,7 @@ def annal(
             ]
         ),
         abundance={name: _abundance(engine, year, survey) for name, survey in engine.fishery.surveys.items()},
-        effort=effort,
-        choke=choke,
+        **projected,
     )
 
 
@@ -89,7 +88,8 @@ class Spreader:
         return np.asarray(rows * self._engine.replicates + self._lanes[stock_of])
 
     def by_stock(self, values: NDArray[Any]) -> NDArray[Any]:
-        return values.take(self._stock)
+        """Of any array whose last two axes are stock and lane."""
+        return values.reshape(*values.shape[:-2], -1).take(self._stock, axis=-1)
 
     def annal(self, year: Annal) -> Annal:
         surveys = self._engine.fishery.surveys
@@ -103,4 +103,5 @@ class Spreader:
             abundance={name: seen[self._lanes[surveys[name].stock]] for name, seen in year.abundance.items()},
             effort=None,
             choke=None,
+            mature_biomass=None,
         )

@@ -31,6 +31,7 @@ class Member:
     weight: float = 1.0
     status_error: tuple[float, float, float] | None = None
     msy_error: float = 0.0
+    status_draws: Array | None = None
     own_f_msy: bool = False
     """Whether Fmsy is the peak of our yield curve, and not the run's F."""
     with_forecast: bool = False
@@ -86,6 +87,7 @@ class _AssessedStock(Stock):
             known_recruits=run.recruits[known].tolist(),
             status_error=member.status_error,
             msy_error=member.msy_error,
+            status_draws=member.status_draws,
             past={year: version(run.by_year[year]) for year in years},
             benchmark=version(run.benchmark, recruitment=recruitment),
             reference_f=None if member.own_f_msy else run.f_msy,

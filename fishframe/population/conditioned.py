@@ -38,7 +38,11 @@ class Conditioned:
     max_f: float
     r0_multiplier: float
     shift_reference_points: bool
+    exempt_fleets: Mapping[str, str]
+    record_seasons: bool
     known_msy: Msy | None = None
+    effort_deviations: Array | None = None
+    """F over that which the effort would give, [projected year, season, fleet, stock, replicate]."""
 
     def for_replicates(self, engine: Engine, lanes: Sequence[Positions], draws: Sequence[Array]) -> "Conditioned":
         """The same history and reference points for replicates that take each stock from the given lane of this one.
@@ -79,7 +83,7 @@ class Conditioned:
         if given.any():
             year = engine.year(last.next_numbers, lambda p, _: last.recruits[p], engine.at_f(self.catchability))
             usual_catch[:, given] = np.array([fished.catch[given] for fished in year.seasons])
-        return Pairs(engine, self.fleets, self.catchability, usual_catch, self.max_f)
+        return Pairs(engine, self.fleets, self.catchability, usual_catch, self.max_f, self.exempt_fleets)
 
     @cached_property
     def most_effort(self) -> Array:

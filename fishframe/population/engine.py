@@ -170,6 +170,15 @@ class Engine:
         catch = self.by_stock(total([fished.catch for fished in seasons]))
         return Year(starts=starts, seasons=seasons, end=numbers, ssb=ssb, recruits=born, catch=catch)
 
+    def mature_biomass(self, year: Year) -> Array:
+        """[season, stock, replicate]: SSB in the spawning season, and in the others all mature fish at their start."""
+        biomass = np.empty((len(year.starts), *year.ssb.shape))
+        for p, population in enumerate(self.populations):
+            for s, numbers in enumerate(year.starts):
+                biomass[s, p] = (self.of(p, numbers) * population.mature_weight[s]).sum(axis=(0, 1, 2))
+            biomass[population.structure.spawning_season - 1, p] = year.ssb[p]
+        return biomass
+
     def _move(self, season: int, numbers: Array, at_end: bool) -> None:
         for p, population in enumerate(self.populations):
             if population.movement is not None and population.structure.moves_at_end == at_end:

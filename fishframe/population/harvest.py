@@ -19,10 +19,20 @@ class Pairs:
     """The (fleet, stock) pairs that fish, and what a unit of effort and a share of the TAC mean for each."""
 
     def __init__(
-        self, engine: Engine, fleets: Mapping[str, Fleet], catchability: Array, usual_catch: Array, max_f: float
+        self,
+        engine: Engine,
+        fleets: Mapping[str, Fleet],
+        catchability: Array,
+        usual_catch: Array,
+        max_f: float,
+        exempt: Mapping[str, str],
     ) -> None:
-        """`catchability` and `usual_catch` are F and catch at one unit of effort, [season, link, replicate]."""
+        """`catchability` and `usual_catch` are F and catch at one unit of effort, [season, link, replicate].
+
+        `exempt` names the fleets that keep their recent "effort" or "catch". The others share the TAC.
+        """
         self.engine, self.fleets, self.catchability = engine, fleets, catchability
+        self.keeps = [exempt.get(name) for name in fleets]
         by_link = [(take.fleet, take.stock) for take in (engine.fishery.takes[k] for k in engine.take_of)]
         stocks = [population.name for population in engine.populations]
         pairs = [(f, stocks.index(stock)) for f, fleet in enumerate(fleets.values()) for stock in fleet.stocks]
@@ -43,7 +53,8 @@ class Pairs:
 
         catch = sum_by(self.pair_of, np.moveaxis(usual_catch, 1, 0), self.count)
         self.season_share = np.moveaxis(divide(catch, catch.sum(axis=1, keepdims=True)), 1, 0)
-        self.quota_share = self._quota_shares(catch.sum(axis=1))
+        self.usual_catch: Array = catch.sum(axis=1)
+        self.quota_share = self._quota_shares(self.usual_catch)
 
     def _quota_shares(self, catch: Array) -> Array:
         """Shares that were given stand; the other fleets divide the rest by their catches."""
@@ -54,6 +65,7 @@ class Pairs:
             free = pairs[np.isnan(given)]
             shares[pairs] = np.nan_to_num(given)[:, None]
             shares[free] = max(1 - np.nansum(given), 0) * divide(catch[free], catch[free].sum(axis=0))
+            shares[[pair for pair in pairs if self.keeps[self.fleet_of[pair]]]] = 0.0
             shares[pairs] = divide(shares[pairs], shares[pairs].sum(axis=0))
         return shares
 
@@ -61,9 +73,13 @@ class Pairs:
 class FleetHarvest:
     """The harvest of one projected year. It keeps account, by pair, of what the fleets did and why."""
 
-    def __init__(self, pairs: Pairs, tac: Array, effort: Array) -> None:
-        """`tac` and `effort` are the advice, [stock, replicate], and infinite where it sets none."""
+    def __init__(self, pairs: Pairs, tac: Array, effort: Array, deviations: Array | None = None) -> None:
+        """`tac` and `effort` are the advice, [stock, replicate], and infinite where it sets none.
+
+        `deviations` multiply the F that an effort gives, [season, fleet, stock, replicate].
+        """
         self._pairs = pairs
+        self._luck = None if deviations is None else deviations[:, pairs.fleet_of, pairs.stock_of]
         self._catch, self._effort = _allowances(pairs, tac, effort)
         self._scale = np.zeros_like(self._catch)
         self.effort = np.zeros_like(self._catch)
@@ -78,20 +94,21 @@ class FleetHarvest:
         fishes = pairs.fishes[season]
         limited = np.isfinite(self._catch)
         quota = np.where(limited, np.where(limited, self._catch, 0.0) * pairs.season_share[season], np.inf)
-        ceiling = np.minimum(self._effort, np.where(limited, pairs.most_effort, np.inf))
+        most_effort = pairs.most_effort if self._luck is None else pairs.most_effort / self._luck[season]
+        ceiling = np.minimum(self._effort, np.where(limited, most_effort, np.inf))
         binds = fishes & np.isfinite(ceiling)
         ceiling = np.where(binds, ceiling, 0.0)
 
         fished = self._solve(season, numbers, ceiling, quota, each, self._scale)
         needed = np.where(binds, ceiling * self._scale, np.inf)
-        at_limit = limited & (needed >= pairs.most_effort * (1 - NEGLIGIBLE))
+        at_limit = limited & (needed >= most_effort * (1 - NEGLIGIBLE))
         if (at_limit & fishes).any():
             missed = quota - sum_by(pairs.pair_of, fished.catch, pairs.count)
             self.shortfall += np.where(at_limit & fishes, np.maximum(missed, 0.0), 0.0)
 
         chosen, group_of = np.empty_like(needed), each.copy()
-        for fleet, own in zip(pairs.fleets.values(), pairs.of_fleet, strict=True):
-            answer = fleet.effort(needed[own].copy())
+        for fleet, own, keeps in zip(pairs.fleets.values(), pairs.of_fleet, pairs.keeps, strict=True):
+            answer = needed[own] if keeps else fleet.effort(needed[own].copy())
             chosen[own] = answer
             if np.ndim(answer) < 2:
                 group_of[own] = own.start
@@ -111,7 +128,8 @@ class FleetHarvest:
         self, season: int, numbers: Array, effort: Array, quota: Array, group_of: Positions, scale: Array
     ) -> Fished:
         pairs = self._pairs
-        ceiling = pairs.catchability[season] * effort[pairs.pair_of]
+        effective = effort if self._luck is None else effort * self._luck[season]
+        ceiling = pairs.catchability[season] * effective[pairs.pair_of]
         return pairs.engine.solve(season, numbers, ceiling, quota, pairs.pair_of, group_of, scale)
 
     def _note_chokes(self, season: int, needed: Array, held_back: Flags) -> None:
@@ -129,8 +147,11 @@ def _allowances(pairs: Pairs, tac: Array, effort: Array) -> tuple[Array, Array]:
     quota = np.where(has_tac, np.where(has_tac, tac[pairs.stock_of], 0.0) * pairs.quota_share, np.inf)
     catch, most, f = np.empty((3, *quota.shape))
     for pair, (fleet, p) in enumerate(zip(pairs.fleet_of, pairs.stock_of, strict=True)):
-        advised = Allowance(catch=quota[pair], effort=effort[p].copy())
-        held = fleets[fleet].allowance(pairs.engine.populations[p].name, advised)
+        if keeps := pairs.keeps[fleet]:
+            held = Allowance(effort=1.0) if keeps == "effort" else Allowance(catch=pairs.usual_catch[pair])
+        else:
+            advised = Allowance(catch=quota[pair], effort=effort[p].copy())
+            held = fleets[fleet].allowance(pairs.engine.populations[p].name, advised)
         catch[pair], most[pair], f[pair] = held.catch, held.effort, held.f
     _require(pairs, (catch >= 0) & (most >= 0) & (f >= 0), "gave an allowance that is negative or not a number.")
     return catch, np.minimum(most, divide(f, pairs.yearly_f, np.inf))

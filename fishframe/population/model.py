@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import attrs
 import numpy as np
 from attrs import frozen
 
@@ -23,7 +24,7 @@ from fishframe.population.history import known_recruits, simulate_history, unfis
 from fishframe.population.population import build_population
 from fishframe.population.recruiting import deviations_of
 from fishframe.population.simulation import AgeSimulation
-from fishframe.population.status_error import with_status_error
+from fishframe.population.status_error import with_numbers_error, with_status_error
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,10 +45,20 @@ class ProjectedModel(OperatingModel):
     shift_reference_points: bool = setting(False, "Whether SSBmsy and MSY change with R0, or keep their past values")
     future_recruitment: str = setting(
         "curve",
-        "From the curve with random deviations, exactly on it, or drawn from the recruits of resampled_years",
-        choices=("curve", "deterministic", "resampled"),
+        "About the curve, exactly on it, drawn from the recruits of resampled_years, or the mean of the recent years",
+        choices=("curve", "deterministic", "resampled", "recent"),
     )
     resampled_years: tuple[int, ...] = setting((), "The first and last year to draw recruits from")
+    exempt_fleets: dict[str, str] = setting(
+        {}, "Fleets that keep their recent effort or catch, outside the advice", choices=("effort", "catch")
+    )
+    effort_sigma: float = setting(
+        0.0, "Standard deviation of log F at a given effort, by fleet, stock and season", at_least=0, at_most=3
+    )
+    numbers_sigma: float = setting(
+        0.0, "Standard deviation of each year class's log numbers as the projection starts", at_least=0, at_most=3
+    )
+    record_seasons: bool = setting(False, "Record mature biomass against its reference points in every season")
 
 
 @frozen(kw_only=True)
@@ -81,6 +92,7 @@ class AgeStructuredModel(ProjectedModel):
             raise InputError(
                 f"must be two years in order, from {self.first_year} to {self.last_year}.", "resampled_years"
             )
+        require_known("fleet", self.exempt_fleets, self.fleets, "exempt_fleets")
         require_known("stock", self.recent_until, self.stocks, "recent_until")
         for stock, year in self.recent_until.items():
             if not self.first_year <= year <= self.last_year:
@@ -201,8 +213,8 @@ class AgeStructuredModel(ProjectedModel):
             require_sum_of_one(shares, "fleets", f"quota shares of {stock}")
 
     def _conditioned(self, replicates: Sequence[int], seed: int, years: int) -> Conditioned:
-        def draws(purpose: str, count: int) -> list[Array]:
-            return [normal_draws(seed, replicates, stock, purpose, (count,)) for stock in self.stocks]
+        def draws(purpose: str, *shape: int) -> list[Array]:
+            return [normal_draws(seed, replicates, stock, purpose, shape) for stock in self.stocks]
 
         lanes = draw_models(self._fishery.populations, replicates, seed, self.draw)
         past, models = len(self._history), [model for models in self._models.values() for model in models]
@@ -217,6 +229,9 @@ class AgeStructuredModel(ProjectedModel):
 
         if self.future_recruitment == "deterministic":
             model.deviations[past:] = 1.0
+        elif self.future_recruitment == "recent":
+            for p, recent in enumerate(model.recent):
+                model.known_recruits[past:, p] = np.mean([year.recruits[p] for year in model.history[recent]], axis=0)
         elif self.future_recruitment == "resampled":
             first, last = (year - self.first_year for year in self.resampled_years)
             pool = np.array([year.recruits for year in model.history[first : last + 1]])
@@ -228,6 +243,12 @@ class AgeStructuredModel(ProjectedModel):
             )
         if any(one.status_error for one in models):
             model = with_status_error(model, np.array(draws("status", 2)))
+        if self.numbers_sigma:
+            ages = max(len(one.ages) for one in models)
+            model = with_numbers_error(model, _unbiased(self.numbers_sigma, np.array(draws("numbers", ages))))
+        if self.effort_sigma:
+            by_stock = draws("effort", years, len(self.seasons), len(self.fleets))
+            model = attrs.evolve(model, effort_deviations=_unbiased(self.effort_sigma, np.stack(by_stock, axis=-2)))
         return model
 
     @cached_property
@@ -259,6 +280,8 @@ class AgeStructuredModel(ProjectedModel):
             max_f=self.max_f,
             r0_multiplier=self.r0_multiplier,
             shift_reference_points=self.shift_reference_points,
+            exempt_fleets=self.exempt_fleets,
+            record_seasons=self.record_seasons,
         )
 
     def _assumptions(self) -> tuple[str, ...]:
@@ -282,6 +305,21 @@ class AgeStructuredModel(ProjectedModel):
         if self.future_recruitment == "resampled":
             years = "-".join(map(str, self.resampled_years))
             sentences.append(f"Future recruits are drawn from those of {years}, however low SSB falls.")
+        if self.future_recruitment == "recent":
+            sentences.append("Future recruits stay at the mean of the recent years, however low SSB falls.")
+        for kept in ("effort", "catch"):
+            if names := [name for name, keeps in self.exempt_fleets.items() if keeps == kept]:
+                sentences.append(f"These fleets keep their recent {kept}, outside the advice: {', '.join(names)}.")
+        if self.effort_sigma:
+            sentences.append(
+                "The F from a given effort is assumed to vary by fleet, stock and season, independently, with a "
+                f"standard deviation of {self.effort_sigma:g} in its log."
+            )
+        if self.numbers_sigma:
+            sentences.append(
+                "Each year class's numbers at the start are assumed to have an independent error, with a standard "
+                f"deviation of {self.numbers_sigma:g} in its log."
+            )
         for stock, models in self._models.items():
             fixed = self.future_recruitment == "curve" and not any(model.recruitment.sigma for model in models)
             if fixed or self.future_recruitment == "deterministic":
@@ -292,6 +330,11 @@ class AgeStructuredModel(ProjectedModel):
                 f"From {self.last_year + 1}, R0 is multiplied by {self.r0_multiplier:g}. SSBmsy and MSY {basis}."
             )
         return tuple(sentences)
+
+
+def _unbiased(sigma: float, normal: Array) -> Array:
+    """Lognormal factors with a mean of 1."""
+    return np.exp(sigma * normal - sigma**2 / 2)
 
 
 def each_model_once(model: AgeStructuredModel) -> Conditioned:

@@ -27,6 +27,8 @@ class Population:
     catch_weight: Array
     fecundity: Array
     """[area, morph, age, lane]; zero where fish do not spawn."""
+    mature_weight: Array
+    """[season, morph, age, lane]: what one fish would add to SSB, were it to spawn in that season."""
     settlement: Array
     """[season, area, morph, lane]: the share of a year's recruits that arrives there and then."""
     movement: Array | None
@@ -146,9 +148,9 @@ def _tables(model: Biology, seasons: int, areas: tuple[str, ...]) -> dict[str, A
         schedule(model.length, axes, "length")
 
     each_fish = weight * maturity if model.fecundity is None else schedule(model.fecundity, axes, "fecundity")
-    spawning = each_fish[model.spawning_season - 1] * np.array([[morph.spawns] for morph in model.morphs])
+    mature_weight = each_fish * np.array([[morph.spawns] for morph in model.morphs])
     if _lag(model) == 0:
-        spawning[:, 0] = 0.0  # recruits cannot be their own parents
+        mature_weight[:, :, 0] = 0.0  # recruits cannot be their own parents
     spawns_there = np.array([area in (model.spawning_areas or areas) for area in areas])
 
     by_area = _settlement(model, areas) if model.settlement else np.ones((1, len(model.morphs)))
@@ -160,7 +162,8 @@ def _tables(model: Biology, seasons: int, areas: tuple[str, ...]) -> dict[str, A
         "mortality": schedule(model.natural_mortality, axes, "natural_mortality", positive=True),
         "weight": weight,
         "catch_weight": weight if model.catch_weight is None else schedule(model.catch_weight, axes, "catch_weight"),
-        "fecundity": spawns_there[:, None, None] * spawning,
+        "fecundity": spawns_there[:, None, None] * mature_weight[model.spawning_season - 1],
+        "mature_weight": mature_weight,
         "settlement": settlement / settlement.sum(),
         "movement": movement_matrices(model.movement, seasons, len(model.morphs), len(model.ages), areas),
     }

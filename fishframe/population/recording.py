@@ -18,7 +18,8 @@ def record(model: Conditioned, annals: Sequence[Annal]) -> Record:
         name: np.stack([getattr(year, name) for year in annals], axis=-1)
         for name in ("ssb", "catch", "recruits", "f", "shortfall")
     }
-    series["ssb_ratio"] = divide(series["ssb"], msy.ssb[..., None] * np.array([model.scale_in(year) for year in years]))
+    scale = np.array([model.scale_in(year) for year in years])
+    series["ssb_ratio"] = divide(series["ssb"], msy.ssb[..., None] * scale)
     series["f_ratio"] = divide(series["f"], msy.f[..., None])
     constants = {
         "model": np.array([[biology.name for biology in population.models] for population in engine.populations]),
@@ -44,6 +45,15 @@ def record(model: Conditioned, annals: Sequence[Annal]) -> Record:
         table = np.zeros((len(model.fleets), len(engine.populations), *values.shape[1:]), dtype=np.float32)
         table[pairs.fleet_of, pairs.stock_of] = values
         variables[name] = (("fleet", "stock", "replicate", "year"), table)
+
+    if model.record_seasons:
+        variables["season"] = (("season",), 1 + np.arange(len(engine.fishery.seasons)))
+    if model.record_seasons and len(annals) > len(model.history):
+        mature = _projected([year.mature_biomass for year in annals])
+        unfished, at_msy = msy.profile[..., None] * np.array([constants["ssb0"], msy.ssb])[:, None, ..., None]
+        dims = ("season", "stock", "replicate", "year")
+        variables["season_ssb_ratio"] = (dims, divide(mature, at_msy * scale, np.nan))
+        variables["season_depletion"] = (dims, divide(mature, unfished, np.nan))
 
     if len(engine.fishery.areas) > 1:
         variables["area"] = (("area",), np.array(engine.fishery.areas))

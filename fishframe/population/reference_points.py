@@ -17,13 +17,15 @@ _SCAN = 3.0 ** np.arange(-7, 1)
 
 
 class Msy(NamedTuple):
-    """Each is [stock, replicate]."""
+    """Each is [stock, replicate], unless it says otherwise."""
 
     msy: Array
     f: Array
     ssb: Array
     at_limit: Flags
     """Where yield was still rising at the F limit, so that the limit stands in for Fmsy."""
+    profile: Array
+    """[steady state, season, stock, replicate]: mature biomass over SSB, unfished and at Fmsy."""
 
 
 class YieldCurve:
@@ -47,8 +49,9 @@ class YieldCurve:
 
     def _steady_state(self, effort: Array, at_limit: Flags) -> Msy:
         year = self._per_recruit(effort)
-        recruits = self._recruits(year)
-        return Msy(year.catch * recruits, summary_f(self._engine, year), year.ssb * recruits, at_limit)
+        recruits, states = self._recruits(year), (self._per_recruit(0 * effort), year)
+        profile = np.array([divide(self._engine.mature_biomass(one), one.ssb) for one in states])
+        return Msy(year.catch * recruits, summary_f(self._engine, year), year.ssb * recruits, at_limit, profile)
 
     def f_max(self) -> Array:
         """The F of greatest yield per recruit; NaN where that still rises at the F limit."""

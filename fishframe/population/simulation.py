@@ -31,10 +31,13 @@ class AgeSimulation(Simulation):
             for_f, _ = model.effort_for(np.where(np.isfinite(f), f, 0.0), numbers, recruits)
             effort = np.where(np.isfinite(f), for_f, effort)
 
-        harvest = FleetHarvest(model.pairs, tac, effort)
+        luck = None if model.effort_deviations is None else model.effort_deviations[t - len(model.history)]
+        harvest = FleetHarvest(model.pairs, tac, effort, luck)
         year = engine.year(numbers, recruits, harvest)
         shortfall = sum_by(model.pairs.stock_of, harvest.shortfall, len(engine.populations))
-        return AgeSimulation(model, (*self.annals, annal(engine, year, shortfall, harvest.effort, harvest.choke)))
+        mature = engine.mature_biomass(year) if model.record_seasons else None
+        done = annal(engine, year, shortfall, effort=harvest.effort, choke=harvest.choke, mature_biomass=mature)
+        return AgeSimulation(model, (*self.annals, done))
 
     def recent_catch(self, stock: str) -> Array:
         p = self._position(stock)

@@ -1,5 +1,7 @@
 """An assessment's uncertainty about current status and MSY, as a different history in each replicate."""
 
+from statistics import NormalDist
+
 import attrs
 import numpy as np
 from attrs import frozen
@@ -18,6 +20,8 @@ RAMP = 10
 class BiologyOfUncertainSize(Biology):
     msy_error: float = 0.0
     """The standard deviation of log MSY. It goes with `status_error`."""
+    status_draws: Array | None = None
+    """In place of those lognormals, draws of log stock, log harvest and log MSY less their estimates, [3, draw]."""
 
 
 def with_status_error(model: Conditioned, draws: Array) -> Conditioned:
@@ -34,7 +38,13 @@ def with_status_error(model: Conditioned, draws: Array) -> Conditioned:
     rho = np.clip(rho, -MOST_CORRELATION, MOST_CORRELATION)
     log_numbers, log_f = sd_numbers * draws[:, 0], sd_f * (rho * draws[:, 0] + np.sqrt(1 - rho**2) * draws[:, 1])
     sd_product = np.sqrt(sd_numbers**2 + sd_f**2 + 2 * rho * sd_numbers * sd_f)
-    size = np.exp(-sd_size * divide(log_numbers + log_f, sd_product))
+    log_size = -sd_size * divide(log_numbers + log_f, sd_product)
+    for p, population in enumerate(engine.populations):
+        for r, biology in enumerate(population.models):
+            if isinstance(biology, BiologyOfUncertainSize) and (given := biology.status_draws) is not None:
+                chosen = int(NormalDist().cdf(draws[p, 0, r]) * given.shape[1]) % given.shape[1]
+                log_numbers[p, r], log_f[p, r], log_size[p, r] = given[:, chosen]
+    size = np.exp(log_size)
     stock_of_cell = np.repeat(np.arange(len(errors)), [np.prod(one.shape[:-1]) for one in engine.populations])
 
     def scaled(year: Annal, share: float) -> Annal:
@@ -58,6 +68,16 @@ def with_status_error(model: Conditioned, draws: Array) -> Conditioned:
         known_recruits=model.known_recruits * size,
         known_msy=model.msy._replace(msy=model.msy.msy * size, ssb=model.msy.ssb * size),
     )
+
+
+def with_numbers_error(model: Conditioned, factors: Array) -> Conditioned:
+    """Scale each year class as the projection starts. `factors` is [stock, age, replicate]."""
+    last = model.history[-1]
+    numbers = last.next_numbers.copy()
+    for p, own in enumerate(factors):
+        fish = model.engine.of(p, numbers)
+        fish *= own[: fish.shape[2]]
+    return attrs.evolve(model, history=[*model.history[:-1], attrs.evolve(last, next_numbers=numbers)])
 
 
 def _errors(biology: Biology) -> tuple[float, ...]:

@@ -1,27 +1,27 @@
 """The operating model of the study `tropical-tuna`."""
 
 from collections.abc import Sequence
-from functools import cache, lru_cache
+from functools import cache
 
 import attrs
 from attrs import frozen
 
-from fishframe import AgeStructuredModel, Check, ObservationError, OperatingModel, Outline, Simulation, setting
-from fishframe_tuna.tropical.assembly import assemble, stored_fit
+from fishframe import AgeStructuredModel, Check, Outline, ProjectedModel, Simulation, setting
+from fishframe_tuna.tropical.assembly import MAX_F, assemble, stored_fit
 from fishframe_tuna.tropical.published import FIRST_YEAR, SPECIES, table
 
 
 @frozen(kw_only=True)
-class TropicalTuna(OperatingModel):
+class TropicalTuna(ProjectedModel):
     """Atlantic bigeye, eastern skipjack and yellowfin, reconstructed from the 54 published assessment models."""
 
     effort_rule: str = setting(
         "minimum", "How fleets settle conflicting quotas", choices=("minimum", "mixed", "single-stock")
     )
-    r0_multiplier: float = setting(1.0, "Multiplies every stock's R0 from 2023", above=0)
-    shift_reference_points: bool = setting(False, "Whether SSBmsy and MSY change with R0, or keep their past values")
+    max_f: float = setting(
+        MAX_F, "The yearly F at which a fleet gives up on its quota", unit="per year", above=0, at_most=20
+    )
     index_sigma: float = setting(0.2, "Standard deviation of each index's log error (assumed)", at_least=0, at_most=3)
-    catch_sigma: float = setting(0.0, "Standard deviation of the reported catch's log error", at_least=0, at_most=3)
 
     def outline(self) -> Outline:
         outline = _model(self).outline()
@@ -44,8 +44,9 @@ class TropicalTuna(OperatingModel):
             "Selectivity is assumed: up to five curves at length for each stock, shared among the fleets. Two values "
             "for each growth curve adjust the surface gears, and were fitted to the published MSY and SSBmsy.",
             "R0 was fitted to each model's published SSB0, and recruitment up to its last assessed year to its "
-            "published SSB. Recruitment is then on the curve until 2022. From 2023 it is random, with the model's "
-            "sigmaR and no autocorrelation.",
+            "published SSB. Recruitment is then on the curve until 2022."
+            + " From 2023 it is random, with the model's sigmaR and no autocorrelation."
+            * (self.future_recruitment == "curve"),
             "F is the catch over the biomass of ages 1 and up at the start of the year. That the assessments measure "
             "it so is inferred from their figures.",
             "Catches are from the FIRMS Global Tuna Atlas, regrouped to resemble ICCAT's fleets, and are spread "
@@ -61,14 +62,20 @@ class TropicalTuna(OperatingModel):
         )
 
 
-@lru_cache(maxsize=8)
+_BUILT: dict[str, AgeStructuredModel] = {}
+"""The last few models, by their settings. A worker gets a new copy of those with every chunk of replicates."""
+
+
 def _model(settings: TropicalTuna) -> AgeStructuredModel:
-    return attrs.evolve(
-        assemble({stock: stored_fit(stock) for stock in SPECIES}, settings.effort_rule, settings.index_sigma),
-        r0_multiplier=settings.r0_multiplier,
-        shift_reference_points=settings.shift_reference_points,
-        catch_error=ObservationError(sigma=settings.catch_sigma),
-    )
+    if (key := repr(settings)) not in _BUILT:
+        model = assemble({stock: stored_fit(stock) for stock in SPECIES}, settings.effort_rule, settings.index_sigma)
+        shared = {field.name: getattr(settings, field.name) for field in attrs.fields(ProjectedModel)}
+        shared["recent_until"] = model.recent_until | settings.recent_until
+        built = attrs.evolve(model, **shared)
+        for old in list(_BUILT)[:-7]:
+            del _BUILT[old]
+        _BUILT[key] = built
+    return _BUILT[key]
 
 
 @cache
