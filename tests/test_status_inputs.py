@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fishframe as ff
+from fishframe.io.status_table import read_status_table
 from ss3_files import SSB, F, write_run
 
 pytestmark = pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")
@@ -348,3 +349,27 @@ def test_a_blank_is_no_collapse_unless_it_follows_one(saved, series, message):
         assert message in refusal(ff.k2sm, source(blank, "2,0.5"), method="point")
     for cells in (("NaN,NaN", "2,0.5"), ("0,5", ",")):
         assert ff.k2sm(source(*cells), method="point").p_green.values.ravel().tolist() == [0.5, 0.5]
+
+
+def test_years_that_nothing_marks_as_a_forecast_are_taken_as_assessed_with_a_note(saved, example):
+    rows = one_catch(example).drop(columns="catch")
+    assert "2035 is assumed to be the last assessed year, as no row" in said(ff.kobe(saved(rows)))
+    assert "assumed" not in said(ff.kobe(saved(rows[rows["year"] == 2025])))
+
+
+@pytest.mark.parametrize(("given", "other"), [("stock", "harvest"), ("harvest", "stock")])
+def test_a_table_may_have_only_one_of_the_ratios(saved, given, other):
+    source = read_status_table(saved(f"year,h,{given},{given}_se\n2020,0.7,2,0.4\n2020,0.8,1,0.1\n"))
+    assert source.rows[given].tolist() == [2, 1]
+    assert_allclose(source.rows[f"sd_log_{given}"], np.sqrt(np.log([1.04, 1.01])))
+    assert source.rows[[other, f"sd_log_{other}", "corr_log"]].isna().all(axis=None)
+    assert (source.end_year, source.models["h"].tolist()) == (2020, ["0.7", "0.8"])
+    assert read_status_table(saved(f"{given},{given}_se\n2,0.4\n")).rows[given].tolist() == [2]
+
+
+@pytest.mark.parametrize(
+    ("heading", "low", "high"), [("Effort", 0.6, 1), ("effort", "60%", "100%"), ("effort (%)", 60, 100)]
+)
+def test_efforts_may_stand_in_place_of_catches(saved, heading, low, high):
+    source = read_status_table(saved(f"{heading},year,stock,harvest\n,2020,1,1\n{low},2021,2,1\n{high},2021,1,2\n"))
+    assert (source.catches, source.end_year) == ([0.6, 1], 2020)

@@ -21,11 +21,13 @@ SPELLINGS = {
     "model": ("run", "modelname", "om"),
     "iter": ("iteration", "draw", "replicate", "sim"),
     "catch": ("tac", "quota", "catcht", "catchlevel"),
+    "effort": ("effortmultiplier", "effortlevel", "effortscalar"),
     "weight": ("weights", "wt", "weighting", "modelweight"),
     "stock_se": ("stocksd", "sestock"),
     "harvest_se": ("harvestsd", "seharvest"),
     "corr": ("correlation", "cor", "rho"),
 }
+_RATIOS = ("stock", "harvest")
 _HARMLESS = re.compile(r"(median|mean|mle|estimate|ratio|relative|latest|recent|current|(19|20)\d\d)*")
 _THOUSANDS = re.compile(r"kt|(x?1?000s?|thousands?)(of)?(m?t|tons|tonnes)?")
 
@@ -34,20 +36,22 @@ def is_status_table(path: Path) -> bool:
     if not (path.is_file() and path.name.lower().removesuffix(".gz").endswith((".csv", ".tsv", ".txt", ".xlsx"))):
         return False
     try:
-        return {"stock", "harvest"} <= UserTable(path, SPELLINGS).columns.keys()
+        names = UserTable(path, SPELLINGS).columns.keys()
     except InputError:
         return False
+    return any({*pair} <= names for pair in (_RATIOS, ("stock", "stock_se"), ("harvest", "harvest_se")))
 
 
 def read_status_table(path: Path) -> Source:
     table = UserTable(path, SPELLINGS)
-    for name, spelt in (("stock", "SB_SBmsy"), ("harvest", "F/Fmsy")):
-        if name not in table.columns:
-            have = ", ".join(table.headings.values())
-            raise table.error(f'has no column "{name}" (or a usual spelling, such as {spelt}). It has: {have}.')
+    ratios = [name for name in _RATIOS if name in table.columns]
+    if not ratios:
+        cause = 'has no column "stock" or "harvest" (or a usual spelling, such as SB_SBmsy or F/Fmsy).'
+        raise table.error(f"{cause} It has: {', '.join(table.headings.values())}.")
     notes = drop_statistics(table)
-    rows = _numbers(table, notes)
-    unknown = [name for name in table.columns if name not in SPELLINGS]
+    action = "effort" if "effort" in table.columns and "catch" not in table.columns else "catch"
+    rows = _numbers(table, action, notes)
+    unknown = [name for name in table.columns if name not in SPELLINGS or (name, action) == ("effort", "catch")]
     marker, forecast = forecast_column(table, unknown) or (None, None)
     others = pd.DataFrame({name: table.columns[name] for name in unknown if name != marker}, rows.index)
     given, series = rows["catch"].copy(), [pd.Series(table.columns[c]) for c in ("model", "iter") if c in table.columns]
@@ -67,42 +71,47 @@ def read_status_table(path: Path) -> Source:
         raise table.error("gives every model a weight of 0.")
     notes += notes_on_models(table, rows, list(map(str, others)), axes, list(map(str, fixed)))
 
-    end_year, on_years = last_assessed(rows, given, forecast)
+    end_year, on_years = last_assessed(rows, ratios, given, forecast)
     projected = rows["catch"].notna() & (rows["year"] > (-np.inf if end_year is None else end_year))
-    for name in ("stock", "harvest"):
+    for name in ratios:
         sound = rows[name].isna() | ((rows[name] >= 0) & np.isfinite(rows[name])) | projected
         table.require(name, sound.to_numpy(), "must be a finite number, and at least 0")
-    absent = [name for name in ("stock_se", "harvest_se", "corr") if name not in table.columns]
-    why = f"the table has no {' or '.join(absent)} column" if absent else "its stock_se, harvest_se or corr is empty"
+    errors = [f"{name}_se" for name in ratios] + ["corr"] * (len(ratios) > 1)
+    absent = [name for name in errors if name not in table.columns]
+    total_biomass = "stock" in ratios and {table.stem("stock"), plain(table.remark("stock"))} & set(_TOTAL_BIOMASS)
+    why = f"the table has no {' or '.join(absent)} column" if absent else f"its {' or '.join(errors)} is empty"
     return Source(
         name=str(path),
         rows=rows[["model", "catch", "year", "iter", "stock", "harvest", *SPREAD, "blank"]],
         models=models,
         end_year=end_year,
-        stock_basis="B/Bmsy"
-        if {table.stem("stock"), plain(table.remark("stock"))} & set(_TOTAL_BIOMASS)
-        else "SSB/SSBmsy",
+        stock_basis="B/Bmsy" if total_biomass else "SSB/SSBmsy",
         why_no_errors=dict.fromkeys(models.index, why),
         notes=(*notes, *on_years),
     )
 
 
-def _numbers(table: UserTable, notes: list[str]) -> pd.DataFrame:
+def _numbers(table: UserTable, action: str, notes: list[str]) -> pd.DataFrame:
     """Adds to `notes` what was assumed of their units."""
 
     def column(name: str, default: float = np.nan) -> np.ndarray:
         return table.numbers(name) if name in table.columns else np.full(len(table), default)
 
-    year, weight, catch, corr = column("year", UNDATED), column("weight", 1.0), _catches(table, notes), column("corr")
+    year, weight, corr = column("year", UNDATED), column("weight", 1.0), column("corr")
+    catch = _catches(table, notes) if action == "catch" else _efforts(table)
     table.require("year", np.isfinite(year) & (year == np.round(year)), "must be a whole number")
     table.require("weight", np.isfinite(weight) & (weight >= 0), "must be a number, and at least 0")
-    table.require("catch", ~(catch < 0) & ~np.isinf(catch), "must be at least 0")
+    table.require(action, ~(catch < 0) & ~np.isinf(catch), "must be at least 0")
     table.require("corr", ~(np.abs(corr) > 1), "must be from -1 to 1")
     rows = pd.DataFrame({"year": year.astype(int), "weight": weight, "catch": catch})
-    rows["blank"] = np.isnan(column("stock")) & np.array(["nan" not in cell.lower() for cell in table.columns["stock"]])
+    cells = table.columns.get("stock", [""] * len(table))
+    rows["blank"] = np.isnan(column("stock")) & np.array(["nan" not in cell.lower() for cell in cells])
     with np.errstate(all="ignore"):
         # Equations 2 and 3 of Winker et al.
-        for name in ("stock", "harvest"):
+        for name in _RATIOS:
+            if name not in table.columns:
+                rows[name] = rows[f"sd_log_{name}"] = np.nan
+                continue
             rows[name] = _ratios(table, name, notes)
             se = _ratios(table, f"{name}_se", notes) if f"{name}_se" in table.columns else column(f"{name}_se")
             table.require(f"{name}_se", ~(se < 0), "must be at least 0")
@@ -144,6 +153,14 @@ def _catches(table: UserTable, notes: list[str]) -> np.ndarray:
     if plain(remark) not in ("", "t", "mt", "tons", "tonnes"):
         notes.append(f'The catches under "{table.headings["catch"]}" are shown as if they were tonnes.')
     return values
+
+
+def _efforts(table: UserTable) -> np.ndarray:
+    """As multiples of recent effort."""
+    values = table.numbers("effort")
+    if _is_percent(table.remark("effort")) or "%" in table.remark("effort"):
+        values = np.where([cell.endswith("%") for cell in table.columns["effort"]], values, values / 100)
+    return np.round(values, 10)
 
 
 def _is_percent(remark: str) -> bool:

@@ -50,12 +50,14 @@ def name_models(
             raise table.error(f'has several rows a year, by "{name}". Keep one: that of the season of spawning.')
         if "year" not in table.columns and others[name].str.fullmatch(r"(19|20|21)\d\d").all():
             raise table.error(f'seems to have years in "{name}". Name that column "year", or else "model".')
-    if rows["year"].nunique() == 1:
+    # A row with a standard error is an estimate, not a draw.
+    estimates = "iter" not in table.columns and bool({"stock_se", "harvest_se"} & table.columns.keys())
+    if rows["year"].nunique() == 1 and not estimates:
         axes = [name for name in axes if others[name].nunique() < len(rows) or table.number(others[name][0]) is None]
     if axes:
         labels = [[f"{axis}={cell}" for cell in others[axis]] for axis in axes]
         return pd.Series([" ".join(parts) for parts in zip(*labels, strict=True)]), axes
-    if "weight" in table.columns and rows["year"].nunique() == 1:
+    if (estimates or "weight" in table.columns) and rows["year"].nunique() == 1:
         return "row " + (rows.groupby("catch", dropna=False).cumcount() + 1).astype(str), []
     return pd.Series([only_name] * len(rows)), []
 

@@ -59,9 +59,11 @@ def projected_catches(rows: pd.DataFrame, series: list[pd.Series], forecast: np.
     return rows["catch"].where(rows["year"].isin(constant))
 
 
-def last_assessed(rows: pd.DataFrame, given: pd.Series, forecast: np.ndarray | None) -> tuple[int | None, list[str]]:
+def last_assessed(
+    rows: pd.DataFrame, ratios: list[str], given: pd.Series, forecast: np.ndarray | None
+) -> tuple[int | None, list[str]]:
     """That year, and any assumption behind it. `given` is the catch column as it stood in the table."""
-    known, projected = rows[["stock", "harvest"]].notna().all(axis=1), rows["catch"].notna()
+    known, projected = rows[ratios].notna().all(axis=1), rows["catch"].notna()
     if forecast is not None:
         return _common_end_of(rows[known & ~forecast])
 
@@ -73,6 +75,8 @@ def last_assessed(rows: pd.DataFrame, given: pd.Series, forecast: np.ndarray | N
         end, notes = _common_end_of(rows[known & before & given.isna()])
         if caught:
             notes.append(f"The years {spans(caught)} have a catch, and are taken for a forecast. {_REMEDY}")
+        elif end is not None and given.isna().all() and len(empty) > 1:
+            notes.append(f"{end} is assumed to be the last assessed year, as no row is marked as a forecast. {_REMEDY}")
         return end, notes
 
     end, notes = _common_end_of(rows[known & before])
