@@ -1,10 +1,11 @@
 # The public names. __init__.py reads this file, and imports each name when it is first used.
 
 from ._jobs.fit import fit as fit
+from ._jobs.matrix import k2sm as k2sm
 from ._jobs.plugins import list_plugins as list_plugins
 from ._jobs.status import inspect as inspect
-from ._jobs.status import k2sm as k2sm
 from ._jobs.status import kobe as kobe
+from ._jobs.strategy import strategy as strategy
 from ._jobs.study import load_results as load_results
 from ._jobs.study import load_study as load_study
 from ._jobs.study import new_study as new_study
@@ -14,6 +15,7 @@ from .components.assessment import Assessment as Assessment
 from .components.assessment import Dynamics as Dynamics
 from .components.assessment import FleetHistory as FleetHistory
 from .components.assessment import Period as Period
+from .components.assessment import Posterior as Posterior
 from .components.assessment import Reader as Reader
 from .components.assessment import Status as Status
 from .components.distribution import StatusDistribution as StatusDistribution

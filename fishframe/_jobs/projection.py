@@ -1,4 +1,4 @@
-"""Projections at constant catch or effort: the closed loop with a constant rule and no estimator."""
+"""Making a source ready to project. A projection is the closed loop with a constant rule and no estimator."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -9,51 +9,62 @@ import attrs
 import numpy as np
 import pandas as pd
 import xarray as xr
-from attrs import frozen
+from attrs import field, frozen
 
+from fishframe._jobs.methods import Asked, Method, Settings, as_list, methods_of
 from fishframe._jobs.study import load_study
-from fishframe.advice.source import SPREAD, Source
 from fishframe.components.errors import InputError, require_known, within
 from fishframe.components.hcr import HCR, Advice, ManagerView
 from fishframe.components.operating_model import OperatingModel, Outline
 from fishframe.components.uncertainty_method import UncertaintyMethod
 from fishframe.io.assessment_model import AssessmentModel, Conditioning, conditionings, recent_catch
+from fishframe.io.fit_file import StoredFit
 from fishframe.io.number_lists import parse_numbers
 from fishframe.io.results_file import with_provenance
-from fishframe.io.sources import References
-from fishframe.io.study_file import is_study
+from fishframe.io.sources import OpenSource
 from fishframe.mse.cautions import cautions
-from fishframe.mse.chunks import run_chunks
 from fishframe.mse.procedure import Procedure
-from fishframe.mse.results import gather
-from fishframe.mse.study import Management, Scenario, Study, cases
-from fishframe.registry.discovery import name_of
-from fishframe.report.summaries import checks
+from fishframe.mse.study import Case, Management, Scenario, Study
 
-_DEFAULT_CATCHES, _DEFAULT_YEARS, _DEFAULT_REPLICATES = "60%:120%:10%", 10, 500
-_WORTH_WORKERS = 500_000
-"""Fewer projected years than this, over all replicates and catches, are done before a worker has read the runs."""
+DEFAULT_YEARS, _DEFAULT_REPLICATES = 10, 500
+_AS_IT_IS = "projection"
+"""The default method: whatever uncertainty the source has, with future recruitment."""
+_RECRUITMENT = {"deviations": "curve", "deterministic": "deterministic", "recent": "recent"}
 
 
 @frozen(kw_only=True)
 class Request:
-    """What `k2sm` was asked to project."""
+    """How a source is to be projected."""
 
-    catch: Sequence[float] | str | None
-    effort: Sequence[float] | str | None
-    years: int | None
-    replicates: int | None
-    agreed: Sequence[float] | str | None
-    recruitment: str | None
-    share_years: str | None
-    stock: str | None
-    seed: int | None
-    method: str
+    method: Method
+    weights: str | Path | None = None
+    skip_unreadable: bool = False
+    replicates: int | None = None
+    agreed: Sequence[float] | str | None = None
+    recruitment: str | None = None
+    share_years: str | None = None
+    stock: str | None = None
+    seed: int | None = None
+    changes: Mapping[str, Any] = field(factory=dict)
 
     @property
     def each_run_once(self) -> bool:
         """Project each run of a grid once, without chance, for a method that makes its own distribution of them."""
-        return self.method == "grid-mvln"
+        return "several runs" in self.method.how.needs()
+
+    @property
+    def by_moments(self) -> bool:
+        """The method is given each model's mean and standard deviation over its replicates."""
+        return "errors" in self.method.how.needs() and self.method.name != "delta-mvln"
+
+    @property
+    def counting(self) -> UncertaintyMethod:
+        """What makes probabilities of the projections. Where each replicate is a draw, they are counted."""
+        return self.method.how if self.each_run_once or self.by_moments else _point()
+
+    @property
+    def without_errors(self) -> bool:
+        return self.method.name == "point" or "projection" in self.method.how.needs()
 
 
 @frozen(kw_only=True)
@@ -65,166 +76,198 @@ class _Constant(HCR):
         return Advice(**{self.kind_of_advice: self.value})
 
 
-def method_of(asked: Sequence[str | UncertaintyMethod]) -> str:
-    """By default a projection includes each run's own uncertainty if it can; "point" leaves it out."""
-    names = [one if isinstance(one, str) else name_of(type(one)) or type(one).__name__ for one in asked]
-    require_known(
-        "method for a projection called", names, ["projection", "point", "delta-mvln", "grid-mvln"], "--method"
-    )
-    if len(names) > 1:
-        raise InputError("must be one method for a projection.", "--method")
-    return names[0] if names else "projection"
+@frozen(kw_only=True, eq=False)
+class Projection:
+    """One stock of a study whose procedures and years are still to be given."""
 
+    study: Study
+    outline: Outline
+    stock: str
+    runs: Conditioning | None
+    last_catch: float
+    stock_basis: str
+    harvest_basis: str
+    notes: tuple[str, ...]
 
-def study_of(
-    source: str | Path | Study | OperatingModel, weights: str | Path | None, skip_unreadable: bool, method: str
-) -> Study:
-    """The study itself, or one of an assessment. Only its operating model will be used."""
-    if isinstance(source, str | Path) and not is_study(source):
-        model = AssessmentModel(
-            sources={"the stock": Path(source).absolute()},
-            weights={} if weights is None else {"the stock": Path(weights).absolute()},
-            skip_unreadable=skip_unreadable,
+    @property
+    def steps_a_year(self) -> int:
+        return self.runs.members[0].dynamics.steps_a_year if self.runs else 1
+
+    @property
+    def fleet_catches(self) -> pd.DataFrame:
+        """What a year of recent effort would catch, by fleet and stock, in a model with fleets."""
+        recent = dict.fromkeys(self.outline.managed, Advice(effort=1.0))
+        record = self.study.operating_model.start([0], self.study.seed, 1).advance(recent).record()
+        return pd.DataFrame(
+            record["fleet_catch"][1][:, :, 0, -1], record["fleet"][1].tolist(), list(self.outline.stocks)
         )
-        steps = conditionings(model)["the stock"].members[0].dynamics.steps_a_year
-        source = attrs.evolve(model, recent_years=model.recent_years * steps)
-    elif weights is not None:
-        raise InputError("applies only to a grid of runs.", "--weights")
-    if isinstance(source, OperatingModel):
-        placeholder = {"none": Procedure(rule=_Constant(kind_of_advice="effort", value=0.0))}
-        study = Study(operating_model=source, procedures=placeholder, replicates=_DEFAULT_REPLICATES)
-    else:
-        study = source if isinstance(source, Study) else load_study(source)
-    if method == "point" and hasattr(study.operating_model, "status_uncertainty"):
-        return study.with_settings({"operating_model.status_uncertainty": False})
-    return study
 
+    def basis(self, biomass: str) -> str:
+        symbol = self.stock_basis.partition("/")[0]
+        return f"{symbol}/{symbol}0" if biomass == "ssb0" else self.stock_basis
 
-def with_run(result: xr.Dataset, run: xr.Dataset) -> xr.Dataset:
-    """Add what only a projection of our own has: shortfalls, the catch taken, the replay, and what was included."""
-    run = run.rename(procedure="catch_value")
-    short = (run["shortfall"] > 1e-6 * run["catch"]).mean("replicate")
-    for name, values in (("p_short", short), ("catch_taken", run["catch"].median("replicate"))):
-        result[name] = (("method", "catch", "year"), values.transpose("catch_value", "year").values[None])
-    notes = list(result.attrs["notes"])
-    if (ever := (run["shortfall"] > 1e-6 * run["catch"]).any("year").mean("replicate").to_series()).any():
-        listed = ", ".join(f"{share:.1%} at {value:,.10g}" for value, share in ever[ever > 0].items())
-        notes.append(
-            f"The catch could not be taken in some year, even at the F limit, in this share of replicates: {listed}."
+    def procedure(self, action: str, value: float) -> Procedure:
+        """A catch of one stock says nothing of the others, whose fleets keep their recent effort."""
+        if action == "effort":
+            return Procedure(rule=_Constant(kind_of_advice="effort", value=value))
+        rules: dict[str, HCR] = {"default": _Constant(kind_of_advice="effort", value=1.0)}
+        return Procedure(rule=rules | {self.stock: _Constant(kind_of_advice="tac", value=value)})
+
+    def study_for(self, action: str, values: Sequence[float], years: int) -> Study:
+        agreed = self.study.management.agreed_catches
+        if max(map(len, agreed.values()), default=0) >= years:
+            raise InputError(f"cover all the {years} projected years. Project for longer.", "the agreed catches")
+        if action == "catch" and self.outline.management_areas:
+            raise InputError("is managed by area, so a population has no catch limit of its own. Project an effort.")
+        study = attrs.evolve(
+            self.study,
+            years=years,
+            management=Management(interval=years, data_lag=0, agreed_catches=agreed),
+            procedures={repr(value): self.procedure(action, value) for value in values},
         )
-    result = result.assign({f"check_{name}": ("check", values.to_numpy()) for name, values in checks(run).items()})
-    described = {key: run.attrs[key] for key in ("models", "included")}
-    result = result.assign_attrs(notes=notes, replicates=run.sizes["replicate"], **described)
-    return result.rename(catch="effort") if run.attrs["action"] == "effort" else result
+        return study.with_settings(_single_stock(study)) if action == "catch" and self.outline.stocks[1:] else study
+
+    def unfished(self, results: xr.Dataset) -> xr.DataArray:
+        """Virgin SSB, by replicate."""
+        if self.runs is None:
+            if "ssb0" not in results or not (results["ssb0"] > 0).all():
+                raise InputError("has no unfished SSB to measure against. Use ssb_msy.")
+            return results["ssb0"]
+        # Each replicate has its own R0, and `ssb0` is for the benchmark years' biology.
+        runs = {member.name: member.dynamics for member in self.runs.members}
+        per_recruit = {key: run.virgin_ssb / (run.future.biology.recruitment.r0 or np.nan) for key, run in runs.items()}
+        return results["r0"] * [per_recruit[model] for model in results["model"].values]
+
+    def described(self, results: xr.Dataset, case: Case, action: str) -> xr.Dataset:
+        """The results of its one scenario, with `notes`, what is `included`, and the checks against its runs."""
+        results = with_provenance(results, case.study, {"base": case})
+        notes = [*self.notes, *(sentence.removeprefix("the stock: ") for sentence in cautions(results))]
+        included = _included(case.outline, case.study.management.agreed_catches)
+        if action == "catch" and self.outline.stocks[1:]:
+            included.append(
+                "The other stocks are fished at recent effort, and do not hold back the fleets on this one."
+            )
+        results = results.isel(scenario=0)
+        models = len(self.runs.members) if self.runs else len(set(results["model"].sel(stock=self.stock).values))
+        return results.assign_attrs(notes=notes, included=included, models=models, action=action)
 
 
-def project(
-    name: str,
-    study: Study,
-    request: Request,
-    references: References,
-    changes: Mapping[str, Any],
-    workers: int | None,
-    progress: bool,
-) -> tuple[Source, xr.Dataset]:
-    """The projections as a source of draws, and the run that they came from."""
-    if references.f != "f_msy":
-        raise InputError("must be f_msy for a projection.", "harvest reference")
-    study = study.with_settings(changes) if changes else study
+def projection_methods(asked: Asked, opened: OpenSource | None, chosen: Settings) -> list[Method]:
+    listed = as_list(asked) or [(opened.stored_method if opened else None) or _AS_IT_IS]
+    methods = methods_of([one for one in listed if one != _AS_IT_IS], "point", chosen)
+    if _AS_IT_IS not in listed:
+        return methods
+    return [Method(_AS_IT_IS, _point()), *methods * (len(listed) > 1)]
+
+
+def _point() -> UncertaintyMethod:
+    return methods_of(None, "point", Settings())[0].how
+
+
+def prepare(source: str | Path | Study, opened: OpenSource | None, request: Request) -> Projection:
+    """`opened` is the source, unless that is a study."""
+    study, fit = _study_of(source, opened, request)
+    model = study.operating_model
     with within("operating_model"):
-        outline = study.operating_model.outline()
-    assessed = conditionings(study.operating_model) if isinstance(study.operating_model, AssessmentModel) else {}
+        outline = model.outline()
     if request.stock is None and len(outline.stocks) > 1:
-        raise InputError(f"has several stocks. Choose one with --stock: {', '.join(outline.stocks)}.", source=name)
+        raise InputError(f"has several stocks. Choose one with --stock: {', '.join(outline.stocks)}.")
     stock = request.stock or outline.stocks[0]
     require_known("stock", [stock], outline.stocks, "--stock")
+    assessed = conditionings(model) if isinstance(model, AssessmentModel) else {}
     runs = assessed.get(stock)
-    if request.each_run_once and not (runs and len(runs.members) > 1):
-        raise InputError("is no grid of runs, which grid-mvln needs. Leave out --method.")
-    if request.each_run_once and request.replicates:
-        raise InputError("does not apply to grid-mvln, which takes one projection of each run.", "--replicates")
-    uncertain = getattr(study.operating_model, "status_uncertainty", None)
-    if (request.method, uncertain) in (("point", True), ("delta-mvln", False)):
-        cause = f"is {str(uncertain).lower()}, which --method {request.method} contradicts. Leave out one of them."
-        raise InputError(cause, "operating_model.status_uncertainty")
-    ends = {key: min(member.end_year for member in one.members) for key, one in assessed.items()}
-    study = study.with_settings(
-        _model_changes(study.operating_model, outline, request, min(ends.values(), default=outline.history[-1]))
-    )
-    if request.method == "delta-mvln" and not (all(one.status_error for one in runs.members) if runs else uncertain):
-        raise InputError(
-            "has no standard errors in some run, which delta-mvln needs. Leave out --method, or use point."
-        )
+    _require_method_suits(request, model, runs, fit is not None)
+    ends = [member.end_year for one in assessed.values() for member in one.members]
+    study = study.with_settings(_model_changes(model, outline, request, min(ends, default=outline.history[-1])))
+
     if runs:
         last_catch = recent_catch(runs.members, 1)
     else:
-        last_catch = study.operating_model.start([0], study.seed, 0).observable(stock, with_ages=False).catch[-1, 0]
+        last_catch = study.operating_model.start([0], study.seed, 0).record()["catch"][1][
+            outline.stocks.index(stock), 0, -1
+        ]
     last_catch = float(f"{last_catch:.6g}")
-
-    action = "catch" if request.effort is None else "effort"
-    with within(f"--{action}"):
-        asked = request.catch if action == "catch" else request.effort
-        values = sorted(
-            set(_numbers(_DEFAULT_CATCHES if asked is None else asked, last_catch if action == "catch" else 1.0))
-        )
     with within("--agreed"):
-        agreed = dict(study.management.agreed_catches)
+        agreed = study.management.agreed_catches
         if request.agreed is not None:
-            agreed = {stock: tuple(_numbers(request.agreed, last_catch))}
-    years = request.years or _DEFAULT_YEARS * (runs.members[0].dynamics.steps_a_year if runs else 1)
-    if max(map(len, agreed.values()), default=0) >= years:
-        place = "management.agreed_catches" if request.agreed is None else "--agreed"
-        raise InputError(f"covers all the {years} projected years. Give more --years.", place)
-
-    # A catch of one stock says nothing of the others, whose fleets keep their recent effort and do not choke it.
-    def rules(value: float) -> dict[str, HCR]:
-        others = _Constant(kind_of_advice="effort", value=1.0 if action == "catch" else value)
-        return {
-            stock: _Constant(kind_of_advice="tac" if action == "catch" else "effort", value=value),
-            "default": others,
-        }
-
+            agreed = {stock: tuple(numbers(request.agreed, last_catch))}
     study = attrs.evolve(
         study,
-        years=years,
         seed=study.seed if request.seed is None else request.seed,
         replicates=len(runs.members) if runs and request.each_run_once else request.replicates or study.replicates,
-        management=Management(interval=years, data_lag=0, agreed_catches=agreed),
-        procedures={repr(value): Procedure(rule=rules(value)) for value in values},
+        management=Management(agreed_catches=agreed),
         scenarios={"base": Scenario()},
     )
-    if action == "catch" and len(outline.stocks) > 1:
-        study = study.with_settings(_single_stock(study))
-    to_run = cases(study)
-    if workers is None and study.replicates * len(values) * years < _WORTH_WORKERS:
-        workers = 1
-    results = gather(study, to_run, run_chunks(to_run, workers, progress))
-    results = with_provenance(results, study, to_run)
-    notes = [sentence.removeprefix("the stock: ") for sentence in cautions(results)]
-    results = results.isel(scenario=0).sel(stock=stock)
-    included = _included(to_run["base"].outline, agreed)
-    if action == "catch" and len(outline.stocks) > 1:
-        included.append("The other stocks are fished at recent effort, and do not hold back the fleets on this one.")
-    own_points = runs is None or any(member.own_f_msy for member in runs.members)
-    source = Source(
-        name=name,
-        rows=_rows(results, values, references, runs, request.each_run_once),
-        models=pd.DataFrame(
-            {"weight": {m.name: m.weight for m in runs.members} if runs and request.each_run_once else {"all": 1.0}}
-        ),
-        end_year=outline.history[-1],
-        last_catch=last_catch if action == "catch" else np.nan,
-        stock_basis="SSB/SSB0"
-        if references.biomass == "ssb0"
-        else "SSB/SSBmsy"
-        if own_points or not runs
-        else runs.stock_basis,
-        harvest_basis="F/Fmsy" if own_points or not runs else runs.harvest_basis,
-        notes=tuple(notes),
+    bases = "SSB/SSBmsy", "F/Fmsy"
+    if fit is not None:
+        bases = fit.stock_basis, fit.harvest_basis
+    elif runs and not any(member.own_f_msy for member in runs.members):
+        bases = runs.stock_basis, runs.harvest_basis
+    return Projection(
+        study=study,
+        outline=outline,
+        stock=stock,
+        runs=runs,
+        last_catch=last_catch,
+        stock_basis=bases[0],
+        harvest_basis=bases[1],
+        notes=fit.notes if fit else (),
     )
-    results.attrs |= {"models": len(set(results["model"].values)) if runs is None else len(runs.members)}
-    results.attrs |= {"action": action, "included": included}
-    return references.scaled(source), results.assign_coords(procedure=values)
+
+
+def numbers(given: Sequence[float] | str, whole: float) -> list[float]:
+    text = given if isinstance(given, str) else ",".join(map(str, given))
+    return [float(f"{value:.10g}") for value in parse_numbers(text, whole)]
+
+
+def _study_of(
+    source: str | Path | Study, opened: OpenSource | None, request: Request
+) -> tuple[Study, StoredFit | None]:
+    """The study itself, or one of an assessment; and the stored fit, if that is the source."""
+    (name, how), fit, replicates = request.method, None, _DEFAULT_REPLICATES
+    if request.weights is not None and (opened is None or opened.fit):
+        raise InputError("applies only to a grid of runs.", "--weights")
+    if opened is None:
+        study = source if isinstance(source, Study) else load_study(source)
+    else:
+        if opened.table is not None:
+            raise opened.table.error("is a table of results, which has no dynamics to project.")
+        seen = opened if name == _AS_IT_IS else opened.drawn(name, how, request.replicates, request.seed or 1)
+        model: OperatingModel
+        if fit := seen.fit:
+            model, replicates = fit.operating_model(), len(fit.draws()) or replicates
+        else:
+            model = AssessmentModel(
+                sources={"the stock": Path(opened.name).absolute()},
+                weights={} if request.weights is None else {"the stock": Path(request.weights).absolute()},
+                skip_unreadable=request.skip_unreadable,
+                draws=seen.drawn_by or "errors",
+            )
+            steps = conditionings(model)["the stock"].members[0].dynamics.steps_a_year
+            model = attrs.evolve(model, recent_years=model.recent_years * steps)
+        placeholder = {"none": Procedure(rule=_Constant(kind_of_advice="effort", value=0.0))}
+        study = Study(operating_model=model, procedures=placeholder, replicates=replicates)
+    if request.without_errors and hasattr(study.operating_model, "status_uncertainty"):
+        study = study.with_settings({"operating_model.status_uncertainty": False})
+    return study.with_settings(request.changes) if request.changes else study, fit
+
+
+def _require_method_suits(request: Request, model: OperatingModel, runs: Conditioning | None, is_fit: bool) -> None:
+    name, uncertain = request.method.name, getattr(model, "status_uncertainty", None)
+    if request.each_run_once and not (runs and len(runs.members) > 1):
+        raise InputError(f"is no grid of runs, which {name} needs. Leave out --method.")
+    if request.each_run_once and request.replicates:
+        raise InputError(f"does not apply to {name}, which takes one projection of each run.", "--replicates")
+    needs_draws = "draws" in request.method.how.needs()
+    needs_errors = name == "delta-mvln" or (name == "parameter-monte-carlo" and not is_fit)
+    if uncertain is request.without_errors and (request.without_errors or needs_errors or needs_draws):
+        cause = f"is {str(uncertain).lower()}, which --method {name} contradicts. Leave out one of them."
+        raise InputError(cause, "operating_model.status_uncertainty")
+    instead = "Leave out --method, or use naive-monte-carlo."
+    if needs_errors and not (all(one.status_error for one in runs.members) if runs else uncertain):
+        raise InputError(f"has no standard errors{' in some run' * bool(runs)}, which {name} needs. {instead}")
+    if needs_draws and not (needs_errors or is_fit or getattr(model, "draws", None) == name):
+        raise InputError(f"holds no draws, and no fit to make them with, which {name} needs. {instead}")
 
 
 def _included(outline: Outline, agreed: Mapping[str, Sequence[float]]) -> list[str]:
@@ -243,17 +286,10 @@ def _included(outline: Outline, agreed: Mapping[str, Sequence[float]]) -> list[s
     return found
 
 
-def _numbers(given: Sequence[float] | str, whole: float) -> list[float]:
-    return [
-        float(f"{value:.10g}")
-        for value in parse_numbers(given if isinstance(given, str) else ",".join(map(str, given)), whole)
-    ]
-
-
 def _year_range(text: str, option: str, history: range) -> tuple[int, int]:
     found = re.fullmatch(r"\s*(\d+)\s*(?:[:-]\s*(\d+)\s*)?", text)
     if not found or int(found[1]) > int(found[2] or found[1]):
-        words = '"deterministic", "deviations" or ' * (option == "--recruitment")
+        words = '"deviations", "deterministic", "recent" or ' * (option == "--recruitment")
         raise InputError(f'is "{text}", but must be {words}a range of years such as 2010:2019.', option)
     first, last = int(found[1]), int(found[2] or found[1])
     if first not in history or last not in history:
@@ -268,8 +304,8 @@ def _model_changes(model: OperatingModel, outline: Outline, request: Request, en
     if request.each_run_once:
         changes |= {"draw": "in-turn", "status_uncertainty": False}
         changes |= {"future_recruitment": "deterministic", "resampled_years": ()}
-    if request.recruitment in ("deterministic", "deviations"):
-        changes |= {"future_recruitment": request.recruitment.replace("deviations", "curve"), "resampled_years": ()}
+    if request.recruitment in _RECRUITMENT:
+        changes |= {"future_recruitment": _RECRUITMENT[request.recruitment], "resampled_years": ()}
     elif request.recruitment is not None:
         changes |= {
             "future_recruitment": "resampled",
@@ -286,6 +322,8 @@ def _model_changes(model: OperatingModel, outline: Outline, request: Request, en
     for key, option in (("resampled_years", "--recruitment"), ("recent_until", "--share-years")):
         if not hasattr(model, key) and changes.pop(key, None):
             raise InputError("takes years only for a model with ages and fleets.", option)
+    if request.recruitment and not hasattr(model, "future_recruitment"):
+        raise InputError("cannot be chosen for this operating model.", "--recruitment")
     return {f"operating_model.{key}": value for key, value in changes.items()}
 
 
@@ -295,36 +333,3 @@ def _single_stock(study: Study) -> dict[str, str]:
         return {"operating_model.effort_rule": "single-stock"}
     fleets = [name for name, fleet in getattr(model, "fleets", {}).items() if hasattr(fleet, "effort_rule")]
     return {f"operating_model.fleets.{name}.effort_rule": "single-stock" for name in fleets}
-
-
-def _rows(
-    results: xr.Dataset, values: list[float], references: References, runs: Conditioning | None, each_run_once: bool
-) -> pd.DataFrame:
-    unfished = results["ssb0"]
-    if runs is not None:
-        # Each replicate has its own R0, and `ssb0` is for the benchmark years' biology.
-        virgin = {member.name: member.dynamics for member in runs.members}
-        per_recruit = {
-            key: run.virgin_ssb / (run.future.biology.recruitment.r0 or np.nan) for key, run in virgin.items()
-        }
-        unfished = results["r0"] * [per_recruit[model] for model in results["model"].values]
-
-    def part(prefix: str, one: xr.Dataset, catch: float) -> pd.DataFrame:
-        stock = one[f"{prefix}ssb"] / unfished if references.biomass == "ssb0" else one[f"{prefix}ssb_ratio"]
-        replicates, years = stock.shape
-        return pd.DataFrame(
-            {
-                "model": np.repeat(results["model"].values, years) if each_run_once else "all",
-                "catch": catch,
-                "year": np.tile(one[f"{prefix}year"].values, replicates),
-                "iter": 0 if each_run_once else np.repeat(np.arange(replicates), years),
-                "stock": stock.values.ravel(),
-                "harvest": one[f"{prefix}f_ratio"].values.ravel(),
-            }
-            | dict.fromkeys(SPREAD, np.nan)
-        )
-
-    history = part("history_", results.isel(history_year=slice(-max(results.sizes["year"], 15), None)), np.nan)
-    return pd.concat(
-        [history, *(part("", results.isel(procedure=k), value) for k, value in enumerate(values))], ignore_index=True
-    )

@@ -48,13 +48,16 @@ def kobe_result(track: Track, year: int | None, method: str, draws: int, seed: i
 
 
 def k2sm_result(
-    source: Source,
-    methods: Mapping[str, UncertaintyMethod],
+    methods: Mapping[str, tuple[Source, UncertaintyMethod]],
     penalties: penalty.Penalties,
     catches: Sequence[float],
     horizon: int | None,
 ) -> xr.Dataset:
-    """Medians, intervals and probabilities over (method, catch, year); `history_*` before them."""
+    """Medians, intervals and probabilities over (method, catch, year); `history_*` before them.
+
+    Each method comes with the source as it sees it: its estimates, or its draws.
+    """
+    source = next(iter(methods.values()))[0]
     projected = sorted(source.rows.loc[source.rows["catch"].notna(), "year"].unique().tolist())
     ahead = [year for year in projected if source.end_year is None or year > source.end_year]
     if horizon is not None and horizon > len(ahead):
@@ -62,9 +65,9 @@ def k2sm_result(
     years = projected if horizon is None else ahead[:horizon]
 
     rows, acted, notes, tracks = {}, [], [], []
-    for name, method in methods.items():
+    for name, (seen, method) in methods.items():
         for catch in catches:
-            tracks.append(track := Track(source, catch, method, penalties))
+            tracks.append(track := Track(seen, catch, method, penalties))
             for year in years:
                 if year in ahead or year in track.years:
                     values = track.summary(year)
@@ -85,7 +88,7 @@ def k2sm_result(
         notes.append(
             "The source has no last assessed year to compare with, so variances were not held to a factor of it."
         )
-    on_tracks = [note for track in tracks for note in track.notes(years)]
+    on_tracks = [note for track in tracks for note in (*track.source.notes, *track.notes(years))]
     notes = [*on_tracks, *notes[:3], *_doubtful_harvests(source, tracks[: len(catches)], years[-1])]
     return _described(result.assign_coords(history_year=np.array(past, dtype=int)), tracks[0].source, acted, notes)
 

@@ -42,6 +42,8 @@ class Source:
     left_out: tuple[str, ...] = ()
     """Models that could not be read."""
     notes: tuple[str, ...] = ()
+    action: str = "catch"
+    """What the column `catch` holds: "catch" or "effort"."""
     flaws: tuple[Flaw, ...] = ()
     """They stop only a job that uses that catch."""
     skip_flawed: bool = False
@@ -57,6 +59,16 @@ class Source:
     def has_draws(self) -> bool:
         return bool(self.rows["iter"].max() > 0)
 
+    def noting(self, *notes: str) -> "Source":
+        return attrs.evolve(self, notes=(*self.notes, *notes))
+
+    def require_ratios(self, *names: str) -> None:
+        """A table may have only one of stock and harvest."""
+        for name in names:
+            if self.rows[name].isna().all():
+                spelt = {"stock": "SB_SBmsy", "harvest": "F/Fmsy"}[name]
+                raise self.error(f'has no column "{name}" (or a usual spelling, such as {spelt}), which this needs.')
+
     def error(self, cause: str) -> InputError:
         return InputError(cause, source=self.name)
 
@@ -65,7 +77,7 @@ class Source:
         nearest = min(self.catches, key=lambda catch: abs(catch - wanted), default=np.nan)
         if not abs(nearest - wanted) <= 0.002 * wanted:
             have = ", ".join(f"{catch:.10g}" for catch in self.catches) or "none"
-            raise self.error(f"has no projection at a catch of {wanted:.10g}. It has: {have}.")
+            raise self.error(f"has no projection at the {self.action} {wanted:.10g}. It has: {have}.")
         return nearest
 
     def fit_for(self, catch: float) -> "Source":

@@ -20,6 +20,7 @@ class Track:
 
     def __init__(self, source: Source, catch: float | None, method: UncertaintyMethod, penalties: Penalties) -> None:
         source = source if catch is None else source.fit_for(catch)
+        source.require_ratios("stock", "harvest")
         self.source, self._catch, self._method, self._penalties = source, catch, method, penalties
         self._models = source.models.index[source.models["weight"] > 0]
         if "several runs" in method.needs() and len(self._models) < 2 and not source.has_draws:

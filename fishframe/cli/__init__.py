@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from fishframe._version import VERSION
-from fishframe.cli import fit, inspect, k2sm, kobe, new, plugins, report, run
+from fishframe.cli import fit, inspect, k2sm, kobe, new, plugins, report, run, strategy
 from fishframe.components.errors import InputError, ResultWarning
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -17,6 +17,7 @@ app.command()(report.report)
 app.command()(inspect.inspect)
 app.command()(kobe.kobe)
 app.command()(k2sm.k2sm)
+app.command()(strategy.strategy)
 app.command()(fit.fit)
 app.command()(plugins.plugins)
 app.add_typer(new.app, name="new")

@@ -25,6 +25,14 @@ Seed = Annotated[int | None, typer.Option(metavar="N", help="Seed of the random 
 Weights = Annotated[Path | None, typer.Option(metavar="FILE", help="Weights by model, or by level of each axis.")]
 StockReference = Annotated[str, typer.Option(metavar="POINT", help='What SSB is set against, such as "0.2 ssb0".')]
 HarvestReference = Annotated[str, typer.Option(metavar="POINT", help="What F is set against: f_msy, f_spr or f_btgt.")]
+Replicates = Annotated[int | None, typer.Option(metavar="N", help="Of a projection. [default: 500]")]
+Agreed = Annotated[str | None, typer.Option(metavar="LIST", help="Catches before the advice starts.")]
+Recruitment = Annotated[
+    str | None, typer.Option(metavar="HOW", help="deviations, deterministic, recent, or years to resample: 2010:2019.")
+]
+ShareYears = Annotated[str | None, typer.Option(metavar="YEARS", help="Fleet shares as in 2020:2024.")]
+Stock = Annotated[str | None, typer.Option(metavar="S", help="Which of a study's stocks.")]
+Project = Annotated[bool, typer.Option("--project", help="Project even a source that holds projections.")]
 SkipUnreadable = Annotated[bool, typer.Option("--skip-unreadable", help="Leave out unusable runs of a grid.")]
 
 

@@ -12,8 +12,11 @@ from fishframe.cli.common import print_json, print_table
 def kobe(
     source: common.Source,
     year: Annotated[int | None, typer.Option(metavar="Y", help="[default: the last assessed year]")] = None,
-    method: Annotated[str | None, typer.Option(metavar="M", help="delta-mvln, grid-mvln or point.")] = None,
+    method: Annotated[
+        str | None, typer.Option(metavar="M", help="An uncertainty method: see `fishframe plugins`.")
+    ] = None,
     weights: common.Weights = None,
+    replicates: Annotated[int | None, typer.Option(metavar="N", help="Draws to make of a fit.")] = None,
     catch: Annotated[str | None, typer.Option(metavar="C", help="Use the source's projection at this catch.")] = None,
     stock_reference: common.StockReference = "ssb_msy",
     harvest_reference: common.HarvestReference = "f_msy",
@@ -35,6 +38,7 @@ def kobe(
         year=year,
         method=method,
         weights=weights,
+        replicates=replicates,
         catch=catch,
         stock_reference=stock_reference,
         harvest_reference=harvest_reference,

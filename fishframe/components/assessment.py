@@ -32,6 +32,21 @@ class Status:
     harvest_basis: str
     why_no_errors: str = ""
     """If errors were asked for and some are missing, the cause."""
+    first_order: Array | None = None
+    """For the normal approximation: the two coefficients of variation and their correlation, [3, year]. By default
+    they are the spread of the logs, as the delta method has it."""
+
+
+@frozen(kw_only=True, eq=False)
+class Posterior:
+    """The draws of a run's own MCMC, in the chain's order."""
+
+    years: NDArray[np.int64]
+    stock: Array
+    """[draw, year], as is the next."""
+    harvest: Array
+    msy: Array
+    """By draw; NaN if it is not known."""
 
 
 @frozen(kw_only=True, eq=False)
@@ -91,6 +106,8 @@ class Assessment(ABC):
     """The last assessed year. Later years are its forecast."""
     notes: tuple[str, ...] = ()
     """What a reader of any result from it must know."""
+    drawn_by: str | None = None
+    """The method of the draws that it is meant to be read as, if any."""
 
     @abstractmethod
     def summary(self) -> dict[str, Any]:
@@ -103,6 +120,10 @@ class Assessment(ABC):
     @abstractmethod
     def status(self, biomass: str, f: str, *, with_errors: bool) -> Status:
         """Status against "ssb_msy" or "ssb0", and against "f_msy", "f_spr" or "f_btgt". Errors take longer to read."""
+
+    def posterior(self, biomass: str, f: str) -> Posterior:
+        """Status as for `status`, in each draw of its own MCMC."""
+        raise InputError("this kind of assessment holds no MCMC draws. Choose another --method.")
 
     def dynamics(self) -> Dynamics:
         """For projecting it. A run that uses something which the engine lacks is refused, by that thing's name."""
@@ -122,3 +143,7 @@ class Reader(Component, ABC):
     @abstractmethod
     def read(self, path: Path) -> Assessment:
         """The run that `finds` found."""
+
+    def bootstraps_in(self, folder: Path) -> list[Path]:
+        """Bootstrap runs that are numbered files of one folder, and do not each have a folder."""
+        return []

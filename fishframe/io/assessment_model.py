@@ -17,7 +17,7 @@ from fishframe.io.run_folders import refusal
 from fishframe.io.sources import OpenSource, References
 from fishframe.population.assessed import BRIDGING_YEARS, Member, assemble
 from fishframe.population.fleets import EFFORT_RULES
-from fishframe.population.model import AgeStructuredModel, ProjectedModel, each_model_once
+from fishframe.population.model import OF_THE_PAST, AgeStructuredModel, ProjectedModel, each_model_once
 from fishframe.population.replay import check_of_history, checks_of, replay
 from fishframe.population.status_error import RAMP
 
@@ -48,10 +48,12 @@ class AssessmentModel(ProjectedModel):
     )
     effort_rule: str = setting("minimum", "How joined fleets settle conflicting quotas", choices=EFFORT_RULES)
     status_uncertainty: bool = setting(True, "Draw current status from each run's standard errors, if it has them")
-    skip_unreadable: bool = setting(False, "Leave out a grid's runs that cannot be read or projected")
-    draw: str = setting(
-        "random", "How replicates get their runs; in-turn ignores weights", choices=("random", "in-turn")
+    draws: str = setting(
+        "errors",
+        "Whence current status is drawn: each run's standard errors or its MCMC; or the runs are bootstrap replicates",
+        choices=("errors", "mcmc", "bootstrap"),
     )
+    skip_unreadable: bool = setting(False, "Leave out a grid's runs that cannot be read or projected")
 
     def __attrs_post_init__(self) -> None:
         if not self.sources:
@@ -78,9 +80,10 @@ class AssessmentModel(ProjectedModel):
 
     @cached_property
     def _model(self) -> AgeStructuredModel:
-        return _assembled(
-            repr(self), tuple(map(_signature, (*self.sources.values(), *self.weights.values()))), _Unkeyed(self)
-        )
+        of_future = attrs.fields_dict(ProjectedModel).keys() - set(OF_THE_PAST)
+        key = repr([value for name, value in attrs.asdict(self, recurse=False).items() if name not in of_future])
+        files = tuple(map(_signature, (*self.sources.values(), *self.weights.values())))
+        return _assembled(key, files, _Unkeyed(self)).with_projection(self)
 
     def _assumptions(self, stock: str, outline: Outline) -> list[str]:
         runs = conditionings(self)[stock]
@@ -95,14 +98,24 @@ class AssessmentModel(ProjectedModel):
             * (count > 1)
         ]
         lacking = [member.name for member in members if not member.status_error]
-        if self.status_uncertainty and len(lacking) < count:
+        if self.draws == "bootstrap":
+            sentences.append("the runs are bootstrap replicates, so their differences are the uncertainty.")
+        elif self.status_uncertainty and self.draws == "mcmc":
+            sentences.append(
+                "current SSB/SSBmsy, F/Fmsy and MSY are those of one of the run's MCMC draws, reached by scaling its "
+                f"numbers and F over the last {RAMP} years. The draws' growth, mortality, steepness and single year "
+                "classes are not included."
+            )
+        elif self.status_uncertainty and len(lacking) < count:
             sentences.append(
                 "current SSB and F are drawn from each run's own lognormal uncertainty, which is assumed to grow over "
                 f"the last {RAMP} years. Where a run gives no correlations, F is assumed to be as much too high as SSB "
                 "is too low. The size of the stock, and MSY with it, is drawn from the run's uncertainty in MSY. "
                 "Uncertainty in growth, mortality, steepness and the strength of single year classes is not included."
             )
-        if not self.status_uncertainty:
+        if self.draws == "bootstrap":
+            pass
+        elif not self.status_uncertainty:
             sentences.append("uncertainty within a run is NOT included, because it was turned off.")
         elif lacking:
             which = "any run" if len(lacking) == count else ", ".join(lacking)
@@ -184,7 +197,8 @@ def conditionings(model: AssessmentModel) -> dict[str, Conditioning]:
     found = {}
     for stock, path in model.sources.items():
         weights = model.weights.get(stock)
-        found[stock] = _conditioning(path, weights, model.skip_unreadable, (_signature(path), _signature(weights)))
+        files = (_signature(path), _signature(weights))
+        found[stock] = _conditioning(path, weights, model.skip_unreadable, model.draws, files)
     return found
 
 
@@ -201,12 +215,13 @@ def _assembled(settings: str, files: tuple[_Signature, ...], carried: _Unkeyed) 
     model = carried.value
     stocks = {
         stock: [
-            member if model.status_uncertainty else attrs.evolve(member, status_error=None) for member in runs.members
+            member if model.status_uncertainty else attrs.evolve(member, status_error=None, status_draws=None)
+            for member in runs.members
         ]
         for stock, runs in conditionings(model).items()
     }
-    shared = {field.name: getattr(model, field.name) for field in attrs.fields(ProjectedModel)}
-    return assemble(stocks, model.fleets, effort_rule=model.effort_rule, draw=model.draw, **shared)
+    shared = {name: getattr(model, name) for name in OF_THE_PAST}
+    return assemble(stocks, model.fleets, effort_rule=model.effort_rule, **shared)
 
 
 def _signature(path: Path | None) -> _Signature:
@@ -229,12 +244,16 @@ def _is_input(file: Path, source: Path) -> bool:
 
 @lru_cache(maxsize=8)
 def _conditioning(
-    path: Path, weights: Path | None, skip_unreadable: bool, files: tuple[_Signature, ...]
+    path: Path, weights: Path | None, skip_unreadable: bool, draws: str, files: tuple[_Signature, ...]
 ) -> Conditioning:
-    opened = OpenSource(path, skip_unreadable=skip_unreadable, workers=1, progress=False)
+    opened = OpenSource(
+        path, skip_unreadable=skip_unreadable, workers=1, progress=False, bootstrap=draws == "bootstrap"
+    )
+    if draws == "bootstrap" and not opened.pools_runs:
+        raise InputError("is no folder of bootstrap runs.", source=str(path))
     if opened.table is not None:
         raise opened.table.error("is a table of results, which has no dynamics to project. Give the assessment's runs.")
-    source = opened.source(References.parse("ssb_msy", "f_msy"), weights, with_errors=False)
+    source = opened.source(References.parse("ssb_msy", "f_msy"), weights)
     members, replays, errors = [], [], []
     warnings, notes = list(source.notes), list[str]()
     for name, weight in source.models["weight"][source.models["weight"] > 0].items():
@@ -246,12 +265,27 @@ def _conditioning(
             errors.append(error)
             warnings.append(f"Left out: {error}")
             continue
-        members.append(attrs.evolve(member, own_f_msy=not replays[-1]["uses_run_f_msy"], **_errors(run)))
+        spread = {} if draws == "bootstrap" else _drawn_errors(run) if draws == "mcmc" else _errors(run)
+        members.append(attrs.evolve(member, own_f_msy=not replays[-1]["uses_run_f_msy"], **spread))
         notes += member.dynamics.assumptions
     if errors and not (skip_unreadable and members):
         raise refusal(errors, len(errors) + len(members))
     warnings, notes = list(dict.fromkeys(warnings)), list(dict.fromkeys(notes))
     return Conditioning(members, replays, warnings, notes, source.stock_basis, source.harvest_basis)
+
+
+def _drawn_errors(run: Assessment) -> dict[str, Any]:
+    """How each MCMC draw differs from the estimates, in the logs of the last year's status and of MSY."""
+    status, chain = run.status("ssb_msy", "f_msy", with_errors=False), run.posterior("ssb_msy", "f_msy")
+    at = status.years.tolist().index(run.end_year)
+    msy = chain.msy if (chain.msy > 0).all() else np.full_like(chain.msy, run.summary()["msy"])
+    ratios = np.array([chain.stock[:, at], chain.harvest[:, at], msy])
+    ratios /= np.array([[status.stock[at]], [status.harvest[at]], [run.summary()["msy"]]])
+    if unusable := np.count_nonzero(~(ratios > 0).all(axis=0)):
+        cause = f"{unusable:,} of its {ratios.shape[1]:,} MCMC draws have no status above zero in {run.end_year}."
+        raise InputError(f"{cause} Remove their rows from the file of draws.")
+    logs = np.log(ratios)
+    return {"status_error": (float(logs[0].std()), float(logs[1].std()), 0.0), "status_draws": logs}
 
 
 def _errors(run: Assessment) -> dict[str, Any]:

@@ -11,8 +11,19 @@ _DEEPEST = 4
 
 
 def reader_of(path: Path) -> Reader | None:
-    readers: list[Reader] = [entry.item() for entry in entries() if entry.kind == "reader"]
-    return next((reader for reader in readers if reader.finds(path)), None)
+    return next((reader for reader in _readers() if reader.finds(path)), None)
+
+
+def _readers() -> list[Reader]:
+    return [entry.item() for entry in entries() if entry.kind == "reader"]
+
+
+def find_bootstraps(folder: Path) -> list[Path]:
+    """Numbered files of the folder, or else the runs under it. A run in the folder itself is the one resampled."""
+    numbered = [path for reader in _readers() for path in reader.bootstraps_in(folder)]
+    runs = numbered or [path for path in find_runs(folder) if path != folder]
+    named = [path for path in runs if "boot" in path.relative_to(folder).as_posix().lower()]
+    return named or runs
 
 
 def read_runs(

@@ -101,6 +101,21 @@ def arrange(runs: Mapping[Folder, Assessment | InputError], name: str) -> Layout
     return layout
 
 
+def as_replicates(runs: Mapping[Folder, Assessment | InputError]) -> Layout:
+    """Bootstrap runs: each stands alone, and all must cover the same years."""
+    models = {"/".join(folder): run for folder, run in runs.items() if isinstance(run, Assessment)}
+    failed = {"/".join(folder): run for folder, run in runs.items() if isinstance(run, InputError)}
+    if len(ends := {run.end_year: name for name, run in models.items()}) > 1:
+        which = ", ".join(f'"{name}" in {year}' for year, name in ends.items())
+        raise InputError(f"the runs end in different years ({which}), so they are not bootstraps of one assessment.")
+    notes = [f"Each of these {len(models)} runs is taken to be one bootstrap replicate: {listed(list(models), 3)}."]
+    if failed:
+        notes.append(f"{len(failed)} of {len(runs)} bootstrap runs FAILED. Leaving them out can bias the result.")
+    if len(models) < 100:
+        notes.append(f"{len(models)} bootstrap runs are too few to trust a small probability or an interval.")
+    return Layout(models=models, unreadable=list(failed.values()), left_out=list(failed), notes=notes)
+
+
 class _Fits:
     """Compares what the readable runs estimated."""
 

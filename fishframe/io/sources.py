@@ -1,6 +1,8 @@
 """Opening a SOURCE: a run, a folder of runs, or a table."""
 
+import copy
 import re
+from collections.abc import Set
 from importlib.resources import as_file, files
 from pathlib import Path
 from typing import Any
@@ -10,12 +12,16 @@ import numpy as np
 import pandas as pd
 from attrs import frozen
 
+from fishframe.advice.draws import rows_of
 from fishframe.advice.source import SPREAD, UNDATED, Flaw, Source
-from fishframe.components.assessment import Assessment
+from fishframe.components.assessment import Assessment, Status
+from fishframe.components.distribution import logged
 from fishframe.components.errors import InputError, require_known
+from fishframe.components.uncertainty_method import UncertaintyMethod
+from fishframe.io.fit_file import StoredFit
 from fishframe.io.run_catches import Scenarios
-from fishframe.io.run_folders import find_runs, read_runs, reader_of, refusal
-from fishframe.io.run_layout import Layout, arrange
+from fishframe.io.run_folders import find_bootstraps, find_runs, read_runs, reader_of, refusal
+from fishframe.io.run_layout import Layout, arrange, as_replicates
 from fishframe.io.status_table import is_status_table, read_status_table
 from fishframe.io.table_years import common_end
 from fishframe.io.weights import read_weights
@@ -55,23 +61,31 @@ class References:
 class OpenSource:
     """A source that has been read, from which status can be taken with or without its errors."""
 
-    def __init__(self, source: str | Path, *, skip_unreadable: bool, workers: int | None, progress: bool) -> None:
+    def __init__(
+        self, source: str | Path, *, skip_unreadable: bool, workers: int | None, progress: bool, bootstrap: bool = False
+    ) -> None:
+        """With `bootstrap`, each run of a folder is one draw of the same model."""
         self.name, self._skip, path = str(source), skip_unreadable, Path(source)
+        self._workers, self._progress = workers, progress
         self.table: Source | None = None
         self.layout = Layout()
+        self.drawn_by: str | None = None
+        """The method of the draws that the runs are read as, if any."""
         if self.name == EXAMPLE and not path.exists():
             with as_file(files("fishframe.io") / "example-grid.csv") as example:
                 self.table = attrs.evolve(read_status_table(example), name=EXAMPLE, notes=("This example is made up.",))
         elif not path.exists():
             cause = f"does not exist. Give a run's folder, a folder of runs or a table; or try {EXAMPLE}."
             raise InputError(cause, source=self.name)
+        elif bootstrap and path.is_dir() and len(found := find_bootstraps(path)) > 1:
+            self.layout, self.drawn_by = as_replicates(read_runs(path, found, workers, progress)), "bootstrap"
         elif not (found := find_runs(path) if path.is_dir() else [path] if reader_of(path) else []):
             self.table = _only_table(path) if path.is_dir() else read_status_table(path)
         else:
             runs = read_runs(path, found, workers, progress)
             self.layout = arrange(runs, (path if path.is_dir() else path.parent).resolve().name)
-            if (failed := self.layout.unreadable) and not (skip_unreadable and self.models):
-                raise refusal(failed, len(failed) + len(self.models))
+        if (failed := self.layout.unreadable) and not (skip_unreadable and self.models):
+            raise refusal(failed, len(failed) + len(self.models))
         self._scenarios = Scenarios(self.layout)
 
     @property
@@ -85,9 +99,50 @@ class OpenSource:
         return [*left_out, *self.layout.notes, *(note for run in self.models.values() for note in run.notes)]
 
     @property
+    def fit(self) -> StoredFit | None:
+        """If it is the folder that `fit` wrote."""
+        runs = list(self.models.values())
+        return runs[0] if len(runs) == 1 and isinstance(runs[0], StoredFit) else None
+
+    @property
+    def pools_runs(self) -> bool:
+        return self.drawn_by == "bootstrap" and self.fit is None
+
+    @property
+    def has_draws(self) -> bool:
+        return self.drawn_by is not None if self.table is None else self.table.has_draws
+
+    @property
+    def stored_method(self) -> str | None:
+        """That of the draws which all its runs hold."""
+        methods = {run.drawn_by for run in self.models.values()}
+        return methods.pop() if len(methods) == 1 else None
+
+    def drawn(self, name: str, method: UncertaintyMethod, replicates: int | None, seed: int) -> "OpenSource":
+        """The source as a method sees it. A fit makes the draws that it lacks; anything else must hold them."""
+        seen, draws = copy.copy(self), "draws" in method.needs()
+        if self.fit is not None:
+            fit = self.fit.with_method(name, method, replicates, seed, self._workers, self._progress)
+            seen.layout, seen.drawn_by = Layout(models=dict.fromkeys(self.models, fit)), name if draws else None
+        elif not draws or self.drawn_by == name or (self.table is not None and self.has_draws):
+            pass
+        elif name == "mcmc" and self.table is None:
+            seen.drawn_by = name
+        elif name != "parameter-monte-carlo":
+            raise InputError(
+                f"holds no draws, and no model to make them with, which {name} needs. That takes the folder that "
+                "`fishframe fit --out` wrote, a table of draws, a folder of Stock Synthesis bootstrap runs (bootstrap) "
+                f"or a run with its derived_posteriors.sso (mcmc). Here, use --method {self.default_method}.",
+                source=self.name,
+            )
+        return seen
+
+    @property
     def default_method(self) -> str:
         if self.table is not None and self.table.has_draws:
             return "point"
+        if self.stored_method:
+            return self.stored_method
         return "grid-mvln" if len(self.models if self.table is None else self.table.models) > 1 else "delta-mvln"
 
     def catches(self) -> list[float]:
@@ -107,26 +162,29 @@ class OpenSource:
             for years in [sorted(set(dated.loc[dated["model"] == model, "year"].tolist()))]
         ]
 
-    def source(self, references: References, weights: str | Path | None, *, with_errors: bool) -> Source:
+    def source(self, references: References, weights: str | Path | None, needs: Set[str] = frozenset()) -> Source:
+        """`needs` are those of the uncertainty method."""
+        if weights is not None and self.pools_runs:
+            raise InputError("does not apply to bootstrap runs, which all count the same.", "--weights")
         if self.table is None:
-            source = self._from_runs(references, with_errors)
+            source = self._from_runs(references, needs)
         elif (references.biomass, references.f) == ("ssb_msy", "f_msy"):
             source = self.table
         else:
             raise self.table.error("is a table of ratios to MSY, so it cannot be set against SSB0 or another F.")
-        source = references.scaled(source)
+        source = references.scaled(_pooled(source) if self.pools_runs and "draws" in needs else source)
         if weights is not None:
             replaced = ("The file of weights replaces the table's own.",) * (source.models["weight"].nunique() > 1)
             models = source.models.assign(weight=read_weights(Path(weights), source))
             source = attrs.evolve(source, models=models, notes=source.notes + replaced)
         return source
 
-    def _from_runs(self, references: References, with_errors: bool) -> Source:
+    def _from_runs(self, references: References, needs: Set[str]) -> Source:
         frames, why, bases, left_out = [], {}, [], set(self.layout.left_out)
         ends, errors, notes, flaws, projected = {}, [], [], [], {}
         for model, own in self.models.items():
             try:
-                found = [(np.nan, own.status(references.biomass, references.f, with_errors=with_errors))]
+                found = [(np.nan, *self._read(own, references, needs))]
             except InputError as error:
                 errors.append(error)
                 left_out.add(model)
@@ -135,20 +193,17 @@ class OpenSource:
             for scenario, run in self.layout.projections.get(model, {}).items():
                 catch = self._scenarios.catches[scenario]
                 try:
-                    found.append((catch, run.status(references.biomass, references.f, with_errors=with_errors)))
+                    found.append((catch, *self._read(run, references, needs)))
                     projected[model, scenario] = run.status("ssb_msy", "f_msy", with_errors=False)
                 except InputError as error:
                     flaws.append(Flaw(model, catch, f"has a projection that cannot be used: {error}"))
-            for catch, status in found:
-                frame = pd.DataFrame(
-                    {"year": status.years} | {name: getattr(status, name) for name in ("stock", "harvest", *SPREAD)}
-                )
+            for catch, status, frame in found:
                 # A model's history is given once, and each catch has only its own years.
                 if self.layout.projections:
                     frame = frame[(frame["year"] <= own.end_year) == np.isnan(catch)]
-                frames.append(frame.assign(model=model, catch=catch, iter=0))
+                frames.append(frame.assign(model=model, catch=catch))
                 bases.append((status.stock_basis, status.harvest_basis))
-            ends[model], why[model] = own.end_year, "; ".join(dict.fromkeys(s.why_no_errors for _, s in found))
+            ends[model], why[model] = own.end_year, "; ".join(dict.fromkeys(s.why_no_errors for _, s, _ in found))
         if errors and not (self._skip and frames):
             raise refusal(errors, len(self.models))
 
@@ -177,6 +232,27 @@ class OpenSource:
             skip_flawed=self._skip,
             catch_notes=catch_notes,
         )
+
+    def _read(self, run: Assessment, references: References, needs: Set[str]) -> tuple[Status, pd.DataFrame]:
+        """A run's estimates, and its rows: those estimates, or its draws."""
+        status = run.status(references.biomass, references.f, with_errors="errors" in needs)
+        if isinstance(run, StoredFit) and self.drawn_by:
+            stock, harvest = (np.array([getattr(one, name) for one in run.draws()]) for name in ("stock", "harvest"))
+            return status, rows_of(status.years, stock, harvest)
+        if self.drawn_by == "mcmc":
+            chain = run.posterior(references.biomass, references.f)
+            return status, rows_of(chain.years, chain.stock, chain.harvest)
+        spread = tuple(getattr(status, name) for name in SPREAD)
+        if "first-order errors" in needs:
+            spread = logged(*(spread if status.first_order is None else status.first_order))
+        columns = {"year": status.years, "iter": 0, "stock": status.stock, "harvest": status.harvest}
+        return status, pd.DataFrame(columns | dict(zip(SPREAD, spread, strict=True)))
+
+
+def _pooled(runs: Source) -> Source:
+    """Bootstrap runs as the draws of one model."""
+    rows = runs.rows.assign(iter=pd.factorize(runs.rows["model"])[0], model="bootstrap")
+    return attrs.evolve(runs, rows=rows, models=pd.DataFrame({"weight": 1.0}, index=["bootstrap"]))
 
 
 def _only_table(folder: Path) -> Source:

@@ -1,7 +1,8 @@
 """What is kept of each simulated year."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from operator import methodcaller
+from typing import Any, cast
 
 import numpy as np
 from attrs import frozen
@@ -29,6 +30,8 @@ class Annal:
     link_f: Array
     """[season, link, replicate], as is the next."""
     link_catch: Array
+    yearly_link_catch: Array
+    """[link, replicate]."""
     biomass_by_area: Array
     """[stock, area, replicate], as the first season's fishing begins."""
     abundance: Mapping[str, Array]
@@ -51,6 +54,7 @@ def annal(engine: Engine, year: Year, shortfall: Array, **projected: Array | Non
         shortfall=shortfall,
         link_f=np.array([fished.f for fished in year.seasons]),
         link_catch=np.array([fished.catch for fished in year.seasons]),
+        yearly_link_catch=total([fished.catch for fished in year.seasons]),
         biomass_by_area=np.array(
             [
                 (engine.of(p, year.starts[0]) * one.weight[0]).sum(axis=(1, 2))
@@ -60,6 +64,25 @@ def annal(engine: Engine, year: Year, shortfall: Array, **projected: Array | Non
         abundance={name: _abundance(engine, year, survey) for name, survey in engine.fishery.surveys.items()},
         **projected,
     )
+
+
+class _Derived:
+    def __init__(self, field: Callable[[str], Any]) -> None:
+        self._field = field
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        setattr(self, name, value := self._field(name))
+        return value
+
+
+def derived(year: Annal, changes: Mapping[str, Callable[[Any], Any]]) -> Annal:
+    """A year with some of its fields changed, each only when it is first read.
+
+    Of most years of history only the totals ever are, and the rest would be most of a replicate's memory.
+    """
+    return cast(Annal, _Derived(lambda name: changes.get(name, lambda same: same)(getattr(year, name))))
 
 
 def _abundance(engine: Engine, year: Year, survey: Survey) -> Array:
@@ -80,6 +103,7 @@ class Spreader:
         self._stock = self._positions(stocks)
         self._cell = self._positions(np.repeat(stocks, cells))
         self._link = self._positions(np.tile(engine.stock_of, (seasons, 1)))
+        self._yearly_link = self._positions(engine.stock_of)
         self._area = self._positions(np.tile(stocks[:, None], len(engine.fishery.areas)))
 
     def _positions(self, stock_of: Positions) -> Positions:
@@ -93,15 +117,9 @@ class Spreader:
 
     def annal(self, year: Annal) -> Annal:
         surveys = self._engine.fishery.surveys
-        return Annal(
-            **{name: self.by_stock(getattr(year, name)) for name in ("ssb", "recruits", "catch", "f", "shortfall")},
-            next_numbers=year.next_numbers.take(self._cell),
-            caught=year.caught.take(self._cell),
-            link_f=year.link_f.take(self._link),
-            link_catch=year.link_catch.take(self._link),
-            biomass_by_area=year.biomass_by_area.take(self._area),
-            abundance={name: seen[self._lanes[surveys[name].stock]] for name, seen in year.abundance.items()},
-            effort=None,
-            choke=None,
-            mature_biomass=None,
-        )
+        by_row = {"next_numbers": self._cell, "caught": self._cell, "link_f": self._link, "link_catch": self._link}
+        by_row |= dict.fromkeys(("ssb", "recruits", "catch", "f", "shortfall"), self._stock)
+        by_row |= {"yearly_link_catch": self._yearly_link, "biomass_by_area": self._area}
+        changes: dict[str, Callable[[Any], Any]] = {name: methodcaller("take", at) for name, at in by_row.items()}
+        changes["abundance"] = lambda seen: {name: seen[name][self._lanes[surveys[name].stock]] for name in seen}
+        return derived(year, changes)

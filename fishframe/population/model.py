@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -28,6 +28,9 @@ from fishframe.population.status_error import with_numbers_error, with_status_er
 
 if TYPE_CHECKING:
     import pandas as pd
+
+OF_THE_PAST = ("max_f", "recent_years", "recent_until")
+"""The settings of `ProjectedModel` on which history or the reference points depend."""
 
 
 @frozen(kw_only=True)
@@ -58,6 +61,9 @@ class ProjectedModel(OperatingModel):
     numbers_sigma: float = setting(
         0.0, "Standard deviation of each year class's log numbers as the projection starts", at_least=0, at_most=3
     )
+    draw: str = setting(
+        "random", "How replicates get their models from a grid; in-turn ignores weights", choices=("random", "in-turn")
+    )
     record_seasons: bool = setting(False, "Record mature biomass against its reference points in every season")
 
 
@@ -72,9 +78,6 @@ class AgeStructuredModel(ProjectedModel):
     stocks: dict[str, Stock] = setting(..., "The populations, by name")
     fleets: dict[str, Fleet] = setting(..., "The fleets, by name")
     indices: dict[str, Index] = setting({}, "The indices of abundance, by name")
-    draw: str = setting(
-        "random", "How replicates get their models from a grid; in-turn ignores weights", choices=("random", "in-turn")
-    )
 
     def __attrs_post_init__(self) -> None:
         if self.last_year < self.first_year:
@@ -101,7 +104,7 @@ class AgeStructuredModel(ProjectedModel):
 
     def outline(self) -> Outline:
         # Building the fishery and its unfished state finds whatever is wrong with the arrays.
-        unfished(self._engine_in(None, self._in_turn) or Engine(self._fishery.take(self._in_turn)))
+        _ = self._unfished
         return Outline(
             stocks=tuple(self.stocks),
             history=self._history,
@@ -114,6 +117,18 @@ class AgeStructuredModel(ProjectedModel):
     def start(self, replicates: Sequence[int], seed: int, years: int) -> Simulation:
         conditioned = self._conditioned(replicates, seed, years)
         return AgeSimulation(conditioned, tuple(conditioned.history))
+
+    def with_projection(self, settings: ProjectedModel) -> "AgeStructuredModel":
+        """This model under another's settings of `ProjectedModel`, for an operating model that wraps it.
+
+        Unless they change `max_f` or the recent years, it shares this one's history and reference points.
+        """
+        shared = {field.name: getattr(settings, field.name) for field in attrs.fields(ProjectedModel)}
+        shared["recent_until"] = self.recent_until | settings.recent_until
+        other = attrs.evolve(self, **shared)
+        if all(getattr(other, name) == getattr(self, name) for name in OF_THE_PAST):
+            object.__setattr__(other, "_origin", self._origin or self)
+        return other
 
     def reference_points(self, *, spr: float = 0.4, replicates: int = 1, seed: int = 1) -> "pd.DataFrame":
         """SSB0, MSY, SSBmsy, Fmsy, F0.1, Fmax and the F at `spr`, by stock and replicate, before any change in R0.
@@ -148,7 +163,20 @@ class AgeStructuredModel(ProjectedModel):
         return range(self.first_year, self.last_year + 1)
 
     @cached_property
+    def _origin(self) -> "AgeStructuredModel | None":
+        """A model with the same past, which computes that for both."""
+        return None
+
+    @cached_property
+    def _unfished(self) -> object:
+        if self._origin:
+            return self._origin._unfished
+        return unfished(self._engine_in(None, self._in_turn) or Engine(self._fishery.take(self._in_turn)))
+
+    @cached_property
     def _models(self) -> dict[str, list[Biology]]:
+        if self._origin:
+            return self._origin._models
         models = {}
         for name, stock in self.stocks.items():
             with within(f"stocks.{name}"):
@@ -162,6 +190,8 @@ class AgeStructuredModel(ProjectedModel):
 
     @cached_property
     def _fishery(self) -> Fishery:
+        if self._origin:
+            return self._origin._fishery
         fishery = self._built(lambda model: model)
         for p, name in enumerate(self.stocks):
             self._check_fishing(name, [take for take in fishery.takes if take.stock == p])
@@ -254,6 +284,8 @@ class AgeStructuredModel(ProjectedModel):
     @cached_property
     def _each_model_once(self) -> Conditioned:
         """If nothing in history is random, replicates that drew the same model of a stock share its history."""
+        if origin := self._origin:
+            return attrs.evolve(origin._each_model_once, known_msy=origin._each_model_once.msy, **self._of_projection)
         lanes = self._in_turn
         return self._simulated(lanes, [np.zeros((len(self._history), len(lanes[0])))] * len(self.stocks))
 
@@ -278,11 +310,13 @@ class AgeStructuredModel(ProjectedModel):
             history=simulate_history(engine, each_year, recruiting, deviations, self.max_f),
             recent=[self._recent(stock) for stock in self.stocks],
             max_f=self.max_f,
-            r0_multiplier=self.r0_multiplier,
-            shift_reference_points=self.shift_reference_points,
-            exempt_fleets=self.exempt_fleets,
-            record_seasons=self.record_seasons,
+            **self._of_projection,
         )
+
+    @property
+    def _of_projection(self) -> dict[str, Any]:
+        names = ("r0_multiplier", "shift_reference_points", "exempt_fleets", "record_seasons")
+        return {name: getattr(self, name) for name in names}
 
     def _assumptions(self) -> tuple[str, ...]:
         def recent(stock: str) -> str:

@@ -35,7 +35,7 @@ def record(model: Conditioned, annals: Sequence[Annal]) -> Record:
     variables["fleet"] = (("fleet",), np.array(list(model.fleets)))
 
     pairs = model.pairs
-    link_catch = np.stack([year.link_catch.sum(axis=0) for year in annals], axis=-1)
+    link_catch = np.stack([year.yearly_link_catch for year in annals], axis=-1)
     by_pair = {"fleet_catch": sum_by(pairs.pair_of, link_catch, pairs.count)}
     if len(annals) > len(model.history):
         by_pair["fleet_effort"] = _projected([year.effort for year in annals])

@@ -1,6 +1,8 @@
 """An assessment's uncertainty about current status and MSY, as a different history in each replicate."""
 
+from collections.abc import Callable
 from statistics import NormalDist
+from typing import Any
 
 import attrs
 import numpy as np
@@ -9,7 +11,7 @@ from attrs import frozen
 from fishframe.components.arrays import Array, divide
 from fishframe.components.distribution import MOST_CORRELATION
 from fishframe.components.stock import Biology
-from fishframe.population.annals import Annal
+from fishframe.population.annals import Annal, derived
 from fishframe.population.conditioned import Conditioned
 
 RAMP = 10
@@ -49,16 +51,12 @@ def with_status_error(model: Conditioned, draws: Array) -> Conditioned:
 
     def scaled(year: Annal, share: float) -> Annal:
         numbers, f, surveys = size * np.exp(share * log_numbers), np.exp(share * log_f), engine.fishery.surveys
-        return attrs.evolve(
-            year,
-            next_numbers=year.next_numbers * numbers[stock_of_cell],
-            ssb=year.ssb * numbers,
-            recruits=year.recruits * numbers,
-            biomass_by_area=year.biomass_by_area * numbers[:, None],
-            abundance={name: seen * numbers[surveys[name].stock] for name, seen in year.abundance.items()},
-            f=year.f * f,
-            link_f=year.link_f * f[engine.stock_of],
-        )
+        changes: dict[str, Callable[[Any], Any]] = dict.fromkeys(("ssb", "recruits"), lambda values: values * numbers)
+        changes["next_numbers"] = lambda values: values * numbers[stock_of_cell]
+        changes["biomass_by_area"] = lambda values: values * numbers[:, None]
+        changes["abundance"] = lambda seen: {name: seen[name] * numbers[surveys[name].stock] for name in seen}
+        changes |= {"f": lambda values: values * f, "link_f": lambda values: values * f[engine.stock_of]}
+        return derived(year, changes)
 
     shares = np.maximum(1 - np.arange(len(model.history))[::-1] / RAMP, 0.0)
     return attrs.evolve(
@@ -77,7 +75,7 @@ def with_numbers_error(model: Conditioned, factors: Array) -> Conditioned:
     for p, own in enumerate(factors):
         fish = model.engine.of(p, numbers)
         fish *= own[: fish.shape[2]]
-    return attrs.evolve(model, history=[*model.history[:-1], attrs.evolve(last, next_numbers=numbers)])
+    return attrs.evolve(model, history=[*model.history[:-1], derived(last, {"next_numbers": lambda _: numbers})])
 
 
 def _errors(biology: Biology) -> tuple[float, ...]:

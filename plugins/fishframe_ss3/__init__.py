@@ -4,8 +4,9 @@ from pathlib import Path
 
 from attrs import frozen
 
-from fishframe import Assessment, Reader, hookimpl
-from fishframe_ss3.files import report_in
+from fishframe import Assessment, InputError, Reader, hookimpl
+from fishframe_ss3.files import files_named, report_in
+from fishframe_ss3.posterior import NAME as POSTERIOR
 from fishframe_ss3.run import Run
 
 __all__ = ["StockSynthesis"]
@@ -19,7 +20,17 @@ class StockSynthesis(Reader):
         return report_in(path) is not None
 
     def read(self, path: Path) -> Assessment:
-        return Run(report_in(path) or path)
+        if path.name.lower().removesuffix(".gz") != POSTERIOR:
+            return Run(report_in(path) or path)
+        folder = path.absolute().parent
+        if not (reports := [*files_named(folder, "report.sso"), *files_named(folder.parent, "report.sso")]):
+            cause = "needs the run's Report.sso, beside it or one folder up, to say what its F and Bratio are."
+            raise InputError(cause, source=str(path))
+        return Run(reports[0], posterior=path)
+
+    def bootstraps_in(self, folder: Path) -> list[Path]:
+        """Copies named as in the manual of Stock Synthesis: Report_1.sso, Report_2.sso and so on."""
+        return files_named(folder, "report*[0-9].sso")
 
 
 @hookimpl

@@ -2,7 +2,8 @@
 
 A ratio is a product of reported quantities, each to the power 1 or -1, so its log is a sum of their logs. Following
 Winker, Walter, Cardinale and Fu, the log of a quantity has the variance ln(1 + CV^2) (equation 2), and two logs have
-the covariance ln(1 + rho sd1 sd2) (equation 3).
+the covariance ln(1 + rho sd1 sd2) (equation 3). To first order they are CV^2 and rho CV1 CV2, which is Maunder et al.'s
+variance of a ratio.
 """
 
 import math
@@ -11,7 +12,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from fishframe import Status
+from fishframe import Posterior, Status
 from fishframe_ss3.correlations import Correlations, UnusableError, correlation_files, open_correlations
 from fishframe_ss3.derived import Derived, Quantity
 from fishframe_ss3.report import Report
@@ -60,7 +61,7 @@ def status(report: Report, derived: Derived, biomass: str, f: str, with_errors: 
         derived = _replaced(derived, {k: Quantity(math.exp(v), math.exp(v) * se) for k, (v, se) in logs.items()})
     years = sorted(derived.series("SSB"))
     stock, (harvest, f_label) = _stock_ratios(report, derived, years, biomass), _f_ratios(report, derived, years, f)
-    spread, why = np.full((3, len(years)), np.nan), ""
+    spread, why = np.full((6, len(years)), np.nan), ""
     if with_errors:
         spread, why = _spread(report, derived, as_reported, stock, harvest)
 
@@ -78,6 +79,27 @@ def status(report: Report, derived: Derived, biomass: str, f: str, with_errors: 
         stock_basis="SSB/SSB0" if biomass == "ssb0" else f"SSB/SSBmsy{as_proxy}",
         harvest_basis=f"F/{f_name}" + (f", {mean_of[1]}-year mean" if mean_of else ""),
         why_no_errors=why,
+        first_order=spread[3:],
+    )
+
+
+def posterior(report: Report, derived: Derived, draws: dict[str, np.ndarray], biomass: str, f: str) -> Posterior:
+    """Each draw is set against its own reference points."""
+    years, unknown = sorted(derived.series("SSB")), np.nan * draws["Iter"]
+    if ";log" in f_basis(report):
+        draws = draws | {f"F_{year}": np.exp(draws.get(f"F_{year}", unknown)) for year in years}
+    stock = _stock_ratios(report, derived, years, biomass)
+    if biomass == "ssb0":
+        stock = [{f"SSB_{year}": 1, "SSB_Virgin": -1} for year in years]
+
+    def values(ratios: list[Ratio]) -> np.ndarray:
+        with np.errstate(all="ignore"):
+            found = np.array([math.prod(draws.get(k, unknown) ** power for k, power in one.items()) for one in ratios])
+        return np.where(np.isfinite(found), found, np.nan).T
+
+    harvest = _f_ratios(report, derived, years, f)[0]
+    return Posterior(
+        years=np.array(years), stock=values(stock), harvest=values(harvest), msy=draws.get("Dead_Catch_MSY", unknown)
     )
 
 
@@ -124,8 +146,8 @@ def _value(derived: Derived, ratio: Ratio) -> float:
 def _spread(
     report: Report, derived: Derived, as_reported: Derived, stock: list[Ratio], harvest: list[Ratio]
 ) -> tuple[np.ndarray, str]:
-    """Rows for the two standard deviations and the correlation, by year; and the cause of any that are missing."""
-    nothing, errors = np.full((3, len(stock)), np.nan), [quantity.se for quantity in derived.series("SSB").values()]
+    """The rows of `_one_year`, by year; and the cause of any that are missing."""
+    nothing, errors = np.full((6, len(stock)), np.nan), [quantity.se for quantity in derived.series("SSB").values()]
     if not any(se > 0 for se in errors):
         if any(math.isnan(se) for se in errors) or "not positive definite" in report.head:
             return nothing, "its standard errors are missing or nan, because its Hessian is not positive definite"
@@ -143,12 +165,18 @@ def _spread(
     return spread, "; ".join(causes) or "it has standard errors, but no covar.sso or .cor file with their correlations"
 
 
-def _one_year(derived: Derived, correlations: Correlations | None, x: Ratio, y: Ratio) -> tuple[float, float, float]:
+def _one_year(derived: Derived, correlations: Correlations | None, x: Ratio, y: Ratio) -> tuple[float, ...]:
+    """The two standard deviations and the correlation: of the logs, and then to first order and in proportion."""
+    return (*_joint(derived, correlations, x, y, logs=True), *_joint(derived, correlations, x, y, logs=False))
+
+
+def _joint(derived: Derived, correlations: Correlations | None, x: Ratio, y: Ratio, logs: bool) -> tuple[float, ...]:
     def sd_log(label: str) -> float:
         value, se = derived[label]
         if value == 0 == se:
             return 0.0
-        return math.sqrt(math.log1p(min(se / value, 1e150) ** 2)) if value > 0 and se >= 0 else math.nan
+        cv = min(se / value, 1e150) if value > 0 and se >= 0 else math.nan
+        return math.sqrt(math.log1p(cv**2)) if logs else cv
 
     def between(one: str, other: str) -> float:
         product = sd_log(one) * sd_log(other)
@@ -156,7 +184,7 @@ def _one_year(derived: Derived, correlations: Correlations | None, x: Ratio, y: 
             return product
         rho = correlations.between(one, other) if correlations else math.nan
         # Equation 3 has no value at or below -1, where the correlation is in any case far past its limit.
-        return math.log1p(max(rho * product, -1 + 1e-12)) if not math.isnan(rho) else math.nan
+        return math.log1p(max(rho * product, -1 + 1e-12)) if logs and not math.isnan(rho) else rho * product
 
     def covariance(one: Ratio, other: Ratio) -> float:
         return sum(p * q * between(a, b) for a, p in one.items() for b, q in other.items())

@@ -7,17 +7,21 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from fishframe import Assessment, Dynamics, InputError, Status, read_text
+import numpy as np
+
+from fishframe import Assessment, Dynamics, InputError, Posterior, Status, read_text
 from fishframe_ss3 import ratios
 from fishframe_ss3.derived import Derived
 from fishframe_ss3.dynamics import Translator
 from fishframe_ss3.files import files_named, number
+from fishframe_ss3.posterior import posterior_of, read_draws
 from fishframe_ss3.report import Report
 from fishframe_ss3.summary import summary
 
 
 class Run(Assessment):
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, posterior: Path | None = None) -> None:
+        self._posterior, self.drawn_by = posterior, "mcmc" if posterior else None
         self.report = report = Report(path)
         self.derived = Derived(report.sections("DERIVED_QUANTITIES")[0])
         years = sorted(self.derived.series("SSB"))
@@ -38,6 +42,18 @@ class Run(Assessment):
 
     def status(self, biomass: str, f: str, *, with_errors: bool) -> Status:
         return ratios.status(self.report, self.derived, biomass, f, with_errors)
+
+    def posterior(self, biomass: str, f: str) -> Posterior:
+        path = self._posterior or posterior_of(self.report.path)
+        found = ratios.posterior(self.report, self.derived, read_draws(path), biomass, f)
+        last = found.years == self.end_year
+        for name, values in (("SSB", found.stock), ("F", found.harvest)):
+            if not np.isfinite(values[:, last]).any():
+                cause = (
+                    f"has no draws of {name} in {self.end_year} with its reference point. It may be of another run, "
+                )
+                raise InputError(cause + "or Do_Benchmark may be 0 in forecast.ss.", source=str(path))
+        return found
 
     def dynamics(self) -> Dynamics:
         try:

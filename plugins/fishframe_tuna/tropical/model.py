@@ -1,7 +1,7 @@
 """The operating model of the study `tropical-tuna`."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cached_property, lru_cache
 
 import attrs
 from attrs import frozen
@@ -24,18 +24,22 @@ class TropicalTuna(ProjectedModel):
     index_sigma: float = setting(0.2, "Standard deviation of each index's log error (assumed)", at_least=0, at_most=3)
 
     def outline(self) -> Outline:
-        outline = _model(self).outline()
+        outline = self._model.outline()
         return attrs.evolve(outline, assumptions=(*self._assumptions(), *outline.assumptions))
 
     def start(self, replicates: Sequence[int], seed: int, years: int) -> Simulation:
-        return _model(self).start(replicates, seed, years)
+        return self._model.start(replicates, seed, years)
 
     def checks(self) -> Sequence[Check]:
-        return _checks()
+        return _checks(attrs.evolve(self, draw="in-turn")._model)
 
     def age_structured(self) -> AgeStructuredModel:
         """The model that it stands for, to change in a script or to ask for reference points."""
-        return _model(self)
+        return self._model
+
+    @cached_property
+    def _model(self) -> AgeStructuredModel:
+        return _assembled(self.effort_rule, self.index_sigma).with_projection(self)
 
     def _assumptions(self) -> tuple[str, ...]:
         return (
@@ -62,26 +66,14 @@ class TropicalTuna(ProjectedModel):
         )
 
 
-_BUILT: dict[str, AgeStructuredModel] = {}
-"""The last few models, by their settings. A worker gets a new copy of those with every chunk of replicates."""
+@lru_cache(maxsize=8)
+def _assembled(effort_rule: str, index_sigma: float) -> AgeStructuredModel:
+    """Cached, because a worker gets a new copy of the settings with every chunk of replicates."""
+    return assemble({stock: stored_fit(stock) for stock in SPECIES}, effort_rule, index_sigma)
 
 
-def _model(settings: TropicalTuna) -> AgeStructuredModel:
-    if (key := repr(settings)) not in _BUILT:
-        model = assemble({stock: stored_fit(stock) for stock in SPECIES}, settings.effort_rule, settings.index_sigma)
-        shared = {field.name: getattr(settings, field.name) for field in attrs.fields(ProjectedModel)}
-        shared["recent_until"] = model.recent_until | settings.recent_until
-        built = attrs.evolve(model, **shared)
-        for old in list(_BUILT)[:-7]:
-            del _BUILT[old]
-        _BUILT[key] = built
-    return _BUILT[key]
-
-
-@cache
-def _checks() -> tuple[Check, ...]:
+def _checks(model: AgeStructuredModel) -> tuple[Check, ...]:
     """Run each of the 54 models through history, which holds nothing random."""
-    model = attrs.evolve(_model(TropicalTuna()), draw="in-turn", indices={})
     count = max(len(table("models", stock)) for stock in SPECIES)
     record = {name: values for name, (_, values) in model.start(range(count), 0, 0).record().items()}
     checks = []
