@@ -18,7 +18,7 @@ class ObservationError:
 
 @frozen(kw_only=True)
 class Index:
-    """An index of abundance: q x the fish that it sees x error.
+    """An index of abundance: q x (the fish that it sees)^power x error.
 
     With published values, q is fitted to them in each replicate. Without, the index averages 1 over its history.
     """
@@ -30,6 +30,7 @@ class Index:
     season: int | None = setting(None, "The season in which it is taken; by default a yearly mean", at_least=1)
     into_season: float = setting(0.0, "The share of that season that passes before it is", at_least=0, at_most=1)
     error: ObservationError = setting(ObservationError(), "Its error")
+    power: float = setting(1.0, "It follows the fish to this power; below 1 it is hyperstable", above=0, at_most=5)
     first_year: int | None = setting(None, "Its first year; by default the first of history")
     published: tuple[float, ...] = setting((), "Real values from its first year on; nan for a gap", above=0, gaps=True)
     scale_only: bool = setting(
@@ -39,3 +40,12 @@ class Index:
     def __attrs_post_init__(self) -> None:
         if self.published and not any(value > 0 for value in self.published):
             raise InputError("holds nothing but gaps. Leave it out if there are no values.", "published")
+
+
+@frozen(kw_only=True)
+class Hyperstability:
+    """Gives the indices of any operating model another `power`. A table of powers is by index or by stock."""
+
+    power: float | None = setting(
+        None, "An index follows the fish to this power; by default its own, usually 1", above=0, at_most=5
+    )

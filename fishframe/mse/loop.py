@@ -1,10 +1,11 @@
-"""The closed loop: observe, estimate, advise, fish, record."""
+"""The closed loop: observe, estimate, advise, implement, fish, record."""
 
 import attrs
 import numpy as np
 
 from fishframe.components.errors import within
 from fishframe.components.operating_model import Record, Simulation
+from fishframe.mse.implementation import Implementer
 from fishframe.mse.manager import Manager
 from fishframe.mse.minutes import Minutes
 from fishframe.mse.observation import Observer
@@ -14,21 +15,33 @@ from fishframe.mse.study import Case
 
 def run_replicates(case: Case, replicates: range) -> tuple[Record, dict[str, Record]]:
     """History and each procedure's projection, for some replicates of one scenario. History is simulated once."""
+    history, observer = start(case, replicates)
+    projections = {}
+    for name, procedure in case.study.procedures.items():
+        with within(f"procedures.{name}"):
+            projections[name] = project(case, procedure, history, observer, replicates)
+    return record_history(case, history, observer), projections
+
+
+def start(case: Case, replicates: range) -> tuple[Simulation, Observer]:
+    """History and its observer, from which any number of procedures can be projected."""
     study = case.study
     with within("operating_model"):
         history = study.operating_model.start(replicates, study.seed, study.years)
-    observer = Observer(case.outline, history, replicates, study.seed, study.years)
-    projections = {}
-    for name, procedure in study.procedures.items():
-        with within(f"procedures.{name}"):
-            projections[name] = project(case, procedure, history, observer, replicates)
-    return history.record() | _reported(case, history, observer, case.outline.history[-1]), projections
+    return history, Observer(case.outline, history, replicates, study.seed, study.years)
+
+
+def record_history(case: Case, history: Simulation, observer: Observer) -> Record:
+    return history.record() | _reported(case, history, observer, case.outline.history[-1])
 
 
 def project(case: Case, procedure: Procedure, simulation: Simulation, observer: Observer, replicates: range) -> Record:
     """One procedure through all the years of the projection."""
     management, first_year = case.study.management, case.outline.history.stop
     years = range(first_year, first_year + case.study.years)
+    implementation = case.implementation
+    implementer = Implementer(implementation, replicates, case.study.seed, case.study.years)
+    observer = observer.missing({stock: one.unreported for stock, one in implementation.items()})
     managers = []
     for stock in case.outline.managed:
         first_tac = np.full(len(replicates), management.first_tac.get(stock, simulation.recent_catch(stock)))
@@ -49,7 +62,8 @@ def project(case: Case, procedure: Procedure, simulation: Simulation, observer: 
                 manager.agree(agreed[year - first_year])
         if meeting := management.meets(year - first_year):
             meet(simulation, year)
-        simulation = simulation.advance({manager.stock: manager.advice for manager in managers})
+        advice = {manager.stock: manager.advice for manager in managers}
+        simulation = simulation.advance(implementer.implement(advice, year - first_year))
         minutes.take(meeting)
 
     truth = simulation.record() | _reported(case, simulation, observer, years[-1])

@@ -1,5 +1,6 @@
 """From the truth to what is reported: lognormal AR(1) error, and indices scaled to their published values."""
 
+import copy
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -19,12 +20,19 @@ class Observer:
         self._outline, self._replicates, self._seed = outline, replicates, seed
         self._span = len(outline.history) + years
         self._catch = {stock: self._error(outline.catch_error, stock, "catch") for stock in outline.managed}
+        self._reported: dict[str, Array] = {}
         self._at_age: dict[tuple[str, str], Array] = {}
         self._index = {
-            name: self._index_factor(name, outline.indices[name], abundance)
+            name: self._index_factor(name, outline.indices[name], self._response(name, abundance))
             for stock in outline.managed
             for name, abundance in history.observable(stock, with_ages=False).indices.items()
         }
+
+    def missing(self, unreported: Mapping[str, float]) -> "Observer":
+        """An observer who, after history, sees each stock's catch over 1 + `unreported`."""
+        other, projected = copy.copy(self), np.arange(self._span) >= len(self._outline.history)
+        other._reported = {stock: 1 / (1 + more * projected) for stock, more in unreported.items() if more}
+        return other
 
     def observe(self, simulation: Simulation, stock: str, last_year: int, *, with_ages: bool = False) -> Observations:
         """What has been reported on a stock up to `last_year`. Every array is new, so a rule cannot harm another."""
@@ -39,17 +47,28 @@ class Observer:
             }
         return Observations(
             years=true.years[:count].copy(),
-            catch=true.catch[:count] * self._catch[stock][:count],
-            indices={name: values[:count] * self._index[name][:count] for name, values in true.indices.items()},
+            catch=self._declared(true.catch[:count], stock) * self._catch[stock][:count],
+            indices={
+                name: self._response(name, values[:count]) * self._index[name][:count]
+                for name, values in true.indices.items()
+            },
             ages=true.ages,
             catch_at_age=at_age,
             index_catch_at_age=by_index,
         )
 
+    def _declared(self, catch: Array, stock: str) -> Array:
+        """A catch, [year, ...], without the part that goes unreported."""
+        return (catch.T * self._reported[stock][: len(catch)]).T if stock in self._reported else catch
+
+    def _response(self, name: str, abundance: Array) -> Array:
+        power = self._outline.indices[name].power
+        return abundance if power == 1 else abundance**power
+
     def _aged(self, true: Array, error: ObservationError, stock: str, purpose: str) -> Array:
         if (stock, purpose) not in self._at_age:
             self._at_age[stock, purpose] = self._error(error, stock, purpose, true.shape[1:2])
-        return true * self._at_age[stock, purpose][: len(true)]
+        return self._declared(true, stock) * self._at_age[stock, purpose][: len(true)]
 
     def _error(
         self, error: ObservationError, stock: str, purpose: str, shape: tuple[int, ...] = (), known: Array | None = None
@@ -66,7 +85,7 @@ class Observer:
         )
 
     def _index_factor(self, name: str, index: Index, abundance: Array) -> Array:
-        """The index over the abundance that it sees, [year, replicate]: q times the error, or NaN in a gap."""
+        """The index over its response to the fish, [year, replicate]: q times the error, or NaN in a gap."""
         start = 0 if index.first_year is None else index.first_year - self._outline.history[0]
         if (abundance[start:] <= 0).any() or np.isnan(abundance[start:]).all():
             raise InputError("sees no fish in some year of history.", f"operating_model.indices.{name}")

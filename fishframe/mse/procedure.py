@@ -28,6 +28,19 @@ class StockProcedure(NamedTuple):
 
 
 @frozen(kw_only=True)
+class Sweep:
+    """One of a procedure's settings, tried at each of a list of values."""
+
+    parameter: str = setting(..., "The setting, such as rule.tac or rule.tac.BET")
+    values: tuple[float, ...] = setting(..., "Each gives a procedure, called NAME@VALUE")
+    of: str = setting("", "A run fills this in, for each procedure that it makes: the name of the one that was swept")
+
+    def __attrs_post_init__(self) -> None:
+        if not self.values or len({f"{value:.10g}" for value in self.values}) < len(self.values):
+            raise InputError("must hold at least one number, and none twice.", "values")
+
+
+@frozen(kw_only=True)
 class Procedure:
     """Data in, advice out. Each part is one for all stocks, or a dict by stock in which "default" covers the rest."""
 
@@ -36,12 +49,13 @@ class Procedure:
     told: tuple[str, ...] = setting((), "Settings of the estimator that take the operating model's true values")
     rule: HCR | dict[str, HCR] = setting(..., "The harvest control rule")
     limits: Limits | dict[str, Limits] = setting(Limits(), "Limits on the TAC that the rule gives")
+    sweep: Sweep | None = setting(None, "A setting to try at several values")
 
     def for_stock(self, stock: str) -> StockProcedure:
-        rule = _of_stock(self.rule, stock)
+        rule = of_stock(self.rule, stock)
         if rule is None:
             raise InputError(f'has no settings for the stock "{stock}".', "rule")
-        return StockProcedure(_of_stock(self.estimator, stock), rule, _of_stock(self.limits, stock) or Limits())
+        return StockProcedure(of_stock(self.estimator, stock), rule, of_stock(self.limits, stock) or Limits())
 
     def informed(self, outline: Outline) -> "Procedure":
         """With the settings that its estimators are `told` filled in."""
@@ -50,7 +64,7 @@ class Procedure:
         self._check_names(outline)
         estimators = {}
         for stock in outline.managed:
-            if (estimator := _of_stock(self.estimator, stock)) is None:
+            if (estimator := of_stock(self.estimator, stock)) is None:
                 continue
             known, fields = outline.known.get(stock, {}), attrs.fields_dict(type(estimator))
             require_known("value that the operating model can tell called", self.told, known, "told")
@@ -84,7 +98,7 @@ class Procedure:
             )
 
 
-def _of_stock(part: Part | dict[str, Part] | None, stock: str) -> Part | None:
+def of_stock(part: Part | dict[str, Part] | None, stock: str) -> Part | None:
     return part.get(stock, part.get(EVERY_OTHER_STOCK)) if isinstance(part, dict) else part
 
 

@@ -8,14 +8,18 @@ from attrs import frozen
 
 from fishframe.components.errors import InputError, require_known, within
 from fishframe.components.operating_model import OperatingModel, Outline
+from fishframe.components.sampling import Hyperstability
 from fishframe.components.settings import setting
+from fishframe.mse.departures import implementation_by_stock, with_departures
+from fishframe.mse.implementation import Implementation
 from fishframe.mse.procedure import Procedure
+from fishframe.mse.sweeps import members, require_kept
 from fishframe.registry.building import build
 from fishframe.registry.describing import describe
 from fishframe.registry.discovery import find, names
 from fishframe.registry.overriding import flattened, overridden
 
-_SCENARIO_MAY_SET = ("operating_model", "management", "procedures")
+_SCENARIO_MAY_SET = ("operating_model", "management", "implementation", "hyperstability", "procedures")
 
 
 @frozen(kw_only=True)
@@ -59,6 +63,8 @@ class Scenario:
 
     def __attrs_post_init__(self) -> None:
         for key, _ in flattened(self.set):
+            if key.startswith("procedures.") and key.endswith((".sweep", ".sweep.values", ".sweep.parameter")):
+                raise InputError("cannot change a sweep, since all scenarios have the same procedures.", "set")
             require_known("section that a scenario can change called", [key.split(".")[0]], _SCENARIO_MAY_SET, "set")
 
 
@@ -75,6 +81,12 @@ class Study:
     b_limit: float = setting(0.4, "Blim for the safety metrics, as a share of SSBmsy", above=0, below=1)
     metrics: tuple[str, ...] = setting((), "The metrics' symbols; by default all that suit any study")
     management: Management = setting(Management(), "The calendar of advice")
+    implementation: Implementation | dict[str, Implementation] = setting(
+        Implementation(), "How the catch departs from the advice, and the data from the catch"
+    )
+    hyperstability: Hyperstability | dict[str, Hyperstability] = setting(
+        Hyperstability(), "How the indices depart from being proportional to the fish"
+    )
     operating_model: OperatingModel = setting(..., "What is true")
     procedures: dict[str, Procedure] = setting(..., "The procedures to compare, by name")
     scenarios: dict[str, Scenario] = setting({"base": Scenario()}, "Variations on the study, by name")
@@ -90,9 +102,15 @@ class Study:
         return changed
 
     def only(self, *, procedures: Sequence[str] | None = None, scenarios: Sequence[str] | None = None) -> "Study":
-        """A copy with just these procedures and scenarios, in this order."""
-        require_known("procedure", procedures or (), self.procedures)
+        """A copy with just these procedures and scenarios, in this order. A sweep's name stands for all its values."""
         require_known("scenario", scenarios or (), self.scenarios)
+        if not set(procedures or ()) <= self.procedures.keys():
+            study, named = _expanded(self), dict[str, list[str]]()
+            for name, procedure in study.procedures.items():
+                for key in {name, procedure.sweep.of if procedure.sweep else name}:
+                    named.setdefault(key, []).append(name)
+            require_known("procedure", procedures or (), self.procedures | named)
+            return study.only(procedures=[one for key in procedures or () for one in named[key]], scenarios=scenarios)
         kept = {name: self.procedures[name] for name in procedures or self.procedures}
         dropped = [name for name in self.procedures if name not in kept]
 
@@ -109,6 +127,31 @@ def _procedure_of(key: str, study: Study) -> str | None:
     return max(matches, key=len, default=None)
 
 
+def _expanded(study: Study) -> Study:
+    """With a procedure for each value of each sweep. What a scenario sets for a swept procedure, it sets for each."""
+    families = {name: members(name, procedure) for name, procedure in study.procedures.items()}
+    if all(name in family for name, family in families.items()):
+        return study
+    procedures: dict[str, Procedure] = {}
+    for name, family in families.items():
+        for taken in family.keys() & (study.procedures.keys() - {name}):
+            raise InputError(f'would make a second procedure called "{taken}".', f"procedures.{name}.sweep")
+        procedures |= family
+
+    def for_each(scenario: Scenario) -> Scenario:
+        changes = {}
+        for key, value in flattened(scenario.set):
+            if (name := _procedure_of(key, study)) is None:
+                changes[key] = value
+            else:
+                rest = key.replace('"', "").removeprefix(f"procedures.{name}.")
+                changes |= {f"procedures.{member}.{rest}": value for member in families[name]}
+        return attrs.evolve(scenario, set=changes)
+
+    scenarios = {name: for_each(scenario) for name, scenario in study.scenarios.items()}
+    return attrs.evolve(study, procedures=procedures, scenarios=scenarios)
+
+
 @frozen
 class Case:
     """One scenario, checked and ready to run."""
@@ -116,12 +159,17 @@ class Case:
     study: Study
     outline: Outline
 
+    @property
+    def implementation(self) -> dict[str, Implementation]:
+        """For each stock or area that is managed."""
+        return implementation_by_stock(self.study.implementation, self.outline)
+
 
 def with_defaults(study: Study) -> Study:
-    """The study with its metrics named."""
+    """The study with its metrics named and its sweeps expanded."""
     build(Study, describe(study))  # checks the types in a study that was made in Python
     general = (symbol for symbol in names("metric") if not find("metric", symbol).reads)
-    return study.with_settings({"metrics": list(dict.fromkeys(study.metrics or general))})
+    return _expanded(study).with_settings({"metrics": list(dict.fromkeys(study.metrics or general))})
 
 
 def cases(study: Study) -> dict[str, Case]:
@@ -163,6 +211,8 @@ def _checked(study: Study) -> Case:
     procedures = {}
     for name, procedure in study.procedures.items():
         with within(f"procedures.{name}"):
+            require_kept(name, procedure)
             procedures[name] = procedure.informed(outline)
             procedures[name].check(outline)
+    outline = with_departures(outline, study.implementation, study.hyperstability)
     return Case(attrs.evolve(study, procedures=procedures), outline)

@@ -1,0 +1,102 @@
+"""Trying one procedure after another on the same replicates, whose history is simulated once and kept."""
+
+import time
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import joblib
+import numpy as np
+from joblib.externals.loky import ProcessPoolExecutor
+
+from fishframe.components.arrays import Array
+from fishframe.components.errors import within
+from fishframe.components.metric import Metric
+from fishframe.components.operating_model import Record, Simulation
+from fishframe.mse.chunks import CHUNK
+from fishframe.mse.loop import project, record_history, start
+from fishframe.mse.observation import Observer
+from fishframe.mse.performance import performance
+from fishframe.mse.procedure import Procedure
+from fishframe.mse.results import gather
+from fishframe.mse.study import Case
+
+_MOST_KEPT = 20
+"""Chunks whose history is kept, over all processes. Any others are simulated again each time, to bound the memory."""
+_WORTH_WORKERS = 0.5
+"""The seconds for one trial above which a dozen trials repay a worker's start."""
+
+
+class _Bench:
+    """One process's histories."""
+
+    def __init__(self, case: Case, metric: Metric) -> None:
+        self._case, self._metric = case, metric
+        self._kept: dict[range, tuple[Simulation, Observer, Record]] = {}
+
+    def score(self, procedure: Procedure, chunks: Sequence[range]) -> list[Array]:
+        return [self._score(procedure, chunk) for chunk in chunks]
+
+    def _score(self, procedure: Procedure, chunk: range) -> Array:
+        case, (name,) = self._case, self._case.study.procedures
+        if (kept := self._kept.get(chunk)) is None:
+            history, observer = start(case, chunk)
+            kept = history, observer, record_history(case, history, observer)
+            if chunk.start < _MOST_KEPT * CHUNK:
+                self._kept[chunk] = kept
+        history, observer, past = kept
+        with within(f"procedures.{name}"):
+            future = project(case, procedure, history, observer, chunk)
+        study = attrs.evolve(case.study, replicates=len(chunk))
+        results = gather(study, {"": attrs.evolve(case, study=study)}, [("", range(len(chunk)), past, {name: future})])
+        return np.asarray(performance(results, [self._metric]).values[0, 0, :, 0])
+
+
+_in_this_worker: list[_Bench] = []
+
+
+def _settle_in(case: Case, metric: Metric) -> None:
+    _in_this_worker[:] = [_Bench(case, metric)]
+
+
+def _score_here(procedure: Procedure, chunks: Sequence[range]) -> list[Array]:
+    return _in_this_worker[0].score(procedure, chunks)
+
+
+class Trials:
+    """`case` has one procedure, whose name each trial takes. A chunk stays with the process that has its history."""
+
+    def __init__(self, case: Case, metric: Metric, workers: int | None) -> None:
+        count = case.study.replicates
+        self._chunks = [range(first, min(first + CHUNK, count)) for first in range(0, count, CHUNK)]
+        self._case, self._metric, self._bench = case, metric, _Bench(case, metric)
+        self._wanted = min(workers or joblib.cpu_count(), len(self._chunks))
+        self._workers: list[Any] = []
+        self.count = 0
+
+    def scores(self, procedure: Procedure) -> Array:
+        """The metric, [stock, replicate]."""
+        self.count += 1
+        scores: dict[range, Array] = {}
+        if self.count == 1:
+            began = time.process_time()
+            (scores[self._chunks[0]],) = self._bench.score(procedure, self._chunks[:1])
+            if (time.process_time() - began) * len(self._chunks) > _WORTH_WORKERS:
+                self._hire()
+        every = len(self._workers) + 1
+        own, *theirs = ([chunk for chunk in self._chunks[k::every] if chunk not in scores] for k in range(every))
+        jobs = [worker.submit(_score_here, procedure, some) for worker, some in zip(self._workers, theirs, strict=True)]
+        scores.update(zip(own, self._bench.score(procedure, own), strict=True))
+        for job, some in zip(jobs, theirs, strict=True):
+            scores.update(zip(some, job.result(), strict=True))
+        return np.concatenate([scores[chunk] for chunk in self._chunks], axis=-1)
+
+    def close(self) -> None:
+        for worker in self._workers:
+            worker.shutdown(kill_workers=True)
+
+    def _hire(self) -> None:
+        threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+        for _ in range(self._wanted - 1):
+            self._workers.append(ProcessPoolExecutor(max_workers=1, env=threads))
+            self._workers[-1].submit(_settle_in, self._case, self._metric)

@@ -1,0 +1,95 @@
+"""The folder that `tune` writes."""
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+
+import xarray as xr
+
+from fishframe._version import VERSION
+from fishframe.components.errors import InputError
+from fishframe.io.folder import staged
+from fishframe.io.results_file import FILE_NAME
+from fishframe.io.tables import write_csv
+from fishframe.mse.performance import metrics_table
+from fishframe.report import tuning_text
+from fishframe.report.plates import Plate
+from fishframe.report.rendering import draw_plates, holds_other_report, render
+from fishframe.report.scores import score_rows
+from fishframe.report.status_tables import Table
+
+_STUDY = "study.toml"
+
+
+def _mark(study: bytes) -> str:
+    return "tuning-" + hashlib.sha256(study).hexdigest()[:20]
+
+
+def require_writable(folder: Path, source: str) -> None:
+    """Only an earlier tuning may be replaced, and not if its study.toml was edited or is the one being tuned."""
+    copy, has_page = folder / _STUDY, (folder / "report.html").is_file()
+    if source and copy.resolve() == Path(source).resolve():
+        cause = f"holds the study itself, which the tuned {_STUDY} would replace"
+    elif (
+        (folder / FILE_NAME).exists()
+        or holds_other_report(folder, _mark(copy.read_bytes() if copy.is_file() else b""))
+        or (
+            not has_page
+            and any((folder / name).exists() for name in (_STUDY, "metrics.csv", "tuning.csv", "curve.csv"))
+        )
+    ):
+        cause = f"holds another kind of report, or a {_STUDY} or table that `tune` did not write as it stands"
+    else:
+        with staged(folder):
+            return  # a folder that cannot be written to is found out before the work, not after
+    raise InputError(f"{cause}. Choose another folder with --out.", source=str(folder))
+
+
+def write_tuning(
+    result: xr.Dataset, fresh: xr.Dataset | None, study: str | None, assumptions: Sequence[str], folder: Path
+) -> None:
+    """`fresh` is the run that confirms the tuned `study`. Without an answer there is neither."""
+    about = result.attrs
+    caption = "Every trial has the same random numbers. Bars span two Monte Carlo standard errors each way."
+    if result.sizes["stock"] > 1:
+        caption += (
+            " Where the points are not joined, all the stocks' settings moved together; elsewhere one moved alone."
+        )
+    plate = Plate("tuning", "The metric against the setting", caption, "tuning", (result,))
+    curve = result[["curve_value", "curve_mean", "curve_mc_se"]].to_dataframe().dropna(how="all").droplevel("point")
+    tables = {
+        "tuning": result.drop_dims("point").drop_vars("curve_alone").to_dataframe().reset_index(),
+        "curve": curve.rename(columns=lambda name: name.removeprefix("curve_")).reset_index(),
+    }
+    after = [Table("What was assumed", [""], [[sentence] for sentence in assumptions], 1)] * bool(assumptions)
+    if fresh is not None:
+        tables["metrics"] = metrics_table(fresh)
+        after.insert(0, _all_metrics(fresh, about["scenario"]))
+    with staged(folder, outdated=[folder / _STUDY, folder / "metrics.csv"]) as scratch:
+        if study is not None:
+            (scratch / _STUDY).write_bytes(study.encode())
+        for name, table in tables.items():
+            write_csv(table, scratch / f"{name}.csv")
+        page = render(
+            "status.html",
+            draw_plates([plate], scratch, 1, False),
+            title=f"Tuning {about['procedure']}",
+            source=about["study"],
+            about=about["summary"] + f" The tuned study is {_STUDY}, beside this page." * (study is not None),
+            fingerprint=_mark((study or "").encode()),
+            notes=about["notes"],
+            before=[tuning_text.table(result)],
+            plates=[plate],
+            after=after,
+            version=VERSION,
+        )
+        (scratch / "report.html").write_bytes(page.encode())
+
+
+def _all_metrics(fresh: xr.Dataset, scenario: str) -> Table:
+    stocks = fresh["stock"].values.tolist()
+    rows = [
+        [row.summary, row.symbol, *(f"{row.cells[stock][0].text} {row.cells[stock][0].error}" for stock in stocks)]
+        for row in score_rows(fresh, scenario)
+    ]
+    return Table("The tuned procedure on the fresh replicates", ["", "", *stocks], rows, 2)
