@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from fishframe.components.arrays import Array
-from fishframe.report.style import COLOURS, FILLS, INK, MARKERS, THOUSANDS, panels
+from fishframe.report.style import COLOURS, FILLS, INK, MARKERS, THOUSANDS, name_ticks, panels
 
 
 def trade_offs(
@@ -26,7 +27,7 @@ def trade_offs(
         for _, colour, marker in zip(procedures, cycle(COLOURS), cycle(MARKERS))
     ]
     legend = [(Line2D([], [], linestyle="", **look), name) for look, name in zip(looks, procedures, strict=True)]
-    figure, grid = panels(len(against), stocks, legend, height=1.8, gap=(0.22, 0.16))
+    figure, grid = panels(len(against), stocks, legend, height=1.8, left=1.15, gap=(0.22, 0.16))
     values = {key: rows[["mean", "lower", "upper"]].to_numpy() for key, rows in scores.groupby(["stock", "metric"])}
     for row, symbol in zip(grid, against, strict=True):
         top = max(float(np.nan_to_num(values[stock, symbol]).max()) for stock in stocks) or 1.0
@@ -64,9 +65,13 @@ def chokes(fleets: Sequence[str], stocks: Sequence[str], procedures: Sequence[st
     for axes, by_fleet in zip(row, shares, strict=True):
         ends = np.column_stack([np.zeros(len(fleets)), by_fleet.cumsum(axis=1), np.ones(len(fleets))]).T
         for start, end, fill in zip(ends[:-1], ends[1:], fills, strict=True):
-            axes.barh(range(len(fleets)), end - start, 0.72, start, edgecolor="#333333", linewidth=0.5, **fill)
+            bars = [
+                [(left, k - 0.36), (right, k - 0.36), (right, k + 0.36), (left, k + 0.36)]
+                for k, (left, right) in enumerate(zip(start, end, strict=True))
+            ]
+            axes.add_collection(PolyCollection(bars, edgecolor="#333333", linewidth=0.5, **fill), autolim=False)
         axes.set(xlim=(0, 1), xticks=[0, 0.5, 1], ylim=(len(fleets) - 0.4, -0.6))
-        axes.set_yticks(range(len(fleets)), fleets if axes is row[0] else [""] * len(fleets))
+        name_ticks(axes.yaxis, fleets if axes is row[0] else [""] * len(fleets))
         axes.xaxis.set_major_formatter(PercentFormatter(1))
     figure.supxlabel("Share of the projected time", fontsize=9)
     return figure
@@ -97,7 +102,7 @@ def conditioning(checks: pd.DataFrame) -> Figure:
                 **looks[bool(fitted)],
             )
         axes.set(xlim=(1 - reach, 1 + reach), ylim=(len(quantities) - 0.5, -0.5))
-        axes.set_yticks(range(len(quantities)), quantities if axes is row[0] else [""] * len(quantities))
+        name_ticks(axes.yaxis, quantities if axes is row[0] else [""] * len(quantities))
         axes.grid(axis="x", color="#e6e6e6")
     figure.supxlabel("Rebuilt over published", fontsize=9)
     return figure

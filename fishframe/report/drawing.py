@@ -5,10 +5,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 import matplotlib.style
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from fishframe.report import comparisons, fit_figures, mixing_figures, status_figures, trajectories
+from fishframe.report.saving import save
 from fishframe.report.style import SETTINGS
 
 _DRAWINGS: dict[str, Callable[..., Figure]] = {
@@ -38,18 +38,5 @@ def draw(drawing: str, arguments: tuple[object, ...], folder: Path, name: str) -
     with matplotlib.style.context(["default", SETTINGS]), warnings.catch_warnings():
         # The page shows the SVG, whose text the browser sets in any script.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure = _DRAWINGS[drawing](*arguments)
         # The figures of status hang their legends below the axes, however many lines those take.
-        crop = None
-        if drawing in _CROPPED:
-            FigureCanvasAgg(figure)
-            crop = figure.get_tightbbox().padded(0.1)
-        figure.savefig(
-            folder / f"{name}.svg",
-            dpi=200,
-            bbox_inches=crop,
-            metadata={"Date": None, "Creator": None, "Format": None, "Type": None},
-        )
-        figure.savefig(
-            folder / f"{name}.png", dpi=300 if crop else 150, bbox_inches=crop, pil_kwargs={"compress_level": 3}
-        )
+        save(_DRAWINGS[drawing](*arguments), folder, name, cropped=drawing in _CROPPED)

@@ -13,6 +13,7 @@ from matplotlib.patches import Rectangle
 
 from fishframe.components.arrays import Array
 from fishframe.components.distribution import TINY, StatusDistribution
+from fishframe.report.densities import joint, level_holding, marginal, smoothed
 from fishframe.report.scores import number
 from fishframe.report.style import COLOURS, DASHES, INK, MARKERS, QUADRANT_TINTS, add_legend, label_axes, new_axes
 
@@ -37,7 +38,7 @@ def plot_kobe(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     if cloud is not None:
         ax.scatter(*cloud, s=5, color="#444444", alpha=0.22, linewidths=0, rasterized=True, zorder=2)
         legend.append((Line2D([], [], linestyle="", marker=".", color="#666666"), "Draws"))
-    if (smooth := _smoothed(found)) is not None:
+    if (smooth := smoothed(found)) is not None:
         _contours(ax, smooth, (0.95, 0.8, 0.5), "black", ":", "--", "-")
         legend.append((Line2D([], [], color="black", linewidth=1), "50, 80 and 95% contours"))
     if track.sizes["track_year"] > 1:
@@ -116,10 +117,10 @@ def plot_kobe_marginals(results: Mapping[str, xr.Dataset], ax: Axes | None = Non
                 rasterized=True,
                 zorder=2,
             )
-        if (smooth := _smoothed(distribution_of(result))) is not None:
+        if (smooth := smoothed(distribution_of(result))) is not None:
             _contours(ax, smooth, (0.8,), colour, dashes)
             x, y = np.linspace(TINY, reach[0], 400), np.linspace(TINY, reach[1], 400)
-            across, up = _marginal(smooth, "stock", x), _marginal(smooth, "harvest", y)
+            across, up = marginal(smooth, "stock", x), marginal(smooth, "harvest", y)
             top.plot(x, across, color=colour, linestyle=dashes, linewidth=1.2)
             top.fill_between(x, across, color=colour, alpha=0.15, linewidth=0)
             side.plot(up, y, color=colour, linestyle=dashes, linewidth=1.2)
@@ -178,47 +179,9 @@ def _cloud(result: xr.Dataset) -> tuple[Array, Array] | None:
     return result["draw_stock"].values[:_MOST_DOTS], result["draw_harvest"].values[:_MOST_DOTS]
 
 
-def _smoothed(found: StatusDistribution) -> StatusDistribution | None:
-    """A distribution with a density. Many points get a kernel each, by Scott's rule; a few have no contours."""
-    if not found.is_points:
-        spread = (found.sd_log_stock > 0) & (found.sd_log_harvest > 0)
-        return (
-            StatusDistribution(**{name: values[spread] for name, values in attrs.asdict(found).items()})
-            if spread.any()
-            else None
-        )
-    keep = np.flatnonzero((found.stock > 0.011) & (found.harvest > 0))
-    keep = keep[:: len(keep) // 1000 + 1]
-    points = StatusDistribution(**{name: values[keep] for name, values in attrs.asdict(found).items()})
-    if len(keep) < 50 or np.isnan((overall := points.log_spread())[2]):
-        return None
-    width = np.full(len(keep), len(keep) ** (-1 / 6))
-    return attrs.evolve(
-        points, sd_log_stock=width * overall[0], sd_log_harvest=width * overall[1], corr_log=0 * width + overall[2]
-    )
-
-
-def _marginal(found: StatusDistribution, name: str, at: Array) -> Array:
-    sd = getattr(found, f"sd_log_{name}")
-    return np.asarray((np.exp(-0.5 * (np.log(at[:, None] / getattr(found, name)) / sd) ** 2) / sd) @ found.shares / at)
-
-
 def _contours(ax: Axes, found: StatusDistribution, shares: tuple[float, ...], colour: str, *dashes: Any) -> None:
-    """Outline the densest regions, on the log scale, that hold these shares of the distribution."""
-    # The grid follows the distribution's own axes, so that it resolves even a correlation near -1.
-    sd_x, sd_y, rho = found.log_spread()
-    u, v = np.meshgrid(*[np.linspace(-4.5, 4.5, 90)] * 2)
-    x = found.shares @ np.log(found.stock) + sd_x * u
-    y = found.shares @ np.log(found.harvest) + sd_y * (rho * u + np.sqrt(1 - rho**2) * v)
-    density = np.zeros_like(x)
-    for k, r in enumerate(found.correlation):
-        a, b = (
-            (x - np.log(found.stock[k])) / found.sd_log_stock[k],
-            (y - np.log(found.harvest[k])) / found.sd_log_harvest[k],
-        )
-        height = found.shares[k] / (found.sd_log_stock[k] * found.sd_log_harvest[k] * np.sqrt(1 - r**2))
-        density += height * np.exp(-0.5 * (a**2 - 2 * r * a * b + b**2) / (1 - r**2))
-    descending = np.sort(density.ravel())[::-1]
+    """Outline the densest regions that hold these shares of the distribution."""
+    stock, harvest, density = joint(found)
     for share, style in zip(shares, dashes, strict=True):
-        level = descending[np.searchsorted(descending.cumsum(), share * descending.sum())]
-        ax.contour(np.exp(x), np.exp(y), density, [level], colors=colour, linestyles=[style], linewidths=1.1, zorder=3)
+        level = level_holding(density, share)
+        ax.contour(stock, harvest, density, [level], colors=colour, linestyles=[style], linewidths=1.1, zorder=3)

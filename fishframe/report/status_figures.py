@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fishframe.report.kobe_plots import plot_kobe, plot_kobe_marginals
-from fishframe.report.status_plots import plot_chicken_feet, plot_matrix, plot_trajectories
+from fishframe.report.labels import write_in_bulk
+from fishframe.report.status_plots import draw_matrix, plot_chicken_feet, plot_trajectories
 from fishframe.report.style import INK, THOUSANDS, label_axes, new_axes
 
 
@@ -30,7 +31,7 @@ def chicken_feet(result: xr.Dataset) -> Figure:
 
 
 def matrix(result: xr.Dataset, probability: str, method: str) -> Figure:
-    return _whole(plot_matrix(result, probability=probability, method=method))
+    return _whole(draw_matrix(result, None, probability, method, write_in_bulk))
 
 
 def ssb(summaries: pd.DataFrame) -> Figure:

@@ -1,6 +1,6 @@
 """Status over time, and the coloured Kobe II matrix, on any matplotlib axes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import cycle
 from typing import Any
 
@@ -8,12 +8,23 @@ import numpy as np
 import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.patches import Patch, Rectangle
+from matplotlib.collections import PolyCollection
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from fishframe.components.arrays import Array
 from fishframe.components.errors import require_known
 from fishframe.report.status_tables import action_of, catch_label, probability_titles, projected_years, whole_percent
-from fishframe.report.style import INK, INNER_BAND, MARKERS, QUADRANT_TINTS, add_legend, label_axes, new_axes
+from fishframe.report.style import (
+    INK,
+    INNER_BAND,
+    MARKERS,
+    QUADRANT_TINTS,
+    add_legend,
+    label_axes,
+    name_ticks,
+    new_axes,
+)
 
 _RATIOS = ("stock", "harvest")
 
@@ -60,6 +71,18 @@ def plot_matrix(
     result: xr.Dataset, ax: Axes | None = None, *, probability: str = "p_green", method: str | None = None
 ) -> Axes:
     """A result of `k2sm`: a probability by catch and year, coloured and lettered by the likeliest quadrant."""
+    return draw_matrix(result, ax, probability, method, _write_each)
+
+
+def _write_each(ax: Axes, places: Array, strings: Sequence[str], **look: Any) -> None:
+    """As texts of their own, which a user can restyle."""
+    for (x, y), string in zip(places, strings, strict=True):
+        ax.text(x, y, string, **look)
+
+
+def draw_matrix(
+    result: xr.Dataset, ax: Axes | None, probability: str, method: str | None, write: Callable[..., None]
+) -> Axes:
     titles = probability_titles(result)
     require_known("probability", [probability], titles)
     one = _of_method(result, method)
@@ -73,13 +96,16 @@ def plot_matrix(
         )[0]
     worst_first = list(QUADRANT_TINTS)[::-1]  # a tie goes to the worse quadrant
     likeliest = np.argmax([one[name].values.round(9) for name in worst_first], axis=0)
-    for (row, column), value in np.ndenumerate(one[probability].values):
-        quadrant = worst_first[likeliest[row, column]]
-        ax.add_patch(Rectangle((column - 0.5, row - 0.5), 1, 1, facecolor=QUADRANT_TINTS[quadrant], edgecolor="white"))
-        ax.text(column, row, whole_percent(value), ha="center", va="center")
-        ax.text(column + 0.45, row - 0.42, quadrant[0].upper(), ha="right", va="top", fontsize=5.5, color="#333333")
-    ax.set_xticks(range(len(years)), [str(year) for year in years])
-    ax.set_yticks(range(len(catches)), [catch_label(result, catch) for catch in catches])
+    places = np.indices(likeliest.shape).reshape(2, -1).T[:, ::-1]
+    quadrants = [worst_first[k] for k in likeliest.ravel()]
+    corners = places[:, None] + np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
+    tints = [QUADRANT_TINTS[quadrant] for quadrant in quadrants]
+    ax.add_collection(PolyCollection(list(corners), facecolors=tints, edgecolors="white"), autolim=False)
+    write(ax, places, [whole_percent(value) for value in one[probability].values.ravel()], ha="center", va="center")
+    letters = [quadrant[0].upper() for quadrant in quadrants]
+    write(ax, places + np.array([0.45, -0.42]), letters, ha="right", va="top", fontsize=5.5, color="#333333")
+    name_ticks(ax.xaxis, [str(year) for year in years])
+    name_ticks(ax.yaxis, [catch_label(result, catch) for catch in catches])
     ax.set(xlim=(-0.5, len(years) - 0.5), ylim=(len(catches) - 0.5, -0.5), frame_on=False)
     ax.tick_params(length=0)
     ax.set_title(f"{titles[probability]}, % ({one['method'].item()})", parse_math=False)

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FixedFormatter, FixedLocator, FuncFormatter, MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
 SETTINGS: dict[Any, Any] = {
@@ -81,7 +82,8 @@ def by_year(grid: list[list[Axes]], years: np.ndarray, row_labels: Sequence[str]
     )
     for row, label, top in zip(grid, row_labels, tops, strict=True):
         for axes in row:
-            axes.set(xticks=[t for t in ticks if years[0] <= t <= years[-1]], xlim=(years[0], years[-1]), ylim=(0, top))
+            axes.set(xlim=(years[0], years[-1]), ylim=(0, top))
+            axes.xaxis.set_major_locator(FixedLocator(ticks.tolist()))
             axes.xaxis.set_major_formatter("{x:.0f}")
             axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
             axes.yaxis.set_major_formatter(THOUSANDS)
@@ -96,6 +98,12 @@ def new_axes(count: int, size: tuple[float, float], margins: dict[str, float] | 
     """Axes side by side in a figure of their own, which `axes.figure.savefig` saves."""
     edges = {"left": 0.75 / size[0], "right": 0.97, "top": 0.96, "bottom": 0.19 if count == 1 else 0.1, "wspace": 0.2}
     return list(Figure(figsize=size).subplots(1, count, squeeze=False, gridspec_kw=edges | (margins or {}))[0])
+
+
+def name_ticks(axis: Axis, names: Sequence[str]) -> None:
+    """At 0, 1, 2 and so on. Unlike `set_ticks`, this makes no artists yet."""
+    axis.set_major_locator(FixedLocator(range(len(names))))
+    axis.set_major_formatter(FixedFormatter(names))
 
 
 def label_axes(ax: Axes, across: str, up: str) -> None:
