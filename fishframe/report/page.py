@@ -3,7 +3,7 @@
 import hashlib
 import json
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ import xarray as xr
 
 from fishframe.mse.cautions import cautions, fit_counts
 from fishframe.mse.views import views
+from fishframe.report.pieces import each_procedure
 from fishframe.report.plates import Plate
 from fishframe.report.rendering import render
 from fishframe.report.scores import headline_symbols, number, score_rows
@@ -26,8 +27,7 @@ def fingerprint(results: xr.Dataset) -> str:
 
 def page(
     results: xr.Dataset,
-    checks: pd.DataFrame,
-    f01: pd.DataFrame,
+    tables: Mapping[str, pd.DataFrame],
     plates: Sequence[Sequence[Plate]],
     closing: Sequence[Plate],
     figures: Path,
@@ -36,6 +36,8 @@ def page(
     stocks, procedures, scenarios = (results[name].values.tolist() for name in ("stock", "procedure", "scenario"))
     together = max(_MOST_COLUMNS // len(procedures), 1)
     by_area = views(results).get("area")
+    metrics = tables["metrics"] if by_area is not None else tables["metrics"].assign(view="population")
+    of_view = dict(list(metrics.groupby("view")))
     return render(
         "study.html",
         figures,
@@ -57,9 +59,11 @@ def page(
                 "name": name,
                 "description": study["scenarios"][name]["description"],
                 "changes": [f"{key} = {_plain(value)}" for key, value in study["scenarios"][name]["set"].items()],
-                "rows": score_rows(results, name),
-                "area_rows": score_rows(by_area, name) if by_area is not None and by_area.sizes["metric"] else [],
-                "f01": [row for row in f01.to_dict("records") if row["scenario"] == name],
+                "rows": score_rows(results, name, of_view.get("population")),
+                "area_rows": score_rows(by_area, name, of_view["area"])
+                if by_area is not None and "area" in of_view
+                else [],
+                "f01": [row for row in tables["f01"].to_dict("records") if row["scenario"] == name],
                 "plates": own,
                 "shortfalls": _shortfalls(results.sel(scenario=name)),
             }
@@ -69,7 +73,7 @@ def page(
         assumptions=_assumptions(json.loads(results.attrs["assumptions"])),
         cautions=cautions(results),
         fits=fit_counts(results),
-        checks=_check_rows(checks),
+        checks=_check_rows(tables["conditioning"]),
         closing=closing,
     )
 
@@ -105,9 +109,13 @@ def _assumptions(by_scenario: dict[str, list[str]]) -> list[tuple[str, list[str]
 def _shortfalls(one: xr.Dataset) -> list[str]:
     if "shortfall" not in one:
         return []
-    shares = (one["shortfall"] > 0).any("year").mean("replicate").to_dataframe().reset_index()
-    short = shares[shares["shortfall"] > 0].to_dict("records")
-    return [f"{row['stock']} under {row['procedure']}, {number(row['shortfall'], 'fraction')}" for row in short]
+    places = one[one["shortfall"].dims[1]].values
+    return [
+        f"{place} under {procedure}, {number(share, 'fraction')}"
+        for procedure, short in zip(one["procedure"].values, each_procedure(one["shortfall"]), strict=True)
+        for place, share in zip(places, (short > 0).any(axis=-1).mean(axis=-1), strict=True)
+        if share > 0
+    ]
 
 
 def _check_rows(checks: pd.DataFrame) -> dict[str, Any] | None:

@@ -1,7 +1,6 @@
 """Which figures a report has, and the few numbers that each is drawn from. Drawing happens in the workers."""
 
 import re
-import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,13 +8,14 @@ import pandas as pd
 import xarray as xr
 
 from fishframe.mse.views import area_view
-from fishframe.report.f01_tables import assessments
+from fishframe.report.f01_tables import each_assessed
+from fishframe.report.pieces import each_procedure, has_values, percentiles
 from fishframe.report.scores import first_defined
-from fishframe.report.summaries import trajectory
 
 KINDS: tuple[str, ...] = ("trade-offs", "ssb", "f", "catch", "estimates", "kobe", "choke", "conditioning")
 KINDS += ("population-ssb", "area-ssb", "area-catch", "f01", "selectivity", "index-selectivity", "long-term")
 _SINGLE_REPLICATES = 3
+_LEVELS = (5, 25, 50, 75, 95)
 _Line = tuple[str, str, str, str, dict[str, float]]
 """A figure over time: its kind, variable, heading, axis label and marked levels."""
 
@@ -40,7 +40,7 @@ def scenario_plates(results: xr.Dataset, position: int, tables: dict[str, pd.Dat
 
     plates = _trade_offs(one, scores, tag) + _trajectories(one, tag, _ratios(one))
     if "management_area" in one.dims:
-        plates += _by_area(one, tag) + _f01(assessments(results, position), tag) + _index_selectivity(one, tag)
+        plates += _by_area(one, tag) + _f01(results, position, tag) + _index_selectivity(one, tag)
     else:
         plates += _estimates(one, tag)
     shares = kobe["share"].to_numpy().reshape(len(procedures), len(stocks), one.sizes["year"], -1)
@@ -79,14 +79,22 @@ def _trade_offs(one: xr.Dataset, scores: pd.DataFrame, tag: str) -> list[Plate]:
 
 
 def _estimates(one: xr.Dataset, tag: str) -> list[Plate]:
-    has_estimates = one["estimated_b_ratio"].notnull() | one["fit_failed"]
-    one = one.isel(procedure=has_estimates.any(["stock", "replicate", "year"]).values)
+    has_estimates = [
+        not np.isnan(ratios).all() or failed.any()
+        for ratios, failed in zip(
+            each_procedure(one["estimated_b_ratio"]), each_procedure(one["fit_failed"]), strict=True
+        )
+    ]
+    one = one.isel(procedure=np.flatnonzero(has_estimates))
     if not one.sizes["procedure"]:
         return []
     truth, estimated = (
-        np.moveaxis(_median_and_90(one[name].values, axis=2), 0, 2) for name in ("ssb_ratio", "estimated_b_ratio")
+        np.array([_median_and_90(values, axis=1).swapaxes(0, 1) for values in each_procedure(one[name])])
+        for name in ("ssb_ratio", "estimated_b_ratio")
     )
-    failed, fitted = (one[name].sum(["replicate", "year"]).values for name in ("fit_failed", "fitted"))
+    failed, fitted = (
+        [flags.sum(axis=(1, 2)) for flags in each_procedure(one[name])] for name in ("fit_failed", "fitted")
+    )
     counts = np.vectorize("{:,} of {:,} fits failed".format)(failed, fitted)
     caption = (
         "Each estimate is for the first year of its advice. The truth is SSB/SSBmsy, whereas an estimator without ages "
@@ -121,22 +129,26 @@ def _by_area(one: xr.Dataset, tag: str) -> list[Plate]:
     return plates
 
 
-def _f01(fits: xr.Dataset | None, tag: str) -> list[Plate]:
-    if fits is None or not fits.sizes["procedure"]:
+def _f01(results: xr.Dataset, position: int, tag: str) -> list[Plate]:
+    titles: list[str] = []
+    spreads: dict[str, list[np.ndarray]] = {}
+    for fits in each_assessed(results, position):
+        titles.append(f"{fits['management_area'].item()}, {fits['procedure'].item()}")
+        for name in ("f01", "area_f01", "estimated_f01", "area_selectivity", "estimated_selectivity"):
+            if name in fits:
+                values = fits[name].transpose("procedure", "management_area", "replicate", ..., "year").values[0, 0]
+                spreads.setdefault(name, []).append(_median_and_90(values, axis=0))
+        years = fits["year"].values
+    if not titles:
         return []
-    titles = [f"{area}, {name}" for name in fits["procedure"].values for area in fits["management_area"].values]
+    spread = {name: np.stack(panels, axis=1) for name, panels in spreads.items()}
 
-    def spread(values: xr.DataArray) -> np.ndarray:
-        ordered = values.transpose("replicate", "procedure", "management_area", ..., "year").values
-        return _median_and_90(ordered, axis=0).reshape(3, len(titles), *ordered.shape[3:])
-
-    years = fits["year"].values
     caption = "The true values are medians. A population is shown with the management area of the same name."
-    arguments = (titles, years, spread(fits["f01"])[1], spread(fits["area_f01"])[1], spread(fits["estimated_f01"]))
+    arguments = (titles, years, spread["f01"][1], spread["area_f01"][1], spread["estimated_f01"])
     plates = [Plate(f"f01-{tag}", "Estimated against true F0.1", caption, "f01", arguments)]
-    if "estimated_selectivity" in fits:
-        ages = fits["observed_age"].values
-        truth, estimated = spread(fits["area_selectivity"].sel(age=ages))[1], spread(fits["estimated_selectivity"])
+    if "estimated_selectivity" in spread:
+        ages = results["observed_age"].values
+        truth, estimated = spread["area_selectivity"][1], spread["estimated_selectivity"]
         caption = (
             "The truth adds F over an area's zones, however many fish each holds, so no assessment aims exactly at it. "
             "The oldest estimate is of the plus group."
@@ -180,18 +192,16 @@ def _ratios(one: xr.Dataset) -> list[_Line]:
 def _trajectories(one: xr.Dataset, tag: str, lines: list[_Line]) -> list[Plate]:
     first, plates = int(one["year"][0]), []
     for kind, name, heading, label, levels in lines:
-        years, values = trajectory(one, name)
-        values = values / 1000 if name == "ssb" else values
-        percentiles = np.moveaxis(np.percentile(values, [5, 25, 50, 75, 95], axis=2), 0, 2)
-        has_tac = name == "catch" and bool(one["tac"].notnull().any())
-        arguments = (
-            *(one["stock"].values.tolist(), one["procedure"].values.tolist(), label, years, first, percentiles),
-            *(
-                values[:, :, :_SINGLE_REPLICATES].copy(),
-                levels,
-                np.median(one["tac"].values, axis=2) if has_tac else None,
-            ),
-        )
+        shown = min(one.sizes["history_year"], max(one.sizes["year"] * 2 // 3, 10))
+        history = one[f"history_{name}"].isel(history_year=slice(-shown, None))
+        years, past = np.concatenate([history["history_year"].values, one["year"].values]), _lines(history.values)
+        drawn = np.array([np.concatenate([past, _lines(values)], axis=-1) for values in each_procedure(one[name])])
+        drawn = drawn / 1000 if name == "ssb" else drawn
+        tac = None
+        if name == "catch" and has_values(one["tac"]):
+            tac = np.array([percentiles(values, [50], axis=1)[0] for values in each_procedure(one["tac"])])
+        names = one["stock"].values.tolist(), one["procedure"].values.tolist()
+        arguments = (*names, label, years, first, drawn[:, :, : len(_LEVELS)], drawn[:, :, len(_LEVELS) :], levels, tac)
         caption = (
             f"The projection starts in {first}, at the upright line. The single replicates are the same in every panel."
         )
@@ -199,8 +209,11 @@ def _trajectories(one: xr.Dataset, tag: str, lines: list[_Line]) -> list[Plate]:
     return plates
 
 
+def _lines(values: np.ndarray) -> np.ndarray:
+    """From [stock, replicate, year] to [stock, line, year]: the percentiles, and then a few single replicates."""
+    return np.concatenate([percentiles(values, _LEVELS, axis=1).swapaxes(0, 1), values[:, :_SINGLE_REPLICATES]], axis=1)
+
+
 def _median_and_90(values: np.ndarray, axis: int) -> np.ndarray:
     """Percentiles 5, 50 and 95 along a new first axis; NaN for a year or an age that has no estimate."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)
-        return np.asarray(np.nanpercentile(values, [5, 50, 95], axis=axis))
+    return percentiles(values, [5, 50, 95], axis, skip_missing=True)

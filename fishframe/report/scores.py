@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from fishframe.mse.performance import table_of_view
+from fishframe.report.pieces import by_pair, has_values
 
 _HEADLINE = (("PGK",), ("PRK",), ("PBlim",), ("meanB",), ("Clon", "Cmed", "Csrt"), ("Tupt",), ("Tc",))
 
@@ -65,8 +66,10 @@ def _cells(scores: pd.DataFrame, unit: str, better: str) -> list[Cell]:
     ]
 
 
-def score_rows(results: xr.Dataset, scenario: str) -> list[Row]:
-    by_cell = dict(list(table_of_view(results.sel(scenario=[scenario])).groupby(["metric", "stock"])))
+def score_rows(results: xr.Dataset, scenario: str, table: pd.DataFrame | None = None) -> list[Row]:
+    """`table` is the metrics table of this view, if it was made already."""
+    table = by_pair(table_of_view, results.sel(scenario=[scenario])) if table is None else table
+    by_cell = dict(list(table[table["scenario"] == scenario].groupby(["metric", "stock"])))
     rows = []
     for symbol, group, summary, unit, better in zip(
         *(
@@ -83,7 +86,7 @@ def score_rows(results: xr.Dataset, scenario: str) -> list[Row]:
 def first_defined(results: xr.Dataset, symbols: tuple[str, ...]) -> list[str]:
     """The first of these metrics that the study has a value for, if any."""
     present = [symbol for symbol in symbols if symbol in results["metric"].values]
-    return [symbol for symbol in present if results["performance"].sel(metric=symbol).notnull().any()][:1]
+    return [symbol for symbol in present if has_values(results["performance"].sel(metric=symbol))][:1]
 
 
 def headline_symbols(results: xr.Dataset) -> list[str]:

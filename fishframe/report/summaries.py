@@ -4,28 +4,50 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fishframe.advice.status import quadrants
+from fishframe.advice.status import QUADRANTS, quadrants
+from fishframe.mse.performance import metrics_table
+from fishframe.report.pieces import blocks, by_pair
 
 
-def _with_error(by_replicate: xr.DataArray, name: str) -> pd.DataFrame:
-    count = by_replicate.sizes["replicate"]
-    mean = by_replicate.mean("replicate")
-    error = by_replicate.std("replicate", ddof=1) / np.sqrt(count) if count > 1 else mean * np.nan
-    return xr.Dataset({name: mean, "mc_se": error}).to_dataframe(dim_order=mean.dims).reset_index()
+def metrics(results: xr.Dataset) -> pd.DataFrame:
+    table = by_pair(metrics_table, results)
+    return table.sort_values("view", ascending=False, kind="stable", ignore_index=True) if "view" in table else table
 
 
 def kobe_shares(results: xr.Dataset) -> pd.DataFrame:
     """The share of replicates in each quadrant, by scenario, procedure, stock and year."""
-    inside = quadrants(results["ssb_ratio"].values, results["f_ratio"].values)
-    stacked = xr.concat([results["ssb_ratio"].copy(data=values) for values in inside.values()], "quadrant")
-    return _with_error(stacked.assign_coords(quadrant=list(inside)).transpose(..., "quadrant"), "share")
+
+    def of_pair(one: xr.Dataset) -> pd.DataFrame:
+        counts = np.zeros((one.sizes["stock"], one.sizes["year"], len(QUADRANTS)))
+        for stock, harvest in zip(blocks(one["ssb_ratio"]), blocks(one["f_ratio"]), strict=True):
+            counts += np.stack([(inside[0, 0] == 1).sum(axis=1) for inside in quadrants(stock, harvest).values()], -1)
+        known = counts.sum(axis=-1, keepdims=True)
+        with np.errstate(invalid="ignore"):
+            share = counts / known
+            error = np.sqrt(share * (1 - share) / (known - 1))
+        return _rows(one.assign_coords(quadrant=list(QUADRANTS)), ("stock", "year", "quadrant"), share, error)
+
+    return by_pair(of_pair, results)
 
 
 def choke_shares(results: xr.Dataset) -> pd.DataFrame:
     """The share of the time in which each stock held each fleet back; empty for a model without fleets."""
     if "choke" not in results:
         return pd.DataFrame(columns=["scenario", "procedure", "fleet", "stock", "share", "mc_se"])
-    return _with_error(results["choke"].mean("year", dtype=float), "share")
+
+    def of_pair(one: xr.Dataset) -> pd.DataFrame:
+        each = np.concatenate([block.mean(axis=-1, dtype=float) for block in blocks(one["choke"])], axis=-1)
+        count, share = each.shape[-1], each.mean(axis=-1)
+        error = each.std(axis=-1, ddof=1) / np.sqrt(count) if count > 1 else share * np.nan
+        return _rows(one, ("fleet", "stock"), share, error)
+
+    return by_pair(of_pair, results)
+
+
+def _rows(one: xr.Dataset, dims: tuple[str, ...], share: np.ndarray, error: np.ndarray) -> pd.DataFrame:
+    names = ["scenario", "procedure", *dims]
+    index = pd.MultiIndex.from_product([one[name].values.tolist() for name in names], names=names)
+    return pd.DataFrame({"share": share.ravel(), "mc_se": error.ravel()}, index).reset_index()
 
 
 def checks(results: xr.Dataset) -> pd.DataFrame:
@@ -35,12 +57,3 @@ def checks(results: xr.Dataset) -> pd.DataFrame:
     }
     table = pd.DataFrame(columns)
     return table.assign(ratio=table["rebuilt"] / table["published"]) if columns else table
-
-
-def trajectory(results: xr.Dataset, name: str) -> tuple[np.ndarray, np.ndarray]:
-    """One scenario's years, and values [procedure, stock, replicate, year] with the end of history in front."""
-    shown = min(results.sizes["history_year"], max(results.sizes["year"] * 2 // 3, 10))
-    future = results[name].values
-    past = results[f"history_{name}"].values[..., -shown:]
-    years = np.concatenate([results["history_year"].values[-shown:], results["year"].values])
-    return years, np.concatenate([np.broadcast_to(past, (len(future), *past.shape)), future], axis=-1)

@@ -6,7 +6,6 @@ import xarray as xr
 
 from fishframe.io.folder import staged
 from fishframe.io.tables import write_csv
-from fishframe.mse.performance import metrics_table
 from fishframe.report import summaries
 from fishframe.report.f01_tables import f01_table
 from fishframe.report.page import page
@@ -25,8 +24,8 @@ def report_files(folder: Path) -> list[Path]:
 
 
 def write_report_files(results: xr.Dataset, folder: Path, workers: int | None, progress: bool) -> None:
-
-    made = (metrics_table, summaries.kobe_shares, summaries.choke_shares, summaries.checks, f01_table)
+    """`results` may be opened lazily: they are read in pieces, and the workers get only summaries."""
+    made = (summaries.metrics, summaries.kobe_shares, summaries.choke_shares, summaries.checks, f01_table)
     tables = {name: make(results) for name, make in zip(_TABLES, made, strict=True)}
     by_scenario = [scenario_plates(results, position, tables) for position in range(results.sizes["scenario"])]
     closing = [] if tables["conditioning"].empty else [conditioning_plate(tables["conditioning"])]
@@ -38,5 +37,5 @@ def write_report_files(results: xr.Dataset, folder: Path, workers: int | None, p
         for name, table in tables.items():
             if not table.empty:
                 write_csv(table, scratch / f"{name}.csv")
-        html = page(results, tables["conditioning"], tables["f01"], by_scenario, closing, figures)
+        html = page(results, tables, by_scenario, closing, figures)
         (scratch / "report.html").write_bytes(html.encode())
