@@ -33,6 +33,8 @@ def problems(draw):
         selectivity * random.uniform(0.1, 5, selectivity.shape),
         draw(st.floats(0.05, 1)),
     )
+    for k in draw(st.sampled_from([(), (), (3,), (3, 4), (3, 5), (4, 5), (3, 4, 5)])):  # the same in every replicate
+        tables[k][...] = tables[k][:, :1]
     quota = random.uniform(0, 1, (quotas, n)) * random.choice([0, 10, 300, 1e4, np.inf], (quotas, n))
     arguments = (
         random.uniform(0, 100, (cells.sum(), n)),
@@ -101,7 +103,7 @@ def test_a_replicate_is_the_same_to_the_last_bit_whatever_its_neighbours(season,
 
 @every_build
 def test_the_exponential_is_accurate_from_no_mortality_to_total(season):
-    z = np.concatenate([[0.0], np.geomspace(1e-18, 699, 5000)])[None]
+    z = np.concatenate([[0.0], np.geomspace(1e-18, 699, 5000), np.linspace(0.001, 2, 2000)])[None]
     one, position = np.ones_like(z), np.zeros(1, dtype=np.intp)
     survivors, exposure, *_ = season([0, 1], [0, 1], [0], z, one, one, 1.0).fish(
         one, 0 * one, one, position, position, one.copy(), 1e-9
@@ -111,13 +113,57 @@ def test_the_exponential_is_accurate_from_no_mortality_to_total(season):
     assert exposure[0, 0] == 1
 
 
+ONE, FIRST = np.ones((1, 2)), np.zeros(1, dtype=np.intp)
+TABLES = {"cell_start": [0, 1], "gear_start": [0, 1], "gear_of": [0], "duration": 1.0}
+TABLES |= dict.fromkeys(["mortality", "selectivity", "landed"], ONE)
+ARGUMENTS = {"numbers": ONE, "ceiling": ONE, "quota": ONE, "quota_of": FIRST, "group_of": FIRST, "tolerance": 1e-9}
+
+
 @every_build
-@pytest.mark.parametrize("which", range(6))
-def test_arrays_that_do_not_fit_are_refused(season, which):
-    one, position = np.ones((1, 2)), np.zeros(1, dtype=np.intp)
-    arguments = [one, one, one, position, position, one.copy()]
-    arguments[which] = position + 1 if which in (3, 4) else np.ones((1, 3))
-    with pytest.raises(ValueError, match=r"wrong|names no"):
-        season([0, 1], [0, 1], [0], one, one, one, 1.0).fish(*arguments, 1e-9)
-    with pytest.raises(ValueError, match="a row for each cell"):
-        season([0, 1], [0, 2], [0], one, one, one, 1.0)
+@pytest.mark.parametrize(
+    ("wrong", "message"),
+    [
+        ({"cell_start": [0]}, "one entry for each segment"),
+        ({"cell_start": [1, 2]}, "rise from 0"),
+        ({"cell_start": [0, 2, 1], "gear_start": [0, 1, 1]}, "rise from 0"),
+        ({"gear_start": [0, -1]}, "rise from 0"),
+        ({"cell_start": [0, 2]}, "mortality must be"),
+        ({"mortality": np.ones((1, 0))}, "mortality must be"),
+        ({"gear_start": [0, 2]}, "a row for each cell"),
+        ({"selectivity": np.ones((1, 3))}, "a row for each cell"),
+        ({"landed": np.ones((2, 2))}, "a row for each cell"),
+        # In 64 bits, these cells times these gears would be 1.
+        ({"cell_start": [0, 1, 5], "gear_start": [0, 1, 1 + 2**62], "mortality": np.ones((5, 2))}, "a row for each"),
+        ({"gear_of": [1]}, "names no gear"),
+        ({"gear_of": [-1]}, "names no gear"),
+        ({"duration": np.nan}, "above 0"),
+    ],
+)
+def test_tables_that_do_not_fit_are_refused(season, wrong, message):
+    with pytest.raises(ValueError, match=message):
+        season(**TABLES | wrong)
+
+
+@every_build
+@pytest.mark.parametrize(
+    ("wrong", "message"),
+    [
+        *[({name: np.ones((1, 3))}, "number of replicates") for name in ("numbers", "ceiling", "quota", "scale")],
+        *[({name: np.ones((2, 2))}, "number of cells or links") for name in ("numbers", "ceiling")],
+        *[({name: FIRST[:0]}, "wrong length") for name in ("quota_of", "group_of")],
+        *[({name: FIRST + beyond}, "names no") for name in ("quota_of", "group_of") for beyond in (-1, 1)],
+        ({"scale": np.ones((0, 2))}, "names no group"),
+        ({"numbers": np.ones((1, 4))[:, ::2]}, "contiguous"),
+        ({"numbers": ONE.astype(np.float32)}, "dtype"),
+        ({"tolerance": np.nan}, "tolerance"),
+    ],
+)
+def test_arguments_that_do_not_fit_are_refused(season, wrong, message):
+    with pytest.raises(ValueError, match=message):
+        season(**TABLES).fish(**ARGUMENTS | {"scale": ONE.copy()} | wrong)
+
+
+@every_build
+def test_a_season_without_tables_cannot_be_fished(season):
+    with pytest.raises(ValueError, match="no tables"):
+        season.__new__(season).fish(**ARGUMENTS, scale=ONE.copy())

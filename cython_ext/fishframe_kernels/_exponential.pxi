@@ -36,3 +36,18 @@ cdef inline double decay(double z, double* lost) noexcept nogil:
     )
     lost[0] = (1.0 - power.real) - power.real * p
     return power.real + power.real * p
+
+
+cdef inline double mean_decay(double z) noexcept nogil:
+    """Return (1 - exp(-z)) / z for z in [0, 1], at half the cost of `decay` and with no division.
+
+    This is its Taylor series, economised to degree 11 with the Chebyshev polynomials of [0, 1]. That costs under 1e-16.
+    """
+    cdef double z2 = z * z
+    cdef double even = 1.0 + z2 * (0.16666666666665428 + z2 * (0.008333333325529116 + z2 * (
+        0.00019841240279673262 + z2 * (2.7540825409723326e-06 + z2 * 2.3483418044198742e-08)
+    )))
+    cdef double odd = 0.49999999999999994 + z2 * (0.04166666666616892 + z2 * (0.001388888826058295 + z2 * (
+        2.4800717868668623e-05 + z2 * (2.735475902088822e-07 + z2 * 1.3746954704854267e-09)
+    )))
+    return even - z * odd

@@ -15,15 +15,14 @@
 # and grows less than in proportion, so it has one fixed point and reaches it from any start. It gains about a digit
 # a step at ordinary F; at first, every third step is extrapolated (Aitken) to gain more.
 
-from libc.math cimport fabs
-from libc.string cimport memcmp, memcpy, memset
+from libc.string cimport memcmp, memset
 
 import numpy as np
 
-include "_exponential.pxi"
+include "_season_lanes.pxi"
+include "_season_blocks.pxi"
 
 cdef enum:
-    LANES = 16  # replicates in a block: four AVX2 vectors, and one block's tables stay in the level 2 cache
     EXTRAPOLATED_STEPS = 30  # plain steps after these, since only those are sure to converge
     MOST_STEPS = 200000
 
@@ -31,11 +30,9 @@ cdef enum:
 cdef struct Block:
     # Every array is [row, lane].
     const double* mortality
-    const double* selectivity
-    const double* landed
+    const double* gear_tables
     double* numbers
     double* fishing  # F by cell
-    double* survivors
     double* exposure
     double* ceiling
     double* gear_f
@@ -46,112 +43,7 @@ cdef struct Block:
     double* scale
     double* allowed
     double* last_step
-
-
-cdef inline void load(double* block, const double[:, ::1] source, Py_ssize_t first, Py_ssize_t used) noexcept nogil:
-    """Copy replicates into lanes. Spare lanes repeat the last replicate, so they never prolong the solve."""
-    cdef Py_ssize_t row, i
-    for row in range(source.shape[0]):
-        if used == LANES:
-            memcpy(block + row * LANES, &source[row, first], LANES * sizeof(double))
-        else:
-            for i in range(LANES):
-                block[row * LANES + i] = source[row, first + min(i, used - 1)]
-
-
-cdef inline void store(double[:, ::1] target, const double* block, Py_ssize_t first, Py_ssize_t used) noexcept nogil:
-    cdef Py_ssize_t row
-    for row in range(target.shape[0]):
-        if used == LANES:
-            memcpy(&target[row, first], block + row * LANES, LANES * sizeof(double))
-        else:
-            memcpy(&target[row, first], block + row * LANES, used * sizeof(double))
-
-
-cdef inline void add_products(
-    double* out, const double* a, const double* b, Py_ssize_t terms, Py_ssize_t b_stride
-) noexcept nogil:
-    """out[lane] = sum over k of a[k, lane] b[k, lane], with the rows of b `b_stride` apart."""
-    cdef double total[LANES]
-    cdef Py_ssize_t i
-    for i in range(LANES):
-        total[i] = 0.0
-    while terms > 0:
-        for i in range(LANES):
-            total[i] += a[i] * b[i]
-        a += LANES
-        b += b_stride
-        terms -= 1
-    for i in range(LANES):
-        out[i] = total[i]
-
-
-cdef inline void add_product(double* target, const double* a, const double* b) noexcept nogil:
-    cdef double total[LANES]  # a local array tells the compiler that the three do not overlap
-    cdef Py_ssize_t i
-    for i in range(LANES):
-        total[i] = target[i] + a[i] * b[i]
-    for i in range(LANES):
-        target[i] = total[i]
-
-
-cdef void survive(
-    const double* numbers, const double* mortality, const double* fishing, double duration, Py_ssize_t n,
-    double* survivors, double* exposure,
-) noexcept nogil:
-    cdef Py_ssize_t i
-    cdef double z, lost
-    for i in range(n):
-        z = (mortality[i] + fishing[i]) * duration + 1e-300  # never 0 / 0
-        survivors[i] = numbers[i] * decay(z, &lost)
-        exposure[i] = numbers[i] * duration * (lost / z)
-
-
-cdef void multiply(double* target, const double* factor, Py_ssize_t n) noexcept nogil:
-    cdef Py_ssize_t i
-    for i in range(n):
-        target[i] *= factor[i]
-
-
-cdef bint move_scales(Block* b, Py_ssize_t groups, double tolerance, bint extrapolate) noexcept nogil:
-    """Step each scale towards what is allowed, unless it is there; say whether any moved.
-
-    Each replicate is judged on its own numbers alone, so its result does not depend on its neighbours in the block.
-    """
-    cdef Py_ssize_t i, moved = 0
-    cdef double step, ratio, new
-    cdef double most_ratio = 0.9 if extrapolate else 0.0
-    cdef double* scale = b.scale
-    cdef double* allowed = b.allowed
-    cdef double* last_step = b.last_step
-    cdef bint off
-    for i in range(groups * LANES):
-        step = allowed[i] - scale[i]
-        off = fabs(step) > tolerance * allowed[i]
-        ratio = step * last_step[i] / (last_step[i] * last_step[i] + 1e-300)
-        ratio = max(0.0, min(most_ratio, ratio))
-        new = allowed[i] + step * (ratio / (1.0 - ratio))
-        new = max(0.5 * allowed[i], min(1.0, new))
-        scale[i] = new if off else scale[i]
-        last_step[i] = step if off else 0.0
-        moved += off
-    return moved > 0
-
-
-def _in_blocks(table):
-    """[row, replicate] as [block, row * lane], aligned so that no vector straddles two cache lines."""
-    rows, replicates = table.shape
-    blocks = -(-replicates // LANES)
-    padded = np.pad(table, ((0, 0), (0, blocks * LANES - replicates)), mode="edge") if replicates % LANES else table
-    packed = _aligned(blocks * rows * LANES).reshape(blocks, rows, LANES)
-    packed[...] = padded.reshape(rows, blocks, LANES).transpose(1, 0, 2)
-    return packed.reshape(blocks, rows * LANES)
-
-
-def _aligned(size):
-    spare = np.empty(size + 8)
-    skip = (-spare.__array_interface__["data"][0] % 64) // 8
-    return spare[skip:skip + size]
+    bint heavy  # whether any step met mortality that needs the exponential
 
 
 cdef void require(bint condition, str what) except *:
@@ -171,17 +63,22 @@ cdef class Season:
     """
 
     cdef Py_ssize_t[::1] cell_start, gear_start, gear_of
-    cdef const double[:, ::1] mortality, selectivity, landed
+    cdef double[::1] memory
+    cdef double* tables  # for each block: M, then for each segment selectivity [cell, gear] and landed [gear, cell]
+    cdef Py_ssize_t block_size  # 0 if all replicates are alike, and so share one block
     cdef Py_ssize_t segments, cells, gears, links, replicates
     cdef double duration
 
     def __init__(self, cell_start, gear_start, gear_of, mortality, selectivity, landed, double duration):
+        self.segments = 0  # until all is in place
         cell_start, gear_start = np.array(cell_start, dtype=np.intp), np.array(gear_start, dtype=np.intp)
         require(cell_start.ndim == 1 and cell_start.size > 1 and cell_start.shape == gear_start.shape,
                 "cell_start and gear_start need one entry for each segment, and one more")
-        cell_counts, gear_counts = np.diff(cell_start), np.diff(gear_start)
+        # As Python's integers, which do not overflow.
+        cell_counts, gear_counts = np.diff(cell_start.astype(object)), np.diff(gear_start.astype(object))
         require(cell_start[0] == 0 and gear_start[0] == 0 and cell_counts.min() > 0 and gear_counts.min() >= 0,
                 "cell_start and gear_start must rise from 0")
+        mortality, selectivity, landed = [np.asarray(one, float, "C") for one in (mortality, selectivity, landed)]
         require(mortality.ndim == 2 and mortality.shape[0] == cell_counts.sum() and mortality.shape[1] > 0,
                 "mortality must be [cell, replicate]")
         require(selectivity.shape == landed.shape == (cell_counts @ gear_counts, mortality.shape[1]),
@@ -190,11 +87,34 @@ cdef class Season:
         require(gear_of.ndim == 1 and ((gear_of >= 0) & (gear_of < gear_counts.sum())).all(), "gear_of names no gear")
         require(duration > 0, "duration must be above 0")
         self.cell_start, self.gear_start, self.gear_of, self.duration = cell_start, gear_start, gear_of, duration
-        self.segments, self.gears, self.links = cell_counts.size, gear_counts.sum(), gear_of.size
+        self.gears, self.links = gear_counts.sum(), gear_of.size
         self.cells, self.replicates = mortality.shape
-        self.mortality = _in_blocks(mortality)
-        self.selectivity = _in_blocks(selectivity)
-        self.landed = _in_blocks(landed)
+        self.pack(mortality, selectivity, landed)
+        self.segments = cell_counts.size
+
+    cdef void pack(
+        self, const double[:, ::1] mortality, const double[:, ::1] selectivity, const double[:, ::1] landed
+    ) except *:
+        cdef bint alike = not (varies(mortality) or varies(selectivity) or varies(landed))
+        cdef Py_ssize_t size = (self.cells + 2 * landed.shape[0]) * LANES, n = self.replicates
+        cdef Py_ssize_t blocks = 1 if alike else (n + LANES - 1) // LANES
+        cdef Py_ssize_t block, first, segment, cells, gears, cell, gear, row, row0
+        self.memory = np.empty(blocks * size + LANES)
+        self.tables, self.block_size = aligned(&self.memory[0]), 0 if alike else size
+        cdef double* at = self.tables
+        for block in range(blocks):
+            first, row0 = block * LANES, 0
+            load_rows(at, mortality, first)
+            at += self.cells * LANES
+            for segment in range(self.cell_start.shape[0] - 1):
+                cells = self.cell_start[segment + 1] - self.cell_start[segment]
+                gears = self.gear_start[segment + 1] - self.gear_start[segment]
+                for row in range(gears * cells):
+                    gear, cell = row // cells, row % cells
+                    load(at + (cell * gears + gear) * LANES, &selectivity[row0 + row, first], n - first)
+                    load(at + (cells * gears + row) * LANES, &landed[row0 + row, first], n - first)
+                at += 2 * cells * gears * LANES
+                row0 += cells * gears
 
     def fish(
         self,
@@ -208,7 +128,7 @@ cdef class Season:
     ):
         """Return survivors, exposure and numbers caught by cell, catch by link, and the most steps any block took."""
         cdef Py_ssize_t quotas = quota.shape[0], groups = scale.shape[0], n = self.replicates
-        cdef Py_ssize_t i, link, first, used, steps, most_steps = 0
+        cdef Py_ssize_t i, block, link, first, steps, most_steps = 0
         require(self.segments > 0, "the season has no tables")
         require(numbers.shape[0] == self.cells and ceiling.shape[0] == self.links, "wrong number of cells or links")
         require(numbers.shape[1] == ceiling.shape[1] == quota.shape[1] == scale.shape[1] == n,
@@ -218,17 +138,17 @@ cdef class Season:
             require(0 <= quota_of[i] < quotas, "quota_of names no quota")
         for i in range(quotas):
             require(0 <= group_of[i] < groups, "group_of names no group")
+        require(0 < tolerance < 0.5, "tolerance must be above 0 and below 0.5")
 
         results = tuple([np.empty((rows, n)) for rows in (self.cells, self.cells, self.cells, self.links)])
         cdef double[:, ::1] survivors = results[0], exposure = results[1], caught = results[2], catch = results[3]
 
-        cdef Py_ssize_t scratch_rows = 4 * self.cells + self.links + 3 * self.gears + 2 * quotas + 3 * groups
-        cdef double[::1] scratch = _aligned(scratch_rows * LANES)
+        cdef Py_ssize_t scratch_rows = 3 * self.cells + self.links + 3 * self.gears + 2 * quotas + 3 * groups
+        cdef double[::1] scratch = np.empty((scratch_rows + 1) * LANES)
         cdef Block b
-        b.numbers = &scratch[0]
+        b.numbers = aligned(&scratch[0])
         b.fishing = b.numbers + self.cells * LANES
-        b.survivors = b.fishing + self.cells * LANES
-        b.exposure = b.survivors + self.cells * LANES
+        b.exposure = b.fishing + self.cells * LANES
         b.ceiling = b.exposure + self.cells * LANES
         b.gear_f = b.ceiling + self.links * LANES
         b.last_gear_f = b.gear_f + self.gears * LANES
@@ -240,29 +160,27 @@ cdef class Season:
         b.last_step = b.allowed + groups * LANES
 
         with nogil:
-            for i in range(self.mortality.shape[0]):
-                first = i * LANES
-                used = min(<Py_ssize_t> LANES, n - first)
-                b.mortality = &self.mortality[i, 0]
-                b.selectivity = &self.selectivity[i, 0]
-                b.landed = &self.landed[i, 0]
-                load(b.numbers, numbers, first, used)
-                load(b.ceiling, ceiling, first, used)
-                load(b.quota, quota, first, used)
-                load(b.scale, scale, first, used)
+            for block in range((n + LANES - 1) // LANES):
+                first = block * LANES
+                b.mortality = self.tables + block * self.block_size
+                b.gear_tables = b.mortality + self.cells * LANES
+                load_rows(b.numbers, numbers, first)
+                load_rows(b.ceiling, ceiling, first)
+                load_rows(b.quota, quota, first)
+                load_rows(b.scale, scale, first)
 
                 steps = self.solve(&b, &quota_of[0], &group_of[0], quotas, groups, tolerance)
                 most_steps = max(most_steps, steps)
 
-                multiply(b.fishing, b.exposure, self.cells * LANES)
                 for link in range(self.links):
-                    multiply(b.ceiling + link * LANES, b.rate + self.gear_of[link] * LANES, LANES)
-                    multiply(b.ceiling + link * LANES, b.scale + group_of[quota_of[link]] * LANES, LANES)
-                store(survivors, b.survivors, first, used)
-                store(exposure, b.exposure, first, used)
-                store(caught, b.fishing, first, used)
-                store(catch, b.ceiling, first, used)
-                store(scale, b.scale, first, used)
+                    multiply(b.ceiling + link * LANES, b.rate + self.gear_of[link] * LANES)
+                    multiply(b.ceiling + link * LANES, b.scale + group_of[quota_of[link]] * LANES)
+                survive(self.cells, b.numbers, b.mortality, b.fishing, self.duration, b.exposure, b.heavy)
+                store_rows(survivors, b.numbers, first)
+                store_rows(exposure, b.exposure, first)
+                store_rows(caught, b.fishing, first)
+                store_rows(catch, b.ceiling, first)
+                store_rows(scale, b.scale, first)
 
         if most_steps > MOST_STEPS:
             raise ArithmeticError(f"the fleets' quotas were not solved in {MOST_STEPS} steps")
@@ -274,14 +192,13 @@ cdef class Season:
     ) noexcept nogil:
         cdef Py_ssize_t step, link, k, i
         cdef double aim = 1.0 - 2.0 * tolerance
-        cdef double* target
-        cdef double* a
-        cdef double* c
-        memset(b.last_step, 0, groups * LANES * sizeof(double))
+        cdef bint extrapolate, moved
+        b.heavy = False
+        memset(b.last_step, 0, groups * ROW_BYTES)
         for step in range(1, MOST_STEPS + 1):
             self.catch_rates(b, quota_of, group_of, step == 1)
 
-            memset(b.full_catch, 0, quotas * LANES * sizeof(double))
+            memset(b.full_catch, 0, quotas * ROW_BYTES)
             for link in range(self.links):
                 add_product(
                     b.full_catch + quota_of[link] * LANES, b.ceiling + link * LANES, b.rate + self.gear_of[link] * LANES
@@ -289,11 +206,13 @@ cdef class Season:
             for i in range(groups * LANES):
                 b.allowed[i] = 1.0
             for k in range(quotas):
-                target, a, c = b.allowed + group_of[k] * LANES, b.quota + k * LANES, b.full_catch + k * LANES
-                for i in range(LANES):
-                    target[i] = min(target[i], aim * a[i] / (c[i] + 1e-300))
+                hold_to_quota(b.allowed + group_of[k] * LANES, b.quota + k * LANES, b.full_catch + k * LANES, aim)
 
-            if not move_scales(b, groups, tolerance, step % 3 == 0 and step <= EXTRAPOLATED_STEPS):
+            extrapolate, moved = step % 3 == 0 and step <= EXTRAPOLATED_STEPS, False
+            for k in range(groups):
+                i = k * LANES
+                moved |= move_scale(b.scale + i, b.allowed + i, b.last_step + i, tolerance, extrapolate)
+            if not moved:
                 return step
         return MOST_STEPS + 1
 
@@ -301,31 +220,25 @@ cdef class Season:
         self, Block* b, const Py_ssize_t* quota_of, const Py_ssize_t* group_of, bint everywhere
     ) noexcept nogil:
         """Apply the present scales, in the segments where an F has changed."""
-        cdef Py_ssize_t segment, cells, gears, cell, gear, link, at, gear0, row0 = 0
-        cdef size_t row_bytes = LANES * sizeof(double)
-        memset(b.gear_f, 0, self.gears * row_bytes)
+        cdef Py_ssize_t segment, cells, gears, link, at, gear_at
+        cdef const double* tables = b.gear_tables
+        b.gear_f, b.last_gear_f = b.last_gear_f, b.gear_f
+        memset(b.gear_f, 0, self.gears * ROW_BYTES)
         for link in range(self.links):
             add_product(
                 b.gear_f + self.gear_of[link] * LANES, b.ceiling + link * LANES,
                 b.scale + group_of[quota_of[link]] * LANES,
             )
         for segment in range(self.segments):
-            at, gear0 = self.cell_start[segment] * LANES, self.gear_start[segment]
-            cells, gears = self.cell_start[segment + 1] - self.cell_start[segment], self.gear_start[segment + 1] - gear0
-            if everywhere or memcmp(b.gear_f + gear0 * LANES, b.last_gear_f + gear0 * LANES, gears * row_bytes) != 0:
-                for cell in range(cells):
-                    add_products(
-                        b.fishing + at + cell * LANES, b.gear_f + gear0 * LANES,
-                        b.selectivity + (row0 + cell) * LANES, gears, cells * LANES,
+            at, gear_at = self.cell_start[segment] * LANES, self.gear_start[segment] * LANES
+            cells = self.cell_start[segment + 1] - self.cell_start[segment]
+            gears = self.gear_start[segment + 1] - self.gear_start[segment]
+            if everywhere or memcmp(b.gear_f + gear_at, b.last_gear_f + gear_at, gears * ROW_BYTES) != 0:
+                add_products(b.fishing + at, cells, b.gear_f + gear_at, tables, gears)
+                if expose(cells, b.numbers + at, b.mortality + at, b.fishing + at, self.duration, b.exposure + at):
+                    b.heavy = True
+                    expose_heavy(
+                        cells, b.numbers + at, b.mortality + at, b.fishing + at, self.duration, b.exposure + at
                     )
-                survive(
-                    b.numbers + at, b.mortality + at, b.fishing + at, self.duration, cells * LANES,
-                    b.survivors + at, b.exposure + at,
-                )
-                for gear in range(gears):
-                    add_products(
-                        b.rate + (gear0 + gear) * LANES, b.exposure + at,
-                        b.landed + (row0 + gear * cells) * LANES, cells, LANES,
-                    )
-            row0 += cells * gears
-        memcpy(b.last_gear_f, b.gear_f, self.gears * row_bytes)
+                add_products(b.rate + gear_at, gears, b.exposure + at, tables + cells * gears * LANES, cells)
+            tables += 2 * cells * gears * LANES

@@ -1,0 +1,63 @@
+# Moving replicates between arrays [row, replicate] and blocks [row, lane].
+
+from libc.stdint cimport uintptr_t
+from libc.string cimport memcmp, memcpy
+
+cdef extern from *:
+    """
+    #if defined(__GNUC__)
+    #define fishframe_prefetch(address) __builtin_prefetch(address)
+    #else
+    #define fishframe_prefetch(address)
+    #endif
+    """
+    void prefetch "fishframe_prefetch" (const double* address) noexcept nogil
+
+
+cdef inline double* aligned(double* spare) noexcept nogil:
+    """The first address at which a cache line begins. It is less than one row further on."""
+    return <double*> ((<uintptr_t> spare + 63) & ~(<uintptr_t> 63))
+
+
+cdef inline void expect_next(const double* lanes, Py_ssize_t left) noexcept nogil:
+    """Ask for the next block's part of a row. Rows lie too far apart for the processor to guess."""
+    if left >= 2 * LANES:
+        prefetch(lanes + LANES + 7)
+        prefetch(lanes + LANES + 15)
+
+
+cdef inline void load(double* row, const double* source, Py_ssize_t left) noexcept nogil:
+    """Spare lanes repeat the last of the replicates that are `left`, so they never prolong the solve."""
+    cdef Py_ssize_t i
+    if left >= LANES:
+        memcpy(row, source, ROW_BYTES)
+    else:
+        for i in range(LANES):
+            row[i] = source[min(i, left - 1)]
+    expect_next(source, left)
+
+
+cdef void load_rows(double* block, const double[:, ::1] source, Py_ssize_t first) noexcept nogil:
+    cdef Py_ssize_t row
+    for row in range(source.shape[0]):
+        load(block + row * LANES, &source[row, first], source.shape[1] - first)
+
+
+cdef void store_rows(double[:, ::1] target, const double* block, Py_ssize_t first) noexcept nogil:
+    cdef Py_ssize_t row, i, left = target.shape[1] - first
+    for row in range(target.shape[0]):
+        if left >= LANES:
+            memcpy(&target[row, first], block + row * LANES, ROW_BYTES)
+        else:
+            for i in range(left):
+                target[row, first + i] = block[row * LANES + i]
+        expect_next(&target[row, first], left)
+
+
+cdef bint varies(const double[:, ::1] table) noexcept nogil:
+    """Whether any two replicates differ."""
+    cdef Py_ssize_t row
+    for row in range(table.shape[0]):
+        if memcmp(&table[row, 0], &table[row, 0] + 1, (table.shape[1] - 1) * sizeof(double)) != 0:
+            return True
+    return False
