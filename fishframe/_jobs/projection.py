@@ -272,7 +272,7 @@ def _require_method_suits(request: Request, model: OperatingModel, runs: Conditi
 
 def _included(outline: Outline, agreed: Mapping[str, Sequence[float]]) -> list[str]:
     """What was assumed, but for the indices, which a constant rule does not read."""
-    on_indices = rf"({'|'.join(map(re.escape, outline.stocks))}): (each index|an index|indices)\b"
+    on_indices = rf"(({'|'.join(map(re.escape, outline.stocks))}): )?(each index|an index|index error|indices)\b"
     found = [
         re.sub("^the stock: (.)", lambda first: first[1].upper(), sentence).replace("(the stock ", "(")
         for sentence in outline.assumptions

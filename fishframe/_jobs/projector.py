@@ -63,7 +63,7 @@ class Projector:
         harvest = np.repeat(harvest, len(stock) // len(harvest), axis=0)  # each season has its year's F
         models, none = self._own["model"].values, np.zeros(stock.shape[1])
         if self._counts:
-            spread = dict.fromkeys(SPREAD, none)
+            spread: dict[str, Any] = dict.fromkeys(SPREAD, none)
             steps = [
                 StatusDistribution(weight=none + 1, stock=x, harvest=y, **spread)
                 for x, y in zip(stock, harvest, strict=True)
@@ -135,7 +135,8 @@ class Projector:
         for kept, option in (("effort", "--exempt"), ("catch", "--exempt-catch")):
             require_known("fleet", [name for name in exempt if exempt[name] == kept], catches.index, option)
         apart = catches.index[(catches[ready.stock] == 0) & (catches.sum(axis=1) > 0)]
-        fleets = dict.fromkeys(apart if self._action == "effort" else [], "effort") | model.exempt_fleets | dict(exempt)
+        fleets: dict[str, str] = dict.fromkeys(apart if self._action == "effort" else [], "effort")
+        fleets |= model.exempt_fleets | dict(exempt)
         if not catches[ready.stock].drop(list(fleets)).any():
             raise InputError("leaves no fleet that catches the stock to be managed.", "--exempt")
         return fleets

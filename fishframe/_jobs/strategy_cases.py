@@ -134,7 +134,7 @@ def _add_tracks(found: Findings, projector: Projector, question: Question) -> No
         found.included.append(
             "The other stocks' catch is summed to the horizon, and their SSB is that of its year. Both are means over "
             "the replicates, set against recent effort."
-            + " Their recruitment is on the curve (long-term), or the mean of the recent years (recent), without chance."
+            + " Their recruits are on the curve (long-term), or the mean of the recent years (recent), without chance."
             * ("catch_ratio_recent" in found.tables["other"])
         )
     found.tables["track"] = pd.concat(tracks, ignore_index=True)
@@ -188,7 +188,8 @@ def without_projection(
             scaled, assumed = scaled_f(track, how, chosen.recent_years)
             risk = Risk(scaled, target, question.risk, set(), cheap=True)
             survey([risk], question.probabilities, 1.0)
-            risks |= {(target.text, horizon): risk for horizon in question.horizons or [None]}
+            horizons: Sequence[int | None] = question.horizons
+            risks |= {(target.text, horizon): risk for horizon in horizons or [None]}
             included += assumed
             notes.append(partial(track.notes, [source.end_year or 0]))
         else:
@@ -197,8 +198,8 @@ def without_projection(
                 "--project projects it anew." if opened.table is None else "Give the assessment's runs to project."
             )
             raise source.error(
-                f'has {has}, so it cannot give the {question.action} for "{target.text}". {instead} As it stands it can '
-                'give the effort for a target on F alone, as in --target "f < f_msy" --action effort'
+                f'has {has}, so it cannot give the {question.action} for "{target.text}". {instead} As it stands it '
+                'can give the effort for a target on F alone, as in --target "f < f_msy" --action effort'
                 + f", or any target with --action {source.action}." * holds
                 + "." * (not holds)
             )

@@ -77,11 +77,12 @@ class Risk:
         return float(np.sqrt((groups["share"].sum() ** 2 * groups["met"].var().fillna(0) / groups.size()).sum()))
 
     def by_state(self, value: float) -> pd.DataFrame:
-        """By model: its weight, and the probability were it true."""
+        """By model: its weight, the draws that it has, and the probability were it true."""
         outcome = self._outcome(value)
         shares = outcome.steps[0].shares
         sums = pd.DataFrame({"weight": shares, "met": shares * self._by_part(value)}).groupby(outcome.models).sum()
-        return pd.DataFrame({"weight": sums["weight"], "probability": sums["met"] / sums["weight"]})
+        draws = np.nan if outcome.strata is None else pd.Series(outcome.models).value_counts()
+        return pd.DataFrame({"weight": sums["weight"], "draws": draws, "probability": sums["met"] / sums["weight"]})
 
     def _chance(self, value: float) -> float:
         return float(np.clip(self._outcome(value).steps[0].shares @ self._by_part(value), 0, 1))
@@ -116,7 +117,8 @@ class Risk:
         # The margin of the worst step that has to meet the target.
         order = np.argsort(scores, axis=None)
         failed = np.cumsum(np.broadcast_to(shares / len(scores), scores.shape).ravel()[order])
-        return float(scores.ravel()[order[min(np.searchsorted(failed, 1 - probability + _ROUNDING), len(order) - 1)]])
+        allowed = int(np.searchsorted(failed, 1 - probability + _ROUNDING))
+        return float(scores.ravel()[order[min(allowed, len(order) - 1)]])
 
 
 class InterpolatedRisk(Risk):

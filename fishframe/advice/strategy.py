@@ -41,12 +41,13 @@ def survey(risks: Sequence[Risk], probabilities: Sequence[float], recent: float)
         if at[value].max() < min(*probabilities, 0.25):
             break
     for _ in range(100 if risks[0].cheap else 8):
-        low, high = max(pairwise(sorted(at)), key=lambda pair: _gap(*pair, at))
+        low, high = max(pairwise(sorted(at)), key=lambda pair: _gap(pair[0], pair[1], at))
         at[(low + high) / 2] = chances(float(low + high) / 2)
 
 
 def _gap(low: float, high: float, at: dict[float, Array]) -> float:
-    return float(np.abs(at[high] - at[low]).max() * np.sqrt(high - low))
+    """On the arcsine scale, so that the curve's shoulders count as well as its slope."""
+    return float(np.abs(np.arcsin(np.sqrt(at[high])) - np.arcsin(np.sqrt(at[low]))).max() * (high - low))
 
 
 def answers(risks: Sequence[Risk], probabilities: Sequence[float]) -> list[list[Answer]]:
@@ -100,12 +101,20 @@ def _answer(risk: Risk, probability: float, value: float) -> Answer:
         outcome, edge = (ALWAYS, max(risk.tried)) if value > 0 else (NEVER, min(risk.tried))
         return Answer(outcome, np.nan, risk.probability(edge), risk.error(edge))
     error = risk.error(value, probability)
-    ends = [
-        _root(risk.estimated_excess, risk, level, 1e-6) if 0 < level < 1 else np.nan
-        for level in (probability + _Z * error, probability - _Z * error)
-    ]
-    lower, upper = (end if np.isfinite(end) else np.nan for end in ends)
+    lower, upper = (_interval_end(risk, probability + z * error) for z in (_Z, -_Z))
     return Answer(FOUND, value, risk.probability(value), error, np.minimum(lower, value), np.maximum(upper, value))
+
+
+def _interval_end(risk: Risk, level: float) -> float:
+    """The answer for a probability that is off by its Monte Carlo error. It is interpolated, but never from far."""
+    for _ in range(3):
+        end = _root(risk.estimated_excess, risk, level, 1e-6) if 0 < level < 1 else np.nan
+        if not np.isfinite(end):
+            return np.nan
+        if risk.cheap or min(abs(value - end) for value in risk.tried) <= 0.03 * end:
+            break
+        risk.probability(end)
+    return end
 
 
 class Logistic(NamedTuple):
@@ -137,9 +146,12 @@ def fit_logistic(values: Array, probabilities: Array) -> Logistic:
     def curve(x: Array) -> Logistic:
         return Logistic(x[0], np.exp(x[1]) / scale, x[2] * scale, np.exp(x[3]))
 
+    def residuals(x: Array) -> Array:
+        return curve(x)(values) - probabilities
+
     bounds = ([0, -3, -20, -4], [1, 8, 100, 4])
     fits = [
-        least_squares(lambda x: curve(x)(values) - probabilities, [probabilities.max(), slope, 1, 0], bounds=bounds)
+        least_squares(residuals, [probabilities.max(), slope, 1, 0], bounds=bounds)
         for slope in (1.5, 3.5)
     ]
     return curve(min(fits, key=lambda fit: fit.cost).x)

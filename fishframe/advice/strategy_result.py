@@ -40,8 +40,10 @@ def find(
     """`risks` are by target and horizon, and have been surveyed. `recent` is today's catch or effort."""
     found, curves, decisions = Findings(facts={"recent": recent}), [], []
     surveyed = {key: np.array(sorted(risk.tried)) for key, risk in risks.items()}
-    for ((target, horizon), risk), row in zip(risks.items(), answers([*risks.values()], probabilities), strict=True):
-        about = {"target": target, "horizon": horizon}
+    exact = dict(zip(risks, answers([*risks.values()], probabilities), strict=True))
+    for (target, horizon), risk in risks.items():
+        row = exact[target, horizon]
+        about: dict[str, Any] = {"target": target, "horizon": horizon}
         name = f'"{target}"' + ("" if horizon is None else f" in {horizon} year{'s' * (horizon > 1)}")
         values = np.array(sorted(risk.tried))
         curve = pd.DataFrame(about | {"value": values, "probability": [risk.probability(one) for one in values]})

@@ -80,7 +80,7 @@ class AssessmentModel(ProjectedModel):
 
     @cached_property
     def _model(self) -> AgeStructuredModel:
-        of_future = attrs.fields_dict(ProjectedModel).keys() - set(OF_THE_PAST)
+        of_future = {field.name for field in attrs.fields(ProjectedModel)} - set(OF_THE_PAST)
         key = repr([value for name, value in attrs.asdict(self, recurse=False).items() if name not in of_future])
         files = tuple(map(_signature, (*self.sources.values(), *self.weights.values())))
         return _assembled(key, files, _Unkeyed(self)).with_projection(self)

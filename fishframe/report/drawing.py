@@ -7,7 +7,7 @@ from pathlib import Path
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from fishframe.report import comparisons, fit_figures, mixing_figures, status_figures, trajectories
+from fishframe.report import comparisons, fit_figures, mixing_figures, status_figures, strategy_figures, trajectories
 from fishframe.report.saving import save
 from fishframe.report.style import SETTINGS
 
@@ -29,6 +29,9 @@ _DRAWINGS: dict[str, Callable[..., Figure]] = {
     "chicken_feet": status_figures.chicken_feet,
     "matrix": status_figures.matrix,
     "ssb": status_figures.ssb,
+    "risk_curves": strategy_figures.risk_curves,
+    "strategy_ssb": strategy_figures.strategy_ssb,
+    "other_stocks": strategy_figures.other_stocks,
 }
 
 _CROPPED = {name for name, drawing in _DRAWINGS.items() if drawing.__module__ == status_figures.__name__}

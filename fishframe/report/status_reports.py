@@ -1,4 +1,4 @@
-"""The folders that `inspect`, `kobe` and `k2sm` write."""
+"""The folders that `inspect`, `kobe`, `k2sm` and `strategy` write."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -16,8 +16,25 @@ from fishframe.report import status_tables as tables
 from fishframe.report.plates import Plate
 from fishframe.report.rendering import draw_plates, holds_other_report, render
 
-_TABLES = ("status-by-year", "status-by-run", "status-draws", "k2sm", "penalties", "runs-read", "replay")
-_FIGURES = ("kobe-plot", "kobe-marginals*", "status-trajectories", "chicken-feet", "matrix-*", "ssb-by-run")
+_TABLES: tuple[str, ...] = (
+    "status-by-year",
+    "status-by-run",
+    "status-draws",
+    "k2sm",
+    "penalties",
+    "runs-read",
+    "replay",
+)
+_TABLES += ("strategy", "risk-curves", "decision-table", "strategy-ssb", "other-stocks")
+_FIGURES: tuple[str, ...] = (
+    "kobe-plot",
+    "kobe-marginals*",
+    "status-trajectories",
+    "chicken-feet",
+    "matrix-*",
+    "ssb-by-run",
+)
+_FIGURES += ("risk-curves", "strategy-ssb", "other-stocks")
 _MARK = "status"
 _MOST_ROWS = 400
 
@@ -50,7 +67,7 @@ def write_kobe(
         "status-draws": tables.by_prefix(result, "draw"),
     }
     after = [tables.text_table("The runs", files["status-by-run"].round(4))] if result.sizes["model"] > 1 else []
-    _write("Stock status", result, about, tables.kobe_tables(result), plates, after, files, folder, progress)
+    write_page("Stock status", result, about, tables.kobe_tables(result), plates, after, files, folder, progress)
 
 
 def write_k2sm(
@@ -90,7 +107,7 @@ def write_k2sm(
     if result.sizes.get("check"):
         files["replay"] = tables.by_prefix(result, "check").drop(columns="scenarios")
         after.append(tables.check_table(files["replay"]))
-    _write(
+    write_page(
         "Kobe II strategy matrix",
         result,
         about,
@@ -124,7 +141,7 @@ def write_inspection(summaries: pd.DataFrame, name: str, notes: Sequence[str], f
         :, [not any(isinstance(cell, list | dict) for cell in summaries[column]) for column in summaries]
     ]
     about = xr.Dataset(attrs={"source": name, "notes": notes})
-    _write(
+    write_page(
         "What was read",
         about,
         "",
@@ -140,7 +157,7 @@ def write_inspection(summaries: pd.DataFrame, name: str, notes: Sequence[str], f
 _MARGINALS = "Markers are medians, and outlines hold 80%. A median beyond the axes is drawn on their edge."
 
 
-def _write(
+def write_page(
     title: str,
     result: xr.Dataset,
     about: str,

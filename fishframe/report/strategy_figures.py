@@ -41,8 +41,8 @@ def risk_curves(result: xr.Dataset) -> Figure:
             for line, look in zip(lines, looks, strict=True):
                 case, horizon = (line, horizons[r]) if by_case else (cases[0], line)
                 curve, found = (_of(table, case, target, horizon) for table in (curves, rows))
-                ax.plot(curve["value"], curve["probability"], **look | {"marker": ""}, linewidth=1.7)
-                ax.plot(found["value"], found["probability"], **look | {"linestyle": ""}, markersize=5)
+                ax.plot(curve["value"], curve["probability"], **look, linewidth=1.7, markersize=0)
+                ax.plot(found["value"], found["probability"], **look, linewidth=0, markersize=5)
                 if "logistic" in curve:
                     ax.plot(curve["value"], curve["logistic"], color="black", linewidth=0.7)
                 flat = curve["value"][curve["probability"] <= curve["probability"].min() + 0.01]
@@ -64,7 +64,7 @@ def _frame(ax: Axes, result: xr.Dataset, least: float, most: float) -> None:
     if least < result.attrs["recent"] < most:
         ax.axvline(result.attrs["recent"], color="#bbbbbb", linewidth=0.8, zorder=0)
     ax.set(xlim=(least, max(most, 1.01 * least)), ylim=(0, 1.02), xlabel=action_label(result))
-    ax.xaxis.set_major_locator(MaxNLocator(6))
+    ax.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 2.5, 5, 10]))
     ax.xaxis.set_major_formatter(THOUSANDS)
 
 

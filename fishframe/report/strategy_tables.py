@@ -111,9 +111,10 @@ def decision_tables(result: xr.Dataset) -> list[Table]:
         ["case", "target", "horizon"], sort=False, dropna=False
     ):
         states = rows.pivot_table(index="model", columns="value", values="probability")
-        weights, overall = rows.groupby("model")["weight"].first(), rows.groupby("value")["overall"].first()
+        about, overall = rows.groupby("model")[["weight", "draws"]].first(), rows.groupby("value")["overall"].first()
+        about = about.dropna(axis=1).round(3)
         cells = [
-            [str(model), f"{weights[model]:.3f}", *map(whole_percent, row)]
+            [str(model), *(f"{one:.10g}" for one in about.loc[model]), *map(whole_percent, row)]
             for model, row in zip(states.index, states.to_numpy(), strict=True)
             if len(states) > 1
         ]
@@ -122,8 +123,8 @@ def decision_tables(result: xr.Dataset) -> list[Table]:
             Table(
                 f"Decision table for {question(str(target), float(str(horizon)))}{of_case}: probability in %, by "
                 f"{action_label(result).lower()}",
-                ["state of nature", "weight", *(amount(result, value) for value in overall.index)],
-                [*cells, ["all", "1.000", *map(whole_percent, overall)]],
+                ["state of nature", *about, *(amount(result, value) for value in overall.index)],
+                [*cells, ["all", *[""] * about.shape[1], *map(whole_percent, overall)]],
             )
         )
     return tables
