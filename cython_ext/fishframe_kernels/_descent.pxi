@@ -28,10 +28,10 @@ cdef bint newton_step(
     return True
 
 
-def descend(Objective objective, start, lower, upper, double tolerance):
+def descend(Objective objective not None, start, lower, upper, double tolerance):
     cdef Py_ssize_t n = objective.logged.shape[0], i, j, count, step, _trial
     cdef double[::1] low = _shaped(lower, (n,), "lower"), high = _shaped(upper, (n,), "upper")
-    found = _shaped(start, (n,), "start").clip(lower, upper)
+    found = _shaped(start, (n,), "start").clip(np.asarray(low), np.asarray(high))
     cdef double[::1] x = found, g, d, ahead, g_ahead, s, bs
     g, d, ahead, g_ahead, s, bs = np.zeros((6, n))
     cdef double[:, ::1] B = 10 * np.eye(n), L = np.zeros((n, n))

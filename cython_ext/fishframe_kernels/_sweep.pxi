@@ -132,6 +132,26 @@ cdef void solve(Point* points, int count, double* root) noexcept nogil:
         p[1].step[0], p[1].step[1] = b, f
 
 
+cdef void scatter(Point* points, int count, double* root, double* b, double* f) noexcept nogil:
+    """Turn standard normal b and f into a draw whose covariance is the inverse of H."""
+    cdef double t[3]
+    cdef double* v
+    cdef double share, u = 0.0
+    cdef int k
+    cdef Point* p
+    for k in range(count):
+        v = &points[k - 1].noise[0] if k else root
+        share = v[1] / v[0]
+        b[k] *= sqrt(v[0])
+        f[k] = share * b[k] + sqrt(max(v[2] - share * v[1], 0.0)) * f[k]
+        if k:
+            p = points + k - 1
+            b[k] += p.gain[0][0] * b[k - 1] + p.gain[0][1] * f[k - 1] + p.gain[0][2] * u
+            f[k] += p.gain[1][0] * b[k - 1] + p.gain[1][1] * f[k - 1] + p.gain[1][2] * u
+            carried(p, t)
+            u = t[0] * b[k - 1] + t[1] * f[k - 1] + t[2] * u
+
+
 cdef void invert(Point* points, int count, Catch* catches, double* root) noexcept nogil:
     """The entries of the inverse of H that the gradient and the standard errors need."""
     cdef double move[3][3]

@@ -35,5 +35,8 @@ class Likelihood:
     def covariances(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Given the last theta: var ln B, their covariance and var ln F by point; and var ln C by catch."""
 
+    def deviations(self, normal: ArrayLike) -> NDArray[np.float64]:
+        """Given the last theta: a draw of the states less their mode, from standard normal draws, [2, point]."""
+
     def set_jump(self, point: int, size: float) -> None:
         """Expect ln F to change by this much on reaching that point."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cpython.mem cimport PyMem_Calloc, PyMem_Free
-from libc.math cimport INFINITY, NAN, exp, fabs, isfinite, isnan, log, log1p
+from libc.math cimport INFINITY, NAN, exp, fabs, isfinite, isnan, log, log1p, sqrt
 from libc.string cimport memcpy, memset  # no-cython-lint
 
 include "_sweep.pxi"
@@ -37,6 +37,8 @@ cdef class Likelihood:
         cdef const double[::1] observed = np.ascontiguousarray(log_catch, dtype=float)
         cdef const double[::1] relative = np.ascontiguousarray(catch_factor, dtype=float)
         cdef int k, last = -1
+        if self.points != NULL:
+            raise ValueError("a likelihood is set up only once")
         self.h, self.count, self.catch_count = h, len(of), len(observed)
         self.index_point = np.array(index_point, dtype=np.intp)
         self.index_series = np.array(index_series, dtype=np.intp)
@@ -60,6 +62,8 @@ cdef class Likelihood:
         if self.points == NULL or self.catches == NULL:
             raise MemoryError
         for k in range(self.count):
+            if not -1 <= of[k] < self.catch_count:
+                raise ValueError("a point is of no catch")
             self.points[k].interval = of[k]
             self.points[k].closes = of[k] >= 0 and (k == self.count - 1 or of[k + 1] != of[k])
             if self.points[k].closes:
@@ -84,6 +88,8 @@ cdef class Likelihood:
 
     @states.setter
     def states(self, values):
+        if np.shape(values) != (2, self.count):
+            raise ValueError(f"states has shape {np.shape(values)}, but must have {(2, self.count)}")
         np.asarray(self.kept)[:] = values
 
     def set_jump(self, int point, double size):
@@ -91,7 +97,7 @@ cdef class Likelihood:
             raise IndexError(point)
         self.points[point - 1].jump = size
 
-    def evaluate(self, const double[::1] theta, double tolerance=1e-7):
+    def evaluate(self, const double[::1] theta not None, double tolerance=1e-7):
         cdef int k
         cdef double value
         if len(theta) != len(self.theta):
@@ -116,6 +122,14 @@ cdef class Likelihood:
             found[0, k], found[1, k] = self.points[k].cov[0][0], self.points[k].cov[0][1]
             found[2, k] = self.points[k].cov[1][1]
         return np.asarray(found), np.array([self.catches[k].variance for k in range(self.catch_count)])
+
+    def deviations(self, normal):
+        found = np.array(normal, dtype=float, order="C")
+        if found.shape != (2, self.count):
+            raise ValueError(f"normal has shape {found.shape}, but must have {(2, self.count)}")
+        cdef double[:, ::1] z = found
+        scatter(self.points, self.count, self.root, &z[0, 0], &z[1, 0])
+        return found
 
     cdef double take_parameters(self, double[::1] gradient) noexcept nogil:
         """Gives the terms of L that no state enters, and adds the priors' part of the gradient."""

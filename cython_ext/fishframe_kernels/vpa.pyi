@@ -37,6 +37,9 @@ class Objective:
         curve: tuple[int, int, int],  # the stock-recruit penalty's first and last year, and the recruits' age
     ) -> None: ...
     def __call__(self, x: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]: ...
+    def observe(self, observed: ArrayLike) -> None:
+        """Fit these indices from now on."""
+
     def spawn(self) -> NDArray[np.float64]:
         """SSB by year, at the last call's parameters."""
 

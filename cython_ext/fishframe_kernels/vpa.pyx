@@ -58,6 +58,8 @@ cdef class Objective:
         self, *, catch, fecundity, spawning_time, indices, timing, observed, variance, share, weight, additive,
         start, span, source, logged, ratio_to, survivors, priors, prior_numbers, vulnerability, recruitment, curve,
     ):
+        if self.Y:
+            raise ValueError("an objective is set up only once")
         Y, A = np.shape(catch)
         G, count = len(timing), len(start)
         if Y < 1 or A < 2 or span < Y:
@@ -88,7 +90,8 @@ cdef class Objective:
         _positions([self.v_first, self.v_last], (2,), "the penalty's ages", 0, A)
         _positions([self.v_years, self.r_years], (2,), "the penalties' years", 0, Y + 1)
         if self.c_last >= self.c_first:
-            _positions([self.c_first - self.c_lag, self.c_last, self.c_lag], (3,), "the curve's years", 0, Y)
+            _positions([self.c_first, self.c_last, self.c_lag], (3,), "the curve's years", 0, Y)
+            _positions([self.c_first - self.c_lag], (1,), "the curve's years", 0, Y)
         self.f, self.numbers, self.ssb = np.zeros((Y, A)), np.zeros((Y + 1, A)), np.zeros(Y)
         self.values, (self.log_predicted, self.variances) = np.zeros(count), np.full((2, G, Y), np.nan)
         self.F, self.N, self.B, self.v = self.f, self.numbers, self.ssb, self.values
@@ -123,6 +126,9 @@ cdef class Objective:
             if j >= 0:
                 out[j] += self.bar[i] * (self.v[i] if self.logged[j] else 1)
         return total if isfinite(total) else INFINITY
+
+    def observe(self, observed):
+        self.observed = _shaped(observed, (self.G, self.Y), "observed")
 
     def spawn(self):
         cdef Py_ssize_t y

@@ -8,10 +8,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from fishframe._jobs.fit_uncertainty import chosen_method, with_uncertainty
 from fishframe.components.errors import InputError, ResultWarning, within
 from fishframe.components.estimation_model import EstimationModel
 from fishframe.components.fit import Fit
-from fishframe.io.fit_file import fit_text
+from fishframe.components.uncertainty_method import UncertaintyMethod
+from fishframe.io import draws_file
+from fishframe.io.drawing import make_draws, needs_met_by, require_met
+from fishframe.io.fit_file import Drawn, fit_text
+from fishframe.mse.parallel import require_workers
 from fishframe.registry.building import build
 from fishframe.registry.describing import describe
 from fishframe.registry.discovery import find, name_of
@@ -25,9 +30,13 @@ def fit(
     model: str | EstimationModel,
     data: str | Path,
     *,
+    method: str | UncertaintyMethod | None = None,
+    replicates: int | None = None,
     retrospective: int = 0,
     settings: Mapping[str, Any] | None = None,
+    seed: int | None = None,
     out: str | Path | None = None,
+    workers: int | None = None,
     progress: bool = False,
 ) -> xr.Dataset:
     """Fit an estimation model, such as "spict", to a file or folder of data. Check the result's `converged`.
@@ -36,13 +45,25 @@ def fit(
     `parameter_*` and `series_*`. With `retrospective`, that many years are peeled off in turn, giving `peel_*` and
     `mohns_rho`. A model with ages adds `numbers`, `f` and `covariance`, and its `biomass` is SSB. The folder `out` gets
     the report, and is a source for `kobe` and `k2sm`.
+
+    An uncertainty `method` adds 95% intervals, such as `biomass_lower` and `biomass_upper`, and the attribute
+    `uncertainty`. One that draws makes `replicates` (500) of them, adds `draw_*`, and stores them in `out`. Its
+    settings are among `settings`, as in {"method.residuals": True}.
     """
-    if retrospective < 0:
-        raise InputError(f"is {retrospective}, but must be at least 0.", "--retrospective")
+    require_workers(workers)
+    for option, value, least in (("retrospective", retrospective, 0), ("replicates", replicates, 1), ("seed", seed, 0)):
+        if value is not None and value < least:
+            raise InputError(f"is {value}, but must be at least {least}.", f"--{option}")
+    of_method = {key: value for key, value in (settings or {}).items() if key.split(".")[0] == "method"}
+    settings = {key: value for key, value in (settings or {}).items() if key not in of_method}
+    if method is None and (replicates or of_method):
+        option = "--replicates" if replicates else "--set method"
+        raise InputError("needs an uncertainty method, such as --method bootstrap.", option)
+    chosen = None if method is None else chosen_method(method, of_method)
     cls = find("estimation-model", model, "MODEL") if isinstance(model, str) else type(model)
     given = cls.settings_in(Path(data)) if isinstance(model, str) else model
     with within(source="--set" if settings else str(data)):
-        estimator: EstimationModel = build(cls, overridden(given, settings or {}))
+        estimator: EstimationModel = build(cls, overridden(given, settings))
     if out is not None:
         fit_report.require_writable(Path(out), Path(data))
 
@@ -58,9 +79,22 @@ def fit(
         result.attrs["biomass_basis"] = "SSB"
     if peels:
         result = _with_peels(result, peels)
+    notes, drawn, seed = list(result.attrs["notes"]), None, 1 if seed is None else seed
+    if chosen is not None:
+        label, how = chosen
+        if found.converged or "several runs" in how.needs():
+            require_met(label, how, needs_met_by(found.status, found.model))
+        if "draws" in how.needs() and found.converged and found.model is not None:
+            drawn = Drawn(label, how, seed, make_draws(found.model, how, replicates, seed, workers, progress))
+        result = with_uncertainty(result, found, label, how, None if drawn is None else drawn.draws)
+        if replicates and "draws" not in how.needs():
+            result.attrs["notes"].append(f"{label} makes no draws of a fit, so --replicates has no effect.")
     if out is not None:
-        stored = fit_text(name, describe(estimator), found, result.attrs["notes"])
-        fit_report.write_fit(result, stored, Path(out), progress)
+        stored, draws = fit_text(name, describe(estimator), found, notes, drawn), None
+        if drawn is not None and found.model is not None:
+            labels = {"year": found.years, "status_year": found.status.years, "parameter": list(found.model.names)}
+            draws = draws_file.labelled(drawn.draws.values, labels)
+        fit_report.write_fit(result, stored, draws, Path(out), progress)
     for note in result.attrs["notes"]:
         warnings.warn(note, ResultWarning, stacklevel=2)
     return result

@@ -12,9 +12,15 @@ from fishframe.cli import common
 def fit(
     model: Annotated[str, typer.Argument(metavar="MODEL", help="An estimation model, such as spict or vpa.")],
     data: Annotated[Path, typer.Argument(metavar="DATA", help="A table, a folder or a VPA-2BOX control file.")],
+    method: Annotated[
+        str | None, typer.Option(metavar="M", help="An uncertainty method, such as bootstrap or mcmc.")
+    ] = None,
+    replicates: Annotated[int | None, typer.Option(metavar="N", help="Draws for it to make. [default: 500]")] = None,
     retrospective: Annotated[int, typer.Option(metavar="N", help="Fit again without the last 1 to N years.")] = 0,
     changes: common.Changes = None,
+    seed: common.Seed = None,
     out: common.Out = None,
+    workers: common.Workers = None,
     as_json: common.Json = False,
 ) -> None:
     """Fit an assessment model to data. Exits with 1 if it does not converge."""
@@ -22,7 +28,18 @@ def fit(
     from fishframe.report.fit_report import fit_tables
 
     settings = parse_overrides(changes or ())
-    result = fishframe.fit(model, data, retrospective=retrospective, settings=settings, out=out, progress=True)
+    result = fishframe.fit(
+        model,
+        data,
+        method=method,
+        replicates=replicates,
+        retrospective=retrospective,
+        settings=settings,
+        seed=seed,
+        out=out,
+        workers=workers,
+        progress=True,
+    )
     if as_json:
         last = result.isel(status_year=-1)
         printed = {"model": model, "years": result["year"].values.tolist()}
@@ -32,6 +49,9 @@ def fit(
             str(name): last[name].item() for name in result if result[name].dims == ("status_year",)
         }
         printed["advice"] = {str(k)[7:]: result[k].item() for k in result if str(k).startswith("advice_")}
+        if "uncertainty" in result.attrs:
+            ends = {f"biomass_{end}": result[f"biomass_{end}"].values.tolist() for end in ("lower", "upper")}
+            printed["uncertainty"] = result.attrs["uncertainty"] | ends
         if "mohns_rho" in result:
             printed["mohns_rho"] = result["mohns_rho"].to_series().to_dict()
         common.print_json(

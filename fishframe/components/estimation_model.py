@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from fishframe.components.arrays import Array, Flags
 from fishframe.components.errors import InputError, unknown
 from fishframe.components.fit import Fit
+from fishframe.components.fitted_model import FittedModel
 from fishframe.components.settings import Component
 
 Part = TypeVar("Part")
@@ -133,6 +134,10 @@ class EstimationModel(Component, ABC):
     def fit(self, data: Path, peel: int = 0) -> Fit:
         """For `fishframe fit`: assess a user's data, without their last `peel` years."""
         raise InputError("this estimator works only inside a study, and cannot be fitted to data.")
+
+    def reopen(self, stored: Mapping[str, Any]) -> FittedModel | None:
+        """The model of one of its fits, from what `FittedModel.stored` gave, so that draws can be made later."""
+        return None
 
     @classmethod
     def settings_in(cls, data: Path) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from fishframe.components.arrays import Array
 from fishframe.components.assessment import Status
+from fishframe.components.fitted_model import FittedModel
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,6 +58,8 @@ class Fit:
     advice: Mapping[str, float] = field(factory=dict)
     operating_model: "OperatingModel | None" = None
     """What projects it. It must be registered, since it is stored by its settings."""
+    model: FittedModel | None = None
+    """For the uncertainty methods that draw."""
     assumptions: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     """Warnings, which go wherever its numbers do."""

@@ -1,11 +1,13 @@
 """`UncertaintyMethod`: how sure is that estimate?"""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from collections.abc import Callable, Iterable
+from typing import Any, ClassVar
 
 from attrs import frozen
 
 from fishframe.components.distribution import StatusDistribution
+from fishframe.components.fitted_model import Draws, FittedModel
 from fishframe.components.settings import Component
 
 
@@ -16,12 +18,20 @@ class UncertaintyMethod(Component, ABC):
     kind: ClassVar[str] = "uncertainty-method"
 
     def needs(self) -> set[str]:
-        """Out of "errors" (each run's standard errors), "correlation" (between those) and "several runs"."""
+        """Out of "errors" (each run's standard errors), "correlation" (between those) and "several runs".
+
+        "projection" means that it covers only chance in the future. "draws" means that it counts draws, which `draw`
+        makes of a fit; for that it may also need the `FittedModel`'s "covariance", "posterior" or "refits".
+        """
         return set()
 
     def cautions(self, runs: int) -> list[str]:
         """Sentences that must go with its results on so many runs, such as what it was told to assume."""
         return []
+
+    def draw(self, model: FittedModel, replicates: int, seed: int, each: Callable[..., Iterable[Any]] = map) -> Draws:
+        """For a method that needs "draws". `each(function, tasks)` is like `map`, but may use other processes."""
+        raise NotImplementedError
 
     @abstractmethod
     def distribution(self, estimates: StatusDistribution) -> StatusDistribution:

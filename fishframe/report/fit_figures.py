@@ -45,18 +45,24 @@ def _band(ax: Axes, result: xr.Dataset, name: str) -> float:
     """Draws a series with its 95% interval, and gives a top for its axis."""
     values, years = result[name].values, result[result[name].dims[0]].values
     wide = np.exp(Z95 * np.nan_to_num(result[f"sd_log_{name}"].values).clip(max=50))
-    ax.fill_between(years, values / wide, values * wide, color=INNER_BAND, linewidth=0, label="95% interval")
+    lower, upper, label = values / wide, values * wide, "95% interval"
+    if f"{name}_lower" in result:
+        lower, upper = (result[f"{name}_{end}"].fillna(result[name]).values for end in ("lower", "upper"))
+        label += f" by {result.attrs['uncertainty']['method']}"
+    ax.fill_between(years, lower, upper, color=INNER_BAND, linewidth=0, label=label)
     ax.plot(years, values, color=INK, linewidth=1.8, label="Estimate")
+    if f"{name}_median" in result:
+        ax.plot(years, result[f"{name}_median"], color=_DATA, linewidth=1, label="Median of the draws")
     if name != "biomass":
         ax.axhline(1, color="black", linewidth=0.8, linestyle="--")
-    return float(max(min((values * wide).max(), 2 * values.max()), 1.2 * (name != "biomass")))
+    return float(max(min(upper.max(), 2 * values.max()), 1.2 * (name != "biomass")))
 
 
 def _status(result: xr.Dataset) -> Figure:
     figure, axes = _panels(3, 3.2)
     for ax, name in zip(axes, ("stock", "harvest", "biomass"), strict=True):
         _over_time(ax, result.attrs.get(f"{name}_basis", "Biomass at the start of the year"), _band(ax, result, name))
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return figure
 
 

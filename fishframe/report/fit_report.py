@@ -8,6 +8,7 @@ import xarray as xr
 
 from fishframe._version import VERSION
 from fishframe.components.errors import InputError
+from fishframe.io import draws_file, results_file
 from fishframe.io.fit_file import FILE_NAME
 from fishframe.io.folder import staged
 from fishframe.io.tables import write_csv
@@ -19,6 +20,9 @@ Z95 = 1.959964
 _MARK = "fit"
 _TABLES = ("fitted-biomass", "fitted-status", "fitted-parameters", "fitted-series", "fitted-peels")
 _AGE_TABLES = ("fitted-at-age", "fitted-covariance")
+_POINTS = {"b_msy": "Bmsy", "f_msy": "Fmsy", "msy": "MSY", "f01": "F0.1", "f_max": "Fmax", "ssb_f01": "SSB at F0.1"}
+_COUNTS = {"replicates": "Replicates", "failed": "Failed, and left out", "retried": "Retried from another start"}
+_COUNTS |= {"r_hat": "Largest R-hat", "effective_sample_size": "Smallest effective sample size"}
 _CAPTIONS = {
     "status": ("Status", ""),
     "ages": ("Recruitment, numbers and F", "The last years' young fish are the least well known."),
@@ -36,20 +40,19 @@ _CAPTIONS = {
 
 def require_writable(folder: Path, data: Path) -> None:
     """An earlier fit may be replaced. No other report may, and no input."""
-    if holds_other_report(folder, _MARK):
+    if (folder / results_file.FILE_NAME).exists() or holds_other_report(folder, _MARK):
         raise InputError("holds another kind of report. Choose another folder with --out.", source=str(folder))
+    if (folder / draws_file.FILE_NAME).exists() and not (folder / FILE_NAME).exists():
+        raise InputError(f"holds a {draws_file.FILE_NAME} of no fit. Choose another folder.", source=str(folder))
     if data.resolve() in [(folder / f"{name}.csv").resolve() for name in (*_TABLES, *_AGE_TABLES)]:
         raise InputError(f"holds the input {data.name}, which would be replaced. Choose another.", source=str(folder))
 
 
 def fit_tables(result: xr.Dataset) -> list[Table]:
-    """The main figures, and then the parameters."""
-
-    def figure(value: float) -> str:
-        return "" if np.isnan(value) else f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+    """The main figures, the parameters, and then what an uncertainty method found."""
 
     def row(name: str, value: float, sd: float) -> list[str]:
-        return [name, figure(value), *(figure(value * np.exp(z * min(sd, 100))) for z in (-Z95, Z95))]
+        return [name, _figure(value), *(_figure(value * np.exp(z * min(sd, 100))) for z in (-Z95, Z95))]
 
     last = result.isel(status_year=-1)
     rows = [
@@ -63,8 +66,7 @@ def fit_tables(result: xr.Dataset) -> list[Table]:
     if "age" in result.dims:
         end = result.isel(year=-1)
         rows.append(row(f"SSB in {end['year'].item()}", end["biomass"].item(), end["sd_log_biomass"].item()))
-        points = {"f01": "F0.1", "f_max": "Fmax", "ssb_f01": "SSB at F0.1"}
-        rows += [row(label, result[name].item(), np.nan) for name, label in points.items() if name in result]
+        rows += [row(label, result[name].item(), np.nan) for name, label in _POINTS.items() if name in result]
     if "advice_tac" in result:
         year, f, percentile = (result[f"advice_{name}"].item() for name in ("year", "f", "percentile"))
         rows.append(
@@ -77,17 +79,46 @@ def fit_tables(result: xr.Dataset) -> list[Table]:
         ]
     rows.append(["Objective", f"{result['objective'].item():.4f}", "", ""])
     parameters = [
-        [*row(str(name), estimate, sd), figure(median), figure(prior_sd)]
+        [*row(str(name), estimate, sd), _figure(median), _figure(prior_sd)]
         for name, estimate, sd, median, prior_sd in _frame(result, "parameter").itertuples(index=False)
     ]
     headings, flag = ["", "estimate", "2.5%", "97.5%"], "" if result["converged"] else " (NOT converged)"
+    whose = ", with intervals from its Hessian" * ("uncertainty" in result.attrs)
     return [
-        Table(f"The fit{flag}", headings, rows),
+        Table(f"The fit{flag}{whose}", headings, rows),
         Table(f"Parameters{flag}", [*headings, "prior median", "prior sd of log"], parameters),
+        *([_by_method(result)] if "uncertainty" in result.attrs else []),
     ]
 
 
-def write_fit(result: xr.Dataset, stored: str, folder: Path, progress: bool) -> None:
+def _figure(value: float) -> str:
+    return "" if np.isnan(value) else f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+
+
+def _by_method(result: xr.Dataset) -> Table:
+    about, last, drawn = result.attrs["uncertainty"], result.isel(year=-1, status_year=-1), "draw" in result.dims
+    ends = ["_median"] * drawn + ["_lower", "_upper"]
+    rows = [
+        [
+            f"{result.attrs.get(f'{name}_basis', 'Biomass')} in {last[result[name].dims[0]].item()}",
+            *(_figure(last[name + end].item()) for end in ["", *ends]),
+        ]
+        for name in ("stock", "harvest", "biomass")
+    ]
+    rows += [
+        [label, *map(_figure, [result[name].item(), *np.quantile(result[f"draw_{name}"], [0.5, 0.025, 0.975])])]
+        for name, label in _POINTS.items()
+        if f"draw_{name}" in result
+    ]
+    rows += [
+        [_COUNTS.get(key, key), f"{value:,}" if isinstance(value, int) else _figure(value), "", "", ""]
+        for key, value in about.items()
+        if drawn and not isinstance(value, str)
+    ]
+    return Table(f"Uncertainty by {about['method']}", ["", "estimate", *["median"] * drawn, "2.5%", "97.5%"], rows)
+
+
+def write_fit(result: xr.Dataset, stored: str, draws: xr.Dataset | None, folder: Path, progress: bool) -> None:
     lacking = {"production": "level" not in result.dims, "peels": "peel" not in result.dims}
     lacking["ages"] = "age" not in result.dims
     lacking["priors"] = bool(result["parameter_prior_median"].isnull().all())
@@ -108,15 +139,19 @@ def write_fit(result: xr.Dataset, stored: str, folder: Path, progress: bool) -> 
         tables["fitted-covariance"] = result["covariance"].to_dataframe().reset_index()
     outdated = [folder / f"{name}.csv" for name in ("fitted-peels", *_AGE_TABLES)]
     outdated += [folder / "figures" / f"fit-{name}.{end}" for name in _CAPTIONS for end in ("svg", "png")]
-    main, parameters = fit_tables(result)
+    outdated.append(folder / draws_file.FILE_NAME)
+    main, parameters, *by_method = fit_tables(result)
+    about = "Method {method}: {covers}".format(**result.attrs["uncertainty"]) if by_method else ""
     assumptions = Table("Assumptions", [""], [[sentence] for sentence in result.attrs["assumptions"]])
     with staged(folder, outdated if (folder / FILE_NAME).exists() else []) as scratch:
         (scratch / FILE_NAME).write_bytes(stored.encode())
+        if draws is not None:
+            draws.to_netcdf(scratch / draws_file.FILE_NAME, engine="h5netcdf")
         figures = draw_plates(plates, scratch, 1, progress)
         for name, frame in tables.items():
             write_csv(frame.assign(converged=result["converged"].item()), scratch / f"{name}.csv")
-        values = {"source": result.attrs["source"], "notes": result.attrs["notes"], "version": VERSION, "about": ""}
-        values |= {"before": [main], "plates": plates, "after": [parameters, assumptions]}
+        values = {"source": result.attrs["source"], "notes": result.attrs["notes"], "version": VERSION, "about": about}
+        values |= {"before": [*by_method, main], "plates": plates, "after": [parameters, assumptions]}
         page = render("status.html", figures, title=f"A fit of {result.attrs['model']}", fingerprint=_MARK, **values)
         (scratch / "report.html").write_bytes(page.encode())
 

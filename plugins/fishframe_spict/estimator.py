@@ -1,6 +1,6 @@
 """SPiCT as an estimator: in the closed loop, and on a user's data."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 from attrs import frozen
 
 from fishframe import Estimate, Fit, InputError, Observations, Series, read_series, setting
+from fishframe_spict.fitted import FittedSpict
 from fishframe_spict.inference import tac
 from fishframe_spict.priors import N, Priors, Q
 from fishframe_spict.problem import Problem, curve_of
@@ -61,14 +62,14 @@ class Spict(Priors):
             starts = list(previous.starts)
         fits: dict[int, tuple[Problem, Optimum]] = {}
         theta, states = np.zeros((2, Q + 2 * len(names), count))
-        failed, free = np.ones(count, dtype=bool), self._free(len(names))
+        failed, free = np.ones(count, dtype=bool), self.free(len(names))
         for r in range(count):
             catch = self._series("catch", observations.years, observations.catch[:, r], 0.0, 1.0)
             seen = [
                 self._series(k, observations.years, observations.indices[k][:, r], self.index_time, 0) for k in names
             ]
             problem = Problem(catch, seen, self.steps_a_year, self, year)
-            found = search(problem.likelihood, free, self._starts(problem, starts[r]), exact=self.percentile != 50)
+            found = search(problem.likelihood, free, self.starts(problem, starts[r]), exact=self.percentile != 50)
             if found is not None and found.converged and found.covariance is not None:
                 failed[r], starts[r] = False, Start(found.theta, found.states, found.covariance)
                 theta[:, r], states[:2, r] = found.theta, found.states[:, problem.intervals[0, -1]]
@@ -112,20 +113,24 @@ class Spict(Priors):
 
     def fit_series(self, catch: Series, indices: Sequence[Series], notes: Sequence[str] = ()) -> Fit:
         """Fit just these data. `notes` join the result's own."""
-        problem, free = Problem(catch, indices, self.steps_a_year, self, self.advice_year), self._free(len(indices))
-        found = search(problem.likelihood, free, self._starts(problem, None), exact=True)
+        problem, free = Problem(catch, indices, self.steps_a_year, self, self.advice_year), self.free(len(indices))
+        found = search(problem.likelihood, free, self.starts(problem, None), exact=True)
         if found is None:
             raise InputError("SPiCT finds no biomass and F that could have given these data, from any start.")
         return summarise(self, problem, found, free, list(notes))
 
-    def _free(self, indices: int) -> np.ndarray:
+    def reopen(self, stored: Mapping[str, Any]) -> FittedSpict:
+        return FittedSpict.reopen(self, stored)
+
+    def free(self, indices: int) -> np.ndarray:
+        """The positions in theta that are estimated."""
         return np.array([k for k in range(Q + 2 * indices) if k != N or self.shape is None])
 
-    def _starts(self, problem: Problem, previous: Start | None) -> Iterator[Start]:
+    def starts(self, problem: Problem, previous: Start | None) -> Iterator[Start]:
         if previous is not None:
             more = len(problem.times) - previous.states.shape[1]
             yield previous._replace(states=np.hstack([previous.states, previous.states[:, -1:].repeat(more, axis=1)]))
-        guess = problem.rough_covariance(self._free(len(problem.indices)))
+        guess = problem.rough_covariance(self.free(len(problem.indices)))
         yield Start(*problem.default_start(self.shape), guess)
         yield from (Start(*problem.other_start(self.shape, multiple), guess) for multiple in _OTHER_K)
 

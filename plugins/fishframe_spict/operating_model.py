@@ -24,6 +24,26 @@ STOCK = "stock"
 
 
 @frozen(kw_only=True)
+class BiomassDraws:
+    """Versions of a fit. Each setting has a value, or a row, for each."""
+
+    m: tuple[float, ...] = setting(..., "The peak of the production curve", unit="t", above=0)
+    k: tuple[float, ...] = setting(..., "The carrying capacity", unit="t", above=0)
+    shape: tuple[float, ...] = setting(..., "n", above=0)
+    sdb: tuple[float, ...] = setting(..., "The yearly sd of process error in ln B", at_least=0)
+    b_msy: tuple[float, ...] = setting(..., "Bmsy", unit="t", above=0)
+    f_msy: tuple[float, ...] = setting(..., "Fmsy", unit="per year", above=0)
+    msy: tuple[float, ...] = setting(..., "MSY", unit="t", above=0)
+    last_step_biomass: tuple[tuple[float, ...], ...] = setting(..., "[draw][year]", unit="t", above=0)
+    last_step_f: tuple[tuple[float, ...], ...] = setting(..., "[draw][year]", unit="per year", above=0)
+    next_biomass: tuple[float, ...] = setting(..., "As the projection starts", unit="t", above=0)
+
+    def __attrs_post_init__(self) -> None:
+        if not self.m or {len(one) for one in attrs.astuple(self, recurse=False)} != {len(self.m)}:
+            raise InputError("each setting must have a value for each draw.")
+
+
+@frozen(kw_only=True)
 class BiomassDynamic(OperatingModel):
     """One stock on a Pella-Tomlinson curve with process error, as `fishframe fit spict` estimates it.
 
@@ -46,7 +66,8 @@ class BiomassDynamic(OperatingModel):
     covariance: tuple[tuple[float, ...], ...] = setting(
         (), "Of the logs of Bmsy, Fmsy, n, and B/Bmsy and F/Fmsy as the projection starts"
     )
-    status_uncertainty: bool = setting(True, "Draw those five from their covariance")
+    draws: BiomassDraws | None = setting(None, "Instead of the covariance: replicates take these in turn")
+    status_uncertainty: bool = setting(True, "Use the draws, or draw those five from their covariance")
     future_recruitment: str = setting("curve", "With process error, or none", choices=("curve", "deterministic"))
     recent_years: int = setting(3, "How many years define recent effort and catch", at_least=1)
     max_f: float = setting(3.0, "The F at which the fleet gives up on its quota", unit="per year", above=0, at_most=20)
@@ -56,6 +77,9 @@ class BiomassDynamic(OperatingModel):
             raise InputError("catch, biomass and f must have a value for each year of history.", "catch")
         if self.covariance and [len(row) for row in self.covariance] != [5] * 5:
             raise InputError("must be five rows of five numbers.", "covariance")
+        rows = () if self.draws is None else self.draws.last_step_biomass + self.draws.last_step_f
+        if any(len(row) != len(self.catch) for row in rows):
+            raise InputError("each row must have a value for each year of history.", "draws")
         if not min(self._points()) > 0:
             raise InputError("the stochastic ones come out below zero. Use the deterministic.", "reference_points")
 
@@ -65,6 +89,9 @@ class BiomassDynamic(OperatingModel):
             "size of process error, and its effect on the reference points, stay at their estimates."
         )
         noise = f"Future biomass has process error with a yearly sd of {self.sdb:.2g}."
+        if self.draws is not None and self._draws:
+            drawn = f"Replicates take the fit's {len(self.draws.m):,} draws of the parameters and the states in turn."
+            noise = f"Future biomass has each draw's process error, whose median sd is {np.median(self.draws.sdb):.2g}."
         assumptions = (
             drawn if self._draws else "Uncertainty in the parameters and in current status is NOT included.",
             noise if self.future_recruitment == "curve" else "Future biomass has NO process error.",
@@ -76,6 +103,14 @@ class BiomassDynamic(OperatingModel):
         )
 
     def start(self, replicates: Sequence[int], seed: int, years: int) -> Simulation:
+        noise = normal_draws(seed, replicates, STOCK, "recruitment", (years, self.steps_a_year))
+        noise *= self.future_recruitment == "curve"
+        if self.draws is not None and self._draws:
+            which = np.array(replicates) % len(self.draws.m)
+            m, k, n, sdb, b_msy, f_msy, msy, biomass, f, next_biomass = (
+                np.array(one)[which].T for one in attrs.astuple(self.draws, recurse=False)
+            )
+            return self._started(Curve(m, k, n, sdb), (b_msy, f_msy, msy), biomass, f, next_biomass, noise)
         factors = np.ones((5, len(replicates)))
         if self._draws:
             values, vectors = np.linalg.eigh(self.covariance)
@@ -84,20 +119,26 @@ class BiomassDynamic(OperatingModel):
         on_b, on_f, on_n, on_stock, on_harvest = factors
         shape, (b_msy, f_msy, msy) = self.shape * on_n, self._points()
         k = self.k * on_b * peak(np.array(self.shape)) / peak(shape)
-        noise = normal_draws(seed, replicates, STOCK, "recruitment", (years, self.steps_a_year))
-        biomass, f = on_b * on_stock, on_f * on_harvest
-        past = zip(self.biomass, self.f, self.catch, strict=True)
-        return _Simulation(
-            model=self,
-            curve=Curve(self.m * on_b * on_f, k, shape, np.array(self.sdb)),
-            points=(b_msy * on_b, f_msy * on_f, msy * on_b * on_f),
-            noise=noise * (self.future_recruitment == "curve"),
-            annals=tuple(_Year(b * biomass, rate * f, catch + 0 * f, 0 * f, b * biomass) for b, rate, catch in past),
-        ).starting_from(self.next_biomass * biomass)
+        return self._started(
+            Curve(self.m * on_b * on_f, k, shape, np.array(self.sdb)),
+            (b_msy * on_b, f_msy * on_f, msy * on_b * on_f),
+            np.outer(self.biomass, on_b * on_stock),
+            np.outer(self.f, on_f * on_harvest),
+            self.next_biomass * on_b * on_stock,
+            noise,
+        )
+
+    def _started(
+        self, curve: Curve, points: tuple[Array, Array, Array], biomass: Array, f: Array, then: Array, noise: Array
+    ) -> Simulation:
+        """`biomass` and `f` are [year, replicate], and `then` is the biomass as the projection starts."""
+        past = zip(biomass, f, self.catch, [*biomass[:-1], then], strict=True)
+        annals = tuple(_Year(b, rate, catch + 0 * b, 0 * b, later) for b, rate, catch, later in past)
+        return _Simulation(model=self, curve=curve, points=points, noise=noise, annals=annals)
 
     @property
     def _draws(self) -> bool:
-        return self.status_uncertainty and bool(self.covariance)
+        return self.status_uncertainty and bool(self.covariance or self.draws)
 
     def _points(self) -> tuple[Array, Array, Array]:
         curve = Curve(*np.array([self.m, self.k, self.shape, self.sdb]))
@@ -119,9 +160,6 @@ class _Simulation(Simulation):
     points: tuple[Array, Array, Array]
     noise: Array
     annals: tuple[_Year, ...]
-
-    def starting_from(self, biomass: Array) -> "_Simulation":
-        return attrs.evolve(self, annals=(*self.annals[:-1], self.annals[-1]._replace(next_biomass=biomass)))
 
     def advance(self, advice: Mapping[str, Advice]) -> Simulation:
         biomass = self.annals[-1].next_biomass

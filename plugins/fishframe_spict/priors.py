@@ -9,7 +9,7 @@ from fishframe_spict.production import Array
 M, K, N, SDB, SDF, SDC, Q = range(7)
 """Positions in theta. Each index's q follows, then each index's sd; all are logs."""
 
-_WIDE_SD, _WIDE_FIRST_STATE = 10.0, -0.2234
+WIDE_SD, _WIDE_FIRST_STATE = 10.0, -0.2234
 
 
 @frozen(kw_only=True)
@@ -40,7 +40,7 @@ class Priors(EstimationModel):
 
 
 def first_states(priors: Priors) -> tuple[tuple[float, float], tuple[float, float]]:
-    wide = (_WIDE_FIRST_STATE, _WIDE_SD)
+    wide = (_WIDE_FIRST_STATE, WIDE_SD)
     return (float(np.log(priors.prior_bkfrac[0])), priors.prior_bkfrac[1]) if priors.prior_bkfrac else wide, wide
 
 
@@ -73,11 +73,11 @@ def on_parameters(priors: Priors, indices: list[str]) -> dict[str, tuple[Array, 
 
 def prior_rows(priors: Priors, indices: list[str]) -> Array:
     """For the kernel."""
-    wide = {"n": (2.0, _WIDE_SD), "alpha": (1.0, _WIDE_SD), "beta": (1.0, _WIDE_SD)}
+    wide = {"n": (2.0, WIDE_SD), "alpha": (1.0, WIDE_SD), "beta": (1.0, WIDE_SD)}
     rows = [
         [*weights, np.log(prior[0]), prior[1]]
         for name, (weights, own) in on_parameters(priors, indices).items()
         if (prior := own or wide.get(name.split()[0]))
     ]
     # A constant that the R package has for its unused effort error, kept so that objectives can be compared.
-    return np.array([*rows, [*np.zeros(len(rows[0]) - 2), np.log(2), _WIDE_SD]])
+    return np.array([*rows, [*np.zeros(len(rows[0]) - 2), np.log(2), WIDE_SD]])

@@ -7,11 +7,15 @@ from numpy.typing import ArrayLike
 
 from fishframe import InputError, Series
 from fishframe_kernels.spict import Likelihood
+from fishframe_spict.operating_model import BiomassDynamic
 from fishframe_spict.priors import SDB, SDF, K, M, N, Priors, Q, first_states, prior_rows
 from fishframe_spict.production import Array, Curve
 
 FEWEST_VALUES, FEWEST_IN_AN_INDEX = 5, 3
 _FUZZ = 1e-9
+
+Terms = tuple[tuple[tuple[float, float], tuple[float, float]], Array]
+"""The priors as the kernel takes them: those of the first states, and the rows."""
 
 
 def curve_of(theta: Array) -> Curve:
@@ -22,7 +26,12 @@ class Problem:
     """The grid runs from the first observation to the end of the year of the advice."""
 
     def __init__(
-        self, catch: Series, indices: Sequence[Series], steps: int, priors: Priors, advice_year: int | None = None
+        self,
+        catch: Series,
+        indices: Sequence[Series],
+        steps: int,
+        priors: Priors | Terms,
+        advice_year: int | None = None,
     ) -> None:
         for name, count, least in (
             ("known catches", len(catch.value), FEWEST_VALUES),
@@ -53,6 +62,9 @@ class Problem:
         interval = np.full(len(self.times), -1)
         for k, (first, stop) in enumerate(zip(firsts.tolist(), stops.tolist(), strict=True)):
             interval[first:stop] = k
+        if isinstance(priors, Priors):
+            priors = first_states(priors), prior_rows(priors, [one.name for one in indices])
+        self.terms = priors
         self.likelihood = Likelihood(
             1 / steps,
             interval,
@@ -62,9 +74,22 @@ class Problem:
             np.repeat(np.arange(len(indices)), [len(one.time) for one in indices]),
             np.log(np.concatenate([one.value for one in indices])),
             np.concatenate([one.relative_error for one in indices]),
-            first_states(priors),
-            prior_rows(priors, [one.name for one in indices]),
+            *priors,
         )
+
+    @property
+    def years(self) -> np.ndarray:
+        """Those whose start has a biomass."""
+        return np.arange(int(np.ceil(self.start - _FUZZ)), self.next_year + 1)
+
+    @property
+    def status_years(self) -> np.ndarray:
+        return np.arange(self.years[0], int(self.times[self.last] + _FUZZ) + 1)
+
+    @property
+    def status_points(self) -> np.ndarray:
+        """A year's status is that of its last step, or of the last observation."""
+        return np.asarray(np.minimum(self.at_or_after(self.status_years + 1.0) - 1, self.last))
 
     def at_or_after(self, time: ArrayLike) -> np.ndarray:
         return np.asarray(np.ceil((np.asarray(time) - self.start) * self.steps - 1e-3), dtype=int)
@@ -77,6 +102,32 @@ class Problem:
         """As predicted, for each of `intervals`."""
         rates = np.exp(states.sum(axis=0))
         return np.log(np.add.reduceat(rates, self.intervals.T.ravel())[::2] / self.steps)
+
+    def log_predicted(self, theta: Array, states: Array) -> list[Array]:
+        """The catches, and then each index."""
+        indices = [theta[Q + j] + states[0, self.nearest(one.time)] for j, one in enumerate(self.indices)]
+        return [self.log_catches(states)[:-1], *indices]
+
+    def projection(self, theta: Array, states: Array, stochastic: bool) -> BiomassDynamic:
+        """Without uncertainty. Its catches are as reported, and as predicted where they are unknown."""
+        curve, (biomass, f), firsts = curve_of(theta), np.exp(states), self.at_or_after(self.years[:-1])
+        rates = biomass * f / self.steps
+        for (first, stop), value in zip(self.intervals.T, self.catch.value, strict=False):
+            rates[first:stop] *= value / rates[first:stop].sum()
+        return BiomassDynamic(
+            m=float(curve.m),
+            k=float(curve.k),
+            shape=float(curve.n),
+            sdb=float(curve.sdb),
+            reference_points="stochastic" if stochastic else "deterministic",
+            steps_a_year=self.steps,
+            first_year=int(self.years[0]),
+            catch=tuple(float(rates[first : first + self.steps].sum()) for first in firsts),
+            biomass=tuple(biomass[firsts + self.steps - 1].tolist()),
+            f=tuple(f[firsts + self.steps - 1].tolist()),
+            next_biomass=float(biomass[self.at_or_after(self.next_year)]),
+            status_uncertainty=False,
+        )
 
     def default_start(self, shape: float | None, k_multiple: float = 4.0) -> tuple[Array, Array]:
         """theta and the states. With the usual multiple, theta is the R package's."""

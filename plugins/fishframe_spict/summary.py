@@ -2,15 +2,17 @@
 
 from typing import TYPE_CHECKING
 
+import attrs
 import numpy as np
 
 from fishframe import Fit, Status
+from fishframe_spict.fitted import FittedSpict
 from fishframe_spict.inference import Inference, tac
 from fishframe_spict.operating_model import BiomassDynamic
 from fishframe_spict.priors import SDC, K, Q, on_parameters
 from fishframe_spict.problem import Problem, curve_of
 from fishframe_spict.production import Array
-from fishframe_spict.search import Optimum
+from fishframe_spict.search import Optimum, Start
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,14 +50,11 @@ def summarise(model: "Spict", problem: Problem, optimum: Optimum, free: np.ndarr
     def spread(given_theta: Array, loadings: Array) -> Array:
         return np.asarray(np.sqrt(given_theta + (loadings**2).sum(axis=0)))
 
-    # A year's status is that of its last step, or of the last observation.
-    first = int(np.ceil(problem.start - 1e-9))
-    assessed = np.arange(first, int(problem.times[problem.last] + 1e-9) + 1)
-    ends = np.minimum(problem.at_or_after(assessed + 1.0) - 1, problem.last)
+    ends = problem.status_points
     ratios, loadings = found.of(lambda theta, states: states[:, ends] - points(theta)[:2, None])
     sd = spread(found.given_theta[::2, ends], loadings)
     status = Status(
-        years=assessed,
+        years=problem.status_years,
         stock=np.exp(ratios[0]),
         harvest=np.exp(ratios[1]),
         sd_log_stock=sd[0],
@@ -68,7 +67,7 @@ def summarise(model: "Spict", problem: Problem, optimum: Optimum, free: np.ndarr
     if sd[:, -1].max() > np.log(10) / (2 * 1.96):
         notes.append("The data say little of status: its last 95% interval spans more than a factor of ten.")
 
-    years = np.arange(first, problem.next_year + 1)
+    years = problem.years
     starts = problem.nearest(years.astype(float))
     log_biomass, loadings = found.of(lambda _, states: states[0, starts])
     log_points, point_loadings = found.of(lambda theta, _: points(theta))
@@ -78,6 +77,9 @@ def summarise(model: "Spict", problem: Problem, optimum: Optimum, free: np.ndarr
     )
     grid = np.linspace(1e-6, 1, 101)
     advised = model.f_multiple * f_msy
+    projection, fitted = _operating_model(problem, found, optimum.converged, stochastic), None
+    if optimum.converged and optimum.covariance is not None:
+        fitted = FittedSpict(model, problem, Start(found.theta, found.states, optimum.covariance), stochastic)
     return Fit(
         converged=optimum.converged,
         objective=optimum.objective,
@@ -85,7 +87,7 @@ def summarise(model: "Spict", problem: Problem, optimum: Optimum, free: np.ndarr
         biomass=np.exp(log_biomass),
         sd_log_biomass=spread(found.given_theta[0, starts], loadings),
         status=status,
-        last_catch=float(_yearly_catches(problem, found.states, years[:-1])[-1]),
+        last_catch=projection.catch[-1],
         reference_points={"b_msy": b_msy, "f_msy": f_msy, "msy": msy},
         parameters=_parameters(model, problem, found, named),
         series=_series(problem, found),
@@ -97,7 +99,8 @@ def summarise(model: "Spict", problem: Problem, optimum: Optimum, free: np.ndarr
             "tac": tac(problem, optimum, free, advised, model.percentile),
             "catch_at_last_f": float(np.exp(problem.log_catches(found.states)[-1])),
         },
-        operating_model=_operating_model(problem, found, optimum.converged, stochastic, years),
+        operating_model=projection,
+        model=fitted,
         assumptions=(
             f"Reference points are {'stochastic' if stochastic else 'deterministic'}, and B is exploitable biomass.",
             f"Time goes in steps of 1/{problem.steps} year. A year's status is that of its last step with data.",
@@ -128,14 +131,6 @@ def _on_data(problem: Problem) -> list[str]:
     return notes
 
 
-def _yearly_catches(problem: Problem, states: Array, years: np.ndarray) -> Array:
-    """As reported; and as predicted where they are unknown."""
-    rates = np.exp(states.sum(axis=0)) / problem.steps
-    for (first, stop), value in zip(problem.intervals.T, problem.catch.value, strict=False):
-        rates[first:stop] *= value / rates[first:stop].sum()
-    return np.array([rates[first : first + problem.steps].sum() for first in problem.at_or_after(years)])
-
-
 def _parameters(
     model: "Spict", problem: Problem, found: Inference, points: dict[str, tuple[float, float]]
 ) -> "pd.DataFrame":
@@ -163,8 +158,7 @@ def _series(problem: Problem, found: Inference) -> "pd.DataFrame":
     import pandas as pd
 
     every, theta, count = [problem.catch, *problem.indices], found.theta, len(problem.indices)
-    predicted = [problem.log_catches(found.states)[:-1]]
-    predicted += [theta[Q + j] + found.states[0, problem.nearest(one.time)] for j, one in enumerate(problem.indices)]
+    predicted = problem.log_predicted(theta, found.states)
     sizes = [len(one.time) for one in every]
     return pd.DataFrame(
         {
@@ -178,10 +172,8 @@ def _series(problem: Problem, found: Inference) -> "pd.DataFrame":
     )
 
 
-def _operating_model(
-    problem: Problem, found: Inference, converged: bool, stochastic: bool, years: np.ndarray
-) -> BiomassDynamic:
-    at, curve = int(problem.at_or_after(problem.next_year)), curve_of(found.theta)
+def _operating_model(problem: Problem, found: Inference, converged: bool, stochastic: bool) -> BiomassDynamic:
+    at = int(problem.at_or_after(problem.next_year))
 
     def drawn(theta: Array, states: Array) -> Array:
         own = curve_of(theta)
@@ -193,20 +185,5 @@ def _operating_model(
     covariance = loadings.T @ loadings
     covariance[3:, 3:] += found.given_theta[[[0, 1], [1, 2]], at]
     known = converged and bool(np.isfinite(covariance).all())
-    firsts = problem.at_or_after(years[:-1])
-    biomass, f = np.exp(found.states)
-    return BiomassDynamic(
-        m=float(curve.m),
-        k=float(curve.k),
-        shape=float(curve.n),
-        sdb=float(curve.sdb),
-        reference_points="stochastic" if stochastic else "deterministic",
-        steps_a_year=problem.steps,
-        first_year=int(years[0]),
-        catch=tuple(_yearly_catches(problem, found.states, years[:-1]).tolist()),
-        biomass=tuple(biomass[firsts + problem.steps - 1].tolist()),
-        f=tuple(f[firsts + problem.steps - 1].tolist()),
-        next_biomass=float(biomass[at]),
-        covariance=tuple(map(tuple, covariance.tolist())) if known else (),
-        status_uncertainty=known,
-    )
+    point = problem.projection(found.theta, found.states, stochastic)
+    return attrs.evolve(point, covariance=covariance.tolist(), status_uncertainty=True) if known else point

@@ -1,5 +1,6 @@
 """The VPA as an estimator: in the closed loop, and on a user's data."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ from attrs import fields, frozen
 
 from fishframe import Estimate, Fit, InputError, Observations, recent_selectivity, yield_per_recruit_points
 from fishframe_vpa.control_file import read_control
+from fishframe_vpa.fitted import FittedVpa
 from fishframe_vpa.observed import problem_of
 from fishframe_vpa.problem import Array, Model
 from fishframe_vpa.search import search
@@ -83,3 +85,6 @@ class Vpa(Settings):
         if not np.isfinite(found.objective):
             raise InputError("the objective is not finite from any start. Check that variances and q are above 0.")
         return summarise(self, model, found)
+
+    def reopen(self, stored: Mapping[str, Any]) -> FittedVpa:
+        return FittedVpa.reopen(stored, self.more_ages)

@@ -95,10 +95,11 @@ class Model:
             raise InputError(f"there are {max(count, 0)} years of catches, but a VPA needs at least 4.")
         self.years, self.at_m = problem.years[:count], ages - 1 + span
         observed = np.array([np.log(one.observed[:count] / one.divisor) for one in surveys]).reshape(-1, count)
-        seen = ~np.isnan(observed)
+        self.observed, seen = observed, ~np.isnan(observed)
         if not seen.any():
             raise InputError("no index has a value in these years, so nothing tunes the VPA.")
         catch = np.where(problem.catch > 0, problem.catch, 1.0)
+        self.catch = catch[:count]
         share = np.array([one.share(catch)[:count] for one in surveys])
 
         live = [np.ones(ages - 1), np.arange(span) < count, np.ones(ages), np.zeros(ages)]
@@ -113,6 +114,7 @@ class Model:
         place = {position: k for k, position in enumerate(self.positions)}
         start, lower, upper = np.array([one[1:4] for one in self.searched]).reshape(-1, 3).T
         self.logged = (lower >= 0) & (start > 0)
+        self.terminal = (np.array(self.positions) < ages - 1) & self.logged
         self.lower = self.to_x(np.where(self.logged & (lower == 0), 1e-7 * np.minimum(start, upper), lower))
         self.upper = self.to_x(upper)
         self.start = self.to_x(start).clip(self.lower, self.upper)

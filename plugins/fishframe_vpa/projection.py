@@ -1,5 +1,8 @@
 """A fitted VPA in the age-structured operating model, so that it can be projected."""
 
+from collections.abc import Sequence
+from functools import cached_property
+
 import attrs
 import numpy as np
 from attrs import frozen
@@ -10,14 +13,17 @@ from fishframe import (
     BevertonHolt,
     Biology,
     FMeasure,
+    InputError,
     Metier,
     Outline,
     QuotaFleet,
     Selectivity,
+    Simulation,
     Stock,
     recent_selectivity,
     setting,
 )
+from fishframe_vpa.drawn_stock import DrawnMetier, DrawnSelectivity, DrawnStock, VpaDraws, recruitment_sigma
 from fishframe_vpa.problem import Array, Model
 
 _STOCK = "stock"
@@ -60,7 +66,7 @@ class VpaStock(Stock):
                 reference_f=self.f01,
             )
 
-        sigma = min(float(np.log(self.recruits).std(ddof=1)), 3)
+        sigma = recruitment_sigma(self.recruits)
         curve, error = BevertonHolt(steepness=1, r0=float(np.mean(self.recruits)), sigma=sigma), self.status_error
         return attrs.evolve(
             with_weights(self.weight[-1], ""),
@@ -84,10 +90,13 @@ class VpaSelectivity(Selectivity):
 class VpaProjection(AgeStructuredModel):
     """The age-structured model that `fishframe fit vpa` stores."""
 
-    status_uncertainty: bool = setting(True, "Draw the last year's SSB and F from their errors")
+    draws: VpaDraws | None = setting(None, "Versions of the fit, which replicates take in turn")
+    status_uncertainty: bool = setting(True, "Use the draws, or draw the last year's SSB and F from their errors")
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
+        if self.draws is not None and (list(self.stocks), list(self.fleets)) != ([_STOCK], ["all"]):
+            raise InputError(f'go only with the one stock "{_STOCK}" and the one fleet "all".', "draws")
         if not self.status_uncertainty:
             certain = {
                 name: attrs.evolve(one, status_error=()) if isinstance(one, VpaStock) else one
@@ -99,12 +108,20 @@ class VpaProjection(AgeStructuredModel):
         outline, stock = super().outline(), self.stocks.get(_STOCK)
         if not isinstance(stock, VpaStock):
             return outline
+        included = "Uncertainty in current status is NOT included."
+        if self.draws is not None and self.status_uncertainty:
+            included = (
+                f"Replicates take the fit's {len(self.draws.f01):,} draws in turn, each with its own cohorts, "
+                "selectivity, mean recruitment and F0.1."
+            )
+        elif stock.status_error:
+            included = (
+                "The errors of the last year's SSB and F are included, but not those of single cohorts or of F0.1."
+            )
         assumptions = (
             "Future selectivity and weights are assumed to be the means of the three years before the last.",
             f"F is the mean over ages {stock.f_measure.min_age} to {stock.f_measure.max_age}.",
-            "The errors of the last year's SSB and F are included, but not those of single cohorts or of F0.1."
-            if stock.status_error
-            else "Uncertainty in current status is NOT included.",
+            included,
         )
         warnings = (
             "Recruitment is assumed not to fall with SSB, so a high catch is riskier than it looks here.",
@@ -113,6 +130,26 @@ class VpaProjection(AgeStructuredModel):
         return attrs.evolve(
             outline, assumptions=(*outline.assumptions, *assumptions), warnings=(*outline.warnings, *warnings)
         )
+
+    def start(self, replicates: Sequence[int], seed: int, years: int) -> Simulation:
+        if self.draws is None or not self.status_uncertainty:
+            return super().start(replicates, seed, years)
+        # A grid hands out its models in turn too, so it need hold only the draws of these replicates.
+        count, size = len(self.draws.f01), len(replicates)
+        places = {r % size: r % count for r in replicates}
+        which = tuple(places[k] for k in range(size)) if len(places) == size < count else tuple(range(count))
+        if which not in self._grids:
+            settings = {field.name: getattr(self, field.name) for field in attrs.fields(AgeStructuredModel)}
+            settings["stocks"] = {_STOCK: DrawnStock(estimate=self.stocks[_STOCK], draws=self.draws, which=which)}
+            metiers = {"all": DrawnMetier(selectivity={_STOCK: DrawnSelectivity()})}
+            settings["fleets"] = {"all": attrs.evolve(self.fleets["all"], metiers=metiers)}
+            self._grids[which] = AgeStructuredModel(**settings | {"draw": "in-turn"})
+        return self._grids[which].start(replicates, seed, years)
+
+    @cached_property
+    def _grids(self) -> dict[tuple[int, ...], AgeStructuredModel]:
+        """By the draws that they hold. Each keeps its history, which is slow to work out."""
+        return {}
 
 
 def projection_of(model: Model, apical_f01: float, reference: np.ndarray, error: Array) -> VpaProjection:

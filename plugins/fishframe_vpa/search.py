@@ -24,7 +24,7 @@ class Optimum(NamedTuple):
 def search(model: Model, *, starts: int, first: Array | None = None) -> Optimum:
     """The best of `starts` searches, with up to 4 more if it does not converge. The model is left at that optimum."""
     ends: list[tuple[Array, float]] = []
-    for start in islice(_starts(model, first), starts + 4):
+    for start in islice(starts_of(model, first), starts + 4):
         ends.append(descend(model.objective, start, model.lower, model.upper, _ROUGH))
         if len(ends) >= starts:
             ends.sort(key=lambda end: end[1])
@@ -38,6 +38,10 @@ def search(model: Model, *, starts: int, first: Array | None = None) -> Optimum:
         x = found.x
         model.objective(x)
     return found._replace(x=x, ends=tuple(value for _, value in ends))
+
+
+def search_from(model: Model, start: Array) -> Optimum:
+    return _settle(model, *descend(model.objective, start, model.lower, model.upper, _ROUGH))
 
 
 def _settle(model: Model, x: Array, value: float) -> Optimum:
@@ -58,11 +62,11 @@ def _settle(model: Model, x: Array, value: float) -> Optimum:
     return Optimum(x, value, False)
 
 
-def _starts(model: Model, first: Array | None) -> Iterator[Array]:
+def starts_of(model: Model, first: Array | None) -> Iterator[Array]:
     """The given values, and then those with all terminal values higher, lower, and scattered."""
     if first is not None:
         yield first
-    terminal = (np.array(model.positions) < len(model.problem.ages) - 1) & model.logged
+    terminal = model.terminal
     yield from (model.start + shift * terminal for shift in (0, 1, -1.5))
     random = np.random.default_rng(0)
     while True:

@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from fishframe import Fit, Status, recent_selectivity, yield_per_recruit_points
+from fishframe import Fit, Status, recent_selectivity
+from fishframe_vpa.fitted import FittedVpa
 from fishframe_vpa.problem import Array, Model
 from fishframe_vpa.projection import projection_of
 from fishframe_vpa.search import Optimum
 from fishframe_vpa.settings import Settings
+from fishframe_vpa.status import states_at, status_of
 
 _STEP = 1e-4
 
@@ -20,27 +22,18 @@ def summarise(settings: Settings, model: Model, found: Optimum) -> Fit:
     free = np.flatnonzero(~bound & ~idle)
     # The fit, and then a step up and a step down in each free parameter.
     steps = _STEP * np.eye(len(found.x))[free]
-    states = []
-    for x in (found.x, *(found.x + steps), *(found.x - steps)):
-        gradient = objective(x)[1][free]
-        objective.hold_peaks = True
-        recruits = objective.numbers[:-1, 0].mean()
-        states.append((gradient, objective.f.copy(), objective.spawn(), model.natural_mortality, recruits))
+    objective.hold_peaks = True
+    states = states_at(model, np.vstack([found.x, found.x + steps, found.x - steps]))
     objective.hold_peaks = False
     objective(found.x)
-    gradients, f, ssb, m, mean_recruits = (np.stack(part, axis=-1) for part in zip(*states, strict=True))
 
     def slopes(values: Array) -> Array:
         return (values[:, 1 : 1 + len(free)] - values[:, 1 + len(free) :]) / (2 * _STEP)
 
-    weight, selectivity = problem.weight[len(years) - 4 : len(years) - 1].mean(axis=0), recent_selectivity(f)
-    apical, f_max = yield_per_recruit_points(selectivity, weight, m, more_ages=settings.more_ages)
-    reference = settings.reference(problem.ages, selectivity[:, 0])
-    f01, f_max = (one * selectivity[reference].mean(axis=0) for one in (apical, f_max))
-    ssb_f01 = mean_recruits * _spawning_per_recruit(model, apical * selectivity + m, weight)
+    ssb, reference = states.ssb, settings.reference(problem.ages, recent_selectivity(objective.f))
+    stock, harvest, apical, f01, f_max, ssb_f01 = status_of(model, states, reference, settings.more_ages)
     with np.errstate(invalid="ignore", divide="ignore"):
-        stock, harvest = ssb / ssb_f01, f[:, reference].mean(axis=1) / f01
-        covariance = _inverse(slopes(gradients)) if found.converged else None
+        covariance = _inverse(slopes(states.gradient[free])) if found.converged else None
         inverse = np.full((len(free), len(free)), np.nan) if covariance is None else covariance
         by_ssb, by_stock, by_harvest = (slopes(np.log(one)) for one in (ssb, stock, harvest))
         sd_ssb, sd_stock, sd_harvest = (
@@ -71,6 +64,9 @@ def summarise(settings: Settings, model: Model, found: Optimum) -> Fit:
             f"The data say nothing of these, which keep their starts and add no error: {'; '.join(names[idle])}."
         )
     why = "" if covariance is not None else "The fit is not at a well-defined minimum, so it has no standard errors."
+    of_x = np.zeros_like(full)
+    of_x[np.ix_(free, free)] = inverse
+    fitted = FittedVpa(model, found.x, None if why else of_x, reference, settings.more_ages)
     return Fit(
         converged=found.converged,
         objective=found.objective,
@@ -95,6 +91,7 @@ def summarise(settings: Settings, model: Model, found: Optimum) -> Fit:
         at_age=pd.DataFrame(at_age | {"numbers": objective.numbers[:-1].ravel(), "f": objective.f.ravel()}),
         covariance=full,
         operating_model=projection_of(model, apical[0], reference, error) if apical[0] > 0 else None,
+        model=fitted if found.converged else None,
         assumptions=(
             f"F, F0.1 and Fmax are means over the reference ages: {', '.join(map(str, problem.ages[reference]))}."
             + " Each peel of a retrospective picks its own, unless reference_ages is set."
@@ -139,11 +136,3 @@ def _inverse(hessian: Array) -> Array | None:
     if not hessian.size or not np.isfinite(hessian).all() or np.linalg.eigvalsh(hessian)[0] <= 1e-6:
         return None
     return np.asarray(np.linalg.inv(hessian), dtype=float)
-
-
-def _spawning_per_recruit(model: Model, z: Array, weight: Array) -> Array:
-    """Tonnes, from Z [age, case]."""
-    alive, months = np.exp(z - z.cumsum(axis=0)), model.problem.spawning_time
-    alive[-1] /= -np.expm1(-z[-1])
-    alive *= -np.expm1(-z) / z if months < 0 else np.exp(-z * months / 12)
-    return np.asarray((weight * model.problem.spawning_fraction / 1000) @ alive)

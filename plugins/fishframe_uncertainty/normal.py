@@ -1,0 +1,15 @@
+"""The normal approximation of Maunder et al., section 4.4."""
+
+import numpy as np
+from attrs import evolve, frozen
+
+from fishframe import StatusDistribution
+from fishframe_uncertainty.mvln import DeltaMVLN
+
+
+@frozen(kw_only=True)
+class Normal(DeltaMVLN):
+    """A normal around each run's estimate, from its standard errors. On a grid, their weighted sum."""
+
+    def distribution(self, estimates: StatusDistribution) -> StatusDistribution:
+        return evolve(super().distribution(estimates), symmetric=np.ones(len(estimates.weight), dtype=bool))
