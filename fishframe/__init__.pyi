@@ -26,6 +26,8 @@ from .components.estimation_model import EstimationModel as EstimationModel
 from .components.estimation_model import Observations as Observations
 from .components.fit import Fit as Fit
 from .components.fit import Series as Series
+from .components.fitted_model import Draws as Draws
+from .components.fitted_model import FittedModel as FittedModel
 from .components.fleet import Allowance as Allowance
 from .components.fleet import Fleet as Fleet
 from .components.fleet import Metier as Metier

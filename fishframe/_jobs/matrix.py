@@ -90,7 +90,7 @@ def k2sm(
             "recruitment": recruitment,
         }
         only_projected |= {"share-years": share_years, "set operating_model": of_model or None}
-        methods = methods_of(method, opened.default_method, chosen)
+        methods = methods_of(method, opened, chosen)
         refuse_projecting(opened, methods, only_projected)
         seen = {one.name: estimates_of(opened, one, references, weights, None, chosen.seed) for one in methods}
         estimates, how = seen[methods[0].name]

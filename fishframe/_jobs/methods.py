@@ -45,9 +45,9 @@ def as_list(asked: Asked) -> list[str | UncertaintyMethod]:
     return [asked] if isinstance(asked, str | UncertaintyMethod) else list(asked or [])
 
 
-def methods_of(asked: Asked, default: str, chosen: Settings) -> list[Method]:
-    """With several, each takes those of the settings that it has."""
-    listed = as_list(asked) or [default]
+def methods_of(asked: Asked, opened: OpenSource | None, chosen: Settings) -> list[Method]:
+    """With several, each takes those of the settings that it has. A fit's stored draws supply their own."""
+    listed, fit = as_list(asked) or [opened.default_method if opened else "point"], opened.fit if opened else None
     classes = {one: find("uncertainty-method", one, "--method") for one in listed if isinstance(one, str)}
     taken = {key for cls in classes.values() for key in annotations(cls)}
     methods = {}
@@ -55,7 +55,7 @@ def methods_of(asked: Asked, default: str, chosen: Settings) -> list[Method]:
         if isinstance(one, str):
             own = {k: value for k, value in chosen.method.items() if k in annotations(classes[one]) or k not in taken}
             with within("method", source="--set"):
-                one = build(classes[one], own)
+                one = build(classes[one], (fit.drawn_with if fit and fit.drawn_by == one else {}) | own)
         assert isinstance(one, UncertaintyMethod)
         methods[name_of(type(one)) or type(one).__name__] = one
     return [Method(*pair) for pair in methods.items()]

@@ -18,7 +18,6 @@ from fishframe.components.hcr import HCR, Advice, ManagerView
 from fishframe.components.operating_model import OperatingModel, Outline
 from fishframe.components.uncertainty_method import UncertaintyMethod
 from fishframe.io.assessment_model import AssessmentModel, Conditioning, conditionings, recent_catch
-from fishframe.io.fit_file import StoredFit
 from fishframe.io.number_lists import parse_numbers
 from fishframe.io.results_file import with_provenance
 from fishframe.io.sources import OpenSource
@@ -154,19 +153,22 @@ class Projection:
 
 def projection_methods(asked: Asked, opened: OpenSource | None, chosen: Settings) -> list[Method]:
     listed = as_list(asked) or [(opened.stored_method if opened else None) or _AS_IT_IS]
-    methods = methods_of([one for one in listed if one != _AS_IT_IS], "point", chosen)
+    methods = methods_of([one for one in listed if one != _AS_IT_IS] or "point", opened, chosen)
     if _AS_IT_IS not in listed:
         return methods
     return [Method(_AS_IT_IS, _point()), *methods * (len(listed) > 1)]
 
 
 def _point() -> UncertaintyMethod:
-    return methods_of(None, "point", Settings())[0].how
+    return methods_of("point", None, Settings())[0].how
 
 
 def prepare(source: str | Path | Study, opened: OpenSource | None, request: Request) -> Projection:
     """`opened` is the source, unless that is a study."""
-    study, fit = _study_of(source, opened, request)
+    name, how = request.method
+    if opened is not None and name != _AS_IT_IS:
+        opened = opened.drawn(name, how, request.replicates, 1 if request.seed is None else request.seed)
+    study, fit = _study_of(source, opened, request), opened.fit if opened else None
     model = study.operating_model
     with within("operating_model"):
         outline = model.outline()
@@ -211,7 +213,7 @@ def prepare(source: str | Path | Study, opened: OpenSource | None, request: Requ
         last_catch=last_catch,
         stock_basis=bases[0],
         harvest_basis=bases[1],
-        notes=fit.notes if fit else (),
+        notes=fit.notes if fit else tuple(opened.doubts if opened else ()),
     )
 
 
@@ -220,11 +222,9 @@ def numbers(given: Sequence[float] | str, whole: float) -> list[float]:
     return [float(f"{value:.10g}") for value in parse_numbers(text, whole)]
 
 
-def _study_of(
-    source: str | Path | Study, opened: OpenSource | None, request: Request
-) -> tuple[Study, StoredFit | None]:
-    """The study itself, or one of an assessment; and the stored fit, if that is the source."""
-    (name, how), fit, replicates = request.method, None, _DEFAULT_REPLICATES
+def _study_of(source: str | Path | Study, opened: OpenSource | None, request: Request) -> Study:
+    """The study itself, or one of an assessment."""
+    replicates = _DEFAULT_REPLICATES
     if request.weights is not None and (opened is None or opened.fit):
         raise InputError("applies only to a grid of runs.", "--weights")
     if opened is None:
@@ -232,16 +232,15 @@ def _study_of(
     else:
         if opened.table is not None:
             raise opened.table.error("is a table of results, which has no dynamics to project.")
-        seen = opened if name == _AS_IT_IS else opened.drawn(name, how, request.replicates, request.seed or 1)
         model: OperatingModel
-        if fit := seen.fit:
+        if fit := opened.fit:
             model, replicates = fit.operating_model(), len(fit.draws()) or replicates
         else:
             model = AssessmentModel(
                 sources={"the stock": Path(opened.name).absolute()},
                 weights={} if request.weights is None else {"the stock": Path(request.weights).absolute()},
                 skip_unreadable=request.skip_unreadable,
-                draws=seen.drawn_by or "errors",
+                draws=opened.drawn_by or "errors",
             )
             steps = conditionings(model)["the stock"].members[0].dynamics.steps_a_year
             model = attrs.evolve(model, recent_years=model.recent_years * steps)
@@ -249,7 +248,7 @@ def _study_of(
         study = Study(operating_model=model, procedures=placeholder, replicates=replicates)
     if request.without_errors and hasattr(study.operating_model, "status_uncertainty"):
         study = study.with_settings({"operating_model.status_uncertainty": False})
-    return study.with_settings(request.changes) if request.changes else study, fit
+    return study.with_settings(request.changes) if request.changes else study
 
 
 def _require_method_suits(request: Request, model: OperatingModel, runs: Conditioning | None, is_fit: bool) -> None:

@@ -90,7 +90,7 @@ def kobe(
     require_counts(replicates=replicates)
     references = References.parse(stock_reference, harvest_reference)
     opened = _open(source, method, skip_unreadable, out, [weights, *compare], workers, progress)
-    (used,) = methods_of(method, opened.default_method, chosen)
+    (used,) = methods_of(method, opened, chosen)
     if of_model or (replicates and not (opened.fit and "draws" in used.how.needs())):
         cause = "does not apply: kobe projects nothing, and makes draws only of a fit, by a method such as bootstrap."
         raise InputError(cause, "--set operating_model" if of_model else "--replicates")

@@ -86,7 +86,7 @@ def strategy(
     only_projected |= {"stock": stock, "exempt": fleets or None, "set operating_model": of_model or None}
     as_it_stands = opened is not None and (holds or opened.table is not None)
     if opened is not None and as_it_stands:
-        methods = methods_of(method, opened.default_method, chosen)
+        methods = methods_of(method, opened, chosen)
         refuse_projecting(opened, methods, only_projected | {"replicates": replicates, "project": project or None})
     else:
         methods = projection.projection_methods(method, opened, chosen)

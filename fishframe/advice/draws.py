@@ -23,3 +23,11 @@ def moments(stock: Array, harvest: Array) -> dict[str, Array]:
     correlation = divide((x * y).sum(axis=0) / degrees, sd_x * sd_y)
     spread = logged(divide(sd_x, means[0]), divide(sd_y, means[1]), correlation)
     return {"stock": means[0], "harvest": means[1], **dict(zip(SPREAD, spread, strict=True))}
+
+
+def monte_carlo_error(values: Array, shares: Array, strata: np.ndarray) -> float:
+    """Of the weighted mean of draws, each made within one of `strata`, whose weights are fixed."""
+    stratum = pd.factorize(strata)[0]
+    count = np.bincount(stratum)
+    squares = np.bincount(stratum, (values - (np.bincount(stratum, values) / count)[stratum]) ** 2)
+    return float(np.sqrt((np.bincount(stratum, shares) ** 2 * squares / np.maximum(count - 1, 1) / count).sum()))

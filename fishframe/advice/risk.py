@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from fishframe.advice.draws import monte_carlo_error
 from fishframe.advice.targets import Target
 from fishframe.components.arrays import Array
 from fishframe.components.distribution import StatusDistribution
@@ -47,7 +48,8 @@ class Risk:
 
     def excess(self, value: float, probability: float) -> float:
         """Above zero just where the probability is reached. Unlike a count, it changes smoothly with the value."""
-        self.tried.add(value)
+        if not self.cheap:
+            self.tried.add(value)
         return self._excess(self._scores(value), self._outcome(value), probability)
 
     def estimated_excess(self, value: float, probability: float) -> float:
@@ -73,8 +75,7 @@ class Risk:
             return np.nan
         if probability is not None and not np.ptp(each) and np.ptp(self._scores(value), axis=1).any():
             return float(np.sqrt(probability * (1 - probability) / len(each)))
-        groups = pd.DataFrame({"met": each, "share": outcome.steps[0].shares}).groupby(outcome.strata)
-        return float(np.sqrt((groups["share"].sum() ** 2 * groups["met"].var().fillna(0) / groups.size()).sum()))
+        return monte_carlo_error(each, outcome.steps[0].shares, outcome.strata)
 
     def by_state(self, value: float) -> pd.DataFrame:
         """By model: its weight, the draws that it has, and the probability were it true."""

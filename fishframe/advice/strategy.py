@@ -150,10 +150,7 @@ def fit_logistic(values: Array, probabilities: Array) -> Logistic:
         return curve(x)(values) - probabilities
 
     bounds = ([0, -3, -20, -4], [1, 8, 100, 4])
-    fits = [
-        least_squares(residuals, [probabilities.max(), slope, 1, 0], bounds=bounds)
-        for slope in (1.5, 3.5)
-    ]
+    fits = [least_squares(residuals, [probabilities.max(), slope, 1, 0], bounds=bounds) for slope in (1.5, 3.5)]
     return curve(min(fits, key=lambda fit: fit.cost).x)
 
 

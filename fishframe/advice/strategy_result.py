@@ -42,7 +42,7 @@ def find(
     surveyed = {key: np.array(sorted(risk.tried)) for key, risk in risks.items()}
     exact = dict(zip(risks, answers([*risks.values()], probabilities), strict=True))
     for (target, horizon), risk in risks.items():
-        row = exact[target, horizon]
+        row: list[Answer] = exact[target, horizon]
         about: dict[str, Any] = {"target": target, "horizon": horizon}
         name = f'"{target}"' + ("" if horizon is None else f" in {horizon} year{'s' * (horizon > 1)}")
         values = np.array(sorted(risk.tried))

@@ -3,8 +3,8 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from fishframe.advice.draws import monte_carlo_error
 from fishframe.advice.penalties import Penalties
 from fishframe.advice.source import SPREAD, UNDATED, Source, spans
 from fishframe.components.distribution import MOST_CORRELATION, StatusDistribution
@@ -79,12 +79,9 @@ class Track:
         found = self.distribution(year)
         if not (self.source.has_draws and found.is_points):
             return np.nan
-        by_quadrant, model = found.quadrants_by_part(), pd.factorize(self.estimates(year)[0])[0]
-        inside, count = np.sum([by_quadrant[name] for name in quadrants], axis=0), np.bincount(model)
-        squares = np.bincount(model, (inside - (np.bincount(model, inside) / count)[model]) ** 2)
-        return float(
-            np.sqrt((np.bincount(model, found.shares) ** 2 * squares / np.maximum(count - 1, 1) / count).sum())
-        )
+        by_quadrant = found.quadrants_by_part()
+        inside = np.sum([by_quadrant[name] for name in quadrants], axis=0)
+        return monte_carlo_error(inside, found.shares, self.estimates(year)[0])
 
     def notes(self, years: list[int]) -> list[str]:
         """What the reader of these years' probabilities must know."""

@@ -71,6 +71,8 @@ class OpenSource:
         self.layout = Layout()
         self.drawn_by: str | None = None
         """The method of the draws that the runs are read as, if any."""
+        self.doubts: list[str] = []
+        """About those draws."""
         if self.name == EXAMPLE and not path.exists():
             with as_file(files("fishframe.io") / "example-grid.csv") as example:
                 self.table = attrs.evolve(read_status_table(example), name=EXAMPLE, notes=("This example is made up.",))
@@ -96,7 +98,12 @@ class OpenSource:
     @property
     def notes(self) -> list[str]:
         left_out = [f"Left out: {error}" for error in self.layout.unreadable]
-        return [*left_out, *self.layout.notes, *(note for run in self.models.values() for note in run.notes)]
+        return [
+            *left_out,
+            *self.layout.notes,
+            *self.doubts,
+            *(note for run in self.models.values() for note in run.notes),
+        ]
 
     @property
     def fit(self) -> StoredFit | None:
@@ -128,6 +135,7 @@ class OpenSource:
             pass
         elif name == "mcmc" and self.table is None:
             seen.drawn_by = name
+            seen.doubts = [note for model, run in self.models.items() for note in self._doubts(model, run, method)]
         elif name != "parameter-monte-carlo":
             raise InputError(
                 f"holds no draws, and no model to make them with, which {name} needs. That takes the folder that "
@@ -136,6 +144,15 @@ class OpenSource:
                 source=self.name,
             )
         return seen
+
+    def _doubts(self, model: str, run: Assessment, method: UncertaintyMethod) -> list[str]:
+        try:
+            chain = run.posterior("ssb_msy", "f_msy")
+        except InputError:
+            return []  # whatever reads the draws says why it cannot
+        last = chain.years.tolist().index(run.end_year)
+        draws = {f"{name} in {run.end_year}": getattr(chain, name)[:, last] for name in ("stock", "harvest")}
+        return [f'"{model}": ' * (len(self.models) > 1) + note for note in method.doubts(draws)]
 
     @property
     def default_method(self) -> str:

@@ -329,8 +329,9 @@ class AgeStructuredModel(ProjectedModel):
             f"as in the recent years ({', '.join(map(recent, self.stocks))})."
             + " Reference points are for that mix of fleets."
             * all(one.benchmark is None for one in firsts.values()),
-            "Fleets know their catch rates and keep exactly to their part of the advice. A fleet that cannot catch its "
-            f"quota stops at a yearly F of {self.max_f:g}. Unused quota is not carried over to the next season.",
+            "Fleets know their catch rates and keep to their part of the advice, but for any error stated here. One "
+            f"that cannot catch its quota stops at a yearly F of {self.max_f:g}. Unused quota is not carried over to "
+            "the next season.",
         ]
         if unfished_at_first := [stock for stock, model in firsts.items() if model.initial_numbers is None]:
             sentences.insert(

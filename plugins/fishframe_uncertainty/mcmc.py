@@ -1,6 +1,6 @@
 """Draws from the posterior, as in Maunder et al., section 4.3, by emcee."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -28,6 +28,20 @@ class Mcmc(Point):
 
     def needs(self) -> set[str]:
         return {"draws", "posterior"}
+
+    def doubts(self, draws: Mapping[str, Array]) -> list[str]:
+        chain = np.transpose(list(draws.values()))
+        chain = chain[np.isfinite(chain).all(axis=1)][:, None]
+        if len(chain) < 8:
+            return [f"The MCMC has only {len(chain)} draws, so it has NOT settled."]
+        r_hat, effective = diagnose(chain)
+        if r_hat.max() <= _MOST_R_HAT and effective.min() >= _LEAST_EFFECTIVE:
+            return []
+        return [
+            f"The MCMC has NOT settled: for {' and '.join(draws)}, R-hat of its halves is up to {r_hat.max():.3f} "
+            f"(at most {_MOST_R_HAT} is wanted), and the effective sample size is {effective.min():,.0f} of "
+            f"{len(chain):,} (at least {_LEAST_EFFECTIVE}). Monte Carlo errors here take the draws to be independent."
+        ]
 
     def draw(self, model: FittedModel, replicates: int, seed: int, each: Callable[..., Iterable[Any]] = map) -> Draws:
         posterior = _Posterior(model)

@@ -11,5 +11,8 @@ from fishframe_uncertainty.mvln import DeltaMVLN
 class Normal(DeltaMVLN):
     """A normal around each run's estimate, from its standard errors. On a grid, their weighted sum."""
 
+    def needs(self) -> set[str]:
+        return super().needs() | {"first-order errors"}
+
     def distribution(self, estimates: StatusDistribution) -> StatusDistribution:
         return evolve(super().distribution(estimates), symmetric=np.ones(len(estimates.weight), dtype=bool))
