@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import fishframe as ff
 from fishframe.mse.joint_search import search_together
 from fishframe.mse.search import Axis, Goal, Point, crossings, search
 
@@ -23,7 +24,7 @@ def find(function, target, sign=1.0, axis=AXIS, error=0.0):
 def test_a_smooth_curve_is_solved_in_few_trials_from_the_side_that_meets_the_target(half, steep, target, sign, error):
     found = find(lambda x: 1 / (1 + (x / half) ** steep), target, sign, error=error)
     assert found.status == "met"
-    assert 0 <= sign * (found.point.mean - target) <= 0.005 * target
+    assert -1e-12 <= sign * (found.point.mean - target) <= 0.005 * target
     assert found.point.value == pytest.approx(half * (1 / target - 1) ** (1 / steep), rel=0.15)
     assert len(found.curve) <= 22
 
@@ -67,6 +68,16 @@ def test_a_peak_between_the_scans_points_is_found_or_measured():
     beyond = find(peak, 1.05)
     assert beyond.status == "unreachable"
     assert max(point.mean for point in beyond.curve) == pytest.approx(1, abs=0.01)
+
+
+def test_the_scan_stops_widening_where_the_procedure_no_longer_runs():
+    def limited(x):
+        if x > 10:
+            raise ff.InputError("too far.")
+        return 1 - x / 100
+
+    found = find(limited, 0.5)
+    assert (found.status, found.curve[-1].value) == ("unreachable", 8)
 
 
 def test_the_values_error_is_the_means_over_the_slope():

@@ -8,6 +8,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from attrs import frozen
 
+from fishframe.components.errors import InputError
+
 _WIDENING, _MOST_WIDENINGS, _PEAK_ROUNDS = 4.0, 6, 3
 _EDGE_WIDTH, _JUMP_WIDTH = 1e-3, 1e-5
 """As a share of the value, how closely the edge of a flat stretch is found, and how closely a jump."""
@@ -107,7 +109,10 @@ def search(evaluate: Callable[[float], Point], axis: Axis, goal: Goal, points: i
         last = curve()[-1]
         if crossings(curve(), goal) or last.value >= axis.most or (widened and _has_levelled_off(curve())):
             break
-        at(min(axis.tidy(axis.low + _WIDENING * (last.value - axis.low), (axis.high - axis.low) / 100), axis.most))
+        try:
+            at(axis.tidy(axis.low + _WIDENING * (last.value - axis.low), (axis.high - axis.low) / 100))
+        except InputError:
+            break  # so far out, the procedure may not run at all: a mean over more years than there are data, say
     # A peak between two points may pass the target, and its height is what can be reached.
     for _ in range(_PEAK_ROUNDS):
         if not crossings(curve(), goal):
