@@ -73,7 +73,7 @@ def test_workers_and_chunks_change_nothing_and_take_a_users_class(monkeypatch):
             return ff.Advice(tac=self.tac)
 
     alone = tune(Own())[1]
-    for name, value in (("CHUNK", 15), ("_WORTH_WORKERS", -1), ("_MOST_KEPT", 2)):
+    for name, value in (("CHUNK", 15), ("_WORTH_WORKERS", -1), ("_MOST_KEPT", 30)):
         monkeypatch.setattr(trials, name, value)
     xr.testing.assert_allclose(tune(Own(), workers=2)[1], alone)
 

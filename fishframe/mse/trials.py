@@ -21,8 +21,8 @@ from fishframe.mse.procedure import Procedure
 from fishframe.mse.results import gather
 from fishframe.mse.study import Case
 
-_MOST_KEPT = 20
-"""Chunks whose history is kept, over all processes. Any others are simulated again each time, to bound the memory."""
+_MOST_KEPT = 2048
+"""Replicates whose history is kept, over all processes. Others are simulated again each time, to bound the memory."""
 _WORTH_WORKERS = 0.5
 """The seconds for one trial above which a dozen trials repay a worker's start."""
 
@@ -42,7 +42,7 @@ class _Bench:
         if (kept := self._kept.get(chunk)) is None:
             history, observer = start(case, chunk)
             kept = history, observer, record_history(case, history, observer)
-            if chunk.start < _MOST_KEPT * CHUNK:
+            if chunk.start < _MOST_KEPT:
                 self._kept[chunk] = kept
         history, observer, past = kept
         with within(f"procedures.{name}"):

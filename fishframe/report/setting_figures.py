@@ -77,13 +77,18 @@ def _finish(axes: Axes, across: str, x_is_share: bool, y_is_share: bool) -> None
         axes.set_ylim(0, 1.08 * high)
     _ticks(axes.xaxis, x_is_share)
     _ticks(axes.yaxis, y_is_share)
+    if axes.get_xscale() == "linear":
+        left, right = axes.get_xlim()  # a label at the very edge would be cut off
+        axes.set_xticks([tick for tick in axes.get_xticks() if left <= tick <= right - (right - left) / 25])
     axes.set_xlabel(across)
     axes.grid(color="#e6e6e6")
 
 
 def _ticks(axis: Axis, is_share: bool) -> None:
     if axis.get_scale() == "linear":
-        axis.set_major_locator(MaxNLocator(5 if axis is axis.axes.yaxis else 4, steps=[1, 2, 2.5, 5, 10]))
+        inches = axis.axes.bbox.width / axis.axes.figure.dpi
+        bins = 5 if axis is axis.axes.yaxis else max(2, min(8, int(inches / 0.8)))
+        axis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 2.5, 4, 5, 10]))
     axis.set_major_formatter(PercentFormatter(1) if is_share else THOUSANDS)
 
 
