@@ -119,6 +119,46 @@ def test_a_scenario_sets_them_by_stock_in_any_model_and_they_are_stated(name, st
     assert ff.load_study(tmp_path / "study.toml").scenarios == study.scenarios
 
 
+class Pond(ff.OperatingModel):
+    def outline(self):
+        return ff.Outline(stocks=("carp",), history=range(2001, 2003), indices={"net": ff.Index(stock="carp")})
+
+    def start(self, replicates, seed, years):
+        return Emptying(np.zeros((2, len(replicates))))
+
+
+class Emptying(ff.Simulation):
+    """1,000 t that only fishing changes."""
+
+    truth = None
+
+    def __init__(self, catch):
+        self.catch, self.left = catch, 1000 - catch.cumsum(axis=0)
+
+    def advance(self, advice):
+        return Emptying(np.vstack([self.catch, advice["carp"].tac]))
+
+    def recent_catch(self, stock):
+        return self.catch[-1]
+
+    def observable(self, stock, *, with_ages):
+        return ff.Observations(years=2001 + np.arange(len(self.catch)), catch=self.catch, indices={"net": self.left})
+
+    def record(self):
+        return {"ssb": (("stock", "replicate", "year"), self.left.T[None])}
+
+
+def test_a_users_own_model_needs_no_code_for_them():
+    changes = {
+        "implementation": ff.Implementation(bias=0.25, unreported=0.5),
+        "hyperstability": ff.Hyperstability(power=0.5),
+    }
+    record = run(ConstantCatch(tac=200), Pond(), years=2, **changes)
+    seen = [record[name][0, 0] for name in ("tac", "ssb", "reported_catch")]
+    assert_allclose(seen, [[200, 200], [625, 250], [250, 250]])
+    assert_allclose(record["index"][0, 0], [0.625**0.5, 0.5])
+
+
 def test_a_name_that_does_not_exist_is_refused_and_a_setting_without_effect_is_told():
     study = b.study(ConstantEffort())
     with pytest.raises(ff.InputError, match='implementation: there is no stock "cdo"'):
