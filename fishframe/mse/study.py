@@ -19,7 +19,7 @@ from fishframe.registry.describing import describe
 from fishframe.registry.discovery import find, names
 from fishframe.registry.overriding import flattened, overridden
 
-_SCENARIO_MAY_SET = ("operating_model", "management", "implementation", "hyperstability", "procedures")
+_SCENARIO_MAY_SET = ("operating_model", "management", "procedures", "implementation", "hyperstability")
 
 
 @frozen(kw_only=True)
