@@ -88,7 +88,7 @@ def _ticks(axis: Axis, is_share: bool) -> None:
     if axis.get_scale() == "linear":
         inches = axis.axes.bbox.width / axis.axes.figure.dpi
         bins = 5 if axis is axis.axes.yaxis else max(2, min(8, int(inches / 0.8)))
-        axis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 2.5, 4, 5, 10]))
+        axis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 2.5, 4, 5, 10], min_n_ticks=3))
     axis.set_major_formatter(PercentFormatter(1) if is_share else THOUSANDS)
 
 
