@@ -11,6 +11,7 @@ from ._jobs.study import load_study as load_study
 from ._jobs.study import new_study as new_study
 from ._jobs.study import run as run
 from ._jobs.study import write_report as write_report
+from ._jobs.tune import tune as tune
 from .components.assessment import Assessment as Assessment
 from .components.assessment import Dynamics as Dynamics
 from .components.assessment import FleetHistory as FleetHistory
@@ -41,6 +42,7 @@ from .components.operating_model import Outline as Outline
 from .components.operating_model import Simulation as Simulation
 from .components.randomness import normal_draws as normal_draws
 from .components.recruitment import Recruitment as Recruitment
+from .components.sampling import Hyperstability as Hyperstability
 from .components.sampling import Index as Index
 from .components.sampling import ObservationError as ObservationError
 from .components.selectivity import Selectivity as Selectivity
@@ -54,10 +56,12 @@ from .io.assessment_model import AssessmentModel as AssessmentModel
 from .io.long_table import LongTable as LongTable
 from .io.series import read_series as read_series
 from .io.text import read_text as read_text
+from .mse.implementation import Implementation as Implementation
 from .mse.limits import Limits as Limits
 from .mse.perfect_knowledge import PerfectKnowledge as PerfectKnowledge
 from .mse.performance import metrics_table as metrics_table
 from .mse.procedure import Procedure as Procedure
+from .mse.procedure import Sweep as Sweep
 from .mse.study import Management as Management
 from .mse.study import Scenario as Scenario
 from .mse.study import Study as Study

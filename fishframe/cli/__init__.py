@@ -8,11 +8,12 @@ from typing import Annotated
 import typer
 
 from fishframe._version import VERSION
-from fishframe.cli import fit, inspect, k2sm, kobe, new, plugins, report, run, strategy
+from fishframe.cli import fit, inspect, k2sm, kobe, new, plugins, report, run, strategy, tune
 from fishframe.components.errors import InputError, ResultWarning
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(run.run)
+app.command()(tune.tune)
 app.command()(report.report)
 app.command()(inspect.inspect)
 app.command()(kobe.kobe)

@@ -1,28 +1,20 @@
-"""Trying one procedure after another on the same replicates, whose history is simulated once and kept."""
+"""Scoring one procedure after another on the same replicates, on one or more processes."""
 
 import time
 from collections.abc import Sequence
 from typing import Any
 
-import attrs
 import joblib
 import numpy as np
 from joblib.externals.loky import ProcessPoolExecutor
 
 from fishframe.components.arrays import Array
-from fishframe.components.errors import within
 from fishframe.components.metric import Metric
-from fishframe.components.operating_model import Record, Simulation
-from fishframe.mse.chunks import CHUNK
-from fishframe.mse.loop import project, record_history, start
-from fishframe.mse.observation import Observer
+from fishframe.mse.histories import Histories
 from fishframe.mse.performance import performance
 from fishframe.mse.procedure import Procedure
-from fishframe.mse.results import gather
 from fishframe.mse.study import Case
 
-_MOST_KEPT = 2048
-"""Replicates whose history is kept, over all processes. Others are simulated again each time, to bound the memory."""
 _WORTH_WORKERS = 0.5
 """The seconds for one trial above which a dozen trials repay a worker's start."""
 
@@ -31,25 +23,11 @@ class _Bench:
     """One process's histories."""
 
     def __init__(self, case: Case, metric: Metric) -> None:
-        self._case, self._metric = case, metric
-        self._kept: dict[range, tuple[Simulation, Observer, Record]] = {}
+        self.histories, self._metric = Histories(case), metric
 
     def score(self, procedure: Procedure, chunks: Sequence[range]) -> list[Array]:
-        return [self._score(procedure, chunk) for chunk in chunks]
-
-    def _score(self, procedure: Procedure, chunk: range) -> Array:
-        case, (name,) = self._case, self._case.study.procedures
-        if (kept := self._kept.get(chunk)) is None:
-            history, observer = start(case, chunk)
-            kept = history, observer, record_history(case, history, observer)
-            if chunk.start < _MOST_KEPT:
-                self._kept[chunk] = kept
-        history, observer, past = kept
-        with within(f"procedures.{name}"):
-            future = project(case, procedure, history, observer, chunk)
-        study = attrs.evolve(case.study, replicates=len(chunk))
-        results = gather(study, {"": attrs.evolve(case, study=study)}, [("", range(len(chunk)), past, {name: future})])
-        return np.asarray(performance(results, [self._metric]).values[0, 0, :, 0])
+        each = (self.histories.results(procedure, chunk) for chunk in chunks)
+        return [performance(results, [self._metric]).values[0, 0, :, 0] for results in each]
 
 
 _in_this_worker: list[_Bench] = []
@@ -67,9 +45,8 @@ class Trials:
     """`case` has one procedure, whose name each trial takes. A chunk stays with the process that has its history."""
 
     def __init__(self, case: Case, metric: Metric, workers: int | None) -> None:
-        count = case.study.replicates
-        self._chunks = [range(first, min(first + CHUNK, count)) for first in range(0, count, CHUNK)]
         self._case, self._metric, self._bench = case, metric, _Bench(case, metric)
+        self._chunks = self._bench.histories.chunks
         self._wanted = min(workers or joblib.cpu_count(), len(self._chunks))
         self._workers: list[Any] = []
         self.count = 0

@@ -42,7 +42,7 @@ def _set(table: dict[str, Any], parts: list[str], value: Any, place: str) -> Non
     elif isinstance(inner, str) and key in ("rule", "estimator"):
         inner = table[key] = {"type": inner}
     else:
-        if not place.startswith("procedures.") or len(rest) > 1:
+        if not place.startswith(("procedures.", "implementation.", "hyperstability.")) or len(rest) > 1:
             raise InputError(f'has no part "{rest[0]}". Set it as a whole.', place + key)
         inner = table[key] = {EVERY_OTHER_STOCK: inner}  # one stock's value of a setting that all stocks shared
     _set(inner, rest, value, f"{place}{key}.")

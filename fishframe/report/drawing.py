@@ -7,7 +7,15 @@ from pathlib import Path
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from fishframe.report import comparisons, fit_figures, mixing_figures, status_figures, strategy_figures, trajectories
+from fishframe.report import (
+    comparisons,
+    fit_figures,
+    mixing_figures,
+    setting_figures,
+    status_figures,
+    strategy_figures,
+    trajectories,
+)
 from fishframe.report.saving import save
 from fishframe.report.style import SETTINGS
 
@@ -21,6 +29,8 @@ _DRAWINGS: dict[str, Callable[..., Figure]] = {
     "index_selectivity": mixing_figures.index_selectivity,
     "long_term": mixing_figures.long_term,
     "trade_offs": comparisons.trade_offs,
+    "sweep": setting_figures.sweep,
+    "tuning": setting_figures.tuning,
     "chokes": comparisons.chokes,
     "conditioning": comparisons.conditioning,
     "kobe": status_figures.kobe,

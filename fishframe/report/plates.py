@@ -13,7 +13,7 @@ from fishframe.report.pieces import each_procedure, has_values, percentiles
 from fishframe.report.scores import first_defined
 
 KINDS: tuple[str, ...] = ("trade-offs", "ssb", "f", "catch", "estimates", "kobe", "choke", "conditioning")
-KINDS += ("population-ssb", "area-ssb", "area-catch", "f01", "selectivity", "index-selectivity", "long-term")
+KINDS += ("population-ssb", "area-ssb", "area-catch", "f01", "selectivity", "index-selectivity", "long-term", "sweep")
 _SINGLE_REPLICATES = 3
 _LEVELS = (5, 25, 50, 75, 95)
 _Line = tuple[str, str, str, str, dict[str, float]]

@@ -11,6 +11,7 @@ from fishframe.report.f01_tables import f01_table
 from fishframe.report.page import page
 from fishframe.report.plates import KINDS, conditioning_plate, scenario_plates
 from fishframe.report.rendering import draw_plates
+from fishframe.report.sweeps import sweep_plates
 
 _TABLES = ("metrics", "kobe", "choke", "conditioning", "f01")
 
@@ -27,7 +28,9 @@ def write_report_files(results: xr.Dataset, folder: Path, workers: int | None, p
     """`results` may be opened lazily: they are read in pieces, and the workers get only summaries."""
     made = (summaries.metrics, summaries.kobe_shares, summaries.choke_shares, summaries.checks, f01_table)
     tables = {name: make(results) for name, make in zip(_TABLES, made, strict=True)}
-    by_scenario = [scenario_plates(results, position, tables) for position in range(results.sizes["scenario"])]
+    by_scenario = [
+        sweep_plates(results, k) + scenario_plates(results, k, tables) for k in range(results.sizes["scenario"])
+    ]
     closing = [] if tables["conditioning"].empty else [conditioning_plate(tables["conditioning"])]
 
     with staged(folder, outdated=report_files(folder)) as scratch:
