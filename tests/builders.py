@@ -1,9 +1,12 @@
-"""Small models for the tests, and hypothesis strategies for ones with every feature of the engine."""
+"""Small models for the tests, and a hypothesis strategy for ones with every feature of the engine."""
 
+import attrs
 import numpy as np
 from hypothesis import strategies as st
 
 import fishframe as ff
+from fishframe.population.fleets import EFFORT_RULES
+from fishframe.testing.strategies import CURVES, MEASURES, draw_stock, random_metier, randoms
 
 
 def stock(**changes):
@@ -51,60 +54,24 @@ def project(operating_model, advice, years=1, replicates=2):
 
 
 @st.composite
-def models(
-    draw,
-    effort_rules=("minimum", "mixed", "single-stock"),
-    curves=("bh", "flat", "ricker", "hockey"),
-    sigma=0.4,
-    areas=3,
-    measures=("apical", "mean", "exploitation"),
-):
+def models(draw, effort_rules=EFFORT_RULES, curves=CURVES, sigma=0.4, areas=3, measures=MEASURES):
     """Up to three stocks and fleets, in unequal seasons and areas with movement, with sexes and grids of models."""
-    random = np.random.default_rng(draw(st.integers(0, 2**32)))
+    random = draw(randoms)
     seasons = random.dirichlet(np.full(draw(st.integers(1, 4)), 5.0))
     areas = [f"area{k}" for k in range(draw(st.integers(1, areas)))]
-    stocks, ages = {}, {}
-    for name in "ABC"[: draw(st.integers(1, 3))]:
-        first, ages[name] = draw(st.integers(0, 2)), draw(st.integers(3, 7))
-        spawning = draw(st.integers(1, len(seasons)))
-        births = draw(st.lists(st.integers(1 if first else spawning, len(seasons)), min_size=1, max_size=3))
-        structure = {
-            "first_age": first,
-            "last_age": first + ages[name] - 1,
-            "plus_group": draw(st.booleans()),
-            "spawning_season": spawning,
-            "morphs": [ff.Morph(share=1 / len(births), birth_season=b, spawns=k != 1) for k, b in enumerate(births)],
-            "spawning_areas": areas[: draw(st.integers(0, 1))],
-            "f_measure": ff.FMeasure(method=draw(st.sampled_from(measures))),
-        }
-        shape, members = (len(seasons), len(births), ages[name]), {}
-        for k in range(draw(st.integers(1, 2))):
-            size, h = {"ssb0": 1e4, "sigma": sigma}, random.uniform(0.4, 0.8)
-            curve = {
-                "bh": ff.BevertonHolt(steepness=h, **size),
-                "flat": ff.BevertonHolt(steepness=h, flat_top=True, **size),
-                "ricker": ff.Ricker(steepness=h, **size),
-                "hockey": ff.HockeyStickRecruitment(hinge=2e3 / h, **size),
-            }[draw(st.sampled_from(curves))]
-            members[f"model{k}"] = ff.TableStock(
-                natural_mortality=random.uniform(0.2, 0.7, shape),
-                weight=random.uniform(0.2, 1, shape).cumsum(axis=-1),
-                maturity=np.linspace(0, 1, ages[name]),
-                recruitment=curve,
-                settlement=dict(zip(areas, random.dirichlet(np.ones(len(areas))), strict=True)),
-                movement=random.dirichlet(np.ones(len(areas)), (len(seasons), ages[name], len(areas))),
-                **structure,
-            )
-        stocks[name] = ff.StockGrid(models=members)
+    names = "ABC"[: draw(st.integers(1, 3))]
+    stocks = {name: draw_stock(draw, random, len(seasons), areas, curves, sigma, measures) for name in names}
+
+    def selectivity(name):
+        return ff.SelectivityAtAge(values=random.uniform(0.2, 1, len(stocks[name].models["model0"].maturity)))
 
     fleets = {}
     for position in range(draw(st.integers(1, 3))):
         metiers = {}
         for k in range(draw(st.integers(1, 2))):
             taken = [name for name in stocks if position == 0 or random.random() < 0.6] or ["A"]
-            metiers[f"metier{k}"] = ff.Metier(
-                selectivity={name: ff.SelectivityAtAge(values=random.uniform(0.2, 1, ages[name])) for name in taken},
-                f={name: random.uniform(0.01, 0.05, 3) for name in taken},
+            metiers[f"metier{k}"] = attrs.evolve(
+                random_metier(random, taken, 3, selectivity),
                 areas=areas[: draw(st.integers(0, 1)) if position else 0],
                 season_shares=random.dirichlet(np.full(len(seasons), 5.0)),
             )

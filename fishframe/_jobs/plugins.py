@@ -1,16 +1,32 @@
-"""The function behind `plugins`."""
+"""The functions behind `plugins` and `new plugin`."""
+
+import warnings
+from pathlib import Path
 
 import pandas as pd
 
-from fishframe.components.errors import require_known
-from fishframe.registry.discovery import entries
+from fishframe.components.errors import ResultWarning, unknown
+from fishframe.registry.discovery import clashes, entries
 from fishframe.registry.listing import settings_of
 
 
 def list_plugins(name: str | None = None) -> pd.DataFrame:
     """What is installed: kind, name, package and summary. With a `name`, only that, and its settings too."""
-    require_known("plugin", [] if name is None else [name], dict.fromkeys(entry.name for entry in entries()))
-    chosen = [entry for entry in entries() if name in (None, entry.name)]
+    if not (chosen := [entry for entry in entries() if name in (None, entry.name, entry.full_name)]):
+        raise unknown("plugin", name, dict.fromkeys(entry.name for entry in entries()))
+    for clash in clashes(chosen):
+        warnings.warn(clash, ResultWarning, stacklevel=2)
     rows = [{"kind": one.kind, "name": one.name, "package": one.package, "summary": one.summary} for one in chosen]
     table = pd.DataFrame(rows)
     return table if name is None else table.assign(settings=pd.Series([settings_of(entry.item) for entry in chosen]))
+
+
+def new_plugin(folder: str | Path) -> Path:
+    """Write an installable package with a working rule, a study that uses it, and tests. It overwrites nothing.
+
+    The folder's name gives theirs: "my-rule" holds the package `fishframe_my_rule`, which offers the rule "my-rule".
+    """
+    from fishframe.io.plugin_package import write_plugin
+
+    write_plugin(Path(folder))
+    return Path(folder)

@@ -26,3 +26,16 @@ def study(
         print_json({"out": str(path)})
     else:
         print(f"Wrote {path}. Run it with: fishframe run {path}")
+
+
+@app.command()
+def plugin(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write, which names the package.")],
+    as_json: Json = False,
+) -> None:
+    """Write a plugin package with a working rule, a study that uses it, and tests."""
+    path = fishframe.new_plugin(folder)
+    if as_json:
+        print_json({"out": str(path)})
+    else:
+        print(f'Wrote {path}. In that folder:\n  pip install -e ".[test]"\n  pytest\n  fishframe run study.toml')

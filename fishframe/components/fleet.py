@@ -8,13 +8,14 @@ from attrs import frozen
 
 from fishframe.components.arrays import Array
 from fishframe.components.errors import InputError, require_known
+from fishframe.components.printing import Printed
 from fishframe.components.selectivity import Selectivity
 from fishframe.components.settings import Component, require_sum_of_one, setting
 from fishframe.components.stock import Biology
 
 
 @frozen(kw_only=True)
-class Metier:
+class Metier(Printed):
     """One way of fishing: a gear, where and when it works, and its history on each stock that it takes.
 
     One unit of effort gives the mean F of the stock's recent years, unless a catchability is given.
@@ -66,7 +67,7 @@ class Metier:
 
 
 @frozen(kw_only=True, eq=False)
-class Allowance:
+class Allowance(Printed):
     """What one fleet may do to one stock in one year: one number each, or one by replicate. The tightest binds."""
 
     catch: Array | float = float("inf")

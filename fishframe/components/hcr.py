@@ -8,11 +8,12 @@ from attrs import field, frozen
 from fishframe.components.arrays import Array
 from fishframe.components.errors import InputError
 from fishframe.components.estimation_model import Estimate, Observations
+from fishframe.components.printing import Printed
 from fishframe.components.settings import Component
 
 
 @frozen(kw_only=True, eq=False)
-class Advice:
+class Advice(Printed):
     """What a stock may bear in each year of a management cycle: one number, or one for each replicate.
 
     A rule gives exactly one of the three. The operating model gets all three as arrays, with NaN for "not this one".
@@ -27,7 +28,7 @@ class Advice:
 
 
 @frozen(kw_only=True, eq=False)
-class ManagerView:
+class ManagerView(Printed):
     """All that a rule may know about one stock. Arrays are by replicate."""
 
     stock: str

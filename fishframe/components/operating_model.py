@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from fishframe.components.arrays import Array
 from fishframe.components.estimation_model import Estimate, Observations
 from fishframe.components.hcr import Advice
+from fishframe.components.printing import Printed
 from fishframe.components.sampling import Index, ObservationError
 from fishframe.components.settings import Component
 
@@ -18,7 +19,7 @@ Record: TypeAlias = dict[str, tuple[tuple[str, ...], NDArray[Any]]]
 
 
 @frozen(kw_only=True)
-class Outline:
+class Outline(Printed):
     """What the loop must know of an operating model before running it."""
 
     stocks: tuple[str, ...]
@@ -58,7 +59,7 @@ class Check:
     """If rebuilt over published is further from 1 than this, every result carries a warning."""
 
 
-class Simulation(ABC):
+class Simulation(Printed, ABC):
     """The truth in some replicates, up to some year. It never changes, so all procedures can start from one."""
 
     @abstractmethod

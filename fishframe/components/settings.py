@@ -9,10 +9,11 @@ import attrs
 import numpy as np
 
 from fishframe.components.errors import InputError, unknown
+from fishframe.components.printing import Printed
 
 
 @attrs.frozen(kw_only=True)
-class Component:
+class Component(Printed):
     """A frozen set of settings. It holds no run state: state passes through arguments."""
 
     kind: ClassVar[str]

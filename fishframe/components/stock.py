@@ -8,6 +8,7 @@ from attrs import field, frozen
 from numpy.typing import ArrayLike
 
 from fishframe.components.arrays import Array
+from fishframe.components.printing import Printed
 from fishframe.components.recruitment import Recruitment
 from fishframe.components.settings import Component, setting
 
@@ -38,7 +39,7 @@ class FMeasure:
 
 
 @frozen(kw_only=True, eq=False)
-class Biology:
+class Biology(Printed):
     """One model of a population. Numbers are thousands and weights kilograms, so biomass is tonnes.
 
     Each schedule is one number or an array [age], [morph, age] or [season, morph, age]. Every fish has its birthday
