@@ -107,8 +107,8 @@ def test_the_effort_is_applied_to_the_other_stocks_under_both_recruitments():
             ff.run(study(model, ConstantEffort(effort=effort), replicates=1), workers=1).sel(stock="hake")
             for effort in (1, found["value"].item())
         )
-        assert found[f"other_catch_ratio{ending}"] == pytest.approx(ours["catch"].sum() / base["catch"].sum())
-        assert found[f"other_ssb_ratio{ending}"] == pytest.approx((ours["ssb"] / base["ssb"]).values.ravel()[-1])
+        assert found[f"other_catch_ratio{ending}"].item() == pytest.approx(ours["catch"].sum() / base["catch"].sum())
+        assert found[f"other_ssb_ratio{ending}"].item() == pytest.approx((ours["ssb"] / base["ssb"]).values.ravel()[-1])
     assert_allclose(ours["recruits"], ours["history_recruits"].values[..., -3:].mean())
 
 
@@ -134,7 +134,7 @@ def test_every_season_of_a_steady_state_is_at_its_own_reference_point(model):
 
 
 def test_every_season_at_fmsy_is_at_ssb_msy():
-    model = fishery(0.0, record_seasons=True)
+    model = builders.model(seasons=[0.1, 0.4, 0.5], record_seasons=True)
     f_msy = model.reference_points()["f_msy"]
     _, found = builders.project(model, {name: ff.Advice(f=f_msy[name, 0]) for name in model.stocks}, years=80)
     assert_allclose(found["season_ssb_ratio"][..., -1], 1, rtol=1e-3)
@@ -228,22 +228,8 @@ def test_mistakes_say_what_would_work(options, words):
 
 
 def test_the_command_gives_both_tables_and_their_figures(cli, tmp_path):
-    code, out, _ = cli(
-        *("strategy", "tropical-tuna", "--stock", "BET", "--target", "ssb > 0.5 ssb_msy", "--probability", "0.9"),
-        *(
-            "--horizon",
-            "4",
-            "--window",
-            "3",
-            "--exempt",
-            "North_BB,Others",
-            "--replicates",
-            "30",
-            "--json",
-            "--out",
-            "o",
-        ),
-    )
+    options = "--stock BET --probability 0.9 --horizon 4 --window 3 --exempt North_BB,Others --replicates 30 --json"
+    code, out, _ = cli("strategy", "tropical-tuna", "--target", "ssb > 0.5 ssb_msy", *options.split(), "--out", "o")
     found = json.loads(out)
     assert code == 0 and found["rows"][0]["achieved"] >= 0.9 and found["rows"][0]["horizon"] == 4
     assert [row["name"] for row in found["others"]] == ["SKJ", "YFT"]

@@ -11,7 +11,7 @@ from numpy.testing import assert_array_equal
 
 import builders as b
 import fishframe as ff
-from fishframe.mse import trials
+from fishframe.mse import histories, trials
 from fishframe.mse.parameters import find_parameter
 from fishframe.report.sweeps import sweep_plates
 from fishframe_hcr import ConstantCatch, ConstantEffort, HockeyStick
@@ -73,8 +73,12 @@ def test_workers_and_chunks_change_nothing_and_take_a_users_class(monkeypatch):
             return ff.Advice(tac=self.tac)
 
     alone = tune(Own())[1]
-    for name, value in (("CHUNK", 15), ("_WORTH_WORKERS", -1), ("_MOST_KEPT", 30)):
-        monkeypatch.setattr(trials, name, value)
+    for module, name, value in (
+        (histories, "CHUNK", 15),
+        (histories, "_MOST_KEPT", 30),
+        (trials, "_WORTH_WORKERS", -1),
+    ):
+        monkeypatch.setattr(module, name, value)
     xr.testing.assert_allclose(tune(Own(), workers=2)[1], alone)
 
 

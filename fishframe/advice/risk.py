@@ -86,7 +86,7 @@ class Risk:
         return pd.DataFrame({"weight": sums["weight"], "draws": draws, "probability": sums["met"] / sums["weight"]})
 
     def _chance(self, value: float) -> float:
-        return float(np.clip(self._outcome(value).steps[0].shares @ self._by_part(value), 0, 1))
+        return round(float(np.clip(self._outcome(value).steps[0].shares @ self._by_part(value), 0, 1)), 13)
 
     def _by_part(self, value: float) -> Array:
         scores = self._scores(value)
