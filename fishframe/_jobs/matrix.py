@@ -139,7 +139,7 @@ def k2sm(
         tracks = {catch_label(result, one): Track(estimates, one, how, penalties) for one in some}
         by_year = {
             year: {
-                label: kobe_result(track, year, methods[0].name, chosen.draws, chosen.seed)
+                label: kobe_result(track, year, methods[0].name, chosen.draws, chosen.seed, alone=True)
                 for label, track in tracks.items()
             }
             for year in landmark_years(result)

@@ -115,7 +115,8 @@ class Projection:
     def study_for(self, action: str, values: Sequence[float], years: int) -> Study:
         agreed = self.study.management.agreed_catches
         if max(map(len, agreed.values()), default=0) >= years:
-            raise InputError(f"cover all the {years} projected years. Project for longer.", "the agreed catches")
+            place = "--agreed or management.agreed_catches"
+            raise InputError(f"covers all the {years} projected years. Project for longer.", place)
         if action == "catch" and self.outline.management_areas:
             raise InputError("is managed by area, so a population has no catch limit of its own. Project an effort.")
         study = attrs.evolve(

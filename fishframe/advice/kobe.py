@@ -18,15 +18,18 @@ PROBABILITIES = {"p_stock_above": ("green", "orange"), "p_harvest_below": ("gree
 _QUADRANTS = ("green", "yellow", "orange", "red")
 
 
-def kobe_result(track: Track, year: int | None, method: str, draws: int, seed: int) -> xr.Dataset:
-    """Scalars for the chosen year; `track_*` by year; `model_*`; the `part_*` of the distribution; and `draw_*`."""
+def kobe_result(track: Track, year: int | None, method: str, draws: int, seed: int, alone: bool = False) -> xr.Dataset:
+    """Scalars for the chosen year; `track_*` by year; `model_*`; the `part_*` of the distribution; and `draw_*`.
+
+    With `alone`, the track has only that year.
+    """
     source = track.source
     if year is None:
         if source.end_year is None:
             raise source.error("starts with its projections, so it has no last assessed year. Give --catch and --year.")
         year = source.end_year
     found = track.distribution(year)
-    years = [one for one in track.years if one <= max(year, source.end_year or year)]
+    years = [year] if alone else [one for one in track.years if one <= max(year, source.end_year or year)]
     by_year = pd.DataFrame([track.summary(one) for one in years], index=years)
     variables: dict[str, Any] = dict(track.summary(year))
     variables["corr_log_computed"] = found.corr_log[0] if len(found.weight) == 1 else variables["corr_log"]

@@ -99,7 +99,9 @@ class Source:
 
     def scenario(self, catch: float | None) -> pd.DataFrame:
         """The rows of one projected catch with the history before it, or of no catch; only models with weight."""
-        rows = self.rows[self.rows["model"].map(self.models["weight"]) > 0]
+        rows, weighted = self.rows, self.models["weight"] > 0
+        if not weighted.all():
+            rows = rows[rows["model"].isin(weighted.index[weighted])]
         shared = rows["catch"].isna()
         if catch is not None:
             own = rows["catch"] == catch

@@ -35,7 +35,7 @@ class Track:
         self.rows = rows = rows[usable]
         counts = rows.groupby(["year", "model"])["iter"].transform("size")
         self._columns = {name: rows[name].to_numpy() for name in ("model", "stock", "harvest", *SPREAD)}
-        self._columns["weight"] = (rows["model"].map(source.models["weight"]) / counts).to_numpy()
+        self._columns["weight"] = source.models["weight"].reindex(self._columns["model"]).to_numpy() / counts.to_numpy()
         self._positions = {int(str(year)): where for year, where in rows.groupby("year").indices.items()}
         self._found: dict[int, StatusDistribution] = {}
         self.years = [year for year in sorted(self._positions) if self._fault(year) is None]

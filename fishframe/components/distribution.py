@@ -51,8 +51,8 @@ class StatusDistribution:
 
         h, k = self._score("stock", 1.0), self._score("harvest", 1.0)
         overfished, sparing = ndtr(h), ndtr(k)
-        both = np.clip(_both_below(h, k, self.correlation), overfished + sparing - 1, np.minimum(overfished, sparing))
-        both = np.maximum(both, 0.0)
+        both = overfished * sparing if self.is_points else _both_below(h, k, self.correlation)
+        both = np.maximum(np.clip(both, overfished + sparing - 1, np.minimum(overfished, sparing)), 0.0)
         orange = np.maximum(1 - overfished - sparing + both, 0.0)
         return {"green": sparing - both, "yellow": both, "orange": orange, "red": overfished - both}
 

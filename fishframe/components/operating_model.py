@@ -81,6 +81,10 @@ class Simulation(ABC):
     def record(self) -> Record:
         """All years so far: at least ssb, ssb_ratio, f_ratio, catch and recruits over (stock, replicate, year)."""
 
+    def _record_of_projection(self) -> Record:
+        """The same, but it may leave out history."""
+        return self.record()
+
 
 @frozen(kw_only=True)
 class OperatingModel(Component, ABC):

@@ -66,7 +66,7 @@ def project(case: Case, procedure: Procedure, simulation: Simulation, observer: 
         simulation = simulation.advance(implementer.implement(advice, year - first_year))
         minutes.take(meeting)
 
-    truth = simulation.record() | _reported(case, simulation, observer, years[-1])
+    truth = simulation._record_of_projection() | _reported(case, simulation, observer, years[-1])
     record = {name: (dims, values[..., -len(years) :]) for name, (dims, values) in truth.items() if dims[-1] == "year"}
     record |= minutes.by_year()
     if management.final_assessment:

@@ -198,6 +198,8 @@ class Engine:
 
 def partway(start: Array, fished: Fished, share: float) -> Array:
     """The numbers once a share of a season has passed."""
+    if share == 0.5:  # the usual case, and a tenth of the work
+        return np.sqrt(start) * np.sqrt(fished.survivors)
     return start ** (1 - share) * fished.survivors**share if share else start
 
 

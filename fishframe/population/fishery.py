@@ -95,6 +95,7 @@ def build_fishery(
     areas: tuple[str, ...],
     history: range,
 ) -> Fishery:
+    """An empty `history` gives the schedules alone."""
     takes = []
     for position, (fleet_name, fleet) in enumerate(fleets.items()):
         for metier_name, metier in fleet.metiers.items():
@@ -122,7 +123,9 @@ def _takes(
     takes = []
     for name, selectivity in metier.selectivity.items():
         models = populations[stocks.index(name)].models
-        catch, f = np.stack([metier.history(name, model, years, seasons) for model in models], axis=-1)
+        catch = f = np.empty((0, len(seasons), len(models)))
+        if years:
+            catch, f = np.stack([metier.history(name, model, years, seasons) for model in models], axis=-1)
         benchmarks = [metier.benchmark_f(name, model) for model in models]
         with within(f"selectivity.{name}"):
             gear = Gear(*populations[stocks.index(name)].selected(selectivity))

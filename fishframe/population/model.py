@@ -192,18 +192,18 @@ class AgeStructuredModel(ProjectedModel):
     def _fishery(self) -> Fishery:
         if self._origin:
             return self._origin._fishery
-        fishery = self._built(lambda model: model)
+        fishery = self._built(lambda model: model, self._history)
         for p, name in enumerate(self.stocks):
             self._check_fishing(name, [take for take in fishery.takes if take.stock == p])
         return fishery
 
-    def _built(self, version: Callable[[Biology], Biology]) -> Fishery:
+    def _built(self, version: Callable[[Biology], Biology], history: range) -> Fishery:
         """The fishery with one version of each model's schedules."""
         populations = []
         for name, models in self._models.items():
             with within(f"stocks.{name}"):
                 populations.append(build_population(name, [*map(version, models)], self._season_lengths, self.areas))
-        return build_fishery(populations, self.fleets, self.indices, self._season_lengths, self.areas, self._history)
+        return build_fishery(populations, self.fleets, self.indices, self._season_lengths, self.areas, history)
 
     def _engine_in(self, year: int | None, lanes: Sequence[Positions]) -> Engine | None:
         """With the schedules of a year of history, or with None of the benchmark; None if they are the usual ones."""
@@ -212,7 +212,7 @@ class AgeStructuredModel(ProjectedModel):
             return (model.benchmark if year is None else model.past.get(year)) or model
 
         usual = all(version(model) is model for models in self._models.values() for model in models)
-        return None if usual else Engine(self._built(version).take(lanes))
+        return None if usual else Engine(self._built(version, range(0)).take(lanes))
 
     def _recent(self, stock: str) -> slice:
         stop = self.recent_until.get(stock, self.last_year) - self.first_year + 1

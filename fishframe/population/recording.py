@@ -11,11 +11,12 @@ from fishframe.population.conditioned import Conditioned
 from fishframe.population.engine import sum_by
 
 
-def record(model: Conditioned, annals: Sequence[Annal]) -> Record:
-    engine, msy = model.engine, model.msy
-    years = range(model.first_year, model.first_year + len(annals))
+def record(model: Conditioned, annals: Sequence[Annal], skipped: int) -> Record:
+    """All years but the first `skipped`."""
+    engine, msy, projected = model.engine, model.msy, len(annals) > len(model.history)
+    years, annals = range(model.first_year + skipped, model.first_year + len(annals)), annals[skipped:]
     series = {
-        name: np.stack([getattr(year, name) for year in annals], axis=-1)
+        name: _by_year([getattr(year, name) for year in annals])
         for name in ("ssb", "catch", "recruits", "f", "shortfall")
     }
     scale = np.array([model.scale_in(year) for year in years])
@@ -35,9 +36,9 @@ def record(model: Conditioned, annals: Sequence[Annal]) -> Record:
     variables["fleet"] = (("fleet",), np.array(list(model.fleets)))
 
     pairs = model.pairs
-    link_catch = np.stack([year.yearly_link_catch for year in annals], axis=-1)
+    link_catch = _by_year([year.yearly_link_catch for year in annals])
     by_pair = {"fleet_catch": sum_by(pairs.pair_of, link_catch, pairs.count)}
-    if len(annals) > len(model.history):
+    if projected:
         by_pair["fleet_effort"] = _projected([year.effort for year in annals])
         by_pair["choke"] = _projected([year.choke for year in annals])
     for name, values in by_pair.items():
@@ -48,7 +49,7 @@ def record(model: Conditioned, annals: Sequence[Annal]) -> Record:
 
     if model.record_seasons:
         variables["season"] = (("season",), 1 + np.arange(len(engine.fishery.seasons)))
-    if model.record_seasons and len(annals) > len(model.history):
+    if model.record_seasons and projected:
         mature = _projected([year.mature_biomass for year in annals])
         unfished, at_msy = msy.profile[..., None] * np.array([constants["ssb0"], msy.ssb])[:, None, ..., None]
         dims = ("season", "stock", "replicate", "year")
@@ -57,7 +58,7 @@ def record(model: Conditioned, annals: Sequence[Annal]) -> Record:
 
     if len(engine.fishery.areas) > 1:
         variables["area"] = (("area",), np.array(engine.fishery.areas))
-        biomass = np.stack([year.biomass_by_area for year in annals], axis=-1)
+        biomass = _by_year([year.biomass_by_area for year in annals])
         catch = np.zeros_like(biomass)
         np.add.at(catch, (engine.stock_of, engine.area_of), link_catch)
         variables["biomass_by_area"] = (("stock", "area", "replicate", "year"), biomass)
@@ -68,4 +69,9 @@ def record(model: Conditioned, annals: Sequence[Annal]) -> Record:
 def _projected(by_year: list[Array | None]) -> Array:
     """Stack by year, with NaN for the years of history, which come first."""
     known = [values for values in by_year if values is not None]
-    return np.stack([np.full_like(known[0], np.nan)] * (len(by_year) - len(known)) + known, axis=-1)
+    return _by_year([np.full_like(known[0], np.nan)] * (len(by_year) - len(known)) + known)
+
+
+def _by_year(arrays: list[Array]) -> Array:
+    """With the year last. One transposing copy is several times quicker than `np.stack` along that axis."""
+    return np.ascontiguousarray(np.moveaxis(np.array(arrays), 0, -1))

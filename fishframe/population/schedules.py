@@ -25,12 +25,14 @@ def schedule(values: ArrayLike, axes: Mapping[str, int], place: str, *, positive
     for back, (found, (noun, wanted)) in enumerate(zip(array.shape[::-1], list(axes.items())[::-1], strict=False)):
         if found != wanted and (found != 1 or back == 0):
             raise InputError(f"has a length of {found} where it needs {wanted}, the number of {noun}.", place)
-    bad = ~np.isfinite(array) | (array <= 0 if positive else array < 0)
-    if bad.any():
+    least = array.min(initial=np.inf)
+    if not ((least > 0 if positive else least >= 0) and array.max(initial=0) < np.inf):
+        bad = ~np.isfinite(array) | (array <= 0 if positive else array < 0)
         rule = "above 0" if positive else "at least 0"
         at = "".join(f"[{i + 1}]" for i in np.argwhere(np.atleast_1d(bad))[0][: array.ndim])
         raise InputError(f"is {array[bad][0]:g}, but must be finite and {rule}.", place + at)
-    return np.broadcast_to(array, tuple(axes.values()))
+    shape = tuple(axes.values())
+    return array if array.shape == shape else np.broadcast_to(array, shape)
 
 
 def _depth(values: Any) -> int:

@@ -85,7 +85,10 @@ class AgeSimulation(Simulation):
         )
 
     def record(self) -> Record:
-        return record(self.conditioned, self.annals)
+        return record(self.conditioned, self.annals, 0)
+
+    def _record_of_projection(self) -> Record:
+        return record(self.conditioned, self.annals, len(self.conditioned.history))
 
     def _position(self, stock: str) -> int:
         return [population.name for population in self.conditioned.engine.populations].index(stock)
