@@ -28,11 +28,11 @@ def timed(*more: str) -> tuple[float, pd.DataFrame]:
 
 
 if __name__ == "__main__":
-    seconds, rows = timed()
+    with tempfile.TemporaryDirectory() as folder:
+        seconds, rows = timed("--out", folder)
     steps = rows.sort_values("catch").groupby("year")[["stock", "harvest"]].diff().dropna()
     ordered = (steps["stock"] <= 0).all() and (steps["harvest"] >= 0).all()
-    print(f"k2sm {' '.join(OPTIONS)}: {seconds:.1f} s (target {MOST_SECONDS})")
+    print(f"k2sm {' '.join(OPTIONS)}, with its report and figures: {seconds:.1f} s (target {MOST_SECONDS})")
     print(f"  As catch rises, median stock never rises and median harvest never falls: {ordered}")
-    with tempfile.TemporaryDirectory() as folder:
-        print(f"  With its report and figures: {timed('--out', folder)[0]:.1f} s")
+    print(f"  Without the report: {timed()[0]:.1f} s")
     sys.exit(0 if ordered and seconds < MOST_SECONDS else 1)

@@ -8,24 +8,29 @@ from typing import Any
 from fishframe.mse.parallel import in_parallel
 from fishframe.report.plates import Plate
 
-_WORTH_WORKERS = 8
+_WORTH_WORKERS = 14
 """Fewer figures than this are drawn sooner than a worker starts."""
 
 
 def draw_plates(plates: Sequence[Plate], folder: Path, workers: int | None, progress: bool) -> Path:
     """Write each as SVG and PNG into the folder's figures/, and return that."""
-    from fishframe.report.drawing import draw
-
     figures = folder.absolute() / "figures"
     figures.mkdir()
     tasks = [(plate.drawing, plate.arguments, figures, plate.name) for plate in plates]
     if tasks:
         list(
             in_parallel(
-                draw, tasks, [1] * len(tasks), "figures", workers if len(tasks) >= _WORTH_WORKERS else 1, progress
+                _draw, tasks, [1] * len(tasks), "figures", workers if len(tasks) >= _WORTH_WORKERS else 1, progress
             )
         )
     return figures
+
+
+def _draw(*task: Any) -> None:
+    """matplotlib is slow to import, so only the processes that draw do."""
+    from fishframe.report.drawing import draw
+
+    draw(*task)
 
 
 def holds_other_report(folder: Path, fingerprint: str) -> bool:
