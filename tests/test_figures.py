@@ -19,6 +19,7 @@ import fishframe as ff
 from fishframe.components.distribution import StatusDistribution
 from fishframe.io.tables import write_csv
 from fishframe.report import densities, summaries
+from fishframe.report.labels import write_in_bulk
 from fishframe.report.plates import scenario_plates
 from fishframe.report.saving import save
 from fishframe_hcr import ConstantCatch
@@ -116,3 +117,25 @@ def test_results_on_disk_are_summarised_in_pieces(tmp_path):
     bands = next(plate for name, plate in plates.items() if name.startswith("ssb-")).arguments[5]
     expected = np.percentile(large["ssb_ratio"][0], [5, 25, 50, 75, 95], axis=2)
     assert_allclose(bands[..., -9:], np.moveaxis(expected, 0, 2))
+
+
+@pytest.mark.parametrize("rows", [3, 9])
+def test_labels_in_bulk_stand_where_single_texts_would(tmp_path, rows):
+    places = np.indices((rows, 7)).reshape(2, -1).T + 0.5
+    strings = [str(k**2 % 23) for k in range(len(places))]
+    for name in ("single", "bulk"):
+        ax = Figure(figsize=(4, 3)).add_subplot(xlim=(0, rows), ylim=(7, 0))
+        if name == "bulk":
+            write_in_bulk(ax, places, strings, ha="center", va="center_baseline")
+        else:
+            for place, string in zip(places, strings, strict=True):
+                ax.text(*place, string, ha="center", va="center_baseline")
+        save(ax.figure, tmp_path, name, cropped=False)
+    single, bulk = (gaussian_filter(imread(tmp_path / f"{name}.png")[..., 1], 4) for name in ("single", "bulk"))
+    assert np.abs(single - bulk).max() < 0.1
+
+    def placed(name):
+        texts = ElementTree.parse(tmp_path / f"{name}.svg").iterfind(".//{*}text")
+        return [(float(text.text), float(text.get("x")), float(text.get("y"))) for text in texts]
+
+    assert_allclose(placed("bulk"), placed("single"), atol=0.3)

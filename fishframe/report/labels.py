@@ -10,9 +10,13 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
+from matplotlib.path import Path
 from matplotlib.text import Text
-from matplotlib.transforms import Bbox, offset_copy
+from matplotlib.textpath import TextPath
+from matplotlib.transforms import Affine2D, Bbox, offset_copy
 
 from fishframe.components.arrays import Array
 
@@ -20,6 +24,7 @@ _ASCENT, _DESCENT = 0.76, 0.24
 """As shares of the font's size."""
 _BASELINES = {"top": -_ASCENT, "center": -_ASCENT / 2, "center_baseline": -_ASCENT / 2}
 _STARTS = {"left": 0.0, "center": -0.5, "right": -1.0}
+_MANY = 50
 _widths: dict[tuple[int, float, str], float] = {}
 
 
@@ -47,12 +52,30 @@ class Labels(Artist):
 
     def draw(self, renderer: Any) -> None:
         left, _, baseline = self._lay_out(renderer)
+        if isinstance(renderer, RendererAgg) and len(self._strings) > _MANY and "".join(self._strings).isalnum():
+            self._stamp(renderer, np.column_stack([left, baseline]))
+            return
         baseline = renderer.get_canvas_width_height()[1] - baseline if renderer.flipy() else baseline
         pen, font = renderer.new_gc(), self._like.get_fontproperties()
         pen.set_foreground(self._like.get_color())
         for place, x, y, string in zip(self._places, left, baseline, self._strings, strict=True):
             self._like.set_position(place)  # an SVG anchors its text there, whatever font the reader has
             renderer.draw_text(pen, x, y, string, font, 0.0, ismath=False, mtext=self._like)
+        pen.restore()
+
+    def _stamp(self, renderer: Any, starts: Array) -> None:
+        """Turn each distinct string into pixels only once, as a marker."""
+        pen, scale = renderer.new_gc(), Affine2D().scale(renderer.points_to_pixels(1.0))
+        pen.set_linewidth(0)
+        pen.set_snap(False)
+        font, colour, strings = (
+            self._like.get_fontproperties(),
+            to_rgba(self._like.get_color()),
+            np.array(self._strings),
+        )
+        for string in dict.fromkeys(self._strings):
+            outline = TextPath((0, 0), string, prop=font)
+            renderer.draw_markers(pen, outline, scale, Path(starts[strings == string]), Affine2D(), colour)
         pen.restore()
 
     def get_window_extent(self, renderer: Any = None) -> Bbox:
@@ -95,22 +118,24 @@ def _settle(figure: Figure, axis: Axis, along: int, renderer: Any) -> None:
     low, high = sorted(axis.get_view_interval())
     inside = np.abs(at - (low + high) / 2) <= (0.5 + 1e-10) * (high - low)
     at, strings = at[inside], strings[inside]
-    order = slice(None, None, -1 if along else 1)
 
-    tick.tick1line.set_data(*(at, np.zeros(len(at)))[order])
-    tick.gridline.set_data(*(at.repeat(3), np.tile([0, 1, np.nan], len(at)))[order])
+    def as_xy(lengthwise: Any, crosswise: Any) -> tuple[Any, Any]:
+        return (crosswise, lengthwise) if along else (lengthwise, crosswise)
+
+    tick.tick1line.set_data(*as_xy(at, 0 * at))
+    tick.gridline.set_data(*as_xy(at.repeat(3), np.tile([0, 1, np.nan], len(at))))
     tick.tick1line.set_clip_on(False)
     parts: list[Artist] = [line for line in (tick.gridline, tick.tick1line) if line.get_visible()]
     edge = axes.bbox.min[1 - along] - renderer.points_to_pixels(tick.get_tick_padding())
     if tick.label1.get_visible() and "".join(strings):
-        places = np.column_stack((at, np.zeros(len(at)))[order])
+        places = np.column_stack(as_xy(at, 0 * at))
         parts.append(labels := Labels(tick.label1, places, strings.tolist(), figure))
         edge = labels.get_window_extent(renderer).min[1 - along]
     if axis.label.get_text():
         away = (edge - axes.bbox.min[1 - along]) / renderer.points_to_pixels(1.0) - axis.labelpad
         axis.label.set(
-            position=(0.5, 0)[order],
-            transform=offset_copy(axes.transAxes, figure, *(0, away)[order], units="points"),
+            position=as_xy(0.5, 0),
+            transform=offset_copy(axes.transAxes, figure, *as_xy(0, away), "points"),
             clip_on=False,
         )
         parts.append(axis.label)

@@ -80,7 +80,7 @@ def _trade_offs(one: xr.Dataset, scores: pd.DataFrame, tag: str) -> list[Plate]:
 
 def _estimates(one: xr.Dataset, tag: str) -> list[Plate]:
     has_estimates = [
-        not np.isnan(ratios).all() or failed.any()
+        not np.isnan(ratios).all() or bool(failed.any())
         for ratios, failed in zip(
             each_procedure(one["estimated_b_ratio"]), each_procedure(one["fit_failed"]), strict=True
         )

@@ -83,7 +83,7 @@ def by_year(grid: list[list[Axes]], years: np.ndarray, row_labels: Sequence[str]
     for row, label, top in zip(grid, row_labels, tops, strict=True):
         for axes in row:
             axes.set(xlim=(years[0], years[-1]), ylim=(0, top))
-            axes.xaxis.set_major_locator(FixedLocator(ticks.tolist()))
+            axes.xaxis.set_major_locator(FixedLocator(ticks))
             axes.xaxis.set_major_formatter("{x:.0f}")
             axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
             axes.yaxis.set_major_formatter(THOUSANDS)
