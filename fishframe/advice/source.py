@@ -77,7 +77,8 @@ class Source:
         nearest = min(self.catches, key=lambda catch: abs(catch - wanted), default=np.nan)
         if not abs(nearest - wanted) <= 0.002 * wanted:
             have = ", ".join(f"{catch:.10g}" for catch in self.catches) or "none"
-            raise self.error(f"has no projection at the {self.action} {wanted:.10g}. It has: {have}.")
+            what = "a catch" if self.action == "catch" else "an effort"
+            raise self.error(f"has no projection at {what} of {wanted:.10g}. It has: {have}.")
         return nearest
 
     def fit_for(self, catch: float) -> "Source":
