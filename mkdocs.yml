@@ -1,0 +1,40 @@
+site_name: fishframe
+theme: {name: readthedocs, highlightjs: false}
+use_directory_urls: false
+strict: true
+hooks: [docs/reference.py]
+exclude_docs: |
+  *.py
+  __pycache__/
+markdown_extensions: [tables, fenced_code, {toc: {permalink: true}}]
+validation: {anchors: warn, omitted_files: warn}
+nav:
+  - index.md
+  - Jobs:
+      - kobe.md
+      - projections.md
+      - strategy.md
+      - uncertainty.md
+      - spict.md
+      - vpa.md
+      - running.md
+      - tuning.md
+      - large-studies.md
+  - Studies:
+      - study-files.md
+      - tropical-tuna.md
+      - bluefin.md
+  - Your own files and code:
+      - files.md
+      - r.md
+      - extending.md
+  - The methods:
+      - equations.md
+      - papers.md
+      - validation.md
+      - performance.md
+  - Reference:
+      - commands.md
+      - settings.md
+      - api.md
+  - contributing.md
