@@ -311,3 +311,15 @@ def test_maturity_in_the_wrong_unit_is_refused(tmp_path):
     in_millimetres = {"operating_model.stocks.snapper": {"maturity_50": 420, "maturity_95": 500}}
     with pytest.raises(ff.InputError, match="hardly any would mature"):
         ff.load_study(ff.new_study(tmp_path / "s.toml"), in_millimetres)
+
+
+def test_the_example_grid_is_explained_to_be_no_source_for_a_study(cli):
+    code, _, error = cli("new", "study", "mine.toml", "--from", "example-grid")
+    assert (code, error.startswith("Error: example-grid: is a table of results, but a study needs")) == (2, True)
+
+
+@pytest.mark.parametrize("path", [r"C:\Users\me\run", r"data\run"])
+def test_a_windows_path_in_double_quotes_gets_its_remedy(tmp_path, path):
+    (tmp_path / "study.toml").write_text(f'[operating_model]\ntype = "assessment"\nsources.a = "{path}"\n[procedures]')
+    with pytest.raises(ff.InputError, match="with / between its folders, or in 'single quotes'"):
+        ff.load_study(tmp_path / "study.toml")

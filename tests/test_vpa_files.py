@@ -9,6 +9,7 @@ import pytest
 
 import fishframe as ff
 from fishframe_vpa import Vpa
+from fishframe_vpa.control_file import read_control
 from vpa_data import simulate, write_files, write_tables
 
 pytestmark = pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")
@@ -116,3 +117,23 @@ def test_a_parameter_that_nothing_bears_on_keeps_its_start_and_is_named(tmp_path
 def test_a_folder_without_tables_points_to_the_control_file(tmp_path):
     with pytest.raises(ff.InputError, match="control file itself"):
         ff.fit("vpa", tmp_path)
+
+
+@pytest.mark.parametrize(("own", "earlier"), [(2, 4), (0.3, 0.2)])
+def test_methods_2_and_4_centre_a_prior_on_the_start_and_on_the_latest_value_of_another_method(tmp_path, own, earlier):
+    control = write_files(tmp_path)
+    ratios = f".1 1.3 5 {own} 1e-4\n$ 2 .1 .7 5 {earlier} 1e-4\n.1 .9 5 0 .2\n.1 2 5 {earlier} 1e-4\n$ 15 .1 1 5 0 .2"
+    edit(control, ".par", "$ 20 .1 1 5 0 .2", ratios)
+    read = read_control(control).parameters[5:10]
+    assert [(one.searched, one.prior_on) for one in read if one.prior_sd] == [(True, k) for k in (-1, 5, 5, 8)]
+    # So tight a prior outweighs the data, whose F-ratio is 1.
+    f = ff.fit("vpa", control, settings={"starts": 1})["f"].transpose("year", "age").to_numpy()
+    np.testing.assert_allclose(f[:5, -1] / f[:5, -2], [1.3, 1.3, 1.3, 0.9, 0.9], rtol=1e-3)
+
+
+def test_a_name_with_accents_is_found_however_they_are_stored(tmp_path):
+    (folder := tmp_path / "thon rouge, été").mkdir()
+    control = write_files(folder)
+    control.with_suffix(".dat").rename(folder / "donne\N{COMBINING ACUTE ACCENT}es 1.dat")
+    control.write_bytes(control.read_text().replace("stock.dat", "Données 1.dat").encode("cp1252"))
+    assert len(read_control(control).years) == 20

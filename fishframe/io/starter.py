@@ -7,12 +7,20 @@ from pathlib import Path
 import numpy as np
 import tomli_w
 
+from fishframe.components.errors import InputError
 from fishframe.components.sampling import Index
 from fishframe.io.assessment_model import AssessmentModel, conditionings, misfit_indices, recent_catch, weighted_mean
+from fishframe.io.sources import EXAMPLE
 
 
 def study_for(source: str | Path, file: Path) -> str:
     """The text of a study that will be saved as `file`. Its rules' values come from the assessment's own figures."""
+    if str(source) == EXAMPLE and not Path(source).exists():
+        cause = (
+            "is a table of results, but a study needs an assessment's numbers at age and its fleets. Give a Stock "
+            "Synthesis run or a folder of runs, or leave out --from for a small made-up study."
+        )
+        raise InputError(cause, source=EXAMPLE)
     # Links are followed on both sides, as the system will when it meets a ".." in the relative path.
     path = Path(source).resolve() if Path(source).is_dir() else Path(source).parent.resolve() / Path(source).name
     name = (path if path.is_dir() else path.parent).name

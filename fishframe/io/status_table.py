@@ -9,8 +9,9 @@ import pandas as pd
 from fishframe.advice.source import SPREAD, UNDATED, Source
 from fishframe.components.errors import InputError
 from fishframe.io.table_models import drop_statistics, name_models, notes_on_models, number_draws
+from fishframe.io.table_shapes import gather_quantities, read_labels
 from fishframe.io.table_years import forecast_column, last_assessed, projected_catches
-from fishframe.io.user_table import UserTable, plain
+from fishframe.io.user_table import UserTable, is_table, plain
 
 _TOTAL_BIOMASS = ("bbmsy", "boverbmsy")
 _UNSAID = ("ssbratio", "fratio")
@@ -33,22 +34,29 @@ _THOUSANDS = re.compile(r"kt|(x?1?000s?|thousands?)(of)?(m?t|tons|tonnes)?")
 
 
 def is_status_table(path: Path) -> bool:
-    if not (path.is_file() and path.name.lower().removesuffix(".gz").endswith((".csv", ".tsv", ".txt", ".xlsx"))):
+    if not is_table(path):
         return False
     try:
-        names = UserTable(path, SPELLINGS).columns.keys()
+        names = _open(path).columns.keys()
     except InputError:
         return False
     return any({*pair} <= names for pair in (_RATIOS, ("stock", "stock_se"), ("harvest", "harvest_se")))
 
 
+def _open(path: Path) -> UserTable:
+    table = UserTable(path, SPELLINGS, (*_RATIOS, "stock_se", "harvest_se"))
+    gather_quantities(table, ["year", "model"])
+    read_labels(table, "year")
+    return table
+
+
 def read_status_table(path: Path) -> Source:
-    table = UserTable(path, SPELLINGS)
+    table = _open(path)
     ratios = [name for name in _RATIOS if name in table.columns]
     if not ratios:
         cause = 'has no column "stock" or "harvest" (or a usual spelling, such as SB_SBmsy or F/Fmsy).'
         raise table.error(f"{cause} It has: {', '.join(table.headings.values())}.")
-    notes = drop_statistics(table)
+    notes = drop_statistics(table) + [f'The column "{heading}" was ignored.' for heading in table.dropped]
     action = "effort" if "effort" in table.columns and "catch" not in table.columns else "catch"
     rows = _numbers(table, action, notes)
     unknown = [name for name in table.columns if name not in SPELLINGS or (name, action) == ("effort", "catch")]
@@ -99,7 +107,7 @@ def _numbers(table: UserTable, action: str, notes: list[str]) -> pd.DataFrame:
 
     year, weight, corr = column("year", UNDATED), column("weight", 1.0), column("corr")
     catch = _catches(table, notes) if action == "catch" else _efforts(table)
-    table.require("year", np.isfinite(year) & (year == np.round(year)), "must be a whole number")
+    table.require("year", (np.abs(year) < 1e6) & (year == np.round(year)), "must be a whole number")
     table.require("weight", np.isfinite(weight) & (weight >= 0), "must be a number, and at least 0")
     table.require(action, ~(catch < 0) & ~np.isinf(catch), "must be at least 0")
     table.require("corr", ~(np.abs(corr) > 1), "must be from -1 to 1")

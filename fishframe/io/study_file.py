@@ -10,13 +10,15 @@ from typing import Any
 import tomli_w
 
 from fishframe.components.errors import InputError
-from fishframe.io.text import read_text
+from fishframe.io.text import decode, read_bytes
 from fishframe.mse.study import Study
 from fishframe.registry.building import Unquoted
 from fishframe.registry.describing import describe
 from fishframe.registry.discovery import find, names
 
 FORMAT_VERSION = 1
+_MOST_MEGABYTES = 50
+_DEEPEST = 30
 
 
 def is_study(source: str | Path) -> bool:
@@ -40,14 +42,14 @@ def study_text(source: str | Path) -> str:
         hint = f' Did you mean "{nearest[0]}"?' if nearest else ""
         cause = f"is neither a file nor a built-in study.{hint} The built-in studies are: {', '.join(names('study'))}."
         raise InputError(cause, source=str(source))
-    return read_text(path)
+    return decode(read_bytes(path, _MOST_MEGABYTES), path)
 
 
 def parse_study(text: str) -> dict[str, Any]:
     """The plain settings in a study file's text."""
     text = text.replace("\N{NO-BREAK SPACE}", " ")  # text pasted from a page or a mail has them
     try:
-        settings = tomllib.loads(text)
+        settings = _loads(text)
     except tomllib.TOMLDecodeError as error:
         raise _syntax_error(str(error), text) from None
     version = settings.pop("format_version", FORMAT_VERSION)
@@ -59,11 +61,34 @@ def parse_study(text: str) -> dict[str, Any]:
     return settings
 
 
+def _loads(text: str) -> dict[str, Any]:
+    too_deep = InputError(f"has tables or lists more than {_DEEPEST} deep, which no study needs.")
+    if re.search(rf"(?m)^[ \t\[]*(?:[\w-]+\.){{{_DEEPEST}}}", text):  # tomllib's time grows with the square of a key
+        raise too_deep
+    try:
+        settings = tomllib.loads(text)
+    except RecursionError:
+        raise too_deep from None
+    except tomllib.TOMLDecodeError:
+        raise
+    except ValueError:
+        raise InputError("has a number with thousands of digits.") from None
+    level: list[Any] = [settings]
+    for _ in range(_DEEPEST):
+        inner = (item for one in level for item in (one.values() if isinstance(one, dict) else one))
+        level = [item for item in inner if isinstance(item, dict | list)]
+    if level:
+        raise too_deep
+    return settings
+
+
 def _syntax_error(message: str, text: str) -> InputError:
     cause, _, where = message.rstrip(")").partition(" (at ")
     number = re.match(r"line (\d+)", where)
     line = text.split("\n")[int(number[1]) - 1].strip() if number else ""
     hint = "Text needs straight quotes, and numbers a decimal point and no thousands separator."
+    if "\\" in line:
+        hint = "Write a Windows path with / between its folders, or in 'single quotes'."
     return InputError(f"is not valid TOML: {cause.lower()}{f' in `{line[:80]}`' if line else ''}. {hint}", where)
 
 
@@ -75,7 +100,7 @@ def parse_overrides(pairs: Iterable[str]) -> dict[str, Any]:
         if not (key and equals):
             raise InputError("must be KEY=VALUE, as in management.interval=2.", pair, "--set")
         try:
-            changes[key] = tomllib.loads(f"v = {value}")["v"] if value.startswith(("[", "{", '"')) else Unquoted(value)
+            changes[key] = _loads(f"v = {value}")["v"] if value.startswith(("[", "{", '"')) else Unquoted(value)
         except tomllib.TOMLDecodeError:
             raise InputError(f"{value} is not a valid TOML list, table or quoted text.", key, "--set") from None
     return changes

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fishframe.advice.source import listed
+from fishframe.io.table_numbers import is_number
 from fishframe.io.user_table import UserTable, plain
 
 _STATISTIC = re.compile(
@@ -53,7 +54,7 @@ def name_models(
     # A row with a standard error is an estimate, not a draw.
     estimates = "iter" not in table.columns and bool({"stock_se", "harvest_se"} & table.columns.keys())
     if rows["year"].nunique() == 1 and not estimates:
-        axes = [name for name in axes if others[name].nunique() < len(rows) or table.number(others[name][0]) is None]
+        axes = [name for name in axes if others[name].nunique() < len(rows) or not is_number(others[name][0])]
     if axes:
         labels = [[f"{axis}={cell}" for cell in others[axis]] for axis in axes]
         return pd.Series([" ".join(parts) for parts in zip(*labels, strict=True)]), axes

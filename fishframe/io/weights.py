@@ -10,6 +10,8 @@ import pandas as pd
 from fishframe.advice.source import Source
 from fishframe.components.errors import unknown
 from fishframe.io.status_table import SPELLINGS
+from fishframe.io.table_numbers import read_number
+from fishframe.io.table_shapes import gather_quantities
 from fishframe.io.user_table import UserTable, plain
 
 _SPELLINGS = {"weight": SPELLINGS["weight"], "model": SPELLINGS["model"], "axis": ("factor",), "level": ("value",)}
@@ -17,7 +19,8 @@ _SPELLINGS = {"weight": SPELLINGS["weight"], "model": SPELLINGS["model"], "axis"
 
 def read_weights(path: Path, source: Source) -> "pd.Series[float]":
     """Each model's weight, adding to one."""
-    table = UserTable(path, _SPELLINGS)
+    table = UserTable(path, _SPELLINGS, ["weight"])
+    gather_quantities(table, ["model"])
     if "weight" not in table.columns or len(table.columns) < 2:
         raise table.error("needs the columns model and weight, or axis, level and weight.")
     weights = table.numbers("weight")
@@ -63,7 +66,7 @@ def _having(table: UserTable, row: int, models: pd.DataFrame, axis: str, level: 
         ]
         found = [value == level.replace("\\", "/") for value in values]
         if not any(found):
-            found = [value.casefold() == level.casefold() or _same_number(table, level, value) for value in values]
+            found = [value.casefold() == level.casefold() or _same_number(level, value) for value in values]
         error = unknown("run" if column is None else f"{axis} of", level, dict.fromkeys(values))
     else:
         stem = rf"(?:{re.escape(axis)}[\W_]?)" + ("?" if level[:1].isalpha() else "")
@@ -80,8 +83,6 @@ def _having(table: UserTable, row: int, models: pd.DataFrame, axis: str, level: 
     return np.array(found)
 
 
-def _same_number(table: UserTable, level: str, value: str) -> bool:
-    try:
-        return table.number(level) == float(value.replace(",", "."))
-    except ValueError:
-        return False
+def _same_number(level: str, value: str) -> bool:
+    one, other = (read_number(cell.replace(",", "."), ".") for cell in (level, value))
+    return one is not None and one == other

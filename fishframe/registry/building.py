@@ -5,6 +5,7 @@ plugin or, from Python only, the class itself. Nothing is coerced: "3" is not a 
 """
 
 import inspect
+import re
 import types
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -26,6 +27,9 @@ EVERY_OTHER_STOCK = "default"
 
 FOLDER: ContextVar[Path] = ContextVar("FOLDER", default=Path())
 """Where a relative path starts: the folder of the study file that is being read."""
+
+_PATH = "written with / between its folders, or in 'single quotes'"
+"""In double quotes, TOML reads the \\r of "data\\run" as one character."""
 
 _SCALARS: dict[type, tuple[type, str]] = {
     bool: (bool, "true or false"),
@@ -68,10 +72,14 @@ def build(annotation: Any, value: Any) -> Any:
         return {key: _build_at(key, arguments[1], item) for key, item in value.items()}
     if annotation is Path:
         _require(isinstance(value, str | Path), value, "a path in quotes")
+        _require(not re.search("[\0-\x1f]", str(value)), repr(str(value))[1:-1], _PATH)
+        _require(max(map(len, re.split(r"[/\\]", str(value)))) < 256, f"{str(value)[:20]}...", "a shorter path")
         return (FOLDER.get() / str(value).replace("\\", "/")).resolve()
     if annotation in _SCALARS:
         accepted, wanted = _SCALARS[annotation]
         _require(isinstance(value, accepted) and isinstance(value, bool) == (annotation is bool), value, wanted)
+        if isinstance(value, int) and abs(value) > (2**63 if annotation is int else 1e300):
+            raise InputError("has more digits than any setting can hold.")
         return annotation(value)
     if attrs.has(annotation) and not isinstance(value, annotation):
         return _build_object(annotation, value)

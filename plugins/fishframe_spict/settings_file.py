@@ -34,6 +34,10 @@ def settings_in(data: Path) -> dict[str, Any]:
         given = json.loads(read_text(paths[0]))
     except json.JSONDecodeError as error:
         raise InputError(f"is not JSON: {error.msg}.", f"line {error.lineno}", str(paths[0])) from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError("is nested too deeply, or has too long a number.", source=str(paths[0])) from None
     require(isinstance(given, dict) and isinstance(given.get("priors", {}), dict), "", "must hold names and values.")
     for key in given:
         require(key in _KEYS, key, f"is not a setting. Choose from: {', '.join(_KEYS)}.")

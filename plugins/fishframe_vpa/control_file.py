@@ -1,6 +1,7 @@
 """VPA-2BOX's control file, which names the other two."""
 
 import re
+import unicodedata
 from pathlib import Path
 
 import attrs
@@ -79,11 +80,18 @@ def _named(lines: Lines, what: str) -> Path:
     quoted = re.match(r"""['"\u2018\u201c]?([^'"\u2019\u201d]+)['"\u2019\u201d]""", text)
     name = (quoted[1] if quoted and (quoted.start(1) or "  " not in quoted[1]) else text.split()[0]).strip()
     parts = Path(name.replace("\\", "/")).parts or (name,)
+    if len(name) > 1000 or max(len(part.encode()) for part in parts) > 255:
+        raise lines.error(f"the name of the {what} was expected, but this is too long for one.")
     for tail in range(len(parts)):
         path = lines.path.parent
         for part in parts[tail:]:
-            alike = [one for one in path.iterdir() if one.name.lower() == part.lower()] if path.is_dir() else []
+            alike = [one for one in path.iterdir() if _folded(one.name) == _folded(part)] if path.is_dir() else []
             path = alike[0] if len(alike) == 1 else path / part
         if path.is_file():
             return path
     raise lines.error(f'the {what} "{name}" is not there, nor beside the control file. Correct the name.')
+
+
+def _folded(name: str) -> str:
+    """macOS stores an accent apart from its letter."""
+    return unicodedata.normalize("NFC", name).lower()

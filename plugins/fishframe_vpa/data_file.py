@@ -8,19 +8,21 @@ import numpy as np
 from fishframe_vpa.lines import Lines
 from fishframe_vpa.problem import Array, Problem, Survey
 
+MOST_YEARS, MOST_INDICES = 500, 100
+
 
 def read_data(path: Path, scaled: bool, cv: float) -> Problem:
     """A problem without parameters. A `cv` above 0 replaces the file's; `scaled` divides each index by its mean."""
     lines = Lines(path)
     row = lines.numbers("the first and last year", 2)
     first_year = lines.whole(row[0], "the first year", 1, 9999)
-    years = np.arange(first_year, lines.whole(row[1], "the last year", first_year + 3, first_year + 999) + 1)
+    years = np.arange(first_year, lines.whole(row[1], "the last year", first_year + 3, first_year + MOST_YEARS - 1) + 1)
     row = lines.numbers("the first age, the last age and the plus group", 3)
     first_age = lines.whole(row[0], "the first age", 0, 200)
     ages = np.arange(first_age, lines.whole(row[1], "the last age", first_age + 1, 201) + 1)
     if row[2] != row[1]:
         raise lines.error("a plus group other than the last age is not supported. Add up the older ages.")
-    count = lines.whole(lines.numbers("the number of indices")[0], "the number of indices", 1, 999)
+    count = lines.whole(lines.numbers("the number of indices")[0], "the number of indices", 1, MOST_INDICES)
     spawning_time = lines.whole(int(lines.numbers("the month of spawning")[0]), "the month of spawning", -99, 12)
     fraction = np.array(lines.numbers("the spawning fraction at each age", len(ages))[: len(ages)])
     if fraction.min() < 0 or not fraction.any():

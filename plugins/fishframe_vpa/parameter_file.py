@@ -6,6 +6,7 @@ from fishframe_vpa.lines import Lines, leading
 from fishframe_vpa.problem import Parameter, Problem
 
 _METHODS = {0: 0, 1: 1, 2: 2, 0.3: 2, 3: 3, 0.1: 3, 4: 4, 0.2: 4}
+_MOST_SEARCHED = 2000
 _CURVE = ("most recruits", "SSB at half the most recruits", "unused", "autocorrelation", "sd of recruitment")
 
 
@@ -28,6 +29,8 @@ def read_parameters(path: Path, problem: Problem, searched_q: bool) -> list[Para
         row = lines.require(leading(lines.text.removeprefix("$")), what, 5 + repeated)
         repeats = lines.whole(row.pop(0), "the number of repeats", 0, 100_000) if repeated else 1
         rows += [(lines.number, row[:5])] * repeats
+        if len(rows) > 1_000_000:
+            raise lines.error(f"there are over a million parameters by now, but {len(names)} were expected.")
     # A file may keep its values of q while the control file has no use for them.
     if len(rows) not in (len(names), len(names) + len(indices) * len(problem.years) * (not searched_q)):
         parts = ", ".join(f"{len(group)} {kind}" for kind, group in groups.items() if group)
@@ -74,4 +77,6 @@ def read_parameters(path: Path, problem: Problem, searched_q: bool) -> list[Para
             raise lines.error(f"{name} starts at {one.start:g}, but must be above 0.", line)
         last_not_4 = last_not_4 if method == 4 else k
         found.append(one)
+    if (searched := sum(one.searched for one in found)) > _MOST_SEARCHED:
+        raise lines.error(f"{searched:,} parameters are searched, but the limit is {_MOST_SEARCHED:,}.")
     return found

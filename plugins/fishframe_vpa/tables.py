@@ -6,13 +6,16 @@ from typing import Any
 import numpy as np
 
 from fishframe import InputError, LongTable, Observations
+from fishframe_vpa.data_file import MOST_INDICES, MOST_YEARS
 
 _BIOLOGY = ("natural_mortality", "weight", "spawning_fraction")
 
 
 def settings_in(folder: Path) -> dict[str, Any]:
     _, years, ages = _catches(folder)
-    biology = LongTable(folder / "biology.csv", ("age", *_BIOLOGY))
+    biology = LongTable(
+        folder / "biology.csv", ("age", "natural_mortality", "weight (kg)", "spawning_fraction"), keys=["age"]
+    )
     found: dict[str, Any] = {name: biology.array(name, {"age": ages}).tolist() for name in _BIOLOGY}
     table = _definitions(folder)
     columns = {
@@ -30,11 +33,11 @@ def settings_in(folder: Path) -> dict[str, Any]:
 def read_tables(folder: Path) -> Observations:
     table, years, ages = _catches(folder)
     catch, names = table.array("catch", {"year": years, "age": ages}), _definitions(folder).text("index")
-    table = LongTable(folder / "indices.csv", ("index", "year", "value"))
+    table = LongTable(folder / "indices.csv", ("index", "year", "value"), keys=["index", "year"])
     values = table.array("value", {"index": names, "year": years}, absent=0)
     partial = {}
-    if (path := folder / "partial_catch.csv").is_file():
-        table = LongTable(path, ("index", "year", "age", "catch"))
+    if LongTable.exists(path := folder / "partial_catch.csv"):
+        table = LongTable(path, ("index", "year", "age", "catch (thousands)"), keys=["index", "year", "age"])
         parts = table.array("catch", {"index": names, "year": years, "age": ages}, absent=0)
         partial = {name: part[..., None] for name, part in zip(names, parts, strict=True) if part.any()}
     return Observations(
@@ -48,13 +51,17 @@ def read_tables(folder: Path) -> Observations:
 
 
 def _catches(folder: Path) -> tuple[LongTable, range, range]:
-    table = LongTable(folder / "catch.csv", ("year", "age", "catch"))
+    table = LongTable(folder / "catch.csv", ("year", "age", "catch (thousands)"), keys=["year", "age"])
     years, ages = table.numbers("year", 1, 9999, whole=True), table.numbers("age", 0, 200, whole=True)
-    if len(set(years)) < 4 or len(set(ages)) < 2:
-        raise InputError("must have at least 4 years and 2 ages.", source=str(folder / "catch.csv"))
+    if len(set(years)) < 4 or len(set(ages)) < 2 or np.ptp(years) >= MOST_YEARS:
+        cause = f"must have from 4 to {MOST_YEARS} years, and at least 2 ages."
+        raise InputError(f"{cause} Its years are {years.min():g} to {years.max():g}.", source=str(folder / "catch.csv"))
     return table, range(int(years.min()), int(years.max()) + 1), range(int(ages.min()), int(ages.max()) + 1)
 
 
 def _definitions(folder: Path) -> LongTable:
     columns = ("index", "units", "selectivity", "timing", "first_age", "last_age", "sigma")
-    return LongTable(folder / "index_definitions.csv", columns)
+    table = LongTable(path := folder / "index_definitions.csv", columns, keys=["index"])
+    if (count := len(table.text("index"))) > MOST_INDICES:
+        raise InputError(f"has {count:,} indices, but the limit is {MOST_INDICES}.", source=str(path))
+    return table

@@ -1,5 +1,6 @@
 """Conditioning from a user's folder of tables. docs/bluefin.md lists their columns."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -19,7 +20,9 @@ def read_inputs(folder: Path, *, young_maturity: bool, low_movement: bool) -> In
     def array(
         name: str, column: str, axes: Mapping[str, Sequence[object]], high: float = np.inf, absent: float | None = None
     ) -> Array:
-        return LongTable(folder / f"{name}.csv", [*axes, column]).array(column, axes, high=high, absent=absent)
+        return LongTable(folder / f"{name}.csv", [*axes, column], keys=[*axes]).array(
+            column, axes, high=high, absent=absent
+        )
 
     at_age: dict[str, Sequence[object]] = {"population": SIDES, "age": AGES}
     shares = array("f_quarter_share", "share", {"quarter": QUARTERS, "zone": ZONES}, 1)
@@ -29,18 +32,20 @@ def read_inputs(folder: Path, *, young_maturity: bool, low_movement: bool) -> In
     if not (at_some_zone := numbers.any(axis=1)).all():
         p, age = np.argwhere(~at_some_zone)[0]
         raise InputError(f"has no {SIDES[p]}ern fish of age {AGES[age]}.", source=str(folder / "numbers_1974.csv"))
-    errors = LongTable(folder / "catch_sigma.csv", ["stock", "sigma_log", "mean_bias_corrected"])
+    errors = LongTable(folder / "catch_sigma.csv", ["stock", "sigma_log", "mean_bias_corrected"], keys=["stock"])
     sigma = errors.array("sigma_log", {"stock": SIDES}, high=3)
     corrected = dict(zip(errors.text("stock", SIDES), errors.text("mean_bias_corrected", ("yes", "no")), strict=True))
-    biology = LongTable(folder / "biology.csv", [*at_age, "m_per_year", "weight_t"])
-    recruitment = LongTable(folder / "recruitment.csv", ["population", "year", "recruits_age1"])
+    fraction = "spawning_fraction" + "_young" * young_maturity
+    biology = LongTable(folder / "biology.csv", [*at_age, "m_per_year", "weight_t", fraction], keys=[*at_age])
+    yearly: dict[str, Sequence[object]] = {"year": HISTORY, "population": SIDES}
+    recruitment = LongTable(folder / "recruitment.csv", [*yearly, "recruits_age1"], keys=[*yearly])
     return Inputs(
         natural_mortality=biology.array("m_per_year", at_age, 0.001, 5),
         weight=1000 * biology.array("weight_t", at_age, 1e-6, _HEAVIEST),
-        spawning_fraction=array("biology", "spawning_fraction" + "_young" * young_maturity, at_age, 1),
+        spawning_fraction=biology.array(fraction, at_age, high=1),
         movement=_movement(folder / ("movement_low.csv" if low_movement else "movement.csv")),
         first_numbers=numbers,
-        recruits=recruitment.array("recruits_age1", {"year": HISTORY, "population": SIDES}, 1) / 1000,
+        recruits=recruitment.array("recruits_age1", yearly, 1) / 1000,
         f=array("f_annual", "f", {"year": HISTORY, "zone": ZONES, "age": AGES}, 20),
         quarter_share=shares,
         catch_sigma=sigma,
@@ -57,12 +62,12 @@ def _require_one(total: float, what: str, path: Path) -> None:
 def _movement(path: Path) -> Array:
     axes: dict[str, Sequence[object]] = {"quarter": QUARTERS, "from_zone": ZONES, "to_zone": ZONES}
     columns = ["population", "age_min", "age_max", *axes, "probability"]
-    table = LongTable(path, columns)
+    table = LongTable(path, columns, keys=columns[:-1])
     youngest, oldest = (table.numbers(name, AGES[0], AGES[-1], whole=True).astype(int) for name in columns[1:3])
     blocks = list(zip(table.text("population", SIDES), youngest, oldest, strict=True))
     movement = np.zeros((len(SIDES), len(QUARTERS), len(AGES), len(ZONES), len(ZONES)))
     for block in dict.fromkeys(blocks):
-        rows = LongTable(path, columns)
+        rows = copy.deepcopy(table)
         rows.keep([one == block for one in blocks])
         side, first, last = block
         movement[SIDES.index(side), :, first - 1 : last] += rows.array("probability", axes, high=1, absent=0.0)[:, None]
@@ -77,7 +82,8 @@ def _surveys(folder: Path) -> dict[str, Survey]:
     vpa = {"selectivity": "vpa_selectivity_code", "timing": "vpa_timing"}
     vpa |= {"first_age": "vpa_first_age", "last_age": "vpa_last_age"}
     path = folder / "indices.csv"
-    table = LongTable(path, ["stock", "name", "used", "projected", "quarter", "units", "q", "sigma_log", *vpa.values()])
+    columns = ["stock", "name", "used", "projected", "quarter", "units", "q", "sigma_log", *vpa.values()]
+    table = LongTable(path, columns, keys=["name"])
     table.keep((table.numbers("used", 0, 1, whole=True) == 1).tolist())
     names, sides = table.text("name"), table.text("stock", SIDES)
     q, sigma = (table.array(column, {"name": [*dict.fromkeys(names)]}, 1e-30) for column in ("q", "sigma_log"))
@@ -87,14 +93,17 @@ def _surveys(folder: Path) -> dict[str, Survey]:
     limits["last_age"] = limits["first_age"]
     told = {key: table.numbers(column, *limits[key], whole=key != "timing") for key, column in vpa.items()}
 
-    def by_name(file: str, column: str, key: str, labels: range, high: float) -> Array:
-        rows = LongTable(folder / file, ["name", key, column])
+    def by_name(file: str, key: str, *quantities: str) -> LongTable:
+        rows = LongTable(folder / file, ["name", key, *quantities], keys=["name", key])
         rows.keep([name.lower() in map(str.lower, names) for name in rows.text("name")])
-        return rows.array(column, {"name": names, key: labels}, high=high)
+        return rows
 
-    selectivity = by_name("index_selectivity.csv", "selectivity", "age", AGES, np.inf)
-    sampled = by_name("index_series.csv", "sampled", "year", HISTORY, 1) > 0
-    effort = by_name("index_series.csv", "effort", "year", HISTORY, np.inf)
+    selectivity = by_name("index_selectivity.csv", "age", "selectivity").array(
+        "selectivity", {"name": names, "age": AGES}
+    )
+    series = by_name("index_series.csv", "year", "sampled", "effort")
+    sampled = series.array("sampled", {"name": names, "year": HISTORY}, high=1) > 0
+    effort = series.array("effort", {"name": names, "year": HISTORY})
     for file, seen in (("index_series.csv", sampled), ("index_selectivity.csv", selectivity)):
         if not seen.any(axis=1).all():
             raise InputError(f"{names[seen.any(axis=1).argmin()]} is 0 throughout.", source=str(folder / file))
