@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import re
+import shutil
 import zipfile
 from contextlib import suppress
 
@@ -147,3 +148,22 @@ def test_a_damaged_file_gives_a_result_or_our_error(examples, name):
             attempt(examples, name, which, edits)
 
     check()
+
+
+@pytest.mark.parametrize(
+    ("name", "file", "old", "new", "message"),
+    [
+        ("spict", "spict/catch.csv", ",1,1\n", ",1e-300,1\n", "must be from 0.001 to 100 years"),
+        ("study", "study.toml", "reference = 0.6", "reference = {}", "reference: is an empty table"),
+        ("ss3 status", "covar/Report.sso", "End_year: 2020", "End_year: " + "9" * 5000, "hundreds of digits"),
+        ("ss3 status", "covar/covar.sso", "F_2018 SSB_2018 -0.72", "F_2018 SSB_2018 -72", "a correlation of -72"),
+        ("ss3 dynamics", "model/Report.sso", "\n3 3 1 1", "\n3 3 1 x", "damaged where it lists its fleets"),
+        ("ss3 dynamics", "model/Report.sso", " 1993 1 ", " 1993 99999999 ", "too few rows for 2 areas and 99999999"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_damage_that_a_long_search_found_gets_its_cause(tmp_path, examples, name, file, old, new, message):
+    path = shutil.copytree(examples, tmp_path / "copy") / file
+    path.write_text(path.read_text().replace(old, new, 1))
+    with pytest.raises(ff.InputError, match=message):
+        JOBS[name][1](path)

@@ -96,9 +96,10 @@ def test_the_vpas_files_have_limits(tmp_path, ending, old, new, message):
         ("a = " + "[" * 5000 + "]" * 5000, "more than 30 deep"),
         ("a = " + "[" * 40 + "]" * 40, "more than 30 deep"),
         ("a." * 10**5 + "b = 1", "more than 30 deep"),
-        ("seed = " + "9" * 5000, "thousands of digits"),
+        ("seed = " + "9" * 5000, "hundreds of digits"),
+        ("seed = " + "9" * 400, "hundreds of digits"),
     ],
-    ids=["very deep", "deep", "a long key", "a long number"],
+    ids=["very deep", "deep", "a long key", "a very long number", "a long number"],
 )
 def test_a_study_file_has_limits_on_its_depth_and_its_numbers(tmp_path, text, message):
     (path := tmp_path / "study.toml").write_text(text)

@@ -13,6 +13,7 @@ import fishframe as ff
 from fishframe.io.study_file import format_study, parse_overrides
 from fishframe.registry.building import build
 from fishframe_hcr import ConstantCatch, ConstantEffort, HockeyStick
+from ss3_model import write_model
 
 STUDY = """\
 title = "Côte d'Ivoire"
@@ -323,3 +324,10 @@ def test_a_windows_path_in_double_quotes_gets_its_remedy(tmp_path, path):
     (tmp_path / "study.toml").write_text(f'[operating_model]\ntype = "assessment"\nsources.a = "{path}"\n[procedures]')
     with pytest.raises(ff.InputError, match="with / between its folders, or in 'single quotes'"):
         ff.load_study(tmp_path / "study.toml")
+
+
+def test_a_study_finds_its_run_through_folders_with_spaces_and_accents(tmp_path):
+    run = write_model(tmp_path / "évaluation 2021" / "延縄 (copy)")
+    file = ff.new_study(tmp_path / "réunion, jour 2" / "étude.toml", run)
+    file.write_bytes(file.read_text(encoding="utf-8").replace("\n", "\r\n").encode("utf-16"))
+    assert list(ff.load_study(file).operating_model.sources.values()) == [run.resolve()]

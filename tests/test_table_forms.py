@@ -153,6 +153,7 @@ def long_with_errors(table):
         ("vpa/catch.csv", wide("age", "catch", corner="")),
         ("vpa/catch.csv", wide("year", "catch", corner="age\\year")),
         ("vpa/catch.csv", lambda table: table.replace({"age": {"4": "4+"}})),
+        ("vpa/catch.csv", lambda t: pd.concat([wide("age", "catch")(t), pd.DataFrame([{"year": "Total", "1": 9}])])),
         ("vpa/biology.csv", long("age")),
         ("vpa/biology.csv", on_its_side),
         ("vpa/index_definitions.csv", on_its_side),
@@ -206,7 +207,7 @@ def catches(path):
     [
         ("year;catch;index\n2000;1.234;0,5\n", [1234]),
         ("year;catch;index\n2000;1,234;0,5\n", [1.234]),
-        ("year;catch;index\n2000;1,234;0.5\n", [1234]),
+        ("year\tcatch\tindex\n2000\t1,234\t0.5\n", [1234]),
         ("year\tcatch\n2000\t1.234\n2001\t1.234.567\n", [1234, 1234567]),
         ("year;catch;index\n2000;1.234;0,5\n2001;1.25;0,75\n2002;2;0,25\n", [1.234, 1.25, 2]),
         ("catch\n0,9\n", [0.9]),
@@ -224,7 +225,7 @@ def test_other_cells_settle_what_a_mark_means(saved, content, values):
     ("content", "value"),
     [('year,catch\n2000,"1,234"\n', 1234), ("year;catch\n2000;1,234\n", 1.234), ("year\tcatch\n2000\t1.234\n", 1.234)],
 )
-def test_a_mark_that_only_the_delimiter_suggests_is_warned_of(saved, content, value):
+def test_a_mark_on_weak_evidence_is_warned_of(saved, content, value):
     with pytest.warns(ff.ResultWarning, match=f"was read as {value}"):
         assert catches(saved(content)) == [value]
 
@@ -236,6 +237,8 @@ def test_a_mark_that_only_the_delimiter_suggests_is_warned_of(saved, content, va
         ("year;catch\n2000;987\n2001;1,234\n", "not in doubt"),
         ("year\tcatch\n2000\t987\n2001\t1.234\n", "not in doubt"),
         ("year\tcatch\n2000\t1,234\n", "not in doubt"),
+        ("year;catch;h\n2000;1,234;0.5\n", "not in doubt"),
+        ('year,catch,zones\n2000,1.234,"1,2"\n', "not in doubt"),
         ('year,catch,index\n2000,"1,234",0.5\n2001,"1,23",0.5\n', "not in doubt"),
         (workbook([["year", "catch", "index"], ["2000", "1,234", "0.5"]]), "not in doubt"),
         ("year;catch\n2000;1.5\n2001;2,5\n2002;3.5\n", 'row 3: catch is "2,5", but other numbers have "." as their'),

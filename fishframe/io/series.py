@@ -106,7 +106,7 @@ def _folder(folder: Path, notes: list[str]) -> tuple[Series, list[Series]]:
     time = _time(table, "time", "catch")
     duration = table.numbers("dt") if "dt" in table.columns else np.ones(len(table))
     if "dt" in table.columns:
-        table.require("dt", (duration > 0) & (duration <= 100), "must be above 0, and at most 100 years")
+        table.require("dt", (duration >= 1e-3) & (duration <= 100), "must be from 0.001 to 100 years")
     catch = _series(table, "catch", "catch", np.ones(len(table), dtype=bool), time, duration, notes)
 
     table = UserTable(named("index"), _INDICES)

@@ -63,6 +63,7 @@ def parse_study(text: str) -> dict[str, Any]:
 
 def _loads(text: str) -> dict[str, Any]:
     too_deep = InputError(f"has tables or lists more than {_DEEPEST} deep, which no study needs.")
+    too_long = InputError("has a number with hundreds of digits.")
     if re.search(rf"(?m)^[ \t\[]*(?:[\w-]+\.){{{_DEEPEST}}}", text):  # tomllib's time grows with the square of a key
         raise too_deep
     try:
@@ -72,10 +73,12 @@ def _loads(text: str) -> dict[str, Any]:
     except tomllib.TOMLDecodeError:
         raise
     except ValueError:
-        raise InputError("has a number with thousands of digits.") from None
+        raise too_long from None
     level: list[Any] = [settings]
     for _ in range(_DEEPEST):
-        inner = (item for one in level for item in (one.values() if isinstance(one, dict) else one))
+        inner = [item for one in level for item in (one.values() if isinstance(one, dict) else one)]
+        if any(type(item) is int and abs(item) > 1e300 for item in inner):
+            raise too_long
         level = [item for item in inner if isinstance(item, dict | list)]
     if level:
         raise too_deep

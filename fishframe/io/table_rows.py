@@ -52,7 +52,7 @@ def read_rows(path: Path, known: Mapping[str, str], quantities: Collection[str])
         require_room(path, text.count("\n"), 1)
         lines = text.split("\n")
         delimiter = _delimiter(path, [line for line in lines if line.strip(' \t,;"')][:_TOP], known, quantities)
-        require_room(path, 1, text.count(delimiter) * (delimiter != " "))
+        require_room(path, 1, text.count(delimiter) - 2 * text.count("  ") * (delimiter == " "))
         rows, quoted = _split(path, lines, delimiter), text.rstrip().rpartition("\n")[2].startswith('"')
     start = _header(rows, known, quantities)[1]
     if start is None:
@@ -60,6 +60,8 @@ def read_rows(path: Path, known: Mapping[str, str], quantities: Collection[str])
         raise InputError(cause, source=str(path))
     headings, body = rows[start].cells, [row for row in rows[start + 1 :] if row.cells != rows[start].cells]
     while len(body) > 1 and len(headings) > 1 and _is_footnote(body[-1].cells):
+        body.pop()
+    if len(body) > 1 and _is_total(body[-1].cells[0]) and all(cells[0][:1].isdecimal() for _, cells in body[:-1]):
         body.pop()
     if not body:
         raise InputError("has headings but no rows.", source=str(path))
@@ -128,7 +130,11 @@ def _is_comment(cells: list[str]) -> bool:
 
 
 def _is_footnote(cells: list[str]) -> bool:
-    return not any(cells[1:]) and bool(re.match(r"\*|(sources?|notes?)\b|[^\W\d]+( \S+){3}", cells[0], re.IGNORECASE))
+    return not any(cells[1:]) and bool(re.match(r"[*`]|(sources?|notes?)\b|[^\W\d]+( \S+){3}", cells[0], re.IGNORECASE))
+
+
+def _is_total(cell: str) -> bool:
+    return plain(cell) in ("total", "totals", "sum", "grandtotal")
 
 
 def _header(rows: list[Row], known: Mapping[str, str], quantities: Collection[str]) -> tuple[int, int | None]:

@@ -78,11 +78,12 @@ def _in_code_page(data: bytes, path: Path, quietly: bool) -> str:
     stated = os.environ.get(_CODE_PAGE)
     page = stated or (locale.getencoding() if sys.platform == "win32" else "cp1252")
     try:
-        text = data.decode(page, errors="backslashreplace")  # names that differ stay different
+        # A byte that the page lacks becomes a character of its own, so that names that differ stay different.
+        text = data.decode(page, errors="surrogateescape").translate({0xDC00 + byte: byte for byte in range(256)})
     except (LookupError, UnicodeError):
         raise InputError(f'is "{page}", but must be a code page, such as cp1250 or cp932.', source=_CODE_PAGE) from None
     if not (quietly or stated):
-        at = found.start() if (found := re.search(r"[^\0-\x7f]|\\x[89a-f]", text)) else 0
+        at = found.start() if (found := re.search(r"[^\0-\x7f]", text)) else 0
         word = re.split(r'[\s,;"]', text[max(at - 20, 0) : at])[-1] + re.split(r'[\n\r\t,;"]', text[at : at + 20])[0]
         message = (
             f"{path} is not UTF-8, and was read as {page.replace('cp', 'Windows-')}. If its names, such as "

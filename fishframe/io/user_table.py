@@ -19,7 +19,7 @@ __all__ = ["Spellings", "UserTable", "find_table", "is_table", "plain"]
 Spellings = Mapping[str, Sequence[str]]
 """For each column that a reader knows, its other spellings: lower case, and only letters and digits."""
 
-_ENDINGS = ("csv", "tsv", "tab", "txt", "xlsx", "xls", "ods")
+_ENDINGS = ("csv", "tsv", "tab", "txt", "xlsx", "xls")
 
 
 def is_table(path: Path) -> bool:
@@ -129,21 +129,21 @@ class UserTable:
             return max(own, key=lambda mark: len(own[mark]))
         if not (doubtful := [cell for cell in cells if ("." in cell or "," in cell) and reads_two_ways(cell)]):
             return "," if own else "."
-        if len(marks := self._marks | own.keys()) == 1:
+        marks, written = self._marks | own.keys(), {mark for mark in OTHER for cell in doubtful if mark in cell}
+        # Another column may be of names, such as "1,2", and so cannot overrule the delimiter.
+        against = {",": ".", "": ".", ";": ","}.get(self._delimiter) in written - marks
+        if len(marks) == 1 and (own or not against):
             return marks.pop()
-
-        written = {mark for mark in OTHER for cell in doubtful if mark in cell}
         if not marks and written == {"."} and self._delimiter in (",", ""):
             return "."
         usual = {",": ".", ";": ","}.get(self._delimiter, "." if written == {"."} else None)
         # Whole numbers among them, as in 987 and 1.234, are what thousands would look like.
         mixed = any(re.fullmatch(r"[1-9]\d{1,2}", cell) for cell in cells)
         if marks or usual is None or (usual in written and mixed) or (usual == "," and "." in written):
-            rule = (
-                "must be written so that its decimal mark is not in doubt: it could be a thousand times as much or as "
-                "little. Save the table without thousands separators and with one more decimal, or as a workbook"
-            )
-            self.require(name, np.array([cell != doubtful[0] for cell in cells]), rule)
+            rule = "must be written so that its decimal mark is not in doubt: the mark could also part the thousands. "
+            remedy = "Save the table without thousands separators, and with one more decimal"
+            rule += remedy if self._delimiter else "Store it as a number, not as text"
+            self.require(name, np.array([cell is not doubtful[0] for cell in cells]), rule)
         assert usual is not None
         message = (
             f"{self.path}: nothing in the table shows its decimal mark, so {self.headings[name]} of {doubtful[0]} was "

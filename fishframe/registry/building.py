@@ -152,6 +152,9 @@ def _build_by_stock(annotation: Any, value: Any) -> Any:
     varying = {
         key: item for key, item in settings.items() if isinstance(item, dict) and is_plain(hints.get(key, float))
     }
+    for key, table in varying.items():
+        if not table:
+            raise InputError("is an empty table. Give one value, or one for each stock.", key)
     shared = {key: item for key, item in value.items() if key not in varying}
     if not varying:
         return build(annotation, value)

@@ -43,6 +43,12 @@ def _agree(one: float, other: float) -> bool:
     return math.isclose(one, other, rel_tol=_AGREE, abs_tol=1e-9)
 
 
+def _correlation(cell: str, file: str) -> float:
+    if abs(value := number(cell)) > 1.01:
+        raise UnusableError(f"{file} is damaged: it has a correlation of {value:g}")
+    return value
+
+
 class _Covar(Correlations):
     """A block for each quantity: a row with its standard error, then one for each quantity before it."""
 
@@ -66,7 +72,7 @@ class _Covar(Correlations):
         while (at := self._text.find(early[1], at + 1, end)) >= 0:
             cells = self._text[at - 1 : max(self._text.find("\n", at), 0)].split()  # none in a line that is cut short
             if self._text[at - 1].isspace() and len(cells) == 2 and cells[0] == early[1]:
-                return number(cells[1])
+                return _correlation(cells[1], self._name)
         raise UnusableError(f"{self._name} has no correlation of {one} with {other}, and may be cut short")
 
 
@@ -96,7 +102,7 @@ class _Cor(Correlations):
             self._cells[late] = self._rows[late][4].split()
         if len(self._cells[late]) != late + 1:
             raise UnusableError(f"{self._name} is cut short or damaged at its row {self._rows[late][0]}")
-        return number(self._cells[late][early])
+        return _correlation(self._cells[late][early], self._name)
 
     def _find(self, label: str) -> int:
         """A benchmark's place varies with the version, so it is known by its value and standard error.

@@ -30,6 +30,7 @@ def report_in(path: Path) -> Path | None:
 def number(cell: str) -> float:
     """NaN for `_`, `NA`, `-nan`, `-1.#IND` and whatever else SS3 prints for no number."""
     try:
-        return float(cell)
+        value = float(cell)
     except ValueError:
         return math.nan
+    return 0.0 if abs(value) < 1e-300 else value  # one over it would overflow

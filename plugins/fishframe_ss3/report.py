@@ -22,6 +22,7 @@ _KEPT = ("DEFINITIONS", "DERIVED_QUANTITIES", "TIME_SERIES", "Kobe_Plot")
 _BY_THEIR_START = ("MEAN_BODY_WT(", "Biology_at_age")
 """Headings whose endings vary."""
 
+_ALL_ZEROS = str.maketrans("123456789", "0" * 9)
 _WRITTEN_LATE = ("SPAWN_RECRUIT", "AGE_SELEX", "NUMBERS_AT_AGE", "Dynamic_Bzero")
 
 
@@ -40,6 +41,9 @@ class Report:
         if self.version and not self.version.startswith(("3.24", "3.30")):
             raise self.error(f"is from Stock Synthesis {self.version}. Only 3.24 and 3.30 can be read.")
         self.head = text[: _start(text, "DEFINITIONS") or 5000]
+        for name, section in self._sections.items():
+            if "0" * 400 in section.translate(_ALL_ZEROS):
+                raise self.error("is damaged: it has a number with hundreds of digits.", name)
         self.notes = self._check_whole(text)
 
     def error(self, cause: str, place: str = "") -> InputError:

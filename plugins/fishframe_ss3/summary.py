@@ -40,9 +40,11 @@ def summary(run: "Run") -> dict[str, Any]:
         "sigma_r": _parameter(parameters, "SR_sigmaR"),
         "end_catch_obs": run.last_year_total("obs_cat"),
         "end_catch_dead_biomass": run.last_year_total("dead(B)"),
-        **_dimensions(run, numbers),
-        "years": years,
     }
+    try:
+        found |= _dimensions(run, numbers) | {"years": years}
+    except (ValueError, IndexError) as error:
+        raise report.error(f"is damaged where it lists its fleets and ages ({error!r}).", "DEFINITIONS") from error
     for key, stem in (("ssb", "SSB"), ("recruits", "Recr"), ("bratio", "Bratio"), ("f", "F")):
         found[key], found[f"{key}_se"] = map(list, zip(*(derived[f"{stem}_{year}"] for year in years), strict=True))
     if not found["has_se"]:  # SS3 prints 0 for an error that it did not estimate

@@ -53,6 +53,9 @@ class Tables:
         self.morph_at = {morph: position for position, morph in enumerate(sorted(by_number))}
         self.morphs = [by_number[morph] for morph in self.morph_at]
         self.areas, self.seasons = (max(int(cells[column[name]]) for cells in rows) for name in ("Area", "Seas"))
+        if self.areas * self.seasons * len(self.morphs) > len(rows):
+            cause = f"is damaged: it has too few rows for {self.areas} areas and {self.seasons} seasons."
+            raise self.report.error(cause, "NUMBERS_AT_AGE")
         self.numbers: dict[int, Array] = {}
         """By year, [season, area, morph, age]. The unfished stock is two years before the first."""
         for cells in rows:
