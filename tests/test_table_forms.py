@@ -295,3 +295,10 @@ def test_another_code_page_gives_the_numbers_and_when_it_is_named_the_names(save
         np.testing.assert_equal(ff.read_series(path)[1][0].value, [1.5])
     monkeypatch.setenv("FISHFRAME_ENCODING", page)
     assert ff.read_series(path)[1][0].name == name
+
+
+@pytest.mark.parametrize(("headings", "names"), [("value,samples", ["index"]), ("cpue,survey", ["cpue", "survey"])])
+def test_a_column_beside_an_index_is_another_only_if_the_first_is_not_called_value(saved, headings, names):
+    saved("time,catch\n2000,5\n", "catch.csv")
+    folder = saved(f"time,{headings}\n2000,1.5,30\n", "index.csv").parent
+    assert [one.name for one in ff.read_series(folder)[1]] == names

@@ -117,11 +117,12 @@ def _folder(folder: Path, notes: list[str]) -> tuple[Series, list[Series]]:
     table.require("time", np.abs(time - np.median(catch.time if len(catch.time) else time)) < 500, _FAR)
     # Under "index" may stand the numbers that tell the indices apart, or the values of one.
     values_under_index = any(is_number(cell) and not cell.isdecimal() for cell in table.columns.get("index", ()))
-    if "value" not in table.columns or values_under_index or not table.columns.keys() & {"index", "name"}:
+    named_in_rows = bool(table.columns.keys() & {"index", "name"}) and not values_under_index
+    if "value" not in table.columns or (table.stem("value") == "cpue" and not named_in_rows):
         indices, unused = _index_columns(table, ("time", "stdevfac"), time, notes)
-        notes += unused
+        notes += [f"Taken as indices of biomass: {', '.join(one.name for one in indices)}.", *unused]
         return catch, indices
-    keys = np.array(table.columns.get("index") or table.columns["name"], dtype=object)
+    keys = np.array(table.columns.get("index") or table.columns.get("name") or ["index"] * len(table), dtype=object)
     _require_few(table, set(keys))
     names = {key: table.columns.get("name", keys)[keys.tolist().index(key)] or key for key in keys.tolist()}
     order = sorted(names, key=int) if all(key.isdecimal() and len(key) < 9 for key in names) else list(names)

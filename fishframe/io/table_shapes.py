@@ -76,7 +76,8 @@ def _looks_so(table: UserTable, name: str) -> bool:
 
 def stack(table: UserTable, key: str, quantity: str, names: Sequence[str]) -> None:
     """Put these columns one below another as `quantity`, and their headings in the column `key`."""
-    names = [name for name in names if stem(name) not in _NO_LABEL]
+    if any(label(name, key) for name in names):  # among names, Total may be one
+        names = [name for name in names if stem(name) not in _NO_LABEL]
     if not names:
         raise table.error(f'has no column "{key}", nor a column for each {key}.')
     kept = [name for name in table.columns if name not in names]

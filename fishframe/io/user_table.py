@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import compress
 from pathlib import Path
@@ -109,6 +110,9 @@ class UserTable:
     def numbers(self, name: str) -> Array:
         """A column as numbers, with NaN for an empty cell, NA and the like."""
         cells, mark = self.columns[name], self.decimal_mark(name)
+        if mark == "." and not re.search(r"[^0-9.eE+-]", "".join(cells)):
+            with suppress(ValueError):  # as programs write them, and many times faster
+                return np.array([float(cell or "nan") for cell in cells])
         if self._delimiter:
             values = {cell: read_number(cell, mark) for cell in set(cells)}
             read = [values[cell] for cell in cells]
