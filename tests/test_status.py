@@ -263,7 +263,7 @@ def test_a_table_as_people_save_it_gives_the_same(tmp_path, how):
         (CLEAN.replace("0.75", "0,75"), "row 3: has 5 cells, but there are 4 headings"),
         (CLEAN.replace("2019", "2020"), "row 5: repeats the model, catch, year and iter of row 4"),
         (CLEAN.replace("2019", "2019.5"), "must be a whole number"),
-        (CLEAN.replace("harvest", "F"), 'has no column "harvest"'),
+        (CLEAN.replace("harvest", "F").replace("stock", "B"), 'has no column "stock" or "harvest"'),
         ("stock\tharvest\n1,234\t1,111\n", "its decimal mark is not in doubt"),
         ("stock,B/Bmsy,harvest\n1,1,1\n", 'has both "stock" and "B/Bmsy"'),
         ("stock,harvest\n1.1,0.9\n", "the table has no stock_se or harvest_se or corr column. Use --method point"),

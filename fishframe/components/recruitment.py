@@ -1,7 +1,7 @@
 """The stock-recruit relationship that a `Stock` carries."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from attrs import frozen
@@ -10,6 +10,9 @@ from fishframe.components.arrays import Array
 from fishframe.components.errors import InputError
 from fishframe.components.settings import Component, setting
 
+_SIZE: dict[str, Any] = {"at_least": 1e-9, "at_most": 1e20}
+"""Far beyond any stock in any units, and far inside what the arithmetic can hold."""
+
 
 @frozen(kw_only=True)
 class Recruitment(Component, ABC):
@@ -17,8 +20,8 @@ class Recruitment(Component, ABC):
 
     kind: ClassVar[str] = "recruitment"
 
-    r0: float | None = setting(None, "Recruits to the unfished stock; give this or ssb0", unit="thousands", above=0)
-    ssb0: float | None = setting(None, "Unfished SSB; give this or r0", unit="t", above=0)
+    r0: float | None = setting(None, "Recruits to the unfished stock; give this or ssb0", unit="thousands", **_SIZE)
+    ssb0: float | None = setting(None, "Unfished SSB; give this or r0", unit="t", **_SIZE)
     sigma: float = setting(0.0, "Standard deviation of log recruitment", at_least=0, at_most=3)
     autocorrelation: float = setting(0.0, "Lag-1 autocorrelation of log recruitment", above=-1, below=1)
     bias_corrected: bool = setting(True, "Whether the curve gives the mean (true) or the median (false)")

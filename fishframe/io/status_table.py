@@ -93,6 +93,7 @@ def read_status_table(path: Path) -> Source:
         rows=rows[["model", "catch", "year", "iter", "stock", "harvest", *SPREAD, "blank"]],
         models=models,
         end_year=end_year,
+        action=action,
         stock_basis="B/Bmsy" if total_biomass else "SSB/SSBmsy",
         why_no_errors=dict.fromkeys(models.index, why),
         notes=(*notes, *on_years),

@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 from attrs import frozen
 
+from fishframe.components.dimensions import require_few
 from fishframe.components.errors import InputError, require_known, within
 from fishframe.components.operating_model import OperatingModel, Outline
 from fishframe.components.sampling import Hyperstability
@@ -95,6 +96,7 @@ class Study:
         for name in ("procedures", "scenarios"):
             if not getattr(self, name):
                 raise InputError("the study needs at least one.", name)
+            require_few(name, len(getattr(self, name)), name)
 
     def with_settings(self, changes: Mapping[str, Any]) -> "Study":
         """A copy with settings changed by their dotted names, as in {"operating_model.max_f": 2.0}."""

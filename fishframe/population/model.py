@@ -9,6 +9,7 @@ import numpy as np
 from attrs import frozen
 
 from fishframe.components.arrays import Array, Positions
+from fishframe.components.dimensions import require_small_model
 from fishframe.components.errors import InputError, require_known, within
 from fishframe.components.fleet import Allowance, Fleet
 from fishframe.components.operating_model import OperatingModel, Outline, Simulation
@@ -82,6 +83,7 @@ class AgeStructuredModel(ProjectedModel):
     def __attrs_post_init__(self) -> None:
         if self.last_year < self.first_year:
             raise InputError(f"is {self.last_year}, before first_year, which is {self.first_year}.", "last_year")
+        require_small_model(self)
         for name in ("stocks", "fleets", "areas"):
             if not getattr(self, name):
                 raise InputError("the model needs at least one.", name)

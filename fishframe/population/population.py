@@ -7,6 +7,7 @@ import numpy as np
 from attrs import frozen
 
 from fishframe.components.arrays import Array, Positions
+from fishframe.components.dimensions import require_small_stock
 from fishframe.components.errors import InputError, require_known, within
 from fishframe.components.selectivity import Selectivity
 from fishframe.components.settings import require_sum_of_one
@@ -71,6 +72,7 @@ class Population:
 def build_population(name: str, models: Sequence[Biology], seasons: Array, areas: tuple[str, ...]) -> Population:
     if not models or not sum(model.plausibility for model in models) > 0:
         raise InputError("a grid needs at least one model with a weight above 0.")
+    require_small_stock(models, len(seasons), len(areas))
     tables = []
     for model in models:
         with within(f"models.{model.name}" if len(models) > 1 else ""):

@@ -58,7 +58,8 @@ def status(report: Report, derived: Derived, biomass: str, f: str, with_errors: 
     as_reported, as_proxy = derived, f" (proxy: {proxy})" if proxy else ""
     if ";log" in f_basis(report):
         logs = {f"F_{year}": one for year, one in derived.series("F").items()}
-        derived = _replaced(derived, {k: Quantity(math.exp(v), math.exp(v) * se) for k, (v, se) in logs.items()})
+        rates = {label: math.exp(one.value) if one.value < 700 else math.nan for label, one in logs.items()}
+        derived = _replaced(derived, {label: Quantity(v, v * logs[label].se) for label, v in rates.items()})
     years = sorted(derived.series("SSB"))
     stock, (harvest, f_label) = _stock_ratios(report, derived, years, biomass), _f_ratios(report, derived, years, f)
     spread, why = np.full((6, len(years)), np.nan), ""

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from attrs import fields, frozen
 
-from fishframe import Estimate, Fit, InputError, Observations, recent_selectivity, yield_per_recruit_points
+from fishframe import Estimate, Fit, InputError, LongTable, Observations, recent_selectivity, yield_per_recruit_points
 from fishframe_vpa.control_file import read_control
 from fishframe_vpa.fitted import FittedVpa
 from fishframe_vpa.observed import problem_of
@@ -69,9 +69,7 @@ class Vpa(Settings):
 
     @classmethod
     def settings_in(cls, data: Path) -> dict[str, Any]:
-        if data.is_dir() and not any(
-            path.suffix.lower() == ".csv" and "catch" in path.name.lower() for path in data.iterdir()
-        ):
+        if data.is_dir() and not LongTable.exists(data / "catch.csv"):
             cause = "has no catch.csv. Give a folder of tables, or VPA-2BOX's control file itself."
             raise InputError(cause, source=str(data))
         return settings_in(data) if data.is_dir() else {}
