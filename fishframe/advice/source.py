@@ -77,7 +77,8 @@ class Source:
         nearest = min(self.catches, key=lambda catch: abs(catch - wanted), default=np.nan)
         if not abs(nearest - wanted) <= 0.002 * wanted:
             have = ", ".join(f"{catch:.10g}" for catch in self.catches) or "none"
-            raise self.error(f"has no projection at the {self.action} {wanted:.10g}. It has: {have}.")
+            what = "a catch" if self.action == "catch" else "an effort"
+            raise self.error(f"has no projection at {what} of {wanted:.10g}. It has: {have}.")
         return nearest
 
     def fit_for(self, catch: float) -> "Source":
@@ -99,7 +100,9 @@ class Source:
 
     def scenario(self, catch: float | None) -> pd.DataFrame:
         """The rows of one projected catch with the history before it, or of no catch; only models with weight."""
-        rows = self.rows[self.rows["model"].map(self.models["weight"]) > 0]
+        rows, weighted = self.rows, self.models["weight"] > 0
+        if not weighted.all():
+            rows = rows[rows["model"].isin(weighted.index[weighted])]
         shared = rows["catch"].isna()
         if catch is not None:
             own = rows["catch"] == catch

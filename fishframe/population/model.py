@@ -9,6 +9,7 @@ import numpy as np
 from attrs import frozen
 
 from fishframe.components.arrays import Array, Positions
+from fishframe.components.dimensions import require_small_model
 from fishframe.components.errors import InputError, require_known, within
 from fishframe.components.fleet import Allowance, Fleet
 from fishframe.components.operating_model import OperatingModel, Outline, Simulation
@@ -82,6 +83,7 @@ class AgeStructuredModel(ProjectedModel):
     def __attrs_post_init__(self) -> None:
         if self.last_year < self.first_year:
             raise InputError(f"is {self.last_year}, before first_year, which is {self.first_year}.", "last_year")
+        require_small_model(self)
         for name in ("stocks", "fleets", "areas"):
             if not getattr(self, name):
                 raise InputError("the model needs at least one.", name)
@@ -192,18 +194,18 @@ class AgeStructuredModel(ProjectedModel):
     def _fishery(self) -> Fishery:
         if self._origin:
             return self._origin._fishery
-        fishery = self._built(lambda model: model)
+        fishery = self._built(lambda model: model, self._history)
         for p, name in enumerate(self.stocks):
             self._check_fishing(name, [take for take in fishery.takes if take.stock == p])
         return fishery
 
-    def _built(self, version: Callable[[Biology], Biology]) -> Fishery:
+    def _built(self, version: Callable[[Biology], Biology], history: range) -> Fishery:
         """The fishery with one version of each model's schedules."""
         populations = []
         for name, models in self._models.items():
             with within(f"stocks.{name}"):
                 populations.append(build_population(name, [*map(version, models)], self._season_lengths, self.areas))
-        return build_fishery(populations, self.fleets, self.indices, self._season_lengths, self.areas, self._history)
+        return build_fishery(populations, self.fleets, self.indices, self._season_lengths, self.areas, history)
 
     def _engine_in(self, year: int | None, lanes: Sequence[Positions]) -> Engine | None:
         """With the schedules of a year of history, or with None of the benchmark; None if they are the usual ones."""
@@ -212,7 +214,7 @@ class AgeStructuredModel(ProjectedModel):
             return (model.benchmark if year is None else model.past.get(year)) or model
 
         usual = all(version(model) is model for models in self._models.values() for model in models)
-        return None if usual else Engine(self._built(version).take(lanes))
+        return None if usual else Engine(self._built(version, range(0)).take(lanes))
 
     def _recent(self, stock: str) -> slice:
         stop = self.recent_until.get(stock, self.last_year) - self.first_year + 1
