@@ -1,6 +1,6 @@
 """Gather the three source roots into one distribution and compile the kernels."""
 
-import platform
+import os
 import sysconfig
 
 from Cython.Build import cythonize
@@ -8,8 +8,8 @@ from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 
 KERNELS = "cython_ext/fishframe_kernels"
-# A universal2 build compiles every file for ARM too, where the AVX2 flags are errors.
-X86 = platform.machine().lower() in {"x86_64", "amd64"} and "universal" not in sysconfig.get_platform()
+# The target counts, and not this machine: a Mac may compile for ARM instead or as well, where AVX2 flags are errors.
+X86 = sysconfig.get_platform().endswith(("x86_64", "amd64")) and "arm" not in os.environ.get("ARCHFLAGS", "")
 
 
 class BuildKernels(build_ext):

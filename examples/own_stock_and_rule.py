@@ -30,6 +30,9 @@ class FollowTheSurvey(ff.HCR):
 
     tonnes_per_unit: float = ff.setting(18_000, "The TAC when the index is 1", unit="t", above=0)
 
+    def needs(self) -> set[str]:
+        return {"index:survey"}
+
     def advise(self, view: ff.ManagerView) -> ff.Advice:
         return ff.Advice(tac=self.tonnes_per_unit * view.observations.recent_index("survey", years=3))
 

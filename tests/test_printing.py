@@ -28,7 +28,7 @@ def test_large_things_fit_a_screen(tmp_path):
     data = simulation.observable("cod", with_ages=True)
     for one in (study, ff.load_study("tropical-tuna"), simulation, data, fit, fit.status, fit.operating_model):
         lines = repr(one).splitlines()
-        assert lines[0].startswith(f"{type(one).__name__}(") and len(lines) <= 80 and max(map(len, lines)) <= 120
+        assert lines[0].startswith(f"{type(one).__name__}(") and len(lines) <= 80 and len(repr(one)) < 5000
     assert "catch_at_age=<10 x 6 x 200 values, 0 to " in repr(data)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-_WIDTH, _MOST_ITEMS, _MOST_LINES = 100, 8, 80
+_WIDTH, _MOST_ITEMS, _MOST_LINES, _MOST_LETTERS = 100, 8, 80, 400
 
 
 class Printed:
@@ -19,7 +19,7 @@ class Printed:
         super().__init_subclass__(**options)
         if "__repr__" not in vars(cls):  # attrs writes its own unless the class itself has one
             inherited = cls.__repr__
-            cls.__repr__ = lambda self: inherited(self)  # type: ignore[assignment, method-assign, misc]
+            cls.__repr__ = lambda self: inherited(self)  # type: ignore[method-assign]
 
     def __repr__(self) -> str:
         if not attrs.has(type(self)):
@@ -73,7 +73,7 @@ def _short(value: Any) -> str | None:
     if isinstance(value, float):
         return f"{value:.6g}"
     if isinstance(value, str):
-        return repr(value if len(value) <= _WIDTH - 25 else f"{value[: _WIDTH - 28]}...")
+        return repr(value if len(value) <= _MOST_LETTERS else f"{value[:_MOST_LETTERS]}...")
     if isinstance(value, np.ndarray) or (isinstance(value, tuple | list) and _holds_numbers(value)):
         return _numbers(value)
     if attrs.has(type(value)) or isinstance(value, Mapping | tuple | list):

@@ -21,7 +21,7 @@ _FAILS = 2
 
 def try_estimator(estimator: EstimationModel, replicates: Sequence[int], model: OperatingModel | None) -> Answers:
     needs, gives = needs_of(estimator, _OBSERVED | {"truth"}), call(estimator.gives, (set, frozenset))
-    estimate, answers = None, {}
+    estimate, answers = None, Answers()
     for stock, year, data, simulation in made_up.meetings(model, needs, replicates):
         estimate = _estimate(estimator, stock, year, data, simulation, estimate)
         ages = None if data.ages is None else len(data.ages)
@@ -66,7 +66,7 @@ def try_rule(
     rule: HCR, replicates: Sequence[int], model: OperatingModel | None, estimator: EstimationModel | None
 ) -> Answers:
     needs = needs_of(rule, _OBSERVED | (estimator.gives() if estimator else _ESTIMATED))
-    each, estimate, answers = {"replicate": len(replicates)}, None, {}
+    each, estimate, answers = {"replicate": len(replicates)}, None, Answers()
     for stock, year, data, truth in made_up.meetings(
         model, needs | (estimator.needs() if estimator else set()), replicates
     ):

@@ -1,10 +1,11 @@
 """The contracts of what makes the truth: operating models, stocks and fleets."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 import numpy as np
 
+from fishframe.components.arrays import Array
 from fishframe.components.errors import InputError
 from fishframe.components.estimation_model import Estimate, Observations
 from fishframe.components.fleet import Allowance, Fleet
@@ -26,7 +27,7 @@ def try_operating_model(model: OperatingModel, replicates: Sequence[int]) -> Ans
     for stock in outline.managed:
         what = f"recent_catch({stock!r})"
         answers[what] = sound(shaped(call(now.recent_catch, stock=stock), what, each), what)
-    amounts = {
+    amounts: dict[str, Callable[[str], Array]] = {
         "tac": lambda stock: answers[f"recent_catch({stock!r})"] * made_up.spread(0, 1.5, replicates),
         "effort": lambda _: made_up.spread(2, 0, replicates),
         "f": lambda _: made_up.spread(0.05, 0.3, replicates),
@@ -139,7 +140,9 @@ def _holding(stock: Stock, seasons: Sequence[float], areas: Sequence[str]) -> Ag
 def try_fleet(fleet: Fleet, replicates: Sequence[int]) -> Answers:
     stocks, each, answers = fleet.stocks, {"replicate": len(replicates)}, {}
     by_stock = {"stock": len(stocks)} | each
-    usual = np.array([made_up.spread(*((0, 3) if k % 2 else (2 + k, 0.1)), replicates) for k in range(len(stocks))])
+    usual = np.array(
+        [made_up.spread(0 if k % 2 else 2 + k, 3 if k % 2 else 0.1, replicates) for k in range(len(stocks))]
+    )
     resting = np.vstack([np.full((1, len(replicates)), np.inf), usual[1:]])
     for when, needed in (("", usual), (f", in a season without {stocks[0]},", resting)):
         what = f"what effort() returned{when}"
