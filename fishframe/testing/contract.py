@@ -2,6 +2,7 @@
 
 import inspect
 import pickle
+import sys
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -111,7 +112,7 @@ def _check_answers(component: Component, trial: Trial) -> None:
         raise Fault(f"{fault} Give every mean, sum, min and max an axis that is not the last. {chance}")
 
     # A pool of one would run in this process.
-    (there,) = joblib.Parallel(n_jobs=2)([joblib.delayed(_in_a_worker)(packed(trial))])
+    (there,) = joblib.Parallel(n_jobs=2)([joblib.delayed(_in_a_worker)(packed(trial), sys.path)])
     remedy = "It may rely only on its settings, and on what importing its module makes."
     if isinstance(there, str):
         raise Fault(f"it fails in a worker process ({there}). {remedy}")
@@ -124,7 +125,8 @@ def _check_repeatable(first: Answers, trial: Trial, remedy: str) -> None:
     require(not changed, f"it is not repeatable: {changed} differs the second time. {remedy} Keep no state.")
 
 
-def _in_a_worker(trial: bytes) -> Answers | str:
+def _in_a_worker(trial: bytes, path: list[str]) -> Answers | str:
+    sys.path += [folder for folder in path if folder not in sys.path]  # it may have started before they were added
     try:
         answers: Answers = pickle.loads(trial)(REPLICATES)
     except Exception as error:
