@@ -127,8 +127,9 @@ def test_a_failure_while_writing_leaves_the_old_results_whole(cli, copy, monkeyp
     before = contents(copy)
     monkeypatch.setattr("fishframe._jobs.study.write_csv", disk_full)
     code, _, error = cli("run", "study.toml", "--out", "out", "--force", "--seed", 2, *SMALL)
+    assert "No space left on device. Finished work is kept in out" in error
+    shutil.rmtree(copy / "checkpoints")
     assert (code, contents(copy)) == (1, before)
-    assert "No space left" in error
 
 
 def test_report_refuses_what_is_not_results(cli, copy):

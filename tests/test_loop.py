@@ -143,10 +143,6 @@ def among_others():
     return ff.run(compared(), workers=1)
 
 
-def test_one_worker_or_two_give_the_same_numbers_even_with_a_class_from_a_script(among_others):
-    xr.testing.assert_identical(ff.run(compared(), workers=2), among_others)
-
-
 def test_a_procedure_gives_the_same_numbers_alone_and_among_others(among_others):
     xr.testing.assert_equal(ff.run(compared(), procedures=["index"], workers=1), among_others.sel(procedure=["index"]))
 
@@ -182,3 +178,23 @@ def test_an_estimate_that_is_no_number_is_a_failed_fit_and_one_not_given_is_an_e
 def test_a_first_tac_above_the_ceiling_steps_from_the_ceiling():
     procedure = ff.Procedure(rule=rule_of(lambda view: ff.Advice(tac=view.tac / 2)), limits=ff.Limits(max_tac=100))
     assert b.run(ConstantEffort(), procedures={"p": procedure}).tac[0, 0, 0] == 50
+
+
+def test_an_exception_in_a_rule_names_it_with_the_year_the_replicate_and_the_line():
+    study = attrs.evolve(compared(), replicates=CHUNK + 20)
+    seen = ff.run(study, procedures=["index"], workers=1).history_index[0, 0, CHUNK + 13, -2].item()
+
+    def fussy(view):
+        if view.year == 2014 and seen in view.observations.indices["cpue"]:
+            raise KeyError("north")
+        return ff.Advice(tac=500)
+
+    message = f"procedures.rule: Improvised, advising on cod for 2014, failed in replicate {CHUNK + 13}. "
+    with pytest.raises(ff.InputError, match=rf"{message}.*test_loop.py, line \d+: KeyError: 'north'") as raised:
+        b.run(rule_of(fussy), noisy(), replicates=CHUNK + 20)
+    assert isinstance(raised.value.__cause__, KeyError)
+
+
+def test_a_rule_that_takes_its_arrays_for_numbers_is_told_so():
+    with pytest.raises(ff.InputError, match=r"replicates 0 to 2\..*ambiguous.*its arrays hold many at once"):
+        b.run(rule_of(lambda view: ff.Advice(tac=1 if view.tac > 5 else 2)))

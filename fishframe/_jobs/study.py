@@ -3,27 +3,27 @@
 import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
+from fishframe._jobs.simulating import Simulator
 from fishframe.components.errors import InputError, ResultWarning, within
 from fishframe.io import results_file
-from fishframe.io.folder import require_free, staged
+from fishframe.io.checkpoints import FOLDER_NAME
+from fishframe.io.folder import claimed, require_free, staged
 from fishframe.io.starter import study_for
 from fishframe.io.study_file import format_study, is_study, parse_study, study_text
 from fishframe.io.tables import write_csv
 from fishframe.mse.cautions import cautions
-from fishframe.mse.chunks import run_chunks
+from fishframe.mse.cluster import connected
 from fishframe.mse.parallel import require_workers
-from fishframe.mse.performance import metrics_table, with_performance
-from fishframe.mse.results import gather
+from fishframe.mse.performance import metrics_table
 from fishframe.mse.study import Study, cases, with_defaults
 from fishframe.registry.building import FOLDER, build
-from fishframe.registry.discovery import find
 from fishframe.registry.overriding import flattened, overridden
 from fishframe.report.page import fingerprint
 from fishframe.report.writing import report_files, write_report_files
@@ -51,15 +51,19 @@ def run(
     seed: int | None = None,
     settings: Mapping[str, Any] | None = None,
     workers: int | None = None,
+    scheduler: Any = None,
     out: str | Path | None = None,
     force: bool = False,
     progress: bool = False,
 ) -> xr.Dataset:
     """Run a closed-loop study: a `Study`, a study file, or a built-in name. Returns what results.nc holds.
 
-    `settings` changes it by dotted names. `workers` is the number of processes, all cores by default; the numbers do
-    not depend on it. With `out`, that folder gets results.nc, metrics.csv, study.toml and the report; `force` lets
-    them replace another study's. "{name}" in `out` stands for the study's name.
+    `settings` changes it by dotted names. `workers` is the number of processes, all cores by default. `scheduler`, a
+    dask.distributed client or its scheduler's address, takes the work to a cluster. The numbers depend on neither.
+
+    With `out`, that folder gets results.nc, metrics.csv, study.toml and the report; `force` lets them replace another
+    study's. "{name}" in `out` stands for the study's name. Work that the folder holds is not done again, and large
+    results are returned as a lazily opened file.
     """
     require_workers(workers)
     with _blaming("" if isinstance(study, Study) else str(study), settings):
@@ -73,26 +77,50 @@ def run(
         _warn_of_shadowed(chosen, settings or {})
 
         folder = None if out is None else results_folder(out, chosen.name)
-        if folder is not None:
-            if not force:
-                require_free(folder, format_study(chosen))
-            with staged(folder):
-                pass  # a folder that cannot be written to is found out before the work, not after
-        results = gather(chosen, to_run, run_chunks(to_run, workers, progress))
-
-    results = with_performance(results, [find("metric", symbol) for symbol in chosen.metrics])
-    results = results_file.with_provenance(results, chosen, to_run)
-    if folder is not None:
-        # The numbers are stored before the report is drawn, so a failure there loses nothing.
-        with staged(folder, outdated=report_files(folder)) as scratch:
-            results_file.write_results(results, scratch / results_file.FILE_NAME)
-            write_csv(metrics_table(results), scratch / "metrics.csv")
-            (scratch / "study.toml").write_bytes(results.attrs["study"].encode())
-        write_report_files(results, folder, workers, progress)
-        results.encoding["source"] = str(folder / results_file.FILE_NAME)
+        study_file = None if isinstance(study, Study) else Path(study)
+        simulator = Simulator(chosen, to_run, folder, study_file, scheduler is not None, progress)
+        if folder is None:
+            with _client(scheduler) as client:
+                results = simulator.in_memory(workers, client)
+        else:
+            with claimed(folder), _resumable(folder):
+                if not force:
+                    require_free(folder, format_study(chosen), may_grow=True)
+                # The numbers are stored before the report is drawn, so a failure there loses nothing.
+                with _client(scheduler) as client:
+                    results = _stored(simulator, folder, workers, client)
+                write_report_files(results, folder, workers, progress)
     for caution in cautions(results):
         warnings.warn(caution, ResultWarning, stacklevel=2)
     return results
+
+
+def _client(scheduler: Any) -> AbstractContextManager[Any]:
+    return nullcontext() if scheduler is None else connected(scheduler)
+
+
+def _stored(simulator: Simulator, folder: Path, workers: int | None, client: Any) -> xr.Dataset:
+    name = results_file.FILE_NAME
+    with staged(folder, outdated=[*report_files(folder), folder / "study.toml"]) as scratch:
+        small = simulator.into_file(folder, scratch / name, workers, client)
+        with results_file.open_results(scratch / name) if small is None else nullcontext(small) as results:
+            write_csv(metrics_table(results), scratch / "metrics.csv")
+            (scratch / "study.toml").write_bytes(results.attrs["study"].encode())
+    simulator.clear_checkpoints(folder)
+    results = results_file.open_results(folder / name) if small is None else small
+    results.encoding["source"] = str(folder / name)
+    return results
+
+
+@contextmanager
+def _resumable(folder: Path) -> Iterator[None]:
+    """Say, of whatever stops a run, that it can carry on."""
+    try:
+        yield
+    except (Exception, KeyboardInterrupt) as error:
+        if any(folder.glob(f"{FOLDER_NAME}/*.npz")):
+            error.add_note(f"Finished work is kept in {folder}, and the same command carries on from it.")
+        raise
 
 
 def results_folder(out: str | Path, name: str) -> Path:
@@ -100,9 +128,8 @@ def results_folder(out: str | Path, name: str) -> Path:
 
 
 def load_results(source: str | Path) -> xr.Dataset:
-    """Read a results.nc, or the one in a folder, into memory."""
-    with results_file.open_results(results_file.locate(source)) as results:
-        return results.load()
+    """Read a results.nc, or the one in a folder. Beyond 300 MB it is opened lazily, and `.load()` reads it all."""
+    return results_file.read_results(results_file.locate(source))
 
 
 def write_report(
@@ -131,7 +158,8 @@ def write_report(
         elif (page := folder / "report.html").is_file() and fingerprint(results).encode() not in page.read_bytes():
             cause = "holds another report. Choose another folder with --out, or overwrite it with --force."
             raise InputError(cause, source=str(folder))
-    write_report_files(results, folder, workers, progress)
+    with claimed(folder):
+        write_report_files(results, folder, workers, progress)
     return folder
 
 
@@ -163,7 +191,10 @@ def _blaming(source: str, settings: Mapping[str, Any] | None) -> Iterator[None]:
         keys = [key.replace('"', "") + "." for key, _ in flattened(settings or {})]
         overrode = error.place and any(key.startswith(place) or place.startswith(key) for key in keys)
         blamed = f"{source} with --set".removeprefix(" with ") if overrode else source
-        raise InputError(error.cause, error.place, error.source or blamed) from None
+        located = InputError(error.cause, error.place, error.source or blamed)
+        for note in getattr(error, "__notes__", ()):
+            located.add_note(note)
+        raise located from error.__cause__
 
 
 def _warn_of_shadowed(study: Study, settings: Mapping[str, Any]) -> None:

@@ -1,7 +1,8 @@
 """`fishframe run`."""
 
 import sys
-from contextlib import redirect_stdout
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +10,7 @@ import typer
 
 import fishframe
 from fishframe.cli.common import Changes, Json, Workers, names, print_json, print_table
+from fishframe.components.errors import InputError
 
 
 def run(
@@ -23,6 +25,9 @@ def run(
     out: Annotated[str, typer.Option(metavar="DIR", help="The folder for the results.")] = "results/{name}",
     force: Annotated[bool, typer.Option("--force", help="Overwrite another study's results.")] = False,
     workers: Workers = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Simulate on the workers of this dask scheduler.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Run a management strategy evaluation, and write its results and report."""
@@ -31,7 +36,7 @@ def run(
     from fishframe.mse.views import views
     from fishframe.report.scores import headline
 
-    with redirect_stdout(sys.stderr):  # a plugin's print must not spoil the JSON
+    with _with_notes(), redirect_stdout(sys.stderr):  # a plugin's print must not spoil the JSON
         results = fishframe.run(
             study,
             replicates=replicates,
@@ -40,6 +45,7 @@ def run(
             seed=seed,
             settings=parse_overrides(changes or ()),
             workers=workers,
+            scheduler=scheduler,
             out=out,
             force=force,
             progress=True,
@@ -55,3 +61,19 @@ def run(
             which = f"{scenario}, by {name}" if "management_area" in results.dims else scenario
             print_table(f"{which}: means of {count} replicates", *headline(view, scenario), numbers_from=2)
     print(f"Report: {folder / 'report.html'}")
+
+
+@contextmanager
+def _with_notes() -> Iterator[None]:
+    """Python prints an exception's notes only under a traceback, which these do not get."""
+    try:
+        yield
+    except (InputError, OSError, KeyboardInterrupt) as error:
+        notes = " ".join(getattr(error, "__notes__", ()))
+        if isinstance(error, KeyboardInterrupt):
+            print(f"Stopped. {notes}".strip(), file=sys.stderr)
+        elif notes and isinstance(error, InputError):
+            raise InputError(f"{error.cause.rstrip('.')}. {notes}", error.place, error.source) from None
+        elif notes:
+            raise OSError(f"{str(error).rstrip('.')}. {notes}") from None
+        raise

@@ -17,6 +17,8 @@ from fishframe_kernels.season import BUILD
 
 FORMAT_VERSION = 1
 FILE_NAME = "results.nc"
+LARGE = 300e6
+"""Bytes beyond which results stay in their file until they are asked for."""
 
 
 def with_provenance(results: xr.Dataset, study: Study, cases: Mapping[str, Case]) -> xr.Dataset:
@@ -53,12 +55,6 @@ def _assumptions(case: Case) -> list[str]:
     return [*case.outline.assumptions, *agreed, *([first_tac] if assumed else [])]
 
 
-def write_results(results: xr.Dataset, path: Path) -> None:
-    # Only the arrays by fleet are mostly zeros and repeats; compressing the rest takes long and saves little.
-    sparse = [name for name, variable in results.data_vars.items() if "fleet" in variable.dims]
-    results.to_netcdf(path, engine="h5netcdf", encoding={name: {"zlib": True, "complevel": 1} for name in sparse})
-
-
 def locate(source: str | Path) -> Path:
     """The results file, given it or its folder."""
     path = Path(source)
@@ -83,4 +79,14 @@ def open_results(path: Path) -> xr.Dataset:
         later = f"has format {found}, but this fishframe reads format {FORMAT_VERSION}. Upgrade fishframe."
         ours = found is not None and "study" in results.attrs
         raise InputError(later if ours else "was not written by `fishframe run`.", source=str(path))
+    return results
+
+
+def read_results(path: Path) -> xr.Dataset:
+    """In memory, or opened lazily if they are large."""
+    results = open_results(path)
+    if results.nbytes <= LARGE:
+        with results:
+            results.load()
+    results.encoding["source"] = str(path)
     return results

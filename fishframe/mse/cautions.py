@@ -2,14 +2,22 @@
 
 import json
 
+import numpy as np
 import xarray as xr
+
+from fishframe.mse.views import pieces
 
 
 def fit_counts(results: xr.Dataset) -> dict[str, int]:
     """Fits on a bound are counted for estimators that have bounds to report. They are not among the failures."""
     counted = {"total": "fitted", "failed": "fit_failed", "on_bound": "fit_on_bound"}
     return {
-        key: sum(int(results[one].sum()) for one in (name, f"final_{name}") if one in results)
+        key: sum(
+            int(piece.values.sum())
+            for one in (name, f"final_{name}")
+            if one in results
+            for piece in pieces(results[one])
+        )
         for key, name in counted.items()
         if name in results
     }
@@ -46,9 +54,10 @@ def cautions(results: xr.Dataset) -> list[str]:
         ("f_msy_at_limit", "yield still rises at the F limit, so the limit stands in for Fmsy"),
     ):
         if name in results:
-            happened = results[name] > 0
-            by_replicate = happened.any([dim for dim in happened.dims if dim not in ("stock", "replicate")])
-            for stock, count in zip(results["stock"].values, by_replicate.sum("replicate").values, strict=True):
+            happened = np.zeros((results.sizes["stock"], results.sizes["replicate"]), dtype=bool)
+            for piece in pieces(results[name]):
+                happened |= (piece.transpose("stock", "replicate", ...).values > 0).reshape(*happened.shape, -1).any(-1)
+            for stock, count in zip(results["stock"].values, happened.sum(axis=1), strict=True):
                 if count:
                     found.append(f"{stock}: in {count} of {results.sizes['replicate']} replicates {what}.")
     fits = fit_counts(results)

@@ -1,5 +1,9 @@
 """One stock under one procedure: estimate, advise, and remember what was said."""
 
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import attrs
 import numpy as np
 
@@ -11,6 +15,18 @@ from fishframe.mse.limits import Limits
 from fishframe.mse.procedure import StockProcedure
 
 _KINDS = ("tac", "effort", "f")
+
+
+class Crash(InputError):
+    """A rule or an estimator raised an exception while it was given many replicates at once."""
+
+    who: str
+    what: str
+
+    def in_replicates(self, replicates: range) -> str:
+        one = len(replicates) == 1
+        where = f"replicate {replicates[0]}" if one else f"replicates {replicates[0]} to {replicates[-1]}"
+        return f"{self.who} failed in {where}. {self.what}"
 
 
 class Manager:
@@ -37,7 +53,8 @@ class Manager:
         """Set the advice that applies from `year`. Where the fit fails, the previous advice stands."""
         estimator, rule, limits = self.procedure
         if estimator is not None:
-            self.estimate = estimator.estimate(observations, year, self.estimate)
+            with self._naming(f"{type(estimator).__name__}, assessing {self.stock} for {year},"):
+                self.estimate = estimator.estimate(observations, year, self.estimate)
             self.failed = np.zeros_like(self.failed) | self.estimate.failed
             for values in self.estimate.numbers().values():
                 self.failed |= ~np.isfinite(values)
@@ -48,14 +65,30 @@ class Manager:
             observations=attrs.evolve(observations, truth=None),
             estimate=self.estimate,
         )
-        kind, values = self._checked(rule.advise(view), year)
+        who = f"{type(rule).__name__}, advising on {self.stock} for {year},"
+        with self._naming(who):
+            advice = rule.advise(view)
+        kind, values = self._checked(advice, who)
         advised = np.full_like(self._in_force, np.nan)
         advised[_KINDS.index(kind)] = limits.apply(values, self._last_tac) if kind == "tac" else values
         self._in_force = np.where(self.failed, self._in_force, advised)
         self._last_tac = np.where(np.isnan(self._in_force[0]), self._last_tac, self._in_force[0])
 
-    def _checked(self, advice: Advice, year: int) -> tuple[str, Array]:
-        who = f"{type(self.procedure.rule).__name__}, advising on {self.stock} for {year},"
+    @contextmanager
+    def _naming(self, who: str) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:
+            frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename != __file__]
+            own = [f"{one.filename}, line {one.lineno}: " for one in frames if one.filename == frames[0].filename]
+            crash = Crash("")
+            crash.who, crash.what = who, "".join(own[-1:]) + f"{type(error).__name__}: {error}"
+            crash.cause = crash.in_replicates(range(self._first_replicate, self._first_replicate + len(self.failed)))
+            raise crash from error
+
+    def _checked(self, advice: Advice, who: str) -> tuple[str, Array]:
         given = [kind for kind in _KINDS if getattr(advice, kind, None) is not None]
         if not isinstance(advice, Advice) or len(given) != 1:
             raise InputError(f"{who} must return an Advice with exactly one of tac, effort and f.")

@@ -1,6 +1,7 @@
 """Running tasks on one or more processes or threads, with a progress bar."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import joblib
@@ -34,9 +35,16 @@ def in_parallel(
         batch_size=1,
         prefer="threads" if threads else None,
     )
-    columns = (BarColumn(), MofNCompleteColumn(), noun, TimeElapsedColumn())
-    with Progress(*columns, console=Console(stderr=True), disable=not progress, redirect_stdout=False) as bar:
-        counter = bar.add_task(noun, total=sum(sizes))
+    with progress_bar(sum(sizes), noun, progress) as advance:
         for result, size in zip(pool(joblib.delayed(function)(*task) for task in tasks), sizes, strict=True):
-            bar.advance(counter, size)
+            advance(size)
             yield result
+
+
+@contextmanager
+def progress_bar(total: int, noun: str, shown: bool) -> Iterator[Callable[[int], None]]:
+    """Gives the function that moves the bar on."""
+    columns = (BarColumn(), MofNCompleteColumn(), noun, TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), disable=not shown, redirect_stdout=False) as bar:
+        counter = bar.add_task(noun, total=total)
+        yield lambda steps: bar.advance(counter, steps)

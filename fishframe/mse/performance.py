@@ -6,20 +6,25 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from fishframe.components.arrays import Array
 from fishframe.components.metric import Metric
-from fishframe.mse.views import area_view, views
+from fishframe.mse.views import area_view, pieces, views
 
 _ROWS = ("scenario", "procedure", "stock", "metric")
 
 
-def with_performance(results: xr.Dataset, metrics: Sequence[Metric]) -> xr.Dataset:
-    """Add each replicate's metrics, by population and, for those that allow it, by management area."""
-    scores = {"performance": performance(results, metrics)}
+def with_performance(results: xr.Dataset, metrics: Sequence[Metric], *, blank: bool = False) -> xr.Dataset:
+    """Add each replicate's metrics, by population and, for those that allow it, by management area.
+
+    With `blank`, they get their place and their labels, but are not computed.
+    """
+    none = [False] * len(metrics) if blank else []
+    scores = {"performance": performance(results, metrics, none)}
     if "management_area" not in results.dims:
         return results.assign(scores)
     view = area_view(results)
     by_area = [bool(metric.reads) and all(name in view for name in metric.reads) for metric in metrics]
-    scores["area_performance"] = performance(view, metrics, by_area).rename(stock="management_area")
+    scores["area_performance"] = performance(view, metrics, none or by_area).rename(stock="management_area")
     return results.assign(scores).assign_coords(metric_by_area=("metric", by_area))
 
 
@@ -54,11 +59,13 @@ def metrics_table(results: xr.Dataset) -> pd.DataFrame:
 
 
 def table_of_view(results: xr.Dataset) -> pd.DataFrame:
-    values = results["performance"].transpose(*_ROWS, "replicate").values
+    summaries = [_summary(piece.transpose(*_ROWS[2:], "replicate").values) for piece in pieces(results["performance"])]
+    rows = pd.MultiIndex.from_product([results[name].values.tolist() for name in _ROWS], names=_ROWS)
+    return pd.DataFrame(np.hstack(summaries).T, rows, ["mean", "median", "lower", "upper", "mc_se"]).reset_index()
+
+
+def _summary(values: Array) -> Array:
     count = values.shape[-1]
     values = values.reshape(-1, count)
-    lower, median, upper = np.quantile(values, [0.05, 0.5, 0.95], axis=1)
-    mc_se = values.std(axis=1, ddof=1) / np.sqrt(count) if count > 1 else np.nan
-    rows = pd.MultiIndex.from_product([results[name].values.tolist() for name in _ROWS], names=_ROWS)
-    columns = {"mean": values.mean(axis=1), "median": median, "lower": lower, "upper": upper, "mc_se": mc_se}
-    return pd.DataFrame(columns, index=rows).reset_index()
+    mc_se = values.std(axis=1, ddof=1) / np.sqrt(count) if count > 1 else np.full(len(values), np.nan)
+    return np.array([values.mean(axis=1), *np.quantile(values, [0.5, 0.05, 0.95], axis=1), mc_se])

@@ -53,6 +53,22 @@ _MEANINGS = {
 }
 
 
+def as_history(record: Record) -> Record:
+    """With the names that history's variables and years have in the results, and its labels first."""
+    renamed: Record = {}
+    for name, (dims, values) in sorted(record.items(), key=lambda item: item[1][0] != (item[0],)):
+        if dims[-1] == "year":
+            name, dims = f"history_{name}", (*dims[:-1], "history_year")
+        renamed[name] = dims, values
+    return renamed
+
+
+def _in_order(variable: tuple[str, tuple[tuple[str, ...], Any]]) -> tuple[bool, int, str]:
+    """Chunks arrive in any order, which must not show."""
+    name, (dims, _) = variable
+    return "procedure" not in dims, -("stock" in dims[:3]), name
+
+
 def gather(study: Study, cases: Mapping[str, Case], chunks: Iterable[Finished]) -> xr.Dataset:
     """Projections are over (scenario, procedure, ..., year), and history over (scenario, ..., history_year)."""
     outline = next(iter(cases.values())).outline
@@ -85,16 +101,14 @@ def gather(study: Study, cases: Mapping[str, Case], chunks: Iterable[Finished]) 
         variables[name][1][(*(labels[dim].index(label) for dim, label in outer.items()), *part)] = values
 
     for scenario, replicates, history, projections in chunks:
-        for name, (dims, values) in sorted(history.items(), key=lambda item: item[1][0] != (item[0],)):
-            if dims[-1] == "year":
-                name, dims = f"history_{name}", (*dims[:-1], "history_year")
+        for name, (dims, values) in as_history(history).items():
             put(name, {"scenario": scenario}, dims, values, replicates)
         for procedure, record in projections.items():
             for name, (dims, values) in record.items():
                 put(name, {"scenario": scenario, "procedure": procedure}, dims, values, replicates)
 
     new_advice = [[*map(case.study.management.meets, range(study.years))] for case in cases.values()]
-    results = xr.Dataset(variables, coords=labels)
+    results = xr.Dataset(dict(sorted(variables.items(), key=_in_order)), coords=labels)
     results["new_advice"] = (("scenario", "year"), new_advice, {"long_name": "the first year of a management cycle"})
     results["b_limit"] = ((), study.b_limit, {"long_name": "Blim as a share of SSBmsy"})
     for name in variables:

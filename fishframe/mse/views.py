@@ -1,5 +1,8 @@
-"""The results by management area, where those are not the populations."""
+"""The results by management area, where those are not the populations; and in pieces that fit in memory."""
 
+from collections.abc import Iterator
+
+import numpy as np
 import xarray as xr
 
 
@@ -17,3 +20,10 @@ def _of_areas(name: str) -> bool:
 def views(results: xr.Dataset) -> dict[str, xr.Dataset]:
     """By population, and by area if there is such a view."""
     return {"population": results} | ({"area": area_view(results)} if "management_area" in results.dims else {})
+
+
+def pieces(variable: xr.DataArray) -> Iterator[xr.DataArray]:
+    """One scenario and procedure at a time, which is all that is then read of a file."""
+    outer = [dim for dim in ("scenario", "procedure") if dim in variable.dims]
+    for position in np.ndindex(*(variable.sizes[dim] for dim in outer)):
+        yield variable.isel(dict(zip(outer, position, strict=True))).compute()

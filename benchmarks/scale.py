@@ -1,0 +1,104 @@
+"""Two workers against one, and many replicates against few. Exits with 1 if a target is missed.
+
+python benchmarks/scale.py [workers] [small] [replicates] [memory]
+
+Each figure is of the whole command `fishframe run tropical-tuna`, report included, into a new folder. Needs psutil.
+"""
+
+import argparse
+import resource
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+LEAST_GAIN, NOISE, MOST_COST, MOST_BYTES = 1.7, 1.05, 1.1, 2e9
+EMPIRICAL = ["--procedures", "pseudo-constant-catch", "--scenarios", "minimum-effort"]
+SPICT = ["--procedures", "spict-0.8", "--scenarios", "minimum-effort"]
+
+
+class Cost(NamedTuple):
+    clock: float
+    cpu: float
+    memory: float
+    """The peak of all processes' resident bytes together, sampled ten times a second."""
+    disk: float
+
+
+def command(options: list[str], replicates: int, workers: int) -> Cost:
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as log:
+        words = ["run", "tropical-tuna", *options, "--replicates", replicates, "--workers", workers, "--out", folder]
+        before, start, peak = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter(), 0
+        process = subprocess.Popen([sys.executable, "-m", "fishframe", *map(str, words)], stdout=log, stderr=log)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                main = psutil.Process(process.pid)
+                peak = max(peak, sum(one.memory_info().rss for one in (main, *main.children(recursive=True))))
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(0.1)
+        clock, after = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
+        if process.returncode:
+            log.seek(0)
+            sys.exit(log.read().decode())
+        cpu = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+        return Cost(clock, cpu, peak, Path(folder, "results.nc").stat().st_size)
+
+
+def in_turn(repeats: int, *runs: tuple[list[str], int, int]) -> list[Cost]:
+    """The medians of each."""
+    rounds = [[command(*run) for run in runs] for _ in range(repeats)]
+    return [Cost(*map(statistics.median, zip(*costs, strict=True))) for costs in zip(*rounds, strict=True)]
+
+
+def workers(size: argparse.Namespace) -> bool:
+    one, two = in_turn(size.repeats, (SPICT, size.spict, 1), (SPICT, size.spict, 2))
+    print(f"SPiCT, {size.spict} replicates: {one.clock:.1f} s on one worker and {two.clock:.1f} s on two,", end=" ")
+    print(f"{one.clock / two.clock:.2f} times (target {LEAST_GAIN}); {one.cpu:.1f} and {two.cpu:.1f} CPU s")
+    return one.clock / two.clock >= LEAST_GAIN
+
+
+def small(size: argparse.Namespace) -> bool:
+    met = True
+    for count in (20, 300):
+        one, two = in_turn(size.repeats, (EMPIRICAL, count, 1), (EMPIRICAL, count, 2))
+        print(f"{count} replicates: {one.clock:.2f} s on one worker and {two.clock:.2f} s on two,", end=" ")
+        print(f"{two.clock / one.clock:.2f} times as long (target 1, with {NOISE - 1:.0%} allowed for noise)")
+        met &= two.clock <= NOISE * one.clock
+    return met
+
+
+def replicates(size: argparse.Namespace) -> bool:
+    few, many = in_turn(size.repeats, (EMPIRICAL, size.few, 1), (EMPIRICAL, 10 * size.few, 1))
+    print(f"{size.few:,} and {10 * size.few:,} replicates: {few.cpu:.1f} and {many.cpu:.1f} CPU s,", end=" ")
+    print(f"{many.cpu / few.cpu:.1f} times (target {10 * MOST_COST:g})")
+    return many.cpu <= 10 * MOST_COST * few.cpu
+
+
+def memory(size: argparse.Namespace) -> bool:
+    cost = command(["--procedures", size.procedures, "--scenarios", size.scenarios], size.most, 2)
+    print(
+        f"{size.most:,} replicates on two workers: {cost.memory / 1e9:.2f} GB (target {MOST_BYTES / 1e9:g}),", end=" "
+    )
+    print(f"{cost.clock:.0f} s on the clock, and {cost.disk / 1e9:.2f} GB in results.nc")
+    return cost.memory < MOST_BYTES
+
+
+if __name__ == "__main__":
+    checks = {check.__name__: check for check in (workers, small, replicates, memory)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("checks", nargs="*", help=f"any of {', '.join(checks)}; by default all")
+    parser.add_argument("--repeats", type=int, default=3, help="of each timing")
+    parser.add_argument("--spict", type=int, default=500, help="replicates for `workers`")
+    parser.add_argument("--few", type=int, default=500, help="replicates for `replicates`, beside ten times as many")
+    parser.add_argument("--most", type=int, default=50_000, help="replicates for `memory`")
+    parser.add_argument("--procedures", default=EMPIRICAL[1], help="for `memory`")
+    parser.add_argument("--scenarios", default=EMPIRICAL[3], help="for `memory`")
+    size = parser.parse_args()
+    met = [checks[name](size) for name in size.checks or checks]
+    sys.exit(0 if all(met) else 1)
