@@ -16,6 +16,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
+import builders as b
 import fishframe as ff
 import interrupted
 from fishframe._jobs.simulating import Simulator
@@ -186,11 +187,21 @@ def test_an_input_file_counts_by_its_content_and_not_by_its_date(given, changed)
     assert key() != before
 
 
-def test_a_finished_study_is_run_again_when_its_input_has_changed():
-    reading = study(procedures={"p": ff.Procedure(rule=Reads(table=Path("a.csv")))}, replicates=2)
-    for text in "12":
-        Path("a.csv").write_text(text)
-        assert run(reading)[1] == {500: 2}
+@attrs.frozen(kw_only=True)
+class Tabled(ff.TableStock):
+    table: Path
+
+    def biology(self, seasons):
+        return attrs.evolve(super().biology(seasons), natural_mortality=float(self.table.read_text()))
+
+
+def test_a_finished_study_is_run_again_on_its_new_input():
+    stock = Tabled(table=Path("m.csv"), **attrs.asdict(b.stock(), recurse=False))
+    reading, found = study(replicates=2).with_settings({"operating_model.stocks.cod": stock}), []
+    for text in ("0.2", "0.3"):
+        Path("m.csv").write_text(text)
+        found.append(run(reading)[0].r0.mean())
+    assert found[0] < found[1]
 
 
 SCRIPT = """

@@ -15,6 +15,7 @@ from fishframe.components.metric import Metric
 from fishframe.components.operating_model import Record
 from fishframe.io import checkpoints, results_file
 from fishframe.io.checkpoints import Checkpoints
+from fishframe.io.folder import left_over
 from fishframe.io.results_file import FILE_NAME, with_provenance
 from fishframe.io.results_stream import EarlierResults, write_results
 from fishframe.io.work import Work
@@ -46,7 +47,7 @@ class Simulator:
     ) -> None:
         self._study, self._cases, self._progress = study, cases, progress
         self._capacity = Capacity(cases, folder)
-        self._capacity.require_disk()
+        self._capacity.require_disk(spare=left_over(folder) if folder else 0)
         self._capacity.require_memory()
         self._parts = parts_of(cases)
         self._ignored = [path for path in (folder, folder and folder / checkpoints.FOLDER_NAME, study_file) if path]
@@ -76,6 +77,8 @@ class Simulator:
             each = sum(variable.nbytes for variable in results.variables.values() if "replicate" in variable.dims)
             if small := each * self._study.replicates <= results_file.LARGE or self._study.replicates == 1:
                 results = self._gathered((part, read(part)) for part in self._parts)
+            else:
+                results = with_provenance(results, self._study, self._cases)
             write_results(path, results, self._parts, read, saved.keys, self._metrics)
         return results if small else None
 
@@ -148,7 +151,7 @@ class Simulator:
         firsts = (part for part in self._parts if not part.replicates.start)
         chunks = (as_finished(part._replace(replicates=range(1)), first(part)) for part in firsts)
         results = gather(attrs.evolve(self._study, replicates=1), self._cases, chunks)
-        return with_provenance(with_performance(results, self._metrics, blank=True), self._study, self._cases)
+        return with_performance(results, self._metrics, blank=True)
 
     def _tell(self, news: str) -> None:
         if self._progress:

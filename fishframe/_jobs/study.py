@@ -8,6 +8,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+import attrs
 import xarray as xr
 
 from fishframe._jobs.simulating import Simulator
@@ -68,6 +69,8 @@ def run(
     require_workers(workers)
     with _blaming("" if isinstance(study, Study) else str(study), settings):
         chosen = study.with_settings(settings or {}) if isinstance(study, Study) else load_study(study, settings)
+        # A model that has been run before may remember input files that have changed since.
+        chosen = attrs.evolve(chosen, operating_model=_afresh(chosen.operating_model))
         chosen = chosen.only(procedures=procedures, scenarios=scenarios)
         for name, value in (("replicates", replicates), ("seed", seed)):
             with within(source="the options"):
@@ -93,6 +96,10 @@ def run(
     for caution in cautions(results):
         warnings.warn(caution, ResultWarning, stacklevel=2)
     return results
+
+
+def _afresh(model: Any) -> Any:
+    return attrs.evolve(model) if attrs.has(type(model)) else model
 
 
 def _client(scheduler: Any) -> AbstractContextManager[Any]:

@@ -72,6 +72,13 @@ def claimed(folder: Path) -> Iterator[None]:
                 path.unlink()
 
 
+def left_over(folder: Path) -> int:
+    """Bytes of the half-written results of a run that was killed. The next claim removes them."""
+    with suppress(OSError):
+        return sum(path.stat().st_size for path in folder.glob(f"{_SCRATCH}*/{FILE_NAME}"))
+    return 0
+
+
 def _lock(descriptor: int) -> None:
     if sys.platform == "win32":
         import msvcrt

@@ -43,13 +43,15 @@ class Capacity:
                 remedy += ", or give it a folder with out=, where the results stay on disk"
             raise InputError(f"{self._needs(needed)} of memory, and {amount(free)} is free. {remedy}.", "replicates")
 
-    def require_disk(self, missing: Collection[Part] | None = None) -> None:
-        """For results.nc and the checkpoints of the `missing` parts. With None, for results.nc alone."""
+    def require_disk(self, missing: Collection[Part] | None = None, spare: int = 0) -> None:
+        """For results.nc and the checkpoints of the `missing` parts. With None, for results.nc alone.
+
+        `spare` bytes are about to be freed.
+        """
         if self._folder is None:
             return
-        free = shutil.disk_usage(
-            next(one for one in (self._folder, *self._folder.absolute().parents) if one.exists())
-        ).free
+        nearest = next(one for one in (self._folder, *self._folder.absolute().parents) if one.exists())
+        free = shutil.disk_usage(nearest).free + spare
         if 2 * self._at_most < free:
             return
         stored, whole = self._in_all(_SHRUNK), self._in_all(_SHRUNK) + self._in_all(1.0)
