@@ -2,6 +2,7 @@
 
 import asyncio
 import importlib
+import logging
 import pickle
 import queue
 import time
@@ -48,8 +49,11 @@ def connected(scheduler: Any) -> Iterator[Any]:
     try:
         yield client
     finally:
+        log = logging.getLogger("distributed.client")
+        before, log.disabled = log.disabled, True  # closing one that has lost its scheduler logs a long traceback
         with suppress(OSError):
             client.close(timeout=PATIENCE)
+        log.disabled = before
 
 
 async def _greet(address: str) -> None:
