@@ -21,6 +21,13 @@ import psutil
 LEAST_GAIN, NOISE, MOST_COST, MOST_BYTES = 1.7, 1.05, 1.1, 2e9
 EMPIRICAL = ["--procedures", "pseudo-constant-catch", "--scenarios", "minimum-effort"]
 SPICT = ["--procedures", "spict-0.8", "--scenarios", "minimum-effort"]
+IN_MEMORY = """
+import time
+from fishframe import run
+start = time.perf_counter()
+run("tropical-tuna", procedures=["spict-0.8"], scenarios=["minimum-effort"], replicates={}, workers={})
+print(time.perf_counter() - start)
+"""
 
 
 class Cost(NamedTuple):
@@ -60,6 +67,8 @@ def workers(size: argparse.Namespace) -> bool:
     one, two = in_turn(size.repeats, (SPICT, size.spict, 1), (SPICT, size.spict, 2))
     print(f"SPiCT, {size.spict} replicates: {one.clock:.1f} s on one worker and {two.clock:.1f} s on two,", end=" ")
     print(f"{one.clock / two.clock:.2f} times (target {LEAST_GAIN}); {one.cpu:.1f} and {two.cpu:.1f} CPU s")
+    alone = [float(subprocess.check_output([sys.executable, "-c", IN_MEMORY.format(size.spict, n)])) for n in (1, 2)]
+    print(f"  without imports, files or report: {alone[0]:.1f} s and {alone[1]:.1f} s, {alone[0] / alone[1]:.2f} times")
     return one.clock / two.clock >= LEAST_GAIN
 
 

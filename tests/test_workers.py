@@ -10,10 +10,14 @@ from pathlib import Path
 import attrs
 import pytest
 import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
 
 import fishframe as ff
 from fishframe.mse import parcels
+from fishframe.mse.chunks import parts_of, tasks_for
 from fishframe.mse.fingerprint import Fingerprinter
+from fishframe.mse.study import cases
 from interrupted import Watched, calls, study
 
 SERVER = """
@@ -143,3 +147,12 @@ def test_a_silent_scheduler_gets_a_message(cli, monkeypatch):
     assert code == 2
     assert "did not answer in 0.3 seconds" in error
     assert "must be an address with a port" in cli("run", "my.toml", "--scheduler", "")[2]
+
+
+@given(st.integers(1, 3000))
+def test_the_tasks_cover_each_replicate_of_each_procedure_once(count):
+    quick = {f"quick{k}": ff.Procedure(rule=Watched()) for k in range(6)}
+    to_run = cases(study(replicates=count, procedures=study().procedures | quick))
+    parts = [part for task in tasks_for(to_run, parts_of(to_run)) for part in task]
+    for name in (None, "fitted", *quick):
+        assert sorted(r for part in parts if part.procedure == name for r in part.replicates) == list(range(count))

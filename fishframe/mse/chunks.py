@@ -52,8 +52,16 @@ def run_chunks(cases: Mapping[str, Case], workers: int | None, progress: bool) -
         yield *chunk, *records
 
 
-def _ranges(count: int, size: int) -> list[range]:
-    return [range(first, min(first + size, count)) for first in range(0, count, size)]
+def _ranges(stop: int, size: int, start: int = 0) -> list[range]:
+    return [range(first, min(first + size, stop)) for first in range(start, stop, size)]
+
+
+def _fitted_ranges(count: int) -> list[range]:
+    """The last are the smallest, so that the workers end together."""
+    least = _FITTED_CHUNKS[-1]
+    size = next((size for size in _FITTED_CHUNKS if count >= 12 * size), least)
+    tail = max(count // size - 1, 0) * size
+    return _ranges(tail, size) + _ranges(count, least, tail)
 
 
 def fits_a_model(case: Case, procedure: str | None) -> bool:
@@ -67,10 +75,9 @@ def parts_of(cases: Mapping[str, Case]) -> list[Part]:
     parts = []
     for scenario, case in cases.items():
         count = case.study.replicates
-        fine = next((size for size in _FITTED_CHUNKS if count >= 12 * size), _FITTED_CHUNKS[-1])
         for procedure in (None, *case.study.procedures):
-            size = fine if fits_a_model(case, procedure) else CHUNK
-            parts += [Part(scenario, procedure, replicates) for replicates in _ranges(count, size)]
+            chunks = _fitted_ranges(count) if fits_a_model(case, procedure) else _ranges(count, CHUNK)
+            parts += [Part(scenario, procedure, replicates) for replicates in chunks]
     return parts
 
 
