@@ -107,40 +107,29 @@ def test_a_full_disk_loses_nothing_and_a_damaged_checkpoint_is_done_again(expect
     assert not Path("unpickled").exists()
 
 
-def test_a_number_changed_in_the_results_is_not_carried_into_new_ones(expected):
-    run()
-    with h5py.File("out/results.nc", "r+") as file:
-        file["ssb"][0, 0, 0, 9, 1] = 1.0
-    results, counts = run()
-    assert counts == {500: 8}
-    xr.testing.assert_identical(results, expected)
-
-
 def test_adding_a_procedure_or_a_scenario_runs_only_that_and_needs_no_force():
     run()
+    with h5py.File("out/results.nc", "r+") as file:
+        file["ssb"][0, 0, 0, 9, 1] = 1.0  # a changed number is not carried over: its chunk is done again
     procedures = {"new": ff.Procedure(rule=Watched(tonnes=300))} | study().procedures
     changed = ff.Scenario(set={"procedures.new.rule.tonnes": 200})
     more = study(procedures=procedures, scenarios={"changed": changed, "base": ff.Scenario()})
     results, counts = run(more)
-    assert counts == {300: 44, 200: 44, 500: 44}
+    assert counts == {300: 44, 200: 44, 500: 44 + 8}
     xr.testing.assert_identical(results, ff.run(more, workers=1))
     with pytest.raises(ff.InputError, match="another study"):
         run()
 
 
-def test_a_changed_setting_is_run_again_and_changed_words_are_not():
-    run(study(replicates=8))
-    assert run(study(replicates=16, title="Cod", b_limit=0.3), force=True)[1] == {500: 8}
-    assert run(study(replicates=16), settings={"management.interval": 2}, force=True)[1] == {500: 16}
-
-
-def test_the_key_changes_with_each_setting_that_bears_on_the_numbers():
+def test_the_key_changes_with_each_setting_that_bears_on_the_numbers_and_no_other():
     def key(changes):
         chosen = study().with_settings(changes)
         return Simulator(chosen, cases(chosen), None, None, False, False)._keys["base", "fitted"]
 
     changes = {"seed": 2, "years": 5, "operating_model.max_f": 2.5, "procedures.fitted.limits.max_tac": 9}
-    assert len({key({}), *(key({name: value}) for name, value in changes.items())}) == 5
+    assert key({"title": "Cod", "b_limit": 0.3, "replicates": 9, "procedures.fitted.description": "x"}) == key({})
+    changes["management.interval"] = 2
+    assert len({key({}), *(key({name: value}) for name, value in changes.items())}) == 6
 
 
 def test_a_rule_that_crashes_costs_no_other_procedure_its_work():
