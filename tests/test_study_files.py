@@ -127,7 +127,7 @@ def file(tmp_path):
 )
 def test_a_mistake_is_refused_with_its_file_place_and_remedy(file, cli, monkeypatch, old, new, place, advice):
     assert old in STUDY
-    monkeypatch.setattr("fishframe._jobs.study.run_chunks", lambda *_: pytest.fail("the study was run"))
+    monkeypatch.setattr("fishframe._jobs.study.Simulator", lambda *_: pytest.fail("the study was run"))
     file.write_text(STUDY.replace(old, new), encoding="utf-8")
     code, out, error = cli("run", file, "--json")
     assert (code, out) == (2, "")

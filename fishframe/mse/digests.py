@@ -6,11 +6,12 @@ import importlib.util
 import os
 import re
 import sys
-import time
 import uuid
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
+
+from fishframe._version import IMPORTED
 
 Digests = dict[str, str]
 """By file name, within a folder or a package."""
@@ -19,7 +20,6 @@ COMPILED = (".so", ".pyd")
 _RUN_SUFFIXES = {".sso", ".cor", ".ss", ".ss_new"}
 """An assessment that is given by one of its files is read from all of these."""
 _IMPORT = re.compile(rb"^[ \t]*(?:from[ \t]+(\w+)|import[ \t]+([\w., \t]+))", re.MULTILINE)
-IMPORTED = time.time()
 
 
 def input_digests(path: Path, ignored: Collection[Path] = ()) -> Digests:
