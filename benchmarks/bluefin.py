@@ -9,6 +9,7 @@ import warnings
 
 import pandas as pd
 import xarray as xr
+from _measuring import Figure, finish
 
 import fishframe as ff
 from fishframe.io.study_file import parse_overrides
@@ -39,13 +40,13 @@ def figures(one: xr.Dataset, fits: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame({name: table.agg(["mean", "sem", "median"]).unstack() for name, table in tables.items()}).T
 
 
-if __name__ == "__main__":
+def main() -> None:
     warnings.simplefilter("ignore", ff.ResultWarning)
     settings = {"operating_model.data": sys.argv[1]} | parse_overrides(sys.argv[2:])
     start = time.process_time()
     results = ff.run("bluefin", scenarios=["base"], settings=settings, workers=1)
     seconds, counts = time.process_time() - start, fit_counts(results)
-    print(f"{seconds:.1f} CPU seconds (target {MOST_CPU_SECONDS}); fits: {counts}")
+    print(f"{seconds:.1f} CPU seconds; fits: {counts}")
 
     one, fits = results.isel(scenario=0, procedure=0), assessments(results, 0).isel(procedure=0)
     print("Fmsy:", one["long_term_catch"].idxmax("long_term_f").values)
@@ -56,5 +57,10 @@ if __name__ == "__main__":
     if kept.any():
         table = figures(one.isel(replicate=kept), fits.isel(replicate=kept))
         print(f"The {kept.sum()} with no fit that failed or ended on a bound\n{table.round(3).to_string()}")
-    converged = 1 - counts["failed"] / counts["total"]
-    sys.exit(0 if seconds <= MOST_CPU_SECONDS and converged >= LEAST_CONVERGED else 1)
+    converged = 100 * (1 - counts["failed"] / counts["total"])
+    timed = Figure("The base scenario of bluefin", seconds, "CPU s", at_most=MOST_CPU_SECONDS)
+    finish([timed, Figure("Its fits that converge", converged, "%", at_least=100 * LEAST_CONVERGED)])
+
+
+if __name__ == "__main__":
+    main()

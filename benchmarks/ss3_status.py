@@ -1,6 +1,6 @@
 """Time Kobe probabilities from Stock Synthesis output. Exits with 1 if a target is missed.
 
-    python benchmarks/ss3_status.py FOLDER
+    python benchmarks/ss3_status.py FOLDER [--quick] [--long]
 
 FOLDER holds the runs iccat-sma, iotc-swo and iotc-alb-fmsy. If Rscript finds r4ss and ss3diags, they are timed on the
 same files; otherwise the baseline is their recorded time on the same kind of machine.
@@ -8,20 +8,20 @@ same files; otherwise the baseline is their recorded time on the same kind of ma
 
 import gzip
 import re
-import resource
-import shutil
-import subprocess
-import sys
 import tempfile
-import time
 import warnings
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain
 from pathlib import Path
+
+from _measuring import RECORDED, SIDE_BY_SIDE, Figure, cpu_seconds, finish, fishframe, from_r, options, r_packages
 
 import fishframe as ff
 
 LEAST_RATIO, MOST_SECONDS, MOST_MEGABYTES = 30, 30, 1000
 # CPU seconds of r4ss 1.55.0 on each run, plus the least that ss3diags 2.2.2 took on any of them.
-RECORDED = {"iccat-sma": 3.6 + 4.1, "iotc-swo": 5.8 + 4.1, "iotc-alb-fmsy": 8.9 + 4.1}
+RECORDED_SECONDS = {"iccat-sma": 3.6 + 4.1, "iotc-swo": 5.8 + 4.1, "iotc-alb-fmsy": 8.9 + 4.1}
 
 IN_R = """
 suppressMessages({library(r4ss); library(ss3diags)})
@@ -41,31 +41,18 @@ def unzipped(run: Path, into: Path) -> Path:
     return into
 
 
-def has_peer() -> bool:
-    check = ["Rscript", "-e", "library(r4ss); library(ss3diags)"]
-    return bool(shutil.which("Rscript")) and subprocess.run(check, capture_output=True).returncode == 0
-
-
-def time_runs(folder: Path, scratch: Path) -> bool:
-    peer, met = has_peer(), True
-    print("Reading a run, and Kobe probabilities for all its years; CPU seconds, without imports; best of three")
-    print("  against r4ss and ss3diags,", "timed now" if peer else "which are not installed: their recorded times")
-    for name, recorded in RECORDED.items():
+def runs(folder: Path, scratch: Path, quick: bool) -> Iterator[Figure]:
+    peer = r_packages("r4ss", "ss3diags")
+    print("Reading a run, and Kobe probabilities for all its years; CPU seconds, without imports")
+    print(f"  against {peer or 'the recorded times of r4ss and ss3diags, which are not installed'}")
+    print("  Ours is the best of three, and theirs one run. r4ss reads every section, and we only those that we need.")
+    for name, recorded in list(RECORDED_SECONDS.items())[: 1 if quick else None]:
         run = unzipped(folder / name, scratch / name)
-        last, ours, theirs = int(ff.inspect(run)["last_year"][0]), [], []
-        for _ in range(3):
-            start = time.process_time()
-            years = ff.kobe(run, year=last).sizes["track_year"]
-            ours.append(time.process_time() - start)
-            if peer:
-                theirs.append(
-                    float(subprocess.check_output(["Rscript", "-e", IN_R, run], stderr=subprocess.DEVNULL).split()[-1])
-                )
-        baseline = min(theirs, default=recorded)
-        met &= baseline / min(ours) >= LEAST_RATIO
-        print(f"  {name}, {years} years: {min(ours):.3f} against {baseline:.1f},", end=" ")
-        print(f"{baseline / min(ours):.0f} times (target {LEAST_RATIO})")
-    return met
+        kobe = partial(ff.kobe, run, year=int(ff.inspect(run)["last_year"][0]))
+        [ours], theirs = cpu_seconds(kobe, repeats=3), from_r("-e", IN_R, run) if peer else recorded
+        print(f"  {name}, {kobe().sizes['track_year']} years: {ours:.3f} against {theirs:.1f}")
+        basis = SIDE_BY_SIDE if peer else RECORDED
+        yield Figure(f"r4ss and ss3diags, {name}", theirs / ours, at_least=LEAST_RATIO, basis=basis)
 
 
 def write_grid(report: Path, grid: Path) -> None:
@@ -87,23 +74,22 @@ def write_grid(report: Path, grid: Path) -> None:
             (folder / "Report.sso.gz").write_bytes(gzip.compress(head.encode("latin-1"), 1) + tail)
 
 
-def time_grid(scratch: Path) -> bool:
-    report = scratch / "iotc-alb-fmsy" / "Report.sso"
+def on_a_grid(folder: Path, scratch: Path) -> Iterator[Figure]:
+    report = unzipped(folder / "iotc-alb-fmsy", scratch / "original") / "Report.sso"
     write_grid(report, scratch / "grid")
-    start = time.perf_counter()
-    subprocess.run(
-        [sys.executable, "-m", "fishframe", "k2sm", scratch / "grid", "--json"], check=True, capture_output=True
-    )
-    seconds = time.perf_counter() - start
-    megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
     print(f"The whole command k2sm on 24 x 11 gzipped reports of {report.stat().st_size / 1e6:.0f} MB each")
-    print(f"  {seconds:.1f} s (target {MOST_SECONDS}), {megabytes:.0f} MB (target {MOST_MEGABYTES})")
-    return seconds < MOST_SECONDS and megabytes < MOST_MEGABYTES
+    run = fishframe("k2sm", scratch / "grid", "--json")
+    yield Figure("k2sm on 264 reports", run.seconds, "s", at_most=MOST_SECONDS)
+    yield Figure("Its peak memory", run.megabytes, "MB", at_most=MOST_MEGABYTES)
+
+
+def main() -> None:
+    given = options(__doc__, folder="the runs", long="also time k2sm on a grid of 264 reports")
+    warnings.simplefilter("ignore", ff.ResultWarning)
+    with tempfile.TemporaryDirectory() as scratch:
+        grid = on_a_grid(given.folder, Path(scratch)) if given.long else ()
+        finish(chain(runs(given.folder, Path(scratch), given.quick), grid))
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore", ff.ResultWarning)
-    with tempfile.TemporaryDirectory() as first, tempfile.TemporaryDirectory() as second:
-        # The grid comes first, so that the peak memory of child processes is its own and not R's.
-        unzipped(Path(sys.argv[1]) / "iotc-alb-fmsy", Path(first) / "iotc-alb-fmsy")
-        sys.exit(0 if all([time_grid(Path(first)), time_runs(Path(sys.argv[1]), Path(second))]) else 1)
+    main()

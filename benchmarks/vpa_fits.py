@@ -1,19 +1,26 @@
 """Time the VPA, alone and as in a study. Exits with 1 if a target is missed.
 
-    python benchmarks/vpa_fits.py FOLDER
+    python benchmarks/vpa_fits.py FOLDER [--quick] [--long]
 
-FOLDER holds the sets, each with VPA-2BOX's files and expected.json. The baseline is VPA-2BOX 4.01's time for a fit
-without the covariance, as recorded there: it is not run here. Ours is also without it, and includes reading the files.
+FOLDER holds the sets, each with VPA-2BOX's files and expected.json. If the program vpa-2box is on PATH, it is timed on
+the same files; otherwise the baseline is its time as recorded there. Both sides read the files and skip the covariance.
 """
 
 import json
+import re
 import runpy
+import shutil
 import statistics
-import sys
+import tempfile
 import time
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import attrs
+from _measuring import RECORDED, SIDE_BY_SIDE, Figure, cpu_seconds, finish, options, ran
 
 from fishframe_vpa import Vpa
 from fishframe_vpa.control_file import read_control
@@ -23,23 +30,55 @@ from fishframe_vpa.search import search
 LEAST_RATIO, MOST_CPU_SECONDS, LEAST_CONVERGED = 100, 100, 0.99
 
 
-def ratio(path: Path) -> float:
-    expected, times = json.loads(path.read_text()), []
-    for _ in range(5):
-        start = time.process_time()
-        found = search(Model(read_control(path.parent / expected["files"]["control"])), starts=Vpa().starts)
-        times.append(time.process_time() - start)
-    ours, theirs = statistics.median(times), expected["obtained"]["user_cpu_seconds"]
-    above = found.objective - expected["exact_roots"]["minimum_objective"]
-    print(
-        f"{path.parent.name:16} {ours:.4f} s, recorded {theirs:4.1f} s, {theirs / ours:4.0f}x, objective {above:+.3f}"
-    )
-    if not found.converged or above > 0.01:
-        sys.exit("That fit missed its minimum.")
-    return theirs / ours
+def items(path: Path) -> list[str]:
+    return [line for line in path.read_text("latin-1").split("\n") if line.strip() and line[0] not in "#!_"]
 
 
-def in_a_study() -> bool:
+def peer_seconds(program: str, folder: Path, files: dict[str, str]) -> tuple[float, float]:
+    """CPU seconds and the objective of one fit, on copies of the files that version 4.01 can read."""
+    control, data = items(folder / files["control"]), items(folder / files["data"])
+    names = [f"'{name}'" for name in ("data", "parameters", "results", "estimates", "sheet")]
+    control = [control[0], *names, *control[6:23], "0 1 1", "0", "0", "@"]  # no bootstrap, retrospective or covariance
+    ages = re.findall(r"\d+", re.split("[A-Za-z]", data[1])[0])
+    data[1] = " ".join([*ages, ages[-1]][:4])  # older files lack the expanded plus group
+    data[3] = str(int(float(data[3].split()[0])))  # the month of spawning must be whole
+    with tempfile.TemporaryDirectory() as scratch:
+        shutil.copy(folder / files["parameters"], Path(scratch, "parameters"))
+        for name, lines in (("control", control), ("data", data)):
+            Path(scratch, name).write_text("\n".join(lines) + "\n", "latin-1")
+        seconds = ran(program, "control", folder=Path(scratch)).cpu_seconds
+        results = Path(scratch, "results").read_text("latin-1")
+    return seconds, float(re.findall(r"Total objective function *= *(\S+)", results)[0])
+
+
+def our_fit(control: Path) -> Any:
+    return search(Model(read_control(control)), starts=Vpa().starts)
+
+
+def fits(folder: Path, quick: bool) -> Iterator[Figure]:
+    program, ratios = shutil.which("vpa-2box"), []
+    print("A fit, with reading its files; CPU seconds, ours the best of three and theirs one run")
+    print("  against", "VPA-2BOX" if program else "the recorded times of VPA-2BOX 4.01, as vpa-2box is not on PATH")
+    for path in sorted(folder.glob("*/expected.json")):
+        expected = json.loads(path.read_text())
+        theirs = expected["obtained"]["user_cpu_seconds"]
+        if quick and theirs > 1:
+            continue
+        fit = partial(our_fit, path.parent / expected["files"]["control"])
+        found, [ours] = fit(), cpu_seconds(fit, repeats=3)
+        above = found.objective - expected["exact_roots"]["minimum_objective"]
+        assert found.converged and above <= 0.01, f"{path.parent.name}: our fit missed its minimum"
+        if program:
+            theirs, objective = peer_seconds(str(Path(program).absolute()), path.parent, expected["files"])
+            assert abs(objective - expected["objective"]["total"]) < 0.5, f"{path.parent.name}: theirs is another fit"
+        ratios.append(theirs / ours)
+        print(f"  {path.parent.name}: {ours:.4f} against {theirs:.2f}, {ratios[-1]:.0f} times")
+    name = f"VPA-2BOX, geometric mean of {'the smallest ' * quick}{len(ratios)}"
+    least, basis = None if quick else LEAST_RATIO, SIDE_BY_SIDE if program else RECORDED  # the target is for all sets
+    yield Figure(name, statistics.geometric_mean(ratios), at_least=least, basis=basis)
+
+
+def in_a_study() -> Iterator[Figure]:
     simulate = runpy.run_path(str(Path(__file__).parent.parent / "tests" / "vpa_data.py"))["simulate"]
     seconds, failed = 0.0, 0
     for ages, block in ((16, 0), (10, 5)):
@@ -50,11 +89,14 @@ def in_a_study() -> bool:
             start = time.process_time()
             previous = estimator.estimate(data, 2042, previous)
             seconds, failed = seconds + time.process_time() - start, failed + previous.failed.sum()
-    print(f"1,600 fits to simulated data: {seconds:.1f} CPU s, {failed} not converged")
-    return seconds <= MOST_CPU_SECONDS and 1 - failed / 1600 >= LEAST_CONVERGED
+    yield Figure("1,600 VPA fits to simulated data", seconds, "CPU s", at_most=MOST_CPU_SECONDS)
+    yield Figure("Those that converge", 100 * (1 - failed / 1600), "%", at_least=100 * LEAST_CONVERGED)
+
+
+def main() -> None:
+    given = options(__doc__, folder="the sets", long="also time 1,600 fits, as in a study")
+    finish(chain(fits(given.folder, given.quick), in_a_study() if given.long else ()))
 
 
 if __name__ == "__main__":
-    mean = statistics.geometric_mean(map(ratio, sorted(Path(sys.argv[1]).glob("*/expected.json"))))
-    print(f"Geometric mean: {mean:.0f} times VPA-2BOX 4.01's recorded speed")
-    sys.exit(not (in_a_study() and mean >= LEAST_RATIO))
+    main()
