@@ -135,7 +135,7 @@ def peer_seconds(contest: Contest) -> float:
 
 def contests(quick: bool) -> Iterator[Figure]:
     print(f"A replicate-year of projection, without history. Ours is the mean over {REPLICATES} replicates, with")
-    print("gathering the results. A peer's is what further replicates add, so its fixed costs are not held against it.")
+    print("gathering results and one metric. A peer's is what further replicates add, without its fixed costs.")
     for full in CONTESTS:
         contest = full._replace(years=max(full.years // 4, 3)) if quick else full
         name, peer = f"{contest.packages[0]}, {contest.procedure} rule", r_packages(*contest.packages)
