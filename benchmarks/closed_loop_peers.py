@@ -61,7 +61,7 @@ CONTESTS = (
     Contest(
         ("FLBEIA", "FLash"), "forecast", Shape(12, 1, 20), 6, 1, (2, 5), 10_000, 0.75,
         (
-            "Its example oneIt as it comes: the stock is known, and a forecast gives the TAC at a hockey stick's F.",
+            "Its example oneIt, with its own rule. On both sides a forecast from the true stock gives the TAC.",
             _FLBEIA_UNLIKE,
         ),
     ),
