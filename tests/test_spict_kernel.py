@@ -91,6 +91,9 @@ def test_the_sweep_equals_a_dense_solve(case):
     loadings = slopes(case.log_catches, x)
     assert_allclose(by_catch, np.diag(loadings.T @ inverse @ loadings), atol=1e-6)
 
+    root = np.array([case.kernel.deviations(unit.reshape(2, -1)).ravel() for unit in np.eye(len(x))])
+    assert_allclose(root.T @ root, inverse, atol=1e-6)
+
 
 @given(cases)
 def test_the_gradient_equals_finite_differences(case):
@@ -112,7 +115,26 @@ def test_impossible_parameters_give_infinity_and_leave_the_states(wrong):
     assert case.kernel.evaluate(case.theta)[0] == pytest.approx(value)
 
 
+@pytest.mark.parametrize("place", range(1, 10))
+def test_an_argument_of_the_wrong_shape_is_refused(place):
+    right = [1.0, [0, -1], [1.0], [1.0], [1], [0], [0.0], [1.0], FIRST, np.ones((1, 11))]
+    Likelihood(*right)
+    for wrong in (np.array(right[place])[..., :-1], np.array(right[place])[None]):
+        with pytest.raises((ValueError, IndexError, TypeError)):
+            Likelihood(*right[:place], wrong, *right[place + 1 :])
+
+
+def test_its_methods_check_shapes_too():
+    kernel = Case(1, 2, 2.0).kernel
+    for call in (kernel.evaluate, kernel.deviations, lambda values: setattr(kernel, "states", values)):
+        for wrong in (np.ones(11), np.ones((2, 10)), None):
+            with pytest.raises((ValueError, TypeError)):
+                call(wrong)
+    with pytest.raises(IndexError):
+        kernel.set_jump(11, 0.0)
+
+
 @pytest.mark.parametrize(("interval", "point"), [([0, 0, 1], 0), ([-1, -1, -1], 0), ([0, -1, 0], 0), ([0, 0, -1], 3)])
 def test_arrays_that_point_outside_each_other_are_refused(interval, point):
-    with pytest.raises(ValueError, match=r"each catch|off the grid"):
+    with pytest.raises(ValueError, match=r"each catch|no catch|off the grid"):
         Likelihood(1.0, interval, [1.0], [1.0], [point], [0], [0.0], [1.0], FIRST, np.ones((1, 11)))

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import fishframe as ff
 from fishframe_hcr import F01
+from fishframe_kernels.vpa import Objective, descend
 from fishframe_vpa.observed import problem_of
 from fishframe_vpa.problem import Model, Parameter
 from fishframe_vpa.search import search
@@ -68,6 +69,28 @@ def test_the_kernel_checks_shapes():
         Model(problem).objective(np.zeros(2))
     with pytest.raises(ValueError, match="shape"):
         Model(attrs.evolve(problem, parameters=problem.parameters[:-1]))
+
+
+def test_the_kernel_refuses_every_argument_that_is_short_or_points_outside(monkeypatch):
+    right = {}
+    monkeypatch.setattr("fishframe_vpa.problem.Objective", right.update)
+    model = Model(problem_of(*simulate()[:2], 0))
+    objective, x = Objective(**right), model.start
+    arrays = {name: np.array(one) for name, one in right.items() if not isinstance(one, tuple) and np.ndim(one)}
+    wrong = [{name: one[..., :-1]} for name, one in arrays.items()]
+    wrong += [{name: arrays[name] + 99} for name in ("indices", "source", "ratio_to", "logged")]
+    wrong += [{"priors": [pair], "prior_numbers": [[1, 1]]} for pair in ([-1, 0], [0, 999])]
+    wrong += [{"span": 19}, {"vulnerability": (21, 1, 0, 0)}, {"vulnerability": (2, 1, 0, 6)}, {"recruitment": (21, 1)}]
+    for change in [*wrong, {"curve": (0, 5, 1)}, {"curve": (1, 20, 1)}]:
+        with pytest.raises(ValueError, match=r"must|shape"):
+            Objective(**right | change)
+    for arguments in ((x[1:], x, x), (x, x[1:], x), (x, x, x[1:])):
+        with pytest.raises(ValueError, match="shape"):
+            descend(objective, *arguments, 1e-3)
+    with pytest.raises(ValueError, match="shape"):
+        objective.observe(model.observed[1:])
+    with pytest.raises(TypeError):
+        descend(None, x, x, x, 1e-3)
 
 
 def test_standard_errors_match_the_spread_of_refits():

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import fishframe as ff
+from fishframe_uncertainty import Bootstrap
 from fishframe_vpa import Vpa
 from fishframe_vpa.control_file import read_control
 from fishframe_vpa.problem import Model
@@ -32,6 +33,17 @@ def test_the_objective_and_its_minimum(reference, name):
     assert fit.converged and fit.objective <= exact["minimum_objective"] + 0.01
     if name in WELL_DEFINED:
         np.testing.assert_allclose(fit.biomass, exact["minimum_ssb"], rtol=0.01)
+
+
+def test_the_bootstrap_of_residuals_gives_the_published_standard_errors(reference):
+    """Both sides are from 500 replicates of skewed values, so each has an error of about 5%."""
+    control, _ = case(reference, "bfte2010-run13")
+    text = (control.parent / "published" / "bootstrap.txt").read_text()
+    draws = Bootstrap(residuals=True).draw(Vpa().fit(control).model, 500, 1)
+    assert not draws.failed
+    for table, name in (("TABLE 1B", "terminal_f"), ("TABLE 1D", "terminal_numbers")):
+        row = next(line for line in text.partition(table)[2].splitlines() if line.split()[:1] == ["2009"])
+        np.testing.assert_allclose(draws.values[name].std(axis=0), np.array(row.split()[1:], dtype=float), rtol=0.15)
 
 
 @pytest.mark.parametrize("name", WELL_DEFINED[:2])

@@ -58,7 +58,7 @@ def with_uncertainty(
 
 
 def _interval(method: UncertaintyMethod, estimate: Array, sd_log: Array) -> tuple[Array, Array]:
-    """Each year is given to the method as if it were a run."""
+    """Each year is given to the method as if it were a run. To first order, sd_log is the coefficient of variation."""
     ones = np.ones_like(estimate)
     found = method.distribution(
         StatusDistribution(
@@ -66,7 +66,7 @@ def _interval(method: UncertaintyMethod, estimate: Array, sd_log: Array) -> tupl
         )
     )
     z, sd = np.array([[-Z95], [Z95]]), found.sd_log_stock.clip(max=20)
-    lower, upper = found.stock * np.where(found.symmetric, 1 + z * np.sqrt(np.expm1(sd**2)), np.exp(z * sd))
+    lower, upper = found.stock * np.where(found.symmetric, 1 + z * sd, np.exp(z * sd))
     return lower.clip(0), upper
 
 

@@ -97,7 +97,7 @@ class StoredFit(Assessment):
             if made := stored.get("draws"):
                 self.drawn_by, self.drawn_with = str(made["method"]), dict(made["settings"])
                 self._asked, self._fingerprint = int(made["replicates"]), str(made["fingerprint"])
-                self._about = {"failed": int(made["failed"]), "diagnostics": dict(made["diagnostics"])}
+                self._about: dict[str, Any] = {"failed": int(made["failed"]), "diagnostics": dict(made["diagnostics"])}
                 self._about["notes"] = tuple(made["notes"])
         except InputError:
             raise
@@ -140,9 +140,9 @@ class StoredFit(Assessment):
         """Empty unless `with_method` brought some in."""
         if self._draws is None:
             return []
-        unknown = dict.fromkeys(_ARRAYS[2:], np.nan * self._status.stock)
+        blank = self._with_spread(np.nan)
         pairs = zip(self._draws.values["stock"], self._draws.values["harvest"], strict=True)
-        return [attrs.evolve(self._status, stock=stock, harvest=harvest, **unknown) for stock, harvest in pairs]
+        return [attrs.evolve(blank, stock=stock, harvest=harvest) for stock, harvest in pairs]
 
     @property
     def biomass_symbol(self) -> str:
@@ -176,9 +176,7 @@ class StoredFit(Assessment):
     def status(self, biomass: str, f: str, *, with_errors: bool) -> Status:
         if (biomass, f) != ("ssb_msy", "f_msy"):
             raise self._error(f"holds status only as {self._status.stock_basis} and {self._status.harvest_basis}.")
-        if self._certain:
-            return attrs.evolve(self._status, **dict.fromkeys(_ARRAYS[2:], np.zeros_like(self._status.stock)))
-        return self._status
+        return self._with_spread(0.0) if self._certain else self._status
 
     def operating_model(self) -> OperatingModel:
         if self._draws is not None:
@@ -191,8 +189,12 @@ class StoredFit(Assessment):
         with within("operating_model", source=str(self._path)):
             model: OperatingModel = build(OperatingModel, self._stored["operating_model"])
         if self._certain and hasattr(model, "status_uncertainty"):
-            return attrs.evolve(model, **{"status_uncertainty": False})  # type: ignore[arg-type]
+            return attrs.evolve(model, status_uncertainty=False)
         return model
+
+    def _with_spread(self, value: float) -> Status:
+        spread = np.full_like(self._status.stock, value)
+        return attrs.evolve(self._status, sd_log_stock=spread, sd_log_harvest=spread, corr_log=spread)
 
     def _model(self) -> FittedModel | None:
         if not self._stored.get("fitted"):

@@ -122,7 +122,8 @@ class FittedSpict(FittedModel):
         """The same history of F, with new process error.
 
         A prior counts as one more observation, and gets a new error too. Otherwise a parameter that only its prior
-        bears on would come out the same in every refit, and seem certain.
+        bears on would come out the same in every refit, and seem certain. Those on alpha and beta stay as they are:
+        they are there to keep an error from vanishing.
         """
         problem, theta = self._problem, self._optimum.theta
         curve, states = curve_of(theta), self._states(theta, random)
@@ -142,7 +143,7 @@ class FittedSpict(FittedModel):
             )
         )
         ((centre, sd), first_f), rows = problem.terms[0], problem.terms[1].copy()
-        own = rows[:, -1] < WIDE_SD
+        own = (rows[:, -1] < WIDE_SD) & (np.count_nonzero(rows[:, :-2], axis=1) == 1)
         rows[own, -2] = random.normal(rows[own, :-2] @ np.append(theta, np.log(r)), rows[own, -1])
         terms = ((random.normal(path[0], sd) if sd < WIDE_SD else centre, sd), first_f), rows
         return _Simulated(Problem(catch, indices, problem.steps, terms, problem.advice_year), states)

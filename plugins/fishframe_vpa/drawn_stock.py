@@ -76,17 +76,22 @@ class DrawnStock(Stock):
         future = attrs.asdict(shared, recurse=False)
         past = {year: attrs.asdict(one, recurse=False) for year, one in shared.past.items()}
         models: list[Biology] = []
+        mortalities = {one: np.array(one) for one in self.draws.natural_mortality}  # shared, and so checked once
         for k, (f, numbers) in zip(self.which, self.draws.cohorts(self.which), strict=True):
             recruits, apical = numbers[:, 0], f.max(axis=1)
             curve = attrs.evolve(shared.recruitment, r0=float(recruits.mean()), sigma=recruitment_sigma(recruits))
-            own: dict[str, Any] = {"natural_mortality": np.array(self.draws.natural_mortality[k]), "recruitment": curve}
+            own: dict[str, Any] = {
+                "natural_mortality": mortalities[self.draws.natural_mortality[k]],
+                "recruitment": curve,
+            }
             own |= {"initial_numbers": numbers[:1, None], "known_recruits": recruits, "status_error": None}
             own |= {"reference_f": self.draws.f01[k], "apical_f": apical}
             by_year = {
                 year: _Fished(**one | own, selectivity=selectivity)
                 for (year, one), selectivity in zip(past.items(), f / apical[:, None], strict=True)
             }
-            models.append(_Fished(**future | own | {"past": by_year}, selectivity=recent_selectivity(f)))
+            own["past"] = by_year
+            models.append(_Fished(**future | own, selectivity=recent_selectivity(f)))
         return models
 
 

@@ -65,7 +65,10 @@ class FittedVpa(FittedModel):
 
     def log_posterior(self, parameters: Array) -> float:
         """The data seldom rule out a tiny F, so a prior that is flat in ln F itself would favour endless fish."""
-        return -float(np.log1p(_SMALL_F * np.exp(-parameters[self._terminal_f])).sum()) - self._model.objective(parameters)[0]
+        return (
+            -float(np.log1p(_SMALL_F * np.exp(-parameters[self._terminal_f])).sum())
+            - self._model.objective(parameters)[0]
+        )
 
     def quantities(self, parameters: Array, randoms: Sequence[np.random.Generator]) -> dict[str, Array]:
         states = states_at(self._model, parameters)

@@ -141,9 +141,10 @@ class VpaProjection(AgeStructuredModel):
         if which not in self._grids:
             settings = {field.name: getattr(self, field.name) for field in attrs.fields(AgeStructuredModel)}
             settings["stocks"] = {_STOCK: DrawnStock(estimate=self.stocks[_STOCK], draws=self.draws, which=which)}
-            metiers = {"all": DrawnMetier(selectivity={_STOCK: DrawnSelectivity()})}
+            metiers: dict[str, Metier] = {"all": DrawnMetier(selectivity={_STOCK: DrawnSelectivity()})}
             settings["fleets"] = {"all": attrs.evolve(self.fleets["all"], metiers=metiers)}
-            self._grids[which] = AgeStructuredModel(**settings | {"draw": "in-turn"})
+            settings["draw"] = "in-turn"
+            self._grids[which] = AgeStructuredModel(**settings)
         return self._grids[which].start(replicates, seed, years)
 
     @cached_property
