@@ -22,7 +22,7 @@ from fishframe.io import draws_file
 from fishframe.io.drawing import make_draws, needs_met_by, require_met
 from fishframe.io.text import read_text
 from fishframe.registry.building import build
-from fishframe.registry.describing import describe
+from fishframe.registry.describing import describe, opened
 
 FILE_NAME, FORMAT_VERSION = "fit.json", 1
 _ARRAYS = ("stock", "harvest", "sd_log_stock", "sd_log_harvest", "corr_log")
@@ -52,7 +52,12 @@ def fit_text(model: str, settings: dict[str, Any], found: Fit, notes: Sequence[s
             return [plain(item) for item in value]
         return None if isinstance(value, float) and not np.isfinite(value) else value
 
-    stored = {"format_version": FORMAT_VERSION, "fishframe_version": VERSION, "model": model, "settings": settings}
+    stored: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "fishframe_version": VERSION,
+        "model": model,
+        "settings": settings,
+    }
     stored |= {name: getattr(found, name) for name in ("converged", "objective", "years", "biomass", "last_catch")}
     stored |= {"reference_points": dict(found.reference_points), "notes": list(notes)}
     stored |= {"status": attrs.asdict(found.status), "operating_model": describe(found.operating_model)}
@@ -189,7 +194,7 @@ class StoredFit(Assessment):
         with within("operating_model", source=str(self._path)):
             model: OperatingModel = build(OperatingModel, self._stored["operating_model"])
         if self._certain and hasattr(model, "status_uncertainty"):
-            return attrs.evolve(model, status_uncertainty=False)
+            model = build(OperatingModel, opened(model) | {"status_uncertainty": False})
         return model
 
     def _with_spread(self, value: float) -> Status:
