@@ -92,6 +92,22 @@ def test_a_replicate_projects_its_own_draw_whatever_it_is_started_with(stored):
     assert_allclose(certain, [result["stock"]] * 2, rtol=1e-6)
 
 
+def test_a_vpa_s_draws_keep_their_f01_when_the_reference_ages_have_a_gap(tmp_path):
+    model = Vpa(reference_ages=(1, 5)).fit(write_files(tmp_path)).model
+    draws = ParameterMonteCarlo().draw(model, 3, 1)
+    record = model.operating_model(draws).start(range(3), 1, 0).record()
+    assert_allclose(record["ssb_msy"][1][0], draws.values["ssb_f01"], rtol=1e-6)
+
+
+def test_a_fit_that_did_not_converge_is_not_drawn_from(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("fishframe_vpa.search._MOST_RESTARTS", 0)
+    monkeypatch.setattr("fishframe.report.fit_report._CAPTIONS", {})
+    code, out, error = cli("fit", "vpa", write_files(tmp_path), "--method", "bootstrap", "--out", "fit", "--json")
+    assert code == 1 and "No draws" in error and set(json.loads(out)["uncertainty"]["biomass_lower"]) == {None}
+    with pytest.raises(ff.InputError, match="did not converge"):
+        seen_by(tmp_path / "fit", Bootstrap())
+
+
 def test_where_errors_are_small_the_draws_spread_as_the_hessian_says(stored):
     found = stored[2]
     for method, count, tolerance in ((ParameterMonteCarlo(), 600, 0.15), (Bootstrap(), 80, 0.4)):

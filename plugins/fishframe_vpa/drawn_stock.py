@@ -22,10 +22,10 @@ class VpaDraws:
     terminal_f: _Table = setting(..., "[draw][age]", unit="per year", above=0)
     f_ratio: _Table = setting(..., "[draw][year]: the plus group's F over that of the age below", above=0)
     natural_mortality: _Table = setting(..., "[draw][age]", unit="per year", at_least=0)
-    f01: tuple[float, ...] = setting(..., "By draw", unit="per year", above=0)
+    apical_f01: tuple[float, ...] = setting(..., "By draw: F0.1 at the most selected age", unit="per year", above=0)
 
     def __attrs_post_init__(self) -> None:
-        count, years, ages = len(self.f01), len(self.catch), len(self.catch[0]) if self.catch else 0
+        count, years, ages = len(self.apical_f01), len(self.catch), len(self.catch[0]) if self.catch else 0
         shapes = {"catch": (years, ages), "terminal_f": (count, ages), "f_ratio": (count, years)}
         for name, (rows, width) in (shapes | {"natural_mortality": (count, ages)}).items():
             if not rows or [len(row) for row in getattr(self, name)] != [width] * rows:
@@ -75,6 +75,8 @@ class DrawnStock(Stock):
         assert isinstance(shared, Biology)
         future = attrs.asdict(shared, recurse=False)
         past = {year: attrs.asdict(one, recurse=False) for year, one in shared.past.items()}
+        ages, measure = np.array(shared.ages), shared.f_measure
+        measured = ages == ages.clip(measure.min_age, measure.max_age)
         models: list[Biology] = []
         mortalities = {one: np.array(one) for one in self.draws.natural_mortality}  # shared, and so checked once
         for k, (f, numbers) in zip(self.which, self.draws.cohorts(self.which), strict=True):
@@ -85,13 +87,14 @@ class DrawnStock(Stock):
                 "recruitment": curve,
             }
             own |= {"initial_numbers": numbers[:1, None], "known_recruits": recruits, "status_error": None}
-            own |= {"reference_f": self.draws.f01[k], "apical_f": apical}
+            recent = recent_selectivity(f)
+            own |= {"reference_f": self.draws.apical_f01[k] * recent[measured].mean(), "apical_f": apical}
             by_year = {
                 year: _Fished(**one | own, selectivity=selectivity)
                 for (year, one), selectivity in zip(past.items(), f / apical[:, None], strict=True)
             }
             own["past"] = by_year
-            models.append(_Fished(**future | own, selectivity=recent_selectivity(f)))
+            models.append(_Fished(**future | own, selectivity=recent))
         return models
 
 

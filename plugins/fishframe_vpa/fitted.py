@@ -77,7 +77,7 @@ class FittedVpa(FittedModel):
             found = {"biomass": states.ssb, "stock": status.stock, "harvest": status.harvest}
             found |= {"f01": status.f01, "ssb_f01": status.ssb_f01, "natural_mortality": states.natural_mortality}
             found |= {"terminal_f": states.f[-1], "terminal_numbers": states.numbers[-1]}
-            found["f_ratio"] = states.f[:, -1] / states.f[:, -2]
+            found |= {"f_ratio": states.f[:, -1] / states.f[:, -2], "apical_f01": status.apical_f01}
         return {name: values.T for name, values in found.items()}
 
     def residuals(self) -> list[Array]:
@@ -106,7 +106,7 @@ class FittedVpa(FittedModel):
         status = status_of(model, states_at(model, self.estimate[None]), self._reference, self._more_ages)
         if not status.apical_f01[0] > 0:
             return None
-        by_draw = {name: draws.values[name] for name in ("terminal_f", "f_ratio", "natural_mortality", "f01")}
+        by_draw = {name: draws.values[name] for name in ("terminal_f", "f_ratio", "natural_mortality", "apical_f01")}
         own = VpaDraws(catch=model.catch, **by_draw)  # type: ignore[arg-type]
         point = projection_of(model, status.apical_f01[0], self._reference, np.full(3, np.nan))
         return attrs.evolve(point, draws=own, status_uncertainty=True)

@@ -111,7 +111,7 @@ class VpaProjection(AgeStructuredModel):
         included = "Uncertainty in current status is NOT included."
         if self.draws is not None and self.status_uncertainty:
             included = (
-                f"Replicates take the fit's {len(self.draws.f01):,} draws in turn, each with its own cohorts, "
+                f"Replicates take the fit's {len(self.draws.apical_f01):,} draws in turn, each with its own cohorts, "
                 "selectivity, mean recruitment and F0.1."
             )
         elif stock.status_error:
@@ -135,7 +135,7 @@ class VpaProjection(AgeStructuredModel):
         if self.draws is None or not self.status_uncertainty:
             return super().start(replicates, seed, years)
         # A grid hands out its models in turn too, so it need hold only the draws of these replicates.
-        count, size = len(self.draws.f01), len(replicates)
+        count, size = len(self.draws.apical_f01), len(replicates)
         places = {r % size: r % count for r in replicates}
         which = tuple(places[k] for k in range(size)) if len(places) == size < count else tuple(range(count))
         if which not in self._grids:
