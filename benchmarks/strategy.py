@@ -1,0 +1,50 @@
+"""Time the limit reference points of bigeye as a whole command, and try the answers on fresh random numbers.
+
+python benchmarks/strategy.py
+"""
+
+import json
+import statistics
+import tempfile
+from collections.abc import Iterator
+
+from _measuring import Figure, finish, fishframe
+
+import fishframe as ff
+
+MOST_SECONDS, MOST_ERRORS, FRESH = 10, 3, 2000
+TARGETS = {"ssb > 0.5 ssb_msy": ("season_ssb_ratio", 0.5), "ssb > 0.2 ssb0": ("season_depletion", 0.2)}
+COMMAND = [
+    *("strategy", "tropical-tuna", *(word for target in TARGETS for word in ("--target", target))),
+    *("--stock", "BET", "--probability", "0.95,0.9", "--horizon", "10", "--action", "effort", "--risk", "any"),
+    *("--window", "3", "--exempt", "North_BB,Others", "--replicates", "200", "--json"),
+]
+
+
+def figures() -> Iterator[Figure]:
+    runs = [fishframe(*COMMAND) for _ in range(3)]
+    yield Figure("Both tables", statistics.median(run.seconds for run in runs), "s", at_most=MOST_SECONDS)
+    with tempfile.TemporaryDirectory() as folder:
+        yield Figure("With the report", fishframe(*COMMAND, "--out", folder).seconds, "s")
+
+    rows = json.loads(runs[0].printed)["rows"]
+    settings = {"operating_model.exempt_fleets": {"North_BB": "effort", "Others": "effort"}, "years": 10}
+    settings |= {"operating_model.record_seasons": True}
+    settings |= {
+        f"procedures.p{k}.rule": {"type": "constant-effort", "effort": row["value"]} for k, row in enumerate(rows)
+    }
+    names = [f"p{k}" for k in range(len(rows))]
+    study = ff.run(
+        "tropical-tuna", settings=settings, procedures=names, scenarios=["minimum-effort"], replicates=FRESH, seed=2
+    )
+    for name, row in zip(names, rows, strict=True):
+        (variable, limit), p = TARGETS[row["target"]], row["probability"]
+        last_years = study[variable].sel(stock="BET", procedure=name).isel(year=slice(-3, None))
+        fresh = (last_years > limit).all(["season", "year"]).mean().item()
+        error = (row["mc_se"] ** 2 + fresh * (1 - fresh) / FRESH) ** 0.5
+        print(f"{row['target']} at {p:.0%}: effort {row['value']:.3f} gives {fresh:.1%} in {FRESH:,} fresh replicates")
+        yield Figure(f"{row['target']}, {p:.0%}: off by", abs(fresh - p) / error, "errors", at_most=MOST_ERRORS)
+
+
+if __name__ == "__main__":
+    finish(figures())
