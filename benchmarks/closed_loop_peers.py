@@ -151,7 +151,9 @@ def contests(quick: bool) -> Iterator[Figure]:
         theirs = peer_seconds(contest) if peer else contest.recorded or 0.0
         ours, whole = our_seconds(contest, 1 if quick else 3)
         print(f"  Microseconds: {1e6 * ours:.1f} against {1e6 * theirs:,.0f}. With history, ours is {1e6 * whole:.0f}.")
-        yield Figure(name, theirs / ours, at_least=contest.least_ratio, basis=SIDE_BY_SIDE if peer else RECORDED)
+        # The targets are for the full runs. In a short one, our costs for each procedure are spread over few years.
+        least, basis = None if quick else contest.least_ratio, SIDE_BY_SIDE if peer else RECORDED
+        yield Figure(f"{name}, {contest.years} years", theirs / ours, at_least=least, basis=basis)
 
 
 def main() -> None:
