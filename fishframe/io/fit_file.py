@@ -22,7 +22,7 @@ from fishframe.io import draws_file
 from fishframe.io.drawing import make_draws, needs_met_by, require_met
 from fishframe.io.text import read_text
 from fishframe.registry.building import build
-from fishframe.registry.describing import describe
+from fishframe.registry.describing import describe, opened
 
 FILE_NAME, FORMAT_VERSION = "fit.json", 1
 _ARRAYS = ("stock", "harvest", "sd_log_stock", "sd_log_harvest", "corr_log")
@@ -52,7 +52,12 @@ def fit_text(model: str, settings: dict[str, Any], found: Fit, notes: Sequence[s
             return [plain(item) for item in value]
         return None if isinstance(value, float) and not np.isfinite(value) else value
 
-    stored = {"format_version": FORMAT_VERSION, "fishframe_version": VERSION, "model": model, "settings": settings}
+    stored: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "fishframe_version": VERSION,
+        "model": model,
+        "settings": settings,
+    }
     stored |= {name: getattr(found, name) for name in ("converged", "objective", "years", "biomass", "last_catch")}
     stored |= {"reference_points": dict(found.reference_points), "notes": list(notes)}
     stored |= {"status": attrs.asdict(found.status), "operating_model": describe(found.operating_model)}
@@ -97,7 +102,7 @@ class StoredFit(Assessment):
             if made := stored.get("draws"):
                 self.drawn_by, self.drawn_with = str(made["method"]), dict(made["settings"])
                 self._asked, self._fingerprint = int(made["replicates"]), str(made["fingerprint"])
-                self._about = {"failed": int(made["failed"]), "diagnostics": dict(made["diagnostics"])}
+                self._about: dict[str, Any] = {"failed": int(made["failed"]), "diagnostics": dict(made["diagnostics"])}
                 self._about["notes"] = tuple(made["notes"])
         except InputError:
             raise
@@ -140,9 +145,9 @@ class StoredFit(Assessment):
         """Empty unless `with_method` brought some in."""
         if self._draws is None:
             return []
-        unknown = dict.fromkeys(_ARRAYS[2:], np.nan * self._status.stock)
+        blank = self._with_spread(np.nan)
         pairs = zip(self._draws.values["stock"], self._draws.values["harvest"], strict=True)
-        return [attrs.evolve(self._status, stock=stock, harvest=harvest, **unknown) for stock, harvest in pairs]
+        return [attrs.evolve(blank, stock=stock, harvest=harvest) for stock, harvest in pairs]
 
     @property
     def biomass_symbol(self) -> str:
@@ -176,9 +181,7 @@ class StoredFit(Assessment):
     def status(self, biomass: str, f: str, *, with_errors: bool) -> Status:
         if (biomass, f) != ("ssb_msy", "f_msy"):
             raise self._error(f"holds status only as {self._status.stock_basis} and {self._status.harvest_basis}.")
-        if self._certain:
-            return attrs.evolve(self._status, **dict.fromkeys(_ARRAYS[2:], np.zeros_like(self._status.stock)))
-        return self._status
+        return self._with_spread(0.0) if self._certain else self._status
 
     def operating_model(self) -> OperatingModel:
         if self._draws is not None:
@@ -191,8 +194,12 @@ class StoredFit(Assessment):
         with within("operating_model", source=str(self._path)):
             model: OperatingModel = build(OperatingModel, self._stored["operating_model"])
         if self._certain and hasattr(model, "status_uncertainty"):
-            return attrs.evolve(model, **{"status_uncertainty": False})  # type: ignore[arg-type]
+            model = build(OperatingModel, opened(model) | {"status_uncertainty": False})
         return model
+
+    def _with_spread(self, value: float) -> Status:
+        spread = np.full_like(self._status.stock, value)
+        return attrs.evolve(self._status, sd_log_stock=spread, sd_log_harvest=spread, corr_log=spread)
 
     def _model(self) -> FittedModel | None:
         if not self._stored.get("fitted"):
