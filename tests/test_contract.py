@@ -322,6 +322,12 @@ def test_usual_mistakes_are_named(component, message):
         check_component(component)
 
 
+def test_a_stock_is_tried_in_the_seasons_that_suit_it():
+    check_component(b.stock(weight=np.ones((4, 1, 6))))
+    with pytest.raises(AssertionError, match="maturity: has a length of 2 where it needs 6"):
+        check_component(b.stock(weight=np.ones((4, 1, 6)), maturity=[0, 1]))
+
+
 def test_what_cannot_be_checked_is_no_pass():
     with pytest.raises(TypeError, match="no default for fault"):
         check_component(Rule)

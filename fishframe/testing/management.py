@@ -57,8 +57,9 @@ def estimated(estimate: Estimate, gives: set[str], where: str, replicates: Seque
             rates = {"one F": 0.1, "an F for each replicate": made_up.spread(0, 0.3, replicates)}
             parts = {f"catch_at({words})": call(part, f=f) for words, f in rates.items()}
         for label, values in parts.items():
-            axes, what = {"age": ages or len(values)} | each if name == "selectivity" else each, f"{label} in {where}"
-            answers[what] = np.where(failed, np.nan, sound(shaped(values, what, axes), what, failed, remedy))
+            shapes = [{"age": ages or len(values)} | each] if name == "selectivity" else [each, {}]
+            what = f"{label} in {where}"
+            answers[what] = np.where(failed, np.nan, sound(shaped(values, what, *shapes), what, failed, remedy))
     return answers
 
 

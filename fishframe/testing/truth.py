@@ -110,13 +110,15 @@ def try_stock(stock: Stock, replicates: Sequence[int], model: OperatingModel | N
     """In the seasons and areas of `model`; or else in the areas that it names and the fewest seasons that suit it."""
     if isinstance(model, AgeStructuredModel):
         return try_operating_model(_holding(stock, model.seasons, model.areas), replicates)
+    faults = []
     for seasons in (1, 2, 3, 4, 6, 12):
-        with suppress(Fault):
+        try:
             suited = _holding(stock, (1 / seasons,) * seasons, ())
-            break
-    else:
-        suited = _holding(stock, (1.0,), ())  # fails again, and says why
-    return try_operating_model(suited, replicates)
+        except Fault as fault:
+            faults.append(fault)
+        else:
+            return try_operating_model(suited, replicates)
+    raise next((fault for fault in faults if "seasons" not in str(fault)), faults[0])
 
 
 def _holding(stock: Stock, seasons: Sequence[float], areas: Sequence[str]) -> AgeStructuredModel:
