@@ -3,6 +3,7 @@
 from ._jobs.fit import fit as fit
 from ._jobs.matrix import k2sm as k2sm
 from ._jobs.plugins import list_plugins as list_plugins
+from ._jobs.plugins import new_plugin as new_plugin
 from ._jobs.status import inspect as inspect
 from ._jobs.status import kobe as kobe
 from ._jobs.strategy import strategy as strategy

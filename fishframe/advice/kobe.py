@@ -31,7 +31,7 @@ def kobe_result(track: Track, year: int | None, method: str, draws: int, seed: i
     found = track.distribution(year)
     years = [year] if alone else [one for one in track.years if one <= max(year, source.end_year or year)]
     by_year = pd.DataFrame([track.summary(one) for one in years], index=years)
-    variables: dict[str, Any] = dict(track.summary(year))
+    variables: dict[str, Any] = dict.fromkeys(("stock", "harvest", *_QUADRANTS)) | track.summary(year)  # print first
     variables["corr_log_computed"] = found.corr_log[0] if len(found.weight) == 1 else variables["corr_log"]
     variables |= {f"{name}_mc_se": track.monte_carlo_error(year, name) for name in _QUADRANTS}
     variables |= {f"track_{name}": ("track_year", values.to_numpy()) for name, values in by_year.items()}
@@ -73,7 +73,7 @@ def k2sm_result(
             tracks.append(track := Track(seen, catch, method, penalties))
             for year in years:
                 if year in ahead or year in track.years:
-                    values = track.summary(year)
+                    values = dict.fromkeys(("stock", "harvest", *PROBABILITIES), np.nan) | track.summary(year)
                     for key, quadrants in PROBABILITIES.items():
                         values[key] = min(sum(values[quadrant] for quadrant in quadrants), 1.0)
                         values[f"{key}_mc_se"] = track.monte_carlo_error(year, *quadrants)

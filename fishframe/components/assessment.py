@@ -11,13 +11,14 @@ from numpy.typing import NDArray
 
 from fishframe.components.arrays import Array
 from fishframe.components.errors import InputError
+from fishframe.components.printing import Printed
 from fishframe.components.sampling import Index
 from fishframe.components.settings import Component
 from fishframe.components.stock import Biology
 
 
 @frozen(kw_only=True, eq=False)
-class Status:
+class Status(Printed):
     """One run's biomass and F, each over its reference point, by year. NaN marks what is not known."""
 
     years: NDArray[np.int64]
@@ -38,7 +39,7 @@ class Status:
 
 
 @frozen(kw_only=True, eq=False)
-class Posterior:
+class Posterior(Printed):
     """The draws of a run's own MCMC, in the chain's order."""
 
     years: NDArray[np.int64]
@@ -70,7 +71,7 @@ class FleetHistory:
 
 
 @frozen(kw_only=True, eq=False)
-class Dynamics:
+class Dynamics(Printed):
     """All that the engine needs to be the same model as a run. Series are over `years`, which include any forecast."""
 
     years: range

@@ -4,6 +4,7 @@ import numpy as np
 from attrs import Factory, frozen
 
 from fishframe.components.arrays import Array, Flags, Positions, divide
+from fishframe.components.printing import Printed
 
 MOST_CORRELATION = 0.9999
 TINY = 1e-12
@@ -11,7 +12,7 @@ TINY = 1e-12
 
 
 @frozen(kw_only=True, eq=False)
-class StatusDistribution:
+class StatusDistribution(Printed):
     """Each array has one entry for each part of the mixture. A part without spread is a single point.
 
     `stock` and `harvest` are the parts' medians. Weights need not add to one. A correlation is used within +/-0.9999.

@@ -13,13 +13,14 @@ from fishframe.components.arrays import Array, Flags
 from fishframe.components.errors import InputError, unknown
 from fishframe.components.fit import Fit
 from fishframe.components.fitted_model import FittedModel
+from fishframe.components.printing import Printed
 from fishframe.components.settings import Component
 
 Part = TypeVar("Part")
 
 
 @frozen(kw_only=True, eq=False)
-class Estimate:
+class Estimate(Printed):
     """A stock's status at the start of the year that the advice is for. Arrays are by replicate.
 
     An estimator fills in what it `gives`. Reading anything else is an error.
@@ -87,7 +88,7 @@ def _given(value: Part | None, name: str) -> Part:
 
 
 @frozen(kw_only=True, eq=False)
-class Observations:
+class Observations(Printed):
     """The data on one stock, up to the last year that has been reported."""
 
     years: NDArray[np.int64]

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from fishframe.components.arrays import Array
 from fishframe.components.assessment import Status
 from fishframe.components.fitted_model import FittedModel
+from fishframe.components.printing import Printed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 
 @frozen(kw_only=True, eq=False)
-class Series:
+class Series(Printed):
     """The catches, or one index. It holds only known values, which are above zero and in order of time."""
 
     name: str
@@ -32,7 +33,7 @@ class Series:
 
 
 @frozen(kw_only=True, eq=False)
-class Fit:
+class Fit(Printed):
     """One stock's fitted history."""
 
     converged: bool

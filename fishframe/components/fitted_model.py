@@ -8,13 +8,14 @@ import numpy as np
 from attrs import field, frozen
 
 from fishframe.components.arrays import Array
+from fishframe.components.printing import Printed
 
 if TYPE_CHECKING:
     from fishframe.components.operating_model import OperatingModel
 
 
 @frozen(kw_only=True, eq=False)
-class Draws:
+class Draws(Printed):
     """Equally likely versions of one fit, in no order."""
 
     values: Mapping[str, Array]

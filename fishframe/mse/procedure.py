@@ -9,6 +9,7 @@ from fishframe.components.errors import InputError, require_known, unknown, with
 from fishframe.components.estimation_model import EstimationModel
 from fishframe.components.hcr import HCR
 from fishframe.components.operating_model import Outline
+from fishframe.components.printing import Printed
 from fishframe.components.settings import setting
 from fishframe.mse.limits import Limits
 from fishframe.registry.building import EVERY_OTHER_STOCK, build
@@ -41,7 +42,7 @@ class Sweep:
 
 
 @frozen(kw_only=True)
-class Procedure:
+class Procedure(Printed):
     """Data in, advice out. Each part is one for all stocks, or a dict by stock in which "default" covers the rest."""
 
     description: str = setting("", "A sentence for the report")

@@ -9,6 +9,7 @@ from attrs import frozen
 from fishframe.components.dimensions import require_few
 from fishframe.components.errors import InputError, require_known, within
 from fishframe.components.operating_model import OperatingModel, Outline
+from fishframe.components.printing import Printed
 from fishframe.components.sampling import Hyperstability
 from fishframe.components.settings import setting
 from fishframe.mse.departures import implementation_by_stock, with_departures
@@ -70,7 +71,7 @@ class Scenario:
 
 
 @frozen(kw_only=True)
-class Study:
+class Study(Printed):
     """Every procedure, tried in every scenario on the same replicates."""
 
     name: str = setting("study", "A short name; the default folder for results takes it")

@@ -11,6 +11,7 @@ from fishframe.components.arrays import Array, Positions
 from fishframe.components.errors import InputError
 from fishframe.components.randomness import autocorrelated
 from fishframe.components.recruitment import Recruitment
+from fishframe.registry.describing import describe
 
 # A stock fished at the limit for decades would underflow to no fish at all, and then have no F to report.
 _FEWEST_RECRUITS = 1e-30
@@ -82,7 +83,7 @@ def _grouped(curves: Sequence[Recruitment]) -> list[tuple[Positions, Recruitment
     for lane, curve in enumerate(curves):
         own = {f.name: getattr(curve, f.name) for f in attrs.fields(type(curve)) if f.name not in not_of_the_curve}
         numbers = [name for name, value in own.items() if type(value) is float]
-        key = repr((id(type(curve)), numbers, [value for name, value in own.items() if name not in numbers]))
+        key = repr((id(type(curve)), numbers, [describe(value) for name, value in own.items() if name not in numbers]))
         lanes_of[key].append(lane)
         numeric[key] = numbers
 
