@@ -42,6 +42,10 @@ PARTS = {
     "ss3_status": Part("ss3", takes=("--quick", "--long"), usual=True),
     "spict_fits": Part("spict", takes=("--quick", "--long"), usual=True),
     "vpa_fits": Part("vpa2box", takes=("--quick", "--long"), usual=True),
+    "strategy": Part(usual=True),
+    "tuning": Part(),
+    "scale": Part(),
+    "bootstrap": Part("vpa2box/bfte2010-run13"),
     "bluefin": Part("bluefin"),
     "projection": Part("ss3/grid-iccat-salb"),
 }

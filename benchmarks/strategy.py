@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from _measuring import Figure, finish, fishframe
 
 import fishframe as ff
+from fishframe_hcr import ConstantEffort
 
 MOST_SECONDS, MOST_ERRORS, FRESH = 10, 3, 2000
 TARGETS = {"ssb > 0.5 ssb_msy": ("season_ssb_ratio", 0.5), "ssb > 0.2 ssb0": ("season_depletion", 0.2)}
@@ -28,18 +29,14 @@ def figures() -> Iterator[Figure]:
         yield Figure("With the report", fishframe(*COMMAND, "--out", folder).seconds, "s")
 
     rows = json.loads(runs[0].printed)["rows"]
-    settings = {"operating_model.exempt_fleets": {"North_BB": "effort", "Others": "effort"}, "years": 10}
-    settings |= {"operating_model.record_seasons": True}
-    settings |= {
-        f"procedures.p{k}.rule": {"type": "constant-effort", "effort": row["value"]} for k, row in enumerate(rows)
-    }
-    names = [f"p{k}" for k in range(len(rows))]
-    study = ff.run(
-        "tropical-tuna", settings=settings, procedures=names, scenarios=["minimum-effort"], replicates=FRESH, seed=2
-    )
-    for name, row in zip(names, rows, strict=True):
+    exempt = dict.fromkeys(("North_BB", "Others"), "effort")
+    model = ff.load_study("tropical-tuna", {"operating_model.exempt_fleets": exempt}).operating_model
+    procedures = {str(k): ff.Procedure(rule=ConstantEffort(effort=row["value"])) for k, row in enumerate(rows)}
+    study = ff.Study(operating_model=model, procedures=procedures, years=10, replicates=FRESH, seed=2)
+    results = ff.run(study, settings={"operating_model.record_seasons": True})
+    for name, row in zip(procedures, rows, strict=True):
         (variable, limit), p = TARGETS[row["target"]], row["probability"]
-        last_years = study[variable].sel(stock="BET", procedure=name).isel(year=slice(-3, None))
+        last_years = results[variable].sel(stock="BET", procedure=name).isel(year=slice(-3, None))
         fresh = (last_years > limit).all(["season", "year"]).mean().item()
         error = (row["mc_se"] ** 2 + fresh * (1 - fresh) / FRESH) ** 0.5
         print(f"{row['target']} at {p:.0%}: effort {row['value']:.3f} gives {fresh:.1%} in {FRESH:,} fresh replicates")

@@ -135,7 +135,7 @@ def compared():
         "perfect": ff.Procedure(rule=HockeyStick(), estimator=ff.PerfectKnowledge()),
         "index": ff.Procedure(rule=IndexBased(index="cpue", reference=0.8)),
     }
-    return ff.Study(operating_model=noisy(), procedures=procedures, replicates=CHUNK + 20, years=9)
+    return ff.Study(operating_model=noisy(), procedures=procedures, replicates=4 * CHUNK + 20, years=9)
 
 
 @pytest.fixture(scope="module")
@@ -181,17 +181,17 @@ def test_a_first_tac_above_the_ceiling_steps_from_the_ceiling():
 
 
 def test_an_exception_in_a_rule_names_it_with_the_year_the_replicate_and_the_line():
-    study = attrs.evolve(compared(), replicates=CHUNK + 20)
-    seen = ff.run(study, procedures=["index"], workers=1).history_index[0, 0, CHUNK + 13, -2].item()
+    study = attrs.evolve(compared(), replicates=4 * CHUNK + 20)
+    seen = ff.run(study, procedures=["index"], workers=1).history_index[0, 0, 4 * CHUNK + 13, -2].item()
 
     def fussy(view):
         if view.year == 2014 and seen in view.observations.indices["cpue"]:
             raise KeyError("north")
         return ff.Advice(tac=500)
 
-    message = f"procedures.rule: Improvised, advising on cod for 2014, failed in replicate {CHUNK + 13}. "
+    message = f"procedures.rule: Improvised, advising on cod for 2014, failed in replicate {4 * CHUNK + 13}. "
     with pytest.raises(ff.InputError, match=rf"{message}.*test_loop.py, line \d+: KeyError: 'north'") as raised:
-        b.run(rule_of(fussy), noisy(), replicates=CHUNK + 20)
+        b.run(rule_of(fussy), noisy(), replicates=4 * CHUNK + 20)
     assert isinstance(raised.value.__cause__, KeyError)
 
 

@@ -11,7 +11,7 @@ from numpy.testing import assert_array_equal
 
 import builders as b
 import fishframe as ff
-from fishframe.mse import histories, trials
+from fishframe.mse import chunks, histories, trials
 from fishframe.mse.parameters import find_parameter
 from fishframe.report.sweeps import sweep_plates
 from fishframe_hcr import ConstantCatch, ConstantEffort, HockeyStick
@@ -74,7 +74,7 @@ def test_workers_and_chunks_change_nothing_and_take_a_users_class(monkeypatch):
 
     alone = tune(Own())[1]
     for module, name, value in (
-        (histories, "CHUNK", 15),
+        (chunks, "CHUNK", 4),
         (histories, "_MOST_KEPT", 30),
         (trials, "_WORTH_WORKERS", -1),
     ):

@@ -107,3 +107,7 @@ class OperatingModel(Component, ABC):
     def checks(self) -> Sequence[Check]:
         """How well it reproduces the assessment that it stands for. The report shows them."""
         return ()
+
+    def _is_small(self) -> bool:
+        """Whether a replicate is so little work that Python's own is most of it, and chunks had best be larger."""
+        return False

@@ -9,17 +9,17 @@ from typing import NamedTuple
 
 from fishframe.components.errors import InputError
 from fishframe.components.operating_model import Record
-from fishframe.mse.loop import run_replicates
+from fishframe.mse.loop import Start, run_replicates, start
 from fishframe.mse.manager import Crash
 from fishframe.mse.parallel import in_parallel
 from fishframe.mse.study import Case
 
 CHUNK = 256
-"""Replicates that are simulated together."""
+"""Replicates that are simulated together; of a small model, four times as many."""
 _FITTED_CHUNKS = (64, 32, 16, 8)
 """Fitting a model costs so much that smaller chunks add little, and they share out evenly among workers."""
 _PROCEDURES_IN_A_TASK = 4
-"""They share one simulation of history."""
+"""Their records are held in memory together."""
 
 Finished = tuple[str, range, Record, dict[str, Record]]
 """A scenario, some of its replicates, their history, and their projection by procedure."""
@@ -45,15 +45,19 @@ class Outcome(NamedTuple):
 
 def run_chunks(cases: Mapping[str, Case], workers: int | None, progress: bool) -> Iterator[Finished]:
     """Every procedure on each chunk, in order. This is for work that is neither stored nor sent to a cluster."""
-    chunks = [(name, chunk) for name, case in cases.items() for chunk in _ranges(case.study.replicates, CHUNK)]
+    chunks = [(name, chunk) for name, case in cases.items() for chunk in chunks_of(case)]
     tasks, sizes = [(cases[name], chunk) for name, chunk in chunks], [len(chunk) for _, chunk in chunks]
     finished = in_parallel(run_replicates, tasks, sizes, "replicates", workers, progress)
     for records, chunk in zip(finished, chunks, strict=True):
         yield *chunk, *records
 
 
-def _ranges(stop: int, size: int, start: int = 0) -> list[range]:
-    return [range(first, min(first + size, stop)) for first in range(start, stop, size)]
+def chunks_of(case: Case) -> list[range]:
+    return _ranges(case.study.replicates, CHUNK * (4 if case.study.operating_model._is_small() else 1))
+
+
+def _ranges(stop: int, size: int, since: int = 0) -> list[range]:
+    return [range(first, min(first + size, stop)) for first in range(since, stop, size)]
 
 
 def _fitted_ranges(count: int) -> list[range]:
@@ -76,7 +80,7 @@ def parts_of(cases: Mapping[str, Case]) -> list[Part]:
     for scenario, case in cases.items():
         count = case.study.replicates
         for procedure in (None, *case.study.procedures):
-            chunks = _fitted_ranges(count) if fits_a_model(case, procedure) else _ranges(count, CHUNK)
+            chunks = _fitted_ranges(count) if fits_a_model(case, procedure) else chunks_of(case)
             parts += [Part(scenario, procedure, replicates) for replicates in chunks]
     return parts
 
@@ -90,14 +94,14 @@ def tasks_for(cases: Mapping[str, Case], parts: Iterable[Part]) -> list[Task]:
     tasks = []
     for group in together.values():
         starts = [0, *range(_PROCEDURES_IN_A_TASK + (group[0].procedure is None), len(group), _PROCEDURES_IN_A_TASK)]
-        tasks += [tuple(group[start:stop]) for start, stop in zip(starts, [*starts[1:], None], strict=True)]
+        tasks += [tuple(group[first:stop]) for first, stop in zip(starts, [*starts[1:], None], strict=True)]
     return tasks
 
 
-def run_task(case: Case, task: Task) -> Outcome:
+def run_task(case: Case, task: Task, begin: Start = start) -> Outcome:
     names, replicates = [part.procedure for part in task if part.procedure is not None], task[0].replicates
     try:
-        history, projections = run_replicates(_with_only(case, names), replicates)
+        history, projections = run_replicates(_with_only(case, names), replicates, begin)
     except InputError as mistake:
         blamed = max(
             (name for name in names if f"{mistake.place}.".startswith(f"procedures.{name}.")), key=len, default=None
@@ -106,7 +110,8 @@ def run_task(case: Case, task: Task) -> Outcome:
             return Outcome({}, mistake)
         others = tuple(part for part in task if part.procedure != blamed)
         return Outcome(
-            run_task(case, others).records if others else {}, _traced(mistake, _with_only(case, [blamed]), replicates)
+            run_task(case, others, begin).records if others else {},
+            _traced(mistake, _with_only(case, [blamed]), replicates),
         )
     return Outcome({part: history if part.procedure is None else projections[part.procedure] for part in task})
 

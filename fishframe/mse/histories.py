@@ -7,7 +7,7 @@ import xarray as xr
 
 from fishframe.components.errors import within
 from fishframe.components.operating_model import Record, Simulation
-from fishframe.mse.chunks import CHUNK, Finished
+from fishframe.mse.chunks import Finished, chunks_of
 from fishframe.mse.loop import project, record_history, start
 from fishframe.mse.observation import Observer
 from fishframe.mse.procedure import Procedure
@@ -22,8 +22,7 @@ class Histories:
     """`case` has one procedure, whose name each trial takes."""
 
     def __init__(self, case: Case) -> None:
-        count = case.study.replicates
-        self.case, self.chunks = case, [range(first, min(first + CHUNK, count)) for first in range(0, count, CHUNK)]
+        self.case, self.chunks = case, chunks_of(case)
         self._kept: dict[range, tuple[Simulation, Observer, Record]] = {}
 
     def results(self, procedure: Procedure, chunk: range | None = None) -> xr.Dataset:

@@ -1,5 +1,7 @@
 """The closed loop: observe, estimate, advise, implement, fish, record."""
 
+from collections.abc import Callable
+
 import attrs
 import numpy as np
 
@@ -12,15 +14,7 @@ from fishframe.mse.observation import Observer
 from fishframe.mse.procedure import Procedure
 from fishframe.mse.study import Case
 
-
-def run_replicates(case: Case, replicates: range) -> tuple[Record, dict[str, Record]]:
-    """History and each procedure's projection, for some replicates of one scenario. History is simulated once."""
-    history, observer = start(case, replicates)
-    projections = {}
-    for name, procedure in case.study.procedures.items():
-        with within(f"procedures.{name}"):
-            projections[name] = project(case, procedure, history, observer, replicates)
-    return record_history(case, history, observer), projections
+Start = Callable[[Case, range], tuple[Simulation, Observer]]
 
 
 def start(case: Case, replicates: range) -> tuple[Simulation, Observer]:
@@ -29,6 +23,16 @@ def start(case: Case, replicates: range) -> tuple[Simulation, Observer]:
     with within("operating_model"):
         history = study.operating_model.start(replicates, study.seed, study.years)
     return history, Observer(case.outline, history, replicates, study.seed, study.years)
+
+
+def run_replicates(case: Case, replicates: range, begin: Start = start) -> tuple[Record, dict[str, Record]]:
+    """History and each procedure's projection, for some replicates of one scenario. History is simulated once."""
+    history, observer = begin(case, replicates)
+    projections = {}
+    for name, procedure in case.study.procedures.items():
+        with within(f"procedures.{name}"):
+            projections[name] = project(case, procedure, history, observer, replicates)
+    return record_history(case, history, observer), projections
 
 
 def record_history(case: Case, history: Simulation, observer: Observer) -> Record:

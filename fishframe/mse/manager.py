@@ -96,7 +96,7 @@ class Manager:
         values = np.asarray(getattr(advice, kind), dtype=float)
         if values.shape not in ((), self.failed.shape):
             raise InputError(f"{who} gave {kind} the shape {values.shape}. Give one number, or one for each replicate.")
-        values = np.broadcast_to(values, self.failed.shape)
+        values = values if values.ndim else np.full(self.failed.shape, values)
         wrong = ~(np.isfinite(values) & (values >= 0) | self.failed)
         if wrong.any():
             at = f"{kind} = {values[wrong][0]:g} in replicate {self._first_replicate + wrong.argmax()}"

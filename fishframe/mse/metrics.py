@@ -29,7 +29,9 @@ def _geometric_mean(ratio: Any) -> "DataArray":
 
 def _share_in(quadrant: str) -> Callable[["Dataset"], "DataArray"]:
     def share(results: Any) -> "DataArray":
-        return _mean(quadrants(results.ssb_ratio, results.f_ratio)[quadrant])
+        stock = results["ssb_ratio"]
+        inside = quadrants(stock.values, results["f_ratio"].transpose(*stock.dims).values)[quadrant]
+        return _mean(stock.copy(deep=False, data=inside))
 
     return share
 

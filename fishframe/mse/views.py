@@ -22,8 +22,8 @@ def views(results: xr.Dataset) -> dict[str, xr.Dataset]:
     return {"population": results} | ({"area": area_view(results)} if "management_area" in results.dims else {})
 
 
-def pieces(variable: xr.DataArray) -> Iterator[xr.DataArray]:
+def pieces(variable: xr.DataArray) -> Iterator[xr.Variable]:
     """One scenario and procedure at a time, which is all that is then read of a file."""
     outer = [dim for dim in ("scenario", "procedure") if dim in variable.dims]
     for position in np.ndindex(*(variable.sizes[dim] for dim in outer)):
-        yield variable.isel(dict(zip(outer, position, strict=True))).compute()
+        yield variable.variable.isel(dict(zip(outer, position, strict=True))).load()

@@ -160,6 +160,9 @@ class AgeStructuredModel(ProjectedModel):
         rows = pd.MultiIndex.from_product([list(self.stocks), range(replicates)], names=["stock", "replicate"])
         return pd.DataFrame({name: np.array(values).ravel() for name, values in columns.items()}, index=rows)
 
+    def _is_small(self) -> bool:
+        return sum(one.fecundity[..., 0].size for one in self._fishery.populations) * len(self.seasons) <= 64
+
     @property
     def _history(self) -> range:
         return range(self.first_year, self.last_year + 1)

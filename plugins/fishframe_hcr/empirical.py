@@ -50,5 +50,5 @@ class IndexBased(_IndexRule):
 
     def advise(self, view: ManagerView) -> Advice:
         level = self._level(view)
-        direction = np.select([level > 1 + self.band, level < 1 - self.band], [1.0, -1.0], 0.0)
+        direction = 1.0 * (level > 1 + self.band) - (level < 1 - self.band)
         return Advice(tac=view.tac * (1 + direction * self.step))
