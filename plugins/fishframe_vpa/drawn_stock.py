@@ -76,7 +76,7 @@ class DrawnStock(Stock):
         future = attrs.asdict(shared, recurse=False)
         past = {year: attrs.asdict(one, recurse=False) for year, one in shared.past.items()}
         ages, measure = np.array(shared.ages), shared.f_measure
-        measured = ages == ages.clip(measure.min_age, measure.max_age)
+        measured = ages == np.clip(ages, measure.min_age, measure.max_age)
         models: list[Biology] = []
         mortalities = {one: np.array(one) for one in self.draws.natural_mortality}  # shared, and so checked once
         for k, (f, numbers) in zip(self.which, self.draws.cohorts(self.which), strict=True):
