@@ -17,7 +17,8 @@ def below_one(ratio: Array) -> Array:
 
     A stock held at exactly Fmsy would otherwise change quadrant with the solver's rounding.
     """
-    return (ratio < 1 - 1e-6) + 0 * np.minimum(ratio, 1.0)  # NaN stays NaN
+    below: Array = (ratio < 1 - 1e-6) + 0 * np.minimum(ratio, 1.0)  # NaN stays NaN
+    return below
 
 
 def quadrants(stock: Array, harvest: Array) -> dict[str, Array]:

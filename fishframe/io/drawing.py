@@ -27,7 +27,8 @@ _LACKS = {
 
 
 def needs_met_by(status: Status, model: FittedModel | None) -> set[str]:
-    known = {"errors": status.sd_log_stock[-1] + status.sd_log_harvest[-1], "correlation": status.corr_log[-1]}
+    errors = status.sd_log_stock[-1] + status.sd_log_harvest[-1]
+    known = {"errors": errors, "first-order errors": errors, "correlation": status.corr_log[-1]}
     met = {"projection", *(need for need, value in known.items() if np.isfinite(value))}
     return met if model is None else met | model.gives()
 

@@ -91,18 +91,20 @@ def free_memory() -> float:
     """Bytes, within the limit of a container or a batch job. Infinite if the system does not say."""
     found = [float("inf")]
     try:
-        found += [1024 * int(kb) for kb in re.findall(r"MemAvailable: *(\d+)", Path("/proc/meminfo").read_text())]
+        found += [
+            1024 * int(kb) for kb in re.findall(r"MemAvailable: *(\d+)", Path("/proc/meminfo").read_text("utf-8"))
+        ]
     except OSError:
         with suppress(ImportError):
             found.append(importlib.import_module("psutil").virtual_memory().available)
     with suppress(OSError):
         for controller, group in re.findall(
-            r"^\d+:(memory|):/(.*)$", Path("/proc/self/cgroup").read_text(), re.MULTILINE
+            r"^\d+:(memory|):/(.*)$", Path("/proc/self/cgroup").read_text("utf-8"), re.MULTILINE
         ):
             for level in (Path(group), *Path(group).parents):
                 with suppress(OSError, ValueError):
                     name = "memory.limit_in_bytes" if controller else "memory.max"
-                    found.append(int(Path("/sys/fs/cgroup", controller, level, name).read_text()))
+                    found.append(int(Path("/sys/fs/cgroup", controller, level, name).read_text("utf-8")))
     return min(found)
 
 

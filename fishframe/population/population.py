@@ -1,5 +1,6 @@
 """One stock's models, checked and stacked into arrays whose last axis is the model or the replicate."""
 
+import operator
 from collections.abc import Sequence
 
 import attrs
@@ -13,6 +14,9 @@ from fishframe.components.selectivity import Selectivity
 from fishframe.components.settings import require_sum_of_one
 from fishframe.components.stock import Biology
 from fishframe.population.schedules import movement_matrices, schedule
+
+_NO_SCHEDULES = ("recruitment", "name", "initial_numbers", "known_recruits", "past", "benchmark", "reference_f")
+_schedules = operator.attrgetter(*(name for name in attrs.fields_dict(Biology) if name not in _NO_SCHEDULES))
 
 
 @frozen(kw_only=True, eq=False)
@@ -73,8 +77,11 @@ def build_population(name: str, models: Sequence[Biology], seasons: Array, areas
     if not models or not sum(model.plausibility for model in models) > 0:
         raise InputError("a grid needs at least one model with a weight above 0.")
     require_small_stock(models, len(seasons), len(areas))
-    tables = []
-    for model in models:
+    tables: list[dict[str, Array]] = []
+    for before, model in zip([None, *models], models, strict=False):
+        if before is not None and all(map(operator.is_, _schedules(model), _schedules(before))):
+            tables.append(tables[-1])  # as in the draws of one fit, which are many
+            continue
         with within(f"models.{model.name}" if len(models) > 1 else ""):
             _check_structure(model, len(seasons), areas)
             for what, value in _structure(model).items():

@@ -45,7 +45,7 @@ def read_control(path: Path) -> Problem:
     problem = read_data(data, scaled, cv)
     notes = problem.notes
     if "bootstrap" in asked:
-        notes += ("The control file asks for a bootstrap, which was not run.",)
+        notes += ("The control file's bootstrap settings are not used. --method bootstrap runs one.",)
     if vulnerability:
         years, sd, young, old = vulnerability
         if max(young, problem.ages[0]) > min(old, problem.ages[-1]):
