@@ -194,7 +194,8 @@ def test_a_mismatch_is_refused_with_what_would_work(method, lack):
 
 
 def test_the_needs_that_other_commands_go_by():
-    assert Normal().needs() == {"errors", "correlation"} and Normal(assumed_correlation=0.0).needs() == {"errors"}
+    assert Normal(assumed_correlation=0.0).needs() == {"errors", "first-order errors"}
+    assert Normal().needs() == {"errors", "first-order errors", "correlation"}
     assert NaiveMonteCarlo().needs() == {"projection"} and NaiveMonteCarlo().cautions(1)
     estimates = ff.StatusDistribution(**{one.name: np.full(2, 0.5) for one in attrs.fields(ff.StatusDistribution)[:6]})
     assert Normal().distribution(estimates).symmetric.all()
