@@ -1,6 +1,6 @@
 """A fishery after its history: recent effort, quota shares and reference points, by replicate."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 
 import attrs
@@ -68,7 +68,7 @@ class Conditioned:
     @cached_property
     def catchability(self) -> Array:
         """F from one unit of effort, [season, link, replicate]."""
-        f = self._recent_mean([year.link_f for year in self.history])
+        f = self._recent_mean(lambda year: year.link_f)
         for link, k in enumerate(self.engine.take_of):
             if (given := self.engine.fishery.takes[k].catchability) is not None:
                 f[:, link] = given[:, None]
@@ -78,7 +78,7 @@ class Conditioned:
     def pairs(self) -> Pairs:
         """A metier with a given catchability may have no recent catch: what it would catch now stands in."""
         engine, last = self.engine, self.history[-1]
-        usual_catch = self._recent_mean([year.link_catch for year in self.history])
+        usual_catch = self._recent_mean(lambda year: year.link_catch)
         given = np.array([engine.fishery.takes[k].catchability is not None for k in engine.take_of])
         if given.any():
             year = engine.year(last.next_numbers, lambda p, _: last.recruits[p], engine.at_f(self.catchability))
@@ -139,9 +139,9 @@ class Conditioned:
             effort = np.where(off, np.minimum(effort * np.exp(step), self.most_effort), effort)
         raise ArithmeticError("no effort was found that gives the advised F")
 
-    def _recent_mean(self, by_year: list[Array]) -> Array:
-        mean = np.empty_like(by_year[0])
+    def _recent_mean(self, by_link: Callable[[Annal], Array]) -> Array:
+        mean = np.empty_like(by_link(self.history[-1]))
         for p, years in enumerate(self.recent):
             links = self.engine.stock_of == p
-            mean[:, links] = np.mean(by_year[years], axis=0)[:, links]
+            mean[:, links] = np.mean([by_link(year) for year in self.history[years]], axis=0)[:, links]
         return mean

@@ -63,8 +63,12 @@ class Fishery:
     takes: Sequence[Take]
     surveys: Mapping[str, Survey]
 
-    def take(self, lanes: Sequence[Positions]) -> "Fishery":
-        """With a lane for each replicate, given the model that each replicate drew for each stock."""
+    def take(self, lanes: Sequence[Positions], *, with_history: bool = True) -> "Fishery":
+        """With a lane for each replicate, given the model that each replicate drew for each stock.
+
+        Past catches and F are most of its size, and can be left out once history is simulated.
+        """
+        years = slice(None if with_history else 0)
         gears = {
             gear: Gear(gear.selectivity.take(lanes[p], axis=-1), gear.catch_weight.take(lanes[p], axis=-1))
             for gear, p in {one.gear: one.stock for one in self.takes}.items()
@@ -76,7 +80,9 @@ class Fishery:
                 attrs.evolve(
                     one,
                     gear=gears[one.gear],
-                    **{name: getattr(one, name)[..., lanes[one.stock]] for name in ("catch", "f", "benchmark_f")},
+                    catch=one.catch[years, ..., lanes[one.stock]],
+                    f=one.f[years, ..., lanes[one.stock]],
+                    benchmark_f=one.benchmark_f[..., lanes[one.stock]],
                 )
                 for one in self.takes
             ],

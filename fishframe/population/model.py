@@ -258,7 +258,8 @@ class AgeStructuredModel(ProjectedModel):
             not one.recruitment.sigma or past <= max(len(one.recruitment.deviations), len(one.known_recruits))
             for one in models
         ):
-            model = self._each_model_once.for_replicates(Engine(self._fishery.take(lanes)), lanes, normal)
+            engine = Engine(self._fishery.take(lanes, with_history=False))
+            model = self._each_model_once.for_replicates(engine, lanes, normal)
         else:
             model = self._simulated(lanes, normal)
 

@@ -80,12 +80,15 @@ def _grouped(curves: Sequence[Recruitment]) -> list[tuple[Positions, Recruitment
     not_of_the_curve = {field.name for field in attrs.fields(Recruitment)}
     lanes_of: dict[str, list[int]] = defaultdict(list)
     numeric: dict[str, list[str]] = {}
+    keys: dict[int, str] = {}  # replicates that drew the same model hold the same curve
     for lane, curve in enumerate(curves):
-        own = {f.name: getattr(curve, f.name) for f in attrs.fields(type(curve)) if f.name not in not_of_the_curve}
-        numbers = [name for name, value in own.items() if type(value) is float]
-        key = repr((id(type(curve)), numbers, [describe(value) for name, value in own.items() if name not in numbers]))
-        lanes_of[key].append(lane)
-        numeric[key] = numbers
+        if id(curve) not in keys:
+            own = {f.name: getattr(curve, f.name) for f in attrs.fields(type(curve)) if f.name not in not_of_the_curve}
+            numbers = [name for name, value in own.items() if type(value) is float]
+            others = [describe(value) for name, value in own.items() if name not in numbers]
+            keys[id(curve)] = repr((id(type(curve)), numbers, others))
+            numeric[keys[id(curve)]] = numbers
+        lanes_of[keys[id(curve)]].append(lane)
 
     groups = []
     for key, lanes in lanes_of.items():
