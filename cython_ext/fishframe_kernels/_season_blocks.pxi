@@ -1,7 +1,7 @@
 # Moving replicates between arrays [row, replicate] and blocks [row, lane].
 
 from libc.stdint cimport uintptr_t
-from libc.string cimport memcmp, memcpy
+from libc.string cimport memcmp
 
 cdef extern from *:
     """
@@ -19,6 +19,15 @@ cdef inline double* aligned(double* spare) noexcept nogil:
     return <double*> ((<uintptr_t> spare + 63) & ~(<uintptr_t> 63))
 
 
+cdef inline void copy_row(double* target, const double* source) noexcept nogil:
+    """Adding zero makes the compiler use whole vectors, where its memcpy would move half of one at a time."""
+    cdef double row[LANES]
+    cdef Py_ssize_t i
+    for i in range(LANES):
+        row[i] = source[i] + 0.0
+    put(target, row)
+
+
 cdef inline void expect_next(const double* lanes, Py_ssize_t left) noexcept nogil:
     """Ask for the next block's part of a row. Rows lie too far apart for the processor to guess."""
     if left >= 2 * LANES:
@@ -30,7 +39,7 @@ cdef inline void load(double* row, const double* source, Py_ssize_t left) noexce
     """Spare lanes repeat the last of the replicates that are `left`, so they never prolong the solve."""
     cdef Py_ssize_t i
     if left >= LANES:
-        memcpy(row, source, ROW_BYTES)
+        copy_row(row, source)
     else:
         for i in range(LANES):
             row[i] = source[min(i, left - 1)]
@@ -47,7 +56,7 @@ cdef void store_rows(double[:, ::1] target, const double* block, Py_ssize_t firs
     cdef Py_ssize_t row, i, left = target.shape[1] - first
     for row in range(target.shape[0]):
         if left >= LANES:
-            memcpy(&target[row, first], block + row * LANES, ROW_BYTES)
+            copy_row(&target[row, first], block + row * LANES)
         else:
             for i in range(left):
                 target[row, first + i] = block[row * LANES + i]
