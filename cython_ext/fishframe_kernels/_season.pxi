@@ -140,13 +140,17 @@ cdef class Season:
             require(0 <= group_of[i] < groups, "group_of names no group")
         require(0 < tolerance < 0.5, "tolerance must be above 0 and below 0.5")
 
-        results = tuple([np.empty((rows, n)) for rows in (self.cells, self.cells, self.cells, self.links)])
-        cdef double[:, ::1] survivors = results[0], exposure = results[1], caught = results[2], catch = results[3]
+        by_cell, empty = (self.cells, n), np.empty
+        results = empty(by_cell), empty(by_cell), empty(by_cell), empty((self.links, n))
+        cdef double* survivors = start_of(results[0])
+        cdef double* exposure = start_of(results[1])
+        cdef double* caught = start_of(results[2])
+        cdef double* catch = start_of(results[3])
 
         cdef Py_ssize_t scratch_rows = 3 * self.cells + self.links + 3 * self.gears + 2 * quotas + 3 * groups
-        cdef double[::1] scratch = np.empty((scratch_rows + 1) * LANES)
+        scratch = empty((scratch_rows + 1) * LANES)
         cdef Block b
-        b.numbers = aligned(&scratch[0])
+        b.numbers = aligned(start_of(scratch))
         b.fishing = b.numbers + self.cells * LANES
         b.exposure = b.fishing + self.cells * LANES
         b.ceiling = b.exposure + self.cells * LANES
@@ -175,12 +179,15 @@ cdef class Season:
                 for link in range(self.links):
                     multiply(b.ceiling + link * LANES, b.rate + self.gear_of[link] * LANES)
                     multiply(b.ceiling + link * LANES, b.scale + group_of[quota_of[link]] * LANES)
-                survive(self.cells, b.numbers, b.mortality, b.fishing, self.duration, b.exposure, b.heavy)
-                store_rows(survivors, b.numbers, first)
-                store_rows(exposure, b.exposure, first)
-                store_rows(caught, b.fishing, first)
-                store_rows(catch, b.ceiling, first)
-                store_rows(scale, b.scale, first)
+                if b.heavy:
+                    survive_heavy(self.cells, b.numbers, b.mortality, b.fishing, b.exposure, self.duration)
+                else:
+                    survive(self.cells, b.numbers, b.mortality, b.fishing, b.exposure)
+                store_rows(survivors, self.cells, n, b.numbers, first)
+                store_rows(exposure, self.cells, n, b.exposure, first)
+                store_rows(caught, self.cells, n, b.fishing, first)
+                store_rows(catch, self.links, n, b.ceiling, first)
+                store_rows(&scale[0, 0], groups, n, b.scale, first)
 
         if most_steps > MOST_STEPS:
             raise ArithmeticError(f"the fleets' quotas were not solved in {MOST_STEPS} steps")

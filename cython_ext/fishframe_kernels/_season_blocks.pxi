@@ -1,7 +1,8 @@
 # Moving replicates between arrays [row, replicate] and blocks [row, lane].
 
+from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdint cimport uintptr_t
-from libc.string cimport memcmp
+from libc.string cimport memcmp, memcpy
 
 cdef extern from *:
     """
@@ -28,11 +29,10 @@ cdef inline void copy_row(double* target, const double* source) noexcept nogil:
     put(target, row)
 
 
-cdef inline void expect_next(const double* lanes, Py_ssize_t left) noexcept nogil:
+cdef inline void expect_next(const double* lanes) noexcept nogil:
     """Ask for the next block's part of a row. Rows lie too far apart for the processor to guess."""
-    if left >= 2 * LANES:
-        prefetch(lanes + LANES + 7)
-        prefetch(lanes + LANES + 15)
+    prefetch(lanes + LANES + 7)
+    prefetch(lanes + LANES + 15)
 
 
 cdef inline void load(double* row, const double* source, Py_ssize_t left) noexcept nogil:
@@ -43,24 +43,41 @@ cdef inline void load(double* row, const double* source, Py_ssize_t left) noexce
     else:
         for i in range(LANES):
             row[i] = source[min(i, left - 1)]
-    expect_next(source, left)
 
 
 cdef void load_rows(double* block, const double[:, ::1] source, Py_ssize_t first) noexcept nogil:
+    cdef Py_ssize_t row, n = source.shape[1]
+    cdef const double* at = &source[0, first]
+    if n - first < 2 * LANES:
+        for row in range(source.shape[0]):
+            load(block + row * LANES, at + row * n, n - first)
+    else:
+        for row in range(source.shape[0]):
+            copy_row(block + row * LANES, at + row * n)
+            expect_next(at + row * n)
+
+
+cdef void store_rows(
+    double* target, Py_ssize_t rows, Py_ssize_t n, const double* block, Py_ssize_t first
+) noexcept nogil:
+    """Into an array of `rows` by `n` replicates."""
     cdef Py_ssize_t row
-    for row in range(source.shape[0]):
-        load(block + row * LANES, &source[row, first], source.shape[1] - first)
+    if n - first < 2 * LANES:
+        for row in range(rows):
+            memcpy(target + row * n + first, block + row * LANES, min(LANES, n - first) * sizeof(double))
+    else:
+        for row in range(rows):
+            copy_row(target + row * n + first, block + row * LANES)
+            expect_next(target + row * n + first)
 
 
-cdef void store_rows(double[:, ::1] target, const double* block, Py_ssize_t first) noexcept nogil:
-    cdef Py_ssize_t row, i, left = target.shape[1] - first
-    for row in range(target.shape[0]):
-        if left >= LANES:
-            copy_row(&target[row, first], block + row * LANES)
-        else:
-            for i in range(left):
-                target[row, first + i] = block[row * LANES + i]
-        expect_next(&target[row, first], left)
+cdef double* start_of(object new_array) except NULL:
+    """Of an array of doubles that was just made. This is several times quicker than a memoryview."""
+    cdef Py_buffer view
+    PyObject_GetBuffer(new_array, &view, PyBUF_WRITABLE)
+    cdef double* start = <double*> view.buf
+    PyBuffer_Release(&view)
+    return start
 
 
 cdef bint varies(const double[:, ::1] table) noexcept nogil:

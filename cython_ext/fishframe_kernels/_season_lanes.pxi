@@ -111,23 +111,38 @@ cdef void expose_heavy(
 
 
 cdef void survive(
-    Py_ssize_t cells, double* numbers, const double* mortality, double* fishing, double duration,
-    const double* exposure, bint maybe_heavy,
+    Py_ssize_t cells, double* numbers, const double* mortality, double* fishing, const double* exposure
 ) noexcept nogil:
     """Turn `numbers` into survivors, and `fishing` from F into numbers caught."""
     cdef double survivors[LANES]
-    cdef double z, lost, left
+    cdef double caught[LANES]
     cdef Py_ssize_t _cell, i
     for _cell in range(cells):
         for i in range(LANES):
             survivors[i] = numbers[i] - (mortality[i] + fishing[i]) * exposure[i]
-        if maybe_heavy and any_heavy(mortality, fishing, duration):  # where few are left, that loses digits
+            caught[i] = fishing[i] * exposure[i]
+        put(numbers, survivors)
+        put(fishing, caught)
+        numbers, mortality, fishing, exposure = numbers + LANES, mortality + LANES, fishing + LANES, exposure + LANES
+
+
+cdef void survive_heavy(
+    Py_ssize_t cells, double* numbers, const double* mortality, double* fishing, const double* exposure, double duration
+) noexcept nogil:
+    """The same, but by the exponential where few are left, since the subtraction loses digits there."""
+    cdef double survivors[LANES]
+    cdef double z, lost, left, light
+    cdef Py_ssize_t _cell, i
+    for _cell in range(cells):
+        if any_heavy(mortality, fishing, duration):
             for i in range(LANES):
                 z = (mortality[i] + fishing[i]) * duration
-                left = numbers[i] * decay(z, &lost)
-                survivors[i] = left if z > 1.0 else survivors[i]
-        put(numbers, survivors)
-        multiply(fishing, exposure)
+                left, light = numbers[i] * decay(z, &lost), numbers[i] - (mortality[i] + fishing[i]) * exposure[i]
+                survivors[i] = left if z > 1.0 else light
+            put(numbers, survivors)
+            multiply(fishing, exposure)
+        else:
+            survive(1, numbers, mortality, fishing, exposure)
         numbers, mortality, fishing, exposure = numbers + LANES, mortality + LANES, fishing + LANES, exposure + LANES
 
 

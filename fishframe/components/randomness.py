@@ -9,8 +9,10 @@ from fishframe.components.arrays import Array
 
 
 def stream(seed: int, replicate: int, stock: str, purpose: str) -> np.random.Generator:
-    key = int.from_bytes(hashlib.blake2b(f"{stock}\0{purpose}".encode(), digest_size=8).digest(), "little")
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(replicate, key)))
+    key = hashlib.blake2b(f"{stock}\0{purpose}".encode(), digest_size=8).digest()
+    # SeedSequence takes ready words three times as fast as it takes integers.
+    words = np.frombuffer(int(seed).to_bytes(16, "little") + int(replicate).to_bytes(4, "little") + key, "<u4")
+    return np.random.Generator(np.random.PCG64(np.random.SeedSequence(words)))
 
 
 def normal_draws(seed: int, replicates: Sequence[int], stock: str, purpose: str, shape: tuple[int, ...]) -> Array:

@@ -28,7 +28,7 @@ class Annal:
     f: Array
     shortfall: Array
     link_f: Array
-    """[season, link, replicate], as is the next."""
+    """[season, link, replicate], as is the next. That is empty in projected years, where nothing reads it."""
     link_catch: Array
     yearly_link_catch: Array
     """[link, replicate]."""
@@ -53,7 +53,7 @@ def annal(engine: Engine, year: Year, shortfall: Array, **projected: Array | Non
         f=summary_f(engine, year),
         shortfall=shortfall,
         link_f=np.array([fished.f for fished in year.seasons]),
-        link_catch=np.array([fished.catch for fished in year.seasons]),
+        link_catch=np.array([fished.catch for fished in year.seasons if not projected]),
         yearly_link_catch=total([fished.catch for fished in year.seasons]),
         biomass_by_area=np.array(
             [

@@ -187,10 +187,10 @@ class Engine:
 
     def aged(self, year: Year) -> Array:
         """The numbers with which the next year starts."""
-        numbers = np.zeros_like(year.end)
+        numbers = np.empty_like(year.end)
         for p, population in enumerate(self.populations):
             old, new = self.of(p, year.end), self.of(p, numbers)
-            new[:, :, 1:] = old[:, :, :-1]
+            new[:, :, 0], new[:, :, 1:] = 0.0, old[:, :, :-1]
             if population.structure.plus_group:
                 new[:, :, -1] += old[:, :, -1]
         return numbers
@@ -204,7 +204,12 @@ def partway(start: Array, fished: Fished, share: float) -> Array:
 
 
 def total(arrays: Sequence[Array]) -> Array:
-    return sum(arrays[1:], arrays[0])
+    if len(arrays) == 1:
+        return arrays[0]
+    summed = arrays[0] + arrays[1]
+    for more in arrays[2:]:
+        summed += more
+    return summed
 
 
 def sum_by(group_of: Positions, values: Array, groups: int) -> Array:

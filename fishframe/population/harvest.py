@@ -40,6 +40,8 @@ class Pairs:
         self.pair_of = np.array([pairs.index(pair) for pair in by_link], dtype=np.intp)
         self.fleet_of, self.stock_of = np.array(pairs, dtype=np.intp).T
         self.of_fleet = [slice(*np.searchsorted(self.fleet_of, [f, f + 1])) for f in range(len(fleets))]
+        self.in_fleet: Array = np.eye(len(fleets))[:, self.fleet_of]
+        """1 where a pair is a fleet's, [fleet, pair]."""
 
         areas = engine.populations[0].shape[0]
         apical = np.moveaxis(catchability * engine.peak, 1, 0)
@@ -134,9 +136,9 @@ class FleetHarvest:
 
     def _note_chokes(self, season: int, needed: Array, held_back: Flags) -> None:
         pairs = self._pairs
-        firsts = [own.start for own in pairs.of_fleet]
-        tightest = needed == np.minimum.reduceat(needed, firsts)[pairs.fleet_of]
-        blame = np.logical_or.reduceat(held_back, firsts) / np.add.reduceat(tightest, firsts, dtype=float)
+        least = np.array([needed[own].min(axis=0) for own in pairs.of_fleet])
+        tightest = needed == least[pairs.fleet_of]
+        blame = (pairs.in_fleet @ held_back > 0) / (pairs.in_fleet @ tightest)
         self.choke += pairs.engine.fishery.seasons[season] * tightest * blame[pairs.fleet_of]
 
 
