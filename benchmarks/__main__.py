@@ -25,7 +25,7 @@ HERE = Path(__file__).parent
 
 
 class Part(NamedTuple):
-    """A script in this folder, which exits with 1 if it misses a target. With `_measuring.finish` it reports each."""
+    """A script in this folder, which hands its figures to `_measuring.finish`."""
 
     folder: str = ""
     """Its first argument, within the reference folder."""
@@ -63,11 +63,9 @@ def run_part(name: str, reference: Path, size: str | None) -> tuple[list[tuple[s
         status = subprocess.run(command, env=os.environ | {FIGURES_FILE: str(path)}).returncode
         *figures, finished = [json.loads(line) for line in path.read_text().splitlines()] or [None]
     rows = [Figure(*one).columns() for one in [*figures, finished] if one]
-    if not rows:
-        rows.append(("Its own targets, printed above", "", "", "NO" if status else "yes"))
-    elif finished is not None:
+    if stopped := (not rows or finished is not None):
         rows.append(("It stopped with an error, printed above", "", "", "NO"))
-    return rows, status == 0
+    return rows, status == 0 and not stopped
 
 
 def main() -> None:

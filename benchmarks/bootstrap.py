@@ -7,30 +7,31 @@ time for one fit, as recorded there: it is not run here, and its own refits star
 """
 
 import json
-import subprocess
 import sys
-import time
+from collections.abc import Iterator
 from pathlib import Path
+
+from _measuring import RECORDED, Figure, finish, fishframe
 
 REPLICATES, MOST_SECONDS = 500, 15
 
 
-def seconds(control: Path, *options: str) -> float:
-    command = [sys.executable, "-m", "fishframe", "fit", "vpa", str(control), "--json", "--method", "bootstrap"]
-    start = time.perf_counter()
-    done = subprocess.run([*command, "--replicates", str(REPLICATES), *options], capture_output=True, check=True)
-    taken, found = time.perf_counter() - start, json.loads(done.stdout)["uncertainty"]
-    print(f"{' '.join(options) or 'parametric':28} {taken:5.1f} s, {found['failed']} of {found['replicates']} failed")
-    return taken
+def figures(folder: Path) -> Iterator[Figure]:
+    expected = json.loads((folder / "expected.json").read_text())
+
+    def seconds(*options: str) -> float:
+        control = folder / expected["files"]["control"]
+        run = fishframe("fit", "vpa", control, "--json", "--method", "bootstrap", "--replicates", REPLICATES, *options)
+        print(f"  {json.loads(run.printed)['uncertainty']['failed']} of {REPLICATES} refits failed")
+        return run.seconds
+
+    yield Figure("The parametric bootstrap", seconds(), "s", at_most=MOST_SECONDS)
+    yield Figure("That of residuals", seconds("--set", "method.residuals=true"), "s", at_most=MOST_SECONDS)
+    theirs = REPLICATES * expected["obtained"]["user_cpu_seconds"]
+    yield Figure(
+        f"{REPLICATES} fits of VPA-2BOX, against one worker", theirs / seconds("--workers", "1"), basis=RECORDED
+    )
 
 
 if __name__ == "__main__":
-    folder = Path(sys.argv[1])
-    expected = json.loads((folder / "expected.json").read_text())
-    control, theirs = folder / expected["files"]["control"], REPLICATES * expected["obtained"]["user_cpu_seconds"]
-    slowest = max(seconds(control), seconds(control, "--set", "method.residuals=true"))
-    alone = seconds(control, "--workers", "1")
-    print(
-        f"{REPLICATES} of VPA-2BOX's recorded fits would take {theirs:.0f} s: {theirs / alone:.0f} times one worker's"
-    )
-    sys.exit(slowest > MOST_SECONDS)
+    finish(figures(Path(sys.argv[1])))

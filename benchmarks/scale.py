@@ -12,13 +12,15 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import psutil
+from _measuring import SIDE_BY_SIDE, Figure, finish, ran
 
-LEAST_GAIN, NOISE, MOST_COST, MOST_BYTES = 1.7, 1.05, 1.1, 2e9
+LEAST_GAIN, NOISE, MOST_COST, MOST_GIGABYTES = 1.7, 1.05, 11, 2
 EMPIRICAL = ["--procedures", "pseudo-constant-catch", "--scenarios", "minimum-effort"]
 SPICT = ["--procedures", "spict-0.8", "--scenarios", "minimum-effort"]
 IN_MEMORY = """
@@ -63,39 +65,34 @@ def in_turn(repeats: int, *runs: tuple[list[str], int, int]) -> list[Cost]:
     return [Cost(*map(statistics.median, zip(*costs, strict=True))) for costs in zip(*rounds, strict=True)]
 
 
-def workers(size: argparse.Namespace) -> bool:
+def workers(size: argparse.Namespace) -> Iterator[Figure]:
     one, two = in_turn(size.repeats, (SPICT, size.spict, 1), (SPICT, size.spict, 2))
-    print(f"SPiCT, {size.spict} replicates: {one.clock:.1f} s on one worker and {two.clock:.1f} s on two,", end=" ")
-    print(f"{one.clock / two.clock:.2f} times (target {LEAST_GAIN}); {one.cpu:.1f} and {two.cpu:.1f} CPU s")
-    alone = [float(subprocess.check_output([sys.executable, "-c", IN_MEMORY.format(size.spict, n)])) for n in (1, 2)]
-    print(f"  without imports, files or report: {alone[0]:.1f} s and {alone[1]:.1f} s, {alone[0] / alone[1]:.2f} times")
-    return one.clock / two.clock >= LEAST_GAIN
+    print(f"SPiCT, {size.spict} replicates: {one.clock:.1f} s on one worker and {two.clock:.1f} s on two;", end=" ")
+    print(f"{one.cpu:.1f} and {two.cpu:.1f} CPU s")
+    yield Figure("Two workers against one, on SPiCT", one.clock / two.clock, at_least=LEAST_GAIN, basis=SIDE_BY_SIDE)
+    alone = [float(ran(sys.executable, "-c", IN_MEMORY.format(size.spict, n)).printed) for n in (1, 2)]
+    yield Figure("Without imports, files or report", alone[0] / alone[1], basis=SIDE_BY_SIDE)
 
 
-def small(size: argparse.Namespace) -> bool:
-    met = True
+def small(size: argparse.Namespace) -> Iterator[Figure]:
+    print(f"Two workers should never be slower than one. {NOISE - 1:.0%} is allowed for noise.")
     for count in (20, 300):
         one, two = in_turn(size.repeats, (EMPIRICAL, count, 1), (EMPIRICAL, count, 2))
-        print(f"{count} replicates: {one.clock:.2f} s on one worker and {two.clock:.2f} s on two,", end=" ")
-        print(f"{two.clock / one.clock:.2f} times as long (target 1, with {NOISE - 1:.0%} allowed for noise)")
-        met &= two.clock <= NOISE * one.clock
-    return met
+        print(f"{count} replicates: {one.clock:.2f} s on one worker and {two.clock:.2f} s on two")
+        name = f"Two workers' time over one's, {count} replicates"
+        yield Figure(name, two.clock / one.clock, at_most=NOISE, basis=SIDE_BY_SIDE)
 
 
-def replicates(size: argparse.Namespace) -> bool:
+def replicates(size: argparse.Namespace) -> Iterator[Figure]:
     few, many = in_turn(size.repeats, (EMPIRICAL, size.few, 1), (EMPIRICAL, 10 * size.few, 1))
-    print(f"{size.few:,} and {10 * size.few:,} replicates: {few.cpu:.1f} and {many.cpu:.1f} CPU s,", end=" ")
-    print(f"{many.cpu / few.cpu:.1f} times (target {10 * MOST_COST:g})")
-    return many.cpu <= 10 * MOST_COST * few.cpu
+    print(f"{size.few:,} and {10 * size.few:,} replicates: {few.cpu:.1f} and {many.cpu:.1f} CPU s")
+    yield Figure("The cost of ten times the replicates", many.cpu / few.cpu, at_most=MOST_COST, basis=SIDE_BY_SIDE)
 
 
-def memory(size: argparse.Namespace) -> bool:
+def memory(size: argparse.Namespace) -> Iterator[Figure]:
     cost = command(["--procedures", size.procedures, "--scenarios", size.scenarios], size.most, 2)
-    print(
-        f"{size.most:,} replicates on two workers: {cost.memory / 1e9:.2f} GB (target {MOST_BYTES / 1e9:g}),", end=" "
-    )
-    print(f"{cost.clock:.0f} s on the clock, and {cost.disk / 1e9:.2f} GB in results.nc")
-    return cost.memory < MOST_BYTES
+    print(f"{size.most:,} replicates on two workers: {cost.clock:.0f} s, and {cost.disk / 1e9:.2f} GB in results.nc")
+    yield Figure(f"Peak memory for {size.most:,} replicates", cost.memory / 1e9, "GB", at_most=MOST_GIGABYTES)
 
 
 if __name__ == "__main__":
@@ -109,5 +106,4 @@ if __name__ == "__main__":
     parser.add_argument("--procedures", default=EMPIRICAL[1], help="for `memory`")
     parser.add_argument("--scenarios", default=EMPIRICAL[3], help="for `memory`")
     size = parser.parse_args()
-    met = [checks[name](size) for name in size.checks or checks]
-    sys.exit(0 if all(met) else 1)
+    finish(figure for name in size.checks or checks for figure in checks[name](size))

@@ -17,8 +17,7 @@ FIGURES = "from _measuring import Figure, finish\nfinish({})"
         (FIGURES.format("[Figure('cost', 1.6, at_most=1.5)]"), 1, "cost 1.6 times at most 1.5 NO"),
         (FIGURES.format("[Figure('cost', float('nan'), at_most=1.5)]"), 1, "cost nan times at most 1.5 NO"),
         (FIGURES.format("Figure('speed', 1 / k) for k in (1, 0)"), 1, "It stopped with an error, printed above NO"),
-        ("pass", 0, "Its own targets, printed above yes"),
-        ("raise SystemExit(1)", 1, "Its own targets, printed above NO"),
+        ("pass", 1, "It stopped with an error, printed above NO"),
     ],
 )
 def test_the_table_and_the_exit_status_tell_whether_targets_hold(tmp_path, script, status, row):
