@@ -1,1 +1,1 @@
-"""Study files in; results out."""
+"""Users' tables, runs and study files in; results out."""

@@ -20,6 +20,7 @@ from fishframe.components.operating_model import OperatingModel
 from fishframe.components.uncertainty_method import UncertaintyMethod
 from fishframe.io import draws_file
 from fishframe.io.drawing import make_draws, needs_met_by, require_met
+from fishframe.io.json_values import for_json
 from fishframe.io.text import read_text
 from fishframe.registry.building import build
 from fishframe.registry.describing import describe, opened
@@ -42,15 +43,6 @@ class Drawn(NamedTuple):
 
 
 def fit_text(model: str, settings: dict[str, Any], found: Fit, notes: Sequence[str], drawn: Drawn | None = None) -> str:
-    def plain(value: Any) -> Any:
-        """With null for a number that is not finite."""
-        if isinstance(value, np.ndarray | np.generic):
-            value = value.tolist()
-        if isinstance(value, dict):
-            return {key: plain(item) for key, item in value.items()}
-        if isinstance(value, list | tuple):
-            return [plain(item) for item in value]
-        return None if isinstance(value, float) and not np.isfinite(value) else value
 
     stored: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
@@ -67,7 +59,7 @@ def fit_text(model: str, settings: dict[str, Any], found: Fit, notes: Sequence[s
         stored["draws"] = {"method": drawn.name, "settings": _settings_of(drawn.method), "seed": drawn.seed}
         stored["draws"] |= {"replicates": len(draws) + draws.failed, "failed": draws.failed, "notes": draws.notes}
         stored["draws"] |= {"diagnostics": dict(draws.diagnostics), "fingerprint": draws_file.fingerprint(draws.values)}
-    return json.dumps(plain(stored), allow_nan=False, default=lambda cls: cls.__name__) + "\n"
+    return json.dumps(for_json(stored), allow_nan=False, default=lambda cls: cls.__name__) + "\n"
 
 
 def _settings_of(method: UncertaintyMethod) -> dict[str, Any]:
@@ -148,10 +140,6 @@ class StoredFit(Assessment):
         blank = self._with_spread(np.nan)
         pairs = zip(self._draws.values["stock"], self._draws.values["harvest"], strict=True)
         return [attrs.evolve(blank, stock=stock, harvest=harvest) for stock, harvest in pairs]
-
-    @property
-    def biomass_symbol(self) -> str:
-        return self._status.stock_basis.partition("/")[0]
 
     @property
     def harvest_basis(self) -> str:

@@ -10,8 +10,9 @@ from fishframe.components.arrays import Array, Flags
 from fishframe.components.errors import InputError
 from fishframe.components.fit import Series
 from fishframe.io.table_numbers import is_number
+from fishframe.io.table_rows import plain
 from fishframe.io.table_shapes import VALUE, gather_quantities, read_labels, stack, unstack
-from fishframe.io.user_table import Spellings, UserTable, find_table, plain
+from fishframe.io.user_table import Spellings, UserTable, find_table
 
 _TIME = ("year", "yr", "years", "timec", "timei")
 _CATCH = ("catches", "landings", "yield", "totalcatch", "removals", "obsc", "c")

@@ -18,6 +18,7 @@ from fishframe.components.assessment import Assessment, Status
 from fishframe.components.distribution import logged
 from fishframe.components.errors import InputError, require_known
 from fishframe.components.uncertainty_method import UncertaintyMethod
+from fishframe.io.example import EXAMPLE, is_example
 from fishframe.io.fit_file import StoredFit
 from fishframe.io.run_catches import Scenarios
 from fishframe.io.run_folders import find_bootstraps, find_runs, read_runs, reader_of, refusal
@@ -25,8 +26,6 @@ from fishframe.io.run_layout import Layout, arrange, as_replicates
 from fishframe.io.status_table import is_status_table, read_status_table
 from fishframe.io.table_years import common_end
 from fishframe.io.weights import read_weights
-
-EXAMPLE = "example-grid"
 
 
 @frozen(kw_only=True)
@@ -73,8 +72,8 @@ class OpenSource:
         """The method of the draws that the runs are read as, if any."""
         self.doubts: list[str] = []
         """About those draws."""
-        if self.name == EXAMPLE and not path.exists():
-            with as_file(files("fishframe.io") / "example-grid.csv") as example:
+        if is_example(source):
+            with as_file(files("fishframe.io") / f"{EXAMPLE}.csv") as example:
                 self.table = attrs.evolve(read_status_table(example), name=EXAMPLE, notes=("This example is made up.",))
         elif not path.exists():
             cause = f"does not exist. Give a run's folder, a folder of runs or a table; or try {EXAMPLE}."

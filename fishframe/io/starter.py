@@ -10,12 +10,12 @@ import tomli_w
 from fishframe.components.errors import InputError
 from fishframe.components.sampling import Index
 from fishframe.io.assessment_model import AssessmentModel, conditionings, misfit_indices, recent_catch, weighted_mean
-from fishframe.io.sources import EXAMPLE
+from fishframe.io.example import EXAMPLE, is_example
 
 
 def study_for(source: str | Path, file: Path) -> str:
     """The text of a study that will be saved as `file`. Its rules' values come from the assessment's own figures."""
-    if str(source) == EXAMPLE and not Path(source).exists():
+    if is_example(source):
         cause = (
             "is a table of results, but a study needs an assessment's numbers at age and its fleets. Give a Stock "
             "Synthesis run or a folder of runs, or leave out --from for a small made-up study."

@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from fishframe.advice.source import SPREAD, UNDATED, Source
+from fishframe.components.distribution import logged
 from fishframe.components.errors import InputError
 from fishframe.io.table_models import drop_statistics, name_models, notes_on_models, number_draws
+from fishframe.io.table_rows import plain
 from fishframe.io.table_shapes import gather_quantities, read_labels
 from fishframe.io.table_years import forecast_column, last_assessed, projected_catches
-from fishframe.io.user_table import UserTable, is_table, plain
+from fishframe.io.user_table import UserTable, is_table
 
 _TOTAL_BIOMASS = ("bbmsy", "boverbmsy")
 _UNSAID = ("ssbratio", "fratio")
@@ -115,20 +117,18 @@ def _numbers(table: UserTable, action: str, notes: list[str]) -> pd.DataFrame:
     rows = pd.DataFrame({"year": year.astype(int), "weight": weight, "catch": catch})
     cells = table.columns.get("stock", [""] * len(table))
     rows["blank"] = np.isnan(column("stock")) & np.array(["nan" not in cell.lower() for cell in cells])
+    variation = []
     with np.errstate(all="ignore"):
-        # Equations 2 and 3 of Winker et al.
         for name in _RATIOS:
-            if name not in table.columns:
-                rows[name] = rows[f"sd_log_{name}"] = np.nan
-                continue
-            rows[name] = _ratios(table, name, notes)
-            se = _ratios(table, f"{name}_se", notes) if f"{name}_se" in table.columns else column(f"{name}_se")
-            table.require(f"{name}_se", ~(se < 0), "must be at least 0")
-            sd = np.sqrt(np.log1p((se / rows[name]) ** 2))
-            rows[f"sd_log_{name}"] = np.where(se == 0, 0.0, np.where(np.isfinite(sd), sd, np.nan))
-        product = rows["sd_log_stock"] * rows["sd_log_harvest"]
-        rows["corr_log"] = np.where(product == 0, 0.0, np.log1p(np.maximum(corr * product, -1 + 1e-12)) / product)
-    return rows
+            rows[name], se = np.nan, np.full(len(table), np.nan)
+            if name in table.columns:
+                rows[name] = _ratios(table, name, notes)
+                se = _ratios(table, f"{name}_se", notes) if f"{name}_se" in table.columns else se
+                table.require(f"{name}_se", ~(se < 0), "must be at least 0")
+            cv = se / rows[name].to_numpy()
+            variation.append(np.where(se == 0, 0.0, np.where(np.isfinite(cv**2), cv, np.nan)))
+        spread = logged(variation[0], variation[1], corr)
+    return rows.assign(**dict(zip(SPREAD, spread, strict=True)))
 
 
 def _ratios(table: UserTable, name: str, notes: list[str]) -> np.ndarray:

@@ -10,6 +10,7 @@ from typing import Any
 import tomli_w
 
 from fishframe.components.errors import InputError
+from fishframe.io.example import is_example
 from fishframe.io.text import decode, read_bytes
 from fishframe.mse.study import Study
 from fishframe.registry.building import Unquoted
@@ -25,7 +26,7 @@ def is_study(source: str | Path) -> bool:
     """Whether a source is meant as a study, and not as an assessment."""
     path = Path(source)
     return path.suffix.lower() == ".toml" or (
-        not path.exists() and len(path.parts) == 1 and not path.suffix and str(source) != "example-grid"
+        not path.exists() and len(path.parts) == 1 and not path.suffix and not is_example(source)
     )
 
 

@@ -7,7 +7,8 @@ import pandas as pd
 
 from fishframe.advice.source import listed
 from fishframe.io.table_numbers import is_number
-from fishframe.io.user_table import UserTable, plain
+from fishframe.io.table_rows import plain
+from fishframe.io.user_table import UserTable
 
 _STATISTIC = re.compile(
     r"(weighted|grid|overall|grand)?(mean|median|average|avg|sd|se|cv|stdev|stddev|standarddeviation|variance|total"

@@ -7,7 +7,8 @@ import pandas as pd
 
 from fishframe.advice.source import UNDATED, spans
 from fishframe.io.run_layout import SAME_FIT
-from fishframe.io.user_table import UserTable, plain
+from fishframe.io.table_rows import plain
+from fishframe.io.user_table import UserTable
 
 _ASSESSED = r"fit(ted)?|time|hist(ory|oric|orical)?|assess(ed|ment)|estimated?|past|virg|init"
 _FORECAST = r"fore(cast)?|proj(ected|ection)?|prj|future"

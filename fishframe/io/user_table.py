@@ -15,8 +15,6 @@ from fishframe.components.errors import InputError, ResultWarning
 from fishframe.io.table_numbers import OTHER, is_number, read_number, reads_two_ways, telling_cells
 from fishframe.io.table_rows import REMARK, plain, read_rows, stem
 
-__all__ = ["Spellings", "UserTable", "find_table", "is_table", "plain"]
-
 Spellings = Mapping[str, Sequence[str]]
 """For each column that a reader knows, its other spellings: lower case, and only letters and digits."""
 

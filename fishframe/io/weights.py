@@ -11,8 +11,9 @@ from fishframe.advice.source import Source
 from fishframe.components.errors import unknown
 from fishframe.io.status_table import SPELLINGS
 from fishframe.io.table_numbers import read_number
+from fishframe.io.table_rows import plain
 from fishframe.io.table_shapes import gather_quantities
-from fishframe.io.user_table import UserTable, plain
+from fishframe.io.user_table import UserTable
 
 _SPELLINGS = {"weight": SPELLINGS["weight"], "model": SPELLINGS["model"], "axis": ("factor",), "level": ("value",)}
 
