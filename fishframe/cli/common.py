@@ -1,12 +1,13 @@
 """The options and the printing that commands share."""
 
 import json
-import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from fishframe.io.json_values import for_json
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,15 +43,7 @@ def names(option: str | None) -> list[str] | None:
 
 
 def print_json(value: dict[str, Any]) -> None:
-    print(json.dumps(_with_nulls(value), allow_nan=False, default=str))
-
-
-def _with_nulls(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _with_nulls(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_with_nulls(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    print(json.dumps(for_json(value), allow_nan=False, default=str))
 
 
 def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]], numbers_from: int = 99) -> None:
@@ -76,7 +69,7 @@ def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str
 
 def print_ending(penalties: "pd.DataFrame", out: Path | None) -> None:
     """Where penalties acted, and where the report is."""
-    from fishframe.report.status_tables import text_table
+    from fishframe.report.tables import text_table
 
     if len(penalties):
         more = f" (the first 12 of {len(penalties)}; --json and --out give all)" if len(penalties) > 12 else ""

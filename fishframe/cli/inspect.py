@@ -17,7 +17,7 @@ def inspect(
     as_json: Json = False,
 ) -> None:
     """Show what is read from an assessment."""
-    from fishframe.report.status_tables import overall, replay_tables, summary_tables
+    from fishframe.report.inspection_tables import overall, replay_tables, summary_tables
 
     found = fishframe.inspect(
         source, replay=replay, skip_unreadable=skip_unreadable, out=out, workers=workers, progress=True

@@ -6,20 +6,28 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fishframe._version import VERSION
 from fishframe.components.errors import InputError
-from fishframe.io import draws_file, results_file
+from fishframe.io import draws_file
 from fishframe.io.fit_file import FILE_NAME
 from fishframe.io.folder import staged
-from fishframe.io.tables import write_csv
-from fishframe.report.plates import Plate
-from fishframe.report.rendering import draw_plates, holds_other_report, render
-from fishframe.report.status_tables import Table
+from fishframe.report.rendering import Plate, files_of
+from fishframe.report.sheet import Sheet, require_replaceable
+from fishframe.report.tables import (
+    Table,
+    rounded,
+    sentence_table,
+)
 
 Z95 = 1.959964
 _MARK = "fit"
-_TABLES = ("fitted-biomass", "fitted-status", "fitted-parameters", "fitted-series", "fitted-peels")
-_AGE_TABLES = ("fitted-at-age", "fitted-covariance")
+_TABLES = {
+    "fitted-biomass": "year",
+    "fitted-status": "status_year",
+    "fitted-parameters": "parameter",
+    "fitted-series": "observation",
+}
+"""Those of every fit, each with the dimension of its rows."""
+_FURTHER_TABLES = ("fitted-peels", "fitted-at-age", "fitted-covariance")
 _POINTS = {"b_msy": "Bmsy", "f_msy": "Fmsy", "msy": "MSY", "f01": "F0.1", "f_max": "Fmax", "ssb_f01": "SSB at F0.1"}
 _COUNTS = {"replicates": "Replicates", "failed": "Failed, and left out", "retried": "Retried from another start"}
 _COUNTS |= {"r_hat": "Largest R-hat", "effective_sample_size": "Smallest effective sample size"}
@@ -40,19 +48,16 @@ _CAPTIONS = {
 
 def require_writable(folder: Path, data: Path) -> None:
     """An earlier fit may be replaced. No other report may, and no input."""
-    if (folder / results_file.FILE_NAME).exists() or holds_other_report(folder, _MARK):
-        raise InputError("holds another kind of report. Choose another folder with --out.", source=str(folder))
+    require_replaceable(folder, _MARK, (*_TABLES, *_FURTHER_TABLES), [data])
     if (folder / draws_file.FILE_NAME).exists() and not (folder / FILE_NAME).exists():
         raise InputError(f"holds a {draws_file.FILE_NAME} of no fit. Choose another folder.", source=str(folder))
-    if data.resolve() in [(folder / f"{name}.csv").resolve() for name in (*_TABLES, *_AGE_TABLES)]:
-        raise InputError(f"holds the input {data.name}, which would be replaced. Choose another.", source=str(folder))
 
 
 def fit_tables(result: xr.Dataset) -> list[Table]:
     """The main figures, the parameters, and then what an uncertainty method found."""
 
     def row(name: str, value: float, sd: float) -> list[str]:
-        return [name, _figure(value), *(_figure(value * np.exp(z * min(sd, 100))) for z in (-Z95, Z95))]
+        return [name, rounded(value), *(rounded(value * np.exp(z * min(sd, 100))) for z in (-Z95, Z95))]
 
     last = result.isel(status_year=-1)
     rows = [
@@ -63,7 +68,7 @@ def fit_tables(result: xr.Dataset) -> list[Table]:
         )
         for name in ("stock", "harvest")
     ]
-    if "age" in result.dims:
+    if _has_ages(result):
         end = result.isel(year=-1)
         rows.append(row(f"SSB in {end['year'].item()}", end["biomass"].item(), end["sd_log_biomass"].item()))
         rows += [row(label, result[name].item(), np.nan) for name, label in _POINTS.items() if name in result]
@@ -79,7 +84,7 @@ def fit_tables(result: xr.Dataset) -> list[Table]:
         ]
     rows.append(["Objective", f"{result['objective'].item():.4f}", "", ""])
     parameters = [
-        [*row(str(name), estimate, sd), _figure(median), _figure(prior_sd)]
+        [*row(str(name), estimate, sd), rounded(median), rounded(prior_sd)]
         for name, estimate, sd, median, prior_sd in _frame(result, "parameter").itertuples(index=False)
     ]
     headings, flag = ["", "estimate", "2.5%", "97.5%"], "" if result["converged"] else " (NOT converged)"
@@ -91,27 +96,23 @@ def fit_tables(result: xr.Dataset) -> list[Table]:
     ]
 
 
-def _figure(value: float) -> str:
-    return "" if np.isnan(value) else f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
-
-
 def _by_method(result: xr.Dataset) -> Table:
     about, last, drawn = result.attrs["uncertainty"], result.isel(year=-1, status_year=-1), "draw" in result.dims
     ends = ["_median"] * drawn + ["_lower", "_upper"]
     rows = [
         [
             f"{result.attrs.get(f'{name}_basis', 'Biomass')} in {last[result[name].dims[0]].item()}",
-            *(_figure(last[name + end].item()) for end in ["", *ends]),
+            *(rounded(last[name + end].item()) for end in ["", *ends]),
         ]
         for name in ("stock", "harvest", "biomass")
     ]
     rows += [
-        [label, *map(_figure, [result[name].item(), *np.quantile(result[f"draw_{name}"], [0.5, 0.025, 0.975])])]
+        [label, *map(rounded, [result[name].item(), *np.quantile(result[f"draw_{name}"], [0.5, 0.025, 0.975])])]
         for name, label in _POINTS.items()
         if f"draw_{name}" in result
     ]
     rows += [
-        [_COUNTS.get(key, key), f"{value:,}" if isinstance(value, int) else _figure(value), "", "", ""]
+        [_COUNTS.get(key, key), f"{value:,}" if isinstance(value, int) else rounded(value), "", "", ""]
         for key, value in about.items()
         if drawn and not isinstance(value, str)
     ]
@@ -119,41 +120,54 @@ def _by_method(result: xr.Dataset) -> Table:
 
 
 def write_fit(result: xr.Dataset, stored: str, draws: xr.Dataset | None, folder: Path, progress: bool) -> None:
-    lacking = {"production": "level" not in result.dims, "peels": "peel" not in result.dims}
-    lacking["ages"] = "age" not in result.dims
-    lacking["priors"] = bool(result["parameter_prior_median"].isnull().all())
-    plates = [
-        Plate(f"fit-{name}", *words, "fit", (name, result))
-        for name, words in _CAPTIONS.items()
-        if not lacking.get(name)
-    ]
-    frames = [_frame(result, dim) for dim in ("year", "status_year", "parameter", "observation")]
-    if "peel" in result.dims:
-        peels = result[["peel_stock", "peel_harvest", "peel_converged"]].to_dataframe().dropna().reset_index()
-        frames.append(peels.rename(columns={"status_year": "year"}))
-    tables = dict(zip(_TABLES, frames, strict=False))
-    if "age" in result.dims:
-        tables["fitted-at-age"] = result[["numbers", "f"]].to_dataframe().reset_index()
-        plates = [one._replace(heading="Indices") if one.name == "fit-series" else one for one in plates]
-    if "covariance" in result:
-        tables["fitted-covariance"] = result["covariance"].to_dataframe().reset_index()
-    outdated = [folder / f"{name}.csv" for name in ("fitted-peels", *_AGE_TABLES)]
-    outdated += [folder / "figures" / f"fit-{name}.{end}" for name in _CAPTIONS for end in ("svg", "png")]
-    outdated.append(folder / draws_file.FILE_NAME)
     main, parameters, *by_method = fit_tables(result)
-    about = "Method {method}: {covers}".format(**result.attrs["uncertainty"]) if by_method else ""
-    assumptions = Table("Assumptions", [""], [[sentence] for sentence in result.attrs["assumptions"]])
+    sheet = Sheet(
+        title=f"A fit of {result.attrs['model']}",
+        source=result.attrs["source"],
+        about="Method {method}: {covers}".format(**result.attrs["uncertainty"]) if by_method else "",
+        notes=result.attrs["notes"],
+        fingerprint=_MARK,
+        before=[*by_method, main],
+        plates=_plates(result),
+        after=[parameters, sentence_table("Assumptions", result.attrs["assumptions"])],
+        files=_files(result),
+    )
+    outdated = [
+        *files_of(folder, _FURTHER_TABLES, [f"fit-{name}" for name in _CAPTIONS]),
+        folder / draws_file.FILE_NAME,
+    ]
     with staged(folder, outdated if (folder / FILE_NAME).exists() else []) as scratch:
         (scratch / FILE_NAME).write_bytes(stored.encode())
         if draws is not None:
             draws.to_netcdf(scratch / draws_file.FILE_NAME, engine="h5netcdf")
-        figures = draw_plates(plates, scratch, 1, progress)
-        for name, frame in tables.items():
-            write_csv(frame.assign(converged=result["converged"].item()), scratch / f"{name}.csv")
-        values = {"source": result.attrs["source"], "notes": result.attrs["notes"], "version": VERSION, "about": about}
-        values |= {"before": [*by_method, main], "plates": plates, "after": [parameters, assumptions]}
-        page = render("status.html", figures, title=f"A fit of {result.attrs['model']}", fingerprint=_MARK, **values)
-        (scratch / "report.html").write_bytes(page.encode())
+        sheet.write(scratch, 1, progress)
+
+
+def _has_ages(result: xr.Dataset) -> bool:
+    """Then its biomass is SSB."""
+    return "age" in result.dims
+
+
+def _plates(result: xr.Dataset) -> list[Plate]:
+    has = {"ages": _has_ages(result), "production": "level" in result.dims, "peels": "peel" in result.dims}
+    has["priors"] = bool(result["parameter_prior_median"].notnull().any())
+    headings = {"series": "Indices"} if has["ages"] else {}
+    return [
+        Plate(f"fit-{name}", headings.get(name, heading), caption, "fit", (name, result))
+        for name, (heading, caption) in _CAPTIONS.items()
+        if has.get(name, True)
+    ]
+
+
+def _files(result: xr.Dataset) -> dict[str, pd.DataFrame]:
+    tables = {name: _frame(result, dim) for name, dim in _TABLES.items()}
+    if "peel" in result.dims:
+        peels = result[["peel_stock", "peel_harvest", "peel_converged"]].to_dataframe().dropna().reset_index()
+        tables["fitted-peels"] = peels.rename(columns={"status_year": "year"})
+    for name, variables in (("fitted-at-age", ["numbers", "f"]), ("fitted-covariance", ["covariance"])):
+        if variables[0] in result:
+            tables[name] = result[variables].to_dataframe().reset_index()
+    return {name: table.assign(converged=result["converged"].item()) for name, table in tables.items()}
 
 
 def _frame(result: xr.Dataset, dim: str) -> pd.DataFrame:

@@ -13,8 +13,7 @@ import xarray as xr
 from fishframe.mse.cautions import cautions, fit_counts
 from fishframe.mse.views import views
 from fishframe.report.pieces import each_procedure
-from fishframe.report.plates import Plate
-from fishframe.report.rendering import render
+from fishframe.report.rendering import Plate, render
 from fishframe.report.scores import headline_symbols, number, score_rows
 
 _MOST_COLUMNS = 9

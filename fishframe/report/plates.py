@@ -1,7 +1,7 @@
-"""Which figures a report has, and the few numbers that each is drawn from. Drawing happens in the workers."""
+"""Which figures a study's report has, and the few numbers that each is drawn from. Drawing happens in the workers."""
 
 import re
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ import xarray as xr
 from fishframe.mse.views import area_view
 from fishframe.report.f01_tables import each_assessed
 from fishframe.report.pieces import each_procedure, has_values, percentiles
+from fishframe.report.rendering import Plate
 from fishframe.report.scores import first_defined
 
 KINDS: tuple[str, ...] = ("trade-offs", "ssb", "f", "catch", "estimates", "kobe", "choke", "conditioning")
@@ -18,16 +19,6 @@ _SINGLE_REPLICATES = 3
 _LEVELS = (5, 25, 50, 75, 95)
 _Line = tuple[str, str, str, str, dict[str, float]]
 """A figure over time: its kind, variable, heading, axis label and marked levels."""
-
-
-class Plate(NamedTuple):
-    name: str
-    """Of its files, without the ending."""
-    heading: str
-    caption: str
-    drawing: str
-    """The name of the function that draws it."""
-    arguments: tuple[Any, ...]
 
 
 def scenario_plates(results: xr.Dataset, position: int, tables: dict[str, pd.DataFrame]) -> list[Plate]:

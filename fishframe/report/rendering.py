@@ -1,15 +1,24 @@
 """What every report does: draw its figures, and set them in one page that needs no network and no script."""
 
 import base64
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from fishframe.mse.parallel import in_parallel
-from fishframe.report.plates import Plate
 
 _WORTH_WORKERS = 14
 """Fewer figures than this are drawn sooner than a worker starts."""
+
+
+class Plate(NamedTuple):
+    name: str
+    """Of its files, without the ending."""
+    heading: str
+    caption: str
+    drawing: str
+    """The name of the function that draws it."""
+    arguments: tuple[Any, ...]
 
 
 def draw_plates(plates: Sequence[Plate], folder: Path, workers: int | None, progress: bool) -> Path:
@@ -31,6 +40,12 @@ def _draw(*task: Any) -> None:
     from fishframe.report.drawing import draw
 
     draw(*task)
+
+
+def files_of(folder: Path, tables: Iterable[str], figures: Iterable[str]) -> list[Path]:
+    """Where a report keeps these tables, and the files that it has of figures with these patterns for names."""
+    drawn = [path for name in figures for end in ("svg", "png") for path in folder.glob(f"figures/{name}.{end}")]
+    return [*(folder / f"{name}.csv" for name in tables), *drawn]
 
 
 def holds_other_report(folder: Path, fingerprint: str) -> bool:

@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from fishframe.components.arrays import Array
 from fishframe.components.errors import require_known
-from fishframe.report.status_tables import action_of, catch_label, probability_titles, projected_years, whole_percent
+from fishframe.report.status_tables import action_of, catch_label, probability_titles, projected_years
 from fishframe.report.style import (
     INK,
     INNER_BAND,
@@ -24,6 +24,9 @@ from fishframe.report.style import (
     label_axes,
     name_ticks,
     new_axes,
+)
+from fishframe.report.tables import (
+    whole_percent,
 )
 
 _RATIOS = ("stock", "harvest")

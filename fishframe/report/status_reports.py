@@ -6,49 +6,32 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from fishframe._version import VERSION
 from fishframe.advice.kobe import PROBABILITIES, penalties_table
-from fishframe.components.errors import InputError
 from fishframe.io.folder import staged
-from fishframe.io.results_file import FILE_NAME
-from fishframe.io.tables import write_csv
-from fishframe.report import status_tables as tables
-from fishframe.report.plates import Plate
-from fishframe.report.rendering import draw_plates, holds_other_report, render
+from fishframe.report.inspection_tables import check_table, replay_tables, summary_tables
+from fishframe.report.rendering import Plate, files_of
+from fishframe.report.sheet import Sheet, require_replaceable
+from fishframe.report.status_tables import k2sm_rows, kobe_tables, probability_titles, violation_table
+from fishframe.report.tables import (
+    Table,
+    by_prefix,
+    sentence_table,
+    text_table,
+)
 
-_TABLES: tuple[str, ...] = (
-    "status-by-year",
-    "status-by-run",
-    "status-draws",
-    "k2sm",
-    "penalties",
-    "runs-read",
-    "replay",
-)
-_TABLES += ("strategy", "risk-curves", "decision-table", "strategy-ssb", "other-stocks")
-_FIGURES: tuple[str, ...] = (
-    "kobe-plot",
-    "kobe-marginals*",
-    "status-trajectories",
-    "chicken-feet",
-    "matrix-*",
-    "ssb-by-run",
-)
-_FIGURES += ("risk-curves", "strategy-ssb", "other-stocks")
+_TABLES: tuple[str, ...] = ("status-by-year", "status-by-run", "status-draws", "k2sm", "penalties", "runs-read")
+_TABLES += ("replay", "strategy", "risk-curves", "decision-table", "strategy-ssb", "other-stocks")
+_FIGURES: tuple[str, ...] = ("kobe-plot", "kobe-marginals*", "status-trajectories", "chicken-feet", "matrix-*")
+_FIGURES += ("ssb-by-run", "risk-curves", "strategy-ssb", "other-stocks")
+INCLUDED = "What is and is not included"
 _MARK = "status"
 _MOST_ROWS = 400
+_MARGINALS = "Markers are medians, and outlines hold 80%. A median beyond the axes is drawn on their edge."
 
 
 def require_writable(folder: Path, inputs: Sequence[str | Path | None]) -> None:
     """An earlier report of status may be replaced, since it takes seconds to make. Nothing else may."""
-    if (folder / FILE_NAME).exists() or holds_other_report(folder, _MARK):
-        raise InputError("holds another kind of report. Choose another folder with --out.", source=str(folder))
-    for path in inputs:
-        if path is not None and Path(path).resolve() in [(folder / f"{name}.csv").resolve() for name in _TABLES]:
-            raise InputError(
-                f"holds the input {Path(path).name}, which would be replaced. Choose another folder.",
-                source=str(folder),
-            )
+    require_replaceable(folder, _MARK, _TABLES, inputs)
 
 
 def write_kobe(
@@ -62,12 +45,12 @@ def write_kobe(
     if result.sizes["track_year"] > 1:
         plates.append(Plate("status-trajectories", "Trajectories", "", "status_trajectories", (result,)))
     files = {
-        "status-by-year": tables.by_prefix(result, "track", "year"),
-        "status-by-run": tables.by_prefix(result, "model", "model"),
-        "status-draws": tables.by_prefix(result, "draw"),
+        "status-by-year": by_prefix(result, "track", "year"),
+        "status-by-run": by_prefix(result, "model", "model"),
+        "status-draws": by_prefix(result, "draw"),
     }
-    after = [tables.text_table("The runs", files["status-by-run"].round(4))] if result.sizes["model"] > 1 else []
-    write_page("Stock status", result, about, tables.kobe_tables(result), plates, after, files, folder, progress)
+    after = [text_table("The runs", files["status-by-run"].round(4))] if result.sizes["model"] > 1 else []
+    write_page("Stock status", result, about, kobe_tables(result), plates, after, files, folder, progress)
 
 
 def write_k2sm(
@@ -85,85 +68,46 @@ def write_k2sm(
         caption += f" Their Monte Carlo standard errors are at most {100 * errors.max().item():.1f} points."
     plates = [
         Plate(f"matrix-{position}-{probability}", "", caption, "matrix", (result, probability, method))
-        for probability in tables.probability_titles(result)
+        for probability in probability_titles(result)
         for position, method in enumerate(result["method"].values.tolist(), start=1)
     ]
-    plates.append(
-        Plate(
-            "chicken-feet",
-            "Median trajectories",
-            "A line that leaves the top is a collapse.",
-            "chicken_feet",
-            (result,),
-        )
-    )
+    caption = "A line that leaves the top is a collapse."
+    plates.append(Plate("chicken-feet", "Median trajectories", caption, "chicken_feet", (result,)))
     plates += [
         Plate(f"kobe-marginals-{year}", f"Status in {year}", _MARGINALS, "marginals", (each,))
         for year, each in by_year.items()
     ]
-    files, after = {"k2sm": tables.k2sm_rows(result)}, []
+    files, after = {"k2sm": k2sm_rows(result)}, []
     if included := result.attrs.get("included"):
-        after.append(tables.Table("What is and is not included", [""], [[sentence] for sentence in included], 1))
+        after.append(sentence_table(INCLUDED, included))
     if result.sizes.get("check"):
-        files["replay"] = tables.by_prefix(result, "check").drop(columns="scenarios")
-        after.append(tables.check_table(files["replay"]))
-    write_page(
-        "Kobe II strategy matrix",
-        result,
-        about,
-        [tables.violation_table(result)],
-        plates,
-        after,
-        files,
-        folder,
-        progress,
-        workers,
-    )
+        files["replay"] = by_prefix(result, "check").drop(columns="scenarios")
+        after.append(check_table(files["replay"]))
+    before = [violation_table(result)]
+    write_page("Kobe II strategy matrix", result, about, before, plates, after, files, folder, progress, workers)
 
 
 def write_inspection(summaries: pd.DataFrame, name: str, notes: Sequence[str], folder: Path, progress: bool) -> None:
-    has_ssb = summaries["ssb"].notna().all()
-    plates = (
-        [
-            Plate(
-                "ssb-by-run",
-                "Spawning biomass",
-                "A forecast is dotted." + " Circles are the engine's replay." * ("replay" in summaries),
-                "ssb",
-                (summaries,),
-            )
-        ]
-        if has_ssb
-        else []
-    )
-    first, *rest = tables.summary_tables(summaries)
+    plates = []
+    if summaries["ssb"].notna().all():
+        caption = "A forecast is dotted." + " Circles are the engine's replay." * ("replay" in summaries)
+        plates.append(Plate("ssb-by-run", "Spawning biomass", caption, "ssb", (summaries,)))
+    first, *rest = summary_tables(summaries)
     scalars = summaries.loc[
         :, [not any(isinstance(cell, list | dict) for cell in summaries[column]) for column in summaries]
     ]
     about = xr.Dataset(attrs={"source": name, "notes": notes})
-    write_page(
-        "What was read",
-        about,
-        "",
-        [first, *tables.replay_tables(summaries)],
-        plates,
-        rest,
-        {"runs-read": scalars},
-        folder,
-        progress,
-    )
-
-
-_MARGINALS = "Markers are medians, and outlines hold 80%. A median beyond the axes is drawn on their edge."
+    before = [first, *replay_tables(summaries)]
+    write_page("What was read", about, "", before, plates, rest, {"runs-read": scalars}, folder, progress)
 
 
 def write_page(
     title: str,
     result: xr.Dataset,
     about: str,
-    before: list[tables.Table],
+    before: list[Table],
     plates: list[Plate],
-    after: list[tables.Table],
+    after: list[Table],
     files: dict[str, pd.DataFrame],
     folder: Path,
     progress: bool,
@@ -173,19 +117,18 @@ def write_page(
         files["penalties"] = penalties_table(result)
         shown = files["penalties"].head(_MOST_ROWS).astype({"year": str})
         more = f" (the first {_MOST_ROWS}; penalties.csv has all)" if len(shown) < len(files["penalties"]) else ""
-        after.append(tables.text_table(f"Where a penalty acted{more}", shown, 99))
-    outdated = []
-    if (folder / "report.html").exists():
-        outdated = [folder / f"{name}.csv" for name in _TABLES]
-        outdated += [
-            path for name in _FIGURES for end in ("svg", "png") for path in folder.glob(f"figures/{name}.{end}")
-        ]
+        after.append(text_table(f"Where a penalty acted{more}", shown, 99))
+    outdated = files_of(folder, _TABLES, _FIGURES) if (folder / "report.html").exists() else []
+    sheet = Sheet(
+        title=title,
+        source=result.attrs["source"],
+        about=about,
+        notes=result.attrs["notes"],
+        fingerprint=_MARK,
+        before=before,
+        plates=plates,
+        after=after,
+        files=files,
+    )
     with staged(folder, outdated) as scratch:
-        figures = draw_plates(plates, scratch, workers, progress)
-        for name, table in files.items():
-            write_csv(table, scratch / f"{name}.csv")
-        values = {"source": result.attrs["source"], "notes": result.attrs["notes"], "version": VERSION, "about": about}
-        page = render(
-            "status.html", figures, title=title, fingerprint=_MARK, before=before, plates=plates, after=after, **values
-        )
-        (scratch / "report.html").write_bytes(page.encode())
+        sheet.write(scratch, workers, progress)

@@ -1,23 +1,15 @@
 """The results of `kobe` and `k2sm` as tables, for the terminal, the page, CSV and JSON."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
-import attrs
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from fishframe.advice.kobe import PROBABILITIES
 from fishframe.advice.status import QUADRANTS
-from fishframe.population.replay import checks_of
 from fishframe.report.scores import number
-
-
-class Table(NamedTuple):
-    title: str
-    headings: list[str]
-    rows: list[list[str]]
-    numbers_from: int = 1
+from fishframe.report.tables import ACTION_LABELS, Table, rounded, whole_percent
 
 
 def probability_titles(result: xr.Dataset) -> dict[str, str]:
@@ -29,19 +21,15 @@ def probability_titles(result: xr.Dataset) -> dict[str, str]:
     }
 
 
-def whole_percent(share: float) -> str:
-    """Rounded down, so that 59.6% never reads as meeting a target of 60%."""
-    return str(int(100 * share + 1e-6))
-
-
 def action_of(result: xr.Dataset) -> tuple[str, str]:
     """The dimension of a matrix's rows, and its label."""
-    return ("effort", "Effort (recent = 1)") if "effort" in result.dims else ("catch", "Catch (t)")
+    action = "effort" if "effort" in result.dims else "catch"
+    return action, ACTION_LABELS[action]
 
 
 def catch_label(result: xr.Dataset, catch: float) -> str:
     last = result.attrs["last_catch"]
-    return (f"{catch:,.0f}" if catch >= 1000 else f"{catch:.4g}") + (f" ({catch / last:.0%})" if last > 0 else "")
+    return rounded(catch) + (f" ({catch / last:.0%})" if last > 0 else "")
 
 
 def projected_years(result: xr.Dataset) -> xr.Dataset:
@@ -54,15 +42,6 @@ def kobe_values(result: xr.Dataset) -> dict[str, Any]:
     described = {key: result.attrs[key] for key in ("method", "models", "stock_basis", "harvest_basis")}
     scalars = {str(name): values.item() for name, values in result.data_vars.items() if values.ndim == 0}
     return {"year": None if np.isnan(year) else int(year), **described, **scalars}
-
-
-def by_prefix(result: xr.Dataset, prefix: str, index: str | None = None) -> pd.DataFrame:
-    """The variables whose names start so, as columns without that start."""
-    names = [str(name) for name in result.variables if str(name).startswith(f"{prefix}_")]
-    table = pd.DataFrame({name.removeprefix(f"{prefix}_"): result[name].values for name in names})
-    if index is not None:
-        table.insert(0, index, table.pop(index) if index in table else result[index].values)
-    return table
 
 
 def k2sm_rows(result: xr.Dataset) -> pd.DataFrame:
@@ -141,113 +120,3 @@ def violation_table(result: xr.Dataset) -> Table:
     return Table(
         title, [action, *headings], [[catch, *(row[k] for row in rows)] for k, catch in enumerate(catches, 2)], 1
     )
-
-
-def text_table(title: str, table: pd.DataFrame, numbers_from: int = 1) -> Table:
-    return Table(
-        title, list(map(str, table)), [list(map(_text, row)) for row in table.to_numpy(dtype=object)], numbers_from
-    )
-
-
-def summary_tables(summaries: pd.DataFrame) -> list[Table]:
-    """What `inspect` read: everything on one run, or the main figures of each of several."""
-    series = [
-        name
-        for name in map(str, summaries)
-        if name == "years" or name.removesuffix("_se") in ("ssb", "recruits", "bratio", "f")
-    ]
-    facts = summaries.drop(columns=[*series, "replay"], errors="ignore")
-    if len(facts) > 1:
-        main = [
-            name
-            for name in ("model", "start_year", "end_year", "ssb0", "ssb_msy", "f_msy", "msy", "has_se")
-            if name in facts
-        ]
-        shown = facts[main] if "program" in facts else facts.dropna(axis=1, how="all")
-        return [text_table(f"{len(facts)} runs", shown)]
-    run = summaries.iloc[0]
-    tables = [
-        Table("What was read", ["", ""], [[name, _text(run[name])] for name in map(str, facts) if _text(run[name])], 2)
-    ]
-    if run["ssb"] is not None:
-        by_year = pd.DataFrame({name: run[name] for name in series}).rename(columns={"years": "year"})
-        tables.append(text_table("By year, with bratio and f on the run's own bases", by_year.astype({"year": str})))
-    return tables
-
-
-def replay_tables(summaries: pd.DataFrame) -> list[Table]:
-    """The engine beside each run: its reference points and worst years, and for a single run every year."""
-    if "replay" not in summaries:
-        return []
-    checks = [
-        check
-        for name, one in zip(summaries["model"], summaries["replay"], strict=True)
-        for check in checks_of("", name, one)
-    ]
-    tables = [check_table(pd.DataFrame(map(attrs.asdict, checks)))]
-    if len(summaries) == 1:
-        one = summaries["replay"].iloc[0]
-        tables[0] = tables[0]._replace(title=f"{tables[0].title}. MSY is at {one['msy_basis']}")
-        names = {
-            "years": "year",
-            "ssb": "our SSB",
-            "run_ssb": "its SSB",
-            "catch": "our catch",
-            "run_catch": "its catch",
-        }
-        by_year = pd.DataFrame({label: one[key] + one["forecast"][key] for key, label in names.items()})
-        tables.append(
-            text_table(f"By year; after {one['years'][-1]}, through its own forecast", by_year.astype({"year": str}))
-        )
-    return tables
-
-
-def check_table(checks: pd.DataFrame) -> Table:
-    """Each figure's worst run."""
-    off = (checks["rebuilt"] / checks["published"] - 1).abs().fillna(np.inf)
-    worst = checks.loc[off.groupby(checks["quantity"], sort=False).idxmax()].assign(off=off).to_dict("records")
-    rows = [
-        [
-            *(row["quantity"], row["model"], _text(row["rebuilt"]), _text(row["published"])),
-            *(
-                f"{row['rebuilt'] / row['published']:.4f}",
-                "fitted" if row["fitted"] else "ok" if row["off"] <= row["tolerance"] else "FAILS",
-            ),
-        ]
-        for row in worst
-    ]
-    return Table("The engine beside the assessment", ["", "worst run", "ours", "its", "ratio", ""], rows, 2)
-
-
-def _text(value: object) -> str:
-    if isinstance(value, list):
-        return ", ".join(map(_text, value))
-    if isinstance(value, float):
-        return "" if np.isnan(value) else f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
-    return "" if value is None else str(value)
-
-
-def overall(summaries: pd.DataFrame) -> dict[str, Any]:
-    """One run's summary; or for several, the years that all cover, the median of each figure, and `runs`."""
-    runs = [{str(key): value for key, value in run.items()} for run in summaries.to_dict("records")]
-    if len(runs) == 1:
-        return runs[0] | {"models": 1}
-    years = sorted(set.intersection(*(set(run["years"]) for run in runs)))
-    ssb = pd.DataFrame([dict(zip(run["years"], run["ssb"] or (), strict=False)) for run in runs])
-    return {
-        "models": len(runs),
-        "start_year": min(years, default=None),
-        "end_year": min((run["end_year"] for run in runs if pd.notna(run["end_year"])), default=None),
-        **{name: summaries[name].astype(float).quantile(0.5) for name in ("ssb0", "ssb_msy", "f_msy", "msy")},
-        "years": years,
-        "ssb": None if ssb.empty else ssb[years].quantile(0.5).tolist(),
-        "runs": runs,
-        **({"replay": _median_replay([run["replay"] for run in runs])} if "replay" in summaries else {}),
-    }
-
-
-def _median_replay(replays: list[dict[str, Any]]) -> dict[str, Any]:
-    ssb = pd.DataFrame([dict(zip(one["years"], one["ssb"], strict=True)) for one in replays]).dropna(axis=1)
-    points = {key: float(np.median([one[key] for one in replays])) for key in ("msy", "ssb_msy")}
-    passed = all(one["passed"] for one in replays)
-    return {"years": ssb.columns.tolist(), "ssb": ssb.quantile(0.5).tolist(), **points, "passed": passed}

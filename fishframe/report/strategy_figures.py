@@ -11,9 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from fishframe.report.status_tables import by_prefix
 from fishframe.report.strategy_tables import action_label, amount, drawn_answers, percent, question, strategy_rows
 from fishframe.report.style import COLOURS, DASHES, INK, MARKERS, THOUSANDS, by_year, panels
+from fishframe.report.tables import (
+    by_prefix,
+)
 
 _RECENT = "#6b4a2b"
 

@@ -4,21 +4,25 @@ from pathlib import Path
 
 import xarray as xr
 
-from fishframe.report import status_tables
-from fishframe.report.plates import Plate
-from fishframe.report.status_reports import write_page
+from fishframe.report.inspection_tables import check_table
+from fishframe.report.rendering import Plate
+from fishframe.report.status_reports import INCLUDED, write_page
 from fishframe.report.strategy_tables import decision_tables, drawn_answers, other_rows, strategy_rows, strategy_tables
+from fishframe.report.tables import (
+    by_prefix,
+    sentence_table,
+)
 
 
 def write_strategy(result: xr.Dataset, about: str, folder: Path, workers: int | None, progress: bool) -> None:
     caption = "Dashed lines are the probabilities asked for, and markers the answers."
     plates = [Plate("risk-curves", "Risk curves", caption, "risk_curves", (result,))]
-    files = {"strategy": strategy_rows(result), "risk-curves": status_tables.by_prefix(result, "curve")}
-    files["decision-table"] = status_tables.by_prefix(result, "decision")
+    files = {"strategy": strategy_rows(result), "risk-curves": by_prefix(result, "curve")}
+    files["decision-table"] = by_prefix(result, "decision")
     of_case = f" These are for {result['case'].values[0]}." * (result.sizes["case"] > 1)
     drawn = len(drawn_answers(result)) > 0
     if drawn:
-        files["strategy-ssb"] = status_tables.by_prefix(result, "track")
+        files["strategy-ssb"] = by_prefix(result, "track")
         caption = "Lines are means, and bands hold 90% of the replicates." + of_case
         plates.append(Plate("strategy-ssb", "Spawning biomass at each answer", caption, "strategy_ssb", (result,)))
     if "other" in result.dims:
@@ -27,12 +31,10 @@ def write_strategy(result: xr.Dataset, about: str, folder: Path, workers: int | 
         caption = "Means over the replicates, at the answers for the longest horizon." + of_case
         plates.append(Plate("other-stocks", "The other stocks", caption, "other_stocks", (result,)))
     after = decision_tables(result)
-    after.append(
-        status_tables.Table("What is and is not included", [""], [[one] for one in result.attrs["included"]], 1)
-    )
+    after.append(sentence_table(INCLUDED, result.attrs["included"]))
     if result.sizes.get("check"):
-        files["replay"] = status_tables.by_prefix(result, "check").drop(columns=["scenarios", "case"]).drop_duplicates()
-        after.append(status_tables.check_table(files["replay"]))
+        files["replay"] = by_prefix(result, "check").drop(columns=["scenarios", "case"]).drop_duplicates()
+        after.append(check_table(files["replay"]))
     write_page(
         "Strategy matrix", result, about, strategy_tables(result), plates, after, files, folder, progress, workers
     )

@@ -8,7 +8,13 @@ import pandas as pd
 import xarray as xr
 
 from fishframe.advice.strategy import FOUND
-from fishframe.report.status_tables import Table, by_prefix, whole_percent
+from fishframe.report.tables import (
+    ACTION_LABELS,
+    Table,
+    by_prefix,
+    rounded,
+    whole_percent,
+)
 
 _KEYS = ["target", "probability", "horizon"]
 
@@ -41,11 +47,11 @@ def amount(result: xr.Dataset, value: float) -> str:
     """An effort to three decimals, and a catch to the tonne or to four digits."""
     if math.isnan(value):
         return "?"
-    return f"{value:.3f}" if result.attrs["action"] == "effort" else _tonnes(value)
+    return f"{value:.3f}" if result.attrs["action"] == "effort" else rounded(value)
 
 
 def action_label(result: xr.Dataset) -> str:
-    return "Effort (recent = 1)" if result.attrs["action"] == "effort" else "Catch (t)"
+    return ACTION_LABELS[result.attrs["action"]]
 
 
 def strategy_tables(result: xr.Dataset) -> list[Table]:
@@ -84,8 +90,8 @@ def strategy_tables(result: xr.Dataset) -> list[Table]:
         cells = [
             [
                 *labels(row),
-                *(percent(row["probability"]), _tonnes(row["limit"]), amount(result, row["value"])),
-                *(f"{row['achieved']:.1%}", f"{row['mean_stock']:.2f}", _tonnes(row["mean_catch"])),
+                *(percent(row["probability"]), rounded(row["limit"]), amount(result, row["value"])),
+                *(f"{row['achieved']:.1%}", f"{row['mean_stock']:.2f}", rounded(row["mean_catch"])),
             ]
             for row in projected.to_dict("records")
         ]
@@ -128,10 +134,6 @@ def decision_tables(result: xr.Dataset) -> list[Table]:
             )
         )
     return tables
-
-
-def _tonnes(value: float) -> str:
-    return "" if np.isnan(value) else f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
 
 
 def _share(ratio: float) -> str:

@@ -7,7 +7,7 @@ import xarray as xr
 
 from fishframe.components.arrays import Array
 from fishframe.mse.performance import table_of_view
-from fishframe.report.plates import Plate
+from fishframe.report.rendering import Plate
 from fishframe.report.scores import first_defined
 
 

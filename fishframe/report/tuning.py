@@ -6,17 +6,18 @@ from pathlib import Path
 
 import xarray as xr
 
-from fishframe._version import VERSION
 from fishframe.components.errors import InputError
 from fishframe.io.folder import staged
 from fishframe.io.results_file import FILE_NAME
-from fishframe.io.tables import write_csv
 from fishframe.mse.performance import metrics_table
 from fishframe.report import tuning_text
-from fishframe.report.plates import Plate
-from fishframe.report.rendering import draw_plates, holds_other_report, render
+from fishframe.report.rendering import Plate, holds_other_report
 from fishframe.report.scores import score_rows
-from fishframe.report.status_tables import Table
+from fishframe.report.sheet import Sheet
+from fishframe.report.tables import (
+    Table,
+    sentence_table,
+)
 
 _STUDY = "study.toml"
 
@@ -61,29 +62,25 @@ def write_tuning(
         "tuning": result.drop_dims("point").drop_vars("curve_alone").to_dataframe().reset_index(),
         "curve": curve.rename(columns=lambda name: name.removeprefix("curve_")).reset_index(),
     }
-    after = [Table("What was assumed", [""], [[sentence] for sentence in assumptions], 1)] * bool(assumptions)
+    after = [sentence_table("What was assumed", assumptions)] * bool(assumptions)
     if fresh is not None:
         tables["metrics"] = metrics_table(fresh)
         after.insert(0, _all_metrics(fresh, about["scenario"]))
+    sheet = Sheet(
+        title=f"Tuning {about['procedure']}",
+        source=about["study"],
+        about=about["summary"] + f" The tuned study is {_STUDY}, beside this page." * (study is not None),
+        notes=about["notes"],
+        fingerprint=_mark((study or "").encode()),
+        before=[tuning_text.table(result)],
+        plates=[plate],
+        after=after,
+        files=tables,
+    )
     with staged(folder, outdated=[folder / _STUDY, folder / "metrics.csv"]) as scratch:
         if study is not None:
             (scratch / _STUDY).write_bytes(study.encode())
-        for name, table in tables.items():
-            write_csv(table, scratch / f"{name}.csv")
-        page = render(
-            "status.html",
-            draw_plates([plate], scratch, 1, False),
-            title=f"Tuning {about['procedure']}",
-            source=about["study"],
-            about=about["summary"] + f" The tuned study is {_STUDY}, beside this page." * (study is not None),
-            fingerprint=_mark((study or "").encode()),
-            notes=about["notes"],
-            before=[tuning_text.table(result)],
-            plates=[plate],
-            after=after,
-            version=VERSION,
-        )
-        (scratch / "report.html").write_bytes(page.encode())
+        sheet.write(scratch, 1, False)
 
 
 def _all_metrics(fresh: xr.Dataset, scenario: str) -> Table:

@@ -9,7 +9,9 @@ import xarray as xr
 from fishframe.mse.search import Finding, Point, crossings
 from fishframe.mse.tuning import Question
 from fishframe.report.scores import number
-from fishframe.report.status_tables import Table
+from fishframe.report.tables import (
+    Table,
+)
 
 _LOW_UPTAKE = 0.9
 

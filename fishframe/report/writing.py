@@ -10,7 +10,7 @@ from fishframe.report import summaries
 from fishframe.report.f01_tables import f01_table
 from fishframe.report.page import page
 from fishframe.report.plates import KINDS, conditioning_plate, scenario_plates
-from fishframe.report.rendering import draw_plates
+from fishframe.report.rendering import draw_plates, files_of
 from fishframe.report.sweeps import sweep_plates
 
 _TABLES = ("metrics", "kobe", "choke", "conditioning", "f01")
@@ -19,9 +19,8 @@ _TABLES = ("metrics", "kobe", "choke", "conditioning", "f01")
 def report_files(folder: Path) -> list[Path]:
     """The files that an earlier report may have left in a folder; none of the user's own."""
     patterns = [f"{kind}-[0-9]*" for kind in KINDS] + ["conditioning"]
-    figures = [path for name in patterns for end in ("svg", "png") for path in folder.glob(f"figures/{name}.{end}")]
-    tables = [folder / f"{name}.csv" for name in _TABLES]
-    return [folder / "report.html", *tables, *figures] if (folder / "report.html").exists() else []
+    html = folder / "report.html"
+    return [html, *files_of(folder, _TABLES, patterns)] if html.exists() else []
 
 
 def write_report_files(results: xr.Dataset, folder: Path, workers: int | None, progress: bool) -> None:
