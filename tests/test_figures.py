@@ -101,7 +101,7 @@ def test_results_on_disk_are_summarised_in_pieces(tmp_path):
 
     with xr.open_dataset(tmp_path / "large.nc", engine="h5netcdf") as stored:
         tracemalloc.start()
-        tables = {"metrics": summaries.metrics, "kobe": summaries.kobe_shares, "choke": summaries.choke_shares}
+        tables = {"metrics": ff.metrics_table, "kobe": summaries.kobe_shares, "choke": summaries.choke_shares}
         tables = {name: make(stored) for name, make in tables.items()}
         plates = {plate.name: plate for plate in scenario_plates(stored, 0, tables)}
         peak = tracemalloc.get_traced_memory()[1]

@@ -14,7 +14,16 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from fishframe.components.arrays import Array
-from fishframe.report.style import COLOURS, FILLS, INK, MARKERS, THOUSANDS, name_ticks, panels
+from fishframe.report.style import (
+    COLOURS,
+    FILLS,
+    GRID,
+    INK,
+    MARKERS,
+    THOUSANDS,
+    name_ticks,
+    panels,
+)
 
 
 def trade_offs(
@@ -44,7 +53,7 @@ def trade_offs(
             axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
             axes.yaxis.set_major_formatter(PercentFormatter(1) if symbol in shares else THOUSANDS)
             axes.tick_params(labelbottom=row is grid[-1])
-            axes.grid(color="#e6e6e6")
+            axes.grid(color=GRID)
         row[0].set_ylabel(textwrap.fill(labels[symbol], 24))
     figure.supxlabel(labels[across], fontsize=9)
     return figure
@@ -103,6 +112,6 @@ def conditioning(checks: pd.DataFrame) -> Figure:
             )
         axes.set(xlim=(1 - reach, 1 + reach), ylim=(len(quantities) - 0.5, -0.5))
         name_ticks(axes.yaxis, quantities if axes is row[0] else [""] * len(quantities))
-        axes.grid(axis="x", color="#e6e6e6")
+        axes.grid(axis="x", color=GRID)
     figure.supxlabel("Rebuilt over published", fontsize=9)
     return figure

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from fishframe.components.arrays import Array
-from fishframe.components.distribution import MOST_CORRELATION, TINY, StatusDistribution
+from fishframe.components.distribution import MOST_CORRELATION, TINY, StatusDistribution, _variation
 
 _GRID = np.linspace(-4.5, 4.5, 90)
 """In standard deviations of the whole distribution."""
@@ -87,10 +87,6 @@ def _only(found: StatusDistribution, parts: np.ndarray) -> StatusDistribution:
 
 def _bell(score: Array) -> Array:
     return np.exp(np.maximum(-0.5 * score**2, -200.0))  # an underflow is slow
-
-
-def _variation(sd_log: Array) -> Array:
-    return np.sqrt(np.expm1(np.minimum(sd_log**2, 100.0)))
 
 
 def _moments(found: StatusDistribution, name: str, logs: bool) -> tuple[Array, Array]:

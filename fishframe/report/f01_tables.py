@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from fishframe.registry.overriding import flattened
 from fishframe.report.pieces import blocks, each_procedure
 
 
@@ -39,7 +40,7 @@ def _assessed(results: xr.Dataset, position: int) -> xr.Dataset | None:
 
 def _by_last_year(one: xr.Dataset) -> xr.Dataset:
     study = tomllib.loads(one.attrs["study"])
-    changed = _flat(study["scenarios"][str(one["scenario"].values)]["set"])
+    changed = dict(flattened(study["scenarios"][str(one["scenario"].values)]["set"]))
     lag = sum(int(changed.get(f"management.{key}", study["management"][key])) for key in ("data_lag", "advice_lag"))
     found = {}
     for name in ("estimated_f01", "estimated_selectivity", "fitted", "fit_failed", "fit_on_bound"):
@@ -65,13 +66,6 @@ def _in_years(variable: xr.DataArray, years: np.ndarray) -> xr.DataArray:
     """Read in blocks of replicates, because picking years out of a file is slow."""
     wanted = np.isin(variable["year"], years)
     return variable.isel(year=wanted).copy(data=np.concatenate([block[..., wanted] for block in blocks(variable)], -2))
-
-
-def _flat(table: dict[str, object], prefix: str = "") -> dict[str, str]:
-    flat: dict[str, str] = {}
-    for key, value in table.items():
-        flat |= _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: str(value)}
-    return flat
 
 
 def f01_table(results: xr.Dataset) -> pd.DataFrame:

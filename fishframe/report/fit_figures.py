@@ -12,9 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from fishframe.report.fit_report import Z95
-from fishframe.report.style import INK, INNER_BAND, THOUSANDS
-
-_DATA = "#b34700"
+from fishframe.report.style import ACCENT, INK, INNER_BAND, THOUSANDS
 
 
 def fit(name: str, result: xr.Dataset) -> Figure:
@@ -52,7 +50,7 @@ def _band(ax: Axes, result: xr.Dataset, name: str) -> float:
     ax.fill_between(years, lower, upper, color=INNER_BAND, linewidth=0, label=label)
     ax.plot(years, values, color=INK, linewidth=1.8, label="Estimate")
     if f"{name}_median" in result:
-        ax.plot(years, result[f"{name}_median"], color=_DATA, linewidth=1, label="Median of the draws")
+        ax.plot(years, result[f"{name}_median"], color=ACCENT, linewidth=1, label="Median of the draws")
     if name != "biomass":
         ax.axhline(1, color="black", linewidth=0.8, linestyle="--")
     return float(max(min(upper.max(), 2 * values.max()), 1.2 * (name != "biomass")))
@@ -97,8 +95,8 @@ def _series(result: xr.Dataset) -> Figure:
     figure, axes = _panels(len(every))
     for ax, (name, time, observed, predicted, sd) in zip(axes, every, strict=True):
         wide = np.exp(Z95 * sd.clip(max=50))
-        ax.vlines(time, observed / wide, observed * wide, color=_DATA, linewidth=0.5, alpha=0.6)
-        ax.plot(time, observed, "o", color=_DATA, markersize=3.5, markerfacecolor="white", label="Observed")
+        ax.vlines(time, observed / wide, observed * wide, color=ACCENT, linewidth=0.5, alpha=0.6)
+        ax.plot(time, observed, "o", color=ACCENT, markersize=3.5, markerfacecolor="white", label="Observed")
         gaps = np.flatnonzero(np.diff(time) > 1.5 * np.median(np.diff(time))) + 1
         line = np.insert([time, predicted], gaps, np.nan, axis=1)
         ax.plot(*line, ".-", color=INK, linewidth=1.4, markersize=2, label="Predicted")
@@ -128,7 +126,7 @@ def _production(result: xr.Dataset) -> Figure:
     _, time, catch, *_ = next(_each_series(result))
     years, starts = np.unique(np.floor(time), return_index=True)
     biomass, catch = np.interp(years, result["year"], result["biomass"]), np.add.reduceat(catch, starts)
-    ax.plot(biomass, catch, "o-", color=_DATA, linewidth=0.6, markersize=3.5, markerfacecolor="white", label="Catch")
+    ax.plot(biomass, catch, "o-", color=ACCENT, linewidth=0.6, markersize=3.5, markerfacecolor="white", label="Catch")
     for k in (0, -1):
         ax.annotate(f"{years[k]:.0f}", (biomass[k], catch[k]), (4, 4), textcoords="offset points", fontweight="bold")
     if "b_msy" in result:

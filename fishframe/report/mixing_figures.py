@@ -9,13 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from fishframe.components.arrays import Array
-from fishframe.report.style import COLOURS, INK, THOUSANDS, panels
-
-_ESTIMATED = "#b34700"
-
-
-def _estimate_key() -> tuple[Artist, str]:
-    return Line2D([], [], color=_ESTIMATED, marker="o", markersize=4, linewidth=1), "Estimated, median and middle 90%"
+from fishframe.report.style import ACCENT, COLOURS, INK, THOUSANDS, estimate_key, panels
 
 
 def f01(titles: Sequence[str], years: Array, population: Array, area: Array, estimated: Array) -> Figure:
@@ -23,15 +17,15 @@ def f01(titles: Sequence[str], years: Array, population: Array, area: Array, est
     legend = [
         (Line2D([], [], color=INK, linewidth=2), "True, population"),
         (Line2D([], [], color=COLOURS[2], linewidth=2, linestyle="--"), "True, area"),
-        _estimate_key(),
+        estimate_key(),
     ]
     figure, (row,) = panels(1, titles, legend, height=2.2)
     top = 1.1 * float(np.nan_to_num([population, area, *estimated]).max()) or 1.0
     for k, axes in enumerate(row):
         axes.plot(years, population[k], color=INK, linewidth=2)
         axes.plot(years, area[k], "--", color=COLOURS[2], linewidth=2)
-        axes.vlines(years, estimated[0, k], estimated[2, k], color=_ESTIMATED, linewidth=1)
-        axes.plot(years, estimated[1, k], "o", color=_ESTIMATED, markersize=4)
+        axes.vlines(years, estimated[0, k], estimated[2, k], color=ACCENT, linewidth=1)
+        axes.plot(years, estimated[1, k], "o", color=ACCENT, markersize=4)
         axes.set(ylim=(0, top), xticks=years[:: -(-len(years) // 8)], xlabel="last year of data")
     row[0].set_ylabel("F0.1")
     return figure
@@ -39,13 +33,13 @@ def f01(titles: Sequence[str], years: Array, population: Array, area: Array, est
 
 def selectivity(titles: Sequence[str], years: Array, ages: Array, truth: Array, estimated: Array) -> Figure:
     """`truth` is a median, [panel, age, year]; `estimated` is percentiles (5, 50, 95) in front of those axes."""
-    legend = [(Line2D([], [], color=INK, linewidth=2), "True, area"), _estimate_key()]
+    legend = [(Line2D([], [], color=INK, linewidth=2), "True, area"), estimate_key()]
     figure, grid = panels(len(years), titles, legend, height=0.9, gap=(0.12, 0.25))
     for y, row in enumerate(grid):
         for k, axes in enumerate(row):
             axes.plot(ages, truth[k, :, y], color=INK, linewidth=2)
-            axes.vlines(ages, estimated[0, k, :, y], estimated[2, k, :, y], color=_ESTIMATED, linewidth=1)
-            axes.plot(ages, estimated[1, k, :, y], "o", color=_ESTIMATED, markersize=3)
+            axes.vlines(ages, estimated[0, k, :, y], estimated[2, k, :, y], color=ACCENT, linewidth=1)
+            axes.plot(ages, estimated[1, k, :, y], "o", color=ACCENT, markersize=3)
             axes.set(ylim=(0, 1.08), yticks=[0, 0.5, 1], xlabel="age" * (row is grid[-1]))
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
             axes.tick_params(labelbottom=row is grid[-1])
@@ -55,7 +49,7 @@ def selectivity(titles: Sequence[str], years: Array, ages: Array, truth: Array, 
 
 def index_selectivity(names: Sequence[str], ages: Array, truth: Array, estimated: Array) -> Figure:
     """`truth` is [index, age]; `estimated` is percentiles (5, 50, 95) in front of those axes."""
-    legend = [(Line2D([], [], color=INK, linewidth=2), "True"), _estimate_key()]
+    legend = [(Line2D([], [], color=INK, linewidth=2), "True"), estimate_key()]
     columns = min(len(names), 4)
     figure, grid = panels(-(-len(names) // columns), names[:columns], legend, gap=(0.2, 0.5))
     for k, axes in enumerate(axes for row in grid for axes in row):
@@ -63,8 +57,8 @@ def index_selectivity(names: Sequence[str], ages: Array, truth: Array, estimated
             axes.set_axis_off()
             continue
         axes.plot(ages, np.where(np.isnan(estimated[1, k]), np.nan, truth[k]), color=INK, linewidth=2)
-        axes.vlines(ages, estimated[0, k], estimated[2, k], color=_ESTIMATED, linewidth=1)
-        axes.plot(ages, estimated[1, k], "o", color=_ESTIMATED, markersize=3)
+        axes.vlines(ages, estimated[0, k], estimated[2, k], color=ACCENT, linewidth=1)
+        axes.plot(ages, estimated[1, k], "o", color=ACCENT, markersize=3)
         axes.set(title=names[k], ylim=(0, 1.08), yticks=[0, 0.5, 1], xlabel="age" * (k >= len(names) - columns))
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     return figure

@@ -2,27 +2,19 @@
 variable, so each piece is cut afresh."""
 
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-import pandas as pd
 import xarray as xr
+
+from fishframe.mse.views import pieces
 
 _BLOCK = 2000
 
 
-def pairs(results: xr.Dataset) -> Iterator[xr.Dataset]:
-    """Each scenario's each procedure. Both dimensions stay."""
-    for s, p in np.ndindex(results.sizes["scenario"], results.sizes["procedure"]):
-        yield results.isel(scenario=slice(s, s + 1), procedure=slice(p, p + 1))
-
-
-def by_pair(make: Callable[[xr.Dataset], pd.DataFrame], results: xr.Dataset) -> pd.DataFrame:
-    return pd.concat(map(make, pairs(results)), ignore_index=True)
-
-
 def each_procedure(variable: xr.DataArray) -> Iterator[np.ndarray]:
-    return (variable.variable.isel(procedure=p).values for p in range(variable.sizes["procedure"]))
+    """Of one scenario."""
+    return (piece.values for piece in pieces(variable))
 
 
 def blocks(variable: xr.DataArray) -> Iterator[np.ndarray]:

@@ -11,7 +11,7 @@ from fishframe.mse.views import area_view
 from fishframe.report.f01_tables import each_assessed
 from fishframe.report.pieces import each_procedure, has_values, percentiles
 from fishframe.report.rendering import Plate
-from fishframe.report.scores import first_defined
+from fishframe.report.scores import CATCH_METRICS, first_defined, metric_label
 
 KINDS: tuple[str, ...] = ("trade-offs", "ssb", "f", "catch", "estimates", "kobe", "choke", "conditioning")
 KINDS += ("population-ssb", "area-ssb", "area-catch", "f01", "selectivity", "index-selectivity", "long-term", "sweep")
@@ -57,12 +57,12 @@ def conditioning_plate(checks: pd.DataFrame) -> Plate:
 
 
 def _trade_offs(one: xr.Dataset, scores: pd.DataFrame, tag: str) -> list[Plate]:
-    across = first_defined(one, ("Clon", "Cmed", "Csrt"))
+    across = first_defined(one, CATCH_METRICS)
     against = [found for symbol in ("PGK", "minB", "Tc") for found in first_defined(one, (symbol,))]
     if not (across and against):
         return []
     described = one[["metric_summary", "metric_unit"]].to_dataframe().to_dict("index")
-    labels = {symbol: row["metric_summary"] + " (t)" * (row["metric_unit"] == "t") for symbol, row in described.items()}
+    labels = {symbol: metric_label(row["metric_summary"], row["metric_unit"]) for symbol, row in described.items()}
     shares = {symbol for symbol, row in described.items() if row["metric_unit"] == "fraction"}
     caption = "What each procedure gives up for its catch. Points are means; lines span the middle 90% of replicates."
     arguments = (scores, across[0], against, labels, shares)

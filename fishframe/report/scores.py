@@ -8,9 +8,11 @@ import pandas as pd
 import xarray as xr
 
 from fishframe.mse.performance import table_of_view
-from fishframe.report.pieces import by_pair, has_values
+from fishframe.report.pieces import has_values
 
-_HEADLINE = (("PGK",), ("PRK",), ("PBlim",), ("meanB",), ("Clon", "Cmed", "Csrt"), ("Tupt",), ("Tc",))
+CATCH_METRICS = ("Clon", "Cmed", "Csrt")
+"""The longest term first."""
+_HEADLINE = (("PGK",), ("PRK",), ("PBlim",), ("meanB",), CATCH_METRICS, ("Tupt",), ("Tc",))
 
 
 class Cell(NamedTuple):
@@ -43,6 +45,10 @@ def number(value: float, unit: str) -> str:
     return f"{value:.3g}" if unit == "t" else f"{value:.2f}"
 
 
+def metric_label(summary: str, unit: str) -> str:
+    return summary + " (t)" * (unit == "t")
+
+
 def _error(value: float, unit: str) -> str:
     if math.isnan(value):
         return ""
@@ -68,7 +74,7 @@ def _cells(scores: pd.DataFrame, unit: str, better: str) -> list[Cell]:
 
 def score_rows(results: xr.Dataset, scenario: str, table: pd.DataFrame | None = None) -> list[Row]:
     """`table` is the metrics table of this view, if it was made already."""
-    table = by_pair(table_of_view, results.sel(scenario=[scenario])) if table is None else table
+    table = table_of_view(results.sel(scenario=[scenario])) if table is None else table
     by_cell = dict(list(table[table["scenario"] == scenario].groupby(["metric", "stock"])))
     rows = []
     for symbol, group, summary, unit, better in zip(
@@ -79,7 +85,7 @@ def score_rows(results: xr.Dataset, scenario: str, table: pd.DataFrame | None = 
         strict=True,
     ):
         cells = {stock: _cells(by_cell[symbol, stock], unit, better) for stock in results["stock"].values.tolist()}
-        rows.append(Row(symbol, group, summary + (" (t)" if unit == "t" else ""), better, cells))
+        rows.append(Row(symbol, group, metric_label(summary, unit), better, cells))
     return rows
 
 

@@ -14,7 +14,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from fishframe.components.arrays import Array
-from fishframe.report.style import COLOURS, INK, OUTER_BAND, THOUSANDS, panels
+from fishframe.report.scores import metric_label
+from fishframe.report.style import COLOURS, GRID, INK, OUTER_BAND, THOUSANDS, panels
 from fishframe.report.sweeps import Swept
 
 _MEANS: dict[str, Any] = {"color": INK, "marker": "o", "markersize": 4, "linewidth": 1.2}
@@ -65,7 +66,7 @@ def tuning(result: xr.Dataset) -> Figure:
             axes.set_xlim(left=0)
         unit = f" ({about['parameter_unit']})" * bool(about["parameter_unit"])
         _finish(axes, one["parameter"].item() + unit, False, about["metric_unit"] == "fraction")
-    row[0].set_ylabel(textwrap.fill(about["metric_summary"] + " (t)" * (about["metric_unit"] == "t"), 50))
+    row[0].set_ylabel(textwrap.fill(metric_label(about["metric_summary"], about["metric_unit"]), 50))
     return figure
 
 
@@ -81,7 +82,7 @@ def _finish(axes: Axes, across: str, x_is_share: bool, y_is_share: bool) -> None
         left, right = axes.get_xlim()  # a label at the very edge would be cut off
         axes.set_xticks([tick for tick in axes.get_xticks() if left <= tick <= right - (right - left) / 25])
     axes.set_xlabel(across)
-    axes.grid(color="#e6e6e6")
+    axes.grid(color=GRID)
 
 
 def _ticks(axis: Axis, is_share: bool) -> None:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from fishframe.report.kobe_plots import plot_kobe, plot_kobe_marginals
 from fishframe.report.labels import write_in_bulk
 from fishframe.report.status_plots import draw_matrix, plot_chicken_feet, plot_trajectories
-from fishframe.report.style import INK, THOUSANDS, label_axes, new_axes
+from fishframe.report.style import ACCENT, INK, THOUSANDS, label_axes, new_axes
 
 
 def kobe(result: xr.Dataset) -> Figure:
@@ -43,7 +43,7 @@ def ssb(summaries: pd.DataFrame) -> Figure:
         ax.plot(run["years"][assessed - 1 :], run["ssb"][assessed - 1 :], linestyle=":", **look)
         if one := run.get("replay"):
             years, ours = one["years"] + one["forecast"]["years"], one["ssb"] + one["forecast"]["ssb"]
-            ax.plot(years, ours, "o", color="#b34700", markerfacecolor="none", markersize=4)
+            ax.plot(years, ours, "o", color=ACCENT, markerfacecolor="none", markersize=4)
     ax.set_ylim(bottom=0)
     ax.yaxis.set_major_formatter(THOUSANDS)
     label_axes(ax, "", "SSB")

@@ -9,6 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedFormatter, FixedLocator, FuncFormatter, MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
@@ -30,6 +31,8 @@ SETTINGS: dict[Any, Any] = {
 }
 
 INK, OUTER_BAND, INNER_BAND = "#14304f", "#d9e6f2", "#a6c4e0"
+ACCENT, GRID = "#b34700", "#e6e6e6"
+"""The accent is for what is set against the ink: data against a fit, or an estimate against the truth."""
 # Okabe and Ito's palette.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
@@ -43,6 +46,7 @@ QUADRANT_FILLS = {
     "red": ("#7d1414", ""),
 }
 
+THOUSANDS = FuncFormatter(lambda value, _: f"{value:,.10g}")
 _LEGEND_COLUMNS, _LEGEND_LINE = 4, 0.22
 
 
@@ -91,9 +95,6 @@ def by_year(grid: list[list[Axes]], years: np.ndarray, row_labels: Sequence[str]
         row[0].set_ylabel("\n".join(textwrap.fill(line, 22) for line in label.split("\n")))
 
 
-THOUSANDS = FuncFormatter(lambda value, _: f"{value:,.10g}")
-
-
 def new_axes(count: int, size: tuple[float, float], margins: dict[str, float] | None = None) -> list[Axes]:
     """Axes side by side in a figure of their own, which `axes.figure.savefig` saves."""
     edges = {"left": 0.75 / size[0], "right": 0.97, "top": 0.96, "bottom": 0.19 if count == 1 else 0.1, "wspace": 0.2}
@@ -104,6 +105,10 @@ def name_ticks(axis: Axis, names: Sequence[str]) -> None:
     """At 0, 1, 2 and so on. Unlike `set_ticks`, this makes no artists yet."""
     axis.set_major_locator(FixedLocator(range(len(names))))
     axis.set_major_formatter(FixedFormatter(names))
+
+
+def estimate_key() -> tuple[Artist, str]:
+    return Line2D([], [], color=ACCENT, marker="o", markersize=4, linewidth=1), "Estimated, median and middle 90%"
 
 
 def label_axes(ax: Axes, across: str, up: str) -> None:

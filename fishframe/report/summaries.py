@@ -1,17 +1,14 @@
 """The tables behind the report. Each is also written as CSV."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from fishframe.advice.status import QUADRANTS, quadrants
-from fishframe.mse.performance import metrics_table
-from fishframe.report.pieces import blocks, by_pair
-
-
-def metrics(results: xr.Dataset) -> pd.DataFrame:
-    table = by_pair(metrics_table, results)
-    return table.sort_values("view", ascending=False, kind="stable", ignore_index=True) if "view" in table else table
+from fishframe.report.pieces import blocks
+from fishframe.report.tables import by_prefix
 
 
 def kobe_shares(results: xr.Dataset) -> pd.DataFrame:
@@ -27,7 +24,7 @@ def kobe_shares(results: xr.Dataset) -> pd.DataFrame:
             error = np.sqrt(share * (1 - share) / (known - 1))
         return _rows(one.assign_coords(quadrant=list(QUADRANTS)), ("stock", "year", "quadrant"), share, error)
 
-    return by_pair(of_pair, results)
+    return _by_pair(of_pair, results)
 
 
 def choke_shares(results: xr.Dataset) -> pd.DataFrame:
@@ -41,7 +38,14 @@ def choke_shares(results: xr.Dataset) -> pd.DataFrame:
         error = each.std(axis=-1, ddof=1) / np.sqrt(count) if count > 1 else share * np.nan
         return _rows(one, ("fleet", "stock"), share, error)
 
-    return by_pair(of_pair, results)
+    return _by_pair(of_pair, results)
+
+
+def _by_pair(make: Callable[[xr.Dataset], pd.DataFrame], results: xr.Dataset) -> pd.DataFrame:
+    """`make` gets each scenario's each procedure, with both dimensions kept."""
+    pairs = np.ndindex(results.sizes["scenario"], results.sizes["procedure"])
+    tables = [make(results.isel(scenario=slice(s, s + 1), procedure=slice(p, p + 1))) for s, p in pairs]
+    return pd.concat(tables, ignore_index=True)
 
 
 def _rows(one: xr.Dataset, dims: tuple[str, ...], share: np.ndarray, error: np.ndarray) -> pd.DataFrame:
@@ -52,8 +56,5 @@ def _rows(one: xr.Dataset, dims: tuple[str, ...], share: np.ndarray, error: np.n
 
 def checks(results: xr.Dataset) -> pd.DataFrame:
     """The operating model's figures beside the published ones; empty if it has none."""
-    columns = {
-        str(name).removeprefix("check_"): results[name].values for name in results if results[name].dims == ("check",)
-    }
-    table = pd.DataFrame(columns)
-    return table.assign(ratio=table["rebuilt"] / table["published"]) if columns else table
+    table = by_prefix(results, "check")
+    return table.assign(ratio=table["rebuilt"] / table["published"]) if len(table.columns) else table

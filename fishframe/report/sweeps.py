@@ -8,7 +8,7 @@ import xarray as xr
 from fishframe.components.arrays import Array
 from fishframe.mse.performance import table_of_view
 from fishframe.report.rendering import Plate
-from fishframe.report.scores import first_defined
+from fishframe.report.scores import CATCH_METRICS, first_defined, metric_label
 
 
 class Swept(NamedTuple):
@@ -31,7 +31,7 @@ def sweep_plates(results: xr.Dataset, position: int) -> list[Plate]:
     for k, ((name, parameter), members) in enumerate(sweeps.items(), start=1):
         values = sorted(members)
         one = results.isel(scenario=[position]).sel(procedure=[members[value] for value in values])
-        symbols = first_defined(one, ("PGK", "meanB", "PBlim", "minB")) + first_defined(one, ("Clon", "Cmed", "Csrt"))
+        symbols = first_defined(one, ("PGK", "meanB", "PBlim", "minB")) + first_defined(one, CATCH_METRICS)
         defined = [found for symbol in one["metric"].values.tolist() for found in first_defined(one, (symbol,))]
         symbols = list(dict.fromkeys(symbols + defined))[:2]
         if len(values) < 2 or not symbols:
@@ -49,4 +49,4 @@ def _swept(one: xr.Dataset, symbol: str) -> Swept:
     metric = one.sel(metric=[symbol])
     summary, unit = metric["metric_summary"].item(), metric["metric_unit"].item()
     scores = table_of_view(metric)[["mean", "lower", "upper"]].to_numpy().T.reshape(3, -1, one.sizes["stock"])
-    return Swept(summary + " (t)" * (unit == "t"), unit == "fraction", scores)
+    return Swept(metric_label(summary, unit), unit == "fraction", scores)

@@ -12,7 +12,16 @@ from matplotlib.ticker import PercentFormatter
 
 from fishframe.advice.status import QUADRANTS
 from fishframe.components.arrays import Array
-from fishframe.report.style import INK, INNER_BAND, OUTER_BAND, QUADRANT_FILLS, by_year, panels
+from fishframe.report.style import (
+    ACCENT,
+    INK,
+    INNER_BAND,
+    OUTER_BAND,
+    QUADRANT_FILLS,
+    by_year,
+    estimate_key,
+    panels,
+)
 
 _SINGLE = "#5c5c5c"
 
@@ -38,7 +47,7 @@ def bands(
     dashes: dict[str, Any] = dict(zip(levels, ("--", ":"), strict=False))
     legend += [(Line2D([], [], color="black", linewidth=1, linestyle=dashes[name]), name) for name in levels]
     if tac is not None:
-        legend.append((Line2D([], [], color="#b34700", linewidth=1.6, linestyle="--"), "Median TAC"))
+        legend.append((Line2D([], [], color=ACCENT, linewidth=1.6, linestyle="--"), "Median TAC"))
     figure, grid = panels(len(stocks), procedures, legend, legend_columns=6)
     for s, row in enumerate(grid):
         for p, axes in enumerate(row):
@@ -55,7 +64,7 @@ def bands(
                     years[years >= first_projected],
                     tac[p, s],
                     "--",
-                    color="#b34700",
+                    color=ACCENT,
                     linewidth=1.6,
                     drawstyle="steps-mid",
                 )
@@ -96,11 +105,10 @@ def estimates(
     stocks: Sequence[str], procedures: Sequence[str], years: Array, truth: Array, estimated: Array, failed: Array
 ) -> Figure:
     """`truth` and `estimated` are percentiles (5, 50, 95), [procedure, stock, line, year]; `failed` is text."""
-    colour = "#b34700"
     legend: list[tuple[Artist, str]] = [
         (Line2D([], [], color=INK, linewidth=2), "True median"),
         (Patch(color=OUTER_BAND), "True, middle 90%"),
-        (Line2D([], [], color=colour, marker="o", markersize=4, linewidth=1), "Estimated, median and middle 90%"),
+        estimate_key(),
     ]
     figure, grid = panels(len(stocks), procedures, legend)
     for s, row in enumerate(grid):
@@ -108,8 +116,8 @@ def estimates(
             axes.fill_between(years, truth[p, s, 0], truth[p, s, 2], color=OUTER_BAND, linewidth=0)
             axes.plot(years, truth[p, s, 1], color=INK, linewidth=2)
             axes.axhline(1, color="black", linewidth=1, linestyle="--")
-            axes.vlines(years, estimated[p, s, 0], estimated[p, s, 2], color=colour, linewidth=1)
-            axes.plot(years, estimated[p, s, 1], "o", color=colour, markersize=4, clip_on=False)
+            axes.vlines(years, estimated[p, s, 0], estimated[p, s, 2], color=ACCENT, linewidth=1)
+            axes.plot(years, estimated[p, s, 1], "o", color=ACCENT, markersize=4, clip_on=False)
             axes.text(0.02, 0.97, failed[p, s], transform=axes.transAxes, va="top", fontsize=8)
     tops = np.nan_to_num([truth, estimated]).max(axis=(0, 1, 3, 4)).clip(min=1)
     by_year(

@@ -6,6 +6,7 @@ import xarray as xr
 
 from fishframe.io.folder import staged
 from fishframe.io.tables import write_csv
+from fishframe.mse.performance import metrics_table
 from fishframe.report import summaries
 from fishframe.report.f01_tables import f01_table
 from fishframe.report.page import page
@@ -25,7 +26,7 @@ def report_files(folder: Path) -> list[Path]:
 
 def write_report_files(results: xr.Dataset, folder: Path, workers: int | None, progress: bool) -> None:
     """`results` may be opened lazily: they are read in pieces, and the workers get only summaries."""
-    made = (summaries.metrics, summaries.kobe_shares, summaries.choke_shares, summaries.checks, f01_table)
+    made = (metrics_table, summaries.kobe_shares, summaries.choke_shares, summaries.checks, f01_table)
     tables = {name: make(results) for name, make in zip(_TABLES, made, strict=True)}
     by_scenario = [
         sweep_plates(results, k) + scenario_plates(results, k, tables) for k in range(results.sizes["scenario"])
