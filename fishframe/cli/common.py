@@ -21,6 +21,8 @@ Source = Annotated[
     str,
     typer.Argument(metavar="SOURCE", help="A Stock Synthesis run, a folder of runs, a table, a fit, or example-grid."),
 ]
+Study = Annotated[str, typer.Argument(metavar="STUDY", help="A study file, or a built-in study such as tropical-tuna.")]
+StudyReplicates = Annotated[int | None, typer.Option(metavar="N", help="Replicates, instead of the study's.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write a report, tables and figures here.")]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="Seed of the random numbers.")]
 Weights = Annotated[Path | None, typer.Option(metavar="FILE", help="Weights by model, or by level of each axis.")]
@@ -40,6 +42,13 @@ SkipUnreadable = Annotated[bool, typer.Option("--skip-unreadable", help="Leave o
 def names(option: str | None) -> list[str] | None:
     """A list written A,B."""
     return None if option is None else [name.strip() for name in option.split(",")]
+
+
+def settings(changes: list[str] | None) -> dict[str, Any]:
+    """What --set asks for."""
+    from fishframe.io.study_file import parse_overrides
+
+    return parse_overrides(changes or ())
 
 
 def print_json(value: dict[str, Any]) -> None:
@@ -67,12 +76,20 @@ def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str
     console.print()
 
 
-def print_ending(penalties: "pd.DataFrame", out: Path | None) -> None:
-    """Where penalties acted, and where the report is."""
+def print_penalties(penalties: "pd.DataFrame") -> None:
     from fishframe.report.tables import text_table
 
     if len(penalties):
         more = f" (the first 12 of {len(penalties)}; --json and --out give all)" if len(penalties) > 12 else ""
         print_table(*text_table(f"Where a penalty acted{more}", penalties.head(12).astype({"year": str}), 99))
-    if out is not None:
-        print(f"Report: {out / 'report.html'}")
+
+
+def print_sentences(sentences: Iterable[str]) -> None:
+    for sentence in sentences:
+        print(f"- {sentence}")
+
+
+def print_report(folder: Path | None) -> None:
+    """Where it is, if one was written."""
+    if folder is not None:
+        print(f"Report: {folder / 'report.html'}")

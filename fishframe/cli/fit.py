@@ -24,17 +24,15 @@ def fit(
     as_json: common.Json = False,
 ) -> None:
     """Fit an assessment model to data. Exits with 1 if it does not converge."""
-    from fishframe.io.study_file import parse_overrides
     from fishframe.report.fit_report import fit_tables
 
-    settings = parse_overrides(changes or ())
     result = fishframe.fit(
         model,
         data,
         method=method,
         replicates=replicates,
         retrospective=retrospective,
-        settings=settings,
+        settings=common.settings(changes),
         seed=seed,
         out=out,
         workers=workers,
@@ -62,9 +60,7 @@ def fit(
     else:
         for table in fit_tables(result):
             common.print_table(*table)
-        for sentence in result.attrs["assumptions"]:
-            print(f"- {sentence}")
-        if out is not None:
-            print(f"Report: {out / 'report.html'}")
+        common.print_sentences(result.attrs["assumptions"])
+        common.print_report(out)
     if not result["converged"]:
         raise typer.Exit(1)

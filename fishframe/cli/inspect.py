@@ -5,16 +5,16 @@ from typing import Annotated
 import typer
 
 import fishframe
-from fishframe.cli.common import Json, Out, SkipUnreadable, Source, Workers, print_json, print_table
+from fishframe.cli import common
 
 
 def inspect(
-    source: Source,
+    source: common.Source,
     replay: Annotated[bool, typer.Option("--replay", help="Run it through the engine, and compare.")] = False,
-    skip_unreadable: SkipUnreadable = False,
-    out: Out = None,
-    workers: Workers = None,
-    as_json: Json = False,
+    skip_unreadable: common.SkipUnreadable = False,
+    out: common.Out = None,
+    workers: common.Workers = None,
+    as_json: common.Json = False,
 ) -> None:
     """Show what is read from an assessment."""
     from fishframe.report.inspection_tables import overall, replay_tables, summary_tables
@@ -23,9 +23,9 @@ def inspect(
         source, replay=replay, skip_unreadable=skip_unreadable, out=out, workers=workers, progress=True
     )
     if as_json:
-        print_json(overall(found) | {"catches": found.attrs["catches"], "warnings": found.attrs["notes"]})
+        common.print_json(overall(found) | {"catches": found.attrs["catches"], "warnings": found.attrs["notes"]})
         return
     for table in (summary_tables(found)[0], *replay_tables(found)):
-        print_table(*table)
+        common.print_table(*table)
     if found.attrs["catches"]:
         print("Projected catches:", ", ".join(f"{catch:.10g}" for catch in found.attrs["catches"]))

@@ -6,7 +6,6 @@ import typer
 
 import fishframe
 from fishframe.cli import common
-from fishframe.cli.common import print_json, print_table
 
 
 def k2sm(
@@ -33,7 +32,6 @@ def k2sm(
 ) -> None:
     """The Kobe II strategy matrix: of a source's own projections, or else by projecting it."""
     from fishframe.advice.kobe import penalties_table
-    from fishframe.io.study_file import parse_overrides
     from fishframe.report.status_tables import k2sm_rows, matrix_tables
 
     result = fishframe.k2sm(
@@ -52,7 +50,7 @@ def k2sm(
         stock_reference=stock_reference,
         harvest_reference=harvest_reference,
         skip_unreadable=skip_unreadable,
-        settings=parse_overrides(changes or ()),
+        settings=common.settings(changes),
         seed=seed,
         out=out,
         workers=workers,
@@ -62,12 +60,12 @@ def k2sm(
         keys = ("models", "replicates", "stock_basis", "harvest_basis", "included")
         described = {key: result.attrs[key] for key in keys if key in result.attrs}
         tables = {"rows": k2sm_rows(result).to_dict("records"), "penalties": penalties_table(result).to_dict("records")}
-        print_json(
+        common.print_json(
             {"method": ",".join(result["method"].values), **described, **tables, "warnings": result.attrs["notes"]}
         )
         return
     for table in matrix_tables(result):
-        print_table(*table)
-    for sentence in result.attrs.get("included", ()):
-        print(f"- {sentence}")
-    common.print_ending(penalties_table(result), out)
+        common.print_table(*table)
+    common.print_sentences(result.attrs.get("included", ()))
+    common.print_penalties(penalties_table(result))
+    common.print_report(out)

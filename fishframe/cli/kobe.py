@@ -6,7 +6,6 @@ import typer
 
 import fishframe
 from fishframe.cli import common
-from fishframe.cli.common import print_json, print_table
 
 
 def kobe(
@@ -30,7 +29,6 @@ def kobe(
 ) -> None:
     """Stock status, and the probability of each quadrant of the Kobe plot."""
     from fishframe.advice.kobe import penalties_table
-    from fishframe.io.study_file import parse_overrides
     from fishframe.report.status_tables import kobe_tables, kobe_values
 
     result = fishframe.kobe(
@@ -44,7 +42,7 @@ def kobe(
         harvest_reference=harvest_reference,
         compare=compare or (),
         skip_unreadable=skip_unreadable,
-        settings=parse_overrides(changes or ()),
+        settings=common.settings(changes),
         seed=seed,
         out=out,
         workers=workers,
@@ -52,8 +50,9 @@ def kobe(
     )
     if as_json:
         penalties = penalties_table(result).to_dict("records")
-        print_json(kobe_values(result) | {"penalties": penalties, "warnings": result.attrs["notes"]})
+        common.print_json(kobe_values(result) | {"penalties": penalties, "warnings": result.attrs["notes"]})
         return
     for table in kobe_tables(result):
-        print_table(*table)
-    common.print_ending(penalties_table(result), out)
+        common.print_table(*table)
+    common.print_penalties(penalties_table(result))
+    common.print_report(out)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import fishframe
-from fishframe.cli.common import Json, print_json
+from fishframe.cli import common
 
 app = typer.Typer(no_args_is_help=True, help="Write files to start from.", rich_markup_mode=None)
 
@@ -18,12 +18,12 @@ def study(
         str | None, typer.Option("--from", metavar="SOURCE", help="A study to copy, or an assessment to write one for.")
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Overwrite the file if it exists.")] = False,
-    as_json: Json = False,
+    as_json: common.Json = False,
 ) -> None:
     """Write a commented study file that runs as it is."""
     path = fishframe.new_study(file, source, force=force)
     if as_json:
-        print_json({"out": str(path)})
+        common.print_json({"out": str(path)})
     else:
         print(f"Wrote {path}. Run it with: fishframe run {path}")
 
@@ -31,11 +31,11 @@ def study(
 @app.command()
 def plugin(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write, which names the package.")],
-    as_json: Json = False,
+    as_json: common.Json = False,
 ) -> None:
     """Write a plugin package with a working rule, a study that uses it, and tests."""
     path = fishframe.new_plugin(folder)
     if as_json:
-        print_json({"out": str(path)})
+        common.print_json({"out": str(path)})
     else:
         print(f'Wrote {path}. In that folder:\n  pip install -e ".[test]"\n  pytest\n  fishframe run study.toml')

@@ -6,24 +6,26 @@ from typing import Annotated, Any
 import typer
 
 import fishframe
-from fishframe.cli.common import Json, print_json, print_table
+from fishframe.cli import common
 
 
 def plugins(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Show this one's settings.")] = None,
-    as_json: Json = False,
+    as_json: common.Json = False,
 ) -> None:
     """List the installed components, metrics and studies."""
     rows = fishframe.list_plugins(name).to_dict("records")
     if as_json:
-        print_json({"plugins": rows})
+        common.print_json({"plugins": rows})
     elif name is None:
-        print_table("", list(map(str, rows[0])), [list(row.values()) for row in rows])
+        common.print_table("", list(map(str, rows[0])), [list(row.values()) for row in rows])
     else:
         for row in rows:
             title = f"{row['name']} ({row['kind']}, from {row['package']}): {row['summary']}"
             if row["settings"]:
-                print_table(title, ["setting", "default", "unit", "allowed", "meaning"], map(_cells, row["settings"]))
+                common.print_table(
+                    title, ["setting", "default", "unit", "allowed", "meaning"], map(_cells, row["settings"])
+                )
             else:
                 print(title)
 

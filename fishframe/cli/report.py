@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import fishframe
-from fishframe.cli.common import Json, Workers, print_json
+from fishframe.cli import common
 
 
 def report(
@@ -15,12 +15,12 @@ def report(
         Path | None, typer.Option(metavar="DIR", help="Where to write. [default: beside the results]")
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Write even into another study's folder.")] = False,
-    workers: Workers = None,
-    as_json: Json = False,
+    workers: common.Workers = None,
+    as_json: common.Json = False,
 ) -> None:
     """Write the report of stored results, without running anything again."""
     folder = fishframe.write_report(results, out, workers=workers, force=force, progress=True)
     if as_json:
-        print_json({"out": str(folder)})
+        common.print_json({"out": str(folder)})
     else:
-        print(f"Report: {folder / 'report.html'}")
+        common.print_report(folder)

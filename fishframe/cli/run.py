@@ -9,29 +9,26 @@ from typing import Annotated
 import typer
 
 import fishframe
-from fishframe.cli.common import Changes, Json, Workers, names, print_json, print_table
+from fishframe.cli import common
 from fishframe.components.errors import InputError
 
 
 def run(
-    study: Annotated[
-        str, typer.Argument(metavar="STUDY", help="A study file, or a built-in study such as tropical-tuna.")
-    ],
-    replicates: Annotated[int | None, typer.Option(metavar="N", help="Replicates, instead of the study's.")] = None,
+    study: common.Study,
+    replicates: common.StudyReplicates = None,
     procedures: Annotated[str | None, typer.Option(metavar="A,B", help="Run only these procedures.")] = None,
     scenarios: Annotated[str | None, typer.Option(metavar="A,B", help="Run only these scenarios.")] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Seed, instead of the study's.")] = None,
-    changes: Changes = None,
+    changes: common.Changes = None,
     out: Annotated[str, typer.Option(metavar="DIR", help="The folder for the results.")] = "results/{name}",
     force: Annotated[bool, typer.Option("--force", help="Overwrite another study's results.")] = False,
-    workers: Workers = None,
+    workers: common.Workers = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Simulate on the workers of this dask scheduler.")
     ] = None,
-    as_json: Json = False,
+    as_json: common.Json = False,
 ) -> None:
     """Run a management strategy evaluation, and write its results and report."""
-    from fishframe.io.study_file import parse_overrides
     from fishframe.mse.cautions import fit_counts
     from fishframe.mse.views import views
     from fishframe.report.scores import headline
@@ -40,10 +37,10 @@ def run(
         results = fishframe.run(
             study,
             replicates=replicates,
-            procedures=names(procedures),
-            scenarios=names(scenarios),
+            procedures=common.names(procedures),
+            scenarios=common.names(scenarios),
             seed=seed,
-            settings=parse_overrides(changes or ()),
+            settings=common.settings(changes),
             workers=workers,
             scheduler=scheduler,
             out=out,
@@ -53,14 +50,14 @@ def run(
     folder, count = Path(results.encoding["source"]).parent, results.sizes["replicate"]
     if as_json:
         metrics = fishframe.metrics_table(results).to_dict("records")
-        print_json({"out": str(folder), "replicates": count, "fits": fit_counts(results), "metrics": metrics})
+        common.print_json({"out": str(folder), "replicates": count, "fits": fit_counts(results), "metrics": metrics})
         return
     shown = {name: view for name, view in views(results).items() if view.sizes["metric"]}
     for scenario in results["scenario"].values:
         for name, view in shown.items():
             which = f"{scenario}, by {name}" if "management_area" in results.dims else scenario
-            print_table(f"{which}: means of {count} replicates", *headline(view, scenario), numbers_from=2)
-    print(f"Report: {folder / 'report.html'}")
+            common.print_table(f"{which}: means of {count} replicates", *headline(view, scenario), numbers_from=2)
+    common.print_report(folder)
 
 
 @contextmanager

@@ -41,7 +41,6 @@ def strategy(
     as_json: common.Json = False,
 ) -> None:
     """The most effort or catch that meets a target with a given probability."""
-    from fishframe.io.study_file import parse_overrides
     from fishframe.report.strategy_tables import other_rows, strategy_rows, strategy_tables
 
     result = fishframe.strategy(
@@ -64,7 +63,7 @@ def strategy(
         share_years=share_years,
         project=project,
         skip_unreadable=skip_unreadable,
-        settings=parse_overrides(changes or ()),
+        settings=common.settings(changes),
         seed=seed,
         out=out,
         workers=workers,
@@ -79,7 +78,5 @@ def strategy(
         return
     for table in strategy_tables(result):
         common.print_table(*table)
-    for sentence in result.attrs["included"]:
-        print(f"- {sentence}")
-    if out is not None:
-        print(f"Report: {out / 'report.html'}")
+    common.print_sentences(result.attrs["included"])
+    common.print_report(out)

@@ -7,16 +7,14 @@ from typing import Annotated, Any
 import typer
 
 import fishframe
-from fishframe.cli.common import Changes, Json, Out, Seed, Workers, names, print_json, print_table
+from fishframe.cli import common
 
 _BY_STOCK = ("value", "achieved", "mc_se", "value_mc_se", "in_search", "in_search_mc_se", "status", "parameter")
 _ABOUT = ("procedure", "scenario", "metric", "target", "replicates", "seed", "fresh_seed", "trials", "notes")
 
 
 def tune(
-    study: Annotated[
-        str, typer.Argument(metavar="STUDY", help="A study file, or a built-in study such as tropical-tuna.")
-    ],
+    study: common.Study,
     procedure: Annotated[str, typer.Option(metavar="P", help="The procedure to tune.")],
     parameter: Annotated[str, typer.Option(metavar="KEY", help="Its setting: tac, rule.tac or rule.tac.BET.")],
     metric: Annotated[str, typer.Option(metavar="M", help="A metric's symbol, such as PGK.")],
@@ -29,15 +27,14 @@ def tune(
         str | None, typer.Option("--range", metavar="LOW:HIGH", help="Try only these values of the setting.")
     ] = None,
     points: Annotated[int, typer.Option(metavar="N", help="Values in the first scan of the range.")] = 7,
-    replicates: Annotated[int | None, typer.Option(metavar="N", help="Replicates, instead of the study's.")] = None,
-    seed: Seed = None,
-    changes: Changes = None,
-    out: Out = None,
-    workers: Workers = None,
-    as_json: Json = False,
+    replicates: common.StudyReplicates = None,
+    seed: common.Seed = None,
+    changes: common.Changes = None,
+    out: common.Out = None,
+    workers: common.Workers = None,
+    as_json: common.Json = False,
 ) -> None:
     """Find the value of a procedure's setting at which a metric meets a target, and confirm it on fresh replicates."""
-    from fishframe.io.study_file import parse_overrides
     from fishframe.report.tuning_text import table
 
     with redirect_stdout(sys.stderr):  # a plugin's print must not spoil the JSON
@@ -47,13 +44,13 @@ def tune(
             parameter=parameter,
             metric=metric,
             target=target,
-            stock=names(stock),
+            stock=common.names(stock),
             scenario=scenario,
             between=between,
             points=points,
             replicates=replicates,
             seed=seed,
-            settings=parse_overrides(changes or ()),
+            settings=common.settings(changes),
             workers=workers,
             out=out,
             progress=True,
@@ -63,13 +60,14 @@ def tune(
         columns: dict[str, Any] = {key: result[key].values.tolist() for key in _BY_STOCK}
         columns["reachable"] = result[["reachable_lower", "reachable_upper"]].to_dataarray().values.T.tolist()
         values = {key: dict(zip(stocks, one, strict=True)) if len(one) > 1 else one[0] for key, one in columns.items()}
-        print_json(values | {key: result.attrs[key] for key in _ABOUT} | {"out": out})
+        common.print_json(values | {key: result.attrs[key] for key in _ABOUT} | {"out": out})
     else:
-        print_table(*table(result))
+        common.print_table(*table(result))
         if found:
             print(result.attrs["summary"])
-        if out is not None:
-            print(f"Report: {out / 'report.html'}" + f"\nTuned study: {out / 'study.toml'}" * found)
+        common.print_report(out)
+        if found and out is not None:
+            print(f"Tuned study: {out / 'study.toml'}")
     if not found:
         print(result.attrs["summary"], file=sys.stderr)
         raise typer.Exit(1)
