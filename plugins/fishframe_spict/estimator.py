@@ -1,6 +1,6 @@
 """SPiCT as an estimator: in the closed loop, and on a user's data."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,15 +11,12 @@ from attrs import frozen
 from fishframe import Estimate, Fit, InputError, Observations, Series, read_series, setting
 from fishframe_spict.fitted import FittedSpict
 from fishframe_spict.inference import tac
-from fishframe_spict.priors import N, Priors, Q
-from fishframe_spict.problem import Problem, curve_of
+from fishframe_spict.priors import Priors, Q, free_positions
+from fishframe_spict.problem import SERIES_ARRAYS, Problem, curve_of
 from fishframe_spict.production import Array
 from fishframe_spict.search import Optimum, Start, search
 from fishframe_spict.settings_file import settings_in
 from fishframe_spict.summary import summarise
-
-_OTHER_K = (8.0, 25.0, 3.0)
-"""For further starts, K as a multiple of the largest catch."""
 
 
 @frozen(kw_only=True, eq=False)
@@ -62,14 +59,14 @@ class Spict(Priors):
             starts = list(previous.starts)
         fits: dict[int, tuple[Problem, Optimum]] = {}
         theta, states = np.zeros((2, Q + 2 * len(names), count))
-        failed, free = np.ones(count, dtype=bool), self.free(len(names))
+        failed, free = np.ones(count, dtype=bool), free_positions(self.shape, len(names))
         for r in range(count):
             catch = self._series("catch", observations.years, observations.catch[:, r], 0.0, 1.0)
             seen = [
                 self._series(k, observations.years, observations.indices[k][:, r], self.index_time, 0) for k in names
             ]
             problem = Problem(catch, seen, self.steps_a_year, self, year)
-            found = search(problem.likelihood, free, self.starts(problem, starts[r]), exact=self.percentile != 50)
+            found = search(problem.likelihood, free, problem.starts(self.shape, starts[r]), exact=self.percentile != 50)
             if found is not None and found.converged and found.covariance is not None:
                 failed[r], starts[r] = False, Start(found.theta, found.states, found.covariance)
                 theta[:, r], states[:2, r] = found.theta, found.states[:, problem.intervals[0, -1]]
@@ -113,26 +110,17 @@ class Spict(Priors):
 
     def fit_series(self, catch: Series, indices: Sequence[Series], notes: Sequence[str] = ()) -> Fit:
         """Fit just these data. `notes` join the result's own."""
-        problem, free = Problem(catch, indices, self.steps_a_year, self, self.advice_year), self.free(len(indices))
-        found = search(problem.likelihood, free, self.starts(problem, None), exact=True)
+        problem, free = (
+            Problem(catch, indices, self.steps_a_year, self, self.advice_year),
+            free_positions(self.shape, len(indices)),
+        )
+        found = search(problem.likelihood, free, problem.starts(self.shape, None), exact=True)
         if found is None:
             raise InputError("SPiCT finds no biomass and F that could have given these data, from any start.")
         return summarise(self, problem, found, free, list(notes))
 
     def reopen(self, stored: Mapping[str, Any]) -> FittedSpict:
         return FittedSpict.reopen(self, stored)
-
-    def free(self, indices: int) -> np.ndarray:
-        """The positions in theta that are estimated."""
-        return np.array([k for k in range(Q + 2 * indices) if k != N or self.shape is None])
-
-    def starts(self, problem: Problem, previous: Start | None) -> Iterator[Start]:
-        if previous is not None:
-            more = len(problem.times) - previous.states.shape[1]
-            yield previous._replace(states=np.hstack([previous.states, previous.states[:, -1:].repeat(more, axis=1)]))
-        guess = problem.rough_covariance(self.free(len(problem.indices)))
-        yield Start(*problem.default_start(self.shape), guess)
-        yield from (Start(*problem.other_start(self.shape, multiple), guess) for multiple in _OTHER_K)
 
     def _series(self, name: str, years: np.ndarray, values: Array, into_year: float, duration: float) -> Series:
         known = (values > 0) & (years >= (self.first_year or years[0]))
@@ -145,6 +133,4 @@ class Spict(Priors):
         kept = (series.time >= (self.first_year or -np.inf)) & (
             series.time + np.maximum(series.duration, 1e-6) <= end + 1e-9
         )
-        return attrs.evolve(
-            series, **{name: getattr(series, name)[kept] for name in ("time", "value", "duration", "relative_error")}
-        )
+        return attrs.evolve(series, **{name: getattr(series, name)[kept] for name in SERIES_ARRAYS})

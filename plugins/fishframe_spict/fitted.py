@@ -10,15 +10,14 @@ import numpy as np
 
 from fishframe import Draws, FittedModel, Series
 from fishframe_spict.operating_model import BiomassDraws, BiomassDynamic
-from fishframe_spict.priors import SDC, WIDE_SD, K, M, N, Q
-from fishframe_spict.problem import Problem, curve_of
+from fishframe_spict.priors import WIDE_SD, K, M, N, Q, free_positions
+from fishframe_spict.problem import SERIES_ARRAYS, Problem, curve_of
 from fishframe_spict.production import Array
 from fishframe_spict.search import Start, search
 
 if TYPE_CHECKING:
     from fishframe_spict.estimator import Spict
 
-_ARRAYS = ("time", "value", "duration", "relative_error")
 _FURTHEST = 20.0
 """From the estimate, in logs. No posterior reaches so far, and the arithmetic may overflow beyond it."""
 
@@ -33,7 +32,7 @@ class FittedSpict(FittedModel):
 
     def __init__(self, settings: "Spict", problem: Problem, optimum: Start, stochastic: bool) -> None:
         self._settings, self._problem, self._optimum, self._stochastic = settings, problem, optimum, stochastic
-        self._free = settings.free(len(problem.indices))
+        self._free = free_positions(settings.shape, len(problem.indices))
         every = ["m", "K", "n", "sdb", "sdf", "sdc"]
         every += [f"{kind} {one.name}" for kind in ("q", "sdi") for one in problem.indices]
         self.names = [f"log {every[k]}" for k in self._free]
@@ -48,13 +47,13 @@ class FittedSpict(FittedModel):
         ] * bool(listed)
 
     def stored(self) -> dict[str, Any]:
-        series = [attrs.asdict(one) for one in (self._problem.catch, *self._problem.indices)]
+        series = [attrs.asdict(one) for one in self._problem.series]
         return {"series": series, "stochastic": self._stochastic, **self._optimum._asdict()}
 
     @classmethod
     def reopen(cls, settings: "Spict", stored: Mapping[str, Any]) -> "FittedSpict":
         catch, *indices = (
-            Series(name=one["name"], **{key: np.array(one[key], dtype=float) for key in _ARRAYS})
+            Series(name=one["name"], **{key: np.array(one[key], dtype=float) for key in SERIES_ARRAYS})
             for one in stored["series"]
         )
         problem = Problem(catch, indices, settings.steps_a_year, settings, settings.advice_year)
@@ -115,7 +114,7 @@ class FittedSpict(FittedModel):
         predicted = problem.log_predicted(theta, self._optimum.states)
         return [
             (np.log(one.value) - mean) / np.sqrt(np.maximum(sd**2 - variance, 1e-6 * sd**2))
-            for one, mean, sd, variance in zip(self._series, predicted, self._sds, taken_up, strict=True)
+            for one, mean, sd, variance in zip(problem.series, predicted, problem.sd_log(theta), taken_up, strict=True)
         ]
 
     def simulate(self, errors: Sequence[Array], random: np.random.Generator) -> _Simulated:
@@ -139,7 +138,7 @@ class FittedSpict(FittedModel):
         catch, *indices = (
             attrs.evolve(one, value=np.exp(mean + sd * error))
             for one, mean, sd, error in zip(
-                self._series, problem.log_predicted(theta, states), self._sds, errors, strict=True
+                problem.series, problem.log_predicted(theta, states), problem.sd_log(theta), errors, strict=True
             )
         )
         ((centre, sd), first_f), rows = problem.terms[0], problem.terms[1].copy()
@@ -149,7 +148,7 @@ class FittedSpict(FittedModel):
         return _Simulated(Problem(catch, indices, problem.steps, terms, problem.advice_year), states)
 
     def refit(self, data: _Simulated, attempt: int) -> Array | None:
-        starts = self._settings.starts(data.problem, self._optimum._replace(states=data.states))
+        starts = data.problem.starts(self._settings.shape, self._optimum._replace(states=data.states))
         found = search(data.problem.likelihood, self._free, islice(starts, attempt, attempt + 1), exact=False)
         return found.theta[self._free] if found is not None and found.converged else None
 
@@ -157,16 +156,6 @@ class FittedSpict(FittedModel):
         own = BiomassDraws(**{name: draws.values[name] for name in attrs.fields_dict(BiomassDraws)})  # type: ignore[arg-type]
         point = self._problem.projection(self._optimum.theta, self._optimum.states, self._stochastic)
         return attrs.evolve(point, draws=own, status_uncertainty=True)
-
-    @property
-    def _series(self) -> list[Series]:
-        return [self._problem.catch, *self._problem.indices]
-
-    @property
-    def _sds(self) -> list[Array]:
-        theta = self._optimum.theta
-        logs = [theta[SDC], *theta[Q + len(self._problem.indices) :]]
-        return [one.relative_error * np.exp(log) for one, log in zip(self._series, logs, strict=True)]
 
     def _theta(self, parameters: Array) -> Array:
         theta = self._optimum.theta.copy()

@@ -39,6 +39,11 @@ class Priors(EstimationModel):
                 raise InputError("must be two numbers, a median and the sd of its log; or [] for none.", name)
 
 
+def free_positions(shape: float | None, indices: int) -> np.ndarray:
+    """Those in theta that are estimated. `shape` is n if it is fixed."""
+    return np.array([k for k in range(Q + 2 * indices) if k != N or shape is None])
+
+
 def first_states(priors: Priors) -> tuple[tuple[float, float], tuple[float, float]]:
     wide = (_WIDE_FIRST_STATE, WIDE_SD)
     return (float(np.log(priors.prior_bkfrac[0])), priors.prior_bkfrac[1]) if priors.prior_bkfrac else wide, wide

@@ -1,6 +1,6 @@
 """One data set laid on a grid of time, with its likelihood and starting values."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,11 +8,15 @@ from numpy.typing import ArrayLike
 from fishframe import InputError, Series
 from fishframe_kernels.spict import Likelihood
 from fishframe_spict.operating_model import BiomassDynamic
-from fishframe_spict.priors import SDB, SDF, K, M, N, Priors, Q, first_states, prior_rows
+from fishframe_spict.priors import SDB, SDC, SDF, K, M, N, Priors, Q, first_states, free_positions, prior_rows
 from fishframe_spict.production import Array, Curve
+from fishframe_spict.search import Start
 
 FEWEST_VALUES, FEWEST_IN_AN_INDEX = 5, 3
+SERIES_ARRAYS = ("time", "value", "duration", "relative_error")
 _FUZZ = 1e-9
+_OTHER_K = (8.0, 25.0, 3.0)
+"""For further starts, K as a multiple of the largest catch."""
 
 Terms = tuple[tuple[tuple[float, float], tuple[float, float]], Array]
 """The priors as the kernel takes them: those of the first states, and the rows."""
@@ -78,6 +82,10 @@ class Problem:
         )
 
     @property
+    def series(self) -> list[Series]:
+        return [self.catch, *self.indices]
+
+    @property
     def years(self) -> np.ndarray:
         """Those whose start has a biomass."""
         return np.arange(int(np.ceil(self.start - _FUZZ)), self.next_year + 1)
@@ -104,9 +112,14 @@ class Problem:
         return np.log(np.add.reduceat(rates, self.intervals.T.ravel())[::2] / self.steps)
 
     def log_predicted(self, theta: Array, states: Array) -> list[Array]:
-        """The catches, and then each index."""
+        """For each of `series`."""
         indices = [theta[Q + j] + states[0, self.nearest(one.time)] for j, one in enumerate(self.indices)]
         return [self.log_catches(states)[:-1], *indices]
+
+    def sd_log(self, theta: Array) -> list[Array]:
+        """Of each value of each of `series`."""
+        logs = [theta[SDC], *theta[Q + len(self.indices) :]]
+        return [one.relative_error * np.exp(log) for one, log in zip(self.series, logs, strict=True)]
 
     def projection(self, theta: Array, states: Array, stochastic: bool) -> BiomassDynamic:
         """Without uncertainty. Its catches are as reported, and as predicted where they are unknown."""
@@ -128,6 +141,14 @@ class Problem:
             next_biomass=float(biomass[self.at_or_after(self.next_year)]),
             status_uncertainty=False,
         )
+
+    def starts(self, shape: float | None, previous: Start | None) -> Iterator[Start]:
+        if previous is not None:
+            more = len(self.times) - previous.states.shape[1]
+            yield previous._replace(states=np.hstack([previous.states, previous.states[:, -1:].repeat(more, axis=1)]))
+        guess = self.rough_covariance(free_positions(shape, len(self.indices)))
+        yield Start(*self.default_start(shape), guess)
+        yield from (Start(*self.other_start(shape, multiple), guess) for multiple in _OTHER_K)
 
     def default_start(self, shape: float | None, k_multiple: float = 4.0) -> tuple[Array, Array]:
         """theta and the states. With the usual multiple, theta is the R package's."""

@@ -9,7 +9,7 @@ from fishframe import Fit, Status
 from fishframe_spict.fitted import FittedSpict
 from fishframe_spict.inference import Inference, tac
 from fishframe_spict.operating_model import BiomassDynamic
-from fishframe_spict.priors import SDC, K, Q, on_parameters
+from fishframe_spict.priors import K, on_parameters
 from fishframe_spict.problem import Problem, curve_of
 from fishframe_spict.production import Array
 from fishframe_spict.search import Optimum, Start
@@ -157,7 +157,7 @@ def _parameters(
 def _series(problem: Problem, found: Inference) -> "pd.DataFrame":
     import pandas as pd
 
-    every, theta, count = [problem.catch, *problem.indices], found.theta, len(problem.indices)
+    every, theta = problem.series, found.theta
     predicted = problem.log_predicted(theta, found.states)
     sizes = [len(one.time) for one in every]
     return pd.DataFrame(
@@ -166,8 +166,7 @@ def _series(problem: Problem, found: Inference) -> "pd.DataFrame":
             "time": np.concatenate([one.time for one in every]),
             "observed": np.concatenate([one.value for one in every]),
             "predicted": np.exp(np.concatenate(predicted)),
-            "sd_log": np.concatenate([one.relative_error for one in every])
-            * np.repeat(np.exp([theta[SDC], *theta[Q + count :]]), sizes),
+            "sd_log": np.concatenate(problem.sd_log(theta)),
         }
     )
 

@@ -11,17 +11,17 @@ from numpy.typing import ArrayLike
 from fishframe import Biology, InputError, Metier, Selectivity, Stock, recent_selectivity, setting
 from fishframe_vpa.problem import Array, Model, Parameter, Problem, Survey
 
-_Table = tuple[tuple[float, ...], ...]
+Rows = tuple[tuple[float, ...], ...]
 
 
 @frozen(kw_only=True)
 class VpaDraws:
     """The catches, and what each draw needs to work its cohorts back from them."""
 
-    catch: _Table = setting(..., "[year][age]", unit="fish", above=0)
-    terminal_f: _Table = setting(..., "[draw][age]", unit="per year", above=0)
-    f_ratio: _Table = setting(..., "[draw][year]: the plus group's F over that of the age below", above=0)
-    natural_mortality: _Table = setting(..., "[draw][age]", unit="per year", at_least=0)
+    catch: Rows = setting(..., "[year][age]", unit="fish", above=0)
+    terminal_f: Rows = setting(..., "[draw][age]", unit="per year", above=0)
+    f_ratio: Rows = setting(..., "[draw][year]: the plus group's F over that of the age below", above=0)
+    natural_mortality: Rows = setting(..., "[draw][age]", unit="per year", at_least=0)
     apical_f01: tuple[float, ...] = setting(..., "By draw: F0.1 at the most selected age", unit="per year", above=0)
 
     def __attrs_post_init__(self) -> None:

@@ -13,7 +13,7 @@ from fishframe_vpa.fitted import FittedVpa
 from fishframe_vpa.observed import problem_of
 from fishframe_vpa.problem import Array, Model
 from fishframe_vpa.search import search
-from fishframe_vpa.settings import Settings
+from fishframe_vpa.settings import Settings, reference_flags
 from fishframe_vpa.summary import summarise
 from fishframe_vpa.tables import read_tables, settings_in
 
@@ -56,7 +56,7 @@ class Vpa(Settings):
                 warm[r] = model.objective.f[-1, :-1].copy()
         selectivity = recent_selectivity(np.stack(recent, axis=-1))
         f01, _ = yield_per_recruit_points(selectivity, self.weight, self.natural_mortality, more_ages=self.more_ages)
-        reference = self.reference(model.problem.ages, selectivity)
+        reference = reference_flags(self, model.problem.ages, selectivity)
         f01 = f01 * (selectivity * reference).sum(axis=0) / np.maximum(reference.sum(axis=0), 1)
         return _Estimate(
             f01=f01,

@@ -23,11 +23,10 @@ from fishframe import (
     recent_selectivity,
     setting,
 )
-from fishframe_vpa.drawn_stock import DrawnMetier, DrawnSelectivity, DrawnStock, VpaDraws, recruitment_sigma
+from fishframe_vpa.drawn_stock import DrawnMetier, DrawnSelectivity, DrawnStock, Rows, VpaDraws, recruitment_sigma
 from fishframe_vpa.problem import Array, Model
 
 _STOCK = "stock"
-_Table = tuple[tuple[float, ...], ...]
 
 
 @frozen(kw_only=True)
@@ -37,7 +36,7 @@ class VpaStock(Stock):
     first_year: int = setting(..., "The first year of history")
     first_age: int = setting(..., "The age of recruits", at_least=0)
     natural_mortality: tuple[float, ...] = setting(..., "By age", unit="per year", above=0)
-    weight: _Table = setting(..., "[year][age], with a last row for the future", unit="kg", at_least=0)
+    weight: Rows = setting(..., "[year][age], with a last row for the future", unit="kg", at_least=0)
     spawning_fraction: tuple[float, ...] = setting(..., "By age", at_least=0)
     spawning_time: float = setting(0.0, "The share of the year before spawning", at_least=0, at_most=1)
     numbers: tuple[float, ...] = setting(..., "By age, in the first year", unit="thousands", at_least=0)
@@ -80,7 +79,7 @@ class VpaSelectivity(Selectivity):
     """Each year's selectivity on a vpa-stock."""
 
     first_year: int = setting(..., "The first year of history")
-    values: _Table = setting(..., "[year][age], with a last row for the future", at_least=0)
+    values: Rows = setting(..., "[year][age], with a last row for the future", at_least=0)
 
     def at_age(self, biology: Biology) -> ArrayLike:
         return self.values[int(biology.name) - self.first_year if biology.name else -1]

@@ -48,10 +48,11 @@ class Settings(EstimationModel):
             if given and (len(given) not in lengths or given[0] != int(given[0]) or given[1] <= 0):
                 raise InputError("must be whole years and an sd above 0, such as [3, 0.5].", name)
 
-    def reference(self, ages: NDArray[np.int64], selectivity: NDArray[np.float64]) -> NDArray[np.bool_]:
-        """Which ages are reference ages, in the shape of `selectivity`, [age, ...]."""
-        if not self.reference_ages:
-            return selectivity >= 0.8
-        if not set(self.reference_ages) <= set(ages):
-            raise InputError(f"must be from {ages[0]} to {ages[-1]}.", "reference_ages")
-        return np.broadcast_to(np.isin(ages, self.reference_ages), selectivity.T.shape).T
+
+def reference_flags(settings: Settings, ages: NDArray[np.int64], selectivity: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Which ages are reference ages, in the shape of `selectivity`, [age, ...]."""
+    if not settings.reference_ages:
+        return selectivity >= 0.8
+    if not set(settings.reference_ages) <= set(ages):
+        raise InputError(f"must be from {ages[0]} to {ages[-1]}.", "reference_ages")
+    return np.broadcast_to(np.isin(ages, settings.reference_ages), selectivity.T.shape).T

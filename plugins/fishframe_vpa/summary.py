@@ -7,7 +7,7 @@ from fishframe_vpa.fitted import FittedVpa
 from fishframe_vpa.problem import Array, Model
 from fishframe_vpa.projection import projection_of
 from fishframe_vpa.search import Optimum
-from fishframe_vpa.settings import Settings
+from fishframe_vpa.settings import Settings, reference_flags
 from fishframe_vpa.status import states_at, status_of
 
 _STEP = 1e-4
@@ -30,7 +30,7 @@ def summarise(settings: Settings, model: Model, found: Optimum) -> Fit:
     def slopes(values: Array) -> Array:
         return (values[:, 1 : 1 + len(free)] - values[:, 1 + len(free) :]) / (2 * _STEP)
 
-    ssb, reference = states.ssb, settings.reference(problem.ages, recent_selectivity(objective.f))
+    ssb, reference = states.ssb, reference_flags(settings, problem.ages, recent_selectivity(objective.f))
     stock, harvest, apical, f01, f_max, ssb_f01 = status_of(model, states, reference, settings.more_ages)
     with np.errstate(invalid="ignore", divide="ignore"):
         covariance = _inverse(slopes(states.gradient[free])) if found.converged else None

@@ -14,16 +14,16 @@ from fishframe_tuna.tropical.published import FIRST_YEAR, LAST_YEAR, SPECIES, se
 MAX_F = 4.0
 
 
-class Fit(NamedTuple):
+class StockFit(NamedTuple):
     """What was fitted for one stock."""
 
     stock: TunaStock
     adjustments: dict[str, tuple[float, ...]]
 
 
-def stored_fit(stock: str) -> Fit:
+def stored_fit(stock: str) -> StockFit:
     rows = table("fitted_recruitment", stock)
-    return Fit(
+    return StockFit(
         TunaStock(
             stock=stock,
             models=tuple(row["model"] for row in rows),
@@ -33,7 +33,9 @@ def stored_fit(stock: str) -> Fit:
     )
 
 
-def assemble(fits: Mapping[str, Fit], effort_rule: str = "minimum", index_sigma: float = 0.0) -> AgeStructuredModel:
+def assemble(
+    fits: Mapping[str, StockFit], effort_rule: str = "minimum", index_sigma: float = 0.0
+) -> AgeStructuredModel:
     def gear(stock: str, name: str) -> Gear:
         return Gear(stock=stock, gear=name, adjustments=fits[stock].adjustments)
 

@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
-from fishframe_tuna.tropical.assembly import Fit, assemble
+from fishframe_tuna.tropical.assembly import StockFit, assemble
 from fishframe_tuna.tropical.biology import TunaStock
 from fishframe_tuna.tropical.published import SPECIES, Array, table
 
@@ -32,7 +32,7 @@ def _rebuilt(
     stock: str, models: list[str], deviations: Array, adjustments: dict[str, tuple[float, ...]]
 ) -> dict[str, Array]:
     members = TunaStock(stock=stock, models=tuple(models), deviations=tuple(map(tuple, deviations.tolist())))
-    model = attrs.evolve(assemble({stock: Fit(members, adjustments)}), draw="in-turn", indices={})
+    model = attrs.evolve(assemble({stock: StockFit(members, adjustments)}), draw="in-turn", indices={})
     return {name: values[0] for name, (_, values) in model.start(range(len(models)), 0, 0).record().items()}
 
 
