@@ -314,9 +314,12 @@ def test_maturity_in_the_wrong_unit_is_refused(tmp_path):
         ff.load_study(ff.new_study(tmp_path / "s.toml"), in_millimetres)
 
 
-def test_the_example_grid_is_explained_to_be_no_source_for_a_study(cli):
-    code, _, error = cli("new", "study", "mine.toml", "--from", "example-grid")
-    assert (code, error.startswith("Error: example-grid: is a table of results, but a study needs")) == (2, True)
+@pytest.mark.parametrize("source", ["example-grid", "results.csv"])
+def test_a_table_of_results_is_explained_to_be_no_source_for_a_study(cli, tmp_path, source):
+    (tmp_path / "results.csv").write_text("year,stock,harvest\n2020,1.1,0.9\n")
+    code, _, error = cli("new", "study", "mine.toml", "--from", source)
+    assert code == 2 and error.startswith(f"Error: {source}: is a table of results, which serves kobe and k2sm")
+    assert "a study to copy (tropical-tuna, bluefin" in error and not (tmp_path / "mine.toml").exists()
 
 
 @pytest.mark.parametrize("path", [r"C:\Users\me\run", r"data\run"])

@@ -253,6 +253,9 @@ def _conditioning(
         raise InputError("is no folder of bootstrap runs.", source=str(path))
     if opened.table is not None:
         raise opened.table.error("is a table of results, which has no dynamics to project. Give the assessment's runs.")
+    if opened.fit is not None:
+        cause = "is a fit, which k2sm and strategy project, but a study cannot start from. Give a Stock Synthesis run."
+        raise InputError(cause, source=str(path))
     source = opened.source(References.parse("ssb_msy", "f_msy"), weights)
     members, replays, errors = [], [], []
     warnings, notes = list(source.notes), list[str]()

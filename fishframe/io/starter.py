@@ -10,17 +10,20 @@ import tomli_w
 from fishframe.components.errors import InputError
 from fishframe.components.sampling import Index
 from fishframe.io.assessment_model import AssessmentModel, conditionings, misfit_indices, recent_catch, weighted_mean
-from fishframe.io.example import EXAMPLE, is_example
+from fishframe.io.example import is_example
+from fishframe.io.status_table import is_status_table
+from fishframe.registry.discovery import names
 
 
 def study_for(source: str | Path, file: Path) -> str:
     """The text of a study that will be saved as `file`. Its rules' values come from the assessment's own figures."""
-    if is_example(source):
+    if is_example(source) or is_status_table(Path(source)):
         cause = (
-            "is a table of results, but a study needs an assessment's numbers at age and its fleets. Give a Stock "
-            "Synthesis run or a folder of runs, or leave out --from for a small made-up study."
+            "is a table of results, which serves kobe and k2sm but has no fish or fleets for a study to simulate. Give "
+            f"a Stock Synthesis run, a folder of runs or a study to copy ({', '.join(names('study'))}); or leave out "
+            "--from for a small made-up study."
         )
-        raise InputError(cause, source=EXAMPLE)
+        raise InputError(cause, source=str(source))
     # Links are followed on both sides, as the system will when it meets a ".." in the relative path.
     path = Path(source).resolve() if Path(source).is_dir() else Path(source).parent.resolve() / Path(source).name
     name = (path if path.is_dir() else path.parent).name

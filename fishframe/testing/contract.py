@@ -47,6 +47,9 @@ def check_component(
     Give an instance, or a class whose settings all have defaults. A rule or an estimator meets a made-up stock of ages
     1 to 10, with a "survey" and the indices that it needs, or else the data of `operating_model`. A stock takes that
     model's seasons and areas. A rule reads made-up estimates, or those of `estimator`.
+
+    Only what a study calls is tried. An estimator's `fit`, `reopen` and `settings_in` are not, since they read files in
+    the estimator's own format: test those with `fishframe.fit` on data of your own.
     """
     __tracebackhide__ = True
     cls = component if isinstance(component, type) else type(component)
