@@ -17,6 +17,7 @@ import xarray as xr
 import builders as b
 import fishframe as ff
 from fishframe_hcr import ConstantCatch, ConstantEffort
+from spict_data import write_table
 
 SMALL = ["--replicates", "4", "--scenarios", "base", "--procedures", "perfect", "--set", "years=4", "--workers", "1"]
 
@@ -118,6 +119,23 @@ def test_a_users_own_study_file_is_not_overwritten(cli, copy):
     assert "edited after its run" in cli("run", "out/study.toml", "--out", "out")[2]
     assert "already exists" in cli("new", "study", "study.toml")[2]
     assert "it is a file" in cli("run", "study.toml", "--out", "study.toml")[2]
+
+
+def test_fit_leaves_a_studys_folder_alone_even_without_its_page(cli, copy):
+    (copy / "report.html").unlink()
+    before = contents(copy)
+    code, _, error = cli("fit", "spict", write_table(copy.parent / "data.csv"), "--out", copy)
+    assert code == 2 and "another kind of report" in error and contents(copy) == before
+
+
+@pytest.mark.parametrize(
+    "command", [["inspect"], ["kobe"], ["k2sm"], ["strategy", "--target", "f < f_msy", "--probability", "0.5"]]
+)
+def test_what_is_printed_during_a_job_stays_out_of_the_json(cli, monkeypatch, command):
+    quiet = getattr(ff, command[0])
+    monkeypatch.setattr(ff, command[0], lambda *given, **options: print("working") or quiet(*given, **options))
+    _, out, error = cli(*command, "example-grid", "--json")
+    assert "warnings" in json.loads(out) and "working" in error
 
 
 def test_a_failure_while_writing_leaves_the_old_results_whole(cli, copy, monkeypatch):

@@ -139,6 +139,11 @@ def test_the_folder_is_a_source_for_kobe(stored):
     assert json.loads((folder / "fit.json").read_text())["format_version"] == 1
 
 
+def test_the_folder_is_explained_to_be_no_source_for_a_study(stored, cli):
+    code, _, error = cli("new", "study", "mine.toml", "--from", stored[0])
+    assert code == 2 and error.startswith(f"Error: {stored[0]}: is a fit, which k2sm and strategy project")
+
+
 def test_the_folder_is_projected_with_the_fits_own_dynamics(stored):
     folder, found = stored
     certain = {"method": "point", "recruitment": "deterministic", "replicates": 1}
@@ -186,6 +191,13 @@ def test_the_command_prints_the_agreed_keys(table, cli):
     assert set(printed["reference_points"]) == {"b_msy", "f_msy", "msy"}
     assert "two numbers" in cli("fit", "spict", table, "--set", "prior_r=[0.4]")[2]
     assert "only inside a study" in cli("fit", "perfect-knowledge", table)[2]
+
+
+def test_what_an_estimator_prints_stays_out_of_the_json(table, cli, monkeypatch):
+    quiet = Spict.fit
+    monkeypatch.setattr(Spict, "fit", lambda *arguments: print("fitting") or quiet(*arguments))
+    _, out, error = cli("fit", "spict", table, "--set", "shape=2", "--set", "steps_a_year=1", "--json")
+    assert json.loads(out)["model"] == "spict" and "fitting" in error
 
 
 def observations(seeds, years=45):

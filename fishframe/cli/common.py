@@ -1,7 +1,9 @@
 """The options and the printing that commands share."""
 
 import json
+import sys
 from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -49,6 +51,11 @@ def settings(changes: list[str] | None) -> dict[str, Any]:
     from fishframe.io.study_file import parse_overrides
 
     return parse_overrides(changes or ())
+
+
+def prints_aside() -> AbstractContextManager[object]:
+    """While a job runs, so that a plugin's print does not spoil the JSON."""
+    return redirect_stdout(sys.stderr)
 
 
 def print_json(value: dict[str, Any]) -> None:

@@ -26,18 +26,19 @@ def fit(
     """Fit an assessment model to data. Exits with 1 if it does not converge."""
     from fishframe.report.fit_report import fit_tables
 
-    result = fishframe.fit(
-        model,
-        data,
-        method=method,
-        replicates=replicates,
-        retrospective=retrospective,
-        settings=common.settings(changes),
-        seed=seed,
-        out=out,
-        workers=workers,
-        progress=True,
-    )
+    with common.prints_aside():
+        result = fishframe.fit(
+            model,
+            data,
+            method=method,
+            replicates=replicates,
+            retrospective=retrospective,
+            settings=common.settings(changes),
+            seed=seed,
+            out=out,
+            workers=workers,
+            progress=True,
+        )
     if as_json:
         last = result.isel(status_year=-1)
         printed = {"model": model, "years": result["year"].values.tolist()}

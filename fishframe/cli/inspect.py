@@ -19,9 +19,10 @@ def inspect(
     """Show what is read from an assessment."""
     from fishframe.report.inspection_tables import overall, replay_tables, summary_tables
 
-    found = fishframe.inspect(
-        source, replay=replay, skip_unreadable=skip_unreadable, out=out, workers=workers, progress=True
-    )
+    with common.prints_aside():
+        found = fishframe.inspect(
+            source, replay=replay, skip_unreadable=skip_unreadable, out=out, workers=workers, progress=True
+        )
     if as_json:
         common.print_json(overall(found) | {"catches": found.attrs["catches"], "warnings": found.attrs["notes"]})
         return

@@ -34,28 +34,29 @@ def k2sm(
     from fishframe.advice.kobe import penalties_table
     from fishframe.report.status_tables import k2sm_rows, matrix_tables
 
-    result = fishframe.k2sm(
-        source,
-        catch=catch,
-        effort=effort,
-        replicates=replicates,
-        agreed=agreed,
-        recruitment=recruitment,
-        share_years=share_years,
-        stock=stock,
-        project=project,
-        years=years,
-        method=common.names(method),
-        weights=weights,
-        stock_reference=stock_reference,
-        harvest_reference=harvest_reference,
-        skip_unreadable=skip_unreadable,
-        settings=common.settings(changes),
-        seed=seed,
-        out=out,
-        workers=workers,
-        progress=True,
-    )
+    with common.prints_aside():
+        result = fishframe.k2sm(
+            source,
+            catch=catch,
+            effort=effort,
+            replicates=replicates,
+            agreed=agreed,
+            recruitment=recruitment,
+            share_years=share_years,
+            stock=stock,
+            project=project,
+            years=years,
+            method=common.names(method),
+            weights=weights,
+            stock_reference=stock_reference,
+            harvest_reference=harvest_reference,
+            skip_unreadable=skip_unreadable,
+            settings=common.settings(changes),
+            seed=seed,
+            out=out,
+            workers=workers,
+            progress=True,
+        )
     if as_json:
         keys = ("models", "replicates", "stock_basis", "harvest_basis", "included")
         described = {key: result.attrs[key] for key in keys if key in result.attrs}

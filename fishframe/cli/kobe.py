@@ -31,23 +31,24 @@ def kobe(
     from fishframe.advice.kobe import penalties_table
     from fishframe.report.status_tables import kobe_tables, kobe_values
 
-    result = fishframe.kobe(
-        source,
-        year=year,
-        method=method,
-        weights=weights,
-        replicates=replicates,
-        catch=catch,
-        stock_reference=stock_reference,
-        harvest_reference=harvest_reference,
-        compare=compare or (),
-        skip_unreadable=skip_unreadable,
-        settings=common.settings(changes),
-        seed=seed,
-        out=out,
-        workers=workers,
-        progress=True,
-    )
+    with common.prints_aside():
+        result = fishframe.kobe(
+            source,
+            year=year,
+            method=method,
+            weights=weights,
+            replicates=replicates,
+            catch=catch,
+            stock_reference=stock_reference,
+            harvest_reference=harvest_reference,
+            compare=compare or (),
+            skip_unreadable=skip_unreadable,
+            settings=common.settings(changes),
+            seed=seed,
+            out=out,
+            workers=workers,
+            progress=True,
+        )
     if as_json:
         penalties = penalties_table(result).to_dict("records")
         common.print_json(kobe_values(result) | {"penalties": penalties, "warnings": result.attrs["notes"]})

@@ -14,7 +14,8 @@ def plugins(
     as_json: common.Json = False,
 ) -> None:
     """List the installed components, metrics and studies."""
-    rows = fishframe.list_plugins(name).to_dict("records")
+    with common.prints_aside():
+        rows = fishframe.list_plugins(name).to_dict("records")
     if as_json:
         common.print_json({"plugins": rows})
     elif name is None:

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -33,7 +33,7 @@ def run(
     from fishframe.mse.views import views
     from fishframe.report.scores import headline
 
-    with _with_notes(), redirect_stdout(sys.stderr):  # a plugin's print must not spoil the JSON
+    with _with_notes(), common.prints_aside():
         results = fishframe.run(
             study,
             replicates=replicates,

@@ -43,32 +43,33 @@ def strategy(
     """The most effort or catch that meets a target with a given probability."""
     from fishframe.report.strategy_tables import other_rows, strategy_rows, strategy_tables
 
-    result = fishframe.strategy(
-        source,
-        target=target,
-        probability=probability,
-        horizon=horizon,
-        action=action,
-        method=common.names(method),
-        weights=weights,
-        stock=stock,
-        exempt=common.names(exempt) or (),
-        exempt_catch=common.names(exempt_catch) or (),
-        risk=risk,
-        window=window,
-        logistic=logistic,
-        replicates=replicates,
-        agreed=agreed,
-        recruitment=recruitment,
-        share_years=share_years,
-        project=project,
-        skip_unreadable=skip_unreadable,
-        settings=common.settings(changes),
-        seed=seed,
-        out=out,
-        workers=workers,
-        progress=True,
-    )
+    with common.prints_aside():
+        result = fishframe.strategy(
+            source,
+            target=target,
+            probability=probability,
+            horizon=horizon,
+            action=action,
+            method=common.names(method),
+            weights=weights,
+            stock=stock,
+            exempt=common.names(exempt) or (),
+            exempt_catch=common.names(exempt_catch) or (),
+            risk=risk,
+            window=window,
+            logistic=logistic,
+            replicates=replicates,
+            agreed=agreed,
+            recruitment=recruitment,
+            share_years=share_years,
+            project=project,
+            skip_unreadable=skip_unreadable,
+            settings=common.settings(changes),
+            seed=seed,
+            out=out,
+            workers=workers,
+            progress=True,
+        )
     if as_json:
         keys = ("action", "models", "replicates", "stock_basis", "harvest_basis", "included")
         tables = {"rows": strategy_rows(result).to_dict("records"), "others": other_rows(result).to_dict("records")}

@@ -1,7 +1,6 @@
 """`fishframe tune`."""
 
 import sys
-from contextlib import redirect_stdout
 from typing import Annotated, Any
 
 import typer
@@ -37,7 +36,7 @@ def tune(
     """Find the value of a procedure's setting at which a metric meets a target, and confirm it on fresh replicates."""
     from fishframe.report.tuning_text import table
 
-    with redirect_stdout(sys.stderr):  # a plugin's print must not spoil the JSON
+    with common.prints_aside():
         result = fishframe.tune(
             study,
             procedure=procedure,
