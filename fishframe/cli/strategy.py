@@ -41,35 +41,35 @@ def strategy(
     as_json: common.Json = False,
 ) -> None:
     """The most effort or catch that meets a target with a given probability."""
-    from fishframe.io.study_file import parse_overrides
     from fishframe.report.strategy_tables import other_rows, strategy_rows, strategy_tables
 
-    result = fishframe.strategy(
-        source,
-        target=target,
-        probability=probability,
-        horizon=horizon,
-        action=action,
-        method=common.names(method),
-        weights=weights,
-        stock=stock,
-        exempt=common.names(exempt) or (),
-        exempt_catch=common.names(exempt_catch) or (),
-        risk=risk,
-        window=window,
-        logistic=logistic,
-        replicates=replicates,
-        agreed=agreed,
-        recruitment=recruitment,
-        share_years=share_years,
-        project=project,
-        skip_unreadable=skip_unreadable,
-        settings=parse_overrides(changes or ()),
-        seed=seed,
-        out=out,
-        workers=workers,
-        progress=True,
-    )
+    with common.prints_aside():
+        result = fishframe.strategy(
+            source,
+            target=target,
+            probability=probability,
+            horizon=horizon,
+            action=action,
+            method=common.names(method),
+            weights=weights,
+            stock=stock,
+            exempt=common.names(exempt) or (),
+            exempt_catch=common.names(exempt_catch) or (),
+            risk=risk,
+            window=window,
+            logistic=logistic,
+            replicates=replicates,
+            agreed=agreed,
+            recruitment=recruitment,
+            share_years=share_years,
+            project=project,
+            skip_unreadable=skip_unreadable,
+            settings=common.settings(changes),
+            seed=seed,
+            out=out,
+            workers=workers,
+            progress=True,
+        )
     if as_json:
         keys = ("action", "models", "replicates", "stock_basis", "harvest_basis", "included")
         tables = {"rows": strategy_rows(result).to_dict("records"), "others": other_rows(result).to_dict("records")}
@@ -79,7 +79,5 @@ def strategy(
         return
     for table in strategy_tables(result):
         common.print_table(*table)
-    for sentence in result.attrs["included"]:
-        print(f"- {sentence}")
-    if out is not None:
-        print(f"Report: {out / 'report.html'}")
+    common.print_sentences(result.attrs["included"])
+    common.print_report(out)
