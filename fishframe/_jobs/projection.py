@@ -148,6 +148,11 @@ class Projection:
                 "The other stocks are fished at recent effort, and do not hold back the fleets on this one."
             )
         results = results.isel(scenario=0)
+        if "model" not in results:  # an operating model need not name its states of nature
+            results["model"] = (
+                ("stock", "replicate"),
+                np.full((results.sizes["stock"], results.sizes["replicate"]), "base"),
+            )
         models = len(self.runs.members) if self.runs else len(set(results["model"].sel(stock=self.stock).values))
         return results.assign_attrs(notes=notes, included=included, models=models, action=action)
 

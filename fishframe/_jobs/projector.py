@@ -85,8 +85,8 @@ class Projector:
 
     def consequences(self, target: Target, horizon: int, value: float) -> dict[str, float]:
         """Davies and Harley's Table 1: the limit in tonnes, and means over the replicates in the horizon's year."""
-        reference = self._unfished if target.biomass == "ssb0" else self._own["ssb_msy"]
-        found = {"limit": (target.stock or np.nan) * self._mean(reference)}
+        reference = self._unfished if target.biomass == "ssb0" else self._own.get("ssb_msy")
+        found = {"limit": np.nan if reference is None else (target.stock or np.nan) * self._mean(reference)}
         if np.isnan(value):
             return found
         results = self.results(value).sel(stock=self.ready.stock).isel(year=slice(horizon))
