@@ -249,3 +249,12 @@ def test_a_model_that_names_no_states_of_nature_is_projected():
     )
     assert matrix["p_stock_above"].values.ravel()[-1] == pytest.approx(0.6)
     assert found["other_name"].values.tolist() == ["east"]
+
+
+@pytest.mark.parametrize("reference", ["0.3 ssb0", "0.8 ssb_msy"])
+def test_a_seasonal_runs_ssb_is_judged_at_spawning_as_in_k2sm(grid, reference):
+    found = ff.strategy(grid / "m0.3", target=f"ssb > {reference}", probability=0.8, horizon=5, replicates=50)
+    efforts = found["value"].item() * np.array([0.999999, 1.001])
+    matrix = ff.k2sm(grid / "m0.3", effort=efforts, years=5, replicates=50, stock_reference=reference)
+    at, beyond = matrix["p_stock_above"].values[0, :, -1]
+    assert beyond < 0.79 and at == pytest.approx(0.8)

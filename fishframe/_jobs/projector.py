@@ -40,9 +40,11 @@ class Projector:
     ) -> None:
         self._request, self._action, self._years, self._on_projection = request, action, years, on_projection
         self._counts = not (request.each_run_once or request.by_moments)
-        changes: dict[str, Any] = (
-            {"record_seasons": True} if hasattr(ready.study.operating_model, "record_seasons") else {}
-        )
+        changes: dict[str, Any] = {}
+        if hasattr(ready.study.operating_model, "record_seasons"):
+            # An assessment gives fecundity only at spawning. Its other seasons would count the spawners that die, but
+            # not the fish that mature, and so make a fished stock look more depleted than it is.
+            changes["record_seasons"] = self._counts and ready.runs is None
         if fleets := self._exempt(ready, exempt):
             changes["exempt_fleets"] = fleets
         self.ready = _changed(ready, changes)
@@ -151,8 +153,8 @@ class Projector:
         return results[[name for name in _KEPT if name in results]].isel(scenario=0, procedure=0, drop=True)
 
     def _stock(self, results: xr.Dataset, biomass: str) -> Array:
-        """[step, replicate]. A step is a season, if the model has them and its replicates are counted."""
-        if self._counts and "season_ssb_ratio" in results:
+        """[step, replicate]. A step is a season, where those were recorded."""
+        if "season_ssb_ratio" in results:
             by_season = results["season_ssb_ratio"]
             if biomass == "ssb0":
                 by_season = results["season_depletion"] * self._own["ssb0"] / self._unfished

@@ -69,7 +69,7 @@ def by_projection(
 
     described = projector.described
     found.notes[:0] = [*described.attrs["notes"], *request.method.how.cautions(described.attrs["models"])]
-    found.included[:0] = [_steps(projector, request, question), *described.attrs["included"]]
+    found.included[:0] = [_steps(projector, question), *described.attrs["included"]]
     if question.action == "catch" and exempt:
         found.included.append("A catch is that of the fleets under the advice. The exempt fleets' comes on top.")
     if ready.steps_a_year > 1:
@@ -92,8 +92,8 @@ def by_projection(
     return found
 
 
-def _steps(projector: Projector, request: Request, question: Question) -> str:
-    seasons = 1 if request.by_moments or request.each_run_once else projector.described.sizes.get("season", 1)
+def _steps(projector: Projector, question: Question) -> str:
+    seasons = projector.described.sizes.get("season", 1)
     span = {None: "all the years up to the horizon", 1: "the horizon's year"}.get(
         question.window, f"the last {question.window} years up to the horizon"
     )
@@ -102,7 +102,7 @@ def _steps(projector: Projector, request: Request, question: Question) -> str:
         sentence = f"The probability is the share of all replicates' steps in {span} that meet the target."
     by_season = (
         f" A step is one of the {seasons} seasons, whose mature biomass is set against that of the same season in the "
-        "reference point's steady state. F is yearly."
+        "reference point's steady state. F is yearly. k2sm looks only at the spawning season."
     )
     return sentence + (by_season if seasons > 1 else " A step is a year.")
 
