@@ -217,6 +217,7 @@ def test_normal_scales_a_runs_f_without_projecting_it(grid):
         ({"exempt": ["trawls"]}, 'Did you mean "trawl"'),
         ({"exempt": ["trawl"], "exempt_catch": ["net"]}, "leaves no fleet"),
         ({"exempt": ["net"], "exempt_catch": ["net"]}, "both"),
+        ({"settings": {"recent_years": 2}, "share_years": "2005"}, "only one of them"),
         ({"method": "mcmc"}, "naive-monte-carlo"),
         ({"method": "parameter-monte-carlo"}, "no standard errors"),
         ({"method": "normal", "window": 3}, "--risk share"),
@@ -258,3 +259,11 @@ def test_a_seasonal_runs_ssb_is_judged_at_spawning_as_in_k2sm(grid, reference):
     matrix = ff.k2sm(grid / "m0.3", effort=efforts, years=5, replicates=50, stock_reference=reference)
     at, beyond = matrix["p_stock_above"].values[0, :, -1]
     assert beyond < 0.79 and at == pytest.approx(0.8)
+
+
+@pytest.mark.parametrize(("years", "span"), [(None, "2009-2020"), (1, "2017-2020")])
+def test_recent_effort_is_of_the_same_whole_years_with_and_without_a_projection(tmp_path, years, span):
+    asked = {"target": "f < f_msy", "probability": 0.5, "settings": {"recent_years": years} if years else {}}
+    run = write_model(tmp_path, m=1.2, step=0.25)
+    for options in ({"method": "normal"}, {"horizon": 1, "replicates": 2}):
+        assert span in " ".join(ff.strategy(run, **asked, **options).attrs["included"])

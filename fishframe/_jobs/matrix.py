@@ -118,6 +118,7 @@ def k2sm(
             agreed=agreed,
             recruitment=recruitment,
             share_years=share_years,
+            recent_years=chosen.recent_years,
             stock=stock,
             seed=seed,
             changes=of_model,

@@ -24,7 +24,7 @@ class Settings:
     penalties: Penalties = setting(Penalties(), "What is done to collapsing projections")
     draws: int = setting(10_000, "Draws for the pictures and for export", at_least=1, at_most=10_000_000)
     seed: int = setting(1, "Seed of the draws", at_least=0)
-    recent_years: int = setting(3, "Without projections, how many years define recent F", at_least=1)
+    recent_years: int | None = setting(None, "How many years define recent F; 3, or a study's own", at_least=1)
     method: dict[str, Any] = setting({}, "Settings of the uncertainty method")
 
 

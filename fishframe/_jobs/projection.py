@@ -42,6 +42,7 @@ class Request:
     agreed: Sequence[float] | str | None = None
     recruitment: str | None = None
     share_years: str | None = None
+    recent_years: int | None = None
     stock: str | None = None
     seed: int | None = None
     changes: Mapping[str, Any] = field(factory=dict)
@@ -186,7 +187,8 @@ def prepare(source: str | Path | Study, opened: OpenSource | None, request: Requ
     runs = assessed.get(stock)
     _require_method_suits(request, model, runs, fit is not None)
     ends = [member.end_year for one in assessed.values() for member in one.members]
-    study = study.with_settings(_model_changes(model, outline, request, min(ends, default=outline.history[-1])))
+    changes = _model_changes(model, outline, request, min(ends, default=outline.history[-1]))
+    study = study.with_settings(changes | _recent_years(model, request, runs))
 
     if runs:
         last_catch = recent_catch(runs.members, 1)
@@ -330,6 +332,17 @@ def _model_changes(model: OperatingModel, outline: Outline, request: Request, en
     if request.recruitment and not hasattr(model, "future_recruitment"):
         raise InputError("cannot be chosen for this operating model.", "--recruitment")
     return {f"operating_model.{key}": value for key, value in changes.items()}
+
+
+def _recent_years(model: OperatingModel, request: Request, runs: Conditioning | None) -> dict[str, int]:
+    key = "operating_model.recent_years"
+    if request.recent_years is None:
+        return {}
+    if request.share_years is not None or key in request.changes:
+        raise InputError(f"does the work of --share-years and of {key}. Give only one of them.", "--set recent_years")
+    if not hasattr(model, "recent_years"):
+        raise InputError("cannot be chosen for this operating model.", "--set recent_years")
+    return {key: request.recent_years * (runs.members[0].dynamics.steps_a_year if runs else 1)}
 
 
 def _single_stock(study: Study) -> dict[str, str]:

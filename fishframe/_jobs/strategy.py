@@ -103,6 +103,7 @@ def strategy(
                 agreed=agreed,
                 recruitment=recruitment,
                 share_years=share_years,
+                recent_years=chosen.recent_years,
                 stock=stock,
                 seed=seed,
                 changes=of_model,

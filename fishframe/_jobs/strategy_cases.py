@@ -19,8 +19,11 @@ from fishframe.advice.strategy import survey
 from fishframe.advice.strategy_result import Findings, find
 from fishframe.advice.targets import Target
 from fishframe.advice.track import Track
+from fishframe.components.errors import InputError
 from fishframe.io.sources import OpenSource, References
 from fishframe.report.summaries import checks
+
+_RECENT_YEARS = 3
 
 
 @frozen(kw_only=True)
@@ -185,7 +188,7 @@ def without_projection(
             included.append("Probabilities are interpolated in straight lines between the source's own projections.")
         elif question.action == "effort" and target.stock is None:
             track = Track(source, None, how, chosen.penalties)
-            scaled, assumed = scaled_f(track, how, chosen.recent_years)
+            scaled, assumed = scaled_f(track, how, (chosen.recent_years or _RECENT_YEARS) * _steps_a_year(opened))
             risk = Risk(scaled, target, question.risk, set(), cheap=True)
             survey([risk], question.probabilities, 1.0)
             horizons: Sequence[int | None] = question.horizons
@@ -209,3 +212,11 @@ def without_projection(
     found.included[:0] = included
     found.facts |= {"stock_basis": source.stock_basis, "harvest_basis": source.harvest_basis, "models": models}
     return found
+
+
+def _steps_a_year(opened: OpenSource) -> int:
+    """More than one in runs whose "years" are quarters."""
+    try:
+        return next((run.dynamics().steps_a_year for run in opened.models.values()), 1)
+    except InputError:
+        return 1  # the output names the years that were used
