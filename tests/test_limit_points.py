@@ -245,10 +245,10 @@ def test_the_command_gives_both_tables_and_their_figures(cli, tmp_path):
 def test_a_model_that_names_no_states_of_nature_is_projected():
     asked = {"stock": "west", "replicates": 5, "workers": 1}
     found = ff.strategy("bluefin", target="ssb > 0.8 ssb_msy", probability=0.6, horizon=4, **asked)
-    matrix = ff.k2sm(
-        "bluefin", effort=[0.9999 * found["value"].item()], years=4, stock_reference="0.8 ssb_msy", **asked
-    )
-    assert matrix["p_stock_above"].values.ravel()[-1] == pytest.approx(0.6)
+    efforts = found["value"].item() * np.array([0.9999, 1.001])
+    matrix = ff.k2sm("bluefin", effort=efforts, years=4, stock_reference="0.8 ssb_msy", **asked)
+    at, beyond = matrix["p_stock_above"].values[0, :, -1]
+    assert beyond < 0.6 <= at
     assert found["other_name"].values.tolist() == ["east"]
 
 
