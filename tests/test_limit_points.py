@@ -218,6 +218,7 @@ def test_normal_scales_a_runs_f_without_projecting_it(grid):
         ({"exempt": ["trawl"], "exempt_catch": ["net"]}, "leaves no fleet"),
         ({"exempt": ["net"], "exempt_catch": ["net"]}, "both"),
         ({"settings": {"recent_years": 2}, "share_years": "2005"}, "only one of them"),
+        ({"agreed": [500, 500], "horizon": [2, 8]}, "Give 3 or more"),
         ({"method": "mcmc"}, "naive-monte-carlo"),
         ({"method": "parameter-monte-carlo"}, "no standard errors"),
         ({"method": "normal", "window": 3}, "--risk share"),
@@ -267,3 +268,12 @@ def test_recent_effort_is_of_the_same_whole_years_with_and_without_a_projection(
     run = write_model(tmp_path, m=1.2, step=0.25)
     for options in ({"method": "normal"}, {"horizon": 1, "replicates": 2}):
         assert span in " ".join(ff.strategy(run, **asked, **options).attrs["included"])
+
+
+def test_with_exempt_fleets_the_last_catch_and_its_percentages_are_of_the_others():
+    found = ask(study(fishery(sigma=0)), action="catch", exempt=["net"], agreed="100%", horizon=3, replicates=2)
+    history = ff.run(study(fishery(sigma=0), replicates=1, years=1), workers=1)["history_fleet_catch"]
+    trawl = history.sel(stock="cod", fleet="trawl").values.ravel()[-1]
+    assert found.attrs["recent"] == pytest.approx(trawl, rel=1e-4)
+    assert f"agreed catches of cod: {found.attrs['recent']:,.10g} t" in " ".join(found.attrs["included"])
+    assert "comes on top" in " ".join(found.attrs["notes"])

@@ -1,7 +1,7 @@
 """Making a source ready to project. A projection is the closed loop with a constant rule and no estimator."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -101,6 +101,15 @@ class Projection:
         return pd.DataFrame(
             record["fleet_catch"][1][:, :, 0, -1], record["fleet"][1].tolist(), list(self.outline.stocks)
         )
+
+    def last_catch_of(self, fleets: Collection[str]) -> float:
+        """Their part of `last_catch`, in a model with fleets."""
+        record = self.study.operating_model.start([0], self.study.seed, 0).record()
+        catches = record["fleet_catch"][1][:, self.outline.stocks.index(self.stock), 0, -self.steps_a_year :].sum(
+            axis=1
+        )
+        share = catches[np.isin(record["fleet"][1], list(fleets))].sum() / (catches.sum() or 1)
+        return float(f"{share * self.last_catch:.6g}")
 
     def basis(self, biomass: str) -> str:
         symbol = self.stock_basis.partition("/")[0]

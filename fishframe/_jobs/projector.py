@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fishframe._jobs.projection import Projection, Request
+from fishframe._jobs.projection import Projection, Request, numbers
 from fishframe.advice.draws import moments
 from fishframe.advice.outcomes import ALL_RUNS
 from fishframe.advice.risk import Outcome
@@ -47,6 +47,8 @@ class Projector:
             changes["record_seasons"] = self._counts and ready.runs is None
         if fleets := self._exempt(ready, exempt):
             changes["exempt_fleets"] = fleets
+            if action == "catch" or ready.study.management.agreed_catches:
+                ready = _without_catch_of(fleets, ready, request)
         self.ready = _changed(ready, changes)
         self._histories = self._started(self.ready)
         self.results = cache(lambda value: self._project(self._histories, value))
@@ -180,6 +182,23 @@ class Projector:
 
     def _mean(self, by_replicate: xr.DataArray) -> float:
         return float(by_replicate.values @ self._weights)
+
+
+def _without_catch_of(exempt: Mapping[str, str], ready: Projection, request: Request) -> Projection:
+    """A catch is that of the fleets under the advice, so the last year's and its percentages must be too."""
+    if not (theirs := ready.last_catch_of(exempt)):
+        return ready
+    ready = attrs.evolve(ready, last_catch=float(f"{ready.last_catch - theirs:.6g}"))
+    management = ready.study.management
+    if request.agreed is not None:
+        agreed = {ready.stock: tuple(numbers(request.agreed, ready.last_catch))}
+        management = attrs.evolve(management, agreed_catches=agreed)
+    note = (
+        "The agreed catches are taken to be those of the fleets under the advice. The exempt fleets' catch, "
+        f"{theirs:,.10g} t in the last assessed year, comes on top. If they include it, take it off."
+    )
+    notes = ready.notes + (note,) * bool(management.agreed_catches.get(ready.stock))
+    return attrs.evolve(ready, study=attrs.evolve(ready.study, management=management), notes=notes)
 
 
 def _changed(ready: Projection, changes: Mapping[str, Any]) -> Projection:

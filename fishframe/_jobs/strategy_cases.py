@@ -42,6 +42,10 @@ class Question:
 def by_projection(
     ready: Projection, request: Request, question: Question, exempt: Mapping[str, str], progress: bool
 ) -> Findings:
+    agreed = len(ready.study.management.agreed_catches.get(ready.stock, ()))
+    if (first := min(question.horizons)) <= agreed:
+        cause = f"is {first}, but the catches of the first {agreed} years are agreed, so no advice acts by then."
+        raise InputError(f"{cause} Give {agreed + 1} or more.", "--horizon")
     console, count = Console(stderr=True, quiet=not progress), iter(range(1, 10**9))
     with console.status("Projecting") as status:
         projector = Projector(
