@@ -70,6 +70,7 @@ def test_current_status_has_the_runs_uncertainty(run, tmp_path):
     assert found["p_stock_above"].item() == pytest.approx(0.1587, abs=3 * np.sqrt(0.16 * 0.84 / 2000))
     without = matrix(write_model(tmp_path, cv=0), **options | {"replicates": 2})
     assert "NOT included for any run" in " ".join(without.attrs["included"])
+    assert "risk is understated" in " ".join(without.attrs["notes"]) and not found.attrs["notes"]
 
 
 def test_a_constant_catch_meets_the_runs_uncertainty_in_msy(tmp_path):

@@ -221,3 +221,23 @@ def test_mistakes_say_what_would_work(tmp_path, options, words):
 def test_kobe_refuses_a_table_with_one_ratio(tmp_path):
     with pytest.raises(ff.InputError, match='no column "stock"'):
         ff.kobe(table(tmp_path, harvest=[1.0], harvest_se=[0.1]))
+
+
+def notes(source, **options):
+    return " ".join(ff.strategy(source, **{"target": "f < f_msy", "probability": 0.9} | options).attrs["notes"])
+
+
+def test_an_answer_without_any_uncertainty_or_for_a_mistaken_risk_is_warned_of(tmp_path):
+    path = table(tmp_path, harvest=[1.013], harvest_se=[0.1167])
+    assert not notes(path)
+    assert "leaves no margin" in notes(path, method="point")
+    assert "For a risk of 0.05 of missing it, give 0.95" in notes(path, probability="5%")
+
+
+def test_an_interval_that_passes_the_lowest_catch_says_so(projections):
+    path, rows = projections
+    best = (rows.loc[(rows["catch"] == 100) & (rows["year"] == 2024), "stock"] > 1).mean()
+    table(path.parent, **rows[rows["catch"] > 0])
+    found = ff.strategy(path, target="ssb > ssb_msy", probability=best - 0.005)
+    assert "even with the lowest catch projected, 100" in " ".join(found.attrs["notes"])
+    assert "A horizon counts from 2020: 4 is 2024." in found.attrs["included"]

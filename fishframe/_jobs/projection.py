@@ -230,7 +230,7 @@ def prepare(source: str | Path | Study, opened: OpenSource | None, request: Requ
         last_catch=last_catch,
         stock_basis=bases[0],
         harvest_basis=bases[1],
-        notes=fit.notes if fit else tuple(opened.doubts if opened else ()),
+        notes=fit.notes if fit else (*(opened.doubts if opened else ()), *_without_errors(request, runs)),
     )
 
 
@@ -284,6 +284,17 @@ def _require_method_suits(request: Request, model: OperatingModel, runs: Conditi
         raise InputError(f"has no standard errors{' in some run' * bool(runs)}, which {name} needs. {instead}")
     if needs_draws and not (needs_errors or is_fit or getattr(model, "draws", None) == name):
         raise InputError(f"holds no draws, and no fit to make them with, which {name} needs. {instead}")
+
+
+def _without_errors(request: Request, runs: Conditioning | None) -> list[str]:
+    """A grid's spread stands in for its runs' own errors, unless the method is one that promises those."""
+    if runs is None or not (request.by_moments or (request.method.name == _AS_IT_IS and len(runs.members) == 1)):
+        return []
+    lacking = sum(not member.status_error for member in runs.members)
+    who = f"{lacking} of the {len(runs.members)} runs give" if runs.members[1:] else "The run gives"
+    return [f"{who} no standard errors, so current status is taken as certain and the risk is understated."] * bool(
+        lacking
+    )
 
 
 def _included(outline: Outline, agreed: Mapping[str, Sequence[float]]) -> list[str]:

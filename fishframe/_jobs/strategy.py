@@ -19,6 +19,7 @@ from fishframe.mse.study import Study
 from fishframe.report.strategy_report import write_strategy
 
 _EQUAL = "equal"
+_LIKELY_A_RISK = 0.25
 
 
 def strategy(
@@ -126,6 +127,10 @@ def strategy(
             cases[used.name, "" if weighting is None else str(weighting)] = found
     result = strategy_result(cases, [one.text for one in targets], probabilities)
     result.attrs |= {"source": name, "action": question.action, "risk": risk, "window": str(window)}
+    if (least := min(probabilities)) <= _LIKELY_A_RISK:
+        result.attrs["notes"].append(
+            f"A probability is that of MEETING the target. For a risk of {least:g} of missing it, give {1 - least:g}."
+        )
     warn(result.attrs["notes"])
     if out is not None:
         described = about([one for one in methods if one.name != "projection"])

@@ -76,7 +76,15 @@ def by_projection(
 
     described = projector.described
     found.notes[:0] = [*described.attrs["notes"], *request.method.how.cautions(described.attrs["models"])]
-    found.included[:0] = [_steps(projector, question), *described.attrs["included"]]
+    found.included[:0] = [
+        _dates(question.horizons, ready.outline.history[-1]),
+        _steps(projector, question),
+        *described.attrs["included"],
+    ]
+    if described.attrs["models"] > 1 and not request.each_run_once:
+        found.included.append(
+            "A state of nature's weight in the decision table is the share of replicates that drew it."
+        )
     if question.action == "catch" and exempt:
         found.included.append("A catch is that of the fleets under the advice. The exempt fleets' comes on top.")
     if ready.steps_a_year > 1:
@@ -97,6 +105,10 @@ def by_projection(
         "end_year": ready.outline.history[-1],
     }
     return found
+
+
+def _dates(horizons: Sequence[int], start: int) -> str:
+    return f"A horizon counts from {start}: {', '.join(f'{one} is {start + one}' for one in horizons)}."
 
 
 def _steps(projector: Projector, question: Question) -> str:
@@ -182,7 +194,9 @@ def without_projection(
                 raise source.error(
                     f"has projections at only one {source.action}, so there is nothing to search between."
                 )
-            for horizon in question.horizons or [own.years[-1] - own.start]:
+            covered = question.horizons or [own.years[-1] - own.start]
+            included.append(_dates(covered, own.start))
+            for horizon in covered:
                 years = own.window(horizon, question.window or horizon)
                 outcome = partial(own.outcome, years)
                 risks[target.text, horizon] = InterpolatedRisk(

@@ -77,6 +77,17 @@ class Risk:
             return float(np.sqrt(probability * (1 - probability) / len(each)))
         return monte_carlo_error(each, outcome.steps[0].shares, outcome.strata)
 
+    def is_certain(self, value: float) -> bool:
+        """Whether every replicate, run or draw comes out the same there."""
+        steps, scores = self._outcome(value).steps, self._scores(value)
+        if self._counts(self._outcome(value)):
+            return bool(np.ptp(scores, axis=1).max() < 1e-9)
+        return all(
+            np.ptp(getattr(one, name)) + getattr(one, f"sd_log_{name}").max() < 1e-9
+            for one in steps
+            for name in self.target.ratios
+        )
+
     def by_state(self, value: float) -> pd.DataFrame:
         """By model: its weight, the draws that it has, and the probability were it true."""
         outcome = self._outcome(value)
@@ -136,6 +147,9 @@ class InterpolatedRisk(Risk):
 
     def error(self, value: float, probability: float | None = None) -> float:
         return self._between(value, lambda level: Risk.error(self, level, probability))
+
+    def is_certain(self, value: float) -> bool:
+        return all(Risk.is_certain(self, level) for level in self.tried)
 
     def _between(self, value: float, at: Callable[[float], float]) -> float:
         levels = sorted(self.tried)

@@ -11,7 +11,8 @@ from fishframe.components.arrays import Array
 
 FOUND, NEVER, ALWAYS = "found", "never met", "always met"
 _DOUBLINGS = 6
-_Z = 1.959964
+Z = 1.959964
+"""Standard errors to either end of a 95% interval."""
 
 
 class Answer(NamedTuple):
@@ -101,7 +102,7 @@ def _answer(risk: Risk, probability: float, value: float) -> Answer:
         outcome, edge = (ALWAYS, max(risk.tried)) if value > 0 else (NEVER, min(risk.tried))
         return Answer(outcome, np.nan, risk.probability(edge), risk.error(edge))
     error = risk.error(value, probability)
-    lower, upper = (_interval_end(risk, probability + z * error) for z in (_Z, -_Z))
+    lower, upper = (_interval_end(risk, probability + z * error) for z in (Z, -Z))
     return Answer(FOUND, value, risk.probability(value), error, np.minimum(lower, value), np.maximum(upper, value))
 
 

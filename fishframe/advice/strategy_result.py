@@ -10,7 +10,7 @@ import xarray as xr
 from attrs import define, field
 
 from fishframe.advice.risk import InterpolatedRisk, Risk
-from fishframe.advice.strategy import ALWAYS, FOUND, NEVER, Answer, answers, fit_logistic, logistic_answer
+from fishframe.advice.strategy import ALWAYS, FOUND, NEVER, Answer, Z, answers, fit_logistic, logistic_answer
 from fishframe.components.errors import InputError
 
 Horizon = TypeVar("Horizon", int, int | None)
@@ -73,17 +73,20 @@ def find(
 
 def _notes(risk: Risk, name: str, probability: float, answer: Answer, action: str, curve: pd.DataFrame) -> list[str]:
     asked, least, most = f"{name} with a probability of {probability:g}", min(risk.tried), max(risk.tried)
+    at = "no fishing by the fleets under the advice" if least == 0 else f"the lowest {action} projected, {least:,.10g}"
     if answer.outcome == NEVER:
-        at = (
-            "no fishing by the fleets under the advice"
-            if least == 0
-            else f"the lowest {action} projected, {least:,.10g}"
-        )
         notes = [f"No {action} meets {asked}: even with {at}, the probability is {answer.achieved:.3f}."]
     elif answer.outcome == ALWAYS:
         notes = [f"Every {action} up to {most:,.10g}, the most that was tried, meets {asked}. It sets no limit."]
     elif answer.achieved < probability - max(0.005, np.nan_to_num(answer.mc_se)):
         notes = [f"The logistic curve's answer for {asked} gives only {answer.achieved:.3f}. It fits poorly there."]
+    elif risk.is_certain(answer.value):
+        notes = [
+            f"Nothing that bears on {name} is uncertain here, so its answer leaves no margin for error, whatever the "
+            "probability."
+        ]
+    elif answer.mc_se > 0 and np.isnan(answer.lower) and probability + Z * answer.mc_se < 1:
+        notes = [f"The answer for {asked} has no lower end: within Monte Carlo error, it may be missed even with {at}."]
     elif answer.mc_se > 0 and np.isnan(answer.lower):
         notes = [f"There are too few replicates to put a lower end on the answer for {asked}. It may be much too high."]
     else:
