@@ -45,7 +45,7 @@ def test_agreed_catches_come_first_and_shortfalls_are_counted(run):
     found = matrix(run, catch=[0, 1e5], agreed=[1000, 1200], years=4, replicates=20)
     assert_allclose(found["catch_taken"][:, :2], [[1000, 1200]] * 2, rtol=1e-6)
     assert found["p_short"].values.tolist() == [[0, 0, 0, 0], [0, 0, 1, 1]]
-    assert "100.0% at 100,000" in " ".join(found.attrs["notes"])
+    assert f"100.0% at 100,000, from {END + 3}" in " ".join(found.attrs["notes"])
     assert "1,000, 1,200 t" in " ".join(found.attrs["included"])
 
 

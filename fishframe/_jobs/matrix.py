@@ -216,9 +216,13 @@ def _with_run(result: xr.Dataset, run: xr.Dataset) -> xr.Dataset:
         result[name] = (("method", "catch", "year"), values.transpose("catch_value", "year").values[None])
     notes = list(result.attrs["notes"])
     if (ever := missed.any("year").mean("replicate").to_series()).any():
-        listed = ", ".join(f"{share:.1%} at {value:,.10g}" for value, share in ever[ever > 0].items())
+        first = (short > 0).idxmax("year").to_series()
+        listed = "; ".join(
+            f"{share:.1%} at {value:,.10g}, from {first[value]:.0f}" for value, share in ever[ever > 0].items()
+        )
         notes.append(
-            f"The catch could not be taken in some year, even at the F limit, in this share of replicates: {listed}."
+            f"The catch could not be taken in some year, even at the F limit, in this share of replicates: {listed}. "
+            "There the probabilities are those of the smaller catch that could be."
         )
     result = result.assign({f"check_{name}": ("check", values.to_numpy()) for name, values in checks(run).items()})
     described = {key: run.attrs[key] for key in ("models", "included")}
