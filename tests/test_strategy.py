@@ -94,7 +94,7 @@ def test_draws_give_an_interval_that_holds_the_true_answer_as_often_as_it_should
         found = ff.strategy(path, target="f < f_msy", probability=0.9)
         assert found["achieved"].item() == pytest.approx(0.9)
         held.append(found["lower"].item() < truth < found["upper"].item())
-    assert 34 <= sum(held)
+    assert sum(held) >= 34
     assert found["upper"].item() / found["lower"].item() < 1.2
 
 

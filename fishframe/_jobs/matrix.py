@@ -216,7 +216,7 @@ def _with_run(result: xr.Dataset, run: xr.Dataset) -> xr.Dataset:
         result[name] = (("method", "catch", "year"), values.transpose("catch_value", "year").values[None])
     notes = list(result.attrs["notes"])
     if (ever := missed.any("year").mean("replicate").to_series()).any():
-        first = (short > 0).idxmax("year").to_series()
+        first = (short > 0).idxmax("year").to_series().to_dict()
         listed = "; ".join(
             f"{share:.1%} at {value:,.10g}, from {first[value]:.0f}" for value, share in ever[ever > 0].items()
         )
