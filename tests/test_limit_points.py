@@ -276,4 +276,4 @@ def test_with_exempt_fleets_the_last_catch_and_its_percentages_are_of_the_others
     trawl = history.sel(stock="cod", fleet="trawl").values.ravel()[-1]
     assert found.attrs["recent"] == pytest.approx(trawl, rel=1e-4)
     assert f"agreed catches of cod: {found.attrs['recent']:,.10g} t" in " ".join(found.attrs["included"])
-    assert "comes on top" in " ".join(found.attrs["notes"])
+    assert all(words in " ".join(found.attrs["notes"]) for words in ("comes on top", "hake is assumed"))

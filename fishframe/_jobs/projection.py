@@ -199,6 +199,7 @@ def prepare(source: str | Path | Study, opened: OpenSource | None, request: Requ
     changes = _model_changes(model, outline, request, min(ends, default=outline.history[-1]))
     study = study.with_settings(changes | _recent_years(model, request, runs))
 
+    notes = fit.notes if fit else (*(opened.doubts if opened else ()), *_without_errors(request, runs))
     if runs:
         last_catch = recent_catch(runs.members, 1)
     else:
@@ -209,7 +210,8 @@ def prepare(source: str | Path | Study, opened: OpenSource | None, request: Requ
     with within("--agreed"):
         agreed = study.management.agreed_catches
         if request.agreed is not None:
-            agreed = {stock: tuple(numbers(request.agreed, last_catch))}
+            agreed, assumed = _agreed(study, outline, stock, numbers(request.agreed, last_catch))
+            notes += assumed
     study = attrs.evolve(
         study,
         seed=study.seed if request.seed is None else request.seed,
@@ -230,8 +232,23 @@ def prepare(source: str | Path | Study, opened: OpenSource | None, request: Requ
         last_catch=last_catch,
         stock_basis=bases[0],
         harvest_basis=bases[1],
-        notes=fit.notes if fit else (*(opened.doubts if opened else ()), *_without_errors(request, runs)),
+        notes=notes,
     )
+
+
+def _agreed(
+    study: Study, outline: Outline, stock: str, catches: list[float]
+) -> tuple[dict[str, tuple[float, ...]], tuple[str, ...]]:
+    """Every stock's catches in the agreed years, and a note on those that had to be assumed."""
+    if outline.management_areas:
+        raise InputError("does not apply to a population managed by area. Give management.agreed_catches in a study.")
+    own = {name: tacs for name, tacs in study.management.agreed_catches.items() if len(tacs) == len(catches)}
+    agreed = own | {stock: tuple(catches)}
+    if not (others := [name for name in outline.stocks if name not in agreed]):
+        return agreed, ()
+    history = study.operating_model.start([0], study.seed, 0)
+    agreed |= {name: (float(f"{history.recent_catch(name)[0]:.6g}"),) * len(catches) for name in others}
+    return agreed, (f"In the agreed years, the catch of {', '.join(others)} is assumed to be the recent mean.",)
 
 
 def numbers(given: Sequence[float] | str, whole: float) -> list[float]:
@@ -308,8 +325,6 @@ def _included(outline: Outline, agreed: Mapping[str, Sequence[float]]) -> list[s
     for stock, tacs in agreed.items():
         whose, listed = f" of {stock}" * (len(outline.stocks) > 1), ", ".join(f"{tac:,.10g}" for tac in tacs)
         found += [f"The first {len(tacs)} years have agreed catches{whose}: {listed} t."] * bool(tacs)
-    if any(agreed.values()) and (others := [stock for stock in outline.stocks if stock not in agreed]):
-        found.append(f"In those years the recent catch is taken of {', '.join(others)}.")
     return found
 
 

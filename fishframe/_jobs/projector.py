@@ -191,7 +191,7 @@ def _without_catch_of(exempt: Mapping[str, str], ready: Projection, request: Req
     ready = attrs.evolve(ready, last_catch=float(f"{ready.last_catch - theirs:.6g}"))
     management = ready.study.management
     if request.agreed is not None:
-        agreed = {ready.stock: tuple(numbers(request.agreed, ready.last_catch))}
+        agreed = management.agreed_catches | {ready.stock: tuple(numbers(request.agreed, ready.last_catch))}
         management = attrs.evolve(management, agreed_catches=agreed)
     note = (
         "The agreed catches are taken to be those of the fleets under the advice. The exempt fleets' catch, "
