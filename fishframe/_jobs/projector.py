@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fishframe._jobs.projection import Projection, Request
+from fishframe._jobs.projection import Projection, Request, numbers
 from fishframe.advice.draws import moments
 from fishframe.advice.outcomes import ALL_RUNS
 from fishframe.advice.risk import Outcome
@@ -40,11 +40,15 @@ class Projector:
     ) -> None:
         self._request, self._action, self._years, self._on_projection = request, action, years, on_projection
         self._counts = not (request.each_run_once or request.by_moments)
-        changes: dict[str, Any] = (
-            {"record_seasons": True} if hasattr(ready.study.operating_model, "record_seasons") else {}
-        )
+        changes: dict[str, Any] = {}
+        if hasattr(ready.study.operating_model, "record_seasons"):
+            # An assessment gives fecundity only at spawning. Its other seasons would count the spawners that die, but
+            # not the fish that mature, and so make a fished stock look more depleted than it is.
+            changes["record_seasons"] = self._counts and ready.runs is None
         if fleets := self._exempt(ready, exempt):
             changes["exempt_fleets"] = fleets
+            if action == "catch" or ready.study.management.agreed_catches:
+                ready = _without_catch_of(fleets, ready, request)
         self.ready = _changed(ready, changes)
         self._histories = self._started(self.ready)
         self.results = cache(lambda value: self._project(self._histories, value))
@@ -85,8 +89,8 @@ class Projector:
 
     def consequences(self, target: Target, horizon: int, value: float) -> dict[str, float]:
         """Davies and Harley's Table 1: the limit in tonnes, and means over the replicates in the horizon's year."""
-        reference = self._unfished if target.biomass == "ssb0" else self._own["ssb_msy"]
-        found = {"limit": (target.stock or np.nan) * self._mean(reference)}
+        reference = self._unfished if target.biomass == "ssb0" else self._own.get("ssb_msy")
+        found = {"limit": np.nan if reference is None else (target.stock or np.nan) * self._mean(reference)}
         if np.isnan(value):
             return found
         results = self.results(value).sel(stock=self.ready.stock).isel(year=slice(horizon))
@@ -151,8 +155,8 @@ class Projector:
         return results[[name for name in _KEPT if name in results]].isel(scenario=0, procedure=0, drop=True)
 
     def _stock(self, results: xr.Dataset, biomass: str) -> Array:
-        """[step, replicate]. A step is a season, if the model has them and its replicates are counted."""
-        if self._counts and "season_ssb_ratio" in results:
+        """[step, replicate]. A step is a season, where those were recorded."""
+        if "season_ssb_ratio" in results:
             by_season = results["season_ssb_ratio"]
             if biomass == "ssb0":
                 by_season = results["season_depletion"] * self._own["ssb0"] / self._unfished
@@ -178,6 +182,23 @@ class Projector:
 
     def _mean(self, by_replicate: xr.DataArray) -> float:
         return float(by_replicate.values @ self._weights)
+
+
+def _without_catch_of(exempt: Mapping[str, str], ready: Projection, request: Request) -> Projection:
+    """A catch is that of the fleets under the advice, so the last year's and its percentages must be too."""
+    if not (theirs := ready.last_catch_of(exempt)):
+        return ready
+    ready = attrs.evolve(ready, last_catch=float(f"{ready.last_catch - theirs:.6g}"))
+    management = ready.study.management
+    if request.agreed is not None:
+        agreed = management.agreed_catches | {ready.stock: tuple(numbers(request.agreed, ready.last_catch))}
+        management = attrs.evolve(management, agreed_catches=agreed)
+    note = (
+        "The agreed catches are taken to be those of the fleets under the advice. The exempt fleets' catch, "
+        f"{theirs:,.10g} t in the last assessed year, comes on top. If they include it, take it off."
+    )
+    notes = ready.notes + (note,) * bool(management.agreed_catches.get(ready.stock))
+    return attrs.evolve(ready, study=attrs.evolve(ready.study, management=management), notes=notes)
 
 
 def _changed(ready: Projection, changes: Mapping[str, Any]) -> Projection:
