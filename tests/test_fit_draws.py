@@ -117,6 +117,13 @@ def test_where_errors_are_small_the_draws_spread_as_the_hessian_says(stored):
             assert np.log(draws.values[name][:, -1]).std() == pytest.approx(sd[-1], rel=tolerance)
 
 
+def test_draws_of_an_undetermined_process_error_are_warned_of(tmp_path):
+    model = Spict(**SPICT).fit(write_table(tmp_path / "a.csv", years=25)).model
+    assert not model.cautions(ParameterMonteCarlo().draw(model, 40, 1))
+    model.covariance = model.covariance + np.diag([9.0 * (name == "log sdb") for name in model.names])
+    assert "Fit again with a prior_sdb" in model.cautions(ParameterMonteCarlo().draw(model, 40, 1))[-1]
+
+
 def test_a_worker_s_copy_gives_the_same_whatever_came_before(stored):
     model = stored[2].model
     copy, near = pickle.loads(pickle.dumps(model)), model.estimate + 0.01

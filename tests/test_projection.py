@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fishframe as ff
+from fishframe.report.status_tables import matrix_tables
 from ss3_model import END, LAST, MIX, SETTLES, Stock, write_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")
@@ -46,6 +47,8 @@ def test_agreed_catches_come_first_and_shortfalls_are_counted(run):
     assert_allclose(found["catch_taken"][:, :2], [[1000, 1200]] * 2, rtol=1e-6)
     assert found["p_short"].values.tolist() == [[0, 0, 0, 0], [0, 0, 1, 1]]
     assert f"100.0% at 100,000, from {END + 3}" in " ".join(found.attrs["notes"])
+    printed = matrix_tables(found.expand_dims("method"))[-1]
+    assert [row[1:] for row in printed.rows] == [["0"] * 4, ["0", "0", "100", "100"]]
     assert "1,000, 1,200 t" in " ".join(found.attrs["included"])
 
 

@@ -173,7 +173,7 @@ def test_parts_given_by_stock_keep_their_meaning_through_a_file(parts, tmp_path)
     (tmp_path / "s.toml").write_text(format_study(b.study(ConstantEffort(), procedures={"p": procedure})))
     again = ff.load_study(tmp_path / "s.toml").procedures["p"]
     for stock in ("cod", "ling"):
-        assert again.for_stock(stock) == procedure.for_stock(stock)
+        assert again._for_stock(stock) == procedure._for_stock(stock)
 
 
 def test_a_setting_given_for_one_stock_leaves_the_shared_ones_to_the_others():
@@ -181,9 +181,9 @@ def test_a_setting_given_for_one_stock_leaves_the_shared_ones_to_the_others():
         ["procedures.perfect-0.8.rule.f_target.SKJ=0.5", "procedures.perfect-0.8.limits.max_tac.BET=9e4"]
     )
     procedure = ff.load_study("tropical-tuna", changes).procedures["perfect-0.8"]
-    assert [procedure.for_stock(stock).rule.f_target for stock in ("BET", "SKJ")] == [0.8, 0.5]
-    assert procedure.for_stock("BET").limits == ff.Limits(max_increase=0.15, max_decrease=0.15, max_tac=9e4)
-    assert procedure.for_stock("YFT").limits == ff.Limits(max_increase=0.15, max_decrease=0.15)
+    assert [procedure._for_stock(stock).rule.f_target for stock in ("BET", "SKJ")] == [0.8, 0.5]
+    assert procedure._for_stock("BET").limits == ff.Limits(max_increase=0.15, max_decrease=0.15, max_tac=9e4)
+    assert procedure._for_stock("YFT").limits == ff.Limits(max_increase=0.15, max_decrease=0.15)
 
 
 def test_a_setting_may_be_given_for_every_stock_and_no_other(file):

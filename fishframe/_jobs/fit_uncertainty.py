@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from fishframe.components.arrays import Array
-from fishframe.components.distribution import StatusDistribution
+from fishframe.components.distribution import Z95, StatusDistribution
 from fishframe.components.errors import InputError, within
 from fishframe.components.fit import Fit
 from fishframe.components.fitted_model import Draws
@@ -15,7 +15,6 @@ from fishframe.components.uncertainty_method import UncertaintyMethod
 from fishframe.registry.building import build
 from fishframe.registry.discovery import find, name_of
 from fishframe.registry.overriding import overridden
-from fishframe.report.fit_report import Z95
 
 _SERIES = {"biomass": "year", "stock": "status_year", "harvest": "status_year"}
 

@@ -23,7 +23,7 @@ Asked = str | UncertaintyMethod | Sequence[str | UncertaintyMethod] | None
 class Settings:
     penalties: Penalties = setting(Penalties(), "What is done to collapsing projections")
     draws: int = setting(10_000, "Draws for the pictures and for export", at_least=1, at_most=10_000_000)
-    seed: int = setting(1, "Seed of the draws", at_least=0)
+    seed: int = setting(1, "Seed of the draws", at_least=0, below=2**63)
     recent_years: int | None = setting(None, "How many years define recent F; 3, or a study's own", at_least=1)
     method: dict[str, Any] = setting({}, "Settings of the uncertainty method")
 

@@ -27,6 +27,7 @@ from fishframe.mse.study import Study, cases, with_defaults
 from fishframe.registry.building import FOLDER, build
 from fishframe.registry.overriding import flattened, overridden
 from fishframe.report.page import fingerprint
+from fishframe.report.rendering import holds_other_report
 from fishframe.report.writing import report_files, write_report_files
 
 
@@ -162,7 +163,7 @@ def write_report(
     if not (force or (home and folder.exists() and home.samefile(folder))):
         if (folder / results_file.FILE_NAME).exists():
             require_free(folder, results.attrs["study"])
-        elif (page := folder / "report.html").is_file() and fingerprint(results).encode() not in page.read_bytes():
+        elif holds_other_report(folder, fingerprint(results)):
             cause = "holds another report. Choose another folder with --out, or overwrite it with --force."
             raise InputError(cause, source=str(folder))
     with claimed(folder):

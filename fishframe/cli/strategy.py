@@ -14,8 +14,12 @@ def strategy(
         list[str], typer.Option(metavar="T", help='Such as "ssb > 0.2 ssb0" or "f < f_msy". Repeatable.')
     ],
     probability: Annotated[str, typer.Option(metavar="LIST", help="Of meeting it, as 0.95,0.9 or 95%,90%.")],
-    horizon: Annotated[str | None, typer.Option(metavar="LIST", help="Years ahead. [default: 10]")] = None,
-    action: Annotated[str | None, typer.Option(metavar="WHAT", help="effort or catch. [default: effort]")] = None,
+    horizon: Annotated[
+        str | None, typer.Option(metavar="LIST", help="Years ahead. [default: 10, or as the source projects]")
+    ] = None,
+    action: Annotated[
+        str | None, typer.Option(metavar="WHAT", help="effort or catch. [default: effort, or as the source projects]")
+    ] = None,
     method: Annotated[str | None, typer.Option(metavar="M", help="One uncertainty method, or several as A,B.")] = None,
     weights: Annotated[
         list[str] | None, typer.Option(metavar="FILE", help='Weights for a grid, or "equal". Repeatable.')

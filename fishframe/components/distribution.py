@@ -7,6 +7,7 @@ from fishframe.components.arrays import Array, Flags, Positions, divide
 from fishframe.components.printing import Printed
 
 MOST_CORRELATION = 0.9999
+Z95 = 1.959964
 TINY = 1e-12
 """Stands in for a ratio of zero, which has no logarithm."""
 
@@ -93,13 +94,13 @@ class StatusDistribution(Printed):
         """How many standard deviations a value lies above each median; never zero, which Owen's formula divides by."""
         median, sd = getattr(self, name), getattr(self, f"sd_log_{name}")
         distance = np.where(self.symmetric, value / np.maximum(median, TINY) - 1, _log(value) - _log(median))
-        spread = np.where(self.symmetric, _variation(sd), sd)
+        spread = np.where(self.symmetric, variation(sd), sd)
         score = np.clip(divide(distance, spread, np.where(median < value, 40.0, -40.0)), -40.0, 40.0)
         return np.where(score == 0, 1e-100, score)
 
     def _at_score(self, name: str, score: Array, part: Positions | slice = slice(None)) -> Array:
         median, sd = getattr(self, name)[part], getattr(self, f"sd_log_{name}")[part]
-        factor = np.where(self.symmetric[part], 1 + _variation(sd) * score, np.exp(np.minimum(sd * score, 600.0)))
+        factor = np.where(self.symmetric[part], 1 + variation(sd) * score, np.exp(np.minimum(sd * score, 600.0)))
         return np.asarray(median * factor)
 
 
@@ -124,7 +125,7 @@ def _log(ratio: Array | float) -> Array:
     return np.asarray(np.log(np.maximum(ratio, TINY)))
 
 
-def _variation(sd_log: Array) -> Array:
+def variation(sd_log: Array) -> Array:
     return np.asarray(np.sqrt(np.expm1(np.minimum(sd_log**2, 100.0))))
 
 

@@ -74,7 +74,7 @@ class Estimate(Printed):
         """Recent F at age over its peak, [age, replicate] (Morse et al., equation 11)."""
         return _given(self._selectivity, "selectivity")
 
-    def numbers(self) -> dict[str, Array]:
+    def _numbers(self) -> dict[str, Array]:
         """The arrays that were filled in, by name."""
         all_of_them = {"b_ratio": self._b_ratio, "f_ratio": self._f_ratio, "f_msy": self._f_msy, "msy": self._msy}
         all_of_them["f01"] = self._f01

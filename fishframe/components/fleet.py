@@ -44,7 +44,7 @@ class Metier(Printed):
         if self.season_shares:
             require_sum_of_one(self.season_shares, "season_shares")
 
-    def shares(self, seasons: Array) -> Array:
+    def _shares(self, seasons: Array) -> Array:
         """Each season's share of its yearly fishing."""
         shares = np.array(self.season_shares or seasons)
         if len(shares) != len(seasons):
@@ -58,7 +58,7 @@ class Metier(Printed):
         if len(series) != len(years):
             cause = f"has {len(series)} values, but history has {len(years)} years, {years[0]} to {years[-1]}."
             raise InputError(cause, f"{given}.{stock}")
-        by_season = np.outer(series, self.shares(seasons))
+        by_season = np.outer(series, self._shares(seasons))
         return (by_season, np.nan * by_season) if given == "catch" else (np.nan * by_season, by_season / seasons)
 
     def benchmark_f(self, stock: str, biology: Biology) -> Array | None:

@@ -71,7 +71,7 @@ def _fitted_ranges(count: int) -> list[range]:
 def fits_a_model(case: Case, procedure: str | None) -> bool:
     if procedure is None:
         return False
-    estimators = (case.study.procedures[procedure].for_stock(stock).estimator for stock in case.outline.managed)
+    estimators = (case.study.procedures[procedure]._for_stock(stock).estimator for stock in case.outline.managed)
     return any(estimator is not None and "truth" not in estimator.needs() for estimator in estimators)
 
 

@@ -50,7 +50,7 @@ def _on_implementation(by_stock: dict[str, Implementation]) -> list[str]:
     return [
         sentence
         for one in dict.fromkeys(by_stock.values())
-        for sentence in one.assumptions(", ".join(stock for stock, own in by_stock.items() if own == one))
+        for sentence in one._assumptions(", ".join(stock for stock, own in by_stock.items() if own == one))
     ]
 
 

@@ -24,10 +24,10 @@ class Implementation:
     unreported: float = setting(0.0, "Further catch that no data show, over the reported catch", at_least=0, at_most=3)
 
     @property
-    def exact(self) -> bool:
+    def _exact(self) -> bool:
         return self.bias == self.sigma == self.unreported == 0
 
-    def multipliers(self, stock: str, replicates: Sequence[int], seed: int, years: int) -> Array:
+    def _multipliers(self, stock: str, replicates: Sequence[int], seed: int, years: int) -> Array:
         """Of the advice, [projected year, replicate]."""
         error = np.zeros((years, len(replicates)))
         if self.sigma > 0:
@@ -35,7 +35,7 @@ class Implementation:
             error = autocorrelated(draws, self.sigma, self.autocorrelation) - self.sigma**2 / 2
         return (1 + self.bias) * (1 + self.unreported) * np.exp(error)
 
-    def assumptions(self, stocks: str) -> list[str]:
+    def _assumptions(self, stocks: str) -> list[str]:
         """Sentences for the report."""
         errors = [f"{_percent(abs(self.bias))} {'above' if self.bias > 0 else 'below'} the advice"] * bool(self.bias)
         if self.sigma:
@@ -61,7 +61,7 @@ class Implementer:
         self, by_stock: Mapping[str, Implementation], replicates: Sequence[int], seed: int, years: int
     ) -> None:
         self._multipliers = {
-            stock: one.multipliers(stock, replicates, seed, years) for stock, one in by_stock.items() if not one.exact
+            stock: one._multipliers(stock, replicates, seed, years) for stock, one in by_stock.items() if not one._exact
         }
 
     def implement(self, advice: Mapping[str, Advice], elapsed: int) -> Mapping[str, Advice]:

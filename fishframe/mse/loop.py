@@ -49,11 +49,11 @@ def project(case: Case, procedure: Procedure, simulation: Simulation, observer: 
     managers = []
     for stock in case.outline.managed:
         first_tac = np.full(len(replicates), management.first_tac.get(stock, simulation.recent_catch(stock)))
-        managers.append(Manager(stock, procedure.for_stock(stock), first_tac, replicates.start))
+        managers.append(Manager(stock, procedure._for_stock(stock), first_tac, replicates.start))
 
     def meet(now: Simulation, year: int) -> None:
         for manager in managers:
-            needs, last_data_year = manager.procedure.needs(), year - management.lag
+            needs, last_data_year = manager.procedure.needs(), year - management._lag
             observations = observer.observe(now, manager.stock, last_data_year, with_ages="catch_at_age" in needs)
             if "truth" in needs:
                 observations = attrs.evolve(observations, truth=now.truth(manager.stock, last_data_year, year))
@@ -64,7 +64,7 @@ def project(case: Case, procedure: Procedure, simulation: Simulation, observer: 
         for manager in managers:
             if year - first_year < len(agreed := management.agreed_catches.get(manager.stock, ())):
                 manager.agree(agreed[year - first_year])
-        if meeting := management.meets(year - first_year):
+        if meeting := management._meets(year - first_year):
             meet(simulation, year)
         advice = {manager.stock: manager.advice for manager in managers}
         simulation = simulation.advance(implementer.implement(advice, year - first_year))

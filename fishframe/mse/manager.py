@@ -56,7 +56,7 @@ class Manager:
             with self._naming(f"{type(estimator).__name__}, assessing {self.stock} for {year},"):
                 self.estimate = estimator.estimate(observations, year, self.estimate)
             self.failed = np.zeros_like(self.failed) | self.estimate.failed
-            for values in self.estimate.numbers().values():
+            for values in self.estimate._numbers().values():
                 self.failed |= ~np.isfinite(values)
         view = ManagerView(
             stock=self.stock,

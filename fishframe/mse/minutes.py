@@ -59,7 +59,7 @@ class Minutes:
         fitted = np.array([np.full_like(one.failed, meeting and one.estimate is not None) for one in managers])
         failed = fitted & np.array([one.failed for one in managers])
         used, count = fitted & ~failed, fitted.shape[1]
-        numbers = [one.estimate.numbers() if one.estimate else {} for one in managers]
+        numbers = [one.estimate._numbers() if one.estimate else {} for one in managers]
         record: Record = {"fitted": (dims, fitted), "fit_failed": (dims, failed)}
         for name in ("b_ratio", "f01") if self._with_f01 else ("b_ratio",):
             estimated = np.array([np.full(count, given.get(name, np.nan)) for given in numbers])

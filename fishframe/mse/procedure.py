@@ -52,13 +52,13 @@ class Procedure(Printed):
     limits: Limits | dict[str, Limits] = setting(Limits(), "Limits on the TAC that the rule gives")
     sweep: Sweep | None = setting(None, "A setting to try at several values")
 
-    def for_stock(self, stock: str) -> StockProcedure:
+    def _for_stock(self, stock: str) -> StockProcedure:
         rule = of_stock(self.rule, stock)
         if rule is None:
             raise InputError(f'has no settings for the stock "{stock}".', "rule")
         return StockProcedure(of_stock(self.estimator, stock), rule, of_stock(self.limits, stock) or Limits())
 
-    def informed(self, outline: Outline) -> "Procedure":
+    def _informed(self, outline: Outline) -> "Procedure":
         """With the settings that its estimators are `told` filled in."""
         if not self.told:
             return self
@@ -84,11 +84,11 @@ class Procedure(Printed):
             if isinstance(part := getattr(self, name), dict):
                 require_known("stock", part.keys() - {EVERY_OTHER_STOCK}, outline.managed, name)
 
-    def check(self, outline: Outline) -> None:
+    def _check(self, outline: Outline) -> None:
         """Refuse a rule or an estimator that needs what the step before it does not give."""
         self._check_names(outline)
         for stock in outline.managed:
-            estimator, rule, _ = self.for_stock(stock)
+            estimator, rule, _ = self._for_stock(stock)
             indices = [name for name, index in outline.indices.items() if index.stock == stock]
             observed = {"catch", *(["catch_at_age"] if outline.catch_at_age_error else [])}
             if estimator is not None:

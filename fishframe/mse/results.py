@@ -107,7 +107,7 @@ def gather(study: Study, cases: Mapping[str, Case], chunks: Iterable[Finished]) 
             for name, (dims, values) in record.items():
                 put(name, {"scenario": scenario, "procedure": procedure}, dims, values, replicates)
 
-    new_advice = [[*map(case.study.management.meets, range(study.years))] for case in cases.values()]
+    new_advice = [[*map(case.study.management._meets, range(study.years))] for case in cases.values()]
     results = xr.Dataset(dict(sorted(variables.items(), key=_in_order)), coords=labels)
     results["new_advice"] = (("scenario", "year"), new_advice, {"long_name": "the first year of a management cycle"})
     results["b_limit"] = ((), study.b_limit, {"long_name": "Blim as a share of SSBmsy"})

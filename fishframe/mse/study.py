@@ -42,16 +42,16 @@ class Management:
     def __attrs_post_init__(self) -> None:
         if len({len(catches) for catches in self.agreed_catches.values()}) > 1:
             raise InputError("must cover the same years for every stock.", "agreed_catches")
-        if self.lag < 1:
+        if self._lag < 1:
             raise InputError("data_lag and advice_lag are both 0, so advice would use the data of its own year.")
 
-    def meets(self, elapsed: int) -> bool:
+    def _meets(self, elapsed: int) -> bool:
         """Whether new advice starts this many years into the projection."""
         agreed = max(map(len, self.agreed_catches.values()), default=0)
         return elapsed >= agreed and (elapsed - agreed) % self.interval == 0
 
     @property
-    def lag(self) -> int:
+    def _lag(self) -> int:
         """Years from the last data to the first year of the advice."""
         return self.data_lag + self.advice_lag
 
@@ -209,13 +209,13 @@ def _checked(study: Study) -> Case:
         require_known("stock", agreed, outline.managed, "management.agreed_catches")
         if missing := [stock for stock in outline.managed if stock not in agreed]:
             raise InputError(f"has none for {missing[0]}. Give them for every stock.", "management.agreed_catches")
-    if study.management.lag > len(outline.history):
+    if study.management._lag > len(outline.history):
         raise InputError("the lags are longer than history, so the first advice would have no data.", "management")
     procedures = {}
     for name, procedure in study.procedures.items():
         with within(f"procedures.{name}"):
             require_kept(name, procedure)
-            procedures[name] = procedure.informed(outline)
-            procedures[name].check(outline)
+            procedures[name] = procedure._informed(outline)
+            procedures[name]._check(outline)
     outline = with_departures(outline, study.implementation, study.hyperstability)
     return Case(attrs.evolve(study, procedures=procedures), outline)

@@ -61,7 +61,7 @@ class Question:
                 cause = f"sets {parameter} itself, so that cannot be tuned there. Choose another with --scenario."
                 raise InputError(cause, f"scenarios.{scenario}")
         with within(f"procedures.{self.name}"):
-            return procedure.informed(self.case.outline)
+            return procedure._informed(self.case.outline)
 
 
 def ask(study: Study, parameter: str, stocks: Sequence[str] | None, metric: Metric, target: float) -> Question:

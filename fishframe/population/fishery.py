@@ -124,7 +124,7 @@ def _takes(
     stocks = [population.name for population in populations]
     require_known("stock", metier.selectivity, stocks, "selectivity")
     require_known("area", metier.areas, areas, "areas")
-    shares = metier.shares(seasons)
+    shares = metier._shares(seasons)
 
     takes = []
     for name, selectivity in metier.selectivity.items():

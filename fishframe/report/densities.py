@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from fishframe.components.arrays import Array
-from fishframe.components.distribution import MOST_CORRELATION, TINY, StatusDistribution, _variation
+from fishframe.components.distribution import MOST_CORRELATION, TINY, StatusDistribution, variation
 
 _GRID = np.linspace(-4.5, 4.5, 90)
 """In standard deviations of the whole distribution."""
@@ -94,13 +94,13 @@ def _moments(found: StatusDistribution, name: str, logs: bool) -> tuple[Array, A
     median, sd = getattr(found, name), getattr(found, f"sd_log_{name}")
     if logs:
         return np.log(median), sd
-    mean = median * np.where(found.symmetric, 1.0, np.hypot(1, _variation(sd)))
-    return mean, mean * _variation(sd)
+    mean = median * np.where(found.symmetric, 1.0, np.hypot(1, variation(sd)))
+    return mean, mean * variation(sd)
 
 
 def _scores(found: StatusDistribution, name: str, at: Array, part: int | slice) -> tuple[Array, Array]:
     """How many standard deviations each value lies above a part's median, and how fast that changes with the value."""
     median, sd, normal = getattr(found, name)[part], getattr(found, f"sd_log_{name}")[part], found.symmetric[part]
-    positive, error = np.maximum(at, TINY), median * _variation(sd)
+    positive, error = np.maximum(at, TINY), median * variation(sd)
     score = np.where(normal, (at - median) / error, (np.log(positive) - np.log(median)) / sd)
     return score, np.where(normal, 1 / error, (at > 0) / (sd * positive))

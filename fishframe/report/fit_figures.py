@@ -11,7 +11,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
-from fishframe.report.fit_report import Z95
+from fishframe.components.distribution import Z95
 from fishframe.report.style import ACCENT, INK, INNER_BAND, THOUSANDS
 
 

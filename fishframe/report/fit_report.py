@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from fishframe.components.distribution import Z95
 from fishframe.components.errors import InputError
 from fishframe.io import draws_file
 from fishframe.io.fit_file import FILE_NAME
@@ -18,7 +19,6 @@ from fishframe.report.tables import (
     sentence_table,
 )
 
-Z95 = 1.959964
 _MARK = "fit"
 _TABLES = {
     "fitted-biomass": "year",

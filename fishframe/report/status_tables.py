@@ -74,7 +74,9 @@ def kobe_tables(result: xr.Dataset) -> list[Table]:
 def matrix_tables(result: xr.Dataset) -> list[Table]:
     """Each probability by catch and year. With several methods, a cell holds each one's."""
     ahead, methods = projected_years(result), " / ".join(result["method"].values)
-    action, label = action_of(result)
+    (action, label), titles = action_of(result), probability_titles(result)
+    if "p_short" in ahead and (ahead["p_short"] >= 0.01).any():
+        titles = titles | {"p_short": "Probability that the catch CANNOT be taken"}
     return [
         Table(
             f"{title}, % rounded down ({methods})",
@@ -86,7 +88,7 @@ def matrix_tables(result: xr.Dataset) -> list[Table]:
                 )
             ],
         )
-        for name, title in probability_titles(result).items()
+        for name, title in titles.items()
     ]
 
 

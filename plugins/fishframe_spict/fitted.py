@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 _FURTHEST = 20.0
 """From the estimate, in logs. No posterior reaches so far, and the arithmetic may overflow beyond it."""
+_WILD_SDB = 0.5
+"""Process error by which biomass would often halve or double in a year."""
 
 
 class _Simulated(NamedTuple):
@@ -99,11 +101,19 @@ class FittedSpict(FittedModel):
             }
 
     def cautions(self, draws: Draws) -> list[str]:
-        count = int(draws.values["deterministic_instead"].sum())
-        return [
-            f"In {count:,} of {len(draws):,} draws the stochastic reference points come out below zero, so the "
-            "deterministic ones are used there."
-        ] * bool(count)
+        found = []
+        if count := int(draws.values["deterministic_instead"].sum()):
+            found.append(
+                f"In {count:,} of {len(draws):,} draws the stochastic reference points come out below zero, so the "
+                "deterministic ones are used there."
+            )
+        wild = int((draws.values["parameters"][:, self.names.index("log sdb")] > np.log(_WILD_SDB)).sum())
+        if wild > 0.025 * len(draws):
+            found.append(
+                f"In {wild:,} of {len(draws):,} draws the process error, sdb, is above {_WILD_SDB:g}. The data do not "
+                "determine it, and such draws make the risks far too high. Fit again with a prior_sdb."
+            )
+        return found
 
     def residuals(self) -> list[Array]:
         """A residual's variance is that of the error, less that of the state which it is measured from."""
