@@ -39,7 +39,7 @@ cdef inline void load(double* row, const double* source, Py_ssize_t left) noexce
     """Spare lanes repeat the last of the replicates that are `left`, so they never prolong the solve."""
     cdef Py_ssize_t i
     if left >= LANES:
-        copy_row(row, source)
+        memcpy(row, source, ROW_BYTES)
     else:
         for i in range(LANES):
             row[i] = source[min(i, left - 1)]
