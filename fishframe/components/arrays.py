@@ -13,4 +13,6 @@ Positions: TypeAlias = NDArray[np.intp]
 def divide(numerator: Array | float, denominator: Array, otherwise: Array | float = 0.0) -> Array:
     """numerator / denominator where the denominator is above zero, and `otherwise` elsewhere."""
     positive = denominator > 0
+    if type(positive) is np.ndarray and type(otherwise) is float and np.count_nonzero(positive) == positive.size:
+        return numerator / denominator  # as is usual, at a third of the cost
     return np.where(positive, numerator / np.where(positive, denominator, 1.0), otherwise)

@@ -109,9 +109,9 @@ class Observations(Printed):
         if name not in self.indices:
             raise unknown("index of this stock called", name, self.indices)
         window = self.indices[name][-years:]
-        if len(window) < years or np.isnan(window).any():
+        if len(window) < years or np.isnan((total := window.sum(axis=0)).sum()):
             raise InputError(f'the index "{name}" does not cover all the {years} years to {self.years[-1]}.')
-        return np.asarray(window.mean(axis=0))
+        return np.asarray(total / years)
 
 
 @frozen(kw_only=True)

@@ -29,4 +29,5 @@ class Limits:
             tac = np.where(previous > 0, np.minimum(tac, previous * (1 + self.max_increase)), tac)
         if self.max_decrease is not None:
             tac = np.maximum(tac, previous * (1 - self.max_decrease))
-        return np.clip(tac, self.min_tac or 0.0, np.inf if self.max_tac is None else self.max_tac)
+        tac = np.maximum(tac, self.min_tac or 0.0)
+        return tac if self.max_tac is None else np.minimum(tac, self.max_tac)

@@ -42,7 +42,7 @@ class Manager:
 
     @property
     def advice(self) -> Advice:
-        return Advice(**dict(zip(_KINDS, self._in_force, strict=True)))
+        return Advice(tac=self._in_force[0], effort=self._in_force[1], f=self._in_force[2])
 
     def agree(self, tac: float) -> None:
         """Take a TAC that was settled outside the procedure."""
@@ -62,7 +62,7 @@ class Manager:
             stock=self.stock,
             year=year,
             tac=self._last_tac.copy(),
-            observations=attrs.evolve(observations, truth=None),
+            observations=observations if observations.truth is None else attrs.evolve(observations, truth=None),
             estimate=self.estimate,
         )
         who = f"{type(rule).__name__}, advising on {self.stock} for {year},"

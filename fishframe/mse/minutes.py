@@ -16,12 +16,14 @@ class Minutes:
         self._axis = "management_area" if outline.management_areas else "stock"
         self._years: list[Record] = []
         self._gives = [one.procedure.estimator.gives() if one.procedure.estimator else set() for one in managers]
+        self._assessed = any(one.procedure.estimator is not None for one in managers)
         self._with_f01 = any("f01" in given for given in self._gives)
         at_age = self._with_f01 and any("selectivity" in given for given in self._gives)
         seen = [simulation.observable(one.stock, with_ages=False) for one in managers if at_age]
         self._ages = [np.arange(0) if one.ages is None else one.ages for one in seen]
         self._series = [name for one in seen for name in one.indices]
         self._all_ages = np.array(sorted({age for ages in self._ages for age in ages}))
+        self._no_estimates = self._estimates(False)
 
     def take(self, meeting: bool) -> None:
         dims, tac = (self._axis, "replicate"), np.array([one.advice.tac for one in self._managers])
@@ -29,7 +31,7 @@ class Minutes:
         if self._outline.management_areas:
             by_stock = np.full((len(self._outline.stocks), tac.shape[1]), np.nan)
             advice = {"area_tac": (dims, tac), "tac": (("stock", "replicate"), by_stock)}
-        self._years.append(advice | self._estimates(meeting))
+        self._years.append(advice | (self._estimates(meeting) if meeting and self._assessed else self._no_estimates))
 
     def by_year(self) -> Record:
         record: Record = {

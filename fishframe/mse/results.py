@@ -25,6 +25,8 @@ _MEANINGS = {
     "fleet_catch": ("true catch by fleet", "t"),
     "fleet_effort": ("effort on each stock, as a multiple of recent effort", "1"),
     "choke": ("share of the year in which the stock held the fleet back on another stock", "1"),
+    "season_ssb_ratio": ("mature biomass over its value in that season at MSY", "1"),
+    "season_depletion": ("mature biomass over its unfished value in that season", "1"),
     "biomass_by_area": ("total biomass at the start of the year", "t"),
     "catch_by_area": ("true catch by area", "t"),
     "fitted": ("an estimate was made for the advice that starts in this year", "1"),

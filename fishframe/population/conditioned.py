@@ -66,6 +66,16 @@ class Conditioned:
         )
 
     @cached_property
+    def past_catch(self) -> Array:
+        """[year, stock, replicate]."""
+        return np.array([year.catch for year in self.history])
+
+    @cached_property
+    def past_abundance(self) -> dict[str, Array]:
+        """By index, [year, replicate]."""
+        return {name: np.array([year.abundance[name] for year in self.history]) for name in self.engine.fishery.surveys}
+
+    @cached_property
     def catchability(self) -> Array:
         """F from one unit of effort, [season, link, replicate]."""
         f = self._recent_mean(lambda year: year.link_f)

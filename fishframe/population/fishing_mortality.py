@@ -11,10 +11,14 @@ def f_at_age(engine: Engine, p: int, year: Year) -> Array:
 
     Areas and morphs are pooled, so each counts by its numbers.
     """
+
+    def by_age(by_cell: Array) -> Array:
+        fish = engine.of(p, by_cell)
+        return fish[0, 0] if fish.shape[:2] == (1, 1) else fish.sum(axis=(0, 1))
+
     return total(
         [
-            length
-            * divide(engine.of(p, fished.caught).sum(axis=(0, 1)), engine.of(p, fished.exposure).sum(axis=(0, 1)))
+            length * divide(by_age(fished.caught), by_age(fished.exposure))
             for length, fished in zip(engine.fishery.seasons, year.seasons, strict=True)
         ]
     )

@@ -6,6 +6,7 @@ effort, but stops a fleet at its quota, which it may now reach sooner because ot
 """
 
 from collections.abc import Mapping, Sequence
+from typing import NoReturn
 
 import numpy as np
 
@@ -83,19 +84,19 @@ class FleetHarvest:
         self._pairs = pairs
         self._luck = None if deviations is None else deviations[:, pairs.fleet_of, pairs.stock_of]
         self._catch, self._effort = _allowances(pairs, tac, effort)
-        self._scale = np.zeros_like(self._catch)
-        self.effort = np.zeros_like(self._catch)
+        self._limited = np.isfinite(self._catch)
+        self._scale = np.zeros(self._catch.shape)
+        self.effort = np.zeros(self._catch.shape)
         """As a multiple of recent effort, each season counting by its recent catch."""
-        self.choke = np.zeros_like(self._catch)
+        self.choke = np.zeros(self._catch.shape)
         """The share of the year in which this stock kept the fleet from using up another's allowance."""
-        self.shortfall = np.zeros_like(self._catch)
+        self.shortfall = np.zeros(self._catch.shape)
         """Quota that could not be caught even at the F limit."""
 
     def __call__(self, season: int, numbers: Array) -> Fished:
         pairs, each = self._pairs, np.arange(self._pairs.count, dtype=np.intp)
-        fishes = pairs.fishes[season]
-        limited = np.isfinite(self._catch)
-        quota = np.where(limited, np.where(limited, self._catch, 0.0) * pairs.season_share[season], np.inf)
+        fishes, limited = pairs.fishes[season], self._limited
+        quota = _share_of(self._catch, pairs.season_share[season])
         most_effort = pairs.most_effort if self._luck is None else pairs.most_effort / self._luck[season]
         ceiling = np.minimum(self._effort, np.where(limited, most_effort, np.inf))
         binds = fishes & np.isfinite(ceiling)
@@ -103,10 +104,10 @@ class FleetHarvest:
 
         fished = self._solve(season, numbers, ceiling, quota, each, self._scale)
         needed = np.where(binds, ceiling * self._scale, np.inf)
-        at_limit = limited & (needed >= most_effort * (1 - NEGLIGIBLE))
-        if (at_limit & fishes).any():
+        at_limit = fishes & limited & (needed >= most_effort * (1 - NEGLIGIBLE))
+        if at_limit.any():
             missed = quota - sum_by(pairs.pair_of, fished.catch, pairs.count)
-            self.shortfall += np.where(at_limit & fishes, np.maximum(missed, 0.0), 0.0)
+            self.shortfall += np.where(at_limit, np.maximum(missed, 0.0), 0.0)
 
         chosen, group_of = np.empty_like(needed), each.copy()
         for fleet, own, keeps in zip(pairs.fleets.values(), pairs.of_fleet, pairs.keeps, strict=True):
@@ -115,7 +116,8 @@ class FleetHarvest:
             if np.ndim(answer) < 2:
                 group_of[own] = own.start
         chosen = np.where(fishes, chosen, 0.0)
-        _require(pairs, np.isfinite(chosen) & (chosen >= 0), "chose an effort that is negative or not finite.")
+        if not 0 <= chosen.min() <= chosen.max() < np.inf:
+            _blame(pairs, np.isfinite(chosen) & (chosen >= 0), "chose an effort that is negative or not finite.")
 
         if (fishes & (chosen != needed)).any():
             self._note_chokes(season, needed, binds & (chosen < needed * (1 - NEGLIGIBLE)))
@@ -145,9 +147,8 @@ class FleetHarvest:
 def _allowances(pairs: Pairs, tac: Array, effort: Array) -> tuple[Array, Array]:
     """The catch and the effort to which each pair holds itself this year."""
     fleets: Sequence[Fleet] = list(pairs.fleets.values())
-    has_tac = np.isfinite(tac)[pairs.stock_of]
-    quota = np.where(has_tac, np.where(has_tac, tac[pairs.stock_of], 0.0) * pairs.quota_share, np.inf)
-    catch, most, f = np.empty((3, *quota.shape))
+    quota = _share_of(tac[pairs.stock_of], pairs.quota_share)
+    catch, most, f = limits = np.empty((3, *quota.shape))
     for pair, (fleet, p) in enumerate(zip(pairs.fleet_of, pairs.stock_of, strict=True)):
         if keeps := pairs.keeps[fleet]:
             held = Allowance(effort=1.0) if keeps == "effort" else Allowance(catch=pairs.usual_catch[pair])
@@ -155,11 +156,18 @@ def _allowances(pairs: Pairs, tac: Array, effort: Array) -> tuple[Array, Array]:
             advised = Allowance(catch=quota[pair], effort=effort[p].copy())
             held = fleets[fleet].allowance(pairs.engine.populations[p].name, advised)
         catch[pair], most[pair], f[pair] = held.catch, held.effort, held.f
-    _require(pairs, (catch >= 0) & (most >= 0) & (f >= 0), "gave an allowance that is negative or not a number.")
+    if not limits.min() >= 0:
+        _blame(pairs, (limits >= 0).all(axis=0), "gave an allowance that is negative or not a number.")
     return catch, np.minimum(most, divide(f, pairs.yearly_f, np.inf))
 
 
-def _require(pairs: Pairs, sound: Flags, fault: str) -> None:
-    if not sound.all():
-        name = list(pairs.fleets)[pairs.fleet_of[sound.all(axis=1).argmin()]]
-        raise InputError(f'the fleet "{name}" {fault}')
+def _share_of(limit: Array, share: Array) -> Array:
+    """Where there is no limit there is none on any share of it, even on a share of zero."""
+    if limit.max() < np.inf:
+        return limit * share
+    return np.where(np.isfinite(limit), np.where(np.isfinite(limit), limit, 0.0) * share, np.inf)
+
+
+def _blame(pairs: Pairs, sound: Flags, fault: str) -> NoReturn:
+    name = list(pairs.fleets)[pairs.fleet_of[sound.all(axis=1).argmin()]]
+    raise InputError(f'the fleet "{name}" {fault}')

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Sequence
+from functools import cached_property
 
 import attrs
 import numpy as np
@@ -39,17 +40,17 @@ class Population:
     movement: Array | None
     """[season, morph, age, from, to, lane]."""
 
-    @property
+    @cached_property
     def structure(self) -> Biology:
         """Any one of the models, for what they all share."""
         return self.models[0]
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, ...]:
         """[area, morph, age, lane]."""
         return self.fecundity.shape
 
-    @property
+    @cached_property
     def lag(self) -> int:
         return _lag(self.structure)
 

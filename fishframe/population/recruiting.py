@@ -46,14 +46,14 @@ class Recruiting:
         """Recruits on the curve. A change in R0 moves SSB0 with it, and keeps steepness."""
         relative, unscaled = np.empty_like(ssb), ssb / (r0_multiplier * self._size)
         for lanes, curve in self._groups:
-            relative[lanes] = curve.curve(unscaled[lanes], self._curve_ssb0[lanes])
+            relative[lanes] = curve.curve(unscaled[lanes], self._curve_ssb0[lanes].copy())
         return r0_multiplier * self.r0 * np.maximum(relative, _FEWEST_RECRUITS)
 
     def equilibrium(self, ssb_per_recruit: Array) -> Array:
         """The recruits at which the stock settles."""
         spr, relative = ssb_per_recruit / self.ssb_per_recruit, np.empty_like(self.r0)
         for lanes, curve in self._groups:
-            relative[lanes] = curve.equilibrium(spr[lanes], self._curve_ssb0[lanes])
+            relative[lanes] = curve.equilibrium(spr[lanes], self._curve_ssb0[lanes].copy())
         return self.r0 * relative
 
     def deviations(self, draws: Array) -> Array:
@@ -75,7 +75,7 @@ def deviations_of(stocks: Sequence[Recruiting], draws: Sequence[Array]) -> Array
     return np.stack([stock.deviations(z) for stock, z in zip(stocks, draws, strict=True)], axis=1)
 
 
-def _grouped(curves: Sequence[Recruitment]) -> list[tuple[Positions, Recruitment]]:
+def _grouped(curves: Sequence[Recruitment]) -> list[tuple[Positions | slice, Recruitment]]:
     """Curves that differ only in numbers become one curve holding arrays, so that one call serves them all."""
     not_of_the_curve = {field.name for field in attrs.fields(Recruitment)}
     lanes_of: dict[str, list[int]] = defaultdict(list)
@@ -90,12 +90,12 @@ def _grouped(curves: Sequence[Recruitment]) -> list[tuple[Positions, Recruitment
             numeric[keys[id(curve)]] = numbers
         lanes_of[keys[id(curve)]].append(lane)
 
-    groups = []
+    groups: list[tuple[Positions | slice, Recruitment]] = []
     for key, lanes in lanes_of.items():
         merged = copy.copy(curves[lanes[0]])
         for name in numeric[key]:
             values = np.array([getattr(curves[lane], name) for lane in lanes])
             if (values != values[0]).any():
                 object.__setattr__(merged, name, values)
-        groups.append((np.array(lanes, dtype=np.intp), merged))
+        groups.append((slice(None) if len(lanes_of) == 1 else np.array(lanes, dtype=np.intp), merged))
     return groups

@@ -24,7 +24,7 @@ class AgeSimulation(Simulation):
 
     def advance(self, advice: Mapping[str, Advice]) -> "AgeSimulation":
         model, engine, numbers = self.conditioned, self.conditioned.engine, self.annals[-1].next_numbers
-        tac, effort, f = (self._advised(advice, kind) for kind in ("tac", "effort", "f"))
+        tac, effort, f = self._advised(advice)
         past_ssb, t = [year.ssb for year in self.annals], len(self.annals)
         recruits = self._recruits(past_ssb, model.deviations[t], model.known_recruits[t])
         if np.isfinite(f).any():
@@ -44,13 +44,17 @@ class AgeSimulation(Simulation):
         return np.asarray(np.mean([year.catch[p] for year in self.annals[self.conditioned.recent[p]]], axis=0))
 
     def observable(self, stock: str, *, with_ages: bool) -> Observations:
-        p, engine = self._position(stock), self.conditioned.engine
+        model, engine, p = self.conditioned, self.conditioned.engine, self._position(stock)
+        since = self.annals[len(model.history) :]
         indices = [name for name, survey in engine.fishery.surveys.items() if survey.stock == p]
         at_age = [engine.of(p, year.caught).sum(axis=(0, 1)) for year in self.annals if with_ages]
         return Observations(
-            years=self.conditioned.first_year + np.arange(len(self.annals)),
-            catch=np.array([year.catch[p] for year in self.annals]),
-            indices={name: np.array([year.abundance[name] for year in self.annals]) for name in indices},
+            years=np.arange(model.first_year, model.first_year + len(self.annals)),
+            catch=np.concatenate([model.past_catch[:, p], *(year.catch[p : p + 1] for year in since)]),
+            indices={
+                name: np.concatenate([model.past_abundance[name], *(year.abundance[name][None] for year in since)])
+                for name in indices
+            },
             ages=np.array(engine.populations[p].structure.ages),
             catch_at_age=np.array(at_age) if with_ages else None,
         )
@@ -93,14 +97,15 @@ class AgeSimulation(Simulation):
     def _position(self, stock: str) -> int:
         return [population.name for population in self.conditioned.engine.populations].index(stock)
 
-    def _advised(self, advice: Mapping[str, Advice], kind: str) -> Array:
-        """One kind of advice, [stock, replicate], infinite where it is not given."""
+    def _advised(self, advice: Mapping[str, Advice]) -> Array:
+        """The TAC, effort and F, each [stock, replicate], and infinite where it is not given."""
         engine = self.conditioned.engine
-        values = np.empty((len(engine.populations), engine.replicates))
+        values = np.empty((3, len(engine.populations), engine.replicates))
         for p, population in enumerate(engine.populations):
-            given = getattr(advice[population.name], kind)
-            values[p] = np.nan if given is None else given
-        return np.where(np.isnan(values), np.inf, values)
+            own = advice[population.name]
+            for k, given in enumerate((own.tac, own.effort, own.f)):
+                values[k, p] = np.inf if given is None else given
+        return np.asarray(np.fmin(values, np.inf))
 
     def _recruits(self, past_ssb: Sequence[Array], deviation: Array, known: Array, changed: bool = True) -> Recruits:
         model = self.conditioned
