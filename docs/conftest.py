@@ -1,6 +1,6 @@
 """Run the manual's examples: each page's Python blocks in order, and its TOML blocks as studies."""
 
-import os
+import contextlib
 import runpy
 import shlex
 import tomllib
@@ -14,18 +14,21 @@ import fishframe as ff
 from fishframe.cli import main
 
 
-@pytest.fixture(scope="module")
-def scratch(tmp_path_factory):
-    before = Path.cwd()
-    os.chdir(tmp_path_factory.mktemp("manual"))
+def write_inputs():
+    """Write the made-up inputs that the examples name, in the current folder."""
     tests = Path(__file__).parent.parent / "tests"
     runpy.run_path(str(tests / "spict_data.py"))["write_table"](Path("my-data.csv"))
     runpy.run_path(str(tests / "vpa_data.py"))["write_tables"](Path("my-tables"), noise=0.1, indices=6)
     write_model = runpy.run_path(str(tests / "ss3_model.py"))["write_model"]
     write_model(Path("my-run"))
     write_model(Path("other-run"), m=0.2)
-    yield
-    os.chdir(before)
+
+
+@pytest.fixture(scope="module")
+def scratch(tmp_path_factory):
+    with contextlib.chdir(tmp_path_factory.mktemp("manual")):
+        write_inputs()
+        yield
 
 
 def run_toml(example):
@@ -40,7 +43,7 @@ def run_commands(example):
     for line in example.parsed.splitlines():
         words = shlex.split(line, comments=True)
         assert words[0] == "fishframe"
-        with pytest.raises(SystemExit, match="0"):
+        with pytest.raises(SystemExit, match=r"^0$"):
             main(words[1:])
 
 
