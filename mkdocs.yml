@@ -1,15 +1,16 @@
 site_name: fishframe
-theme: {name: readthedocs, highlightjs: false}
+theme: {name: readthedocs, highlightjs: false, navigation_depth: 3}
+extra_css: [site.css]
 use_directory_urls: false
 strict: true
 hooks: [docs/reference.py]
 exclude_docs: |
   *.py
   __pycache__/
-markdown_extensions: [tables, fenced_code, {toc: {permalink: true}}]
+markdown_extensions: [attr_list, def_list, {toc: {permalink: true}}]
 validation: {anchors: warn, omitted_files: warn}
 nav:
-  - index.md
+  - Start: index.md
   - Jobs:
       - kobe.md
       - projections.md

@@ -1,14 +1,19 @@
 """A hook for mkdocs that writes the three reference pages from the installed package, so they cannot go stale."""
 
+import ast
+import importlib
 import inspect
+import itertools
 import json
-import re
+import textwrap
 import typing
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 import attrs
 import typer.main
+from mkdocs.structure.files import File
 
 import fishframe as ff
 import fishframe.testing
@@ -18,103 +23,187 @@ from fishframe.registry.building import annotations
 from fishframe.registry.discovery import entries
 from fishframe.registry.listing import settings_of
 
+PLUGINS = [f"fishframe_{name}" for name in ("hcr", "spict", "ss3", "tuna", "uncertainty", "vpa")]
+KINDS = {
+    "operating-model": "Operating models",
+    "stock": "Stocks",
+    "recruitment": "Recruitment",
+    "fleet": "Fleets",
+    "selectivity": "Selectivity",
+    "estimation-model": "Estimators",
+    "hcr": "Rules",
+    "uncertainty-method": "Uncertainty methods",
+}
+
 
 def on_files(files: Any, config: Any) -> Any:
-    from mkdocs.structure.files import File
-
-    for name, page in (("commands.md", commands), ("settings.md", settings), ("api.md", api)):
-        files.append(File.generated(config, name, content="\n\n".join(page()) + "\n"))
+    listed = Settings()
+    for name, page in (("commands.md", commands()), ("settings.md", listed.page()), ("api.md", api(listed.titles))):
+        files.append(File.generated(config, name, content="\n\n".join(page) + "\n"))
     return files
 
 
 def _text(text: object) -> str:
-    """Angle brackets and bars stay text, except in code."""
+    """What Markdown or HTML would take for its own stays text, except in code."""
     parts = str(text).split("`")
-    parts[::2] = [part.replace("<", "&lt;").replace("|", r"\|") for part in parts[::2]]
+    parts[::2] = [part.replace("<", "&lt;").replace("|", r"\|").replace("*", r"\*") for part in parts[::2]]
     return "`".join(parts)
 
 
-def _table(headings: list[str], rows: list[list[object]]) -> str:
+def _doc(item: Any) -> str:
+    return _text(inspect.cleandoc(item.__doc__ or ""))
+
+
+def _table(headings: list[str], rows: list[Any]) -> str:
     lines = [headings, ["---"] * len(headings), *rows]
-    return "\n".join("| " + " | ".join(map(_text, line)) + " |" for line in lines)
+    return "\n".join("| " + " | ".join(" ".join(_text(cell).split()) for cell in line) + " |" for line in lines)
 
 
 def commands() -> Iterator[str]:
-    def described(name: str, command: Any) -> Iterator[str]:
-        if hasattr(command, "commands"):
-            for own, inner in command.commands.items():
-                yield from described(f"{name} {own}", inner)
-            return
-        rows: list[list[object]] = []
-        for one in command.params:
-            words = [one.opts[0]] * (one.param_type_name == "option") + [one.metavar or ""]
-            rows.append([f"`{' '.join(words).strip()}`", (one.help or "") + " Required." * one.required])
-        yield from (f"## {name}", _text(command.help), _table(["", "Meaning"], rows))
+    def found(name: str, command: Any) -> Iterator[tuple[str, Any]]:
+        if not hasattr(command, "commands"):
+            yield name, command
+        for own, inner in getattr(command, "commands", {}).items():
+            yield from found(f"{name} {own}".strip(), inner)
 
-    yield "# Commands"
-    yield from described("fishframe", typer.main.get_command(app))
+    def row(one: Any) -> tuple[str, str]:
+        words = [one.opts[0]] * (one.param_type_name == "option") + [one.metavar or ""]
+        return f"`{' '.join(words).strip()}`", (one.help or "") + " Required." * one.required
+
+    every = dict(found("", typer.main.get_command(app)))
+    uses = Counter(row(one) for command in every.values() for one in command.params if one.param_type_name == "option")
+    shared = [one for one, count in uses.items() if count >= 5]
+    yield from ("# Commands", "`fishframe COMMAND --help` prints the same. Most commands share these options:")
+    yield _table(["Option", "Meaning"], shared)
+    for name, command in every.items():
+        rows = [row(one) for one in command.params]
+        yield from (f"## {name}", _text(command.help))
+        yield _table(["Argument", "Meaning"], [one for one in rows if one not in shared])
+        if also := [one[0] for one in rows if one in shared]:
+            yield f"Also {', '.join(also)}."
 
 
-def settings() -> Iterator[str]:
-    yield "# Settings"
-    yield "Every key of a [study file](study-files.md), and of `--set`. A part with a `type` has that type's settings."
-    seen: set[type] = set()
+class Settings:
+    """Each class of settings is listed once, and so is each setting that several inherit."""
 
-    def section(title: str, cls: type) -> Iterator[str]:
-        seen.add(cls)
-        rows: list[list[object]] = []
+    def __init__(self) -> None:
+        self.titles: dict[type, str] = {}
+        self.first_in: dict[tuple[str, ...], type] = {}
+
+    def page(self) -> Iterator[str]:
+        yield "# Settings"
+        yield "Every key of a [study file](study-files.md), and of `--set`. A part's `type` decides its other keys."
+        yield "## The study"
+        yield from self.section("Study", ff.Study)
+        for kind, heading in KINDS.items():
+            yield f"## {heading}"
+            for entry in entries():
+                if entry.kind == kind and entry.item.__module__.partition(".")[0] in ("fishframe", *PLUGINS):
+                    yield from self.section(f'type = "{entry.name}"', entry.item)
+
+    def section(self, title: str, cls: type) -> Iterator[str]:
+        self.titles[cls] = title
+        fields = {field.alias: field for field in attrs.fields(cls)}
+        rows, inherited, inner = [], {}, []
         for one in settings_of(cls):
-            default = "" if one["default"] in (None, {}, []) else f"`{json.dumps(one['default'], default=str)}`"
-            rows.append([f"`{one['name']}`", "required" if one["required"] else default])
-            rows[-1] += [one["unit"], one["allowed"], one["help"]]
-        yield from (f"### {title}", _text(inspect.getdoc(cls) or ""))
-        if rows:
-            yield _table(["Setting", "Default", "Unit", "Allowed", "Meaning"], rows)
-        for inner in dict.fromkeys(part for hint in annotations(cls).values() for part in _plain_parts(hint)):
-            if inner not in seen:
-                yield from section(inner.__name__, inner)
-
-    yield "## The study"
-    yield from section("Study", ff.Study)
-    for kind in dict.fromkeys(entry.kind for entry in entries()):
-        own = [entry for entry in entries() if entry.kind == kind]
-        yield f"## {kind}"
-        if isinstance(own[0].item, type):
-            for entry in own:
-                yield from section(f'type = "{entry.name}"', entry.item)
-        else:
-            yield _table(["Name", "Meaning"], [[f"`{entry.name}`", entry.summary] for entry in own])
-
-
-def _plain_parts(hint: Any) -> Iterator[type]:
-    """The classes of settings within a type that are not chosen by a `type`."""
-    if isinstance(hint, type) and attrs.has(hint) and not issubclass(hint, Component):
-        yield hint
-    for inner in typing.get_args(hint):
-        yield from _plain_parts(inner)
-
-
-def api() -> Iterator[str]:
-    yield "# Python"
-    yield "These are all the public names. Components take their [settings](settings.md) as keywords."
-    for module in (ff, fishframe.testing):
-        yield f"## {module.__name__}"
-        for name in sorted((name for name in module.__all__ if name[0] != "_"), key=lambda name: (name < "a", name)):
-            item = getattr(module, name)
-            if inspect.ismodule(item):
+            field = fields[one["name"]]
+            first = self.first_in.setdefault((one["name"], one["help"], repr(one["default"])), cls)
+            if first is not cls and field.inherited:
+                inherited.setdefault(first, []).append(f"`{one['name']}`")
                 continue
-            yield f"### {name}"
-            yield from _described(name, item)
-            for own, member in vars(item).items() if isinstance(item, type) else ():
-                if own[0] != "_" and isinstance(member, property | classmethod | type(api)):
-                    yield from _described(f"{name}.{own}", getattr(item, own))
+            parts = list(_parts(annotations(cls).get(field.name)))
+            inner += parts
+            meaning = [one["help"] + f" ({one['unit']})" * bool(one["unit"])]
+            meaning += [f"Allowed: {one['allowed']}"] * bool(one["allowed"])
+            meaning += [f"See [{part.__name__}](#{part.__name__})" for part in parts]
+            empty = parts or one["default"] in (None, "", {}, [])
+            default = "required" if one["required"] else "" if empty else f"`{json.dumps(one['default'], default=str)}`"
+            rows.append([f"`{one['name']}`", default, ". ".join(meaning)])
+        yield from (f"### {title} {{#{cls.__name__}}}", _doc(cls))
+        if rows:
+            yield _table(["Setting", "Default", "Meaning"], rows)
+        for first, names in inherited.items():
+            yield f"Also, as for [{self.titles[first]}](#{first.__name__}): {', '.join(names)}."
+        for part in inner:
+            if part not in self.titles:
+                yield from self.section(part.__name__, part)
+
+
+def _parts(hint: Any) -> Iterator[type]:
+    """The classes of settings within a type that are not chosen by a `type`."""
+    if isinstance(hint, type) and not issubclass(hint, Component):
+        rows = settings_of(hint)
+        if rows and all(one["help"] for one in rows):
+            yield hint
+    for inner in typing.get_args(hint):
+        yield from _parts(inner)
+
+
+def api(with_settings: dict[type, str]) -> Iterator[str]:
+    yield "# Python"
+    yield "These are the public names. Their types are in the package, for an editor or mypy to show."
+    modules = [ff, fishframe.testing, *map(importlib.import_module, PLUGINS)]
+    names = {module: {name: getattr(module, name) for name in sorted(module.__all__)} for module in modules}
+
+    def chosen(module: Any, *, classes: bool) -> Iterator[str]:
+        for name, item in names[module].items():
+            if callable(item) and isinstance(item, type) == classes and item not in listed:
+                yield from _described(name, item)
+
+    listed = [item for own in names.values() for item in own.values() if isinstance(item, type)]
+    listed = [item for item in listed if item in with_settings]
+    yield from ("## Functions", *chosen(ff, classes=False))
+    yield from ("## Parts of a study", "Each takes its settings as keywords.")
+    for module in modules:
+        if links := [f"[{name}](settings.md#{name})" for name, item in names[module].items() if item in listed]:
+            yield f"`{module.__name__}`: {', '.join(links)}."
+    for item in listed:
+        yield from _members(item)
+    yield "## Classes to extend, and their values"
+    for module in modules:
+        yield from chosen(module, classes=True)
+    yield from ("## fishframe.testing", *chosen(fishframe.testing, classes=False))
 
 
 def _described(name: str, item: Any) -> Iterator[str]:
-    signature = ""
-    if inspect.isroutine(item) or (isinstance(item, type) and not issubclass(item, Exception)):
-        signature = re.sub(r"\b(?:[a-z_]+\.)+(?=\w)|<class '|'>", "", str(inspect.signature(item)))
-        signature = signature.replace("ndarray[tuple[Any, ...], dtype[float64]]", "Array").replace(" = NOTHING", " = ...")
-    yield f"`{name}{signature.removesuffix(' -> None')}`"
-    if inspect.isroutine(item) or isinstance(item, type | property):
-        yield _text(inspect.getdoc(item) or "")
+    yield f"### {name}"
+    if not (inspect.isroutine(item) or isinstance(item, type)):
+        yield "See [a plugin package](extending.md#a-plugin-package)."
+        return
+    if not isinstance(item, type) or ("__init__" in vars(item) and inspect.signature(item).parameters):
+        yield f"```text\n{textwrap.fill(_call(name, item), 100, subsequent_indent='    ')}\n```"
+    yield _doc(item)
+    if isinstance(item, type):
+        if rows := list(_attributes(item)):
+            yield _table(["Attribute", "Meaning"], rows)
+        yield from _members(item)
+
+
+def _call(name: str, item: Any) -> str:
+    """The signature without its types, and with only the defaults that are plain values."""
+    parameters = []
+    for one in inspect.signature(item).parameters.values():
+        plain = one.default is one.empty or type(one.default) in (str, int, float, bool, tuple, type(None))
+        if one.name != "self":
+            parameters.append(one.replace(annotation=one.empty, default=one.default if plain else ...))
+    return name + str(inspect.Signature(parameters)).replace("=Ellipsis", "=...")
+
+
+def _attributes(cls: type) -> Iterator[tuple[str, str]]:
+    """A field's line of help, or the string that follows it in the source."""
+    helps = {one["name"]: one["help"] for one in settings_of(cls)}
+    body = ast.parse(textwrap.dedent(inspect.getsource(cls))).body[0].body
+    for one, following in itertools.pairwise([*body, None]):
+        if isinstance(one, ast.AnnAssign) and (name := one.target.id)[0] != "_":
+            note = following.value.value if isinstance(following, ast.Expr) else helps.get(name)
+            if note:
+                yield f"`{name}`", note
+
+
+def _members(cls: type) -> Iterator[str]:
+    """Its own methods and properties, without those that only fill in a parent's."""
+    for name, member in vars(cls).items():
+        is_own = name[0] != "_" and not any(hasattr(parent, name) for parent in cls.__bases__)
+        if is_own and (inspect.isroutine(item := getattr(cls, name)) or isinstance(member, property)):
+            call = name if isinstance(member, property) else _call(name, item)
+            yield f"`{cls.__name__}.{call}`" + "\n:   " * bool(item.__doc__) + " ".join(_doc(item).split())
