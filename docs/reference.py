@@ -73,7 +73,7 @@ def commands() -> Iterator[str]:
     every = dict(found("", typer.main.get_command(app)))
     uses = Counter(row(one) for command in every.values() for one in command.params if one.param_type_name == "option")
     shared = [one for one, count in uses.items() if count >= 5]
-    yield from ("# Commands", "`fishframe COMMAND --help` prints the same. Most commands share these options:")
+    yield from ("# Commands", "`fishframe COMMAND --help` prints the same. Several commands share these options:")
     yield _table(["Option", "Meaning"], shared)
     for name, command in every.items():
         rows = [row(one) for one in command.params]
@@ -92,7 +92,7 @@ class Settings:
 
     def page(self) -> Iterator[str]:
         yield "# Settings"
-        yield "Every key of a [study file](study-files.md), and of `--set`. A part's `type` decides its other keys."
+        yield "The keys of a [study file](study-files.md), which `--set` takes too. A part's `type` decides its others."
         yield "## The study"
         yield from self.section("Study", ff.Study)
         for kind, heading in KINDS.items():
@@ -111,7 +111,7 @@ class Settings:
             if first is not cls and field.inherited:
                 inherited.setdefault(first, []).append(f"`{one['name']}`")
                 continue
-            parts = list(_parts(annotations(cls).get(field.name)))
+            parts = list(dict.fromkeys(_parts(annotations(cls).get(field.name))))
             inner += parts
             meaning = [one["help"] + f" ({one['unit']})" * bool(one["unit"])]
             meaning += [f"Allowed: {one['allowed']}"] * bool(one["allowed"])
