@@ -1,12 +1,15 @@
 """The options and the printing that commands share."""
 
 import json
-import math
+import sys
 from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from fishframe.io.json_values import for_json
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,6 +23,8 @@ Source = Annotated[
     str,
     typer.Argument(metavar="SOURCE", help="A Stock Synthesis run, a folder of runs, a table, a fit, or example-grid."),
 ]
+Study = Annotated[str, typer.Argument(metavar="STUDY", help="A study file, or a built-in study such as tropical-tuna.")]
+StudyReplicates = Annotated[int | None, typer.Option(metavar="N", help="Replicates, instead of the study's.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write a report, tables and figures here.")]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="Seed of the random numbers.")]
 Weights = Annotated[Path | None, typer.Option(metavar="FILE", help="Weights by model, or by level of each axis.")]
@@ -41,16 +46,20 @@ def names(option: str | None) -> list[str] | None:
     return None if option is None else [name.strip() for name in option.split(",")]
 
 
+def settings(changes: list[str] | None) -> dict[str, Any]:
+    """What --set asks for."""
+    from fishframe.io.study_file import parse_overrides
+
+    return parse_overrides(changes or ())
+
+
+def prints_aside() -> AbstractContextManager[object]:
+    """While a job runs, so that a plugin's print does not spoil the JSON."""
+    return redirect_stdout(sys.stderr)
+
+
 def print_json(value: dict[str, Any]) -> None:
-    print(json.dumps(_with_nulls(value), allow_nan=False, default=str))
-
-
-def _with_nulls(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _with_nulls(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_with_nulls(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    print(json.dumps(for_json(value), allow_nan=False, default=str))
 
 
 def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]], numbers_from: int = 99) -> None:
@@ -74,12 +83,20 @@ def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str
     console.print()
 
 
-def print_ending(penalties: "pd.DataFrame", out: Path | None) -> None:
-    """Where penalties acted, and where the report is."""
-    from fishframe.report.status_tables import text_table
+def print_penalties(penalties: "pd.DataFrame") -> None:
+    from fishframe.report.tables import text_table
 
     if len(penalties):
         more = f" (the first 12 of {len(penalties)}; --json and --out give all)" if len(penalties) > 12 else ""
         print_table(*text_table(f"Where a penalty acted{more}", penalties.head(12).astype({"year": str}), 99))
-    if out is not None:
-        print(f"Report: {out / 'report.html'}")
+
+
+def print_sentences(sentences: Iterable[str]) -> None:
+    for sentence in sentences:
+        print(f"- {sentence}")
+
+
+def print_report(folder: Path | None) -> None:
+    """Where it is, if one was written."""
+    if folder is not None:
+        print(f"Report: {folder / 'report.html'}")
