@@ -217,6 +217,8 @@ def test_normal_scales_a_runs_f_without_projecting_it(grid):
         ({"exempt": ["trawls"]}, 'Did you mean "trawl"'),
         ({"exempt": ["trawl"], "exempt_catch": ["net"]}, "leaves no fleet"),
         ({"exempt": ["net"], "exempt_catch": ["net"]}, "both"),
+        ({"settings": {"recent_years": 2}, "share_years": "2005"}, "only one of them"),
+        ({"agreed": [500, 500], "horizon": [2, 8]}, "Give 3 or more"),
         ({"method": "mcmc"}, "naive-monte-carlo"),
         ({"method": "parameter-monte-carlo"}, "no standard errors"),
         ({"method": "normal", "window": 3}, "--risk share"),
@@ -239,3 +241,39 @@ def test_the_command_gives_both_tables_and_their_figures(cli, tmp_path):
         "strategy-ssb",
         "other-stocks",
     }
+
+
+def test_a_model_that_names_no_states_of_nature_is_projected():
+    asked = {"stock": "west", "replicates": 5, "workers": 1}
+    found = ff.strategy("bluefin", target="ssb > 0.8 ssb_msy", probability=0.6, horizon=4, **asked)
+    efforts = found["value"].item() * np.array([0.9999, 1.001])
+    matrix = ff.k2sm("bluefin", effort=efforts, years=4, stock_reference="0.8 ssb_msy", **asked)
+    at, beyond = matrix["p_stock_above"].values[0, :, -1]
+    assert beyond < 0.6 <= at
+    assert found["other_name"].values.tolist() == ["east"]
+
+
+@pytest.mark.parametrize("reference", ["0.3 ssb0", "0.8 ssb_msy"])
+def test_a_seasonal_runs_ssb_is_judged_at_spawning_as_in_k2sm(grid, reference):
+    found = ff.strategy(grid / "m0.3", target=f"ssb > {reference}", probability=0.8, horizon=5, replicates=50)
+    efforts = found["value"].item() * np.array([0.999999, 1.001])
+    matrix = ff.k2sm(grid / "m0.3", effort=efforts, years=5, replicates=50, stock_reference=reference)
+    at, beyond = matrix["p_stock_above"].values[0, :, -1]
+    assert beyond < 0.79 and at == pytest.approx(0.8)
+
+
+@pytest.mark.parametrize(("years", "span"), [(None, "2009-2020"), (1, "2017-2020")])
+def test_recent_effort_is_of_the_same_whole_years_with_and_without_a_projection(tmp_path, years, span):
+    asked = {"target": "f < f_msy", "probability": 0.5, "settings": {"recent_years": years} if years else {}}
+    run = write_model(tmp_path, m=1.2, step=0.25)
+    for options in ({"method": "normal"}, {"horizon": 1, "replicates": 2}):
+        assert span in " ".join(ff.strategy(run, **asked, **options).attrs["included"])
+
+
+def test_with_exempt_fleets_the_last_catch_and_its_percentages_are_of_the_others():
+    found = ask(study(fishery(sigma=0)), action="catch", exempt=["net"], agreed="100%", horizon=3, replicates=2)
+    history = ff.run(study(fishery(sigma=0), replicates=1, years=1), workers=1)["history_fleet_catch"]
+    trawl = history.sel(stock="cod", fleet="trawl").values.ravel()[-1]
+    assert found.attrs["recent"] == pytest.approx(trawl, rel=1e-4)
+    assert f"agreed catches of cod: {found.attrs['recent']:,.10g} t" in " ".join(found.attrs["included"])
+    assert all(words in " ".join(found.attrs["notes"]) for words in ("comes on top", "hake is assumed"))

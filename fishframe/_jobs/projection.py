@@ -1,7 +1,7 @@
 """Making a source ready to project. A projection is the closed loop with a constant rule and no estimator."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -42,6 +42,7 @@ class Request:
     agreed: Sequence[float] | str | None = None
     recruitment: str | None = None
     share_years: str | None = None
+    recent_years: int | None = None
     stock: str | None = None
     seed: int | None = None
     changes: Mapping[str, Any] = field(factory=dict)
@@ -101,6 +102,15 @@ class Projection:
             record["fleet_catch"][1][:, :, 0, -1], record["fleet"][1].tolist(), list(self.outline.stocks)
         )
 
+    def last_catch_of(self, fleets: Collection[str]) -> float:
+        """Their part of `last_catch`, in a model with fleets."""
+        record = self.study.operating_model.start([0], self.study.seed, 0).record()
+        catches = record["fleet_catch"][1][:, self.outline.stocks.index(self.stock), 0, -self.steps_a_year :].sum(
+            axis=1
+        )
+        share = catches[np.isin(record["fleet"][1], list(fleets))].sum() / (catches.sum() or 1)
+        return float(f"{share * self.last_catch:.6g}")
+
     def basis(self, biomass: str) -> str:
         symbol = self.stock_basis.partition("/")[0]
         return f"{symbol}/{symbol}0" if biomass == "ssb0" else self.stock_basis
@@ -148,6 +158,11 @@ class Projection:
                 "The other stocks are fished at recent effort, and do not hold back the fleets on this one."
             )
         results = results.isel(scenario=0)
+        if "model" not in results:  # an operating model need not name its states of nature
+            results["model"] = (
+                ("stock", "replicate"),
+                np.full((results.sizes["stock"], results.sizes["replicate"]), "base"),
+            )
         models = len(self.runs.members) if self.runs else len(set(results["model"].sel(stock=self.stock).values))
         return results.assign_attrs(notes=notes, included=included, models=models, action=action)
 
@@ -181,8 +196,10 @@ def prepare(source: str | Path | Study, opened: OpenSource | None, request: Requ
     runs = assessed.get(stock)
     _require_method_suits(request, model, runs, fit is not None)
     ends = [member.end_year for one in assessed.values() for member in one.members]
-    study = study.with_settings(_model_changes(model, outline, request, min(ends, default=outline.history[-1])))
+    changes = _model_changes(model, outline, request, min(ends, default=outline.history[-1]))
+    study = study.with_settings(changes | _recent_years(model, request, runs))
 
+    notes = fit.notes if fit else (*(opened.doubts if opened else ()), *_without_errors(request, runs))
     if runs:
         last_catch = recent_catch(runs.members, 1)
     else:
@@ -193,7 +210,8 @@ def prepare(source: str | Path | Study, opened: OpenSource | None, request: Requ
     with within("--agreed"):
         agreed = study.management.agreed_catches
         if request.agreed is not None:
-            agreed = {stock: tuple(numbers(request.agreed, last_catch))}
+            agreed, assumed = _agreed(study, outline, stock, numbers(request.agreed, last_catch))
+            notes += assumed
     study = attrs.evolve(
         study,
         seed=study.seed if request.seed is None else request.seed,
@@ -214,8 +232,23 @@ def prepare(source: str | Path | Study, opened: OpenSource | None, request: Requ
         last_catch=last_catch,
         stock_basis=bases[0],
         harvest_basis=bases[1],
-        notes=fit.notes if fit else tuple(opened.doubts if opened else ()),
+        notes=notes,
     )
+
+
+def _agreed(
+    study: Study, outline: Outline, stock: str, catches: list[float]
+) -> tuple[dict[str, tuple[float, ...]], tuple[str, ...]]:
+    """Every stock's catches in the agreed years, and a note on those that had to be assumed."""
+    if outline.management_areas:
+        raise InputError("does not apply to a population managed by area. Give management.agreed_catches in a study.")
+    own = {name: tacs for name, tacs in study.management.agreed_catches.items() if len(tacs) == len(catches)}
+    agreed = own | {stock: tuple(catches)}
+    if not (others := [name for name in outline.stocks if name not in agreed]):
+        return agreed, ()
+    history = study.operating_model.start([0], study.seed, 0)
+    agreed |= {name: (float(f"{history.recent_catch(name)[0]:.6g}"),) * len(catches) for name in others}
+    return agreed, (f"In the agreed years, the catch of {', '.join(others)} is assumed to be the recent mean.",)
 
 
 def numbers(given: Sequence[float] | str, whole: float) -> list[float]:
@@ -270,6 +303,17 @@ def _require_method_suits(request: Request, model: OperatingModel, runs: Conditi
         raise InputError(f"holds no draws, and no fit to make them with, which {name} needs. {instead}")
 
 
+def _without_errors(request: Request, runs: Conditioning | None) -> list[str]:
+    """A grid's spread stands in for its runs' own errors, unless the method is one that promises those."""
+    if runs is None or not (request.by_moments or (request.method.name == _AS_IT_IS and len(runs.members) == 1)):
+        return []
+    lacking = sum(not member.status_error for member in runs.members)
+    who = f"{lacking} of the {len(runs.members)} runs give" if runs.members[1:] else "The run gives"
+    return [f"{who} no standard errors, so current status is taken as certain and the risk is understated."] * bool(
+        lacking
+    )
+
+
 def _included(outline: Outline, agreed: Mapping[str, Sequence[float]]) -> list[str]:
     """What was assumed, but for the indices, which a constant rule does not read."""
     on_indices = rf"(({'|'.join(map(re.escape, outline.stocks))}): )?(each index|an index|index error|indices)\b"
@@ -281,8 +325,6 @@ def _included(outline: Outline, agreed: Mapping[str, Sequence[float]]) -> list[s
     for stock, tacs in agreed.items():
         whose, listed = f" of {stock}" * (len(outline.stocks) > 1), ", ".join(f"{tac:,.10g}" for tac in tacs)
         found += [f"The first {len(tacs)} years have agreed catches{whose}: {listed} t."] * bool(tacs)
-    if any(agreed.values()) and (others := [stock for stock in outline.stocks if stock not in agreed]):
-        found.append(f"In those years the recent catch is taken of {', '.join(others)}.")
     return found
 
 
@@ -325,6 +367,17 @@ def _model_changes(model: OperatingModel, outline: Outline, request: Request, en
     if request.recruitment and not hasattr(model, "future_recruitment"):
         raise InputError("cannot be chosen for this operating model.", "--recruitment")
     return {f"operating_model.{key}": value for key, value in changes.items()}
+
+
+def _recent_years(model: OperatingModel, request: Request, runs: Conditioning | None) -> dict[str, int]:
+    key = "operating_model.recent_years"
+    if request.recent_years is None:
+        return {}
+    if request.share_years is not None or key in request.changes:
+        raise InputError(f"does the work of --share-years and of {key}. Give only one of them.", "--set recent_years")
+    if not hasattr(model, "recent_years"):
+        raise InputError("cannot be chosen for this operating model.", "--set recent_years")
+    return {key: request.recent_years * (runs.members[0].dynamics.steps_a_year if runs else 1)}
 
 
 def _single_stock(study: Study) -> dict[str, str]:

@@ -19,8 +19,11 @@ from fishframe.advice.strategy import survey
 from fishframe.advice.strategy_result import Findings, find
 from fishframe.advice.targets import Target
 from fishframe.advice.track import Track
+from fishframe.components.errors import InputError
 from fishframe.io.sources import OpenSource, References
 from fishframe.report.summaries import checks
+
+_RECENT_YEARS = 3
 
 
 @frozen(kw_only=True)
@@ -39,6 +42,10 @@ class Question:
 def by_projection(
     ready: Projection, request: Request, question: Question, exempt: Mapping[str, str], progress: bool
 ) -> Findings:
+    agreed = len(ready.study.management.agreed_catches.get(ready.stock, ()))
+    if (first := min(question.horizons)) <= agreed:
+        cause = f"is {first}, but the catches of the first {agreed} years are agreed, so no advice acts by then."
+        raise InputError(f"{cause} Give {agreed + 1} or more.", "--horizon")
     console, count = Console(stderr=True, quiet=not progress), iter(range(1, 10**9))
     with console.status("Projecting") as status:
         projector = Projector(
@@ -69,7 +76,15 @@ def by_projection(
 
     described = projector.described
     found.notes[:0] = [*described.attrs["notes"], *request.method.how.cautions(described.attrs["models"])]
-    found.included[:0] = [_steps(projector, request, question), *described.attrs["included"]]
+    found.included[:0] = [
+        _dates(question.horizons, ready.outline.history[-1]),
+        _steps(projector, question),
+        *described.attrs["included"],
+    ]
+    if described.attrs["models"] > 1 and not request.each_run_once:
+        found.included.append(
+            "A state of nature's weight in the decision table is the share of replicates that drew it."
+        )
     if question.action == "catch" and exempt:
         found.included.append("A catch is that of the fleets under the advice. The exempt fleets' comes on top.")
     if ready.steps_a_year > 1:
@@ -92,8 +107,12 @@ def by_projection(
     return found
 
 
-def _steps(projector: Projector, request: Request, question: Question) -> str:
-    seasons = 1 if request.by_moments or request.each_run_once else projector.described.sizes.get("season", 1)
+def _dates(horizons: Sequence[int], start: int) -> str:
+    return f"A horizon counts from {start}: {', '.join(f'{one} is {start + one}' for one in horizons)}."
+
+
+def _steps(projector: Projector, question: Question) -> str:
+    seasons = projector.described.sizes.get("season", 1)
     span = {None: "all the years up to the horizon", 1: "the horizon's year"}.get(
         question.window, f"the last {question.window} years up to the horizon"
     )
@@ -102,7 +121,7 @@ def _steps(projector: Projector, request: Request, question: Question) -> str:
         sentence = f"The probability is the share of all replicates' steps in {span} that meet the target."
     by_season = (
         f" A step is one of the {seasons} seasons, whose mature biomass is set against that of the same season in the "
-        "reference point's steady state. F is yearly."
+        "reference point's steady state. F is yearly. k2sm looks only at the spawning season."
     )
     return sentence + (by_season if seasons > 1 else " A step is a year.")
 
@@ -175,7 +194,9 @@ def without_projection(
                 raise source.error(
                     f"has projections at only one {source.action}, so there is nothing to search between."
                 )
-            for horizon in question.horizons or [own.years[-1] - own.start]:
+            covered = question.horizons or [own.years[-1] - own.start]
+            included.append(_dates(covered, own.start))
+            for horizon in covered:
                 years = own.window(horizon, question.window or horizon)
                 outcome = partial(own.outcome, years)
                 risks[target.text, horizon] = InterpolatedRisk(
@@ -185,7 +206,7 @@ def without_projection(
             included.append("Probabilities are interpolated in straight lines between the source's own projections.")
         elif question.action == "effort" and target.stock is None:
             track = Track(source, None, how, chosen.penalties)
-            scaled, assumed = scaled_f(track, how, chosen.recent_years)
+            scaled, assumed = scaled_f(track, how, (chosen.recent_years or _RECENT_YEARS) * _steps_a_year(opened))
             risk = Risk(scaled, target, question.risk, set(), cheap=True)
             survey([risk], question.probabilities, 1.0)
             horizons: Sequence[int | None] = question.horizons
@@ -209,3 +230,11 @@ def without_projection(
     found.included[:0] = included
     found.facts |= {"stock_basis": source.stock_basis, "harvest_basis": source.harvest_basis, "models": models}
     return found
+
+
+def _steps_a_year(opened: OpenSource) -> int:
+    """More than one in runs whose "years" are quarters."""
+    try:
+        return next((run.dynamics().steps_a_year for run in opened.models.values()), 1)
+    except InputError:
+        return 1  # the output names the years that were used
