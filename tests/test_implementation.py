@@ -57,7 +57,7 @@ def test_the_catch_at_age_misses_the_unreported_catch_too():
 @few
 @given(st.floats(0.05, 0.5), st.floats(-0.8, 0.8), st.floats(-0.5, 0.5))
 def test_the_noise_is_lognormal_ar1_and_leaves_the_mean_at_the_bias(sigma, rho, bias):
-    ratio = ff.Implementation(bias=bias, sigma=sigma, autocorrelation=rho).multipliers("cod", range(300), 1, 300)
+    ratio = ff.Implementation(bias=bias, sigma=sigma, autocorrelation=rho)._multipliers("cod", range(300), 1, 300)
     assert ratio.mean() == pytest.approx(1 + bias, rel=0.02)
     assert np.log(ratio).std() == pytest.approx(sigma, rel=0.02)
     assert np.corrcoef(np.log(ratio[1:]).ravel(), np.log(ratio[:-1]).ravel())[0, 1] == pytest.approx(rho, abs=0.02)

@@ -59,7 +59,9 @@ def test_a_script_that_was_killed_carries_on_to_the_same_numbers(watch, expected
     assert sorted(path.name for path in Path("out").iterdir()) == ["metrics.csv", "results.nc", "study.toml"]
 
 
-def test_ctrl_c_keeps_finished_work_even_with_force_or_a_quick_look_between(expected):
+def test_ctrl_c_keeps_finished_work_even_with_force_or_a_quick_look_between(expected, request):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     Path("SIGINT").touch()
     with pytest.raises(KeyboardInterrupt, match="Finished work is kept in out"):
         run()

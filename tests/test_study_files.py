@@ -267,7 +267,7 @@ def test_a_change_by_stock_means_the_same_on_a_file_on_a_study_and_on_its_writte
     for changed in (study.with_settings(changes), ff.load_study(tmp_path / "s.toml", changes)):
 
         def values(procedure, name, changed=changed):
-            return [getattr(changed.procedures[procedure].for_stock(s).rule, name) for s in ("BET", "SKJ", "YFT")]
+            return [getattr(changed.procedures[procedure]._for_stock(s).rule, name) for s in ("BET", "SKJ", "YFT")]
 
         assert values("perfect-0.8", "f_target") == [0.4, 0.6, 0.8]
         assert values("perfect-0.8", "b_limit") == [0.5, 0.4, 0.4]

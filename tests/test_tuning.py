@@ -117,7 +117,7 @@ def test_a_parameter_is_found_by_any_name_however_the_rule_was_written(name, rul
     study = b.study(None, TWO, procedures=procedures).with_settings({"procedures.p-0.8.description": ""})
     procedure = study.procedures["p-0.8"]
     changed = study.with_settings(find_parameter(name, "p-0.8", procedure).changes(procedure, 7))
-    assert [changed.procedures["p-0.8"].for_stock(stock).rule.tac for stock in ("cod", "ling")] == [7, 5]
+    assert [changed.procedures["p-0.8"]._for_stock(stock).rule.tac for stock in ("cod", "ling")] == [7, 5]
 
 
 @pytest.mark.parametrize(

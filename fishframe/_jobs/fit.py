@@ -75,8 +75,6 @@ def fit(
                 peels.append(estimator.fit(Path(data), peel))
     name = name_of(cls) or cls.__name__
     result = _dataset(found).assign_attrs(model=name, source=str(data), notes=list(found.notes))
-    if "age" in result.dims:
-        result.attrs["biomass_basis"] = "SSB"
     if peels:
         result = _with_peels(result, peels)
     notes, drawn, seed = list(result.attrs["notes"]), None, 1 if seed is None else seed
@@ -125,7 +123,8 @@ def _dataset(found: Fit) -> xr.Dataset:
         variables,
         labels,
         {"stock_basis": status.stock_basis, "harvest_basis": status.harvest_basis}
-        | {"reference_points": list(found.reference_points), "assumptions": list(found.assumptions)},
+        | {"reference_points": list(found.reference_points), "assumptions": list(found.assumptions)}
+        | ({} if found.at_age is None else {"biomass_basis": "SSB"}),
     )
 
 
@@ -137,6 +136,7 @@ def _with_peels(result: xr.Dataset, peels: list[Fit]) -> xr.Dataset:
     }
     if "age" in result.dims:
         peeled["biomass"] = [xr.DataArray(one.biomass, {"year": one.years}) for one in peels]
+        result = result.assign(peel_objective=("peel", [one.objective for one in peels]))
     result = result.assign_coords(peel=range(1, len(peels) + 1), ratio=list(peeled))
     result["peel_converged"] = ("peel", [one.converged for one in peels])
     rho = []
@@ -144,8 +144,6 @@ def _with_peels(result: xr.Dataset, peels: list[Fit]) -> xr.Dataset:
         result[f"peel_{name}"] = xr.concat([one.reindex_like(result[name]) for one in series], "peel")
         off = [(one / result[name])[-1].item() - 1 for one, peel in zip(series, peels, strict=True) if peel.converged]
         rho.append(np.mean(off) if off else np.nan)
-    if "age" in result.dims:
-        result["peel_objective"] = ("peel", [one.objective for one in peels])
     if failed := [str(k) for k, one in enumerate(peels, start=1) if not one.converged]:
         result.attrs["notes"].append(f"Peels that did NOT converge are left out of Mohn's rho: {', '.join(failed)}.")
     return result.assign(mohns_rho=("ratio", rho))

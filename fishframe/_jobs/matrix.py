@@ -33,6 +33,7 @@ from fishframe.mse.study import Study, cases
 from fishframe.report import status_reports
 from fishframe.report.status_tables import catch_label, landmark_years
 from fishframe.report.summaries import checks
+from fishframe.report.tables import rounded
 
 _DEFAULT_CATCHES = "60%:120%:10%"
 _MOST_CATCHES_DRAWN = 7
@@ -216,9 +217,9 @@ def _with_run(result: xr.Dataset, run: xr.Dataset) -> xr.Dataset:
         result[name] = (("method", "catch", "year"), values.transpose("catch_value", "year").values[None])
     notes = list(result.attrs["notes"])
     if (ever := missed.any("year").mean("replicate").to_series()).any():
-        first = (short > 0).idxmax("year").to_series().to_dict()
+        each = zip(ever.index, ever, (short > 0).idxmax("year").values, strict=True)
         listed = "; ".join(
-            f"{share:.1%} at {value:,.10g}, from {first[value]:.0f}" for value, share in ever[ever > 0].items()
+            f"{share:.1%} at {rounded(value)}, from {first:.0f}" for value, share, first in each if share
         )
         notes.append(
             f"The catch could not be taken in some year, even at the F limit, in this share of replicates: {listed}. "

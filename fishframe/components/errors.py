@@ -34,8 +34,8 @@ def within(place: str = "", *, source: str = "") -> Iterator[None]:
 def unknown(what: str, name: object, known: Iterable[str], place: str = "") -> InputError:
     """The error for a name that is not among `known`, with the nearest one that is."""
     names = list(known)
-    by_case = {known_name.lower(): known_name for known_name in names}
-    nearest = difflib.get_close_matches(str(name).lower(), by_case, n=1, cutoff=0.5)
+    by_case = {form.lower(): one for one in names for form in (one.rpartition(".")[2], one)}
+    nearest = difflib.get_close_matches(str(name).lower(), by_case, n=1, cutoff=0.55)
     hint = f' Did you mean "{by_case[nearest[0]]}"?' if nearest else ""
     choices = f" Choose from: {', '.join(names)}." if names else " There are none to choose from."
     return InputError(f'there is no {what} "{name}".{hint}{choices}', place)

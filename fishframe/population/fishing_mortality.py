@@ -14,7 +14,7 @@ def f_at_age(engine: Engine, p: int, year: Year) -> Array:
 
     def by_age(by_cell: Array) -> Array:
         fish = engine.of(p, by_cell)
-        return fish[0, 0] if fish.shape[:2] == (1, 1) else fish.sum(axis=(0, 1))
+        return np.asarray(fish[0, 0] if fish.shape[:2] == (1, 1) else fish.sum(axis=(0, 1)))
 
     return total(
         [

@@ -157,7 +157,7 @@ def _allowances(pairs: Pairs, tac: Array, effort: Array) -> tuple[Array, Array]:
             held = fleets[fleet].allowance(pairs.engine.populations[p].name, advised)
         catch[pair], most[pair], f[pair] = held.catch, held.effort, held.f
     if not limits.min() >= 0:
-        _blame(pairs, (limits >= 0).all(axis=0), "gave an allowance that is negative or not a number.")
+        _blame(pairs, limits.min(axis=0) >= 0, "gave an allowance that is negative or not a number.")
     return catch, np.minimum(most, divide(f, pairs.yearly_f, np.inf))
 
 

@@ -63,7 +63,7 @@ def kobe_tables(result: xr.Dataset) -> list[Table]:
         ]
         for name in ("stock", "harvest")
     ]
-    errors = {name: "" if np.isnan(se := values[f"{name}_mc_se"]) else f" ±{100 * se:.1f}" for name in QUADRANTS}
+    errors = {name: f" ±{100 * se:.1f}" if (se := values[f"{name}_mc_se"]) > 0 else "" for name in QUADRANTS}
     shares = [[name, meaning, number(values[name], "fraction") + errors[name]] for name, meaning in QUADRANTS.items()]
     return [
         Table(title, ["", "median", "95% interval"], ratios),

@@ -107,7 +107,7 @@ class FittedSpict(FittedModel):
                 f"In {count:,} of {len(draws):,} draws the stochastic reference points come out below zero, so the "
                 "deterministic ones are used there."
             )
-        wild = int((draws.values["parameters"][:, self.names.index("log sdb")] > np.log(_WILD_SDB)).sum())
+        wild = int((draws.values["sdb"] > _WILD_SDB).sum())
         if wild > 0.025 * len(draws):
             found.append(
                 f"In {wild:,} of {len(draws):,} draws the process error, sdb, is above {_WILD_SDB:g}. The data do not "
