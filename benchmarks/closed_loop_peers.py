@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 import fishframe as ff
 from fishframe_hcr import HockeyStick, IndexBased
 
-REPLICATES, COPIES = 500, 10
+REPLICATES, COPIES, ROUNDS = 500, 10, 5
 PROCEDURES = {
     "index": ff.Procedure(rule=IndexBased(index="survey", reference=0.8)),
     "forecast": ff.Procedure(estimator=ff.PerfectKnowledge(), rule=HockeyStick(f_target=1.0)),
@@ -115,22 +115,34 @@ def study(contest: Contest, copies: int) -> ff.Study:
     )
 
 
-def our_seconds(contest: Contest, repeats: int) -> tuple[float, float]:
-    """For a replicate-year: what one more procedure adds to a study, and a whole study of one procedure."""
+def our_seconds(contest: Contest, repeats: int) -> list[float]:
+    """Of a study with one procedure, and of one with COPIES more."""
     runs = [partial(ff.run, study(contest, copies), workers=1) for copies in (1, 1 + COPIES)]
     assert runs[0]()["catch"].median() > 3_000, "our stock is not being fished as meant"
-    one, many = (seconds / (REPLICATES * contest.years) for seconds in cpu_seconds(*runs, repeats=repeats))
-    return (many - one) / COPIES, one
+    return cpu_seconds(*runs, repeats=repeats)
 
 
-def peer_seconds(contest: Contest) -> float:
-    """For a replicate-year: what more replicates add. That leaves out its fixed costs, as a large run would."""
+def peer_seconds(contest: Contest) -> list[float]:
+    """Of its projection with few replicates, and with more."""
     script, (few, more) = Path(__file__).with_name(f"{contest.packages[0].lower()}.R"), contest.replicates
     printed = from_r(script, contest.procedure, contest.years, few, more)
     assert Shape(*printed["shape"]) == contest.shape, f"{script.name} ran a problem of another shape: {printed}"
-    first, second = printed["seconds"]
-    print(f"  Its projection took {first:.1f} CPU s with {few} replicates, and {second:.1f} with {more}")
-    return float(second - first) / ((more - few) * contest.years)
+    return list(printed["seconds"])
+
+
+def by_replicate_year(contest: Contest, with_peer: bool, quick: bool) -> tuple[float, float, float]:
+    """What one more procedure adds to our study; a whole study of one; and what more replicates add to the peer's.
+
+    The two sides take turns, and each timing is its best, so that a busy spell decides nothing.
+    """
+    rounds = [
+        [*our_seconds(contest, 1 if quick else 3), *(peer_seconds(contest) if with_peer else ())]
+        for _ in range(1 if quick else ROUNDS)
+    ]
+    one, many, *peer = np.min(rounds, axis=0) / contest.years
+    few, more = contest.replicates
+    theirs = (peer[1] - peer[0]) / (more - few) if with_peer else contest.recorded or 0.0
+    return (many - one) / (COPIES * REPLICATES), one / REPLICATES, theirs
 
 
 def contests(quick: bool) -> Iterator[Figure]:
@@ -148,9 +160,8 @@ def contests(quick: bool) -> Iterator[Figure]:
         print(f"  projection {contest.years}, management interval {contest.interval}")
         for note in contest.notes if peer else ["The recorded run may differ in shape and in its procedure."]:
             print(f"  {note}")
-        theirs = peer_seconds(contest) if peer else contest.recorded or 0.0
-        ours, whole = our_seconds(contest, 1 if quick else 3)
-        print(f"  Microseconds: {1e6 * ours:.1f} against {1e6 * theirs:,.0f}. With history, ours is {1e6 * whole:.0f}.")
+        ours, whole, theirs = by_replicate_year(contest, bool(peer), quick)
+        print(f"  Microseconds: {1e6 * ours:.2f} against {1e6 * theirs:,.0f}. With history, ours is {1e6 * whole:.0f}.")
         # The targets are for the full runs. In a short one, our costs for each procedure are spread over few years.
         least, basis = None if quick else contest.least_ratio, SIDE_BY_SIDE if peer else RECORDED
         yield Figure(f"{name}, {contest.years} years", theirs / ours, at_least=least, basis=basis)

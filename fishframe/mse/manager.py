@@ -71,7 +71,7 @@ class Manager:
         kind, values = self._checked(advice, who)
         advised = np.full_like(self._in_force, np.nan)
         advised[_KINDS.index(kind)] = limits.apply(values, self._last_tac) if kind == "tac" else values
-        self._in_force = np.where(self.failed, self._in_force, advised)
+        self._in_force = advised if estimator is None else np.where(self.failed, self._in_force, advised)
         self._last_tac = np.where(np.isnan(self._in_force[0]), self._last_tac, self._in_force[0])
 
     @contextmanager
@@ -97,8 +97,8 @@ class Manager:
         if values.shape not in ((), self.failed.shape):
             raise InputError(f"{who} gave {kind} the shape {values.shape}. Give one number, or one for each replicate.")
         values = values if values.ndim else np.full(self.failed.shape, values)
-        wrong = ~(np.isfinite(values) & (values >= 0) | self.failed)
-        if wrong.any():
+        sound = values.min() >= 0 and values.max() < np.inf
+        if not sound and (wrong := ~(np.isfinite(values) & (values >= 0) | self.failed)).any():
             at = f"{kind} = {values[wrong][0]:g} in replicate {self._first_replicate + wrong.argmax()}"
             raise InputError(f"{who} gave {at}. It must be finite and at least 0.")
         if kind != "tac" and any(limit is not None for limit in attrs.astuple(self.procedure.limits)):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fishframe.components.arrays import by_year
 from fishframe.components.operating_model import Outline, Record, Simulation
 from fishframe.mse.manager import Manager
 
@@ -35,7 +36,7 @@ class Minutes:
 
     def by_year(self) -> Record:
         record: Record = {
-            name: ((*dims, "year"), np.stack([year[name][1] for year in self._years], axis=-1))
+            name: ((*dims, "year"), by_year([year[name][1] for year in self._years]))
             for name, (dims, _) in self._years[0].items()
         }
         if self._all_ages.size:

@@ -8,9 +8,12 @@ import xarray as xr
 
 from fishframe.components.arrays import Array
 from fishframe.components.metric import Metric
+from fishframe.mse.metrics import METRICS
 from fishframe.mse.views import area_view, pieces, views
 
 _ROWS = ("scenario", "procedure", "stock", "metric")
+_MOST_AT_ONCE = 200_000
+"""Values of one variable."""
 
 
 def with_performance(results: xr.Dataset, metrics: Sequence[Metric], *, blank: bool = False) -> xr.Dataset:
@@ -32,10 +35,23 @@ def performance(results: xr.Dataset, metrics: Sequence[Metric], wanted: Sequence
     """Over (scenario, procedure, stock, metric, replicate), with each metric's description among the coordinates."""
     sizes = results.sizes
     values = np.full((sizes["scenario"], sizes["procedure"], sizes["stock"], len(metrics), sizes["replicate"]), np.nan)
-    for s, p in np.ndindex(values.shape[:2]):
-        one = results.isel(scenario=s, procedure=p)
-        for m, metric in enumerate(metrics):
-            if (not wanted or wanted[m]) and all(name in one for name in metric.reads):
+    chosen = [
+        (m, metric)
+        for m, metric in enumerate(metrics)
+        if (not wanted or wanted[m]) and all(name in results for name in metric.reads)
+    ]
+    # Our own metrics take many procedures at once, which in a small study spares most of their time.
+    together = [(m, metric) for m, metric in chosen if metric in METRICS]
+    apart = [pair for pair in chosen if pair not in together]
+    step = max(_MOST_AT_ONCE // (sizes["stock"] * sizes["replicate"] * sizes["year"]), 1)
+    for s in range(sizes["scenario"]):
+        for first in range(0, sizes["procedure"] if together else 0, step):
+            some = results.isel(scenario=s, procedure=(which := slice(first, first + step)))
+            for m, metric in together:
+                values[s, which, :, m] = metric.compute(some).transpose("procedure", "stock", "replicate")
+        for p in range(sizes["procedure"] if apart else 0):
+            one = results.isel(scenario=s, procedure=p)
+            for m, metric in apart:
                 values[s, p, :, m] = metric.compute(one).transpose("stock", "replicate")
     described = {
         f"metric_{name}": ("metric", [getattr(metric, name) for metric in metrics])

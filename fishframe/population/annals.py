@@ -33,7 +33,7 @@ class Annal:
     yearly_link_catch: Array
     """[link, replicate]."""
     biomass_by_area: Array
-    """[stock, area, replicate], as the first season's fishing begins."""
+    """[stock, area, replicate], as the first season's fishing begins. Empty if there is one area."""
     abundance: Mapping[str, Array]
     """What each index sees, by replicate."""
     effort: Array | None = None
@@ -59,6 +59,7 @@ def annal(engine: Engine, year: Year, shortfall: Array, **projected: Array | Non
             [
                 (engine.of(p, year.starts[0]) * one.weight[0]).sum(axis=(1, 2))
                 for p, one in enumerate(engine.populations)
+                if len(engine.fishery.areas) > 1
             ]
         ),
         abundance={name: _abundance(engine, year, survey) for name, survey in engine.fishery.surveys.items()},

@@ -16,11 +16,9 @@ def f_at_age(engine: Engine, p: int, year: Year) -> Array:
         fish = engine.of(p, by_cell)
         return np.asarray(fish[0, 0] if fish.shape[:2] == (1, 1) else fish.sum(axis=(0, 1)))
 
+    rates = [divide(by_age(fished.caught), by_age(fished.exposure)) for fished in year.seasons]
     return total(
-        [
-            length * divide(by_age(fished.caught), by_age(fished.exposure))
-            for length, fished in zip(engine.fishery.seasons, year.seasons, strict=True)
-        ]
+        [rate if length == 1 else length * rate for length, rate in zip(engine.fishery.seasons, rates, strict=True)]
     )
 
 
