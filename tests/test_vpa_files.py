@@ -6,10 +6,13 @@ import attrs
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import fishframe as ff
 from fishframe_vpa import Vpa
 from fishframe_vpa.control_file import read_control
+from fishframe_vpa.lines import Lines
 from vpa_data import simulate, write_files, write_tables
 
 pytestmark = pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")
@@ -19,6 +22,26 @@ def edit(control, ending, old, new):
     path = control.with_suffix(ending)
     assert old in path.read_text()
     path.write_text(path.read_text().replace(old, new, 1))
+
+
+WORDS = st.sampled_from(
+    ["1", "2.5", "3e2"] * 12 + ["1D2", "0", "-1", "+4", "nan", "inf", "1_0", "'x'", "1,2", "#", "٣"]
+)
+
+
+@given(st.lists(st.lists(WORDS, min_size=2, max_size=4).map(" ".join), max_size=4), st.booleans())
+def test_a_block_read_at_once_is_the_block_read_by_lines(tmp_path_factory, rows, closed):
+    (path := tmp_path_factory.getbasetemp() / "block").write_text("\n".join(rows + ["-1", "7"] * closed), "utf-8")
+
+    def outcome(read):
+        lines = Lines(path)
+        try:
+            return read(lines), lines.number, bool(lines)
+        except ff.InputError as error:
+            return str(error)
+
+    by_lines = outcome(lambda lines: [[lines.number, *row[:2]] for row in lines.block("b", "w", 2)])
+    assert outcome(lambda lines: lines.table("b", "w", 2).tolist()) == by_lines
 
 
 def test_files_and_tables_give_the_true_numbers(tmp_path):

@@ -79,7 +79,7 @@ def _in_code_page(data: bytes, path: Path, quietly: bool) -> str:
     page = stated or (locale.getencoding() if sys.platform == "win32" else "cp1252")
     try:
         # A byte that the page lacks becomes a character of its own, so that names that differ stay different.
-        text = data.decode(page, errors="surrogateescape").translate({0xDC00 + byte: byte for byte in range(256)})
+        text = re.sub("[\udc00-\udcff]", lambda at: chr(ord(at[0]) - 0xDC00), data.decode(page, "surrogateescape"))
     except (LookupError, UnicodeError):
         raise InputError(f'is "{page}", but must be a code page, such as cp1250 or cp932.', source=_CODE_PAGE) from None
     if not (quietly or stated):

@@ -98,8 +98,7 @@ def read_block(
     A block without `indices` has no such axis, and needs a row for every year.
     """
     keys = 2 if indices else 1
-    rows = lines.block(name, f"{'an index, ' * (keys - 1)}a year and {what}", keys + width)
-    found = np.array([[lines.number, *row[: keys + width]] for row in rows]).reshape(-1, 1 + keys + width)
+    found = lines.table(name, f"{'an index, ' * (keys - 1)}a year and {what}", keys + width)
     line, year, given = found[:, 0].astype(int), found[:, keys], found[:, 1 + keys :]
     index = found[:, 1] if indices else np.ones(len(found))
 

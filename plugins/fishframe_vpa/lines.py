@@ -6,7 +6,10 @@ from contextlib import suppress
 from itertools import takewhile
 from pathlib import Path
 
+import numpy as np
+
 from fishframe import InputError, read_text
+from fishframe_vpa.problem import Array
 
 
 class Lines:
@@ -52,6 +55,20 @@ class Lines:
         whole, what = f"the block of {name}, closed by -1", f"in the block of {name}: {what}"
         while not (row := leading(self.take(whole))) or row[0] > 0:
             yield self.require(row, what, count)
+
+    def table(self, name: str, what: str, count: int) -> Array:
+        """A block's rows, each as the number of its line and then its first `count` numbers."""
+        plain = list(takewhile(lambda line: line[1][0] != "-", reversed(self._left)))
+        ahead = np.empty((0, 1 + count))
+        # NumPy reads a plain block at once. Any other goes line by line, which knows more forms, and names a fault.
+        with suppress(ValueError):
+            if plain:
+                numbers, texts = zip(*plain, strict=True)
+                rows = np.loadtxt(texts, usecols=range(count), comments=None, ndmin=2)
+                if np.isfinite(rows).all() and rows[:, 0].min() > 0:
+                    ahead, (self.number, self.text) = np.column_stack([numbers, rows]), plain[-1]
+                    del self._left[-len(plain) :]
+        return np.vstack([ahead, *([self.number, *row[:count]] for row in self.block(name, what, count))])
 
 
 def leading(text: str) -> list[float]:
