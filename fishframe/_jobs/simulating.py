@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from contextlib import closing
 from functools import cached_property
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -71,8 +72,9 @@ class Simulator:
             self._capacity.require_disk(missing)
             if done := (total := _count(self._parts)) - _count(missing):
                 self._tell(f"{done:,} of {total:,} simulations are in {folder} already, and are not run again.")
-            for _ in self._outcomes(missing, saved, workers, client):
-                pass
+            for count, _ in enumerate(self._outcomes(missing, saved, workers, client)):
+                if not count:
+                    _warm_up()
             results = self._first_replicate(read)
             each = sum(variable.nbytes for variable in results.variables.values() if "replicate" in variable.dims)
             if small := each * self._study.replicates <= results_file.LARGE or self._study.replicates == 1:
@@ -160,3 +162,9 @@ class Simulator:
 
 def _count(parts: Iterable[Part]) -> int:
     return sum(len(part.replicates) for part in parts if part.procedure is not None)
+
+
+def _warm_up() -> None:
+    """Do the slow imports that the files and the report need while the workers are busy, and not after."""
+    import_module("fishframe.report.drawing")
+    xr.Dataset(coords={"replicate": [0]})  # its first one imports dask, if that is installed

@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs when it runs, so that --help is quick."""
 
+import atexit
+import gc
 import io
 import sys
 import warnings
@@ -39,6 +41,10 @@ def _front(
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 on success, 2 for a mistake in the input, and 1 for anything else."""
+    if arguments is None:
+        # The process is ours. Searching the libraries' objects for garbage would take a second, most of it on exit.
+        gc.set_threshold(20_000)
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack the letters of a stock's name
     with warnings.catch_warnings():
