@@ -4,6 +4,8 @@ It has two sexes, two seasons, two areas with movement, a fleet in each area and
 selectivity changes in 2010, and the first may discard. Arrays are [area, sex, age].
 """
 
+from functools import cache
+
 import numpy as np
 from scipy.optimize import minimize_scalar
 
@@ -60,6 +62,8 @@ class Stock:
         for _ in range(200):
             numbers[..., 0] = SETTLES
             starts, catch, numbers = self.year(numbers, effort * MIX, END)
+            if (abs(numbers - starts[0]) < 1e-13 * numbers)[..., 1:].all():
+                break
         per_recruit, h = self.ssb(starts[0]), self.steepness
         if recruits is None:
             recruits = (4 * h * self.r0 * per_recruit - self.ssb0 * (1 - h)) / (per_recruit * (5 * h - 1))
@@ -77,6 +81,13 @@ class Stock:
         return found
 
 
+@cache
+def _simulated(**settings):
+    stock = Stock(**settings)
+    best = minimize_scalar(lambda effort: -stock.steady(effort)[2], bounds=(0, 2 / stock.step), method="bounded").x
+    return stock, stock.history(), stock.steady(best)[1:]
+
+
 def _line(*cells):
     return " ".join(f"{one:.8g}" if isinstance(one, float) else str(one) for cell in cells for one in np.ravel(cell))
 
@@ -88,10 +99,7 @@ def write_model(
 
     The survey sees its selected "fish", the "ssb" or the "recruits", with a catchability that grows by `creep` a year.
     """
-    stock = Stock(**settings)
-    history = stock.history()
-    best = minimize_scalar(lambda effort: -stock.steady(effort)[2], bounds=(0, 2 / stock.step), method="bounded").x
-    _, ssb_msy, msy, f_msy = stock.steady(best)
+    stock, history, (ssb_msy, msy, f_msy) = _simulated(**settings)
     ssb = {year: stock.ssb(starts[0]) for year, (starts, _, _) in history.items()}
     derived = {"SSB_Virgin": stock.ssb0, "SSB_Initial": stock.ssb0} | {f"SSB_{y}": value for y, value in ssb.items()}
     derived |= {"Recr_Virgin": stock.r0}

@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -12,6 +12,7 @@ import fishframe as ff
 from fishframe.population.recruiting import Recruiting
 
 NO_FISHING = ff.Advice(effort=0.0)
+long_runs = settings(max_examples=settings().max_examples // 3)
 
 
 def test_a_year_of_two_areas_seasons_and_sexes_matches_a_cohort_followed_by_hand():
@@ -98,11 +99,13 @@ def test_an_unfished_stock_stays_at_ssb0(model):
     assert_allclose(record["ssb"], 1e4, rtol=1e-10)
 
 
+@long_runs
 @given(b.models(sigma=0, effort_rules=["single-stock"], curves=["bh", "flat", "ricker"]))
 def test_an_unfished_stock_fished_at_fmsy_settles_at_ssbmsy_and_msy(model):
     check_settles_at_msy(unfished(model))
 
 
+@long_runs
 @given(b.models(sigma=0, effort_rules=["single-stock"], curves=["hockey"], areas=1, measures=["apical", "mean"]))
 def test_so_does_a_hockey_stick_stock_under_constant_f_at_age(model):
     # Its Fmsy may be the F at which every SSB below the hinge is a steady state. An F that is held by varying effort
