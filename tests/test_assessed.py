@@ -134,6 +134,11 @@ def test_a_study_from_a_run_works_as_it_is_written(run, cli):
     assert {"recent-catch", "perfect", "index"} <= {row["procedure"] for row in json.loads(out)["metrics"]}
 
 
+def test_a_study_from_a_run_says_where_its_index_cannot_see(run, cli, tmp_path):
+    assert cli("new", "study", tmp_path / "mine.toml", "--from", run)[0] == 0
+    assert "sees only area 1" in (tmp_path / "mine.toml").read_text()
+
+
 def test_history_has_the_status_that_the_assessment_gives(run, tmp_path):
     results = study_of(tmp_path, f"sources = {{ cod = '{run}' }}\nstatus_uncertainty = false").isel(
         stock=0, replicate=0

@@ -86,10 +86,12 @@ limits = {{ max_increase = 0.25, max_decrease = 0.25 }}
             for replayed in runs.replays
         ]
         level = np.exp(np.nanmean(np.log(index.published[-5 * steps :])) - weighted_mean(runs.members, logs))
+        partial = 0 < len(index.areas) < len(runs.members[0].dynamics.areas)
+        blind = f"# It sees only {', '.join(index.areas)}, so the rule can miss a decline elsewhere.\n" * partial
         text += f"""
 # Of the indices without a recent gap, this has the smallest residuals. Its reference level is a rough guess at its
 # value at SSBmsy: its mean in its last five years, over their SSB/SSBmsy.
-[procedures.index]
+{blind}[procedures.index]
 description = "Steps of 10% that steer an index towards a reference level."
 rule = {{ type = "index-based", index = {_quoted(key)}, reference = {_round(level)}, step = 0.1, years = {2 * steps} }}
 limits = {{ max_tac = {_round(max(msy, recent))} }}
