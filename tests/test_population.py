@@ -12,7 +12,7 @@ import fishframe as ff
 from fishframe.population.recruiting import Recruiting
 
 NO_FISHING = ff.Advice(effort=0.0)
-long_runs = settings(max_examples=settings().max_examples // 2)
+long_runs = settings(max_examples=settings().max_examples // 3)
 
 
 def test_a_year_of_two_areas_seasons_and_sexes_matches_a_cohort_followed_by_hand():

@@ -163,7 +163,7 @@ def test_a_projection_starts_from_the_fits_uncertainty(stored):
     assert logs.std() == pytest.approx(found["sd_log_stock"][-1].item(), rel=0.1)
 
 
-@settings(max_examples=settings().max_examples // 2)
+@settings(max_examples=settings().max_examples // 3)
 @given(st.floats(0.5, 4), st.sampled_from([1, 4, 16]), st.floats(0.1, 0.9))
 def test_the_biomass_model_takes_its_tac_and_settles_at_msy(shape, steps, share):
     history = {"first_year": 2000, "catch": [50.0] * 3, "biomass": [900.0] * 3, "f": [0.05] * 3, "next_biomass": 900.0}
