@@ -13,8 +13,8 @@ from _measuring import Figure, finish
 
 import fishframe as ff
 from fishframe.io.study_file import parse_overrides
-from fishframe.mse.cautions import fit_counts
-from fishframe.report.f01_tables import assessments
+from fishframe.mse.results.cautions import fit_counts
+from fishframe.report.study.f01_tables import assessments
 
 MOST_CPU_SECONDS, LEAST_CONVERGED = 120, 0.99
 

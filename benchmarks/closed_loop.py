@@ -17,7 +17,7 @@ MOST_IN_THE_LOOP, MOST_IN_RUN, MOST_IN_ALL, MOST_MEGABYTES = 1, 2, 10, 1000
 # random numbers, every year of the projection and its record. `run` adds the study file, the checks and the metrics.
 ONE_STUDY = """
 import json, sys, time
-import xarray, fishframe.io.work as work
+import xarray, fishframe.execution.worker as work
 from fishframe import list_plugins, run
 list_plugins(), xarray.Dataset(coords={"x": [0]})
 tasks, run_task = [], work.run_task

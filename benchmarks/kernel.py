@@ -24,12 +24,12 @@ from _measuring import RECORDED, SIDE_BY_SIDE, Figure, cpu_seconds, finish, opti
 from numpy.typing import NDArray
 
 import fishframe as ff
-from fishframe.mse.chunks import CHUNK
-from fishframe.population import engine
+from fishframe.mse.tasks import CHUNK
+from fishframe.population.engine import annual_cycle as engine
 from fishframe_kernels.season import BUILD, Season
 
 HERE = Path(__file__).parent
-NumpySeason = runpy.run_path(str(HERE.parent / "tests" / "oracle.py"))["NumpySeason"]
+NumpySeason = runpy.run_path(str(HERE.parent / "tests" / "support" / "oracle.py"))["NumpySeason"]
 FLEETS, AGES, LANES = 12, 44, 16  # as in floor.c
 REPLICATES, STEPS, DURATION = 256, 50, 0.25
 COMPILER = shlex.split(os.environ.get("CC", "cc"))

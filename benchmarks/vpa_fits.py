@@ -23,9 +23,9 @@ import attrs
 from _measuring import RECORDED, SIDE_BY_SIDE, Figure, cpu_seconds, finish, options, ran
 
 from fishframe_vpa import Vpa
-from fishframe_vpa.control_file import read_control
 from fishframe_vpa.problem import Model
 from fishframe_vpa.search import search
+from fishframe_vpa.two_box.control_file import read_control
 
 LEAST_RATIO, MOST_CPU_SECONDS, LEAST_CONVERGED = 100, 100, 0.99
 
@@ -79,7 +79,7 @@ def fits(folder: Path, quick: bool) -> Iterator[Figure]:
 
 
 def in_a_study() -> Iterator[Figure]:
-    simulate = runpy.run_path(str(Path(__file__).parent.parent / "tests" / "vpa_data.py"))["simulate"]
+    simulate = runpy.run_path(str(Path(__file__).parent.parent / "tests" / "support" / "vpa_data.py"))["simulate"]
     seconds, failed = 0.0, 0
     for ages, block in ((16, 0), (10, 5)):
         previous = None

@@ -16,7 +16,7 @@ from fishframe.cli import main
 
 def write_inputs():
     """Write the made-up inputs that the examples name, in the current folder."""
-    tests = Path(__file__).parent.parent / "tests"
+    tests = Path(__file__).parent.parent / "tests" / "support"
     runpy.run_path(str(tests / "spict_data.py"))["write_table"](Path("my-data.csv"))
     runpy.run_path(str(tests / "vpa_data.py"))["write_tables"](Path("my-tables"), noise=0.1, indices=6)
     write_model = runpy.run_path(str(tests / "ss3_model.py"))["write_model"]

@@ -17,8 +17,8 @@ from mkdocs.structure.files import File
 
 import fishframe as ff
 import fishframe.testing
+from fishframe.base.settings import Component
 from fishframe.cli import app
-from fishframe.components.settings import Component
 from fishframe.registry.building import annotations
 from fishframe.registry.discovery import entries
 from fishframe.registry.listing import settings_of

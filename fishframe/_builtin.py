@@ -1,17 +1,17 @@
 """The core's own components, registered as any plugin's are."""
 
+from fishframe.base.settings import Component
 from fishframe.components.metric import Metric
-from fishframe.components.settings import Component
-from fishframe.io.assessment_model import AssessmentModel
-from fishframe.io.fit_file import FitReader
-from fishframe.mse.metrics import METRICS
 from fishframe.mse.perfect_knowledge import PerfectKnowledge
+from fishframe.mse.results.metrics import METRICS
 from fishframe.population.fleets import QuotaFleet
 from fishframe.population.model import AgeStructuredModel
 from fishframe.population.recruitment import BevertonHolt, HockeyStickRecruitment, Ricker, SurvivalBased
 from fishframe.population.selectivity import DomeSelectivity, LogisticSelectivity, SelectivityAtAge
 from fishframe.population.stocks import LifeHistoryStock, StockGrid, TableStock
 from fishframe.registry.hooks import hookimpl
+from fishframe.sources.assessment_model import AssessmentModel
+from fishframe.sources.stored_fit import FitReader
 
 
 @hookimpl

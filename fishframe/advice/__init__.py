@@ -1,1 +1,1 @@
-"""Stock status: Kobe probabilities and the Kobe II strategy matrix."""
+"""Stock status and advice from a source: Kobe probabilities, projections and the strategy matrices."""

@@ -9,16 +9,18 @@ import pandas as pd
 import xarray as xr
 
 from fishframe.advice import penalties as penalty
-from fishframe.advice.source import UNDATED, Source
-from fishframe.advice.track import Track
-from fishframe.components.randomness import stream
+from fishframe.advice.status_by_year import StatusByYear
+from fishframe.base.randomness import stream
 from fishframe.components.uncertainty_method import UncertaintyMethod
+from fishframe.sources.estimates import UNDATED, StatusTable
 
 PROBABILITIES = {"p_stock_above": ("green", "orange"), "p_harvest_below": ("green", "yellow"), "p_green": ("green",)}
 _QUADRANTS = ("green", "yellow", "orange", "red")
 
 
-def kobe_result(track: Track, year: int | None, method: str, draws: int, seed: int, alone: bool = False) -> xr.Dataset:
+def kobe_result(
+    track: StatusByYear, year: int | None, method: str, draws: int, seed: int, alone: bool = False
+) -> xr.Dataset:
     """Scalars for the chosen year; `track_*` by year; `model_*`; the `part_*` of the distribution; and `draw_*`.
 
     With `alone`, the track has only that year.
@@ -51,7 +53,7 @@ def kobe_result(track: Track, year: int | None, method: str, draws: int, seed: i
 
 
 def k2sm_result(
-    methods: Mapping[str, tuple[Source, UncertaintyMethod]],
+    methods: Mapping[str, tuple[StatusTable, UncertaintyMethod]],
     penalties: penalty.Penalties,
     catches: Sequence[float],
     horizon: int | None,
@@ -70,7 +72,7 @@ def k2sm_result(
     rows, acted, notes, tracks = {}, [], [], []
     for name, (seen, method) in methods.items():
         for catch in catches:
-            tracks.append(track := Track(seen, catch, method, penalties))
+            tracks.append(track := StatusByYear(seen, catch, method, penalties))
             for year in years:
                 if year in ahead or year in track.years:
                     values = dict.fromkeys(("stock", "harvest", *PROBABILITIES), np.nan) | track.summary(year)
@@ -101,7 +103,7 @@ def penalties_table(result: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame({name: result[f"penalty_{name}"].values for name in penalty.COLUMNS})
 
 
-def _doubtful_harvests(source: Source, tracks: Sequence[Track], last_year: int) -> list[str]:
+def _doubtful_harvests(source: StatusTable, tracks: Sequence[StatusByYear], last_year: int) -> list[str]:
     """Point out an F that counts as low when it probably was not computed, or when no fish were left to catch."""
     rows = pd.concat([track.rows for track in tracks])
     rows, notes = rows[rows["year"] <= last_year], []
@@ -118,7 +120,7 @@ def _doubtful_harvests(source: Source, tracks: Sequence[Track], last_year: int) 
     return notes
 
 
-def _described(result: xr.Dataset, source: Source, acted: list[dict[str, Any]], notes: list[str]) -> xr.Dataset:
+def _described(result: xr.Dataset, source: StatusTable, acted: list[dict[str, Any]], notes: list[str]) -> xr.Dataset:
     table = pd.DataFrame(acted, columns=penalty.COLUMNS).astype({"catch": float, "year": int})
     result = result.assign({f"penalty_{name}": ("penalty", values.to_numpy()) for name, values in table.items()})
     counts = table["penalty"].value_counts()

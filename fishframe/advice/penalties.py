@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from attrs import frozen
 
-from fishframe.advice.source import SPREAD
-from fishframe.components.distribution import StatusDistribution
-from fishframe.components.settings import setting
+from fishframe.base.settings import setting
+from fishframe.components.values.status import StatusDistribution
+from fishframe.sources.estimates import SPREAD
 
 COLUMNS = ["catch", "year", "model", "penalty", "detail"]
 

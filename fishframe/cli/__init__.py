@@ -10,8 +10,10 @@ from typing import Annotated
 import typer
 
 from fishframe._version import VERSION
+from fishframe.base.errors import InputError, ResultWarning
+from fishframe.base.options import spelled_with
 from fishframe.cli import fit, inspect, k2sm, kobe, new, plugins, report, run, strategy, tune
-from fishframe.components.errors import InputError, ResultWarning
+from fishframe.cli.spelling import CommandLineSpelling
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(run.run)
@@ -47,7 +49,7 @@ def main(arguments: list[str] | None = None) -> None:
         atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack the letters of a stock's name
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), spelled_with(CommandLineSpelling()):
         warnings.simplefilter("default", ResultWarning)
         warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}", file=sys.stderr)
         try:

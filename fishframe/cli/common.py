@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fishframe.io.json_values import for_json
+from fishframe.base.json_values import for_json
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -24,7 +24,7 @@ def fit(
     as_json: common.Json = False,
 ) -> None:
     """Fit an assessment model to data. Exits with 1 if it does not converge."""
-    from fishframe.report.fit_report import fit_tables
+    from fishframe.report.fit.page import fit_tables
 
     with common.prints_aside():
         result = fishframe.fit(

@@ -17,7 +17,7 @@ def inspect(
     as_json: common.Json = False,
 ) -> None:
     """Show what is read from an assessment."""
-    from fishframe.report.inspection_tables import overall, replay_tables, summary_tables
+    from fishframe.report.status.inspection import overall, replay_tables, summary_tables
 
     with common.prints_aside():
         found = fishframe.inspect(

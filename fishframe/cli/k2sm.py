@@ -32,7 +32,7 @@ def k2sm(
 ) -> None:
     """The Kobe II strategy matrix: of a source's own projections, or else by projecting it."""
     from fishframe.advice.kobe import penalties_table
-    from fishframe.report.status_tables import k2sm_rows, matrix_tables
+    from fishframe.report.status.tables import k2sm_rows, matrix_tables
 
     with common.prints_aside():
         result = fishframe.k2sm(

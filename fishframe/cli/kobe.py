@@ -29,7 +29,7 @@ def kobe(
 ) -> None:
     """Stock status, and the probability of each quadrant of the Kobe plot."""
     from fishframe.advice.kobe import penalties_table
-    from fishframe.report.status_tables import kobe_tables, kobe_values
+    from fishframe.report.status.tables import kobe_tables, kobe_values
 
     with common.prints_aside():
         result = fishframe.kobe(

@@ -9,8 +9,8 @@ from typing import Annotated
 import typer
 
 import fishframe
+from fishframe.base.errors import InputError
 from fishframe.cli import common
-from fishframe.components.errors import InputError
 
 
 def run(
@@ -29,8 +29,8 @@ def run(
     as_json: common.Json = False,
 ) -> None:
     """Run a management strategy evaluation, and write its results and report."""
-    from fishframe.mse.cautions import fit_counts
-    from fishframe.mse.views import views
+    from fishframe.mse.results.cautions import fit_counts
+    from fishframe.mse.results.views import views
     from fishframe.report.scores import headline
 
     with _with_notes(), common.prints_aside():

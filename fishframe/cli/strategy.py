@@ -45,7 +45,7 @@ def strategy(
     as_json: common.Json = False,
 ) -> None:
     """The most effort or catch that meets a target with a given probability."""
-    from fishframe.report.strategy_tables import other_rows, strategy_rows, strategy_tables
+    from fishframe.report.strategy.tables import other_rows, strategy_rows, strategy_tables
 
     with common.prints_aside():
         result = fishframe.strategy(

@@ -34,7 +34,7 @@ def tune(
     as_json: common.Json = False,
 ) -> None:
     """Find the value of a procedure's setting at which a metric meets a target, and confirm it on fresh replicates."""
-    from fishframe.report.tuning_text import table
+    from fishframe.report.tuning.text import table
 
     with common.prints_aside():
         result = fishframe.tune(

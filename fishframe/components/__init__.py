@@ -1,1 +1,1 @@
-"""The six abstract classes, and the values that pass between them."""
+"""The abstract classes that a user or a plugin derives from."""

@@ -3,17 +3,21 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, ClassVar
 
 import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
-from fishframe.components.arrays import Array
-from fishframe.components.errors import InputError
-from fishframe.components.printing import Printed
+from fishframe.base.arrays import Array
+from fishframe.base.errors import InputError
+from fishframe.base.options import option
+from fishframe.base.reprs import Printed
+from fishframe.base.settings import Component
+from fishframe.components.fitted_model import Draws, FittedModel
+from fishframe.components.operating_model import OperatingModel
 from fishframe.components.sampling import Index
-from fishframe.components.settings import Component
 from fishframe.components.stock import Biology
 
 
@@ -109,6 +113,10 @@ class Assessment(ABC):
     """What a reader of any result from it must know."""
     drawn_by: str | None = None
     """The method of the draws that it is meant to be read as, if any."""
+    drawn_with: Mapping[str, Any] = MappingProxyType({})
+    """The settings with which that method made them."""
+    has_own_model: bool = False
+    """Whether it is projected by `operating_model` and drawn from by `fitted_model`, and not by its `dynamics`."""
 
     @abstractmethod
     def summary(self) -> dict[str, Any]:
@@ -124,11 +132,24 @@ class Assessment(ABC):
 
     def posterior(self, biomass: str, f: str) -> Posterior:
         """Status as for `status`, in each draw of its own MCMC."""
-        raise InputError("this kind of assessment holds no MCMC draws. Choose another --method.")
+        cause = f"this kind of assessment holds no MCMC draws: {type(self).__name__} has no method posterior."
+        raise InputError(f"{cause} Choose another {option('method')}.")
 
     def dynamics(self) -> Dynamics:
         """For projecting it. A run that uses something which the engine lacks is refused, by that thing's name."""
-        raise InputError("this kind of assessment cannot be projected.")
+        raise InputError(f"this kind of assessment cannot be projected: {type(self).__name__} has no method dynamics.")
+
+    def operating_model(self) -> OperatingModel | None:
+        """With `has_own_model`: what projects it from its estimate and its standard errors."""
+        return None
+
+    def fitted_model(self) -> FittedModel | None:
+        """With `has_own_model`: what a method makes new draws of, and what projects any draws."""
+        return None
+
+    def stored_draws(self) -> Draws | None:
+        """With `has_own_model`: the draws that `drawn_by` made, which are used unless others are asked for."""
+        return None
 
 
 @frozen(kw_only=True)
@@ -144,6 +165,15 @@ class Reader(Component, ABC):
     @abstractmethod
     def read(self, path: Path) -> Assessment:
         """The run that `finds` found."""
+
+    def files(self, path: Path) -> list[Path]:
+        """The files that the run at `path` is read from. Stored work is done again when one of them changes.
+
+        By default they are the file itself, or all the files in the folder.
+        """
+        if path.is_dir():
+            return sorted(file for file in path.iterdir() if file.is_file())
+        return [path]
 
     def bootstraps_in(self, folder: Path) -> list[Path]:
         """Bootstrap runs that are numbered files of one folder, and do not each have a folder."""

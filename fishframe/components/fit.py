@@ -7,10 +7,10 @@ import numpy as np
 from attrs import field, frozen
 from numpy.typing import NDArray
 
-from fishframe.components.arrays import Array
+from fishframe.base.arrays import Array
+from fishframe.base.reprs import Printed
 from fishframe.components.assessment import Status
 from fishframe.components.fitted_model import FittedModel
-from fishframe.components.printing import Printed
 
 if TYPE_CHECKING:
     import pandas as pd

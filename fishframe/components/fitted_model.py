@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from attrs import field, frozen
 
-from fishframe.components.arrays import Array
-from fishframe.components.printing import Printed
+from fishframe.base.arrays import Array
+from fishframe.base.reprs import Printed
 
 if TYPE_CHECKING:
     from fishframe.components.operating_model import OperatingModel

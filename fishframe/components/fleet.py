@@ -6,11 +6,11 @@ from typing import ClassVar
 import numpy as np
 from attrs import frozen
 
-from fishframe.components.arrays import Array
-from fishframe.components.errors import InputError, require_known
-from fishframe.components.printing import Printed
+from fishframe.base.arrays import Array
+from fishframe.base.errors import InputError, require_known
+from fishframe.base.reprs import Printed
+from fishframe.base.settings import Component, require_sum_of_one, setting
 from fishframe.components.selectivity import Selectivity
-from fishframe.components.settings import Component, require_sum_of_one, setting
 from fishframe.components.stock import Biology
 
 

@@ -5,26 +5,11 @@ from typing import ClassVar
 
 from attrs import field, frozen
 
-from fishframe.components.arrays import Array
-from fishframe.components.errors import InputError
-from fishframe.components.estimation_model import Estimate, Observations
-from fishframe.components.printing import Printed
-from fishframe.components.settings import Component
-
-
-@frozen(kw_only=True, eq=False)
-class Advice(Printed):
-    """What a stock may bear in each year of a management cycle: one number, or one for each replicate.
-
-    A rule gives exactly one of the three. The operating model gets all three as arrays, with NaN for "not this one".
-    """
-
-    tac: Array | float | None = None
-    """Total allowable catch, tonnes."""
-    effort: Array | float | None = None
-    """A multiple of recent effort."""
-    f: Array | float | None = None
-    """Fishing mortality, as the stock measures it."""
+from fishframe.base.arrays import Array
+from fishframe.base.errors import InputError
+from fishframe.base.reprs import Printed
+from fishframe.base.settings import Component
+from fishframe.components.values.cycle import Advice, Estimate, Observations
 
 
 @frozen(kw_only=True, eq=False)

@@ -4,20 +4,38 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, TypeAlias
 
+import attrs
 from attrs import field, frozen
 from numpy.typing import NDArray
 
-from fishframe.components.arrays import Array
-from fishframe.components.estimation_model import Estimate, Observations
-from fishframe.components.hcr import Advice
-from fishframe.components.printing import Printed
+from fishframe.base.arrays import Array
+from fishframe.base.errors import InputError
+from fishframe.base.pickles import fills_in_new_fields
+from fishframe.base.reprs import Printed
+from fishframe.base.settings import Component, declared_settings
 from fishframe.components.sampling import Index, ObservationError
-from fishframe.components.settings import Component
+from fishframe.components.values.cycle import Advice, Estimate, Observations
+from fishframe.components.values.projection import ProjectionBasis, ProjectionOptions
+from fishframe.components.values.variable import Variable
 
 Record: TypeAlias = dict[str, tuple[tuple[str, ...], NDArray[Any]]]
 """Variables by name, each as (dimensions, values); one named after its only dimension labels that dimension."""
 
 
+_ONLY_WITH_AGES = "takes years only for a model with ages and fleets."
+_NOT_OFFERED = "cannot be chosen for this operating model."
+_REFUSALS = {
+    "resampled_years": _ONLY_WITH_AGES,
+    "recent_until": _ONLY_WITH_AGES,
+    "exempt_fleets": "applies only to a model with fleets.",
+    "future_recruitment": _NOT_OFFERED,
+    "recent_years": _NOT_OFFERED,
+    "draw": _NOT_OFFERED,
+}
+"""For each of the `ProjectionOptions` that may not be passed over, why a model refuses it."""
+
+
+@fills_in_new_fields
 @frozen(kw_only=True)
 class Outline(Printed):
     """What the loop must know of an operating model before running it."""
@@ -37,6 +55,8 @@ class Outline(Printed):
     """Sentences for the report: what a reader must know was assumed."""
     warnings: tuple[str, ...] = ()
     """Reasons to doubt the model. They head every result."""
+    variables: Mapping[str, Variable] = field(factory=dict)
+    """By name, the meaning of each variable that it records besides the usual ones."""
 
     @property
     def managed(self) -> tuple[str, ...]:
@@ -82,8 +102,8 @@ class Simulation(Printed, ABC):
     def record(self) -> Record:
         """All years so far: at least ssb, ssb_ratio, f_ratio, catch and recruits over (stock, replicate, year)."""
 
-    def _record_of_projection(self) -> Record:
-        """The same, but it may leave out history."""
+    def record_projection(self) -> Record:
+        """The same as `record`, but it may leave out the years of history to save time."""
         return self.record()
 
 
@@ -108,6 +128,40 @@ class OperatingModel(Component, ABC):
         """How well it reproduces the assessment that it stands for. The report shows them."""
         return ()
 
-    def _is_small(self) -> bool:
-        """Whether a replicate is so little work that Python's own is most of it, and chunks had best be larger."""
+    def for_projection(self, options: ProjectionOptions) -> "OperatingModel":
+        """A copy with the changes that `k2sm` or `strategy` asks for. It raises `InputError` for one it cannot make.
+
+        By default, each option changes the model's own setting of the same name. `effort_rule` changes that of its
+        `fleets`, if the model itself has none.
+        """
+        settings = declared_settings(self)
+        asked = {name: value for name, value in declared_settings(options).items() if value is not None}
+        for name, refusal in _REFUSALS.items():
+            if asked.get(name) and name not in settings:
+                remedy = f"{type(self).__name__} would have to carry it out in its method for_projection."
+                raise InputError(f"{refusal} {remedy}", name)
+        changes = {name: value for name, value in asked.items() if name in settings}
+        if options.effort_rule and "effort_rule" not in settings and isinstance(settings.get("fleets"), Mapping):
+            changes["fleets"] = _with_effort_rule(settings["fleets"], options.effort_rule)
+        return attrs.evolve(self, **changes) if changes else self
+
+    def projection_basis(self, stock: str) -> ProjectionBasis:
+        """What the projections of a stock start from.
+
+        By default it reports the model's own settings `status_uncertainty` and `exempt_fleets`, if it has them.
+        """
+        settings = declared_settings(self)
+        return ProjectionBasis(
+            status_uncertainty=settings.get("status_uncertainty"), exempt_fleets=settings.get("exempt_fleets")
+        )
+
+    def is_small(self) -> bool:
+        """Whether a replicate is so little work that it pays to simulate more of them together."""
         return False
+
+
+def _with_effort_rule(fleets: Mapping[str, Any], effort_rule: str) -> dict[str, Any]:
+    return {
+        name: attrs.evolve(fleet, effort_rule=effort_rule) if "effort_rule" in declared_settings(fleet) else fleet
+        for name, fleet in fleets.items()
+    }

@@ -6,9 +6,9 @@ from typing import Any, ClassVar
 import numpy as np
 from attrs import frozen
 
-from fishframe.components.arrays import Array
-from fishframe.components.errors import InputError
-from fishframe.components.settings import Component, setting
+from fishframe.base.arrays import Array
+from fishframe.base.errors import InputError
+from fishframe.base.settings import Component, setting
 
 _SIZE: dict[str, Any] = {"at_least": 1e-9, "at_most": 1e20}
 """Far beyond any stock in any units, and far inside what the arithmetic can hold."""

@@ -2,9 +2,9 @@
 
 from attrs import frozen
 
-from fishframe.components.errors import InputError
+from fishframe.base.errors import InputError
+from fishframe.base.settings import setting
 from fishframe.components.selectivity import Selectivity
-from fishframe.components.settings import setting
 
 
 @frozen(kw_only=True)

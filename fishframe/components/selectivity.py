@@ -6,7 +6,7 @@ from typing import ClassVar
 from attrs import frozen
 from numpy.typing import ArrayLike
 
-from fishframe.components.settings import Component
+from fishframe.base.settings import Component
 from fishframe.components.stock import Biology
 
 

@@ -7,10 +7,10 @@ from typing import ClassVar, TypeAlias
 from attrs import field, frozen
 from numpy.typing import ArrayLike
 
-from fishframe.components.arrays import Array
-from fishframe.components.printing import Printed
+from fishframe.base.arrays import Array
+from fishframe.base.reprs import Printed
+from fishframe.base.settings import Component, setting
 from fishframe.components.recruitment import Recruitment
-from fishframe.components.settings import Component, setting
 
 AtAge: TypeAlias = float | tuple["AtAge", ...]
 """In a study file: one number, or lists nested as [age], [morph][age] or [season][morph][age]."""

@@ -2,14 +2,38 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
+from enum import StrEnum
 from typing import Any, ClassVar
 
 from attrs import frozen
 
-from fishframe.components.arrays import Array
-from fishframe.components.distribution import StatusDistribution
+from fishframe.base.arrays import Array
+from fishframe.base.settings import Component
 from fishframe.components.fitted_model import Draws, FittedModel
-from fishframe.components.settings import Component
+from fishframe.components.values.status import StatusDistribution
+
+
+class Need(StrEnum):
+    """What `UncertaintyMethod.needs` may hold. A plugin writes them as text."""
+
+    ERRORS = "errors"
+    FIRST_ORDER_ERRORS = "first-order errors"
+    CORRELATION = "correlation"
+    SEVERAL_RUNS = "several runs"
+    PROJECTION = "projection"
+    DRAWS = "draws"
+    COVARIANCE = "covariance"
+    POSTERIOR = "posterior"
+    REFITS = "refits"
+
+
+class ProjectsAs(StrEnum):
+    """What `UncertaintyMethod.projects_as` may give. A plugin writes them as text."""
+
+    REPLICATES = "replicates"
+    POINT_ESTIMATE = "point estimate"
+    MOMENTS = "moments"
+    EACH_RUN_ONCE = "each run once"
 
 
 @frozen(kw_only=True)
@@ -19,13 +43,54 @@ class UncertaintyMethod(Component, ABC):
     kind: ClassVar[str] = "uncertainty-method"
 
     def needs(self) -> set[str]:
-        """Out of "errors" (each run's standard errors), "correlation" (between those) and "several runs".
+        """What it needs of a source. A source that lacks one of these is refused before anything runs.
 
-        "first-order errors" asks for those errors by the delta method on the ratios, and not on their logs.
-        "projection" means that it covers only chance in the future. "draws" means that it counts draws, which `draw`
-        makes of a fit; for that it may also need the `FittedModel`'s "covariance", "posterior" or "refits".
+        - "errors": each run's standard errors.
+        - "first-order errors": those errors by the delta method on the ratios, and not on their logs.
+        - "correlation": the correlation between a run's errors of stock and harvest.
+        - "several runs": a grid.
+        - "projection": a future, because the method covers only chance in the future.
+        - "draws": draws to count, which `draw` makes of a fit.
+        - "covariance", "posterior" or "refits": what `draw` needs of the `FittedModel`.
         """
         return set()
+
+    def projects_as(self) -> str:
+        """How `k2sm` and `strategy` project a source for this method.
+
+        - "replicates": replicates start from the source's own uncertainty, and a probability is a count of them.
+        - "point estimate": the same, but all replicates of a run start from its best estimate.
+        - "moments": `distribution` is given each run's mean and spread over its replicates.
+        - "each run once": each run is projected once without chance, and `distribution` is given the results.
+
+        By default this follows from `needs`.
+        """
+        needs = self.needs()
+        if Need.SEVERAL_RUNS in needs:
+            return ProjectsAs.EACH_RUN_ONCE
+        if Need.ERRORS in needs:
+            return ProjectsAs.MOMENTS
+        if Need.PROJECTION in needs:
+            return ProjectsAs.POINT_ESTIMATE
+        return ProjectsAs.REPLICATES
+
+    @classmethod
+    def kind_of_draws(cls) -> str | None:
+        """The name of the ready-made draws that it may count in place of making its own.
+
+        "mcmc" takes the chain of an assessment run, and "bootstrap" takes a folder of runs as the replicates of one.
+        Any name takes the draws that a fit stored under that name. By default, a method takes only the draws that a
+        fit stored under the method's own name.
+        """
+        return None
+
+    def stand_in(self) -> "UncertaintyMethod | None":
+        """A method that gives the distribution of this one's draws from standard errors alone, if there is one.
+
+        It is used for a source that holds no draws, and no model to make them with. By default, such a source is
+        refused.
+        """
+        return None
 
     def cautions(self, runs: int) -> list[str]:
         """Sentences that must go with its results on so many runs, such as what it was told to assume."""

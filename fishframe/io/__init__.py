@@ -1,1 +1,1 @@
-"""Users' tables, runs and study files in; results out."""
+"""The files that fishframe stores and opens again: study files, results, checkpoints and fits."""

@@ -13,7 +13,7 @@ import numpy as np
 from attrs import frozen
 
 from fishframe.components.operating_model import Record
-from fishframe.mse.chunks import Part
+from fishframe.mse.tasks import Part
 
 FORMAT_VERSION = 1
 FOLDER_NAME = "checkpoints"

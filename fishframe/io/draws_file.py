@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from fishframe.components.arrays import Array
-from fishframe.components.errors import InputError
+from fishframe.base.arrays import Array
+from fishframe.base.errors import InputError
 
 FILE_NAME, FORMAT_VERSION = "draws.nc", 1
 _AXES = {"biomass": "year", "stock": "status_year", "harvest": "status_year", "parameters": "parameter"}

@@ -7,8 +7,8 @@ from pathlib import Path
 from string import Template
 
 from fishframe._version import VERSION
-from fishframe.components.errors import InputError
-from fishframe.io.folder import staged
+from fishframe.base.errors import InputError
+from fishframe.io.output_folder import staged
 from fishframe.registry.discovery import entries
 
 _FILES = (
@@ -26,11 +26,11 @@ _IN_THE_STUDY = ("constant", "index", "perfect")
 def write_plugin(folder: Path) -> None:
     name, package = _names(folder)
     procedure = f"my-{name}" if name in _IN_THE_STUDY else name
-    study = (files("fishframe.io") / "template.toml").read_text(encoding="utf-8")
+    study = (files("fishframe.data") / "template.toml").read_text(encoding="utf-8")
     words = {"name": name, "package": package, "procedure": procedure, "version": VERSION, "study": study}
     texts = {f"{package}/py.typed": ""}
     for path in _FILES:
-        template = (files("fishframe.io") / "templates" / f"{Path(path).name}.in").read_text(encoding="utf-8")
+        template = (files("fishframe.data") / "templates" / f"{Path(path).name}.in").read_text(encoding="utf-8")
         texts[Template(path).substitute(words)] = Template(template).substitute(words)
     for path in texts:
         if (folder / path).exists():

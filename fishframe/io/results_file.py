@@ -9,10 +9,10 @@ import attrs
 import xarray as xr
 
 from fishframe._version import VERSION
-from fishframe.components.errors import InputError
+from fishframe.base.errors import InputError
 from fishframe.components.operating_model import Check
 from fishframe.io.study_file import format_study
-from fishframe.mse.study import Case, Study
+from fishframe.mse.study.study import Case, Study
 from fishframe_kernels.season import BUILD
 
 FORMAT_VERSION = 1

@@ -19,9 +19,9 @@ import xarray as xr
 from fishframe.components.metric import Metric
 from fishframe.components.operating_model import Record
 from fishframe.io.checkpoints import FORMAT_VERSION, Keys
-from fishframe.mse.chunks import CHUNK, Part
-from fishframe.mse.performance import with_performance
-from fishframe.mse.results import as_history
+from fishframe.mse.results.dataset import as_history
+from fishframe.mse.results.performance import with_performance
+from fishframe.mse.tasks import CHUNK, Part
 
 _APART = ("scenario", "procedure", "stock", "management_area")
 """Each of these is stored apart, so that reading one reads nothing of the others."""

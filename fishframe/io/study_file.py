@@ -3,31 +3,24 @@
 import difflib
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
-from fishframe.components.errors import InputError
-from fishframe.io.example import is_example
-from fishframe.io.text import decode, read_bytes
-from fishframe.mse.study import Study
-from fishframe.registry.building import Unquoted
+from fishframe.base.errors import InputError
+from fishframe.mse.study.study import Study
+from fishframe.registry.building import FOLDER, Unquoted, build
 from fishframe.registry.describing import describe
 from fishframe.registry.discovery import find, names
+from fishframe.registry.overriding import flattened, overridden
+from fishframe.tables.text import decode, read_bytes
 
 FORMAT_VERSION = 1
 _MOST_MEGABYTES = 50
 _DEEPEST = 30
-
-
-def is_study(source: str | Path) -> bool:
-    """Whether a source is meant as a study, and not as an assessment."""
-    path = Path(source)
-    return path.suffix.lower() == ".toml" or (
-        not path.exists() and len(path.parts) == 1 and not path.suffix and not is_example(source)
-    )
 
 
 def study_text(source: str | Path) -> str:
@@ -125,3 +118,32 @@ def _writable(value: Any) -> Any:
     if isinstance(value, bool | int | float | str):
         return value
     return f"{value.__module__}.{value.__qualname__}" if hasattr(value, "__qualname__") else repr(value)
+
+
+def load_study(source: str | Path, settings: Mapping[str, Any] | None = None) -> Study:
+    """Read a study file or a built-in study, with `settings` changed by their dotted names."""
+    with blaming(str(source), settings):
+        plain = parse_study(study_text(source))
+        plain.setdefault("name", Path(source).stem)
+        before = FOLDER.set(Path(source).parent)
+        try:
+            study: Study = build(Study, overridden(plain, settings or {}))
+        finally:
+            FOLDER.reset(before)
+        return study
+
+
+@contextmanager
+def blaming(source: str, settings: Mapping[str, Any] | None) -> Iterator[None]:
+    """Give errors their source: the override, if their place was overridden, and otherwise the file."""
+    try:
+        yield
+    except InputError as error:
+        place = error.place.partition("[")[0] + "."
+        keys = [key.replace('"', "") + "." for key, _ in flattened(settings or {})]
+        overrode = error.place and any(key.startswith(place) or place.startswith(key) for key in keys)
+        blamed = f"{source} with --set".removeprefix(" with ") if overrode else source
+        located = InputError(error.cause, error.place, error.source or blamed)
+        for note in getattr(error, "__notes__", ()):
+            located.add_note(note)
+        raise located from error.__cause__

@@ -1,1 +1,1 @@
-"""The study, the closed loop, and what is made of its results."""
+"""The closed loop of a management strategy evaluation: observe, estimate, advise and fish."""

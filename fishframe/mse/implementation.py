@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from attrs import frozen
 
-from fishframe.components.arrays import Array
-from fishframe.components.hcr import Advice
-from fishframe.components.randomness import autocorrelated, normal_draws
-from fishframe.components.settings import setting
+from fishframe.base.arrays import Array
+from fishframe.base.randomness import autocorrelated, normal_draws
+from fishframe.base.settings import setting
+from fishframe.components.values.cycle import Advice
 
 
 @frozen(kw_only=True)

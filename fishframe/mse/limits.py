@@ -3,9 +3,9 @@
 import numpy as np
 from attrs import frozen
 
-from fishframe.components.arrays import Array
-from fishframe.components.errors import InputError
-from fishframe.components.settings import setting
+from fishframe.base.arrays import Array
+from fishframe.base.errors import InputError
+from fishframe.base.settings import setting
 
 
 @frozen(kw_only=True)

@@ -5,14 +5,14 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from fishframe.components.errors import within
+from fishframe.base.errors import within
 from fishframe.components.operating_model import Record, Simulation
+from fishframe.mse.advice_log import AdviceLog
 from fishframe.mse.implementation import Implementer
 from fishframe.mse.manager import Manager
-from fishframe.mse.minutes import Minutes
 from fishframe.mse.observation import Observer
-from fishframe.mse.procedure import Procedure
-from fishframe.mse.study import Case
+from fishframe.mse.study.procedure import Procedure
+from fishframe.mse.study.study import Case
 
 Start = Callable[[Case, range], tuple[Simulation, Observer]]
 
@@ -59,7 +59,7 @@ def project(case: Case, procedure: Procedure, simulation: Simulation, observer: 
                 observations = attrs.evolve(observations, truth=now.truth(manager.stock, last_data_year, year))
             manager.meet(observations, year)
 
-    minutes = Minutes(case.outline, managers, simulation)
+    minutes = AdviceLog(case.outline, managers, simulation)
     for year in years:
         for manager in managers:
             if year - first_year < len(agreed := management.agreed_catches.get(manager.stock, ())):
@@ -70,7 +70,7 @@ def project(case: Case, procedure: Procedure, simulation: Simulation, observer: 
         simulation = simulation.advance(implementer.implement(advice, year - first_year))
         minutes.take(meeting)
 
-    truth = simulation._record_of_projection() | _reported(case, simulation, observer, years[-1])
+    truth = simulation.record_projection() | _reported(case, simulation, observer, years[-1])
     record = {name: (dims, values[..., -len(years) :]) for name, (dims, values) in truth.items() if dims[-1] == "year"}
     record |= minutes.by_year()
     if management.final_assessment:

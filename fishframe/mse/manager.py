@@ -7,12 +7,12 @@ from contextlib import contextmanager
 import attrs
 import numpy as np
 
-from fishframe.components.arrays import Array, Flags
-from fishframe.components.errors import InputError
-from fishframe.components.estimation_model import Estimate, Observations
-from fishframe.components.hcr import Advice, ManagerView
+from fishframe.base.arrays import Array, Flags
+from fishframe.base.errors import InputError
+from fishframe.components.hcr import ManagerView
+from fishframe.components.values.cycle import Advice, Estimate, Observations
 from fishframe.mse.limits import Limits
-from fishframe.mse.procedure import StockProcedure
+from fishframe.mse.study.procedure import StockProcedure
 
 _KINDS = ("tac", "effort", "f")
 

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fishframe.components.arrays import Array, divide
-from fishframe.components.errors import InputError
-from fishframe.components.estimation_model import Observations
+from fishframe.base.arrays import Array, divide
+from fishframe.base.errors import InputError
+from fishframe.base.randomness import autocorrelated, normal_draws
 from fishframe.components.operating_model import Outline, Simulation
-from fishframe.components.randomness import autocorrelated, normal_draws
 from fishframe.components.sampling import Index, ObservationError
+from fishframe.components.values.cycle import Observations
 
 
 class Observer:

@@ -2,7 +2,8 @@
 
 from attrs import frozen
 
-from fishframe.components.estimation_model import Estimate, EstimationModel, Observations
+from fishframe.components.estimation_model import EstimationModel
+from fishframe.components.values.cycle import Estimate, Observations
 
 
 @frozen(kw_only=True)

@@ -1,1 +1,1 @@
-"""Growth, mortality, recruitment, reference points, and the age-structured operating model."""
+"""The built-in stocks, fleets and curves, and the age-structured operating model."""

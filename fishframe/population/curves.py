@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fishframe.components.arrays import Array
+from fishframe.base.arrays import Array
 
 
 def von_bertalanffy(age: Array, linf: float, k: float, t0: float) -> Array:

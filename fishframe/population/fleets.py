@@ -3,10 +3,10 @@
 import numpy as np
 from attrs import frozen
 
-from fishframe.components.arrays import Array
-from fishframe.components.errors import InputError, require_known
+from fishframe.base.arrays import Array
+from fishframe.base.errors import InputError, require_known
+from fishframe.base.settings import setting
 from fishframe.components.fleet import Allowance, Fleet
-from fishframe.components.settings import setting
 
 EFFORT_RULES = ("minimum", "mixed", "single-stock")
 

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from attrs import frozen
 
-from fishframe.components.arrays import Array
-from fishframe.components.errors import InputError, within
+from fishframe.base.arrays import Array
+from fishframe.base.errors import InputError, within
 from fishframe.components.stock import Biology
-from fishframe.population.engine import Engine
-from fishframe.population.fishery import Fishery, Gear, Take
-from fishframe.population.population import build_population
+from fishframe.population.engine.annual_cycle import Engine
+from fishframe.population.engine.fleet_arrays import Fishery, Gear, Take
+from fishframe.population.engine.stock_arrays import build_population
 
 
 @frozen(kw_only=True, eq=False)

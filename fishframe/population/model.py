@@ -8,24 +8,24 @@ import attrs
 import numpy as np
 from attrs import frozen
 
-from fishframe.components.arrays import Array, Positions
-from fishframe.components.dimensions import require_small_model
-from fishframe.components.errors import InputError, require_known, within
+from fishframe.base.arrays import Array, Positions
+from fishframe.base.errors import InputError, require_known, within
+from fishframe.base.randomness import normal_draws, stream
+from fishframe.base.settings import require_sum_of_one, setting
 from fishframe.components.fleet import Allowance, Fleet
 from fishframe.components.operating_model import OperatingModel, Outline, Simulation
-from fishframe.components.randomness import normal_draws, stream
 from fishframe.components.sampling import Index, ObservationError
-from fishframe.components.settings import require_sum_of_one, setting
 from fishframe.components.stock import Biology, Stock
-from fishframe.population.conditioned import Conditioned
-from fishframe.population.drawing import draw_models
-from fishframe.population.engine import Engine
-from fishframe.population.fishery import Fishery, Take, build_fishery
-from fishframe.population.history import known_recruits, simulate_history, unfished
-from fishframe.population.population import build_population
-from fishframe.population.recruiting import deviations_of
+from fishframe.population.conditioning.conditioned import Conditioned
+from fishframe.population.conditioning.grid_sampling import draw_models
+from fishframe.population.conditioning.history import known_recruits, simulate_history, unfished
+from fishframe.population.conditioning.status_error import with_numbers_error, with_status_error
+from fishframe.population.engine.annual_cycle import Engine
+from fishframe.population.engine.fleet_arrays import Fishery, Take, build_fishery
+from fishframe.population.engine.recruits import deviations_of
+from fishframe.population.engine.stock_arrays import build_population
 from fishframe.population.simulation import AgeSimulation
-from fishframe.population.status_error import with_numbers_error, with_status_error
+from fishframe.population.size_limits import require_small_model
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -160,7 +160,7 @@ class AgeStructuredModel(ProjectedModel):
         rows = pd.MultiIndex.from_product([list(self.stocks), range(replicates)], names=["stock", "replicate"])
         return pd.DataFrame({name: np.array(values).ravel() for name, values in columns.items()}, index=rows)
 
-    def _is_small(self) -> bool:
+    def is_small(self) -> bool:
         return sum(one.fecundity[..., 0].size for one in self._fishery.populations) * len(self.seasons) <= 64
 
     @property

@@ -3,9 +3,9 @@
 import numpy as np
 from attrs import frozen
 
-from fishframe.components.arrays import Array, divide
+from fishframe.base.arrays import Array, divide
+from fishframe.base.settings import setting
 from fishframe.components.recruitment import Recruitment
-from fishframe.components.settings import setting
 
 _STEEPNESS = "Recruitment at 20% of SSB0, as a share of R0"
 

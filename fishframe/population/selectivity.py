@@ -4,10 +4,10 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import ArrayLike
 
-from fishframe.components.arrays import Array
-from fishframe.components.errors import InputError
+from fishframe.base.arrays import Array
+from fishframe.base.errors import InputError
+from fishframe.base.settings import setting
 from fishframe.components.selectivity import Selectivity
-from fishframe.components.settings import setting
 from fishframe.components.stock import AtAge, Biology
 from fishframe.population.curves import dome, logistic
 

@@ -5,16 +5,15 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from attrs import frozen
 
-from fishframe.components.arrays import Array, divide
-from fishframe.components.estimation_model import Estimate, Observations
-from fishframe.components.hcr import Advice
+from fishframe.base.arrays import Array, divide
 from fishframe.components.operating_model import Record, Simulation
-from fishframe.population.annals import Annal, annal
-from fishframe.population.conditioned import Conditioned
-from fishframe.population.engine import Recruits, sum_by
-from fishframe.population.harvest import FleetHarvest
-from fishframe.population.history import recruits_after
-from fishframe.population.recording import record
+from fishframe.components.values.cycle import Advice, Estimate, Observations
+from fishframe.population.conditioning.conditioned import Conditioned
+from fishframe.population.conditioning.history import recruits_after
+from fishframe.population.engine.annual_cycle import Recruits, sum_by
+from fishframe.population.engine.effort import FleetHarvest
+from fishframe.population.engine.year_state import Annal, annal
+from fishframe.population.outputs import record
 
 
 @frozen(eq=False)
@@ -91,7 +90,7 @@ class AgeSimulation(Simulation):
     def record(self) -> Record:
         return record(self.conditioned, self.annals, 0)
 
-    def _record_of_projection(self) -> Record:
+    def record_projection(self) -> Record:
         return record(self.conditioned, self.annals, len(self.conditioned.history))
 
     def _position(self, stock: str) -> int:

@@ -6,10 +6,10 @@ import attrs
 import numpy as np
 from attrs import frozen
 
-from fishframe.components.arrays import Array
-from fishframe.components.errors import InputError, require_known, within
+from fishframe.base.arrays import Array
+from fishframe.base.errors import InputError, require_known, within
+from fishframe.base.settings import setting
 from fishframe.components.recruitment import Recruitment
-from fishframe.components.settings import setting
 from fishframe.components.stock import AtAge, Biology, FMeasure, Morph, Stock
 from fishframe.population.curves import logistic, lorenzen, von_bertalanffy
 

@@ -17,8 +17,8 @@ from typing import Any, ForwardRef, Union, get_args, get_origin, get_type_hints
 
 import attrs
 
-from fishframe.components.errors import InputError, require_known, within
-from fishframe.components.settings import ByStock, Component
+from fishframe.base.errors import InputError, require_known, within
+from fishframe.base.settings import ByStock, Component
 from fishframe.components.stock import AtAge
 from fishframe.registry.discovery import find, names
 

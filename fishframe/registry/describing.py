@@ -6,8 +6,8 @@ from typing import Any
 
 import attrs
 
-from fishframe.components.errors import InputError
-from fishframe.components.settings import ByStock, Component
+from fishframe.base.errors import InputError
+from fishframe.base.settings import ByStock, Component
 from fishframe.registry.building import annotations, build, is_plain
 from fishframe.registry.discovery import name_of
 

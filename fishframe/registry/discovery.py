@@ -12,9 +12,9 @@ from typing import Any
 import pluggy
 from attrs import frozen
 
-from fishframe.components.errors import InputError, ResultWarning, unknown
+from fishframe.base.errors import InputError, ResultWarning, unknown
+from fishframe.base.settings import Component
 from fishframe.components.metric import Metric
-from fishframe.components.settings import Component
 from fishframe.registry import hooks
 
 _PREFER = "FISHFRAME_PREFER"

@@ -5,8 +5,8 @@ from importlib.resources.abc import Traversable
 
 import pluggy
 
+from fishframe.base.settings import Component
 from fishframe.components.metric import Metric
-from fishframe.components.settings import Component
 
 hookimpl = pluggy.HookimplMarker("fishframe")
 """Marks a function as a plugin's answer to the hook of the same name."""

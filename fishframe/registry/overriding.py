@@ -5,7 +5,7 @@ from typing import Any
 
 import attrs
 
-from fishframe.components.errors import InputError, unknown
+from fishframe.base.errors import InputError, unknown
 from fishframe.registry.building import EVERY_OTHER_STOCK
 from fishframe.registry.describing import opened
 

@@ -7,17 +7,13 @@ from pathlib import Path
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from fishframe.report import (
-    comparisons,
-    fit_figures,
-    mixing_figures,
-    setting_figures,
-    status_figures,
-    strategy_figures,
-    trajectories,
-)
+from fishframe.report.fit import figures as fit_figures
 from fishframe.report.saving import save
+from fishframe.report.status import figures as status_figures
+from fishframe.report.strategy import figures as strategy_figures
+from fishframe.report.study import comparisons, mixing_figures, trajectories
 from fishframe.report.style import SETTINGS
+from fishframe.report.tuning import figures as setting_figures
 
 _DRAWINGS: dict[str, Callable[..., Figure]] = {
     "bands": trajectories.bands,

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from fishframe.mse.parallel import in_parallel
+from fishframe.base.parallel import in_parallel
 
 _WORTH_WORKERS = 14
 """Fewer figures than this are drawn sooner than a worker starts."""

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fishframe.mse.performance import table_of_view
-from fishframe.report.pieces import has_values
+from fishframe.mse.results.performance import table_of_view
+from fishframe.mse.results.pieces import has_values
 
 CATCH_METRICS = ("Clon", "Cmed", "Csrt")
 """The longest term first."""

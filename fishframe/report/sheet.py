@@ -7,11 +7,11 @@ import attrs
 import pandas as pd
 
 from fishframe._version import VERSION
-from fishframe.components.errors import InputError
+from fishframe.base.errors import InputError
 from fishframe.io.results_file import FILE_NAME
-from fishframe.io.tables import write_csv
 from fishframe.report.rendering import Plate, draw_plates, files_of, holds_other_report, render
 from fishframe.report.tables import Table
+from fishframe.tables.write import write_csv
 
 
 @attrs.frozen(kw_only=True, eq=False)

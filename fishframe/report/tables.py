@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 ACTION_LABELS = {"effort": "Effort (recent = 1)", "catch": "Catch (t)"}
 
@@ -25,15 +24,6 @@ def text_table(title: str, table: pd.DataFrame, numbers_from: int = 1) -> Table:
 
 def sentence_table(title: str, sentences: Iterable[str]) -> Table:
     return Table(title, [""], [[sentence] for sentence in sentences])
-
-
-def by_prefix(result: xr.Dataset, prefix: str, index: str | None = None) -> pd.DataFrame:
-    """The variables whose names start so, as columns without that start."""
-    names = [str(name) for name in result.variables if str(name).startswith(f"{prefix}_")]
-    table = pd.DataFrame({name.removeprefix(f"{prefix}_"): result[name].values for name in names})
-    if index is not None:
-        table.insert(0, index, table.pop(index) if index in table else result[index].values)
-    return table
 
 
 def as_text(value: object) -> str:

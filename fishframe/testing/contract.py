@@ -10,20 +10,20 @@ from typing import Any
 import attrs
 import joblib
 
-from fishframe.components.errors import InputError
+from fishframe.base.errors import InputError
+from fishframe.base.settings import Component
 from fishframe.components.estimation_model import EstimationModel
 from fishframe.components.fleet import Fleet
 from fishframe.components.hcr import HCR
 from fishframe.components.operating_model import OperatingModel
-from fishframe.components.settings import Component
 from fishframe.components.stock import Stock
 from fishframe.components.uncertainty_method import UncertaintyMethod
 from fishframe.registry.building import build
 from fishframe.registry.describing import describe
-from fishframe.testing import made_up
-from fishframe.testing.faults import REPLICATES, Answers, Fault, contents, difference, packed, require
-from fishframe.testing.management import try_estimator, try_rule
-from fishframe.testing.truth import try_fleet, try_operating_model, try_stock
+from fishframe.testing import fixtures as made_up
+from fishframe.testing.assertions import REPLICATES, Answers, Fault, contents, difference, packed, require
+from fishframe.testing.operating_models import try_fleet, try_operating_model, try_stock
+from fishframe.testing.procedures import try_estimator, try_rule
 from fishframe.testing.uncertainty import BY_SEED, check_draws, try_method
 
 _SIX = (Stock, Fleet, OperatingModel, EstimationModel, HCR, UncertaintyMethod)

@@ -10,11 +10,11 @@ try:
 except ImportError as error:
     raise ImportError("fishframe's strategies need hypothesis. Install it with: pip install hypothesis") from error
 
-from fishframe.components.estimation_model import Observations
 from fishframe.components.fleet import Fleet, Metier
 from fishframe.components.recruitment import Recruitment
 from fishframe.components.selectivity import Selectivity
 from fishframe.components.stock import FMeasure, Morph, Stock
+from fishframe.components.values.cycle import Observations
 from fishframe.population.fleets import EFFORT_RULES, QuotaFleet
 from fishframe.population.recruitment import BevertonHolt, HockeyStickRecruitment, Ricker
 from fishframe.population.selectivity import LogisticSelectivity

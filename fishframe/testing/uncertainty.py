@@ -7,11 +7,11 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fishframe.components.distribution import StatusDistribution
 from fishframe.components.fitted_model import Draws
 from fishframe.components.uncertainty_method import UncertaintyMethod
-from fishframe.testing import made_up
-from fishframe.testing.faults import Answers, Fault, call, contents, difference, packed, require, shaped, sound
+from fishframe.components.values.status import StatusDistribution
+from fishframe.testing import fixtures as made_up
+from fishframe.testing.assertions import Answers, Fault, call, contents, difference, packed, require, shaped, sound
 
 _NEEDS = ("errors", "correlation", "first-order errors", "several runs", "projection")
 _NEEDS_OF_A_FIT = ("draws", "covariance", "posterior", "refits")

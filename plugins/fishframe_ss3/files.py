@@ -6,12 +6,19 @@ from pathlib import Path
 
 # A folder with one of these and no report holds a run that failed, which must be named and not passed over.
 _TRACES = ("starter.ss", "warning.sso", "echoinput.sso")
+_SUFFIXES = {".sso", ".cor", ".ss", ".ss_new"}
 
 
 def files_named(folder: Path, pattern: str) -> list[Path]:
     """Plain files come before gzipped ones: SS3 writes plain ones, so they are the newer if both exist."""
     found = [path for path in folder.iterdir() if fnmatchcase(path.name.lower().removesuffix(".gz"), pattern)]
     return sorted((path for path in found if path.is_file()), key=lambda path: (path.suffix.lower() == ".gz", path))
+
+
+def files_of_runs(folder: Path) -> list[Path]:
+    """The files in a folder that are of a kind that Stock Synthesis reads or writes."""
+    files = (path for path in folder.iterdir() if path.is_file())
+    return sorted(path for path in files if _SUFFIXES & {suffix.lower() for suffix in path.suffixes})
 
 
 def report_in(path: Path) -> Path | None:

@@ -8,7 +8,7 @@ import numpy as np
 from attrs import frozen
 
 from fishframe import Draws, FittedModel, setting
-from fishframe_uncertainty.drawing import Array, draws_from, stream
+from fishframe_uncertainty.draws import Array, draws_from, stream
 from fishframe_uncertainty.point import Point
 
 _IN_A_TASK = 20
@@ -23,6 +23,11 @@ class Bootstrap(Point):
 
     def needs(self) -> set[str]:
         return {"draws", "refits"}
+
+    @classmethod
+    def kind_of_draws(cls) -> str | None:
+        # A subclass that draws in another way must not be given these draws.
+        return "bootstrap" if cls.draw is Bootstrap.draw else None
 
     def draw(self, model: FittedModel, replicates: int, seed: int, each: Callable[..., Iterable[Any]] = map) -> Draws:
         tasks = [range(replicates)[first : first + _IN_A_TASK] for first in range(0, replicates, _IN_A_TASK)]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fishframe_uncertainty.drawing import Array
+from fishframe_uncertainty.draws import Array
 
 
 def diagnose(chains: Array) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ from attrs import frozen
 
 from fishframe import Draws, FittedModel, InputError, setting
 from fishframe_uncertainty.diagnostics import diagnose
-from fishframe_uncertainty.drawing import Array, draws_from, root_of, stream
+from fishframe_uncertainty.draws import Array, draws_from, root_of, stream
 from fishframe_uncertainty.point import Point
 
 _MOST_R_HAT, _LEAST_EFFECTIVE = 1.05, 400
@@ -42,6 +42,11 @@ class Mcmc(Point):
             f"(at most {_MOST_R_HAT} is wanted), and the effective sample size is {effective.min():,.0f} of "
             f"{len(chain):,} (at least {_LEAST_EFFECTIVE}). Monte Carlo errors here take the draws to be independent."
         ]
+
+    @classmethod
+    def kind_of_draws(cls) -> str | None:
+        # A subclass that draws in another way must not be given these draws.
+        return "mcmc" if cls.draw is Mcmc.draw else None
 
     def draw(self, model: FittedModel, replicates: int, seed: int, each: Callable[..., Iterable[Any]] = map) -> Draws:
         posterior = _Posterior(model)

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from attrs import frozen
 
-from fishframe import Draws, FittedModel
-from fishframe_uncertainty.drawing import draws_from, root_of, stream
+from fishframe import Draws, FittedModel, UncertaintyMethod
+from fishframe_uncertainty.draws import draws_from, root_of, stream
+from fishframe_uncertainty.mvln import DeltaMVLN
 from fishframe_uncertainty.point import Point
 
 _OFTEN = 0.05
@@ -33,6 +34,14 @@ class ParameterMonteCarlo(Point):
 
     def needs(self) -> set[str]:
         return {"draws", "covariance"}
+
+    @classmethod
+    def kind_of_draws(cls) -> str | None:
+        # A subclass that draws in another way must not be given these draws.
+        return "parameter-monte-carlo" if cls.draw is ParameterMonteCarlo.draw else None
+
+    def stand_in(self) -> UncertaintyMethod | None:
+        return DeltaMVLN() if self.kind_of_draws() else None
 
     def draw(self, model: FittedModel, replicates: int, seed: int, each: Callable[..., Iterable[Any]] = map) -> Draws:
         assert model.covariance is not None

@@ -17,6 +17,11 @@ class DeltaMVLN(UncertaintyMethod):
     def needs(self) -> set[str]:
         return {"errors", "correlation"} if self.assumed_correlation is None else {"errors"}
 
+    def projects_as(self) -> str:
+        # Replicates start from this very lognormal. A subclass with another distribution must be given their moments.
+        is_lognormal = type(self).distribution is DeltaMVLN.distribution
+        return "replicates" if is_lognormal else super().projects_as()
+
     def cautions(self, runs: int) -> list[str]:
         if self.assumed_correlation is None:
             return []

@@ -10,6 +10,10 @@ from fishframe import StatusDistribution, UncertaintyMethod
 class Point(UncertaintyMethod):
     """A probability is the weighted share of the runs, or of the draws. A run's own uncertainty is left out."""
 
+    def projects_as(self) -> str:
+        # A subclass that needs something, such as draws, starts its replicates from that.
+        return super().projects_as() if self.needs() else "point estimate"
+
     def distribution(self, estimates: StatusDistribution) -> StatusDistribution:
         none = np.zeros_like(estimates.stock)
         return evolve(estimates, sd_log_stock=none, sd_log_harvest=none, corr_log=none)

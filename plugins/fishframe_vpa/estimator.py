@@ -8,7 +8,6 @@ import numpy as np
 from attrs import fields, frozen
 
 from fishframe import Estimate, Fit, InputError, LongTable, Observations, recent_selectivity, yield_per_recruit_points
-from fishframe_vpa.control_file import read_control
 from fishframe_vpa.fitted import FittedVpa
 from fishframe_vpa.observed import problem_of
 from fishframe_vpa.problem import Array, Model
@@ -16,6 +15,7 @@ from fishframe_vpa.search import search
 from fishframe_vpa.settings import Settings, reference_flags
 from fishframe_vpa.summary import summarise
 from fishframe_vpa.tables import read_tables, settings_in
+from fishframe_vpa.two_box.control_file import read_control
 
 _STARTS_IN_A_STUDY = 3
 _FOR_FILES = ("starts", "more_ages", "reference_ages")

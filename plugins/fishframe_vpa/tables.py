@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fishframe import InputError, LongTable, Observations
-from fishframe_vpa.data_file import MOST_INDICES, MOST_YEARS
+from fishframe_vpa.two_box.data_file import MOST_INDICES, MOST_YEARS
 
 _BIOLOGY = ("natural_mortality", "weight", "spawning_fraction")
 

@@ -19,7 +19,8 @@ from fishframe import (
     normal_draws,
     setting,
 )
-from fishframe_tuna.bluefin import dynamics, printed
+from fishframe_tuna.bluefin import dynamics
+from fishframe_tuna.bluefin import paper_values as printed
 from fishframe_tuna.bluefin.conditioned import LONG_TERM_YEARS, Conditioned
 from fishframe_tuna.bluefin.inputs import AGES, HISTORY, PLUS_GROUP, SIDES, ZONES, Array
 from fishframe_tuna.bluefin.simulation import MAX_F, BluefinSimulation

@@ -1,0 +1,49 @@
+"""The functions behind `report`: reading stored results, and writing their report again."""
+
+from pathlib import Path
+
+import xarray as xr
+
+from fishframe.base.errors import InputError
+from fishframe.base.parallel import require_workers
+from fishframe.io import results_file
+from fishframe.io.output_folder import claimed, require_free
+from fishframe.report.rendering import holds_other_report
+from fishframe.report.study.page import fingerprint
+from fishframe.report.study.writing import write_report_files
+
+
+def load_results(source: str | Path) -> xr.Dataset:
+    """Read a results.nc, or the one in a folder. Beyond 300 MB it is opened lazily, and `.load()` reads it all."""
+    return results_file.read_results(results_file.locate(source))
+
+
+def write_report(
+    results: xr.Dataset | str | Path,
+    out: str | Path | None = None,
+    *,
+    workers: int | None = None,
+    force: bool = False,
+    progress: bool = False,
+) -> Path:
+    """Write report.html, its tables and its figures, and return their folder: by default that of the stored results.
+
+    `force` lets it write into a folder that holds another study's files.
+    """
+    require_workers(workers)
+    home = None
+    if not isinstance(results, xr.Dataset):
+        home = results_file.locate(results).parent
+        results = load_results(results)
+    folder = home if out is None else Path(out)
+    if folder is None:
+        raise InputError("is needed for results that are not in a file.", "out")
+    if not (force or (home and folder.exists() and home.samefile(folder))):
+        if (folder / results_file.FILE_NAME).exists():
+            require_free(folder, results.attrs["study"])
+        elif holds_other_report(folder, fingerprint(results)):
+            cause = "holds another report. Choose another folder with --out, or overwrite it with --force."
+            raise InputError(cause, source=str(folder))
+    with claimed(folder):
+        write_report_files(results, folder, workers, progress)
+    return folder

@@ -1,0 +1,50 @@
+"""Running tasks on one or more processes or threads, with a progress bar."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import joblib
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+from fishframe.base.errors import InputError
+
+Result = TypeVar("Result")
+
+
+def require_workers(workers: int | None) -> None:
+    if workers is not None and workers < 1:
+        raise InputError(f"is {workers}, but must be at least 1.", "workers")
+
+
+def in_parallel(
+    function: Callable[..., Result],
+    tasks: Sequence[tuple[Any, ...]],
+    sizes: Sequence[int],
+    noun: str,
+    workers: int | None,
+    progress: bool,
+    *,
+    threads: bool = False,
+) -> Iterator[Result]:
+    """`function(*task)` for each task, in order. The bar counts `sizes`, which are so many of `noun`."""
+    pool = joblib.Parallel(
+        n_jobs=min(workers or joblib.cpu_count(), len(tasks)),
+        return_as="generator",
+        batch_size=1,
+        prefer="threads" if threads else None,
+    )
+    with progress_bar(sum(sizes), noun, progress) as advance:
+        for result, size in zip(pool(joblib.delayed(function)(*task) for task in tasks), sizes, strict=True):
+            advance(size)
+            yield result
+
+
+@contextmanager
+def progress_bar(total: int, noun: str, shown: bool) -> Iterator[Callable[[int], None]]:
+    """Gives the function that moves the bar on."""
+    columns = (BarColumn(), MofNCompleteColumn(), noun, TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), disable=not shown, redirect_stdout=False) as bar:
+        counter = bar.add_task(noun, total=total)
+        yield lambda steps: bar.advance(counter, steps)

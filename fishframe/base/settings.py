@@ -1,0 +1,128 @@
+"""Declaring a component's settings: one declaration serves the study file, `--set`, the listings and the manual."""
+
+import math
+from collections.abc import Iterator, Mapping
+from numbers import Real
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+
+from fishframe.base.errors import InputError, unknown
+from fishframe.base.reprs import Printed
+
+
+@attrs.frozen(kw_only=True)
+class Component(Printed):
+    """A frozen set of settings. It holds no run state: state passes through arguments."""
+
+    kind: ClassVar[str]
+    """What the registry files it under; each abstract class sets it."""
+
+
+class ByStock(dict[str, Any]):
+    """Components by stock that were built from one table. It keeps the table, to which later changes are made."""
+
+    written: dict[str, Any]
+
+
+@attrs.frozen(kw_only=True)
+class Range:
+    """The numbers that a setting may hold."""
+
+    above: float | None = None
+    at_least: float | None = None
+    below: float | None = None
+    at_most: float | None = None
+    gaps: bool = False
+
+    def __contains__(self, number: float) -> bool:
+        if math.isnan(number):
+            return self.gaps
+        return (
+            math.isfinite(number)
+            and (self.above is None or number > self.above)
+            and (self.at_least is None or number >= self.at_least)
+            and (self.below is None or number < self.below)
+            and (self.at_most is None or number <= self.at_most)
+        )
+
+    def __str__(self) -> str:
+        bounds = {"above": self.above, "at least": self.at_least, "below": self.below, "at most": self.at_most}
+        return " and ".join(f"{words} {bound:g}" for words, bound in bounds.items() if bound is not None)
+
+
+def setting(
+    default: Any,
+    help: str,
+    *,
+    unit: str = "",
+    above: float | None = None,
+    at_least: float | None = None,
+    below: float | None = None,
+    at_most: float | None = None,
+    choices: tuple[str, ...] = (),
+    gaps: bool = False,
+) -> Any:
+    """Declare a field of a component. A `default` of `...` makes it required.
+
+    The bounds hold for every number in it, however deep in lists and tables. `gaps` lets it hold NaN for "unknown".
+    """
+    allowed = Range(above=above, at_least=at_least, below=below, at_most=at_most, gaps=gaps)
+
+    def validate(_: object, field: "attrs.Attribute[Any]", value: Any) -> None:
+        if _all_numbers(value) and min(value) in allowed and max(value) in allowed and math.isfinite(sum(value)):
+            return  # a long series passes at once; one that fails is searched for the place
+        for place, item in _items(value, field.name):
+            if choices and item not in choices:
+                raise unknown("choice", item, choices, place)
+            if isinstance(item, Real) and float(item) not in allowed:
+                rule = str(allowed) if math.isfinite(item) else "a finite number"
+                raise InputError(f"is {float(item):g}, but must be {rule}.", place)
+
+    return attrs.field(
+        default=attrs.NOTHING if default is ... else attrs.Factory(lambda: default),
+        converter=_own_copy,
+        validator=validate,
+        metadata={"help": help, "unit": unit, "range": allowed, "choices": choices, "default": default},
+    )
+
+
+def declared_settings(component: Any) -> dict[str, Any]:
+    """The value of each setting that its class declares, by name. An object that is no attrs class declares none."""
+    if not attrs.has(type(component)):
+        return {}
+    return {field.alias: getattr(component, field.name) for field in attrs.fields(type(component)) if field.init}
+
+
+def _all_numbers(value: object) -> bool:
+    return isinstance(value, tuple) and set(map(type, value)) == {float}
+
+
+def _own_copy(value: Any) -> Any:
+    """Plain Python values that no one else holds, so that a component cannot change after it was checked."""
+    if isinstance(value, np.ndarray | np.generic) or hasattr(value, "to_numpy"):
+        value = np.asarray(value).tolist()
+    if isinstance(value, list | tuple | range):
+        return tuple(item if type(item) is float else _own_copy(item) for item in value)
+    if isinstance(value, Mapping) and not isinstance(value, ByStock):
+        return {key: _own_copy(item) for key, item in value.items()}
+    return value
+
+
+def _items(value: object, place: str) -> Iterator[tuple[str, object]]:
+    if isinstance(value, tuple):
+        for position, item in enumerate(value, start=1):
+            yield from _items(item, f"{place}[{position}]")
+    elif isinstance(value, dict):
+        for key, item in value.items():
+            yield from _items(item, f"{place}.{key}")
+    elif value is not None:
+        yield place, value
+
+
+def require_sum_of_one(shares: Any, place: str, what: str = "shares") -> None:
+    """Shares typed to four decimals pass; whoever uses them rescales them to add to exactly one."""
+    total = float(np.sum(shares))
+    if not abs(total - 1) <= 1e-3:
+        raise InputError(f"the {what} add to {total:.6g}, but must add to 1.", place)

@@ -1,0 +1,19 @@
+"""The description of one variable in a study's results."""
+
+from attrs import frozen
+
+
+@frozen(kw_only=True)
+class Variable:
+    """What one variable in a simulation's record means. The results carry this as the variable's attributes.
+
+    Parameters
+    ----------
+    meaning
+        A few words for the reader, such as "spawning stock biomass".
+    unit
+        Such as "t" or "1/year". A ratio or a flag has the unit "1".
+    """
+
+    meaning: str
+    unit: str = "1"

@@ -1,0 +1,1 @@
+"""The results of a study as labelled data, and the performance metrics that are computed from them."""

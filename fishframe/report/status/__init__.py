@@ -1,0 +1,1 @@
+"""The reports of `inspect`, `kobe` and `k2sm`."""

@@ -1,0 +1,1 @@
+"""A table of results, with stock status by model, year, draw and catch."""

@@ -1,0 +1,1 @@
+"""Reading the control, data and parameter files of VPA-2BOX."""

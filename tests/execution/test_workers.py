@@ -1,0 +1,158 @@
+"""Other processes: on this machine, and behind a real dask scheduler. Everything listens on 127.0.0.1 alone."""
+
+import os
+import pickle
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import attrs
+import pytest
+import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
+
+import fishframe as ff
+from fishframe.execution import transfer as parcels
+from fishframe.execution.cache_key import Fingerprinter
+from fishframe.mse.study.study import cases
+from fishframe.mse.tasks import parts_of, tasks_for
+from interrupted import Watched, calls, study
+
+SERVER = """
+import asyncio, sys
+
+def only_loopback(event, arguments):
+    if event in ("socket.connect", "socket.bind", "socket.sendto") and arguments[1][0] != "127.0.0.1":
+        open("strayed", "a").write(f"{event} {arguments[1]}")
+        raise PermissionError
+
+sys.addaudithook(only_loopback)
+from distributed import Scheduler, Worker
+
+async def serve(address=None):
+    here = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    one = Worker(address, nthreads=1, local_directory=".", **here) if address else Scheduler(port=0, **here)
+    async with one:
+        print(one.address, flush=True)
+        await one.finished()
+
+asyncio.run(serve(*sys.argv[1:]))
+"""
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return ff.run(study(), workers=1)
+
+
+@pytest.fixture
+def watch(tmp_path, monkeypatch, expected):
+    monkeypatch.setenv("WATCH", str(tmp_path))
+    monkeypatch.setattr("fishframe.api.run.write_report_files", lambda *_: None)
+    return tmp_path
+
+
+def test_a_small_study_starts_no_process(watch, monkeypatch):
+    monkeypatch.setattr("fishframe.execution.pool._DELAY", 60)
+    ff.run(study(), workers=2)
+    assert {pid for *_, pid in calls(watch)} == {os.getpid()}
+
+
+def test_two_workers_give_the_numbers_of_one_even_if_one_is_killed(watch, expected):
+    for name in ("company", "SIGKILL", f"spare-{os.getpid()}"):
+        (watch / name).touch()
+    with pytest.warns(ff.ResultWarning, match="a worker could not be used"):
+        results = ff.run(study(), workers=2, out=watch / "out")
+    assert len({pid for *_, pid in calls(watch)}) > 1
+    xr.testing.assert_identical(results, expected)
+
+
+@pytest.fixture
+def cluster(watch, monkeypatch):
+    """A scheduler's address, and its processes. The workers can import neither the tests nor their classes."""
+    utils = pytest.importorskip("distributed.utils")
+    monkeypatch.setattr(utils, "_get_ip", lambda *_, **__: "127.0.0.1")
+    (home := watch / "elsewhere").mkdir()
+    processes = []
+
+    def start(*arguments):
+        command = [sys.executable, "-c", SERVER, *arguments]
+        processes.append(subprocess.Popen(command, cwd=home, stdout=subprocess.PIPE, text=True))
+        return processes[-1]
+
+    try:
+        address = start().stdout.readline().strip()
+        assert all(worker.stdout.readline() for worker in [start(address), start(address)])
+        yield address, processes
+    finally:
+        for process in processes:
+            process.kill()
+            process.communicate()
+    assert not (home / "strayed").exists()
+
+
+@attrs.frozen(kw_only=True)
+class Reads(Watched):
+    table: Path
+
+
+def test_a_cluster_gives_the_local_numbers_even_if_a_worker_is_killed(cluster, watch, expected, monkeypatch):
+    import distributed
+
+    address, (_, *workers) = cluster
+    (watch / "company").touch()
+    with distributed.Client(address, set_as_default=False) as client:
+        xr.testing.assert_identical(ff.run(study(), scheduler=client), expected)
+        assert {pid for *_, pid in calls(watch)} == {worker.pid for worker in workers}
+
+        monkeypatch.chdir(watch)
+        Path("only-here.csv").write_text("1")
+        reading = study(procedures={"p": ff.Procedure(rule=Reads(table=Path("only-here.csv")))})
+        with pytest.raises(ff.InputError, match=r"the worker tcp://127.0.0.1:\d+ cannot find only-here.csv"):
+            ff.run(reading, scheduler=client)
+
+    (watch / "calls").unlink()
+    (watch / "SIGKILL").touch()
+    xr.testing.assert_identical(ff.run(study(), scheduler=address, out="out"), expected)
+    assert sorted(worker.poll() is None for worker in workers) == [False, True]
+
+
+def test_a_worker_with_other_code_or_other_inputs_says_so(tmp_path):
+    (table := tmp_path / "table.csv").write_text("1")
+    seen = Fingerprinter()
+    seen(Reads(table=table))
+    required = pickle.loads(parcels.requirements(seen, ()))
+
+    def lack(position=0, value=""):
+        parcels.lack.cache_clear()
+        return parcels.lack(pickle.dumps((*required[:position], value, *required[position + 1 :])))
+
+    assert lack() == ""
+    assert "has NumPy" in lack(1, "1.0")
+    assert "lacks the package fishframe_other" in lack(2, {"fishframe_other": {}})
+    assert "fishframe/mse/loop.py differs" in lack(2, {"fishframe": {"fishframe/mse/loop.py": "0"}})
+    assert lack(2, {"fishframe_kernels": {"fishframe_kernels/built-elsewhere.so": "0"}}) == ""
+    table.write_text("2")
+    assert "table.csv differs" in lack()
+
+
+def test_a_silent_scheduler_gets_a_message(cli, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr("fishframe.execution.cluster.PATIENCE", 0.3)
+    cli("new", "study", "my.toml")
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        code, _, error = cli("run", "my.toml", "--scheduler", f"tcp://127.0.0.1:{silent.getsockname()[1]}")
+    assert code == 2
+    assert "did not answer in 0.3 seconds" in error
+    assert "must be an address with a port" in cli("run", "my.toml", "--scheduler", "")[2]
+
+
+@given(st.integers(1, 3000))
+def test_the_tasks_cover_each_replicate_of_each_procedure_once(count):
+    quick = {f"quick{k}": ff.Procedure(rule=Watched()) for k in range(6)}
+    to_run = cases(study(replicates=count, procedures=study().procedures | quick))
+    parts = [part for task in tasks_for(to_run, parts_of(to_run)) for part in task]
+    for name in (None, "fitted", *quick):
+        assert sorted(r for part in parts if part.procedure == name for r in part.replicates) == list(range(count))

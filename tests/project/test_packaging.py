@@ -1,0 +1,31 @@
+"""What an installed fishframe must hold, and what it must not load."""
+
+import subprocess
+import sys
+from importlib.metadata import distribution
+from importlib.resources import files
+from pathlib import Path
+
+import pytest
+
+import fishframe as ff
+
+
+def test_every_package_says_that_it_is_typed():
+    packages = distribution("fishframe").read_text("top_level.txt").split()
+    assert {"fishframe", "fishframe_kernels", "fishframe_hcr"} <= set(packages)
+    assert [name for name in packages if not (files(name) / "py.typed").is_file()] == []
+
+
+def test_help_loads_no_heavy_library():
+    command = [sys.executable, "-X", "importtime", "-m", "fishframe", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "typer" in loaded
+    assert not loaded & {"numpy", "pandas", "scipy", "xarray", "matplotlib", "joblib", "pluggy"}
+
+
+def test_the_citation_is_of_this_version():
+    if not (file := Path(__file__).parents[2] / "CITATION.cff").exists():
+        pytest.skip("the tests were copied out of the checkout")
+    assert f"\nversion: {ff.__version__}\n" in file.read_text(encoding="utf-8")

@@ -1,0 +1,75 @@
+"""Against VPA-2BOX 4.01's nine sets, and the exact points of yield per recruit."""
+
+import json
+
+import attrs
+import numpy as np
+import pytest
+
+import fishframe as ff
+from fishframe_uncertainty import Bootstrap
+from fishframe_vpa import Vpa
+from fishframe_vpa.problem import Model
+from fishframe_vpa.two_box.control_file import read_control
+
+pytestmark = pytest.mark.reference
+WELL_DEFINED = ["bfte2010-run13", "bfte2010-run15", "yft2008-s4", "yft2008-s12", "alb2000-manual"]
+SETS = [*WELL_DEFINED, "yft2008-s0", "yft2008-s5", "bftw2017-sim", "bfte2017-sim"]
+
+
+def case(reference, name):
+    expected = json.loads((reference / "vpa2box" / name / "expected.json").read_text())
+    return reference / "vpa2box" / name / expected["files"]["control"], expected
+
+
+@pytest.mark.parametrize("name", SETS)
+def test_the_objective_and_its_minimum(reference, name):
+    control, expected = case(reference, name)
+    model, exact = Model(read_control(control)), expected["exact_roots"]
+    assert model.positions == [one["position"] - 1 for one in expected["parameters"]]
+    x = model.to_x(np.array([one["value"] for one in expected["parameters"]]))
+    assert model.objective(x)[0] == pytest.approx(exact["objective_at_parameters"], abs=1e-5)
+    fit = Vpa().fit(control)
+    assert fit.converged and fit.objective <= exact["minimum_objective"] + 0.01
+    if name in WELL_DEFINED:
+        np.testing.assert_allclose(fit.biomass, exact["minimum_ssb"], rtol=0.01)
+
+
+def test_the_bootstrap_of_residuals_gives_the_published_standard_errors(reference):
+    """Both sides are from 500 replicates of skewed values, so each has an error of about 5%."""
+    control, _ = case(reference, "bfte2010-run13")
+    text = (control.parent / "published" / "bootstrap.txt").read_text()
+    draws = Bootstrap(residuals=True).draw(Vpa().fit(control).model, 500, 1)
+    assert not draws.failed
+    for table, name in (("TABLE 1B", "terminal_f"), ("TABLE 1D", "terminal_numbers")):
+        row = next(line for line in text.partition(table)[2].splitlines() if line.split()[:1] == ["2009"])
+        np.testing.assert_allclose(draws.values[name].std(axis=0), np.array(row.split()[1:], dtype=float), rtol=0.15)
+
+
+@pytest.mark.parametrize("name", WELL_DEFINED[:2])
+def test_each_published_retrospective_is_matched_or_bettered(reference, name):
+    control, expected = case(reference, name)
+    assert len(expected["published"]["retrospective"]) == 5
+    for published in expected["published"]["retrospective"]:
+        fit = Vpa().fit(control, published["years_dropped"])
+        assert fit.converged
+        assert np.allclose(fit.biomass, published["ssb"], rtol=0.02) or fit.objective < published["objective"] - 0.01
+
+
+def test_f01_and_f_max(reference):
+    cases = json.loads((reference / "bluefin" / "ypr_expected.json").read_text())["cases"]
+    assert cases
+    for one in cases:
+        given = one["input"]
+        more = given["oldest"] - given["age"][-1] if given["plus"] else 0
+        points = ff.yield_per_recruit_points(given["selectivity"], given["weight_kg"], given["M"], more_ages=more)
+        np.testing.assert_allclose(points, [one["exact"]["F01"], one["exact"]["Fmax"]], rtol=1e-6)
+
+
+@pytest.mark.parametrize("name", SETS)
+def test_the_stored_model_replays_the_fit(reference, name):
+    fit = Vpa().fit(case(reference, name)[0])
+    record = attrs.evolve(fit.operating_model, status_uncertainty=False).start([0], 1, 1).record()
+    np.testing.assert_allclose(record["ssb"][1][0, 0], fit.biomass, rtol=1e-6)
+    np.testing.assert_allclose(record["ssb_ratio"][1][0, 0], fit.status.stock, rtol=1e-5)
+    assert record["catch"][1][0, 0, -1] == pytest.approx(fit.last_catch, rel=1e-4)
