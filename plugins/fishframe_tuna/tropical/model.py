@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 import attrs
 from attrs import frozen
 
-from fishframe import AgeStructuredModel, Check, Outline, ProjectedModel, Simulation, setting
+from fishframe import AgeStructuredModel, Check, Note, Outline, ProjectedModel, Simulation, setting
 from fishframe_tuna.tropical.assembly import MAX_F, assemble, stored_fit
 from fishframe_tuna.tropical.published import FIRST_YEAR, SPECIES, table
 
@@ -58,10 +58,14 @@ class TropicalTuna(ProjectedModel):
             "North_BB.",
             "Bigeye in 2020-2022 and skipjack in 2021-2022 take the mean catch of their last three assessed years, "
             "as in the specification, and not the catches since reported.",
-            f"Index error is assumed to have a standard deviation of {self.index_sigma:g}, with the published "
-            "autocorrelation. The longline indices are the published ones up to the last assessed year. The skipjack "
-            "buoy index is simulated throughout, and scaled to its published level in 2012-2016 and 2018-2020. "
-            "Its purse-seine index is simulated from 1991 with the same selectivity, and with no effort creep.",
+            Note(
+                f"Index error is assumed to have a standard deviation of {self.index_sigma:g}, with the published "
+                "autocorrelation. The longline indices are the published ones up to the last assessed year. The "
+                "skipjack buoy index is simulated throughout, and scaled to its published level in 2012-2016 and "
+                "2018-2020. Its purse-seine index is simulated from 1991 with the same selectivity, and with no "
+                "effort creep.",
+                topic="indices",
+            ),
             f'Fleets settle conflicting quotas by the "{self.effort_rule}" effort rule.',
         )
 
