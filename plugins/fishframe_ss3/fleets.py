@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishframe import Index, ObservationError, read_text
+from fishframe import Index, Note, ObservationError, read_text
 from fishframe_ss3.files import files_named, number
 from fishframe_ss3.report import Report
 from fishframe_ss3.tables import Array, Tables, latest
@@ -165,7 +165,7 @@ def indices(
         notes.append(f"Indices that are short, or not of numbers or biomass, are not carried on: {', '.join(other)}.")
     if varying := [fleet.name for fleet in fleets if fleet.name in found and _catchabilities(tables, fleet)]:
         notes.append(f"Indices whose catchability varies over time keep their last value of it: {', '.join(varying)}.")
-    return found, notes
+    return found, [Note(text, topic="indices") for text in notes]
 
 
 def index_gear(tables: Tables, fleet: FleetInfo, year: int, fecundity: Array) -> tuple[Array, Array]:
