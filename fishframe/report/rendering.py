@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Iterable, Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,6 +20,11 @@ class Plate(NamedTuple):
     drawing: str
     """The name of the function that draws it."""
     arguments: tuple[Any, ...]
+
+
+def warm_up() -> None:
+    """Do the slow imports that drawing needs. A run calls this while it waits for its workers."""
+    import_module("fishframe.report.drawing")
 
 
 def draw_plates(plates: Sequence[Plate], folder: Path, workers: int | None, progress: bool) -> Path:
