@@ -5,6 +5,7 @@ import math
 import sys
 import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ from fishframe.report.tuning import text as tuning_text
 from fishframe.report.tuning.page import require_writable, write_tuning
 from fishframe.tuning.question import TuningQuestion, answer, ask
 from fishframe.tuning.search import Point, SearchResult
+from fishframe.tuning.trials import Trials
 
 
 def tune(
@@ -81,7 +83,8 @@ def tune(
             if progress:
                 print(f"Trial {len(tried)}: {tuning_text.trial(question, found)}", file=sys.stderr)
 
-        findings = answer(question, ends, points, workers, note)
+        with closing(Trials(question.case, question.metric, workers)) as trials:
+            findings = answer(question, ends, points, trials, note)
         changes, fresh = {}, None
         if all(finding.status in ("met", "jump") for finding in findings):
             changes = question.changes([finding.point.value for finding in findings])

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import closing
-from typing import Any
+from typing import Any, Protocol
 
 import attrs
 import numpy as np
 from attrs import frozen
 
+from fishframe.base.arrays import Array
 from fishframe.base.errors import InputError, require_known, within
 from fishframe.components.metric import Metric
 from fishframe.mse.study.parameters import Parameter, find_parameter
@@ -19,7 +19,13 @@ from fishframe.registry.building import EVERY_OTHER_STOCK
 from fishframe.registry.overriding import flattened
 from fishframe.tuning.joint_search import Values, search_together
 from fishframe.tuning.search import Axis, Goal, Point, SearchResult
-from fishframe.tuning.trials import Trials
+
+
+class Scorer(Protocol):
+    """Whatever runs the trials of a tuning, always on the same replicates."""
+
+    def scores(self, procedure: Procedure) -> Array:
+        """The metric under this procedure, [stock, replicate]."""
 
 
 @frozen(kw_only=True)
@@ -97,7 +103,7 @@ def answer(
     question: TuningQuestion,
     between: tuple[float, float] | None,
     points: int,
-    workers: int | None,
+    trials: Scorer,
     on_trial: Callable[[Sequence[Point]], None],
 ) -> list[SearchResult]:
     """One finding for each stock. Every trial has the same replicates, and so the same random numbers."""
@@ -125,8 +131,7 @@ def answer(
         on_trial(found)
         return found
 
-    with closing(Trials(question.case, question.metric, workers)) as trials:
-        return search_together(evaluate, axes, question.goal, points)
+    return search_together(evaluate, axes, question.goal, points)
 
 
 def _axis(question: TuningQuestion, parameter: Parameter, between: tuple[float, float] | None) -> Axis:

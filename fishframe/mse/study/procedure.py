@@ -53,10 +53,7 @@ class Procedure(Printed):
     sweep: Sweep | None = setting(None, "A setting to try at several values")
 
     def _for_stock(self, stock: str) -> StockProcedure:
-        rule = of_stock(self.rule, stock)
-        if rule is None:
-            raise InputError(f'has no settings for the stock "{stock}".', "rule")
-        return StockProcedure(of_stock(self.estimator, stock), rule, of_stock(self.limits, stock) or Limits())
+        return for_stock(self, stock)
 
     def _informed(self, outline: Outline) -> "Procedure":
         """With the settings that its estimators are `told` filled in."""
@@ -97,6 +94,16 @@ class Procedure(Printed):
             _require_given(
                 rule.needs(), observed | (estimator.gives() if estimator else set()), indices, stock, "rule", lack
             )
+
+
+def for_stock(procedure: Procedure, stock: str) -> StockProcedure:
+    """The estimator, the rule and the limits that a procedure has for one stock."""
+    rule = of_stock(procedure.rule, stock)
+    if rule is None:
+        raise InputError(f'has no settings for the stock "{stock}".', "rule")
+    estimator = of_stock(procedure.estimator, stock)
+    limits = of_stock(procedure.limits, stock) or Limits()
+    return StockProcedure(estimator, rule, limits)
 
 
 def of_stock(part: Part | dict[str, Part] | None, stock: str) -> Part | None:
