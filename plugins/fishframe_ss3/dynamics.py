@@ -140,7 +140,9 @@ class Translator:
             ),
             (
                 tables.parameters_like(r"Q_power\S*"),
-                ff.Note("An index that the run makes non-linear in abundance is carried on as linear.", topic="indices"),
+                ff.Note(
+                    "An index that the run makes non-linear in abundance is carried on as linear.", topic="indices"
+                ),
             ),
             (
                 any(tables.parameter(label) for label in tables.parameters_like(r"Impl_err\S*")),
