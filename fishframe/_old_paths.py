@@ -1,12 +1,14 @@
 """Keeps the modules of earlier releases importable, because users' scripts and pickles refer to them.
 
-An old path gives a module that looks each name up in the modules that took over its contents.
+The path of a module that is gone gives one that looks each name up in the modules that took over its contents. A module
+that is still there answers for the names that have left it. Nothing is imported until an old name is asked for.
 """
 
 import importlib
 import sys
 from collections.abc import Sequence
-from importlib.machinery import ModuleSpec
+from functools import partial
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 from typing import Any
 
@@ -32,6 +34,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "fishframe.io.long_table": ("fishframe.tables.long_table",),
     "fishframe.io.series": ("fishframe.tables.series",),
     "fishframe.io.text": ("fishframe.tables.text",),
+    "fishframe.io.user_table": ("fishframe.tables.user_table",),
     "fishframe.mse.metrics": ("fishframe.mse.results.metrics",),
     "fishframe.mse.performance": ("fishframe.mse.results.performance",),
     "fishframe.mse.procedure": ("fishframe.mse.study.procedure",),
@@ -42,18 +45,33 @@ MOVED: dict[str, tuple[str, ...]] = {
 }
 """For each path of release 0.1.0 that held a public name, or a class that a pickle can hold: where that is now."""
 
+RENAMED: dict[str, dict[str, str]] = {
+    "fishframe.io.fit_file": {
+        "FitReader": "fishframe.sources.stored_fit.FitReader",
+        "StoredFit": "fishframe.sources.stored_fit.StoredFit",
+    },
+}
+"""By the module of 0.1.0: each such name that was renamed or has left a module that remains, and its full name now."""
+
 
 def find_moved(old_path: str, name: str) -> Any:
     """What `name` stood for in the module at `old_path`."""
+    if name in RENAMED.get(old_path, {}):
+        new_path, _, new_name = RENAMED[old_path][name].rpartition(".")
+        return getattr(importlib.import_module(new_path), new_name)
     if not name.startswith("__"):
-        for new_path in MOVED[old_path]:
+        for new_path in MOVED.get(old_path, ()):
             contents = vars(importlib.import_module(new_path))
             if name in contents:
                 return contents[name]
     raise AttributeError(f"module {old_path!r} has no attribute {name!r}")
 
 
-class _OldPathImporter:
+def _answer_for_old_names(module: ModuleType) -> None:
+    vars(module)["__getattr__"] = partial(find_moved, module.__name__)
+
+
+class _MovedModuleImporter:
     """Python asks this last, so it serves only the paths that no file has."""
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
@@ -66,9 +84,29 @@ class _OldPathImporter:
         """Python makes an empty module."""
 
     def exec_module(self, module: ModuleType) -> None:
-        vars(module)["__getattr__"] = lambda name: find_moved(module.__name__, name)
+        _answer_for_old_names(module)
+
+
+class _RemainingModuleLoader(SourceFileLoader):
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        _answer_for_old_names(module)
+
+
+class _RemainingModuleFinder:
+    """Python asks this first. It loads a module that has lost a name from its own file, and adds the old names."""
+
+    def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
+        if name not in RENAMED:
+            return None
+        spec = PathFinder.find_spec(name, path)
+        if spec is None or not isinstance(spec.loader, SourceFileLoader):
+            return None
+        spec.loader = _RemainingModuleLoader(name, spec.loader.path)
+        return spec
 
 
 def serve_old_paths() -> None:
-    if not any(isinstance(finder, _OldPathImporter) for finder in sys.meta_path):
-        sys.meta_path.append(_OldPathImporter())
+    if not any(isinstance(finder, _MovedModuleImporter) for finder in sys.meta_path):
+        sys.meta_path.insert(0, _RemainingModuleFinder())
+        sys.meta_path.append(_MovedModuleImporter())
