@@ -16,11 +16,13 @@ def lorenzen(length: Array, m_reference: float, length_reference: float) -> Arra
 
 
 def logistic(x: Array, at_50: float, at_95: float) -> Array:
-    """1 / (1 + exp(-ln(19) (x - x50) / (x95 - x50)))."""
+    """1 / (1 + exp(-ln(19) (x - x50) / (x95 - x50))). It is written with tanh, which cannot overflow."""
     return np.asarray(0.5 + 0.5 * np.tanh(0.5 * np.log(19) * (x - at_50) / (at_95 - at_50)))
 
 
 def dome(x: Array, peak: float, rise: float, fall: float, final: float) -> Array:
     """Two halves of normal curves with standard deviations `rise` and `fall`; the second levels off at `final`."""
-    bell = np.exp(-0.5 * ((x - peak) / np.where(x < peak, rise, fall)) ** 2)
-    return np.where(x < peak, bell, final + (1 - final) * bell)
+    is_rising = x < peak
+    width = np.where(is_rising, rise, fall)
+    bell = np.exp(-0.5 * ((x - peak) / width) ** 2)
+    return np.where(is_rising, bell, final + (1 - final) * bell)

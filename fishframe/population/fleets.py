@@ -28,20 +28,25 @@ class QuotaFleet(Fleet):
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
-        for name in ("fixed_catch", "fixed_f"):
-            require_known("metier taking the stock", getattr(self, name), self.stocks, name)
-        for stock in self.fixed_catch.keys() & self.fixed_f.keys():
-            raise InputError("fix either the catch or the F of a stock, and not both.", f"fixed_f.{stock}")
+        require_known("metier taking the stock", self.fixed_catch, self.stocks, "fixed_catch")
+        require_known("metier taking the stock", self.fixed_f, self.stocks, "fixed_f")
+        for stock in self.fixed_f:
+            if stock in self.fixed_catch:
+                raise InputError("fix either the catch or the F of a stock, and not both.", f"fixed_f.{stock}")
 
     def allowance(self, stock: str, advised: Allowance) -> Allowance:
         if stock in self.fixed_catch:
             return Allowance(catch=self.fixed_catch[stock])
         if stock in self.fixed_f:
             return Allowance(f=self.fixed_f[stock])
-        return advised if self.fixed_effort is None else Allowance(effort=self.fixed_effort)
+        if self.fixed_effort is not None:
+            return Allowance(effort=self.fixed_effort)
+        return advised
 
     def effort(self, needed: Array) -> Array:
         if self.effort_rule == "single-stock":
             return needed
-        least = np.asarray(needed.min(axis=0))
-        return least if self.effort_rule == "minimum" else (least + needed) / 2
+        least: Array = np.asarray(needed.min(axis=0))
+        if self.effort_rule == "minimum":
+            return least
+        return (least + needed) / 2

@@ -9,8 +9,8 @@ from fishframe.base.arrays import Array
 from fishframe.base.errors import InputError, within
 from fishframe.components.stock import Biology
 from fishframe.population.engine.annual_cycle import Engine
-from fishframe.population.engine.fleet_arrays import Fishery, Gear, Take
-from fishframe.population.engine.stock_arrays import build_population
+from fishframe.population.engine.fleet_arrays import Fishery, Gear, MetierOnStock
+from fishframe.population.engine.stock_arrays import Population, build_population
 
 
 @frozen(kw_only=True, eq=False)
@@ -37,30 +37,24 @@ class MixedPopulations:
         replicates: int,
     ) -> None:
         """`seasons` are lengths in years. `selectivity` is the yearly rate from an F of 1, [season, area, age]."""
-        lengths, lanes, built = np.array(seasons, dtype=float), np.zeros(replicates, dtype=np.intp), []
+        only_model = np.zeros(replicates, dtype=np.intp)
+        built = []
         for name, biology in populations.items():
             with within(name):
                 if len(biology.morphs) > 1 or selectivity.shape != (len(seasons), len(areas), len(biology.ages)):
                     raise InputError("needs one morph, and a selectivity for each season, area and age.")
-                built.append(build_population(name, [biology], lengths, tuple(areas)).take(lanes))
-        unknown = np.full((0, len(seasons), replicates), np.nan)
-        takes = [
-            Take(
-                fleet=area,
-                stock=p,
-                areas=(area,),
-                gear=Gear(selectivity[:, area, None, :, None].take(lanes, axis=-1), population.catch_weight),
-                catch=unknown,
-                f=unknown,
-                benchmark_f=np.full((len(seasons), replicates), np.nan),
-                intensity=np.ones_like(lengths),
-                catchability=None,
-            )
-            for p, population in enumerate(built)
+                population = build_population(name, [biology], len(seasons), tuple(areas))
+            built.append(population.for_replicates(only_model))
+        metiers = [
+            _metier_of_area(stock, population, area, selectivity[:, area])
+            for stock, population in enumerate(built)
             for area in range(len(areas))
         ]
-        self._engine = Engine(Fishery(seasons=lengths, areas=tuple(areas), populations=built, takes=takes, surveys={}))
+        lengths = np.array(seasons, dtype=float)
+        fishery = Fishery(seasons=lengths, areas=tuple(areas), populations=built, metiers=metiers, surveys={})
+        self._engine = Engine(fishery)
         self._shape = (len(built), *selectivity.shape[1:], replicates)
+        """[population, area, age, replicate]."""
 
     def year(self, numbers: Array, recruits: Array, f: Array) -> MixedYear:
         """One year from `numbers` [population, area, age, replicate], whose first age is empty.
@@ -68,11 +62,32 @@ class MixedPopulations:
         `recruits` is [population, replicate], and `f` is [area, replicate].
         """
         engine = self._engine
-        harvest = engine.at_f(np.array([f[engine.area_of]] * len(engine.fishery.seasons), dtype=float))
-        year = engine.year(numbers.reshape(engine.cells, -1), lambda p, _: recruits[p], harvest)
+        f_by_season = np.array([f[engine.area_of_link]] * len(engine.fishery.seasons), dtype=float)
+        by_cell = numbers.reshape(engine.cells, -1)
+        year = engine.run_year(by_cell, lambda stock, _: recruits[stock], engine.harvest_at(f_by_season))
+        by_season = (-1, *self._shape)
         return MixedYear(
-            starts=np.reshape(year.starts, (-1, *self._shape)),
-            survivors=np.reshape([fished.survivors for fished in year.seasons], (-1, *self._shape)),
-            caught=np.reshape([fished.caught for fished in year.seasons], (-1, *self._shape)),
-            next_numbers=engine.aged(year).reshape(self._shape),
+            starts=np.reshape(year.starts, by_season),
+            survivors=np.reshape([fished.survivors for fished in year.seasons], by_season),
+            caught=np.reshape([fished.caught for fished in year.seasons], by_season),
+            next_numbers=engine.next_numbers(year).reshape(self._shape),
         )
+
+
+def _metier_of_area(stock: int, population: Population, area: int, selectivity: Array) -> MetierOnStock:
+    """All the fishing on one population in one area, as a metier with no history. `selectivity` is [season, age]."""
+    seasons = len(selectivity)
+    replicates = population.shape[-1]
+    by_replicate = np.repeat(selectivity[:, None, :, None], replicates, axis=-1)
+    no_history = np.empty((0, seasons, replicates))
+    return MetierOnStock(
+        fleet=area,
+        stock=stock,
+        areas=(area,),
+        gear=Gear(by_replicate, population.catch_weight),
+        catch=no_history,
+        f=no_history,
+        benchmark_f=np.full((seasons, replicates), np.nan),
+        intensity=np.ones(seasons),
+        catchability=None,
+    )

@@ -8,6 +8,8 @@ from fishframe.base.settings import setting
 from fishframe.components.recruitment import Recruitment
 
 _STEEPNESS = "Recruitment at 20% of SSB0, as a share of R0"
+_LEAST_SPR = 1e-300
+"""A floor that keeps the log of spawning per recruit finite."""
 
 
 @frozen(kw_only=True)
@@ -18,12 +20,14 @@ class BevertonHolt(Recruitment):
     flat_top: bool = setting(False, "Hold recruitment at R0 when SSB is above SSB0")
 
     def curve(self, ssb: Array, ssb0: Array) -> Array:
-        h, depletion = self.steepness, np.minimum(ssb / ssb0, 1.0 if self.flat_top else np.inf)
+        h = self.steepness
+        depletion = np.minimum(ssb / ssb0, 1.0 if self.flat_top else np.inf)
         return divide(4 * h * depletion, 1 - h + (5 * h - 1) * depletion)
 
     def equilibrium(self, spr: Array, ssb0: Array) -> Array:
         h = self.steepness
-        return np.clip(divide(4 * h * spr - (1 - h), (5 * h - 1) * spr), 0.0, 1.0 if self.flat_top else np.inf)
+        share_of_r0 = divide(4 * h * spr - (1 - h), (5 * h - 1) * spr)
+        return np.clip(share_of_r0, 0.0, 1.0 if self.flat_top else np.inf)
 
 
 @frozen(kw_only=True)
@@ -34,10 +38,12 @@ class Ricker(Recruitment):
 
     def curve(self, ssb: Array, ssb0: Array) -> Array:
         depletion = ssb / ssb0
-        return np.asarray(depletion * np.exp(1.25 * np.log(5 * self.steepness) * (1 - depletion)))
+        b = 1.25 * np.log(5 * self.steepness)
+        return np.asarray(depletion * np.exp(b * (1 - depletion)))
 
     def equilibrium(self, spr: Array, ssb0: Array) -> Array:
-        depletion = 1 + np.log(np.maximum(spr, 1e-300)) / (1.25 * np.log(5 * self.steepness))
+        b = 1.25 * np.log(5 * self.steepness)
+        depletion = 1 + np.log(np.maximum(spr, _LEAST_SPR)) / b
         return divide(np.maximum(depletion, 0.0), spr)
 
 
@@ -67,4 +73,5 @@ class SurvivalBased(Recruitment):
 
     def curve(self, ssb: Array, ssb0: Array) -> Array:
         depletion = ssb / ssb0
-        return np.asarray(depletion * self.pups_per_recruit ** (self.z_fraction * (1 - depletion**self.beta)))
+        gain_in_survival = self.pups_per_recruit ** (self.z_fraction * (1 - depletion**self.beta))
+        return np.asarray(depletion * gain_in_survival)

@@ -24,12 +24,17 @@ class SelectivityAtAge(Selectivity):
 
 @frozen(kw_only=True)
 class _Curve(Selectivity):
+    """A selectivity that is a function of age or of length."""
+
     by: str = setting("age", "Whether the curve is over age in years or mean length in cm", choices=("age", "length"))
 
     def _sizes(self, biology: Biology) -> Array:
-        if self.by == "length" and biology.length is None:
+        """The age or the length of each class of fish."""
+        if self.by == "age":
+            return np.asarray(biology.ages, dtype=float)
+        if biology.length is None:
             raise InputError('the stock has no lengths. Give it some, or select by "age".', "by")
-        return np.asarray(biology.length if self.by == "length" else biology.ages, dtype=float)
+        return np.asarray(biology.length, dtype=float)
 
 
 @frozen(kw_only=True)

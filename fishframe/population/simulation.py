@@ -1,4 +1,4 @@
-"""The age-structured model's `Simulation`."""
+"""The age-structured model's `Simulation`: projecting it a year at a time, and looking at its true state."""
 
 from collections.abc import Mapping, Sequence
 
@@ -9,105 +9,142 @@ from fishframe.base.arrays import Array, divide
 from fishframe.components.operating_model import Record, Simulation
 from fishframe.components.values.cycle import Advice, Estimate, Observations
 from fishframe.population.conditioning.conditioned import Conditioned
-from fishframe.population.conditioning.history import recruits_after
+from fishframe.population.conditioning.projection import Projection
 from fishframe.population.engine.annual_cycle import Recruits, sum_by
 from fishframe.population.engine.effort import FleetHarvest
-from fishframe.population.engine.year_state import Annal, annal
+from fishframe.population.engine.year_state import ProjectionDetails, YearState, year_state
 from fishframe.population.outputs import record
 
 
 @frozen(eq=False)
 class AgeSimulation(Simulation):
-    conditioned: Conditioned
-    annals: Sequence[Annal]
+    """An age-structured model's replicates, up to some year."""
+
+    projection: Projection
+    year_states: Sequence[YearState]
+    """Every year so far, from the first of history."""
+
+    @property
+    def conditioned(self) -> Conditioned:
+        return self.projection.conditioned
 
     def advance(self, advice: Mapping[str, Advice]) -> "AgeSimulation":
-        model, engine, numbers = self.conditioned, self.conditioned.engine, self.annals[-1].next_numbers
-        tac, effort, f = self._advised(advice)
-        past_ssb, t = [year.ssb for year in self.annals], len(self.annals)
-        recruits = self._recruits(past_ssb, model.deviations[t], model.known_recruits[t])
-        if np.isfinite(f).any():
-            for_f, _ = model.effort_for(np.where(np.isfinite(f), f, 0.0), numbers, recruits)
-            effort = np.where(np.isfinite(f), for_f, effort)
+        projection = self.projection
+        engine = self.conditioned.engine
+        numbers = self.year_states[-1].next_numbers
+        past_ssb = [state.ssb for state in self.year_states]
+        recruits = self.conditioned.recruitment.in_year_after(past_ssb, projection.settings.r0_multiplier)
 
-        luck = None if model.effort_deviations is None else model.effort_deviations[t - len(model.history)]
-        harvest = FleetHarvest(model.pairs, tac, effort, luck)
-        year = engine.year(numbers, recruits, harvest)
-        shortfall = sum_by(model.pairs.stock_of, harvest.shortfall, len(engine.populations))
-        mature = engine.mature_biomass(year) if model.record_seasons else None
-        done = annal(engine, year, shortfall, effort=harvest.effort, choke=harvest.choke, mature_biomass=mature)
-        return AgeSimulation(model, (*self.annals, done))
+        tac, effort = self._tac_and_effort(advice, numbers, recruits)
+        harvest = FleetHarvest(projection.fleet_stocks, tac, effort, self._next_effort_deviations())
+        year = engine.run_year(numbers, recruits, harvest)
+
+        shortfall = sum_by(projection.fleet_stocks.stock_of_pair, harvest.shortfall, len(engine.populations))
+        mature_biomass = engine.mature_biomass(year) if projection.settings.record_seasons else None
+        state = year_state(engine, year, shortfall, ProjectionDetails(harvest.effort, harvest.choke, mature_biomass))
+        return AgeSimulation(projection, (*self.year_states, state))
 
     def recent_catch(self, stock: str) -> Array:
-        p = self._position(stock)
-        return np.asarray(np.mean([year.catch[p] for year in self.annals[self.conditioned.recent[p]]], axis=0))
+        position = self._position(stock)
+        catches = [state.catch[position] for state in self.conditioned.recent_years(position)]
+        return np.asarray(np.mean(catches, axis=0))
 
     def observable(self, stock: str, *, with_ages: bool) -> Observations:
-        model, engine, p = self.conditioned, self.conditioned.engine, self._position(stock)
-        since = self.annals[len(model.history) :]
-        indices = [name for name, survey in engine.fishery.surveys.items() if survey.stock == p]
-        at_age = [engine.of(p, year.caught).sum(axis=(0, 1)) for year in self.annals if with_ages]
+        conditioned = self.conditioned
+        engine = conditioned.engine
+        position = self._position(stock)
+        first_year = conditioned.settings.first_year
+
+        # History is stacked only once, so each call adds just the projected years to it.
+        projected = self.year_states[len(conditioned.history) :]
+        catch = _followed_by(conditioned.past_catch[:, position], [state.catch[position] for state in projected])
+        indices = {
+            name: _followed_by(conditioned.past_abundance[name], [state.abundance[name] for state in projected])
+            for name, survey in engine.fishery.surveys.items()
+            if survey.stock == position
+        }
+        catch_at_age = None
+        if with_ages:
+            by_year = [engine.of_stock(position, state.caught).sum(axis=(0, 1)) for state in self.year_states]
+            catch_at_age = np.array(by_year)
         return Observations(
-            years=np.arange(model.first_year, model.first_year + len(self.annals)),
-            catch=np.concatenate([model.past_catch[:, p], *(year.catch[p : p + 1] for year in since)]),
-            indices={
-                name: np.concatenate([model.past_abundance[name], *(year.abundance[name][None] for year in since)])
-                for name in indices
-            },
-            ages=np.array(engine.populations[p].structure.ages),
-            catch_at_age=np.array(at_age) if with_ages else None,
+            years=np.arange(first_year, first_year + len(self.year_states)),
+            catch=catch,
+            indices=indices,
+            ages=np.array(engine.populations[position].structure.ages),
+            catch_at_age=catch_at_age,
         )
 
     def truth(self, stock: str, last_data_year: int, advice_year: int) -> Estimate:
-        """Carries the true state forward with recruits on the curve, and F as in the last year of data."""
-        model, engine, p = self.conditioned, self.conditioned.engine, self._position(stock)
-        known = self.annals[: last_data_year - model.first_year + 1]
-        numbers, ssb, on_curve = known[-1].next_numbers, [year.ssb for year in known], np.ones_like(known[-1].ssb)
+        """The true state is carried forward with recruits on the curve, and with F as in the last year of data."""
+        conditioned = self.conditioned
+        engine = conditioned.engine
+        position = self._position(stock)
+        known_years = self.year_states[: last_data_year - conditioned.settings.first_year + 1]
+        last_known = known_years[-1]
         # A change in R0 is part of the truth only once the data have reached it.
-        changed = len(known) > len(model.history)
+        data_reach_projection = len(known_years) > len(conditioned.history)
+        r0_multiplier = self.projection.settings.r0_multiplier if data_reach_projection else 1.0
+
+        # After this loop, `numbers`, `recruits` and the last of `ssb` are those of the advice year.
+        numbers = last_known.next_numbers
+        ssb = [state.ssb for state in known_years]
         for year in range(last_data_year + 1, advice_year + 1):
-            recruits = self._recruits(list(ssb), on_curve, np.nan * on_curve, changed)
-            forecast = engine.year(numbers, recruits, engine.at_f(known[-1].link_f))
+            recruits = conditioned.recruitment.on_curve_after(list(ssb), r0_multiplier)
+            forecast = engine.run_year(numbers, recruits, engine.harvest_at(last_known.link_f))
             ssb.append(forecast.ssb)
             if year < advice_year:
-                numbers = engine.aged(forecast)
+                numbers = engine.next_numbers(forecast)
 
         def catch_at(f: Array | float) -> Array:
-            target = np.zeros_like(on_curve)
-            target[p] = f
-            catch = model.effort_for(np.nan_to_num(target), numbers, recruits)[1].catch[p]
-            return np.where(target[p] >= 0, catch, np.nan)
+            f_by_stock = np.zeros_like(last_known.ssb)
+            f_by_stock[position] = f
+            _, fished_year = conditioned.total_effort.effort_for(np.nan_to_num(f_by_stock), numbers, recruits)
+            return np.where(f_by_stock[position] >= 0, fished_year.catch[position], np.nan)
 
-        scale = model.scale_in(last_data_year)
+        msy = conditioned.msy
+        multiplier = self.projection.reference_point_multiplier(last_data_year)
         return Estimate(
-            b_ratio=divide(ssb[-1][p], scale * model.msy.ssb[p]),
-            f_ratio=divide(known[-1].f[p], model.msy.f[p]),
-            f_msy=model.msy.f[p].copy(),
-            msy=scale * model.msy.msy[p],
+            b_ratio=divide(ssb[-1][position], multiplier * msy.ssb[position]),
+            f_ratio=divide(last_known.f[position], msy.f[position]),
+            f_msy=msy.f[position].copy(),
+            msy=multiplier * msy.msy[position],
             catch_at=catch_at,
         )
 
     def record(self) -> Record:
-        return record(self.conditioned, self.annals, 0)
+        return record(self.projection, self.year_states, with_history=True)
 
     def record_projection(self) -> Record:
-        return record(self.conditioned, self.annals, len(self.conditioned.history))
+        return record(self.projection, self.year_states, with_history=False)
 
     def _position(self, stock: str) -> int:
-        return [population.name for population in self.conditioned.engine.populations].index(stock)
+        return list(self.conditioned.settings.stocks).index(stock)
 
-    def _advised(self, advice: Mapping[str, Advice]) -> Array:
-        """The TAC, effort and F, each [stock, replicate], and infinite where it is not given."""
+    def _tac_and_effort(self, advice: Mapping[str, Advice], numbers: Array, recruits: Recruits) -> tuple[Array, Array]:
+        """The advice as two limits [stock, replicate], infinite where it sets none. An F becomes an effort."""
         engine = self.conditioned.engine
-        values = np.empty((3, len(engine.populations), engine.replicates))
-        for p, population in enumerate(engine.populations):
-            own = advice[population.name]
-            for k, given in enumerate((own.tac, own.effort, own.f)):
-                values[k, p] = np.inf if given is None else given
-        return np.asarray(np.fmin(values, np.inf))
+        limits = np.empty((3, len(engine.populations), engine.replicates))
+        for stock, population in enumerate(engine.populations):
+            advised = advice[population.name]
+            for row, limit in enumerate((advised.tac, advised.effort, advised.f)):
+                limits[row, stock] = np.inf if limit is None else limit
+        tac, effort, f = np.fmin(limits, np.inf)  # This turns NaN, which is no advice in that replicate, into no limit.
 
-    def _recruits(self, past_ssb: Sequence[Array], deviation: Array, known: Array, changed: bool = True) -> Recruits:
-        model = self.conditioned
-        return recruits_after(
-            model.engine, model.recruiting, past_ssb, deviation, known, model.r0_multiplier if changed else 1
-        )
+        has_f = np.isfinite(f)
+        if has_f.any():
+            effort_for_f, _ = self.conditioned.total_effort.effort_for(np.where(has_f, f, 0.0), numbers, recruits)
+            effort = np.where(has_f, effort_for_f, effort)
+        return tac, effort
+
+    def _next_effort_deviations(self) -> Array | None:
+        deviations = self.projection.effort_deviations
+        if deviations is None:
+            return None
+        years_projected = len(self.year_states) - len(self.conditioned.history)
+        return np.asarray(deviations[years_projected])
+
+
+def _followed_by(history: Array, later_years: Sequence[Array]) -> Array:
+    """A new array [year, replicate] with the later years, each [replicate], after those of history."""
+    return np.concatenate([history, *(values[None] for values in later_years)])

@@ -34,9 +34,21 @@ class _Structured(Stock):
     f_measure: FMeasure = setting(FMeasure(), "How F is reported")
 
     def _with_structure(self, **schedules: Any) -> Biology:
-        shared = [field.name for field in attrs.fields(_Structured) if field.name in attrs.fields_dict(Biology)]
-        ages = range(self.first_age, self.last_age + 1)
-        return Biology(ages=ages, **{name: getattr(self, name) for name in shared}, **schedules)
+        """The biology with these schedules at age, and with the settings of this class."""
+        return Biology(
+            ages=range(self.first_age, self.last_age + 1),
+            plus_group=self.plus_group,
+            recruitment=self.recruitment,
+            recruitment_lag=self.recruitment_lag,
+            morphs=self.morphs,
+            spawning_season=self.spawning_season,
+            spawning_time=self.spawning_time,
+            spawning_areas=self.spawning_areas,
+            settlement=self.settlement,
+            movement=self.movement,
+            f_measure=self.f_measure,
+            **schedules,
+        )
 
 
 @frozen(kw_only=True)
@@ -78,29 +90,39 @@ class LifeHistoryStock(_Structured):
     def __attrs_post_init__(self) -> None:
         if self.maturity_95 <= self.maturity_50:
             raise InputError(f"is {self.maturity_95:g}, but must be above maturity_50.", "maturity_95")
-        if (oldest := float(self._length(np.array(self.last_age)))) < 2 * self.maturity_50 - self.maturity_95:
+        oldest = float(self._length(np.array(self.last_age)))
+        maturity_5 = 2 * self.maturity_50 - self.maturity_95  # The length at which 5% are mature.
+        if oldest < maturity_5:
             cause = f"is {self.maturity_50:g} cm, but the oldest fish are {oldest:.3g} cm, so hardly any would mature."
             raise InputError(f"{cause} Check the units, and last_age.", "maturity_50")
         if self.lorenzen_age is not None and self.t0 > self.first_age:
             raise InputError("Lorenzen mortality needs recruits with a length: t0 must be at most first_age.", "t0")
 
     def biology(self, seasons: Array) -> Biology:
-        starts = np.cumsum(seasons) - seasons
-        # A birth season beyond the last is refused, with its place, when the population is built.
-        born = starts[[min(morph.birth_season, len(seasons)) - 1 for morph in self.morphs]]
-        ages = np.arange(self.first_age, self.last_age + 1)
-        age = np.maximum(starts[:, None, None] - born[:, None] + ages, self.first_age)
-        early, middle = self._length(age), self._length(age + seasons[:, None, None] / 2)
+        age = self._true_ages(seasons)
+        start_length = self._length(age)
+        middle_length = self._length(age + seasons[:, None, None] / 2)
         mortality: Array | float = self.natural_mortality
         if self.lorenzen_age is not None:
-            mortality = lorenzen(middle, self.natural_mortality, float(self._length(np.array(self.lorenzen_age))))
+            reference_length = float(self._length(np.array(self.lorenzen_age)))
+            mortality = lorenzen(middle_length, self.natural_mortality, reference_length)
         return self._with_structure(
             natural_mortality=mortality,
-            weight=self.weight_a * early**self.weight_b,
-            maturity=logistic(early, self.maturity_50, self.maturity_95),
-            catch_weight=self.weight_a * middle**self.weight_b,
-            length=middle,
+            weight=self.weight_a * start_length**self.weight_b,
+            maturity=logistic(start_length, self.maturity_50, self.maturity_95),
+            catch_weight=self.weight_a * middle_length**self.weight_b,
+            length=middle_length,
         )
+
+    def _true_ages(self, seasons: Array) -> Array:
+        """The age in years as each season starts, [season, morph, age]. Recruits yet to arrive have `first_age`."""
+        season_starts = np.cumsum(seasons) - seasons
+        # A birth season beyond the last is refused later, with its place, when the population is built.
+        birth_seasons = [min(morph.birth_season, len(seasons)) - 1 for morph in self.morphs]
+        birth_times = season_starts[birth_seasons]
+        age_classes = np.arange(self.first_age, self.last_age + 1)
+        ages = season_starts[:, None, None] - birth_times[:, None] + age_classes
+        return np.asarray(np.maximum(ages, self.first_age))
 
     def _length(self, age: Array) -> Array:
         return von_bertalanffy(age, self.linf, self.k, self.t0)
@@ -115,15 +137,16 @@ class StockGrid(Stock):
 
     def __attrs_post_init__(self) -> None:
         require_known("model", self.weights, self.models, "weights")
-        if self.weights and (missing := [name for name in self.models if name not in self.weights]):
+        missing = [name for name in self.models if name not in self.weights]
+        if self.weights and missing:
             raise InputError(f"give a weight for every model or for none; {missing[0]} has none.", "weights")
 
     def biology(self, seasons: Array) -> list[Biology]:
-        members = []
+        models = []
         for name, stock in self.models.items():
             with within(f"models.{name}"):
                 biology = stock.biology(seasons)
                 if not isinstance(biology, Biology):
                     raise InputError("is itself a grid. List its models here instead.")
-            members.append(attrs.evolve(biology, name=name, plausibility=self.weights.get(name, 1.0)))
-        return members
+            models.append(attrs.evolve(biology, name=name, plausibility=self.weights.get(name, 1.0)))
+        return models

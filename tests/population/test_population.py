@@ -5,11 +5,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 
 import builders as b
 import fishframe as ff
-from fishframe.population.engine.recruits import Recruiting
+from fishframe.population.engine.recruits import RecruitmentCurves
+from fishframe.population.model import each_model_once
 
 NO_FISHING = ff.Advice(effort=0.0)
 long_runs = settings(max_examples=settings().max_examples // 3)
@@ -61,25 +62,25 @@ def test_a_year_of_two_areas_seasons_and_sexes_matches_a_cohort_followed_by_hand
 @given(b.models())
 def test_fish_are_conserved_through_moving_recruiting_fishing_and_ageing(model):
     simulation = model.start(range(2), 1, 1)
-    engine, before = simulation.conditioned.engine, simulation.annals[-1].next_numbers
+    engine, before = simulation.conditioned.engine, simulation.year_states[-1].next_numbers
     born = np.array([50.0, 70.0])
-    year = engine.year(before, lambda *_: born, engine.at_f(3 * simulation.conditioned.catchability))
+    year = engine.run_year(before, lambda *_: born, engine.harvest_at(3 * simulation.conditioned.catchability))
     for p, population in enumerate(engine.populations):
 
         def count(numbers, p=p):
-            return engine.of(p, numbers).sum(axis=(0, 1, 2))
+            return engine.of_stock(p, numbers).sum(axis=(0, 1, 2))
 
         died = sum(
-            (engine.of(p, s.exposure) * m).sum(axis=(0, 1, 2))
+            (engine.of_stock(p, s.exposure) * m).sum(axis=(0, 1, 2))
             for s, m in zip(year.seasons, population.mortality, strict=True)
         )
         caught = sum(count(season.caught) for season in year.seasons)
         too_old = (
             0
             if population.structure.plus_group
-            else engine.of(p, year.seasons[-1].survivors)[:, :, -1].sum(axis=(0, 1))
+            else engine.of_stock(p, year.seasons[-1].survivors)[:, :, -1].sum(axis=(0, 1))
         )
-        assert_allclose(count(engine.aged(year)) + died + caught + too_old, count(before) + born, rtol=1e-12)
+        assert_allclose(count(engine.next_numbers(year)) + died + caught + too_old, count(before) + born, rtol=1e-12)
 
 
 def unfished(model):
@@ -165,7 +166,9 @@ def test_a_flat_top_holds_recruitment_at_r0():
 @pytest.mark.parametrize("corrected", [True, False])
 def test_deviations_have_their_mean_spread_and_autocorrelation(corrected):
     curve = ff.BevertonHolt(r0=1, steepness=0.8, sigma=0.6, autocorrelation=0.5, bias_corrected=corrected)
-    deviations = Recruiting([curve] * 4000, np.ones(4000)).deviations(np.random.default_rng(1).normal(size=(50, 4000)))
+    deviations = RecruitmentCurves([curve] * 4000, np.ones(4000)).deviations(
+        np.random.default_rng(1).normal(size=(50, 4000))
+    )
     logs = np.log(deviations)
     assert (deviations.mean() if corrected else np.median(deviations)) == pytest.approx(1, abs=0.01)
     assert_allclose(logs.std(axis=1), 0.6, atol=0.03)
@@ -174,7 +177,7 @@ def test_deviations_have_their_mean_spread_and_autocorrelation(corrected):
 
 def test_known_deviations_are_used_as_given_and_run_on():
     curve = ff.BevertonHolt(r0=1, steepness=0.8, sigma=0.4, autocorrelation=0.5, deviations=[0.1, -0.6])
-    logs = np.log(Recruiting([curve], np.ones(1)).deviations(np.zeros((3, 1))))[:, 0]
+    logs = np.log(RecruitmentCurves([curve], np.ones(1)).deviations(np.zeros((3, 1))))[:, 0]
     assert_allclose(logs, [0.1, -0.6, 0.5 * (-0.6 + 0.08) - 0.08])
 
 
@@ -241,3 +244,18 @@ def test_selectivity_curves_pass_through_their_defining_points(x, width, final):
     assert_allclose(at(ff.LogisticSelectivity(by="length", at_50=x, at_95=x + width), x, x + width), [0.5, 0.95])
     dome = ff.DomeSelectivity(by="length", peak=x, rise=width, fall=2 * width, final=final)
     assert_allclose(at(dome, x - width, x, x + 99 * width), [np.exp(-0.5), 1, final], atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("changes", "shares_history"), [({"r0_multiplier": 0.5, "record_seasons": True}, True), ({"max_f": 0.1}, False)]
+)
+def test_with_projection_equals_a_new_model_and_shares_history_only_if_that_is_the_same(changes, shares_history):
+    base = b.model()
+    b.project(base, {"cod": NO_FISHING})
+    afresh = b.model(**changes)
+    changed = base.with_projection(afresh)
+    assert (each_model_once(changed) is each_model_once(base)) == shares_history
+    record, expected = (b.project(model, {"cod": ff.Advice(tac=2000.0)}, years=3)[1] for model in (changed, afresh))
+    assert list(record) == list(expected)
+    for name, values in expected.items():
+        assert_array_equal(record[name], values, err_msg=name)

@@ -1,213 +1,162 @@
-"""Assessments' own dynamics as the stocks and fleets of one age-structured model."""
+"""Joining the runs of one or more assessments into one age-structured model."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import attrs
 import numpy as np
-from attrs import field, frozen
 
-from fishframe.base.arrays import Array
 from fishframe.base.errors import InputError, require_known
-from fishframe.components.assessment import Dynamics, Period
+from fishframe.components.assessment import Dynamics
 from fishframe.components.fleet import Fleet, Metier
-from fishframe.components.selectivity import Selectivity
-from fishframe.components.stock import Biology, Stock
-from fishframe.population.conditioning.status_error import BiologyOfUncertainSize
+from fishframe.components.sampling import Index
+from fishframe.population.assessed.components import (
+    BRIDGING_YEARS,
+    AssessedGear,
+    AssessedMetier,
+    AssessedStock,
+    Member,
+)
 from fishframe.population.fleets import QuotaFleet
 from fishframe.population.model import AgeStructuredModel
 
-BRIDGING_YEARS = 3
-"""A stock whose assessment ends before another's takes the mean catch of this many last years until then."""
+__all__ = ["BRIDGING_YEARS", "Member", "assemble"]
 
+_Grids: TypeAlias = Mapping[str, Sequence[Member]]
+"""By stock, its runs."""
+_JointFleets: TypeAlias = Mapping[str, Mapping[str, Sequence[str]]]
+"""For each fleet of a mixed fishery, and each stock, the fleets of that stock's runs that are part of it."""
 
-@frozen(kw_only=True, eq=False)
-class Member:
-    """One run, as one model of a stock."""
-
-    name: str
-    dynamics: Dynamics
-    end_year: int
-    weight: float = 1.0
-    status_error: tuple[float, float, float] | None = None
-    msy_error: float = 0.0
-    status_draws: Array | None = None
-    own_f_msy: bool = False
-    """Whether Fmsy is the peak of our yield curve, and not the run's F."""
-    with_forecast: bool = False
-    """Whether history goes on through the run's forecast, with its catches and recruits."""
-
-    @property
-    def known_until(self) -> int:
-        return self.dynamics.years[-1] if self.with_forecast else self.end_year
-
-
-@frozen(kw_only=True, eq=False)
-class _AssessedBiology(BiologyOfUncertainSize):
-    """Carries along what the run's fleets need, so that each model of a grid is fished with its own."""
-
-    member: Member
-    gears: Mapping[str, tuple[Array, Array]]
-
-
-@frozen(kw_only=True, eq=False)
-class _AssessedStock(Stock):
-    members: Sequence[Member]
-    history: range
-    areas: tuple[str, ...]
-
-    def biology(self, seasons: Array) -> list[Biology]:
-        return [self._model(member) for member in self.members]
-
-    def _model(self, member: Member) -> Biology:
-        run, spare = member.dynamics, len(self.areas) - len(member.dynamics.areas)
-
-        def version(period: Period, **more: Any) -> Biology:
-            own: dict[str, Any] = attrs.asdict(period.biology, recurse=False)
-            own |= {"name": member.name, "plausibility": member.weight}
-            own["settlement"] = own["settlement"] or {run.areas[0]: 1.0}
-            if spare and own["movement"] is not None:  # joined with a stock that has more areas
-                padded = np.pad(own["movement"], [(0, 0)] * 3 + [(0, spare)] * 2)
-                own["movement"] = padded + np.diag(np.arange(len(self.areas)) >= len(run.areas))
-            return _AssessedBiology(**own | more, member=member, gears=period.gears)
-
-        years = range(self.history.start, min(self.history.stop, member.known_until + 1))
-        known = slice(years.start - run.years.start, years.stop - run.years.start)
-        curve = run.future.biology.recruitment
-        # Only the last deviation matters, as the one from which an autocorrelated series runs on.
-        parents = run.ssb[max(known.stop - 1 - (run.future.biology.recruitment_lag or 0), 0)]
-        on_curve = (curve.r0 or 0) * curve.curve(np.array([parents]), np.array(run.virgin_ssb))[0]
-        last = float(np.clip(np.log(run.recruits[known][-1] / on_curve), -20, 20)) if curve.autocorrelation else 0.0
-        deviations = [last * (year == years[-1]) for year in self.history]
-        recruitment = attrs.evolve(curve, deviations=tuple(deviations))
-        return version(
-            run.future,
-            recruitment=recruitment,
-            initial_numbers=np.pad(run.numbers[known.start], [(0, spare), (0, 0), (0, 0)]),
-            known_recruits=run.recruits[known].tolist(),
-            status_error=member.status_error,
-            msy_error=member.msy_error,
-            status_draws=member.status_draws,
-            past={year: version(run.by_year[year]) for year in years},
-            benchmark=version(run.benchmark, recruitment=recruitment),
-            reference_f=None if member.own_f_msy else run.f_msy,
-        )
-
-
-@frozen(kw_only=True)
-class _AssessedGear(Selectivity):
-    name: str
-
-    def at_age(self, biology: Biology) -> Array:
-        assert isinstance(biology, _AssessedBiology)
-        # A gear may take nothing in some year, which is no mistake here.
-        return np.maximum(biology.gears[self.name][0], 1e-100)
-
-    def catch_weight(self, biology: Biology) -> Array:
-        assert isinstance(biology, _AssessedBiology)
-        return biology.gears[self.name][1]
-
-
-@frozen(kw_only=True)
-class _AssessedMetier(Metier):
-    name: str = field()
-
-    def history(self, stock: str, biology: Biology, years: range, seasons: Array) -> tuple[Array, Array]:
-        assert isinstance(biology, _AssessedBiology)
-        member = biology.member
-        own, start = member.dynamics.fleets[self.name], member.dynamics.years.start
-        assessed = member.end_year + 1 - start
-        bridge = own.catch[max(assessed - BRIDGING_YEARS, 0) : assessed].mean(axis=0)
-        rows, year = np.minimum(np.array(years) - start, len(own.f) - 1), np.array(years)[:, None]
-        catch = np.where(year <= member.known_until, own.catch[rows], bridge)
-        return np.where(year > member.end_year, catch, np.nan), np.where(year > member.end_year, np.nan, own.f[rows])
-
-    def benchmark_f(self, stock: str, biology: Biology) -> Array:
-        assert isinstance(biology, _AssessedBiology)
-        return biology.member.dynamics.fleets[self.name].benchmark_f
+_SEASON_TOLERANCE = 1e-3
+"""The years by which the length of a season may differ between runs."""
 
 
 def assemble(
-    stocks: Mapping[str, Sequence[Member]],
-    joint_fleets: Mapping[str, Mapping[str, Sequence[str]]],
+    stocks: _Grids,
+    joint_fleets: _JointFleets,
     *,
     first_year: int | None = None,
     effort_rule: str = "minimum",
     **settings: Any,
 ) -> AgeStructuredModel:
-    """`joint_fleets` lists, for each fleet of the mixed fishery, each stock's own fleets. The rest stay apart."""
-    runs = [member.dynamics for members in stocks.values() for member in members]
-    for run in runs:
-        if len(run.seasons) != len(runs[0].seasons) or not np.allclose(run.seasons, runs[0].seasons, atol=1e-3):
-            raise InputError("the runs divide the year into different seasons, so they cannot be one model.", "sources")
-        if run.steps_a_year != runs[0].steps_a_year:
-            raise InputError("some runs count quarters as years and others do not.", "sources")
+    """The model whose stocks are these grids of runs. `settings` are further settings of that model.
+
+    A run's fleet that is in none of the `joint_fleets` stays a fleet of its own. By default, history starts in the
+    first year that all runs have.
+    """
+    members = [member for grid in stocks.values() for member in grid]
+    runs = [member.dynamics for member in members]
+    _require_same_seasons(runs)
     areas = max((run.areas for run in runs), key=len)
-    start = max(run.years.start for run in runs) if first_year is None else first_year
-    ends = {stock: min(member.end_year for member in members) for stock, members in stocks.items()}
-    if start > min(ends.values()):
+
+    if first_year is None:
+        first_year = max(run.years.start for run in runs)
+    end_years = {stock: min(member.end_year for member in grid) for stock, grid in stocks.items()}
+    if first_year > min(end_years.values()):
         raise InputError("the runs have no assessed year in common.", "sources")
-    history = range(start, max(member.known_until for members in stocks.values() for member in members) + 1)
+    history = range(first_year, max(member.known_until for member in members) + 1)
 
     indices = {}
-    for stock, members in stocks.items():
-        for member in members:
-            if list(member.dynamics.fleets) != list(members[0].dynamics.fleets):
-                cause = f'the runs "{members[0].name}" and "{member.name}" have different fleets, so they are no grid.'
-                raise InputError(cause, f"sources.{stock}")
-            for name, own in member.dynamics.fleets.items():
-                if own.area != members[0].dynamics.fleets[name].area:
-                    cause = f'the runs "{members[0].name}" and "{member.name}" have "{name}" in different areas.'
-                    raise InputError(f"{cause} Project them apart.", f"sources.{stock}")
-        for name, index in members[0].dynamics.indices.items():
-            same = [member.dynamics.indices.get(name) for member in members]
-            skip = max(start - (index.first_year or start), 0)
-            if None not in same and any(value > 0 for value in index.published[skip:]):
-                weights = [member.weight for member in members]
-                error: dict[str, Any] = {
-                    key: float(np.average([getattr(one.error, key) for one in same if one], weights=weights))
-                    for key in ("sigma", "autocorrelation")
-                }
-                indices[name if len(stocks) == 1 else f"{stock}_{name}"] = attrs.evolve(
-                    index,
-                    stock=stock,
-                    selectivity=_AssessedGear(name=f"index {name}"),
-                    error=attrs.evolve(index.error, **error),
-                    first_year=(index.first_year or start) + skip,
-                    published=index.published[skip:],
-                )
+    for stock, grid in stocks.items():
+        _require_same_fleets(stock, grid)
+        for name, index in _indices(stock, grid, first_year).items():
+            indices[_label(stocks, stock, name)] = index
+
+    settings["recent_until"] = end_years | settings.get("recent_until", {})
     return AgeStructuredModel(
         first_year=history[0],
         last_year=history[-1],
         seasons=runs[0].seasons,
         areas=areas,
-        stocks={
-            stock: _AssessedStock(members=members, history=history, areas=areas) for stock, members in stocks.items()
-        },
+        stocks={stock: AssessedStock(members=grid, history=history, areas=areas) for stock, grid in stocks.items()},
         fleets=_fleets(stocks, joint_fleets, effort_rule),
         indices=indices,
-        **settings | {"recent_until": ends | settings.get("recent_until", {})},
+        **settings,
     )
 
 
-def _fleets(
-    stocks: Mapping[str, Sequence[Member]], joint: Mapping[str, Mapping[str, Sequence[str]]], effort_rule: str
-) -> dict[str, Fleet]:
-    owner: dict[tuple[str, str], str] = {}
-    for fleet, by_stock in joint.items():
-        require_known("stock", by_stock, stocks, f"fleets.{fleet}")
-        for stock, names in by_stock.items():
-            require_known(
-                f"fleet of {stock} called", names, stocks[stock][0].dynamics.fleets, f"fleets.{fleet}.{stock}"
-            )
-            for name in names:
-                if owner.setdefault((stock, name), fleet) != fleet:
-                    raise InputError(f'"{name}" is already part of "{owner[stock, name]}".', f"fleets.{fleet}.{stock}")
+def _require_same_seasons(runs: Sequence[Dynamics]) -> None:
+    first = runs[0]
+    for run in runs:
+        same_count = len(run.seasons) == len(first.seasons)
+        if not (same_count and np.allclose(run.seasons, first.seasons, atol=_SEASON_TOLERANCE)):
+            raise InputError("the runs divide the year into different seasons, so they cannot be one model.", "sources")
+        if run.steps_a_year != first.steps_a_year:
+            raise InputError("some runs count quarters as years and others do not.", "sources")
 
-    metiers: dict[str, dict[str, Metier]] = {}
-    for stock, members in stocks.items():
-        for name, own in members[0].dynamics.fleets.items():
-            label = name if len(stocks) == 1 else f"{stock}_{name}"
-            metier = _AssessedMetier(name=name, selectivity={stock: _AssessedGear(name=name)}, areas=(own.area,))
-            metiers.setdefault(owner.get((stock, name), label), {})[label] = metier
-    return {fleet: QuotaFleet(metiers=own, effort_rule=effort_rule) for fleet, own in metiers.items()}
+
+def _require_same_fleets(stock: str, grid: Sequence[Member]) -> None:
+    first = grid[0]
+    for member in grid:
+        both_runs = f'the runs "{first.name}" and "{member.name}"'
+        if list(member.dynamics.fleets) != list(first.dynamics.fleets):
+            raise InputError(f"{both_runs} have different fleets, so they are no grid.", f"sources.{stock}")
+        for name, fleet in member.dynamics.fleets.items():
+            if fleet.area != first.dynamics.fleets[name].area:
+                cause = f'{both_runs} have "{name}" in different areas. Project them apart.'
+                raise InputError(cause, f"sources.{stock}")
+
+
+def _label(stocks: _Grids, stock: str, name: str) -> str:
+    """The model's name for a run's fleet or index. With several stocks, it starts with the stock's name."""
+    return name if len(stocks) == 1 else f"{stock}_{name}"
+
+
+def _indices(stock: str, grid: Sequence[Member], first_year: int) -> dict[str, Index]:
+    """The indices that every run of a grid has, and that have a value from `first_year` on.
+
+    Each takes its values from the first run, and its error from the weighted mean of the runs.
+    """
+    weights = [member.weight for member in grid]
+    indices = {}
+    for name, index in grid[0].dynamics.indices.items():
+        if not all(name in member.dynamics.indices for member in grid):
+            continue
+        index_start = index.first_year or first_year
+        years_before_history = max(first_year - index_start, 0)
+        published = index.published[years_before_history:]
+        if not any(value > 0 for value in published):
+            continue
+        errors = [member.dynamics.indices[name].error for member in grid]
+        mean_error = attrs.evolve(
+            index.error,
+            sigma=float(np.average([error.sigma for error in errors], weights=weights)),
+            autocorrelation=float(np.average([error.autocorrelation for error in errors], weights=weights)),
+        )
+        indices[name] = attrs.evolve(
+            index,
+            stock=stock,
+            selectivity=AssessedGear(name=f"index {name}"),
+            error=mean_error,
+            first_year=index_start + years_before_history,
+            published=published,
+        )
+    return indices
+
+
+def _fleets(stocks: _Grids, joint_fleets: _JointFleets, effort_rule: str) -> dict[str, Fleet]:
+    """Each of the runs' fleets becomes a metier, either of a joint fleet or of a fleet of its own."""
+    joint_fleet_of = _joint_fleet_of(stocks, joint_fleets)
+    metiers_by_fleet: dict[str, dict[str, Metier]] = {}
+    for stock, grid in stocks.items():
+        for name, run_fleet in grid[0].dynamics.fleets.items():
+            label = _label(stocks, stock, name)
+            fleet = joint_fleet_of.get((stock, name), label)
+            metier = AssessedMetier(name=name, selectivity={stock: AssessedGear(name=name)}, areas=(run_fleet.area,))
+            metiers_by_fleet.setdefault(fleet, {})[label] = metier
+    return {fleet: QuotaFleet(metiers=metiers, effort_rule=effort_rule) for fleet, metiers in metiers_by_fleet.items()}
+
+
+def _joint_fleet_of(stocks: _Grids, joint_fleets: _JointFleets) -> dict[tuple[str, str], str]:
+    """By stock and the name of one of its runs' fleets, the joint fleet of which that is a part."""
+    joint_fleet_of: dict[tuple[str, str], str] = {}
+    for joint_fleet, names_by_stock in joint_fleets.items():
+        require_known("stock", names_by_stock, stocks, f"fleets.{joint_fleet}")
+        for stock, names in names_by_stock.items():
+            place = f"fleets.{joint_fleet}.{stock}"
+            require_known(f"fleet of {stock} called", names, stocks[stock][0].dynamics.fleets, place)
+            for name in names:
+                first_to_claim = joint_fleet_of.setdefault((stock, name), joint_fleet)
+                if first_to_claim != joint_fleet:
+                    raise InputError(f'"{name}" is already part of "{first_to_claim}".', place)
+    return joint_fleet_of

@@ -7,96 +7,147 @@ import numpy as np
 
 from fishframe.base.arrays import Array
 from fishframe.base.errors import InputError
+from fishframe.components.assessment import Dynamics
 from fishframe.components.operating_model import Check
-from fishframe.population.assessed.assemble import Member, assemble
+from fishframe.population.assessed.assemble import assemble
+from fishframe.population.assessed.components import Member
+from fishframe.population.conditioning.conditioned import Conditioned
 from fishframe.population.model import each_model_once
+from fishframe.population.reference_points.yield_curve import Msy
 
 YEARS = 20
-SERIES_TOLERANCE, POINT_TOLERANCE = 0.01, 0.02
+"""The calendar years before a run's end at which its replay starts."""
+SERIES_TOLERANCE = 0.01
+"""The proportion by which the engine's SSB and catch may differ from the run's."""
+POINT_TOLERANCE = 0.02
+"""The same for F and for the reference points."""
+_NEGLIGIBLE_SHARE = 1e-6
+"""A year is not compared if the run's value in it is below this share of its highest."""
 
 
 def replay(member: Member, max_f: float = 20.0) -> dict[str, Any]:
-    """Our SSB, catch, F and reference points, and the run's under `run_*`.
+    """The engine's SSB, catch, F and reference points, and the run's under keys that start with `run_`.
 
-    It starts from the run's numbers 20 years before its end, and is driven by the run's F. Through the run's own
-    forecast, under `forecast`, it is driven by the catches.
+    The engine starts from the run's numbers 20 years before its end, and is driven by the run's F. Through the run's
+    own forecast, which is under the key `forecast`, it is driven by the catches.
     """
-    run, steps = member.dynamics, YEARS * member.dynamics.steps_a_year
-    first = max(member.end_year - steps, run.years.start)
+    run = member.dynamics
+    first_year = max(member.end_year - YEARS * run.steps_a_year, run.years.start)
+    conditioned = _condition(member, first_year, max_f)
+
+    replayed = _series(conditioned, run, range(first_year, member.end_year + 1))
+    replayed["forecast"] = _series(conditioned, run, range(member.end_year + 1, run.years.stop))
+    replayed |= _reference_points(conditioned, run)
+    replayed["passed"] = not any(fails(check) for check in checks_of("", member.name, replayed))
+    return replayed
+
+
+def _condition(member: Member, first_year: int, max_f: float) -> Conditioned:
+    """The engine's history of this run alone, through its forecast. Its arrays have one stock and one replicate."""
     alone = attrs.evolve(member, weight=1.0, status_error=None, own_f_msy=False, with_forecast=True)
-    model = attrs.evolve(assemble({"stock": [alone]}, {}, first_year=first, max_f=max_f), indices={})
+    model = assemble({"stock": [alone]}, {}, first_year=first_year, max_f=max_f)
+    without_indices = attrs.evolve(model, indices={})
     try:
-        conditioned = each_model_once(model)
+        return each_model_once(without_indices)
     except InputError as error:
-        where = error.place.removeprefix("stocks.stock").lstrip(".")
-        raise InputError(
-            f"cannot be projected: {f'{where}: ' * bool(where)}{error.cause}", source=member.name
-        ) from None
-    ours = {
-        name: np.array([getattr(year, name)[0, 0] for year in conditioned.history]) for name in ("ssb", "catch", "f")
+        # The user never named this stock, so the error names the run instead.
+        place = error.place.removeprefix("stocks.stock").lstrip(".")
+        cause = f"{place}: {error.cause}" if place else error.cause
+        raise InputError(f"cannot be projected: {cause}", source=member.name) from None
+
+
+def _series(conditioned: Conditioned, run: Dynamics, years: range) -> dict[str, Any]:
+    """The engine's and the run's SSB, catch and F in these years, as lists."""
+    first_year = conditioned.settings.first_year
+    states = conditioned.history[years.start - first_year : years.stop - first_year]
+    rows = slice(years.start - run.years.start, years.stop - run.years.start)
+    run_catch = np.sum([fleet.catch for fleet in run.fleets.values()], axis=(0, 2))
+    return {
+        "years": list(years),
+        "ssb": [state.ssb.item() for state in states],
+        "run_ssb": run.ssb[rows].tolist(),
+        "catch": [state.catch.item() for state in states],
+        "run_catch": run_catch[rows].tolist(),
+        "f": [state.f.item() for state in states],
+        "run_f": run.f[rows].tolist(),
     }
-    theirs = {"ssb": run.ssb, "catch": np.sum([fleet.catch for fleet in run.fleets.values()], axis=(0, 2)), "f": run.f}
 
-    def span(years: range) -> dict[str, Any]:
-        found: dict[str, Any] = {"years": list(years)}
-        for name, values in ours.items():
-            found[name] = values[years.start - first : years.stop - first].tolist()
-            found[f"run_{name}"] = theirs[name][years.start - run.years.start : years.stop - run.years.start].tolist()
-        return found
 
-    at_their_f, peak = conditioned.msy, conditioned.yield_curve.msy()
-    # A run can stop short of the peak of its own yield curve. We then find more yield, at another F.
-    their_f_holds = np.allclose(
-        [at_their_f.msy[0, 0], at_their_f.ssb[0, 0]], [run.msy, run.ssb_msy], POINT_TOLERANCE, 0
-    )
-    missed_peak = their_f_holds and abs(peak.ssb[0, 0] / run.ssb_msy - 1) > POINT_TOLERANCE
-    shown = at_their_f if run.msy_is_proxy or missed_peak else peak
-    basis = "the peak of our yield curve"
-    if shown is at_their_f:
-        basis = "the run's F, " + (
-            "which is a proxy for Fmsy" if run.msy_is_proxy else "which misses the peak of its yield curve"
-        )
-    found = span(range(first, member.end_year + 1)) | {"forecast": span(range(member.end_year + 1, run.years.stop))}
-    found |= {"msy": shown.msy[0, 0], "ssb_msy": shown.ssb[0, 0], "f_msy": shown.f[0, 0], "msy_basis": basis}
-    found |= {"run_msy": run.msy, "run_ssb_msy": run.ssb_msy, "run_f_msy": run.f_msy}
-    found |= {"peak": {"msy": peak.msy[0, 0], "ssb_msy": peak.ssb[0, 0], "f_msy": peak.f[0, 0]}}
-    found["uses_run_f_msy"] = bool(their_f_holds or run.msy_is_proxy)
-    found["passed"] = not any(fails(check) for check in checks_of("", member.name, found))
-    return found
+def _reference_points(conditioned: Conditioned, run: Dynamics) -> dict[str, Any]:
+    """The engine's reference points that are comparable with the run's, and whether the run's Fmsy can be used."""
+    at_run_f = _as_numbers(conditioned.msy)
+    at_peak = _as_numbers(conditioned.yield_curve.msy())
+    run_f_holds = np.allclose([at_run_f["msy"], at_run_f["ssb_msy"]], [run.msy, run.ssb_msy], POINT_TOLERANCE, atol=0)
+    # A run can stop short of the peak of its own yield curve. The engine then finds more yield, at another F.
+    missed_peak = run_f_holds and abs(at_peak["ssb_msy"] / run.ssb_msy - 1) > POINT_TOLERANCE
+
+    if run.msy_is_proxy:
+        comparable = at_run_f
+        basis = "the run's F, which is a proxy for Fmsy"
+    elif missed_peak:
+        comparable = at_run_f
+        basis = "the run's F, which misses the peak of its yield curve"
+    else:
+        comparable = at_peak
+        basis = "the peak of our yield curve"
+    return {
+        **comparable,
+        "msy_basis": basis,
+        "run_msy": run.msy,
+        "run_ssb_msy": run.ssb_msy,
+        "run_f_msy": run.f_msy,
+        "peak": at_peak,
+        "uses_run_f_msy": bool(run_f_holds or run.msy_is_proxy),
+    }
+
+
+def _as_numbers(msy: Msy) -> dict[str, float]:
+    return {"msy": msy.msy[0, 0], "ssb_msy": msy.ssb[0, 0], "f_msy": msy.f[0, 0]}
 
 
 def checks_of(stock: str, model: str, replayed: dict[str, Any]) -> list[Check]:
-    def worst(span: dict[str, Any], name: str) -> tuple[float, float]:
-        ours, theirs = np.array(span[name]), np.array(span[f"run_{name}"])
-        counts = theirs > 1e-6 * np.nanmax(theirs)
-        at = np.nan_to_num(np.abs(ours[counts] / theirs[counts] - 1), nan=np.inf).argmax()
-        return ours[counts][at], theirs[counts][at]
+    """The result of `replay`, as checks on this model of this stock."""
 
-    pairs = {
-        "SSB, worst year": (*worst(replayed, "ssb"), SERIES_TOLERANCE),
-        "Catch, worst year": (*worst(replayed, "catch"), SERIES_TOLERANCE),
-        "F, worst year": (*worst(replayed, "f"), POINT_TOLERANCE),
-        "MSY": (replayed["msy"], replayed["run_msy"], POINT_TOLERANCE),
-        "SSBmsy": (replayed["ssb_msy"], replayed["run_ssb_msy"], POINT_TOLERANCE),
-    }
-    if np.any(np.array(replayed["forecast"]["run_ssb"]) > 0):
-        pairs["Forecast SSB, worst year"] = (*worst(replayed["forecast"], "ssb"), SERIES_TOLERANCE)
-    return [
-        Check(
+    def check(quantity: str, rebuilt: float, published: float, tolerance: float) -> Check:
+        return Check(
             stock=stock,
             model=model,
-            quantity=name,
-            rebuilt=float(ours),
-            published=float(theirs),
+            quantity=quantity,
+            rebuilt=float(rebuilt),
+            published=float(published),
             fitted=False,
-            tolerance=most,
+            tolerance=tolerance,
         )
-        for name, (ours, theirs, most) in pairs.items()
+
+    checks = [
+        check("SSB, worst year", *_worst_year(replayed, "ssb"), SERIES_TOLERANCE),
+        check("Catch, worst year", *_worst_year(replayed, "catch"), SERIES_TOLERANCE),
+        check("F, worst year", *_worst_year(replayed, "f"), POINT_TOLERANCE),
+        check("MSY", replayed["msy"], replayed["run_msy"], POINT_TOLERANCE),
+        check("SSBmsy", replayed["ssb_msy"], replayed["run_ssb_msy"], POINT_TOLERANCE),
     ]
+    forecast = replayed["forecast"]
+    if any(ssb > 0 for ssb in forecast["run_ssb"]):
+        checks.append(check("Forecast SSB, worst year", *_worst_year(forecast, "ssb"), SERIES_TOLERANCE))
+    return checks
+
+
+def _worst_year(series: dict[str, Any], name: str) -> tuple[float, float]:
+    """The engine's value and the run's, in the year in which they differ most in proportion."""
+    rebuilt = np.array(series[name])
+    published = np.array(series[f"run_{name}"])
+    is_compared = published > _NEGLIGIBLE_SHARE * np.nanmax(published)
+    rebuilt = rebuilt[is_compared]
+    published = published[is_compared]
+    worst = np.nan_to_num(np.abs(rebuilt / published - 1), nan=np.inf).argmax()
+    return rebuilt[worst], published[worst]
 
 
 def check_of_history(stock: str, member: Member, years: range, ssb: Array) -> Check:
-    """A projection starts from all of history, and not from the replay's last years. `ssb` is ours in `years`."""
+    """The check on the last assessed SSB of the whole history. `ssb` is the engine's, in `years`.
+
+    It is needed because a projection starts from all of history, and not from the replay's last years.
+    """
     return Check(
         stock=stock,
         model=member.name,
@@ -109,4 +160,5 @@ def check_of_history(stock: str, member: Member, years: range, ssb: Array) -> Ch
 
 
 def fails(check: Check) -> bool:
+    """Whether the two values differ by more than the tolerance. A value of NaN fails."""
     return not abs(check.rebuilt / check.published - 1) <= check.tolerance

@@ -1,157 +1,150 @@
-"""A fishery after its history: recent effort, quota shares and reference points, by replicate."""
+"""A fishery after its history: its recent effort and its reference points, by replicate."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import attrs
 import numpy as np
 from attrs import frozen
+from numpy.typing import NDArray
 
-from fishframe.base.arrays import Array, Positions, divide
-from fishframe.components.fleet import Fleet
-from fishframe.population.conditioning.history import known_recruits
-from fishframe.population.engine.annual_cycle import TOLERANCE, Engine, Recruits, Year
-from fishframe.population.engine.effort import Pairs
-from fishframe.population.engine.fishing_mortality import summary_f
-from fishframe.population.engine.recruits import Recruiting, deviations_of
-from fishframe.population.engine.year_state import Annal, Spreader
-from fishframe.population.reference_points.yield_curve import Msy, YieldCurve, most_effort
+from fishframe.base.arrays import Array, Positions
+from fishframe.population.conditioning.replicate_map import ReplicateMap
+from fishframe.population.engine.annual_cycle import Engine
+from fishframe.population.engine.fleet_stocks import UnitEffort
+from fishframe.population.engine.recruitment_series import RecruitmentSeries, recruitment_series
+from fishframe.population.engine.recruits import RecruitmentCurves
+from fishframe.population.engine.total_effort import TotalEffort
+from fishframe.population.engine.year_state import YearState
+from fishframe.population.reference_points.yield_curve import Msy, YieldCurve
+from fishframe.population.specification.settings import PastSettings
 
 
 @frozen(kw_only=True, eq=False)
 class Conditioned:
-    """What stays the same through every year of every procedure."""
+    """History, and what follows from it. It stays the same through every year of every procedure.
 
+    A link, in the axes of its arrays, is one metier fishing one stock in one area.
+    """
+
+    settings: PastSettings
     engine: Engine
-    fleets: Mapping[str, Fleet]
-    recruiting: Sequence[Recruiting]
-    deviations: Array
-    """Recruits as a multiple of the curve, [year, stock, replicate], through history and the projection."""
-    known_recruits: Array
-    """The same shape, and NaN where recruits come from the curve."""
-    benchmark: Engine | None
-    """The schedules for reference points, if they are not the engine's."""
-    first_year: int
-    history: Sequence[Annal]
-    recent: Sequence[slice]
-    """Each stock's recent years, as positions in history."""
-    max_f: float
-    r0_multiplier: float
-    shift_reference_points: bool
-    exempt_fleets: Mapping[str, str]
-    record_seasons: bool
+    """It has the usual schedules, which are those of the projection."""
+    benchmark_engine: Engine | None
+    """It has the schedules for reference points, if those are not the usual ones."""
+    recruitment: RecruitmentSeries
+    history: Sequence[YearState]
     known_msy: Msy | None = None
-    effort_deviations: Array | None = None
-    """F over that which the effort would give, [projected year, season, fleet, stock, replicate]."""
+    """The reference points, if they need not be worked out again."""
 
-    def for_replicates(self, engine: Engine, lanes: Sequence[Positions], draws: Sequence[Array]) -> "Conditioned":
-        """The same history and reference points for replicates that take each stock from the given lane of this one.
+    def for_replicates(
+        self, engine: Engine, drawn_models: Sequence[Positions], recruitment_draws: Sequence[Array]
+    ) -> "Conditioned":
+        """Copy the history and reference points of each model to the replicates that drew it.
 
-        Stocks do not affect each other in history, where each metier's catch or F on each is given.
+        This one must hold each model once, and `engine` must be that of the replicates. A replicate can take each
+        stock from a different model, because stocks do not affect each other in history: each metier's catch or F on
+        each of them is given.
         """
-        spread = Spreader(self.engine, lanes)
-        recruiting = [
-            Recruiting([model.recruitment for model in population.models], mine.ssb_per_recruit[drawn])
-            for population, mine, drawn in zip(engine.populations, self.recruiting, lanes, strict=True)
-        ]
+        replicate_map = ReplicateMap(self.engine, drawn_models)
+        curves = []
+        for stock, population in enumerate(engine.populations):
+            ssb_per_recruit = self.recruitment.curves[stock].ssb_per_recruit[drawn_models[stock]]
+            curves.append(RecruitmentCurves([model.recruitment for model in population.models], ssb_per_recruit))
         return attrs.evolve(
             self,
             engine=engine,
-            recruiting=recruiting,
-            deviations=deviations_of(recruiting, draws),
-            known_recruits=known_recruits(engine, len(draws[0])),
-            benchmark=None,  # its reference points are known
-            history=[spread.annal(year) for year in self.history],
-            known_msy=Msy(*map(spread.by_stock, self.msy)),
+            benchmark_engine=None,  # It is needed only to find the reference points.
+            recruitment=recruitment_series(engine, curves, recruitment_draws),
+            history=[replicate_map.year_state(state) for state in self.history],
+            known_msy=Msy(*(replicate_map.by_stock(values) for values in self.msy)),
         )
+
+    def model_names(self) -> NDArray[np.str_]:
+        """The name of the model that was drawn from the grid, [stock, replicate]."""
+        return np.array([[model.name for model in population.models] for population in self.engine.populations])
+
+    def r0(self) -> Array:
+        """[stock, replicate]."""
+        return np.array([curves.r0 for curves in self.recruitment.curves])
+
+    def ssb0(self) -> Array:
+        """[stock, replicate]."""
+        return np.array([curves.ssb0 for curves in self.recruitment.curves])
+
+    def recent_years(self, stock: int) -> Sequence[YearState]:
+        """The years of history that define a stock's recent effort, selectivity and catch."""
+        return self.history[self.settings.recent(self.engine.populations[stock].name)]
 
     @cached_property
     def past_catch(self) -> Array:
-        """[year, stock, replicate]."""
-        return np.array([year.catch for year in self.history])
+        """Tonnes, [year, stock, replicate]."""
+        return np.array([state.catch for state in self.history])
 
     @cached_property
     def past_abundance(self) -> dict[str, Array]:
-        """By index, [year, replicate]."""
-        return {name: np.array([year.abundance[name] for year in self.history]) for name in self.engine.fishery.surveys}
+        """By index, what it sees without error, [year, replicate]."""
+        indices = self.engine.fishery.surveys
+        return {name: np.array([state.abundance[name] for state in self.history]) for name in indices}
 
     @cached_property
     def catchability(self) -> Array:
-        """F from one unit of effort, [season, link, replicate]."""
-        f = self._recent_mean(lambda year: year.link_f)
-        for link, k in enumerate(self.engine.take_of):
-            if (given := self.engine.fishery.takes[k].catchability) is not None:
-                f[:, link] = given[:, None]
+        """F from one unit of effort, [season, link, replicate]. It is the recent mean F, unless it was given."""
+        f = self._recent_mean(lambda state: state.link_f)
+        for link, metier in enumerate(self.engine.link_metiers):
+            if metier.catchability is not None:
+                f[:, link] = metier.catchability[:, None]
         return f
 
-    @cached_property
-    def pairs(self) -> Pairs:
-        """A metier with a given catchability may have no recent catch: what it would catch now stands in."""
-        engine, last = self.engine, self.history[-1]
-        usual_catch = self._recent_mean(lambda year: year.link_catch)
-        given = np.array([engine.fishery.takes[k].catchability is not None for k in engine.take_of])
-        if given.any():
-            year = engine.year(last.next_numbers, lambda p, _: last.recruits[p], engine.at_f(self.catchability))
-            usual_catch[:, given] = np.array([fished.catch[given] for fished in year.seasons])
-        return Pairs(engine, self.fleets, self.catchability, usual_catch, self.max_f, self.exempt_fleets)
+    def unit_effort(self) -> UnitEffort:
+        """The F and the catch from one unit of effort.
+
+        A metier with a given catchability may have no recent catch, so what it would catch next year stands in.
+        """
+        engine = self.engine
+        catch = self._recent_mean(lambda state: state.link_catch)
+        has_catchability = np.array([metier.catchability is not None for metier in engine.link_metiers])
+        if has_catchability.any():
+            last = self.history[-1]
+            harvest = engine.harvest_at(self.catchability)
+            next_year = engine.run_year(last.next_numbers, lambda stock, _: last.recruits[stock], harvest)
+            catch[:, has_catchability] = np.array([fished.catch[has_catchability] for fished in next_year.seasons])
+        return UnitEffort(self.catchability, catch)
 
     @cached_property
-    def most_effort(self) -> Array:
-        return most_effort(self.engine, self.catchability, self.max_f)
+    def total_effort(self) -> TotalEffort:
+        """All fleets' recent effort, scaled together."""
+        return TotalEffort(self.engine, self.catchability, self.settings.max_f)
 
     @cached_property
     def yield_curve(self) -> YieldCurve:
-        engine, takes = self.benchmark or self.engine, self.engine.fishery.takes
-        given = np.stack([takes[k].benchmark_f for k in engine.take_of], axis=1)
-        mix = np.ascontiguousarray(np.where(np.isnan(given), self.catchability, given))
-        return YieldCurve(engine, self.recruiting, mix, most_effort(engine, mix, self.max_f))
+        """It is for the recent mix of fleets, but for the metiers that give an F of their own for this purpose."""
+        benchmark_f = np.stack([metier.benchmark_f for metier in self.engine.link_metiers], axis=1)
+        mix = np.ascontiguousarray(np.where(np.isnan(benchmark_f), self.catchability, benchmark_f))
+        total_effort = TotalEffort(self.benchmark_engine or self.engine, mix, self.settings.max_f)
+        return YieldCurve(total_effort, self.recruitment.curves)
 
     @cached_property
     def msy(self) -> Msy:
-        """The peak of the yield curve, or the steady state at the F that a model gives in its place."""
+        """The peak of the yield curve, or the steady state at the F that a model gives in place of Fmsy."""
         if self.known_msy is not None:
             return self.known_msy
-        f = np.array([[model.reference_f or np.nan for model in one.models] for one in self.engine.populations])
-        if np.isnan(f).all():
-            return self.yield_curve.msy()
-        given = self.yield_curve.at_f(np.nan_to_num(f))
-        return (
-            Msy(*(np.where(np.isnan(f), *pair) for pair in zip(self.yield_curve.msy(), given, strict=True)))
-            if np.isnan(f).any()
-            else given
+        reference_f = np.array(
+            [[model.reference_f or np.nan for model in population.models] for population in self.engine.populations]
         )
+        uses_peak = np.isnan(reference_f)
+        if uses_peak.all():
+            return self.yield_curve.msy()
+        at_reference_f = self.yield_curve.at_f(np.nan_to_num(reference_f))
+        if not uses_peak.any():
+            return at_reference_f
+        fields = zip(self.yield_curve.msy(), at_reference_f, strict=True)
+        return Msy(*(np.where(uses_peak, at_peak, at_f) for at_peak, at_f in fields))
 
-    def scale_in(self, year: int) -> float:
-        """What SSBmsy and MSY are multiplied by in a year."""
-        projected = year >= self.first_year + len(self.history)
-        return self.r0_multiplier if projected and self.shift_reference_points else 1.0
-
-    def effort_for(self, f: Array, numbers: Array, recruits: Recruits) -> tuple[Array, Year]:
-        """The effort of all fleets that gives each stock its F in the coming year, up to the F limit, and that year.
-
-        F is not linear in effort if it is an exploitation rate or pools areas, so this is a secant search on
-        log F against log effort, in which each replicate stops on its own test.
-        """
-        engine = self.engine
-        effort = np.where(f > 0, np.minimum(1.0, self.most_effort), 0.0)
-        slope, last = np.ones_like(effort), None
-        for _ in range(100):
-            year = engine.year(numbers, recruits, engine.at_f(self.catchability * effort[engine.stock_of]))
-            miss = np.log(divide(np.where(f > 0, f, 1.0), summary_f(engine, year), 1.0))
-            off = (np.abs(miss) > TOLERANCE) & ((miss < 0) | (effort < self.most_effort))
-            if not off.any():
-                return effort, year
-            if last is not None:
-                moved = np.log(divide(effort, last[0], 1.0))
-                slope = np.clip(divide((last[1] - miss) * moved, moved**2, 1.0), 0.02, 2.0)
-            last = effort, miss
-            step = np.clip(miss / slope, np.minimum(miss, -2.0), np.maximum(miss, 2.0))
-            effort = np.where(off, np.minimum(effort * np.exp(step), self.most_effort), effort)
-        raise ArithmeticError("no effort was found that gives the advised F")
-
-    def _recent_mean(self, by_link: Callable[[Annal], Array]) -> Array:
+    def _recent_mean(self, by_link: Callable[[YearState], Array]) -> Array:
+        """The mean of an array [season, link, replicate], for each link over the recent years of its own stock."""
         mean = np.empty_like(by_link(self.history[-1]))
-        for p, years in enumerate(self.recent):
-            links = self.engine.stock_of == p
-            mean[:, links] = np.mean([by_link(year) for year in self.history[years]], axis=0)[:, links]
+        for stock in range(len(self.engine.populations)):
+            links = self.engine.stock_of_link == stock
+            mean[:, links] = np.mean([by_link(state) for state in self.recent_years(stock)], axis=0)[:, links]
         return mean

@@ -1,4 +1,4 @@
-"""History: from the unfished steady state or given numbers, through each metier's given catch or F."""
+"""History: from the unfished steady state or from given numbers, through each metier's given catch or F."""
 
 from collections.abc import Iterable, Sequence
 from functools import partial
@@ -7,100 +7,100 @@ import numpy as np
 
 from fishframe.base.arrays import Array, divide
 from fishframe.base.errors import within
-from fishframe.population.engine.annual_cycle import NEGLIGIBLE, Engine, Fished, Recruits, Year, sum_by, total
-from fishframe.population.engine.recruits import Recruiting
+from fishframe.population.engine.annual_cycle import NEGLIGIBLE, Engine, FishedSeason, Quotas, Year, sum_by, total
+from fishframe.population.engine.recruitment_series import RecruitmentSeries
+from fishframe.population.engine.recruits import RecruitmentCurves
 from fishframe.population.engine.schedules import schedule
-from fishframe.population.engine.year_state import Annal, annal
+from fishframe.population.engine.year_state import YearState, year_state
 from fishframe.population.reference_points.equilibrium import per_recruit
 
 
-def unfished(engine: Engine) -> list[Recruiting]:
-    """Each stock's recruitment, scaled by its unfished SSB per recruit."""
-    ssb, recruiting = _per_unfished_recruit(engine)[1].ssb, []
-    for p, population in enumerate(engine.populations):
+def unfished_curves(engine: Engine) -> list[RecruitmentCurves]:
+    """Each stock's recruitment curves, scaled by its unfished SSB per recruit."""
+    _, unfished_year = _per_unfished_recruit(engine)
+    by_stock = []
+    for population, ssb_per_recruit in zip(engine.populations, unfished_year.ssb, strict=True):
         with within(f"stocks.{population.name}"):
-            recruiting.append(Recruiting([model.recruitment for model in population.models], ssb[p]))
-    return recruiting
-
-
-def _per_unfished_recruit(engine: Engine) -> tuple[Array, Year]:
-    return per_recruit(engine, np.zeros((len(engine.fishery.seasons), *engine.peak.shape)))
-
-
-def initial_numbers(engine: Engine, models: Engine, recruiting: Sequence[Recruiting]) -> Array:
-    """Those that `models` give, or else the unfished stock in the first year's `engine`."""
-    numbers = _per_unfished_recruit(engine)[0]
-    for p, population in enumerate(models.populations):
-        fish = engine.of(p, numbers)
-        fish *= recruiting[p].r0
-        axes = dict(zip(("areas", "morphs", "ages"), population.shape, strict=False))
-        for lane, model in enumerate(population.models):
-            if model.initial_numbers is not None:
-                place = f"stocks.{population.name}.initial_numbers"
-                fish[:, :, 1:, lane] = schedule(model.initial_numbers, axes, place)[:, :, 1:]
-    return numbers
-
-
-def known_recruits(engine: Engine, years: int) -> Array:
-    """[year, stock, replicate], with NaN where recruits come from the curve."""
-    known = np.full((years, len(engine.populations), engine.replicates), np.nan)
-    for p, population in enumerate(engine.populations):
-        for lane, model in enumerate(population.models):
-            given = model.known_recruits[:years]
-            known[: len(given), p, lane] = given
-    return known
-
-
-def recruits_after(
-    engine: Engine,
-    recruiting: Sequence[Recruiting],
-    past_ssb: Sequence[Array],
-    deviation: Array,
-    known: Array,
-    r0_multiplier: float,
-) -> Recruits:
-    """Recruitment in the year that follows `past_ssb`.
-
-    `deviation` multiplies the curve, and `known` replaces it where it is not NaN; both are [stock, replicate].
-    """
-
-    def recruits(p: int, ssb: Array | None) -> Array:
-        if ssb is None:
-            lag = engine.populations[p].lag
-            ssb = past_ssb[-lag][p] if lag <= len(past_ssb) else recruiting[p].ssb0
-        from_curve = recruiting[p].expected(ssb, r0_multiplier) * deviation[p]
-        return np.asarray(np.where(np.isnan(known[p]), from_curve, r0_multiplier * known[p]))
-
-    return recruits
+            by_stock.append(RecruitmentCurves([model.recruitment for model in population.models], ssb_per_recruit))
+    return by_stock
 
 
 def simulate_history(
-    models: Engine, engines: Iterable[Engine], recruiting: Sequence[Recruiting], deviations: Array, max_f: float
-) -> list[Annal]:
-    """`models` holds what was caught, and `engines` each year's schedules. `deviations` is [year, stock, replicate]."""
-    takes = models.fishery.takes
-    catches = np.stack([take.catch for take in takes], axis=2)  # [year, season, take, replicate]
-    given_f = np.stack([takes[k].f for k in models.take_of], axis=2)  # [year, season, link, replicate]
-    limit = max_f * np.array([takes[k].intensity for k in models.take_of]).T[..., None]
-    each, stock_of = np.arange(len(takes), dtype=np.intp), np.array([take.stock for take in takes], dtype=np.intp)
-    scale = np.zeros((len(takes), models.replicates))  # each season starts from the last one's
+    usual_engine: Engine, engine_by_year: Iterable[Engine], recruitment: RecruitmentSeries, max_f: float
+) -> list[YearState]:
+    """Every year of history.
 
-    def harvest(engine: Engine, t: int, season: int, numbers: Array) -> Fished:
-        f, by_f = given_f[t, season], np.isnan(catches[t, season])
-        scale[by_f] = 1.0
-        ceiling = np.where(np.isnan(f), divide(limit[season], engine.peak), f)
-        quota = np.where(by_f, np.inf, catches[t, season])
-        ceiling, quota = np.ascontiguousarray(ceiling), np.ascontiguousarray(quota)
-        return engine.solve(season, numbers, ceiling, quota, engine.take_of, each, scale)
+    `usual_engine` holds the metiers' catch or F, and the models' initial numbers. Each of `engine_by_year` holds the
+    schedules of one year.
+    """
+    past_fishing = _PastFishing(usual_engine, max_f)
+    history: list[YearState] = []
+    for position, engine in enumerate(engine_by_year):
+        numbers = history[-1].next_numbers if history else _initial_numbers(usual_engine, engine, recruitment.curves)
+        recruits = recruitment.in_year_after([state.ssb for state in history])
+        year = engine.run_year(numbers, recruits, partial(past_fishing.fish, engine, position))
+        history.append(year_state(engine, year, past_fishing.shortfall(position, year)))
+    return history
 
-    known = known_recruits(models, len(catches))
-    annals: list[Annal] = []
-    for t, engine in enumerate(engines):
-        numbers = annals[-1].next_numbers if annals else initial_numbers(engine, models, recruiting)
-        recruits = recruits_after(engine, recruiting, [past.ssb for past in annals], deviations[t], known[t], 1.0)
-        year = engine.year(numbers, recruits, partial(harvest, engine, t))
-        wanted = np.nansum(catches[t], axis=0)
-        missed = wanted - sum_by(engine.take_of, total([fished.catch for fished in year.seasons]), len(takes))
-        shortfall = sum_by(stock_of, np.where(missed > NEGLIGIBLE * wanted, missed, 0.0), len(recruiting))
-        annals.append(annal(engine, year, shortfall))
-    return annals
+
+def _per_unfished_recruit(engine: Engine) -> tuple[Array, Year]:
+    no_fishing = np.zeros((len(engine.fishery.seasons), len(engine.link_metiers), engine.replicates))
+    return per_recruit(engine, no_fishing)
+
+
+def _initial_numbers(usual_engine: Engine, first_engine: Engine, curves: Sequence[RecruitmentCurves]) -> Array:
+    """The numbers that the models give, or else the unfished stock under the first year's schedules."""
+    numbers, _ = _per_unfished_recruit(first_engine)
+    for stock, population in enumerate(usual_engine.populations):
+        fish = first_engine.of_stock(stock, numbers)
+        fish *= curves[stock].r0
+        areas, morphs, ages, _ = population.shape
+        axes = {"areas": areas, "morphs": morphs, "ages": ages}
+        for replicate, model in enumerate(population.models):
+            if model.initial_numbers is not None:
+                stated = schedule(model.initial_numbers, axes, f"stocks.{population.name}.initial_numbers")
+                fish[:, :, 1:, replicate] = stated[:, :, 1:]  # Recruitment fills the first age.
+    return numbers
+
+
+class _PastFishing:
+    """Fishes history as it was given. A metier with a catch has that as its own quota, and one with an F has none.
+
+    Here "metier" is one metier on one stock, and a link is that in one area.
+    """
+
+    def __init__(self, engine: Engine, max_f: float) -> None:
+        metiers = engine.fishery.metiers
+        self._stocks = len(engine.populations)
+        self._metier_of_link = engine.metier_of_link
+        self._stock_of_metier = np.array([metier.stock for metier in metiers], dtype=np.intp)
+        self._every_metier = np.arange(len(metiers), dtype=np.intp)
+        self._catch = np.stack([metier.catch for metier in metiers], axis=2)
+        """[year, season, metier, replicate], with NaN where F is given."""
+        self._f = np.stack([metier.f for metier in engine.link_metiers], axis=2)
+        """[year, season, link, replicate], with NaN where catch is given."""
+        intensity = np.array([metier.intensity for metier in engine.link_metiers])
+        self._f_limit = max_f * intensity.T[..., None]
+        """The limit on F at the peak of selectivity, [season, link, 1]."""
+        self._scale = np.zeros((len(metiers), engine.replicates))
+        """Each metier's F as a share of its limit. Each season starts its search from that of the season before."""
+
+    def fish(self, engine: Engine, position: int, season: int, numbers: Array) -> FishedSeason:
+        """Fish one season of the year at this position in history, with that year's engine."""
+        catch = self._catch[position, season]
+        f = self._f[position, season]
+        is_given_as_f = np.isnan(catch)
+        self._scale[is_given_as_f] = 1.0
+        max_f = np.where(np.isnan(f), divide(self._f_limit[season], engine.peak_selectivity), f)
+        tonnes = np.where(is_given_as_f, np.inf, catch)
+        # The kernel reads only contiguous arrays.
+        quotas = Quotas(np.ascontiguousarray(tonnes), engine.metier_of_link, self._every_metier)
+        return engine.fish(season, numbers, np.ascontiguousarray(max_f), quotas, self._scale)
+
+    def shortfall(self, position: int, year: Year) -> Array:
+        """The tonnes of a year's given catch that could not be taken, [stock, replicate]."""
+        wanted = np.nansum(self._catch[position], axis=0)
+        link_catch = total([fished.catch for fished in year.seasons])
+        uncaught = wanted - sum_by(self._metier_of_link, link_catch, len(wanted))
+        uncaught = np.where(uncaught > NEGLIGIBLE * wanted, uncaught, 0.0)
+        return sum_by(self._stock_of_metier, uncaught, self._stocks)

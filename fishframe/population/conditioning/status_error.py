@@ -1,84 +1,170 @@
 """An assessment's uncertainty about current status and MSY, as a different history in each replicate."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from statistics import NormalDist
-from typing import Any
+from typing import NamedTuple
 
 import attrs
 import numpy as np
 from attrs import frozen
 
-from fishframe.base.arrays import Array, divide
+from fishframe.base.arrays import Array, Positions, divide
 from fishframe.components.stock import Biology
 from fishframe.components.values.status import MOST_CORRELATION
 from fishframe.population.conditioning.conditioned import Conditioned
-from fishframe.population.engine.year_state import Annal, derived
+from fishframe.population.engine.annual_cycle import Engine
+from fishframe.population.engine.year_state import FieldChanges, YearState, lazily_changed
 
 RAMP = 10
-"""Years over which the error in status grows, since an assessment is least sure of its last years."""
+"""The years over which the error in status grows, since an assessment is least sure of its last years."""
 
 
 @frozen(kw_only=True, eq=False)
 class BiologyOfUncertainSize(Biology):
+    """A model that is unsure of the stock's size, as well as of its status."""
+
     msy_error: float = 0.0
-    """The standard deviation of log MSY. It goes with `status_error`."""
+    """The standard deviation of log MSY. It is used only together with `status_error`."""
     status_draws: Array | None = None
-    """In place of those lognormals, draws of log stock, log harvest and log MSY less their estimates, [3, draw]."""
+    """Draws that replace those lognormals, [3, draw]: log stock, log harvest and log MSY, each less its estimate."""
 
 
-def with_status_error(model: Conditioned, draws: Array) -> Conditioned:
+class _Uncertainty(NamedTuple):
+    """How unsure one model is of the last year of history. Each standard deviation is that of a log."""
+
+    sd_numbers: float
+    sd_f: float
+    correlation: float
+    """Between log numbers and log F."""
+    sd_size: float
+    draws: Array | None
+    """As `BiologyOfUncertainSize.status_draws`."""
+
+
+class _LogErrors(NamedTuple):
+    """The logs of the factors by which a replicate differs from its model, each [stock, replicate]."""
+
+    numbers: Array
+    """In the last year of history."""
+    f: Array
+    """In the last year of history."""
+    size: Array
+    """Of the whole stock, in all years."""
+
+
+def with_status_error(conditioned: Conditioned, draws: Array) -> Conditioned:
     """Scale each stock's numbers and F by a bivariate lognormal. `draws` is standard normal, [stock, 2, replicate].
 
     Catches stay as they were. The last year's status then has the spread that `Biology.status_error` gives.
-
-    An error in MSY scales the whole stock: its numbers in all years, R0 and SSBmsy too. The catch is known, and is
-    about MSY (SSB/SSBmsy) (F/Fmsy), so MSY is high in the replicates where the product of those ratios is low.
+    An error in MSY scales the whole stock: its numbers in all years, and R0 and SSBmsy too.
     """
-    engine = model.engine
-    errors = [[_errors(biology) for biology in one.models] for one in engine.populations]
-    sd_numbers, sd_f, rho, sd_size = np.moveaxis(np.array(errors), -1, 0)
-    rho = np.clip(rho, -MOST_CORRELATION, MOST_CORRELATION)
-    log_numbers, log_f = sd_numbers * draws[:, 0], sd_f * (rho * draws[:, 0] + np.sqrt(1 - rho**2) * draws[:, 1])
-    sd_product = np.sqrt(sd_numbers**2 + sd_f**2 + 2 * rho * sd_numbers * sd_f)
-    log_size = -sd_size * divide(log_numbers + log_f, sd_product)
-    for p, population in enumerate(engine.populations):
-        for r, biology in enumerate(population.models):
-            if isinstance(biology, BiologyOfUncertainSize) and (given := biology.status_draws) is not None:
-                chosen = int(NormalDist().cdf(draws[p, 0, r]) * given.shape[1]) % given.shape[1]
-                log_numbers[p, r], log_f[p, r], log_size[p, r] = given[:, chosen]
-    size = np.exp(log_size)
-    stock_of_cell = np.repeat(np.arange(len(errors)), [np.prod(one.shape[:-1]) for one in engine.populations])
+    engine = conditioned.engine
+    errors = _log_errors(engine, draws)
+    size = np.exp(errors.size)
 
-    def scaled(year: Annal, share: float) -> Annal:
-        numbers, f, surveys = size * np.exp(share * log_numbers), np.exp(share * log_f), engine.fishery.surveys
-        changes: dict[str, Callable[[Any], Any]] = dict.fromkeys(("ssb", "recruits"), lambda values: values * numbers)
-        changes["next_numbers"] = lambda values: values * numbers[stock_of_cell]
-        changes["biomass_by_area"] = lambda values: values * numbers[:, None]
-        changes["abundance"] = lambda seen: {name: seen[name] * numbers[surveys[name].stock] for name in seen}
-        changes |= {"f": lambda values: values * f, "link_f": lambda values: values * f[engine.stock_of]}
-        return derived(year, changes)
+    stock_of_cell = engine.stock_of_cell()
+    history = []
+    for position, state in enumerate(conditioned.history):
+        years_before_last = len(conditioned.history) - 1 - position
+        share_of_error = max(1 - years_before_last / RAMP, 0.0)
+        numbers_factor = size * np.exp(share_of_error * errors.numbers)
+        f_factor = np.exp(share_of_error * errors.f)
+        history.append(_scaled_year(state, engine, stock_of_cell, numbers_factor, f_factor))
 
-    shares = np.maximum(1 - np.arange(len(model.history))[::-1] / RAMP, 0.0)
-    return attrs.evolve(
-        model,
-        history=[scaled(year, share) for year, share in zip(model.history, shares, strict=True)],
-        recruiting=[one.scaled(own) for one, own in zip(model.recruiting, size, strict=True)],
-        known_recruits=model.known_recruits * size,
-        known_msy=model.msy._replace(msy=model.msy.msy * size, ssb=model.msy.ssb * size),
+    recruitment = attrs.evolve(
+        conditioned.recruitment,
+        curves=[curves.scaled(size[stock]) for stock, curves in enumerate(conditioned.recruitment.curves)],
+        known_recruits=conditioned.recruitment.known_recruits * size,
     )
+    msy = conditioned.msy
+    scaled_msy = msy._replace(msy=msy.msy * size, ssb=msy.ssb * size)
+    return attrs.evolve(conditioned, history=history, recruitment=recruitment, known_msy=scaled_msy)
 
 
-def with_numbers_error(model: Conditioned, factors: Array) -> Conditioned:
+def with_numbers_error(conditioned: Conditioned, factors: Array) -> Conditioned:
     """Scale each year class as the projection starts. `factors` is [stock, age, replicate]."""
-    last = model.history[-1]
-    numbers = last.next_numbers.copy()
-    for p, own in enumerate(factors):
-        fish = model.engine.of(p, numbers)
-        fish *= own[: fish.shape[2]]
-    return attrs.evolve(model, history=[*model.history[:-1], derived(last, {"next_numbers": lambda _: numbers})])
+    *earlier_years, last_year = conditioned.history
+    numbers = last_year.next_numbers.copy()
+    for stock, factors_at_age in enumerate(factors):
+        fish = conditioned.engine.of_stock(stock, numbers)
+        ages = fish.shape[2]
+        fish *= factors_at_age[:ages]
+    changed_year = lazily_changed(last_year, {"next_numbers": lambda _: numbers})
+    return attrs.evolve(conditioned, history=[*earlier_years, changed_year])
 
 
-def _errors(biology: Biology) -> tuple[float, ...]:
-    if biology.status_error is None:
-        return 0.0, 0.0, 0.0, 0.0
-    return *biology.status_error, biology.msy_error if isinstance(biology, BiologyOfUncertainSize) else 0.0
+def _uncertainty(model: Biology) -> _Uncertainty:
+    sd_size = 0.0
+    draws = None
+    if isinstance(model, BiologyOfUncertainSize):
+        sd_size = model.msy_error
+        draws = model.status_draws
+    if model.status_error is None:
+        return _Uncertainty(sd_numbers=0.0, sd_f=0.0, correlation=0.0, sd_size=0.0, draws=draws)
+    sd_numbers, sd_f, correlation = model.status_error
+    return _Uncertainty(sd_numbers, sd_f, correlation, sd_size, draws)
+
+
+def _log_errors(engine: Engine, normal_draws: Array) -> _LogErrors:
+    """Lognormal errors, or one of a model's own draws if it has any."""
+    by_stock = [[_uncertainty(model) for model in population.models] for population in engine.populations]
+    errors = _lognormal_errors(by_stock, normal_draws)
+    for stock, by_replicate in enumerate(by_stock):
+        for replicate, uncertainty in enumerate(by_replicate):
+            if uncertainty.draws is not None:
+                log_numbers, log_f, log_size = _one_draw(uncertainty.draws, normal_draws[stock, 0, replicate])
+                errors.numbers[stock, replicate] = log_numbers
+                errors.f[stock, replicate] = log_f
+                errors.size[stock, replicate] = log_size
+    return errors
+
+
+def _lognormal_errors(by_stock: list[list[_Uncertainty]], normal_draws: Array) -> _LogErrors:
+    """`by_stock` has, for each stock, the uncertainty of each replicate's model.
+
+    The catch is known, and is about MSY (SSB/SSBmsy) (F/Fmsy). So MSY, and the size of the stock with it, is high in
+    the replicates where the product of those two ratios is low.
+    """
+
+    def table(field: str) -> Array:
+        return np.array([[getattr(uncertainty, field) for uncertainty in by_replicate] for by_replicate in by_stock])
+
+    sd_numbers = table("sd_numbers")
+    sd_f = table("sd_f")
+    correlation = np.clip(table("correlation"), -MOST_CORRELATION, MOST_CORRELATION)
+    first_draws = normal_draws[:, 0]
+    second_draws = normal_draws[:, 1]
+
+    log_numbers = sd_numbers * first_draws
+    log_f = sd_f * (correlation * first_draws + np.sqrt(1 - correlation**2) * second_draws)
+    sd_product = np.sqrt(sd_numbers**2 + sd_f**2 + 2 * correlation * sd_numbers * sd_f)
+    log_size = -table("sd_size") * divide(log_numbers + log_f, sd_product)
+    return _LogErrors(log_numbers, log_f, log_size)
+
+
+def _one_draw(draws: Array, normal_draw: float) -> Array:
+    """One column of `draws`, chosen by a standard normal draw so that all are equally likely."""
+    count = draws.shape[1]
+    position = int(NormalDist().cdf(normal_draw) * count) % count
+    return draws[:, position]
+
+
+def _scaled_year(
+    state: YearState, engine: Engine, stock_of_cell: Positions, numbers_factor: Array, f_factor: Array
+) -> YearState:
+    """A year with its numbers and its F multiplied by factors [stock, replicate]."""
+
+    def scaled_abundance(abundance: Mapping[str, Array]) -> dict[str, Array]:
+        surveys = engine.fishery.surveys
+        return {name: values * numbers_factor[surveys[name].stock] for name, values in abundance.items()}
+
+    changes: FieldChanges = {
+        "ssb": lambda ssb: ssb * numbers_factor,
+        "recruits": lambda recruits: recruits * numbers_factor,
+        "next_numbers": lambda numbers: numbers * numbers_factor[stock_of_cell],
+        "biomass_by_area": lambda biomass: biomass * numbers_factor[:, None],
+        "abundance": scaled_abundance,
+        "f": lambda f: f * f_factor,
+        "link_f": lambda link_f: link_f * f_factor[engine.stock_of_link],
+    }
+    return lazily_changed(state, changes)

@@ -3,7 +3,8 @@
 In each season fish move, recruits arrive, fish spawn if it is their season, and then the kernel applies fishing and
 natural mortality together. At the end of the year every fish moves up one age class.
 
-Numbers are held as [cell, replicate], where cells run through population, area, morph and age in that order.
+Numbers of fish are held as [cell, replicate], where cells run through stock, area, morph and age in that order.
+F and catch are held as [link, replicate], where a link is one metier fishing one stock in one area.
 """
 
 from collections.abc import Callable, Sequence
@@ -14,207 +15,243 @@ from attrs import frozen
 
 from fishframe.base.arrays import Array, Positions
 from fishframe.population.engine.fleet_arrays import Fishery
-from fishframe_kernels.season import Season
+from fishframe.population.engine.kernel_layout import KernelLayout
 
 TOLERANCE = 1e-9
 """How closely, in proportion, the kernel meets a quota."""
 NEGLIGIBLE = 100 * TOLERANCE
-"""Relative differences below this are the solver's, not the fleets'."""
+"""A relative difference below this comes from the solver, and not from anything that the fleets did."""
 
 
-class Fished(NamedTuple):
-    """What one season's fishing did. The first three are by cell, the last two by link."""
+class FishedSeason(NamedTuple):
+    """What one season's fishing did."""
 
     survivors: Array
+    """Thousands of fish, [cell, replicate]."""
     exposure: Array
-    """Fish-years at risk: mean numbers times the season's length."""
+    """Fish-years at risk, which are the mean numbers times the season's length, [cell, replicate]."""
     caught: Array
+    """Thousands of fish, [cell, replicate]."""
     catch: Array
+    """Tonnes, [link, replicate]."""
     f: Array
+    """F per year at a selectivity of 1, [link, replicate]."""
+
+    def survivors_after(self, share: float, start: Array) -> Array:
+        """The numbers that are left once a share of the season has passed, given the numbers at its start."""
+        if share == 0:
+            return start
+        if share == 0.5:  # This is the usual case, and square roots are a tenth of the work of powers.
+            return np.sqrt(start) * np.sqrt(self.survivors)
+        return start ** (1 - share) * self.survivors**share
+
+
+class Quotas(NamedTuple):
+    """The limits on one season's catch, and whose fishing they stop."""
+
+    tonnes: Array
+    """[quota, replicate]. It is infinite where there is no limit."""
+    quota_of_link: Positions
+    """The quota against which each link's catch counts."""
+    group_of_quota: Positions
+    """All the links of a group are scaled down together, so the group stops at the first quota that it reaches."""
 
 
 @frozen(kw_only=True, eq=False)
 class Year:
-    """One year, season by season."""
+    """One simulated year, season by season."""
 
     starts: Sequence[Array]
-    """Numbers as each season's fishing begins."""
-    seasons: Sequence[Fished]
+    """The numbers as each season's fishing begins, each [cell, replicate]."""
+    seasons: Sequence[FishedSeason]
     end: Array
-    """Numbers at its end, before they age."""
+    """The numbers at the end of the year, before the fish age, [cell, replicate]."""
     ssb: Array
-    """[stock, replicate], as are the next two."""
+    """Tonnes, [stock, replicate]."""
     recruits: Array
+    """Thousands of fish, [stock, replicate]."""
     catch: Array
+    """Tonnes, [stock, replicate]."""
 
 
 Recruits: TypeAlias = Callable[[int, Array | None], Array]
-"""A population's recruits this year, given its position and, if they come from it, this year's SSB."""
+"""Gives a stock's recruits in this year. It is told the stock, and this year's SSB if the recruits come from it."""
 
-Harvest: TypeAlias = Callable[[int, Array], Fished]
-"""Fish one season, given its position and the numbers."""
+Harvest: TypeAlias = Callable[[int, Array], FishedSeason]
+"""Fishes for one season. It is told the season, and the numbers at its start."""
 
 
 class Engine:
-    """A fishery packed for the kernel. A *link* is one take (a metier on a stock) in one area."""
+    """The dynamics of a fishery whose tables are by replicate. It holds no numbers of fish: they are passed in."""
 
     def __init__(self, fishery: Fishery) -> None:
+        layout = KernelLayout(fishery)
         self.fishery = fishery
-        self.populations, takes = fishery.populations, fishery.takes
-        areas, _, _, self.replicates = self.populations[0].shape
-        segments = [(p, area) for p in range(len(self.populations)) for area in range(areas)]
-        linked = [[k for k, take in enumerate(takes) if take.stock == p and area in take.areas] for p, area in segments]
+        self.populations = fishery.populations
+        self.replicates = layout.replicates
+        self.cells = layout.cells
 
-        self.take_of: Positions = np.array([k for links in linked for k in links], dtype=np.intp)
-        self.stock_of: Positions = np.array([takes[k].stock for k in self.take_of], dtype=np.intp)
-        self.area_of: Positions = np.repeat([area for _, area in segments], [len(links) for links in linked])
-        self.peak: Array = np.array([takes[k].gear.selectivity.max(axis=(0, 1, 2)) for k in self.take_of])
-        """Each link's highest selectivity, [link, replicate]."""
-
-        cell_start = np.cumsum([0] + [np.prod(self.populations[p].shape[1:3]) for p, _ in segments])
-        link_start = np.cumsum([0] + [len(links) for links in linked])
-        self.cells = int(cell_start[-1])
-        self._cells_of = [slice(*pair) for pair in zip(cell_start[:-1:areas], cell_start[areas::areas], strict=True)]
-        self._links_of = [slice(*pair) for pair in zip(link_start[:-1:areas], link_start[areas::areas], strict=True)]
-
-        def rows(tables: list[Array]) -> Array:
-            return np.concatenate([table.reshape(-1, self.replicates) for table in tables])
-
-        used = [list(dict.fromkeys(takes[k].gear for k in links)) for links in linked]
-        gear_start, gears = np.cumsum([0, *map(len, used)]), [gear for own in used for gear in own]
-        gear_of = np.array(
-            [gear_start[g] + used[g].index(takes[k].gear) for g, links in enumerate(linked) for k in links]
+        self.metier_of_link: Positions = np.array([link.metier for link in layout.links], dtype=np.intp)
+        """For each link, a position in `fishery.metiers`."""
+        self.stock_of_link: Positions = np.array([link.stock for link in layout.links], dtype=np.intp)
+        self.area_of_link: Positions = np.array([link.area for link in layout.links], dtype=np.intp)
+        self.link_metiers = [fishery.metiers[link.metier] for link in layout.links]
+        """The metier of each link."""
+        self.peak_selectivity: Array = np.array(
+            [metier.gear.selectivity.max(axis=(0, 1, 2)) for metier in self.link_metiers]
         )
-        self._seasons = [
-            Season(
-                cell_start,
-                gear_start,
-                gear_of,
-                rows([self.populations[p].mortality[s] for p, _ in segments]),
-                rows([gear.selectivity[s] for gear in gears]),
-                rows([gear.selectivity[s] * gear.catch_weight[s] for gear in gears]),
-                duration,
-            )
-            for s, duration in enumerate(fishery.seasons)
-        ]
+        """The highest selectivity in any season, morph and age, [link, replicate]."""
 
-    def of(self, p: int, by_cell: Array) -> Array:
-        """One population's part of an array by cell, as a view [area, morph, age, replicate]."""
-        return by_cell[self._cells_of[p]].reshape(self.populations[p].shape)
+        self._cells_of_stock = layout.cells_of_stocks()
+        self._links_of_stock = layout.links_of_stocks()
+        self._kernels = layout.season_kernels()
 
-    def by_stock(self, by_link: Array) -> Array:
-        """Sum [link, replicate] to [stock, replicate]."""
-        return np.array([by_link[links].sum(axis=0) for links in self._links_of])
+    def of_stock(self, stock: int, by_cell: Array) -> Array:
+        """One stock's part of an array [cell, replicate], as a view [area, morph, age, replicate]."""
+        return by_cell[self._cells_of_stock[stock]].reshape(self.populations[stock].shape)
 
-    def solve(
-        self,
-        season: int,
-        numbers: Array,
-        ceiling: Array,
-        quota: Array,
-        quota_of: Positions,
-        group_of: Positions,
-        scale: Array,
-    ) -> Fished:
-        """Fish at each link's `ceiling` F, scaled down by group until no quota is exceeded.
+    def stock_of_cell(self) -> Positions:
+        """The stock to which each cell belongs."""
+        cell_counts = [population.cells for population in self.populations]
+        return np.repeat(np.arange(len(cell_counts)), cell_counts)
 
-        `scale` holds a first guess for each group, and receives the solution.
+    def fish(self, season: int, numbers: Array, max_f: Array, quotas: Quotas, scale: Array) -> FishedSeason:
+        """Fish for one season at `max_f` [link, replicate], scaled down in each group until it exceeds no quota.
+
+        `scale` [group, replicate] holds a first guess at each group's share of `max_f`, and receives the solution.
         """
-        survivors, exposure, caught, catch, _ = self._seasons[season].fish(
-            numbers, ceiling, quota, quota_of, group_of, scale, TOLERANCE
+        tonnes, quota_of_link, group_of_quota = quotas
+        survivors, exposure, caught, catch, _ = self._kernels[season].fish(
+            numbers, max_f, tonnes, quota_of_link, group_of_quota, scale, TOLERANCE
         )
-        return Fished(survivors, exposure, caught, catch, ceiling * scale[group_of[quota_of]])
+        f = max_f * scale[group_of_quota[quota_of_link]]
+        return FishedSeason(survivors, exposure, caught, catch, f)
 
-    def at_f(self, f: Array) -> Harvest:
+    def harvest_at(self, f: Array) -> Harvest:
         """The harvest that applies F [season, link, replicate] with no quota."""
-        all_in_one = np.zeros(len(self.take_of), dtype=np.intp)
-        no_quota, full = np.full((1, self.replicates), np.inf), np.ones((1, self.replicates))
-        return lambda s, numbers: self.solve(s, numbers, f[s], no_quota, all_in_one, all_in_one[:1], full)
+        quota_of_link = np.zeros(len(self.link_metiers), dtype=np.intp)
+        no_limit = Quotas(np.full((1, self.replicates), np.inf), quota_of_link, quota_of_link[:1])
+        full_scale = np.ones((1, self.replicates))
+        return lambda season, numbers: self.fish(season, numbers, f[season], no_limit, full_scale)
 
-    def year(self, numbers: Array, recruits: Recruits, harvest: Harvest) -> Year:
-        """Run one year from `numbers`, whose first age class is still empty."""
-        ssb, born = np.zeros((2, len(self.populations), self.replicates))
-        starts, seasons, numbers = [], [], numbers.copy()
-
-        def spawn(p: int, fish: Array) -> None:
-            ssb[p] = (self.of(p, fish) * self.populations[p].fecundity).sum(axis=(0, 1, 2))
-            if self.populations[p].lag == 0:
-                born[p] = recruits(p, ssb[p])
-
-        for s, length in enumerate(self.fishery.seasons):
-            self._move(s, numbers, at_end=False)
-            later = []
-            for p, population in enumerate(self.populations):
-                if population.lag > 0:
-                    if s == 0:
-                        born[p] = recruits(p, None)
-                    self.of(p, numbers)[:, :, 0] += population.settlement[s] * born[p]
-                if s == population.structure.spawning_season - 1:
-                    if population.structure.spawning_time > 0:
-                        later.append(p)
-                    else:
-                        spawn(p, numbers)
-                if population.lag == 0:
-                    self.of(p, numbers)[:, :, 0] += population.settlement[s] * born[p]
+    def run_year(self, numbers: Array, recruits: Recruits, harvest: Harvest) -> Year:
+        """Run one year from `numbers` [cell, replicate], in which the first age class is still empty."""
+        spawning = _Spawning(self, recruits)
+        numbers = numbers.copy()
+        starts = []
+        seasons = []
+        for season in range(len(self.fishery.seasons)):
+            self._move(season, numbers, at_end=False)
+            spawning.before_fishing(season, numbers)
+            fished = harvest(season, numbers)
             starts.append(numbers)
-            seasons.append(harvest(s, numbers))
-            numbers = seasons[-1].survivors.copy()
-            for p in later:
-                population = self.populations[p]
-                spawn(p, partway(starts[-1], seasons[-1], population.structure.spawning_time))
-                if population.lag == 0:
-                    # These recruits depend on this season's fishing, and escape it. They are counted at its start.
-                    left = born[p] * np.exp(-population.mortality[s, :, 0] * length)
-                    self.of(p, numbers)[:, :, 0] += population.settlement[s] * left
-            self._move(s, numbers, at_end=True)
-        catch = self.by_stock(total([fished.catch for fished in seasons]))
-        return Year(starts=starts, seasons=seasons, end=numbers, ssb=ssb, recruits=born, catch=catch)
+            seasons.append(fished)
+            numbers = fished.survivors.copy()
+            spawning.after_fishing(season, starts[-1], fished, numbers)
+            self._move(season, numbers, at_end=True)
+
+        link_catch = total([fished.catch for fished in seasons])
+        catch = np.array([link_catch[links].sum(axis=0) for links in self._links_of_stock])
+        return Year(starts=starts, seasons=seasons, end=numbers, ssb=spawning.ssb, recruits=spawning.born, catch=catch)
 
     def mature_biomass(self, year: Year) -> Array:
-        """[season, stock, replicate]: SSB in the spawning season, and in the others all mature fish at their start."""
+        """Tonnes of mature fish at the start of each season, [season, stock, replicate].
+
+        In the spawning season it is the SSB, which may count only some areas and be taken later in the season.
+        """
         biomass = np.empty((len(year.starts), *year.ssb.shape))
-        for p, population in enumerate(self.populations):
-            for s, numbers in enumerate(year.starts):
-                biomass[s, p] = (self.of(p, numbers) * population.mature_weight[s]).sum(axis=(0, 1, 2))
-            biomass[population.structure.spawning_season - 1, p] = year.ssb[p]
+        for stock, population in enumerate(self.populations):
+            for season, numbers in enumerate(year.starts):
+                by_class = self.of_stock(stock, numbers) * population.mature_weight[season]
+                biomass[season, stock] = by_class.sum(axis=(0, 1, 2))
+            biomass[population.spawning_season, stock] = year.ssb[stock]
         return biomass
 
-    def _move(self, season: int, numbers: Array, at_end: bool) -> None:
-        for p, population in enumerate(self.populations):
-            if population.movement is not None and population.structure.moves_at_end == at_end:
-                fish = self.of(p, numbers)
-                fish[...] = np.einsum("fmar,maftr->tmar", fish, population.movement[season])
-
-    def aged(self, year: Year) -> Array:
-        """The numbers with which the next year starts."""
+    def next_numbers(self, year: Year) -> Array:
+        """The numbers with which the next year starts, [cell, replicate]. Every fish is one age class older."""
         numbers = np.empty_like(year.end)
-        for p, population in enumerate(self.populations):
-            old, new = self.of(p, year.end), self.of(p, numbers)
-            new[:, :, 0], new[:, :, 1:] = 0.0, old[:, :, :-1]
+        for stock, population in enumerate(self.populations):
+            before = self.of_stock(stock, year.end)
+            after = self.of_stock(stock, numbers)
+            after[:, :, 0] = 0.0
+            after[:, :, 1:] = before[:, :, :-1]
             if population.structure.plus_group:
-                new[:, :, -1] += old[:, :, -1]
+                after[:, :, -1] += before[:, :, -1]
         return numbers
 
+    def _move(self, season: int, numbers: Array, at_end: bool) -> None:
+        """Move, in place, the fish of those stocks that move at this end of the season."""
+        for stock, population in enumerate(self.populations):
+            if population.movement is not None and population.structure.moves_at_end == at_end:
+                fish = self.of_stock(stock, numbers)
+                # The letters stand for from, to, morph, age and replicate.
+                fish[...] = np.einsum("fmar,maftr->tmar", fish, population.movement[season])
 
-def partway(start: Array, fished: Fished, share: float) -> Array:
-    """The numbers once a share of a season has passed."""
-    if share == 0.5:  # the usual case, and a tenth of the work
-        return np.sqrt(start) * np.sqrt(fished.survivors)
-    return start ** (1 - share) * fished.survivors**share if share else start
+
+class _Spawning:
+    """The spawning and recruitment of one year. It adds the recruits to the numbers, in place, as they arrive.
+
+    With a recruitment lag of a year or more, the recruits are known as the year starts, and may count in its SSB.
+    With no lag they come from this year's SSB, so they arrive after the spawning.
+    """
+
+    def __init__(self, engine: Engine, recruits: Recruits) -> None:
+        self._engine = engine
+        self._recruits = recruits
+        by_stock = (len(engine.populations), engine.replicates)
+        self.ssb = np.zeros(by_stock)
+        self.born = np.zeros(by_stock)
+        """The year's recruits, [stock, replicate]."""
+
+    def before_fishing(self, season: int, numbers: Array) -> None:
+        """Add the season's recruits, and let the stocks spawn that do so as this season starts."""
+        for stock, population in enumerate(self._engine.populations):
+            if population.recruitment_lag > 0:
+                if season == 0:
+                    self.born[stock] = self._recruits(stock, None)
+                self._settle(stock, season, numbers, self.born[stock])
+            if season == population.spawning_season and population.structure.spawning_time == 0:
+                self._spawn(stock, numbers)
+            if population.recruitment_lag == 0:
+                self._settle(stock, season, numbers, self.born[stock])
+
+    def after_fishing(self, season: int, start: Array, fished: FishedSeason, survivors: Array) -> None:
+        """Let the stocks spawn that do so during this season, now that its mortality is known."""
+        for stock, population in enumerate(self._engine.populations):
+            if season == population.spawning_season and population.structure.spawning_time > 0:
+                self._spawn(stock, fished.survivors_after(population.structure.spawning_time, start))
+                if population.recruitment_lag == 0:
+                    # These recruits depend on this season's fishing, and escape it. They are counted at its start,
+                    # so they meet its natural mortality.
+                    length = self._engine.fishery.seasons[season]
+                    surviving = self.born[stock] * np.exp(-population.mortality[season, :, 0] * length)
+                    self._settle(stock, season, survivors, surviving)
+
+    def _spawn(self, stock: int, numbers: Array) -> None:
+        population = self._engine.populations[stock]
+        self.ssb[stock] = (self._engine.of_stock(stock, numbers) * population.fecundity).sum(axis=(0, 1, 2))
+        if population.recruitment_lag == 0:
+            self.born[stock] = self._recruits(stock, self.ssb[stock])
+
+    def _settle(self, stock: int, season: int, numbers: Array, recruits: Array) -> None:
+        """Add this season's share of a year's recruits to the first age class."""
+        settlement = self._engine.populations[stock].settlement[season]
+        self._engine.of_stock(stock, numbers)[:, :, 0] += settlement * recruits
 
 
 def total(arrays: Sequence[Array]) -> Array:
+    """The sum of the arrays. To save a copy, a single array is returned as it is."""
     if len(arrays) == 1:
         return arrays[0]
     summed = arrays[0] + arrays[1]
-    for more in arrays[2:]:
-        summed += more
+    for array in arrays[2:]:
+        summed += array
     return summed
 
 
-def sum_by(group_of: Positions, values: Array, groups: int) -> Array:
-    """Add the rows of `values` into `groups` rows."""
+def sum_by(group_of_row: Positions, values: Array, groups: int) -> Array:
+    """Add up the rows of `values` by group. The result has `groups` rows."""
     sums = np.zeros((groups, *values.shape[1:]))
-    for row, group in zip(values, group_of.tolist(), strict=True):
+    for row, group in zip(values, group_of_row.tolist(), strict=True):
         sums[group] += row
     return sums

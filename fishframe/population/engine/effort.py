@@ -1,173 +1,168 @@
-"""From allowances to F: how the fleets fish one year.
+"""From allowances to F: how the fleets fish for one year.
 
 Each season is solved twice. First every fleet uses up its allowance of every stock, all at once, which gives the
 effort that each allowance *needs*. Each fleet then chooses its effort from those. The second solve fishes at that
 effort, but stops a fleet at its quota, which it may now reach sooner because others have held back.
-"""
 
-from collections.abc import Mapping, Sequence
-from typing import NoReturn
+Arrays here are [pair, replicate] unless they say otherwise. A pair is one fleet and one of the stocks that it fishes.
+"""
 
 import numpy as np
 
 from fishframe.base.arrays import Array, Flags, Positions, divide
 from fishframe.base.errors import InputError
-from fishframe.components.fleet import Allowance, Fleet
-from fishframe.population.engine.annual_cycle import NEGLIGIBLE, Engine, Fished, sum_by
-
-
-class Pairs:
-    """The (fleet, stock) pairs that fish, and what a unit of effort and a share of the TAC mean for each."""
-
-    def __init__(
-        self,
-        engine: Engine,
-        fleets: Mapping[str, Fleet],
-        catchability: Array,
-        usual_catch: Array,
-        max_f: float,
-        exempt: Mapping[str, str],
-    ) -> None:
-        """`catchability` and `usual_catch` are F and catch at one unit of effort, [season, link, replicate].
-
-        `exempt` names the fleets that keep their recent "effort" or "catch". The others share the TAC.
-        """
-        self.engine, self.fleets, self.catchability = engine, fleets, catchability
-        self.keeps = [exempt.get(name) for name in fleets]
-        by_link = [(take.fleet, take.stock) for take in (engine.fishery.takes[k] for k in engine.take_of)]
-        stocks = [population.name for population in engine.populations]
-        pairs = [(f, stocks.index(stock)) for f, fleet in enumerate(fleets.values()) for stock in fleet.stocks]
-        self.count = len(pairs)
-        self.pair_of = np.array([pairs.index(pair) for pair in by_link], dtype=np.intp)
-        self.fleet_of, self.stock_of = np.array(pairs, dtype=np.intp).T
-        self.of_fleet = [slice(*np.searchsorted(self.fleet_of, [f, f + 1])) for f in range(len(fleets))]
-        self.in_fleet: Array = np.eye(len(fleets))[:, self.fleet_of]
-        """1 where a pair is a fleet's, [fleet, pair]."""
-
-        areas = engine.populations[0].shape[0]
-        apical = np.moveaxis(catchability * engine.peak, 1, 0)
-        by_area = sum_by(self.pair_of * areas + engine.area_of, apical, self.count * areas)
-        unit_f = by_area.reshape(self.count, areas, *by_area.shape[1:])  # [pair, area, season, replicate]
-        self.yearly_f: Array = (unit_f * engine.fishery.seasons[:, None]).sum(axis=2).max(axis=1)
-        self.most_effort = divide(max_f, self.yearly_f)
-        """The effort which, kept up for a year, would reach the F limit; [pair, replicate]."""
-        self.fishes: Flags = np.moveaxis(unit_f.max(axis=1), 1, 0) > 0
-        """[season, pair, replicate]."""
-
-        catch = sum_by(self.pair_of, np.moveaxis(usual_catch, 1, 0), self.count)
-        self.season_share = np.moveaxis(divide(catch, catch.sum(axis=1, keepdims=True)), 1, 0)
-        self.usual_catch: Array = catch.sum(axis=1)
-        self.quota_share = self._quota_shares(self.usual_catch)
-
-    def _quota_shares(self, catch: Array) -> Array:
-        """Shares that were given stand; the other fleets divide the rest by their catches."""
-        fleets, shares = list(self.fleets.values()), np.zeros_like(catch)
-        for p, population in enumerate(self.engine.populations):
-            pairs = np.flatnonzero(self.stock_of == p)
-            given = np.array([fleets[f].quota_share.get(population.name, np.nan) for f in self.fleet_of[pairs]])
-            free = pairs[np.isnan(given)]
-            shares[pairs] = np.nan_to_num(given)[:, None]
-            shares[free] = max(1 - np.nansum(given), 0) * divide(catch[free], catch[free].sum(axis=0))
-            shares[[pair for pair in pairs if self.keeps[self.fleet_of[pair]]]] = 0.0
-            shares[pairs] = divide(shares[pairs], shares[pairs].sum(axis=0))
-        return shares
+from fishframe.components.fleet import Allowance
+from fishframe.population.engine.annual_cycle import NEGLIGIBLE, FishedSeason, Quotas, sum_by
+from fishframe.population.engine.fleet_stocks import FleetStocks
 
 
 class FleetHarvest:
-    """The harvest of one projected year. It keeps account, by pair, of what the fleets did and why."""
+    """The `Harvest` of one projected year. It keeps account of what the fleets did, and why."""
 
-    def __init__(self, pairs: Pairs, tac: Array, effort: Array, deviations: Array | None = None) -> None:
-        """`tac` and `effort` are the advice, [stock, replicate], and infinite where it sets none.
+    def __init__(self, fleet_stocks: FleetStocks, tac: Array, effort: Array, deviations: Array | None = None) -> None:
+        """`tac` and `effort` are the advice, [stock, replicate]. They are infinite where it sets none.
 
         `deviations` multiply the F that an effort gives, [season, fleet, stock, replicate].
         """
-        self._pairs = pairs
-        self._luck = None if deviations is None else deviations[:, pairs.fleet_of, pairs.stock_of]
-        self._catch, self._effort = _allowances(pairs, tac, effort)
-        self._limited = np.isfinite(self._catch)
-        self._scale = np.zeros(self._catch.shape)
-        self.effort = np.zeros(self._catch.shape)
-        """As a multiple of recent effort, each season counting by its recent catch."""
-        self.choke = np.zeros(self._catch.shape)
-        """The share of the year in which this stock kept the fleet from using up another's allowance."""
-        self.shortfall = np.zeros(self._catch.shape)
-        """Quota that could not be caught even at the F limit."""
+        self._fleet_stocks = fleet_stocks
+        self._every_pair = np.arange(fleet_stocks.count, dtype=np.intp)
+        self._deviations = None
+        if deviations is not None:
+            self._deviations = deviations[:, fleet_stocks.fleet_of_pair, fleet_stocks.stock_of_pair]
+        self._allowed_catch, self._allowed_effort = _allowances(fleet_stocks, tac, effort)
+        self._has_quota = np.isfinite(self._allowed_catch)
 
-    def __call__(self, season: int, numbers: Array) -> Fished:
-        pairs, each = self._pairs, np.arange(self._pairs.count, dtype=np.intp)
-        fishes, limited = pairs.fishes[season], self._limited
-        quota = _share_of(self._catch, pairs.season_share[season])
-        most_effort = pairs.most_effort if self._luck is None else pairs.most_effort / self._luck[season]
-        ceiling = np.minimum(self._effort, np.where(limited, most_effort, np.inf))
-        binds = fishes & np.isfinite(ceiling)
-        ceiling = np.where(binds, ceiling, 0.0)
+        shape = self._allowed_catch.shape
+        self._scale = np.zeros(shape)
+        """The solution of the first solve. Each season starts its search from that of the season before."""
+        self.effort = np.zeros(shape)
+        """The year's effort as a multiple of recent effort. Each season counts by its share of the recent catch."""
+        self.choke = np.zeros(shape)
+        """The share of the year in which this stock kept the fleet from using up its allowance of another."""
+        self.shortfall = np.zeros(shape)
+        """Tonnes of quota that could not be caught even at the F limit."""
 
-        fished = self._solve(season, numbers, ceiling, quota, each, self._scale)
-        needed = np.where(binds, ceiling * self._scale, np.inf)
-        at_limit = fishes & limited & (needed >= most_effort * (1 - NEGLIGIBLE))
-        if at_limit.any():
-            missed = quota - sum_by(pairs.pair_of, fished.catch, pairs.count)
-            self.shortfall += np.where(at_limit, np.maximum(missed, 0.0), 0.0)
+    def __call__(self, season: int, numbers: Array) -> FishedSeason:
+        fleet_stocks = self._fleet_stocks
+        is_fishing = fleet_stocks.is_fishing[season]
+        quota = _share_of(self._allowed_catch, fleet_stocks.season_share[season])
 
-        chosen, group_of = np.empty_like(needed), each.copy()
-        for fleet, own, keeps in zip(pairs.fleets.values(), pairs.of_fleet, pairs.keeps, strict=True):
-            answer = needed[own] if keeps else fleet.effort(needed[own].copy())
-            chosen[own] = answer
-            if np.ndim(answer) < 2:
-                group_of[own] = own.start
-        chosen = np.where(fishes, chosen, 0.0)
-        if not 0 <= chosen.min() <= chosen.max() < np.inf:
-            _blame(pairs, np.isfinite(chosen) & (chosen >= 0), "chose an effort that is negative or not finite.")
+        fished, needed, is_limited = self._use_up_allowances(season, numbers, quota)
+        chosen, group_of_pair = self._chosen_effort(needed, is_fishing)
 
-        if (fishes & (chosen != needed)).any():
-            self._note_chokes(season, needed, binds & (chosen < needed * (1 - NEGLIGIBLE)))
+        if (is_fishing & (chosen != needed)).any():
+            held_back = is_limited & (chosen < needed * (1 - NEGLIGIBLE))
+            self._add_chokes(season, needed, held_back)
+            # A fleet that chose more effort than its quota needs means to pass that quota.
             quota = np.where(chosen > needed * (1 + NEGLIGIBLE), np.inf, quota)
             scale = np.ones_like(chosen)
-            fished = self._solve(season, numbers, chosen, quota, group_of, scale)
-            chosen = chosen * scale[group_of]
-        self.effort += chosen * pairs.season_share[season]
+            fished = self._fish(season, numbers, chosen, Quotas(quota, fleet_stocks.pair_of_link, group_of_pair), scale)
+            chosen = chosen * scale[group_of_pair]
+
+        self.effort += chosen * fleet_stocks.season_share[season]
         return fished
 
-    def _solve(
-        self, season: int, numbers: Array, effort: Array, quota: Array, group_of: Positions, scale: Array
-    ) -> Fished:
-        pairs = self._pairs
-        effective = effort if self._luck is None else effort * self._luck[season]
-        ceiling = pairs.catchability[season] * effective[pairs.pair_of]
-        return pairs.engine.solve(season, numbers, ceiling, quota, pairs.pair_of, group_of, scale)
+    def _use_up_allowances(self, season: int, numbers: Array, quota: Array) -> tuple[FishedSeason, Array, Flags]:
+        """Let every pair fish until it meets its allowance or the F limit, and add to the shortfall.
 
-    def _note_chokes(self, season: int, needed: Array, held_back: Flags) -> None:
-        pairs = self._pairs
-        least = np.array([needed[own].min(axis=0) for own in pairs.of_fleet])
-        tightest = needed == least[pairs.fleet_of]
-        blame = (pairs.in_fleet @ held_back > 0) / (pairs.in_fleet @ tightest)
-        self.choke += pairs.engine.fishery.seasons[season] * tightest * blame[pairs.fleet_of]
+        This gives the season, the effort that each pair needed, and whether anything limited that effort. The effort
+        is infinite where nothing did, and where the pair does not fish in this season.
+        """
+        fleet_stocks = self._fleet_stocks
+        is_fishing = fleet_stocks.is_fishing[season]
+        max_effort = fleet_stocks.max_effort
+        if self._deviations is not None:
+            max_effort = max_effort / self._deviations[season]
+        ceiling = np.minimum(self._allowed_effort, np.where(self._has_quota, max_effort, np.inf))
+        is_limited = is_fishing & np.isfinite(ceiling)
+        ceiling = np.where(is_limited, ceiling, 0.0)
+
+        quotas = Quotas(quota, fleet_stocks.pair_of_link, self._every_pair)
+        fished = self._fish(season, numbers, ceiling, quotas, self._scale)
+        needed = np.where(is_limited, ceiling * self._scale, np.inf)
+
+        at_f_limit = is_fishing & self._has_quota & (needed >= max_effort * (1 - NEGLIGIBLE))
+        if at_f_limit.any():
+            uncaught = quota - sum_by(fleet_stocks.pair_of_link, fished.catch, fleet_stocks.count)
+            self.shortfall += np.where(at_f_limit, np.maximum(uncaught, 0.0), 0.0)
+        return fished, needed, is_limited
+
+    def _chosen_effort(self, needed: Array, is_fishing: Flags) -> tuple[Array, Positions]:
+        """The effort that each fleet chooses for each of its stocks, and the group of pairs that stop together.
+
+        A fleet that chooses one effort for all its stocks stops fishing all of them when it meets any of its quotas.
+        """
+        fleet_stocks = self._fleet_stocks
+        chosen = np.empty_like(needed)
+        group_of_pair = self._every_pair.copy()
+        by_fleet = zip(fleet_stocks.fleets, fleet_stocks.pairs_of_fleet, fleet_stocks.exemptions, strict=True)
+        for fleet, pairs, exemption in by_fleet:
+            effort = needed[pairs] if exemption else fleet.effort(needed[pairs].copy())
+            chosen[pairs] = effort
+            if np.ndim(effort) < 2:
+                group_of_pair[pairs] = pairs.start
+        chosen = np.where(is_fishing, chosen, 0.0)
+        if not 0 <= chosen.min() <= chosen.max() < np.inf:
+            is_valid = np.isfinite(chosen) & (chosen >= 0)
+            raise _fleet_error(fleet_stocks, is_valid, "chose an effort that is negative or not finite.")
+        return chosen, group_of_pair
+
+    def _fish(self, season: int, numbers: Array, effort: Array, quotas: Quotas, scale: Array) -> FishedSeason:
+        """Fish at `effort`, or at as much of it as the quotas allow. `scale` receives that share, by group."""
+        fleet_stocks = self._fleet_stocks
+        if self._deviations is not None:
+            effort = effort * self._deviations[season]
+        max_f = fleet_stocks.catchability[season] * effort[fleet_stocks.pair_of_link]
+        return fleet_stocks.engine.fish(season, numbers, max_f, quotas, scale)
+
+    def _add_chokes(self, season: int, needed: Array, held_back: Flags) -> None:
+        """Where a fleet held back on any stock, count this season against the stock that needed the least effort.
+
+        Stocks that tie for the least effort share the season equally.
+        """
+        fleet_stocks = self._fleet_stocks
+        least_by_fleet = np.array([needed[pairs].min(axis=0) for pairs in fleet_stocks.pairs_of_fleet])
+        is_tightest = needed == least_by_fleet[fleet_stocks.fleet_of_pair]
+        fleet_held_back = fleet_stocks.in_fleet @ held_back > 0
+        share_by_fleet = fleet_held_back / (fleet_stocks.in_fleet @ is_tightest)
+        length = fleet_stocks.engine.fishery.seasons[season]
+        self.choke += length * is_tightest * share_by_fleet[fleet_stocks.fleet_of_pair]
 
 
-def _allowances(pairs: Pairs, tac: Array, effort: Array) -> tuple[Array, Array]:
-    """The catch and the effort to which each pair holds itself this year."""
-    fleets: Sequence[Fleet] = list(pairs.fleets.values())
-    quota = _share_of(tac[pairs.stock_of], pairs.quota_share)
-    catch, most, f = limits = np.empty((3, *quota.shape))
-    for pair, (fleet, p) in enumerate(zip(pairs.fleet_of, pairs.stock_of, strict=True)):
-        if keeps := pairs.keeps[fleet]:
-            held = Allowance(effort=1.0) if keeps == "effort" else Allowance(catch=pairs.usual_catch[pair])
+def _allowances(fleet_stocks: FleetStocks, tac: Array, advised_effort: Array) -> tuple[Array, Array]:
+    """The catch and the effort to which each pair holds itself this year. A limit on F becomes one on effort."""
+    quota = _share_of(tac[fleet_stocks.stock_of_pair], fleet_stocks.quota_share)
+    limits = np.empty((3, *quota.shape))  # One array, so that one test checks all three.
+    catch, effort, f = limits
+    for pair, (fleet, stock) in enumerate(zip(fleet_stocks.fleet_of_pair, fleet_stocks.stock_of_pair, strict=True)):
+        exemption = fleet_stocks.exemptions[fleet]
+        if exemption is None:
+            advised = Allowance(catch=quota[pair], effort=advised_effort[stock].copy())
+            stock_name = fleet_stocks.engine.populations[stock].name
+            allowance = fleet_stocks.fleets[fleet].allowance(stock_name, advised)
+        elif exemption == "effort":
+            allowance = Allowance(effort=1.0)
         else:
-            advised = Allowance(catch=quota[pair], effort=effort[p].copy())
-            held = fleets[fleet].allowance(pairs.engine.populations[p].name, advised)
-        catch[pair], most[pair], f[pair] = held.catch, held.effort, held.f
+            allowance = Allowance(catch=fleet_stocks.usual_catch[pair])
+        catch[pair] = allowance.catch
+        effort[pair] = allowance.effort
+        f[pair] = allowance.f
     if not limits.min() >= 0:
-        _blame(pairs, limits.min(axis=0) >= 0, "gave an allowance that is negative or not a number.")
-    return catch, np.minimum(most, divide(f, pairs.yearly_f, np.inf))
+        is_valid = limits.min(axis=0) >= 0
+        raise _fleet_error(fleet_stocks, is_valid, "gave an allowance that is negative or not a number.")
+    return catch, np.minimum(effort, divide(f, fleet_stocks.yearly_f, np.inf))
 
 
 def _share_of(limit: Array, share: Array) -> Array:
-    """Where there is no limit there is none on any share of it, even on a share of zero."""
+    """A share of a limit. Where the limit is infinite, so is every share of it, even a share of zero."""
     if limit.max() < np.inf:
         return limit * share
-    return np.where(np.isfinite(limit), np.where(np.isfinite(limit), limit, 0.0) * share, np.inf)
+    is_finite = np.isfinite(limit)
+    return np.where(is_finite, np.where(is_finite, limit, 0.0) * share, np.inf)
 
 
-def _blame(pairs: Pairs, sound: Flags, fault: str) -> NoReturn:
-    name = list(pairs.fleets)[pairs.fleet_of[sound.all(axis=1).argmin()]]
-    raise InputError(f'the fleet "{name}" {fault}')
+def _fleet_error(fleet_stocks: FleetStocks, is_valid: Flags, fault: str) -> InputError:
+    """The error that names the first fleet whose answer is not valid in every replicate."""
+    first_invalid_pair = is_valid.all(axis=1).argmin()
+    name = fleet_stocks.fleet_names[fleet_stocks.fleet_of_pair[first_invalid_pair]]
+    return InputError(f'the fleet "{name}" {fault}')

@@ -1,4 +1,7 @@
-"""The populations and who fishes them, checked and laid out as the kernel wants them."""
+"""The populations, and the metiers and indices that take or see them, as checked arrays.
+
+The last axis of each array is the model of the stock's grid. After `for_replicates` it is the replicate.
+"""
 
 from collections.abc import Mapping, Sequence
 
@@ -15,42 +18,48 @@ from fishframe.population.engine.stock_arrays import Population
 
 @frozen(eq=False)
 class Gear:
-    """Each is [season, morph, age, lane]. Takes with equal tables share one, which saves the kernel much work."""
+    """How a metier selects one stock. Metiers with equal tables share one gear, which saves the kernel much work."""
 
     selectivity: Array
+    """[season, morph, age, model]."""
     catch_weight: Array
+    """The mean weight of the fish selected, in kilograms, [season, morph, age, model]."""
+
+    def for_replicates(self, drawn_models: Positions) -> "Gear":
+        return Gear(self.selectivity.take(drawn_models, axis=-1), self.catch_weight.take(drawn_models, axis=-1))
 
 
 @frozen(kw_only=True, eq=False)
-class Take:
-    """One metier's fishing on one stock."""
+class MetierOnStock:
+    """One metier's fishing on one stock. A metier that takes three stocks has three of these."""
 
     fleet: int
     stock: int
     areas: tuple[int, ...]
     gear: Gear
     catch: Array
-    """Tonnes, [year, season, lane]; NaN where history is given as F."""
+    """Its history in tonnes, [year, season, model]. It is NaN where history is given as F."""
     f: Array
-    """Per year, [year, season, lane]; NaN where history is given as catch."""
+    """Its history as F per year, [year, season, model]. It is NaN where history is given as catch."""
     benchmark_f: Array
-    """[season, lane]; NaN if reference points are for the recent mix."""
+    """Its F in the mix that reference points are for, [season, model]. It is NaN if that is the recent mix."""
     intensity: Array
-    """Its F in each season as a multiple of its yearly F."""
+    """Its F in each season as a multiple of its yearly F, [season]."""
     catchability: Array | None
-    """F per year from a unit of effort, [season], if it was given."""
+    """F per year from one unit of effort, [season], if a catchability was given."""
 
 
 @frozen(kw_only=True, eq=False)
 class Survey:
-    """What an index sees."""
+    """What an index of abundance sees."""
 
     stock: int
     season: int | None
-    """Counted from 0; None for a yearly mean."""
+    """It is counted from 0, and is None for the mean over the year."""
     into_season: float
-    seen: Array
-    """What one fish adds, [season, area, morph, age, lane]."""
+    """The share of that season that passes first."""
+    per_fish: Array
+    """What one fish adds to the index, [season, area, morph, age, model]."""
 
 
 @frozen(kw_only=True, eq=False)
@@ -58,114 +67,165 @@ class Fishery:
     """Everything about a model that is known before it runs."""
 
     seasons: Array
+    """The seasons' lengths in years."""
     areas: tuple[str, ...]
     populations: Sequence[Population]
-    takes: Sequence[Take]
+    metiers: Sequence[MetierOnStock]
     surveys: Mapping[str, Survey]
 
-    def take(self, lanes: Sequence[Positions], *, with_history: bool = True) -> "Fishery":
-        """With a lane for each replicate, given the model that each replicate drew for each stock.
+    def for_replicates(self, drawn_models: Sequence[Positions], *, with_history: bool = True) -> "Fishery":
+        """The fishery with the replicate as its last axis. `drawn_models` has, by stock, each replicate's model.
 
         Past catches and F are most of its size, and can be left out once history is simulated.
         """
-        years = slice(None if with_history else 0)
-        gears = {
-            gear: Gear(gear.selectivity.take(lanes[p], axis=-1), gear.catch_weight.take(lanes[p], axis=-1))
-            for gear, p in {one.gear: one.stock for one in self.takes}.items()
+        populations = [
+            population.for_replicates(drawn) for population, drawn in zip(self.populations, drawn_models, strict=True)
+        ]
+        surveys = {
+            name: attrs.evolve(survey, per_fish=survey.per_fish.take(drawn_models[survey.stock], axis=-1))
+            for name, survey in self.surveys.items()
         }
-        return attrs.evolve(
-            self,
-            populations=[population.take(drawn) for population, drawn in zip(self.populations, lanes, strict=True)],
-            takes=[
-                attrs.evolve(
-                    one,
-                    gear=gears[one.gear],
-                    catch=one.catch[years, ..., lanes[one.stock]],
-                    f=one.f[years, ..., lanes[one.stock]],
-                    benchmark_f=one.benchmark_f[..., lanes[one.stock]],
-                )
-                for one in self.takes
-            ],
-            surveys={
-                name: attrs.evolve(survey, seen=survey.seen.take(lanes[survey.stock], axis=-1))
-                for name, survey in self.surveys.items()
-            },
+        metiers = self._metiers_for_replicates(drawn_models, with_history)
+        return attrs.evolve(self, populations=populations, metiers=metiers, surveys=surveys)
+
+    def _metiers_for_replicates(self, drawn_models: Sequence[Positions], with_history: bool) -> list[MetierOnStock]:
+        years = slice(None) if with_history else slice(0)
+        new_gears: dict[Gear, Gear] = {}  # Metiers that share a gear must go on sharing it.
+        metiers = []
+        for metier in self.metiers:
+            drawn = drawn_models[metier.stock]
+            if metier.gear not in new_gears:
+                new_gears[metier.gear] = metier.gear.for_replicates(drawn)
+            by_replicate = attrs.evolve(
+                metier,
+                gear=new_gears[metier.gear],
+                catch=metier.catch[years, ..., drawn],
+                f=metier.f[years, ..., drawn],
+                benchmark_f=metier.benchmark_f[..., drawn],
+            )
+            metiers.append(by_replicate)
+        return metiers
+
+
+@frozen(kw_only=True, eq=False)
+class FisheryBuilder:
+    """Checks fleets and indices against these populations, and turns them into arrays."""
+
+    populations: Sequence[Population]
+    seasons: Array
+    """The seasons' lengths in years."""
+    areas: tuple[str, ...]
+    history: range
+    """The years for which the metiers' catch or F is wanted. If it is empty, the fishery has schedules alone."""
+
+    def build(self, fleets: Mapping[str, Fleet], indices: Mapping[str, Index]) -> Fishery:
+        metiers = []
+        for position, (fleet_name, fleet) in enumerate(fleets.items()):
+            for metier_name, metier in fleet.metiers.items():
+                with within(f"fleets.{fleet_name}.metiers.{metier_name}"):
+                    metiers += self._metier_on_each_stock(position, metier)
+        surveys = {}
+        for name, index in indices.items():
+            with within(f"indices.{name}"):
+                surveys[name] = self._survey(index)
+        return Fishery(
+            seasons=self.seasons,
+            areas=self.areas,
+            populations=self.populations,
+            metiers=_with_shared_gears(metiers),
+            surveys=surveys,
         )
 
+    @property
+    def _stock_names(self) -> list[str]:
+        return [population.name for population in self.populations]
 
-def build_fishery(
-    populations: Sequence[Population],
-    fleets: Mapping[str, Fleet],
-    indices: Mapping[str, Index],
-    seasons: Array,
-    areas: tuple[str, ...],
-    history: range,
-) -> Fishery:
-    """An empty `history` gives the schedules alone."""
-    takes = []
-    for position, (fleet_name, fleet) in enumerate(fleets.items()):
-        for metier_name, metier in fleet.metiers.items():
-            with within(f"fleets.{fleet_name}.metiers.{metier_name}"):
-                takes += _takes(position, metier, populations, seasons, areas, history)
-    gears: dict[tuple[int, bytes, bytes], Gear] = {}
-    for k, one in enumerate(takes):
-        tables = (one.stock, one.gear.selectivity.tobytes(), one.gear.catch_weight.tobytes())
-        takes[k] = attrs.evolve(one, gear=gears.setdefault(tables, one.gear))
-    surveys = {}
-    for name, index in indices.items():
-        with within(f"indices.{name}"):
-            surveys[name] = _survey(index, populations, len(seasons), areas)
-    return Fishery(seasons=seasons, areas=areas, populations=populations, takes=takes, surveys=surveys)
+    def _metier_on_each_stock(self, fleet: int, metier: Metier) -> list[MetierOnStock]:
+        stock_names = self._stock_names
+        require_known("stock", metier.selectivity, stock_names, "selectivity")
+        require_known("area", metier.areas, self.areas, "areas")
+        shares = _season_shares(metier, self.seasons)
+        areas = tuple(position for position, area in enumerate(self.areas) if area in (metier.areas or self.areas))
 
-
-def _takes(
-    fleet: int, metier: Metier, populations: Sequence[Population], seasons: Array, areas: tuple[str, ...], years: range
-) -> list[Take]:
-    stocks = [population.name for population in populations]
-    require_known("stock", metier.selectivity, stocks, "selectivity")
-    require_known("area", metier.areas, areas, "areas")
-    shares = metier._shares(seasons)
-
-    takes = []
-    for name, selectivity in metier.selectivity.items():
-        models = populations[stocks.index(name)].models
-        catch = f = np.empty((0, len(seasons), len(models)))
-        if years:
-            catch, f = np.stack([metier.history(name, model, years, seasons) for model in models], axis=-1)
-        benchmarks = [metier.benchmark_f(name, model) for model in models]
-        with within(f"selectivity.{name}"):
-            gear = Gear(*populations[stocks.index(name)].selected(selectivity))
-        takes.append(
-            Take(
+        on_each_stock = []
+        for stock_name, selectivity in metier.selectivity.items():
+            stock = stock_names.index(stock_name)
+            population = self.populations[stock]
+            catch, f = self._history_of(metier, population)
+            benchmark_f = self._benchmark_f(metier, population)
+            with within(f"selectivity.{stock_name}"):
+                at_age, catch_weight = population.selected(selectivity)
+            catchability = None
+            if stock_name in metier.catchability:
+                catchability = metier.catchability[stock_name] * shares / self.seasons
+            on_stock = MetierOnStock(
                 fleet=fleet,
-                stock=stocks.index(name),
-                areas=tuple(k for k, area in enumerate(areas) if area in (metier.areas or areas)),
-                gear=gear,
+                stock=stock,
+                areas=areas,
+                gear=Gear(at_age, catch_weight),
                 catch=catch,
                 f=f,
-                benchmark_f=np.stack([np.nan * seasons if given is None else given for given in benchmarks], axis=-1),
-                intensity=shares / seasons,
-                catchability=metier.catchability[name] * shares / seasons if name in metier.catchability else None,
+                benchmark_f=benchmark_f,
+                intensity=shares / self.seasons,
+                catchability=catchability,
             )
+            on_each_stock.append(on_stock)
+        return on_each_stock
+
+    def _history_of(self, metier: Metier, population: Population) -> tuple[Array, Array]:
+        """The metier's catch and its F, each [year, season, model]."""
+        if not self.history:
+            no_years = np.empty((0, len(self.seasons), len(population.models)))
+            return no_years, no_years
+        by_model = [metier.history(population.name, model, self.history, self.seasons) for model in population.models]
+        catch, f = np.stack(by_model, axis=-1)
+        return catch, f
+
+    def _benchmark_f(self, metier: Metier, population: Population) -> Array:
+        """[season, model], with NaN where the metier gives none."""
+        by_model = []
+        for model in population.models:
+            f = metier.benchmark_f(population.name, model)
+            by_model.append(np.nan * self.seasons if f is None else f)
+        return np.stack(by_model, axis=-1)
+
+    def _survey(self, index: Index) -> Survey:
+        require_known("stock", [index.stock], self._stock_names, "stock")
+        require_known("area", index.areas, self.areas, "areas")
+        if index.season is not None and index.season > len(self.seasons):
+            raise InputError(f"is {index.season}, but the year has seasons 1 to {len(self.seasons)}.", "season")
+        stock = self._stock_names.index(index.stock)
+        population = self.populations[stock]
+        with within("selectivity"):
+            per_fish, mid_season_weight = population.selected(index.selectivity)
+        if index.units == "biomass":
+            at_start_of_season = index.season is not None and index.into_season == 0
+            weight = population.weight if at_start_of_season else mid_season_weight
+            per_fish = per_fish * weight
+        covers_area = np.array([area in (index.areas or self.areas) for area in self.areas])
+        return Survey(
+            stock=stock,
+            season=None if index.season is None else index.season - 1,
+            into_season=index.into_season,
+            per_fish=per_fish[:, None] * covers_area[:, None, None, None],
         )
-    return takes
 
 
-def _survey(index: Index, populations: Sequence[Population], seasons: int, areas: tuple[str, ...]) -> Survey:
-    stocks = [population.name for population in populations]
-    require_known("stock", [index.stock], stocks, "stock")
-    require_known("area", index.areas, areas, "areas")
-    if index.season is not None and index.season > seasons:
-        raise InputError(f"is {index.season}, but the year has seasons 1 to {seasons}.", "season")
-    population = populations[stocks.index(index.stock)]
-    with within("selectivity"):
-        seen, mid_season_weight = population.selected(index.selectivity)
-    if index.units == "biomass":
-        seen = seen * (mid_season_weight if index.season is None or index.into_season else population.weight)
-    looks_there = np.array([area in (index.areas or areas) for area in areas])
-    return Survey(
-        stock=stocks.index(index.stock),
-        season=None if index.season is None else index.season - 1,
-        into_season=index.into_season,
-        seen=seen[:, None] * looks_there[:, None, None, None],
-    )
+def _season_shares(metier: Metier, season_lengths: Array) -> Array:
+    """Each season's share of a metier's yearly fishing. By default the shares are as the seasons' lengths."""
+    shares = np.array(metier.season_shares or season_lengths)
+    if len(shares) != len(season_lengths):
+        cause = f"has {len(shares)} values, but the year has {len(season_lengths)} seasons."
+        raise InputError(cause, "season_shares")
+    return np.asarray(shares / shares.sum())
+
+
+def _with_shared_gears(metiers: Sequence[MetierOnStock]) -> list[MetierOnStock]:
+    """The metiers, of which those with equal tables on a stock now hold the same `Gear`."""
+    gears: dict[tuple[int, bytes, bytes], Gear] = {}
+    sharing = []
+    for metier in metiers:
+        tables = (metier.stock, metier.gear.selectivity.tobytes(), metier.gear.catch_weight.tobytes())
+        first_such_gear = gears.setdefault(tables, metier.gear)
+        sharing.append(attrs.evolve(metier, gear=first_such_gear))
+    return sharing

@@ -1,51 +1,69 @@
 """What is kept of each simulated year."""
 
-from collections.abc import Callable, Mapping, Sequence
-from operator import methodcaller
-from typing import Any, cast
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 from attrs import frozen
-from numpy.typing import NDArray
 
-from fishframe.base.arrays import Array, Positions
-from fishframe.population.engine.annual_cycle import Engine, Year, partway, total
+from fishframe.base.arrays import Array
+from fishframe.population.engine.annual_cycle import Engine, Year, total
 from fishframe.population.engine.fishing_mortality import summary_f
 from fishframe.population.engine.fleet_arrays import Survey
 
 
 @frozen(kw_only=True, eq=False)
-class Annal:
-    """One finished year. Arrays are [stock, replicate] unless they say otherwise."""
+class YearState:
+    """One finished year. Numbers are thousands of fish, and catch and biomass are tonnes.
+
+    A link is one metier fishing one stock in one area. A pair is one fleet and one of the stocks that it fishes.
+    """
 
     next_numbers: Array
-    """[cell, replicate], at the start of the following year."""
+    """The numbers at the start of the following year, [cell, replicate]."""
     caught: Array
-    """[cell, replicate]."""
+    """The numbers caught, [cell, replicate]."""
     ssb: Array
+    """[stock, replicate]."""
     recruits: Array
+    """[stock, replicate]."""
     catch: Array
+    """[stock, replicate]."""
     f: Array
+    """F as each stock measures it, [stock, replicate]."""
     shortfall: Array
+    """The catch that could not be taken even at the F limit, [stock, replicate]."""
     link_f: Array
-    """[season, link, replicate], as is the next. That is empty in projected years, where nothing reads it."""
+    """F per year at a selectivity of 1, [season, link, replicate]."""
     link_catch: Array
+    """[season, link, replicate]. It is empty in projected years, where nothing reads it."""
     yearly_link_catch: Array
     """[link, replicate]."""
     biomass_by_area: Array
-    """[stock, area, replicate], as the first season's fishing begins. Empty if there is one area."""
+    """As the first season's fishing begins, [stock, area, replicate]. It is empty if there is one area."""
     abundance: Mapping[str, Array]
-    """What each index sees, by replicate."""
-    effort: Array | None = None
-    """[pair, replicate], as is the next. Only projected years have them."""
-    choke: Array | None = None
-    mature_biomass: Array | None = None
-    """[season, stock, replicate], in projected years if it is asked for."""
+    """By index, what it sees without error, [replicate]."""
+    effort: Array | None
+    """A multiple of recent effort, [pair, replicate]. Only projected years have it."""
+    choke: Array | None
+    """The share of the year in which the stock choked the fleet, [pair, replicate]. Only projected years have it."""
+    mature_biomass: Array | None
+    """[season, stock, replicate]. Only projected years have it, and only if it was asked for."""
 
 
-def annal(engine: Engine, year: Year, shortfall: Array, **projected: Array | None) -> Annal:
-    return Annal(
-        next_numbers=engine.aged(year),
+class ProjectionDetails(NamedTuple):
+    """The fields of `YearState` that only a projected year has."""
+
+    effort: Array
+    choke: Array
+    mature_biomass: Array | None
+
+
+def year_state(engine: Engine, year: Year, shortfall: Array, projected: ProjectionDetails | None = None) -> YearState:
+    """What is kept of a year of history, or of a projected year if its details are given."""
+    catch_by_season = [fished.catch for fished in year.seasons]
+    return YearState(
+        next_numbers=engine.next_numbers(year),
         caught=total([fished.caught for fished in year.seasons]),
         ssb=year.ssb,
         recruits=year.recruits,
@@ -53,74 +71,64 @@ def annal(engine: Engine, year: Year, shortfall: Array, **projected: Array | Non
         f=summary_f(engine, year),
         shortfall=shortfall,
         link_f=np.array([fished.f for fished in year.seasons]),
-        link_catch=np.array([fished.catch for fished in year.seasons if not projected]),
-        yearly_link_catch=total([fished.catch for fished in year.seasons]),
-        biomass_by_area=np.array(
-            [
-                (engine.of(p, year.starts[0]) * one.weight[0]).sum(axis=(1, 2))
-                for p, one in enumerate(engine.populations)
-                if len(engine.fishery.areas) > 1
-            ]
-        ),
+        link_catch=np.empty(0) if projected else np.array(catch_by_season),
+        yearly_link_catch=total(catch_by_season),
+        biomass_by_area=_biomass_by_area(engine, year),
         abundance={name: _abundance(engine, year, survey) for name, survey in engine.fishery.surveys.items()},
-        **projected,
+        effort=projected.effort if projected else None,
+        choke=projected.choke if projected else None,
+        mature_biomass=projected.mature_biomass if projected else None,
     )
 
 
-class _Derived:
-    def __init__(self, field: Callable[[str], Any]) -> None:
-        self._field = field
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        setattr(self, name, value := self._field(name))
-        return value
-
-
-def derived(year: Annal, changes: Mapping[str, Callable[[Any], Any]]) -> Annal:
-    """A year with some of its fields changed, each only when it is first read.
-
-    Of most years of history only the totals ever are, and the rest would be most of a replicate's memory.
-    """
-    return cast(Annal, _Derived(lambda name: changes.get(name, lambda same: same)(getattr(year, name))))
+def _biomass_by_area(engine: Engine, year: Year) -> Array:
+    if len(engine.fishery.areas) == 1:
+        return np.empty(0)
+    by_stock = []
+    for stock, population in enumerate(engine.populations):
+        numbers = engine.of_stock(stock, year.starts[0])
+        by_stock.append((numbers * population.weight[0]).sum(axis=(1, 2)))
+    return np.array(by_stock)
 
 
 def _abundance(engine: Engine, year: Year, survey: Survey) -> Array:
+    """What an index sees in this year, [replicate]."""
+
+    def observed(season: int, numbers: Array) -> Array:
+        return np.asarray((engine.of_stock(survey.stock, numbers) * survey.per_fish[season]).sum(axis=(0, 1, 2)))
+
     if survey.season is None:
-        fish = {s: fished.exposure for s, fished in enumerate(year.seasons)}
-    else:
-        fish = {survey.season: partway(year.starts[survey.season], year.seasons[survey.season], survey.into_season)}
-    return total([(engine.of(survey.stock, n) * survey.seen[s]).sum(axis=(0, 1, 2)) for s, n in fish.items()])
+        # The fish-years of all seasons add up to the mean numbers over the year.
+        return total([observed(season, fished.exposure) for season, fished in enumerate(year.seasons)])
+    fished = year.seasons[survey.season]
+    return observed(survey.season, fished.survivors_after(survey.into_season, year.starts[survey.season]))
 
 
-class Spreader:
-    """Copies results from the lanes of one engine to replicates, each of which takes every stock from its own lane."""
+FieldChanges: TypeAlias = Mapping[str, Callable[[Any], Any]]
+"""For some fields of `YearState`, by name, a function that gives the new value from the old."""
 
-    def __init__(self, engine: Engine, lanes: Sequence[Positions]) -> None:
-        self._engine, self._lanes = engine, np.array(lanes)
-        cells = [np.prod(population.shape[:-1]) for population in engine.populations]
-        stocks, seasons = np.arange(len(cells)), len(engine.fishery.seasons)
-        self._stock = self._positions(stocks)
-        self._cell = self._positions(np.repeat(stocks, cells))
-        self._link = self._positions(np.tile(engine.stock_of, (seasons, 1)))
-        self._yearly_link = self._positions(engine.stock_of)
-        self._area = self._positions(np.tile(stocks[:, None], len(engine.fishery.areas)))
 
-    def _positions(self, stock_of: Positions) -> Positions:
-        """Where in a flattened array each row's replicates are found, given the stock that each row belongs to."""
-        rows = np.arange(stock_of.size).reshape(*stock_of.shape, 1)
-        return np.asarray(rows * self._engine.replicates + self._lanes[stock_of])
+def lazily_changed(state: YearState, changes: FieldChanges) -> YearState:
+    """A year with some of its fields changed, each only when it is first read.
 
-    def by_stock(self, values: NDArray[Any]) -> NDArray[Any]:
-        """Of any array whose last two axes are stock and lane."""
-        return values.reshape(*values.shape[:-2], -1).take(self._stock, axis=-1)
+    Of most years of history only the totals are ever read, and the rest would be most of a replicate's memory.
+    """
+    return cast(YearState, _LazyYearState(state, changes))
 
-    def annal(self, year: Annal) -> Annal:
-        surveys = self._engine.fishery.surveys
-        by_row = {"next_numbers": self._cell, "caught": self._cell, "link_f": self._link, "link_catch": self._link}
-        by_row |= dict.fromkeys(("ssb", "recruits", "catch", "f", "shortfall"), self._stock)
-        by_row |= {"yearly_link_catch": self._yearly_link, "biomass_by_area": self._area}
-        changes: dict[str, Callable[[Any], Any]] = {name: methodcaller("take", at) for name, at in by_row.items()}
-        changes["abundance"] = lambda seen: {name: seen[name][self._lanes[surveys[name].stock]] for name in seen}
-        return derived(year, changes)
+
+class _LazyYearState:
+    """Has the fields of a `YearState`, and works each out when it is first read."""
+
+    def __init__(self, original: YearState, changes: FieldChanges) -> None:
+        self._original = original
+        self._changes = changes
+
+    def __getattr__(self, name: str) -> Any:
+        # Python calls this only for an attribute that is not set yet.
+        if name.startswith("_"):
+            raise AttributeError(name)
+        value = getattr(self._original, name)
+        if name in self._changes:
+            value = self._changes[name](value)
+        setattr(self, name, value)
+        return value

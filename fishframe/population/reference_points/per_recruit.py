@@ -5,9 +5,15 @@ from numpy.typing import ArrayLike
 
 from fishframe.base.arrays import Array
 from fishframe.base.errors import InputError
+from fishframe.base.roots import bisect
 
-_GRID = np.geomspace(1e-3, 50, 60)
-"""Values of F at the most selected age, between which a root is bracketed."""
+_SCANNED_F = np.append(0, np.geomspace(1e-3, 50, 60))
+"""Values of F at the most selected age, between which a root is first bracketed."""
+_HALVINGS = 40
+_SHARES_OF_FIRST_SLOPE = np.array([0.1, 0])
+"""The slope of yield per recruit at F0.1 and at Fmax, as shares of its slope at the origin."""
+_LEAST_Z = 1e-12
+"""A floor on total mortality, by which the equations divide."""
 
 
 def recent_selectivity(f_at_age: ArrayLike) -> Array:
@@ -28,31 +34,53 @@ def yield_per_recruit_points(
 ) -> tuple[Array, Array]:
     """F0.1 and Fmax, as multipliers of `selectivity`. Age is the first axis of each argument.
 
-    They are the least F at which the slope of yield per recruit falls to a tenth of that at the origin, and to zero;
-    NaN if it has not by an F of 50. Fish vanish after the last age, which is first repeated `more_ages` times.
+    They are the least F at which the slope of yield per recruit falls to a tenth of that at the origin, and to zero.
+    Each is NaN if the slope has not fallen so far by an F of 50. Fish vanish after the last age, which is first
+    repeated `more_ages` times.
     """
-    parts = [np.moveaxis(np.asarray(part, dtype=float), 0, -1) for part in (selectivity, weight, natural_mortality)]
-    count = parts[0].shape[-1]
-    ages = np.minimum(np.arange(count + more_ages), count - 1)
-    s, w, m = (part[..., None, ages] for part in np.broadcast_arrays(*parts))
-    s_before, m_before = s.cumsum(axis=-1) - s, m.cumsum(axis=-1) - m
+    curve = _YieldPerRecruit(selectivity, weight, natural_mortality, more_ages)
+    scanned = _SCANNED_F / np.where(curve.peak_selectivity > 0, curve.peak_selectivity, np.nan)
+    slopes = curve.slope(scanned)
 
-    def slope(multipliers: Array) -> Array:
-        f = multipliers[..., None]
-        z = np.maximum(f * s + m, 1e-12)
-        mean_alive = -np.expm1(-z) / z
-        change = mean_alive * (1 - f * s_before) + f * s * (np.exp(-z) - mean_alive) / z
-        return np.asarray((w * s * np.exp(-f * s_before - m_before) * change).sum(axis=-1))
-
-    peak = s.max(axis=-1)
-    grid = np.append(0, _GRID) / np.where(peak > 0, peak, np.nan)
-    slopes = slope(grid)
-    targets = slopes[..., :1] * np.array([0.1, 0])
-    first = (slopes[..., None, :] < targets[..., None]).argmax(axis=-1)
-    low, high = (np.take_along_axis(grid, np.maximum(k, 0), axis=-1) for k in (first - 1, first))
-    for _ in range(40):
-        middle = (low + high) / 2
-        beyond = slope(middle) < targets
-        low, high = np.where(beyond, low, middle), np.where(beyond, middle, high)
-    points = np.where(first > 0, (low + high) / 2, np.nan)
+    # From here on, the last axis holds F0.1 and then Fmax.
+    target_slopes = slopes[..., :1] * _SHARES_OF_FIRST_SLOPE
+    is_past_target = slopes[..., None, :] < target_slopes[..., None]
+    first_past = is_past_target.argmax(axis=-1)  # It is 0 where no scanned F is past the target.
+    low = np.take_along_axis(scanned, np.maximum(first_past - 1, 0), axis=-1)
+    high = np.take_along_axis(scanned, first_past, axis=-1)
+    low, high = bisect(lambda f: ~(curve.slope(f) < target_slopes), low, high, _HALVINGS)
+    points = np.where(first_past > 0, (low + high) / 2, np.nan)
     return points[..., 0], points[..., 1]
+
+
+class _YieldPerRecruit:
+    """Y(F) = sum over ages of w F s A exp(-F S - M), where A = (1 - exp(-z)) / z and z = F s + m.
+
+    At each age, s is selectivity, w is weight and m is natural mortality. S and M are the sums of s and m over all
+    younger ages. A is the mean number alive during the year, for each fish that starts it.
+    """
+
+    def __init__(self, selectivity: ArrayLike, weight: ArrayLike, natural_mortality: ArrayLike, more_ages: int) -> None:
+        s, w, m = (_with_age_last(values) for values in (selectivity, weight, natural_mortality))
+        age_count = s.shape[-1]
+        ages = np.minimum(np.arange(age_count + more_ages), age_count - 1)
+        # Each is [..., 1, age], where the axis of length 1 is for the values of F.
+        self._s, self._w, self._m = (values[..., None, ages] for values in np.broadcast_arrays(s, w, m))
+        self._younger_s = self._s.cumsum(axis=-1) - self._s
+        self._younger_m = self._m.cumsum(axis=-1) - self._m
+        self.peak_selectivity: Array = self._s.max(axis=-1)
+
+    def slope(self, multipliers: Array) -> Array:
+        """dY/dF at several values of F, which are the last axis."""
+        s = self._s
+        f = multipliers[..., None]
+        z = np.maximum(f * s + self._m, _LEAST_Z)
+        mean_alive = -np.expm1(-z) / z
+        reaching_age = np.exp(-f * self._younger_s - self._younger_m)
+        # This is the derivative of F A exp(-F S), divided by exp(-F S).
+        change = mean_alive * (1 - f * self._younger_s) + f * s * (np.exp(-z) - mean_alive) / z
+        return np.asarray((self._w * s * reaching_age * change).sum(axis=-1))
+
+
+def _with_age_last(values: ArrayLike) -> Array:
+    return np.moveaxis(np.asarray(values, dtype=float), 0, -1)

@@ -1,0 +1,188 @@
+"""A stock, a selectivity and a metier that take their schedules and their history from an assessment's runs."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, cast
+
+import attrs
+import numpy as np
+from attrs import field, frozen
+from numpy.typing import ArrayLike
+
+from fishframe.base.arrays import Array
+from fishframe.components.assessment import Dynamics, Period
+from fishframe.components.fleet import Metier
+from fishframe.components.recruitment import Recruitment
+from fishframe.components.selectivity import Selectivity
+from fishframe.components.stock import Biology, Stock
+from fishframe.population.conditioning.status_error import BiologyOfUncertainSize
+
+BRIDGING_YEARS = 3
+"""A stock whose assessment ends before another's takes the mean catch of this many last years until then."""
+
+_LARGEST_DEVIATION = 20
+"""The bound that `Recruitment.deviations` sets, in either direction."""
+_LEAST_SELECTIVITY = 1e-100
+"""The engine refuses a selectivity of zero at every age. But a run's gear may take nothing in some year."""
+
+
+@frozen(kw_only=True, eq=False)
+class Member:
+    """One run, as one model of a stock's grid."""
+
+    name: str
+    dynamics: Dynamics
+    end_year: int
+    """The last assessed year."""
+    weight: float = 1.0
+    status_error: tuple[float, float, float] | None = None
+    """As `Biology.status_error`."""
+    msy_error: float = 0.0
+    """As `BiologyOfUncertainSize.msy_error`."""
+    status_draws: Array | None = None
+    """As `BiologyOfUncertainSize.status_draws`."""
+    own_f_msy: bool = False
+    """Whether Fmsy is the peak of the engine's yield curve, and not the run's F."""
+    with_forecast: bool = False
+    """Whether history goes on through the run's forecast, with its catches and recruits."""
+
+    @property
+    def known_until(self) -> int:
+        """The last year whose fishing and recruits are taken from the run."""
+        return self.dynamics.years[-1] if self.with_forecast else self.end_year
+
+
+@frozen(kw_only=True, eq=False)
+class _AssessedBiology(BiologyOfUncertainSize):
+    """It carries what the run's fleets need, so that each model of a grid is fished by its own fleets."""
+
+    member: Member
+    gears: Mapping[str, tuple[Array, Array]]
+    """As `Period.gears`."""
+
+
+def _assessed(biology: Biology) -> _AssessedBiology:
+    """`assemble` gives an assessed gear or metier only to an `AssessedStock`, whose models are all of this class."""
+    return cast(_AssessedBiology, biology)
+
+
+@frozen(kw_only=True, eq=False)
+class AssessedStock(Stock):
+    """A grid with one model for each run."""
+
+    members: Sequence[Member]
+    history: range
+    areas: tuple[str, ...]
+    """Those of the whole operating model. A run has fewer if it is joined with a stock that has more."""
+
+    def biology(self, seasons: Array) -> list[Biology]:
+        return [self._model(member) for member in self.members]
+
+    def _model(self, member: Member) -> Biology:
+        """The run's future schedules as the usual ones, with those of its past years and of its benchmark."""
+        run = member.dynamics
+        years = range(self.history.start, min(self.history.stop, member.known_until + 1))
+        rows = slice(years.start - run.years.start, years.stop - run.years.start)
+        recruitment = self._recruitment(run, years)
+        extra_areas = len(self.areas) - len(run.areas)
+        return self._biology_in(
+            run.future,
+            member,
+            recruitment=recruitment,
+            initial_numbers=np.pad(run.numbers[rows.start], [(0, extra_areas), (0, 0), (0, 0)]),
+            known_recruits=run.recruits[rows].tolist(),
+            status_error=member.status_error,
+            msy_error=member.msy_error,
+            status_draws=member.status_draws,
+            past={year: self._biology_in(run.by_year[year], member) for year in years},
+            benchmark=self._biology_in(run.benchmark, member, recruitment=recruitment),
+            reference_f=None if member.own_f_msy else run.f_msy,
+        )
+
+    def _biology_in(self, period: Period, member: Member, **changes: Any) -> Biology:
+        """The run's schedules in one period, fitted to the areas of the whole operating model."""
+        run_areas = member.dynamics.areas
+        fields: dict[str, Any] = attrs.asdict(period.biology, recurse=False)
+        fields["name"] = member.name
+        fields["plausibility"] = member.weight
+        if not period.biology.settlement:
+            fields["settlement"] = {run_areas[0]: 1.0}
+        if len(self.areas) > len(run_areas) and period.biology.movement is not None:
+            fields["movement"] = _with_extra_areas(period.biology.movement, len(run_areas), len(self.areas))
+        fields.update(changes)
+        return _AssessedBiology(**fields, member=member, gears=period.gears)
+
+    def _recruitment(self, run: Dynamics, known_years: range) -> Recruitment:
+        """The run's curve, with a deviation for every year of history.
+
+        The run's recruits replace the curve in the known years. So only the last deviation matters, as the one from
+        which an autocorrelated series runs on. The others are zero.
+        """
+        curve = run.future.biology.recruitment
+        last_known = known_years[-1]
+        last_deviation = _deviation_in(run, last_known)
+        deviations = tuple(last_deviation if year == last_known else 0.0 for year in self.history)
+        return attrs.evolve(curve, deviations=deviations)
+
+
+def _deviation_in(run: Dynamics, year: int) -> float:
+    """log(recruits / curve) in one year of a run, or 0 if its curve has no autocorrelation to carry that on."""
+    biology = run.future.biology
+    curve = biology.recruitment
+    if not curve.autocorrelation:
+        return 0.0
+    row = year - run.years.start
+    parents = run.ssb[max(row - (biology.recruitment_lag or 0), 0)]
+    on_curve = (curve.r0 or 0) * curve.curve(np.array([parents]), np.array(run.virgin_ssb))[0]
+    return float(np.clip(np.log(run.recruits[row] / on_curve), -_LARGEST_DEVIATION, _LARGEST_DEVIATION))
+
+
+def _with_extra_areas(movement: ArrayLike, run_areas: int, all_areas: int) -> Array:
+    """Movement [season, morph, age, from, to] with more areas, which no fish enters or leaves."""
+    extra = all_areas - run_areas
+    padded = np.pad(movement, [(0, 0), (0, 0), (0, 0), (0, extra), (0, extra)])
+    is_extra = np.arange(all_areas) >= run_areas
+    return np.asarray(padded + np.diag(is_extra))
+
+
+@frozen(kw_only=True)
+class AssessedGear(Selectivity):
+    """The selectivity of one of a run's fleets or indices."""
+
+    name: str
+    """Its key in `Period.gears`."""
+
+    def at_age(self, biology: Biology) -> Array:
+        selectivity, _ = _assessed(biology).gears[self.name]
+        return np.maximum(selectivity, _LEAST_SELECTIVITY)
+
+    def catch_weight(self, biology: Biology) -> Array:
+        _, weight = _assessed(biology).gears[self.name]
+        return weight
+
+
+@frozen(kw_only=True)
+class AssessedMetier(Metier):
+    """One of a run's fleets."""
+
+    name: str = field()
+    """Its key in `Dynamics.fleets`."""
+
+    def history(self, stock: str, biology: Biology, years: range, seasons: Array) -> tuple[Array, Array]:
+        """The run's F in its assessed years, and a catch in any later ones.
+
+        That catch is the run's own as far as `Member.known_until`, and after that the mean of its last assessed years.
+        """
+        member = _assessed(biology).member
+        fleet = member.dynamics.fleets[self.name]
+        first_year = member.dynamics.years.start
+        assessed_catch = fleet.catch[: member.end_year + 1 - first_year]
+        bridging_catch = assessed_catch[-BRIDGING_YEARS:].mean(axis=0)
+
+        rows = np.minimum(np.array(years) - first_year, len(fleet.f) - 1)  # Years after the run's last use no row.
+        year = np.array(years)[:, None]
+        later_catch = np.where(year <= member.known_until, fleet.catch[rows], bridging_catch)
+        is_assessed = year <= member.end_year
+        return np.where(is_assessed, np.nan, later_catch), np.where(is_assessed, fleet.f[rows], np.nan)
+
+    def benchmark_f(self, stock: str, biology: Biology) -> Array:
+        return _assessed(biology).member.dynamics.fleets[self.name].benchmark_f
