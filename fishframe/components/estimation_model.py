@@ -21,26 +21,30 @@ class EstimationModel(Component, ABC):
     kind: ClassVar[str] = "estimation-model"
 
     def needs(self) -> set[str]:
-        """What it reads besides the catch: "index:NAME", "catch_at_age" or "truth"."""
+        """What it reads besides the catch, out of "index:NAME", "catch_at_age" and "truth"."""
         return set()
 
     @abstractmethod
     def gives(self) -> set[str]:
-        """The fields of `Estimate` that it fills in."""
+        """The fields of `Estimate` that it fills in.
+
+        A study records the estimated b_ratio. If it gives "f01", the study also records that, and which fits ended on
+        a bound. If it gives "selectivity" as well, the study records that and the selectivity of each index.
+        """
 
     @abstractmethod
     def estimate(self, observations: Observations, year: int, previous: Estimate | None) -> Estimate:
         """Estimate every replicate's status at the start of `year`. `previous` is its own last estimate."""
 
     def fit(self, data: Path, peel: int = 0) -> Fit:
-        """For `fishframe fit`: assess a user's data, without their last `peel` years."""
+        """Assess a user's data, without their last `peel` years. `fishframe fit` calls this."""
         raise InputError("this estimator works only inside a study, and cannot be fitted to data.")
 
     def reopen(self, stored: Mapping[str, Any]) -> FittedModel | None:
-        """The model of one of its fits, from what `FittedModel.stored` gave, so that draws can be made later."""
+        """Rebuild the model of a fit from what `FittedModel.stored` gave, so that draws can be made later."""
         return None
 
     @classmethod
     def settings_in(cls, data: Path) -> dict[str, Any]:
-        """Settings that come with a user's data. `--set` overrules them."""
+        """The settings that come with a user's data. Any setting that the user gives overrules them."""
         return {}

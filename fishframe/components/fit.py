@@ -27,9 +27,9 @@ class Series(Printed):
     """In years: when a catch starts to be taken, or an index is observed."""
     value: Array
     duration: Array
-    """Years that each value covers; 0 for an index."""
+    """The number of years that each value covers. It is 0 for an index."""
     relative_error: Array
-    """Multiplies the series' standard deviation."""
+    """For each value, a multiplier of the series' standard deviation."""
 
 
 @frozen(kw_only=True, eq=False)
@@ -40,10 +40,10 @@ class Fit(Printed):
     objective: float
     years: NDArray[np.int64]
     biomass: Array
-    """At the start of each of `years`; or, with `at_age`, SSB when the fish spawn."""
+    """The biomass at the start of each of `years`. For a fit with `at_age`, it is the SSB when the fish spawn."""
     sd_log_biomass: Array
     status: Status
-    """Up to the last year of data."""
+    """The stock's status in each year, up to the last year of data."""
     last_catch: float
     reference_points: Mapping[str, float]
     parameters: "pd.DataFrame"
@@ -55,12 +55,12 @@ class Fit(Printed):
     at_age: "pd.DataFrame | None" = None
     """Columns: year, age, numbers, f."""
     covariance: Array | None = None
-    """Of the estimates in `parameters`, with NaN for those that have none."""
+    """The covariance of the estimates in `parameters`, with NaN for those that have none."""
     advice: Mapping[str, float] = field(factory=dict)
     operating_model: "OperatingModel | None" = None
-    """What projects it. It must be registered, since it is stored by its settings."""
+    """The model that projects the fit. It must be registered, since it is stored by its settings."""
     model: FittedModel | None = None
-    """For the uncertainty methods that draw."""
+    """What the uncertainty methods need in order to make draws."""
     assumptions: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     """Warnings, which go wherever its numbers do."""

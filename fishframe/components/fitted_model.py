@@ -1,4 +1,4 @@
-"""What an estimator gives so that every method that draws works on its fit, and the draws that come of it."""
+"""The fitted model from which an uncertainty method makes draws, and those draws."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
@@ -19,7 +19,7 @@ class Draws(Printed):
     """Equally likely versions of one fit, in no order."""
 
     values: Mapping[str, Array]
-    """As `FittedModel.quantities` gave them, each [draw, ...] and finite."""
+    """The quantities as `FittedModel.quantities` gave them. Each is finite, with the axes [draw, ...]."""
     failed: int = 0
     """How many more were asked for, and could not be made."""
     diagnostics: Mapping[str, float] = field(factory=dict)
@@ -38,13 +38,13 @@ class FittedModel(ABC):
     """
 
     names: Sequence[str]
-    """Of the parameters."""
+    """The names of the parameters."""
     estimate: Array
     """The parameters, on a scale where their errors are about normal."""
     covariance: Array | None = None
-    """Of `estimate`, with zeros for a parameter that it holds fixed. For parameter-monte-carlo."""
+    """The covariance of `estimate`, with zeros for a parameter that is held fixed. parameter-monte-carlo needs it."""
     bounds: tuple[Array | float, Array | float] = (-np.inf, np.inf)
-    """Of `estimate`. A parameter whose two bounds are equal is never moved."""
+    """The lower and upper bounds of `estimate`. A parameter whose two bounds are equal is never moved."""
     added_priors: Sequence[str] = ()
     """Sentences on what `log_posterior` assumes beyond the fit's own objective."""
 
@@ -57,23 +57,26 @@ class FittedModel(ABC):
         """
 
     def log_posterior(self, parameters: Array) -> float:
-        """Up to a constant, with any random effects integrated out. For mcmc."""
+        """The log posterior up to a constant, with any random effects integrated out. mcmc needs it."""
         raise NotImplementedError
 
     def residuals(self) -> Sequence[Array]:
-        """Each series' residuals over their standard deviations, enlarged for what the fit took up. For bootstrap."""
+        """Each series' residuals over their standard deviations. bootstrap needs them.
+
+        They are enlarged to make up for the part of the error that the fit took up.
+        """
         raise NotImplementedError
 
     def simulate(self, errors: Sequence[Array], random: np.random.Generator) -> Any:
-        """Data from the estimate, with these standardised errors in place of `residuals`. For bootstrap."""
+        """Make data from the estimate, with these standardised errors in place of `residuals`. bootstrap needs it."""
         raise NotImplementedError
 
     def refit(self, data: Any, attempt: int) -> Array | None:
-        """The estimate from simulated data, or None. Attempts count from 0, and differ in their start."""
+        """The estimate from simulated data, or None if the fit fails. Attempts count from 0, and differ in start."""
         raise NotImplementedError
 
     def operating_model(self, draws: Draws) -> "OperatingModel | None":
-        """What projects the draws. Replicate r takes draw r, modulo their number."""
+        """The model that projects the draws. Replicate r takes draw r, modulo their number."""
         return None
 
     def cautions(self, draws: Draws) -> list[str]:
@@ -89,10 +92,16 @@ class FittedModel(ABC):
 
     def gives(self) -> set[str]:
         """Which needs of an uncertainty method it meets."""
+        needs_met = {"draws"}
+        if self.covariance is not None:
+            needs_met.add("covariance")
+        if _overrides(self, "log_posterior"):
+            needs_met.add("posterior")
+        if _overrides(self, "residuals", "simulate", "refit"):
+            needs_met.add("refits")
+        return needs_met
 
-        def written(*methods: str) -> bool:
-            return all(getattr(type(self), name) is not getattr(FittedModel, name) for name in methods)
 
-        met = {"draws": True, "covariance": self.covariance is not None, "posterior": written("log_posterior")}
-        met["refits"] = written("residuals", "simulate", "refit")
-        return {need for need, is_met in met.items() if is_met}
+def _overrides(model: FittedModel, *methods: str) -> bool:
+    """Whether the model's class has its own version of each of these methods."""
+    return all(getattr(type(model), name) is not getattr(FittedModel, name) for name in methods)

@@ -39,31 +39,44 @@ class Metier(Printed):
             raise InputError("names no stock, so the metier would take nothing.", "selectivity")
         for name in ("catch", "f", "catchability"):
             require_known("selectivity for the stock", getattr(self, name), self.selectivity, name)
-        for stock in self.catch.keys() & self.f.keys():
-            raise InputError("give a history as either catch or f, and not both.", f"f.{stock}")
+        for stock in self.f:
+            if stock in self.catch:
+                raise InputError("give a history as either catch or f, and not both.", f"f.{stock}")
         if self.season_shares:
             require_sum_of_one(self.season_shares, "season_shares")
 
     def _shares(self, seasons: Array) -> Array:
-        """Each season's share of its yearly fishing."""
-        shares = np.array(self.season_shares or seasons)
-        if len(shares) != len(seasons):
-            raise InputError(f"has {len(shares)} values, but the year has {len(seasons)} seasons.", "season_shares")
-        return np.asarray(shares / shares.sum())
+        return shares_by_season(self, seasons)
 
     def history(self, stock: str, biology: Biology, years: range, seasons: Array) -> tuple[Array, Array]:
         """Its catch and its F per year on one model of a stock, each [year, season]; NaN where the other is given."""
-        given = "f" if stock in self.f else "catch"
-        series = getattr(self, given).get(stock, (0.0,) * len(years))
+        if stock in self.f:
+            place = f"f.{stock}"
+            series = self.f[stock]
+        else:
+            place = f"catch.{stock}"
+            series = self.catch.get(stock, (0.0,) * len(years))
         if len(series) != len(years):
             cause = f"has {len(series)} values, but history has {len(years)} years, {years[0]} to {years[-1]}."
-            raise InputError(cause, f"{given}.{stock}")
-        by_season = np.outer(series, self._shares(seasons))
-        return (by_season, np.nan * by_season) if given == "catch" else (np.nan * by_season, by_season / seasons)
+            raise InputError(cause, place)
+
+        by_season = np.outer(series, shares_by_season(self, seasons))
+        not_given = np.full_like(by_season, np.nan)
+        if stock in self.f:
+            return not_given, by_season / seasons
+        return by_season, not_given
 
     def benchmark_f(self, stock: str, biology: Biology) -> Array | None:
         """Its F by season in the mix of fleets that reference points are for, if that is not the recent mix."""
         return None
+
+
+def shares_by_season(metier: Metier, seasons: Array) -> Array:
+    """Each season's share of a metier's yearly fishing. `seasons` holds their lengths in years."""
+    shares = np.array(metier.season_shares or seasons)
+    if len(shares) != len(seasons):
+        raise InputError(f"has {len(shares)} values, but the year has {len(seasons)} seasons.", "season_shares")
+    return np.asarray(shares / shares.sum())
 
 
 @frozen(kw_only=True, eq=False)

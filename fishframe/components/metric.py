@@ -5,10 +5,13 @@ from typing import TYPE_CHECKING, Literal
 
 from attrs import frozen
 
+from fishframe.base.pickles import fills_in_new_fields
+
 if TYPE_CHECKING:
     import xarray as xr
 
 
+@fills_in_new_fields
 @frozen(kw_only=True)
 class Metric:
     """One number for each stock in each replicate, saying how a procedure did."""
@@ -24,3 +27,6 @@ class Metric:
     reads: tuple[str, ...] = ()
     """The variables that it needs, if it is only for studies that name it. It is undefined without them, and is also
     computed by management area where each has an `area_` counterpart."""
+    many_procedures: bool = False
+    """Whether `compute` can take several procedures at once, which saves most of its time in a small study. Its results
+    then have a `procedure` dimension, and it must keep that dimension in its answer."""

@@ -6,12 +6,18 @@ from typing import Any, ClassVar
 import numpy as np
 from attrs import frozen
 
-from fishframe.base.arrays import Array
+from fishframe.base.arrays import Array, Flags
 from fishframe.base.errors import InputError
+from fishframe.base.roots import bisect
 from fishframe.base.settings import Component, setting
 
 _SIZE: dict[str, Any] = {"at_least": 1e-9, "at_most": 1e20}
-"""Far beyond any stock in any units, and far inside what the arithmetic can hold."""
+"""The bounds on a stock's size. They are far beyond any stock in any units, and far inside what a float can hold."""
+
+# The search for the equilibrium is on log(R/R0). A stock that would settle below the lower end has collapsed.
+_LOWEST_LOG_RECRUITS = -30.0
+_HIGHEST_LOG_RECRUITS = 7.0
+_HALVINGS = 55
 
 
 @frozen(kw_only=True)
@@ -45,9 +51,12 @@ class Recruitment(Component, ABC):
 
         It solves r = curve(r spr SSB0) by bisection; a curve with a closed form overrides this.
         """
-        low, high = np.full_like(spr, -30.0), np.full_like(spr, 7.0)
-        for _ in range(55):
-            middle = (low + high) / 2
-            grows = self.curve(np.exp(middle) * spr * ssb0, ssb0) > np.exp(middle)
-            low, high = np.where(grows, middle, low), np.where(grows, high, middle)
-        return np.where(low > -30.0, np.exp(low), 0.0)
+
+        def stock_grows(log_recruits: Array) -> Flags:
+            recruits = np.exp(log_recruits)
+            return self.curve(recruits * spr * ssb0, ssb0) > recruits
+
+        lowest = np.full_like(spr, _LOWEST_LOG_RECRUITS)
+        highest = np.full_like(spr, _HIGHEST_LOG_RECRUITS)
+        log_recruits, _ = bisect(stock_grows, lowest, highest, _HALVINGS)
+        return np.where(log_recruits > _LOWEST_LOG_RECRUITS, np.exp(log_recruits), 0.0)

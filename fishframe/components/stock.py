@@ -49,21 +49,21 @@ class Biology(Printed):
     ages: Sequence[int]
     """Consecutive ages, starting at the age of recruits."""
     natural_mortality: ArrayLike
-    """Per year."""
+    """The rate per year."""
     weight: ArrayLike
-    """At the start of the season."""
+    """The weight at the start of the season."""
     maturity: ArrayLike
     recruitment: Recruitment
     catch_weight: ArrayLike | None = None
-    """In the middle of the season; `weight` by default."""
+    """The weight in the middle of the season. By default it is `weight`."""
     length: ArrayLike | None = None
-    """Centimetres, in the middle of the season. Only selectivity at length needs it."""
+    """The length in the middle of the season, in centimetres. Only selectivity at length needs it."""
     fecundity: ArrayLike | None = None
     """What one fish adds to SSB; weight times maturity by default."""
     morphs: Sequence[Morph] = (Morph(),)
     plus_group: bool = True
     spawning_season: int = 1
-    """Fish spawn at its start, after moving."""
+    """Fish spawn at the start of this season, after moving."""
     spawning_time: float = 0.0
     """The share of that season that passes, with its mortality, before they do."""
     spawning_areas: Sequence[str] = ()
@@ -78,14 +78,14 @@ class Biology(Printed):
     """Whether fish move as a season ends, and not as it starts."""
     f_measure: FMeasure = FMeasure()
     name: str = ""
-    """Tells the models of a grid apart."""
+    """The name that tells this model from the others of a grid."""
     plausibility: float = 1.0
     """A grid's models are drawn in proportion to this."""
 
     initial_numbers: ArrayLike | None = None
-    """[area, morph, age] at the start of history, in place of an unfished stock. Recruitment fills the first age."""
+    """Numbers [area, morph, age] that start history in place of an unfished stock. Recruitment fills the first age."""
     known_recruits: Sequence[float] = ()
-    """From the first year of history on, instead of the curve's."""
+    """Recruits from the first year of history on, which are used instead of the curve's."""
     status_error: tuple[float, float, float] | None = None
     """How unsure the last year of history is: the standard deviations of log SSB and log F, and their correlation."""
     past: Mapping[int, "Biology"] = field(factory=dict)

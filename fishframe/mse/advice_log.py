@@ -4,78 +4,144 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fishframe.base.arrays import by_year
+from fishframe.base.arrays import Array, Flags, Positions, by_year
 from fishframe.components.operating_model import Outline, Record, Simulation
+from fishframe.components.values.cycle import estimated_numbers
 from fishframe.mse.manager import Manager
+
+_RECORDED_IF_GIVEN: dict[str, set[str]] = {
+    "estimated_b_ratio": set(),
+    "estimated_f01": {"f01"},
+    "fit_on_bound": {"f01"},
+    "estimated_selectivity": {"f01", "selectivity"},
+    "estimated_index_selectivity": {"f01", "selectivity"},
+}
+"""For each variable, what a procedure's estimators must give, between them, for it to be recorded.
+
+`estimated_b_ratio` is always recorded, and is NaN where there is no such estimate.
+"""
 
 
 class AdviceLog:
-    """Takes down the advice in force and each new estimate, over `stock` or, if there are any, `management_area`."""
+    """Records the advice in force and each new estimate, over `stock` or, if there are any, `management_area`."""
 
     def __init__(self, outline: Outline, managers: Sequence[Manager], simulation: Simulation) -> None:
-        self._outline, self._managers = outline, managers
-        self._axis = "management_area" if outline.management_areas else "stock"
+        self._outline = outline
+        self._managers = managers
+        self._axis = managed_axis(outline)
         self._years: list[Record] = []
-        self._gives = [one.procedure.estimator.gives() if one.procedure.estimator else set() for one in managers]
-        self._assessed = any(one.procedure.estimator is not None for one in managers)
-        self._with_f01 = any("f01" in given for given in self._gives)
-        at_age = self._with_f01 and any("selectivity" in given for given in self._gives)
-        seen = [simulation.observable(one.stock, with_ages=False) for one in managers if at_age]
-        self._ages = [np.arange(0) if one.ages is None else one.ages for one in seen]
-        self._series = [name for one in seen for name in one.indices]
-        self._all_ages = np.array(sorted({age for ages in self._ages for age in ages}))
-        self._no_estimates = self._estimates(False)
+        self._has_estimator = any(manager.procedure.estimator is not None for manager in managers)
 
-    def take(self, meeting: bool) -> None:
-        dims, tac = (self._axis, "replicate"), np.array([one.advice.tac for one in self._managers])
-        advice: Record = {"tac": (dims, tac)}
-        if self._outline.management_areas:
-            by_stock = np.full((len(self._outline.stocks), tac.shape[1]), np.nan)
-            advice = {"area_tac": (dims, tac), "tac": (("stock", "replicate"), by_stock)}
-        self._years.append(advice | (self._estimates(meeting) if meeting and self._assessed else self._no_estimates))
+        gives = {field for manager in managers for field in manager.procedure.gives()}
+        self._recorded = {name for name, fields in _RECORDED_IF_GIVEN.items() if fields <= gives}
+        self._selectivity_log = None
+        if "estimated_selectivity" in self._recorded:
+            selectivity_log = _SelectivityLog(managers, simulation)
+            if selectivity_log.ages.size:
+                self._selectivity_log = selectivity_log
+
+        # Most years have no new estimate, and can all share this record.
+        self._no_estimates = self._estimates(just_made=False)
+
+    def add_year(self, new_advice: bool) -> None:
+        """Record the year that has just been fished. `new_advice` says whether a management cycle began in it."""
+        estimates = self._no_estimates
+        if new_advice and self._has_estimator:
+            estimates = self._estimates(just_made=True)
+        self._years.append(self._advice() | estimates)
 
     def by_year(self) -> Record:
-        record: Record = {
-            name: ((*dims, "year"), by_year([year[name][1] for year in self._years]))
-            for name, (dims, _) in self._years[0].items()
-        }
-        if self._all_ages.size:
-            record["observed_age"] = (("observed_age",), self._all_ages)
-            record |= self._index_selectivity()
+        """All the years so far, with `year` as the last axis."""
+        record: Record = {}
+        for name, (dims, _) in self._years[0].items():
+            record[name] = ((*dims, "year"), by_year([year[name][1] for year in self._years]))
+        if self._selectivity_log is not None:
+            record["observed_age"] = (("observed_age",), self._selectivity_log.ages)
+            if "estimated_index_selectivity" in self._recorded and self._selectivity_log.indices:
+                dims = ("series", "observed_age", "replicate")
+                record["estimated_index_selectivity"] = (dims, self._selectivity_log.by_index())
         return record
-
-    def _index_selectivity(self) -> Record:
-        """As the latest estimates have it."""
-        found = np.full((len(self._series), len(self._all_ages), len(self._managers[0].failed)), np.nan)
-        for one, ages in zip(self._managers, self._ages, strict=True):
-            for name, values in (one.estimate.index_selectivity if one.estimate else {}).items():
-                rows = np.searchsorted(self._all_ages, ages)
-                found[self._series.index(name), rows] = np.where(one.failed, np.nan, values)
-        return {"estimated_index_selectivity": (("series", "observed_age", "replicate"), found)} if self._series else {}
 
     def final(self) -> Record:
         """The estimates just made, which no advice follows."""
-        return {f"final_{name}": variable for name, variable in self._estimates(True).items()}
+        return {f"final_{name}": variable for name, variable in self._estimates(just_made=True).items()}
 
-    def _estimates(self, meeting: bool) -> Record:
-        managers, dims = self._managers, (self._axis, "replicate")
-        fitted = np.array([np.full_like(one.failed, meeting and one.estimate is not None) for one in managers])
-        failed = fitted & np.array([one.failed for one in managers])
-        used, count = fitted & ~failed, fitted.shape[1]
-        numbers = [one.estimate._numbers() if one.estimate else {} for one in managers]
+    def _advice(self) -> Record:
+        tac = np.array([manager.advice.tac for manager in self._managers])
+        if not self._outline.management_areas:
+            return {"tac": (("stock", "replicate"), tac)}
+        # Where advice is by area, a population has no TAC of its own.
+        no_tac = np.full((len(self._outline.stocks), tac.shape[1]), np.nan)
+        return {"area_tac": ((self._axis, "replicate"), tac), "tac": (("stock", "replicate"), no_tac)}
+
+    def _estimates(self, just_made: bool) -> Record:
+        """One year's estimates. They are NaN where the fit failed, and everywhere unless they were `just_made`."""
+        dims = (self._axis, "replicate")
+        last_fit_failed = np.array([manager.failed for manager in self._managers])
+        fitted = np.zeros_like(last_fit_failed)
+        for row, manager in enumerate(self._managers):
+            fitted[row] = just_made and manager.estimate is not None
+        failed = fitted & last_fit_failed
+        used = fitted & ~failed
+
         record: Record = {"fitted": (dims, fitted), "fit_failed": (dims, failed)}
-        for name in ("b_ratio", "f01") if self._with_f01 else ("b_ratio",):
-            estimated = np.array([np.full(count, given.get(name, np.nan)) for given in numbers])
-            record[f"estimated_{name}"] = (dims, np.where(used, estimated, np.nan))
-        if not self._with_f01:
-            return record
-        bound = np.array([np.full(count, one.estimate.on_bound if one.estimate else False) for one in managers])
-        record["fit_on_bound"] = (dims, used & bound)
-        if self._all_ages.size:
-            at_age = np.full((len(managers), len(self._all_ages), count), np.nan)
-            for k, one in enumerate(managers):
-                if one.estimate is not None and "selectivity" in self._gives[k]:
-                    rows = np.searchsorted(self._all_ages, self._ages[k])
-                    at_age[k, rows] = np.where(used[k], one.estimate.selectivity, np.nan)
+        for field in ("b_ratio", "f01"):
+            if f"estimated_{field}" in self._recorded:
+                record[f"estimated_{field}"] = (dims, self._number(field, used))
+        if "fit_on_bound" in self._recorded:
+            record["fit_on_bound"] = (dims, self._on_bound(used))
+        if self._selectivity_log is not None:
+            at_age = self._selectivity_log.by_stock(used)
             record["estimated_selectivity"] = ((self._axis, "observed_age", "replicate"), at_age)
         return record
+
+    def _number(self, field: str, used: Flags) -> Array:
+        """One field of the estimates, [stock, replicate]."""
+        values = np.full(used.shape, np.nan)
+        for row, manager in enumerate(self._managers):
+            if manager.estimate is not None:
+                values[row] = estimated_numbers(manager.estimate).get(field, np.nan)
+        return np.where(used, values, np.nan)
+
+    def _on_bound(self, used: Flags) -> Flags:
+        on_bound = np.zeros_like(used)
+        for row, manager in enumerate(self._managers):
+            if manager.estimate is not None:
+                on_bound[row] = manager.estimate.on_bound
+        return used & on_bound
+
+
+class _SelectivityLog:
+    """Lays the latest estimates of selectivity on one axis of ages, since each stock may be observed at other ages."""
+
+    def __init__(self, managers: Sequence[Manager], simulation: Simulation) -> None:
+        self._managers = managers
+        observed = [simulation.observable(manager.stock, with_ages=False) for manager in managers]
+        ages_by_stock = [np.arange(0) if data.ages is None else data.ages for data in observed]
+        self.indices = [name for data in observed for name in data.indices]
+        self.ages = np.array(sorted({age for ages in ages_by_stock for age in ages}))
+        self._age_positions: list[Positions] = [np.searchsorted(self.ages, ages) for ages in ages_by_stock]
+
+    def by_stock(self, used: Flags) -> Array:
+        """The fishery's selectivity, [stock, age, replicate]. It is NaN where the estimate was not `used`."""
+        stocks, replicates = used.shape
+        selectivity = np.full((stocks, len(self.ages), replicates), np.nan)
+        for row, manager in enumerate(self._managers):
+            if manager.estimate is not None and "selectivity" in manager.procedure.gives():
+                selectivity[row, self._age_positions[row]] = np.where(used[row], manager.estimate.selectivity, np.nan)
+        return selectivity
+
+    def by_index(self) -> Array:
+        """Each index's selectivity, [index, age, replicate]. It is NaN where the fit failed."""
+        replicates = len(self._managers[0].failed)
+        selectivity = np.full((len(self.indices), len(self.ages), replicates), np.nan)
+        for manager, ages in zip(self._managers, self._age_positions, strict=True):
+            if manager.estimate is not None:
+                for name, values in manager.estimate.index_selectivity.items():
+                    selectivity[self.indices.index(name), ages] = np.where(manager.failed, np.nan, values)
+        return selectivity
+
+
+def managed_axis(outline: Outline) -> str:
+    """The dimension of the results along which data and advice lie."""
+    return "management_area" if outline.management_areas else "stock"

@@ -1,6 +1,7 @@
 """History that is simulated once and kept, to try one procedure after another on the same replicates."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import attrs
 import xarray as xr
@@ -15,31 +16,46 @@ from fishframe.mse.study.study import Case
 from fishframe.mse.tasks import Finished, chunks_of
 
 _MOST_KEPT = 5_120
-"""Replicates whose history is kept. Any others are simulated again each time, to bound the memory."""
+"""The number of replicates whose history is kept. Any others are simulated again each time, to bound the memory."""
+
+
+class _History(NamedTuple):
+    simulation: Simulation
+    observer: Observer
+    record: Record
 
 
 class HistoryCache:
-    """`case` has one procedure, whose name each trial takes."""
+    """Runs any procedure on the replicates of `case`. The case has one procedure, whose name each trial takes."""
 
     def __init__(self, case: Case) -> None:
-        self.case, self.chunks = case, chunks_of(case)
-        self._kept: dict[range, tuple[Simulation, Observer, Record]] = {}
+        self.case = case
+        self.chunks = chunks_of(case)
+        self._kept: dict[range, _History] = {}
 
     def results(self, procedure: Procedure, chunk: range | None = None) -> xr.Dataset:
-        """As `run` gives them before the metrics, for all replicates or for one chunk."""
+        """The results as `run` gives them, but without the metrics. They are for all replicates, or for one chunk."""
         chunks = self.chunks if chunk is None else [chunk]
         study = attrs.evolve(self.case.study, replicates=sum(map(len, chunks)))
         (scenario,) = study.scenarios
-        return gather(study, {scenario: attrs.evolve(self.case, study=study)}, self._run(scenario, procedure, chunks))
+        case = attrs.evolve(self.case, study=study)
+        return gather(study, {scenario: case}, self._run(scenario, procedure, chunks))
 
-    def _run(self, scenario: str, procedure: Procedure, chunks: list[range]) -> Iterable[Finished]:
+    def _run(self, scenario: str, procedure: Procedure, chunks: list[range]) -> Iterator[Finished]:
         (name,) = self.case.study.procedures
+        first_replicate = chunks[0].start
         for chunk in chunks:
-            if (kept := self._kept.get(chunk)) is None:
-                history, observer = start(self.case, chunk)
-                kept = history, observer, record_history(self.case, history, observer)
-                if chunk.start < _MOST_KEPT:
-                    self._kept[chunk] = kept
+            history = self._history(chunk)
             with within(f"procedures.{name}"):
-                future = project(self.case, procedure, kept[0], kept[1], chunk)
-            yield scenario, range(chunk.start - chunks[0].start, chunk.stop - chunks[0].start), kept[2], {name: future}
+                projection = project(self.case, procedure, history.simulation, history.observer, chunk)
+            place_in_results = range(chunk.start - first_replicate, chunk.stop - first_replicate)
+            yield scenario, place_in_results, history.record, {name: projection}
+
+    def _history(self, chunk: range) -> _History:
+        if chunk in self._kept:
+            return self._kept[chunk]
+        simulation, observer = start(self.case, chunk)
+        history = _History(simulation, observer, record_history(self.case, simulation, observer))
+        if chunk.start < _MOST_KEPT:
+            self._kept[chunk] = history
+        return history

@@ -15,7 +15,7 @@ from fishframe.components.values.cycle import Advice
 class Implementation:
     """The fleets fish to the advice x (1 + bias) x exp(e - sigma^2 / 2) x (1 + unreported), with e an AR(1) series.
 
-    That holds alike for a TAC, an effort and an F. The data show the catch over (1 + unreported).
+    That holds alike for a TAC, an effort and an F. The data show the catch divided by (1 + unreported).
     """
 
     bias: float = setting(0.0, "Mean overshoot of the advice, which is reported; 0.1 is 10% over", above=-1, at_most=3)
@@ -23,53 +23,78 @@ class Implementation:
     autocorrelation: float = setting(0.0, "Its lag-1 autocorrelation", above=-1, below=1)
     unreported: float = setting(0.0, "Further catch that no data show, over the reported catch", at_least=0, at_most=3)
 
-    @property
-    def _exact(self) -> bool:
-        return self.bias == self.sigma == self.unreported == 0
-
-    def _multipliers(self, stock: str, replicates: Sequence[int], seed: int, years: int) -> Array:
-        """Of the advice, [projected year, replicate]."""
-        error = np.zeros((years, len(replicates)))
-        if self.sigma > 0:
-            draws = normal_draws(seed, replicates, stock, "implementation", (years,))
-            error = autocorrelated(draws, self.sigma, self.autocorrelation) - self.sigma**2 / 2
-        return (1 + self.bias) * (1 + self.unreported) * np.exp(error)
-
-    def _assumptions(self, stocks: str) -> list[str]:
-        """Sentences for the report."""
-        errors = [f"{_percent(abs(self.bias))} {'above' if self.bias > 0 else 'below'} the advice"] * bool(self.bias)
-        if self.sigma:
-            noise = f"a yearly log sd of {self.sigma:g} and an autocorrelation of {self.autocorrelation:g}"
-            errors = [f"{errors[0] if errors else 'to the advice'} on average, with {noise}"]
-        found = [f"Implementation error is assumed for {stocks}: the fleets fish {error}." for error in errors]
-        if self.unreported:
-            found.append(
-                f"Unreported catch is assumed for {stocks}: in the projection the fleets fish a further "
-                f"{_percent(self.unreported)}, which no data show. The catch in the results includes it."
-            )
-        return found
-
-
-def _percent(share: float) -> str:
-    return f"{100 * share:.4g}%"
-
 
 class Implementer:
-    """Turns each year's advice into what is fished to. Every procedure meets the same errors."""
+    """Turns each year's advice into what the fleets fish to. Every procedure meets the same errors."""
 
     def __init__(
         self, by_stock: Mapping[str, Implementation], replicates: Sequence[int], seed: int, years: int
     ) -> None:
         self._multipliers = {
-            stock: one._multipliers(stock, replicates, seed, years) for stock, one in by_stock.items() if not one._exact
+            stock: advice_multipliers(implementation, stock, replicates, seed, years)
+            for stock, implementation in by_stock.items()
+            if not _is_exact(implementation)
         }
 
     def implement(self, advice: Mapping[str, Advice], elapsed: int) -> Mapping[str, Advice]:
-        """`elapsed` is 0 in the first projected year."""
-        missed = {stock: _times(advice[stock], by_year[elapsed]) for stock, by_year in self._multipliers.items()}
-        return {**advice, **missed}
+        """What is fished to in one year. `elapsed` is 0 in the first projected year."""
+        implemented = dict(advice)
+        for stock, multipliers in self._multipliers.items():
+            implemented[stock] = _multiplied(advice[stock], multipliers[elapsed])
+        return implemented
 
 
-def _times(advice: Advice, multiplier: Array) -> Advice:
-    tac, effort, f = (None if one is None else one * multiplier for one in (advice.tac, advice.effort, advice.f))
-    return Advice(tac=tac, effort=effort, f=f)
+def advice_multipliers(
+    implementation: Implementation, stock: str, replicates: Sequence[int], seed: int, years: int
+) -> Array:
+    """What the fleets fish to, as a multiple of the advice, [projected year, replicate]."""
+    sigma = implementation.sigma
+    log_error = np.zeros((years, len(replicates)))
+    if sigma > 0:
+        draws = normal_draws(seed, replicates, stock, "implementation", (years,))
+        log_error = autocorrelated(draws, sigma, implementation.autocorrelation) - sigma**2 / 2
+    return (1 + implementation.bias) * (1 + implementation.unreported) * np.exp(log_error)
+
+
+def _is_exact(implementation: Implementation) -> bool:
+    return implementation.bias == implementation.sigma == implementation.unreported == 0
+
+
+def _multiplied(advice: Advice, multiplier: Array) -> Advice:
+    return Advice(
+        tac=None if advice.tac is None else advice.tac * multiplier,
+        effort=None if advice.effort is None else advice.effort * multiplier,
+        f=None if advice.f is None else advice.f * multiplier,
+    )
+
+
+def implementation_assumptions(implementation: Implementation, stocks: Sequence[str]) -> list[str]:
+    """Sentences for the report, on the stocks that have this implementation error."""
+    names = ", ".join(stocks)
+    sentences = []
+    if implementation.bias or implementation.sigma:
+        sentences.append(f"Implementation error is assumed for {names}: the fleets fish {_in_words(implementation)}.")
+    if implementation.unreported:
+        sentences.append(
+            f"Unreported catch is assumed for {names}: in the projection the fleets fish a further "
+            f"{_percent(implementation.unreported)}, which no data show. The catch in the results includes it."
+        )
+    return sentences
+
+
+def _in_words(implementation: Implementation) -> str:
+    """The bias and the noise, as the words that follow "the fleets fish"."""
+    if implementation.bias > 0:
+        bias = f"{_percent(implementation.bias)} above the advice"
+    elif implementation.bias < 0:
+        bias = f"{_percent(-implementation.bias)} below the advice"
+    else:
+        bias = "to the advice"
+    if not implementation.sigma:
+        return bias
+    noise = f"a yearly log sd of {implementation.sigma:g} and an autocorrelation of {implementation.autocorrelation:g}"
+    return f"{bias} on average, with {noise}"
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.4g}%"

@@ -30,4 +30,6 @@ class Limits:
         if self.max_decrease is not None:
             tac = np.maximum(tac, previous * (1 - self.max_decrease))
         tac = np.maximum(tac, self.min_tac or 0.0)
-        return tac if self.max_tac is None else np.minimum(tac, self.max_tac)
+        if self.max_tac is not None:
+            tac = np.minimum(tac, self.max_tac)
+        return tac

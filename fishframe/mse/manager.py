@@ -9,98 +9,145 @@ import numpy as np
 
 from fishframe.base.arrays import Array, Flags
 from fishframe.base.errors import InputError
+from fishframe.components.estimation_model import EstimationModel
 from fishframe.components.hcr import ManagerView
-from fishframe.components.values.cycle import Advice, Estimate, Observations
+from fishframe.components.values.cycle import Advice, Estimate, Observations, estimated_numbers
 from fishframe.mse.limits import Limits
 from fishframe.mse.study.procedure import StockProcedure
 
 _KINDS = ("tac", "effort", "f")
+"""The kinds of advice, in the order of the rows in which a manager holds them."""
 
 
 class Crash(InputError):
     """A rule or an estimator raised an exception while it was given many replicates at once."""
 
     who: str
+    """The component, with the stock and the year that it was working on."""
     what: str
+    """The exception, with the file and the line where it was raised."""
 
     def in_replicates(self, replicates: range) -> str:
-        one = len(replicates) == 1
-        where = f"replicate {replicates[0]}" if one else f"replicates {replicates[0]} to {replicates[-1]}"
-        return f"{self.who} failed in {where}. {self.what}"
+        """The message that puts the crash in these replicates."""
+        if len(replicates) == 1:
+            return f"{self.who} failed in replicate {replicates[0]}. {self.what}"
+        return f"{self.who} failed in replicates {replicates[0]} to {replicates[-1]}. {self.what}"
 
 
 class Manager:
     """Holds the advice in force, as a row for each of TAC, effort and F, with NaN for those not advised."""
 
     def __init__(self, stock: str, procedure: StockProcedure, first_tac: Array, first_replicate: int) -> None:
-        self.stock, self.procedure, self._first_replicate = stock, procedure, first_replicate
-        # A first TAC above the procedure's ceiling is taken as the ceiling, as any later one would be.
-        self._last_tac = first_tac = Limits(max_tac=procedure.limits.max_tac).apply(first_tac, first_tac)
-        self._in_force = np.array([first_tac, np.nan * first_tac, np.nan * first_tac])
+        self.stock = stock
+        self.procedure = procedure
         self.estimate: Estimate | None = None
+        """The latest estimate."""
         self.failed: Flags = np.zeros(len(first_tac), dtype=bool)
+        """By replicate, whether the latest estimate failed."""
+        self._replicates = range(first_replicate, first_replicate + len(first_tac))
+        # A first TAC above the procedure's ceiling is taken as the ceiling, as any later one would be.
+        self._last_tac = Limits(max_tac=procedure.limits.max_tac).apply(first_tac, first_tac)
+        self._in_force = _as_rows("tac", self._last_tac)
 
     @property
     def advice(self) -> Advice:
+        """The advice in force."""
         return Advice(tac=self._in_force[0], effort=self._in_force[1], f=self._in_force[2])
 
-    def agree(self, tac: float) -> None:
+    def set_agreed_tac(self, tac: float) -> None:
         """Take a TAC that was settled outside the procedure."""
         self._last_tac = np.full_like(self._last_tac, tac)
-        self._in_force = np.array([self._last_tac, np.nan * self._last_tac, np.nan * self._last_tac])
+        self._in_force = _as_rows("tac", self._last_tac)
 
-    def meet(self, observations: Observations, year: int) -> None:
+    def update_advice(self, observations: Observations, year: int) -> None:
         """Set the advice that applies from `year`. Where the fit fails, the previous advice stands."""
-        estimator, rule, limits = self.procedure
+        estimator = self.procedure.estimator
         if estimator is not None:
-            with self._naming(f"{type(estimator).__name__}, assessing {self.stock} for {year},"):
-                self.estimate = estimator.estimate(observations, year, self.estimate)
-            self.failed = np.zeros_like(self.failed) | self.estimate.failed
-            for values in self.estimate._numbers().values():
-                self.failed |= ~np.isfinite(values)
+            self._assess(estimator, observations, year)
+        advised = self._apply_rule(observations, year)
+        if estimator is not None:
+            advised = np.where(self.failed, self._in_force, advised)
+        self._in_force = advised
+        tac = advised[0]
+        self._last_tac = np.where(np.isnan(tac), self._last_tac, tac)
+
+    def _assess(self, estimator: EstimationModel, observations: Observations, year: int) -> None:
+        with self._blaming(f"{type(estimator).__name__}, assessing {self.stock} for {year},"):
+            self.estimate = estimator.estimate(observations, year, self.estimate)
+        self.failed = np.zeros_like(self.failed) | self.estimate.failed
+        for values in estimated_numbers(self.estimate).values():
+            self.failed |= ~np.isfinite(values)
+
+    def _apply_rule(self, observations: Observations, year: int) -> Array:
+        """The rule's advice within the limits, [kind, replicate]."""
+        rule = self.procedure.rule
+        if observations.truth is not None:
+            observations = attrs.evolve(observations, truth=None)  # only an estimator may see the truth
         view = ManagerView(
-            stock=self.stock,
-            year=year,
-            tac=self._last_tac.copy(),
-            observations=observations if observations.truth is None else attrs.evolve(observations, truth=None),
-            estimate=self.estimate,
+            stock=self.stock, year=year, tac=self._last_tac.copy(), observations=observations, estimate=self.estimate
         )
         who = f"{type(rule).__name__}, advising on {self.stock} for {year},"
-        with self._naming(who):
+        with self._blaming(who):
             advice = rule.advise(view)
         kind, values = self._checked(advice, who)
-        advised = np.full_like(self._in_force, np.nan)
-        advised[_KINDS.index(kind)] = limits.apply(values, self._last_tac) if kind == "tac" else values
-        self._in_force = advised if estimator is None else np.where(self.failed, self._in_force, advised)
-        self._last_tac = np.where(np.isnan(self._in_force[0]), self._last_tac, self._in_force[0])
+        if kind == "tac":
+            values = self.procedure.limits.apply(values, self._last_tac)
+        return _as_rows(kind, values)
 
     @contextmanager
-    def _naming(self, who: str) -> Iterator[None]:
+    def _blaming(self, who: str) -> Iterator[None]:
+        """Turn an unexpected exception into a `Crash` that says whose it was."""
         try:
             yield
         except (InputError, MemoryError):
             raise
         except Exception as error:
-            frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename != __file__]
-            own = [f"{one.filename}, line {one.lineno}: " for one in frames if one.filename == frames[0].filename]
             crash = Crash("")
-            crash.who, crash.what = who, "".join(own[-1:]) + f"{type(error).__name__}: {error}"
-            crash.cause = crash.in_replicates(range(self._first_replicate, self._first_replicate + len(self.failed)))
+            crash.who = who
+            crash.what = _described(error)
+            crash.cause = crash.in_replicates(self._replicates)
             raise crash from error
 
     def _checked(self, advice: Advice, who: str) -> tuple[str, Array]:
-        given = [kind for kind in _KINDS if getattr(advice, kind, None) is not None]
-        if not isinstance(advice, Advice) or len(given) != 1:
+        """The kind of advice that a rule gave, and its value in each replicate."""
+        kinds = [kind for kind in _KINDS if getattr(advice, kind, None) is not None]
+        if not isinstance(advice, Advice) or len(kinds) != 1:
             raise InputError(f"{who} must return an Advice with exactly one of tac, effort and f.")
-        kind = given[0]
+        kind = kinds[0]
+
         values = np.asarray(getattr(advice, kind), dtype=float)
-        if values.shape not in ((), self.failed.shape):
+        if values.ndim == 0:
+            values = np.full(self.failed.shape, values)
+        elif values.shape != self.failed.shape:
             raise InputError(f"{who} gave {kind} the shape {values.shape}. Give one number, or one for each replicate.")
-        values = values if values.ndim else np.full(self.failed.shape, values)
-        sound = values.min() >= 0 and values.max() < np.inf
-        if not sound and (wrong := ~(np.isfinite(values) & (values >= 0) | self.failed)).any():
-            at = f"{kind} = {values[wrong][0]:g} in replicate {self._first_replicate + wrong.argmax()}"
-            raise InputError(f"{who} gave {at}. It must be finite and at least 0.")
+
+        # This quick test nearly always passes. A bad value is no mistake where the fit failed, since it is not used.
+        if not (values.min() >= 0 and values.max() < np.inf):
+            valid = np.isfinite(values) & (values >= 0)
+            wrong = ~valid & ~self.failed
+            if wrong.any():
+                position = int(wrong.argmax())
+                example = f"{kind} = {values[position]:g} in replicate {self._replicates[position]}"
+                raise InputError(f"{who} gave {example}. It must be finite and at least 0.")
+
         if kind != "tac" and any(limit is not None for limit in attrs.astuple(self.procedure.limits)):
             raise InputError(f"{who} gave {kind}, but the procedure's limits can hold only a TAC. Remove them.")
         return kind, values
+
+
+def _as_rows(kind: str, values: Array) -> Array:
+    """Advice of one kind as [kind, replicate], with NaN in the rows of the other kinds."""
+    rows = np.full((len(_KINDS), len(values)), np.nan)
+    rows[_KINDS.index(kind)] = values
+    return rows
+
+
+def _described(error: Exception) -> str:
+    """An exception, after the last line that ran in the component's own file. A library's line would help less."""
+    description = f"{type(error).__name__}: {error}"
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename != __file__]
+    if not frames:
+        return description
+    component_file = frames[0].filename
+    lines = [frame.lineno for frame in frames if frame.filename == component_file]
+    return f"{component_file}, line {lines[-1]}: {description}"

@@ -9,7 +9,7 @@ from fishframe.base.arrays import Array, divide
 from fishframe.base.errors import InputError
 from fishframe.base.randomness import autocorrelated, normal_draws
 from fishframe.components.operating_model import Outline, Simulation
-from fishframe.components.sampling import Index, ObservationError
+from fishframe.components.sampling import ObservationError
 from fishframe.components.values.cycle import Observations
 
 
@@ -17,92 +17,121 @@ class Observer:
     """Draws each error once, for history and the projection together, so every procedure meets the same ones."""
 
     def __init__(self, outline: Outline, history: Simulation, replicates: Sequence[int], seed: int, years: int) -> None:
-        self._outline, self._replicates, self._seed = outline, replicates, seed
-        self._span = len(outline.history) + years
-        self._catch = {stock: self._error(outline.catch_error, stock, "catch") for stock in outline.managed}
-        self._reported: dict[str, Array] = {}
-        self._at_age: dict[tuple[str, str], Array] = {}
-        self._index = {
-            name: self._index_factor(name, outline.indices[name], self._response(name, abundance))
-            for stock in outline.managed
-            for name, abundance in history.observable(stock, with_ages=False).indices.items()
-        }
+        self._outline = outline
+        self._replicates = replicates
+        self._seed = seed
+        self._total_years = len(outline.history) + years
 
-    def missing(self, unreported: Mapping[str, float]) -> "Observer":
-        """An observer who, after history, sees each stock's catch over 1 + `unreported`."""
-        other, projected = copy.copy(self), np.arange(self._span) >= len(self._outline.history)
-        other._reported = {stock: 1 / (1 + more * projected) for stock, more in unreported.items() if more}
-        return other
+        # Each of these holds multipliers that turn true values into reported ones, with the year as the first axis.
+        self._catch_errors = {stock: self._draw_error(outline.catch_error, stock, "catch") for stock in outline.managed}
+        self._reported_shares: dict[str, Array] = {}
+        self._errors_at_age: dict[tuple[str, str], Array] = {}
+        self._index_factors: dict[str, Array] = {}
+        for stock in outline.managed:
+            for name, abundance in history.observable(stock, with_ages=False).indices.items():
+                self._index_factors[name] = self._index_factor(name, self._response(name, abundance))
+
+    def with_unreported(self, unreported: Mapping[str, float]) -> "Observer":
+        """An observer who, after history, sees each stock's catch divided by 1 + `unreported`."""
+        is_projected = np.arange(self._total_years) >= len(self._outline.history)
+        observer = copy.copy(self)
+        observer._reported_shares = {
+            stock: np.where(is_projected, 1 / (1 + excess), 1.0) for stock, excess in unreported.items() if excess
+        }
+        return observer
 
     def observe(self, simulation: Simulation, stock: str, last_year: int, *, with_ages: bool = False) -> Observations:
         """What has been reported on a stock up to `last_year`. Every array is new, so a rule cannot harm another."""
-        true, count = simulation.observable(stock, with_ages=with_ages), last_year - self._outline.history[0] + 1
-        at_age, by_index = None, {}
-        if true.catch_at_age is not None and (errors := self._outline.catch_at_age_error) is not None:
+        true = simulation.observable(stock, with_ages=with_ages)
+        years = last_year - self._outline.history[0] + 1
+
+        catch_at_age = None
+        index_catch_at_age = {}
+        errors = self._outline.catch_at_age_error
+        if true.catch_at_age is not None and errors is not None:
             error = errors[stock] if isinstance(errors, Mapping) else errors
-            at_age = self._aged(true.catch_at_age[:count], error, stock, "catch at age")
-            by_index = {
-                name: self._aged(values[:count], error, stock, f"catch at age of {name}")
-                for name, values in true.index_catch_at_age.items()
-            }
+            catch_at_age = self._reported_at_age(true.catch_at_age[:years], error, stock, "catch at age")
+            for name, catch in true.index_catch_at_age.items():
+                index_catch_at_age[name] = self._reported_at_age(catch[:years], error, stock, f"catch at age of {name}")
+
+        indices = {
+            name: self._response(name, abundance[:years]) * self._index_factors[name][:years]
+            for name, abundance in true.indices.items()
+        }
         return Observations(
-            years=true.years[:count].copy(),
-            catch=self._declared(true.catch[:count], stock) * self._catch[stock][:count],
-            indices={
-                name: self._response(name, values[:count]) * self._index[name][:count]
-                for name, values in true.indices.items()
-            },
+            years=true.years[:years].copy(),
+            catch=self._without_unreported(true.catch[:years], stock) * self._catch_errors[stock][:years],
+            indices=indices,
             ages=true.ages,
-            catch_at_age=at_age,
-            index_catch_at_age=by_index,
+            catch_at_age=catch_at_age,
+            index_catch_at_age=index_catch_at_age,
         )
 
-    def _declared(self, catch: Array, stock: str) -> Array:
+    def _without_unreported(self, catch: Array, stock: str) -> Array:
         """A catch, [year, ...], without the part that goes unreported."""
-        return (catch.T * self._reported[stock][: len(catch)]).T if stock in self._reported else catch
+        if stock not in self._reported_shares:
+            return catch
+        shares = self._reported_shares[stock][: len(catch)]
+        return (catch.T * shares).T  # transposed, so that the shares meet the axis of years
 
     def _response(self, name: str, abundance: Array) -> Array:
+        """The abundance that an index sees, raised to the index's power."""
         power = self._outline.indices[name].power
         return abundance if power == 1 else abundance**power
 
-    def _aged(self, true: Array, error: ObservationError, stock: str, purpose: str) -> Array:
-        if (stock, purpose) not in self._at_age:
-            self._at_age[stock, purpose] = self._error(error, stock, purpose, true.shape[1:2])
-        return self._declared(true, stock) * self._at_age[stock, purpose][: len(true)]
+    def _reported_at_age(self, catch: Array, error: ObservationError, stock: str, purpose: str) -> Array:
+        """A true catch, [year, age, replicate], as it is reported. Its errors are drawn when first needed."""
+        if (stock, purpose) not in self._errors_at_age:
+            self._errors_at_age[stock, purpose] = self._draw_error(error, stock, purpose, shape=catch.shape[1:2])
+        return self._without_unreported(catch, stock) * self._errors_at_age[stock, purpose][: len(catch)]
 
-    def _error(
-        self, error: ObservationError, stock: str, purpose: str, shape: tuple[int, ...] = (), known: Array | None = None
+    def _draw_error(
+        self,
+        error: ObservationError,
+        stock: str,
+        purpose: str,
+        *,
+        shape: tuple[int, ...] = (),
+        known_log_error: Array | None = None,
     ) -> Array:
-        """Reported over true, [year, *shape, replicate]. `known` gives its log in some years, and NaN in the rest."""
-        size = (self._span, *shape)
+        """Reported over true, [year, *shape, replicate]. `known_log_error` is NaN in the years to be drawn."""
+        size = (self._total_years, *shape)
         if error.sigma > 0:
             draws = normal_draws(self._seed, self._replicates, stock, purpose, size)
         else:
             draws = np.zeros((*size, len(self._replicates)))
-        bias = _bias(error)
-        return np.exp(
-            autocorrelated(draws, error.sigma, error.autocorrelation, None if known is None else known + bias) - bias
-        )
+        correction = _bias_correction(error)
+        known_deviations = None if known_log_error is None else known_log_error + correction
+        return np.exp(autocorrelated(draws, error.sigma, error.autocorrelation, known_deviations) - correction)
 
-    def _index_factor(self, name: str, index: Index, abundance: Array) -> Array:
-        """The index over its response to the fish, [year, replicate]: q times the error, or NaN in a gap."""
+    def _index_factor(self, name: str, response: Array) -> Array:
+        """The index over its response to the fish, [year, replicate]: q times the error, or NaN in a gap.
+
+        `response` is for the years of history.
+        """
+        index = self._outline.indices[name]
         start = 0 if index.first_year is None else index.first_year - self._outline.history[0]
-        if (abundance[start:] <= 0).any() or np.isnan(abundance[start:]).all():
+        if (response[start:] <= 0).any() or np.isnan(response[start:]).all():
             raise InputError("sees no fish in some year of history.", f"operating_model.indices.{name}")
-        covered = np.arange(self._span) >= start
-        known = np.full((self._span, abundance.shape[1]), np.nan)
+
+        is_covered = np.arange(self._total_years) >= start
+        known_log_error = np.full((self._total_years, response.shape[1]), np.nan)
         if index.published:
-            years, published = slice(start, start + len(index.published)), np.array(index.published)
-            log_ratio = np.log(published[:, None] / abundance[years])
-            log_q = np.nanmean(log_ratio, axis=0) + _bias(index.error)
-            if not index.scale_only:
-                known[years] = log_ratio - log_q
-                covered[years] = ~np.isnan(published)
+            published = np.array(index.published)
+            published_years = slice(start, start + len(published))
+            log_ratio = np.log(published[:, None] / response[published_years])
+            log_q = np.nanmean(log_ratio, axis=0) + _bias_correction(index.error)
             q = np.exp(log_q)
+            if not index.scale_only:
+                known_log_error[published_years] = log_ratio - log_q
+                is_covered[published_years] = ~np.isnan(published)
         else:
-            q = divide(1.0, np.nanmean(abundance[start:], axis=0))
-        return np.where(covered[:, None], q * self._error(index.error, index.stock, f"index {name}", (), known), np.nan)
+            q = divide(1.0, np.nanmean(response[start:], axis=0))
+
+        error = self._draw_error(index.error, index.stock, f"index {name}", known_log_error=known_log_error)
+        return np.where(is_covered[:, None], q * error, np.nan)
 
 
-def _bias(error: ObservationError) -> float:
+def _bias_correction(error: ObservationError) -> float:
+    """What is taken from the log error, so that the reports are right in the mean."""
     return error.sigma**2 / 2 if error.bias_corrected else 0.0

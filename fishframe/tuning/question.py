@@ -1,6 +1,5 @@
 """Tuning: from a question about a study to the values that answer it."""
 
-import math
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
@@ -10,13 +9,17 @@ from attrs import frozen
 
 from fishframe.base.arrays import Array
 from fishframe.base.errors import InputError, require_known, within
+from fishframe.base.options import option, option_place
 from fishframe.components.metric import Metric
+from fishframe.components.operating_model import Outline
+from fishframe.mse.results.performance import monte_carlo_error
 from fishframe.mse.study.parameters import Parameter, find_parameter
-from fishframe.mse.study.procedure import Procedure
+from fishframe.mse.study.procedure import Procedure, with_told_values
 from fishframe.mse.study.study import Case, Study, cases
 from fishframe.mse.study.sweeps import changed
 from fishframe.registry.building import EVERY_OTHER_STOCK
 from fishframe.registry.overriding import flattened
+from fishframe.tuning.default_range import default_axis
 from fishframe.tuning.joint_search import Values, search_together
 from fishframe.tuning.search import Axis, Goal, Point, SearchResult
 
@@ -33,7 +36,7 @@ class TuningQuestion:
     """Which value of each of `parameters` brings the metric of the matching one of `stocks` to the goal?"""
 
     study: Study
-    """With one procedure and one scenario."""
+    """The study, cut down to one procedure and one scenario."""
     case: Case
     parameters: tuple[Parameter, ...]
     stocks: tuple[str, ...]
@@ -42,6 +45,7 @@ class TuningQuestion:
 
     @property
     def name(self) -> str:
+        """The name of the procedure that is tuned."""
         return self.parameters[0].procedure
 
     @property
@@ -50,53 +54,80 @@ class TuningQuestion:
 
     def changes(self, values: Sequence[float]) -> dict[str, Any]:
         """The settings that put these values into the study."""
-        each = [one.changes(self.procedure, value) for one, value in zip(self.parameters, values, strict=True)]
-        return {key: item for changes in each for key, item in changes.items()}
+        changes: dict[str, Any] = {}
+        for parameter, value in zip(self.parameters, values, strict=True):
+            changes |= parameter.changes(self.procedure, value)
+        return changes
 
     def trial(self, parameter_values: dict[Parameter, float]) -> Procedure:
         """The procedure as the scenario runs it, with these values."""
-        ((scenario, own),) = self.study.scenarios.items()
+        (scenario_name,) = self.study.scenarios
+        scenario = self.study.scenarios[scenario_name]
+        scenario_changes = {key: value for key, value in flattened(scenario.set) if key.startswith("procedures.")}
+
         procedure = self.procedure
         with within(f"procedures.{self.name}"):
             for parameter, value in parameter_values.items():
                 procedure = changed(self.name, procedure, parameter.changes(procedure, value))
-            if changes := {key: item for key, item in flattened(own.set) if key.startswith("procedures.")}:
-                procedure = changed(self.name, procedure, changes)
+            if scenario_changes:
+                procedure = changed(self.name, procedure, scenario_changes)
+
         for parameter, value in parameter_values.items():
             if parameter.value(procedure) != value:
-                cause = f"sets {parameter} itself, so that cannot be tuned there. Choose another with --scenario."
-                raise InputError(cause, f"scenarios.{scenario}")
+                cause = f"sets {parameter} itself, so that cannot be tuned there."
+                raise InputError(f"{cause} Choose another with {option('scenario')}.", f"scenarios.{scenario_name}")
         with within(f"procedures.{self.name}"):
-            return procedure._informed(self.case.outline)
+            return with_told_values(procedure, self.case.outline)
 
 
 def ask(study: Study, parameter: str, stocks: Sequence[str] | None, metric: Metric, target: float) -> TuningQuestion:
-    """`study` has one procedure and one scenario. A parameter that names no stock is tuned for each of `stocks`."""
-    (case,), ((name, procedure),) = cases(study).values(), study.procedures.items()
-    outline = case.outline
-    with within(source="--parameter"):
-        found = find_parameter(parameter, name, procedure)
-        require_known("stock", {found.stock} - {None, EVERY_OTHER_STOCK}, outline.managed)  # type: ignore[arg-type]
-    with within(source="--stock"):
-        if not stocks and found.stock not in outline.stocks and len(outline.stocks) > 1:
-            raise InputError(f"is needed. Give one or more of: {', '.join(outline.stocks)}.")
-        stocks = tuple(dict.fromkeys(stocks or [found.stock if found.stock in outline.stocks else outline.stocks[0]]))
+    """Check a question about a study that has one procedure and one scenario.
+
+    A parameter that names no stock is tuned for each of `stocks`.
+    """
+    (case,) = cases(study).values()
+    (name,) = study.procedures
+    procedure = study.procedures[name]
+    with within(source=option_place("parameter")):
+        named_parameter = find_parameter(parameter, name, procedure)
+        if named_parameter.stock is not None and named_parameter.stock != EVERY_OTHER_STOCK:
+            require_known("stock", [named_parameter.stock], case.outline.managed)
+    with within(source=option_place("stock")):
+        stocks = _stocks_to_score(stocks, named_parameter, case.outline)
+    with within(source=option_place("parameter")):
+        parameters = _parameter_for_each(stocks, named_parameter, procedure, case.outline)
+        for tuned in parameters:
+            tuned.value(procedure)  # refuses a setting that the stock lacks, or that differs by stock
+    goal = Goal(target, sign=-1.0 if metric.better == "lower" else 1.0)
+    return TuningQuestion(study=study, case=case, parameters=parameters, stocks=stocks, metric=metric, goal=goal)
+
+
+def _stocks_to_score(stocks: Sequence[str] | None, parameter: Parameter, outline: Outline) -> tuple[str, ...]:
+    """The stocks whose metric must meet the target. By default it is the parameter's stock, or the only one."""
+    if stocks:
         require_known("stock", stocks, outline.stocks)
-    with within(source="--parameter"):
-        if found.stock is not None and len(stocks) > 1:
-            raise InputError(f"{found} is one value, but each stock needs its own. Leave out .{found.stock}.")
-        if found.stock is not None or (
-            len(outline.managed) == 1 and not isinstance(getattr(procedure, found.part), dict)
-        ):
-            parameters: tuple[Parameter, ...] = (found,)
-        elif set(stocks) <= set(outline.managed):
-            parameters = tuple(attrs.evolve(found, stock=stock) for stock in stocks)
-        else:
-            raise InputError(f"advice is by area, so name one, as in {found}.{outline.managed[0]}.")
-        for one in parameters:
-            one.value(procedure)
-    goal = Goal(target, -1.0 if metric.better == "lower" else 1.0)
-    return TuningQuestion(study=study, case=case, parameters=parameters, stocks=tuple(stocks), metric=metric, goal=goal)
+        return tuple(dict.fromkeys(stocks))
+    if parameter.stock in outline.stocks:
+        return (parameter.stock,)
+    if len(outline.stocks) > 1:
+        raise InputError(f"is needed. Give one or more of: {', '.join(outline.stocks)}.")
+    return (outline.stocks[0],)
+
+
+def _parameter_for_each(
+    stocks: Sequence[str], parameter: Parameter, procedure: Procedure, outline: Outline
+) -> tuple[Parameter, ...]:
+    """The setting that is tuned for each of the stocks."""
+    if parameter.stock is not None:
+        if len(stocks) > 1:
+            raise InputError(f"{parameter} is one value, but each stock needs its own. Leave out .{parameter.stock}.")
+        return (parameter,)
+    part_is_by_stock = isinstance(getattr(procedure, parameter.part), dict)
+    if len(outline.managed) == 1 and not part_is_by_stock:
+        return (parameter,)
+    if any(stock not in outline.managed for stock in stocks):
+        raise InputError(f"advice is by area, so name one, as in {parameter}.{outline.managed[0]}.")
+    return tuple(attrs.evolve(parameter, stock=stock) for stock in stocks)
 
 
 def answer(
@@ -106,86 +137,56 @@ def answer(
     trials: Scorer,
     on_trial: Callable[[Sequence[Point]], None],
 ) -> list[SearchResult]:
-    """One finding for each stock. Every trial has the same replicates, and so the same random numbers."""
+    """One result for each stock. Every trial has the same replicates, and so the same random numbers.
+
+    The search starts with `points` values `between` two ends. `on_trial` is given each stock's point after each trial.
+    """
     axes = [_axis(question, parameter, between) for parameter in question.parameters]
-    rows = [question.case.outline.stocks.index(stock) for stock in question.stocks]
 
     def evaluate(values: Values) -> list[Point]:
-        given = dict(zip(question.parameters, values, strict=True))
-        where = ", ".join(f"{parameter} = {value:.10g}" for parameter, value in given.items())
-        procedure = question.trial(given)
-        try:
-            scores = trials.scores(procedure)[rows]
-        except InputError as error:
-            raise InputError(f"{error.cause} That was with {where}; --range sets what is tried.", error.place) from None
-        for stock, row in zip(question.stocks, scores, strict=True):
-            if not np.isfinite(row).all():
-                cause = (
-                    f"{question.metric.symbol} ({question.metric.summary}) is undefined for {stock} with {where}. "
-                    "It may need more years, a TAC, or another kind of operating model."
-                )
-                raise InputError(cause, source="--metric")
-        count = scores.shape[1]
-        errors = scores.std(axis=1, ddof=1) / math.sqrt(count) if count > 1 else np.full(len(scores), np.nan)
-        found = [Point(*map(float, point)) for point in zip(values, scores.mean(axis=1), errors, strict=True)]
-        on_trial(found)
-        return found
+        by_stock = _run_trial(question, trials, values)
+        on_trial(by_stock)
+        return by_stock
 
     return search_together(evaluate, axes, question.goal, points)
 
 
 def _axis(question: TuningQuestion, parameter: Parameter, between: tuple[float, float] | None) -> Axis:
-    """By default from the least that the setting allows to twice its present value, and further up if need be."""
-    allowed, whole = parameter.allowed(question.procedure), parameter.is_whole(question.procedure)
-    now = parameter.value(question.procedure)
-    if between is not None:
-        low, high = between
-        for end in between:
-            try:
-                question.trial({parameter: end})
-            except InputError as error:
-                raise InputError(error.cause, error.place, "--range") from None
-        return Axis(start=min(max(now or 0.0, low), high), low=low, high=high, most=high, whole=whole)
-
-    def usable(value: float) -> bool:
+    """The values that the search may give to one parameter."""
+    procedure = question.procedure
+    if between is None:
+        return default_axis(parameter, procedure, question.case)
+    for end in between:
         try:
-            changed(question.name, question.procedure, parameter.changes(question.procedure, value))
-        except InputError:
-            return False
-        return True
-
-    size = abs(now) if now else _usual_size(question, parameter)
-    inside = now if now is not None else next(filter(usable, size * 2.0 ** np.array([0, -1, 1, -3, 3])), None)
-    if inside is None:
-        raise InputError(f"is needed, since {parameter} has no value to start from.", source="--range")
-
-    def edge(outside: float) -> float:
-        """The usable value nearest to `outside`, to three digits: one setting may be bounded by another."""
-        good, tried = float(inside), outside
-        for _ in range(30):
-            value = float(round(tried) if whole else f"{tried:.3g}") if tried != outside else tried
-            if usable(value) and (value == 0 or abs(value) >= size / 1000):
-                good = value
-            else:
-                outside = value
-            if good == outside or (tried := (good + outside) / 2) == outside:
-                break
-        return good
-
-    floor = next((bound for bound in (allowed.at_least, allowed.above) if bound is not None), None)
-    ceiling = next((bound for bound in (allowed.at_most, allowed.below) if bound is not None), None)
-    low = edge(min(0.0, 2 * inside) if floor is None else floor)
-    most = edge(float(f"{abs(low) + 4096 * size:.3g}") if ceiling is None else ceiling)
-    if not low < most:
-        raise InputError(f"{parameter} can only be {low:g}, given the other settings.", source="--parameter")
-    high = min(2 * size, most) if 2 * size > low else most
-    return Axis(start=float(inside), low=low, high=high, most=most, whole=whole)
+            question.trial({parameter: end})
+        except InputError as error:
+            raise InputError(error.cause, error.place, option_place("between")) from None
+    low, high = between
+    present_value = parameter.value(procedure) or 0.0
+    start = min(max(present_value, low), high)
+    return Axis(start=start, low=low, high=high, most=high, whole=parameter.is_whole(procedure))
 
 
-def _usual_size(question: TuningQuestion, parameter: Parameter) -> float:
-    """For a setting that is unset or 0: the recent catch if it is in tonnes, and otherwise 1."""
-    study, managed = question.case.study, question.case.outline.managed
-    if parameter.unit(question.procedure) != "t":
-        return 1.0
-    history = study.operating_model.start([0], study.seed, study.years)
-    return float(f"{history.recent_catch(parameter.stock if parameter.stock in managed else managed[0])[0]:.2g}") or 1.0
+def _run_trial(question: TuningQuestion, trials: Scorer, values: Values) -> list[Point]:
+    """Each stock's mean score with these values of the parameters."""
+    parameter_values = dict(zip(question.parameters, values, strict=True))
+    tried = ", ".join(f"{parameter} = {value:.10g}" for parameter, value in parameter_values.items())
+    procedure = question.trial(parameter_values)
+    try:
+        all_scores = trials.scores(procedure)
+    except InputError as error:
+        cause = f"{error.cause} That was with {tried}; {option('between')} sets what is tried."
+        raise InputError(cause, error.place) from None
+
+    scores = all_scores[[question.case.outline.stocks.index(stock) for stock in question.stocks]]
+    for stock, stock_scores in zip(question.stocks, scores, strict=True):
+        if not np.isfinite(stock_scores).all():
+            cause = (
+                f"{question.metric.symbol} ({question.metric.summary}) is undefined for {stock} with {tried}. "
+                "It may need more years, a TAC, or another kind of operating model."
+            )
+            raise InputError(cause, source=option_place("metric"))
+    return [
+        Point(float(value), float(mean), float(error))
+        for value, mean, error in zip(values, scores.mean(axis=1), monte_carlo_error(scores), strict=True)
+    ]

@@ -10,34 +10,54 @@ from attrs import frozen
 
 from fishframe.base.errors import InputError
 
-_WIDENING, _MOST_WIDENINGS, _PEAK_ROUNDS = 4.0, 6, 3
-_EDGE_WIDTH, _JUMP_WIDTH = 1e-3, 1e-5
-"""As a share of the value, how closely the edge of a flat stretch is found, and how closely a jump."""
+_WIDENING = 4.0
+"""Each time that the scan is widened, it reaches this many times as far."""
+_MOST_WIDENINGS = 6
+_PEAK_ROUNDS = 3
+_EDGE_WIDTH = 1e-3
+"""How closely the edge of a flat stretch is found, as a share of the value."""
+_JUMP_WIDTH = 1e-5
+"""How closely a jump is found, as a share of the value."""
+_SAME_MEAN = 1e-7
+"""Two means that differ by less than this share lie on one flat stretch."""
+_MEAN_ROUNDING = 1e-12
+_LEAST_TOLERANCE = 5e-4
+_MOST_TOLERANCE = 5e-3
+"""The bounds on how far a mean may pass the target and still hit it, as shares of the target."""
+_INTERPOLATION_SHARES = np.linspace(0.005, 0.995, 991)
+"""Where an interpolated value may lie between two others. It never falls on either of them."""
 
 
 class Point(NamedTuple):
+    """One value of the setting, and the mean of the metric over the replicates with that value."""
+
     value: float
     mean: float
     error: float
-    """The mean's Monte Carlo standard error; NaN for one replicate."""
+    """The mean's Monte Carlo standard error. It is NaN for one replicate."""
 
 
 @frozen
 class Goal:
+    """The target for the mean of a metric. A point may meet it by any margin, but hits it only if it just meets it."""
+
     target: float
     sign: float
     """1 if the metric must be at least the target, and -1 if at most."""
 
     def excess(self, point: Point) -> float:
-        """At least 0 where the target is met. A mean that misses it only by rounding meets it."""
-        return 0.0 if math.isclose(point.mean, self.target, rel_tol=1e-12) else self.sign * (point.mean - self.target)
+        """The margin, which is at least 0 where the target is met. A mean that misses only by rounding meets it."""
+        if math.isclose(point.mean, self.target, rel_tol=_MEAN_ROUNDING):
+            return 0.0
+        return self.sign * (point.mean - self.target)
 
     def meets(self, point: Point) -> bool:
         return self.excess(point) >= 0
 
     def tolerance(self, point: Point) -> float:
         """A fifth of the Monte Carlo error, but from 0.05% to 0.5% of the target."""
-        return float(np.clip(np.nan_to_num(point.error) / 5, 5e-4 * abs(self.target), 5e-3 * abs(self.target)))
+        size = abs(self.target)
+        return float(np.clip(np.nan_to_num(point.error) / 5, _LEAST_TOLERANCE * size, _MOST_TOLERANCE * size))
 
     def hit(self, point: Point) -> bool:
         return 0 <= self.excess(point) <= self.tolerance(point)
@@ -57,27 +77,35 @@ class Axis:
     most: float
     whole: bool = False
 
-    def tidy(self, value: float, within: float) -> float:
-        """Rounded by less than `within`, so that the answer is short, and is exactly what was run."""
+    @property
+    def span(self) -> float:
+        """The width of the first scan."""
+        return self.high - self.low
+
+    def rounded(self, value: float, within: float) -> float:
+        """A value on the axis, rounded by less than `within`, so that the answer is short and is just what was run."""
         digits = 0 if self.whole else -math.floor(math.log10(within))
         return float(min(max(round(value, digits), self.low), self.most))
 
     def grid(self, points: int) -> list[float]:
-        """Evenly spaced, but for the point nearest the start, which moves there."""
-        inner = [self.tidy(x, (self.high - self.low) / 100 / points) for x in np.linspace(self.low, self.high, points)]
-        values = [self.low, *inner[1:-1], self.high]
+        """Values that are evenly spaced, but for the inner one nearest the start, which moves there."""
+        evenly_spaced = np.linspace(self.low, self.high, points)
+        inner = [self.rounded(value, self.span / 100 / points) for value in evenly_spaced[1:-1]]
         if self.low < self.start < self.high:
-            values[min(range(1, points - 1), key=lambda k: abs(values[k] - self.start))] = self.start
-        return values
+            nearest = min(inner, key=lambda value: abs(value - self.start))
+            inner[inner.index(nearest)] = self.start
+        return [self.low, *inner, self.high]
 
 
 @frozen(kw_only=True)
 class SearchResult:
+    """Where the search for one setting ended."""
+
     status: Literal["met", "jump", "unreachable", "unsettled"]
     point: Point
-    """The answer, or the nearest to the target if there is none."""
+    """The answer, or the point nearest to the target if there is none."""
     curve: tuple[Point, ...]
-    """In order of value."""
+    """The points that were tried, in order of value."""
     alone: bool = True
     """Whether the curve is of this setting alone, with any others held."""
 
@@ -85,71 +113,140 @@ class SearchResult:
         """About how far the value would move with other replicates: the mean's error over the curve's local slope."""
         point = self.point
         distinct = [other for other in self.curve if abs(other.mean - point.mean) > point.error]
-        if not (distinct and self.status == "met"):
+        if not distinct or self.status != "met":
             return math.nan
-        near = min(distinct, key=lambda other: abs(other.value - point.value))
-        return point.error * abs((near.value - point.value) / (near.mean - point.mean))
+        nearest = min(distinct, key=lambda other: abs(other.value - point.value))
+        return point.error * abs((nearest.value - point.value) / (nearest.mean - point.mean))
 
 
 def search(evaluate: Callable[[float], Point], axis: Axis, goal: Goal, points: int) -> SearchResult:
-    """Scan the axis, then close in on the crossing of the target that is nearest the start."""
-    seen: dict[float, Point] = {}
+    """Scan the axis at so many `points`, then close in on the crossing of the target that is nearest the start."""
+    searcher = _Searcher(evaluate, axis, goal)
+    searcher.scan(points)
+    searcher.widen()
+    searcher.explore_peak()
+    crossing = nearest_crossing(searcher.curve, goal, axis.start)
+    if crossing is None:
+        nearest = closest(searcher.curve, goal, axis.start)
+        return SearchResult(status="unreachable", point=nearest, curve=searcher.curve)
+    answer = searcher.close_in(crossing)
+    return SearchResult(status="met" if goal.hit(answer) else "jump", point=answer, curve=searcher.curve)
 
-    def at(value: float) -> Point:
-        if value not in seen:
-            seen[value] = evaluate(value)
-        return seen[value]
 
-    def curve() -> tuple[Point, ...]:
-        return tuple(sorted(seen.values()))
+class _Searcher:
+    """The steps of one search. It remembers each point, so that no value is run twice."""
 
-    for value in axis.grid(points):
-        at(value)
-    for widened in range(_MOST_WIDENINGS):
-        last = curve()[-1]
-        if crossings(curve(), goal) or last.value >= axis.most or (widened and _has_levelled_off(curve())):
-            break
-        try:
-            at(axis.tidy(axis.low + _WIDENING * (last.value - axis.low), (axis.high - axis.low) / 100))
-        except InputError:
-            break  # so far out, the procedure may not run at all: a mean over more years than there are data, say
-    # A peak between two points may pass the target, and its height is what can be reached.
-    for _ in range(_PEAK_ROUNDS):
-        if not crossings(curve(), goal):
-            for value in _around_peak(curve(), goal):
-                at(axis.tidy(value, (axis.high - axis.low) / 1000))
-    if (pair := nearest_crossing(curve(), goal, axis.start)) is None:
-        return SearchResult(status="unreachable", point=closest(curve(), goal, axis.start), curve=curve())
-    answer = _close_in(at, curve, pair, axis, goal)
-    return SearchResult(status="met" if goal.hit(answer) else "jump", point=answer, curve=curve())
+    def __init__(self, evaluate: Callable[[float], Point], axis: Axis, goal: Goal) -> None:
+        self._evaluate = evaluate
+        self._axis = axis
+        self._goal = goal
+        self._points: dict[float, Point] = {}
+
+    @property
+    def curve(self) -> tuple[Point, ...]:
+        """The points so far, in order of value."""
+        return tuple(sorted(self._points.values()))
+
+    def scan(self, points: int) -> None:
+        for value in self._axis.grid(points):
+            self._try(value)
+
+    def widen(self) -> None:
+        """Go on above the scan until the curve crosses the target, levels off or reaches the end of the axis."""
+        axis = self._axis
+        for widenings in range(_MOST_WIDENINGS):
+            highest = self.curve[-1].value
+            if crossings(self.curve, self._goal) or highest >= axis.most:
+                return
+            if widenings > 0 and _has_levelled_off(self.curve):
+                return
+            try:
+                self._try(axis.rounded(axis.low + _WIDENING * (highest - axis.low), axis.span / 100))
+            except InputError:
+                return  # so far out, the procedure may not run at all: a mean over more years than there are data, say
+
+    def explore_peak(self) -> None:
+        """A peak between two points may pass the target. If it does not, its height is what can be reached."""
+        for _ in range(_PEAK_ROUNDS):
+            if crossings(self.curve, self._goal):
+                return
+            for value in _around_peak(self.curve, self._goal):
+                self._try(self._axis.rounded(value, self._axis.span / 1000))
+
+    def close_in(self, crossing: tuple[Point, Point]) -> Point:
+        """Interpolate while that halves the miss, and bisect when it does not. The answer always meets the target."""
+        goal = self._goal
+        meeting, failing = crossing
+        if not goal.meets(meeting):
+            meeting, failing = failing, meeting
+
+        interpolate = True
+        is_first_step = True
+        while not self._is_close_enough(meeting, failing, is_first_step):
+            point = self._try(self._next_value(meeting, failing, interpolate))
+            halved_the_miss = abs(goal.miss(point)) < min(abs(goal.miss(meeting)), abs(goal.miss(failing))) / 2
+            interpolate = halved_the_miss or not interpolate  # a bisection is always followed by an interpolation
+            if goal.meets(point):
+                meeting = point
+            else:
+                failing = point
+            is_first_step = False
+        return meeting
+
+    def _is_close_enough(self, meeting: Point, failing: Point, is_first_step: bool) -> bool:
+        width = abs(meeting.value - failing.value)
+        size = max(abs(meeting.value), abs(failing.value), self._axis.span / 1000)
+        if self._goal.hit(meeting):
+            # A hit on a flat stretch need not be its edge, and one from the scan may lie on a stretch not yet seen.
+            may_be_flat = is_first_step or is_flat(meeting, self.curve)
+            if not may_be_flat or width <= _EDGE_WIDTH * size:
+                return True
+        narrowest = 1 if self._axis.whole else _JUMP_WIDTH * size
+        return width <= narrowest
+
+    def _next_value(self, meeting: Point, failing: Point, interpolate: bool) -> float:
+        seeks_edge = self._goal.hit(meeting) and is_flat(meeting, self.curve)
+        share = 0.5
+        if interpolate and not seeks_edge:
+            share = _interpolated_share(meeting, failing, self.curve, self._goal)
+        precision = abs(meeting.value - failing.value) / 200
+        value = self._axis.rounded(meeting.value + share * (failing.value - meeting.value), precision)
+        if value in (meeting.value, failing.value):
+            return self._axis.rounded((meeting.value + failing.value) / 2, precision)
+        return value
+
+    def _try(self, value: float) -> Point:
+        if value not in self._points:
+            self._points[value] = self._evaluate(value)
+        return self._points[value]
 
 
 def crossings(curve: Sequence[Point], goal: Goal) -> list[tuple[Point, Point]]:
-    """Neighbours of which one meets the target and one does not."""
-    return [(a, b) for a, b in pairwise(curve) if goal.meets(a) != goal.meets(b)]
+    """The pairs of neighbours of which one meets the target and one does not."""
+    return [(left, right) for left, right in pairwise(curve) if goal.meets(left) != goal.meets(right)]
 
 
 def nearest_crossing(curve: Sequence[Point], goal: Goal, start: float) -> tuple[Point, Point] | None:
-    return min(crossings(curve, goal), key=lambda pair: abs(between(pair, goal) - start), default=None)
+    return min(crossings(curve, goal), key=lambda pair: abs(crossing_value(pair, goal) - start), default=None)
 
 
-def between(pair: tuple[Point, Point], goal: Goal) -> float:
-    """Where a straight line through them crosses the target."""
-    a, b = pair
-    return a.value + (b.value - a.value) * goal.excess(a) / (goal.excess(a) - goal.excess(b))
+def crossing_value(pair: tuple[Point, Point], goal: Goal) -> float:
+    """The value at which a straight line through two points crosses the target."""
+    left, right = pair
+    return left.value + (right.value - left.value) * goal.excess(left) / (goal.excess(left) - goal.excess(right))
 
 
 def closest(curve: Sequence[Point], goal: Goal, start: float) -> Point:
-    """To the target; among near equals, to the start."""
+    """The point closest to the target. Among points that are nearly as close, it is the one closest to the start."""
     least = min(abs(goal.excess(point)) for point in curve)
-    equals = [point for point in curve if abs(goal.excess(point)) <= least + goal.tolerance(point)]
-    return min(equals, key=lambda point: abs(point.value - start))
+    nearly_as_close = [point for point in curve if abs(goal.excess(point)) <= least + goal.tolerance(point)]
+    return min(nearly_as_close, key=lambda point: abs(point.value - start))
 
 
 def is_flat(point: Point, others: Iterable[Point]) -> bool:
     """Whether another value gives the same mean, so that this one need not be the edge of those that do."""
     apart = (other for other in others if not math.isclose(other.value, point.value, rel_tol=_EDGE_WIDTH))
-    return any(math.isclose(other.mean, point.mean, rel_tol=1e-7) for other in apart)
+    return any(math.isclose(other.mean, point.mean, rel_tol=_SAME_MEAN) for other in apart)
 
 
 def _has_levelled_off(curve: Sequence[Point]) -> bool:
@@ -159,48 +256,24 @@ def _has_levelled_off(curve: Sequence[Point]) -> bool:
 
 
 def _around_peak(curve: Sequence[Point], goal: Goal) -> list[float]:
-    """Halfway to the neighbours of the point nearest the target, unless it lies on a flat stretch."""
+    """The values halfway to the neighbours of the point nearest the target. There are none on a flat stretch."""
     best = min(curve, key=lambda point: abs(goal.excess(point)))
-    pairs = [pair for pair in pairwise(curve) if best in pair]
-    if is_flat(best, curve) or (
-        best in (curve[0], curve[-1]) and abs(pairs[0][0].mean - pairs[0][1].mean) < goal.tolerance(best)
-    ):
+    if is_flat(best, curve):
         return []
-    return [(a.value + b.value) / 2 for a, b in pairs]
+    pairs = [pair for pair in pairwise(curve) if best in pair]
+    if best in (curve[0], curve[-1]):
+        left, right = pairs[0]
+        if abs(left.mean - right.mean) < goal.tolerance(best):
+            return []
+    return [(left.value + right.value) / 2 for left, right in pairs]
 
 
-def _close_in(
-    at: Callable[[float], Point],
-    curve: Callable[[], Sequence[Point]],
-    pair: tuple[Point, Point],
-    axis: Axis,
-    goal: Goal,
-) -> Point:
-    """Interpolate while that halves the miss, and bisect when it does not. The answer always meets the target."""
-    good, bad = pair if goal.meets(pair[0]) else pair[::-1]
-    scanned, interpolate = True, True
-    while True:
-        width = abs(good.value - bad.value)
-        size = max(abs(good.value), abs(bad.value), (axis.high - axis.low) / 1000)
-        flat = is_flat(good, curve())
-        if goal.hit(good) and (not (flat or scanned) or width <= _EDGE_WIDTH * size):
-            return good
-        if width <= (1 if axis.whole else _JUMP_WIDTH * size):
-            return good
-        share = _share(good, bad, curve(), goal) if interpolate and not (flat and goal.hit(good)) else 0.5
-        value = axis.tidy(good.value + share * (bad.value - good.value), width / 200)
-        if value in (good.value, bad.value):
-            value = axis.tidy((good.value + bad.value) / 2, width / 200)
-        new = at(value)
-        interpolate = abs(goal.miss(new)) < min(abs(goal.miss(good)), abs(goal.miss(bad))) / 2 or not interpolate
-        good, bad, scanned = (new, bad, False) if goal.meets(new) else (good, new, False)
-
-
-def _share(good: Point, bad: Point, curve: Sequence[Point], goal: Goal) -> float:
-    """How far from `good` to `bad` the target lies, by a parabola through them and their nearest neighbour."""
-    middle = (good.value + bad.value) / 2
-    near = [good, bad, *sorted(set(curve) - {good, bad}, key=lambda point: abs(point.value - middle))[:1]]
-    positions = [(point.value - good.value) / (bad.value - good.value) for point in near]
-    shares = np.linspace(0.005, 0.995, 991)
-    misses = np.polyval(np.linalg.solve(np.vander(positions), [goal.miss(point) for point in near]), shares)
-    return float(shares[np.abs(misses).argmin()])
+def _interpolated_share(meeting: Point, failing: Point, curve: Sequence[Point], goal: Goal) -> float:
+    """How far from `meeting` to `failing` the target lies, by a parabola through them and their nearest neighbour."""
+    middle = (meeting.value + failing.value) / 2
+    neighbours = sorted(set(curve) - {meeting, failing}, key=lambda point: abs(point.value - middle))
+    points = [meeting, failing, *neighbours[:1]]
+    positions = [(point.value - meeting.value) / (failing.value - meeting.value) for point in points]
+    coefficients = np.linalg.solve(np.vander(positions), [goal.miss(point) for point in points])
+    misses = np.polyval(coefficients, _INTERPOLATION_SHARES)
+    return float(_INTERPOLATION_SHARES[np.abs(misses).argmin()])

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import builders as b
 import fishframe as ff
+from fishframe.mse.implementation import advice_multipliers
 from fishframe.mse.loop import run_replicates
 from fishframe.mse.study.study import cases
 from fishframe_hcr import ConstantCatch, ConstantEffort, ConstantF
@@ -57,7 +58,8 @@ def test_the_catch_at_age_misses_the_unreported_catch_too():
 @few
 @given(st.floats(0.05, 0.5), st.floats(-0.8, 0.8), st.floats(-0.5, 0.5))
 def test_the_noise_is_lognormal_ar1_and_leaves_the_mean_at_the_bias(sigma, rho, bias):
-    ratio = ff.Implementation(bias=bias, sigma=sigma, autocorrelation=rho)._multipliers("cod", range(300), 1, 300)
+    implementation = ff.Implementation(bias=bias, sigma=sigma, autocorrelation=rho)
+    ratio = advice_multipliers(implementation, "cod", range(300), 1, 300)
     assert ratio.mean() == pytest.approx(1 + bias, rel=0.02)
     assert np.log(ratio).std() == pytest.approx(sigma, rel=0.02)
     assert np.corrcoef(np.log(ratio[1:]).ravel(), np.log(ratio[:-1]).ravel())[0, 1] == pytest.approx(rho, abs=0.02)

@@ -14,6 +14,7 @@ import fishframe as ff
 from fishframe.mse import history_cache as histories
 from fishframe.mse import tasks as chunks
 from fishframe.mse.study.parameters import find_parameter
+from fishframe.mse.study.procedure import for_stock
 from fishframe.report.study.sweeps import sweep_plates
 from fishframe.tuning import trials
 from fishframe_hcr import ConstantCatch, ConstantEffort, HockeyStick
@@ -119,26 +120,46 @@ def test_a_parameter_is_found_by_any_name_however_the_rule_was_written(name, rul
     study = b.study(None, TWO, procedures=procedures).with_settings({"procedures.p-0.8.description": ""})
     procedure = study.procedures["p-0.8"]
     changed = study.with_settings(find_parameter(name, "p-0.8", procedure).changes(procedure, 7))
-    assert [changed.procedures["p-0.8"]._for_stock(stock).rule.tac for stock in ("cod", "ling")] == [7, 5]
+    assert [for_stock(changed.procedures["p-0.8"], stock).rule.tac for stock in ("cod", "ling")] == [7, 5]
 
 
 @pytest.mark.parametrize(
     ("asked", "message"),
     [
-        ({"parameter": "tacc"}, '--parameter: there is no number among the settings of rule called "tacc". Did you'),
-        ({"parameter": "tac.hake"}, '--parameter: there is no stock "hake"'),
-        ({"model": TWO}, "--stock: is needed"),
+        ({"parameter": "tacc"}, '^parameter: there is no number among the settings of rule called "tacc". Did you'),
+        ({"parameter": "tac.hake"}, '^parameter: there is no stock "hake"'),
+        ({"model": TWO}, "^stock: is needed"),
         ({"model": TWO, "stock": ["cod", "ling"], "parameter": "tac.cod"}, "each stock needs its own"),
-        ({"target": "sixty"}, "--target: .* such as 0.6 or 60%"),
+        ({"target": "sixty"}, "target: .* such as 0.6 or 60%"),
         ({"metric": "Clon"}, "Clon .* is undefined for cod"),
-        ({"between": "9:3"}, "--range: must rise"),
-        ({"between": "-5:3"}, "--range, procedures.rule.rule.tac: is -5, but must be at least 0"),
+        ({"between": "9:3"}, "must rise, but goes from 9 to 3"),
+        ({"between": "-5:3"}, "^between, procedures.rule.rule.tac: is -5, but must be at least 0"),
         ({"settings": {"scenarios.base.set.procedures.rule.rule.tac": 3}}, "scenarios.base: sets rule.tac itself"),
     ],
 )
 def test_a_bad_question_is_refused(asked, message):
     with pytest.raises(ff.InputError, match=message):
         tune(**asked)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--parameter", "tacc"], "--parameter: there is no number"),
+        (["--stock", "hake"], '--stock: there is no stock "hake"'),
+        (["--target", "sixty"], "--target: is"),
+        (["--metric", "Clon"], "--metric: Clon"),
+        (["--range", "9:3"], "--range: must rise"),
+        (["--range=-5:3"], "--range, procedures.constant.rule.tac: is -5"),
+        (["--set", "scenarios.base.set.procedures.constant.rule.tac=3"], "Choose another with --scenario."),
+    ],
+)
+def test_the_command_names_its_options_in_a_refusal(cli, options, message):
+    ff.new_study("s.toml")
+    question = ["--procedure", "constant", "--parameter", "tac", "--metric", "PGK", "--target", "60%", *SMALL]
+    code, _, err = cli("tune", "s.toml", *question, *options)
+    assert code == 2
+    assert message in " ".join(err.split())
 
 
 def test_the_command_writes_a_study_that_gives_its_figure_and_overwrites_nothing_else(cli, tmp_path):

@@ -31,52 +31,59 @@ class Estimate(Printed):
     on_bound: Flags | bool = False
     """Where true, a parameter ended on a bound. That is not a failure."""
     index_selectivity: Mapping[str, Array] = field(factory=dict)
-    """By index, with a peak of 1, [age, replicate]. Only the report reads it."""
+    """Each index's selectivity, with a peak of 1, [age, replicate]. Only the report reads it."""
     failed: Flags | bool = False
     """Where true, or where a number is not finite, the previous advice stands and the failure is counted."""
 
     @property
     def b_ratio(self) -> Array:
         """Biomass over its value at MSY. The biomass is SSB wherever the estimator has ages."""
-        return _given(self._b_ratio, "b_ratio")
+        return _required(self._b_ratio, "b_ratio")
 
     @property
     def f_ratio(self) -> Array:
         """F/Fmsy in the last year of data."""
-        return _given(self._f_ratio, "f_ratio")
+        return _required(self._f_ratio, "f_ratio")
 
     @property
     def f_msy(self) -> Array:
-        return _given(self._f_msy, "f_msy")
+        """Fishing mortality at MSY, per year."""
+        return _required(self._f_msy, "f_msy")
 
     @property
     def msy(self) -> Array:
-        """Tonnes."""
-        return _given(self._msy, "msy")
+        """Maximum sustainable yield, in tonnes."""
+        return _required(self._msy, "msy")
 
     @property
     def catch_at(self) -> Callable[[Array | float], Array]:
         """The catch, in tonnes, that a given F would take in the year that the advice is for."""
-        return _given(self._catch_at, "catch_at")
+        return _required(self._catch_at, "catch_at")
 
     @property
     def f01(self) -> Array:
         """F0.1, as the mean F of the reference ages (Morse et al., equation 12)."""
-        return _given(self._f01, "f01")
+        return _required(self._f01, "f01")
 
     @property
     def selectivity(self) -> Array:
         """Recent F at age over its peak, [age, replicate] (Morse et al., equation 11)."""
-        return _given(self._selectivity, "selectivity")
-
-    def _numbers(self) -> dict[str, Array]:
-        """The arrays that were filled in, by name."""
-        all_of_them = {"b_ratio": self._b_ratio, "f_ratio": self._f_ratio, "f_msy": self._f_msy, "msy": self._msy}
-        all_of_them["f01"] = self._f01
-        return {name: values for name, values in all_of_them.items() if values is not None}
+        return _required(self._selectivity, "selectivity")
 
 
-def _given(value: Part | None, name: str) -> Part:
+def estimated_numbers(estimate: Estimate) -> dict[str, Array]:
+    """The parts of an estimate that are one number for each replicate and were filled in, by name."""
+    numbers = {
+        "b_ratio": estimate._b_ratio,
+        "f_ratio": estimate._f_ratio,
+        "f_msy": estimate._f_msy,
+        "msy": estimate._msy,
+        "f01": estimate._f01,
+    }
+    return {name: values for name, values in numbers.items() if values is not None}
+
+
+def _required(value: Part | None, name: str) -> Part:
     if value is None:
         raise InputError(f'the rule reads "{name}", which its estimator does not give.')
     return value
@@ -97,14 +104,15 @@ class Observations(Printed):
     index_catch_at_age: Mapping[str, Array] = field(factory=dict)
     """By index, its fleet's part of `catch_at_age`, with NaN where there is none."""
     truth: Estimate | None = None
-    """Only for an estimator that needs "truth"."""
+    """The true status. Only an estimator that needs "truth" is given it."""
 
     def recent_index(self, name: str, years: int) -> Array:
         """The mean of an index over the last `years` years, by replicate."""
         if name not in self.indices:
             raise unknown("index of this stock called", name, self.indices)
         window = self.indices[name][-years:]
-        if len(window) < years or np.isnan((total := window.sum(axis=0)).sum()):
+        total = window.sum(axis=0)
+        if len(window) < years or np.isnan(total.sum()):
             raise InputError(f'the index "{name}" does not cover all the {years} years to {self.years[-1]}.')
         return np.asarray(total / years)
 

@@ -11,22 +11,27 @@ QUADRANTS = {
     "red": "overfished and overfishing",
 }
 
+_ROUNDING = 1e-6
+
 
 def below_one(ratio: Array) -> Array:
     """1 where a ratio is below one, else 0. Within a millionth of one counts as one.
 
     A stock held at exactly Fmsy would otherwise change quadrant with the solver's rounding.
     """
-    below: Array = (ratio < 1 - 1e-6) + 0 * np.minimum(ratio, 1.0)  # NaN stays NaN
+    # Adding this keeps a missing ratio missing. The minimum stops an infinite ratio from becoming NaN too.
+    zero_or_nan = 0 * np.minimum(ratio, 1.0)
+    below: Array = (ratio < 1 - _ROUNDING) + zero_or_nan
     return below
 
 
 def quadrants(stock: Array, harvest: Array) -> dict[str, Array]:
     """1 in the quadrant of each SSB/SSBmsy and F/Fmsy, and 0 in the other three. Labelled arrays keep their labels."""
-    overfished, sparing = below_one(stock), below_one(harvest)
+    overfished = below_one(stock)
+    no_overfishing = below_one(harvest)
     return {
-        "green": (1 - overfished) * sparing,
-        "yellow": overfished * sparing,
-        "orange": (1 - overfished) * (1 - sparing),
-        "red": overfished * (1 - sparing),
+        "green": (1 - overfished) * no_overfishing,
+        "yellow": overfished * no_overfishing,
+        "orange": (1 - overfished) * (1 - no_overfishing),
+        "red": overfished * (1 - no_overfishing),
     }

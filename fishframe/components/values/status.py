@@ -5,11 +5,25 @@ from attrs import Factory, frozen
 
 from fishframe.base.arrays import Array, Flags, Positions, divide
 from fishframe.base.reprs import Printed
+from fishframe.base.roots import bisect
 
 MOST_CORRELATION = 0.9999
 Z95 = 1.959964
+"""A 95% interval reaches this many standard deviations to each side."""
 TINY = 1e-12
 """Stands in for a ratio of zero, which has no logarithm."""
+
+_HALVINGS = 50
+_CERTAIN_SCORE = 40.0
+"""Beyond this many standard deviations, a normal probability is exactly 0 or 1 as a float."""
+_NEARLY_ZERO_SCORE = 1e-100
+_LEVEL_ROUNDING = 1e-10
+"""A cumulative weight this near to a level counts as equal to it."""
+
+# These caps on exponents prevent overflow. They lie far beyond any real stock's uncertainty.
+_MOST_LOG_COVARIANCE = 700.0
+_MOST_LOG_FACTOR = 600.0
+_MOST_LOG_VARIANCE = 100.0
 
 
 @frozen(kw_only=True, eq=False)
@@ -34,99 +48,153 @@ class StatusDistribution(Printed):
 
     @property
     def shares(self) -> Array:
+        """The weights, scaled to add to one."""
         return np.asarray(self.weight / self.weight.sum())
 
     @property
     def correlation(self) -> Array:
-        """Of the logs; in a symmetric part, of the ratios themselves."""
-        product = self.sd_log_stock * self.sd_log_harvest
-        linear = divide(np.expm1(np.minimum(self.corr_log * product, 700.0)), product)
-        return np.clip(np.where(self.symmetric, linear, self.corr_log), -MOST_CORRELATION, MOST_CORRELATION)
+        """The correlation of the logs. In a symmetric part, it is that of the ratios themselves."""
+        sd_product = self.sd_log_stock * self.sd_log_harvest
+        log_covariance = np.minimum(self.corr_log * sd_product, _MOST_LOG_COVARIANCE)
+        of_ratios = divide(np.expm1(log_covariance), sd_product)
+        correlation = np.where(self.symmetric, of_ratios, self.corr_log)
+        return np.clip(correlation, -MOST_CORRELATION, MOST_CORRELATION)
 
     @property
     def is_points(self) -> bool:
+        """Whether no part has any spread."""
         return not (self.sd_log_stock.any() or self.sd_log_harvest.any())
 
     def quadrants_by_part(self) -> dict[str, Array]:
         """Each part's probability of each Kobe quadrant. A point at exactly 1 is not below 1."""
         from scipy.special import ndtr
 
-        h, k = self._score("stock", 1.0), self._score("harvest", 1.0)
-        overfished, sparing = ndtr(h), ndtr(k)
-        both = overfished * sparing if self.is_points else _both_below(h, k, self.correlation)
-        both = np.maximum(np.clip(both, overfished + sparing - 1, np.minimum(overfished, sparing)), 0.0)
-        orange = np.maximum(1 - overfished - sparing + both, 0.0)
-        return {"green": sparing - both, "yellow": both, "orange": orange, "red": overfished - both}
+        stock_score = self._score("stock", 1.0)
+        harvest_score = self._score("harvest", 1.0)
+        overfished = ndtr(stock_score)
+        no_overfishing = ndtr(harvest_score)
+        if self.is_points:
+            yellow = overfished * no_overfishing
+        else:
+            yellow = _both_below(stock_score, harvest_score, self.correlation)
+        # Rounding must not push the joint probability outside what the two separate ones allow.
+        yellow = np.clip(yellow, overfished + no_overfishing - 1, np.minimum(overfished, no_overfishing))
+        yellow = np.maximum(yellow, 0.0)
+        return {
+            "green": no_overfishing - yellow,
+            "yellow": yellow,
+            "orange": np.maximum(1 - overfished - no_overfishing + yellow, 0.0),
+            "red": overfished - yellow,
+        }
 
     def quadrants(self) -> dict[str, float]:
-        return {name: float(self.weight @ p / self.weight.sum()) for name, p in self.quadrants_by_part().items()}
+        """The whole mixture's probability of each Kobe quadrant."""
+        by_part = self.quadrants_by_part()
+        return {name: float(self.weight @ by_part[name] / self.weight.sum()) for name in by_part}
 
     def quantiles(self, name: str, levels: Array) -> Array:
-        """Of "stock" or "harvest"."""
+        """The quantiles of "stock" or "harvest" at these levels of probability."""
         from scipy.special import ndtr, ndtri
 
-        median, sd = getattr(self, name), getattr(self, f"sd_log_{name}")
-        if not sd.any():
+        median, sd_log = self._median_and_sd(name)
+        if not sd_log.any():
             return weighted_quantiles(median, self.weight, levels)
-        each = np.arcsinh(self._at_score(name, ndtri(levels)[:, None]) / TINY)  # a log that takes negative numbers too
-        low, high = each.min(axis=1), each.max(axis=1)  # the mixture's quantile lies among its parts'
-        for _ in range(50 if len(sd) > 1 else 0):
-            middle = (low + high) / 2
-            short = ndtr(self._score(name, TINY * np.sinh(middle)[:, None])) @ self.shares < levels
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
-        return np.asarray(TINY * np.sinh(high))
+
+        def quantile_is_above(scaled: Array) -> Flags:
+            scores = self._score(name, _from_signed_log(scaled)[:, None])
+            return np.asarray(ndtr(scores) @ self.shares < levels)
+
+        # The mixture's quantile lies between the lowest and the highest of its parts' quantiles.
+        by_part = _signed_log(self._at_score(name, ndtri(levels)[:, None]))
+        low = by_part.min(axis=1)
+        high = by_part.max(axis=1)
+        if len(sd_log) > 1:
+            _, high = bisect(quantile_is_above, low, high, _HALVINGS)
+        return _from_signed_log(high)
 
     def log_spread(self) -> tuple[float, float, float]:
         """The whole mixture's standard deviations of log stock and log harvest, and their correlation."""
-        x, y = (_log(median) - self.shares @ _log(median) for median in (self.stock, self.harvest))
-        sd_x = np.sqrt(self.shares @ (x**2 + self.sd_log_stock**2))
-        sd_y = np.sqrt(self.shares @ (y**2 + self.sd_log_harvest**2))
-        covariance = self.shares @ (x * y + self.correlation * self.sd_log_stock * self.sd_log_harvest)
-        return float(sd_x), float(sd_y), float(covariance / (sd_x * sd_y)) if min(sd_x, sd_y) > TINY else np.nan
+        shares = self.shares
+        stock_offset = _log(self.stock) - shares @ _log(self.stock)
+        harvest_offset = _log(self.harvest) - shares @ _log(self.harvest)
+        sd_stock = np.sqrt(shares @ (stock_offset**2 + self.sd_log_stock**2))
+        sd_harvest = np.sqrt(shares @ (harvest_offset**2 + self.sd_log_harvest**2))
+        within_parts = self.correlation * self.sd_log_stock * self.sd_log_harvest
+        covariance = shares @ (stock_offset * harvest_offset + within_parts)
+        correlation = np.nan
+        if min(sd_stock, sd_harvest) > TINY:
+            correlation = float(covariance / (sd_stock * sd_harvest))
+        return float(sd_stock), float(sd_harvest), correlation
 
     def draw(self, count: int, random: np.random.Generator) -> tuple[Array, Array]:
         """Joint draws of stock and harvest."""
-        part, (u, v) = random.choice(len(self.weight), count, p=self.shares), random.standard_normal((2, count))
-        rho = self.correlation[part]
-        return self._at_score("stock", u, part), self._at_score("harvest", rho * u + np.sqrt(1 - rho**2) * v, part)
+        part = random.choice(len(self.weight), count, p=self.shares)
+        stock_score, independent_score = random.standard_normal((2, count))
+        correlation = self.correlation[part]
+        harvest_score = correlation * stock_score + np.sqrt(1 - correlation**2) * independent_score
+        return self._at_score("stock", stock_score, part), self._at_score("harvest", harvest_score, part)
+
+    def _median_and_sd(self, name: str) -> tuple[Array, Array]:
+        """Each part's median and log standard deviation, of "stock" or "harvest"."""
+        return getattr(self, name), getattr(self, f"sd_log_{name}")
 
     def _score(self, name: str, value: Array | float) -> Array:
-        """How many standard deviations a value lies above each median; never zero, which Owen's formula divides by."""
-        median, sd = getattr(self, name), getattr(self, f"sd_log_{name}")
+        """How many standard deviations a value lies above each median."""
+        median, sd_log = self._median_and_sd(name)
         distance = np.where(self.symmetric, value / np.maximum(median, TINY) - 1, _log(value) - _log(median))
-        spread = np.where(self.symmetric, variation(sd), sd)
-        score = np.clip(divide(distance, spread, np.where(median < value, 40.0, -40.0)), -40.0, 40.0)
-        return np.where(score == 0, 1e-100, score)
+        spread = np.where(self.symmetric, variation(sd_log), sd_log)
+        without_spread = np.where(median < value, _CERTAIN_SCORE, -_CERTAIN_SCORE)
+        score = np.clip(divide(distance, spread, without_spread), -_CERTAIN_SCORE, _CERTAIN_SCORE)
+        # Owen's formula divides by the score, so it may not be zero.
+        return np.where(score == 0, _NEARLY_ZERO_SCORE, score)
 
     def _at_score(self, name: str, score: Array, part: Positions | slice = slice(None)) -> Array:
-        median, sd = getattr(self, name)[part], getattr(self, f"sd_log_{name}")[part]
-        factor = np.where(self.symmetric[part], 1 + variation(sd) * score, np.exp(np.minimum(sd * score, 600.0)))
-        return np.asarray(median * factor)
+        """The value that lies `score` standard deviations above the median of each of these parts."""
+        medians, sd_logs = self._median_and_sd(name)
+        sd_log = sd_logs[part]
+        normal_factor = 1 + variation(sd_log) * score
+        lognormal_factor = np.exp(np.minimum(sd_log * score, _MOST_LOG_FACTOR))
+        return np.asarray(medians[part] * np.where(self.symmetric[part], normal_factor, lognormal_factor))
 
 
 def logged(cv_stock: Array, cv_harvest: Array, correlation: Array) -> tuple[Array, Array, Array]:
-    """Coefficients of variation and their correlation, as a `StatusDistribution` holds them."""
-    sd_stock, sd_harvest = np.sqrt(np.log1p(cv_stock**2)), np.sqrt(np.log1p(cv_harvest**2))
-    product = sd_stock * sd_harvest
-    covariance = np.log1p(np.maximum(correlation * product, TINY - 1))
-    return sd_stock, sd_harvest, divide(covariance, product, np.where(product == 0, 0.0, np.nan))
+    """Turn coefficients of variation and their correlation into sd_log_stock, sd_log_harvest and corr_log."""
+    sd_stock = np.sqrt(np.log1p(cv_stock**2))
+    sd_harvest = np.sqrt(np.log1p(cv_harvest**2))
+    sd_product = sd_stock * sd_harvest
+    covariance = np.log1p(np.maximum(correlation * sd_product, TINY - 1))
+    without_spread = np.where(sd_product == 0, 0.0, np.nan)
+    return sd_stock, sd_harvest, divide(covariance, sd_product, without_spread)
+
+
+def variation(sd_log: Array) -> Array:
+    """The coefficient of variation of a lognormal whose log has this standard deviation."""
+    return np.asarray(np.sqrt(np.expm1(np.minimum(sd_log**2, _MOST_LOG_VARIANCE))))
 
 
 def weighted_quantiles(values: Array, weights: Array, levels: Array) -> Array:
-    """As if each value were repeated by its weight: a level that falls between two values gives their mean."""
+    """Quantiles as if each value were repeated by its weight. A level between two values gives their mean."""
     order = np.argsort(values)
     order = order[weights[order] > 0]
-    reached = np.cumsum(weights[order]) / weights.sum()
-    below, above = (np.minimum(np.searchsorted(reached, levels + nudge), len(order) - 1) for nudge in (-1e-10, 1e-10))
-    return np.asarray((values[order][below] + values[order][above]) / 2)
+    cumulative_share = np.cumsum(weights[order]) / weights.sum()
+    last = len(order) - 1
+    below = np.minimum(np.searchsorted(cumulative_share, levels - _LEVEL_ROUNDING), last)
+    above = np.minimum(np.searchsorted(cumulative_share, levels + _LEVEL_ROUNDING), last)
+    ordered = values[order]
+    return np.asarray((ordered[below] + ordered[above]) / 2)
 
 
 def _log(ratio: Array | float) -> Array:
     return np.asarray(np.log(np.maximum(ratio, TINY)))
 
 
-def variation(sd_log: Array) -> Array:
-    return np.asarray(np.sqrt(np.expm1(np.minimum(sd_log**2, 100.0))))
+def _signed_log(ratio: Array) -> Array:
+    """A scale like the logarithm that also takes negative numbers, which a symmetric part can reach."""
+    return np.asarray(np.arcsinh(ratio / TINY))
+
+
+def _from_signed_log(scaled: Array) -> Array:
+    return np.asarray(TINY * np.sinh(scaled))
 
 
 def _both_below(h: Array, k: Array, rho: Array) -> Array:
@@ -134,5 +202,6 @@ def _both_below(h: Array, k: Array, rho: Array) -> Array:
     from scipy.special import ndtr, owens_t
 
     root = np.sqrt(1 - rho**2)
-    wedges = owens_t(h, (k - rho * h) / (h * root)) + owens_t(k, (h - rho * k) / (k * root))
-    return np.asarray((ndtr(h) + ndtr(k)) / 2 - wedges - 0.5 * (h * k < 0))
+    owen_terms = owens_t(h, (k - rho * h) / (h * root)) + owens_t(k, (h - rho * k) / (k * root))
+    sign_term = np.where(h * k < 0, 0.5, 0.0)
+    return np.asarray((ndtr(h) + ndtr(k)) / 2 - owen_terms - sign_term)

@@ -7,6 +7,9 @@ from attrs import frozen
 class Variable:
     """What one variable in a simulation's record means. The results carry this as the variable's attributes.
 
+    An operating model declares its own variables in `Outline.variables`. One declaration of "x" also serves for the
+    forms "history_x" and "area_x". If a recorded variable has the axis `year`, that must be its last axis.
+
     Parameters
     ----------
     meaning

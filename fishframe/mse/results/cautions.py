@@ -5,64 +5,98 @@ import json
 import numpy as np
 import xarray as xr
 
-from fishframe.mse.results.views import pieces
+from fishframe.base.arrays import Flags
+from fishframe.base.wording import counted
+from fishframe.mse.results.pieces import pieces
 
+_FIT_FLAGS = {"total": "fitted", "failed": "fit_failed", "on_bound": "fit_on_bound"}
+"""For each count of fits, the variable that marks them."""
 
-def fit_counts(results: xr.Dataset) -> dict[str, int]:
-    """Fits on a bound are counted for estimators that have bounds to report. They are not among the failures."""
-    counted = {"total": "fitted", "failed": "fit_failed", "on_bound": "fit_on_bound"}
-    return {
-        key: sum(
-            int(piece.values.sum())
-            for one in (name, f"final_{name}")
-            if one in results
-            for piece in pieces(results[one])
-        )
-        for key, name in counted.items()
-        if name in results
-    }
-
-
-def failed_checks(results: xr.Dataset) -> list[str]:
-    """Where the operating model is not the assessment that it stands for."""
-    if "check_tolerance" not in results:
-        return []
-    table = results[[name for name in results if results[name].dims == ("check",)]].to_dataframe()
-    rows = table.assign(off=table["check_rebuilt"] / table["check_published"] - 1).to_dict("records")
-    found = []
-    for stock in dict.fromkeys(row["check_stock"] for row in rows):
-        failed = [row for row in rows if row["check_stock"] == stock and not abs(row["off"]) <= row["check_tolerance"]]
-        worst = {row["check_quantity"]: row["off"] for row in sorted(failed, key=lambda row: abs(row["off"]))}
-        if failed:
-            listed = "; ".join(f"{quantity} {off:+.1%}" for quantity, off in worst.items())
-            runs = len({row["check_model"] for row in failed})
-            found.append(
-                f"The model of {stock} does NOT reproduce its assessment, in {runs} run{'s' * (runs > 1)}. "
-                f"Ours against the assessment's: {listed}. See the assumptions for what may differ."
-            )
-    return found
+_TROUBLES = {
+    "history_shortfall": "the historical catch could not be taken, so the stock is smaller than its catches imply",
+    "f_msy_at_limit": "yield still rises at the F limit, so the limit stands in for Fmsy",
+}
+"""What it means when each of these variables is above zero in a replicate."""
 
 
 def cautions(results: xr.Dataset) -> list[str]:
-    """One sentence for each."""
-    found = [*failed_checks(results), *json.loads(results.attrs.get("warnings", "[]"))]
-    for name, what in (
-        (
-            "history_shortfall",
-            "the historical catch could not be taken, so the stock is smaller than its catches imply",
-        ),
-        ("f_msy_at_limit", "yield still rises at the F limit, so the limit stands in for Fmsy"),
-    ):
-        if name in results:
-            happened = np.zeros((results.sizes["stock"], results.sizes["replicate"]), dtype=bool)
-            for piece in pieces(results[name]):
-                happened |= (piece.transpose("stock", "replicate", ...).values > 0).reshape(*happened.shape, -1).any(-1)
-            for stock, count in zip(results["stock"].values, happened.sum(axis=1), strict=True):
-                if count:
-                    found.append(f"{stock}: in {count} of {results.sizes['replicate']} replicates {what}.")
+    """One sentence for each thing that the reader must know."""
+    model_warnings = json.loads(results.attrs.get("warnings", "[]"))
+    return [*failed_checks(results), *model_warnings, *_on_troubled_replicates(results), *_on_fits(results)]
+
+
+def fit_counts(results: xr.Dataset) -> dict[str, int]:
+    """How many fits were made, how many failed, and how many ended on a bound.
+
+    Fits on a bound are counted only for estimators that have bounds to report. They are not among the failures.
+    """
+    return {
+        key: _count(results, flag) + _count(results, f"final_{flag}")
+        for key, flag in _FIT_FLAGS.items()
+        if flag in results
+    }
+
+
+def _count(results: xr.Dataset, flag: str) -> int:
+    if flag not in results:
+        return 0
+    return sum(int(piece.values.sum()) for piece in pieces(results[flag]))
+
+
+def failed_checks(results: xr.Dataset) -> list[str]:
+    """A sentence for each stock whose operating model is too far from the assessment that it stands for."""
+    if "check_tolerance" not in results:
+        return []
+    table = results[[name for name in results if results[name].dims == ("check",)]].to_dataframe()
+    table["error"] = table["check_rebuilt"] / table["check_published"] - 1
+    checks = table.to_dict("records")
+    # Written with "not", so that an error of NaN fails too.
+    failures = [check for check in checks if not abs(check["error"]) <= check["check_tolerance"]]
+
+    sentences = []
+    for stock in dict.fromkeys(check["check_stock"] for check in checks):
+        failed = [check for check in failures if check["check_stock"] == stock]
+        if not failed:
+            continue
+        # The largest errors come last, so each quantity keeps its worst.
+        failed.sort(key=lambda check: abs(check["error"]))
+        worst = {check["check_quantity"]: check["error"] for check in failed}
+        errors = "; ".join(f"{quantity} {error:+.1%}" for quantity, error in worst.items())
+        runs = len({check["check_model"] for check in failed})
+        sentences.append(
+            f"The model of {stock} does NOT reproduce its assessment, in {counted(runs, 'run')}. "
+            f"Ours against the assessment's: {errors}. See the assumptions for what may differ."
+        )
+    return sentences
+
+
+def _on_troubled_replicates(results: xr.Dataset) -> list[str]:
+    sentences = []
+    for name, trouble in _TROUBLES.items():
+        if name not in results:
+            continue
+        counts = _ever_above_zero(results[name]).sum(axis=1)
+        for stock, count in zip(results["stock"].values, counts, strict=True):
+            if count:
+                sentences.append(f"{stock}: in {count} of {results.sizes['replicate']} replicates {trouble}.")
+    return sentences
+
+
+def _ever_above_zero(variable: xr.DataArray) -> Flags:
+    """Whether a variable is above zero in any scenario, procedure or year, [stock, replicate]."""
+    shape = (variable.sizes["stock"], variable.sizes["replicate"])
+    ever = np.zeros(shape, dtype=bool)
+    for piece in pieces(variable):
+        above_zero = piece.transpose("stock", "replicate", ...).values > 0
+        ever |= above_zero.reshape(*shape, -1).any(axis=-1)
+    return ever
+
+
+def _on_fits(results: xr.Dataset) -> list[str]:
     fits = fit_counts(results)
+    sentences = []
     if fits["failed"]:
-        found.append(f"{fits['failed']:,} of {fits['total']:,} fits failed. In each, the previous advice stood.")
+        sentences.append(f"{fits['failed']:,} of {fits['total']:,} fits failed. In each, the previous advice stood.")
     if fits.get("on_bound"):
-        found.append(f"{fits['on_bound']:,} of {fits['total']:,} fits ended on a bound. Their advice was used.")
-    return found
+        sentences.append(f"{fits['on_bound']:,} of {fits['total']:,} fits ended on a bound. Their advice was used.")
+    return sentences

@@ -7,6 +7,8 @@ from fishframe.tables.from_dataset import by_prefix
 
 
 def checks(results: xr.Dataset) -> pd.DataFrame:
-    """The operating model's figures beside the published ones; empty if it has none."""
+    """The operating model's figures beside the published ones. The table is empty if it has none."""
     table = by_prefix(results, "check")
-    return table.assign(ratio=table["rebuilt"] / table["published"]) if len(table.columns) else table
+    if table.columns.empty:
+        return table
+    return table.assign(ratio=table["rebuilt"] / table["published"])

@@ -8,71 +8,53 @@ import xarray as xr
 
 from fishframe.base.errors import InputError
 from fishframe.components.operating_model import Record
-from fishframe.mse.study.study import Case, Study
+from fishframe.mse.results.variables import CORE_VARIABLES, attributes_of
+from fishframe.mse.study.study import Case, Study, starts_cycle
 from fishframe.mse.tasks import Finished
-
-_MEANINGS = {
-    "ssb": ("spawning stock biomass", "t"),
-    "ssb_ratio": ("SSB/SSBmsy", "1"),
-    "f": ("fishing mortality, as the stock measures it", "1/year"),
-    "f_ratio": ("F/Fmsy", "1"),
-    "catch": ("true catch", "t"),
-    "reported_catch": ("catch with observation error", "t"),
-    "tac": ("total allowable catch; missing where the advice is an effort or an F", "t"),
-    "recruits": ("recruits", "thousands"),
-    "shortfall": ("quota or given catch that could not be taken at the F limit", "t"),
-    "index": ("observed index of abundance", "1"),
-    "fleet_catch": ("true catch by fleet", "t"),
-    "fleet_effort": ("effort on each stock, as a multiple of recent effort", "1"),
-    "choke": ("share of the year in which the stock held the fleet back on another stock", "1"),
-    "season_ssb_ratio": ("mature biomass over its value in that season at MSY", "1"),
-    "season_depletion": ("mature biomass over its unfished value in that season", "1"),
-    "biomass_by_area": ("total biomass at the start of the year", "t"),
-    "catch_by_area": ("true catch by area", "t"),
-    "fitted": ("an estimate was made for the advice that starts in this year", "1"),
-    "fit_failed": ("that estimate failed, and the previous advice stood", "1"),
-    "estimated_b_ratio": ("B/Bmsy as estimated for the advice that starts in this year", "1"),
-    "fit_on_bound": ("that estimate was used, but a parameter ended on a bound", "1"),
-    "estimated_f01": ("F0.1 as estimated for the advice that starts in this year", "1/year"),
-    "estimated_selectivity": ("the selectivity behind that F0.1", "1"),
-    "f01": ("true F0.1, from the three years before this one", "1/year"),
-    "estimated_index_selectivity": ("each index's selectivity, as estimated for the last advice", "1"),
-    "index_selectivity": ("each index's true selectivity", "1"),
-    "selectivity": ("the true selectivity behind that F0.1", "1"),
-    "effective_ssb": ("SSB that reaches the natal area, and gives this year's recruits", "t"),
-    "hinge": ("the effective SSB below which recruitment falls", "t"),
-    "no_catch_ssb": ("SSB had nothing been caught in the projection", "t"),
-    "steady_unfished_ssb": ("unfished SSB per recruit times this year's recruits", "t"),
-    "long_term_catch": ("yield after many years at one F everywhere, with recruits on the curve", "t"),
-    "long_term_ssb": ("SSB at that time", "t"),
-    "r0": ("unfished recruitment, before any change", "thousands"),
-    "ssb0": ("unfished SSB", "t"),
-    "ssb_msy": ("SSB at MSY, before any change in R0", "t"),
-    "msy": ("maximum sustainable yield, before any change in R0", "t"),
-    "f_msy": ("F at MSY", "1/year"),
-    "f_msy_at_limit": ("yield still rose at the F limit, which stands in for Fmsy", "1"),
-    "model": ("the model of the stock's grid that the replicate drew", "1"),
-}
-
-
-def as_history(record: Record) -> Record:
-    """With the names that history's variables and years have in the results, and its labels first."""
-    renamed: Record = {}
-    for name, (dims, values) in sorted(record.items(), key=lambda item: item[1][0] != (item[0],)):
-        if dims[-1] == "year":
-            name, dims = f"history_{name}", (*dims[:-1], "history_year")
-        renamed[name] = dims, values
-    return renamed
-
-
-def _in_order(variable: tuple[str, tuple[tuple[str, ...], Any]]) -> tuple[bool, int, str]:
-    """Chunks arrive in any order, which must not show."""
-    name, (dims, _) = variable
-    return "procedure" not in dims, -("stock" in dims[:3]), name
 
 
 def gather(study: Study, cases: Mapping[str, Case], chunks: Iterable[Finished]) -> xr.Dataset:
-    """Projections are over (scenario, procedure, ..., year), and history over (scenario, ..., history_year)."""
+    """The results of a study, from the records of its chunks.
+
+    Projections are over (scenario, procedure, ..., year), and history is over (scenario, ..., history_year).
+    """
+    builder = _DatasetBuilder(_labels(study, cases))
+    for scenario, replicates, history, projections in chunks:
+        builder.add(as_history(history), {"scenario": scenario}, replicates)
+        for procedure, projection in projections.items():
+            builder.add(projection, {"scenario": scenario, "procedure": procedure}, replicates)
+    results = builder.dataset()
+
+    declared = dict(CORE_VARIABLES)
+    for case in cases.values():
+        declared.update(case.outline.variables)
+    for name in results.data_vars:
+        results.variables[name].attrs.update(attributes_of(str(name), declared))
+
+    new_advice = [
+        [starts_cycle(case.study.management, elapsed) for elapsed in range(study.years)] for case in cases.values()
+    ]
+    results["new_advice"] = (("scenario", "year"), new_advice, {"long_name": "the first year of a management cycle"})
+    results["b_limit"] = ((), study.b_limit, {"long_name": "Blim as a share of SSBmsy"})
+    return results
+
+
+def as_history(record: Record) -> Record:
+    """A record of history with the names that its variables and years have in the results. Its labels come first."""
+    labels = [name for name, (dims, _) in record.items() if dims == (name,)]
+    others = [name for name in record if name not in labels]
+    renamed: Record = {}
+    for name in labels + others:
+        dims, values = record[name]
+        if dims[-1] == "year":
+            renamed[f"history_{name}"] = ((*dims[:-1], "history_year"), values)
+        else:
+            renamed[name] = (dims, values)
+    return renamed
+
+
+def _labels(study: Study, cases: Mapping[str, Case]) -> dict[str, list[Any]]:
+    """The labels along each dimension that is known before anything runs."""
     outline = next(iter(cases.values())).outline
     labels: dict[str, list[Any]] = {
         "scenario": list(cases),
@@ -84,36 +66,56 @@ def gather(study: Study, cases: Mapping[str, Case], chunks: Iterable[Finished]) 
     }
     if outline.management_areas:
         labels["management_area"] = list(outline.management_areas)
-    variables: Record = {}
+    return labels
 
-    def put(name: str, outer: dict[str, str], dims: tuple[str, ...], values: np.ndarray, replicates: range) -> None:
-        if dims == (name,):
-            if labels.setdefault(name, values.tolist()) != values.tolist():
-                cause = f"changes the names along {name}. Make that a study of its own."
-                raise InputError(cause, f"scenarios.{outer['scenario']}.set")
-            return
-        if name not in variables:
-            inner = [
-                study.replicates if dim == "replicate" else size for dim, size in zip(dims, values.shape, strict=True)
-            ]
-            shape, kind = [len(labels[dim]) for dim in outer] + inner, values.dtype.kind
-            blank = {"f": np.nan, "U": ""}.get(kind, 0)
-            variables[name] = ((*outer, *dims), np.full(shape, blank, dtype=object if kind == "U" else values.dtype))
-        part = [slice(replicates.start, replicates.stop) if dim == "replicate" else slice(None) for dim in dims]
-        variables[name][1][(*(labels[dim].index(label) for dim, label in outer.items()), *part)] = values
 
-    for scenario, replicates, history, projections in chunks:
-        for name, (dims, values) in as_history(history).items():
-            put(name, {"scenario": scenario}, dims, values, replicates)
-        for procedure, record in projections.items():
-            for name, (dims, values) in record.items():
-                put(name, {"scenario": scenario, "procedure": procedure}, dims, values, replicates)
+class _DatasetBuilder:
+    """Holds an array for each variable of the whole study, and copies each chunk's record into its place there."""
 
-    new_advice = [[*map(case.study.management._meets, range(study.years))] for case in cases.values()]
-    results = xr.Dataset(dict(sorted(variables.items(), key=_in_order)), coords=labels)
-    results["new_advice"] = (("scenario", "year"), new_advice, {"long_name": "the first year of a management cycle"})
-    results["b_limit"] = ((), study.b_limit, {"long_name": "Blim as a share of SSBmsy"})
-    for name in variables:
-        if meaning := _MEANINGS.get(name.removeprefix("history_").removeprefix("final_").removeprefix("area_")):
-            results[name].attrs.update(long_name=meaning[0], units=meaning[1])
-    return results
+    def __init__(self, labels: dict[str, list[Any]]) -> None:
+        self._labels = labels
+        self._variables: Record = {}
+
+    def add(self, record: Record, outer_labels: dict[str, str], replicates: range) -> None:
+        """`outer_labels` names the record's scenario and, for a projection, its procedure."""
+        outer_position = [self._labels[dim].index(label) for dim, label in outer_labels.items()]
+        these_replicates = slice(replicates.start, replicates.stop)
+        for name, (dims, values) in record.items():
+            if dims == (name,):
+                self._add_labels(name, values.tolist(), outer_labels["scenario"])
+                continue
+            if name not in self._variables:
+                self._allocate(name, tuple(outer_labels), dims, values)
+            inner_position = [these_replicates if dim == "replicate" else slice(None) for dim in dims]
+            _, array = self._variables[name]
+            array[(*outer_position, *inner_position)] = values
+
+    def dataset(self) -> xr.Dataset:
+        # Chunks arrive in any order, which must not show in the order of the variables.
+        names = sorted(self._variables, key=self._rank)
+        return xr.Dataset({name: self._variables[name] for name in names}, coords=self._labels)
+
+    def _add_labels(self, dim: str, labels: list[Any], scenario: str) -> None:
+        if dim not in self._labels:
+            self._labels[dim] = labels
+        elif labels != self._labels[dim]:
+            cause = f"changes the names along {dim}. Make that a study of its own."
+            raise InputError(cause, f"scenarios.{scenario}.set")
+
+    def _allocate(self, name: str, outer_dims: tuple[str, ...], dims: tuple[str, ...], values: np.ndarray) -> None:
+        """Make a blank array for a variable, from one chunk's values."""
+        shape = [len(self._labels[dim]) for dim in outer_dims]
+        for dim, size in zip(dims, values.shape, strict=True):
+            shape.append(len(self._labels[dim]) if dim == "replicate" else size)
+        if values.dtype.kind == "U":
+            blank = np.full(shape, "", dtype=object)  # a later chunk's text may be longer
+        elif values.dtype.kind == "f":
+            blank = np.full(shape, np.nan, dtype=values.dtype)
+        else:
+            blank = np.full(shape, 0, dtype=values.dtype)
+        self._variables[name] = ((*outer_dims, *dims), blank)
+
+    def _rank(self, name: str) -> tuple[bool, bool, str]:
+        """Projections come before history, and in each the variables that are by stock come first."""
+        dims, _ = self._variables[name]
+        return "procedure" not in dims, "stock" not in dims[:3], name

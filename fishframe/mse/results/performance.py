@@ -1,6 +1,6 @@
 """Each replicate's metrics, and their summary over replicates."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,12 +8,15 @@ import xarray as xr
 
 from fishframe.base.arrays import Array
 from fishframe.components.metric import Metric
-from fishframe.mse.results.metrics import METRICS
-from fishframe.mse.results.views import area_view, pieces, views
+from fishframe.mse.results.pieces import pieces
+from fishframe.mse.results.views import area_view, views
 
-_ROWS = ("scenario", "procedure", "stock", "metric")
+_ROW_LABELS = ("scenario", "procedure", "stock", "metric")
+_STATISTICS = ("mean", "median", "lower", "upper", "mc_se")
+_LEVELS = (0.5, 0.05, 0.95)
+"""The quantiles that are the median, the lower and the upper statistic."""
 _MOST_AT_ONCE = 200_000
-"""Values of one variable."""
+"""A metric is given several procedures at once only while a variable then has no more than this many values."""
 
 
 def with_performance(results: xr.Dataset, metrics: Sequence[Metric], *, blank: bool = False) -> xr.Dataset:
@@ -21,44 +24,70 @@ def with_performance(results: xr.Dataset, metrics: Sequence[Metric], *, blank: b
 
     With `blank`, they get their place and their labels, but are not computed.
     """
-    none = [False] * len(metrics) if blank else []
-    scores = {"performance": performance(results, metrics, none)}
+    by_population = performance(results, metrics, wanted=[not blank for _ in metrics])
     if "management_area" not in results.dims:
-        return results.assign(scores)
-    view = area_view(results)
-    by_area = [bool(metric.reads) and all(name in view for name in metric.reads) for metric in metrics]
-    scores["area_performance"] = performance(view, metrics, none or by_area).rename(stock="management_area")
-    return results.assign(scores).assign_coords(metric_by_area=("metric", by_area))
+        return results.assign(performance=by_population)
+
+    areas = area_view(results)
+    has_area_form = [bool(metric.reads) and _can_compute(metric, areas) for metric in metrics]
+    by_area = performance(areas, metrics, wanted=[allowed and not blank for allowed in has_area_form])
+    results = results.assign(performance=by_population, area_performance=by_area.rename(stock="management_area"))
+    return results.assign_coords(metric_by_area=("metric", has_area_form))
 
 
 def performance(results: xr.Dataset, metrics: Sequence[Metric], wanted: Sequence[bool] = ()) -> xr.DataArray:
-    """Over (scenario, procedure, stock, metric, replicate), with each metric's description among the coordinates."""
+    """The metrics over (scenario, procedure, stock, metric, replicate), with their descriptions as coordinates.
+
+    `wanted` says which of them to compute, by default all. The others are NaN, as are those that lack a variable.
+    """
+    together: dict[int, Metric] = {}
+    one_by_one: dict[int, Metric] = {}
+    for position, metric in enumerate(metrics):
+        is_wanted = not wanted or wanted[position]
+        if is_wanted and _can_compute(metric, results):
+            group = together if metric.many_procedures else one_by_one
+            group[position] = metric
+
     sizes = results.sizes
     values = np.full((sizes["scenario"], sizes["procedure"], sizes["stock"], len(metrics), sizes["replicate"]), np.nan)
-    chosen = [
-        (m, metric)
-        for m, metric in enumerate(metrics)
-        if (not wanted or wanted[m]) and all(name in results for name in metric.reads)
-    ]
-    # Our own metrics take many procedures at once, which in a small study spares most of their time.
-    together = [(m, metric) for m, metric in chosen if metric in METRICS]
-    apart = [pair for pair in chosen if pair not in together]
-    step = max(_MOST_AT_ONCE // (sizes["stock"] * sizes["replicate"] * sizes["year"]), 1)
-    for s in range(sizes["scenario"]):
-        for first in range(0, sizes["procedure"] if together else 0, step):
-            some = results.isel(scenario=s, procedure=(which := slice(first, first + step)))
-            for m, metric in together:
-                values[s, which, :, m] = metric.compute(some).transpose("procedure", "stock", "replicate")
-        for p in range(sizes["procedure"] if apart else 0):
-            one = results.isel(scenario=s, procedure=p)
-            for m, metric in apart:
-                values[s, p, :, m] = metric.compute(one).transpose("stock", "replicate")
-    described = {
-        f"metric_{name}": ("metric", [getattr(metric, name) for metric in metrics])
-        for name in ("group", "summary", "unit", "better")
+    for scenario in range(sizes["scenario"]):
+        if together:
+            _compute_together(together, results, scenario, out=values[scenario])
+        if one_by_one:
+            _compute_one_by_one(one_by_one, results, scenario, out=values[scenario])
+
+    coords = {
+        "metric": [metric.symbol for metric in metrics],
+        "metric_group": ("metric", [metric.group for metric in metrics]),
+        "metric_summary": ("metric", [metric.summary for metric in metrics]),
+        "metric_unit": ("metric", [metric.unit for metric in metrics]),
+        "metric_better": ("metric", [metric.better for metric in metrics]),
     }
-    coords = {"metric": [metric.symbol for metric in metrics], **described}
-    return xr.DataArray(values, coords, (*_ROWS, "replicate"), attrs={"long_name": "each replicate's metrics"})
+    return xr.DataArray(values, coords, (*_ROW_LABELS, "replicate"), attrs={"long_name": "each replicate's metrics"})
+
+
+def _can_compute(metric: Metric, results: xr.Dataset) -> bool:
+    return all(name in results for name in metric.reads)
+
+
+def _compute_together(metrics: Mapping[int, Metric], results: xr.Dataset, scenario: int, out: Array) -> None:
+    """Fill `out`, [procedure, stock, metric, replicate], at each metric's position, for many procedures at a time."""
+    sizes = results.sizes
+    values_in_a_procedure = sizes["stock"] * sizes["replicate"] * sizes["year"]
+    step = max(_MOST_AT_ONCE // values_in_a_procedure, 1)
+    for first in range(0, sizes["procedure"], step):
+        procedures = slice(first, first + step)
+        selected = results.isel(scenario=scenario, procedure=procedures)
+        for position, metric in metrics.items():
+            out[procedures, :, position] = metric.compute(selected).transpose("procedure", "stock", "replicate")
+
+
+def _compute_one_by_one(metrics: Mapping[int, Metric], results: xr.Dataset, scenario: int, out: Array) -> None:
+    """Fill `out` as `_compute_together` does, but for one procedure at a time."""
+    for procedure in range(results.sizes["procedure"]):
+        selected = results.isel(scenario=scenario, procedure=procedure)
+        for position, metric in metrics.items():
+            out[procedure, :, position] = metric.compute(selected).transpose("stock", "replicate")
 
 
 def metrics_table(results: xr.Dataset) -> pd.DataFrame:
@@ -71,17 +100,28 @@ def metrics_table(results: xr.Dataset) -> pd.DataFrame:
     if len(tables) == 1:
         return tables["population"]
     table = pd.concat([rows.assign(view=name) for name, rows in tables.items()], ignore_index=True)
-    return table[[*_ROWS[:2], "view", *tables["population"].columns[2:]]]
+    return table[["scenario", "procedure", "view", "stock", "metric", *_STATISTICS]]
 
 
 def table_of_view(results: xr.Dataset) -> pd.DataFrame:
-    summaries = [_summary(piece.transpose(*_ROWS[2:], "replicate").values) for piece in pieces(results["performance"])]
-    rows = pd.MultiIndex.from_product([results[name].values.tolist() for name in _ROWS], names=_ROWS)
-    return pd.DataFrame(np.hstack(summaries).T, rows, ["mean", "median", "lower", "upper", "mc_se"]).reset_index()
+    """The rows of `metrics_table` for one view: the populations or the management areas."""
+    statistics = [
+        _statistics(piece.transpose("stock", "metric", "replicate").values) for piece in pieces(results["performance"])
+    ]
+    rows = pd.MultiIndex.from_product([results[name].values.tolist() for name in _ROW_LABELS], names=_ROW_LABELS)
+    return pd.DataFrame(np.hstack(statistics).T, index=rows, columns=list(_STATISTICS)).reset_index()
 
 
-def _summary(values: Array) -> Array:
-    count = values.shape[-1]
-    values = values.reshape(-1, count)
-    mc_se = values.std(axis=1, ddof=1) / np.sqrt(count) if count > 1 else np.full(len(values), np.nan)
-    return np.array([values.mean(axis=1), *np.quantile(values, [0.5, 0.05, 0.95], axis=1), mc_se])
+def _statistics(scores: Array) -> Array:
+    """From scores [stock, metric, replicate], their statistics [statistic, stock and metric]."""
+    scores = scores.reshape(-1, scores.shape[-1])
+    median, lower, upper = np.quantile(scores, _LEVELS, axis=1)
+    return np.array([scores.mean(axis=1), median, lower, upper, monte_carlo_error(scores)])
+
+
+def monte_carlo_error(scores: Array) -> Array:
+    """The standard error of each row's mean, from scores [row, replicate]. It is NaN for a single replicate."""
+    rows, replicates = scores.shape
+    if replicates < 2:
+        return np.full(rows, np.nan)
+    return np.asarray(scores.std(axis=1, ddof=1) / np.sqrt(replicates))

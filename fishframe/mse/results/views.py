@@ -1,29 +1,23 @@
-"""The results by management area, where those are not the populations; and in pieces that fit in memory."""
+"""The results by management area, where the areas are not the populations."""
 
-from collections.abc import Iterator
-
-import numpy as np
 import xarray as xr
+
+
+def views(results: xr.Dataset) -> dict[str, xr.Dataset]:
+    """The results by population, and by area if there are management areas."""
+    if "management_area" not in results.dims:
+        return {"population": results}
+    return {"population": results, "area": area_view(results)}
 
 
 def area_view(results: xr.Dataset) -> xr.Dataset:
     """The results with management areas along `stock`, and each `area_x` as `x`, so that any summary serves both."""
     view = results.drop_dims("stock").rename(management_area="stock")
-    view = view.rename({name: str(name).replace("area_", "", 1) for name in view if _of_areas(str(name))})
-    return view.isel(metric=view["metric_by_area"].values) if "metric_by_area" in view.coords else view
+    view = view.rename({name: str(name).replace("area_", "", 1) for name in view if _is_by_area(str(name))})
+    if "metric_by_area" in view.coords:
+        view = view.isel(metric=view["metric_by_area"].values)
+    return view
 
 
-def _of_areas(name: str) -> bool:
+def _is_by_area(name: str) -> bool:
     return name.removeprefix("history_").startswith("area_")
-
-
-def views(results: xr.Dataset) -> dict[str, xr.Dataset]:
-    """By population, and by area if there is such a view."""
-    return {"population": results} | ({"area": area_view(results)} if "management_area" in results.dims else {})
-
-
-def pieces(variable: xr.DataArray) -> Iterator[xr.Variable]:
-    """One scenario and procedure at a time, which is all that is then read of a file."""
-    outer = [dim for dim in ("scenario", "procedure") if dim in variable.dims]
-    for position in np.ndindex(*(variable.sizes[dim] for dim in outer)):
-        yield variable.variable.isel(dict(zip(outer, position, strict=True))).load()

@@ -1,19 +1,20 @@
-"""Fitting a study's implementation error and hyperstability to its operating model's stocks and indices."""
+"""Applying a study's implementation error and hyperstability to its operating model's stocks and indices."""
 
 import attrs
 
 from fishframe.base.errors import require_known
 from fishframe.components.operating_model import Outline
 from fishframe.components.sampling import Hyperstability, Index
-from fishframe.mse.implementation import Implementation
+from fishframe.mse.implementation import Implementation, implementation_assumptions
 from fishframe.mse.study.procedure import of_stock
 from fishframe.registry.building import EVERY_OTHER_STOCK
 
 
 def implementation_by_stock(
-    given: Implementation | dict[str, Implementation], outline: Outline
+    implementation: Implementation | dict[str, Implementation], outline: Outline
 ) -> dict[str, Implementation]:
-    return {stock: of_stock(given, stock) or Implementation() for stock in outline.managed}
+    """The implementation error of each stock or area that is managed."""
+    return {stock: of_stock(implementation, stock) or Implementation() for stock in outline.managed}
 
 
 def with_departures(
@@ -24,40 +25,62 @@ def with_departures(
     """The outline with each index at its power, and with both kinds of departure among its assumptions."""
     if isinstance(implementation, dict):
         require_known("stock", implementation.keys() - {EVERY_OTHER_STOCK}, outline.managed, "implementation")
-    powers = hyperstability if isinstance(hyperstability, dict) else {EVERY_OTHER_STOCK: hyperstability}
-    known = [*outline.indices, *outline.managed]
-    require_known("index or stock", powers.keys() - {EVERY_OTHER_STOCK}, known, "hyperstability")
+    if not isinstance(hyperstability, dict):
+        hyperstability = {EVERY_OTHER_STOCK: hyperstability}
+    indices_and_stocks = [*outline.indices, *outline.managed]
+    require_known("index or stock", hyperstability.keys() - {EVERY_OTHER_STOCK}, indices_and_stocks, "hyperstability")
 
-    def raised(name: str, index: Index) -> Index:
-        given = (powers[key].power for key in (name, index.stock, EVERY_OTHER_STOCK) if key in powers)
-        power = next(filter(None, given), None)
-        return index if power is None else attrs.evolve(index, power=power)
-
-    indices = {name: raised(name, index) for name, index in outline.indices.items()}
-    idle = [
-        f"hyperstability has no effect, since {'the model' if key == EVERY_OTHER_STOCK else key} has no index."
-        for key, one in powers.items()
-        if one.power not in (None, 1)
-        and not any(key in (name, index.stock, EVERY_OTHER_STOCK) for name, index in indices.items())
-    ]
-    stated = _on_implementation(implementation_by_stock(implementation, outline)) + _on_indices(indices)
-    return attrs.evolve(
-        outline, indices=indices, assumptions=(*outline.assumptions, *stated), warnings=(*outline.warnings, *idle)
+    indices = {name: _with_power(name, index, hyperstability) for name, index in outline.indices.items()}
+    assumptions = (
+        *outline.assumptions,
+        *_on_implementation(implementation_by_stock(implementation, outline)),
+        *_on_powers(indices),
     )
+    warnings = (*outline.warnings, *_on_unused_powers(hyperstability, indices))
+    return attrs.evolve(outline, indices=indices, assumptions=assumptions, warnings=warnings)
+
+
+def _keys_for(name: str, index: Index) -> tuple[str, str, str]:
+    """The keys under which an index's power may be given. The first that has one counts."""
+    return name, index.stock, EVERY_OTHER_STOCK
+
+
+def _with_power(name: str, index: Index, hyperstability: dict[str, Hyperstability]) -> Index:
+    for key in _keys_for(name, index):
+        power = hyperstability[key].power if key in hyperstability else None
+        if power is not None:
+            return attrs.evolve(index, power=power)
+    return index
+
+
+def _on_unused_powers(hyperstability: dict[str, Hyperstability], indices: dict[str, Index]) -> list[str]:
+    keys_with_an_index = {key for name, index in indices.items() for key in _keys_for(name, index)}
+    warnings = []
+    for key, entry in hyperstability.items():
+        if entry.power not in (None, 1) and key not in keys_with_an_index:
+            subject = "the model" if key == EVERY_OTHER_STOCK else key
+            warnings.append(f"hyperstability has no effect, since {subject} has no index.")
+    return warnings
 
 
 def _on_implementation(by_stock: dict[str, Implementation]) -> list[str]:
-    return [
-        sentence
-        for one in dict.fromkeys(by_stock.values())
-        for sentence in one._assumptions(", ".join(stock for stock, own in by_stock.items() if own == one))
-    ]
+    """Stocks with the same implementation error share their sentences."""
+    stocks_with: dict[Implementation, list[str]] = {}
+    for stock, implementation in by_stock.items():
+        stocks_with.setdefault(implementation, []).append(stock)
+    sentences = []
+    for implementation, stocks in stocks_with.items():
+        sentences += implementation_assumptions(implementation, stocks)
+    return sentences
 
 
-def _on_indices(indices: dict[str, Index]) -> list[str]:
-    return [
-        f"{'Hyperstability' if power < 1 else 'Hyperdepletion'} is assumed for "
-        f"{', '.join(name for name, index in indices.items() if index.power == power)}: an index follows the fish to "
-        f"the power {power:g}, so it falls by {1 - 0.5**power:.0%} when they halve."
-        for power in sorted({index.power for index in indices.values()} - {1})
-    ]
+def _on_powers(indices: dict[str, Index]) -> list[str]:
+    sentences = []
+    for power in sorted({index.power for index in indices.values()} - {1}):
+        effect = "Hyperstability" if power < 1 else "Hyperdepletion"
+        names = ", ".join(name for name, index in indices.items() if index.power == power)
+        sentences.append(
+            f"{effect} is assumed for {names}: an index follows the fish to the power {power:g}, "
+            f"so it falls by {1 - 0.5**power:.0%} when they halve."
+        )
+    return sentences

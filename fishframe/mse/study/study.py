@@ -1,6 +1,6 @@
 """A study: an operating model, procedures, scenarios, and the calendar of management."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -14,7 +14,7 @@ from fishframe.components.operating_model import OperatingModel, Outline
 from fishframe.components.sampling import Hyperstability
 from fishframe.mse.implementation import Implementation
 from fishframe.mse.study.departures import implementation_by_stock, with_departures
-from fishframe.mse.study.procedure import Procedure
+from fishframe.mse.study.procedure import Procedure, require_needs_met, with_told_values
 from fishframe.mse.study.sweeps import members, require_kept
 from fishframe.registry.building import build
 from fishframe.registry.describing import describe
@@ -22,6 +22,7 @@ from fishframe.registry.discovery import find, names
 from fishframe.registry.overriding import flattened, overridden
 
 _SCENARIO_MAY_SET = ("operating_model", "management", "procedures", "implementation", "hyperstability")
+_SWEEP_SETTINGS = (".sweep", ".sweep.values", ".sweep.parameter")
 
 
 @frozen(kw_only=True)
@@ -42,18 +43,19 @@ class Management:
     def __attrs_post_init__(self) -> None:
         if len({len(catches) for catches in self.agreed_catches.values()}) > 1:
             raise InputError("must cover the same years for every stock.", "agreed_catches")
-        if self._lag < 1:
+        if total_lag(self) < 1:
             raise InputError("data_lag and advice_lag are both 0, so advice would use the data of its own year.")
 
-    def _meets(self, elapsed: int) -> bool:
-        """Whether new advice starts this many years into the projection."""
-        agreed = max(map(len, self.agreed_catches.values()), default=0)
-        return elapsed >= agreed and (elapsed - agreed) % self.interval == 0
 
-    @property
-    def _lag(self) -> int:
-        """Years from the last data to the first year of the advice."""
-        return self.data_lag + self.advice_lag
+def total_lag(management: Management) -> int:
+    """The number of years from the last data to the first year of the advice."""
+    return management.data_lag + management.advice_lag
+
+
+def starts_cycle(management: Management, elapsed: int) -> bool:
+    """Whether new advice starts `elapsed` years into the projection. The first follows the agreed catches."""
+    agreed_years = max(map(len, management.agreed_catches.values()), default=0)
+    return elapsed >= agreed_years and (elapsed - agreed_years) % management.interval == 0
 
 
 @frozen(kw_only=True)
@@ -65,9 +67,10 @@ class Scenario:
 
     def __attrs_post_init__(self) -> None:
         for key, _ in flattened(self.set):
-            if key.startswith("procedures.") and key.endswith((".sweep", ".sweep.values", ".sweep.parameter")):
+            if key.startswith("procedures.") and key.endswith(_SWEEP_SETTINGS):
                 raise InputError("cannot change a sweep, since all scenarios have the same procedures.", "set")
-            require_known("section that a scenario can change called", [key.split(".")[0]], _SCENARIO_MAY_SET, "set")
+            section = key.split(".")[0]
+            require_known("section that a scenario can change called", [section], _SCENARIO_MAY_SET, "set")
 
 
 @frozen(kw_only=True)
@@ -94,10 +97,11 @@ class Study(Printed):
     scenarios: dict[str, Scenario] = setting({"base": Scenario()}, "Variations on the study, by name")
 
     def __attrs_post_init__(self) -> None:
-        for name in ("procedures", "scenarios"):
-            if not getattr(self, name):
+        counts = {"procedures": len(self.procedures), "scenarios": len(self.scenarios)}
+        for name, count in counts.items():
+            if count == 0:
                 raise InputError("the study needs at least one.", name)
-            require_few(name, len(getattr(self, name)), name)
+            require_few(name, count, name)
 
     def with_settings(self, changes: Mapping[str, Any]) -> "Study":
         """A copy with settings changed by their dotted names, as in {"operating_model.max_f": 2.0}."""
@@ -107,52 +111,77 @@ class Study(Printed):
     def only(self, *, procedures: Sequence[str] | None = None, scenarios: Sequence[str] | None = None) -> "Study":
         """A copy with just these procedures and scenarios, in this order. A sweep's name stands for all its values."""
         require_known("scenario", scenarios or (), self.scenarios)
-        if not set(procedures or ()) <= self.procedures.keys():
-            study, named = _expanded(self), dict[str, list[str]]()
-            for name, procedure in study.procedures.items():
-                for key in {name, procedure.sweep.of if procedure.sweep else name}:
-                    named.setdefault(key, []).append(name)
-            require_known("procedure", procedures or (), self.procedures | named)
-            return study.only(procedures=[one for key in procedures or () for one in named[key]], scenarios=scenarios)
-        kept = {name: self.procedures[name] for name in procedures or self.procedures}
-        dropped = [name for name in self.procedures if name not in kept]
+        procedures = procedures or list(self.procedures)
+        scenarios = scenarios or list(self.scenarios)
+        if any(name not in self.procedures for name in procedures):
+            return _only_members(self, procedures, scenarios)
 
-        def pruned(scenario: Scenario) -> Scenario:
-            changes = {key: value for key, value in flattened(scenario.set) if _procedure_of(key, self) not in dropped}
-            return attrs.evolve(scenario, set=changes)
+        kept_procedures = {name: self.procedures[name] for name in procedures}
+        dropped = self.procedures.keys() - kept_procedures.keys()
+        kept_scenarios = {name: _without_changes_to(dropped, self.scenarios[name], self) for name in scenarios}
+        return attrs.evolve(self, procedures=kept_procedures, scenarios=kept_scenarios)
 
-        chosen = {name: pruned(self.scenarios[name]) for name in scenarios or self.scenarios}
-        return attrs.evolve(self, procedures=kept, scenarios=chosen)
+
+def _only_members(study: Study, procedures: Sequence[str], scenarios: Sequence[str]) -> Study:
+    """`Study.only`, where a name may be that of a whole sweep or of one of its members."""
+    expanded = _expanded(study)
+    members_called: dict[str, list[str]] = {}
+    for name, procedure in expanded.procedures.items():
+        if procedure.sweep is not None and procedure.sweep.of != name:
+            members_called.setdefault(procedure.sweep.of, []).append(name)
+        members_called.setdefault(name, []).append(name)
+    require_known("procedure", procedures, study.procedures | members_called)
+    chosen = [member for name in procedures for member in members_called[name]]
+    return expanded.only(procedures=chosen, scenarios=scenarios)
+
+
+def _without_changes_to(procedures: Collection[str], scenario: Scenario, study: Study) -> Scenario:
+    changes = {key: value for key, value in flattened(scenario.set) if _procedure_of(key, study) not in procedures}
+    return attrs.evolve(scenario, set=changes)
 
 
 def _procedure_of(key: str, study: Study) -> str | None:
+    """The procedure that a dotted name belongs to, if any. Its name may hold dots, so the longest match counts."""
     matches = [name for name in study.procedures if key.replace('"', "").startswith(f"procedures.{name}.")]
     return max(matches, key=len, default=None)
 
 
+def with_defaults(study: Study) -> Study:
+    """The study with its metrics named and its sweeps expanded."""
+    build(Study, describe(study))  # checks the types in a study that was made in Python
+    expanded = _expanded(study)
+    metrics = study.metrics or [symbol for symbol in names("metric") if not find("metric", symbol).reads]
+    return expanded.with_settings({"metrics": list(dict.fromkeys(metrics))})
+
+
 def _expanded(study: Study) -> Study:
-    """With a procedure for each value of each sweep. What a scenario sets for a swept procedure, it sets for each."""
-    families = {name: members(name, procedure) for name, procedure in study.procedures.items()}
-    if all(name in family for name, family in families.items()):
-        return study
+    """The study with a procedure for each value of each sweep."""
+    members_of = {name: members(name, procedure) for name, procedure in study.procedures.items()}
+    if all(name in members_of[name] for name in study.procedures):
+        return study  # each procedure stands for itself
+
     procedures: dict[str, Procedure] = {}
-    for name, family in families.items():
-        for taken in family.keys() & (study.procedures.keys() - {name}):
-            raise InputError(f'would make a second procedure called "{taken}".', f"procedures.{name}.sweep")
-        procedures |= family
-
-    def for_each(scenario: Scenario) -> Scenario:
-        changes = {}
-        for key, value in flattened(scenario.set):
-            if (name := _procedure_of(key, study)) is None:
-                changes[key] = value
-            else:
-                rest = key.replace('"', "").removeprefix(f"procedures.{name}.")
-                changes |= {f"procedures.{member}.{rest}": value for member in families[name]}
-        return attrs.evolve(scenario, set=changes)
-
-    scenarios = {name: for_each(scenario) for name, scenario in study.scenarios.items()}
+    for name in study.procedures:
+        for member in members_of[name]:
+            if member != name and member in study.procedures:
+                raise InputError(f'would make a second procedure called "{member}".', f"procedures.{name}.sweep")
+        procedures |= members_of[name]
+    scenarios = {name: _for_members(scenario, study, members_of) for name, scenario in study.scenarios.items()}
     return attrs.evolve(study, procedures=procedures, scenarios=scenarios)
+
+
+def _for_members(scenario: Scenario, study: Study, members_of: Mapping[str, Collection[str]]) -> Scenario:
+    """What a scenario sets for a swept procedure, it sets for each member of the sweep."""
+    changes = {}
+    for key, value in flattened(scenario.set):
+        procedure = _procedure_of(key, study)
+        if procedure is None:
+            changes[key] = value
+            continue
+        setting_name = key.replace('"', "").removeprefix(f"procedures.{procedure}.")
+        for member in members_of[procedure]:
+            changes[f"procedures.{member}.{setting_name}"] = value
+    return attrs.evolve(scenario, set=changes)
 
 
 @frozen
@@ -164,58 +193,68 @@ class Case:
 
     @property
     def implementation(self) -> dict[str, Implementation]:
-        """For each stock or area that is managed."""
+        """The implementation error of each stock or area that is managed."""
         return implementation_by_stock(self.study.implementation, self.outline)
-
-
-def with_defaults(study: Study) -> Study:
-    """The study with its metrics named and its sweeps expanded."""
-    build(Study, describe(study))  # checks the types in a study that was made in Python
-    general = (symbol for symbol in names("metric") if not find("metric", symbol).reads)
-    return _expanded(study).with_settings({"metrics": list(dict.fromkeys(study.metrics or general))})
 
 
 def cases(study: Study) -> dict[str, Case]:
     """Each scenario's study. Whatever is wrong with any of them is refused here, before anything runs."""
     for symbol in study.metrics:
         find("metric", symbol, "metrics")
-    found: dict[str, Case] = {}
+    by_scenario: dict[str, Case] = {}
     for name, scenario in study.scenarios.items():
         try:
             with within(f"scenarios.{name}.set"):
-                found[name] = _checked(study.with_settings(scenario.set) if scenario.set else study)
-                ours, first = found[name].outline, next(iter(found.values())).outline
-                if (ours.stocks, ours.managed, ours.history) != (first.stocks, first.managed, first.history):
-                    raise InputError("changes the stocks or the years of history. Make that a study of its own.")
+                by_scenario[name] = _checked(study.with_settings(scenario.set) if scenario.set else study)
+                first_case = next(iter(by_scenario.values()))
+                _require_same_axes(by_scenario[name].outline, first_case.outline)
         except InputError:
             _checked(study)  # if the mistake is the study's own, name it there and not in a scenario
             raise
-    return found
+    return by_scenario
 
 
 def _checked(study: Study) -> Case:
     with within("operating_model"):
         outline = study.operating_model.outline()
-        for name, index in outline.indices.items():
-            first = outline.history[0] if index.first_year is None else index.first_year
-            if first not in outline.history:
-                cause = f"is {first}, but history is {outline.history[0]} to {outline.history[-1]}."
-                raise InputError(cause, f"indices.{name}.first_year")
-            if (last := first + len(index.published) - 1) > outline.history[-1]:
-                cause = f"runs to {last}, past the end of history in {outline.history[-1]}."
-                raise InputError(cause, f"indices.{name}.published")
-    require_known("stock", study.management.first_tac, outline.managed, "management.first_tac")
-    if agreed := study.management.agreed_catches:
-        require_known("stock", agreed, outline.managed, "management.agreed_catches")
-        if missing := [stock for stock in outline.managed if stock not in agreed]:
-            raise InputError(f"has none for {missing[0]}. Give them for every stock.", "management.agreed_catches")
-    if study.management._lag > len(outline.history):
-        raise InputError("the lags are longer than history, so the first advice would have no data.", "management")
+        _require_indices_in_history(outline)
+    with within("management"):
+        _require_management_fits(study.management, outline)
     procedures = {}
     for name, procedure in study.procedures.items():
         with within(f"procedures.{name}"):
             require_kept(name, procedure)
-            procedures[name] = procedure._informed(outline)
-            procedures[name]._check(outline)
+            procedures[name] = with_told_values(procedure, outline)
+            require_needs_met(procedures[name], outline)
     outline = with_departures(outline, study.implementation, study.hyperstability)
     return Case(attrs.evolve(study, procedures=procedures), outline)
+
+
+def _require_same_axes(outline: Outline, first: Outline) -> None:
+    """All scenarios go into one dataset, so they must share its stocks and years."""
+    if (outline.stocks, outline.managed, outline.history) != (first.stocks, first.managed, first.history):
+        raise InputError("changes the stocks or the years of history. Make that a study of its own.")
+
+
+def _require_indices_in_history(outline: Outline) -> None:
+    history = outline.history
+    for name, index in outline.indices.items():
+        first_year = history[0] if index.first_year is None else index.first_year
+        if first_year not in history:
+            cause = f"is {first_year}, but history is {history[0]} to {history[-1]}."
+            raise InputError(cause, f"indices.{name}.first_year")
+        last_year = first_year + len(index.published) - 1
+        if last_year > history[-1]:
+            cause = f"runs to {last_year}, past the end of history in {history[-1]}."
+            raise InputError(cause, f"indices.{name}.published")
+
+
+def _require_management_fits(management: Management, outline: Outline) -> None:
+    require_known("stock", management.first_tac, outline.managed, "first_tac")
+    if management.agreed_catches:
+        require_known("stock", management.agreed_catches, outline.managed, "agreed_catches")
+        for stock in outline.managed:
+            if stock not in management.agreed_catches:
+                raise InputError(f"has none for {stock}. Give them for every stock.", "agreed_catches")
+    if total_lag(management) > len(outline.history):
+        raise InputError("the lags are longer than history, so the first advice would have no data.")

@@ -6,47 +6,58 @@ from typing import Any
 import attrs
 
 from fishframe.base.errors import InputError, within
-from fishframe.mse.study.parameters import find_parameter
+from fishframe.mse.study.parameters import Parameter, find_parameter
 from fishframe.mse.study.procedure import Procedure, Sweep
 from fishframe.registry.building import build
 from fishframe.registry.overriding import overridden
 
 
 def members(name: str, procedure: Procedure) -> dict[str, Procedure]:
-    """The procedures that one stands for: itself, or NAME@VALUE for each value of its sweep."""
-    if (sweep := procedure.sweep) is None:
+    """The procedures that this one stands for: itself, or NAME@VALUE for each value of its sweep."""
+    sweep = procedure.sweep
+    if sweep is None:
         return {name: procedure}
-    with within(f"procedures.{name}.sweep.parameter"):
+    place = f"procedures.{name}.sweep"
+    with within(f"{place}.parameter"):
         parameter = find_parameter(sweep.parameter, name, procedure)
-        now = parameter.value(procedure)
-    if sweep.of:
-        if sweep.values != (now,):
+        present_value = parameter.value(procedure)
+
+    if sweep.of:  # it is a member already, as in a study that a run has stored
+        if sweep.values != (present_value,):
             cause = f"marks this as the member of a sweep with {parameter} = {sweep.values[0]:.10g}, which it is not."
-            raise InputError(f"{cause} Remove the sweep, or make the two agree.", f"procedures.{name}.sweep")
+            raise InputError(f"{cause} Remove the sweep, or make the two agree.", place)
         return {name: procedure}
-    found = {}
+
+    procedures = {}
     for position, value in enumerate(sweep.values, start=1):
         try:
-            member = changed(name, procedure, parameter.changes(procedure, value))
+            procedures[f"{name}@{value:.10g}"] = _member(name, procedure, parameter, value)
         except InputError as error:
-            raise InputError(str(error), f"procedures.{name}.sweep.values[{position}]") from None
-        found[f"{name}@{value:.10g}"] = attrs.evolve(
-            member,
-            description=f"{procedure.description} With {parameter} = {value:,.10g}.".strip(),
-            sweep=Sweep(parameter=str(parameter), values=(value,), of=name),
-        )
-    return found
+            raise InputError(str(error), f"{place}.values[{position}]") from None
+    return procedures
+
+
+def _member(name: str, procedure: Procedure, parameter: Parameter, value: float) -> Procedure:
+    """The procedure with one value of its sweep, marked as a member of that sweep."""
+    return attrs.evolve(
+        changed(name, procedure, parameter.changes(procedure, value)),
+        description=f"{procedure.description} With {parameter} = {value:,.10g}.".strip(),
+        sweep=Sweep(parameter=str(parameter), values=(value,), of=name),
+    )
 
 
 def changed(name: str, procedure: Procedure, changes: Mapping[str, Any]) -> Procedure:
     """A copy with changes that are named from the top of a study, as procedures.NAME.rule.tac is."""
-    built: Procedure = build(Procedure, overridden({"procedures": {name: procedure}}, changes)["procedures"][name])
-    return built
+    study_settings = overridden({"procedures": {name: procedure}}, changes)
+    rebuilt: Procedure = build(Procedure, study_settings["procedures"][name])
+    return rebuilt
 
 
 def require_kept(name: str, procedure: Procedure) -> None:
     """Refuse a member of a sweep whose value a scenario has overruled, since its name would mislead."""
-    if (sweep := procedure.sweep) is not None and sweep.of:
-        parameter = find_parameter(sweep.parameter, name, procedure)
-        if (parameter.value(procedure),) != sweep.values:
-            raise InputError(f"changes {parameter}, which {sweep.of} sweeps. Remove one of the two.")
+    sweep = procedure.sweep
+    if sweep is None or not sweep.of:
+        return
+    parameter = find_parameter(sweep.parameter, name, procedure)
+    if sweep.values != (parameter.value(procedure),):
+        raise InputError(f"changes {parameter}, which {sweep.of} sweeps. Remove one of the two.")

@@ -17,20 +17,24 @@ from fishframe import (
     Outline,
     Simulation,
     normal_draws,
+    option,
     setting,
 )
-from fishframe_tuna.bluefin import dynamics
-from fishframe_tuna.bluefin import paper_values as printed
+from fishframe_tuna.bluefin import dynamics, paper_values
 from fishframe_tuna.bluefin.conditioned import LONG_TERM_YEARS, Conditioned
-from fishframe_tuna.bluefin.inputs import AGES, HISTORY, PLUS_GROUP, SIDES, ZONES, Array
+from fishframe_tuna.bluefin.inputs import AGES, HISTORY, PLUS_GROUP, SIDES, ZONES, Array, Inputs
 from fishframe_tuna.bluefin.simulation import MAX_F, BluefinSimulation
 from fishframe_tuna.bluefin.tables import read_inputs
 from fishframe_tuna.bluefin.true_f01 import reference_ages
+from fishframe_tuna.bluefin.variables import VARIABLES
 
 _SIGMA = 0.4
-_WITHOUT_TABLES = (
-    "No tables were given, so movement, history and the indices are simple assumptions. These results illustrate the "
-    "method, and are not the paper's. Condition the model with --set operating_model.data=DIR."
+"""The standard deviation of log recruitment that is assumed, since the paper gives none."""
+_ASSUMED_WITH_TABLES = (
+    "History, movement, biology and the indices are conditioned on the tables. Rmax is the mean recruitment "
+    "from 1976, and the hinge the lowest six-year mean of effective SSB, found anew in each scenario.",
+    "A continuing index is sampled in every projected year, and its fleet's effort is assumed to stay as when "
+    "it was last sampled. A survey with no effort reports the ages of the fish that it sees.",
 )
 
 
@@ -46,98 +50,114 @@ class Bluefin(OperatingModel):
     )
 
     def __attrs_post_init__(self) -> None:
-        for name in self.recruitment_sigma.keys() - set(SIDES):
-            raise InputError(f'there is no population "{name}". Choose from: {", ".join(SIDES)}.', "recruitment_sigma")
+        for name in self.recruitment_sigma:
+            if name not in SIDES:
+                cause = f'there is no population "{name}". Choose from: {", ".join(SIDES)}.'
+                raise InputError(cause, "recruitment_sigma")
 
     def outline(self) -> Outline:
         inputs = self._model.inputs
+        indices = {
+            name: Index(stock=SIDES[survey.area], error=ObservationError(sigma=survey.sigma, bias_corrected=False))
+            for name, survey in inputs.surveys.items()
+        }
+        catch_at_age_error = {
+            side: ObservationError(sigma=float(sigma), bias_corrected=corrected)
+            for side, sigma, corrected in zip(SIDES, inputs.catch_sigma, inputs.catch_bias_corrected, strict=True)
+        }
         return Outline(
             stocks=SIDES,
             management_areas=SIDES,
             history=HISTORY,
-            indices={
-                name: Index(stock=SIDES[one.area], error=ObservationError(sigma=one.sigma, bias_corrected=False))
-                for name, one in inputs.surveys.items()
-            },
-            catch_at_age_error={
-                side: ObservationError(sigma=float(sigma), bias_corrected=corrected)
-                for side, sigma, corrected in zip(SIDES, inputs.catch_sigma, inputs.catch_bias_corrected, strict=True)
-            },
-            known={side: self._known(area) for area, side in enumerate(SIDES)},
+            indices=indices,
+            catch_at_age_error=catch_at_age_error,
+            known={side: self._true_values(area) for area, side in enumerate(SIDES)},
             assumptions=self._assumptions(),
-            warnings=() if self.data else (_WITHOUT_TABLES,),
+            warnings=self._warnings(),
+            variables=VARIABLES,
         )
 
     def start(self, replicates: Sequence[int], seed: int, years: int) -> Simulation:
         model = self._model
-        draws = np.stack([normal_draws(seed, replicates, side, "recruitment", (years,)) for side in SIDES], axis=1)
-        deviations = np.exp(self._sigma[:, None] * draws)
-        unfished = model.onward(np.zeros((len(ZONES), len(replicates))), deviations)
+        draws = [normal_draws(seed, replicates, side, "recruitment", (years,)) for side in SIDES]
+        deviations = np.exp(self._sigma[:, None] * np.stack(draws, axis=1))  # [year, population, replicate]
+        no_fishing = np.zeros((len(ZONES), len(replicates)))
+        unfished_years = model.onward(no_fishing, deviations)
         return BluefinSimulation(
             model=model,
             engine=model.engine(len(replicates)),
             deviations=deviations,
-            no_catch_ssb=[dynamics.ssb_by_area(model.inputs, year) for year in unfished],
+            no_catch_ssb=[dynamics.ssb_by_area(model.inputs, year) for year in unfished_years],
             annals=model.history,
         )
 
     def checks(self) -> Sequence[Check]:
-        """The paper prints its curves only for the base case."""
+        """The stock-recruit curves against the paper's, which it prints only for the base case."""
         if self.data is None or (self.maturity, self.movement) != ("old", "base"):
             return ()
         return [
-            Check(stock=side, model="base", quantity=name, rebuilt=float(ours), published=float(theirs), fitted=False)
-            for name, rebuilt, published in (
-                ("Rmax", self._model.r_max, printed.R_MAX),
-                ("Hinge", self._model.hinge, printed.HINGE),
-            )
-            for side, ours, theirs in zip(SIDES, rebuilt, published, strict=True)
+            *_checks_of("Rmax", self._model.r_max, paper_values.R_MAX),
+            *_checks_of("Hinge", self._model.hinge, paper_values.HINGE),
         ]
 
     @cached_property
     def _model(self) -> Conditioned:
-        young, low = self.maturity == "young", self.movement == "low"
+        young_maturity = self.maturity == "young"
+        low_movement = self.movement == "low"
         if self.data is not None:
-            return Conditioned(read_inputs(Path(self.data), young_maturity=young, low_movement=low))
-        inputs, old = (printed.printed_inputs(young_maturity=one, low_movement=low) for one in (young, False))
+            return Conditioned(read_inputs(Path(self.data), young_maturity=young_maturity, low_movement=low_movement))
+        inputs = paper_values.printed_inputs(young_maturity=young_maturity, low_movement=low_movement)
         # The printed hinge is in the older ogive's SSB, and must stand for the same fish under the younger.
-        ours, theirs = ((one.first_numbers.sum(axis=1) * one.weight * one.spawning_fraction) for one in (inputs, old))
-        hinge = printed.HINGE * ours.sum(axis=1) / theirs.sum(axis=1)
-        return Conditioned(inputs, printed.R_MAX, hinge)
+        with_old_maturity = paper_values.printed_inputs(young_maturity=False, low_movement=low_movement)
+        hinge = paper_values.HINGE * _first_ssb(inputs) / _first_ssb(with_old_maturity)
+        return Conditioned(inputs, paper_values.R_MAX, hinge)
 
     @property
     def _sigma(self) -> Array:
+        """The standard deviation of log recruitment, by population."""
         return np.array([self.recruitment_sigma.get(side, _SIGMA) for side in SIDES])
 
-    def _known(self, area: int) -> dict[str, Any]:
-        """An area's assessment takes the biology of the population that spawns in it."""
-        inputs, ages = self._model.inputs, PLUS_GROUP[area]
-        weight = inputs.weight[area, :ages].copy()
-        old = sum(year.numbers[area, ages - 1 :, 0] for year in self._model.history)
-        weight[-1] = np.average(inputs.weight[area, ages - 1 :], weights=old)
-        reference = np.array(AGES)[reference_ages(inputs, self._model.history, by_area=False)[area, :, 0]]
+    def _true_values(self, area: int) -> dict[str, Any]:
+        """What an area's assessment may be told. It takes the biology of the population that spawns in that area."""
+        inputs = self._model.inputs
+        history = self._model.history
+        plus_group = PLUS_GROUP[area]
+
+        # Ages start at 1. The plus group's weight is the mean over all the fish that it held during history.
+        pooled_ages = slice(plus_group - 1, None)
+        pooled_numbers = sum(year.numbers[area, pooled_ages, 0] for year in history)
+        weight = inputs.weight[area, :plus_group].copy()
+        weight[-1] = np.average(inputs.weight[area, pooled_ages], weights=pooled_numbers)
+
+        is_reference_age = reference_ages(inputs, history, by_area=False)[area, :, 0]
+        assessed_ages = np.minimum(AGES, plus_group)
+        indices = {
+            name: {"units": "biomass" if survey.by_weight else "numbers", "sigma": survey.sigma, **survey.assessed_as}
+            for name, survey in inputs.surveys.items()
+            if survey.area == area
+        }
         return {
-            "reference_ages": np.unique(np.minimum(reference, ages)).tolist(),
-            "natural_mortality": inputs.natural_mortality[area, :ages].tolist(),
+            "reference_ages": np.unique(assessed_ages[is_reference_age]).tolist(),
+            "natural_mortality": inputs.natural_mortality[area, :plus_group].tolist(),
             "weight": weight.tolist(),
-            "spawning_fraction": inputs.spawning_fraction[area, :ages].tolist(),
-            "indices": {
-                name: {"units": "biomass" if one.by_weight else "numbers", "sigma": one.sigma, **one.assessed_as}
-                for name, one in inputs.surveys.items()
-                if one.area == area
-            },
+            "spawning_fraction": inputs.spawning_fraction[area, :plus_group].tolist(),
+            "indices": indices,
         }
 
-    def _assumptions(self) -> tuple[str, ...]:
-        from_tables = (
-            "History, movement, biology and the indices are conditioned on the tables. Rmax is the mean recruitment "
-            "from 1976, and the hinge the lowest six-year mean of effective SSB, found anew in each scenario.",
-            "A continuing index is sampled in every projected year, and its fleet's effort is assumed to stay as when "
-            "it was last sampled. A survey with no effort reports the ages of the fish that it sees.",
+    def _warnings(self) -> tuple[str, ...]:
+        if self.data:
+            return ()
+        with_tables = option("settings", {"operating_model.data": "DIR"})
+        return (
+            "No tables were given, so movement, history and the indices are simple assumptions. These results "
+            f"illustrate the method, and are not the paper's. Condition the model with {with_tables}.",
         )
+
+    def _assumptions(self) -> tuple[str, ...]:
+        on_inputs = _ASSUMED_WITH_TABLES if self.data else paper_values.assumptions(low_movement=self.movement == "low")
         west, east = self._sigma
         return (
-            *(from_tables if self.data else printed.assumptions(low_movement=self.movement == "low")),
+            *on_inputs,
             f"The standard deviation of log recruitment is assumed to be {west:.2f} in the west and {east:.2f} in the "
             "east, with the hockey stick as the median and no autocorrelation. The paper gives no value.",
             f"Selectivity stays as in {HISTORY[-1]}, and is assumed to peak at 1 in each zone, a scaling chosen "
@@ -149,3 +169,24 @@ class Bluefin(OperatingModel):
             f"MSY is a population's highest yield after {LONG_TERM_YEARS} years at the same F in both areas, with "
             "recruits on the curve. F/Fmsy is of the largest F at age that the population meets.",
         )
+
+
+def _checks_of(quantity: str, rebuilt: Array, published: Array) -> list[Check]:
+    """One check for each population."""
+    return [
+        Check(
+            stock=side,
+            model="base",
+            quantity=quantity,
+            rebuilt=float(rebuilt[population]),
+            published=float(published[population]),
+            fitted=False,
+        )
+        for population, side in enumerate(SIDES)
+    ]
+
+
+def _first_ssb(inputs: Inputs) -> Array:
+    """Each population's SSB at the start of history, in tonnes."""
+    numbers = inputs.first_numbers.sum(axis=1)
+    return np.asarray((numbers * inputs.weight * inputs.spawning_fraction).sum(axis=1))
