@@ -1,12 +1,21 @@
-"""Reads the output of Stock Synthesis 3.24 and 3.30."""
+"""Reads the output of Stock Synthesis 3.24 and 3.30.
+
+`run` is the place to start. Below it, the modules fall into four groups:
+
+- Finding and parsing the files: `files`, `cells`, `report`, `derived` and `parsed`.
+- What `inspect` shows: `summary` and `cautions`.
+- Status and its errors: `bases`, `ratios`, `correlations` and `posterior`.
+- The model, for projecting it: `dynamics`, with `periods` for each year's schedules and `assumptions` for what the
+  engine lacks. They draw on `tables`, `timing`, `biology`, `fecundity`, `recruitment`, `fleets`, `selectivity`,
+  `indices` and `survey_gears`.
+"""
 
 from pathlib import Path
 
 from attrs import frozen
 
 from fishframe import Assessment, InputError, Reader, hookimpl
-from fishframe_ss3.files import files_named, files_of_runs, report_in
-from fishframe_ss3.posterior import NAME as POSTERIOR
+from fishframe_ss3.files import files_named, files_of_run, is_posterior, report_in, report_of_posterior
 from fishframe_ss3.run import Run
 
 __all__ = ["StockSynthesis"]
@@ -20,19 +29,17 @@ class StockSynthesis(Reader):
         return report_in(path) is not None
 
     def read(self, path: Path) -> Assessment:
-        if path.name.lower().removesuffix(".gz") != POSTERIOR:
+        if not is_posterior(path):
             return Run(report_in(path) or path)
-        folder = path.absolute().parent
-        if not (reports := [*files_named(folder, "report.sso"), *files_named(folder.parent, "report.sso")]):
+        report = report_of_posterior(path)
+        if report is None:
             cause = "needs the run's Report.sso, beside it or one folder up, to say what its F and Bratio are."
             raise InputError(cause, source=str(path))
-        return Run(reports[0], posterior=path)
+        return Run(report, posterior=path)
 
     def files(self, path: Path) -> list[Path]:
-        folder = path if path.is_dir() else path.absolute().parent
-        if path.name.lower().removesuffix(".gz") == POSTERIOR:  # its report may be one folder up
-            return [*files_of_runs(folder), *files_of_runs(folder.parent)]
-        return files_of_runs(folder)
+        """All the files of Stock Synthesis that lie with the run, and the MCMC draws in its subfolders."""
+        return files_of_run(path)
 
     def bootstraps_in(self, folder: Path) -> list[Path]:
         """Copies named as in the manual of Stock Synthesis: Report_1.sso, Report_2.sso and so on."""

@@ -1,4 +1,4 @@
-"""Correlations between derived quantities, from covar.sso or else ADMB's .cor file.
+"""Correlations between derived quantities, from covar.sso or else from ADMB's .cor file.
 
 Either may be left over from another run, so each quantity's standard error is checked against the report's.
 """
@@ -7,13 +7,24 @@ import math
 import re
 from abc import ABC, abstractmethod
 from pathlib import Path
+from typing import NamedTuple
 
 from fishframe import InputError, read_text
-from fishframe_ss3.derived import Derived, modern
-from fishframe_ss3.files import files_named, number
+from fishframe_ss3.cells import number
+from fishframe_ss3.derived import Derived, modern_label
+from fishframe_ss3.files import files_named
 
-_AGREE = 1e-3
+_RELATIVE_TOLERANCE = 1e-3
 """The .cor file prints five digits, and a run that is started again from its own estimates can move the last."""
+
+_LARGEST_CORRELATION = 1.01
+"""A correlation may pass 1 by rounding. Beyond this, the file is damaged."""
+
+_SERIES_IN_COR = {"SSB_std": r"SSB_(Virgin|Initial|\d+)", "F_std": r"F_\d+", "depletion": r"Bratio_\d+"}
+"""ADMB's name for each series, and the labels that the report gives to its values."""
+
+# The columns of a row of the .cor file. The last holds all the row's correlations.
+_ROW_NUMBER, _NAME, _VALUE, _SE, _CORRELATIONS = range(5)
 
 
 class UnusableError(Exception):
@@ -22,12 +33,12 @@ class UnusableError(Exception):
 
 class Correlations(ABC):
     @abstractmethod
-    def between(self, one: str, other: str) -> float:
-        """Of two labels of DERIVED_QUANTITIES."""
+    def between(self, first: str, second: str) -> float:
+        """The correlation of two labels of DERIVED_QUANTITIES."""
 
 
 def correlation_files(folder: Path) -> list[Path]:
-    """In the order in which to try them."""
+    """The files that may hold a run's correlations, in the order in which to try them."""
     return files_named(folder, "covar.sso") + files_named(folder, "*.cor")
 
 
@@ -35,86 +46,119 @@ def open_correlations(path: Path, derived: Derived) -> Correlations:
     try:
         text = read_text(path, quietly=True)
     except InputError as error:
-        raise UnusableError(f"{path.name} {error.cause.partition('.')[0]}") from None
-    return (_Covar if path.name.lower().startswith("covar.sso") else _Cor)(path.name, text, derived)
+        first_sentence = error.cause.partition(".")[0]
+        raise UnusableError(f"{path.name} {first_sentence}") from None
+    if path.name.lower().startswith("covar.sso"):
+        return _CovarFile(path.name, text, derived)
+    return _CorFile(path.name, text, derived)
 
 
-def _agree(one: float, other: float) -> bool:
-    return math.isclose(one, other, rel_tol=_AGREE, abs_tol=1e-9)
+class _Block(NamedTuple):
+    """One quantity's part of covar.sso. `start` and `end` are the positions in the text of its correlations."""
+
+    label: str
+    """The label as the file spells it."""
+    se: str
+    start: int
+    end: int
 
 
-def _correlation(cell: str, file: str) -> float:
-    if abs(value := number(cell)) > 1.01:
-        raise UnusableError(f"{file} is damaged: it has a correlation of {value:g}")
-    return value
+class _CovarFile(Correlations):
+    """covar.sso has a block for each quantity: a row with its standard error, then a row for each quantity before it.
 
-
-class _Covar(Correlations):
-    """A block for each quantity: a row with its standard error, then one for each quantity before it."""
+    The file is large and few of its rows are wanted, so it is searched as text and not split into rows.
+    """
 
     def __init__(self, name: str, text: str, derived: Derived) -> None:
-        self._name, self._text, self._derived = name, text, derived
-        heads = list(re.finditer(r"Std[ \t]+(\S+)[ \t]+_[ \t]+(\S+)", text))
-        ends = [head.start() for head in heads[1:]] + [len(text)]
-        self._blocks = {modern(head[1]): (head, end) for head, end in zip(heads, ends, strict=False)}
-        if not self._blocks:
+        self._name = name
+        self._text = text
+        self._derived = derived
+        first_rows = list(re.finditer(r"Std[ \t]+(\S+)[ \t]+_[ \t]+(\S+)", text))
+        if not first_rows:
             raise UnusableError(f"{name} holds no correlations")
+        ends = [row.start() for row in first_rows[1:]] + [len(text)]
+        self._blocks = {
+            modern_label(row[1]): _Block(label=row[1], se=row[2], start=row.end(), end=end)
+            for row, end in zip(first_rows, ends, strict=True)
+        }
 
-    def between(self, one: str, other: str) -> float:
-        for label in (one, other):
-            if label not in self._blocks:
-                raise UnusableError(f"{self._name} has nothing on {label}, and may be cut short")
-            if not _agree(se := number(self._blocks[label][0][2]), self._derived[label].se):
-                found = f"{label} has a standard error of {se:g} there, and {self._derived[label].se:g} in the report"
-                raise UnusableError(f"{self._name} is from another run: {found}")
-        (early, _), (late, end) = sorted((self._blocks[one], self._blocks[other]), key=lambda block: block[1])
-        at = late.end()
-        while (at := self._text.find(early[1], at + 1, end)) >= 0:
-            cells = self._text[at - 1 : max(self._text.find("\n", at), 0)].split()  # none in a line that is cut short
-            if self._text[at - 1].isspace() and len(cells) == 2 and cells[0] == early[1]:
-                return _correlation(cells[1], self._name)
-        raise UnusableError(f"{self._name} has no correlation of {one} with {other}, and may be cut short")
+    def between(self, first: str, second: str) -> float:
+        earlier, later = sorted((self._block(first), self._block(second)), key=lambda block: block.end)
+        position = self._text.find(earlier.label, later.start + 1, later.end)
+        while position >= 0:
+            line_end = self._text.find("\n", position)
+            # A line without an end is cut short, and its number may be too.
+            if line_end >= 0 and self._text[position - 1].isspace():
+                cells = self._text[position:line_end].split()
+                if len(cells) == 2 and cells[0] == earlier.label:
+                    return _correlation(cells[1], self._name)
+            position = self._text.find(earlier.label, position + 1, later.end)
+        raise UnusableError(f"{self._name} has no correlation of {first} with {second}, and may be cut short")
+
+    def _block(self, label: str) -> _Block:
+        if label not in self._blocks:
+            raise UnusableError(f"{self._name} has nothing on {label}, and may be cut short")
+        block = self._blocks[label]
+        se = number(block.se)
+        reported_se = self._derived[label].se
+        if not _agree(se, reported_se):
+            difference = f"{label} has a standard error of {se:g} there, and {reported_se:g} in the report"
+            raise UnusableError(f"{self._name} is from another run: {difference}")
+        return block
 
 
-class _Cor(Correlations):
-    """A lower triangle under ADMB's own names. Each series is one name, in the order of the report."""
-
-    _NAMES = (("SSB_std", "SSB_(Virgin|Initial|\\d+)"), ("F_std", "F_\\d+"), ("depletion", "Bratio_\\d+"))
+class _CorFile(Correlations):
+    """The .cor file is a lower triangle under ADMB's own names. All of a series has one name, in the report's order."""
 
     def __init__(self, name: str, text: str, derived: Derived) -> None:
-        self._name, self._derived = name, derived
-        self._rows = [
-            cells for line in text.splitlines() if len(cells := line.split(None, 4)) == 5 and cells[0].isdigit()
-        ]
-        self._cells: dict[int, list[str]] = {}
-        groups: dict[str, list[int]] = {}
-        for position, cells in enumerate(self._rows):
-            groups.setdefault(cells[1].replace("SPB_std", "SSB_std"), []).append(position)
-        self._benchmarks = groups.get("Mgmt_quant", [])
-        self._position: dict[str, int] = {}
-        for group, pattern in self._NAMES:
+        self._name = name
+        self._derived = derived
+        lines = (line.split(None, _CORRELATIONS) for line in text.splitlines())
+        self._rows = [cells for cells in lines if len(cells) > _CORRELATIONS and cells[_ROW_NUMBER].isdigit()]
+        self._split_rows: dict[int, list[str]] = {}
+
+        rows_by_name: dict[str, list[int]] = {}
+        for row, cells in enumerate(self._rows):
+            rows_by_name.setdefault(cells[_NAME].replace("SPB_std", "SSB_std"), []).append(row)
+        self._benchmark_rows = rows_by_name.get("Mgmt_quant", [])
+        self._series_rows: dict[str, int] = {}
+        for series, pattern in _SERIES_IN_COR.items():
             labels = [label for label in derived if re.fullmatch(pattern, label)]
-            self._position |= zip(labels, groups.get(group, []), strict=False)
+            self._series_rows.update(zip(labels, rows_by_name.get(series, []), strict=False))
 
-    def between(self, one: str, other: str) -> float:
-        early, late = sorted((self._find(one), self._find(other)))
-        if late not in self._cells:
-            self._cells[late] = self._rows[late][4].split()
-        if len(self._cells[late]) != late + 1:
-            raise UnusableError(f"{self._name} is cut short or damaged at its row {self._rows[late][0]}")
-        return _correlation(self._cells[late][early], self._name)
+    def between(self, first: str, second: str) -> float:
+        earlier, later = sorted((self._row_of(first), self._row_of(second)))
+        if later not in self._split_rows:
+            self._split_rows[later] = self._rows[later][_CORRELATIONS].split()
+        correlations = self._split_rows[later]
+        if len(correlations) != later + 1:
+            raise UnusableError(f"{self._name} is cut short or damaged at its row {self._rows[later][_ROW_NUMBER]}")
+        return _correlation(correlations[earlier], self._name)
 
-    def _find(self, label: str) -> int:
-        """A benchmark's place varies with the version, so it is known by its value and standard error.
-
-        A series is checked by its error alone, because SS3 may work its F out anew for the report.
-        """
+    def _row_of(self, label: str) -> int:
         value, se = self._derived[label]
-        places = [self._position[label]] if label in self._position else self._benchmarks
-        if not places:
+        if label in self._series_rows:
+            # A series is checked by its error alone, because SS3 may work its F out anew for the report.
+            row = self._series_rows[label]
+            if _agree(number(self._rows[row][_SE]), se):
+                return row
+        elif not self._benchmark_rows:
             raise UnusableError(f"{self._name} has nothing on {label}")
-        for position in places:
-            cells = self._rows[position]
-            if _agree(number(cells[3]), se) and (label in self._position or _agree(number(cells[2]), value)):
-                return position
+        else:
+            # A benchmark's place varies with the version, so it is known by its value and its standard error.
+            for row in self._benchmark_rows:
+                cells = self._rows[row]
+                if _agree(number(cells[_SE]), se) and _agree(number(cells[_VALUE]), value):
+                    return row
         raise UnusableError(f"{self._name} is from another run: it lacks the report's {label}, with an error of {se:g}")
+
+
+def _agree(in_file: float, in_report: float) -> bool:
+    return math.isclose(in_file, in_report, rel_tol=_RELATIVE_TOLERANCE, abs_tol=1e-9)
+
+
+def _correlation(cell: str, file_name: str) -> float:
+    value = number(cell)
+    if abs(value) > _LARGEST_CORRELATION:
+        raise UnusableError(f"{file_name} is damaged: it has a correlation of {value:g}")
+    return value

@@ -2,38 +2,61 @@
 
 import math
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from fishframe_ss3.files import number
+from fishframe_ss3.cells import number
 
-_RENAMED = {"SPB": "SSB", "Fstd": "annF", "TotYield": "Dead_Catch", "RetYield": "Ret_Catch"}
-_ENDINGS = {"SPRtgt": "SPR", "Unfished": "unfished"}
+_RENAMED_STEMS = {"SPB": "SSB", "Fstd": "annF", "TotYield": "Dead_Catch", "RetYield": "Ret_Catch"}
+_RENAMED_ENDINGS = {"SPRtgt": "SPR", "Unfished": "unfished"}
 
 
 class Quantity(NamedTuple):
+    """An estimate and its standard error."""
+
     value: float = math.nan
     se: float = math.nan
 
 
-def modern(label: str) -> str:
-    stem, joint, ending = label.partition("_")
-    return _RENAMED.get(stem, stem) + joint + _ENDINGS.get(ending, ending)
+def modern_label(label: str) -> str:
+    """A label as version 3.30 spells it: SPB_2020 becomes SSB_2020, and Fstd_SPRtgt becomes annF_SPR."""
+    stem, underscore, ending = label.partition("_")
+    return _RENAMED_STEMS.get(stem, stem) + underscore + _RENAMED_ENDINGS.get(ending, ending)
 
 
 class Derived(dict[str, Quantity]):
-    """In the report's order. A label that it lacks gives NaN."""
+    """The quantities by label, in the report's order. A label that the report lacks gives NaN."""
 
-    def __init__(self, section: str) -> None:
-        rows = (line.split() for line in section.splitlines()[1:])
-        super().__init__(
-            (modern(cells[0]), Quantity(number(cells[1]), number(cells[2]) if len(cells) > 2 else 0.0))
-            for cells in rows
-            if len(cells) > 1 and not cells[0].endswith(":") and cells[0].lower() != "label"
-        )
+    def __init__(self, section: str = "") -> None:
+        super().__init__()
+        for line in section.splitlines()[1:]:
+            cells = line.split()
+            # The table has a row of headings, and lines above it such as "F_report_basis: (F)/(Fmsy)".
+            if len(cells) < 2 or cells[0].endswith(":") or cells[0].lower() == "label":
+                continue
+            se = number(cells[2]) if len(cells) > 2 else 0.0
+            self[modern_label(cells[0])] = Quantity(number(cells[1]), se)
 
     def __missing__(self, label: str) -> Quantity:
         return Quantity()
 
     def series(self, stem: str) -> dict[int, Quantity]:
-        yearly = re.compile(rf"{stem}_(\d+)")
-        return {int(found[1]): quantity for label, quantity in self.items() if (found := yearly.fullmatch(label))}
+        """The quantities by year whose labels have this stem, such as SSB_2019 and SSB_2020 for "SSB"."""
+        yearly_label = re.compile(rf"{stem}_(\d+)")
+        by_year = {}
+        for label, quantity in self.items():
+            match = yearly_label.fullmatch(label)
+            if match:
+                by_year[int(match[1])] = quantity
+        return by_year
+
+    def years(self) -> list[int]:
+        """The years that have an SSB, the forecast included."""
+        return sorted(self.series("SSB"))
+
+    def replaced(self, changes: Mapping[str, Quantity]) -> "Derived":
+        """A copy in which some quantities are changed."""
+        copy = Derived()
+        copy.update(self)
+        copy.update(changes)
+        return copy

@@ -4,56 +4,103 @@ An ordinary run appends its heading and one row, numbered 0, to whatever the fil
 higher numbers, so only they are draws.
 """
 
+import math
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from fishframe import InputError, read_text
-from fishframe_ss3.derived import modern
-from fishframe_ss3.files import files_named, number
-
-NAME = "derived_posteriors.sso"
-_HOW = "Run Stock Synthesis with -mcmc and then with -mceval, or choose another --method."
-
-
-def posterior_of(report: Path) -> Path:
-    """The file beside a report; or, if that holds no draws, the one in a subfolder such as mcmc."""
-    folder = report.parent
-    inner = sorted(path for path in folder.iterdir() if path.is_dir() and "mcmc" in path.name.lower())
-    found = [path for place in (folder, *inner) for path in files_named(place, NAME)[:1]]
-    if not found:
-        raise InputError(f"has no {NAME}. {_HOW}", source=str(folder))
-    chains = [path for path in found if _last_chain(path)[1]]
-    if len(chains) > 1 and chains[0].parent != folder:
-        cause = f"holds several chains. Give the {NAME} of one: {', '.join(path.parent.name for path in chains)}."
-        raise InputError(cause, source=str(folder))
-    return (chains or found)[0]
+from fishframe import InputError, Posterior, option, read_text
+from fishframe_ss3 import bases
+from fishframe_ss3.cells import Array, number
+from fishframe_ss3.derived import modern_label
+from fishframe_ss3.files import POSTERIOR, posteriors_in
+from fishframe_ss3.parsed import ParsedReport
 
 
-def read_draws(path: Path) -> dict[str, np.ndarray]:
+class _Chain(NamedTuple):
+    heading: list[str]
+    rows: dict[int, list[str]]
+    """The cells of each draw, by the number of its line in the file."""
+
+
+def find_posterior(folder: Path) -> Path:
+    """The file in a run's folder. If that holds no draws, it is the file in a subfolder such as mcmc."""
+    files = posteriors_in(folder)
+    if not files:
+        raise InputError(f"has no {POSTERIOR}. {_how_to_get_draws()}", source=str(folder))
+    with_draws = [path for path in files if _last_chain(path).rows]
+    if not with_draws:
+        return files[0]
+    if len(with_draws) > 1 and with_draws[0].parent != folder:
+        subfolders = ", ".join(path.parent.name for path in with_draws)
+        raise InputError(f"holds several chains. Give the {POSTERIOR} of one: {subfolders}.", source=str(folder))
+    return with_draws[0]
+
+
+def read_posterior(parsed: ParsedReport, path: Path, biomass: str, f: str) -> Posterior:
+    """Status in each draw of the file at `path`. Each draw is set against its own reference points."""
+    draws = _read_draws(path)
+    unknown = np.nan * draws["Iter"]
+    years = parsed.derived.years()
+    if bases.reports_log_f(parsed.report):
+        for year in years:
+            draws[f"F_{year}"] = np.exp(draws.get(f"F_{year}", unknown))
+
+    stock = _values(draws, bases.stock_ratios(parsed, years, biomass), unknown)
+    harvest = _values(draws, bases.harvest_ratios(parsed, years, f), unknown)
+    is_end_year = np.array(years) == parsed.end_year
+    for name, values in (("SSB", stock), ("F", harvest)):
+        if not np.isfinite(values[:, is_end_year]).any():
+            raise InputError(
+                f"has no draws of {name} in {parsed.end_year} with its reference point. It may be of another run, "
+                "or Do_Benchmark may be 0 in forecast.ss.",
+                source=str(path),
+            )
+    return Posterior(years=np.array(years), stock=stock, harvest=harvest, msy=draws.get("Dead_Catch_MSY", unknown))
+
+
+def _values(draws: dict[str, Array], ratios: list[bases.Ratio], unknown: Array) -> Array:
+    """Each year's ratio, [draw, year]. `unknown` stands for the draws of a label that the file lacks."""
+    by_year = []
+    with np.errstate(all="ignore"):
+        for ratio in ratios:
+            by_year.append(math.prod(draws.get(label, unknown) ** power for label, power in ratio.items()))
+    values = np.array(by_year)
+    return np.where(np.isfinite(values), values, np.nan).T
+
+
+def _read_draws(path: Path) -> dict[str, Array]:
     """Each label's draws, in the chain's order."""
-    labels, rows = _last_chain(path)
+    heading, rows = _last_chain(path)
     if len(rows) < 2:
-        raise InputError(f"holds no MCMC draws, only the estimates of ordinary runs. {_HOW}", source=str(path))
-    for line, cells in rows:
-        if len(cells) != len(labels):
-            cause = f"has {len(cells)} values, but the heading has {len(labels)}. If the file was cut short, remove it."
-            raise InputError(cause, f"line {line}", str(path))
-    values = np.array([[number(cell) for cell in cells] for _, cells in rows])
-    return dict(zip(map(modern, labels), values.T, strict=True))
+        cause = "holds no MCMC draws, only the estimates of ordinary runs."
+        raise InputError(f"{cause} {_how_to_get_draws()}", source=str(path))
+    for line_number, cells in rows.items():
+        if len(cells) != len(heading):
+            cause = f"has {len(cells)} values, but the heading has {len(heading)}."
+            raise InputError(f"{cause} If the file was cut short, remove it.", f"line {line_number}", str(path))
+    values = np.array([[number(cell) for cell in cells] for cells in rows.values()])
+    return {modern_label(label): column for label, column in zip(heading, values.T, strict=True)}
 
 
-def _last_chain(path: Path) -> tuple[list[str], list[tuple[int, list[str]]]]:
-    """The last heading that has draws under it, and those with their line numbers."""
-    heading: list[str] = []
-    chain: tuple[list[str], list[tuple[int, list[str]]]] = ([], [])
-    for line, text in enumerate(read_text(path).splitlines(), start=1):
-        cells = text.split()
-        if cells and cells[0].lower() == "iter":
-            heading = cells
-        elif cells and number(cells[0]) != 0:
-            if not heading:
-                raise InputError('does not start with the heading "Iter".', f"line {line}", str(path))
-            chain = chain if chain[0] is heading else (heading, [])
-            chain[1].append((line, cells))
-    return chain
+def _last_chain(path: Path) -> _Chain:
+    """The last heading that has draws under it, with those draws."""
+    current: _Chain | None = None
+    last_with_draws = _Chain(heading=[], rows={})
+    for line_number, line in enumerate(read_text(path).splitlines(), start=1):
+        cells = line.split()
+        if not cells:
+            continue
+        if cells[0].lower() == "iter":
+            current = _Chain(heading=cells, rows={})
+        elif number(cells[0]) != 0:
+            if current is None:
+                raise InputError('does not start with the heading "Iter".', f"line {line_number}", str(path))
+            current.rows[line_number] = cells
+            last_with_draws = current
+    return last_with_draws
+
+
+def _how_to_get_draws() -> str:
+    return f"Run Stock Synthesis with -mcmc and then with -mceval, or choose another {option('method')}."

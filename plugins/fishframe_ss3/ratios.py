@@ -8,187 +8,169 @@ variance of a ratio.
 
 import math
 import re
-from typing import TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
-from fishframe import Posterior, Status
+from fishframe import Status
+from fishframe_ss3 import bases
+from fishframe_ss3.bases import Ratio
+from fishframe_ss3.cells import Array
 from fishframe_ss3.correlations import Correlations, UnusableError, correlation_files, open_correlations
 from fishframe_ss3.derived import Derived, Quantity
-from fishframe_ss3.report import Report
+from fishframe_ss3.parsed import ParsedReport
 
-Ratio: TypeAlias = dict[str, int]
-"""The power of each label."""
+_LARGEST_LOG = 700
+_LARGEST_CV = 1e150
+"""Beyond these, the exponential of a log and the square of a CV would overflow."""
 
-_F_POINTS = {"f_msy": ("annF_MSY",), "f_spr": ("annF_SPR",), "f_btgt": ("annF_Btgt", "annF_F01")}
-_RUN_BENCHMARKS = "Set Do_Benchmark to 1 in forecast.ss and run it again."
+_ROUNDING = 1e-12
+"""A product of two standard deviations that is no larger than this is taken to be rounding error."""
 
-
-def biomass_basis(report: Report) -> str:
-    return report.after("DERIVED_QUANTITIES", "B_ratio_denominator") or ""
-
-
-def f_basis(report: Report) -> str:
-    return report.after("DERIVED_QUANTITIES", r"F_(?:std_)?(?:report_)?basis") or ""
+_LOWEST_IN_EQUATION_3 = -1 + 1e-12
+"""Equation 3 has no value at or below -1, where the correlation is in any case far past its limit."""
 
 
-def msy_proxy(report: Report, derived: Derived) -> str | None:
-    """What stands in for MSY in this run, if anything does."""
-    basis = (report.after("Kobe_Plot", "MSY_basis") or "").strip("_ ")
-    if re.search("calculate_FMSY|find_Fmsy", basis):
-        return None
-    for pattern, words in (
-        ("Fspr", "the SPR target"),
-        ("Fbtgt", "the biomass target"),
-        (r"F0\.1", "F0.1"),
-        ("Fmey|profit", "maximum economic yield"),
-        ("Fmult|endyr", "an F that was given"),
-    ):
-        if re.search(pattern, basis, re.IGNORECASE):
-            return words
-    # A reduced report does not say, but a proxy shows as a benchmark equal to MSY in every digit.
-    for target, words in (("Btgt", "the biomass target"), ("SPR", "the SPR target"), ("F01", "F0.1")):
-        if not basis and derived["SSB_MSY"].value == derived[f"SSB_{target}"].value > 0:
-            return words
-    return basis.replace("_", " ") or None
+class _Errors(NamedTuple):
+    """Each array is [3, year]: the standard deviations of the stock ratio and the F ratio, and their correlation."""
+
+    of_logs: Array
+    first_order: Array
+    why_missing: str
 
 
-def status(report: Report, derived: Derived, biomass: str, f: str, with_errors: bool) -> Status:
-    proxy = msy_proxy(report, derived)
-    as_reported, as_proxy = derived, f" (proxy: {proxy})" if proxy else ""
-    if ";log" in f_basis(report):
-        logs = {f"F_{year}": one for year, one in derived.series("F").items()}
-        rates = {label: math.exp(one.value) if one.value < 700 else math.nan for label, one in logs.items()}
-        derived = _replaced(derived, {label: Quantity(v, v * logs[label].se) for label, v in rates.items()})
-    years = sorted(derived.series("SSB"))
-    stock, (harvest, f_label) = _stock_ratios(report, derived, years, biomass), _f_ratios(report, derived, years, f)
-    spread, why = np.full((6, len(years)), np.nan), ""
+def read_status(parsed: ParsedReport, biomass: str, f: str, *, with_errors: bool) -> Status:
+    """Status in every year, against "ssb_msy" or "ssb0", and against "f_msy", "f_spr" or "f_btgt"."""
+    derived = _without_logs(parsed)
+    years = derived.years()
+    stock = bases.stock_ratios(parsed, years, biomass)
+    harvest = bases.harvest_ratios(parsed, years, f)
     if with_errors:
-        spread, why = _spread(report, derived, as_reported, stock, harvest)
+        stock_for_errors = bases.stock_ratios(parsed, years, biomass, for_errors=True)
+        errors = _errors(parsed, derived, list(zip(stock_for_errors, harvest, strict=True)))
+    else:
+        errors = _unknown_errors(len(years), why="")
 
-    mean_of = re.search(r"multi:\s*(\d+)", f_basis(report))
-    f_name = {"annF_MSY": f"Fmsy{as_proxy}", "annF_SPR": "Fspr", "annF_Btgt": "Fbtgt", "annF_F01": "F0.1"}[f_label]
-    # SS3 cuts the percentage in Bratio's label to a whole number, so that ratio is good only for its error.
-    values = [{f"SSB_{year}": 1, "SSB_Virgin": -1} for year in years] if biomass == "ssb0" else stock
+    proxy = bases.msy_proxy(parsed)
+    proxy_label = f" (proxy: {proxy})" if proxy else ""
     return Status(
         years=np.array(years),
-        stock=np.array([_value(derived, ratio) for ratio in values]),
+        stock=np.array([_value(derived, ratio) for ratio in stock]),
         harvest=np.array([_value(derived, ratio) for ratio in harvest]),
-        sd_log_stock=spread[0],
-        sd_log_harvest=spread[1],
-        corr_log=spread[2],
-        stock_basis="SSB/SSB0" if biomass == "ssb0" else f"SSB/SSBmsy{as_proxy}",
-        harvest_basis=f"F/{f_name}" + (f", {mean_of[1]}-year mean" if mean_of else ""),
-        why_no_errors=why,
-        first_order=spread[3:],
+        sd_log_stock=errors.of_logs[0],
+        sd_log_harvest=errors.of_logs[1],
+        corr_log=errors.of_logs[2],
+        stock_basis="SSB/SSB0" if biomass == "ssb0" else f"SSB/SSBmsy{proxy_label}",
+        harvest_basis=_harvest_label(parsed, f, proxy_label),
+        why_no_errors=errors.why_missing,
+        first_order=errors.first_order,
     )
 
 
-def posterior(report: Report, derived: Derived, draws: dict[str, np.ndarray], biomass: str, f: str) -> Posterior:
-    """Each draw is set against its own reference points."""
-    years, unknown = sorted(derived.series("SSB")), np.nan * draws["Iter"]
-    if ";log" in f_basis(report):
-        draws = draws | {f"F_{year}": np.exp(draws.get(f"F_{year}", unknown)) for year in years}
-    stock = _stock_ratios(report, derived, years, biomass)
-    if biomass == "ssb0":
-        stock = [{f"SSB_{year}": 1, "SSB_Virgin": -1} for year in years]
-
-    def values(ratios: list[Ratio]) -> np.ndarray:
-        with np.errstate(all="ignore"):
-            found = np.array([math.prod(draws.get(k, unknown) ** power for k, power in one.items()) for one in ratios])
-        return np.where(np.isfinite(found), found, np.nan).T
-
-    harvest = _f_ratios(report, derived, years, f)[0]
-    return Posterior(
-        years=np.array(years), stock=values(stock), harvest=values(harvest), msy=draws.get("Dead_Catch_MSY", unknown)
-    )
+def _without_logs(parsed: ParsedReport) -> Derived:
+    """The derived quantities, with F itself in place of its log if the run reports the log."""
+    if not bases.reports_log_f(parsed.report):
+        return parsed.derived
+    rates = {}
+    for year, log_f in parsed.derived.series("F").items():
+        f = math.exp(log_f.value) if log_f.value < _LARGEST_LOG else math.nan
+        rates[f"F_{year}"] = Quantity(f, f * log_f.se)
+    return parsed.derived.replaced(rates)
 
 
-def _replaced(derived: Derived, changes: dict[str, Quantity]) -> Derived:
-    copy = Derived("")
-    copy.update(derived | changes)
-    return copy
-
-
-def _stock_ratios(report: Report, derived: Derived, years: list[int], biomass: str) -> list[Ratio]:
-    """The run's own Bratio where it is the ratio wanted, since its error is then SS3's and not our approximation."""
-    label, own = ("SSB_Virgin", r"[\d.]+%\*Virgin_Biomass") if biomass == "ssb0" else ("SSB_MSY", r"100%\*B_MSY")
-    if not derived[label].value > 0:
-        instead = 'Or measure against unfished SSB, as in --stock-reference "0.4 ssb0".'
-        raise report.error(f"has no {label}, so SSB cannot be set against it. {_RUN_BENCHMARKS} {instead}")
-    direct = re.fullmatch(own, biomass_basis(report))
-    return [{f"Bratio_{y}": 1} if direct and f"Bratio_{y}" in derived else {f"SSB_{y}": 1, label: -1} for y in years]
-
-
-def _f_ratios(report: Report, derived: Derived, years: list[int], f: str) -> tuple[list[Ratio], str]:
-    def benchmark(point: str) -> str:
-        found = [label for label in _F_POINTS[point] if derived[label].value > 0]
-        if not found:
-            raise report.error(f"has no {_F_POINTS[point][0]}, so F cannot be converted. {_RUN_BENCHMARKS}")
-        return found[0]
-
-    basis = f_basis(report)
-    if not derived.series("F") or "no_F_report" in basis:
-        raise report.error("reports no yearly F. Set F_report_units in starter.ss above 0, and run it again.")
-    kinds = {r"_?abs_F": None, r"\(F\)/\(Fmsy\)": "f_msy", r"\(F\)/\(F[\d.]+%SPR": "f_spr", r"\(F\)/\(F_at_B": "f_btgt"}
-    own = [point for pattern, point in kinds.items() if re.match(pattern, basis)]
-    if not own:
-        cause = f'reports F as "{basis}", which cannot be converted.'
-        raise report.error(f"{cause} Set F_report_basis in starter.ss to 0 or 2, and run it again.")
-    wanted = benchmark(f)
-    change = {} if own[0] == f else {wanted: -1} | ({benchmark(own[0]): 1} if own[0] else {})
-    return [{f"F_{year}": 1} | change for year in years], wanted
+def _harvest_label(parsed: ParsedReport, f: str, proxy_label: str) -> str:
+    names = {"annF_MSY": f"Fmsy{proxy_label}", "annF_SPR": "Fspr", "annF_Btgt": "Fbtgt", "annF_F01": "F0.1"}
+    label = f"F/{names[bases.f_benchmark(parsed, f)]}"
+    years_averaged = re.search(r"multi:\s*(\d+)", bases.f_basis(parsed.report))
+    if years_averaged:
+        label += f", {years_averaged[1]}-year mean"
+    return label
 
 
 def _value(derived: Derived, ratio: Ratio) -> float:
     return math.prod(derived[label].value ** power for label, power in ratio.items())
 
 
-def _spread(
-    report: Report, derived: Derived, as_reported: Derived, stock: list[Ratio], harvest: list[Ratio]
-) -> tuple[np.ndarray, str]:
-    """The rows of `_one_year`, by year; and the cause of any that are missing."""
-    nothing, errors = np.full((6, len(stock)), np.nan), [quantity.se for quantity in derived.series("SSB").values()]
-    if not any(se > 0 for se in errors):
-        if any(math.isnan(se) for se in errors) or "not positive definite" in report.head:
-            return nothing, "its standard errors are missing or nan, because its Hessian is not positive definite"
-        return nothing, "it was run without a Hessian, so it has no standard errors"
+def _errors(parsed: ParsedReport, derived: Derived, ratios: list[tuple[Ratio, Ratio]]) -> _Errors:
+    """The errors of each year's stock ratio and F ratio, with the correlations of the first file that is usable."""
+    ssb_errors = [quantity.se for quantity in derived.series("SSB").values()]
+    if not any(se > 0 for se in ssb_errors):
+        if any(math.isnan(se) for se in ssb_errors) or "not positive definite" in parsed.report.head:
+            why = "its standard errors are missing or nan, because its Hessian is not positive definite"
+        else:
+            why = "it was run without a Hessian, so it has no standard errors"
+        return _unknown_errors(len(ratios), why)
 
     causes = []
-    for path in correlation_files(report.path.parent):
+    for path in correlation_files(parsed.report.path.parent):
         try:
-            correlations = open_correlations(path, as_reported)
-            spread = np.array([_one_year(derived, correlations, x, y) for x, y in zip(stock, harvest, strict=True)]).T
-            return spread, "its standard errors or correlations for that year are nan"
+            # The file is checked against the quantities as they were reported, logs and all.
+            correlations = open_correlations(path, parsed.derived)
+            why = "its standard errors or correlations for that year are nan"
+            return _errors_by_year(derived, correlations, ratios, why)
         except UnusableError as error:
             causes.append(str(error))
-    spread = np.array([_one_year(derived, None, x, y) for x, y in zip(stock, harvest, strict=True)]).T
-    return spread, "; ".join(causes) or "it has standard errors, but no covar.sso or .cor file with their correlations"
+    why = "; ".join(causes) or "it has standard errors, but no covar.sso or .cor file with their correlations"
+    return _errors_by_year(derived, None, ratios, why)
 
 
-def _one_year(derived: Derived, correlations: Correlations | None, x: Ratio, y: Ratio) -> tuple[float, ...]:
-    """The two standard deviations and the correlation: of the logs, and then to first order and in proportion."""
-    return (*_joint(derived, correlations, x, y, logs=True), *_joint(derived, correlations, x, y, logs=False))
+def _unknown_errors(year_count: int, why: str) -> _Errors:
+    return _Errors(np.full((3, year_count), np.nan), np.full((3, year_count), np.nan), why)
 
 
-def _joint(derived: Derived, correlations: Correlations | None, x: Ratio, y: Ratio, logs: bool) -> tuple[float, ...]:
-    def sd_log(label: str) -> float:
-        value, se = derived[label]
-        if value == 0 == se:
+def _errors_by_year(
+    derived: Derived, correlations: Correlations | None, ratios: list[tuple[Ratio, Ratio]], why_missing: str
+) -> _Errors:
+    of_logs = _Covariances(derived, correlations, first_order=False)
+    first_order = _Covariances(derived, correlations, first_order=True)
+    by_year = np.array([(of_logs.spread(*pair), first_order.spread(*pair)) for pair in ratios])
+    return _Errors(by_year[:, 0].T, by_year[:, 1].T, why_missing)
+
+
+class _Covariances:
+    """Covariances of the logs of derived quantities, by equations 2 and 3 or to first order."""
+
+    def __init__(self, derived: Derived, correlations: Correlations | None, *, first_order: bool) -> None:
+        self._derived = derived
+        self._correlations = correlations
+        self._first_order = first_order
+
+    def spread(self, stock: Ratio, harvest: Ratio) -> tuple[float, float, float]:
+        """The standard deviation of the log of each ratio, and their correlation."""
+        sd_stock = self._sd_of_ratio(stock)
+        sd_harvest = self._sd_of_ratio(harvest)
+        if sd_stock * sd_harvest == 0:
+            return sd_stock, sd_harvest, 0.0
+        return sd_stock, sd_harvest, self._of_ratios(stock, harvest) / (sd_stock * sd_harvest)
+
+    def _sd_of_ratio(self, ratio: Ratio) -> float:
+        variance = self._of_ratios(ratio, ratio)
+        return math.sqrt(variance) if variance >= 0 else math.nan
+
+    def _of_ratios(self, first: Ratio, second: Ratio) -> float:
+        return sum(
+            first_power * second_power * self._of_quantities(first_label, second_label)
+            for first_label, first_power in first.items()
+            for second_label, second_power in second.items()
+        )
+
+    def _of_quantities(self, first: str, second: str) -> float:
+        """Equation 3."""
+        sd_product = self._sd_of_quantity(first) * self._sd_of_quantity(second)
+        # A fixed quantity, or one whose error is only rounding, varies with nothing.
+        if first == second or not sd_product > _ROUNDING:
+            return sd_product
+        rho = self._correlations.between(first, second) if self._correlations else math.nan
+        if self._first_order or math.isnan(rho):
+            return rho * sd_product
+        return math.log1p(max(rho * sd_product, _LOWEST_IN_EQUATION_3))
+
+    def _sd_of_quantity(self, label: str) -> float:
+        """The square root of equation 2."""
+        value, se = self._derived[label]
+        if value == 0 and se == 0:
             return 0.0
-        cv = min(se / value, 1e150) if value > 0 and se >= 0 else math.nan
-        return math.sqrt(math.log1p(cv**2)) if logs else cv
-
-    def between(one: str, other: str) -> float:
-        product = sd_log(one) * sd_log(other)
-        if one == other or not product > 1e-12:  # a fixed quantity, or one whose error is rounding, varies with nothing
-            return product
-        rho = correlations.between(one, other) if correlations else math.nan
-        # Equation 3 has no value at or below -1, where the correlation is in any case far past its limit.
-        return math.log1p(max(rho * product, -1 + 1e-12)) if logs and not math.isnan(rho) else rho * product
-
-    def covariance(one: Ratio, other: Ratio) -> float:
-        return sum(p * q * between(a, b) for a, p in one.items() for b, q in other.items())
-
-    sd_x, sd_y = (math.sqrt(v) if v >= 0 else math.nan for v in (covariance(x, x), covariance(y, y)))
-    return sd_x, sd_y, covariance(x, y) / (sd_x * sd_y) if sd_x * sd_y != 0 else 0.0
+        if not (value > 0 and se >= 0):
+            return math.nan
+        cv = min(se / value, _LARGEST_CV)
+        return cv if self._first_order else math.sqrt(math.log1p(cv**2))

@@ -4,9 +4,8 @@ import re
 from pathlib import Path
 
 from fishframe import InputError, read_text
-from fishframe_ss3.files import files_named
+from fishframe_ss3.files import file_named
 
-# Those that can follow a section that we read.
 _NEXT_HEADING = re.compile(
     r"""\n[ \t]*(?:LIKELIHOOD|Input_Variance_Adjustment|PARAMETERS|Parm_devs_detail|DERIVED_QUANTITIES|MGparm_By_Year
     |selparm\(|RECRUITMENT_DIST|MORPH_INDEXING|SIZEFREQ_TRANSLATION|MOVEMENT|EXPLOITATION|CATCH|TIME_SERIES
@@ -15,96 +14,146 @@ _NEXT_HEADING = re.compile(
     |Biology_at_age|MEAN_SIZE_|AGE_LENGTH_KEY|Dynamic_Bzero|SPR/YPR_Profile|GLOBAL_MSY)""",
     re.VERBOSE,
 )
+"""The headings that can follow a section that we read."""
 
 _KEPT = ("DEFINITIONS", "DERIVED_QUANTITIES", "TIME_SERIES", "Kobe_Plot")
-"""Kept from the first reading. The rest of the text, often 10 MB, is let go, so that a grid fits in memory."""
+"""These stay in memory. The rest of the text, often 10 MB, is let go, so that a grid of runs fits in memory."""
 
-_BY_THEIR_START = ("MEAN_BODY_WT(", "Biology_at_age")
-"""Headings whose endings vary."""
+_ESSENTIAL = ("DERIVED_QUANTITIES", "TIME_SERIES")
+"""A report that promises one of these and lacks it is refused."""
 
-_ALL_ZEROS = str.maketrans("123456789", "0" * 9)
 _WRITTEN_LATE = ("SPAWN_RECRUIT", "AGE_SELEX", "NUMBERS_AT_AGE", "Dynamic_Bzero")
+"""Sections by which to tell whether a report is whole, in the order in which SS3 writes them."""
+
+_VARYING_HEADINGS = ("MEAN_BODY_WT(", "Biology_at_age")
+"""Headings that are known by their start, because their endings vary."""
+
+_VERSIONS = ("3.24", "3.30")
+_VERSION_WITHIN = 500
+"""The version is stated within this many characters of the start."""
+_HEAD_LENGTH = 5000
+"""The number of characters that are taken as the head of a report that has no DEFINITIONS."""
+
+_DIGITS_TO_ZEROS = str.maketrans("123456789", "0" * 9)
+_TOO_MANY_DIGITS = 400
 
 
 class Report:
+    """One report. Its `head` is the text before the first section, with the list of contents."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         if not path.is_file():
             raise self.error(f"does not exist, so the run did not finish.{self.fatal_error()} Run it again.")
         text = read_text(path, quietly=True)
-        version = re.search(r"V(3\.\d\d[.\dA-Za-z]*)", text[:500])
         self._sections = {name: _section(text, name) for name in _KEPT}
-        if version is None and not self._sections["DERIVED_QUANTITIES"]:
-            cause = "is not a Stock Synthesis report" if text.strip() else "is empty, so the run did not finish"
-            raise self.error(f"{cause}.{self.fatal_error()} Give the run's Report.sso, or its folder.")
-        self.version = version[1] if version else None
-        if self.version and not self.version.startswith(("3.24", "3.30")):
-            raise self.error(f"is from Stock Synthesis {self.version}. Only 3.24 and 3.30 can be read.")
-        self.head = text[: _start(text, "DEFINITIONS") or 5000]
-        for name, section in self._sections.items():
-            if "0" * 400 in section.translate(_ALL_ZEROS):
-                raise self.error("is damaged: it has a number with hundreds of digits.", name)
+        self.version = self._read_version(text)
+        self.head = text[: _start(text, "DEFINITIONS") or _HEAD_LENGTH]
+        self._refuse_endless_numbers()
         self.notes = self._check_whole(text)
 
     def error(self, cause: str, place: str = "") -> InputError:
+        """An error that names this file."""
         return InputError(cause, place, str(self.path))
 
-    def sections(self, *names: str) -> list[str]:
-        """Each section's text from its heading on; empty for one that the report lacks."""
-        if missing := [name for name in names if name not in self._sections]:
+    def section(self, name: str) -> str:
+        """A section's text from its heading on. It is empty if the report lacks the section."""
+        if name not in self._sections:
+            self.load(name)
+        return self._sections[name]
+
+    def load(self, *names: str) -> None:
+        """Fetch several sections at once, so that the file is read once and not for each of them."""
+        missing = [name for name in names if name not in self._sections]
+        if missing:
             text = read_text(self.path, quietly=True)
             self._sections |= {name: _section(text, name) for name in missing}
-        return [self._sections[name] for name in names]
 
     def forget(self) -> None:
         """Let go of the large sections. They are read again if they are asked for."""
         self._sections = {name: self._sections[name] for name in _KEPT}
 
-    def after(self, section: str, label: str) -> str | None:
-        """What follows a label, given as a regular expression, on its line."""
-        found = re.search(rf"^[ \t]*(?:{label}):?[ \t]*(.*)", self.sections(section)[0], re.MULTILINE)
-        return found[1].strip() if found else None
+    def after(self, section: str, label: str) -> str:
+        """What follows a label on its line, or empty text. The label is a regular expression."""
+        match = re.search(rf"^[ \t]*(?:{label}):?[ \t]*(.*)", self.section(section), re.MULTILINE)
+        return match[1].strip() if match else ""
 
     def fatal_error(self) -> str:
-        """A sentence that quotes the error on which SS3 stopped, if its warning.sso has one."""
-        for path in files_named(self.path.parent, "warning.sso")[:1] if self.path.parent.is_dir() else ():
-            if found := re.search(r"Fatal Error!?\s*(.*)", read_text(path, quietly=True), re.IGNORECASE):
-                return f' SS3 stopped on a fatal error, says {path.name}: "{found[1].strip()}".'
-        return ""
+        """A sentence that quotes the error on which SS3 stopped, with a space before it, if warning.sso has one."""
+        folder = self.path.parent
+        warnings = file_named(folder, "warning.sso") if folder.is_dir() else None
+        if warnings is None:
+            return ""
+        match = re.search(r"Fatal Error!?\s*(.*)", read_text(warnings, quietly=True), re.IGNORECASE)
+        if match is None:
+            return ""
+        return f' SS3 stopped on a fatal error, says {warnings.name}: "{match[1].strip()}".'
+
+    def _read_version(self, text: str) -> str | None:
+        """Refuse a file that is no report, or that is from another version. A report need not state its version."""
+        match = re.search(r"V(3\.\d\d[.\dA-Za-z]*)", text[:_VERSION_WITHIN])
+        if match is None:
+            if self._sections["DERIVED_QUANTITIES"]:
+                return None
+            cause = "is not a Stock Synthesis report" if text.strip() else "is empty, so the run did not finish"
+            raise self.error(f"{cause}.{self.fatal_error()} Give the run's Report.sso, or its folder.")
+        version = match[1]
+        if not version.startswith(_VERSIONS):
+            raise self.error(f"is from Stock Synthesis {version}. Only 3.24 and 3.30 can be read.")
+        return version
+
+    def _refuse_endless_numbers(self) -> None:
+        for name, section in self._sections.items():
+            if "0" * _TOO_MANY_DIGITS in section.translate(_DIGITS_TO_ZEROS):
+                raise self.error("is damaged: it has a number with hundreds of digits.", name)
 
     def _check_whole(self, text: str) -> tuple[str, ...]:
-        """Refuse a report that stops before its list of contents says it should."""
+        """Refuse a report that stops before its list of contents says that it should. Give notes on lesser doubts."""
         promised = set(re.findall(r"^[XY][ \t]+(\S+)", self.head, re.MULTILINE))
+        for name in _ESSENTIAL:
+            if name in promised and not self._sections[name]:
+                raise self._cut_short_before(name)
+
         late = [name for name in _WRITTEN_LATE if name in promised]
-        ends_early = late and all(_start(text, name) is None for name in late[-1:])
-        lacking = [name for name in _KEPT[1:3] if name in promised and not self._sections[name]]
-        in_what_we_read = any(section and text.endswith(section) for section in self._sections.values())
-        if lacking or (ends_early and (in_what_we_read or not text.endswith("\n"))):
-            section = (lacking or late[-1:])[0]
-            cause = f"is cut short: it ends before {section}, which its list of contents promises.{self.fatal_error()}"
-            raise self.error(f"{cause} Run the model again, or copy the file again.")
+        ends_early = bool(late) and _start(text, late[-1]) is None
+        if ends_early:
+            ends_in_what_we_read = any(section and text.endswith(section) for section in self._sections.values())
+            if ends_in_what_we_read or not text.endswith("\n"):
+                raise self._cut_short_before(late[-1])
+
         if not self._sections["DERIVED_QUANTITIES"]:
             raise self.error("has no DERIVED_QUANTITIES. Run it again with detailed output set to 1 in starter.ss.")
-        if fatal := self.fatal_error():
-            return (f"{self.path} may be left from an earlier run.{fatal}",)
-        return (
-            (f"{self.path} seems cut short before {late[-1]}, but the sections used are whole.",) if ends_early else ()
-        )
+        fatal_error = self.fatal_error()
+        if fatal_error:
+            return (f"{self.path} may be left from an earlier run.{fatal_error}",)
+        if ends_early:
+            return (f"{self.path} seems cut short before {late[-1]}, but the sections used are whole.",)
+        return ()
+
+    def _cut_short_before(self, section: str) -> InputError:
+        cause = f"is cut short: it ends before {section}, which its list of contents promises.{self.fatal_error()}"
+        return self.error(f"{cause} Run the model again, or copy the file again.")
 
 
 def _start(text: str, name: str) -> int | None:
     """Where a section starts. Its name stands in the list of contents too, but not at the start of a line."""
-    at, whole = -1, name not in _BY_THEIR_START
-    while (at := text.find(name, at + 1)) >= 0:
-        if not text[text.rfind("\n", 0, at) + 1 : at].strip() and not (
-            whole and text[at + len(name) : at + len(name) + 1].strip()
-        ):
-            return at
+    position = text.find(name)
+    while position >= 0:
+        line_start = text.rfind("\n", 0, position) + 1
+        name_end = position + len(name)
+        starts_line = not text[line_start:position].strip()
+        is_whole_word = not text[name_end : name_end + 1].strip()
+        if starts_line and (is_whole_word or name in _VARYING_HEADINGS):
+            return position
+        position = text.find(name, position + 1)
     return None
 
 
 def _section(text: str, name: str) -> str:
-    if (start := _start(text, name)) is None:
+    start = _start(text, name)
+    if start is None:
         return ""
-    end = _NEXT_HEADING.search(text, start)
-    return text[start : end.start() if end else None]
+    next_heading = _NEXT_HEADING.search(text, start)
+    if next_heading is None:
+        return text[start:]
+    return text[start : next_heading.start()]

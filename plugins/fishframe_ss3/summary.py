@@ -2,76 +2,110 @@
 
 import math
 import re
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from fishframe_ss3 import ratios
+from fishframe_ss3.bases import biomass_basis, f_basis, msy_proxy
 from fishframe_ss3.correlations import correlation_files
-from fishframe_ss3.files import number
-from fishframe_ss3.fleets import fleet_list
+from fishframe_ss3.derived import Derived, Quantity
+from fishframe_ss3.fleets import read_fleets
+from fishframe_ss3.parsed import ParsedReport
 
-if TYPE_CHECKING:
-    from fishframe_ss3.run import Run
+_BENCHMARKS = {
+    "ssb0": "SSB_Virgin",
+    "ssb_unfished": "SSB_unfished",
+    "ssb_msy": "SSB_MSY",
+    "f_msy": "annF_MSY",
+    "msy": "Dead_Catch_MSY",
+    "r0": "Recr_Virgin",
+}
+"""Our keys, and their labels in DERIVED_QUANTITIES."""
+
+_SERIES = {"ssb": "SSB", "recruits": "Recr", "bratio": "Bratio", "f": "F"}
+"""Our keys, and the stems of their labels in DERIVED_QUANTITIES."""
 
 
-def summary(run: "Run") -> dict[str, Any]:
-    """Series are over `years`, forecast included. `bratio` and `f` are on the run's own bases."""
-    report, derived = run.report, run.derived
-    years = sorted(derived.series("SSB"))
-    parameters, recruitment, numbers = report.sections("PARAMETERS", "SPAWN_RECRUIT", "NUMBERS_AT_AGE")
-    found: dict[str, Any] = {
+def read_summary(parsed: ParsedReport) -> dict[str, Any]:
+    """Series are over `years`, the forecast included. `bratio` and `f` are on the run's own bases."""
+    report = parsed.report
+    derived = parsed.derived
+    report.load("PARAMETERS", "SPAWN_RECRUIT", "NUMBERS_AT_AGE")
+    years = derived.years()
+    # SS3 prints 0 for an error that it did not estimate.
+    has_se = any(quantity.se > 0 for quantity in derived.values())
+    return {
         "program": "Stock Synthesis",
         "ss_version": report.version,
-        "start_year": run.start_year,
-        "end_year": run.end_year,
+        "start_year": parsed.start_year,
+        "end_year": parsed.end_year,
         "last_year": years[-1],
-    }
-    labels = {"ssb0": "SSB_Virgin", "ssb_unfished": "SSB_unfished", "ssb_msy": "SSB_MSY", "f_msy": "annF_MSY"}
-    for key, label in (labels | {"msy": "Dead_Catch_MSY", "r0": "Recr_Virgin"}).items():
-        found[key], found[f"{key}_se"] = derived[label] if derived[label].value > 0 else (math.nan, math.nan)
-    function = re.search(r"Function:\s*(\d+)|(\d+)\s*#\s*SR_Function", recruitment)
-    found |= {
-        "msy_proxy": ratios.msy_proxy(report, derived),
-        "bratio_basis": ratios.biomass_basis(report),
-        "f_basis": ratios.f_basis(report),
-        "has_se": any(quantity.se > 0 for quantity in derived.values()),
+        **_benchmarks(derived, has_se),
+        "msy_proxy": msy_proxy(parsed),
+        "bratio_basis": biomass_basis(report),
+        "f_basis": f_basis(report),
+        "has_se": has_se,
         "correlation_files": [path.name for path in correlation_files(report.path.parent)],
-        "sr_type": int(function[1] or function[2]) if function else None,
-        "steepness": _parameter(parameters, r"SR_\w*steep\w*"),
-        "sigma_r": _parameter(parameters, "SR_sigmaR"),
-        "end_catch_obs": run.last_year_total("obs_cat"),
-        "end_catch_dead_biomass": run.last_year_total("dead(B)"),
+        "sr_type": parsed.stock_recruit_function(),
+        "steepness": parsed.parameter(r"SR_\w*steep\w*"),
+        "sigma_r": parsed.parameter("SR_sigmaR"),
+        "end_catch_obs": parsed.last_year_total("obs_cat"),
+        "end_catch_dead_biomass": parsed.last_year_total("dead(B)"),
+        **_dimensions(parsed),
+        "years": years,
+        **_series(derived, years, has_se),
     }
+
+
+def _benchmarks(derived: Derived, has_se: bool) -> dict[str, float]:
+    benchmarks = {}
+    for key, label in _BENCHMARKS.items():
+        quantity = derived[label] if derived[label].value > 0 else Quantity()
+        benchmarks[key] = quantity.value
+        benchmarks[f"{key}_se"] = quantity.se if has_se else math.nan
+    return benchmarks
+
+
+def _series(derived: Derived, years: list[int], has_se: bool) -> dict[str, list[float]]:
+    series = {}
+    for key, stem in _SERIES.items():
+        quantities = [derived[f"{stem}_{year}"] for year in years]
+        series[key] = [quantity.value for quantity in quantities]
+        series[f"{key}_se"] = [quantity.se if has_se else math.nan for quantity in quantities]
+    return series
+
+
+def _dimensions(parsed: ParsedReport) -> dict[str, Any]:
+    """Version 3.24 states few of them, so they are counted from its tables. None stands for one that is not known."""
     try:
-        found |= _dimensions(run, numbers) | {"years": years}
+        fleet_names = [fleet.name for fleet in read_fleets(parsed.report)]
+        max_age = _max_age(parsed)
     except (ValueError, IndexError) as error:
-        raise report.error(f"is damaged where it lists its fleets and ages ({error!r}).", "DEFINITIONS") from error
-    for key, stem in (("ssb", "SSB"), ("recruits", "Recr"), ("bratio", "Bratio"), ("f", "F")):
-        found[key], found[f"{key}_se"] = map(list, zip(*(derived[f"{stem}_{year}"] for year in years), strict=True))
-    if not found["has_se"]:  # SS3 prints 0 for an error that it did not estimate
-        errors = [key for key in found if key.endswith("_se") and key != "has_se"]
-        found |= {key: [math.nan] * len(years) if isinstance(found[key], list) else math.nan for key in errors}
-    return found
-
-
-def _parameter(section: str, label: str) -> float:
-    found = re.search(rf"^\s*\d+\s+{label}\s+(\S+)", section, re.MULTILINE)
-    return number(found[1]) if found else math.nan
-
-
-def _dimensions(run: "Run", numbers: str) -> dict[str, Any]:
-    """Version 3.24 states few of them, so they are counted from its tables."""
-    (time_series,) = run.report.sections("TIME_SERIES")
-    durations = [number(cell) for cell in (run.report.after("DEFINITIONS", "Season_Durations") or "").split()]
-    fleets = [fleet.name for fleet in fleet_list(run.report)]
-    ages = re.search(r"^Area\s.*\s(\d+)\s*$", numbers, re.MULTILINE)
-    stated_age = run.report.after("DEFINITIONS", "Max_age")
+        cause = f"is damaged where it lists its fleets and ages ({error!r})."
+        raise parsed.report.error(cause, "DEFINITIONS") from error
+    durations = parsed.season_durations()
+    columns = parsed.time_series_columns()
+    areas = set(re.findall(r"\n[ \t]*(\d+)[ \t]+-?\d+[ \t]+VIRG", parsed.report.section("TIME_SERIES")))
+    catch_columns = [name for name in columns if name.startswith("dead(B):")]
     return {
         "n_seasons": len(durations) or None,
         "season_durations": durations,
-        "n_sexes": 1 + any("SX:2" in name for name in run.columns) if run.columns else None,
-        "n_areas": len(set(re.findall(r"\n[ \t]*(\d+)[ \t]+-?\d+[ \t]+VIRG", time_series))) or None,
-        "max_age": int(stated_age) if stated_age else int(ages[1]) if ages else None,
-        "n_fleets": len(fleets) or None,
-        "n_catch_fleets": sum(name.startswith("dead(B):") for name in run.columns) or None,
-        "fleet_names": fleets,
+        "n_sexes": _count_sexes(columns),
+        "n_areas": len(areas) or None,
+        "max_age": max_age,
+        "n_fleets": len(fleet_names) or None,
+        "n_catch_fleets": len(catch_columns) or None,
+        "fleet_names": fleet_names,
     }
+
+
+def _count_sexes(time_series_columns: list[str]) -> int | None:
+    if not time_series_columns:
+        return None
+    return 2 if any("SX:2" in name for name in time_series_columns) else 1
+
+
+def _max_age(parsed: ParsedReport) -> int | None:
+    stated = parsed.report.after("DEFINITIONS", "Max_age")
+    if stated:
+        return int(stated)
+    last_heading = re.search(r"^Area\s.*\s(\d+)\s*$", parsed.report.section("NUMBERS_AT_AGE"), re.MULTILINE)
+    return int(last_heading[1]) if last_heading else None

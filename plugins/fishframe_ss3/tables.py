@@ -1,19 +1,24 @@
-"""The tables of a report that describe the population and its fishing, as arrays."""
+"""The shape of a run's population and its numbers at age, on which all the other tables at age are laid out.
+
+A morph is a class of fish with one growth pattern, sex, birth season and platoon. In our arrays, morphs, areas and
+seasons are counted from 0, and the axes are [season, morph, age] unless a docstring gives others.
+"""
 
 import re
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fishframe import read_text
-from fishframe_ss3.files import files_named, number
+from fishframe import InputError
+from fishframe_ss3.cells import Array, number, numbers
+from fishframe_ss3.parsed import ParsedReport
 
-if TYPE_CHECKING:
-    from fishframe_ss3.run import Run
+FEMALE = 1
+"""SS3's number for females, which is also that of all fish in a model with one sex."""
 
-Array = NDArray[np.float64]
+ERA, SEASON, SPAWN_BIO = 2, 3, 6
+"""Columns of TIME_SERIES."""
 
 _NEEDED = ("TIME_SERIES", "NUMBERS_AT_AGE", "AGE_SELEX")
 _OPTIONAL = (
@@ -26,234 +31,156 @@ _OPTIONAL = (
     "SPAWN_RECRUIT",
     "INDEX_2",
 )
-_RENAMED = {"Gender": "Sex", "Year": "Yr", "Gpattern": "GP", "Bio_Pattern": "GP"}
+_FEWEST_LINES = 3
+"""A section with fewer lines has no rows under its headings."""
+
+_MODERN_HEADINGS = {"Gender": "Sex", "Year": "Yr", "Gpattern": "GP", "Bio_Pattern": "GP"}
+
+_Value = TypeVar("_Value")
 
 
 class MorphInfo(NamedTuple):
-    pattern: int
+    """A morph in the report's own numbers, which count from 1."""
+
+    growth_pattern: int
     sex: int
     birth_season: int
     settlement: int
 
 
+class Table(NamedTuple):
+    headings: list[str]
+    rows: list[list[str]]
+
+    def records(self) -> list[dict[str, str]]:
+        """Each row's cells by their headings."""
+        return [dict(zip(self.headings, cells, strict=False)) for cells in self.rows]
+
+
 class Tables:
-    """Morphs, areas and seasons are counted from 0 here. Axes are [season, morph, age] unless they are given."""
+    """The tables at age of one report."""
 
-    def __init__(self, run: "Run") -> None:
-        self.run, self.report = run, run.report
-        self._text = dict(zip(_NEEDED + _OPTIONAL, run.report.sections(*_NEEDED, *_OPTIONAL), strict=True))
-        self.require(*(name for name in _NEEDED if self._text[name].count("\n") < 3))
-
-        header, rows = self.rows("NUMBERS_AT_AGE", "Area")
-        self.ages = len(header) - header.index("Era") - 1
-        column = {name: header.index(name) for name in header[: -self.ages]}
-        rows = [cells for cells in rows if cells[column["Beg/Mid"]] == "B"]
-        kinds = [column[name] for name in ("GP", "Sex", "BirthSeas")] + [column.get("Settlement", column["BirthSeas"])]
-        by_number = {int(cells[column["Morph"]]): MorphInfo(*(int(cells[k]) for k in kinds)) for cells in rows}
-        self.morph_at = {morph: position for position, morph in enumerate(sorted(by_number))}
-        self.morphs = [by_number[morph] for morph in self.morph_at]
-        self.areas, self.seasons = (max(int(cells[column[name]]) for cells in rows) for name in ("Area", "Seas"))
-        if self.areas * self.seasons * len(self.morphs) > len(rows):
-            cause = f"is damaged: it has too few rows for {self.areas} areas and {self.seasons} seasons."
-            raise self.report.error(cause, "NUMBERS_AT_AGE")
-        self.numbers: dict[int, Array] = {}
-        """By year, [season, area, morph, age]. The unfished stock is two years before the first."""
-        for cells in rows:
-            year, season, area, morph = (int(cells[column[name]]) for name in ("Yr", "Seas", "Area", "Morph"))
-            if year not in self.numbers:
-                self.numbers[year] = np.zeros((self.seasons, self.areas, len(self.morphs), self.ages))
-            self.numbers[year][season - 1, area - 1, self.morph_at[morph]] = _floats(cells[-self.ages :])
-        self.shape = (self.seasons, len(self.morphs), self.ages)
-        self._parsed: dict[tuple[str, str, int], Array] = {}
-        self._discarding: dict[int, bool] = {}
-        self.catchabilities: dict[int, dict[int, Array]] = {}
-        self.survey_gears: dict[int, tuple[Array, Array]] = {}
-        self.benchmark_year = run.start_year - 3
-        """Where SS3 keeps the averages that its reference points use."""
-
-    def require(self, *missing: str) -> None:
+    def __init__(self, parsed: ParsedReport) -> None:
+        self.parsed = parsed
+        self.report = parsed.report
+        self.report.load(*_NEEDED, *_OPTIONAL)
+        missing = [name for name in _NEEDED if self.report.section(name).count("\n") < _FEWEST_LINES]
         if missing:
-            remedy = "In starter.ss, set the detailed output (the second of the run's settings) to 1, and run it again."
-            raise self.report.error(
-                f"is a reduced report without {', '.join(missing)}, which a projection needs. {remedy}"
-            )
+            raise self.lacks(*missing)
 
-    def text(self, section: str) -> str:
-        return self._text[section]
+        self.unfished_year = parsed.start_year - 2
+        """The year under which SS3 prints the unfished stock."""
+        self.benchmark_year = parsed.start_year - 3
+        """The year under which SS3 prints the averages that its reference points use."""
 
-    def rows(self, section: str, first_heading: str) -> tuple[list[str], list[list[str]]]:
-        """A section's first table: its headings, as version 3.30 spells them, and its rows."""
-        lines = [line.split() for line in self._text[section].splitlines()[1:]]
-        start = next(
-            (k for k, cells in enumerate(lines) if cells and re.fullmatch(first_heading, cells[0])), len(lines)
-        )
-        header, rows = [_RENAMED.get(name, name) for name in (lines[start] if lines[start:] else [])], []
-        for cells in lines[start + 1 :]:
-            if cells and cells[0].isdigit():
+        headings, rows = self.table("NUMBERS_AT_AGE", "Area")
+        self.age_count = len(headings) - headings.index("Era") - 1
+        column = {name: headings.index(name) for name in headings[: -self.age_count]}
+        rows = [cells for cells in rows if cells[column["Beg/Mid"]] == "B"]
+
+        morphs = _morphs_by_number(rows, column)
+        self.morphs = list(morphs.values())
+        self.morph_position = {morph_number: position for position, morph_number in enumerate(morphs)}
+        """Each morph's position in our arrays, by the report's number for it."""
+        self.area_count = max(int(cells[column["Area"]]) for cells in rows)
+        self.season_count = max(int(cells[column["Seas"]]) for cells in rows)
+        if self.area_count * self.season_count * len(self.morphs) > len(rows):
+            cause = f"is damaged: it has too few rows for {self.area_count} areas and {self.season_count} seasons."
+            raise self.report.error(cause, "NUMBERS_AT_AGE")
+        self.shape = (self.season_count, len(self.morphs), self.age_count)
+        self.areas = tuple(area_name(area) for area in range(1, self.area_count + 1))
+
+        self.numbers = self._numbers_by_year(rows, column)
+        """Numbers at the start of each season: by year, [season, area, morph, age]."""
+
+    def lacks(self, *sections: str) -> InputError:
+        """The error for a report that lacks sections which a projection needs."""
+        cause = f"is a reduced report without {', '.join(sections)}, which a projection needs."
+        remedy = "In starter.ss, set the detailed output (the second of the run's settings) to 1, and run it again."
+        return self.report.error(f"{cause} {remedy}")
+
+    def table(self, section: str, first_heading: str) -> Table:
+        """The first table of a section, with its headings as version 3.30 spells them.
+
+        The table starts at the first line whose first word matches `first_heading`, a regular expression. It goes on
+        past comments and repeats of its headings, and it ends at any other line that does not start with a number.
+        """
+        headings: list[str] = []
+        rows = []
+        for line in self.report.section(section).splitlines()[1:]:
+            cells = line.split()
+            if not cells:
+                continue
+            if not headings:
+                if re.fullmatch(first_heading, cells[0]):
+                    headings = cells
+            elif cells[0].isdigit():
                 rows.append(cells)
-            elif cells and not cells[0].startswith("#") and cells != lines[start]:
+            elif not cells[0].startswith("#") and cells != headings:
                 break
-        return header, rows
+        return Table([_MODERN_HEADINGS.get(name, name) for name in headings], rows)
 
-    @cached_property
-    def _selex(self) -> dict[tuple[str, str], dict[int, list[list[str]]]]:
-        """AGE_SELEX's rows by factor and fleet, then by year."""
-        found: dict[tuple[str, str], dict[int, list[list[str]]]] = {}
-        for line in self._text["AGE_SELEX"].splitlines():
-            cells = line.split(None, 7)
-            if len(cells) == 8 and cells[2].lstrip("-").isdigit() and cells[5].isdigit():
-                found.setdefault((cells[0], cells[1]), {}).setdefault(int(cells[2]), []).append(cells)
-        return found
-
-    def selex_years(self, factor: str, fleet: int | str) -> list[int]:
-        return sorted(self._selex.get((factor, str(fleet)), ()))
-
-    def selex(self, factor: str, fleet: int | str, year: int) -> Array | None:
-        """From the latest year with rows that is not after this one. Seasons and morphs without a row are zero."""
-        by_year = self._selex.get((factor, str(fleet)), {})
-        if not (earlier := [one for one in by_year if one <= year]):
-            return None
-        if (key := (factor, str(fleet), max(earlier))) not in self._parsed:
-            table = np.zeros(self.shape)
-            for cells in by_year[max(earlier)]:
-                if int(cells[5]) in self.morph_at:
-                    table[int(cells[3]) - 1, self.morph_at[int(cells[5])]] = _floats(cells[7].split()[: self.ages])
-            self._parsed[key] = np.where(table > 0, table, 0.0)
-        return self._parsed[key]
-
-    def dying(self, fleet: int, year: int) -> Array | None:
-        """The share of a fleet's selected fish that die, in a year that DISCARD_AT_AGE has; NaN where it took none."""
-        if (fleet, year) not in self._discard_rows:
-            return None
-        totals = {"dead": np.zeros(self.shape), "sel": np.zeros(self.shape)}
-        for cells in self._discard_rows[fleet, year]:
-            if int(cells[6]) in self.morph_at:
-                totals[cells[5]][int(cells[8]) - 1, self.morph_at[int(cells[6])]] += _floats(cells[11].split())
-        return totals["dead"] / np.where(totals["sel"] > 1e-30, totals["sel"], np.nan)
-
-    @cached_property
-    def _discard_rows(self) -> dict[tuple[int, int], list[list[str]]]:
-        found: dict[tuple[int, int], list[list[str]]] = {}
-        for line in self.report.sections("DISCARD_AT_AGE")[0].splitlines():
-            if len(cells := line.split(None, 11)) == 12 and cells[5] in ("dead", "sel"):
-                found.setdefault((int(cells[1]), int(cells[7])), []).append(cells)
-        return found
-
-    def has_discards(self, fleet: int) -> bool:
-        """Whether some fish that it selects survive, or die without being landed."""
-        if fleet not in self._discarding:
-            selected, *rest = (self.selex(name, fleet, 10**6) for name in ("sel_nums", "dead_nums", "sel*ret_nums"))
-            self._discarding[fleet] = selected is not None and any(
-                other is not None and not np.allclose(other, selected, rtol=1e-4) for other in rest
-            )
-        return self._discarding[fleet]
-
-    def empirical_fecundity(self, year: int) -> Array | None:
-        """From wtatage.ss_new, if the run has one."""
-        if year not in self._fecundity_file:
-            return None
-        table = np.zeros(self.shape)
-        for cells in self._fecundity_file[year]:
-            key = (int(cells[2]), int(cells[3]), int(cells[4]))
-            table[:, [(one.sex, one.pattern, one.birth_season) == key for one in self.morphs]] = _floats(cells[6:])
-        return table
-
-    @cached_property
-    def _fecundity_file(self) -> dict[int, list[list[str]]]:
-        found: dict[int, list[list[str]]] = {}
-        for path in files_named(self.report.path.parent, "wtatage.ss_new")[:1]:
-            for line in read_text(path, quietly=True).splitlines():
-                cells = line.partition("#")[0].split()
-                if len(cells) == 6 + self.ages and cells[5] == "-2":
-                    found.setdefault(abs(int(cells[0])), []).append(cells)
-        return found
-
-    @cached_property
-    def weights(self) -> dict[int, Array]:
-        """At the start of each season, in the years that have them."""
-        found: dict[int, Array] = {}
-        for cells in self.rows("MEAN_BODY_WT(", "Morph")[1]:
-            if int(cells[0]) in self.morph_at:
-                table = found.setdefault(int(cells[1]), np.zeros(self.shape))
-                table[int(cells[2]) - 1, self.morph_at[int(cells[0])]] = np.maximum(
-                    _floats(cells[3 : 3 + self.ages]), 0
-                )
-        return {year: np.nan_to_num(table) for year, table in found.items() if table.any()}
-
-    @cached_property
-    def mortality(self) -> dict[int, Array]:
-        """M by year. Before version 3.30.19 or so the table has one M, which then stands for every year."""
-        header, rows = self.rows("Natural_Mortality", "Area|Bio_Pattern")
-        self.require(*([] if rows else ["Natural_Mortality"]))
-        found: dict[int, Array] = {}
-        for cells in rows:
-            row, values = dict(zip(header[: -self.ages], cells, strict=False)), _floats(cells[-self.ages :])
-            table = found.setdefault(int(row.get("Yr", self.benchmark_year)), np.full(self.shape, np.nan))
-            if "Morph" in row:
-                # Only the central platoon has a row.
-                alike = self.morphs[self.morph_at[int(row["Morph"])]] if int(row["Morph"]) in self.morph_at else None
-                morphs = [k for k, one in enumerate(self.morphs) if one == alike]
-            else:
-                key = (int(row["GP"]), int(row["Sex"]), int(row.get("Settlement") or row["BirthSeas"]))
-                morphs = [k for k, one in enumerate(self.morphs) if (one.pattern, one.sex, one.settlement) == key]
-            there = table[int(row["Seas"]) - 1, morphs]
-            if not np.allclose(np.where(np.isnan(there), values, there), values, rtol=1e-4):
-                raise self.report.error("has natural mortality that differs by area, which fishframe does not model.")
-            table[int(row["Seas"]) - 1, morphs] = values
-        # A morph that is not yet born may have an M of zero.
-        return {year: np.maximum(table, 1e-9) for year, table in found.items() if not np.isnan(table).any()}
-
-    @cached_property
-    def movement(self) -> Array | None:
-        """[season, morph, age, from, to], as in the last year."""
-        if self.areas == 1:
-            return None
-        header, rows = self.rows("MOVEMENT", "Seas")
-        self.require(*([] if header or not self.parameters_like(r"MoveParm\S*") else ["MOVEMENT"]))
-        moves = np.zeros((*self.shape, self.areas, self.areas))
-        for cells in rows:
-            season, pattern, source, target = map(int, cells[:4])
-            morphs = [k for k, one in enumerate(self.morphs) if one.pattern == pattern]
-            moves[season - 1, morphs, :, source - 1, target - 1] = _floats(cells[6 : 6 + self.ages])
-        return np.asarray(moves + np.eye(self.areas) * (moves.sum(axis=-1, keepdims=True) == 0))
-
-    @cached_property
-    def index_rows(self) -> dict[int, list[dict[str, str]]]:
-        """INDEX_2's rows by fleet."""
-        header, rows = self.rows("INDEX_2", "Fleet")
-        found: dict[int, list[dict[str, str]]] = {}
-        for cells in rows:
-            found.setdefault(int(cells[0]), []).append(dict(zip(header, cells, strict=False)))
-        return found
-
-    def time_series(self, column: str) -> dict[int, dict[int, Array]]:
-        """A column that each fleet has: by fleet and year, [area, season]."""
-        fleets = {
-            int(name.rpartition("_")[2]): k for k, name in enumerate(self.run.columns) if name.startswith(f"{column}:_")
+    def time_series(self, quantity: str) -> dict[int, dict[int, Array]]:
+        """A column of TIME_SERIES that each fleet has, such as "F": by fleet and then by year, [area, season]."""
+        fleet_columns = {
+            int(name.rpartition("_")[2]): column
+            for column, name in enumerate(self.parsed.time_series_columns())
+            if name.startswith(f"{quantity}:_")
         }
-        found: dict[int, dict[int, Array]] = {fleet: {} for fleet in fleets}
-        for cells in self.rows("TIME_SERIES", "Area")[1]:
-            for fleet, k in fleets.items() if cells[2] in ("TIME", "FORE") else ():
-                table = found[fleet].setdefault(int(cells[1]), np.zeros((self.areas, self.seasons)))
-                table[int(cells[0]) - 1, int(cells[3]) - 1] = value if (value := number(cells[k])) > 0 else 0.0
-        return found
+        by_fleet: dict[int, dict[int, Array]] = {fleet: {} for fleet in fleet_columns}
+        for cells in self.table("TIME_SERIES", "Area").rows:
+            if cells[ERA] not in ("TIME", "FORE"):
+                continue
+            area, year, _era, season = cells[:4]
+            for fleet, column in fleet_columns.items():
+                values = by_fleet[fleet].setdefault(int(year), np.zeros((self.area_count, self.season_count)))
+                value = number(cells[column])
+                values[int(area) - 1, int(season) - 1] = value if value > 0 else 0.0
+        return by_fleet
 
-    def parameter(self, label: str) -> float:
-        """By a regular expression; NaN if there is none."""
-        found = re.search(rf"^\s*\d+\s+(?:{label})\s+(\S+)", self._text["PARAMETERS"], re.MULTILINE)
-        return number(found[1]) if found else np.nan
+    @cached_property
+    def first_age(self) -> int:
+        """The age at which fish recruit, which is the youngest that has any fish in the unfished stock."""
+        unfished = self.numbers[self.unfished_year].sum(axis=(0, 1, 2))
+        return int((unfished > 0).argmax())
 
-    def parameters_like(self, label: str) -> list[str]:
-        return re.findall(rf"^\s*\d+\s+({label})\s", self._text["PARAMETERS"], re.MULTILINE)
+    def recruits(self, year: int) -> Array:
+        """Recruits by [area, morph]. They are read from the numbers at age, which covers every way of dividing them."""
+        fish = self.numbers[year]
+        by_morph = [fish[morph.birth_season - 1, :, k, self.first_age] for k, morph in enumerate(self.morphs)]
+        return np.array(by_morph).T
+
+    def _numbers_by_year(self, rows: list[list[str]], column: dict[str, int]) -> dict[int, Array]:
+        key_columns = [column[name] for name in ("Yr", "Seas", "Area", "Morph")]
+        by_year: dict[int, Array] = {}
+        for cells in rows:
+            year, season, area, morph = [int(cells[k]) for k in key_columns]
+            if year not in by_year:
+                by_year[year] = np.zeros((self.season_count, self.area_count, len(self.morphs), self.age_count))
+            by_year[year][season - 1, area - 1, self.morph_position[morph]] = numbers(cells[-self.age_count :])
+        return by_year
 
 
-def latest(by_year: dict[int, Array], year: int) -> Array:
-    """The table of the latest year not after this one, or else the earliest."""
-    return by_year[max((one for one in by_year if one <= year), default=min(by_year))]
+def _morphs_by_number(rows: list[list[str]], column: dict[str, int]) -> dict[int, MorphInfo]:
+    """The morphs of NUMBERS_AT_AGE, in the order of their numbers. In version 3.24, fish settle as they are born."""
+    settlement = column.get("Settlement", column["BirthSeas"])
+    morphs = {}
+    for cells in rows:
+        morphs[int(cells[column["Morph"]])] = MorphInfo(
+            growth_pattern=int(cells[column["GP"]]),
+            sex=int(cells[column["Sex"]]),
+            birth_season=int(cells[column["BirthSeas"]]),
+            settlement=int(cells[settlement]),
+        )
+    return dict(sorted(morphs.items()))
 
 
-def _floats(cells: list[str]) -> Array:
-    try:
-        return np.array(cells, dtype=float)
-    except ValueError:
-        return np.array([number(cell) for cell in cells])
+def area_name(area: int) -> str:
+    """Our name for an area, by the report's number for it."""
+    return f"area {area}"
+
+
+def latest(by_year: dict[int, _Value], year: int) -> _Value:
+    """The entry of the latest year that is not after this one, or else the earliest entry."""
+    earlier_years = [other for other in by_year if other <= year]
+    return by_year[max(earlier_years, default=min(by_year))]

@@ -10,7 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fishframe as ff
+from fishframe_ss3 import StockSynthesis
 from ss3_files import CV, SSB, F, write_run
+from ss3_model import write_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")
 
@@ -217,3 +219,22 @@ def test_a_file_cut_anywhere_gives_the_whole_answer_or_our_error(tmp_path_factor
         assert str(run) in str(error)
     else:
         assert found == whole
+
+
+def test_messages_spell_an_option_as_their_reader_would_type_it(tmp_path, cli):
+    run = write_run(tmp_path / "run", benchmarks=False)
+    assert 'as in --stock-reference "0.4 ssb0".' in cli("kobe", run)[2]
+    with pytest.raises(ff.InputError, match=r'as in stock_reference="0\.4 ssb0"\.'):
+        ff.kobe(run)
+
+    run = write_run(tmp_path / "no draws")
+    assert "choose another --method." in cli("kobe", run, "--method", "mcmc")[2]
+    with pytest.raises(ff.InputError, match="choose another `method`"):
+        ff.kobe(run, method="mcmc")
+
+
+def test_only_the_assumptions_about_indices_have_that_topic(tmp_path):
+    run = write_model(tmp_path, creep=0.02, discards=True, parameters={"Q_power_survey": 0.5})
+    assumptions = StockSynthesis().read(run).dynamics().assumptions
+    topics = {" ".join(sentence.split()[:2]): getattr(sentence, "topic", "") for sentence in assumptions}
+    assert topics == {"Indices whose": "indices", "An index": "indices", "Catch and": ""}

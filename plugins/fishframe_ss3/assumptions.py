@@ -1,0 +1,72 @@
+"""The features of a run that the engine lacks. Each is either refused or noted, by its name."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fishframe import InputError, Note, SurvivalBased
+from fishframe_ss3.parsed import ParsedReport
+from fishframe_ss3.periods import Periods
+from fishframe_ss3.timing import Calendar
+
+_VARIES_OVER_TIME = r"\S*_(?:BLK|DEV|ENV|Trend|TREND|dev_se)\S*"
+"""The ending of the label of a parameter that has blocks, deviations, a link to the environment or a trend."""
+
+_CHANGED_BIOLOGY = 0.01
+"""Biology has changed if the benchmark years' unfished SSB differs from the first year's by more than this share."""
+
+
+def refuse_what_is_not_modelled(parsed: ParsedReport, calendar: Calendar) -> None:
+    def refusal(feature: str) -> InputError:
+        return parsed.report.error(f"uses {feature}, which fishframe does not model, so it cannot be projected.")
+
+    if not any(name.startswith("F:_") for name in parsed.time_series_columns()):
+        raise refusal("Pope's approximation (F_Method 1)")
+    if parsed.parameter_labels(r"Herm_\S+"):
+        raise refusal("hermaphroditism")
+    if parsed.parameter_labels(r"M2_pred\S*"):
+        raise refusal("predators as fleets")
+    steps_a_year = 1 / calendar.year_length
+    if not np.isclose(steps_a_year, round(steps_a_year), atol=0.01):
+        raise refusal(f"a year of {12 * calendar.year_length:g} months")
+
+
+def approximations(periods: Periods) -> Iterator[str]:
+    """A sentence on each feature of the run that is left out or approximated."""
+    parsed = periods.tables.parsed
+    if parsed.parameter_labels(f"Move{_VARIES_OVER_TIME}"):
+        yield "Movement varies over time in the run. Its last year's is used in every year."
+
+    if len(periods.biology.mortality) == 1 and parsed.parameter_labels(f"NatM{_VARIES_OVER_TIME}"):
+        yield "Natural mortality varies over time in the run, but its report has only one year's, used in all."
+
+    if parsed.parameter_labels(f"SR_{_VARIES_OVER_TIME}"):
+        yield "Regimes and other changes in the stock-recruit curve do not go on into the future."
+
+    if parsed.parameter_labels(r"Q_power\S*"):
+        yield Note("An index that the run makes non-linear in abundance is carried on as linear.", topic="indices")
+
+    if any(parsed.parameter(label) != 0 for label in parsed.parameter_labels(r"Impl_err\S*")):
+        yield "The run's implementation error is left out."
+
+    if any(periods.selex.has_discards(fleet.number) for fleet in periods.fishing):
+        yield "Catch and TAC are all fish killed, dead discards included. Retention stays as in the last year."
+
+    if abs(parsed.derived["SSB_unfished"].value / parsed.derived["SSB_Virgin"].value - 1) > _CHANGED_BIOLOGY:
+        yield (
+            "Biology has changed since the first year. Future recruitment follows the curve through the unfished "
+            "SSB of the benchmark years, as the run's MSY does; the run's own forecast keeps the first year's."
+        )
+
+    if isinstance(periods.recruitment, SurvivalBased):
+        yield (
+            "Until January 2026, Stock Synthesis found the steady states of the survival-based curve by a formula "
+            "that its developers have since corrected. The MSY of an earlier run is not that of its own dynamics."
+        )
+
+    steps_a_year = periods.calendar.steps_a_year
+    if steps_a_year > 1:
+        yield (
+            f'The run is taken to have {steps_a_year} "years" to a calendar year. Years, catches, TACs '
+            "and F here are all in its own steps, and not in calendar years."
+        )

@@ -1,0 +1,92 @@
+"""Spawning output per fish, which is maturity times fecundity.
+
+SS3 prints `Fecund` rows of zeros, or rows that it did not use, for some years, and above all around the start of the
+forecast. So we look for the rows that give the run's own SSB from its own numbers at age.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from fishframe import read_text
+from fishframe_ss3.cells import Array, numbers
+from fishframe_ss3.files import file_named
+from fishframe_ss3.selectivity import AgeSelex
+from fishframe_ss3.tables import FEMALE, Tables
+from fishframe_ss3.timing import Moment
+
+_SSB_TOLERANCE = 1e-4
+"""Rows are right if they give the reported SSB to within this share of it."""
+
+# The columns of wtatage.ss_new. The values at age start at the last of these.
+_YEAR, _SEASON, _SEX, _GROWTH_PATTERN, _BIRTH_SEASON, _FLEET, _FIRST_AGE = range(7)
+_FECUNDITY_FLEET = "-2"
+"""The number that marks a row of wtatage.ss_new as maturity times fecundity."""
+
+
+class Fecundity:
+    """`years` are those for which the report has both numbers at age and SSB."""
+
+    def __init__(self, tables: Tables, selex: AgeSelex, spawning: Moment, years: range) -> None:
+        self._tables = tables
+        self._selex = selex
+        self._spawning = spawning
+        self._years = years
+        self.forecast_is_assumed = False
+        """Whether no rows were right for the first year of the forecast, when that year was asked for."""
+
+    def in_year(self, year: int) -> Array:
+        """Fecundity by [season, morph, age]. A forecast year for which no rows are right takes the end year's."""
+        tables = self._tables
+        end_year = tables.parsed.end_year
+        candidates = self._candidates(year)
+        # The report has numbers at the start of each season, so SSB can be checked only if fish spawn then.
+        if year in self._years and self._spawning.into_season == 0:
+            fish = tables.numbers[year][self._spawning.season - 1].sum(axis=0)
+            ssb = tables.parsed.derived[f"SSB_{year}"].value
+            for fecundity in candidates:
+                if abs((fish * fecundity).sum() - ssb) <= _SSB_TOLERANCE * ssb:
+                    return np.broadcast_to(fecundity, tables.shape)
+            if year == end_year + 1:
+                self.forecast_is_assumed = True
+        if year > end_year:
+            return self.in_year(end_year)
+        return np.broadcast_to(candidates[0], tables.shape)
+
+    def _candidates(self, year: int) -> list[Array]:
+        """The tables that the run may have used in this year, each [morph, age], with the likeliest first."""
+        tables = self._tables
+        likely_years = (year, year - 1, year + 1, tables.parsed.start_year, tables.benchmark_year)
+        printed = [self._selex.at_age("Fecund", "NA", likely_year) for likely_year in likely_years]
+        printed.append(self._empirical(year))
+
+        is_female = np.array([morph.sex == FEMALE for morph in tables.morphs])[:, None]
+        of_females = [values[self._spawning.season - 1] * is_female for values in printed if values is not None]
+        candidates = [fecundity for fecundity in of_females if fecundity.any()]
+        if not candidates:
+            raise tables.report.error("has no Fecund rows.", "AGE_SELEX")
+        return candidates
+
+    def _empirical(self, year: int) -> Array | None:
+        """Fecundity by [season, morph, age] from wtatage.ss_new, if the run has that file and it has this year."""
+        if year not in self._empirical_rows:
+            return None
+        tables = self._tables
+        fecundity = np.zeros(tables.shape)
+        for cells in self._empirical_rows[year]:
+            wanted = (int(cells[_SEX]), int(cells[_GROWTH_PATTERN]), int(cells[_BIRTH_SEASON]))
+            is_wanted = [(morph.sex, morph.growth_pattern, morph.birth_season) == wanted for morph in tables.morphs]
+            fecundity[:, is_wanted] = numbers(cells[_FIRST_AGE:])
+        return fecundity
+
+    @cached_property
+    def _empirical_rows(self) -> dict[int, list[list[str]]]:
+        path = file_named(self._tables.report.path.parent, "wtatage.ss_new")
+        if path is None:
+            return {}
+        rows_by_year: dict[int, list[list[str]]] = {}
+        for line in read_text(path, quietly=True).splitlines():
+            cells = line.partition("#")[0].split()
+            if len(cells) == _FIRST_AGE + self._tables.age_count and cells[_FLEET] == _FECUNDITY_FLEET:
+                rows_by_year.setdefault(abs(int(cells[_YEAR])), []).append(cells)
+        return rows_by_year
