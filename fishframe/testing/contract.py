@@ -20,17 +20,20 @@ from fishframe.components.stock import Stock
 from fishframe.components.uncertainty_method import UncertaintyMethod
 from fishframe.registry.building import build
 from fishframe.registry.describing import describe
-from fishframe.testing import fixtures as made_up
-from fishframe.testing.assertions import REPLICATES, Answers, Fault, contents, difference, packed, require
-from fishframe.testing.operating_models import try_fleet, try_operating_model, try_stock
+from fishframe.testing import fixtures
+from fishframe.testing.assertions import REPLICATES, Answers, Fault, contents, difference, pickled, require
+from fishframe.testing.operating_models import try_operating_model
 from fishframe.testing.procedures import try_estimator, try_rule
-from fishframe.testing.uncertainty import BY_SEED, check_draws, try_method
+from fishframe.testing.projections import check_projection_methods
+from fishframe.testing.stocks_and_fleets import try_fleet, try_stock
+from fishframe.testing.uncertainty import DRAW_BY_SEED, check_draws, try_method
 
-_SIX = (Stock, Fleet, OperatingModel, EstimationModel, HCR, UncertaintyMethod)
-_SOME = [5, 2, 3]
-_NORMAL_DRAWS = "Take random numbers from normal_draws(seed, replicates, ...)."
+_SIX_CLASSES = (Stock, Fleet, OperatingModel, EstimationModel, HCR, UncertaintyMethod)
+_FEWER_REPLICATES = [5, 2, 3]
+_USE_NORMAL_DRAWS = "Take random numbers from normal_draws(seed, replicates, ...)."
 
 Trial = Callable[[Sequence[int]], Answers]
+"""Runs a component on the replicates with these numbers, and gives all that it answered."""
 
 
 def check_component(
@@ -48,30 +51,34 @@ def check_component(
     1 to 10, with a "survey" and the indices that it needs, or else the data of `operating_model`. A stock takes that
     model's seasons and areas. A rule reads made-up estimates, or those of `estimator`.
 
-    Only what a study calls is tried. An estimator's `fit`, `reopen` and `settings_in` are not, since they read files in
-    the estimator's own format: test those with `fishframe.fit` on data of your own.
+    What a study or a projection calls is tried. An estimator's `fit`, `reopen` and `settings_in` are not, since they
+    read files in the estimator's own format: test those with `fishframe.fit` on data of your own.
     """
     __tracebackhide__ = True
     cls = component if isinstance(component, type) else type(component)
-    if not issubclass(cls, _SIX):
-        raise TypeError(f"{cls.__name__} derives from none of {', '.join(one.__name__ for one in _SIX)}.")
+    if not issubclass(cls, _SIX_CLASSES):
+        raise TypeError(f"{cls.__name__} derives from none of {', '.join(base.__name__ for base in _SIX_CLASSES)}.")
     try:
-        made = _with_defaults(component) if isinstance(component, type) else component
-        _check_settings(made)
-        _check_answers(made, partial(_answers, made, operating_model, estimator))
+        instance = _with_defaults(component) if isinstance(component, type) else component
+        _check_settings(instance)
+        _check_behaviour(instance, partial(_answers, instance, operating_model, estimator))
     except Fault as fault:
         raise AssertionError(f"{cls.__name__}: {fault}") from fault.__cause__
 
 
 def _with_defaults(cls: Any) -> Component:
+    """An instance with its default settings. A fleet gets a metier that takes two stocks."""
     if inspect.isabstract(cls):
         raise Fault(f"it must have the method {' and '.join(sorted(cls.__abstractmethods__))}.")
-    given = {"metiers": {"net": made_up.metier("AB")}} if issubclass(cls, Fleet) else {}
-    fields = [one for one in attrs.fields(cls) if one.init and one.alias not in given]
-    if required := [one.alias for one in fields if one.default is attrs.NOTHING]:
-        raise TypeError(f"{cls.__name__} has no default for {', '.join(required)}. Check an instance of it instead.")
-    made: Component = cls(**given)
-    return made
+    settings = {}
+    if issubclass(cls, Fleet):
+        settings["metiers"] = {"net": fixtures.metier(["A", "B"])}
+    required = [field.alias for field in attrs.fields(cls) if field.init and field.default is attrs.NOTHING]
+    missing = [name for name in required if name not in settings]
+    if missing:
+        raise TypeError(f"{cls.__name__} has no default for {', '.join(missing)}. Check an instance of it instead.")
+    instance: Component = cls(**settings)
+    return instance
 
 
 def _check_settings(component: Component) -> None:
@@ -100,38 +107,57 @@ def _answers(
     return try_method(component)
 
 
-def _check_answers(component: Component, trial: Trial) -> None:
-    settings, first = contents(component), trial(REPLICATES)
+def _check_behaviour(component: Component, trial: Trial) -> None:
+    settings = contents(component)
+    answers = trial(REPLICATES)
+    if isinstance(component, OperatingModel):
+        check_projection_methods(component)
     changed = difference(settings, contents(component), tolerance=0)
     require(not changed, f"it changed its own setting {changed}. Keep no state in it: all procedures share it.")
 
-    if isinstance(component, UncertaintyMethod):  # which has draws in place of replicates
-        _check_repeatable(first, trial, BY_SEED)
-        check_draws(component, first)
-    elif changed := difference({name: values[..., _SOME] for name, values in first.items()}, trial(_SOME)):
-        chance = _NORMAL_DRAWS if isinstance(component, OperatingModel) else "Draw no random numbers."
-        _check_repeatable(first, trial, chance)
+    if isinstance(component, UncertaintyMethod):  # it has draws in place of replicates
+        _check_repeatable(answers, trial, DRAW_BY_SEED)
+        check_draws(component, answers)
+    elif isinstance(component, OperatingModel):
+        _check_independent(answers, trial, _USE_NORMAL_DRAWS)
+    else:
+        _check_independent(answers, trial, "Draw no random numbers.")
+    _check_in_a_worker(answers, trial)
+
+
+def _check_independent(answers: Answers, trial: Trial, remedy: str) -> None:
+    """A replicate must come out the same when fewer run together, and in another order."""
+    expected = {name: values[..., _FEWER_REPLICATES] for name, values in answers.items()}
+    changed = difference(expected, trial(_FEWER_REPLICATES))
+    if changed:
+        _check_repeatable(answers, trial, remedy)  # if it differs on every run, that is the fault to name
         fault = f"replicates are not independent: {changed} differs when fewer run together."
-        raise Fault(f"{fault} Give every mean, sum, min and max an axis that is not the last. {chance}")
-
-    # A pool of one would run in this process.
-    (there,) = joblib.Parallel(n_jobs=2)([joblib.delayed(_in_a_worker)(packed(trial), sys.path)])
-    remedy = "It may rely only on its settings, and on what importing its module makes."
-    if isinstance(there, str):
-        raise Fault(f"it fails in a worker process ({there}). {remedy}")
-    changed = difference(first, there)
-    require(not changed, f"{changed} differs in a worker process. {remedy} hash() and a set's order differ there too.")
+        raise Fault(f"{fault} Give every mean, sum, min and max an axis that is not the last. {remedy}")
 
 
-def _check_repeatable(first: Answers, trial: Trial, remedy: str) -> None:
-    changed = difference(first, trial(REPLICATES))
+def _check_repeatable(answers: Answers, trial: Trial, remedy: str) -> None:
+    changed = difference(answers, trial(REPLICATES))
     require(not changed, f"it is not repeatable: {changed} differs the second time. {remedy} Keep no state.")
 
 
-def _in_a_worker(trial: bytes, path: list[str]) -> Answers | str:
-    sys.path += [folder for folder in path if folder not in sys.path]  # it may have started before they were added
+def _check_in_a_worker(answers: Answers, trial: Trial) -> None:
+    job = joblib.delayed(_run_in_worker)(pickled(trial), sys.path)
+    (outcome,) = joblib.Parallel(n_jobs=2)([job])  # a pool of one would run in this process
+    remedy = "It may rely only on its settings, and on what importing its module makes."
+    if isinstance(outcome, str):
+        raise Fault(f"it fails in a worker process ({outcome}). {remedy}")
+    changed = difference(answers, outcome)
+    require(not changed, f"{changed} differs in a worker process. {remedy} hash() and a set's order differ there too.")
+
+
+def _run_in_worker(pickled_trial: bytes, import_path: list[str]) -> Answers | str:
+    """The trial's answers, or the message of its failure."""
+    # The worker may have started before some of these folders were added.
+    sys.path += [folder for folder in import_path if folder not in sys.path]
     try:
-        answers: Answers = pickle.loads(trial)(REPLICATES)
+        trial: Trial = pickle.loads(pickled_trial)
+        return trial(REPLICATES)
+    except Fault as fault:
+        return str(fault)
     except Exception as error:
-        return str(error) if isinstance(error, Fault) else f"{type(error).__name__}: {error}"
-    return answers
+        return f"{type(error).__name__}: {error}"

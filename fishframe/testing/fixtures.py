@@ -1,13 +1,14 @@
 """The small fishery in which a component is tried, unless its author gives another."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from fishframe.base.arrays import Array
 from fishframe.components.fitted_model import FittedModel
 from fishframe.components.fleet import Metier
-from fishframe.components.operating_model import OperatingModel, Simulation
+from fishframe.components.operating_model import OperatingModel, Outline, Simulation
 from fishframe.components.sampling import Index, ObservationError
 from fishframe.components.stock import Stock
 from fishframe.components.values.cycle import Advice, Observations
@@ -17,12 +18,21 @@ from fishframe.population.model import AgeStructuredModel
 from fishframe.population.recruitment import BevertonHolt
 from fishframe.population.selectivity import SelectivityAtAge
 from fishframe.population.stocks import LifeHistoryStock
-from fishframe.testing.assertions import REPLICATES, require
+from fishframe.testing.assertions import REPLICATES, Fault
 
 SEED = 1
-_YEARS, _F = range(1991, 2021), np.interp(range(30), [0, 17, 24, 29], [0.02, 0.3, 0.08, 0.15])
+KINDS_OF_ADVICE = ("tac", "effort", "f")
+FITTED_YEARS = 3
+"""The number of years in the quantities of `TwoMeans`."""
+
+_YEARS = range(1991, 2021)
+_F = np.interp(_YEARS, [1991, 2008, 2015, 2020], [0.02, 0.3, 0.08, 0.15])
+_PROJECTED_YEARS = 5
+_LAG = 2
+"""Years from the last data to the advice."""
+_SERIES_LENGTH = 25
 _EFFORT = np.array([1.0, 0.2, 0.6, 1.5, 2.2, 3.0, 4.0])
-"""By replicate, so that a rule meets a stock in every state."""
+"""The projected effort in each replicate. It varies widely, so that a rule meets a stock in every state."""
 
 _STOCK = LifeHistoryStock(
     first_age=1,
@@ -38,6 +48,7 @@ _STOCK = LifeHistoryStock(
 
 
 def metier(stocks: Iterable[str]) -> Metier:
+    """A metier that takes all ages of these stocks, with the same history of F on each."""
     names = list(stocks)
     return Metier(selectivity=dict.fromkeys(names, SelectivityAtAge(values=1.0)), f=dict.fromkeys(names, tuple(_F)))
 
@@ -62,27 +73,46 @@ def fishery(
 
 
 def advice(kind: str, values: Array) -> Advice:
-    """As an operating model gets it."""
-    return Advice(**{one: values if one == kind else np.nan * values for one in ("tac", "effort", "f")})
+    """Advice of one kind as an operating model gets it, with NaN for the other kinds."""
+    parts = {name: np.full_like(values, np.nan) for name in KINDS_OF_ADVICE}
+    parts[kind] = values
+    return Advice(**parts)
 
 
-def meetings(
-    model: OperatingModel | None, needs: set[str], replicates: Sequence[int]
-) -> Iterator[tuple[str, int, Observations, Simulation]]:
-    """For two management cycles of a stock with the indices needed: its name, the advice year, data and truth."""
+class Cycle(NamedTuple):
+    """What is there when a stock is assessed and advised on."""
+
+    stock: str
+    year: int
+    """The first year of the advice."""
+    data: Observations
+    simulation: Simulation
+
+
+def cycles(model: OperatingModel | None, needs: set[str], replicates: Sequence[int]) -> Iterator[Cycle]:
+    """Two management cycles of a stock that has the indices that are needed."""
     indices = sorted(need.removeprefix("index:") for need in needs if need.startswith("index:"))
     model = model or fishery(indices=indices)
-    outline, years = model.outline(), 5
-    having = {name: index.stock for name, index in outline.indices.items()}
-    suited = [stock for stock in outline.managed if all(having.get(name) == stock for name in indices)]
-    require(suited, f"no stock of the operating model has all the indices that it needs: {', '.join(indices)}.")
-    simulation = model.start(replicates, SEED, years)
-    observer = Observer(outline, simulation, replicates, SEED, years)
-    for _ in range(years):
-        simulation = simulation.advance({one: advice("effort", _EFFORT[list(replicates)]) for one in outline.managed})
-    for last in (outline.history[-1] + 2, outline.history[-1] + years):
-        data = observer.observe(simulation, suited[0], last, with_ages="catch_at_age" in needs)
-        yield suited[0], last + 2, data, simulation
+    outline = model.outline()
+    stock = _stock_with(indices, outline)
+
+    simulation = model.start(replicates, SEED, _PROJECTED_YEARS)
+    observer = Observer(outline, simulation, replicates, SEED, _PROJECTED_YEARS)
+    for _ in range(_PROJECTED_YEARS):
+        simulation = simulation.advance({name: advice("effort", _EFFORT[list(replicates)]) for name in outline.managed})
+
+    for years_of_new_data in (2, _PROJECTED_YEARS):
+        last_data_year = outline.history[-1] + years_of_new_data
+        data = observer.observe(simulation, stock, last_data_year, with_ages="catch_at_age" in needs)
+        yield Cycle(stock, last_data_year + _LAG, data, simulation)
+
+
+def _stock_with(indices: Sequence[str], outline: Outline) -> str:
+    stock_of = {name: index.stock for name, index in outline.indices.items()}
+    for stock in outline.managed:
+        if all(stock_of.get(name) == stock for name in indices):
+            return stock
+    raise Fault(f"no stock of the operating model has all the indices that it needs: {', '.join(indices)}.")
 
 
 def spread(low: float, high: float, replicates: Sequence[int]) -> Array:
@@ -94,11 +124,15 @@ class TwoMeans(FittedModel):
     """The means of two series with errors of sd 1, which stand for log stock and log harvest. It meets every need."""
 
     def __init__(self) -> None:
-        self.data = np.random.default_rng(SEED).standard_normal((2, 25))
-        self.names, self.estimate, self.covariance = ("a", "b"), self.data.mean(axis=1), np.eye(2) / 25
+        self.data = np.random.default_rng(SEED).standard_normal((2, _SERIES_LENGTH))
+        self.names = ("a", "b")
+        self.estimate = self.data.mean(axis=1)
+        self.covariance = np.eye(2) / _SERIES_LENGTH
 
     def quantities(self, parameters: Array, randoms: Sequence[np.random.Generator]) -> Mapping[str, Array]:
-        stock, harvest = np.exp(parameters.T[..., None]) * np.linspace(1.5, 1, 3)
+        trend = np.linspace(1.5, 1, FITTED_YEARS)
+        stock = np.outer(np.exp(parameters[:, 0]), trend)
+        harvest = np.outer(np.exp(parameters[:, 1]), trend)
         return {"biomass": 1000 * stock, "stock": stock, "harvest": harvest}
 
     def log_posterior(self, parameters: Array) -> float:

@@ -1,6 +1,7 @@
 """The contracts of what makes the advice: estimators and rules."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import attrs
 import numpy as np
@@ -8,108 +9,155 @@ import numpy as np
 from fishframe.base.errors import InputError
 from fishframe.components.estimation_model import EstimationModel
 from fishframe.components.hcr import HCR, ManagerView
-from fishframe.components.operating_model import OperatingModel, Simulation
+from fishframe.components.operating_model import OperatingModel
 from fishframe.components.values.cycle import Advice, Estimate, Observations
-from fishframe.testing import fixtures as made_up
-from fishframe.testing.assertions import REPLICATES, Answers, Fault, call, require, shaped, sound
+from fishframe.testing import fixtures
+from fishframe.testing.assertions import (
+    ONE_NUMBER,
+    REPLICATES,
+    Answers,
+    Fault,
+    Shape,
+    call,
+    require,
+    require_finite,
+    require_shape,
+)
 
-_NUMBERS = ("b_ratio", "f_ratio", "f_msy", "msy", "f01")
-_ESTIMATED = {*_NUMBERS, "catch_at", "selectivity"}
+_ESTIMATED = {"b_ratio", "f_ratio", "f_msy", "msy", "f01", "catch_at", "selectivity"}
 _OBSERVED = {"catch", "catch_at_age"}
-_FAILS = 2
-"""The replicate whose estimate fails at a rule's second meeting."""
+_FAILING_REPLICATE = 2
+"""The replicate whose made-up estimate fails in a rule's second cycle."""
 
 
 def try_estimator(estimator: EstimationModel, replicates: Sequence[int], model: OperatingModel | None) -> Answers:
-    needs, gives = needs_of(estimator, _OBSERVED | {"truth"}), call(estimator.gives, (set, frozenset))
-    estimate, answers = None, Answers()
-    for stock, year, data, simulation in made_up.meetings(model, needs, replicates):
-        estimate = _estimate(estimator, stock, year, data, simulation, estimate)
-        ages = None if data.ages is None else len(data.ages)
-        answers |= estimated(estimate, gives, f"the estimate for {year}", replicates, ages)
-    always_failed = all(values.all() for name, values in answers.items() if name.startswith("failed"))
-    remedy = "Give check_component an operating_model whose data it can fit."
-    require(replicates != REPLICATES or not always_failed, f"every estimate failed, so none was checked. {remedy}")
+    """Assess a stock in two management cycles, and give the parts of both estimates."""
+    needs = _checked_needs(estimator, _OBSERVED | {"truth"})
+    gives = call(estimator.gives, (set, frozenset))
+    answers: Answers = {}
+    estimate = None
+    always_failed = True
+    for cycle in fixtures.cycles(model, needs, replicates):
+        estimate = _estimate(estimator, cycle, previous=estimate)
+        ages = None if cycle.data.ages is None else len(cycle.data.ages)
+        answers |= check_estimate(estimate, gives, f"the estimate for {cycle.year}", replicates, ages)
+        if not np.all(estimate.failed):
+            always_failed = False
+    # When only a few of the replicates are run again, they may all fail.
+    if always_failed and replicates == REPLICATES:
+        remedy = "Give check_component an operating_model whose data it can fit."
+        raise Fault(f"every estimate failed, so none was checked. {remedy}")
     return answers
 
 
-def _estimate(
-    estimator: EstimationModel, stock: str, year: int, data: Observations, truth: Simulation, previous: Estimate | None
-) -> Estimate:
+def _estimate(estimator: EstimationModel, cycle: fixtures.Cycle, previous: Estimate | None) -> Estimate:
+    data = cycle.data
     if "truth" in estimator.needs():
-        data = attrs.evolve(data, truth=truth.truth(stock, int(data.years[-1]), year))
-    estimate: Estimate = call(estimator.estimate, Estimate, observations=data, year=year, previous=previous)
+        truth = cycle.simulation.truth(cycle.stock, int(data.years[-1]), cycle.year)
+        data = attrs.evolve(data, truth=truth)
+    estimate: Estimate = call(estimator.estimate, Estimate, observations=data, year=cycle.year, previous=previous)
     return estimate
 
 
-def estimated(estimate: Estimate, gives: set[str], where: str, replicates: Sequence[int], ages: int | None) -> Answers:
-    """The parts of an estimate that were promised, with NaN where it failed."""
-    each, remedy = {"replicate": len(replicates)}, "Mark the replicates whose fit failed in Estimate.failed."
-    require(np.asarray(estimate.failed).dtype == bool, f"failed in {where} must be true or false.")
-    failed = np.full(len(replicates), shaped(estimate.failed, f"failed in {where}", {}, each) > 0)
-    answers: Answers = {f"failed in {where}": failed}
+def check_estimate(
+    estimate: Estimate, gives: set[str], where: str, replicates: Sequence[int], ages: int | None
+) -> Answers:
+    """Check the parts of an estimate that were promised, and give them with NaN where it failed."""
+    by_replicate = {"replicate": len(replicates)}
+    what = f"failed in {where}"
+    require(np.asarray(estimate.failed).dtype == bool, f"{what} must be true or false.")
+    require_shape(estimate.failed, what, ONE_NUMBER, by_replicate)
+    failed = np.full(len(replicates), estimate.failed)
+
+    answers: Answers = {what: failed}
+    remedy = "Mark the replicates whose fit failed in Estimate.failed."
     for name in sorted(gives):
-        try:
-            part = getattr(estimate, name)
-        except (InputError, AttributeError):
-            raise Fault(f'{where} lacks "{name}". Fill it in, or do not promise it.') from None
-        parts = {name: part} if name in _ESTIMATED else {}
-        if name == "catch_at":
-            rates = {"one F": 0.1, "an F for each replicate": made_up.spread(0, 0.3, replicates)}
-            parts = {f"catch_at({words})": call(part, f=f) for words, f in rates.items()}
-        for label, values in parts.items():
-            shapes = [{"age": ages or len(values)} | each] if name == "selectivity" else [each, {}]
+        for label, values in _values_of(estimate, name, where, replicates).items():
+            shapes: list[Shape] = [by_replicate, ONE_NUMBER]
+            if name == "selectivity":
+                shapes = [{"age": ages or len(values)} | by_replicate]
             what = f"{label} in {where}"
-            answers[what] = np.where(failed, np.nan, sound(shaped(values, what, *shapes), what, failed, remedy))
+            array = require_finite(require_shape(values, what, *shapes), what, excused=failed, remedy=remedy)
+            answers[what] = np.where(failed, np.nan, array)
     return answers
+
+
+def _values_of(estimate: Estimate, name: str, where: str, replicates: Sequence[int]) -> dict[str, Any]:
+    """The numbers in one part of an estimate, by a label for messages. `catch_at` is called to get them."""
+    try:
+        part = getattr(estimate, name)
+    except (InputError, AttributeError):
+        raise Fault(f'{where} lacks "{name}". Fill it in, or do not promise it.') from None
+    if name == "catch_at":
+        return {
+            "catch_at(one F)": call(part, f=0.1),
+            "catch_at(an F for each replicate)": call(part, f=fixtures.spread(0, 0.3, replicates)),
+        }
+    return {name: part} if name in _ESTIMATED else {}
 
 
 def try_rule(
     rule: HCR, replicates: Sequence[int], model: OperatingModel | None, estimator: EstimationModel | None
 ) -> Answers:
-    needs = needs_of(rule, _OBSERVED | (estimator.gives() if estimator else _ESTIMATED))
-    each, estimate, answers = {"replicate": len(replicates)}, None, Answers()
-    for stock, year, data, truth in made_up.meetings(
-        model, needs | (estimator.needs() if estimator else set()), replicates
-    ):
+    """Ask a rule for its advice in two management cycles. Without an estimator, it reads made-up estimates."""
+    if estimator is None:
+        needs = _checked_needs(rule, _OBSERVED | _ESTIMATED)
+    else:
+        needs = _checked_needs(rule, _OBSERVED | estimator.gives()) | estimator.needs()
+
+    answers: Answers = {}
+    estimate = None
+    for position, cycle in enumerate(fixtures.cycles(model, needs, replicates)):
         if estimator is None:
-            estimate = _stand_in(data, replicates, fails=bool(answers))
+            estimate = _made_up_estimate(cycle.data, replicates, with_failure=position > 0)
         else:
-            estimate = _estimate(estimator, stock, year, data, truth, estimate)
-        view = ManagerView(stock=stock, year=year, tac=truth.recent_catch(stock), observations=data, estimate=estimate)
-        advice = call(rule.advise, Advice, view=view)
-        given = [kind for kind in ("tac", "effort", "f") if getattr(advice, kind) is not None]
-        require(len(given) == 1, "advise() must return an Advice with exactly one of tac, effort and f.")
-        what, remedy = (
-            f"the {given[0]} for {year}",
-            "Think of a stock that is nearly gone, and of one that is unfished.",
-        )
-        values = sound(shaped(getattr(advice, given[0]), what, {}, each), what, estimate.failed, remedy)
-        answers[what] = np.where(estimate.failed, np.nan, np.full(len(replicates), values))
+            estimate = _estimate(estimator, cycle, previous=estimate)
+        tac = cycle.simulation.recent_catch(cycle.stock)
+        view = ManagerView(stock=cycle.stock, year=cycle.year, tac=tac, observations=cycle.data, estimate=estimate)
+        answers |= _check_advice(rule, view, len(replicates))
     return answers
 
 
-def _stand_in(data: Observations, replicates: Sequence[int], fails: bool) -> Estimate:
-    """An estimate with every part, from a stock that is nearly gone to one that is unfished."""
-    failed = (np.array(replicates) == _FAILS) & fails
-    known = np.where(failed, np.nan, 1.0)
-    b_ratio, msy = known * made_up.spread(1.5, 0.2, replicates) ** 2, known * data.catch.mean(axis=0)
+def _check_advice(rule: HCR, view: ManagerView, replicates: int) -> Answers:
+    advice = call(rule.advise, Advice, view=view)
+    kinds = [kind for kind in fixtures.KINDS_OF_ADVICE if getattr(advice, kind) is not None]
+    require(len(kinds) == 1, "advise() must return an Advice with exactly one of tac, effort and f.")
+
+    what = f"the {kinds[0]} for {view.year}"
+    values = require_shape(getattr(advice, kinds[0]), what, ONE_NUMBER, {"replicate": replicates})
+    failed = view.estimate.failed
+    remedy = "Think of a stock that is nearly gone, and of one that is unfished."
+    require_finite(values, what, excused=failed, remedy=remedy)
+    return {what: np.where(failed, np.nan, np.full(replicates, values))}
+
+
+def _made_up_estimate(data: Observations, replicates: Sequence[int], with_failure: bool) -> Estimate:
+    """An estimate with every part. Its replicates range from a stock that is unfished to one that is nearly gone."""
+    failed = (np.array(replicates) == _FAILING_REPLICATE) & with_failure
+    one_unless_failed = np.where(failed, np.nan, 1.0)
+    b_ratio = one_unless_failed * fixtures.spread(1.5, 0.2, replicates) ** 2
+    msy = one_unless_failed * data.catch.mean(axis=0)
+    f_msy = 0.2
+    ages = 10 if data.ages is None else len(data.ages)
     return Estimate(
         b_ratio=b_ratio,
-        f_ratio=known * made_up.spread(0.1, 2.5, replicates),
-        f_msy=0.2 * known,
+        f_ratio=one_unless_failed * fixtures.spread(0.1, 2.5, replicates),
+        f_msy=f_msy * one_unless_failed,
         msy=msy,
-        catch_at=lambda f: msy * b_ratio * np.expm1(-np.asarray(f)) / np.expm1(-0.2),
-        f01=0.15 * known,
-        selectivity=np.outer(np.linspace(0.1, 1, 10 if data.ages is None else len(data.ages)), known),
+        catch_at=lambda f: msy * b_ratio * np.expm1(-np.asarray(f)) / np.expm1(-f_msy),
+        f01=0.15 * one_unless_failed,
+        selectivity=np.outer(np.linspace(0.1, 1, ages), one_unless_failed),
         failed=failed,
     )
 
 
-def needs_of(component: HCR | EstimationModel, known: set[str]) -> set[str]:
+def _checked_needs(component: HCR | EstimationModel, available: set[str]) -> set[str]:
     needs: set[str] = call(component.needs, (set, frozenset))
     for need in sorted(needs):
-        hint = " If your own estimator gives it, pass that to check_component." * isinstance(component, HCR)
-        fault = f'needs() gives "{need}", which is none of index:NAME, {", ".join(sorted(known))}.{hint}'
-        require(need in known or need.startswith("index:"), fault)
+        if need in available or need.startswith("index:"):
+            continue
+        fault = f'needs() gives "{need}", which is none of index:NAME, {", ".join(sorted(available))}.'
+        if isinstance(component, HCR):
+            fault += " If your own estimator gives it, pass that to check_component."
+        raise Fault(fault)
     return needs

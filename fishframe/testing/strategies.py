@@ -24,11 +24,17 @@ CURVES = ("bh", "flat", "ricker", "hockey")
 MEASURES = ("apical", "mean", "exploitation")
 
 randoms = st.integers(0, 2**32).map(np.random.default_rng)
+"""Generators of random numbers. Hypothesis draws a model's structure, and one of these fills its tables."""
 
 
 def stocks(*, seasons: int = 1, areas: Sequence[str] = ("all",)) -> st.SearchStrategy[Stock]:
     """Stocks for an `AgeStructuredModel` with so many seasons and these areas, with morphs, movement and grids."""
-    return st.composite(lambda draw: draw_stock(draw, draw(randoms), seasons, areas))()
+
+    @st.composite
+    def stock(draw: st.DrawFn) -> Stock:
+        return draw_stock(draw, draw(randoms), seasons, areas)
+
+    return stock()
 
 
 def fleets(*, stocks: Sequence[str] = ("stock",), years: int = 10) -> st.SearchStrategy[Fleet]:
@@ -39,10 +45,11 @@ def fleets(*, stocks: Sequence[str] = ("stock",), years: int = 10) -> st.SearchS
         random = draw(randoms)
 
         def selectivity(_: str) -> Selectivity:
-            return LogisticSelectivity(at_50=(at_50 := random.uniform(0, 3)), at_95=at_50 + random.uniform(0.5, 3))
+            at_50 = random.uniform(0, 3)
+            return LogisticSelectivity(at_50=at_50, at_95=at_50 + random.uniform(0.5, 3))
 
         count = draw(st.integers(1, 2))
-        metiers = {f"metier{k}": random_metier(random, stocks, years, selectivity) for k in range(count)}
+        metiers = {f"metier{number}": random_metier(random, stocks, years, selectivity) for number in range(count)}
         return QuotaFleet(metiers=metiers, effort_rule=draw(st.sampled_from(EFFORT_RULES)))
 
     return fleet()
@@ -53,22 +60,34 @@ def observations(*, indices: Sequence[str] = ("survey",)) -> st.SearchStrategy[O
 
     @st.composite
     def data(draw: st.DrawFn) -> Observations:
-        random, years, replicates = draw(randoms), draw(st.integers(10, 40)), draw(st.integers(1, 5))
-        ages, sigma = np.arange(1, 1 + draw(st.integers(3, 12))), draw(st.floats(0, 0.4))
+        random = draw(randoms)
+        years = draw(st.integers(10, 40))
+        replicates = draw(st.integers(1, 5))
+        ages = np.arange(1, 1 + draw(st.integers(3, 12)))
+        sigma = draw(st.floats(0, 0.4))
 
-        def walk(*shape: int) -> Any:
-            return np.exp(sigma * random.standard_normal((years, *shape, replicates)).cumsum(axis=0))
+        def random_walk(*shape: int) -> Any:
+            """Multipliers that drift from year to year, [year, *shape, replicate]."""
+            steps = random.standard_normal((years, *shape, replicates))
+            return np.exp(sigma * steps.cumsum(axis=0))
 
-        fish = walk()
-        at_age = 10 ** draw(st.floats(0, 5)) * (fish * walk())[:, None] * walk(len(ages)) * 0.7 ** ages[:, None]
+        abundance = random_walk()
+        catch_scale = 10 ** draw(st.floats(0, 5))
+        catch_trend = abundance * random_walk()
+        survival = 0.7 ** ages[:, None]
+        catch_at_age = catch_scale * catch_trend[:, None] * random_walk(len(ages)) * survival
+        weight = 0.5 * ages[:, None]
+
+        index_values = {}
+        for name in indices:
+            q = 10 ** draw(st.floats(-3, 3))
+            index_values[name] = q * abundance * random.lognormal(0, sigma, abundance.shape)
         return Observations(
             years=np.arange(2025 - years, 2025),
-            catch=(at_age * 0.5 * ages[:, None]).sum(axis=1),
-            indices={
-                name: 10 ** draw(st.floats(-3, 3)) * fish * random.lognormal(0, sigma, fish.shape) for name in indices
-            },
+            catch=(catch_at_age * weight).sum(axis=1),
+            indices=index_values,
             ages=ages,
-            catch_at_age=at_age,
+            catch_at_age=catch_at_age,
         )
 
     return data()
@@ -83,19 +102,30 @@ def draw_stock(
     sigma: float = 0.4,
     measures: Sequence[str] = MEASURES,
 ) -> StockGrid:
-    first, ages, spawning = draw(st.integers(0, 2)), draw(st.integers(3, 7)), draw(st.integers(1, seasons))
-    births = draw(st.lists(st.integers(1 if first else spawning, seasons), min_size=1, max_size=3))
+    """A grid of one or two models that share a structure. Its curve and its measure of F are among those given."""
+    first_age = draw(st.integers(0, 2))
+    ages = draw(st.integers(3, 7))
+    spawning_season = draw(st.integers(1, seasons))
+    # Recruits of age 0 cannot arrive before they are spawned.
+    earliest_birth = spawning_season if first_age == 0 else 1
+    birth_seasons = draw(st.lists(st.integers(earliest_birth, seasons), min_size=1, max_size=3))
+    morphs = [
+        Morph(share=1 / len(birth_seasons), birth_season=season, spawns=position != 1)  # the second morph is male
+        for position, season in enumerate(birth_seasons)
+    ]
     structure: dict[str, Any] = {
-        "first_age": first,
-        "last_age": first + ages - 1,
+        "first_age": first_age,
+        "last_age": first_age + ages - 1,
         "plus_group": draw(st.booleans()),
-        "spawning_season": spawning,
-        "morphs": [Morph(share=1 / len(births), birth_season=b, spawns=k != 1) for k, b in enumerate(births)],
+        "spawning_season": spawning_season,
+        "morphs": morphs,
         "spawning_areas": areas[: draw(st.integers(0, 1))],
         "f_measure": FMeasure(method=draw(st.sampled_from(measures))),
     }
-    shape, models = (seasons, len(births), ages), dict[str, Stock]()
-    for k in range(draw(st.integers(1, 2))):
+
+    shape = (seasons, len(morphs), ages)
+    models: dict[str, Stock] = {}
+    for number in range(draw(st.integers(1, 2))):
         curve = _curve(random.uniform(0.4, 0.8), draw(st.sampled_from(curves)), sigma)
         tables: dict[str, Any] = {
             "natural_mortality": random.uniform(0.2, 0.7, shape),
@@ -104,7 +134,7 @@ def draw_stock(
             "settlement": dict(zip(areas, random.dirichlet(np.ones(len(areas))), strict=True)),
             "movement": random.dirichlet(np.ones(len(areas)), (seasons, ages, len(areas))),
         }
-        models[f"model{k}"] = TableStock(recruitment=curve, **tables, **structure)
+        models[f"model{number}"] = TableStock(recruitment=curve, **tables, **structure)
     return StockGrid(models=models)
 
 
@@ -119,6 +149,7 @@ def _curve(steepness: float, kind: str, sigma: float) -> Recruitment:
 def random_metier(
     random: np.random.Generator, stocks: Sequence[str], years: int, selectivity: Callable[[str], Selectivity]
 ) -> Metier:
+    """A metier that has fished these stocks lightly. `selectivity` gives its selectivity on each."""
     return Metier(
         selectivity={name: selectivity(name) for name in stocks},
         f={name: tuple(random.uniform(0.01, 0.05, years)) for name in stocks},

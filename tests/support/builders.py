@@ -10,6 +10,7 @@ from fishframe.testing.strategies import CURVES, MEASURES, draw_stock, random_me
 
 
 def stock(**changes):
+    """A stock of ages 0 to 5, without chance in its recruitment."""
     settings = {
         "last_age": 5,
         "natural_mortality": 0.3,
@@ -31,11 +32,13 @@ def fleet(history=None, selectivity=(0, 0.3, 0.8, 1, 1, 1), **changes):
 
 
 def model(**changes):
+    """One stock of cod and one trawl fleet, with a history from 2001 to 2010."""
     settings = {"first_year": 2001, "last_year": 2010, "stocks": {"cod": stock()}, "fleets": {"trawl": fleet()}}
     return ff.AgeStructuredModel(**settings | changes)
 
 
 def study(rule, operating_model=None, estimator=None, **changes):
+    """A study of three replicates and nine years, with one procedure that is called "rule"."""
     settings = {"replicates": 3, "years": 9, "procedures": {"rule": ff.Procedure(rule=rule, estimator=estimator)}}
     return ff.Study(operating_model=operating_model or model(), **settings | changes)
 
@@ -58,24 +61,26 @@ def models(draw, effort_rules=EFFORT_RULES, curves=CURVES, sigma=0.4, areas=3, m
     """Up to three stocks and fleets, in unequal seasons and areas with movement, with sexes and grids of models."""
     random = draw(randoms)
     seasons = random.dirichlet(np.full(draw(st.integers(1, 4)), 5.0))
-    areas = [f"area{k}" for k in range(draw(st.integers(1, areas)))]
-    names = "ABC"[: draw(st.integers(1, 3))]
-    stocks = {name: draw_stock(draw, random, len(seasons), areas, curves, sigma, measures) for name in names}
+    area_names = [f"area{number}" for number in range(draw(st.integers(1, areas)))]
+    stock_names = ["A", "B", "C"][: draw(st.integers(1, 3))]
+    stocks = {name: draw_stock(draw, random, len(seasons), area_names, curves, sigma, measures) for name in stock_names}
 
     def selectivity(name):
-        return ff.SelectivityAtAge(values=random.uniform(0.2, 1, len(stocks[name].models["model0"].maturity)))
+        ages = len(stocks[name].models["model0"].maturity)
+        return ff.SelectivityAtAge(values=random.uniform(0.2, 1, ages))
+
+    def metier(takes_all):
+        """With `takes_all`, it fishes every stock in every area."""
+        taken = [name for name in stocks if takes_all or random.random() < 0.6] or ["A"]
+        everywhere = random_metier(random, taken, 3, selectivity)
+        in_one_area = not takes_all and draw(st.integers(0, 1)) == 1
+        season_shares = random.dirichlet(np.full(len(seasons), 5.0))
+        return attrs.evolve(everywhere, areas=area_names[:1] if in_one_area else (), season_shares=season_shares)
 
     fleets = {}
     for position in range(draw(st.integers(1, 3))):
-        metiers = {}
-        for k in range(draw(st.integers(1, 2))):
-            taken = [name for name in stocks if position == 0 or random.random() < 0.6] or ["A"]
-            metiers[f"metier{k}"] = attrs.evolve(
-                random_metier(random, taken, 3, selectivity),
-                areas=areas[: draw(st.integers(0, 1)) if position else 0],
-                season_shares=random.dirichlet(np.full(len(seasons), 5.0)),
-            )
+        metiers = {f"metier{number}": metier(takes_all=position == 0) for number in range(draw(st.integers(1, 2)))}
         fleets[f"fleet{position}"] = ff.QuotaFleet(metiers=metiers, effort_rule=draw(st.sampled_from(effort_rules)))
     return ff.AgeStructuredModel(
-        first_year=2001, last_year=2003, seasons=seasons, areas=areas, stocks=stocks, fleets=fleets, draw="in-turn"
+        first_year=2001, last_year=2003, seasons=seasons, areas=area_names, stocks=stocks, fleets=fleets, draw="in-turn"
     )

@@ -18,8 +18,7 @@ import ss3_model
 import vpa_data
 from fishframe import testing
 from fishframe.registry.discovery import entries
-from fishframe.testing import check_component
-from fishframe.testing import fixtures as made_up
+from fishframe.testing import check_component, fixtures
 from fishframe_spict import Spict
 from fishframe_uncertainty import ParameterMonteCarlo, Point
 from fishframe_vpa import VpaIndex
@@ -62,10 +61,10 @@ SETTINGS = {
 }
 EXAMPLES = {
     "stock tables": lambda _: b.stock(),
-    "stock life-history": lambda _: made_up.fishery().stocks["stock"],
+    "stock life-history": lambda _: fixtures.fishery().stocks["stock"],
     "stock grid": lambda _: ff.StockGrid(models={"low": b.stock(natural_mortality=0.2), "high": b.stock()}),
     "stock vpa-stock": lambda folder: vpa_projection(folder).stocks["stock"],
-    "operating-model age-structured": lambda _: made_up.fishery(),
+    "operating-model age-structured": lambda _: fixtures.fishery(),
     "operating-model assessment": lambda folder: ff.AssessmentModel(sources={"cod": ss3_run(folder)}),
     "operating-model vpa-projection": vpa_projection,
     "operating-model biomass-dynamic": lambda folder: (
@@ -186,7 +185,7 @@ class Pond(ff.Simulation):
         ssb = np.column_stack([self.ssb, self.ssb[:, -1]])
         if self.fault == "changes its input":
             self.ssb *= 2
-        return Pond(self.fault, ssb)
+        return type(self)(self.fault, ssb)
 
     def recent_catch(self, stock):
         return 0.1 * self.ssb[:, 0]
@@ -321,6 +320,135 @@ class IgnoresTheSeed(ParameterMonteCarlo):
 def test_usual_mistakes_are_named(component, message):
     with pytest.raises(AssertionError, match=message):
         check_component(component)
+
+
+def with_methods(base, methods):
+    """A subclass with these methods. A lambda takes its method's name, since the messages show that."""
+    for name, method in methods.items():
+        if getattr(method, "__name__", "") == "<lambda>":
+            method.__name__ = name
+    return type("Mine", (base,), methods)
+
+
+@pytest.mark.parametrize(
+    ("methods", "message"),
+    [
+        ({"projects_as": lambda self: "moment"}, '"moment", which is none of replicates, point estimate, moments'),
+        ({"projects_as": lambda self: None}, "projects_as.. returned NoneType, but must return str"),
+        ({"kind_of_draws": lambda self: "mcmc"}, "Put @classmethod above it"),
+        ({"kind_of_draws": classmethod(lambda cls: True)}, "returned bool, but must return str or None"),
+        ({"kind_of_draws": classmethod(lambda cls: "")}, "gives an empty name"),
+        ({"stand_in": lambda self: Point}, "but must return UncertaintyMethod or None"),
+        ({"stand_in": lambda self: ParameterMonteCarlo()}, 'gives ParameterMonteCarlo, and it needs "draws"'),
+        ({"stand_in": lambda self: KeepsErrors()}, "gives KeepsErrors, and sd_log_stock .* holds nan"),
+    ],
+)
+def test_a_fault_in_what_a_method_declares_is_named(methods, message):
+    with pytest.raises(AssertionError, match=message):
+        check_component(with_methods(Point, methods))
+
+
+def model_with(pond_methods=(), **methods):
+    """The faultless `Model`, with these methods of its own and of its simulation."""
+    pond = with_methods(Pond, dict(pond_methods))
+
+    def start(self, replicates, seed, years):
+        return pond("", Model.start(self, replicates, seed, years).ssb)
+
+    return with_methods(Model, {"start": start} | methods)(fault="")
+
+
+def basis_of(**fields):
+    return {"projection_basis": lambda self, stock: ff.ProjectionBasis(**fields)}
+
+
+def drew(run):
+    """The methods of a simulation whose replicates all drew this model of a grid."""
+
+    def record(self):
+        return Pond.record(self) | {"model": (("stock", "replicate"), np.full((1, len(self.ssb)), run))}
+
+    return {"record": record}
+
+
+class OtherPond(Model):
+    def outline(self):
+        return ff.Outline(stocks=("tench",), history=range(2000, 2002))
+
+
+def changes_stock(self, options):
+    return OtherPond(fault="") if options.record_seasons else Model.for_projection(self, options)
+
+
+def outline_with_text_for_a_variable(self):
+    return attrs.evolve(Model.outline(self), variables={"depth": "metres"})
+
+
+@pytest.mark.parametrize(
+    ("methods", "message"),
+    [
+        ({"outline": outline_with_text_for_a_variable}, "depth among the variables of outline.. is str"),
+        ({"is_small": lambda self: "yes"}, "is_small.. returned str, but must return bool"),
+        ({"for_projection": lambda self, options: None}, "returned NoneType, but must return OperatingModel"),
+        ({"for_projection": lambda self, options: options.draw.upper()}, "for_projection.. raised AttributeError"),
+        ({"for_projection": lambda self, options: attrs.evolve(self, extra=1)}, "changed extra, though no option"),
+        ({"for_projection": lambda self, options: self}, "ignores future_recruitment"),
+        ({"for_projection": changes_stock}, "must give a model with the same stocks"),
+        (basis_of(status_uncertainty=True), "ignores status_uncertainty=False"),
+        ({"projection_basis": lambda self, stock: {}}, "returned dict, but must return ProjectionBasis"),
+        (basis_of(assessment_steps=0.25), "assessment_steps .* must be a whole number"),
+        (basis_of(end_year=2005), "end_year .* is 2005, but history is 2000 to 2001"),
+        (basis_of(last_catch=np.nan), "last_catch .* must be finite"),
+        (basis_of(run_weights={"low": -1}), "the weight of low .* at least 0"),
+        (basis_of(run_weights={"low": 1}), "must have each replicate's model"),
+        (basis_of(run_weights={"low": 1}) | {"pond_methods": drew("high")}, 'run_weights .* lacks "high"'),
+        (basis_of(exempt_fleets={}), "must have fleet_catch"),
+    ],
+)
+def test_a_fault_in_what_a_model_declares_is_named(methods, message):
+    with pytest.raises(AssertionError, match=message):
+        check_component(model_with(**methods))
+
+
+def cut_to(years):
+    def record_projection(self):
+        return {name: (dims, values[..., years]) for name, (dims, values) in self.record().items()}
+
+    return {"record_projection": record_projection}
+
+
+def projection_with_ssb(change):
+    def record_projection(self):
+        record = self.record()
+        return record | {"ssb": change(*record["ssb"])}
+
+    return {"record_projection": record_projection}
+
+
+def record_with_years_first(self):
+    return Pond.record(self) | {"depth": (("year", "replicate"), self.ssb.T)}
+
+
+@pytest.mark.parametrize(
+    ("pond_methods", "message"),
+    [
+        ({"record": record_with_years_first}, 'in record.., the simulation records "depth" .* year must be the last'),
+        ({"record_projection": record_with_years_first}, "in record_projection.., .* year must be the last"),
+        ({"record_projection": lambda self: None}, "returned NoneType, but must return dict"),
+        ({"record_projection": lambda self: {}}, "record_projection.. lacks ssb"),
+        (projection_with_ssb(lambda dims, ssb: ssb), r"ssb in record_projection.. must be \(dimensions, values\)"),
+        (projection_with_ssb(lambda dims, ssb: (dims[1:], ssb[0])), "ssb in record_projection.. is over"),
+        (projection_with_ssb(lambda dims, ssb: (dims, ssb * 1.01)), "differs from record.. in the projected years"),
+        (cut_to(slice(-1, None)), "differs from record.. in the projected years"),
+    ],
+)
+def test_a_fault_in_a_record_is_named(pond_methods, message):
+    with pytest.raises(AssertionError, match=message):
+        check_component(model_with(pond_methods))
+
+
+def test_a_model_may_leave_history_out_of_its_projection_and_declare_a_grid():
+    check_component(model_with(cut_to(slice(2, None)) | drew("low"), **basis_of(run_weights={"low": 1}, end_year=2000)))
 
 
 def test_a_stock_is_tried_in_the_seasons_that_suit_it():
