@@ -45,9 +45,6 @@ class Metier(Printed):
         if self.season_shares:
             require_sum_of_one(self.season_shares, "season_shares")
 
-    def _shares(self, seasons: Array) -> Array:
-        return shares_by_season(self, seasons)
-
     def history(self, stock: str, biology: Biology, years: range, seasons: Array) -> tuple[Array, Array]:
         """Its catch and its F per year on one model of a stock, each [year, season]; NaN where the other is given."""
         if stock in self.f:
