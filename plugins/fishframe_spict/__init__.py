@@ -1,4 +1,16 @@
-"""SPiCT: a stochastic surplus production model in continuous time (Pedersen and Berg 2017)."""
+"""SPiCT: a stochastic surplus production model in continuous time (Pedersen and Berg 2017).
+
+With time in years, biomass B and fishing mortality F are unobserved states:
+
+    d ln B = (r / (n - 1) (1 - (B/K)^(n - 1)) - F - sdb^2 / 2) dt + sdb dW
+    d ln F = sdf dV
+
+W and V are Brownian motions. A catch is the integral of F B over its period, and an index is q B at one moment. Each is
+observed with lognormal error, whose standard deviation is sdc for the catches and sdi for an index. K is the carrying
+capacity, n is the shape of the production curve and m is its peak, so r = (m / K) n^(n / (n - 1)).
+
+`estimator` is the place to start. The likelihood itself is compiled, in fishframe_kernels.
+"""
 
 from fishframe import EstimationModel, OperatingModel, hookimpl
 from fishframe_spict.estimator import Spict

@@ -5,47 +5,75 @@ from statistics import NormalDist
 
 import numpy as np
 
-from fishframe_spict.problem import Problem, curve_of
+from fishframe_spict.parameters import curve_of
+from fishframe_spict.problem import Problem
 from fishframe_spict.production import Array
-from fishframe_spict.search import Optimum, differenced, nudged
+from fishframe_spict.search import Mode, Optimum, central_differences, nudged
+
+MEDIAN = 50
+"""The percentile for which a TAC needs no standard error."""
 
 
 class Inference:
-    """A quantity's variance is that of the states given theta, plus theta's own, carried through the states' mode."""
+    """A quantity's variance is that of the states given theta, plus theta's own, carried through the states' mode.
+
+    theta's uncertainty is written as independent factors of variance 1. A quantity's "loadings" are its derivatives
+    with respect to those factors, so the sum of their squares is the second part of its variance.
+    """
 
     def __init__(self, problem: Problem, optimum: Optimum) -> None:
-        problem.likelihood.states = optimum.states
-        found = np.isfinite(problem.likelihood.evaluate(optimum.theta)[0])
-        self.theta, self.states = optimum.theta, problem.likelihood.states * (1 if found else np.nan)
-        self.given_theta, self.catch_variance = problem.likelihood.covariances()
-        (above, below), covariance = optimum.around, optimum.covariance
-        self._modes = [np.stack(part, axis=-1) for part in zip((self.theta, self.states), *above, *below, strict=True)]
-        size = len(above)
-        known = optimum.converged and covariance is not None
-        self._root = np.linalg.cholesky(np.asarray(covariance)) if known else np.full((size, size), np.nan)
+        likelihood = problem.likelihood
+        likelihood.states = optimum.states
+        objective, _ = likelihood.evaluate(optimum.theta)
+        self.theta = optimum.theta
+        self.states = likelihood.states if np.isfinite(objective) else np.nan * likelihood.states
+        self.state_covariances, self.catch_variances = likelihood.covariances()
+        """Given theta: var ln B, their covariance and var ln F, [3, point]; and var ln C for each catch period."""
+
+        modes = [Mode(self.theta, self.states), *optimum.above, *optimum.below]
+        self._thetas = np.stack([mode.theta for mode in modes], axis=-1)
+        self._all_states = np.stack([mode.states for mode in modes], axis=-1)
+        if optimum.converged and optimum.covariance is not None:
+            self._cholesky = np.linalg.cholesky(optimum.covariance)
+        else:
+            free_count = len(optimum.above)
+            self._cholesky = np.full((free_count, free_count), np.nan)
 
     def of(self, quantity: Callable[[Array, Array], Array]) -> tuple[Array, Array]:
-        """Its values, and their loadings, [factor, ...], on independent factors that make up theta's uncertainty.
+        """A quantity's values, and their loadings, [factor, ...].
 
         `quantity` is given many thetas and their states at once, along a last axis.
         """
-        values = np.moveaxis(quantity(*self._modes), -1, 0)
-        return values[0], np.tensordot(self._root.T, differenced(*np.split(values[1:], 2)), 1)
+        values = np.moveaxis(quantity(self._thetas, self._all_states), -1, 0)
+        above, below = np.split(values[1:], 2)
+        return values[0], np.tensordot(self._cholesky.T, central_differences(above, below), 1)
+
+
+def standard_error(variance_given_theta: Array | float, loadings: Array) -> Array:
+    return np.asarray(np.sqrt(variance_given_theta + (loadings**2).sum(axis=0)))
 
 
 def tac(problem: Problem, optimum: Optimum, free: np.ndarray, f: float, percentile: float) -> float:
-    """The catch in the year of the advice if F is changed to `f` as it starts; a percentile of its uncertainty."""
-    at = int(problem.intervals[0, -1])
-    biomass, last_f = np.exp(optimum.states[:, at])
-    median = float(curve_of(optimum.theta).year(biomass, np.array(f), problem.steps)[0])
-    if percentile == 50 or not f > 0:
+    """A percentile of the catch in the year of the advice, if F is changed to `f` as that year starts."""
+    biomass, last_f = np.exp(optimum.states[:, problem.advice_point])
+    catch, _ = curve_of(optimum.theta).year(biomass, np.array(f), problem.steps)
+    median = float(catch)
+    if percentile == MEDIAN or not f > 0:
         return median
-    problem.likelihood.set_jump(at, np.log(f / last_f))
+    sd_log = _sd_of_log_catch(problem, optimum, free, change_in_log_f=np.log(f / last_f))
+    return float(median * np.exp(NormalDist().inv_cdf(percentile / 100) * sd_log))
+
+
+def _sd_of_log_catch(problem: Problem, optimum: Optimum, free: np.ndarray, change_in_log_f: float) -> Array:
+    """The standard error of the log of the catch in the year of the advice, with a known change in F as it starts."""
+    likelihood = problem.likelihood
+    centre = Mode(optimum.theta, optimum.states)
+    likelihood.set_jump(problem.advice_point, change_in_log_f)
     try:
-        above, below = (nudged(problem.likelihood, optimum.theta, optimum.states, free, sign)[0] for sign in (1, -1))
-        changed = Inference(problem, optimum._replace(around=(above, below)))
+        above, _ = nudged(likelihood, centre, free, +1)
+        below, _ = nudged(likelihood, centre, free, -1)
+        inference = Inference(problem, optimum._replace(above=above, below=below))
     finally:
-        problem.likelihood.set_jump(at, 0.0)
-    loadings = changed.of(lambda _, states: problem.log_catches(states)[-1:])[1]
-    sd = np.sqrt(changed.catch_variance[-1] + (loadings**2).sum())
-    return float(median * np.exp(NormalDist().inv_cdf(percentile / 100) * sd))
+        likelihood.set_jump(problem.advice_point, 0.0)
+    _, loadings = inference.of(lambda _, states: problem.log_catches(states)[-1])
+    return standard_error(inference.catch_variances[-1], loadings)

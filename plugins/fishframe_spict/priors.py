@@ -1,15 +1,25 @@
 """SPiCT's priors, and the wide terms that stand in where there is none."""
 
+from typing import NamedTuple
+
 import numpy as np
 from attrs import asdict, frozen
 
 from fishframe import EstimationModel, InputError, setting
+from fishframe_spict.parameters import SDB, SDC, SDF, K, M, N, parameter_count, q_positions, sdi_positions
 from fishframe_spict.production import Array
 
-M, K, N, SDB, SDF, SDC, Q = range(7)
-"""Positions in theta. Each index's q follows, then each index's sd; all are logs."""
+WIDE_SD = 10.0
+"""The standard deviation of the log in a wide term, which the R package adds to keep a fit stable."""
 
-WIDE_SD, _WIDE_FIRST_STATE = 10.0, -0.2234
+_WIDE_FIRST_STATE = (-0.2234, WIDE_SD)
+"""The mean and standard deviation of ln(B/K), and of ln F, at the first point."""
+
+_WIDE_MEDIANS = {"n": 2.0, "alpha": 1.0, "beta": 1.0}
+"""The quantities that get a wide term if they have no prior."""
+
+WEIGHTS, MEAN, SD = slice(None, -2), -2, -1
+"""Columns of `PriorTerms.rows`."""
 
 
 @frozen(kw_only=True)
@@ -33,56 +43,86 @@ class Priors(EstimationModel):
     )
 
     def __attrs_post_init__(self) -> None:
-        own = asdict(self)
-        for name, prior in (own | {f"prior_sdi_of.{key}": value for key, value in self.prior_sdi_of.items()}).items():
-            if name.startswith("prior_") and name != "prior_sdi_of" and len(prior) not in (0, 2):
+        priors = {name: prior for name, prior in asdict(self).items() if name.startswith("prior_")}
+        for index, prior in priors.pop("prior_sdi_of").items():
+            priors[f"prior_sdi_of.{index}"] = prior
+        for name, prior in priors.items():
+            if len(prior) not in (0, 2):
                 raise InputError("must be two numbers, a median and the sd of its log; or [] for none.", name)
 
 
-def free_positions(shape: float | None, indices: int) -> np.ndarray:
-    """Those in theta that are estimated. `shape` is n if it is fixed."""
-    return np.array([k for k in range(Q + 2 * indices) if k != N or shape is None])
+class Quantity(NamedTuple):
+    """A quantity whose log is a weighted sum of theta and ln r."""
+
+    weights: Array
+    """A weight for each element of theta, and then one for ln r."""
+    prior: tuple[float, ...] = ()
+    """Its median and the standard deviation of its log, or nothing."""
 
 
-def first_states(priors: Priors) -> tuple[tuple[float, float], tuple[float, float]]:
-    wide = (_WIDE_FIRST_STATE, WIDE_SD)
-    return (float(np.log(priors.prior_bkfrac[0])), priors.prior_bkfrac[1]) if priors.prior_bkfrac else wide, wide
+class PriorTerms(NamedTuple):
+    """The priors as the kernel takes them."""
+
+    first_depletion: tuple[float, float]
+    """The mean and standard deviation of ln(B/K) at the first point."""
+    first_f: tuple[float, float]
+    """The same for ln F."""
+    rows: Array
+    """A row for each normal prior on the log of a `Quantity`: its weights, then the mean and the standard deviation."""
 
 
-def on_parameters(priors: Priors, indices: list[str]) -> dict[str, tuple[Array, tuple[float, ...]]]:
-    """By name, each quantity's weights on theta and ln r, and its prior if it has one."""
-    count = len(indices)
-    unit = np.eye(Q + 2 * count + 1)
-    numbered = {str(j + 1): name for j, name in enumerate(indices)}
-    if strange := [key for key in priors.prior_sdi_of if key not in indices and key not in numbered]:
-        raise InputError(f'there is no index "{strange[0]}". Choose from: {", ".join(indices)}.', "prior_sdi_of")
-    own = {key if key in indices else numbered[key]: prior for key, prior in priors.prior_sdi_of.items()}
-    found = {
-        "m": (unit[M], ()),
-        "K": (unit[K], priors.prior_k),
-        "r": (unit[-1], priors.prior_r),
-        "n": (unit[N], priors.prior_n),
+def quantities(priors: Priors, index_names: list[str]) -> dict[str, Quantity]:
+    """The parameters and their ratios by name, each with its prior if it has one."""
+    index_count = len(index_names)
+    # Each row picks out one element of theta, and the last picks out ln r.
+    only = np.eye(parameter_count(index_count) + 1)
+    by_name = {
+        "m": Quantity(only[M]),
+        "K": Quantity(only[K], priors.prior_k),
+        "r": Quantity(only[-1], priors.prior_r),
+        "n": Quantity(only[N], priors.prior_n),
+        "sdb": Quantity(only[SDB], priors.prior_sdb),
+        "sdf": Quantity(only[SDF], priors.prior_sdf),
+        "sdc": Quantity(only[SDC], priors.prior_sdc),
+        "beta": Quantity(only[SDC] - only[SDF], priors.prior_beta),
     }
-    found |= {
-        "sdb": (unit[SDB], priors.prior_sdb),
-        "sdf": (unit[SDF], priors.prior_sdf),
-        "sdc": (unit[SDC], priors.prior_sdc),
-    }
-    found |= {"beta": (unit[SDC] - unit[SDF], priors.prior_beta)}
-    for j, name in enumerate(indices):
-        sdi = unit[Q + count + j]
-        found |= {f"q {name}": (unit[Q + j], ()), f"sdi {name}": (sdi, own.get(name, priors.prior_sdi))}
-        found |= {f"alpha {name}": (sdi - unit[SDB], priors.prior_alpha)}
-    return found
+    sdi_priors = _sdi_priors(priors, index_names)
+    for name, q, sdi in zip(index_names, only[q_positions(index_count)], only[sdi_positions(index_count)], strict=True):
+        by_name[f"q {name}"] = Quantity(q)
+        by_name[f"sdi {name}"] = Quantity(sdi, sdi_priors[name])
+        by_name[f"alpha {name}"] = Quantity(sdi - only[SDB], priors.prior_alpha)
+    return by_name
 
 
-def prior_rows(priors: Priors, indices: list[str]) -> Array:
-    """For the kernel."""
-    wide = {"n": (2.0, WIDE_SD), "alpha": (1.0, WIDE_SD), "beta": (1.0, WIDE_SD)}
-    rows = [
-        [*weights, np.log(prior[0]), prior[1]]
-        for name, (weights, own) in on_parameters(priors, indices).items()
-        if (prior := own or wide.get(name.split()[0]))
-    ]
-    # A constant that the R package has for its unused effort error, kept so that objectives can be compared.
-    return np.array([*rows, [*np.zeros(len(rows[0]) - 2), np.log(2), WIDE_SD]])
+def _sdi_priors(priors: Priors, index_names: list[str]) -> dict[str, tuple[float, ...]]:
+    """The prior on each index's error. A key of `prior_sdi_of` is a name, or else a number counted from 1."""
+    by_name = dict.fromkeys(index_names, priors.prior_sdi)
+    names_by_number = {str(number): name for number, name in enumerate(index_names, start=1)}
+    for key, prior in priors.prior_sdi_of.items():
+        if key in index_names:
+            by_name[key] = prior
+        elif key in names_by_number:
+            by_name[names_by_number[key]] = prior
+        else:
+            raise InputError(f'there is no index "{key}". Choose from: {", ".join(index_names)}.', "prior_sdi_of")
+    return by_name
+
+
+def prior_terms(priors: Priors, index_names: list[str]) -> PriorTerms:
+    rows = []
+    for name, (weights, prior) in quantities(priors, index_names).items():
+        kind = name.split()[0]
+        if prior:
+            median, sd = prior
+            rows.append([*weights, np.log(median), sd])
+        elif kind in _WIDE_MEDIANS:
+            rows.append([*weights, np.log(_WIDE_MEDIANS[kind]), WIDE_SD])
+    # The R package has a constant for its unused effort error. It is kept so that objectives can be compared.
+    no_weights = np.zeros(parameter_count(len(index_names)) + 1)
+    rows.append([*no_weights, np.log(2), WIDE_SD])
+
+    first_depletion = _WIDE_FIRST_STATE
+    if priors.prior_bkfrac:
+        median, sd = priors.prior_bkfrac
+        first_depletion = (float(np.log(median)), sd)
+    return PriorTerms(first_depletion, _WIDE_FIRST_STATE, np.array(rows))

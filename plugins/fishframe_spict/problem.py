@@ -1,190 +1,168 @@
-"""One data set laid on a grid of time, with its likelihood and starting values."""
+"""One data set laid on a grid of time, with its likelihood."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fishframe import InputError, Series
 from fishframe_kernels.spict import Likelihood
-from fishframe_spict.operating_model import BiomassDynamic
-from fishframe_spict.priors import SDB, SDC, SDF, K, M, N, Priors, Q, first_states, free_positions, prior_rows
-from fishframe_spict.production import Array, Curve
-from fishframe_spict.search import Start
+from fishframe_spict.parameters import LOG_B, SDC, q_positions, sdi_positions
+from fishframe_spict.priors import Priors, PriorTerms, prior_terms
+from fishframe_spict.production import Array
 
-FEWEST_VALUES, FEWEST_IN_AN_INDEX = 5, 3
 SERIES_ARRAYS = ("time", "value", "duration", "relative_error")
-_FUZZ = 1e-9
-_OTHER_K = (8.0, 25.0, 3.0)
-"""For further starts, K as a multiple of the largest catch."""
+"""The fields of a `Series` that have an element for each observation."""
 
-Terms = tuple[tuple[tuple[float, float], tuple[float, float]], Array]
-"""The priors as the kernel takes them: those of the first states, and the rows."""
+_FEWEST_VALUES = 5
+_FEWEST_IN_AN_INDEX = 3
 
+_ROUNDING = 1e-9
+"""What is allowed for rounding, where a time should be a whole number of years or steps."""
+_NEAR_A_POINT = 1e-3
+"""A time that is within this share of a step after a point counts as being at that point."""
 
-def curve_of(theta: Array) -> Curve:
-    return Curve(*np.exp(theta[:SDF]))
+_NO_CATCH = -1
+"""The kernel's mark for a point that is in the period of no catch."""
 
 
 class Problem:
-    """The grid runs from the first observation to the end of the year of the advice."""
+    """The grid has `steps` points a year, from the first observation to the end of the year of the advice.
+
+    Times are in years, and a "point" is a position on the grid.
+    """
 
     def __init__(
         self,
         catch: Series,
         indices: Sequence[Series],
         steps: int,
-        priors: Priors | Terms,
+        priors: Priors | PriorTerms,
         advice_year: int | None = None,
     ) -> None:
-        for name, count, least in (
-            ("known catches", len(catch.value), FEWEST_VALUES),
-            *((f'values of the index "{one.name}"', len(one.value), FEWEST_IN_AN_INDEX) for one in indices),
-            ("values of the indices", sum(len(one.value) for one in indices), FEWEST_VALUES),
-        ):
-            if count < least:
-                raise InputError(f"there are {count} {name}, which is too few to fit. SPiCT needs at least {least}.")
-        self.catch, self.indices, self.steps = catch, indices, steps
-        seen, ends = np.concatenate([one.time for one in indices]), catch.time + catch.duration
-        self.start = min(catch.time[0], seen.min())
-        self.next_year = int(np.ceil(max(ends[-1], seen.max()) - _FUZZ))
+        _require_enough_data(catch, indices)
+        self.catch = catch
+        self.indices = indices
+        self.steps = steps
+
+        index_times = np.concatenate([index.time for index in indices])
+        last_catch_end = catch.time[-1] + catch.duration[-1]
+        self.start = min(catch.time[0], index_times.min())
+        self.next_year = int(np.ceil(max(last_catch_end, index_times.max()) - _ROUNDING))
         """The first whole year after the data."""
         self.advice_year = self.next_year if advice_year is None else advice_year
         if self.advice_year < self.next_year:
             raise InputError(f"is {advice_year}, but the first year after the data is {self.next_year}.", "advice_year")
-        self.times = self.start + np.arange(self.at_or_after(self.advice_year + 1) + 1) / steps
-        self.last = int(np.floor((max(ends[-1] - 1 / steps, seen.max()) - self.start) * steps + _FUZZ))
-        """The point of the last observation."""
 
-        firsts, stops = (
-            self.at_or_after(np.append(times, self.advice_year + k)) for k, times in enumerate((catch.time, ends))
-        )
-        self.intervals = np.array([firsts, stops])
-        """The first point of each catch and the one after its last. The year of the advice comes last."""
-        if not np.allclose((stops - firsts)[:-1], catch.duration * steps, atol=1e-2):
-            raise InputError(f"the catches' durations are not whole steps of 1/{steps} year. Change steps_a_year.")
-        interval = np.full(len(self.times), -1)
-        for k, (first, stop) in enumerate(zip(firsts.tolist(), stops.tolist(), strict=True)):
-            interval[first:stop] = k
-        if isinstance(priors, Priors):
-            priors = first_states(priors), prior_rows(priors, [one.name for one in indices])
-        self.terms = priors
-        self.likelihood = Likelihood(
-            1 / steps,
-            interval,
-            np.append(np.log(catch.value), np.nan),
-            np.append(catch.relative_error, 1.0),
-            self.nearest(seen),
-            np.repeat(np.arange(len(indices)), [len(one.time) for one in indices]),
-            np.log(np.concatenate([one.value for one in indices])),
-            np.concatenate([one.relative_error for one in indices]),
-            *priors,
-        )
+        self.times = self.start + np.arange(self.at_or_after(self.advice_year + 1) + 1) / steps
+        last_observed = max(last_catch_end - 1 / steps, index_times.max())
+        self.last_observed_point = int(np.floor((last_observed - self.start) * steps + _ROUNDING))
+        self.catch_periods = self._catch_periods()
+        """[period, 2]: each catch's first point and the point after its last. The year of the advice comes last."""
+        self.advice_point = int(self.catch_periods[-1, 0])
+        """The point at which the year of the advice starts."""
+
+        self.prior_terms = priors if isinstance(priors, PriorTerms) else prior_terms(priors, self.index_names)
+        self.likelihood = self._likelihood(index_times)
 
     @property
     def series(self) -> list[Series]:
+        """The catch, and then each index."""
         return [self.catch, *self.indices]
 
     @property
+    def index_names(self) -> list[str]:
+        return [index.name for index in self.indices]
+
+    @property
+    def catch_rates(self) -> Array:
+        """Each catch over the length of its period, in tonnes a year."""
+        return self.catch.value / self.catch.duration
+
+    @property
     def years(self) -> np.ndarray:
-        """Those whose start has a biomass."""
-        return np.arange(int(np.ceil(self.start - _FUZZ)), self.next_year + 1)
+        """The years whose start has a biomass. The last of them is `next_year`."""
+        return np.arange(int(np.ceil(self.start - _ROUNDING)), self.next_year + 1)
+
+    @property
+    def year_end_points(self) -> np.ndarray:
+        """The last point of each of `years` but the last."""
+        return np.asarray(self.at_or_after(self.years[:-1]) + self.steps - 1)
 
     @property
     def status_years(self) -> np.ndarray:
-        return np.arange(self.years[0], int(self.times[self.last] + _FUZZ) + 1)
+        return np.arange(self.years[0], int(self.times[self.last_observed_point] + _ROUNDING) + 1)
 
     @property
     def status_points(self) -> np.ndarray:
         """A year's status is that of its last step, or of the last observation."""
-        return np.asarray(np.minimum(self.at_or_after(self.status_years + 1.0) - 1, self.last))
+        last_steps = self.at_or_after(self.status_years + 1.0) - 1
+        return np.asarray(np.minimum(last_steps, self.last_observed_point))
 
     def at_or_after(self, time: ArrayLike) -> np.ndarray:
-        return np.asarray(np.ceil((np.asarray(time) - self.start) * self.steps - 1e-3), dtype=int)
+        """The first point that is not before each time."""
+        steps_from_start = (np.asarray(time) - self.start) * self.steps
+        return np.asarray(np.ceil(steps_from_start - _NEAR_A_POINT), dtype=int)
 
     def nearest(self, time: ArrayLike) -> np.ndarray:
-        """The earlier point on a tie."""
-        return np.asarray(np.maximum(np.ceil((np.asarray(time) - self.start) * self.steps - 0.5 - _FUZZ), 0), dtype=int)
+        """The point that is nearest to each time, or the earlier point on a tie."""
+        steps_from_start = (np.asarray(time) - self.start) * self.steps
+        return np.asarray(np.maximum(np.ceil(steps_from_start - 0.5 - _ROUNDING), 0), dtype=int)
 
     def log_catches(self, states: Array) -> Array:
-        """As predicted, for each of `intervals`."""
-        rates = np.exp(states.sum(axis=0))
-        return np.log(np.add.reduceat(rates, self.intervals.T.ravel())[::2] / self.steps)
+        """The log of the predicted catch, which is the sum of F B dt over the points of each of `catch_periods`."""
+        catch_rates = np.exp(states.sum(axis=0))
+        # This sums from each boundary to the next, so every second sum is of a gap between two periods.
+        sums = np.add.reduceat(catch_rates, self.catch_periods.ravel())
+        return np.log(sums[::2] / self.steps)
 
     def log_predicted(self, theta: Array, states: Array) -> list[Array]:
-        """For each of `series`."""
-        indices = [theta[Q + j] + states[0, self.nearest(one.time)] for j, one in enumerate(self.indices)]
-        return [self.log_catches(states)[:-1], *indices]
+        """The log of the predicted value of each observation, for each of `series`."""
+        predicted = [self.log_catches(states)[:-1]]
+        for index, log_q in zip(self.indices, theta[q_positions(len(self.indices))], strict=True):
+            predicted.append(log_q + states[LOG_B, self.nearest(index.time)])
+        return predicted
 
     def sd_log(self, theta: Array) -> list[Array]:
-        """Of each value of each of `series`."""
-        logs = [theta[SDC], *theta[Q + len(self.indices) :]]
-        return [one.relative_error * np.exp(log) for one, log in zip(self.series, logs, strict=True)]
+        """The standard deviation of the log of each observation, for each of `series`."""
+        log_sds = [theta[SDC], *theta[sdi_positions(len(self.indices))]]
+        return [series.relative_error * np.exp(log_sd) for series, log_sd in zip(self.series, log_sds, strict=True)]
 
-    def projection(self, theta: Array, states: Array, stochastic: bool) -> BiomassDynamic:
-        """Without uncertainty. Its catches are as reported, and as predicted where they are unknown."""
-        curve, (biomass, f), firsts = curve_of(theta), np.exp(states), self.at_or_after(self.years[:-1])
-        rates = biomass * f / self.steps
-        for (first, stop), value in zip(self.intervals.T, self.catch.value, strict=False):
-            rates[first:stop] *= value / rates[first:stop].sum()
-        return BiomassDynamic(
-            m=float(curve.m),
-            k=float(curve.k),
-            shape=float(curve.n),
-            sdb=float(curve.sdb),
-            reference_points="stochastic" if stochastic else "deterministic",
-            steps_a_year=self.steps,
-            first_year=int(self.years[0]),
-            catch=tuple(float(rates[first : first + self.steps].sum()) for first in firsts),
-            biomass=tuple(biomass[firsts + self.steps - 1].tolist()),
-            f=tuple(f[firsts + self.steps - 1].tolist()),
-            next_biomass=float(biomass[self.at_or_after(self.next_year)]),
-            status_uncertainty=False,
+    def _catch_periods(self) -> np.ndarray:
+        catch = self.catch
+        firsts = self.at_or_after(np.append(catch.time, self.advice_year))
+        stops = self.at_or_after(np.append(catch.time + catch.duration, self.advice_year + 1))
+        if not np.allclose((stops - firsts)[:-1], catch.duration * self.steps, atol=1e-2):
+            cause = f"the catches' durations are not whole steps of 1/{self.steps} year."
+            raise InputError(f"{cause} Change steps_a_year.")
+        return np.array([firsts, stops]).T
+
+    def _likelihood(self, index_times: Array) -> Likelihood:
+        period_of_point = np.full(len(self.times), _NO_CATCH)
+        for period, (first, stop) in enumerate(self.catch_periods.tolist()):
+            period_of_point[first:stop] = period
+        indices = self.indices
+        return Likelihood(
+            h=1 / self.steps,
+            interval=period_of_point,
+            # The catch in the year of the advice is NaN, so it is predicted but not fitted.
+            log_catch=np.append(np.log(self.catch.value), np.nan),
+            catch_factor=np.append(self.catch.relative_error, 1.0),
+            index_point=self.nearest(index_times),
+            index_series=np.repeat(np.arange(len(indices)), [len(index.time) for index in indices]),
+            log_index=np.log(np.concatenate([index.value for index in indices])),
+            index_factor=np.concatenate([index.relative_error for index in indices]),
+            first_states=(self.prior_terms.first_depletion, self.prior_terms.first_f),
+            priors=self.prior_terms.rows,
         )
 
-    def starts(self, shape: float | None, previous: Start | None) -> Iterator[Start]:
-        if previous is not None:
-            more = len(self.times) - previous.states.shape[1]
-            yield previous._replace(states=np.hstack([previous.states, previous.states[:, -1:].repeat(more, axis=1)]))
-        guess = self.rough_covariance(free_positions(shape, len(self.indices)))
-        yield Start(*self.default_start(shape), guess)
-        yield from (Start(*self.other_start(shape, multiple), guess) for multiple in _OTHER_K)
 
-    def default_start(self, shape: float | None, k_multiple: float = 4.0) -> tuple[Array, Array]:
-        """theta and the states. With the usual multiple, theta is the R package's."""
-        k = k_multiple * (self.catch.value / self.catch.duration).max()
-        theta = np.full(Q + 2 * len(self.indices), np.log(0.2))
-        theta[[M, K, N]] = np.log([self._first_msy(), k, shape or 2.0])
-        theta[Q : Q + len(self.indices)] = np.log(self.indices[0].value.max() / k)
-        states = np.log([[k / 2], [0.2 * curve_of(theta).r]]) * np.ones(len(self.times))
-        return theta, states
+def _require_enough_data(catch: Series, indices: Sequence[Series]) -> None:
+    def require(count: int, what: str, least: int) -> None:
+        if count < least:
+            raise InputError(f"there are {count} {what}, which is too few to fit. SPiCT needs at least {least}.")
 
-    def other_start(self, shape: float | None, k_multiple: float) -> tuple[Array, Array]:
-        """With each index on its own scale, and F following the catches."""
-        theta, states = self.default_start(shape, k_multiple)
-        theta[M], theta[SDB] = np.log(np.quantile(self.catch.value / self.catch.duration, 0.75)), np.log(0.1)
-        theta[Q : Q + len(self.indices)] = [np.log(one.value).mean() - states[0, 0] for one in self.indices]
-        states[1] = np.interp(self.times, self.catch.time, np.log(self.catch.value / self.catch.duration)) - states[0]
-        return theta, states
-
-    def rough_covariance(self, free: np.ndarray) -> Array:
-        """About what such data would give. K and the catchabilities are known far better together than apart."""
-        counts = np.array([len(one.value) for one in self.indices])
-        together = np.zeros(Q + 2 * len(counts))
-        together[K], together[Q : Q + len(counts)] = 1, -1
-        apart = np.concatenate([[0.01, 0.02, 0.2, 0.1, 0.02, 0.1], 0.1 / counts, 0.5 / counts])
-        return np.asarray((np.diag(apart) + 0.05 * np.outer(together, together))[np.ix_(free, free)])
-
-    def _first_msy(self) -> float:
-        """The peak of catch against effort in equilibrium, from a line through the first index; or the mean catch."""
-        catch, index = self.catch.value / self.catch.duration, self.indices[0]
-        years, first = np.unique(np.round(index.time), return_index=True)
-        paired = np.isin(np.round(self.catch.time), years)
-        seen = index.value[first[np.searchsorted(years, np.round(self.catch.time[paired]))]]
-        effort = catch[paired] / seen
-        if paired.sum() > 2 and np.ptp(effort) > 0 and np.ptp(seen) > 0:
-            spread = np.cov(effort, seen)
-            slope = spread[0, 1] / spread[0, 0]
-            if slope < 0 and spread[0, 1] ** 2 >= 0.3 * spread[0, 0] * spread[1, 1]:
-                return float(-((seen.mean() - slope * effort.mean()) ** 2) / (4 * slope))
-        return float(catch.mean())
+    require(len(catch.value), "known catches", _FEWEST_VALUES)
+    for index in indices:
+        require(len(index.value), f'values of the index "{index.name}"', _FEWEST_IN_AN_INDEX)
+    require(sum(len(index.value) for index in indices), "values of the indices", _FEWEST_VALUES)

@@ -69,6 +69,11 @@ def test_process_error_that_vanishes_in_index_error_is_warned_of(table):
     assert "far too narrow" not in " ".join(fit(table, prior_sdb=[0.06, 0.3]).attrs["notes"])
 
 
+def test_a_note_spells_a_setting_as_its_reader_would_type_it(table, cli):
+    assert 'Try settings={"prior_sdb": ...}.' in " ".join(fit(table).attrs["notes"])
+    assert "Try --set prior_sdb." in cli("fit", "spict", table, "--set", "shape=2", "--set", "steps_a_year=4")[2]
+
+
 def test_the_fox_limit_is_smooth(table):
     assert_allclose(fit(table, shape=1.0)["stock"], fit(table, shape=1.00001)["stock"], rtol=1e-3)
 

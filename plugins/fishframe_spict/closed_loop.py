@@ -1,0 +1,96 @@
+"""SPiCT in the closed loop, where it is fitted to each replicate's observations in each cycle."""
+
+import numpy as np
+from attrs import frozen
+
+from fishframe import Estimate, InputError, Observations, Series
+from fishframe_spict.inference import MEDIAN, tac
+from fishframe_spict.parameters import curve_of, free_positions, parameter_count
+from fishframe_spict.problem import Problem
+from fishframe_spict.production import Array
+from fishframe_spict.search import Optimum, Start, search
+from fishframe_spict.settings import Settings
+from fishframe_spict.starts import starts
+
+
+@frozen(kw_only=True, eq=False)
+class _SpictEstimate(Estimate):
+    starts: list[Start | None]
+    """Each replicate's latest fit that converged, from which its next fit starts."""
+
+
+def estimate_in_loop(settings: Settings, observations: Observations, year: int, previous: Estimate | None) -> Estimate:
+    """Each replicate's status as `year` starts, and its catch in that year at any F."""
+    index_names = settings.indices or tuple(observations.indices)
+    if not index_names:
+        raise InputError("SPiCT needs an index of abundance, and the stock has none.")
+    replicate_count = observations.catch.shape[1]
+    free = free_positions(settings.shape, len(index_names))
+    needs_errors = settings.percentile != MEDIAN
+
+    latest_fits: list[Start | None] = [None] * replicate_count
+    if isinstance(previous, _SpictEstimate):
+        latest_fits = list(previous.starts)
+    theta = np.zeros((parameter_count(len(index_names)), replicate_count))
+    states_at_advice = np.zeros((2, replicate_count))
+    failed = np.ones(replicate_count, dtype=bool)
+    # A whole fit takes much memory, so it is kept only if the TAC needs its standard errors.
+    whole_fits: dict[int, tuple[Problem, Optimum]] = {}
+
+    for replicate in range(replicate_count):
+        catch, indices = _data(settings, observations, index_names, replicate)
+        problem = Problem(catch, indices, settings.steps_a_year, settings, year)
+        starts_to_try = starts(problem, settings.shape, latest_fits[replicate])
+        optimum = search(problem.likelihood, free, starts_to_try, exact=needs_errors)
+        if optimum is None or not optimum.converged or optimum.covariance is None:
+            continue
+        failed[replicate] = False
+        latest_fits[replicate] = Start(optimum.theta, optimum.states, optimum.covariance)
+        theta[:, replicate] = optimum.theta
+        states_at_advice[:, replicate] = optimum.states[:, problem.advice_point]
+        if needs_errors:
+            whole_fits[replicate] = (problem, optimum)
+
+    curve = curve_of(theta)
+    biomass, last_f = np.exp(states_at_advice)
+    points = np.array(curve.reference_points(stochastic=settings.reference_points == "stochastic"))
+    failed |= ~(points > 0).all(axis=0)
+    b_msy, f_msy, msy = np.where(failed, np.nan, points)
+
+    def catch_at(f: Array | float) -> Array:
+        f_by_replicate = np.where(failed, np.nan, f)
+        catches, _ = curve.year(biomass, f_by_replicate, settings.steps_a_year)
+        for replicate, (problem, optimum) in whole_fits.items():
+            catches[replicate] = tac(problem, optimum, free, f_by_replicate[replicate], settings.percentile)
+        return catches
+
+    return _SpictEstimate(
+        b_ratio=biomass / b_msy,
+        f_ratio=last_f / f_msy,
+        f_msy=f_msy,
+        msy=msy,
+        catch_at=catch_at,
+        failed=failed,
+        starts=latest_fits,
+    )
+
+
+def _data(
+    settings: Settings, observations: Observations, index_names: tuple[str, ...], replicate: int
+) -> tuple[Series, list[Series]]:
+    """One replicate's catches and indices. A value that is missing or zero is left out."""
+    years = observations.years
+    is_late_enough = years >= (settings.first_year or years[0])
+
+    def series(name: str, values: Array, into_year: float, duration: float) -> Series:
+        is_used = (values > 0) & is_late_enough
+        ones = np.ones(is_used.sum())
+        times = np.asarray(years[is_used] + into_year, dtype=float)
+        return Series(name=name, time=times, value=values[is_used], duration=duration * ones, relative_error=ones)
+
+    catch = series("catch", observations.catch[:, replicate], into_year=0.0, duration=1.0)
+    indices = [
+        series(name, observations.indices[name][:, replicate], into_year=settings.index_time, duration=0.0)
+        for name in index_names
+    ]
+    return catch, indices

@@ -1,0 +1,126 @@
+"""The values from which the search for an estimate starts."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fishframe_spict.parameters import (
+    LOG_B,
+    LOG_F,
+    SDB,
+    K,
+    M,
+    N,
+    curve_of,
+    free_positions,
+    parameter_count,
+    q_positions,
+)
+from fishframe_spict.problem import Problem
+from fishframe_spict.production import Array
+from fishframe_spict.search import Start
+
+_USUAL_K = 4.0
+_OTHER_K = (8.0, 25.0, 3.0)
+"""K as a multiple of the largest yearly catch: in the R package's start, and in our further starts."""
+
+_SCHAEFER_SHAPE = 2.0
+_FIRST_SD = 0.2
+_FIRST_F_OVER_R = 0.2
+
+_LEAST_R_SQUARED = 0.3
+"""A line through an index against effort is used for a first MSY only if it explains this share of the variance."""
+
+_ROUGH_VARIANCES = (0.01, 0.02, 0.2, 0.1, 0.02, 0.1)
+"""About what real data give for the logs of m, K, n, sdb, sdf and sdc."""
+_ROUGH_VARIANCE_OF_Q = 0.1
+_ROUGH_VARIANCE_OF_SDI = 0.5
+"""These two are divided by the number of values in the index."""
+_ROUGH_VARIANCE_OF_SCALE = 0.05
+"""For a change that raises K and lowers every q alike."""
+
+
+def starts(problem: Problem, shape: float | None, previous: Start | None = None) -> Iterator[Start]:
+    """Starts in the order in which to try them. They are made one by one, since the first usually converges.
+
+    `shape` is n if it is fixed, and `previous` is an estimate from the same data or from fewer years of them.
+    """
+    if previous is not None:
+        yield _extended(previous, len(problem.times))
+    covariance = _rough_covariance(problem, shape)
+    theta, states = _usual_start(problem, shape, _USUAL_K)
+    yield Start(theta, states, covariance)
+    for k_multiple in _OTHER_K:
+        theta, states = _other_start(problem, shape, k_multiple)
+        yield Start(theta, states, covariance)
+
+
+def _extended(previous: Start, point_count: int) -> Start:
+    """An earlier estimate, with its last states repeated to the end of a longer grid."""
+    new_points = point_count - previous.states.shape[1]
+    new_states = previous.states[:, -1:].repeat(new_points, axis=1)
+    return previous._replace(states=np.hstack([previous.states, new_states]))
+
+
+def _usual_start(problem: Problem, shape: float | None, k_multiple: float) -> tuple[Array, Array]:
+    """theta and the states. With the usual multiple, theta is the R package's."""
+    index_count = len(problem.indices)
+    k = k_multiple * problem.catch_rates.max()
+    theta = np.full(parameter_count(index_count), np.log(_FIRST_SD))
+    theta[[M, K, N]] = np.log([_first_msy(problem), k, shape or _SCHAEFER_SHAPE])
+    theta[q_positions(index_count)] = np.log(problem.indices[0].value.max() / k)
+    biomass = k / 2
+    f = _FIRST_F_OVER_R * curve_of(theta).r
+    states = np.log([[biomass], [f]]) * np.ones(len(problem.times))
+    return theta, states
+
+
+def _other_start(problem: Problem, shape: float | None, k_multiple: float) -> tuple[Array, Array]:
+    """theta and the states, with each index on its own scale and with F following the catches."""
+    theta, states = _usual_start(problem, shape, k_multiple)
+    theta[M] = np.log(np.quantile(problem.catch_rates, 0.75))
+    theta[SDB] = np.log(_FIRST_SD / 2)
+    log_biomass = states[LOG_B, 0]
+    theta[q_positions(len(problem.indices))] = [np.log(index.value).mean() - log_biomass for index in problem.indices]
+    states[LOG_F] = np.interp(problem.times, problem.catch.time, np.log(problem.catch_rates)) - log_biomass
+    return theta, states
+
+
+def _rough_covariance(problem: Problem, shape: float | None) -> Array:
+    """A guess for the free parameters. K and the catchabilities are known far better together than apart."""
+    index_count = len(problem.indices)
+    lengths = np.array([len(index.value) for index in problem.indices])
+    variances = np.concatenate([_ROUGH_VARIANCES, _ROUGH_VARIANCE_OF_Q / lengths, _ROUGH_VARIANCE_OF_SDI / lengths])
+    change_of_scale = np.zeros(parameter_count(index_count))
+    change_of_scale[K] = 1
+    change_of_scale[q_positions(index_count)] = -1
+    covariance = np.diag(variances) + _ROUGH_VARIANCE_OF_SCALE * np.outer(change_of_scale, change_of_scale)
+    free = free_positions(shape, index_count)
+    return np.asarray(covariance[np.ix_(free, free)])
+
+
+def _first_msy(problem: Problem) -> float:
+    """The peak of catch against effort in equilibrium, or else the mean catch.
+
+    Effort is the catch over the first index. If index = a + b effort, then catch peaks at -a^2 / (4 b).
+    """
+    catch, abundance = _paired_by_year(problem)
+    effort = catch / abundance
+    if len(catch) > 2 and np.ptp(effort) > 0 and np.ptp(abundance) > 0:
+        (effort_variance, covariance), (_, abundance_variance) = np.cov(effort, abundance)
+        slope = covariance / effort_variance
+        fits_well = covariance**2 >= _LEAST_R_SQUARED * effort_variance * abundance_variance
+        if slope < 0 and fits_well:
+            intercept = abundance.mean() - slope * effort.mean()
+            return float(-(intercept**2) / (4 * slope))
+    return float(problem.catch_rates.mean())
+
+
+def _paired_by_year(problem: Problem) -> tuple[Array, Array]:
+    """The catches whose time rounds to a year of the first index, and that index's first value in each such year."""
+    index = problem.indices[0]
+    index_years, first_in_year = np.unique(np.round(index.time), return_index=True)
+    catch_years = np.round(problem.catch.time)
+    has_index = np.isin(catch_years, index_years)
+    positions = first_in_year[np.searchsorted(index_years, catch_years[has_index])]
+    return problem.catch_rates[has_index], index.value[positions]
