@@ -1,6 +1,6 @@
-"""Kobe probabilities, and the Kobe II strategy matrix from projections that were already run."""
+"""Stock status in one year, and the probability of each Kobe quadrant."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import attrs
@@ -8,131 +8,100 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fishframe.advice import penalties as penalty
+from fishframe.advice import penalties, status_notes
+from fishframe.advice.settings import Settings
 from fishframe.advice.status_by_year import StatusByYear
+from fishframe.base.errors import within
+from fishframe.base.number_lists import parse_numbers
+from fishframe.base.options import option, option_place
 from fishframe.base.randomness import stream
-from fishframe.components.uncertainty_method import UncertaintyMethod
 from fishframe.sources.estimates import UNDATED, StatusTable
 
 PROBABILITIES = {"p_stock_above": ("green", "orange"), "p_harvest_below": ("green", "yellow"), "p_green": ("green",)}
+"""Each probability of the strategy matrix, with the quadrants that it adds up."""
 _QUADRANTS = ("green", "yellow", "orange", "red")
 
 
 def kobe_result(
-    track: StatusByYear, year: int | None, method: str, draws: int, seed: int, alone: bool = False
+    status: StatusByYear, year: int | None, method: str, settings: Settings, *, with_history: bool = True
 ) -> xr.Dataset:
-    """Scalars for the chosen year; `track_*` by year; `model_*`; the `part_*` of the distribution; and `draw_*`.
+    """Status in `year`, by default the last assessed one.
 
-    With `alone`, the track has only that year.
+    The result has scalars for that year, `track_*` by year, `model_*`, the `part_*` of the distribution, and
+    `draw_*`. Without `with_history`, `track_*` has only that year.
     """
-    source = track.source
+    table = status.table
     if year is None:
-        if source.end_year is None:
-            raise source.error("starts with its projections, so it has no last assessed year. Give --catch and --year.")
-        year = source.end_year
-    found = track.distribution(year)
-    years = [year] if alone else [one for one in track.years if one <= max(year, source.end_year or year)]
-    by_year = pd.DataFrame([track.summary(one) for one in years], index=years)
-    variables: dict[str, Any] = dict.fromkeys(("stock", "harvest", *_QUADRANTS)) | track.summary(year)  # print first
-    variables["corr_log_computed"] = found.corr_log[0] if len(found.weight) == 1 else variables["corr_log"]
-    variables |= {f"{name}_mc_se": track.monte_carlo_error(year, name) for name in _QUADRANTS}
+        year = _last_assessed_year(table)
+    distribution = status.distribution(year)
+    years = [year]
+    if with_history:
+        last_shown = max(year, table.end_year or year)
+        years = [shown for shown in status.years if shown <= last_shown]
+    by_year = pd.DataFrame([status.summary(shown) for shown in years], index=years)
+
+    printed_first = dict.fromkeys(("stock", "harvest", *_QUADRANTS))
+    variables: dict[str, Any] = printed_first | status.summary(year)
+    is_one_part = len(distribution.weight) == 1
+    variables["corr_log_computed"] = distribution.corr_log[0] if is_one_part else variables["corr_log"]
+    variables |= {f"{name}_mc_se": status.monte_carlo_error(year, name) for name in _QUADRANTS}
     variables |= {f"track_{name}": ("track_year", values.to_numpy()) for name, values in by_year.items()}
-    variables |= {f"part_{name}": ("part", values) for name, values in attrs.asdict(found).items()}
-    stock, harvest = found.draw(draws, stream(seed, 0, "", "kobe"))
+    variables |= {f"part_{name}": ("part", values) for name, values in attrs.asdict(distribution).items()}
+    stock, harvest = distribution.draw(settings.draws, stream(settings.seed, 0, "", "kobe"))
     variables |= {"draw_stock": ("draw", stock), "draw_harvest": ("draw", harvest)}
+    by_model = _by_model(status, year)
+    variables |= {f"model_{name}": ("model", values.to_numpy()) for name, values in by_model.items()}
 
-    medians = track.rows[track.rows["year"] == year].groupby("model")[["stock", "harvest"]].median()
-    weights = source.models["weight"][medians.index]
-    variables |= {f"model_{name}": ("model", values.to_numpy()) for name, values in medians.items()}
-    variables["model_weight"] = ("model", (weights / weights.sum()).to_numpy())
+    coords = {"track_year": years, "model": by_model.index.tolist(), "year": np.nan if year == UNDATED else year}
+    acted = [action for action in status.penalties_acted if action["year"] <= year]
+    notes = [
+        *status_notes.on_years(status, [year]),
+        *status_notes.on_limited_correlations(status, [year]),
+        *status_notes.on_doubtful_harvests(table, [status], year),
+    ]
+    return described(xr.Dataset(variables, coords), table, acted, notes).assign_attrs(method=method)
 
-    coords = {"track_year": years, "model": medians.index.tolist(), "year": np.nan if year == UNDATED else year}
-    acted = [one for one in track.acted if one["year"] <= year]
-    notes = [*track.notes([year]), *track.note_on_limits([year]), *_doubtful_harvests(source, [track], year)]
-    return _described(xr.Dataset(variables, coords), source, acted, notes).assign_attrs(method=method)
+
+def chosen_catches(table: StatusTable, wanted: Sequence[float] | str) -> list[float]:
+    """The table's own projected catches, or efforts, that a user means by a list."""
+    hundred_percent = table.last_catch if table.action == "catch" else 1.0
+    with within(option_place(table.action)):
+        numbers = parse_numbers(wanted, hundred_percent) if isinstance(wanted, str) else wanted
+    return sorted({table.match_catch(number) for number in numbers})
 
 
-def k2sm_result(
-    methods: Mapping[str, tuple[StatusTable, UncertaintyMethod]],
-    penalties: penalty.Penalties,
-    catches: Sequence[float],
-    horizon: int | None,
-) -> xr.Dataset:
-    """Medians, intervals and probabilities over (method, catch, year); `history_*` before them.
-
-    Each method comes with the source as it sees it: its estimates, or its draws.
-    """
-    source = next(iter(methods.values()))[0]
-    projected = sorted(source.rows.loc[source.rows["catch"].notna(), "year"].unique().tolist())
-    ahead = [year for year in projected if source.end_year is None or year > source.end_year]
-    if horizon is not None and horizon > len(ahead):
-        raise source.error(f"has {len(ahead)} projected years, fewer than the {horizon} asked for.")
-    years = projected if horizon is None else ahead[:horizon]
-
-    rows, acted, notes, tracks = {}, [], [], []
-    for name, (seen, method) in methods.items():
-        for catch in catches:
-            tracks.append(track := StatusByYear(seen, catch, method, penalties))
-            for year in years:
-                if year in ahead or year in track.years:
-                    values = dict.fromkeys(("stock", "harvest", *PROBABILITIES), np.nan) | track.summary(year)
-                    for key, quadrants in PROBABILITIES.items():
-                        values[key] = min(sum(values[quadrant] for quadrant in quadrants), 1.0)
-                        values[f"{key}_mc_se"] = track.monte_carlo_error(year, *quadrants)
-                    rows[name, catch, year] = values
-            acted += [one for one in track.acted if one["year"] <= years[-1] and one not in acted]
-            notes += track.note_on_limits(years)
-    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["method", "catch", "year"])
-    result = table.to_xarray().sel({"method": list(methods)})
-
-    past = [year for year in tracks[0].years if source.end_year is not None and year <= source.end_year]
-    for name in ("stock", "harvest"):
-        medians = [tracks[0].distribution(year).quantiles(name, np.array([0.5]))[0] for year in past]
-        result[f"history_{name}"] = ("history_year", np.array(medians))
-    if source.end_year not in past and not all(track.distribution(years[-1]).is_points for track in tracks):
-        notes.append(
-            "The source has no last assessed year to compare with, so variances were not held to a factor of it."
-        )
-    on_tracks = [note for track in tracks for note in (*track.source.notes, *track.notes(years))]
-    notes = [*on_tracks, *notes[:3], *_doubtful_harvests(source, tracks[: len(catches)], years[-1])]
-    return _described(result.assign_coords(history_year=np.array(past, dtype=int)), tracks[0].source, acted, notes)
+def described(result: xr.Dataset, table: StatusTable, acted: list[dict[str, Any]], notes: list[str]) -> xr.Dataset:
+    """A result with the record of where penalties `acted`, and with the attributes that say what it is of."""
+    record = pd.DataFrame(acted, columns=penalties.COLUMNS).astype({"catch": float, "year": int})
+    result = result.assign({f"penalty_{name}": ("penalty", values.to_numpy()) for name, values in record.items()})
+    if len(record):
+        counts = ", ".join(f"{name} {count}" for name, count in record["penalty"].value_counts().items())
+        notes = [*notes, f"Penalties for collapsing projections acted ({counts}). The table of penalties says where."]
+    return result.assign_attrs(
+        source=table.name,
+        models=len(table.weighted_models),
+        end_year=np.nan if table.end_year in (None, UNDATED) else table.end_year,
+        last_catch=table.last_catch,
+        stock_basis=table.stock_basis,
+        harvest_basis=table.harvest_basis,
+        notes=list(dict.fromkeys([*table.notes, *notes])),
+    )
 
 
 def penalties_table(result: xr.Dataset) -> pd.DataFrame:
     """Where a penalty acted."""
-    return pd.DataFrame({name: result[f"penalty_{name}"].values for name in penalty.COLUMNS})
+    return pd.DataFrame({name: result[f"penalty_{name}"].values for name in penalties.COLUMNS})
 
 
-def _doubtful_harvests(source: StatusTable, tracks: Sequence[StatusByYear], last_year: int) -> list[str]:
-    """Point out an F that counts as low when it probably was not computed, or when no fish were left to catch."""
-    rows = pd.concat([track.rows for track in tracks])
-    rows, notes = rows[rows["year"] <= last_year], []
-    highest = rows[rows["catch"] > 0].groupby("year")["harvest"].max()
-    if (highest == 0).any():
-        years = ", ".join(map(str, highest.index[highest == 0]))
-        notes.append(f"In {years} harvest is 0 throughout although there is a catch. It was counted as it stands.")
-    idle = (rows["stock"] <= 0.01) & (rows["harvest"] < 1)
-    if source.has_draws and idle.any():
-        notes.append(
-            f"In {idle.sum():,} rows of the draws the stock has collapsed but harvest is below 1, and they count as "
-            "not overfishing. --set penalties.on_draws=true counts them as overfishing."
-        )
-    return notes
+def _last_assessed_year(table: StatusTable) -> int:
+    if table.end_year is None:
+        remedy = f"Give {option('catch')} and {option('year')}."
+        raise table.error(f"starts with its projections, so it has no last assessed year. {remedy}")
+    return table.end_year
 
 
-def _described(result: xr.Dataset, source: StatusTable, acted: list[dict[str, Any]], notes: list[str]) -> xr.Dataset:
-    table = pd.DataFrame(acted, columns=penalty.COLUMNS).astype({"catch": float, "year": int})
-    result = result.assign({f"penalty_{name}": ("penalty", values.to_numpy()) for name, values in table.items()})
-    counts = table["penalty"].value_counts()
-    if len(table):
-        summary = ", ".join(f"{name} {count}" for name, count in counts.items())
-        notes = [*notes, f"Penalties for collapsing projections acted ({summary}). The table of penalties says where."]
-    return result.assign_attrs(
-        source=source.name,
-        models=int((source.models["weight"] > 0).sum()),
-        end_year=np.nan if source.end_year in (None, UNDATED) else source.end_year,
-        last_catch=source.last_catch,
-        stock_basis=source.stock_basis,
-        harvest_basis=source.harvest_basis,
-        notes=list(dict.fromkeys([*source.notes, *notes])),
-    )
+def _by_model(status: StatusByYear, year: int) -> pd.DataFrame:
+    """Each model's median stock and harvest, and its share of the weight."""
+    medians = status.rows[status.rows["year"] == year].groupby("model")[["stock", "harvest"]].median()
+    weights = status.table.models["weight"][medians.index]
+    return medians.assign(weight=weights / weights.sum())

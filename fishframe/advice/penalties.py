@@ -12,6 +12,7 @@ from fishframe.components.values.status import StatusDistribution
 from fishframe.sources.estimates import SPREAD
 
 COLUMNS = ["catch", "year", "model", "penalty", "detail"]
+"""Of the table that says where a penalty acted."""
 
 
 @frozen(kw_only=True)
@@ -28,36 +29,28 @@ class Penalties:
     on_draws: bool = setting(False, "Apply the floor and ceiling to a table of draws too, and not only to runs")
 
     def collapse(
-        self, rows: pd.DataFrame, end_year: int | None, draws: bool
+        self, rows: pd.DataFrame, end_year: int | None, are_draws: bool
     ) -> tuple[pd.DataFrame, list[dict[str, Any]]]:
-        """One scenario's rows with each run held at the floor and ceiling from its collapse on, and where that was."""
+        """Hold each run at the floor and the ceiling from its collapse on. `rows` are those of one catch.
+
+        It gives the new rows, and a record of where each penalty acted.
+        """
         rows = rows.sort_values(["model", "iter", "year"], ignore_index=True)
         projected = rows["year"] > (-np.inf if end_year is None else end_year)
-        gone = ~np.isfinite(rows["stock"])
-        if "blank" in rows and rows["blank"].any():
-            # A cell left empty is no sign of a collapse, unless the stock had already reached the floor.
-            floored = (projected & (rows["stock"] <= self.floor)).groupby([rows["model"], rows["iter"]]).cummax()
-            gone &= floored | ~rows["blank"]
-        if self.on_draws or not draws:
-            gone |= rows["stock"] <= self.floor
+        gone = self._stock_is_gone(rows, projected, are_draws)
         if not (projected & (gone | np.isinf(rows["harvest"]))).any():
             return rows, []
+
         series = [rows["model"], rows["iter"]]
         collapsed = (gone & projected).groupby(series).cummax()
         # The year whose fishing ends the stock may have an F that is no number either.
-        last_year = collapsed.groupby(series).shift(-1, fill_value=False) & ~(rows["harvest"] >= 0)
-        soaring = projected & ~collapsed & (last_year | np.isinf(rows["harvest"]))
+        ends_the_stock = collapsed.groupby(series).shift(-1, fill_value=False) & ~(rows["harvest"] >= 0)
+        soaring = projected & ~collapsed & (ends_the_stock | np.isinf(rows["harvest"]))
 
-        acted = []
-        for hit, penalty, detail in (
-            (collapsed, "collapse", f"stock set to {self.floor:g} and harvest to {self.ceiling:g} from this year on"),
-            (soaring, "ceiling", f"harvest was no finite number, and was set to {self.ceiling:g}"),
-        ):
-            for model, firsts in rows[hit].drop_duplicates(["model", "iter"]).groupby("model"):
-                count = f", in {len(firsts)} draws, of which this is the earliest" if draws else ""
-                acted.append(
-                    {"year": int(firsts["year"].min()), "model": model, "penalty": penalty, "detail": detail + count}
-                )
+        on_collapse = f"stock set to {self.floor:g} and harvest to {self.ceiling:g} from this year on"
+        on_ceiling = f"harvest was no finite number, and was set to {self.ceiling:g}"
+        acted = _record(rows[collapsed], "collapse", on_collapse, are_draws)
+        acted += _record(rows[soaring], "ceiling", on_ceiling, are_draws)
         rows.loc[collapsed, "stock"] = self.floor
         rows.loc[collapsed | soaring, "harvest"] = self.ceiling
         rows.loc[collapsed | soaring, SPREAD] = 0.0
@@ -68,19 +61,43 @@ class Penalties:
     ) -> tuple[StatusDistribution, list[tuple[int, str]]]:
         """Hold each part's variances and correlation to `factor` times the same part's in the last assessed year.
 
-        Also gives each part that was held, and in what.
+        It also gives each part that was held, and in what.
         """
         if len(projected.weight) != len(assessed.weight):
             return projected, []
-        changes, held = {}, []
+        changes = {}
+        held = []
         for name, words, factor in (
             ("sd_log_stock", "variance of log stock", np.sqrt(self.factor)),
             ("sd_log_harvest", "variance of log harvest", np.sqrt(self.factor)),
             ("corr_log", "correlation", self.factor),
         ):
-            value, most = getattr(projected, name), factor * np.abs(getattr(assessed, name))
+            value = getattr(projected, name)
+            most = factor * np.abs(getattr(assessed, name))
             # Runs that agreed exactly in the last assessed year give no scale to hold the projection to.
-            over = (np.abs(value) > most) & (most > 0) & ((name != "corr_log") | (most < 1))
-            changes[name] = np.where(over, np.sign(value) * most, value)
-            held += [(int(part), words) for part in np.flatnonzero(over)]
+            too_large = (np.abs(value) > most) & (most > 0)
+            if name == "corr_log":
+                too_large &= most < 1
+            changes[name] = np.where(too_large, np.sign(value) * most, value)
+            held += [(int(part), words) for part in np.flatnonzero(too_large)]
         return attrs.evolve(projected, **changes), held
+
+    def _stock_is_gone(self, rows: pd.DataFrame, projected: pd.Series, are_draws: bool) -> pd.Series:
+        at_floor = rows["stock"] <= self.floor
+        gone: pd.Series = ~np.isfinite(rows["stock"])
+        if "blank" in rows and rows["blank"].any():
+            # A cell left empty is no sign of a collapse, unless the stock had already reached the floor.
+            has_reached_floor = (projected & at_floor).groupby([rows["model"], rows["iter"]]).cummax()
+            gone &= has_reached_floor | ~rows["blank"]
+        if self.on_draws or not are_draws:
+            gone |= at_floor
+        return gone
+
+
+def _record(penalised: pd.DataFrame, penalty: str, detail: str, are_draws: bool) -> list[dict[str, Any]]:
+    """For each model, the first year in which a penalty acted on these rows."""
+    acted = []
+    for model, firsts in penalised.drop_duplicates(["model", "iter"]).groupby("model"):
+        count = f", in {len(firsts)} draws, of which this is the earliest" if are_draws else ""
+        acted.append({"year": int(firsts["year"].min()), "model": model, "penalty": penalty, "detail": detail + count})
+    return acted

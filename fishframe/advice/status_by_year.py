@@ -1,181 +1,175 @@
-"""The distribution of status in each year of one scenario of a source."""
+"""The distribution of status in each year, at one projected catch or at none."""
 
 from typing import Any
 
 import numpy as np
 
+from fishframe.advice.draws import monte_carlo_error
 from fishframe.advice.penalties import Penalties
 from fishframe.base.errors import InputError
-from fishframe.base.wording import spans
-from fishframe.components.uncertainty_method import UncertaintyMethod
-from fishframe.components.values.status import MOST_CORRELATION, StatusDistribution
-from fishframe.sources.draws import monte_carlo_error
-from fishframe.sources.estimates import SPREAD, UNDATED, StatusTable
+from fishframe.base.options import option
+from fishframe.components.uncertainty_method import Need
+from fishframe.components.values.status import StatusDistribution
+from fishframe.sources.estimates import SPREAD, UNDATED
+from fishframe.sources.source import Estimates
 
-_LEVELS = np.array([0.025, 0.5, 0.975])
+_LOWER_MEDIAN_UPPER = np.array([0.025, 0.5, 0.975])
 _IF_COLLAPSED = "Where the stock collapsed, write a stock of NaN."
 
 
 class StatusByYear:
-    """`years` are those that can be given. Asking for another says why it cannot."""
+    """Applies the penalties and an uncertainty method to the rows of one catch.
 
-    def __init__(
-        self, source: StatusTable, catch: float | None, method: UncertaintyMethod, penalties: Penalties
-    ) -> None:
-        source = source if catch is None else source.fit_for(catch)
-        source.require_ratios("stock", "harvest")
-        self.source, self._catch, self._method, self._penalties = source, catch, method, penalties
-        self._models = source.models.index[source.models["weight"] > 0]
-        if "several runs" in method.needs() and len(self._models) < 2 and not source.has_draws:
-            raise source.error("is one run, but the method needs a grid. Use --method delta-mvln or --method point.")
-        rows, acted = penalties.collapse(source.scenario(catch), source.end_year, source.has_draws)
-        self.acted: list[dict[str, Any]] = [{"catch": catch, **one} for one in acted]
-        self.limited: dict[int, float] = {}
-        """The most extreme correlation that was limited, by year."""
+    `years` are those that can be given. Asking for another year raises an error that says why it cannot be.
+    """
+
+    def __init__(self, estimates: Estimates, catch: float | None, penalties: Penalties) -> None:
+        table = estimates.table if catch is None else estimates.table.usable_at(catch)
+        table.require_ratios("stock", "harvest")
+        self.table = table
+        self.catch = catch
+        self.penalties = penalties
+        self._method = estimates.method
+        self._models = table.weighted_models
+        if Need.SEVERAL_RUNS in self._method.needs() and len(self._models) < 2 and not table.has_draws:
+            remedy = f"Use {option('method', 'delta-mvln')} or {option('method', 'point')}."
+            raise table.error(f"is one run, but the method needs a grid. {remedy}")
+
+        rows, acted = penalties.collapse(table.rows_at(catch), table.end_year, table.has_draws)
+        self.penalties_acted: list[dict[str, Any]] = [{"catch": catch, **action} for action in acted]
+        self.limited_correlations: dict[int, float] = {}
+        """By year, the most extreme of the correlations that were beyond -1 or 1."""
 
         usable = (rows["stock"] >= 0) & (rows["harvest"] >= 0)
-        self._unusable = {int(str(year)): int(count) for year, count in rows["year"][~usable].value_counts().items()}
-        self.rows = rows = rows[usable]
-        counts = rows.groupby(["year", "model"])["iter"].transform("size")
-        self._columns = {name: rows[name].to_numpy() for name in ("model", "stock", "harvest", *SPREAD)}
-        self._columns["weight"] = source.models["weight"].reindex(self._columns["model"]).to_numpy() / counts.to_numpy()
-        self._positions = {int(str(year)): where for year, where in rows.groupby("year").indices.items()}
-        self._found: dict[int, StatusDistribution] = {}
-        self.years = [year for year in sorted(self._positions) if self._fault(year) is None]
+        self.unusable_draws = {int(str(year)): int(n) for year, n in rows["year"][~usable].value_counts().items()}
+        """By year, how many rows lack a stock or a harvest."""
+        self.rows = rows[usable]
+
+        # A model's weight is shared among its draws. Plain arrays are much quicker to index than the data frame.
+        draws = self.rows.groupby(["year", "model"])["iter"].transform("size").to_numpy()
+        self._columns = {name: self.rows[name].to_numpy() for name in ("model", "stock", "harvest", *SPREAD)}
+        self._columns["weight"] = table.models["weight"].reindex(self._columns["model"]).to_numpy() / draws
+        self._rows_of_year = {int(str(year)): rows for year, rows in self.rows.groupby("year").indices.items()}
+        self._distributions: dict[int, StatusDistribution] = {}
+        self.years = [year for year in sorted(self._rows_of_year) if self._fault(year) is None]
 
     def estimates(self, year: int) -> tuple[np.ndarray, StatusDistribution]:
-        """The models, and the estimate of each run or draw."""
-        if fault := self._fault(year):
+        """The model of each run or draw, and its estimate, before the method is applied."""
+        fault = self._fault(year)
+        if fault:
             raise fault
-        at = self._positions[year]
-        parts = {name: values[at] for name, values in self._columns.items()}
+        parts = {name: values[self._rows_of_year[year]] for name, values in self._columns.items()}
         return parts.pop("model"), StatusDistribution(**parts)
 
     def distribution(self, year: int) -> StatusDistribution:
-        if year not in self._found:
+        if year not in self._distributions:
             models, estimates = self.estimates(year)
-            found, end = self._method.distribution(estimates), self.source.end_year
-            if self._catch is not None and end is not None and year > end and end in self.years:
-                found, held = self._penalties.restrain(found, self.distribution(end))
-                for part, words in held:
-                    detail = f"{words} held to {self._penalties.factor:g} times that of {end}"
-                    model = models[part] if len(found.weight) == len(models) else "all"
-                    self.acted.append(
-                        {"catch": self._catch, "year": year, "model": model, "penalty": "factor", "detail": detail}
-                    )
-            extreme = found.corr_log[np.abs(found.corr_log).argmax()]
+            distribution = self._restrained(self._method.distribution(estimates), year, models)
+            extreme = distribution.corr_log[np.abs(distribution.corr_log).argmax()]
             if abs(extreme) > 1:
-                self.limited[year] = float(extreme)
-            self._found[year] = found
-        return self._found[year]
+                self.limited_correlations[year] = float(extreme)
+            self._distributions[year] = distribution
+        return self._distributions[year]
 
     def summary(self, year: int) -> dict[str, float]:
         """Medians, 95% intervals, spread and quadrant probabilities."""
-        found = self.distribution(year)
-        values = dict(zip(SPREAD, found.log_spread(), strict=True)) | found.quadrants()
+        distribution = self.distribution(year)
+        summary = dict(zip(SPREAD, distribution.log_spread(), strict=True)) | distribution.quadrants()
         for name in ("stock", "harvest"):
-            values[f"{name}_lower"], values[name], values[f"{name}_upper"] = found.quantiles(name, _LEVELS)
-        return values
+            lower, median, upper = distribution.quantiles(name, _LOWER_MEDIAN_UPPER)
+            summary |= {f"{name}_lower": lower, name: median, f"{name}_upper": upper}
+        return summary
 
     def monte_carlo_error(self, year: int, *quadrants: str) -> float:
-        """Of the probability of being in any of these quadrants, when it was counted from draws; else NaN."""
-        found = self.distribution(year)
-        if not (self.source.has_draws and found.is_points):
+        """Of the probability of being in any of these quadrants. It is NaN unless that was counted from draws."""
+        distribution = self.distribution(year)
+        if not (self.table.has_draws and distribution.is_points):
             return np.nan
-        by_quadrant = found.quadrants_by_part()
+        by_quadrant = distribution.quadrants_by_part()
         inside = np.sum([by_quadrant[name] for name in quadrants], axis=0)
-        return monte_carlo_error(inside, found.shares, self.estimates(year)[0])
+        models, _ = self.estimates(year)
+        return monte_carlo_error(inside, distribution.shares, models)
 
-    def notes(self, years: list[int]) -> list[str]:
-        """What the reader of these years' probabilities must know."""
-        years = [year for year in years if year in self.years]
-        on_catch = () if self._catch is None else self.source.catch_notes.get(self._catch, ())
-        return [*on_catch, *self._note_on_collapse(years), *self._note_on_missing_draws(years)]
-
-    def _note_on_collapse(self, years: list[int]) -> list[str]:
-        """One lognormal at the median, with its variance held, all but ignores a minority of collapsed runs."""
-        beyond = {}
-        for year in years:
-            runs = self.estimates(year)[1]
-            collapsed = (runs.stock <= self._penalties.floor) & (runs.harvest >= self._penalties.ceiling)
-            if collapsed.any():
-                shares, standing = self.distribution(year).quadrants(), float(runs.shares[~collapsed].sum())
-                most = shares["green"] + max(shares["yellow"], shares["orange"])
-                if most > standing + 0.005:
-                    beyond[year] = (most, standing)
-        if not beyond:
-            return []
-        worst = max(beyond, key=lambda year: beyond[year][0] - beyond[year][1])
-        at = "" if self._catch is None else f" at a catch of {self._catch:.10g}"
-        return [
-            f"Probabilities are TOO HIGH{at} in {spans(beyond)}: in {worst} one is {beyond[worst][0]:.0%}, but the "
-            f"runs that have not collapsed hold only {beyond[worst][1]:.0%} of the weight. One lognormal cannot "
-            "describe such a grid. Use --method point or --method delta-mvln."
-        ]
-
-    def _note_on_missing_draws(self, years: list[int]) -> list[str]:
-        lost = {year: self._unusable[year] for year in years if year in self._unusable}
-        if not lost:
-            return []
-        worst = max(lost, key=lambda year: lost[year])
-        when = "" if worst == UNDATED else f" in {spans(lost)}" + f"; most in {worst}" * (len(lost) > 1)
-        at = "" if self._catch is None else f" at a catch of {self._catch:.10g}"
-        return [
-            f"Draws without a stock or a harvest were left out{at}{when}: {lost[worst]:,} of "
-            f"{lost[worst] + len(self._positions[worst]):,}. If those are the worst draws, the result is too hopeful."
-        ]
-
-    def note_on_limits(self, years: list[int]) -> list[str]:
-        hit = {year: value for year, value in self.limited.items() if year in years}
-        if not hit:
-            return []
-        worst = max(hit, key=lambda year: abs(hit[year]))
-        where = ("" if worst == UNDATED else f" in {worst}") + (
-            f" at a catch of {self._catch:.10g}" if self._catch else ""
-        )
-        others = f", and was beyond it in {len(hit) - 1} more years" if len(hit) > 1 else ""
-        return [
-            f"The correlation of log stock and log harvest came to {hit[worst]:.4f}{where}{others}. The lognormal "
-            f"approximation can do this. It was limited to {np.sign(hit[worst]) * MOST_CORRELATION:g}."
-        ]
+    def _restrained(self, distribution: StatusDistribution, year: int, models: np.ndarray) -> StatusDistribution:
+        """In a projected year, the spread is held to a multiple of that of the last assessed year."""
+        end_year = self.table.end_year
+        if self.catch is None or end_year is None or year <= end_year or end_year not in self.years:
+            return distribution
+        distribution, held = self.penalties.restrain(distribution, self.distribution(end_year))
+        for part, words in held:
+            self.penalties_acted.append(
+                {
+                    "catch": self.catch,
+                    "year": year,
+                    "model": models[part] if len(distribution.weight) == len(models) else "all",
+                    "penalty": "factor",
+                    "detail": f"{words} held to {self.penalties.factor:g} times that of {end_year}",
+                }
+            )
+        return distribution
 
     def _fault(self, year: int) -> InputError | None:
-        source, at = self.source, self._positions.get(year)
-        when = "" if year == UNDATED else f" for {year}"
-        if at is None:
-            return source.error(self._why_absent(year))
-        models = self._columns["model"][at]
-        if missing := sorted(set(self._models) - set(models)):
-            remedy = "Choose another year, or give those runs a weight of 0."
-            remedy += f" {_IF_COLLAPSED}" * (self._catch is not None and "blank" in source.rows)
-            return source.error(f"{_listed(missing)} has no stock and harvest{when}. {remedy}")
-        if self._catch is not None and year in self._unusable and year > (source.end_year or -np.inf):
-            cause = f"has {self._unusable[year]:,} draws without a stock or a harvest{when} at a catch of"
-            return source.error(f"{cause} {self._catch:.10g}. {_IF_COLLAPSED} Otherwise remove their rows.")
-        needs = self._method.needs()
-        no_errors = np.isnan(self._columns["sd_log_stock"][at] + self._columns["sd_log_harvest"][at]) & (
-            "errors" in needs
-        )
-        lacking = no_errors | (np.isnan(self._columns["corr_log"][at]) & ("correlation" in needs))
-        if not lacking.any():
-            return None
-        names, several = sorted(set(models[lacking])), len(self._models) > 1
-        instead = "Use --method grid-mvln or --method point" if several else "Use --method point"
-        if not no_errors.any():
-            instead += ", or assume a correlation with --set method.assumed_correlation=-0.9"
-        who = f"{_listed(names)} gives" if several else "gives"
-        return source.error(f"{who} no uncertainty{when}: {source.why_no_errors[names[0]]}. {instead}.")
+        """Why a year cannot be given, if it cannot."""
+        if year not in self._rows_of_year:
+            return self.table.error(self._why_absent(year))
+        cause = self._missing_runs(year) or self._missing_draws(year) or self._missing_errors(year)
+        return self.table.error(cause) if cause else None
 
     def _why_absent(self, year: int) -> str:
-        source, years = self.source, sorted(self._positions)
-        if self._catch is None and year in source.rows.loc[source.rows["catch"].notna(), "year"].to_numpy():
-            catches = ", ".join(f"{catch:.10g}" for catch in source.catches)
-            return f"has {year} only in its projections. Choose one with --catch: {catches}."
+        years = sorted(self._rows_of_year)
+        if self.catch is None and year in self.table.years_with_a_catch:
+            catches = ", ".join(f"{catch:.10g}" for catch in self.table.catches)
+            return f"has {year} only in its projections. Choose one with {option('catch')}: {catches}."
         if years == [UNDATED]:
-            return "has no year column, so --year cannot choose among its rows."
+            return f"has no year column, so {option('year')} cannot choose among its rows."
         span = f" It covers {years[0]} to {years[-1]}." if years else ""
         return f"has no stock and harvest for {year}.{span}"
 
+    def _missing_runs(self, year: int) -> str:
+        missing = sorted(set(self._models) - set(self._columns["model"][self._rows_of_year[year]]))
+        if not missing:
+            return ""
+        remedy = "Choose another year, or give those runs a weight of 0."
+        if self.catch is not None and "blank" in self.table.rows:
+            remedy += f" {_IF_COLLAPSED}"
+        return f"{_named(missing)} has no stock and harvest{_for_year(year)}. {remedy}"
 
-def _listed(names: list[str]) -> str:
-    return f'the run "{names[0]}"' + (f" (like {len(names) - 1} more)" if len(names) > 1 else "")
+    def _missing_draws(self, year: int) -> str:
+        """A projection may not lose draws, since those that are lost are probably the worst."""
+        is_projected = self.catch is not None and year > (self.table.end_year or -np.inf)
+        if not (is_projected and year in self.unusable_draws):
+            return ""
+        return (
+            f"has {self.unusable_draws[year]:,} draws without a stock or a harvest{_for_year(year)} at a catch of "
+            f"{self.catch:.10g}. {_IF_COLLAPSED} Otherwise remove their rows."
+        )
+
+    def _missing_errors(self, year: int) -> str:
+        rows = self._rows_of_year[year]
+        needs = self._method.needs()
+        lacks_errors = np.isnan(self._columns["sd_log_stock"][rows] + self._columns["sd_log_harvest"][rows])
+        lacks_errors &= Need.ERRORS in needs
+        lacks_correlation = np.isnan(self._columns["corr_log"][rows]) & (Need.CORRELATION in needs)
+        lacking = lacks_errors | lacks_correlation
+        if not lacking.any():
+            return ""
+
+        names = sorted(set(self._columns["model"][rows][lacking]))
+        if len(self._models) > 1:
+            subject = f"{_named(names)} gives"
+            remedy = f"Use {option('method', 'grid-mvln')} or {option('method', 'point')}"
+        else:
+            subject = "gives"
+            remedy = f"Use {option('method', 'point')}"
+        if not lacks_errors.any():
+            remedy += f", or assume a correlation with {option('settings', {'method.assumed_correlation': -0.9})}"
+        return f"{subject} no uncertainty{_for_year(year)}: {self.table.why_no_errors[names[0]]}. {remedy}."
+
+
+def _for_year(year: int) -> str:
+    return "" if year == UNDATED else f" for {year}"
+
+
+def _named(runs: list[str]) -> str:
+    others = f" (like {len(runs) - 1} more)" if len(runs) > 1 else ""
+    return f'the run "{runs[0]}"{others}'

@@ -1,33 +1,29 @@
-"""The functions behind `inspect` and `kobe`."""
+"""The function behind `kobe`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
-from fishframe.advice.kobe import kobe_result
-from fishframe.advice.methods import (
-    Asked,
-    about,
-    as_list,
-    estimates_of,
-    methods_of,
-    require_counts,
-    split_settings,
-    warn,
-)
+from fishframe.advice.kobe import chosen_catches, kobe_result
+from fishframe.advice.methods import describe_methods, methods_for_status
+from fishframe.advice.settings import split_settings
 from fishframe.advice.status_by_year import StatusByYear
-from fishframe.base.errors import InputError, within
-from fishframe.base.number_lists import parse_numbers
-from fishframe.base.parallel import require_workers
-from fishframe.components.uncertainty_method import UncertaintyMethod
-from fishframe.mse.study.study import Study
-from fishframe.registry.discovery import name_of
-from fishframe.report.status import page as status_reports
+from fishframe.api.arguments import opening_options, require_counts, require_safe_output, warn
+from fishframe.base.errors import InputError
+from fishframe.base.options import option, option_place
+from fishframe.components.uncertainty_method import Need, UncertaintyMethod
+from fishframe.report.status.page import write_kobe
 from fishframe.sources.estimates import StatusTable
-from fishframe.sources.example import is_study
-from fishframe.sources.source import OpenSource, References
+from fishframe.sources.opening import open_assessment
+from fishframe.sources.references import References
+from fishframe.sources.source import SourceRequest
+
+_ONLY_FOR_PROJECTIONS = (
+    "does not apply: kobe projects nothing, and makes draws only of a fit, by a method such as bootstrap."
+)
 
 
 def kobe(
@@ -56,81 +52,69 @@ def kobe(
     figure with marginals also shows `compare`.
     """
     if compare and out is None:
-        raise InputError("only adds to the figures, so it needs --out.", "--compare")
-    chosen, of_model = split_settings(settings, seed)
+        raise InputError(f"only adds to the figures, so it needs {option('out')}.", option_place("compare"))
+    job_settings, model_changes = split_settings(settings, seed)
     require_counts(replicates=replicates)
     references = References.parse(stock_reference, harvest_reference)
-    opened = _open(source, method, skip_unreadable, out, [weights, *compare], workers, progress)
-    (used,) = methods_of(method, opened, chosen)
-    if of_model or (replicates and not (opened.fit and "draws" in used.how.needs())):
-        cause = "does not apply: kobe projects nothing, and makes draws only of a fit, by a method such as bootstrap."
-        raise InputError(cause, "--set operating_model" if of_model else "--replicates")
-    estimates, how = estimates_of(opened, used, references, weights, replicates, chosen.seed)
-    catches = [None] if catch is None else chosen_catches(estimates, catch if isinstance(catch, str) else [catch])
-    if len(catches) > 1:
-        raise InputError("must be one catch here. k2sm takes several.", "catch")
-    result = kobe_result(
-        StatusByYear(estimates, catches[0], how, chosen.penalties), year, used.name, chosen.draws, chosen.seed
+    options = opening_options(method, skip_unreadable, workers, progress)
+    require_safe_output(out, source, weights, *compare)
+
+    opened = open_assessment(source, options)
+    (chosen,) = methods_for_status(method, opened, job_settings.method)
+    if model_changes:
+        raise InputError(_ONLY_FOR_PROJECTIONS, option("settings", {"operating_model": ...}))
+    if replicates and not (opened.makes_draws and Need.DRAWS in chosen.how.needs()):
+        raise InputError(_ONLY_FOR_PROJECTIONS, option_place("replicates"))
+    estimates = opened.estimates(
+        SourceRequest(
+            method=chosen, references=references, weights=weights, replicates=replicates, seed=job_settings.seed
+        )
     )
-    result.attrs["notes"] += used.how.cautions(result.attrs["models"])
+    status = StatusByYear(estimates, _chosen_catch(estimates.table, catch), job_settings.penalties)
+    result = kobe_result(status, year, chosen.name, job_settings)
+    result.attrs["notes"] += chosen.how.cautions(result.attrs["models"])
     warn(result.attrs["notes"])
 
     if out is not None:
-        compared = {_short(source): result}
-        for other in compare:
-            shared: dict[str, Any] = {"stock_reference": stock_reference, "harvest_reference": harvest_reference}
-            also = kobe(other, year=year, skip_unreadable=skip_unreadable, workers=workers, **shared)
-            compared[str(other) if _short(other) in compared else _short(other)] = also
-        if len({str(one["year"].item()) for one in compared.values()}) > 1:
-            compared = {f"{label}, {one['year'].item():.0f}": one for label, one in compared.items()}
-        unit = " t" * (estimates.action == "catch")
-        at = "" if catches[0] is None else f" The projected {estimates.action} is {catches[0]:,.10g}{unit}."
-        status_reports.write_kobe(result, compared, about([used]) + at, Path(out), progress)
+        status_of = partial(
+            kobe,
+            year=year,
+            stock_reference=stock_reference,
+            harvest_reference=harvest_reference,
+            skip_unreadable=skip_unreadable,
+            workers=workers,
+        )
+        compared = _labelled_results(source, result, compare, status_of)
+        write_kobe(result, compared, describe_methods([chosen]) + _on_catch(status), Path(out), progress)
     return result
 
 
-def open_source(
-    source: str | Path | Study,
-    method: Asked,
-    skip_unreadable: bool,
-    out: str | Path | None,
-    other_inputs: Sequence[str | Path | None],
-    workers: int | None,
-    progress: bool,
-) -> OpenSource | None:
-    """None for a study."""
-    if not (isinstance(source, Study) or is_study(source)):
-        return _open(source, method, skip_unreadable, out, other_inputs, workers, progress)
-    require_workers(workers)
-    if out is not None:
-        status_reports.require_writable(Path(out), other_inputs)
-    return None
+def _chosen_catch(table: StatusTable, catch: float | str | None) -> float | None:
+    if catch is None:
+        return None
+    catches = chosen_catches(table, catch if isinstance(catch, str) else [catch])
+    if len(catches) > 1:
+        raise InputError("must be one catch here. k2sm takes several.", option_place("catch"))
+    return catches[0]
 
 
-def _open(
-    source: str | Path,
-    method: Asked,
-    skip_unreadable: bool,
-    out: str | Path | None,
-    other_inputs: Sequence[str | Path | None],
-    workers: int | None,
-    progress: bool,
-) -> OpenSource:
-    require_workers(workers)
-    if out is not None:
-        status_reports.require_writable(Path(out), [source, *other_inputs])
-    names = [one if isinstance(one, str) else name_of(type(one)) for one in as_list(method)]
-    return OpenSource(
-        source, skip_unreadable=skip_unreadable, workers=workers, progress=progress, bootstrap="bootstrap" in names
-    )
+def _on_catch(status: StatusByYear) -> str:
+    if status.catch is None:
+        return ""
+    action = status.table.action
+    unit = " t" if action == "catch" else ""
+    return f" The projected {action} is {status.catch:,.10g}{unit}."
 
 
-def chosen_catches(source: StatusTable, wanted: Sequence[float] | str) -> list[float]:
-    with within(f"--{source.action}"):
-        whole = source.last_catch if source.action == "catch" else 1.0
-        numbers = parse_numbers(wanted, whole) if isinstance(wanted, str) else wanted
-    return sorted({source.match_catch(number) for number in numbers})
-
-
-def _short(source: str | Path) -> str:
-    return Path(source).resolve().name
+def _labelled_results(
+    source: str | Path, result: xr.Dataset, others: Sequence[str | Path], status_of: Callable[[str | Path], xr.Dataset]
+) -> dict[str, xr.Dataset]:
+    """The result and those of the other sources, each under the shortest label that tells it from the rest."""
+    results = {Path(source).resolve().name: result}
+    for other in others:
+        name = Path(other).resolve().name
+        results[str(other) if name in results else name] = status_of(other)
+    years = {label: status["year"].item() for label, status in results.items()}
+    if len(set(map(str, years.values()))) == 1:  # as text, since the year of a table without years is NaN
+        return results
+    return {f"{label}, {years[label]:.0f}": status for label, status in results.items()}

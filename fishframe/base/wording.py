@@ -1,5 +1,6 @@
 """Small pieces of the sentences that messages and reports are made of."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 
@@ -14,6 +15,13 @@ def listed(names: Sequence[str], most: int = 8) -> str:
     if len(names) > most:
         return f"{shown} and {len(names) - most} more"
     return shown
+
+
+def rounded(value: float) -> str:
+    """To four digits, or to a whole number from 1,000 up. It is empty for NaN."""
+    if math.isnan(value):
+        return ""
+    return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
 
 
 def spans(years: Iterable[int]) -> str:

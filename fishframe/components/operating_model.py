@@ -148,11 +148,15 @@ class OperatingModel(Component, ABC):
     def projection_basis(self, stock: str) -> ProjectionBasis:
         """What the projections of a stock start from.
 
-        By default it reports the model's own settings `status_uncertainty` and `exempt_fleets`, if it has them.
+        By default it reports the model's own settings `status_uncertainty`, `draws` and `exempt_fleets`, if it has
+        them. `draws` counts only if it is a name.
         """
         settings = declared_settings(self)
+        draws = settings.get("draws")
         return ProjectionBasis(
-            status_uncertainty=settings.get("status_uncertainty"), exempt_fleets=settings.get("exempt_fleets")
+            status_uncertainty=settings.get("status_uncertainty"),
+            draws=draws if isinstance(draws, str) else None,
+            exempt_fleets=settings.get("exempt_fleets"),
         )
 
     def is_small(self) -> bool:

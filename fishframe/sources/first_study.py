@@ -8,42 +8,47 @@ import numpy as np
 import tomli_w
 
 from fishframe.base.errors import InputError
+from fishframe.base.options import option
 from fishframe.components.sampling import Index
 from fishframe.registry.discovery import names
-from fishframe.sources.assessment_model import (
-    AssessmentModel,
-    conditionings,
-    misfit_indices,
-    recent_catch,
-    weighted_mean,
-)
-from fishframe.sources.example import is_example
+from fishframe.sources.assessment_model import AssessmentModel, misfit_indices, runs_of_stock
+from fishframe.sources.conditioning.cache import conditioning_of
+from fishframe.sources.conditioning.runs import Conditioning
+from fishframe.sources.runs.run_set import real_path
+from fishframe.sources.table.locate import is_example
 from fishframe.sources.table.read import is_status_table
+
+_YEARS_IN_THE_RULE = 2
+_YEARS_OF_THE_REFERENCE = 5
+_SCENARIOS = """
+[scenarios.base]
+description = "Recruitment as in the assessment."
+
+[scenarios.low-recruitment]
+description = "R0 is 20% lower from the start of the projection."
+set.operating_model.r0_multiplier = 0.8
+"""
 
 
 def study_for(source: str | Path, file: Path) -> str:
     """The text of a study that will be saved as `file`. Its rules' values come from the assessment's own figures."""
-    if is_example(source) or is_status_table(Path(source)):
-        cause = (
-            "is a table of results, which serves kobe and k2sm but has no fish or fleets for a study to simulate. Give "
-            f"a Stock Synthesis run, a folder of runs or a study to copy ({', '.join(names('study'))}); or leave out "
-            "--from for a small made-up study."
-        )
-        raise InputError(cause, source=str(source))
-    # Links are followed on both sides, as the system will when it meets a ".." in the relative path.
-    path = Path(source).resolve() if Path(source).is_dir() else Path(source).parent.resolve() / Path(source).name
+    _refuse_table(source)
+    # The system follows links when it meets a ".." in a relative path, so they are followed here too.
+    path = real_path(source)
     name = (path if path.is_dir() else path.parent).name
     stock = re.sub(r"[^\w-]+", "-", name).strip("-") or "stock"
     model = AssessmentModel(sources={stock: path})
-    outline, runs = model.outline(), conditionings(model)[stock]
-    steps = runs.members[0].dynamics.steps_a_year
-    recent = recent_catch(runs.members, model.recent_years)
-    msy = weighted_mean(runs.members, [replayed["msy"] for replayed in runs.replays])
-    whole_years = f"recent_years = {model.recent_years * steps}  # in the same steps\n" * (steps > 1)
-    try:
-        where = Path(os.path.relpath(path, file.parent.resolve()))
-    except ValueError:  # on another drive
-        where = path
+    history = model.outline().history
+    runs = conditioning_of(runs_of_stock(model, stock))
+
+    steps = runs.steps_a_year
+    recent_catch = runs.recent_catch(model.recent_years)
+    msy = runs.weighted_mean([replayed["msy"] for replayed in runs.replays])
+    remark_on_steps = ""
+    line_of_recent_years = ""
+    if steps > 1:
+        remark_on_steps = f"  # in the assessment's own steps, of which a year has {steps}"
+        line_of_recent_years = f"recent_years = {model.recent_years * steps}  # in the same steps\n"
 
     text = f"""\
 # Run it with: fishframe run {file.name!a}
@@ -53,27 +58,27 @@ format_version = 1
 title = {_quoted(f"Management procedures for {name}")}
 replicates = 200
 seed = 1
-years = {30 * steps}{f"  # in the assessment's own steps, of which a year has {steps}" * (steps > 1)}
+years = {30 * steps}{remark_on_steps}
 
 # A procedure runs in year y on data to y - data_lag, and its advice stands from y + advice_lag.
 [management]
 interval = {3 * steps}
 data_lag = {steps}
 advice_lag = {steps}
-# TACs that are already set, from {outline.history.stop} on:
-# agreed_catches = {{ {_quoted(stock)} = [{_round(recent)}, {_round(recent)}] }}
+# TACs that are already set, from {history.stop} on:
+# agreed_catches = {{ {_quoted(stock)} = [{_rounded(recent_catch)}, {_rounded(recent_catch)}] }}
 
 [operating_model]
 type = "assessment"
-sources = {{ {_quoted(stock)} = {_quoted(where.as_posix())} }}  # relative to this file
-{whole_years}
+sources = {{ {_quoted(stock)} = {_quoted(_relative_path(path, file))} }}  # relative to this file
+{line_of_recent_years}
 [procedures.recent-catch]
 description = "The mean catch of the last three assessed years, whatever happens."
-rule = {{ type = "constant-catch", tac = {_round(recent)} }}
+rule = {{ type = "constant-catch", tac = {_rounded(recent_catch)} }}
 
 [procedures.near-msy]
 description = "80% of MSY, whatever happens."
-rule = {{ type = "constant-catch", tac = {_round(0.8 * msy)} }}
+rule = {{ type = "constant-catch", tac = {_rounded(0.8 * msy)} }}
 
 [procedures.perfect]
 description = "80% of Fmsy, and less below SSBmsy, with stock status known exactly, as it never is."
@@ -81,48 +86,78 @@ estimator = {{ type = "perfect-knowledge" }}
 rule = {{ type = "hockey-stick", f_target = 0.8 }}
 limits = {{ max_increase = 0.25, max_decrease = 0.25 }}
 """
+    return text + _index_procedure(model, runs, max_tac=max(msy, recent_catch)) + _SCENARIOS
+
+
+def _refuse_table(source: str | Path) -> None:
+    if is_example(source) or is_status_table(Path(source)):
+        cause = (
+            "is a table of results, which serves kobe and k2sm but has no fish or fleets for a study to simulate. Give "
+            f"an assessment's run, a folder of runs or a study to copy ({', '.join(names('study'))}); or leave out "
+            f"{option('source')} for a small made-up study."
+        )
+        raise InputError(cause, source=str(source))
+
+
+def _relative_path(path: Path, study_file: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, study_file.parent.resolve())).as_posix()
+    except ValueError:  # they are on different drives
+        return path.as_posix()
+
+
+def _index_procedure(model: AssessmentModel, runs: Conditioning, max_tac: float) -> str:
+    """A procedure on the best of the indices, or nothing if no index can be used."""
+    outline = model.outline()
+    window = _YEARS_IN_THE_RULE * runs.steps_a_year
     misfits = misfit_indices(model)
-    fitting = {key: index for key, index in outline.indices.items() if key not in misfits}
-    if usable := {key: index for key, index in fitting.items() if _has_no_gap(index, outline.history, 2 * steps)}:
-        key, index = min(usable.items(), key=lambda item: item[1].error.sigma)
-        # The index and the status must be of the same years, or a trend would shift the level.
-        last = (index.first_year or outline.history.start) + len(index.published) - 1
-        logs = [
-            np.log(np.mean(replayed["ssb"][: last + 1 - replayed["years"][0]][-5 * steps :]) / replayed["ssb_msy"])
-            for replayed in runs.replays
-        ]
-        level = np.exp(np.nanmean(np.log(index.published[-5 * steps :])) - weighted_mean(runs.members, logs))
-        partial = 0 < len(index.areas) < len(runs.members[0].dynamics.areas)
-        blind = f"# It sees only {', '.join(index.areas)}, so the rule can miss a decline elsewhere.\n" * partial
-        text += f"""
+    usable = {
+        name: index
+        for name, index in outline.indices.items()
+        if name not in misfits and _has_no_gap(index, outline.history, window)
+    }
+    if not usable:
+        return ""
+    name = min(usable, key=lambda name: usable[name].error.sigma)
+    index = usable[name]
+    reference = _rounded(_level_at_msy(index, runs, outline.history))
+    remark_on_areas = ""
+    if 0 < len(index.areas) < len(runs.members[0].dynamics.areas):
+        remark_on_areas = f"# It sees only {', '.join(index.areas)}, so the rule can miss a decline elsewhere.\n"
+    return f"""
 # Of the indices without a recent gap, this has the smallest residuals. Its reference level is a rough guess at its
 # value at SSBmsy: its mean in its last five years, over their SSB/SSBmsy.
-{blind}[procedures.index]
+{remark_on_areas}[procedures.index]
 description = "Steps of 10% that steer an index towards a reference level."
-rule = {{ type = "index-based", index = {_quoted(key)}, reference = {_round(level)}, step = 0.1, years = {2 * steps} }}
-limits = {{ max_tac = {_round(max(msy, recent))} }}
+rule = {{ type = "index-based", index = {_quoted(name)}, reference = {reference}, step = 0.1, years = {window} }}
+limits = {{ max_tac = {_rounded(max_tac)} }}
 """
-    scenarios = """
-[scenarios.base]
-description = "Recruitment as in the assessment."
 
-[scenarios.low-recruitment]
-description = "R0 is 20% lower from the start of the projection."
-set.operating_model.r0_multiplier = 0.8
-"""
-    return text + scenarios
+
+def _level_at_msy(index: Index, runs: Conditioning, history: range) -> float:
+    """The index's recent mean over SSB/SSBmsy. Both must be of the same years, or a trend would shift the level."""
+    steps = _YEARS_OF_THE_REFERENCE * runs.steps_a_year
+    last_year = (index.first_year or history.start) + len(index.published) - 1
+    log_statuses = []
+    for replayed in runs.replays:
+        ssb = replayed["ssb"][: last_year + 1 - replayed["years"][0]]
+        log_statuses.append(np.log(np.mean(ssb[-steps:]) / replayed["ssb_msy"]))
+    log_index = np.nanmean(np.log(index.published[-steps:]))
+    return float(np.exp(log_index - runs.weighted_mean(log_statuses)))
 
 
 def _has_no_gap(index: Index, history: range, window: int) -> bool:
-    """Whether the first advice can read it: the years after its last value are simulated, but a gap stays a gap."""
-    first = index.first_year or history.start
-    earliest = history.stop - 2 * window + 1
-    return first <= earliest and not np.isnan(index.published[earliest - first :]).any()
+    """Whether the first advice can read it. The years after its last value are simulated, but a gap stays a gap."""
+    first_year = index.first_year or history.start
+    earliest_read = history.stop - 2 * window + 1
+    return first_year <= earliest_read and not np.isnan(index.published[earliest_read - first_year :]).any()
 
 
 def _quoted(text: str) -> str:
+    """As a TOML string."""
     return tomli_w.dumps({"v": text}).partition("=")[2].strip()
 
 
-def _round(value: float) -> str:
+def _rounded(value: float) -> str:
+    """To three figures, and without an exponent."""
     return f"{float(f'{value:.3g}'):.10g}"

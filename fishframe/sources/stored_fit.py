@@ -1,11 +1,11 @@
 """The folder that `fit` wrote, read back as an assessment."""
 
-import copy
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import attrs
 import numpy as np
 from attrs import frozen
 
@@ -14,114 +14,45 @@ from fishframe.components.assessment import Assessment, Reader, Status
 from fishframe.components.estimation_model import EstimationModel
 from fishframe.components.fitted_model import Draws, FittedModel
 from fishframe.components.operating_model import OperatingModel
-from fishframe.components.uncertainty_method import UncertaintyMethod
-from fishframe.fitting.draws import make_draws, needs_met_by, require_met
 from fishframe.io import draws_file
-from fishframe.io.fit_file import FILE_NAME, FORMAT_VERSION, method_settings
+from fishframe.io.fit_file import FILE_NAME, FORMAT_VERSION
 from fishframe.registry.building import build
-from fishframe.registry.describing import opened
 from fishframe.tables.text import read_text
 
-_ARRAYS = ("stock", "harvest", "sd_log_stock", "sd_log_harvest", "corr_log")
-
-
-_DAMAGE = (ValueError, KeyError, TypeError, IndexError, AttributeError)
-
-
-_DAMAGED = "is damaged, or was not written by `fishframe fit`. Fit the model again."
+_ARRAYS_OF_STATUS = ("stock", "harvest", "sd_log_stock", "sd_log_harvest", "corr_log")
 
 
 class StoredFit(Assessment):
-    """As it is opened, it is the estimate with its standard errors. `with_method` brings in draws."""
-
-    drawn_by: str | None = None
-    """The method of the stored draws."""
-    drawn_with: dict[str, Any]
-    """That method's settings."""
-    _draws: Draws | None = None
-    _certain = False
+    has_own_model = True
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        try:
-            self._stored = stored = json.loads(read_text(path))
-            if stored["format_version"] > FORMAT_VERSION:
-                raise self._error(f"has format {stored['format_version']}, from a later fishframe. Upgrade to read it.")
-            arrays = {name: np.array(stored["status"][name], dtype=float) for name in _ARRAYS}
-            arrays["years"] = np.array(stored["status"]["years"], dtype=int)
-            self._status = Status(**stored["status"] | arrays)
-            self.end_year, self.notes = int(self._status.years[-1]), tuple(stored["notes"])
-            self._last_catch = float(stored["last_catch"])
-            self.summary()
-            self.drawn_with = {}
-            if made := stored.get("draws"):
-                self.drawn_by, self.drawn_with = str(made["method"]), dict(made["settings"])
-                self._asked, self._fingerprint = int(made["replicates"]), str(made["fingerprint"])
-                self._about: dict[str, Any] = {"failed": int(made["failed"]), "diagnostics": dict(made["diagnostics"])}
-                self._about["notes"] = tuple(made["notes"])
-        except InputError:
-            raise
-        except _DAMAGE:
-            raise self._error(_DAMAGED) from None
-
-    def with_method(
-        self,
-        name: str,
-        method: UncertaintyMethod,
-        replicates: int | None,
-        seed: int,
-        workers: int | None,
-        progress: bool,
-    ) -> "StoredFit":
-        """The fit as a method sees it. All the stored draws serve if they are that method's, and enough."""
-        seen, needs = copy.copy(self), method.needs()
-        if "draws" not in needs:
-            seen._certain = not needs & {"errors", "correlation"}
-            return seen
-        same = (name, method_settings(method)) == (self.drawn_by, self.drawn_with)
-        if same and (replicates or 0) <= self._asked:
-            values = draws_file.read_draws(self._path.with_name(draws_file.FILE_NAME), self._fingerprint)
-            seen._draws = Draws(values=values, **self._about)
-        else:
-            if not self._stored["converged"]:
-                raise self._error(f"is a fit that did not converge, so {name} cannot draw from it. Mend the fit first.")
-            model = self._model()
-            with within(source=str(self._path)):
-                require_met(name, method, needs_met_by(self._status, model))
-                assert model is not None
-                seen._draws = make_draws(model, method, replicates, seed, workers, progress)
-            if name == self.drawn_by:
-                why = f"are only {self._asked:,}" if same else "were made with other settings"
-                seen.notes += (f"The stored draws of {name} {why}, so new ones were made.",)
-        seen.notes += seen._draws.notes
-        return seen
-
-    def draws(self) -> list[Status]:
-        """Empty unless `with_method` brought some in."""
-        if self._draws is None:
-            return []
-        blank = self._with_spread(np.nan)
-        pairs = zip(self._draws.values["stock"], self._draws.values["harvest"], strict=True)
-        return [attrs.evolve(blank, stock=stock, harvest=harvest) for stock, harvest in pairs]
-
-    @property
-    def harvest_basis(self) -> str:
-        return self._status.harvest_basis
-
-    @property
-    def stock_basis(self) -> str:
-        return self._status.stock_basis
+        with self._naming_damage():
+            self._stored = json.loads(read_text(path))
+            version = self._stored["format_version"]
+            if version > FORMAT_VERSION:
+                raise self._error(f"has format {version}, from a later fishframe. Upgrade to read it.")
+            self._status = _status_from(self._stored["status"])
+            self._last_catch = float(self._stored["last_catch"])
+            self.end_year = int(self._status.years[-1])
+            self.notes = tuple(self._stored["notes"])
+            self.summary()  # so that a damaged file is refused now
+            if self._stored.get("draws"):
+                self._read_record_of_draws(self._stored["draws"])
 
     def summary(self) -> dict[str, Any]:
         """Biomass stands under the names of SSB."""
-        stored, points = self._stored, self._stored["reference_points"]
+        stored = self._stored
+        points = stored["reference_points"]
         return {
             "program": stored["model"],
             "converged": stored["converged"],
             "start_year": stored["years"][0],
             "end_year": self.end_year,
             "ssb0": np.nan,
-            **{name: points.get(name.replace("ssb", "b"), np.nan) for name in ("ssb_msy", "f_msy", "msy")},
+            "ssb_msy": points.get("b_msy", np.nan),
+            "f_msy": points.get("f_msy", np.nan),
+            "msy": points.get("msy", np.nan),
             "years": stored["years"],
             "ssb": stored["biomass"],
         }
@@ -132,38 +63,59 @@ class StoredFit(Assessment):
     def status(self, biomass: str, f: str, *, with_errors: bool) -> Status:
         if (biomass, f) != ("ssb_msy", "f_msy"):
             raise self._error(f"holds status only as {self._status.stock_basis} and {self._status.harvest_basis}.")
-        return self._with_spread(0.0) if self._certain else self._status
+        return self._status
 
-    def operating_model(self) -> OperatingModel:
-        if self._draws is not None:
-            fitted = self._model()
-            if fitted is None or (drawn := fitted.operating_model(self._draws)) is None:
-                raise self._error("is a fit whose draws cannot be projected. Use another method.")
-            return drawn
+    def operating_model(self) -> OperatingModel | None:
         if not self._stored.get("operating_model"):
-            raise self._error("is a fit of a model that cannot be projected.")
+            return None
         with within("operating_model", source=str(self._path)):
             model: OperatingModel = build(OperatingModel, self._stored["operating_model"])
-        if self._certain and hasattr(model, "status_uncertainty"):
-            model = build(OperatingModel, opened(model) | {"status_uncertainty": False})
         return model
 
-    def _with_spread(self, value: float) -> Status:
-        spread = np.full_like(self._status.stock, value)
-        return attrs.evolve(self._status, sd_log_stock=spread, sd_log_harvest=spread, corr_log=spread)
-
-    def _model(self) -> FittedModel | None:
+    def fitted_model(self) -> FittedModel | None:
+        if not self._stored["converged"]:
+            raise self._error("is a fit that did not converge, so no method can draw from it. Mend the fit first.")
         if not self._stored.get("fitted"):
             return None
         with within("settings", source=str(self._path)):
             estimator: EstimationModel = build(EstimationModel, self._stored.get("settings"))
-        try:
+        with self._naming_damage():
             return estimator.reopen(self._stored["fitted"])
-        except _DAMAGE:
-            raise self._error(_DAMAGED) from None
+
+    def stored_draws(self) -> Draws | None:
+        if self.drawn_by is None:
+            return None
+        values = draws_file.read_draws(self._path.with_name(draws_file.FILE_NAME), self._fingerprint)
+        return Draws(values=values, **self._about_draws)
+
+    def _read_record_of_draws(self, record: dict[str, Any]) -> None:
+        """fit.json says how the draws were made. The draws themselves are in draws.nc."""
+        self.drawn_by = str(record["method"])
+        self.drawn_with = dict(record["settings"])
+        self._fingerprint = str(record["fingerprint"])
+        self._about_draws: dict[str, Any] = {
+            "failed": int(record["failed"]),
+            "diagnostics": dict(record["diagnostics"]),
+            "notes": tuple(record["notes"]),
+        }
+
+    @contextmanager
+    def _naming_damage(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError:
+            raise
+        except (ValueError, KeyError, TypeError, IndexError, AttributeError):
+            raise self._error("is damaged, or was not written by `fishframe fit`. Fit the model again.") from None
 
     def _error(self, cause: str) -> InputError:
         return InputError(cause, source=str(self._path))
+
+
+def _status_from(stored: dict[str, Any]) -> Status:
+    arrays: dict[str, Any] = {name: np.array(stored[name], dtype=float) for name in _ARRAYS_OF_STATUS}
+    arrays["years"] = np.array(stored["years"], dtype=int)
+    return Status(**stored | arrays)
 
 
 @frozen(kw_only=True)
@@ -175,3 +127,7 @@ class FitReader(Reader):
 
     def read(self, path: Path) -> Assessment:
         return StoredFit(path / FILE_NAME if path.is_dir() else path)
+
+    def files(self, path: Path) -> list[Path]:
+        folder = path if path.is_dir() else path.parent
+        return [file for file in (folder / FILE_NAME, folder / draws_file.FILE_NAME) if file.is_file()]

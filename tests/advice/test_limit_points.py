@@ -212,7 +212,7 @@ def test_normal_scales_a_runs_f_without_projecting_it(grid):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"stock": None}, "Choose one with --stock: cod, hake"),
+        ({"stock": None}, "Choose one with `stock`: cod, hake"),
         ({"stock": "cods"}, 'Did you mean "cod"'),
         ({"exempt": ["trawls"]}, 'Did you mean "trawl"'),
         ({"exempt": ["trawl"], "exempt_catch": ["net"]}, "leaves no fleet"),
@@ -221,7 +221,7 @@ def test_normal_scales_a_runs_f_without_projecting_it(grid):
         ({"agreed": [500, 500], "horizon": [2, 8]}, "Give 3 or more"),
         ({"method": "mcmc"}, "naive-monte-carlo"),
         ({"method": "parameter-monte-carlo"}, "no standard errors"),
-        ({"method": "normal", "window": 3}, "--risk share"),
+        ({"method": "normal", "window": 3}, 'risk="share"'),
     ],
 )
 def test_mistakes_say_what_would_work(options, words):

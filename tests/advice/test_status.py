@@ -226,7 +226,7 @@ def test_draws_are_counted_as_they_stand_with_their_error(tmp_path):
     result = ff.k2sm(source).squeeze()
     assert (result.method, result.p_green, result.p_harvest_below) == ("point", (3 / 4 + 1 / 2) / 2, (1 + 1 / 2) / 2)
     assert result.p_green_mc_se == pytest.approx(np.sqrt(0.25 / 4 + 0.5 / 2) / 2)
-    assert "on_draws=true" in result.notes[-1]
+    assert 'settings={"penalties.on_draws": True}' in result.notes[-1]
     assert ff.k2sm(source, settings={"penalties.on_draws": True}).p_harvest_below.item() == result.p_green
 
 

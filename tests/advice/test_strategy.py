@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 import fishframe as ff
-from fishframe.advice.strategy.search import Logistic, fit_logistic
+from fishframe.advice.strategy.logistic import Logistic, fit_logistic
 from fishframe.advice.strategy.targets import Target
 from ss3_files import CV, F_MSY, LOADING, SSB, SSB_MSY, F, write_run
 
@@ -208,9 +208,9 @@ def test_a_target_is_never_run_as_code(cli, tmp_path):
         ({"target": "ssb > 20 ssb0"}, "write 0.2"),
         ({"target": "ssb > ssb_msy"}, 'no column "stock"'),
         ({"action": "catch"}, "no projections"),
-        ({"method": "bootstrap"}, "use --method delta-mvln"),
+        ({"method": "bootstrap"}, 'use method="delta-mvln"'),
         ({"method": "naive-monte-carlo"}, "no dynamics"),
-        ({"exempt": ["longline"]}, "--exempt does not apply"),
+        ({"exempt": ["longline"]}, "`exempt` does not apply"),
     ],
 )
 def test_mistakes_say_what_would_work(tmp_path, options, words):

@@ -1,141 +1,100 @@
-"""The answers of `strategy` with their risk curves and decision tables, as one labelled dataset."""
+"""The answers of `strategy` for every case, as one labelled dataset."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from attrs import define, field
 
-from fishframe.advice.strategy.risk import InterpolatedRisk, Risk
-from fishframe.advice.strategy.search import ALWAYS, FOUND, NEVER, Answer, Z, answers, fit_logistic, logistic_answer
-from fishframe.base.errors import InputError
+from fishframe.advice.strategy.findings import Findings
+from fishframe.advice.strategy.question import StrategyQuestion
 
-Horizon = TypeVar("Horizon", int, int | None)
 _AXES = ["case", "target", "probability", "horizon"]
 _NUMBERS = ("value", "achieved", "mc_se", "lower", "upper", "limit", "mean_stock", "mean_catch", "p_short")
-_MOST_ACTIONS = 8
+_LIKELY_A_RISK = 0.25
+"""A user who asks for a probability as low as this probably means the risk of missing the target."""
 
 
-@define
-class Findings:
-    """For some targets, under one method and one weighting."""
-
-    rows: list[dict[str, Any]] = field(factory=list)
-    tables: dict[str, pd.DataFrame] = field(factory=dict)
-    notes: list[str] = field(factory=list)
-    included: list[str] = field(factory=list)
-    facts: dict[str, Any] = field(factory=dict)
+class StrategyCase(NamedTuple):
+    method: str
+    weights: str
+    """The file of weights, "equal", or nothing."""
 
 
-def find(
-    risks: Mapping[tuple[str, Horizon], Risk],
-    probabilities: Sequence[float],
-    action: str,
-    recent: float,
-    logistic: bool,
-) -> Findings:
-    """`risks` are by target and horizon, and have been surveyed. `recent` is today's catch or effort."""
-    found, curves, decisions = Findings(facts={"recent": recent}), [], []
-    surveyed = {key: np.array(sorted(risk.tried)) for key, risk in risks.items()}
-    exact = dict(zip(risks, answers([*risks.values()], probabilities), strict=True))
-    for (target, horizon), risk in risks.items():
-        row: list[Answer] = exact[target, horizon]
-        about: dict[str, Any] = {"target": target, "horizon": horizon}
-        name = f'"{target}"' + ("" if horizon is None else f" in {horizon} year{'s' * (horizon > 1)}")
-        values = np.array(sorted(risk.tried))
-        curve = pd.DataFrame(about | {"value": values, "probability": [risk.probability(one) for one in values]})
-        curve["mc_se"] = [risk.error(one) for one in values]
-        if logistic and any(one.outcome == FOUND for one in row):
-            grid = surveyed[target, horizon]
-            try:
-                fitted = fit_logistic(grid, np.array([risk.probability(one) for one in grid]))
-                row = [logistic_answer(risk, fitted, p, one) for p, one in zip(probabilities, row, strict=True)]
-            except ValueError as error:
-                raise InputError(f"cannot be used for {name}: {error}. Leave it out.", "--logistic") from None
-            curve["logistic"] = fitted(values)
-            found.included.append("Answers are read off a generalised logistic curve, fitted to the probabilities.")
-        for p, answer in zip(probabilities, row, strict=True):
-            found.rows.append(about | {"probability": p} | answer._asdict())
-            found.notes += _notes(risk, name, p, answer, action, curve)
-        actions = [recent, *(one.value for one in row if one.outcome == FOUND)][:_MOST_ACTIONS]
-        if isinstance(risk, InterpolatedRisk):
-            actions = sorted(risk.tried)
-        for value in sorted(set(actions)):
-            states = risk.by_state(value).rename_axis("model").reset_index()
-            decisions.append(states.assign(**about, value=value, overall=risk.probability(value)))
-        curves.append(curve)
-    found.tables = {"curve": pd.concat(curves, ignore_index=True), "decision": pd.concat(decisions, ignore_index=True)}
-    return found
-
-
-def _notes(risk: Risk, name: str, probability: float, answer: Answer, action: str, curve: pd.DataFrame) -> list[str]:
-    asked, least, most = f"{name} with a probability of {probability:g}", min(risk.tried), max(risk.tried)
-    at = "no fishing by the fleets under the advice" if least == 0 else f"the lowest {action} projected, {least:,.10g}"
-    if answer.outcome == NEVER:
-        notes = [f"No {action} meets {asked}: even with {at}, the probability is {answer.achieved:.3f}."]
-    elif answer.outcome == ALWAYS:
-        notes = [f"Every {action} up to {most:,.10g}, the most that was tried, meets {asked}. It sets no limit."]
-    elif answer.achieved < probability - max(0.005, np.nan_to_num(answer.mc_se)):
-        notes = [f"The logistic curve's answer for {asked} gives only {answer.achieved:.3f}. It fits poorly there."]
-    elif risk.is_certain(answer.value):
-        notes = [
-            f"Nothing that bears on {name} is uncertain here, so its answer leaves no margin for error, whatever the "
-            "probability."
-        ]
-    elif answer.mc_se > 0 and np.isnan(answer.lower) and probability + Z * answer.mc_se < 1:
-        notes = [f"The answer for {asked} has no lower end: within Monte Carlo error, it may be missed even with {at}."]
-    elif answer.mc_se > 0 and np.isnan(answer.lower):
-        notes = [f"There are too few replicates to put a lower end on the answer for {asked}. It may be much too high."]
-    else:
-        notes = []
-    above = curve[curve["value"] > (least if answer.outcome == NEVER else answer.value)]
-    failed = (above["probability"] < probability).cummax() | (answer.outcome == NEVER)
-    if (failed & (above["probability"] > probability + 0.01)).any():
-        notes.append(f"For {name} the probability does not always fall as fishing rises. The first crossing is given.")
-    return notes
-
-
-def strategy_result(
-    cases: Mapping[tuple[str, str], Sequence[Findings]], targets: Sequence[str], probabilities: Sequence[float]
-) -> xr.Dataset:
-    """`cases` are by method and file of weights. Each long table has a dimension of its own, named as its prefix."""
-    methods, weights = zip(*cases, strict=True)
-    short = {one: Path(one).stem for one in weights}
-    short = short if len(set(short.values())) == len(short) else {one: one for one in weights}
-    labels = [
-        ", ".join([method] * (len(set(methods)) > 1 or len(short) == 1) + [short[weighting]] * (len(short) > 1))
-        for method, weighting in cases
-    ]
-    every = [(label, one) for label, found in zip(labels, cases.values(), strict=True) for one in found]
-    rows = pd.DataFrame([{"case": label} | row for label, one in every for row in one.rows])
-    rows = rows.reindex(columns=[*_AXES, *_NUMBERS, "outcome"]).astype({"horizon": float})
-    if rows["horizon"].notna().any() and rows["horizon"].isna().any():  # an answer that holds for every horizon
-        timeless, horizons = rows[rows["horizon"].isna()], rows["horizon"].dropna().unique()
-        rows = pd.concat([rows.dropna(subset="horizon"), *(timeless.assign(horizon=one) for one in horizons)])
-    timeless_only = rows["horizon"].isna().all()
-    result = rows.assign(horizon=rows["horizon"].fillna(0).astype(int)).set_index(_AXES).to_xarray()
-    result = result.sel(case=labels, target=list(targets), probability=list(probabilities))
-    result = result.assign_coords(method=("case", list(methods)), weights=("case", list(weights)))
-    if timeless_only:
-        result = result.assign_coords(horizon=[np.nan])
-    for prefix in dict.fromkeys(prefix for _, one in every for prefix in one.tables):
-        tables = [one.tables[prefix].assign(case=label) for label, one in every if prefix in one.tables]
-        table = pd.concat(tables, ignore_index=True)
-        table = table.astype({"horizon": float}) if prefix in ("curve", "decision") else table
+def strategy_result(cases: Mapping[StrategyCase, Sequence[Findings]], question: StrategyQuestion) -> xr.Dataset:
+    """Each long table has a dimension of its own, which is named as the table's prefix."""
+    by_label = dict(zip(_labels(list(cases)), cases.values(), strict=True))
+    result = _answers(by_label, question)
+    result = result.assign_coords(
+        method=("case", [case.method for case in cases]), weights=("case", [case.weights for case in cases])
+    )
+    for prefix, table in _long_tables(by_label).items():
         result = result.assign({f"{prefix}_{name}": (prefix, values.to_numpy()) for name, values in table.items()})
 
-    def sentences(name: str) -> list[str]:
-        """Each once; with its case, unless all cases have it."""
-        own = {label: [text for key, one in every if key == label for text in getattr(one, name)] for label in labels}
-        each = [
-            text if all(text in other for other in own.values()) else f"{label}: {text}"
-            for label, texts in own.items()
-            for text in texts
-        ]
-        return list(dict.fromkeys(each))
+    attributes: dict[str, Any] = {}
+    for of_case in reversed(by_label.values()):  # the first case has the last word
+        for findings in reversed(of_case):
+            attributes |= findings.facts
+    notes = {label: [note for part in of_case for note in part.notes] for label, of_case in by_label.items()}
+    included = {label: [text for part in of_case for text in part.included] for label, of_case in by_label.items()}
+    attributes["notes"] = _merged(notes) + _on_low_probability(question)
+    attributes["included"] = _merged(included)
+    return xr.Dataset(result.data_vars, attrs=attributes)
 
-    facts = {key: value for _, one in reversed(every) for key, value in one.facts.items()}
-    return xr.Dataset(result.data_vars, attrs=facts | {"notes": sentences("notes"), "included": sentences("included")})
+
+def _labels(cases: Sequence[StrategyCase]) -> list[str]:
+    """A case's label names its method, its weights or both: whatever tells it from the others."""
+    weights = {case.weights: Path(case.weights).stem for case in cases}
+    if len(set(weights.values())) < len(weights):
+        weights = {file: file for file in weights}
+    if len(weights) == 1:
+        return [case.method for case in cases]
+    if len({case.method for case in cases}) == 1:
+        return [weights[case.weights] for case in cases]
+    return [f"{case.method}, {weights[case.weights]}" for case in cases]
+
+
+def _answers(by_label: Mapping[str, Sequence[Findings]], question: StrategyQuestion) -> xr.Dataset:
+    records = [{"case": label} | row for label, of_case in by_label.items() for part in of_case for row in part.rows]
+    rows = pd.DataFrame(records).reindex(columns=[*_AXES, *_NUMBERS, "outcome"]).astype({"horizon": float})
+    horizons = rows["horizon"].dropna().unique()
+    timeless = rows[rows["horizon"].isna()]  # these answers hold at every horizon
+    if len(horizons) and len(timeless):
+        repeated = [timeless.assign(horizon=horizon) for horizon in horizons]
+        rows = pd.concat([rows.dropna(subset="horizon"), *repeated])
+
+    result = rows.assign(horizon=rows["horizon"].fillna(0).astype(int)).set_index(_AXES).to_xarray()
+    targets = [target.text for target in question.targets]
+    result = result.sel(case=list(by_label), target=targets, probability=list(question.probabilities))
+    return result if len(horizons) else result.assign_coords(horizon=[np.nan])
+
+
+def _long_tables(by_label: Mapping[str, Sequence[Findings]]) -> dict[str, pd.DataFrame]:
+    parts: dict[str, list[pd.DataFrame]] = {}
+    for label, of_case in by_label.items():
+        for findings in of_case:
+            for prefix, table in findings.tables.items():
+                parts.setdefault(prefix, []).append(table.assign(case=label))
+    tables = {prefix: pd.concat(of_prefix, ignore_index=True) for prefix, of_prefix in parts.items()}
+    for prefix in ("curve", "decision"):
+        tables[prefix] = tables[prefix].astype({"horizon": float})
+    return tables
+
+
+def _merged(sentences_by_label: Mapping[str, Sequence[str]]) -> list[str]:
+    """Each sentence once. It is marked with its case, unless all cases have it."""
+    merged = []
+    for label, sentences in sentences_by_label.items():
+        for sentence in sentences:
+            is_common = all(sentence in others for others in sentences_by_label.values())
+            merged.append(sentence if is_common else f"{label}: {sentence}")
+    return list(dict.fromkeys(merged))
+
+
+def _on_low_probability(question: StrategyQuestion) -> list[str]:
+    least = min(question.probabilities)
+    if least > _LIKELY_A_RISK:
+        return []
+    return [f"A probability is that of MEETING the target. For a risk of {least:g} of missing it, give {1 - least:g}."]

@@ -1,0 +1,129 @@
+"""The Kobe II strategy matrix of a source that is projected here."""
+
+import attrs
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fishframe.advice.draws import moments
+from fishframe.advice.matrix import Matrix, MatrixQuestion, k2sm_matrix
+from fishframe.advice.penalties import Penalties
+from fishframe.advice.projection.projection import LEAST_HISTORY_SHOWN, Projection, cannot_take_catch, listed_levels
+from fishframe.advice.projection.request import ProjectionRequest
+from fishframe.base.errors import within
+from fishframe.base.options import option_place
+from fishframe.base.wording import rounded
+from fishframe.execution.runner import simulate
+from fishframe.mse.results.checks import checks
+from fishframe.mse.study.study import cases
+from fishframe.sources.estimates import SPREAD, StatusTable, rows_of_draws
+from fishframe.sources.references import References
+from fishframe.sources.source import Estimates
+
+_DEFAULT_LEVELS = "60%:120%:10%"
+_WORTH_WORKERS = 500_000
+"""Fewer projected years than this, over all replicates and catches, are done before a worker has read the runs."""
+_NO_LIMIT = 1e12
+
+
+def project(projection: Projection, question: MatrixQuestion, workers: int | None, progress: bool) -> xr.Dataset:
+    """The stock's results, with each catch or effort as a procedure."""
+    hundred_percent = projection.last_catch if question.action == "catch" else 1.0
+    with within(option_place(question.action)):
+        asked = _DEFAULT_LEVELS if question.levels is None else question.levels
+        levels = sorted(set(listed_levels(asked, hundred_percent)))
+    study = projection.study_for(question.action, levels, question.years or projection.default_years)
+    to_run = cases(study)
+    if workers is None and study.replicates * len(levels) * study.years < _WORTH_WORKERS:
+        workers = 1
+    results = projection.described(simulate(study, to_run, workers, progress), to_run["base"], question.action)
+    return results.sel(stock=projection.stock).assign_coords(procedure=levels)
+
+
+def status_table(
+    name: str, projection: Projection, results: xr.Dataset, request: ProjectionRequest, references: References
+) -> StatusTable:
+    """The projections as draws. For a method that makes its own distribution, they are each model's estimates."""
+    models = results["model"].values
+    weights = _model_weights(projection, request, models)
+    unfished = projection.unfished_ssb(results) if references.biomass == "ssb0" else None
+
+    def rows_of(period: xr.Dataset, prefix: str, catch: float) -> pd.DataFrame:
+        years = period[f"{prefix}year"].values
+        stock = (period[f"{prefix}ssb_ratio"] if unfished is None else period[f"{prefix}ssb"] / unfished).values
+        harvest = period[f"{prefix}f_ratio"].values
+        if request.counts_replicates:
+            return rows_of_draws(years, stock, harvest).assign(model="all", catch=catch)
+        by_model = [
+            pd.DataFrame({"model": model, "year": years} | moments(stock[models == model], harvest[models == model]))
+            for model in weights.index
+        ]
+        rows = pd.concat(by_model).assign(catch=catch, iter=0)
+        return rows if request.by_moments else rows.assign(**dict.fromkeys(SPREAD, np.nan))
+
+    years_of_history = max(results.sizes["year"], LEAST_HISTORY_SHOWN)
+    frames = [rows_of(results.isel(history_year=slice(-years_of_history, None)), "history_", np.nan)]
+    for position, level in enumerate(results["procedure"].values):
+        frames.append(rows_of(results.isel(procedure=position), "", level))
+    action = results.attrs["action"]
+    table = StatusTable(
+        name=name,
+        rows=pd.concat(frames, ignore_index=True),
+        models=pd.DataFrame({"weight": weights}),
+        end_year=projection.outline.history[-1],
+        action=action,
+        last_catch=projection.last_catch if action == "catch" else np.nan,
+        stock_basis=projection.stock_basis(references.biomass),
+        harvest_basis=projection.basis.harvest_basis,
+        notes=tuple(results.attrs["notes"]),
+    )
+    return references.scaled(table)
+
+
+def projected_matrix(
+    table: StatusTable, results: xr.Dataset, request: ProjectionRequest, penalties: Penalties
+) -> Matrix:
+    """The matrix, with what only our own projection has: shortfalls, the catch taken, the replay and assumptions."""
+    if request.by_moments:  # the variance grows with future recruitment, and that is no fault to be held in
+        penalties = attrs.evolve(penalties, factor=_NO_LIMIT)
+    estimates = {request.method_name: Estimates(table, request.method_for_probabilities)}
+    matrix = k2sm_matrix(estimates, penalties, table.catches, None)
+
+    result = matrix.result
+    falls_short = cannot_take_catch(results)
+    additions = {"p_short": falls_short.mean("replicate"), "catch_taken": results["catch"].median("replicate")}
+    for name, values in additions.items():
+        result[name] = (("method", table.action, "year"), values.transpose("procedure", "year").values[None])
+    result = result.assign({f"check_{name}": ("check", values.to_numpy()) for name, values in checks(results).items()})
+    result = result.assign_attrs(
+        notes=[*result.attrs["notes"], *_on_shortfalls(falls_short)],
+        replicates=results.sizes["replicate"],
+        models=results.attrs["models"],
+        included=results.attrs["included"],
+    )
+    return attrs.evolve(matrix, result=result)
+
+
+def _model_weights(projection: Projection, request: ProjectionRequest, models: np.ndarray) -> "pd.Series[float]":
+    """`models` gives each replicate's model."""
+    if request.each_run_once:
+        return pd.Series(dict(projection.basis.run_weights))
+    if request.by_moments:
+        return pd.Series(models).value_counts(normalize=True)
+    return pd.Series({"all": 1.0})
+
+
+def _on_shortfalls(falls_short: xr.DataArray) -> list[str]:
+    shares = falls_short.any("year").mean("replicate").to_series()
+    if not shares.any():
+        return []
+    first_years = falls_short.any("replicate").idxmax("year").values
+    by_level = "; ".join(
+        f"{share:.1%} at {rounded(level)}, from {first_year:.0f}"
+        for level, share, first_year in zip(shares.index, shares, first_years, strict=True)
+        if share
+    )
+    return [
+        f"The catch could not be taken in some year, even at the F limit, in this share of replicates: {by_level}. "
+        "There the probabilities are those of the smaller catch that could be."
+    ]

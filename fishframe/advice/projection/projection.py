@@ -1,0 +1,179 @@
+"""`Projection`: one stock of a source, ready to be projected at any constant catch or effort."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+import attrs
+import numpy as np
+import pandas as pd
+import xarray as xr
+from attrs import frozen
+
+from fishframe.base.errors import InputError, within
+from fishframe.base.notes import INDICES, topic_of
+from fishframe.base.number_lists import parse_numbers
+from fishframe.base.options import option_place
+from fishframe.components.hcr import HCR, ManagerView
+from fishframe.components.operating_model import Outline
+from fishframe.components.values.cycle import Advice
+from fishframe.components.values.projection import ProjectionBasis, ProjectionOptions
+from fishframe.io.results_file import with_provenance
+from fishframe.mse.results.cautions import cautions
+from fishframe.mse.study.procedure import Procedure
+from fishframe.mse.study.study import Case, Management, Study
+from fishframe.registry.building import EVERY_OTHER_STOCK
+from fishframe.sources.run_source import STOCK
+
+_DEFAULT_YEARS = 10
+LEAST_HISTORY_SHOWN = 15
+"""A figure shows as many years of history as are projected, and at least so many."""
+
+
+@frozen(kw_only=True)
+class ConstantAdvice(HCR):
+    """The same "tac" or "effort" in every year."""
+
+    kind_of_advice: str
+    value: float
+
+    def advise(self, view: ManagerView) -> Advice:
+        return Advice(**{self.kind_of_advice: self.value})
+
+
+@frozen(kw_only=True, eq=False)
+class Projection:
+    study: Study
+    """Its procedures and its years are still to be given."""
+    outline: Outline
+    stock: str
+    basis: ProjectionBasis
+    last_catch: float
+    """What a catch in percent is a percentage of."""
+    notes: tuple[str, ...]
+
+    @property
+    def default_years(self) -> int:
+        return _DEFAULT_YEARS * self.basis.assessment_steps
+
+    @property
+    def has_other_stocks(self) -> bool:
+        return len(self.outline.stocks) > 1
+
+    def with_options(self, options: ProjectionOptions) -> "Projection":
+        with within("operating_model"):
+            model = self.study.operating_model.for_projection(options)
+        return attrs.evolve(self, study=attrs.evolve(self.study, operating_model=model))
+
+    def stock_basis(self, biomass: str) -> str:
+        """What `stock` is, when it is set against the point `biomass`."""
+        symbol = self.basis.stock_basis.partition("/")[0]
+        return f"{symbol}/{symbol}0" if biomass == "ssb0" else self.basis.stock_basis
+
+    def procedure(self, action: str, value: float) -> Procedure:
+        """A catch of one stock says nothing of the others, whose fleets keep their recent effort."""
+        if action == "effort":
+            return Procedure(rule=ConstantAdvice(kind_of_advice="effort", value=value))
+        rules: dict[str, HCR] = {
+            EVERY_OTHER_STOCK: ConstantAdvice(kind_of_advice="effort", value=1.0),
+            self.stock: ConstantAdvice(kind_of_advice="tac", value=value),
+        }
+        return Procedure(rule=rules)
+
+    def study_for(self, action: str, values: Sequence[float], years: int) -> Study:
+        """A study with a procedure for each catch or effort."""
+        agreed = self.study.management.agreed_catches
+        if max(map(len, agreed.values()), default=0) >= years:
+            place = f"{option_place('agreed')} or management.agreed_catches"
+            raise InputError(f"covers all the {years} projected years. Project for longer.", place)
+        if action == "catch" and self.outline.management_areas:
+            raise InputError("is managed by area, so a population has no catch limit of its own. Project an effort.")
+        projection = self
+        if action == "catch" and self.has_other_stocks:
+            projection = self.with_options(ProjectionOptions(effort_rule="single-stock"))
+        return attrs.evolve(
+            projection.study,
+            years=years,
+            management=Management(interval=years, data_lag=0, agreed_catches=agreed),
+            procedures={repr(value): self.procedure(action, value) for value in values},
+        )
+
+    def catches_at_recent_effort(self) -> pd.DataFrame:
+        """What a year of recent effort would catch, by fleet and stock. It is only for a model with fleets."""
+        advice = dict.fromkeys(self.outline.managed, Advice(effort=1.0))
+        record = self.study.operating_model.start([0], self.study.seed, 1).advance(advice).record()
+        _, fleets = record["fleet"]
+        _, catches = record["fleet_catch"]  # [fleet, stock, replicate, year]
+        return pd.DataFrame(catches[:, :, 0, -1], fleets.tolist(), list(self.outline.stocks))
+
+    def last_catch_of(self, chosen_fleets: Collection[str]) -> float:
+        """Some fleets' part of `last_catch`. It is only for a model with fleets."""
+        record = self.study.operating_model.start([0], self.study.seed, 0).record()
+        _, fleets = record["fleet"]
+        _, catches = record["fleet_catch"]  # [fleet, stock, replicate, year]
+        last_year = slice(-self.basis.assessment_steps, None)
+        by_fleet = catches[:, self.outline.stocks.index(self.stock), 0, last_year].sum(axis=1)
+        share = by_fleet[np.isin(fleets, list(chosen_fleets))].sum() / (by_fleet.sum() or 1)
+        return rounded_catch(share * self.last_catch)
+
+    def unfished_ssb(self, results: xr.Dataset) -> xr.DataArray:
+        """By replicate. `results` are those of the one stock."""
+        per_recruit = self.basis.unfished_ssb_per_recruit
+        if per_recruit:  # each replicate has its own R0
+            return results["r0"] * [per_recruit[model] for model in results["model"].values]
+        if "ssb0" not in results or not (results["ssb0"] > 0).all():
+            raise InputError("has no unfished SSB to measure against. Use ssb_msy.")
+        return results["ssb0"]
+
+    def described(self, results: xr.Dataset, case: Case, action: str) -> xr.Dataset:
+        """The results of its one scenario, with `notes`, what is `included`, and the checks against its runs."""
+        results = with_provenance(results, case.study, {"base": case})
+        notes = [*self.notes, *(sentence.removeprefix(f"{STOCK}: ") for sentence in cautions(results))]
+        included = _assumptions(case.outline) + _on_agreed_catches(case.outline, case.study.management.agreed_catches)
+        if action == "catch" and self.has_other_stocks:
+            included.append(
+                "The other stocks are fished at recent effort, and do not hold back the fleets on this one."
+            )
+        results = results.isel(scenario=0)
+        if "model" not in results:  # an operating model need not name its states of nature
+            shape = (results.sizes["stock"], results.sizes["replicate"])
+            results["model"] = (("stock", "replicate"), np.full(shape, "base"))
+        models = len(self.basis.run_weights or set(results["model"].sel(stock=self.stock).values))
+        return results.assign_attrs(notes=notes, included=included, models=models, action=action)
+
+
+def rounded_catch(tonnes: float) -> float:
+    """To six figures, so that a catch which is shown is exactly the one that was projected."""
+    return float(f"{tonnes:.6g}")
+
+
+def listed_levels(levels: Sequence[float] | str, hundred_percent: float) -> list[float]:
+    """A user's list of catches or efforts, without the rounding errors of a range."""
+    text = levels if isinstance(levels, str) else ",".join(map(str, levels))
+    return [float(f"{value:.10g}") for value in parse_numbers(text, hundred_percent)]
+
+
+def cannot_take_catch(results: xr.Dataset) -> xr.DataArray:
+    """Where the fleets fell short of a catch, even at the F limit."""
+    return results.get("shortfall", 0 * results["catch"]) > 1e-6 * results["catch"]
+
+
+def _assumptions(outline: Outline) -> list[str]:
+    """What was assumed, but not of the indices, which a constant rule does not read."""
+    return [_without_stock_name(sentence) for sentence in outline.assumptions if topic_of(sentence) != INDICES]
+
+
+def _without_stock_name(sentence: str) -> str:
+    """The one stock of a source has no name that a user would know."""
+    if sentence.startswith(f"{STOCK}: "):
+        sentence = sentence.removeprefix(f"{STOCK}: ")
+        sentence = sentence[:1].upper() + sentence[1:]
+    return sentence.replace(f"({STOCK} ", "(")
+
+
+def _on_agreed_catches(outline: Outline, agreed: Mapping[str, Sequence[float]]) -> list[str]:
+    sentences = []
+    for stock, tacs in agreed.items():
+        if tacs:
+            whose = f" of {stock}" if len(outline.stocks) > 1 else ""
+            amounts = ", ".join(f"{tac:,.10g}" for tac in tacs)
+            sentences.append(f"The first {len(tacs)} years have agreed catches{whose}: {amounts} t.")
+    return sentences

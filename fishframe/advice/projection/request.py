@@ -1,0 +1,110 @@
+"""`ProjectionRequest`: how a user wants a source to be projected."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+from attrs import field, frozen
+
+from fishframe.advice.methods import PLAIN_PROJECTION
+from fishframe.base.options import option
+from fishframe.components.uncertainty_method import Need, ProjectsAs, UncertaintyMethod
+from fishframe.components.values.status import StatusDistribution
+from fishframe.sources.source import Method, Source
+
+
+@frozen(kw_only=True)
+class ProjectionRequest:
+    """The fields are the arguments of `k2sm` and `strategy` with the same names, unless they say otherwise."""
+
+    method: Method | None = None
+    """None for the plain projection."""
+    weights: str | Path | None = None
+    replicates: int | None = None
+    agreed: Sequence[float] | str | None = None
+    recruitment: str | None = None
+    share_years: str | None = None
+    recent_years: int | None = None
+    stock: str | None = None
+    seed: int | None = None
+    model_changes: Mapping[str, Any] = field(factory=dict)
+    """The settings whose names start with operating_model."""
+
+    @property
+    def method_name(self) -> str:
+        return PLAIN_PROJECTION if self.method is None else self.method.name
+
+    @property
+    def needs(self) -> set[str]:
+        return set() if self.method is None else self.method.how.needs()
+
+    @property
+    def projects_as(self) -> str:
+        return ProjectsAs.REPLICATES if self.method is None else self.method.how.projects_as()
+
+    @property
+    def each_run_once(self) -> bool:
+        """Whether each run of a grid is projected once, without chance."""
+        return self.projects_as == ProjectsAs.EACH_RUN_ONCE
+
+    @property
+    def by_moments(self) -> bool:
+        """Whether the method is given each model's mean and standard deviation over its replicates."""
+        return self.projects_as == ProjectsAs.MOMENTS or (self.each_run_once and Need.ERRORS in self.needs)
+
+    @property
+    def counts_replicates(self) -> bool:
+        """Whether a probability is a count of replicates, and does not come from the method's own distribution."""
+        return not (self.each_run_once or self.by_moments)
+
+    @property
+    def from_point_estimate(self) -> bool:
+        """Whether current status is taken as certain."""
+        return self.projects_as == ProjectsAs.POINT_ESTIMATE or Need.PROJECTION in self.needs
+
+    @property
+    def method_for_probabilities(self) -> UncertaintyMethod:
+        return _Counting() if self.method is None or self.counts_replicates else self.method.how
+
+    def cautions(self, models: int) -> list[str]:
+        return [] if self.method is None else self.method.how.cautions(models)
+
+    def options_given(self) -> list[str]:
+        """As a user types them: the arguments that were given, and that call for a projection."""
+        values = {
+            "agreed": self.agreed,
+            "stock": self.stock,
+            "recruitment": self.recruitment,
+            "share_years": self.share_years,
+        }
+        options = [option(name) for name, value in values.items() if value is not None]
+        if self.model_changes:
+            options.append(option("settings", {"operating_model": ...}))
+        return options
+
+
+@frozen(kw_only=True)
+class _Counting(UncertaintyMethod):
+    """A probability is the share of the replicates."""
+
+    def distribution(self, estimates: StatusDistribution) -> StatusDistribution:
+        zeros = np.zeros_like(estimates.stock)
+        return attrs.evolve(estimates, sd_log_stock=zeros, sd_log_harvest=zeros, corr_log=zeros)
+
+
+def refuse_projecting(
+    source: Source, request: ProjectionRequest, methods: Sequence[Method], more_options: Sequence[str] = ()
+) -> None:
+    """For a source that is taken as it stands: refuse any option or method that only a projection takes."""
+    options = [*request.options_given(), *more_options]
+    if request.replicates is not None:
+        options.insert(0, option("replicates"))
+    options += [option("method", method.name) for method in methods if Need.PROJECTION in method.how.needs()]
+    if not options:
+        return
+    if not source.has_dynamics:
+        raise source.error(f"is a table of results, which has no dynamics to project, so {options[0]} does not apply.")
+    remedy = f"{option('project', True)} projects it anew."
+    raise source.error(f"holds projections that were already run, so {options[0]} does not apply. {remedy}")

@@ -1,0 +1,183 @@
+"""Stochastic projections for `strategy`, at whatever catch or effort its search asks for (Davies and Harley 2010)."""
+
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fishframe.advice.draws import moments
+from fishframe.advice.projection.projection import LEAST_HISTORY_SHOWN, Projection, cannot_take_catch
+from fishframe.advice.projection.request import ProjectionRequest
+from fishframe.advice.strategy.exempt import with_exempt_fleets
+from fishframe.advice.strategy.question import StrategyQuestion
+from fishframe.advice.strategy.risk import StatusInWindow, states_of_nature
+from fishframe.advice.strategy.targets import Target
+from fishframe.base.arrays import Array, divide
+from fishframe.components.values.projection import ProjectionOptions
+from fishframe.components.values.status import StatusDistribution
+from fishframe.mse.history_cache import HistoryCache
+from fishframe.mse.study.study import cases
+from fishframe.sources.estimates import SPREAD
+
+_KEPT = ("ssb", "catch", "shortfall", "ssb_ratio", "f_ratio", "season_ssb_ratio", "season_depletion")
+RECRUITMENTS = {"long-term": "deterministic", "recent": "recent"}
+"""For the other stocks: on the stock-recruit curve, and the mean of the recent years."""
+
+
+class Projector:
+    """Projects any value on the same replicates, and remembers the results. It calls `on_projection` after each."""
+
+    def __init__(
+        self,
+        projection: Projection,
+        request: ProjectionRequest,
+        question: StrategyQuestion,
+        on_projection: Callable[[], None],
+    ) -> None:
+        self._request = request
+        self._question = question
+        self._on_projection = on_projection
+        projection = with_exempt_fleets(projection, request, question)
+        self.projection = projection.with_options(ProjectionOptions(record_seasons=request.counts_replicates))
+        self._histories = self._histories_of(self.projection)
+        self._results_at = cache(self._project_stock)
+        self.tried: set[float] = set()
+        self.recent = 1.0 if question.action == "effort" else projection.last_catch or 1.0
+        """Today's catch or effort."""
+        at_recent = self._histories.results(projection.procedure(question.action, self.recent))
+        self.described = self.projection.described(at_recent, self._histories.case, question.action)
+        """The whole results at recent fishing."""
+        self._of_stock = self.described.sel(stock=projection.stock)
+
+    def status_in_window(self, target: Target, horizon: int, value: float) -> StatusInWindow:
+        window = slice(max(horizon - self._question.window_for(horizon), 0), horizon)
+        results = self._results_at(value).isel(year=window)
+        stock = self._stock_by_step(results, target.biomass)
+        harvest = results["f_ratio"].transpose("year", "replicate").values
+        if target.stock is None:
+            stock = np.ones_like(harvest)
+        harvest = np.repeat(harvest, len(stock) // len(harvest), axis=0)  # each season has its year's F
+        if self._request.counts_replicates:
+            return self._as_replicates(stock, harvest)
+        return self._by_model(stock, harvest)
+
+    def consequences(self, target: Target, horizon: int, value: float) -> dict[str, float]:
+        """Davies and Harley's Table 1: the limit in tonnes, and means over the replicates in the horizon's year."""
+        reference = self._unfished_ssb if target.biomass == "ssb0" else self._of_stock.get("ssb_msy")
+        limit = np.nan if reference is None else (target.stock or np.nan) * self._mean(reference)
+        if np.isnan(value):
+            return {"limit": limit}
+        results = self._results_at(value).isel(year=slice(horizon))
+        last_year = results.isel(year=-1)
+        return {
+            "limit": limit,
+            "mean_stock": self._mean(last_year["ssb_ratio"]),
+            "mean_catch": self._mean(last_year["catch"]),
+            "p_short": self._mean(cannot_take_catch(results).any("year")),
+        }
+
+    def ssb_by_year(self, value: float) -> pd.DataFrame:
+        """The stock's mean SSB, and its 5% and 95% points."""
+        ssb = self._results_at(value)["ssb"].transpose("year", "replicate")
+        lower, upper = np.quantile(ssb.values, [0.05, 0.95], axis=1)
+        mean = ssb.values @ self._weights
+        return pd.DataFrame({"year": ssb["year"].values, "ssb": mean, "lower": lower, "upper": upper})
+
+    def ssb_of_history(self) -> pd.DataFrame:
+        """Each stock's mean SSB in the last years of history."""
+        years = max(*self._question.horizons, LEAST_HISTORY_SHOWN)
+        ssb = self.described["history_ssb"].isel(history_year=slice(-years, None))
+        means = ssb.dot(xr.DataArray(self._weights, dims="replicate")).rename(history_year="year", stock="name")
+        return means.to_dataframe("ssb")[["ssb"]].reset_index()
+
+    def all_stocks(self, recruitment: str, efforts: Sequence[float]) -> dict[float, pd.DataFrame]:
+        """At each effort, every stock's mean catch, SSB and SSB/SSBmsy by name and year, without future chance.
+
+        A model without fleets keeps its own recruitment, which then stands for the long-term one.
+        """
+        histories = self._histories
+        if self.projection.basis.exempt_fleets is not None:
+            steady = ProjectionOptions(
+                future_recruitment=RECRUITMENTS[recruitment], resampled_years=(), effort_sigma=0.0
+            )
+            histories = self._histories_of(self.projection.with_options(steady))
+        elif recruitment == "recent":
+            return {}
+        weights = xr.DataArray(self._weights, dims="replicate")
+        tables = {}
+        for effort in efforts:
+            results = self._project(histories, effort)[["catch", "ssb", "ssb_ratio"]]
+            means = results.map(lambda variable: variable.dot(weights))
+            tables[effort] = means.rename(stock="name").to_dataframe(["name", "year"])
+        return tables
+
+    def _histories_of(self, projection: Projection) -> HistoryCache:
+        study = projection.study_for(self._question.action, [0.0], max(self._question.horizons))
+        (case,) = cases(study).values()
+        return HistoryCache(case)
+
+    def _project(self, histories: HistoryCache, value: float) -> xr.Dataset:
+        results = histories.results(self.projection.procedure(self._question.action, value))
+        self._on_projection()
+        return results[[name for name in _KEPT if name in results]].isel(scenario=0, procedure=0, drop=True)
+
+    def _project_stock(self, value: float) -> xr.Dataset:
+        return self._project(self._histories, value).sel(stock=self.projection.stock)
+
+    def _stock_by_step(self, results: xr.Dataset, biomass: str) -> Array:
+        """[step, replicate]. A step is a season where those were recorded, and otherwise a year."""
+        if "season_ssb_ratio" in results:
+            by_season = results["season_ssb_ratio"]
+            if biomass == "ssb0":
+                by_season = results["season_depletion"] * self._of_stock["ssb0"] / self._unfished_ssb
+            values = by_season.transpose("year", "season", "replicate").values
+            # A season in which the steady state has no mature fish says nothing.
+            has_mature_fish = ~np.isnan(values).any(axis=(0, 2))
+            return np.asarray(values[:, has_mature_fish].reshape(-1, values.shape[-1]))
+        if biomass == "ssb0":
+            return divide(results["ssb"].transpose("year", "replicate").values, self._unfished_ssb.values)
+        return np.asarray(results["ssb_ratio"].transpose("year", "replicate").values)
+
+    def _as_replicates(self, stock: Array, harvest: Array) -> StatusInWindow:
+        """Each replicate is a point of equal weight, and all are drawn within one stratum."""
+        zeros = np.zeros(stock.shape[1])
+        no_spread: dict[str, Any] = dict.fromkeys(SPREAD, zeros)
+        steps = [
+            StatusDistribution(weight=np.ones_like(zeros), stock=step_stock, harvest=step_harvest, **no_spread)
+            for step_stock, step_harvest in zip(stock, harvest, strict=True)
+        ]
+        return StatusInWindow(steps, self._of_stock["model"].values, strata=zeros)
+
+    def _by_model(self, stock: Array, harvest: Array) -> StatusInWindow:
+        """The method makes its own distribution of each model's mean and spread."""
+        models = self._of_stock["model"].values
+        names, counts = np.unique(models, return_counts=True)
+        weights = self._run_weights(names) if self._request.each_run_once else counts.astype(float)
+        by_model = [moments(stock.T[models == name], harvest.T[models == name]) for name in names]
+        method = self._request.method_for_probabilities
+        steps = []
+        for step in range(len(stock)):
+            parts = {key: np.array([of_model[key][step] for of_model in by_model]) for key in by_model[0]}
+            steps.append(method.distribution(StatusDistribution(weight=weights, **parts)))
+        replicates = len(models) if self._request.by_moments else 0
+        return StatusInWindow(steps, states_of_nature(names, steps[0]), replicates=replicates)
+
+    @cached_property
+    def _unfished_ssb(self) -> xr.DataArray:
+        return self.projection.unfished_ssb(self._of_stock)
+
+    @cached_property
+    def _weights(self) -> Array:
+        """By replicate. They differ only where each run of a grid is projected once."""
+        models = self._of_stock["model"].values
+        weights = self._run_weights(models) if self._request.each_run_once else np.ones(len(models))
+        return np.asarray(weights / weights.sum())
+
+    def _run_weights(self, names: np.ndarray) -> Array:
+        return np.array([self.projection.basis.run_weights[name] for name in names])
+
+    def _mean(self, by_replicate: xr.DataArray) -> float:
+        return float(by_replicate.values @ self._weights)

@@ -1,0 +1,111 @@
+"""What a projection of assessment runs assumes, in sentences for the report.
+
+Each sentence follows the name of its stock, so it starts with a small letter.
+"""
+
+from collections.abc import Mapping
+
+from fishframe.base.notes import INDICES, Note
+from fishframe.base.wording import counted
+from fishframe.components.sampling import Index
+from fishframe.population.assessed.assemble import BRIDGING_YEARS
+from fishframe.population.conditioning.status_error import RAMP
+from fishframe.sources.conditioning.runs import Conditioning
+
+
+def on_runs(runs: Conditioning, in_turn: bool) -> list[str]:
+    count = len(runs.members)
+    sentence = (
+        f"growth, mortality, selectivity and history are those of {counted(count, 'assessment run')}, "
+        "at their point estimates. In the future they are as in each run's first forecast year."
+    )
+    if count > 1 and in_turn:
+        sentence += " Replicates take the runs in turn."
+    elif count > 1:
+        sentence += " Each replicate draws one run, by its weight."
+    return [sentence]
+
+
+def on_uncertainty(runs: Conditioning, draws: str, status_uncertainty: bool) -> list[str]:
+    if draws == "bootstrap":
+        return ["the runs are bootstrap replicates, so their differences are the uncertainty."]
+    if not status_uncertainty:
+        return ["uncertainty within a run is NOT included, because it was turned off."]
+    sentences = []
+    all_lack_errors = len(runs.runs_without_errors) == len(runs.members)
+    if draws == "mcmc":
+        sentences.append(
+            "current SSB/SSBmsy, F/Fmsy and MSY are those of one of the run's MCMC draws, reached by scaling its "
+            f"numbers and F over the last {RAMP} years. The draws' growth, mortality, steepness and single year "
+            "classes are not included."
+        )
+    elif not all_lack_errors:
+        sentences.append(
+            "current SSB and F are drawn from each run's own lognormal uncertainty, which is assumed to grow over "
+            f"the last {RAMP} years. Where a run gives no correlations, F is assumed to be as much too high as SSB "
+            "is too low. The size of the stock, and MSY with it, is drawn from the run's uncertainty in MSY. "
+            "Uncertainty in growth, mortality, steepness and the strength of single year classes is not included."
+        )
+    if runs.runs_without_errors:
+        which = "any run" if all_lack_errors else ", ".join(runs.runs_without_errors)
+        sentences.append(f"uncertainty within a run is NOT included for {which}, for want of standard errors.")
+    return sentences
+
+
+def on_recruitment(runs: Conditioning, future_recruitment: str) -> list[str]:
+    curves = [member.dynamics.future.biology.recruitment for member in runs.members]
+    if future_recruitment != "curve" or not any(curve.sigma for curve in curves):
+        return []
+    sigmas = ", ".join(sorted({f"{curve.sigma:.2g}" for curve in curves}))
+    autocorrelations = ", ".join(sorted({f"{curve.autocorrelation:.2g}" for curve in curves}))
+    return [
+        f"future recruitment averages the run's curve, with lognormal deviations of its sigmaR ({sigmas}) "
+        f"and autocorrelation ({autocorrelations})."
+    ]
+
+
+def on_reference_points(runs: Conditioning) -> list[str]:
+    if not runs.uses_our_f_msy:
+        return ["status is measured as the assessment measures it, against the steady state at its own Fmsy."]
+    replayed = next(replayed for replayed in runs.replays if not replayed["uses_run_f_msy"])
+    peak = replayed["peak"]
+    return [
+        f"the run's SSBmsy of {replayed['run_ssb_msy']:,.6g} and Fmsy of {replayed['run_f_msy']:.3g} are not a "
+        f"steady state of these dynamics. Status is measured against ours, {peak['ssb_msy']:,.6g} and "
+        f"{peak['f_msy']:.3g}, and so differs from the assessment's."
+    ]
+
+
+def on_unassessed_years(runs: Conditioning, last_year_of_history: int) -> list[str]:
+    if runs.end_year >= last_year_of_history:
+        return []
+    return [
+        f"from {runs.end_year + 1} to {last_year_of_history}, an assessment that has ended takes the mean catch of "
+        f"its last {BRIDGING_YEARS} years, with recruitment on the curve."
+    ]
+
+
+def on_indices(indices: Mapping[str, Index], misfits: Mapping[str, float]) -> list[str]:
+    """`indices` are the stock's. `misfits` gives the spread of the residuals of those that the engine fits badly."""
+    if not indices:
+        return []
+    sentences = [
+        "each index keeps its selectivity and the spread and autocorrelation of its residuals. Its "
+        "catchability is fitted to its observed values, and a year's values become their geometric mean."
+    ]
+    for name, spread in misfits.items():
+        if name in indices:
+            sentences.append(
+                f"an index, {name}, is NOT reproduced: its residuals have a spread of {spread:.2g} here, and of "
+                f"{indices[name].error.sigma:.2g} in the run. A rule that reads it cannot be judged."
+            )
+    return [Note(sentence, topic=INDICES) for sentence in sentences]
+
+
+def on_steps(runs: Conditioning, recent_years: int) -> list[str]:
+    if recent_years % runs.steps_a_year == 0:
+        return []
+    return [
+        f"recent_years is {recent_years} of the run's steps, of which a year has {runs.steps_a_year}, so recent catch "
+        "and fleet shares do not count all parts of the year equally."
+    ]

@@ -1,0 +1,109 @@
+"""One stock's runs, ready for the engine."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+from attrs import frozen
+
+from fishframe.base.errors import InputError
+from fishframe.base.options import option_place
+from fishframe.components.assessment import Assessment
+from fishframe.population.assessed.assemble import Member
+from fishframe.population.assessed.replay import replay
+from fishframe.sources.conditioning.status_errors import with_status_errors
+from fishframe.sources.estimates import StatusTable
+from fishframe.sources.runs.find import refusal
+from fishframe.sources.runs.run_set import RunSet
+from fishframe.sources.runs.status import RunRows, rows_of_estimates, status_table
+from fishframe.sources.weighting import weighted
+
+
+@frozen(kw_only=True, eq=False)
+class Conditioning:
+    members: list[Member]
+    replays: list[dict[str, Any]]
+    """One for each member."""
+    warnings: list[str]
+    """What is doubtful about the runs themselves, and which were left out."""
+    notes: list[str]
+    """What the runs have that the engine lacks."""
+    stock_basis: str
+    harvest_basis: str
+
+    @property
+    def steps_a_year(self) -> int:
+        return self.members[0].dynamics.steps_a_year
+
+    @property
+    def end_year(self) -> int:
+        """The last year that every run assessed."""
+        return min(member.end_year for member in self.members)
+
+    @property
+    def runs_without_errors(self) -> tuple[str, ...]:
+        return tuple(member.name for member in self.members if not member.status_error)
+
+    @property
+    def uses_our_f_msy(self) -> bool:
+        """Whether some run's Fmsy is no steady state of the engine, so that ours stands in for it."""
+        return any(member.own_f_msy for member in self.members)
+
+    def weighted_mean(self, by_member: Sequence[float]) -> float:
+        return float(np.average(by_member, weights=[member.weight for member in self.members]))
+
+    def recent_catch(self, years: int) -> float:
+        """The dead catch in a step of the last assessed calendar years, as a mean over those and over the runs."""
+        means = []
+        for member in self.members:
+            dynamics = member.dynamics
+            catch = np.sum([fleet.catch for fleet in dynamics.fleets.values()], axis=(0, 2))
+            assessed = catch[: self.end_year + 1 - dynamics.years.start]
+            means.append(assessed[-years * dynamics.steps_a_year :].mean())
+        return self.weighted_mean(means)
+
+
+def condition(run_set: RunSet, weights: Path | None, draws: str) -> Conditioning:
+    """Replay each run that has weight. `draws` says where its uncertainty comes from, as in `AssessmentModel`."""
+    table = _weighted_table(run_set, weights)
+    members: list[Member] = []
+    replays: list[dict[str, Any]] = []
+    errors: list[InputError] = []
+    for name in table.weighted_models:
+        run = run_set.models[name]
+        try:
+            weight = float(table.models["weight"][name])
+            member = Member(name=name, dynamics=run.dynamics(), end_year=run.end_year, weight=weight)
+            replayed = replay(member)
+        except InputError as error:
+            errors.append(error)
+            continue
+        member = attrs.evolve(member, own_f_msy=not replayed["uses_run_f_msy"])
+        members.append(with_status_errors(member, run, draws))
+        replays.append(replayed)
+    if errors and not (run_set.options.skip_unreadable and members):
+        raise refusal(errors, len(errors) + len(members))
+
+    warnings = [*table.notes, *(f"Left out: {error}" for error in errors)]
+    notes = [sentence for member in members for sentence in member.dynamics.assumptions]
+    return Conditioning(
+        members=members,
+        replays=replays,
+        warnings=list(dict.fromkeys(warnings)),
+        notes=list(dict.fromkeys(notes)),
+        stock_basis=table.stock_basis,
+        harvest_basis=table.harvest_basis,
+    )
+
+
+def _weighted_table(run_set: RunSet, weights: Path | None) -> StatusTable:
+    """The runs' status, which gives their weights, their bases and the notes on them."""
+    if weights is not None and run_set.are_bootstraps:
+        raise InputError("does not apply to bootstrap runs, which all count the same.", option_place("weights"))
+
+    def read(run: Assessment) -> RunRows:
+        return rows_of_estimates(run.status("ssb_msy", "f_msy", with_errors=False), needs=set())
+
+    return weighted(status_table(run_set, read, run_set.notes()), weights)

@@ -1,0 +1,129 @@
+"""The runs of an assessment as a source: one run, a grid, a grid with its projections, or bootstrap replicates."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from fishframe.base.errors import InputError
+from fishframe.base.options import option_place
+from fishframe.components.assessment import Assessment
+from fishframe.components.uncertainty_method import Need
+from fishframe.sources.assessment_model import AssessmentModel, runs_of_stock
+from fishframe.sources.conditioning.cache import conditioning_of
+from fishframe.sources.estimates import rows_of_draws
+from fishframe.sources.runs.run_set import RunSet, real_path
+from fishframe.sources.runs.status import RunRows, pooled_as_draws, rows_of_estimates, status_table
+from fishframe.sources.source import (
+    Estimates,
+    Method,
+    ModelToProject,
+    Source,
+    SourceRequest,
+    method_for_models,
+    stand_in_for,
+)
+from fishframe.sources.weighting import weighted
+
+STOCK = "the stock"
+"""The name of the one stock in the operating model of a source."""
+
+
+class RunSource(Source):
+    def __init__(self, run_set: RunSet) -> None:
+        self.name = run_set.name
+        self._run_set = run_set
+
+    def estimates(self, request: SourceRequest) -> Estimates:
+        assert request.method is not None
+        method, on_stand_in = self._method_to_apply(request.method)
+        draws = self._kind_of_draws(method)
+        needs = method.how.needs()
+        references = request.references
+        if draws == "bootstrap" and request.weights is not None:
+            raise InputError("does not apply to bootstrap runs, which all count the same.", option_place("weights"))
+
+        def read(run: Assessment) -> RunRows:
+            status = run.status(references.biomass, references.f, with_errors=Need.ERRORS in needs)
+            if draws != "mcmc":
+                return rows_of_estimates(status, needs)
+            chain = run.posterior(references.biomass, references.f)
+            return RunRows(status, rows_of_draws(chain.years, chain.stock, chain.harvest))
+
+        table = status_table(self._run_set, read, self._run_set.notes(self._doubts(method)))
+        if draws == "bootstrap" and Need.DRAWS in needs:
+            table = pooled_as_draws(table)
+        table = weighted(references.scaled(table), request.weights)
+        return Estimates(table.noting(*on_stand_in), method.how)
+
+    def operating_model(self, request: SourceRequest) -> ModelToProject:
+        method = None if request.method is None else self._method_to_apply(request.method)[0]
+        model = AssessmentModel(
+            sources={STOCK: real_path(self.name)},
+            weights={} if request.weights is None else {STOCK: real_path(request.weights)},
+            skip_unreadable=self._run_set.options.skip_unreadable,
+            draws=self._kind_of_draws(method),
+        )
+        # This hands over the runs that are open already, so that the model does not read them again.
+        conditioning = conditioning_of(runs_of_stock(model, STOCK), self._run_set)
+        model = attrs.evolve(model, recent_years=model.recent_years * conditioning.steps_a_year)
+        return ModelToProject(model=model, notes=tuple(self._doubts(method)))
+
+    def summaries(self) -> list[dict[str, Any]]:
+        return self._run_set.summaries()
+
+    def runs(self) -> Mapping[str, Assessment]:
+        return self._run_set.models
+
+    def notes(self) -> list[str]:
+        return self._run_set.notes()
+
+    def catches(self) -> list[float]:
+        return sorted(set(self._run_set.projected_catches.catches.values()))
+
+    def steps_a_year(self) -> int:
+        first_run = next(iter(self._run_set.models.values()))
+        try:
+            return first_run.dynamics().steps_a_year
+        except InputError:
+            return 1  # the output names the years that were used
+
+    def default_method(self) -> str:
+        return self.stored_method() or method_for_models(len(self._run_set.models))
+
+    def stored_method(self) -> str | None:
+        methods = {run.drawn_by for run in self._run_set.models.values()}
+        return methods.pop() if len(methods) == 1 else None
+
+    def _kind_of_draws(self, method: Method | None) -> str:
+        """Where the method's uncertainty comes from, as `AssessmentModel.draws` says it."""
+        if method is not None and Need.DRAWS in method.how.needs() and method.takes_draws_of("mcmc"):
+            return "mcmc"
+        return "bootstrap" if self._run_set.are_bootstraps else "errors"
+
+    def _method_to_apply(self, method: Method) -> tuple[Method, list[str]]:
+        """The method itself. Or, if it needs draws that the runs do not hold, its stand-in with a note."""
+        if Need.DRAWS not in method.how.needs() or method.takes_draws_of(self._kind_of_draws(method)):
+            return method, []
+        stand_in, note = stand_in_for(method, self)
+        return stand_in, [note]
+
+    def _doubts(self, method: Method | None) -> list[str]:
+        """What the method makes of each run's MCMC chain, if it reads those."""
+        if method is None or self._kind_of_draws(method) != "mcmc":
+            return []
+        models = self._run_set.models
+        doubts = []
+        for model, run in models.items():
+            try:
+                chain = run.posterior("ssb_msy", "f_msy")
+            except InputError:
+                continue  # whatever reads the draws says why it cannot
+            last = chain.years.tolist().index(run.end_year)
+            draws = {
+                f"stock in {run.end_year}": chain.stock[:, last],
+                f"harvest in {run.end_year}": chain.harvest[:, last],
+            }
+            whose = f'"{model}": ' if len(models) > 1 else ""
+            doubts += [whose + doubt for doubt in method.how.doubts(draws)]
+        return doubts
