@@ -40,4 +40,6 @@ class ConstantF(HCR):
         return set() if self.f_ratio is None else {"f_msy"}
 
     def advise(self, view: ManagerView) -> Advice:
-        return Advice(f=self.f if self.f_ratio is None else self.f_ratio * view.estimate.f_msy)
+        if self.f_ratio is None:
+            return Advice(f=self.f)
+        return Advice(f=self.f_ratio * view.estimate.f_msy)

@@ -9,6 +9,8 @@ from fishframe import HCR, Advice, Limits, ManagerView, setting
 
 @frozen(kw_only=True)
 class _IndexRule(HCR):
+    """A rule that compares one index with a reference level."""
+
     index: str = setting(..., "The name of the index")
     reference: float = setting(..., "The index's reference level, Iref", above=0)
     years: int = setting(2, "How many of the index's last years are averaged", at_least=1)
@@ -17,7 +19,7 @@ class _IndexRule(HCR):
         return {f"index:{self.index}"}
 
     def _level(self, view: ManagerView) -> NDArray[np.float64]:
-        """I / Iref."""
+        """The recent index over its reference level, I / Iref, by replicate."""
         return view.observations.recent_index(self.index, self.years) / self.reference
 
 
@@ -34,8 +36,9 @@ class PseudoConstantCatch(_IndexRule):
 
     def advise(self, view: ManagerView) -> Advice:
         level = self._level(view)
-        cut = Limits(max_increase=self.max_change, max_decrease=self.max_change).apply(self.tac * level, view.tac)
-        return Advice(tac=np.where(level >= 1, self.tac, cut))
+        limits = Limits(max_increase=self.max_change, max_decrease=self.max_change)
+        reduced_tac = limits.apply(self.tac * level, view.tac)
+        return Advice(tac=np.where(level >= 1, self.tac, reduced_tac))
 
 
 @frozen(kw_only=True)
@@ -50,5 +53,7 @@ class IndexBased(_IndexRule):
 
     def advise(self, view: ManagerView) -> Advice:
         level = self._level(view)
-        direction = 1.0 * (level > 1 + self.band) - (level < 1 - self.band)
+        direction = np.zeros_like(level)
+        direction[level > 1 + self.band] = 1
+        direction[level < 1 - self.band] = -1
         return Advice(tac=view.tac * (1 + direction * self.step))

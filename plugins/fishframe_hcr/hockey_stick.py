@@ -1,4 +1,4 @@
-"""The model-based rule."""
+"""The rule that sets F from the estimated biomass."""
 
 import numpy as np
 from attrs import frozen
@@ -26,5 +26,5 @@ class HockeyStick(HCR):
 
     def advise(self, view: ManagerView) -> Advice:
         estimate = view.estimate
-        multiple = np.interp(estimate.b_ratio, [self.b_limit, self.b_threshold], [self.f_min, self.f_target])
-        return Advice(tac=estimate.catch_at(multiple * estimate.f_msy))
+        f_ratio = np.interp(estimate.b_ratio, [self.b_limit, self.b_threshold], [self.f_min, self.f_target])
+        return Advice(tac=estimate.catch_at(f_ratio * estimate.f_msy))

@@ -8,10 +8,10 @@ import numpy as np
 from attrs import frozen
 
 from fishframe import Draws, FittedModel, setting
-from fishframe_uncertainty.draws import Array, draws_from, stream
+from fishframe_uncertainty.draws import Array, draws_from, random_stream
 from fishframe_uncertainty.point import Point
 
-_IN_A_TASK = 20
+_REFITS_IN_A_TASK = 20
 
 
 @frozen(kw_only=True)
@@ -30,11 +30,17 @@ class Bootstrap(Point):
         return "bootstrap" if cls.draw is Bootstrap.draw else None
 
     def draw(self, model: FittedModel, replicates: int, seed: int, each: Callable[..., Iterable[Any]] = map) -> Draws:
-        tasks = [range(replicates)[first : first + _IN_A_TASK] for first in range(0, replicates, _IN_A_TASK)]
-        done = list(each(partial(self._refits, model, seed), tasks))
-        parameters, retried = np.vstack([one for one, _ in done]), sum(count for _, count in done)
+        tasks = [
+            range(first, min(first + _REFITS_IN_A_TASK, replicates))
+            for first in range(0, replicates, _REFITS_IN_A_TASK)
+        ]
+        results = list(each(partial(self._refits, model, seed), tasks))
+        parameters = np.vstack([estimates for estimates, _ in results])
+        retried = sum(count for _, count in results)
+
         notes = []
-        if failed := int(np.isnan(parameters).any(axis=1).sum()):
+        failed = int(np.isnan(parameters).any(axis=1).sum())
+        if failed:
             notes.append(
                 f"{failed:,} of {replicates:,} bootstrap refits FAILED from all {self.retries + 1} starts, and are "
                 f"left out. Any probability may be off by up to {failed / replicates:.1%} for that reason."
@@ -42,18 +48,28 @@ class Bootstrap(Point):
         return draws_from(model, parameters, seed, notes, {"retried": retried})
 
     def _refits(self, model: FittedModel, seed: int, replicates: range) -> tuple[Array, int]:
-        """The estimates, with NaN for a failure; and how many were retried. A retry is on the same data."""
-        pools = [one - one.mean() for one in model.residuals()]
-        parameters, retried = np.full((len(replicates), len(model.estimate)), np.nan), 0
+        """The estimates, [replicate, parameter], and the number of replicates that needed a second start.
+
+        Every start of a replicate is on the same data. Its row is NaN if they all fail.
+        """
+        centred_residuals = [residuals - residuals.mean() for residuals in model.residuals()]
+        estimates = np.full((len(replicates), len(model.estimate)), np.nan)
+        retried = 0
         for row, replicate in enumerate(replicates):
-            random = stream(seed, replicate, "data")
-            errors = [
-                random.choice(one, len(one)) if self.residuals else random.standard_normal(len(one)) for one in pools
-            ]
+            random = random_stream(seed, replicate, "data")
+            errors = [self._errors(residuals, random) for residuals in centred_residuals]
             data = model.simulate(errors, random)
             for attempt in range(self.retries + 1):
-                retried += attempt == 1
-                if (found := model.refit(data, attempt)) is not None:
-                    parameters[row] = found
+                if attempt == 1:
+                    retried += 1
+                estimate = model.refit(data, attempt)
+                if estimate is not None:
+                    estimates[row] = estimate
                     break
-        return parameters, retried
+        return estimates, retried
+
+    def _errors(self, residuals: Array, random: np.random.Generator) -> Array:
+        """A new standardised error for each observation of one series."""
+        if self.residuals:
+            return random.choice(residuals, len(residuals))
+        return random.standard_normal(len(residuals))

@@ -7,15 +7,19 @@ from typing import Any
 import numpy as np
 from attrs import frozen
 
-from fishframe import Draws, FittedModel, InputError, setting
+from fishframe import Draws, FittedModel, InputError, option, setting
 from fishframe_uncertainty.diagnostics import diagnose
-from fishframe_uncertainty.draws import Array, draws_from, root_of, stream
+from fishframe_uncertainty.draws import Array, draws_from, random_stream
 from fishframe_uncertainty.point import Point
+from fishframe_uncertainty.posterior import PosteriorDensity
 
-_MOST_R_HAT, _LEAST_EFFECTIVE = 1.05, 400
-_MOST_KEPT = 1000
-"""Steps of each walker that are held in memory."""
-_UNKNOWN_SD, _DEGREES = 0.1, 5
+# Chains have settled if they meet both of these limits.
+_MOST_R_HAT = 1.05
+_LEAST_EFFECTIVE_SIZE = 400
+
+_FEWEST_DRAWS_TO_DIAGNOSE = 8
+_STEPS_KEPT = 1000
+"""A long chain is thinned, so that about this many steps of each walker are held in memory."""
 
 
 @frozen(kw_only=True)
@@ -30,17 +34,18 @@ class Mcmc(Point):
         return {"draws", "posterior"}
 
     def doubts(self, draws: Mapping[str, Array]) -> list[str]:
-        chain = np.transpose(list(draws.values()))
-        chain = chain[np.isfinite(chain).all(axis=1)][:, None]
-        if len(chain) < 8:
-            return [f"The MCMC has only {len(chain)} draws, so it has NOT settled."]
-        r_hat, effective = diagnose(chain)
-        if r_hat.max() <= _MOST_R_HAT and effective.min() >= _LEAST_EFFECTIVE:
+        by_draw = np.transpose(list(draws.values()))
+        by_draw = by_draw[np.isfinite(by_draw).all(axis=1)]
+        count = len(by_draw)
+        if count < _FEWEST_DRAWS_TO_DIAGNOSE:
+            return [f"The MCMC has only {count} draws, so it has NOT settled."]
+        r_hat, effective_size = diagnose(by_draw[:, np.newaxis])
+        if r_hat.max() <= _MOST_R_HAT and effective_size.min() >= _LEAST_EFFECTIVE_SIZE:
             return []
         return [
             f"The MCMC has NOT settled: for {' and '.join(draws)}, R-hat of its halves is up to {r_hat.max():.3f} "
-            f"(at most {_MOST_R_HAT} is wanted), and the effective sample size is {effective.min():,.0f} of "
-            f"{len(chain):,} (at least {_LEAST_EFFECTIVE}). Monte Carlo errors here take the draws to be independent."
+            f"(at most {_MOST_R_HAT} is wanted), and the effective sample size is {effective_size.min():,.0f} of "
+            f"{count:,} (at least {_LEAST_EFFECTIVE_SIZE}). Monte Carlo errors here take the draws to be independent."
         ]
 
     @classmethod
@@ -49,82 +54,61 @@ class Mcmc(Point):
         return "mcmc" if cls.draw is Mcmc.draw else None
 
     def draw(self, model: FittedModel, replicates: int, seed: int, each: Callable[..., Iterable[Any]] = map) -> Draws:
-        posterior = _Posterior(model)
-        size = int(posterior.free.sum())
-        walkers = self.walkers or 2 * size + 4
-        if not size:
-            raise InputError("the fit has no parameter that could be drawn.", "--method")
-        if walkers < 2 * size:
-            raise InputError(f"is {walkers}, but {size} parameters need at least {2 * size}.", "method.walkers")
-        chains = np.hstack(list(each(partial(self._chains, posterior, walkers, seed), range(self.ensembles))))
-        r_hat, effective = diagnose(chains)
-        names, notes = np.array(model.names)[posterior.free], list(model.added_priors)
-        if r_hat.max() > _MOST_R_HAT or effective.min() < _LEAST_EFFECTIVE:
+        posterior = PosteriorDensity(model)
+        walkers = self._walkers_for(posterior.size)
+        ensembles = each(partial(self._run_ensemble, posterior, walkers, seed), range(self.ensembles))
+        chains = np.hstack(list(ensembles))
+
+        r_hat, effective_size = diagnose(chains)
+        diagnostics = {"r_hat": float(r_hat.max()), "effective_sample_size": float(effective_size.min())}
+        notes = list(model.added_priors)
+        if r_hat.max() > _MOST_R_HAT or effective_size.min() < _LEAST_EFFECTIVE_SIZE:
+            names = np.array(model.names)[posterior.free]
+            longer_chain = option("settings", {"method.steps": 4 * self.steps})
             notes.append(
                 f"The MCMC has NOT settled: R-hat is {r_hat.max():.3f} for {names[r_hat.argmax()]} (at most "
-                f"{_MOST_R_HAT} is wanted), and the effective sample size is {effective.min():,.0f} for "
-                f"{names[effective.argmin()]} (at least {_LEAST_EFFECTIVE}). Try --set method.steps={4 * self.steps}, "
+                f"{_MOST_R_HAT} is wanted), and the effective sample size is {effective_size.min():,.0f} for "
+                f"{names[effective_size.argmin()]} (at least {_LEAST_EFFECTIVE_SIZE}). Try {longer_chain}, "
                 "or priors on what the data say little of."
             )
-        pool = chains.reshape(-1, size)
-        parameters = np.tile(model.estimate, (replicates, 1))
-        parameters[:, posterior.free] = pool[np.resize(stream(seed, 0, "thinning").permutation(len(pool)), replicates)]
-        diagnostics = {"r_hat": float(r_hat.max()), "effective_sample_size": float(effective.min())}
+
+        # The draws are steps of any walker, in random order. They repeat only if there are too few steps.
+        points = chains.reshape(-1, posterior.size)
+        order = random_stream(seed, 0, "thinning").permutation(len(points))
+        parameters = posterior.all_parameters(points[np.resize(order, replicates)])
         return draws_from(model, parameters, seed, notes, diagnostics)
 
-    def _chains(self, posterior: "_Posterior", walkers: int, seed: int, ensemble: int) -> Array:
-        """[step, walker, free parameter], after the burn-in."""
+    def _walkers_for(self, free_parameters: int) -> int:
+        """The number of walkers in each ensemble."""
+        if not free_parameters:
+            raise InputError("the fit has no parameter that could be drawn.", option("method"))
+        fewest = 2 * free_parameters
+        walkers = self.walkers or fewest + 4
+        if walkers < fewest:
+            cause = f"is {walkers}, but {free_parameters} parameters need at least {fewest}."
+            raise InputError(cause, "method.walkers")
+        return walkers
+
+    def _run_ensemble(self, posterior: PosteriorDensity, walkers: int, seed: int, ensemble: int) -> Array:
+        """One ensemble's chains after the burn-in, [step, walker, free parameter]."""
         import emcee
 
-        random = stream(seed, ensemble, "chain")
-        start = np.array([posterior.start(random) for _ in range(walkers)])
-        moves = [emcee.moves.DEMove(), emcee.moves.StretchMove(), emcee.moves.MHMove(posterior.leap)]
+        random = random_stream(seed, ensemble, "chain")
+        starts = np.array([posterior.random_start(random) for _ in range(walkers)])
+        moves_and_shares = [
+            (emcee.moves.DEMove(), 0.6),
+            (emcee.moves.StretchMove(), 0.2),
+            (emcee.moves.MHMove(posterior.propose), 0.2),
+        ]
         sampler = emcee.EnsembleSampler(
-            *start.shape, posterior, moves=list(zip(moves, (0.6, 0.2, 0.2), strict=True)), vectorize=True
+            walkers, posterior.size, posterior.log_density, moves=moves_and_shares, vectorize=True
         )
-        state = emcee.State(start, random_state=np.random.RandomState(random.integers(2**32, size=4)).get_state())
-        kept = range(self.steps // 3, self.steps, max(2 * self.steps // 3 // _MOST_KEPT, 1))
-        walk = sampler.sample(state, iterations=self.steps, store=False, skip_initial_state_check=True)
-        return np.array([now.coords.copy() for step, now in enumerate(walk) if step in kept])
+        # emcee takes only NumPy's older kind of generator.
+        emcee_random = np.random.RandomState(random.integers(2**32, size=4))
+        first_state = emcee.State(starts, random_state=emcee_random.get_state())
 
-
-class _Posterior:
-    """The log posterior of the parameters that may move, and proposals from its normal approximation."""
-
-    def __init__(self, model: FittedModel) -> None:
-        lower, upper = (np.broadcast_to(one, model.estimate.shape) for one in model.bounds)
-        self.model, self.free = model, lower < upper
-        self._lower, self._upper, self._mode = lower[self.free], upper[self.free], model.estimate[self.free]
-        known = np.zeros((len(lower),) * 2) if model.covariance is None else model.covariance
-        known = known[np.ix_(self.free, self.free)]
-        self._root = root_of(known + np.diag(_UNKNOWN_SD**2 * (known.diagonal() == 0)))
-        self._whiten = np.linalg.pinv(self._root)
-
-    def __call__(self, points: Array) -> Array:
-        whole, values = np.tile(self.model.estimate, (len(points), 1)), np.full(len(points), -np.inf)
-        whole[:, self.free] = points
-        for k in np.flatnonzero(((points >= self._lower) & (points <= self._upper)).all(axis=1)):
-            values[k] = self.model.log_posterior(whole[k])
-        return np.where(np.isfinite(values), values, -np.inf)
-
-    def start(self, random: np.random.Generator) -> Array:
-        """A draw from the approximation, pulled in until the posterior there is not far below what that expects."""
-        least = self(self._mode[None])[0] - 2 * len(self._mode) - 5
-        for shrink in 0.8 ** np.arange(100):
-            point = self._mode + shrink * self._root @ random.standard_normal(len(self._mode))
-            inside = point.clip(self._lower, self._upper)
-            point = (2 * inside - point).clip(self._lower, self._upper)
-            if self(point[None])[0] > least:
-                return np.asarray(point)
-        raise InputError("the posterior is zero all around the estimate. Try another method.", "--method")
-
-    def leap(self, points: Array, random: np.random.RandomState) -> tuple[Array, Array]:
-        """Independent proposals from a t distribution, and the logs of their Hastings ratios."""
-
-        def density(x: Array) -> Array:
-            distance = (((x - self._mode) @ self._whiten) ** 2).sum(axis=1)
-            return np.asarray(-(_DEGREES + len(self._mode)) / 2 * np.log1p(distance / _DEGREES))
-
-        widths = np.sqrt(_DEGREES / random.chisquare(_DEGREES, (len(points), 1)))
-        proposed = self._mode + widths * random.standard_normal(points.shape) @ self._root
-        return proposed, density(points) - density(proposed)
+        burn_in = self.steps // 3
+        thinning = max(2 * self.steps // 3 // _STEPS_KEPT, 1)
+        kept_steps = range(burn_in, self.steps, thinning)
+        states = sampler.sample(first_state, iterations=self.steps, store=False, skip_initial_state_check=True)
+        return np.array([state.coords.copy() for step, state in enumerate(states) if step in kept_steps])

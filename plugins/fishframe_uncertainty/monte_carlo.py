@@ -7,11 +7,12 @@ import numpy as np
 from attrs import frozen
 
 from fishframe import Draws, FittedModel, UncertaintyMethod
-from fishframe_uncertainty.draws import draws_from, root_of, stream
+from fishframe_uncertainty.draws import covariance_root, draws_from, random_stream
 from fishframe_uncertainty.mvln import DeltaMVLN
 from fishframe_uncertainty.point import Point
 
-_OFTEN = 0.05
+_MOST_SHARE_ON_A_BOUND = 0.05
+"""A parameter gets a warning if a larger share of its draws falls beyond a bound."""
 
 
 @frozen(kw_only=True)
@@ -41,21 +42,29 @@ class ParameterMonteCarlo(Point):
         return "parameter-monte-carlo" if cls.draw is ParameterMonteCarlo.draw else None
 
     def stand_in(self) -> UncertaintyMethod | None:
+        # To first order, normal parameters give the delta method's lognormal. That holds only for this class's draws.
         return DeltaMVLN() if self.kind_of_draws() else None
 
     def draw(self, model: FittedModel, replicates: int, seed: int, each: Callable[..., Iterable[Any]] = map) -> Draws:
         assert model.covariance is not None
-        root, names, notes = root_of(model.covariance), np.array(model.names), []
-        free = model.estimate + [
-            root @ stream(seed, r, "parameters").standard_normal(len(root)) for r in range(replicates)
+        root = covariance_root(model.covariance)
+        deviations = [
+            root @ random_stream(seed, replicate, "parameters").standard_normal(len(root))
+            for replicate in range(replicates)
         ]
+        unbounded = model.estimate + deviations
         # An estimate cannot pass a bound, so neither does a draw.
-        parameters = free.clip(*model.bounds)
-        if (held := ~root.any(axis=1)).any():
-            notes.append(f"These have no variance, and are the same in every draw: {'; '.join(names[held])}.")
-        if (often := (parameters != free).mean(axis=0) > _OFTEN).any():
+        parameters = unbounded.clip(*model.bounds)
+
+        names = np.array(model.names)
+        notes = []
+        constant = ~root.any(axis=1)
+        if constant.any():
+            notes.append(f"These have no variance, and are the same in every draw: {'; '.join(names[constant])}.")
+        often_on_a_bound = (parameters != unbounded).mean(axis=0) > _MOST_SHARE_ON_A_BOUND
+        if often_on_a_bound.any():
             notes.append(
-                f"More than {_OFTEN:.0%} of the draws of these fell beyond a bound and were put on it, so the normal "
-                f"distribution suits them poorly: {'; '.join(names[often])}."
+                f"More than {_MOST_SHARE_ON_A_BOUND:.0%} of the draws of these fell beyond a bound and were put on it, "
+                f"so the normal distribution suits them poorly: {'; '.join(names[often_on_a_bound])}."
             )
         return draws_from(model, parameters, seed, notes, {})

@@ -5,6 +5,11 @@ from attrs import evolve, frozen
 
 from fishframe import StatusDistribution, UncertaintyMethod, setting
 
+_FEWEST_RUNS_TO_TRUST = 5
+_SMALLEST_RATIO = 1e-12
+"""A ratio of zero is raised to this, so that it has a logarithm."""
+_ROUNDING_ERROR = 1e-12
+
 
 @frozen(kw_only=True)
 class DeltaMVLN(UncertaintyMethod):
@@ -28,8 +33,9 @@ class DeltaMVLN(UncertaintyMethod):
         return [f"Where a run gives no correlation, it is assumed to be {self.assumed_correlation:g}."]
 
     def distribution(self, estimates: StatusDistribution) -> StatusDistribution:
-        given = estimates.corr_log
-        return evolve(estimates, corr_log=np.where(np.isnan(given), self.assumed_correlation or 0.0, given))
+        assumed = self.assumed_correlation or 0.0
+        correlation = np.where(np.isnan(estimates.corr_log), assumed, estimates.corr_log)
+        return evolve(estimates, corr_log=correlation)
 
 
 @frozen(kw_only=True)
@@ -44,23 +50,28 @@ class GridMVLN(UncertaintyMethod):
         return {"several runs"}
 
     def cautions(self, runs: int) -> list[str]:
-        return [f"grid-mvln takes its spread from only {runs} runs, which is too few to trust."] if 1 < runs < 5 else []
+        if 1 < runs < _FEWEST_RUNS_TO_TRUST:
+            return [f"grid-mvln takes its spread from only {runs} runs, which is too few to trust."]
+        return []
 
     def distribution(self, estimates: StatusDistribution) -> StatusDistribution:
-        logs = np.log(np.maximum([estimates.stock, estimates.harvest], 1e-12))
+        log_ratios = np.log(np.maximum([estimates.stock, estimates.harvest], _SMALLEST_RATIO))
         runs = np.count_nonzero(estimates.weight)
-        covariance = np.cov(logs, aweights=estimates.shares, ddof=0) * runs / (runs - 1)
+        covariance = np.cov(log_ratios, aweights=estimates.shares, ddof=0) * runs / (runs - 1)
         sd = np.sqrt(np.diag(covariance))
-        sd[sd < 1e-12] = 0.0  # runs that agree exactly leave only rounding
+        # Runs that agree exactly have no spread, whatever rounding leaves.
+        sd[sd < _ROUNDING_ERROR] = 0.0
+        correlation = covariance[0, 1] / sd.prod() if sd.all() else 0.0
 
-        # The median of the logs, which differs from the log of the median when it falls between two runs.
-        none = np.zeros_like(estimates.stock)
-        of_logs = evolve(estimates, stock=logs[0], harvest=logs[1], sd_log_stock=none, sd_log_harvest=none)
+        # The median of the logs differs from the log of the median when it falls between two runs.
+        zero = np.zeros_like(estimates.stock)
+        in_logs = evolve(estimates, stock=log_ratios[0], harvest=log_ratios[1], sd_log_stock=zero, sd_log_harvest=zero)
+        median = np.array([0.5])
         return StatusDistribution(
             weight=np.ones(1),
-            stock=np.exp(of_logs.quantiles("stock", np.array([0.5]))),
-            harvest=np.exp(of_logs.quantiles("harvest", np.array([0.5]))),
+            stock=np.exp(in_logs.quantiles("stock", median)),
+            harvest=np.exp(in_logs.quantiles("harvest", median)),
             sd_log_stock=sd[:1],
             sd_log_harvest=sd[1:],
-            corr_log=np.clip([covariance[0, 1] / sd.prod() if sd.all() else 0.0], -1, 1),
+            corr_log=np.clip([correlation], -1, 1),
         )

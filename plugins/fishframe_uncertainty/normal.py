@@ -15,4 +15,5 @@ class Normal(DeltaMVLN):
         return super().needs() | {"first-order errors"}
 
     def distribution(self, estimates: StatusDistribution) -> StatusDistribution:
-        return evolve(super().distribution(estimates), symmetric=np.ones(len(estimates.weight), dtype=bool))
+        lognormal = super().distribution(estimates)
+        return evolve(lognormal, symmetric=np.ones(len(estimates.weight), dtype=bool))

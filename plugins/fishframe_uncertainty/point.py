@@ -15,5 +15,5 @@ class Point(UncertaintyMethod):
         return super().projects_as() if self.needs() else "point estimate"
 
     def distribution(self, estimates: StatusDistribution) -> StatusDistribution:
-        none = np.zeros_like(estimates.stock)
-        return evolve(estimates, sd_log_stock=none, sd_log_harvest=none, corr_log=none)
+        zero = np.zeros_like(estimates.stock)
+        return evolve(estimates, sd_log_stock=zero, sd_log_harvest=zero, corr_log=zero)

@@ -150,7 +150,8 @@ def test_draws_without_a_status_are_counted_and_none_at_all_is_an_error():
                 name: np.where(beyond, np.nan, one) for name, one in super().quantities(parameters, randoms).items()
             }
 
-    draws = ParameterMonteCarlo().draw(model := Partial(), 100, 1)
+    model = Partial()
+    draws = ParameterMonteCarlo().draw(model, 100, 1)
     assert 30 < draws.failed == 100 - len(draws) and f"{draws.failed} of 100 draws FAILED" in draws.notes[0]
     model.limit = -np.inf
     with pytest.raises(ff.InputError, match="none of the 100"):
@@ -170,6 +171,10 @@ def test_bounds_hold_and_the_mcmc_needs_no_covariance():
 
 def test_a_short_chain_is_warned_of():
     assert "NOT settled" in Mcmc(steps=30).draw(Linear(size=3), 10, 1).notes[0]
+
+
+def test_a_script_is_told_of_a_longer_chain_in_pythons_spelling():
+    assert 'Try settings={"method.steps": 120},' in Mcmc(steps=30).draw(Linear(size=3), 10, 1).notes[0]
 
 
 @pytest.mark.parametrize("rho", [0.0, 0.8])
