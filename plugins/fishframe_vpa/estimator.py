@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from attrs import fields, frozen
@@ -10,7 +10,7 @@ from attrs import fields, frozen
 from fishframe import Estimate, Fit, InputError, LongTable, Observations, recent_selectivity, yield_per_recruit_points
 from fishframe_vpa.fitted import FittedVpa
 from fishframe_vpa.observed import problem_of
-from fishframe_vpa.problem import Array, Model
+from fishframe_vpa.problem import RECENT_YEARS, Array, Model, Problem
 from fishframe_vpa.search import search
 from fishframe_vpa.settings import Settings, reference_flags
 from fishframe_vpa.summary import summarise
@@ -18,13 +18,31 @@ from fishframe_vpa.tables import read_tables, settings_in
 from fishframe_vpa.two_box.control_file import read_control
 
 _STARTS_IN_A_STUDY = 3
-_FOR_FILES = ("starts", "more_ages", "reference_ages")
+_WARM_START_F = (0.005, 1)
+"""The range of a start from the previous fit. It keeps off the bounds, where the objective is flat in ln F."""
+_SETTINGS_FOR_TWO_BOX_FILES = ("starts", "more_ages", "reference_ages")
+"""VPA-2BOX's files hold their own values of all the other settings."""
 
 
 @frozen(kw_only=True, eq=False)
 class _Estimate(Estimate):
+    """An estimate that also holds the start of the next assessment's search."""
+
     terminal_f: list[Array | None]
     """By replicate, from its latest fit that converged."""
+
+
+class _ReplicateFit(NamedTuple):
+    """What a study keeps of one replicate's fit."""
+
+    failed: bool
+    on_bound: bool
+    last_years_f: Array
+    """[year, age] in the recent years and the last one. It is NaN if the fit failed."""
+    index_selectivity: list[Array]
+    """For each index, by age."""
+    terminal_f: Array | None
+    """By age below the plus group. If the fit failed, it is that of the latest fit that did not."""
 
 
 @frozen(kw_only=True)
@@ -38,51 +56,79 @@ class Vpa(Settings):
         return {"f01", "selectivity", "on_bound"}
 
     def estimate(self, observations: Observations, year: int, previous: Estimate | None) -> Estimate:
-        count = observations.catch.shape[1]
-        warm: list[Array | None] = list(previous.terminal_f) if isinstance(previous, _Estimate) else [None] * count
-        failed, on_bound = np.zeros((2, count), dtype=bool)
-        recent, seen_by = [], []
-        for r in range(count):
-            model = Model(problem_of(self, observations, r))
-            first = None
-            if (before := warm[r]) is not None:
-                # Not from a bound, where the objective is flat in the logarithm of F.
-                first = np.append(np.log(before.clip(0.005, 1)), model.start[len(before) :])
-            found = search(model, starts=_STARTS_IN_A_STUDY, first=first)
-            failed[r], on_bound[r] = not found.converged, found.converged and model.on_bound(found.x).any()
-            recent.append(np.where(failed[r], np.nan, model.objective.f[-4:]))
-            seen_by.append([one.selectivity(model.problem.catch, model.objective.f) for one in model.problem.surveys])
-            if found.converged:
-                warm[r] = model.objective.f[-1, :-1].copy()
-        selectivity = recent_selectivity(np.stack(recent, axis=-1))
-        f01, _ = yield_per_recruit_points(selectivity, self.weight, self.natural_mortality, more_ages=self.more_ages)
-        reference = reference_flags(self, model.problem.ages, selectivity)
-        f01 = f01 * (selectivity * reference).sum(axis=0) / np.maximum(reference.sum(axis=0), 1)
+        fits = []
+        for replicate in range(observations.catch.shape[1]):
+            previous_f = previous.terminal_f[replicate] if isinstance(previous, _Estimate) else None
+            problem = problem_of(self, observations, replicate)
+            fits.append(_fit_replicate(problem, previous_f))
+
+        selectivity = recent_selectivity(np.stack([fit.last_years_f for fit in fits], axis=-1))
+        apical_f01, _ = yield_per_recruit_points(
+            selectivity, self.weight, self.natural_mortality, more_ages=self.more_ages
+        )
+        # F0.1 is a mean over the reference ages. A failed replicate may have none.
+        assert observations.ages is not None
+        is_reference_age = reference_flags(self, observations.ages, selectivity)
+        reference_age_count = np.maximum(is_reference_age.sum(axis=0), 1)
+        f01 = apical_f01 * (selectivity * is_reference_age).sum(axis=0) / reference_age_count
+
+        index_selectivity = np.stack([fit.index_selectivity for fit in fits], axis=-1)
         return _Estimate(
             f01=f01,
             selectivity=selectivity,
-            index_selectivity=dict(zip(self.indices, np.stack(seen_by, axis=-1), strict=True)),
-            on_bound=on_bound,
-            failed=failed,
-            terminal_f=warm,
+            index_selectivity=dict(zip(self.indices, index_selectivity, strict=True)),
+            on_bound=np.array([fit.on_bound for fit in fits]),
+            failed=np.array([fit.failed for fit in fits]),
+            terminal_f=[fit.terminal_f for fit in fits],
         )
 
     @classmethod
     def settings_in(cls, data: Path) -> dict[str, Any]:
-        if data.is_dir() and not LongTable.exists(data / "catch.csv"):
+        if not data.is_dir():
+            return {}
+        if not LongTable.exists(data / "catch.csv"):
             cause = "has no catch.csv. Give a folder of tables, or VPA-2BOX's control file itself."
             raise InputError(cause, source=str(data))
-        return settings_in(data) if data.is_dir() else {}
+        return settings_in(data)
 
     def fit(self, data: Path, peel: int = 0) -> Fit:
-        for field in fields(Settings) if not data.is_dir() else ():
-            if field.name not in _FOR_FILES and getattr(self, field.name) != field.metadata["default"]:
-                raise InputError("has no effect on VPA-2BOX's files. Change the files instead.", field.name)
-        model = Model(problem_of(self, read_tables(data), 0) if data.is_dir() else read_control(data), peel)
-        found = search(model, starts=self.starts)
-        if not np.isfinite(found.objective):
+        if data.is_dir():
+            problem = problem_of(self, read_tables(data), replicate=0)
+        else:
+            _refuse_settings_that_the_files_hold(self)
+            problem = read_control(data)
+        model = Model(problem, peel)
+        optimum = search(model, starts=self.starts)
+        if not np.isfinite(optimum.objective):
             raise InputError("the objective is not finite from any start. Check that variances and q are above 0.")
-        return summarise(self, model, found)
+        return summarise(self, model, optimum)
 
     def reopen(self, stored: Mapping[str, Any]) -> FittedVpa:
         return FittedVpa.reopen(stored, self.more_ages)
+
+
+def _fit_replicate(problem: Problem, previous_f: Array | None) -> _ReplicateFit:
+    """One of the starts is the terminal F of the previous assessment, if there was one."""
+    model = Model(problem)
+    warm_start = None
+    if previous_f is not None:
+        other_parameters = model.start[len(previous_f) :]
+        warm_start = np.append(np.log(previous_f.clip(*_WARM_START_F)), other_parameters)
+    optimum = search(model, starts=_STARTS_IN_A_STUDY, first=warm_start)
+
+    f = model.objective.f
+    return _ReplicateFit(
+        failed=not optimum.converged,
+        on_bound=optimum.converged and bool(model.on_bound(optimum.x).any()),
+        last_years_f=np.where(optimum.converged, f[RECENT_YEARS.start :], np.nan),
+        index_selectivity=[survey.selectivity(problem.catch, f) for survey in problem.surveys],
+        terminal_f=f[-1, :-1].copy() if optimum.converged else previous_f,
+    )
+
+
+def _refuse_settings_that_the_files_hold(settings: Settings) -> None:
+    for field in fields(Settings):
+        if field.name in _SETTINGS_FOR_TWO_BOX_FILES:
+            continue
+        if getattr(settings, field.name) != field.metadata["default"]:
+            raise InputError("has no effect on VPA-2BOX's files. Change the files instead.", field.name)

@@ -24,9 +24,11 @@ from fishframe import (
     setting,
 )
 from fishframe_vpa.drawn_stock import DrawnMetier, DrawnSelectivity, DrawnStock, Rows, VpaDraws, recruitment_sigma
-from fishframe_vpa.problem import Array, Model
+from fishframe_vpa.problem import RECENT_YEARS, Array, Flags, Model
 
+# The names of the one stock, and of the one fleet and its metier.
 _STOCK = "stock"
+_FLEET = "all"
 
 
 @frozen(kw_only=True)
@@ -48,6 +50,9 @@ class VpaStock(Stock):
     )
 
     def biology(self, seasons: Array) -> Biology:
+        # A steepness of 1 makes recruitment independent of SSB.
+        curve = BevertonHolt(steepness=1, r0=float(np.mean(self.recruits)), sigma=recruitment_sigma(self.recruits))
+
         def with_weights(weight: tuple[float, ...], name: str) -> Biology:
             return Biology(
                 name=name,
@@ -65,13 +70,16 @@ class VpaStock(Stock):
                 reference_f=self.f01,
             )
 
-        sigma = recruitment_sigma(self.recruits)
-        curve, error = BevertonHolt(steepness=1, r0=float(np.mean(self.recruits)), sigma=sigma), self.status_error
-        return attrs.evolve(
-            with_weights(self.weight[-1], ""),
-            past={year: with_weights(one, str(year)) for year, one in enumerate(self.weight[:-1], self.first_year)},
-            status_error=(error[0], error[1], error[2]) if len(error) == 3 else None,
-        )
+        # A past year's biology is named for its year, and the future's has no name. `VpaSelectivity` goes by that.
+        future = with_weights(self.weight[-1], name="")
+        past = {
+            year: with_weights(weight, name=str(year)) for year, weight in enumerate(self.weight[:-1], self.first_year)
+        }
+        status_error = None
+        if len(self.status_error) == 3:
+            sd_log_stock, sd_log_harvest, correlation = self.status_error
+            status_error = (sd_log_stock, sd_log_harvest, correlation)
+        return attrs.evolve(future, past=past, status_error=status_error)
 
 
 @frozen(kw_only=True)
@@ -82,7 +90,10 @@ class VpaSelectivity(Selectivity):
     values: Rows = setting(..., "[year][age], with a last row for the future", at_least=0)
 
     def at_age(self, biology: Biology) -> ArrayLike:
-        return self.values[int(biology.name) - self.first_year if biology.name else -1]
+        if not biology.name:
+            return self.values[-1]
+        year = int(biology.name)
+        return self.values[year - self.first_year]
 
 
 @frozen(kw_only=True)
@@ -94,20 +105,18 @@ class VpaProjection(AgeStructuredModel):
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
-        if self.draws is not None and (list(self.stocks), list(self.fleets)) != ([_STOCK], ["all"]):
-            raise InputError(f'go only with the one stock "{_STOCK}" and the one fleet "all".', "draws")
+        has_only_the_fits_parts = list(self.stocks) == [_STOCK] and list(self.fleets) == [_FLEET]
+        if self.draws is not None and not has_only_the_fits_parts:
+            raise InputError(f'go only with the one stock "{_STOCK}" and the one fleet "{_FLEET}".', "draws")
         if not self.status_uncertainty:
-            certain = {
-                name: attrs.evolve(one, status_error=()) if isinstance(one, VpaStock) else one
-                for name, one in self.stocks.items()
-            }
-            object.__setattr__(self, "stocks", certain)
+            certain_stocks = {name: _without_status_error(stock) for name, stock in self.stocks.items()}
+            object.__setattr__(self, "stocks", certain_stocks)
 
     def outline(self) -> Outline:
-        outline, stock = super().outline(), self.stocks.get(_STOCK)
+        outline = super().outline()
+        stock = self.stocks.get(_STOCK)
         if not isinstance(stock, VpaStock):
             return outline
-        included = "Uncertainty in current status is NOT included."
         if self.draws is not None and self.status_uncertainty:
             included = (
                 f"Replicates take the fit's {len(self.draws.apical_f01):,} draws in turn, each with its own cohorts, "
@@ -117,6 +126,8 @@ class VpaProjection(AgeStructuredModel):
             included = (
                 "The errors of the last year's SSB and F are included, but not those of single cohorts or of F0.1."
             )
+        else:
+            included = "Uncertainty in current status is NOT included."
         assumptions = (
             "Future selectivity and weights are assumed to be the means of the three years before the last.",
             f"F is the mean over ages {stock.f_measure.min_age} to {stock.f_measure.max_age}.",
@@ -133,18 +144,19 @@ class VpaProjection(AgeStructuredModel):
     def start(self, replicates: Sequence[int], seed: int, years: int) -> Simulation:
         if self.draws is None or not self.status_uncertainty:
             return super().start(replicates, seed, years)
-        # A grid hands out its models in turn too, so it need hold only the draws of these replicates.
-        count, size = len(self.draws.apical_f01), len(replicates)
-        places = {r % size: r % count for r in replicates}
-        which = tuple(places[k] for k in range(size)) if len(places) == size < count else tuple(range(count))
+        which = _draws_for(replicates, len(self.draws.apical_f01))
         if which not in self._grids:
-            settings = {field.name: getattr(self, field.name) for field in attrs.fields(AgeStructuredModel)}
-            settings["stocks"] = {_STOCK: DrawnStock(estimate=self.stocks[_STOCK], draws=self.draws, which=which)}
-            metiers: dict[str, Metier] = {"all": DrawnMetier(selectivity={_STOCK: DrawnSelectivity()})}
-            settings["fleets"] = {"all": attrs.evolve(self.fleets["all"], metiers=metiers)}
-            settings["draw"] = "in-turn"
-            self._grids[which] = AgeStructuredModel(**settings)
+            self._grids[which] = self._grid_of(DrawnStock(estimate=self.stocks[_STOCK], draws=self.draws, which=which))
         return self._grids[which].start(replicates, seed, years)
+
+    def _grid_of(self, stock: DrawnStock) -> AgeStructuredModel:
+        """This model, with each of the stock's draws as one model of a grid."""
+        metiers: dict[str, Metier] = {_FLEET: DrawnMetier(selectivity={_STOCK: DrawnSelectivity()})}
+        settings = {field.name: getattr(self, field.name) for field in attrs.fields(AgeStructuredModel)}
+        settings["stocks"] = {_STOCK: stock}
+        settings["fleets"] = {_FLEET: attrs.evolve(self.fleets[_FLEET], metiers=metiers)}
+        settings["draw"] = "in-turn"
+        return AgeStructuredModel(**settings)
 
     @cached_property
     def _grids(self) -> dict[tuple[int, ...], AgeStructuredModel]:
@@ -152,33 +164,62 @@ class VpaProjection(AgeStructuredModel):
         return {}
 
 
-def projection_of(model: Model, apical_f01: float, reference: np.ndarray, error: Array) -> VpaProjection:
-    """From a model at its optimum. `reference` flags the reference ages."""
-    problem, f, numbers = model.problem, model.objective.f, model.objective.numbers[:-1] / 1000
-    first_year, selectivity, weight = int(model.years[0]), recent_selectivity(f), problem.weight[: len(f)]
-    young, old = np.flatnonzero(reference)[[0, -1]]
-    known = bool(np.isfinite(error).all())
+def _without_status_error(stock: Stock) -> Stock:
+    return attrs.evolve(stock, status_error=()) if isinstance(stock, VpaStock) else stock
+
+
+def _draws_for(replicates: Sequence[int], draw_count: int) -> tuple[int, ...]:
+    """The draws that a grid must hold, in order, so that replicate r gets draw r modulo `draw_count`.
+
+    A grid of n models gives replicate r its model r modulo n. So if no two of these replicates would share a model, a
+    grid with one model for each is enough. Otherwise it holds all the draws.
+    """
+    size = len(replicates)
+    draw_of_model = {replicate % size: replicate % draw_count for replicate in replicates}
+    if len(draw_of_model) == size and size < draw_count:
+        return tuple(draw_of_model[model] for model in range(size))
+    return tuple(range(draw_count))
+
+
+def projection_of(model: Model, apical_f01: float, is_reference_age: Flags, status_error: Array) -> VpaProjection:
+    """The operating model of a VPA that is at its optimum.
+
+    `status_error` holds the last year's sd of log stock, sd of log harvest and their correlation, or NaN if unknown.
+    """
+    problem = model.problem
+    first_year = int(model.years[0])
+    f = model.objective.f
+    thousands = model.objective.numbers[:-1] / 1000
+    weight = problem.weight[: len(model.years)]
+    future_selectivity = recent_selectivity(f)
+    # The operating model measures F over one range of ages, so any gap in the reference ages is filled.
+    youngest, oldest = np.flatnonzero(is_reference_age)[[0, -1]]
+    has_errors = bool(np.isfinite(status_error).all())
+
     stock = VpaStock(
         first_year=first_year,
         first_age=int(problem.ages[0]),
         natural_mortality=tuple(model.natural_mortality.tolist()),
-        weight=np.vstack([weight, weight[-4:-1].mean(axis=0)]).tolist(),
+        weight=np.vstack([weight, weight[RECENT_YEARS].mean(axis=0)]).tolist(),
         spawning_fraction=problem.spawning_fraction.tolist(),
+        # The middle of the year stands in for the year's average.
         spawning_time=0.5 if problem.spawning_time < 0 else problem.spawning_time / 12,
-        numbers=numbers[0].tolist(),
-        recruits=numbers[:, 0].tolist(),
-        f_measure=FMeasure(method="mean", min_age=int(problem.ages[young]), max_age=int(problem.ages[old])),
-        f01=float(apical_f01 * selectivity[young : old + 1].mean()),
-        status_error=error.tolist() if known else (),
+        numbers=thousands[0].tolist(),
+        recruits=thousands[:, 0].tolist(),
+        f_measure=FMeasure(method="mean", min_age=int(problem.ages[youngest]), max_age=int(problem.ages[oldest])),
+        f01=float(apical_f01 * future_selectivity[youngest : oldest + 1].mean()),
+        status_error=status_error.tolist() if has_errors else (),
     )
-    values = np.vstack([f / f.max(axis=1, keepdims=True), selectivity]).tolist()
+    apical_f = f.max(axis=1)
+    selectivity = np.vstack([f / apical_f[:, None], future_selectivity])
     metier = Metier(
-        selectivity={_STOCK: VpaSelectivity(first_year=first_year, values=values)}, f={_STOCK: f.max(axis=1).tolist()}
+        selectivity={_STOCK: VpaSelectivity(first_year=first_year, values=selectivity.tolist())},
+        f={_STOCK: apical_f.tolist()},
     )
     return VpaProjection(
         first_year=first_year,
         last_year=int(model.years[-1]),
         stocks={_STOCK: stock},
-        fleets={"all": QuotaFleet(metiers={"all": metier})},
-        status_uncertainty=known,
+        fleets={_FLEET: QuotaFleet(metiers={_FLEET: metier})},
+        status_uncertainty=has_errors,
     )

@@ -6,6 +6,11 @@ from numpy.typing import NDArray
 
 from fishframe import EstimationModel, InputError, setting
 
+BIOLOGY_SETTINGS = ("natural_mortality", "weight", "spawning_fraction")
+"""The settings that have a value for each age."""
+_FULLY_RECRUITED = 0.8
+"""By default, the reference ages are those with at least this selectivity."""
+
 
 @frozen(kw_only=True)
 class VpaIndex:
@@ -43,16 +48,24 @@ class Settings(EstimationModel):
     starts: int = setting(8, "In `fit`, searches from different values, of which the best is kept", at_least=1)
 
     def __attrs_post_init__(self) -> None:
-        for name, lengths in (("recruitment_penalty", (2,)), ("vulnerability_penalty", (2, 4))):
-            given = getattr(self, name)
-            if given and (len(given) not in lengths or given[0] != int(given[0]) or given[1] <= 0):
-                raise InputError("must be whole years and an sd above 0, such as [3, 0.5].", name)
+        _check_penalty("recruitment_penalty", self.recruitment_penalty, allowed_lengths=(2,))
+        _check_penalty("vulnerability_penalty", self.vulnerability_penalty, allowed_lengths=(2, 4))
+
+
+def _check_penalty(name: str, penalty: tuple[float, ...], allowed_lengths: tuple[int, ...]) -> None:
+    """A penalty is empty, or begins with its years and its sd."""
+    if not penalty:
+        return
+    if len(penalty) not in allowed_lengths or penalty[0] != int(penalty[0]) or penalty[1] <= 0:
+        raise InputError("must be whole years and an sd above 0, such as [3, 0.5].", name)
 
 
 def reference_flags(settings: Settings, ages: NDArray[np.int64], selectivity: NDArray[np.float64]) -> NDArray[np.bool_]:
     """Which ages are reference ages, in the shape of `selectivity`, [age, ...]."""
     if not settings.reference_ages:
-        return selectivity >= 0.8
+        return selectivity >= _FULLY_RECRUITED
     if not set(settings.reference_ages) <= set(ages):
         raise InputError(f"must be from {ages[0]} to {ages[-1]}.", "reference_ages")
-    return np.broadcast_to(np.isin(ages, settings.reference_ages), selectivity.T.shape).T
+    flags = np.zeros_like(selectivity, dtype=bool)
+    flags[np.isin(ages, settings.reference_ages)] = True
+    return flags

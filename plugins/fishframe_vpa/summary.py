@@ -1,138 +1,216 @@
-"""What a fitted VPA says, with errors by the delta method."""
+"""What a fitted VPA says: its estimates, its tables, its assumptions and its warnings."""
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fishframe import Fit, Status, recent_selectivity
 from fishframe_vpa.fitted import FittedVpa
-from fishframe_vpa.problem import Array, Model
+from fishframe_vpa.problem import NO_POSITION, RECENT_YEARS, Array, Flags, Model
 from fishframe_vpa.projection import projection_of
 from fishframe_vpa.search import Optimum
 from fishframe_vpa.settings import Settings, reference_flags
-from fishframe_vpa.status import states_at, status_of
+from fishframe_vpa.standard_errors import covariance_of, standard_errors, states_around
+from fishframe_vpa.status import status_of
 
-_STEP = 1e-4
-
-
-def summarise(settings: Settings, model: Model, found: Optimum) -> Fit:
+# pandas is slow to load, so each function that makes a table imports it.
+if TYPE_CHECKING:
     import pandas as pd
 
-    problem, objective, years = model.problem, model.objective, model.years
-    bound = model.on_bound(found.x)
-    idle = objective(found.x)[1] == 0
-    free = np.flatnonzero(~bound & ~idle)
-    # The fit, and then a step up and a step down in each free parameter.
-    steps = _STEP * np.eye(len(found.x))[free]
-    objective.hold_peaks = True
-    states = states_at(model, np.vstack([found.x, found.x + steps, found.x - steps]))
-    objective.hold_peaks = False
-    objective(found.x)
+_MOST_F = 5
+"""The kernel's limit on an F that it solves for."""
+_SAME_MINIMUM = 0.02
+"""A start whose objective ends within this of the best has reached the same minimum."""
+_PLAUSIBLE_MINIMUM = 2
+"""Another minimum gets a warning if its objective is within this of the best."""
+_NO_ERRORS = "The fit is not at a well-defined minimum, so it has no standard errors."
 
-    def slopes(values: Array) -> Array:
-        return (values[:, 1 : 1 + len(free)] - values[:, 1 + len(free) :]) / (2 * _STEP)
 
-    ssb, reference = states.ssb, reference_flags(settings, problem.ages, recent_selectivity(objective.f))
-    stock, harvest, apical, f01, f_max, ssb_f01 = status_of(model, states, reference, settings.more_ages)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        covariance = _inverse(slopes(states.gradient[free])) if found.converged else None
-        inverse = np.full((len(free), len(free)), np.nan) if covariance is None else covariance
-        by_ssb, by_stock, by_harvest = (slopes(np.log(one)) for one in (ssb, stock, harvest))
-        sd_ssb, sd_stock, sd_harvest = (
-            np.sqrt((one @ inverse * one).sum(axis=1)) for one in (by_ssb, by_stock, by_harvest)
-        )
-        correlation = (by_stock @ inverse * by_harvest).sum(axis=1) / (sd_stock * sd_harvest)
+def summarise(settings: Settings, model: Model, optimum: Optimum) -> Fit:
+    """The fit at this optimum, with errors by the delta method."""
+    has_no_effect = model.gradient_at(optimum.x) == 0
+    is_free = ~model.on_bound(optimum.x) & ~has_no_effect
+    # Case 0 of the states and of the status is the optimum. The other cases give the derivatives.
+    states = states_around(model, optimum.x, is_free)
+    is_reference_age = reference_flags(settings, model.problem.ages, recent_selectivity(model.objective.f))
+    status = status_of(model, states, is_reference_age, settings.more_ages)
+    notes = _notes(settings, model, optimum, has_no_effect)
 
-    names, values = np.array([one.name for one in model.searched]), objective.values[model.positions]
-    by_x = np.where(model.logged, values, 1)[free]
-    full = np.full((len(names), len(names)), np.nan)
-    full[np.ix_(free, free)] = inverse * np.outer(by_x, by_x)
-    own_prior = [one.prior_sd > 0 and one.prior_on < 0 for one in model.searched]
-    parameters = {"parameter": names, "estimate": values}
-    parameters["sd_log"] = np.sqrt(full.diagonal()) / np.where(values > 0, values, np.nan)
-    parameters["prior_median"] = np.where(own_prior, [one.start for one in model.searched], np.nan)
-    parameters["prior_sd_log"] = np.where(own_prior, [one.prior_sd for one in model.searched], np.nan)
-    series = [
-        (one.name, float(years[y]), one.observed[y], one.divisor * np.exp(predicted[y]), np.sqrt(variance[y]))
-        for one, predicted, variance in zip(problem.surveys, objective.log_predicted, objective.variances, strict=True)
-        for y in np.flatnonzero(~np.isnan(predicted))
-    ]
-    at_age = {"year": years.repeat(len(problem.ages)), "age": np.tile(problem.ages, len(years))}
+    free_covariance = covariance_of(states, is_free) if optimum.converged else None
+    if free_covariance is None:
+        free_covariance = np.full((is_free.sum(), is_free.sum()), np.nan)
+        covariance_of_x = None
+        why_no_errors = _NO_ERRORS
+        notes.append(_NO_ERRORS)
+    else:
+        covariance_of_x = _for_all_parameters(free_covariance, is_free, others=0.0)
+        why_no_errors = ""
+    errors = standard_errors(states, status, free_covariance)
+    natural_covariance = _on_natural_scale(model, _for_all_parameters(free_covariance, is_free, others=np.nan))
 
-    error = np.array([sd_stock[-1], sd_harvest[-1], correlation[-1].clip(-1, 1)])
-    notes = _notes(settings, model, found)
-    if idle.any():
-        notes.append(
-            f"The data say nothing of these, which keep their starts and add no error: {'; '.join(names[idle])}."
-        )
-    why = "" if covariance is not None else "The fit is not at a well-defined minimum, so it has no standard errors."
-    of_x = np.zeros_like(full)
-    of_x[np.ix_(free, free)] = inverse
-    fitted = FittedVpa(model, found.x, None if why else of_x, reference, settings.more_ages)
+    projection = None
+    if status.apical_f01[0] > 0:
+        last_errors = [errors.sd_log_stock[-1], errors.sd_log_harvest[-1], errors.correlation[-1].clip(-1, 1)]
+        projection = projection_of(model, status.apical_f01[0], is_reference_age, np.array(last_errors))
+    fitted = None
+    if optimum.converged:
+        fitted = FittedVpa(model, optimum.x, covariance_of_x, is_reference_age, settings.more_ages)
     return Fit(
-        converged=found.converged,
-        objective=found.objective,
-        years=years,
-        biomass=ssb[:, 0],
-        sd_log_biomass=sd_ssb,
+        converged=optimum.converged,
+        objective=optimum.objective,
+        years=model.years,
+        biomass=states.ssb[:, 0],
+        sd_log_biomass=errors.sd_log_ssb,
         status=Status(
-            years=years,
-            stock=stock[:, 0],
-            harvest=harvest[:, 0],
-            sd_log_stock=sd_stock,
-            sd_log_harvest=sd_harvest,
-            corr_log=correlation,
+            years=model.years,
+            stock=status.stock[:, 0],
+            harvest=status.harvest[:, 0],
+            sd_log_stock=errors.sd_log_stock,
+            sd_log_harvest=errors.sd_log_harvest,
+            corr_log=errors.correlation,
             stock_basis="SSB/SSB at F0.1",
             harvest_basis="F/F0.1",
-            why_no_errors=why,
+            why_no_errors=why_no_errors,
         ),
-        last_catch=float(problem.catch[len(years) - 1].clip(0) @ problem.weight[len(years) - 1] / 1000),
-        reference_points={"f01": f01[0], "f_max": f_max[0], "ssb_f01": ssb_f01[0]},
-        parameters=pd.DataFrame(parameters),
-        series=pd.DataFrame(series, columns=["series", "time", "observed", "predicted", "sd_log"]),
-        at_age=pd.DataFrame(at_age | {"numbers": objective.numbers[:-1].ravel(), "f": objective.f.ravel()}),
-        covariance=full,
-        operating_model=projection_of(model, apical[0], reference, error) if apical[0] > 0 else None,
-        model=fitted if found.converged else None,
-        assumptions=(
-            f"F, F0.1 and Fmax are means over the reference ages: {', '.join(map(str, problem.ages[reference]))}."
-            + " Each peel of a retrospective picks its own, unless reference_ages is set."
-            * (not settings.reference_ages),
-            f"Reference points assume the mean selectivity and spawning weights of {years[-4]} to {years[-2]}.",
-            "SSB at F0.1 assumes the mean recruitment of all years, and a plus group that lives on.",
-            "Weights are assumed to be in kilograms and catches in fish, so that SSB is in tonnes.",
-            "Errors assume exact catches, and hold fixed the parameters on bounds and the most selected ages.",
-        ),
-        notes=(*notes, why) if why else tuple(notes),
+        last_catch=_last_catch(model),
+        reference_points={"f01": status.f01[0], "f_max": status.f_max[0], "ssb_f01": status.ssb_f01[0]},
+        parameters=_parameter_table(model, natural_covariance),
+        series=_index_table(model),
+        at_age=_at_age_table(model),
+        covariance=natural_covariance,
+        operating_model=projection,
+        model=fitted,
+        assumptions=_assumptions(settings, model, is_reference_age),
+        notes=tuple(notes),
     )
 
 
-def _notes(settings: Settings, model: Model, found: Optimum) -> list[str]:
-    problem, notes = model.problem, list(model.problem.notes)
-    if not found.converged:
+def _for_all_parameters(free_covariance: Array, is_free: Flags, others: float) -> Array:
+    """The covariance of all searched parameters. Those that are not free have `others` in their rows and columns."""
+    covariance = np.full((len(is_free), len(is_free)), others)
+    covariance[np.ix_(is_free, is_free)] = free_covariance
+    return covariance
+
+
+def _on_natural_scale(model: Model, covariance_of_x: Array) -> Array:
+    """By the delta method: a value's derivative by its own logarithm is that value."""
+    derivatives = np.where(model.logged, model.objective.values[model.positions], 1)
+    return np.asarray(covariance_of_x * np.outer(derivatives, derivatives))
+
+
+def _last_catch(model: Model) -> float:
+    """Tonnes, in the last year that is fitted."""
+    last = len(model.years) - 1
+    return float(model.problem.catch[last].clip(0) @ model.problem.weight[last] / 1000)
+
+
+def _parameter_table(model: Model, natural_covariance: Array) -> "pd.DataFrame":
+    """A row for each searched parameter. A prior that is centred on another parameter is not shown."""
+    import pandas as pd
+
+    searched = model.searched
+    estimates = model.objective.values[model.positions]
+    shows_prior = [parameter.prior_sd > 0 and parameter.prior_on == NO_POSITION for parameter in searched]
+    return pd.DataFrame(
+        {
+            "parameter": np.array([parameter.name for parameter in searched]),
+            "estimate": estimates,
+            "sd_log": np.sqrt(natural_covariance.diagonal()) / np.where(estimates > 0, estimates, np.nan),
+            "prior_median": np.where(shows_prior, [parameter.start for parameter in searched], np.nan),
+            "prior_sd_log": np.where(shows_prior, [parameter.prior_sd for parameter in searched], np.nan),
+        }
+    )
+
+
+def _index_table(model: Model) -> "pd.DataFrame":
+    """A row for each value of an index that was fitted, in the index's own units."""
+    import pandas as pd
+
+    rows = []
+    for index, survey in enumerate(model.problem.surveys):
+        log_predicted = model.objective.log_predicted[index]
+        variance = model.objective.variances[index]
+        for elapsed in np.flatnonzero(~np.isnan(log_predicted)):
+            year = float(model.years[elapsed])
+            predicted = survey.divisor * np.exp(log_predicted[elapsed])
+            rows.append((survey.name, year, survey.observed[elapsed], predicted, np.sqrt(variance[elapsed])))
+    return pd.DataFrame(rows, columns=["series", "time", "observed", "predicted", "sd_log"])
+
+
+def _at_age_table(model: Model) -> "pd.DataFrame":
+    """The number of fish and F, with a row for each year and age."""
+    import pandas as pd
+
+    ages = model.problem.ages
+    return pd.DataFrame(
+        {
+            "year": model.years.repeat(len(ages)),
+            "age": np.tile(ages, len(model.years)),
+            "numbers": model.objective.numbers[:-1].ravel(),
+            "f": model.objective.f.ravel(),
+        }
+    )
+
+
+def _assumptions(settings: Settings, model: Model, is_reference_age: Flags) -> tuple[str, ...]:
+    reference_ages = ", ".join(map(str, model.problem.ages[is_reference_age]))
+    measure_of_f = f"F, F0.1 and Fmax are means over the reference ages: {reference_ages}."
+    if not settings.reference_ages:
+        measure_of_f += " Each peel of a retrospective picks its own, unless reference_ages is set."
+    recent = model.years[RECENT_YEARS]
+    return (
+        measure_of_f,
+        f"Reference points assume the mean selectivity and spawning weights of {recent[0]} to {recent[-1]}.",
+        "SSB at F0.1 assumes the mean recruitment of all years, and a plus group that lives on.",
+        "Weights are assumed to be in kilograms and catches in fish, so that SSB is in tonnes.",
+        "Errors assume exact catches, and hold fixed the parameters on bounds and the most selected ages.",
+    )
+
+
+def _notes(settings: Settings, model: Model, optimum: Optimum, has_no_effect: Flags) -> list[str]:
+    problem = model.problem
+    names = np.array([parameter.name for parameter in model.searched])
+    notes = list(problem.notes)
+    if not optimum.converged:
         notes.append("The VPA did NOT converge. Do not use these numbers for advice.")
-    if len(zero := np.argwhere(problem.catch[: len(model.years)] <= 0)):
-        first = f"age {problem.ages[zero[0, 1]]} in {problem.years[zero[0, 0]]}"
-        notes.append(f"Catches of zero or less are taken as 1 fish, as in VPA-2BOX: {len(zero)}, the first at {first}.")
-    if bound := [one.name for one, on in zip(model.searched, model.on_bound(found.x), strict=True) if on]:
-        notes.append(f"These parameters ended on a bound: {'; '.join(bound)}.")
-    if near := [end for end in found.ends if 0.02 < end - found.objective < 2]:
+
+    zeros = np.argwhere(problem.catch[: len(model.years)] <= 0)
+    if len(zeros):
+        year_row, age_column = zeros[0]
         notes.append(
-            f"{len(near)} of {len(found.ends)} starts ended elsewhere, with objectives from {min(near):.2f} against "
-            f"{found.objective:.2f}. The errors leave out such other minima."
+            f"Catches of zero or less are taken as 1 fish, as in VPA-2BOX: {len(zeros)}, "
+            f"the first at age {problem.ages[age_column]} in {problem.years[year_row]}."
         )
-    if sum(end - found.objective < 0.02 for end in found.ends) == 1 < len(found.ends):
-        notes.append("Only one start reached this minimum, so there may be a lower one. Raise `starts`.")
-    if capped := int((model.objective.f[:-1, :-1] >= 5).sum()):
-        notes.append(f"F is at its limit of 5 in {capped} cells, where the catch equation does not hold.")
+
+    on_bound = model.on_bound(optimum.x)
+    if on_bound.any():
+        notes.append(f"These parameters ended on a bound: {'; '.join(names[on_bound])}.")
+    notes += _notes_on_other_minima(optimum)
+
+    at_limit = int((model.objective.f[:-1, :-1] >= _MOST_F).sum())
+    if at_limit:
+        notes.append(f"F is at its limit of {_MOST_F} in {at_limit} cells, where the catch equation does not hold.")
     if not settings.more_ages:
         notes.append(
             f"F0.1 and Fmax assume that no fish outlives age {problem.ages[-1]}, the plus group, which raises them. "
             "Set more_ages to the further years that fish live."
         )
+    if has_no_effect.any():
+        listed = "; ".join(names[has_no_effect])
+        notes.append(f"The data say nothing of these, which keep their starts and add no error: {listed}.")
     return notes
 
 
-def _inverse(hessian: Array) -> Array | None:
-    hessian = (hessian + hessian.T) / 2
-    if not hessian.size or not np.isfinite(hessian).all() or np.linalg.eigvalsh(hessian)[0] <= 1e-6:
-        return None
-    return np.asarray(np.linalg.inv(hessian), dtype=float)
+def _notes_on_other_minima(optimum: Optimum) -> list[str]:
+    notes = []
+    starts = len(optimum.ends)
+    elsewhere = [end for end in optimum.ends if _SAME_MINIMUM < end - optimum.objective < _PLAUSIBLE_MINIMUM]
+    if elsewhere:
+        notes.append(
+            f"{len(elsewhere)} of {starts} starts ended elsewhere, with objectives from {min(elsewhere):.2f} against "
+            f"{optimum.objective:.2f}. The errors leave out such other minima."
+        )
+    at_the_minimum = sum(end - optimum.objective < _SAME_MINIMUM for end in optimum.ends)
+    if starts > 1 and at_the_minimum == 1:
+        notes.append("Only one start reached this minimum, so there may be a lower one. Raise `starts`.")
+    return notes

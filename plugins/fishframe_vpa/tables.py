@@ -1,4 +1,4 @@
-"""A folder of plain tables, as the VPA's settings and observations."""
+"""A folder of plain tables, as the VPA's settings and observations. docs/vpa.md lists their columns."""
 
 from pathlib import Path
 from typing import Any
@@ -6,62 +6,82 @@ from typing import Any
 import numpy as np
 
 from fishframe import InputError, LongTable, Observations
+from fishframe_vpa.problem import FEWEST_YEARS, Array
+from fishframe_vpa.settings import BIOLOGY_SETTINGS
 from fishframe_vpa.two_box.data_file import MOST_INDICES, MOST_YEARS
-
-_BIOLOGY = ("natural_mortality", "weight", "spawning_fraction")
 
 
 def settings_in(folder: Path) -> dict[str, Any]:
-    _, years, ages = _catches(folder)
-    biology = LongTable(
-        folder / "biology.csv", ("age", "natural_mortality", "weight (kg)", "spawning_fraction"), keys=["age"]
+    """The settings of `Vpa` that the tables hold: the biology, the indices' definitions and the number of years."""
+    _, years, ages = _read_catches(folder)
+    columns = ("age", "natural_mortality", "weight (kg)", "spawning_fraction")
+    biology = LongTable(folder / "biology.csv", columns, keys=["age"])
+    settings: dict[str, Any] = {name: biology.array(name, {"age": ages}).tolist() for name in BIOLOGY_SETTINGS}
+    settings["indices"] = _index_settings(folder, ages)
+    settings["window"] = len(years)
+    return settings
+
+
+def read_tables(folder: Path) -> Observations:
+    """The catches at age, the indices and their partial catches, as one replicate."""
+    catches, years, ages = _read_catches(folder)
+    catch_at_age = catches.array("catch", {"year": years, "age": ages})
+    names = _read_definitions(folder).text("index")
+    indices = LongTable(folder / "indices.csv", ("index", "year", "value"), keys=["index", "year"])
+    values = indices.array("value", {"index": names, "year": years}, absent=0)
+    return Observations(
+        years=np.array(years),
+        catch=np.full((len(years), 1), np.nan),
+        indices=dict(zip(names, values[..., None], strict=True)),
+        ages=np.array(ages),
+        catch_at_age=catch_at_age[..., None],
+        index_catch_at_age=_partial_catches(folder / "partial_catch.csv", names, years, ages),
     )
-    found: dict[str, Any] = {name: biology.array(name, {"age": ages}).tolist() for name in _BIOLOGY}
-    table = _definitions(folder)
+
+
+def _index_settings(folder: Path, ages: range) -> dict[str, dict[str, Any]]:
+    """The settings of each `VpaIndex`, by the index's name."""
+    table = _read_definitions(folder)
+    names = table.text("index")
+    distinct_names = list(dict.fromkeys(names))
     columns = {
         "units": table.text("units", ("numbers", "biomass")),
         "selectivity": table.numbers("selectivity", 1, 4, whole=True).astype(int).tolist(),
         "timing": table.numbers("timing", -1, 12).tolist(),
         "first_age": table.numbers("first_age", ages[0], ages[-1], whole=True).astype(int).tolist(),
         "last_age": table.numbers("last_age", ages[0], ages[-1], whole=True).astype(int).tolist(),
-        "sigma": table.array("sigma", {"index": list(dict.fromkeys(table.text("index")))}, 1e-6).tolist(),
+        # Reading a column by name also refuses an index that is defined twice.
+        "sigma": table.array("sigma", {"index": distinct_names}, low=1e-6).tolist(),
     }
-    indices = {name: {key: one[k] for key, one in columns.items()} for k, name in enumerate(table.text("index"))}
-    return found | {"indices": indices, "window": len(years)}
+    return {name: {key: column[row] for key, column in columns.items()} for row, name in enumerate(names)}
 
 
-def read_tables(folder: Path) -> Observations:
-    table, years, ages = _catches(folder)
-    catch, names = table.array("catch", {"year": years, "age": ages}), _definitions(folder).text("index")
-    table = LongTable(folder / "indices.csv", ("index", "year", "value"), keys=["index", "year"])
-    values = table.array("value", {"index": names, "year": years}, absent=0)
-    partial = {}
-    if LongTable.exists(path := folder / "partial_catch.csv"):
-        table = LongTable(path, ("index", "year", "age", "catch (thousands)"), keys=["index", "year", "age"])
-        parts = table.array("catch", {"index": names, "year": years, "age": ages}, absent=0)
-        partial = {name: part[..., None] for name, part in zip(names, parts, strict=True) if part.any()}
-    return Observations(
-        years=np.array(years),
-        catch=np.full((len(years), 1), np.nan),
-        indices=dict(zip(names, values[..., None], strict=True)),
-        ages=np.array(ages),
-        catch_at_age=catch[..., None],
-        index_catch_at_age=partial,
-    )
+def _partial_catches(path: Path, names: list[str], years: range, ages: range) -> dict[str, Array]:
+    """Thousands of fish, [year, age, replicate], for each index that has any. The file may be absent."""
+    if not LongTable.exists(path):
+        return {}
+    table = LongTable(path, ("index", "year", "age", "catch (thousands)"), keys=["index", "year", "age"])
+    catches = table.array("catch", {"index": names, "year": years, "age": ages}, absent=0)
+    return {name: catch[..., None] for name, catch in zip(names, catches, strict=True) if catch.any()}
 
 
-def _catches(folder: Path) -> tuple[LongTable, range, range]:
-    table = LongTable(folder / "catch.csv", ("year", "age", "catch (thousands)"), keys=["year", "age"])
-    years, ages = table.numbers("year", 1, 9999, whole=True), table.numbers("age", 0, 200, whole=True)
-    if len(set(years)) < 4 or len(set(ages)) < 2 or np.ptp(years) >= MOST_YEARS:
-        cause = f"must have from 4 to {MOST_YEARS} years, and at least 2 ages."
-        raise InputError(f"{cause} Its years are {years.min():g} to {years.max():g}.", source=str(folder / "catch.csv"))
+def _read_catches(folder: Path) -> tuple[LongTable, range, range]:
+    """The table of catches, with the years and the ages that it spans."""
+    path = folder / "catch.csv"
+    table = LongTable(path, ("year", "age", "catch (thousands)"), keys=["year", "age"])
+    years = table.numbers("year", 1, 9999, whole=True)
+    ages = table.numbers("age", 0, 200, whole=True)
+    if len(set(years)) < FEWEST_YEARS or len(set(ages)) < 2 or np.ptp(years) >= MOST_YEARS:
+        cause = f"must have from {FEWEST_YEARS} to {MOST_YEARS} years, and at least 2 ages."
+        raise InputError(f"{cause} Its years are {years.min():g} to {years.max():g}.", source=str(path))
     return table, range(int(years.min()), int(years.max()) + 1), range(int(ages.min()), int(ages.max()) + 1)
 
 
-def _definitions(folder: Path) -> LongTable:
+def _read_definitions(folder: Path) -> LongTable:
+    path = folder / "index_definitions.csv"
     columns = ("index", "units", "selectivity", "timing", "first_age", "last_age", "sigma")
-    table = LongTable(path := folder / "index_definitions.csv", columns, keys=["index"])
-    if (count := len(table.text("index"))) > MOST_INDICES:
+    table = LongTable(path, columns, keys=["index"])
+    count = len(table.text("index"))
+    if count > MOST_INDICES:
         raise InputError(f"has {count:,} indices, but the limit is {MOST_INDICES}.", source=str(path))
     return table

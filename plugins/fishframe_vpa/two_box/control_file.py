@@ -1,97 +1,202 @@
-"""VPA-2BOX's control file, which names the other two."""
+"""VPA-2BOX's control file, which has one item a line. It names the data file and the parameter file."""
 
 import re
 import unicodedata
 from pathlib import Path
+from typing import NamedTuple
 
 import attrs
 
+from fishframe import option
 from fishframe_vpa.problem import Problem
 from fishframe_vpa.two_box.data_file import read_data
 from fishframe_vpa.two_box.lines import Lines
 from fishframe_vpa.two_box.parameter_file import read_parameters
 
+# VPA-2BOX's codes.
+_VARIANCE_FROM_RESIDUALS = 999
+_LOGNORMAL = 1
+_SURVIVORS = 2
+
+_QUOTED_NAME = re.compile(r"""(?P<opening>['"\u2018\u201c]?)(?P<name>[^'"\u2019\u201d]+)['"\u2019\u201d]""")
+"""The quotes may be straight or curly. Real files sometimes lack the opening one."""
+_LONGEST_PATH = 1000
+_LONGEST_FILE_NAME = 255
+"""In bytes."""
+
+
+class _Penalty(NamedTuple):
+    """The numbers on the line of a penalty that is switched on."""
+
+    numbers: list[float]
+    line: int
+
+
+class _Control(NamedTuple):
+    """The items of the file that are used."""
+
+    data_file: Path
+    parameter_file: Path
+    scales_indices: bool
+    index_cv: float
+    additive_variance: bool
+    vulnerability_penalty: _Penalty | None
+    recruitment_penalty: _Penalty | None
+    stock_recruit_penalty: _Penalty | None
+    survivors: bool
+    searches_q: bool
+    asks_for_bootstrap: bool
+
 
 def read_control(path: Path) -> Problem:
+    """The problem that this control file and its two other files describe."""
     lines = Lines(path)
+    control = _read_items(lines)
+    problem = read_data(control.data_file, control.scales_indices, control.index_cv)
+    problem = attrs.evolve(
+        _with_penalties(problem, control, lines),
+        additive=control.additive_variance,
+        survivors=control.survivors,
+        notes=_notes(control),
+    )
+    return attrs.evolve(problem, parameters=read_parameters(control.parameter_file, problem, control.searches_q))
+
+
+def _read_items(lines: Lines) -> _Control:
+    """Read the items in the file's order, and refuse those that are not supported."""
     lines.take("a title")
-    data, parameters = _named(lines, "data file"), _named(lines, "parameter file")
-    for what in ("results", "estimates", "spreadsheet", "tag"):
-        lines.take(f"the name of the {what} file")
-    if lines.numbers("the number of zones")[0] != 1:
+    data_file = _read_file_name(lines, "data file")
+    parameter_file = _read_file_name(lines, "parameter file")
+    for unused_file in ("results", "estimates", "spreadsheet", "tag"):
+        lines.take(f"the name of the {unused_file} file")
+
+    if lines.first_number("the number of zones") != 1:
         raise lines.error("two-box mixing is not supported: the number of zones must be 1.")
     lines.numbers("the mixing model")
-    if lines.numbers("the switch for tag data")[0] > 0:
+    if lines.first_number("the switch for tag data") > 0:
         raise lines.error("tag data are not supported: this switch must be 0.")
-    for what in ("the seed", "the most restarts", "the restarts that must agree", "the spread of a simplex"):
-        lines.numbers(what)
-    scaled = lines.numbers("the switch for scaling the indices")[0] > 0
-    cv = lines.numbers("the indices' CV")[0]
-    if cv < 0 or cv == 999:
+    # These steer VPA-2BOX's own search.
+    for unused_item in ("the seed", "the most restarts", "the restarts that must agree", "the spread of a simplex"):
+        lines.numbers(unused_item)
+
+    scales_indices = lines.first_number("the switch for scaling the indices") > 0
+    cv = lines.first_number("the indices' CV")
+    if cv < 0 or cv == _VARIANCE_FROM_RESIDUALS:
         raise lines.error(f"an index weighting of {cv:g} is not supported. Give one CV, or 0 for the data's own.")
-    additive = lines.numbers("the kind of variance scaling")[0] > 0
-    vulnerability = _penalty(lines, "the vulnerability penalty: years, sd, first age, last age", 4, 1)
-    vulnerability_line = lines.number
-    recruitment = _penalty(lines, "the recruitment penalty: years, sd", 2, 0)
+    additive_variance = lines.first_number("the kind of variance scaling") > 0
+
+    vulnerability = _read_penalty(
+        lines, "the vulnerability penalty: years, sd, first age, last age", count=4, on_above=1
+    )
+    recruitment = _read_penalty(lines, "the recruitment penalty: years, sd", count=2)
     lines.numbers("the link between two stocks")
-    curve = _penalty(lines, "the stock-recruit penalty: distribution, first year, last year", 3, 0)
-    curve_line = lines.number
-    if curve and curve[0] != 1:
+    stock_recruit = _read_penalty(lines, "the stock-recruit penalty: distribution, first year, last year", count=3)
+    if stock_recruit is not None and stock_recruit.numbers[0] != _LOGNORMAL:
         raise lines.error("only a lognormal stock-recruit penalty (1) is supported.")
-    survivors = lines.whole(lines.numbers("the kind of terminal value")[0], "the kind of terminal value", 1, 2) == 2
-    searched_q = lines.numbers("the switch for searching q")[0] > 0
-    asked = [what for what in ("bootstrap", "retrospective") if lines and lines.numbers(f"the {what}")[0]]
 
-    problem = read_data(data, scaled, cv)
-    notes = problem.notes
-    if "bootstrap" in asked:
-        notes += ("The control file's bootstrap settings are not used. --method bootstrap runs one.",)
-    if vulnerability:
-        years, sd, young, old = vulnerability
-        if max(young, problem.ages[0]) > min(old, problem.ages[-1]):
-            raise lines.error(f"the data have no ages from {young:g} to {old:g}.", vulnerability_line)
-        problem = attrs.evolve(problem, vulnerability=(int(years), sd, int(young), int(old)))
-    if recruitment:
-        problem = attrs.evolve(problem, recruitment=(int(recruitment[0]), recruitment[1]))
-    if curve:
-        if max(curve[1], problem.years[0] + problem.ages[0]) > min(curve[2], problem.years[-1]):
-            raise lines.error(f"the data have no recruits from {curve[1]:g} to {curve[2]:g}.", curve_line)
-        problem = attrs.evolve(problem, curve_years=(int(curve[1]), int(curve[2])))
-        notes += (
-            "The stock-recruit penalty is assumed to be on R = a SSB / (b + SSB), with its fifth parameter the sd of "
-            "the log residuals' innovations. It has not been compared with VPA-2BOX's.",
-        )
-    problem = attrs.evolve(problem, additive=additive, survivors=survivors, notes=notes)
-    return attrs.evolve(problem, parameters=read_parameters(parameters, problem, searched_q))
+    survivors = lines.whole_number("the kind of terminal value", 1, 2) == _SURVIVORS
+    searches_q = lines.first_number("the switch for searching q") > 0
+    # The file may end before either of the last two items.
+    asks_for_bootstrap = False
+    if lines:
+        asks_for_bootstrap = lines.first_number("the bootstrap") != 0
+    if lines:
+        lines.numbers("the retrospective")
+    return _Control(
+        data_file=data_file,
+        parameter_file=parameter_file,
+        scales_indices=scales_indices,
+        index_cv=cv,
+        additive_variance=additive_variance,
+        vulnerability_penalty=vulnerability,
+        recruitment_penalty=recruitment,
+        stock_recruit_penalty=stock_recruit,
+        survivors=survivors,
+        searches_q=searches_q,
+        asks_for_bootstrap=asks_for_bootstrap,
+    )
 
 
-def _penalty(lines: Lines, what: str, count: int, off: int) -> list[float]:
-    found = lines.numbers(what)
-    if found[0] <= off:
-        return []
-    if lines.require(found, what, count)[1] <= 0:
+def _read_penalty(lines: Lines, what: str, count: int, on_above: int = 0) -> _Penalty | None:
+    """A penalty is on if its first number is above `on_above`. Only then does it need all `count` numbers."""
+    numbers = lines.numbers(what)
+    if numbers[0] <= on_above:
+        return None
+    lines.require(numbers, what, count)
+    if numbers[1] <= 0:
         raise lines.error(f"the second number ({what}) must be above 0.")
-    return found[:count]
+    return _Penalty(numbers[:count], lines.number)
 
 
-def _named(lines: Lines, what: str) -> Path:
-    """Where the line says, in any letter case, or else beside the control file."""
-    text = lines.take(f"the name of the {what}")
-    quoted = re.match(r"""['"\u2018\u201c]?([^'"\u2019\u201d]+)['"\u2019\u201d]""", text)
-    name = (quoted[1] if quoted and (quoted.start(1) or "  " not in quoted[1]) else text.split()[0]).strip()
+def _with_penalties(problem: Problem, control: _Control, lines: Lines) -> Problem:
+    """Add the penalties that are on. One that covers none of the data's ages or years is refused."""
+    ages = problem.ages
+    years = problem.years
+    if control.vulnerability_penalty is not None:
+        linked_years, sd, youngest, oldest = control.vulnerability_penalty.numbers
+        if max(youngest, ages[0]) > min(oldest, ages[-1]):
+            cause = f"the data have no ages from {youngest:g} to {oldest:g}."
+            raise lines.error(cause, control.vulnerability_penalty.line)
+        problem = attrs.evolve(problem, vulnerability=(int(linked_years), sd, int(youngest), int(oldest)))
+    if control.recruitment_penalty is not None:
+        linked_years, sd = control.recruitment_penalty.numbers
+        problem = attrs.evolve(problem, recruitment=(int(linked_years), sd))
+    if control.stock_recruit_penalty is not None:
+        _, first_year, last_year = control.stock_recruit_penalty.numbers
+        first_year_with_known_parents = years[0] + ages[0]
+        if max(first_year, first_year_with_known_parents) > min(last_year, years[-1]):
+            cause = f"the data have no recruits from {first_year:g} to {last_year:g}."
+            raise lines.error(cause, control.stock_recruit_penalty.line)
+        problem = attrs.evolve(problem, curve_years=(int(first_year), int(last_year)))
+    return problem
+
+
+def _notes(control: _Control) -> tuple[str, ...]:
+    notes = []
+    if control.asks_for_bootstrap:
+        notes.append(f"The control file's bootstrap settings are not used. {option('method', 'bootstrap')} runs one.")
+    if control.stock_recruit_penalty is not None:
+        notes.append(
+            "The stock-recruit penalty is assumed to be on R = a SSB / (b + SSB), with its fifth parameter the sd of "
+            "the log residuals' innovations. It has not been compared with VPA-2BOX's."
+        )
+    return tuple(notes)
+
+
+def _read_file_name(lines: Lines, what: str) -> Path:
+    """The file that the next line names. It is where the line says, in any letter case, or beside the control file."""
+    name = _name_in(lines.take(f"the name of the {what}"))
     parts = Path(name.replace("\\", "/")).parts or (name,)
-    if len(name) > 1000 or max(len(part.encode()) for part in parts) > 255:
+    if len(name) > _LONGEST_PATH or max(len(part.encode()) for part in parts) > _LONGEST_FILE_NAME:
         raise lines.error(f"the name of the {what} was expected, but this is too long for one.")
-    for tail in range(len(parts)):
+    # The path may be from another computer, so its leading folders are dropped one by one.
+    for dropped in range(len(parts)):
         path = lines.path.parent
-        for part in parts[tail:]:
-            alike = [one for one in path.iterdir() if _folded(one.name) == _folded(part)] if path.is_dir() else []
-            path = alike[0] if len(alike) == 1 else path / part
+        for part in parts[dropped:]:
+            path = _entry_of(path, part)
         if path.is_file():
             return path
     raise lines.error(f'the {what} "{name}" is not there, nor beside the control file. Correct the name.')
 
 
-def _folded(name: str) -> str:
-    """macOS stores an accent apart from its letter."""
+def _name_in(text: str) -> str:
+    """The quoted name that a line starts with, or else its first word."""
+    quoted = _QUOTED_NAME.match(text)
+    # Without an opening quote, a wide gap means that the closing one belongs to a remark after the name.
+    if quoted and (quoted["opening"] or "  " not in quoted["name"]):
+        return quoted["name"].strip()
+    return text.split()[0]
+
+
+def _entry_of(folder: Path, name: str) -> Path:
+    """The folder's entry with this name in any letter case, if there is just one; otherwise the name as it is."""
+    if folder.is_dir():
+        matches = [entry for entry in folder.iterdir() if _comparable(entry.name) == _comparable(name)]
+        if len(matches) == 1:
+            return matches[0]
+    return folder / name
+
+
+def _comparable(name: str) -> str:
+    """The name in lower case. macOS stores an accent apart from its letter, so the two are joined."""
     return unicodedata.normalize("NFC", name).lower()

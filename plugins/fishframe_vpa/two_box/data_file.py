@@ -1,120 +1,276 @@
-"""VPA-2BOX's data file."""
+"""VPA-2BOX's data file.
+
+A header of six lines is followed by six blocks: the catches, the index definitions, the index values, the selectivities
+or partial catches, the index weights and the spawning weights.
+"""
 
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fishframe_vpa.problem import Array, Problem, Survey
+from fishframe_vpa.problem import (
+    BUTTERWORTH_GEROMONT,
+    FEWEST_YEARS,
+    FIXED_SELECTIVITY,
+    Array,
+    Flags,
+    Problem,
+    Survey,
+    without_zeros,
+)
 from fishframe_vpa.two_box.lines import Lines
 
-MOST_YEARS, MOST_INDICES = 500, 100
+MOST_YEARS = 500
+MOST_INDICES = 100
+
+# VPA-2BOX's codes for the distribution of an index, and for its units.
+_UNUSED = 0
+_LOGNORMAL = 1
+_NUMBERS = 1
+_BIOMASS = 2
+
+_CV_IN_PLACE_OF_ZERO = 0.1
+_AROUND_A_NAME = re.compile(r"^['\"]|['\"].*")
+"""An opening quote, which real files sometimes lack, and everything from the closing quote on."""
+
+
+class _Header(NamedTuple):
+    years: NDArray[np.int64]
+    ages: NDArray[np.int64]
+    index_count: int
+    spawning_time: int
+    spawning_fraction: Array
+
+
+class _Definition(NamedTuple):
+    """One row of the index definitions. The defaults are for an index that is not used."""
+
+    name: str
+    line: int = 0
+    units: int = _NUMBERS
+    selectivity_code: int = FIXED_SELECTIVITY
+    timing: float = 0.0
+    first: int = 0
+    """The youngest age. The data's first age counts as 0, here and in `last`."""
+    last: int = 0
+
+
+class _Block(NamedTuple):
+    """The rows of a block, by index and year. A block without indices has an axis of length 1 for them."""
+
+    values: Array
+    """[index, year, column], NaN where there is no row."""
+    line_numbers: NDArray[np.int64]
+    """[index, year], 0 where there is no row."""
 
 
 def read_data(path: Path, scaled: bool, cv: float) -> Problem:
     """A problem without parameters. A `cv` above 0 replaces the file's; `scaled` divides each index by its mean."""
     lines = Lines(path)
-    row = lines.numbers("the first and last year", 2)
-    first_year = lines.whole(row[0], "the first year", 1, 9999)
-    years = np.arange(first_year, lines.whole(row[1], "the last year", first_year + 3, first_year + MOST_YEARS - 1) + 1)
-    row = lines.numbers("the first age, the last age and the plus group", 3)
-    first_age = lines.whole(row[0], "the first age", 0, 200)
-    ages = np.arange(first_age, lines.whole(row[1], "the last age", first_age + 1, 201) + 1)
-    if row[2] != row[1]:
-        raise lines.error("a plus group other than the last age is not supported. Add up the older ages.")
-    count = lines.whole(lines.numbers("the number of indices")[0], "the number of indices", 1, MOST_INDICES)
-    spawning_time = lines.whole(int(lines.numbers("the month of spawning")[0]), "the month of spawning", -99, 12)
-    fraction = np.array(lines.numbers("the spawning fraction at each age", len(ages))[: len(ages)])
-    if fraction.min() < 0 or not fraction.any():
-        raise lines.error("the spawning fractions must be at least 0, and not all 0.")
-    lines.take("a title")
-
-    def table(name: str, by_index: bool) -> Array:
-        return read_block(lines, name, f"{len(ages)} ages", years, len(ages), count if by_index else None)[0]
-
-    catch = table("catches", False)
-    defined: dict[int, tuple[int, str, int, int, float, int, int]] = {}
-    what = "index, distribution, units, selectivity, timing, first age, last age"
-    for row in lines.block("index definitions", what, 7):
-        g = lines.whole(row[0], "the index", 1, count) - 1
-        if row[1] == 0:
-            continue
-        if row[1] != 1:
-            raise lines.error(f"the distribution is {row[1]:g}, but only lognormal indices (1) are supported.")
-        name = re.sub(r"^['\"]|['\"].*", "", " ".join(lines.text.split()[7:])).strip()
-        units = lines.whole(row[2], "the code of the units (numbers or biomass)", 1, 2)
-        code = lines.whole(row[3], "the selectivity code", 1, 4)
-        young = lines.whole(row[5], "the index's first age", first_age, ages[-1])
-        old = min(lines.whole(row[6], "the index's last age", young, 999), int(ages[-1]))
-        defined[g] = (lines.number, f"{g + 1} {name}".strip(), units, code, row[4], young - first_age, old - first_age)
-    given, where = read_block(lines, "index values", "a value and a CV", years, 2, count)
-    used = (given[..., 0] > 0) & np.isin(np.arange(count), list(defined))[:, None]
-    if not cv and (negative := used & (given[..., 1] < 0)).any():
-        raise lines.error("a standard deviation (a negative CV) is not supported. Give the CV.", where[negative][0])
-    observed = np.where(used, given[..., 0], np.nan)
-    cvs = np.where(used, cv or np.where(given[..., 1] == 0, 0.1, given[..., 1]), np.nan)
-    partial, index_weight = table("selectivities or partial catches", True), table("index weights", True)
-    weight = table("spawning weights", False)
+    header = _read_header(lines)
+    catch = _read_at_age(lines, "catches", header)
+    definitions = _read_definitions(lines, header)
+    observed, cvs = _read_index_values(lines, header, definitions, cv)
+    selectivity_rows = _read_at_age_by_index(lines, "selectivities or partial catches", header)
+    index_weight = _read_at_age_by_index(lines, "index weights", header, are_weights=True)
+    spawning_weight = _read_at_age(lines, "spawning weights", header, are_weights=True)
 
     surveys = []
-    for g in range(count):
-        line, name, units, code, timing, young, old = defined.get(g, (0, str(g + 1), 1, 1, 0.0, 0, 0))
-        seen = ~np.isnan(observed[g])
+    for index in range(header.index_count):
+        definition = definitions.get(index, _Definition(name=str(index + 1)))
+        # Without a row, a fixed selectivity is 1, and a partial catch or a weight is 0.
+        absent_row = 1.0 if definition.selectivity_code == FIXED_SELECTIVITY else 0.0
         survey = Survey(
-            name=name,
-            code=code,
-            timing=timing,
-            first=young,
-            last=old,
-            observed=observed[g],
-            divisor=float(np.exp(np.log(observed[g, seen]).mean())) if scaled and seen.any() else 1.0,
-            variance=np.log1p(cvs[g] ** 2),
-            rows=np.where(np.isnan(partial[g]), float(code == 1), partial[g]),
-            weight=np.nan_to_num(index_weight[g]) if units == 2 else np.ones_like(catch),
+            name=definition.name,
+            code=definition.selectivity_code,
+            timing=definition.timing,
+            first=definition.first,
+            last=definition.last,
+            observed=observed[index],
+            divisor=_geometric_mean(observed[index]) if scaled else 1.0,
+            variance=np.log1p(cvs[index] ** 2),
+            rows=np.where(np.isnan(selectivity_rows[index]), absent_row, selectivity_rows[index]),
+            weight=np.nan_to_num(index_weight[index]) if definition.units == _BIOMASS else np.ones_like(catch),
         )
-        share = survey.share(np.where(catch > 0, catch, 1))
-        selected = (share[seen].sum(axis=0) if code == 4 else share) * survey.weight
-        if (blind := seen & ~(selected[:, young : old + 1].sum(axis=1) > 0)).any():
-            cause = f"index {name} has a value in {years[blind][0]}, but no selectivity, partial catch or weight"
-            raise lines.error(f"{cause} at its ages. Add the row.", line)
+        unpredictable = _years_without_a_prediction(survey, catch)
+        if unpredictable.any():
+            raise lines.error(
+                f"index {survey.name} has a value in {header.years[unpredictable][0]}, but no selectivity, partial "
+                "catch or weight at its ages. Add the row.",
+                definition.line,
+            )
         surveys.append(survey)
     return Problem(
-        years=years,
-        ages=ages,
+        years=header.years,
+        ages=header.ages,
         catch=catch,
-        weight=weight,
-        spawning_fraction=fraction,
-        spawning_time=spawning_time,
+        weight=spawning_weight,
+        spawning_fraction=header.spawning_fraction,
+        spawning_time=header.spawning_time,
         surveys=surveys,
         parameters=(),
     )
 
 
-def read_block(
-    lines: Lines, name: str, what: str, years: np.ndarray, width: int, indices: int | None
-) -> tuple[Array, np.ndarray]:
-    """Values [index, year, width], NaN without a row, and each row's line. Years outside the data's are passed over.
+def _read_header(lines: Lines) -> _Header:
+    row = lines.numbers("the first and last year", 2)
+    first_year = lines.whole(row[0], "the first year", 1, 9999)
+    last_year = lines.whole(row[1], "the last year", first_year + FEWEST_YEARS - 1, first_year + MOST_YEARS - 1)
 
-    A block without `indices` has no such axis, and needs a row for every year.
+    row = lines.numbers("the first age, the last age and the plus group", 3)
+    first_age = lines.whole(row[0], "the first age", 0, 200)
+    last_age = lines.whole(row[1], "the last age", first_age + 1, 201)
+    if row[2] != last_age:
+        raise lines.error("a plus group other than the last age is not supported. Add up the older ages.")
+    ages = np.arange(first_age, last_age + 1)
+
+    index_count = lines.whole_number("the number of indices", 1, MOST_INDICES)
+    # VPA-2BOX drops the fraction of a month.
+    month = int(lines.first_number("the month of spawning"))
+    spawning_time = lines.whole(month, "the month of spawning", -99, 12)
+    spawning_fraction = np.array(lines.numbers("the spawning fraction at each age", len(ages))[: len(ages)])
+    if spawning_fraction.min() < 0 or not spawning_fraction.any():
+        raise lines.error("the spawning fractions must be at least 0, and not all 0.")
+    lines.take("a title")
+    return _Header(np.arange(first_year, last_year + 1), ages, index_count, spawning_time, spawning_fraction)
+
+
+def _read_definitions(lines: Lines, header: _Header) -> dict[int, _Definition]:
+    """The indices that are used, by their position from 0."""
+    columns = ("index", "distribution", "units", "selectivity", "timing", "first age", "last age")
+    first_age = int(header.ages[0])
+    plus_group = int(header.ages[-1])
+    definitions = {}
+    for row in lines.block("index definitions", ", ".join(columns), len(columns)):
+        number, distribution, units, selectivity_code, timing, youngest, oldest = row[: len(columns)]
+        number = lines.whole(number, "the index", 1, header.index_count)
+        if distribution == _UNUSED:
+            continue
+        if distribution != _LOGNORMAL:
+            raise lines.error(f"the distribution is {distribution:g}, but only lognormal indices (1) are supported.")
+        units = lines.whole(units, "the code of the units (numbers or biomass)", _NUMBERS, _BIOMASS)
+        selectivity_code = lines.whole(selectivity_code, "the selectivity code", 1, 4)
+        youngest = lines.whole(youngest, "the index's first age", first_age, plus_group)
+        oldest = lines.whole(oldest, "the index's last age", youngest, 999)
+        rest_of_line = " ".join(lines.text.split()[len(columns) :])
+        name = _AROUND_A_NAME.sub("", rest_of_line).strip()
+        definitions[number - 1] = _Definition(
+            name=f"{number} {name}".strip(),
+            line=lines.number,
+            units=units,
+            selectivity_code=selectivity_code,
+            timing=timing,
+            first=youngest - first_age,
+            last=min(oldest, plus_group) - first_age,
+        )
+    return definitions
+
+
+def _read_index_values(
+    lines: Lines, header: _Header, definitions: dict[int, _Definition], common_cv: float
+) -> tuple[Array, Array]:
+    """The values and their CVs, each [index, year]. Both are NaN where a value is 0 or less, absent or not used."""
+    block = _read_block(lines, "index values", header, what="a value and a CV", width=2, by_index=True)
+    values = block.values[..., 0]
+    cvs = block.values[..., 1]
+    is_defined = np.isin(np.arange(header.index_count), list(definitions))
+    is_used = (values > 0) & is_defined[:, None]
+    if common_cv:
+        cvs = np.full_like(cvs, common_cv)
+    else:
+        is_negative = is_used & (cvs < 0)
+        if is_negative.any():
+            cause = "a standard deviation (a negative CV) is not supported. Give the CV."
+            raise lines.error(cause, block.line_numbers[is_negative][0])
+        cvs = np.where(cvs == 0, _CV_IN_PLACE_OF_ZERO, cvs)
+    return np.where(is_used, values, np.nan), np.where(is_used, cvs, np.nan)
+
+
+def _read_at_age(lines: Lines, name: str, header: _Header, *, are_weights: bool = False) -> Array:
+    """[year, age], from a block that must have a row for every year."""
+    width = len(header.ages)
+    block = _read_block(lines, name, header, what=f"{width} ages", width=width, are_weights=are_weights)
+    lacks_a_row = block.line_numbers[0] == 0
+    if lacks_a_row.any():
+        raise lines.error(f"the block of {name} ends without a row for {header.years[lacks_a_row][0]}.")
+    return np.asarray(block.values[0])
+
+
+def _read_at_age_by_index(lines: Lines, name: str, header: _Header, *, are_weights: bool = False) -> Array:
+    """[index, year, age], with NaN where there is no row."""
+    width = len(header.ages)
+    block = _read_block(lines, name, header, what=f"{width} ages", width=width, by_index=True, are_weights=are_weights)
+    return block.values
+
+
+def _read_block(
+    lines: Lines,
+    name: str,
+    header: _Header,
+    *,
+    what: str,
+    width: int,
+    by_index: bool = False,
+    are_weights: bool = False,
+) -> _Block:
+    """A block whose rows have an index if `by_index`, a year, and `width` values, which `what` describes.
+
+    Rows for years outside the data's are passed over.
     """
-    keys = 2 if indices else 1
-    found = lines.table(name, f"{'an index, ' * (keys - 1)}a year and {what}", keys + width)
-    line, year, given = found[:, 0].astype(int), found[:, keys], found[:, 1 + keys :]
-    index = found[:, 1] if indices else np.ones(len(found))
+    if by_index:
+        table = lines.table(name, f"an index, a year and {what}", 2 + width)
+        index_count = header.index_count
+        index = table[:, 1]
+    else:
+        table = lines.table(name, f"a year and {what}", 1 + width)
+        index_count = 1
+        index = np.ones(len(table))
+    line = table[:, 0].astype(int)
+    year = table[:, -width - 1]
+    values = table[:, -width:]
 
-    def refuse(bad: np.ndarray | np.bool_, cause: str) -> None:
-        if bad.any():
-            raise lines.error(f"in the block of {name}, {cause}", line[bad][0])
+    def refuse(faulty_lines: NDArray[np.int64], cause: str) -> None:
+        if len(faulty_lines):
+            raise lines.error(f"in the block of {name}, {cause}", faulty_lines[0])
 
-    refuse((index % 1 > 0) | (index > (indices or 1)), f"the index must be a whole number from 1 to {indices}.")
-    refuse((year % 1 > 0) | (year < years[0] // 2), f"a year such as {years[0]} was expected. Is a block missing?")
-    if "weights" in name:
-        refuse((given < 0).any(axis=1), "a weight must be at least 0.")
+    years = header.years
+    is_no_index = (index % 1 > 0) | (index > index_count)
+    refuse(line[is_no_index], f"the index must be a whole number from 1 to {index_count}.")
+    # If a block is missing, the next one is read in its place, and another column falls where the year should be.
+    is_no_year = (year % 1 > 0) | (year < years[0] // 2)
+    refuse(line[is_no_year], f"a year such as {years[0]} was expected. Is a block missing?")
+    if are_weights:
+        refuse(line[(values < 0).any(axis=1)], "a weight must be at least 0.")
+
     kept = (year >= years[0]) & (year <= years[-1])
-    place, line, given = (index[kept].astype(int) - 1, year[kept].astype(int) - years[0]), line[kept], given[kept]
-    values, where = np.full((indices or 1, len(years), width), np.nan), np.zeros((indices or 1, len(years)), dtype=int)
-    values[place], where[place] = given, line
-    refuse((values[place] != given).any(axis=1), "a later row gives other values for the same year. Keep one.")
-    if not indices and not where.all():
-        raise lines.error(f"the block of {name} ends without a row for {years[where[0] == 0][0]}.")
-    return (values, where) if indices else (values[0], where[0])
+    cells = (index[kept].astype(int) - 1, year[kept].astype(int) - years[0])
+    block = _Block(
+        values=np.full((index_count, len(years), width), np.nan),
+        line_numbers=np.zeros((index_count, len(years)), dtype=int),
+    )
+    block.values[cells] = values[kept]
+    block.line_numbers[cells] = line[kept]
+    was_overwritten = (block.values[cells] != values[kept]).any(axis=1)
+    refuse(line[kept][was_overwritten], "a later row gives other values for the same year. Keep one.")
+    return block
+
+
+def _geometric_mean(observed: Array) -> float:
+    """Over the years that have a value. It is 1 if none has."""
+    values = observed[~np.isnan(observed)]
+    if not len(values):
+        return 1.0
+    return float(np.exp(np.log(values).mean()))
+
+
+def _years_without_a_prediction(survey: Survey, catch: Array) -> Flags:
+    """The years in which an index has a value, but sees no fish at any of its ages."""
+    has_value = ~np.isnan(survey.observed)
+    share = survey.share(without_zeros(catch))
+    if survey.code == BUTTERWORTH_GEROMONT:
+        share = share[has_value].sum(axis=0)
+    sees_fish = (share * survey.weight)[:, survey.ages].sum(axis=1) > 0
+    return np.asarray(has_value & ~sees_fish)

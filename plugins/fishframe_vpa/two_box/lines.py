@@ -11,70 +11,111 @@ import numpy as np
 from fishframe import InputError, read_text
 from fishframe_vpa.problem import Array
 
+_COMMENT_MARKS = "#!_"
+_END_OF_FILE_MARK = "@"
+
 
 class Lines:
+    """A file that is read a line at a time, without its comments and blank lines. It is true while lines are left.
+
+    `number` and `text` are those of the line that was taken last. In every method, `what` describes what is expected,
+    for the message of an error.
+    """
+
     def __init__(self, path: Path) -> None:
-        self.path, self.number, self.text = path, 0, ""
-        self._left: list[tuple[int, str]] = []
+        self.path = path
+        self.number = 0
+        self.text = ""
+        self._unread: list[tuple[int, str]] = []
         for number, line in enumerate(read_text(path, quietly=True).split("\n"), start=1):
-            if line.startswith("@"):
+            if line.startswith(_END_OF_FILE_MARK):
                 break
-            if (text := line.strip()) and text[0] not in "#!_":
-                self._left.append((number, text))
-        self._left.reverse()
+            text = line.strip()
+            if text and text[0] not in _COMMENT_MARKS:
+                self._unread.append((number, text))
+        # The next line is kept last, where it is quick to remove.
+        self._unread.reverse()
 
     def __bool__(self) -> bool:
-        return bool(self._left)
+        return bool(self._unread)
 
     def error(self, cause: str, line: int | None = None) -> InputError:
+        """An error at the line with this number, or by default at the line that was taken last."""
         return InputError(cause, f"line {line or self.number or 1}", str(self.path))
 
     def take(self, what: str) -> str:
-        if not self._left:
+        """The text of the next line."""
+        if not self._unread:
             raise self.error(f"the file ends here, but {what} should follow.")
-        self.number, self.text = self._left.pop()
+        self.number, self.text = self._unread.pop()
         return self.text
 
     def numbers(self, what: str, count: int = 1) -> list[float]:
         """The numbers that the next line starts with, of which there must be at least `count`."""
-        self.take(what)
-        return self.require(leading(self.text), what, count)
+        return self.require(leading_numbers(self.take(what)), what, count)
 
-    def require(self, found: list[float], what: str, count: int) -> list[float]:
-        if len(found) < count:
-            raise self.error(f"expected {count} number{'s' * (count > 1)} ({what}), but found {len(found)}.")
-        return found
+    def first_number(self, what: str) -> float:
+        """The number that the next line starts with."""
+        return self.numbers(what)[0]
+
+    def whole_number(self, what: str, least: float, most: float) -> int:
+        """The whole number that the next line starts with."""
+        return self.whole(self.first_number(what), what, least, most)
+
+    def require(self, numbers: list[float], what: str, count: int) -> list[float]:
+        """Numbers from the current line, of which there must be at least `count`."""
+        if len(numbers) < count:
+            noun = "numbers" if count > 1 else "number"
+            raise self.error(f"expected {count} {noun} ({what}), but found {len(numbers)}.")
+        return numbers
 
     def whole(self, value: float, what: str, least: float, most: float) -> int:
+        """A value from the current line, which must be a whole number in this range."""
         if value != int(value) or not least <= value <= most:
             raise self.error(f"{what} is {value:g}, but must be a whole number from {least} to {most}.")
         return int(value)
 
     def block(self, name: str, what: str, count: int) -> Iterator[list[float]]:
-        """Rows, up to one that starts with a number of 0 or less."""
-        whole, what = f"the block of {name}, closed by -1", f"in the block of {name}: {what}"
-        while not (row := leading(self.take(whole))) or row[0] > 0:
-            yield self.require(row, what, count)
+        """Rows of at least `count` numbers, up to a line that starts with a number of 0 or less."""
+        while True:
+            row = leading_numbers(self.take(f"the block of {name}, closed by -1"))
+            if row and row[0] <= 0:
+                return
+            yield self.require(row, f"in the block of {name}: {what}", count)
 
     def table(self, name: str, what: str, count: int) -> Array:
         """A block's rows, each as the number of its line and then its first `count` numbers."""
-        plain = list(takewhile(lambda line: line[1][0] != "-", reversed(self._left)))
-        ahead = np.empty((0, 1 + count))
         # NumPy reads a plain block at once. Any other goes line by line, which knows more forms, and names a fault.
-        with suppress(ValueError):
-            if plain:
-                numbers, texts = zip(*plain, strict=True)
-                rows = np.loadtxt(texts, usecols=range(count), comments=None, ndmin=2)
-                if np.isfinite(rows).all() and rows[:, 0].min() > 0:
-                    ahead, (self.number, self.text) = np.column_stack([numbers, rows]), plain[-1]
-                    del self._left[-len(plain) :]
-        return np.vstack([ahead, *([self.number, *row[:count]] for row in self.block(name, what, count))])
+        plain_rows = self._take_plain_rows(count)
+        other_rows = [[self.number, *row[:count]] for row in self.block(name, what, count)]
+        return np.vstack([plain_rows, *other_rows])
+
+    def _take_plain_rows(self, count: int) -> Array:
+        """The rows of `table` up to a line that starts with a minus sign. If NumPy cannot read all, none is taken."""
+        no_rows = np.empty((0, 1 + count))
+        lines = list(takewhile(lambda line: not line[1].startswith("-"), reversed(self._unread)))
+        if not lines:
+            return no_rows
+        line_numbers, texts = zip(*lines, strict=True)
+        try:
+            rows = np.loadtxt(texts, usecols=range(count), comments=None, ndmin=2)
+        except ValueError:
+            return no_rows
+        if not np.isfinite(rows).all() or rows[:, 0].min() <= 0:
+            return no_rows
+        self.number, self.text = lines[-1]
+        del self._unread[-len(lines) :]
+        return np.column_stack([line_numbers, rows])
 
 
-def leading(text: str) -> list[float]:
-    """The numbers before the first word that is not one. An exponent may be written with D."""
-    found: list[float] = []
-    # Python alone reads 1_000 as a number.
+def leading_numbers(text: str) -> list[float]:
+    """The finite numbers before the first word that is not one. An exponent may be written with D, as in Fortran."""
+    # Python would read 1_000 as a number, and VPA-2BOX would not.
+    words = text.lower().replace("d", "e").replace("_", "?").split()
+    numbers: list[float] = []
+    # `extend` keeps the numbers that came before the error. It is quicker than a loop, and so is the test of the sum.
     with suppress(ValueError):
-        found.extend(map(float, text.lower().replace("d", "e").replace("_", "?").split()))
-    return found if math.isfinite(sum(found)) else list(takewhile(math.isfinite, found))
+        numbers.extend(map(float, words))
+    if math.isfinite(sum(numbers)):
+        return numbers
+    return list(takewhile(math.isfinite, numbers))
