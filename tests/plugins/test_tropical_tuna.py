@@ -107,7 +107,7 @@ def test_the_buoy_index_has_the_published_level(results):
 def test_the_fit_recovers_known_recruitment(rebuilt):
     fit = stored_fit("SKJ")
     truth = 0.3 * np.sin(np.arange(71) / 3)
-    ssb = fitting._rebuilt("SKJ", ["noPS_75thGrowth_h0.7"], truth[None], fit.adjustments)["ssb"][0, :71]
+    ssb = fitting.rebuild("SKJ", ["noPS_75thGrowth_h0.7"], truth[None], fit.adjustments)["ssb"][0, :71]
     fitted = fitting.fit_deviations("SKJ", "noPS_75thGrowth_h0.7", ssb, np.zeros(71), fit.adjustments)
     assert_allclose(fitted[3:-4], truth[3:-4], atol=0.05)
 

@@ -1,66 +1,177 @@
-"""The metrics of the paper's Table 3, and the share below the hinge of its Figure 14."""
+"""The metrics of the paper's Table 3, and the share below the hinge of its Figure 14.
 
-from collections.abc import Callable
-from typing import Any
+Each function takes the results of one procedure, and gives a value for each stock and replicate. Years count from 1,
+the first of the projection.
+"""
+
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fishframe import Metric
 
+if TYPE_CHECKING:
+    from xarray import DataArray, Dataset
 
-def _mean(values: Any) -> Any:
+
+def _mean(values: "DataArray") -> "DataArray":
     return values.mean("year", skipna=False)
 
 
-def _years(values: Any, first: int, last: int) -> Any:
-    """Undefined if the projection ends before the last of them."""
-    return _mean(values.isel(year=slice(first - 1, last))) if values.sizes["year"] >= last else _mean(values) * np.nan
+def _lowest(values: "DataArray") -> "DataArray":
+    return values.min("year", skipna=False)
 
 
-def _variation(results: Any) -> Any:
-    """Over the changes within the projection. No catch in both years is no change, and reopening counts as 1."""
-    catch = results.catch.drop_vars("year")
-    if catch.sizes["year"] < 2:
-        return _mean(catch) * np.nan
-    before, after = catch.isel(year=slice(-1)), catch.isel(year=slice(1, None))
-    return _mean(abs(after / before.where(before != 0) - 1).where(before != 0, 1.0 * (after > 0)))
-
-
-def _lowest(results: Any) -> Any:
-    return results.ssb.min("year", skipna=False)
-
-
-def _last(values: Any) -> Any:
+def _last(values: "DataArray") -> "DataArray":
     return values.isel(year=-1, drop=True)
 
 
-def _metric(symbol: str, group: str, unit: Any, summary: str, reads: str, compute: Callable[[Any], Any]) -> Metric:
-    better: Any = "lower" if unit == "fraction" else "higher"
-    return Metric(
-        symbol=symbol, group=group, summary=summary, unit=unit, better=better, compute=compute, reads=(*reads.split(),)
-    )
+def _undefined(values: "DataArray") -> "DataArray":
+    return _mean(values) * np.nan
 
 
-_STEADY, _NO_CATCH, _HINGE = "ssb steady_unfished_ssb", "ssb no_catch_ssb", "effective_ssb hinge"
+def _mean_of_years(values: "DataArray", first: int, last: int) -> "DataArray":
+    """It is undefined if the projection ends before the last of these years."""
+    if values.sizes["year"] < last:
+        return _undefined(values)
+    return _mean(values.isel(year=slice(first - 1, last)))
 
-# fmt: off
+
+def _variation(results: "Dataset") -> "DataArray":
+    """The mean of |C(y) / C(y - 1) - 1| within the projection.
+
+    No catch in both years is no change, and reopening counts as 1.
+    """
+    # Without their labels, the years of the two shifted series are paired by position.
+    catch = results["catch"].drop_vars("year")
+    if catch.sizes["year"] < 2:
+        return _undefined(catch)
+    before = catch.isel(year=slice(None, -1))
+    after = catch.isel(year=slice(1, None))
+    was_open = before != 0
+    change = abs(after / before.where(was_open) - 1)
+    reopened = (after > 0).astype(float)
+    return _mean(change.where(was_open, reopened))
+
+
+def _mean_yield(results: "Dataset", first_year: int, last_year: int) -> "DataArray":
+    return _mean_of_years(results["catch"], first_year, last_year)
+
+
+def _depletion(results: "Dataset", year: int) -> "DataArray":
+    return _mean_of_years(results["ssb"], year, year) / _mean(results["steady_unfished_ssb"])
+
+
+def _lowest_depletion(results: "Dataset") -> "DataArray":
+    return _lowest(results["ssb"]) / _mean(results["steady_unfished_ssb"])
+
+
+def _last_against_no_catch(results: "Dataset") -> "DataArray":
+    return _last(results["ssb"]) / _last(results["no_catch_ssb"])
+
+
+def _lowest_against_no_catch(results: "Dataset") -> "DataArray":
+    return _lowest(results["ssb"]) / _last(results["no_catch_ssb"])
+
+
+def _share_below_hinge(results: "Dataset") -> "DataArray":
+    return _mean(results["effective_ssb"] < results["hinge"])
+
+
+def _ends_below_hinge(results: "Dataset") -> "DataArray":
+    return (_last(results["effective_ssb"]) < results["hinge"]).astype(float)
+
+
 METRICS = (
-    _metric("AAVY", "Yield", "fraction", "Mean change in yield from year to year, up or down", "catch", _variation),
-    _metric("C10", "Yield", "t", "Mean yield in years 1 to 10", "catch", lambda r: _years(r.catch, 1, 10)),
-    _metric("C20", "Yield", "t", "Mean yield in years 11 to 20", "catch", lambda r: _years(r.catch, 11, 20)),
-    _metric("D10", "Depletion", "ratio", "SSB in year 10 over the unfished equilibrium", _STEADY,
-            lambda r: _years(r.ssb, 10, 10) / _mean(r.steady_unfished_ssb)),
-    _metric("D20", "Depletion", "ratio", "SSB in year 20 over the unfished equilibrium", _STEADY,
-            lambda r: _years(r.ssb, 20, 20) / _mean(r.steady_unfished_ssb)),
-    _metric("LD", "Depletion", "ratio", "Lowest SSB over the unfished equilibrium", _STEADY,
-            lambda r: _lowest(r) / _mean(r.steady_unfished_ssb)),
-    _metric("DNC", "Depletion", "ratio", "Last SSB over the last SSB without catches", _NO_CATCH,
-            lambda r: _last(r.ssb) / _last(r.no_catch_ssb)),
-    _metric("LDNC", "Depletion", "ratio", "Lowest SSB over the last SSB without catches", _NO_CATCH,
-            lambda r: _lowest(r) / _last(r.no_catch_ssb)),
-    _metric("Phinge", "Safety", "fraction", "Share of years with effective SSB below the hinge", _HINGE,
-            lambda r: _mean(r.effective_ssb < r.hinge)),
-    _metric("PhingeEnd", "Safety", "fraction", "Effective SSB below the hinge in the last year", _HINGE,
-            lambda r: 1.0 * (_last(r.effective_ssb) < r.hinge)),
+    Metric(
+        symbol="AAVY",
+        group="Yield",
+        summary="Mean change in yield from year to year, up or down",
+        unit="fraction",
+        better="lower",
+        compute=_variation,
+        reads=("catch",),
+    ),
+    Metric(
+        symbol="C10",
+        group="Yield",
+        summary="Mean yield in years 1 to 10",
+        unit="t",
+        better="higher",
+        compute=partial(_mean_yield, first_year=1, last_year=10),
+        reads=("catch",),
+    ),
+    Metric(
+        symbol="C20",
+        group="Yield",
+        summary="Mean yield in years 11 to 20",
+        unit="t",
+        better="higher",
+        compute=partial(_mean_yield, first_year=11, last_year=20),
+        reads=("catch",),
+    ),
+    Metric(
+        symbol="D10",
+        group="Depletion",
+        summary="SSB in year 10 over the unfished equilibrium",
+        unit="ratio",
+        better="higher",
+        compute=partial(_depletion, year=10),
+        reads=("ssb", "steady_unfished_ssb"),
+    ),
+    Metric(
+        symbol="D20",
+        group="Depletion",
+        summary="SSB in year 20 over the unfished equilibrium",
+        unit="ratio",
+        better="higher",
+        compute=partial(_depletion, year=20),
+        reads=("ssb", "steady_unfished_ssb"),
+    ),
+    Metric(
+        symbol="LD",
+        group="Depletion",
+        summary="Lowest SSB over the unfished equilibrium",
+        unit="ratio",
+        better="higher",
+        compute=_lowest_depletion,
+        reads=("ssb", "steady_unfished_ssb"),
+    ),
+    Metric(
+        symbol="DNC",
+        group="Depletion",
+        summary="Last SSB over the last SSB without catches",
+        unit="ratio",
+        better="higher",
+        compute=_last_against_no_catch,
+        reads=("ssb", "no_catch_ssb"),
+    ),
+    Metric(
+        symbol="LDNC",
+        group="Depletion",
+        summary="Lowest SSB over the last SSB without catches",
+        unit="ratio",
+        better="higher",
+        compute=_lowest_against_no_catch,
+        reads=("ssb", "no_catch_ssb"),
+    ),
+    Metric(
+        symbol="Phinge",
+        group="Safety",
+        summary="Share of years with effective SSB below the hinge",
+        unit="fraction",
+        better="lower",
+        compute=_share_below_hinge,
+        reads=("effective_ssb", "hinge"),
+    ),
+    Metric(
+        symbol="PhingeEnd",
+        group="Safety",
+        summary="Effective SSB below the hinge in the last year",
+        unit="fraction",
+        better="lower",
+        compute=_ends_below_hinge,
+        reads=("effective_ssb", "hinge"),
+    ),
 )
-# fmt: on

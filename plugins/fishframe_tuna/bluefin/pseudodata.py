@@ -19,20 +19,26 @@ def index_value(inputs: Inputs, survey: Survey, numbers: Array, elapsed: int) ->
     """Equation 4 without its catchability, by replicate; NaN in a year that is not sampled."""
     if not _is_sampled(survey, elapsed):
         return np.full(numbers.shape[-1], np.nan)
-    each_fish = survey.selectivity * (inputs.weight if survey.by_weight else np.ones_like(inputs.weight))
-    return np.asarray(np.einsum("par,pa->r", numbers[survey.quarter, :, survey.area], each_fish))
+    weight = inputs.weight if survey.by_weight else np.ones_like(inputs.weight)
+    index_per_fish = survey.selectivity * weight
+    return np.asarray(np.einsum("par,pa->r", numbers[survey.quarter, :, survey.area], index_per_fish))
 
 
 def index_catch(inputs: Inputs, survey: Survey, numbers: Array, elapsed: int) -> Array:
     """Equation 5, [observed age, replicate]. After history, effort stays as in the last year that was sampled."""
     if not _is_sampled(survey, elapsed):
         return np.full((PLUS_GROUP[survey.area], numbers.shape[-1]), np.nan)
-    f = (survey.f[elapsed] if elapsed < len(HISTORY) else survey.f[survey.sampled][-1]) or _SAMPLING_F
-    z = f * survey.selectivity + inputs.natural_mortality / len(QUARTERS)
-    share = f * survey.selectivity / z * -np.expm1(-z)
-    return pooled(np.einsum("qpar,pa->ar", numbers[:, :, survey.area], share), survey.area)
+    f = survey.f[elapsed] if elapsed < len(HISTORY) else survey.f[survey.sampled][-1]
+    if f == 0:
+        f = _SAMPLING_F
+    # This is the catch equation for a quarter, which is applied to the numbers of each quarter.
+    f_at_age = f * survey.selectivity
+    z = f_at_age + inputs.natural_mortality / len(QUARTERS)
+    share_caught = f_at_age / z * -np.expm1(-z)
+    catch = np.einsum("qpar,pa->ar", numbers[:, :, survey.area], share_caught)
+    return with_plus_group(catch, survey.area)
 
 
-def pooled(at_age: Array, area: int) -> Array:
-    """[age, replicate], with the area's plus group."""
+def with_plus_group(at_age: Array, area: int) -> Array:
+    """`at_age`, [age, replicate], with all the ages from the area's plus group on added together."""
     return np.add.reduceat(at_age, np.arange(PLUS_GROUP[area]), axis=0)

@@ -7,7 +7,7 @@ import numpy as np
 from attrs import frozen
 
 from fishframe import Biology, Selectivity, setting
-from fishframe_tuna.tropical.biology import SIZE_SHARES, schedule_of, sizes
+from fishframe_tuna.tropical.biology import MID_SEASON, SIZE_SHARES, schedule_of, sizes
 from fishframe_tuna.tropical.published import Array
 
 
@@ -15,9 +15,21 @@ class Dome(NamedTuple):
     """Two halves of normal curves, in centimetres; the second levels off at `final`."""
 
     peak: float
+    """The length that is fully selected."""
     rise: float
+    """The standard deviation of the half below the peak."""
     fall: float
+    """The standard deviation of the half above the peak."""
     final: float
+    """The selectivity of the largest fish."""
+
+
+class _Selected(NamedTuple):
+    """What a gear takes of each age class, [season, morph, age]."""
+
+    selectivity: Array
+    catch_weight: Array
+    """The mean weight of the fish that it catches, in kilograms."""
 
 
 SHAPES = {
@@ -62,23 +74,30 @@ class Gear(Selectivity):
     )
 
     def at_age(self, biology: Biology) -> Array:
-        return self._selected(biology)[0]
+        return self._selected(biology).selectivity
 
     def catch_weight(self, biology: Biology) -> Array:
-        return self._selected(biology)[1]
+        return self._selected(biology).catch_weight
 
-    def _selected(self, biology: Biology) -> tuple[Array, Array]:
-        shape, schedule = SHAPES[self.stock][self.gear], schedule_of(self.stock, biology.name)
+    def _selected(self, biology: Biology) -> _Selected:
+        shape = SHAPES[self.stock][self.gear]
+        schedule = schedule_of(self.stock, biology.name)
         if self.gear in SURFACE_GEARS[self.stock]:
             stretch, tail = self.adjustments[schedule]
-            final = shape.final * tail / (1 + shape.final * (tail - 1))  # multiplies the odds, so it stays below 1
+            # The tail multiplies the odds of the final level, which therefore never exceeds 1.
+            final = shape.final * tail / (1 + shape.final * (tail - 1))
             shape = Dome(shape.peak * stretch, shape.rise * stretch, shape.fall * stretch, final)
         return _averaged(self.stock, schedule, shape)
 
 
 @lru_cache(maxsize=256)
-def _averaged(stock: str, schedule: str, shape: Dome) -> tuple[Array, Array]:
-    length, weight = sizes(stock, schedule, 0.5)
-    bell = np.exp(-0.5 * ((length - shape.peak) / np.where(length < shape.peak, shape.rise, shape.fall)) ** 2)
-    selected = np.where(length < shape.peak, bell, shape.final + (1 - shape.final) * bell) * SIZE_SHARES
-    return selected.sum(axis=-1), (selected * weight).sum(axis=-1) / selected.sum(axis=-1)
+def _averaged(stock: str, schedule: str, shape: Dome) -> _Selected:
+    """The curve at length, averaged over the lengths in each age class."""
+    length, weight = sizes(stock, schedule, MID_SEASON)
+    is_below_peak = length < shape.peak
+    sd = np.where(is_below_peak, shape.rise, shape.fall)
+    bell = np.exp(-0.5 * ((length - shape.peak) / sd) ** 2)
+    at_length = np.where(is_below_peak, bell, shape.final + (1 - shape.final) * bell)
+    selected_shares = at_length * SIZE_SHARES
+    selectivity = selected_shares.sum(axis=-1)
+    return _Selected(selectivity=selectivity, catch_weight=(selected_shares * weight).sum(axis=-1) / selectivity)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
+from typing import Any
 
 import attrs
 from attrs import frozen
@@ -9,6 +10,8 @@ from attrs import frozen
 from fishframe import AgeStructuredModel, Check, Note, Outline, ProjectedModel, Simulation, setting
 from fishframe_tuna.tropical.assembly import MAX_F, assemble, stored_fit
 from fishframe_tuna.tropical.published import FIRST_YEAR, SPECIES, table
+
+_CHECKED_VARIABLES = ("model", "ssb0", "ssb", "msy", "ssb_msy", "f_ratio", "f_msy", "r0")
 
 
 @frozen(kw_only=True)
@@ -42,15 +45,18 @@ class TropicalTuna(ProjectedModel):
         return _assembled(self.effort_rule, self.index_sigma).with_projection(self)
 
     def _assumptions(self) -> tuple[str, ...]:
+        recruitment = (
+            "R0 was fitted to each model's published SSB0, and recruitment up to its last assessed year to its "
+            "published SSB. Recruitment is then on the curve until 2022."
+        )
+        if self.future_recruitment == "curve":
+            recruitment += " From 2023 it is random, with the model's sigmaR and no autocorrelation."
         return (
             "This is a reconstruction from published figures, not ICCAT's operating model, and its results are not "
             "ICCAT's advice.",
             "Selectivity is assumed: up to five curves at length for each stock, shared among the fleets. Two values "
             "for each growth curve adjust the surface gears, and were fitted to the published MSY and SSBmsy.",
-            "R0 was fitted to each model's published SSB0, and recruitment up to its last assessed year to its "
-            "published SSB. Recruitment is then on the curve until 2022."
-            + " From 2023 it is random, with the model's sigmaR and no autocorrelation."
-            * (self.future_recruitment == "curve"),
+            recruitment,
             "F is the catch over the biomass of ages 1 and up at the start of the year. That the assessments measure "
             "it so is inferred from their figures.",
             "Catches are from the FIRMS Global Tuna Atlas, regrouped to resemble ICCAT's fleets, and are spread "
@@ -77,31 +83,38 @@ def _assembled(effort_rule: str, index_sigma: float) -> AgeStructuredModel:
 
 
 def _checks(model: AgeStructuredModel) -> tuple[Check, ...]:
-    """Run each of the 54 models through history, which holds nothing random."""
-    count = max(len(table("models", stock)) for stock in SPECIES)
-    record = {name: values for name, (_, values) in model.start(range(count), 0, 0).record().items()}
+    """Run each of the 54 models through history, which holds nothing random. Replicates take the models in turn."""
+    most_models = max(len(table("models", stock)) for stock in SPECIES)
+    record = model.start(range(most_models), seed=0, years=0).record()
     checks = []
-    for s, (stock, species) in enumerate(SPECIES.items()):
-        last = species.last_assessed - FIRST_YEAR
-        for row in table("models", stock):
-            r = list(record["model"][s]).index(row["model"])
-            for quantity, column, rebuilt, fitted in (
-                ("SSB0", "ssb0", record["ssb0"][s, r], True),
-                ("Last SSB", "ssb_last", record["ssb"][s, r, last], True),
-                ("MSY", "msy", record["msy"][s, r], True),
-                ("SSBmsy", "ssb_msy", record["ssb_msy"][s, r], True),
-                ("Last F/Fmsy", "f_ratio", record["f_ratio"][s, r, last], False),
-                ("Fmsy", "f_msy", record["f_msy"][s, r], False),
-                ("R0", "r0", record["r0"][s, r], False),
-            ):
-                checks.append(
-                    Check(
-                        stock=stock,
-                        model=row["model"],
-                        quantity=quantity,
-                        rebuilt=float(rebuilt),
-                        published=float(row[column]),
-                        fitted=fitted,
-                    )
-                )
+    for position, stock in enumerate(SPECIES):
+        stock_record = {name: record[name][1][position] for name in _CHECKED_VARIABLES}
+        for published in table("models", stock):
+            checks += _checks_of_model(stock, published, stock_record)
     return tuple(checks)
+
+
+def _checks_of_model(stock: str, published: dict[str, str], record: dict[str, Any]) -> list[Check]:
+    """`published` is a row of tables/models.csv. `record` has the stock's variables, by replicate."""
+    replicate = list(record["model"]).index(published["model"])
+    last_year = SPECIES[stock].last_assessed - FIRST_YEAR
+
+    def check(quantity: str, column: str, rebuilt: float, *, fitted: bool) -> Check:
+        return Check(
+            stock=stock,
+            model=published["model"],
+            quantity=quantity,
+            rebuilt=float(rebuilt),
+            published=float(published[column]),
+            fitted=fitted,
+        )
+
+    return [
+        check("SSB0", "ssb0", record["ssb0"][replicate], fitted=True),
+        check("Last SSB", "ssb_last", record["ssb"][replicate, last_year], fitted=True),
+        check("MSY", "msy", record["msy"][replicate], fitted=True),
+        check("SSBmsy", "ssb_msy", record["ssb_msy"][replicate], fitted=True),
+        check("Last F/Fmsy", "f_ratio", record["f_ratio"][replicate, last_year], fitted=False),
+        check("Fmsy", "f_msy", record["f_msy"][replicate], fitted=False),
+        check("R0", "r0", record["r0"][replicate], fitted=False),
+    ]
