@@ -5,16 +5,20 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import xarray as xr
+from attrs import frozen
 
 from fishframe.base.errors import InputError, ResultWarning, within
+from fishframe.base.options import option, option_place
 from fishframe.base.parallel import require_workers
 from fishframe.components.estimation_model import EstimationModel
 from fishframe.components.fit import Fit
-from fishframe.components.uncertainty_method import UncertaintyMethod
+from fishframe.components.uncertainty_method import Need, UncertaintyMethod
+from fishframe.execution.cluster import connected
+from fishframe.fitting.dataset import fit_dataset
 from fishframe.fitting.draws import make_draws, needs_met_by, require_met
 from fishframe.fitting.intervals import chosen_method, with_uncertainty
+from fishframe.fitting.retrospective import fit_peels, with_peels
 from fishframe.io import draws_file
 from fishframe.io.fit_file import Drawn, fit_text
 from fishframe.registry.building import build
@@ -23,7 +27,20 @@ from fishframe.registry.discovery import find, name_of
 from fishframe.registry.overriding import overridden
 from fishframe.report.fit import page as fit_report
 
-_RATIOS = ("stock", "harvest")
+_DEFAULT_SEED = 1
+
+
+@frozen(kw_only=True)
+class _Uncertainty:
+    """The uncertainty method that was asked for, and how its draws are to be made."""
+
+    name: str
+    method: UncertaintyMethod
+    replicates: int | None
+    seed: int
+    workers: int | None
+    scheduler: Any
+    progress: bool
 
 
 def fit(
@@ -37,6 +54,7 @@ def fit(
     seed: int | None = None,
     out: str | Path | None = None,
     workers: int | None = None,
+    scheduler: Any = None,
     progress: bool = False,
 ) -> xr.Dataset:
     """Fit an estimation model, such as "spict", to a file or folder of data. Check the result's `converged`.
@@ -48,102 +66,124 @@ def fit(
 
     An uncertainty `method` adds 95% intervals, such as `biomass_lower` and `biomass_upper`, and the attribute
     `uncertainty`. One that draws makes `replicates` (500) of them, adds `draw_*`, and stores them in `out`. Its
-    settings are among `settings`, as in {"method.residuals": True}.
+    settings are among `settings`, as in {"method.residuals": True}. `scheduler`, a dask.distributed client or its
+    scheduler's address, has the draws made on a cluster. They depend neither on that nor on `workers`.
     """
     require_workers(workers)
-    for option, value, least in (("retrospective", retrospective, 0), ("replicates", replicates, 1), ("seed", seed, 0)):
-        if value is not None and value < least:
-            raise InputError(f"is {value}, but must be at least {least}.", f"--{option}")
-    of_method = {key: value for key, value in (settings or {}).items() if key.split(".")[0] == "method"}
-    settings = {key: value for key, value in (settings or {}).items() if key not in of_method}
-    if method is None and (replicates or of_method):
-        option = "--replicates" if replicates else "--set method"
-        raise InputError("needs an uncertainty method, such as --method bootstrap.", option)
-    chosen = None if method is None else chosen_method(method, of_method)
-    cls = find("estimation-model", model, "MODEL") if isinstance(model, str) else type(model)
-    given = cls.settings_in(Path(data)) if isinstance(model, str) else model
-    with within(source="--set" if settings else str(data)):
-        estimator: EstimationModel = build(cls, overridden(given, settings))
+    _require_at_least(0, retrospective, "retrospective")
+    _require_at_least(1, replicates, "replicates")
+    _require_at_least(0, seed, "seed")
+    method_settings, estimator_settings = _split_settings(settings or {})
+    uncertainty = None
+    if method is None:
+        _refuse_what_needs_a_method(replicates, method_settings, scheduler)
+    else:
+        method_name, method = chosen_method(method, method_settings)
+        uncertainty = _Uncertainty(
+            name=method_name,
+            method=method,
+            replicates=replicates,
+            seed=_DEFAULT_SEED if seed is None else seed,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    model_name, estimator = _chosen_estimator(model, data, estimator_settings)
     if out is not None:
         fit_report.require_writable(Path(out), Path(data))
 
     with within(source=str(data)):
-        found = estimator.fit(Path(data))
-        peels = []
-        for peel in range(1, retrospective + 1):
-            with within(f"without its last {peel} years"):
-                peels.append(estimator.fit(Path(data), peel))
-    name = name_of(cls) or cls.__name__
-    result = _dataset(found).assign_attrs(model=name, source=str(data), notes=list(found.notes))
+        whole_fit = estimator.fit(Path(data))
+        peels = fit_peels(estimator, Path(data), retrospective)
+    result = fit_dataset(whole_fit).assign_attrs(model=model_name, source=str(data), notes=list(whole_fit.notes))
     if peels:
-        result = _with_peels(result, peels)
-    notes, drawn, seed = list(result.attrs["notes"]), None, 1 if seed is None else seed
-    if chosen is not None:
-        label, how = chosen
-        if found.converged or "several runs" in how.needs():
-            require_met(label, how, needs_met_by(found.status, found.model))
-        if "draws" in how.needs() and found.converged and found.model is not None:
-            drawn = Drawn(label, how, seed, make_draws(found.model, how, replicates, seed, workers, progress))
-        result = with_uncertainty(result, found, label, how, None if drawn is None else drawn.draws)
-        if replicates and "draws" not in how.needs():
-            result.attrs["notes"].append(f"{label} makes no draws of a fit, so --replicates has no effect.")
+        result = with_peels(result, peels)
+    notes_without_method = list(result.attrs["notes"])
+
+    drawn = None
+    if uncertainty is not None:
+        drawn = _draw(whole_fit, uncertainty)
+        draws = None if drawn is None else drawn.draws
+        result = with_uncertainty(result, whole_fit, uncertainty.name, uncertainty.method, draws)
+        result.attrs["notes"] += _notes_on_unused_arguments(uncertainty)
+
     if out is not None:
-        stored, draws = fit_text(name, describe(estimator), found, notes, drawn), None
-        if drawn is not None and found.model is not None:
-            labels = {"year": found.years, "status_year": found.status.years, "parameter": list(found.model.names)}
-            draws = draws_file.labelled(drawn.draws.values, labels)
-        fit_report.write_fit(result, stored, draws, Path(out), progress)
+        fit_json = fit_text(model_name, describe(estimator), whole_fit, notes_without_method, drawn)
+        fit_report.write_fit(result, fit_json, _draws_to_store(whole_fit, drawn), Path(out), progress)
     for note in result.attrs["notes"]:
         warnings.warn(note, ResultWarning, stacklevel=2)
     return result
 
 
-def _dataset(found: Fit) -> xr.Dataset:
-    status = found.status
-    variables: dict[str, Any] = {"converged": found.converged, "objective": found.objective, **found.reference_points}
-    variables |= {f"advice_{name}": value for name, value in found.advice.items()}
-    variables |= {"biomass": ("year", found.biomass), "sd_log_biomass": ("year", found.sd_log_biomass)}
-    for name in (*_RATIOS, "sd_log_stock", "sd_log_harvest", "corr_log"):
-        variables[name] = ("status_year", getattr(status, name))
-    parameters = found.parameters.set_index("parameter")
-    variables |= {f"parameter_{name}": ("parameter", values.to_numpy()) for name, values in parameters.items()}
-    series = found.series.rename(columns={"series": "name"})
-    variables |= {f"series_{name}": ("observation", values.to_numpy()) for name, values in series.items()}
-    if found.production is not None:
-        variables |= {f"production_{name}": ("level", values.to_numpy()) for name, values in found.production.items()}
-    labels: dict[str, Any] = {"year": found.years, "status_year": status.years, "parameter": list(parameters.index)}
-    if found.at_age is not None:
-        for name in ("numbers", "f"):
-            table = found.at_age.pivot(index="year", columns="age", values=name)
-            variables[name], labels["age"] = (("year", "age"), table.to_numpy()), table.columns.to_numpy()
-    if found.covariance is not None:
-        variables["covariance"] = (("parameter", "other_parameter"), found.covariance)
-        labels["other_parameter"] = labels["parameter"]
-    return xr.Dataset(
-        variables,
-        labels,
-        {"stock_basis": status.stock_basis, "harvest_basis": status.harvest_basis}
-        | {"reference_points": list(found.reference_points), "assumptions": list(found.assumptions)}
-        | ({} if found.at_age is None else {"biomass_basis": "SSB"}),
-    )
+def _require_at_least(least: int, value: int | None, argument: str) -> None:
+    if value is not None and value < least:
+        raise InputError(f"is {value}, but must be at least {least}.", option_place(argument))
 
 
-def _with_peels(result: xr.Dataset, peels: list[Fit]) -> xr.Dataset:
-    """Mohn's rho is the mean, over the peels that converged, of a peel's last value over the whole fit's, less one."""
-    peeled = {
-        name: [xr.DataArray(getattr(one.status, name), {"status_year": one.status.years}) for one in peels]
-        for name in _RATIOS
-    }
-    if "age" in result.dims:
-        peeled["biomass"] = [xr.DataArray(one.biomass, {"year": one.years}) for one in peels]
-        result = result.assign(peel_objective=("peel", [one.objective for one in peels]))
-    result = result.assign_coords(peel=range(1, len(peels) + 1), ratio=list(peeled))
-    result["peel_converged"] = ("peel", [one.converged for one in peels])
-    rho = []
-    for name, series in peeled.items():
-        result[f"peel_{name}"] = xr.concat([one.reindex_like(result[name]) for one in series], "peel")
-        off = [(one / result[name])[-1].item() - 1 for one, peel in zip(series, peels, strict=True) if peel.converged]
-        rho.append(np.mean(off) if off else np.nan)
-    if failed := [str(k) for k, one in enumerate(peels, start=1) if not one.converged]:
-        result.attrs["notes"].append(f"Peels that did NOT converge are left out of Mohn's rho: {', '.join(failed)}.")
-    return result.assign(mohns_rho=("ratio", rho))
+def _split_settings(settings: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The settings of the uncertainty method, and those of the estimator."""
+    of_method = {key: value for key, value in settings.items() if key.split(".")[0] == "method"}
+    of_estimator = {key: value for key, value in settings.items() if key not in of_method}
+    return of_method, of_estimator
+
+
+def _refuse_what_needs_a_method(replicates: int | None, method_settings: Mapping[str, Any], scheduler: Any) -> None:
+    if replicates:
+        place = option_place("replicates")
+    elif method_settings:
+        place = option("settings", {"method": ...})
+    elif scheduler is not None:
+        place = option_place("scheduler")
+    else:
+        return
+    raise InputError(f"needs an uncertainty method, such as {option('method', 'bootstrap')}.", place)
+
+
+def _chosen_estimator(
+    model: str | EstimationModel, data: str | Path, changes: Mapping[str, Any]
+) -> tuple[str, EstimationModel]:
+    """The name of the estimator, and the estimator. One that is given by name starts from the settings in its data."""
+    if isinstance(model, str):
+        cls = find(EstimationModel.kind, model, option_place("model"))
+        unchanged = cls.settings_in(Path(data))
+    else:
+        cls = type(model)
+        unchanged = model
+    with within(source=option_place("settings") if changes else str(data)):
+        return name_of(cls) or cls.__name__, build(cls, overridden(unchanged, changes))
+
+
+def _draw(whole_fit: Fit, uncertainty: _Uncertainty) -> Drawn | None:
+    """Refuse a method that does not suit the fit. Then make its draws, if it makes any and the fit converged."""
+    name, method = uncertainty.name, uncertainty.method
+    # A fit that did not converge may lack errors for that reason alone, and is reported instead of being refused.
+    if whole_fit.converged or Need.SEVERAL_RUNS in method.needs():
+        require_met(name, method, needs_met_by(whole_fit.status, whole_fit.model))
+    if Need.DRAWS not in method.needs() or not whole_fit.converged or whole_fit.model is None:
+        return None
+    with connected(uncertainty.scheduler) as client:
+        draws = make_draws(
+            whole_fit.model,
+            method,
+            uncertainty.replicates,
+            uncertainty.seed,
+            uncertainty.workers,
+            uncertainty.progress,
+            client,
+        )
+    return Drawn(name, method, uncertainty.seed, draws)
+
+
+def _notes_on_unused_arguments(uncertainty: _Uncertainty) -> list[str]:
+    if Need.DRAWS in uncertainty.method.needs():
+        return []
+    arguments = {"replicates": uncertainty.replicates, "scheduler": uncertainty.scheduler}
+    unused = [argument for argument, value in arguments.items() if value is not None]
+    return [f"{uncertainty.name} makes no draws of a fit, so {option(argument)} has no effect." for argument in unused]
+
+
+def _draws_to_store(whole_fit: Fit, drawn: Drawn | None) -> xr.Dataset | None:
+    if drawn is None or whole_fit.model is None:
+        return None
+    labels = {"year": whole_fit.years, "status_year": whole_fit.status.years, "parameter": list(whole_fit.model.names)}
+    return draws_file.labelled(drawn.draws.values, labels)

@@ -7,7 +7,7 @@ import xarray as xr
 from fishframe.base.errors import InputError
 from fishframe.base.parallel import require_workers
 from fishframe.io import results_file
-from fishframe.io.output_folder import claimed, require_free
+from fishframe.io.output_folder import claimed, occupied, require_free
 from fishframe.report.rendering import holds_other_report
 from fishframe.report.study.page import fingerprint
 from fishframe.report.study.writing import write_report_files
@@ -31,19 +31,23 @@ def write_report(
     `force` lets it write into a folder that holds another study's files.
     """
     require_workers(workers)
-    home = None
+    stored_in = None
     if not isinstance(results, xr.Dataset):
-        home = results_file.locate(results).parent
+        stored_in = results_file.locate(results).parent
         results = load_results(results)
-    folder = home if out is None else Path(out)
+    folder = stored_in if out is None else Path(out)
     if folder is None:
         raise InputError("is needed for results that are not in a file.", "out")
-    if not (force or (home and folder.exists() and home.samefile(folder))):
-        if (folder / results_file.FILE_NAME).exists():
-            require_free(folder, results.attrs["study"])
-        elif holds_other_report(folder, fingerprint(results)):
-            cause = "holds another report. Choose another folder with --out, or overwrite it with --force."
-            raise InputError(cause, source=str(folder))
+    is_beside_results = stored_in is not None and folder.exists() and stored_in.samefile(folder)
+    if not force and not is_beside_results:
+        _require_no_other_study(folder, results)
     with claimed(folder):
         write_report_files(results, folder, workers, progress)
     return folder
+
+
+def _require_no_other_study(folder: Path, results: xr.Dataset) -> None:
+    if (folder / results_file.FILE_NAME).exists():
+        require_free(folder, results.attrs["study"])
+    elif holds_other_report(folder, fingerprint(results)):
+        raise occupied(folder, "holds another report")

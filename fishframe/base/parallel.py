@@ -1,5 +1,9 @@
-"""Running tasks on one or more processes or threads, with a progress bar."""
+"""Progress bars, and a plain parallel map for reading runs and drawing figures.
 
+Simulations and the draws of a fit go through `fishframe.execution.pool.Pool` instead.
+"""
+
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -28,23 +32,33 @@ def in_parallel(
     *,
     threads: bool = False,
 ) -> Iterator[Result]:
-    """`function(*task)` for each task, in order. The bar counts `sizes`, which are so many of `noun`."""
-    pool = joblib.Parallel(
+    """`function(*task)` for each task, in order, on processes or on `threads`.
+
+    Each task moves the progress bar on by its size. `noun` says what the sizes count, such as "figures".
+    """
+    parallel = joblib.Parallel(
         n_jobs=min(workers or joblib.cpu_count(), len(tasks)),
         return_as="generator",
         batch_size=1,
         prefer="threads" if threads else None,
     )
     with progress_bar(sum(sizes), noun, progress) as advance:
-        for result, size in zip(pool(joblib.delayed(function)(*task) for task in tasks), sizes, strict=True):
+        results = parallel(joblib.delayed(function)(*task) for task in tasks)
+        for result, size in zip(results, sizes, strict=True):
             advance(size)
             yield result
 
 
 @contextmanager
 def progress_bar(total: int, noun: str, shown: bool) -> Iterator[Callable[[int], None]]:
-    """Gives the function that moves the bar on."""
+    """A bar on standard error. The `with` statement gets the function that moves it on by some steps."""
     columns = (BarColumn(), MofNCompleteColumn(), noun, TimeElapsedColumn())
     with Progress(*columns, console=Console(stderr=True), disable=not shown, redirect_stdout=False) as bar:
         counter = bar.add_task(noun, total=total)
         yield lambda steps: bar.advance(counter, steps)
+
+
+def tell(news: str, shown: bool) -> None:
+    """Print a line about the progress of a job, where a progress bar would be shown."""
+    if shown:
+        print(news, file=sys.stderr)

@@ -1,12 +1,15 @@
 """`fishframe fit`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import fishframe
 from fishframe.cli import common
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 def fit(
@@ -21,6 +24,9 @@ def fit(
     seed: common.Seed = None,
     out: common.Out = None,
     workers: common.Workers = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Make the draws on the workers of this dask scheduler.")
+    ] = None,
     as_json: common.Json = False,
 ) -> None:
     """Fit an assessment model to data. Exits with 1 if it does not converge."""
@@ -37,27 +43,11 @@ def fit(
             seed=seed,
             out=out,
             workers=workers,
+            scheduler=scheduler,
             progress=True,
         )
     if as_json:
-        last = result.isel(status_year=-1)
-        printed = {"model": model, "years": result["year"].values.tolist()}
-        printed |= {name: result[name].values.tolist() for name in ("converged", "objective", "biomass")}
-        printed["reference_points"] = {name: result[name].item() for name in result.attrs["reference_points"]}
-        printed["status"] = {"year": last["status_year"].item()} | {
-            str(name): last[name].item() for name in result if result[name].dims == ("status_year",)
-        }
-        printed["advice"] = {str(k)[7:]: result[k].item() for k in result if str(k).startswith("advice_")}
-        if "uncertainty" in result.attrs:
-            ends = {f"biomass_{end}": result[f"biomass_{end}"].values.tolist() for end in ("lower", "upper")}
-            printed["uncertainty"] = result.attrs["uncertainty"] | ends
-        if "mohns_rho" in result:
-            printed["mohns_rho"] = result["mohns_rho"].to_series().to_dict()
-        common.print_json(
-            printed
-            | {key: result.attrs[key] for key in ("stock_basis", "harvest_basis", "assumptions")}
-            | {"warnings": result.attrs["notes"]}
-        )
+        common.print_json(_as_json(result, model))
     else:
         for table in fit_tables(result):
             common.print_table(*table)
@@ -65,3 +55,31 @@ def fit(
         common.print_report(out)
     if not result["converged"]:
         raise typer.Exit(1)
+
+
+def _as_json(result: "xr.Dataset", model: str) -> dict[str, Any]:
+    names = [str(name) for name in result]
+    last_year = result.isel(status_year=-1)
+    status = {name: last_year[name].item() for name in names if result[name].dims == ("status_year",)}
+    printed = {
+        "model": model,
+        "years": result["year"].values.tolist(),
+        "converged": result["converged"].item(),
+        "objective": result["objective"].item(),
+        "biomass": result["biomass"].values.tolist(),
+        "reference_points": {name: result[name].item() for name in result.attrs["reference_points"]},
+        "status": {"year": last_year["status_year"].item(), **status},
+        "advice": {name.removeprefix("advice_"): result[name].item() for name in names if name.startswith("advice_")},
+    }
+    if "uncertainty" in result.attrs:
+        printed["uncertainty"] = {
+            **result.attrs["uncertainty"],
+            "biomass_lower": result["biomass_lower"].values.tolist(),
+            "biomass_upper": result["biomass_upper"].values.tolist(),
+        }
+    if "mohns_rho" in result:
+        printed["mohns_rho"] = result["mohns_rho"].to_series().to_dict()
+    for key in ("stock_basis", "harvest_basis", "assumptions"):
+        printed[key] = result.attrs[key]
+    printed["warnings"] = result.attrs["notes"]
+    return printed

@@ -4,13 +4,16 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import fishframe
 from fishframe.base.errors import InputError
 from fishframe.cli import common
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 def run(
@@ -29,10 +32,6 @@ def run(
     as_json: common.Json = False,
 ) -> None:
     """Run a management strategy evaluation, and write its results and report."""
-    from fishframe.mse.results.cautions import fit_counts
-    from fishframe.mse.results.views import views
-    from fishframe.report.scores import headline
-
     with _with_notes(), common.prints_aside():
         results = fishframe.run(
             study,
@@ -47,30 +46,57 @@ def run(
             force=force,
             progress=True,
         )
-    folder, count = Path(results.encoding["source"]).parent, results.sizes["replicate"]
+    folder = Path(results.encoding["source"]).parent
     if as_json:
-        metrics = fishframe.metrics_table(results).to_dict("records")
-        common.print_json({"out": str(folder), "replicates": count, "fits": fit_counts(results), "metrics": metrics})
-        return
-    shown = {name: view for name, view in views(results).items() if view.sizes["metric"]}
+        _print_json(results, folder)
+    else:
+        _print_tables(results)
+        common.print_report(folder)
+
+
+def _print_json(results: "xr.Dataset", folder: Path) -> None:
+    from fishframe.mse.results.cautions import fit_counts
+
+    common.print_json(
+        {
+            "out": str(folder),
+            "replicates": results.sizes["replicate"],
+            "fits": fit_counts(results),
+            "metrics": fishframe.metrics_table(results).to_dict("records"),
+        }
+    )
+
+
+def _print_tables(results: "xr.Dataset") -> None:
+    """The main metrics of each scenario, by population and, if those differ, by management area."""
+    from fishframe.mse.results.views import views
+    from fishframe.report.scores import headline
+
+    views_with_metrics = {name: view for name, view in views(results).items() if view.sizes["metric"]}
     for scenario in results["scenario"].values:
-        for name, view in shown.items():
-            which = f"{scenario}, by {name}" if "management_area" in results.dims else scenario
-            common.print_table(f"{which}: means of {count} replicates", *headline(view, scenario), numbers_from=2)
-    common.print_report(folder)
+        for name, view in views_with_metrics.items():
+            subject = f"{scenario}, by {name}" if "management_area" in results.dims else scenario
+            title = f"{subject}: means of {results.sizes['replicate']} replicates"
+            common.print_table(title, *headline(view, scenario), numbers_from=2)
 
 
 @contextmanager
 def _with_notes() -> Iterator[None]:
-    """Python prints an exception's notes only under a traceback, which these do not get."""
+    """Put the notes of an error into its message. Python prints them only under a traceback, which these do not get."""
     try:
         yield
-    except (InputError, OSError, KeyboardInterrupt) as error:
-        notes = " ".join(getattr(error, "__notes__", ()))
-        if isinstance(error, KeyboardInterrupt):
-            print(f"Stopped. {notes}".strip(), file=sys.stderr)
-        elif notes and isinstance(error, InputError):
+    except KeyboardInterrupt as interruption:
+        print(f"Stopped. {_notes_of(interruption)}".strip(), file=sys.stderr)
+        raise
+    except InputError as error:
+        if notes := _notes_of(error):
             raise InputError(f"{error.cause.rstrip('.')}. {notes}", error.place, error.source) from None
-        elif notes:
+        raise
+    except OSError as error:
+        if notes := _notes_of(error):
             raise OSError(f"{str(error).rstrip('.')}. {notes}") from None
         raise
+
+
+def _notes_of(error: BaseException) -> str:
+    return " ".join(getattr(error, "__notes__", ()))

@@ -1,12 +1,15 @@
 """`fishframe tune`."""
 
 import sys
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import fishframe
 from fishframe.cli import common
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _BY_STOCK = ("value", "achieved", "mc_se", "value_mc_se", "in_search", "in_search_mc_se", "status", "parameter")
 _ABOUT = ("procedure", "scenario", "metric", "target", "replicates", "seed", "fresh_seed", "trials", "notes")
@@ -31,6 +34,9 @@ def tune(
     changes: common.Changes = None,
     out: common.Out = None,
     workers: common.Workers = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Simulate on the workers of this dask scheduler.")
+    ] = None,
     as_json: common.Json = False,
 ) -> None:
     """Find the value of a procedure's setting at which a metric meets a target, and confirm it on fresh replicates."""
@@ -51,22 +57,31 @@ def tune(
             seed=seed,
             settings=common.settings(changes),
             workers=workers,
+            scheduler=scheduler,
             out=out,
             progress=True,
         )
-    found, stocks = bool(result.attrs["settings"]), result["stock"].values.tolist()
+    is_tuned = bool(result.attrs["settings"])
     if as_json:
-        columns: dict[str, Any] = {key: result[key].values.tolist() for key in _BY_STOCK}
-        columns["reachable"] = result[["reachable_lower", "reachable_upper"]].to_dataarray().values.T.tolist()
-        values = {key: dict(zip(stocks, one, strict=True)) if len(one) > 1 else one[0] for key, one in columns.items()}
-        common.print_json(values | {key: result.attrs[key] for key in _ABOUT} | {"out": out})
+        common.print_json(_as_json(result) | {"out": out})
     else:
         common.print_table(*table(result))
-        if found:
+        if is_tuned:
             print(result.attrs["summary"])
         common.print_report(out)
-        if found and out is not None:
+        if is_tuned and out is not None:
             print(f"Tuned study: {out / 'study.toml'}")
-    if not found:
+    if not is_tuned:
         print(result.attrs["summary"], file=sys.stderr)
         raise typer.Exit(1)
+
+
+def _as_json(result: "xr.Dataset") -> dict[str, Any]:
+    """With one stock each figure stands alone. With several, it is an object by stock."""
+    stocks = result["stock"].values.tolist()
+    columns = {key: result[key].values.tolist() for key in _BY_STOCK}
+    columns["reachable"] = result[["reachable_lower", "reachable_upper"]].to_dataarray().values.T.tolist()
+    printed = {}
+    for key, values in columns.items():
+        printed[key] = values[0] if len(stocks) == 1 else dict(zip(stocks, values, strict=True))
+    return printed | {key: result.attrs[key] for key in _ABOUT}

@@ -1,208 +1,299 @@
-"""A digest of everything that a part of a study depends on: its settings, its input files and its code."""
+"""The key under which finished work is stored: a digest of everything that its numbers depend on.
 
-import dis
+Settings count by their values, and the files that they name by their content. fishframe and its plugins count by their
+files, and libraries by their versions.
+
+A user's class or function counts by its source file. The file does not say everything, since a script may work out a
+number from a data file or from its arguments. So the values that the code can reach count too: the globals that it
+names, its defaults, its closure and the attributes of its class.
+
+Where something cannot be told apart from an earlier version of itself, the key is random, and matches nothing.
+"""
+
+import dataclasses
 import functools
 import hashlib
 import inspect
 import os
 import sys
-import types
 import uuid
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from types import FunctionType, MappingProxyType, MethodType, ModuleType
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 
-from fishframe.base.settings import Component
 from fishframe.execution import digests
-from fishframe.registry.discovery import entries
+from fishframe.execution.dependencies import Dependencies, Origin
+from fishframe.execution.source_file import SourceFile, names_in, read_source, texts_in
 
-_CORE = ("fishframe", "fishframe_kernels")
-_PLAIN = (bool, int, float, complex, bytes, range, slice, type(None), type(...))
+_PLAIN_TYPES = (bool, int, float, complex, bytes, range, slice, type(None), type(...))
+_READS_THE_ENVIRONMENT = {"environ", "getenv", "expandvars"}
+_READS_THE_ARGUMENTS = {"argv", "parse_args", "parse_known_args"}
+_HIDES_WHAT_IT_USES = {"eval", "exec", "globals", "__import__", "import_module"}
+_PICKLE_PROTOCOL = 4
 
 
-class Fingerprinter:
-    """Follows values to all that they lead to, and notes the packages and files that it meets.
+class Key(NamedTuple):
+    digest: str
+    why_afresh: str = ""
+    """If the digest is random, the reason, as a sentence without its full stop."""
 
-    The core and plugins count by the content of their files, and libraries by their versions. A user's own classes and
-    functions count as they are in memory, with every global that they name. So a script can gain a procedure, or a
-    notebook a cell, and the rest of its work is still good.
-    """
 
-    def __init__(self, ignored: Collection[Path] = (), *, read_inputs: bool = True) -> None:
-        self._ignored = [path.resolve() for path in ignored]
-        self._plugins = {*_CORE, *(entry.package for entry in entries())}
-        self._known: dict[int, tuple[Any, str]] = {}
-        self._kind = functools.cache(self._kind_of)
-        self._package = functools.cache(self._read_package)
-        self._input = functools.cache(lambda path: digests.input_digests(path, self._ignored) if read_inputs else {})
-        self._in_code = 0
-        self.inputs: dict[Path, digests.Digests] = {}
-        """What the settings name."""
-        self.code: dict[str, digests.Digests] = {}
-        """The core and the plugins."""
-        self.own_modules: set[str] = set()
-        """The user's, which other machines are unlikely to have."""
-        self.edited: set[str] = set()
-        """The packages whose code in memory may differ from their files."""
+class _UnknowableError(Exception):
+    """Something that the numbers depend on cannot be put into a key. The message says what."""
 
-    def __call__(self, value: Any) -> str:
-        return _hashed(repr((sys.version_info[:2], self._packages("fishframe"), self._of(value))))
 
-    def _of(self, value: Any) -> str:
-        if type(value) in _PLAIN:
+class KeyMaker:
+    """Makes keys. As it does so, `dependencies` learns which files and packages they depend on."""
+
+    def __init__(self, dependencies: Dependencies) -> None:
+        self._dependencies = dependencies
+        self._read_source = functools.cache(read_source)
+        self._visited: dict[int, tuple[Any, str]] = {}
+        self._reasons: list[str] = []
+        self._depth_in_code = 0
+
+    def key(self, value: Any) -> Key:
+        # Nothing is kept from the last key. Where two functions call each other, the digest of the second leaves out
+        # the first, and so it is complete only as a part of the key for which it was made.
+        self._visited = {}
+        self._reasons = []
+        core = self._dependencies.package_digests("fishframe")
+        digest = _hashed((sys.version_info[:2], core, self._digest(value)))
+        if self._reasons:
+            return Key(_hashed(uuid.uuid4()), self._reasons[0])
+        return Key(digest)
+
+    def _digest(self, value: Any) -> str:
+        if type(value) in _PLAIN_TYPES:
             return repr(value)
-        if isinstance(value, str):
-            named = os.path.splitext(value)[1] not in ("", ".log") and os.path.isfile(value)  # noqa: PTH113, PTH122
-            return repr((value, self._input(Path(value)))) if named else repr(value)
-        if id(value) not in self._known:
-            self._known[id(value)] = value, "itself"
-            self._known[id(value)] = value, _hashed(repr(self._content(value)))
-        return self._known[id(value)][1]
+        if type(value) is str:
+            return repr((value, self._file_named_by(value)))
+        if id(value) not in self._visited:
+            # The value is kept beside its digest, so that Python cannot give its id to another.
+            self._visited[id(value)] = value, "itself"
+            try:
+                self._visited[id(value)] = value, _hashed(self._content(value))
+            except _UnknowableError as error:
+                self._reasons.append(str(error))
+        return self._visited[id(value)][1]
 
-    def _all(self, values: Any) -> list[str]:
-        return [self._of(value) for value in values]
+    def _digests(self, values: Iterable[Any]) -> list[str]:
+        return [self._digest(value) for value in values]
+
+    def _file_named_by(self, text: str) -> digests.Digests:
+        """A text such as "limits.csv" may be the name of an input. A log is an output, and changes with every run."""
+        ending = os.path.splitext(text)[1]  # noqa: PTH122 (a Path for every text would be slow)
+        if ending in ("", ".log") or not os.path.isfile(text):  # noqa: PTH113
+            return {}
+        return self._dependencies.path_digests(Path(text))
 
     def _content(self, value: Any) -> Any:
+        """What a value consists of, in plain types."""
         cls = type(value)
         if isinstance(value, Path):
-            if not self._in_code:
-                self.inputs[value] = self._input(value)
-            return str(value), self._input(value)
+            return self._path(value)
         if cls in (tuple, list):
-            return cls.__name__, self._all(value)
+            return cls.__name__, self._digests(value)
         if cls in (set, frozenset):
-            return "set", sorted(self._all(value))
-        if cls in (dict, types.MappingProxyType):
-            return "dict", self._all(value.items())
+            return "set", sorted(self._digests(value))
+        if cls in (dict, MappingProxyType):
+            return "dict", self._digests(value.items())
         if cls is np.ndarray and not value.dtype.hasobject:
-            return value.dtype.str, value.shape, hashlib.sha256(value.tobytes()).hexdigest()
-        if isinstance(value, types.ModuleType):
-            return value.__name__, self._packages(value.__name__)
-        if isinstance(value, type | types.FunctionType | types.CodeType):
-            self._in_code += 1
-            content = self._class(value) if isinstance(value, type) else self._function(value)
-            self._in_code -= 1
-            return content
+            return str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).hexdigest()
+        if isinstance(value, type | FunctionType | ModuleType):
+            return self._code(value)
         if attrs.has(cls):
-            return self._all([cls, *(getattr(value, field.name, None) for field in attrs.fields(cls))])
-        return self._all(_parts_of(value))
+            return self._attrs_object(value)
+        return self._digests(_parts_of(value))
+
+    def _path(self, path: Path) -> Any:
+        content = self._dependencies.path_digests(path)
+        if not self._depth_in_code:
+            self._dependencies.inputs[path] = content
+        return str(path), content
+
+    def _attrs_object(self, instance: Any) -> Any:
+        cls = type(instance)
+        parts = [cls, *(getattr(instance, field.name, None) for field in attrs.fields(cls))]
+        if not self._is_from_package(cls):
+            parts.append(getattr(instance, "__dict__", None))  # a user's subclass may set what it does not declare
+        return self._digests(parts)
+
+    def _code(self, code: type | FunctionType | ModuleType) -> Any:
+        self._depth_in_code += 1
+        try:
+            if isinstance(code, type):
+                return self._class(code)
+            if isinstance(code, ModuleType):
+                return self._module(code)
+            return self._function(code)
+        finally:
+            self._depth_in_code -= 1
+
+    def _is_users(self, module: str) -> bool:
+        return self._dependencies.origin(module) is Origin.USER
+
+    def _is_from_package(self, cls: type) -> bool:
+        """Whether the class is defined once and for all by a plugin or a library, so that its name says what it is."""
+        return not self._is_users(cls.__module__) and _is_found_by_name(cls)
+
+    def _module(self, module: ModuleType) -> Any:
+        packages = self._dependencies.package_digests(module.__name__)
+        if not self._is_users(module.__name__):
+            return module.__name__, packages
+        values = {name: value for name, value in vars(module).items() if not name.startswith("__")}
+        return module.__name__, packages, self._digest(values)
 
     def _class(self, cls: type) -> Any:
-        top = cls.__module__.partition(".")[0]
-        if issubclass(cls, Component) and self._kind(top) == "library":
-            self._plugins.add(top)  # it is one in all but its entry point
-            self._kind.cache_clear()
-            self._package.cache_clear()
-        named = cls.__qualname__, self._packages(top)
-        if self._kind(top) != "own":
-            return cls.__module__, named
-        members = {name: member for name, member in vars(cls).items() if _is_written(name, member)}
-        fields = [(field.default, field.converter) for field in attrs.fields(cls)] if attrs.has(cls) else []
-        return named, self._all([cls.__bases__, members, fields])
+        self._dependencies.note_class(cls)
+        identity = cls.__module__, cls.__qualname__, self._dependencies.package_digests(cls.__module__)
+        if self._is_from_package(cls):
+            return identity
+        source_digests = None
+        if self._is_users(cls.__module__):
+            filename = getattr(sys.modules.get(cls.__module__), "__file__", None)
+            source_digests = self._source_digests(self._source(filename, cls.__qualname__))
+        values = [type(cls), cls.__bases__, _members_of(cls), _field_defaults(cls)]
+        return identity, source_digests, self._digests(values)
 
-    def _function(self, function: types.FunctionType | types.CodeType) -> Any:
-        if isinstance(function, types.CodeType):
-            imported = [one.argval for one in dis.get_instructions(function) if one.opname == "IMPORT_NAME"]
-            text = function.co_code, function.co_exceptiontable, function.co_names, function.co_varnames
-            return text, self._all(function.co_consts), [*map(self._packages, imported)]
+    def _function(self, function: FunctionType) -> Any:
         module = str(function.__globals__.get("__name__"))
-        held = [function.__defaults__, function.__kwdefaults__, *_enclosed(function)]
-        if self._kind(module.partition(".")[0]) != "own":
-            made_for_someone = "<locals>" in function.__code__.co_qualname
-            return module, function.__qualname__, self._packages(module), self._all(held if made_for_someone else ())
-        names = sorted(_names_in(function.__code__))
-        used = [*self._named(function.__globals__, names, set())]
-        return self._packages(module), self._all([function.__code__, *held, vars(function), *used])
+        code = function.__code__
+        identity = module, code.co_qualname, self._dependencies.package_digests(module)
+        if not self._is_users(module):
+            is_made_on_request = "<locals>" in code.co_qualname
+            return identity, code.co_firstlineno, self._digests(_held_by(function) if is_made_on_request else ())
 
-    def _named(self, space: Mapping[str, Any], names: list[str], seen: set[str]) -> Iterator[tuple[str, Any]]:
-        """What these names stand for in a module, and in the user's modules that it leads to."""
-        for name in filter(space.__contains__, names):
-            yield name, (found := space[name])
-            module = found.__name__ if isinstance(found, types.ModuleType) else None
-            if module and module not in seen and self._kind(module.partition(".")[0]) == "own":
-                yield from self._named(vars(found), names, seen | {module})
+        source = self._source(code.co_filename, code.co_qualname)
+        position = source.position_of(code)
+        if position is None:
+            raise _UnknowableError(f"{code.co_filename} has changed since Python read {code.co_qualname} from it")
+        self._require_no_late_import(function, source)
+        values = [*_held_by(function), vars(function), *_reached_by(function)]
+        return identity, self._source_digests(source), position, self._digests(values)
 
-    def _kind_of(self, package: str) -> str:
-        if package in self._plugins:
-            return "plugin"
-        return "library" if package in sys.stdlib_module_names or digests.is_installed(package) else "own"
+    def _source(self, filename: str | None, name: str) -> SourceFile:
+        source = self._read_source(filename)
+        if source is None:
+            raise _UnknowableError(f"{name} has no source file, as happens in a notebook")
+        return source
 
-    def _packages(self, module: str) -> list[tuple[str, str]]:
-        """The digests of a module's package, and of all that this imports."""
-        found: dict[str, str] = {}
-        waiting = {module.partition(".")[0]}
-        while waiting:
-            name = waiting.pop()
-            found[name], imported = self._package(name)
-            waiting |= imported - found.keys()
-        return sorted(item for item in found.items() if item[1])
+    def _source_digests(self, source: SourceFile) -> Any:
+        return source.digest, self._dependencies.package_digests(*source.imports())
 
-    def _read_package(self, name: str) -> tuple[str, set[str]]:
-        if not digests.locations(name):
-            return "", set()
-        if self._kind(name) == "library":
-            return digests.version_of(name), set()
-        files = digests.package_files(name, self._ignored)
-        code, edits = digests.code_digests(files), digests.edits_since_import(files)
-        self.edited |= {name} if edits else set()
-        if self._kind(name) == "plugin":
-            self.code[name] = code
-        else:
-            self.own_modules.add(name)
-        imported = {*_CORE, "numpy", "scipy"} if name in _CORE else digests.imported_by(files)
-        return _hashed(repr((code, edits))), imported
+    def _require_no_late_import(self, function: FunctionType, source: SourceFile) -> None:
+        """The globals of a user's module are not known until it has been imported."""
+        for module in source.imports_inside(function.__code__):
+            if module.startswith(".") or (self._is_users(module) and digests.locations(digests.package_of(module))):
+                raise _UnknowableError(f"{function.__qualname__} imports {module} itself, not at the top of its file")
 
 
-def _hashed(text: str) -> str:
-    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()
+def _hashed(content: Any) -> str:
+    return hashlib.sha256(repr(content).encode(errors="backslashreplace")).hexdigest()
 
 
-def _is_written(name: str, member: Any) -> bool:
-    """Whether a member of a class is its author's, and not Python's or attrs' bookkeeping."""
-    if isinstance(member, types.FunctionType):
-        return name == "__getattr__" or not member.__code__.co_filename.startswith("<attrs generated")
-    return not name.startswith(("__", "_abc_")) and not isinstance(member, types.MemberDescriptorType)
+def _is_found_by_name(cls: type) -> bool:
+    owner: Any = sys.modules.get(cls.__module__)
+    for name in cls.__qualname__.split("."):
+        owner = getattr(owner, name, None)
+    return owner is cls
 
 
-def _names_in(code: types.CodeType) -> set[str]:
-    return set(code.co_names).union(*(_names_in(one) for one in code.co_consts if isinstance(one, types.CodeType)))
+def _members_of(cls: type) -> dict[str, Any]:
+    """The methods and attributes that a class was given by its author, without the bookkeeping of Python and attrs."""
+    members: dict[str, Any] = {}
+    for name, member in vars(cls).items():
+        is_method = inspect.isfunction(inspect.unwrap(member) if isinstance(member, staticmethod) else member)
+        if is_method and _is_generated(cls, name, member):
+            if name == "__getattr__":  # attrs keeps the cached properties of a class among the defaults of this method
+                members[name] = member.__defaults__
+        elif is_method or not _is_bookkeeping(name, member):
+            members[name] = member
+    return members
 
 
-def _enclosed(function: types.FunctionType) -> Iterator[Any]:
+def _is_generated(cls: type, name: str, method: Any) -> bool:
+    """Whether attrs, dataclasses or namedtuple wrote the method. It then follows from the fields of the class."""
+    filename = inspect.unwrap(method).__code__.co_filename
+    if filename.startswith("<attrs generated"):
+        return True
+    has_generated_methods = dataclasses.is_dataclass(cls) or issubclass(cls, tuple)
+    return has_generated_methods and name.startswith("__") and filename == "<string>"
+
+
+def _is_bookkeeping(name: str, member: Any) -> bool:
+    is_slot = inspect.ismemberdescriptor(member) or inspect.isgetsetdescriptor(member)
+    return is_slot or name.startswith(("__", "_abc_"))
+
+
+def _field_defaults(cls: type) -> list[Any]:
+    """The defaults, which count for an object that a method makes while it runs."""
+    if attrs.has(cls):
+        return [(field.name, field.default, field.converter) for field in attrs.fields(cls)]
+    if dataclasses.is_dataclass(cls):
+        return [(field.name, field.default, field.default_factory) for field in dataclasses.fields(cls)]
+    return []
+
+
+def _held_by(function: FunctionType) -> list[Any]:
+    """The defaults of a function, and the variables that it took from the function in which it was defined."""
+    values: list[Any] = [function.__defaults__, function.__kwdefaults__]
     for cell in function.__closure__ or ():
         try:
-            yield cell.cell_contents
-        except ValueError:  # not assigned yet
-            yield None
+            values.append(cell.cell_contents)
+        except ValueError:  # the variable has no value yet
+            values.append(None)
+    return values
+
+
+def _reached_by(function: FunctionType) -> list[Any]:
+    """What a function can read when it is called: its globals, the files that it names, and the state of Python."""
+    names = names_in(function.__code__)
+    if hiding := names & _HIDES_WHAT_IT_USES:
+        raise _UnknowableError(f"{function.__qualname__} calls {min(hiding)}, which hides what it depends on")
+    values: list[Any] = [(name, function.__globals__[name]) for name in sorted(names) if name in function.__globals__]
+    values += sorted(texts_in(function.__code__))
+    if names & _READS_THE_ENVIRONMENT:
+        values.append(_hashed(sorted(os.environ.items())))
+    if names & _READS_THE_ARGUMENTS:
+        values.append(sys.argv)
+    return values
 
 
 def _parts_of(value: Any) -> list[Any]:
-    """What any other object is made of. One that cannot say, such as an open database, matches nothing."""
+    """What any other object is made of."""
     if isinstance(value, property):
         return [value.fget]
     if isinstance(value, functools.cached_property):
         return [value.func]
     if isinstance(value, functools.partial | functools.partialmethod):
         return [value.func, value.args, value.keywords]
-    if isinstance(value, types.MethodType):
+    if isinstance(value, MethodType):
         return [value.__func__, value.__self__]
     if isinstance(value, np.ufunc):
         return [value.__name__]
+    if value is os.environ:
+        return [_hashed(sorted(os.environ.items()))]
     try:
-        if hasattr(value, "__wrapped__"):
-            return [type(value), value.__wrapped__]
-        if inspect.isroutine(value):  # a compiled one
-            return [
-                value.__qualname__,
-                getattr(value, "__self__", None),
-                sys.modules.get(getattr(value, "__module__", "")),
-            ]
-        parts = value.__reduce_ex__(4)
-    except Exception:
-        return [uuid.uuid4().hex]
+        return _parts_by_pickling(value)
+    except Exception:  # an open file or database, for example
+        raise _UnknowableError(f"the study uses a {type(value).__name__}, whose content cannot be read") from None
+
+
+def _parts_by_pickling(value: Any) -> list[Any]:
+    """The parts that pickle would store. Nothing is pickled, since equal values do not always give equal bytes."""
+    if isinstance(value, staticmethod | classmethod):
+        return [type(value), value.__func__]
+    module = sys.modules.get(getattr(value, "__module__", ""))
+    if inspect.isroutine(value) and hasattr(value, "__wrapped__"):  # a function with a cache, for example
+        return [type(value), value.__wrapped__]
+    if inspect.isroutine(value) and hasattr(value, "__qualname__"):  # a compiled function
+        return [value.__qualname__, getattr(value, "__self__", None), module]
+    parts = value.__reduce_ex__(_PICKLE_PROTOCOL)
     if isinstance(parts, str):
-        return [type(value), parts, sys.modules.get(getattr(value, "__module__", ""))]
+        return [type(value), parts, module, getattr(value, "__wrapped__", None)]
     return [list(part) if isinstance(part, Iterator) else part for part in parts]

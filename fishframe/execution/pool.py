@@ -1,134 +1,81 @@
-"""Sharing tasks among this machine's processes.
+"""`Pool`: the one way in which runs, projections, tuning and the draws of a fit share out their tasks."""
 
-This process starts on the tasks at once. Others are started only if work is left a moment later, and take tasks only
-when they are ready, so a small study never waits for them.
-"""
-
-import os
-import queue
-import signal
-import threading
-import time
-import warnings
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor
-from contextlib import suppress
-from typing import Any, Generic
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
+from typing import Any, Protocol, Self, TypeVar
 
 import joblib
-from joblib.externals.loky import ProcessPoolExecutor
 
-from fishframe.base.errors import ResultWarning
-from fishframe.base.parallel import Result
-from fishframe.execution.transfer import run_parcel
-from fishframe.mse.tasks import Task
+from fishframe.execution.cluster import ClusterWorkers
+from fishframe.execution.dependencies import Dependencies
+from fishframe.execution.processes import LocalWorkers
+from fishframe.execution.transfer import Job
 
-_DELAY = 0.3
-"""Seconds before other processes are started."""
-_ATTEMPTS = 3
-_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+Task = TypeVar("Task")
+Result = TypeVar("Result")
 
 
-def share_out(
-    work: Callable[[Task], Result], pack: Callable[[], bytes], tasks: Sequence[Task], workers: int | None
-) -> Iterator[Result]:
-    """`work(task)` for each, in any order. `pack` gives `work` as a parcel; the empty task readies a worker."""
-    others = min(workers or joblib.cpu_count(), len(tasks)) - 1
-    crew: _Crew[Result] = _Crew(tasks, pack, others)
-    try:
-        for _ in tasks:
-            yield crew.next_result(work)
-    finally:
-        crew.dismiss()
-    if crew.trouble:
-        message = f"a worker could not be used, so the run took longer. Its numbers are the same. {crew.trouble}"
-        warnings.warn(message, ResultWarning, stacklevel=2)
+class _Workers(Protocol):
+    def run(self, job: Job, tasks: Sequence[Any]) -> Generator[tuple[int, Any], None, None]:
+        """The position and the result of each task, as they finish."""
+
+    def close(self) -> None:
+        """End the processes that were started."""
 
 
-class _Crew(Generic[Result]):
-    """A thread for each other process hands it tasks, and replaces it if it is lost."""
+class Pool:
+    """Applies a function to tasks, on this machine or on a cluster. Use it in a `with` statement.
 
-    def __init__(self, tasks: Sequence[Task], pack: Callable[[], bytes], size: int) -> None:
-        self._waiting, self._parcel = deque(tasks), b""
-        self._results: queue.Queue[Result] = queue.Queue(maxsize=2 * max(size, 1))
-        self._over, self._lock = threading.Event(), threading.Lock()
-        self._pools: list[Any] = []
-        self.trouble = ""
-        self._threads = [threading.Thread(target=self._serve, daemon=True) for _ in range(size)]
-        if size > 0:
-            try:
-                self._parcel = pack()
-            except Exception as error:
-                self.trouble, self._threads = str(error), []
-        for thread in self._threads:
-            thread.start()
+    `workers` is the number of processes on this machine, this one included; by default there is one for each core.
+    With a dask `client`, the cluster's workers are used instead. They are first checked against `dependencies`, which
+    lists the input files that the work needs. With `progress`, the pool says when it has to wait for workers.
 
-    def next_result(self, work: Callable[[Task], Result]) -> Result:
-        while True:
-            with suppress(queue.Empty):
-                return self._results.get(block=not self._waiting, timeout=0.2)
-            if (task := self._take()) is not None:
-                return work(task)
+    Each worker gets a copy of the function once, and keeps it. If the same function is mapped again, each task goes by
+    preference to the worker that last had the task in that position. So the function may keep what is slow to work
+    out, as tuning keeps its histories. Its results must never depend on what it has kept.
+    """
 
-    def dismiss(self) -> None:
-        with self._lock:
-            self._over.set()
-        for pool in self._pools:
-            pool.shutdown(kill_workers=True)
+    def __init__(
+        self,
+        workers: int | None,
+        client: Any = None,
+        dependencies: Dependencies | None = None,
+        progress: bool = False,
+    ) -> None:
+        self._dependencies = dependencies or Dependencies()
+        self._job: Job | None = None
+        self._workers: _Workers
+        if client is None:
+            self._workers = LocalWorkers(workers or joblib.cpu_count())
+        else:
+            self._workers = ClusterWorkers(client, progress)
 
-    def _take(self) -> Task | None:
-        try:
-            return self._waiting.popleft()
-        except IndexError:
-            return None
+    def __enter__(self) -> Self:
+        return self
 
-    def _serve(self) -> None:
-        for _ in range(_ATTEMPTS):
-            if self._over.wait(_DELAY) or not self._waiting:
-                return
-            try:
-                self._keep_busy()
-                return
-            except Exception as error:
-                if not self._over.is_set():
-                    self.trouble = (
-                        "It was ended, perhaps for lack of memory."
-                        if isinstance(error, BrokenExecutor)
-                        else repr(error)
-                    )
-                if not isinstance(error, BrokenExecutor):
-                    return
+    def __exit__(self, *_: object) -> None:
+        self._workers.close()
 
-    def _keep_busy(self) -> None:
-        with self._lock:
-            if self._over.is_set():
-                return
-            threads = {name: os.environ.get(name, "1") for name in _THREADS}
-            pool = ProcessPoolExecutor(1, initializer=_follow, initargs=(os.getpid(),), env=threads)
-            self._pools.append(pool)
-            ready = pool.submit(run_parcel, self._parcel, ())
-        ready.result()
-        while (task := self._take()) is not None:
-            try:
-                result = pool.submit(run_parcel, self._parcel, task).result()
-            except BaseException:
-                self._waiting.appendleft(task)  # an error that is the task's own comes up again where it can be seen
-                raise
-            while not self._over.is_set():
-                with suppress(queue.Full):
-                    self._results.put(result, timeout=0.2)
-                    break
+    def map(
+        self, work: Callable[[Task], Result], tasks: Sequence[Task], prepare: Callable[[], object] | None = None
+    ) -> Generator[Result, None, None]:
+        """`work(task)` for each task, in the order of the tasks.
 
+        A new process on this machine calls `prepare` before it is given a task, so that no task waits for slow imports.
+        """
+        early: dict[int, Result] = {}
+        next_position = 0
+        with closing(self.as_finished(work, tasks, prepare)) as finished:
+            for position, result in finished:
+                early[position] = result
+                while next_position in early:
+                    yield early.pop(next_position)
+                    next_position += 1
 
-def _follow(parent: int) -> None:
-    """In a worker: leave Ctrl-C to the parent, and end when that does."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.getppid() == parent or os.name == "posix":  # on Windows a launcher may stand between the two
-        threading.Thread(target=watch, daemon=True).start()
+    def as_finished(
+        self, work: Callable[[Task], Result], tasks: Sequence[Task], prepare: Callable[[], object] | None = None
+    ) -> Generator[tuple[int, Result], None, None]:
+        """Like `map`, but each result comes as soon as it is ready, after the position of its task."""
+        if self._job is None or self._job.work is not work:
+            self._job = Job(work, prepare, self._dependencies)
+        return self._workers.run(self._job, tasks)

@@ -1,4 +1,7 @@
-"""What a worker is sent. It imports neither xarray nor pandas, so that a worker starts quickly."""
+"""The work that a run or a projection gives to a `Pool`.
+
+This module imports neither xarray nor pandas, so that a worker starts quickly.
+"""
 
 from collections.abc import Mapping
 from functools import partial
@@ -7,34 +10,44 @@ from attrs import field, frozen
 
 from fishframe.components.operating_model import Simulation
 from fishframe.io.checkpoints import Checkpoints
-from fishframe.mse.loop import start
+from fishframe.mse.loop import run_replicates, start
 from fishframe.mse.observation import Observer
 from fishframe.mse.study.study import Case
-from fishframe.mse.tasks import Task, TaskResult, run_task
+from fishframe.mse.tasks import Finished, Task, TaskResult, run_task
 
 
 @frozen
-class Work:
+class StudyWork:
+    """Does one task of a study at each call. `cases` are by scenario."""
+
     cases: Mapping[str, Case]
-    checkpoints: Checkpoints | None
-    """With these, a task's records are stored, and come back empty."""
-    _latest: dict[tuple[str, range], tuple[Simulation, Observer]] = field(factory=dict, init=False)
-    """The last task's history, which the next may share."""
+    checkpoints: Checkpoints | None = None
+    """With these, the records of a task are stored, and come back empty."""
+    _last_history: dict[tuple[str, range], tuple[Simulation, Observer]] = field(factory=dict, init=False)
+    """The history of the last task, by its scenario and replicates. The next task may share it."""
 
     def __call__(self, task: Task) -> TaskResult:
-        """The empty task only builds a model."""
-        if not task:
-            next(iter(self.cases.values())).study.operating_model.outline()
-            return TaskResult({})
-        outcome = run_task(self.cases[task[0].scenario], task, partial(self._start, task[0].scenario))
+        scenario = task[0].scenario
+        result = run_task(self.cases[scenario], task, partial(self._start, scenario))
         if self.checkpoints is None:
-            return outcome
-        for part, record in outcome.records.items():
+            return result
+        for part, record in result.records.items():
             self.checkpoints.write(part, record)
-        return TaskResult({part: {} for part in outcome.records}, outcome.mistake)
+        return TaskResult({part: {} for part in result.records}, result.mistake)
+
+    def run_chunk(self, chunk: tuple[str, range]) -> Finished:
+        """History and every procedure, for a scenario and some of its replicates. Nothing is stored."""
+        scenario, replicates = chunk
+        history, projections = run_replicates(self.cases[scenario], replicates)
+        return scenario, replicates, history, projections
+
+    def prepare(self) -> None:
+        """Build a model, which is slow the first time."""
+        first_case = next(iter(self.cases.values()))
+        first_case.study.operating_model.outline()
 
     def _start(self, scenario: str, case: Case, replicates: range) -> tuple[Simulation, Observer]:
-        if (found := self._latest.get((scenario, replicates))) is None:
-            self._latest.clear()
-            found = self._latest[scenario, replicates] = start(case, replicates)
-        return found
+        if (scenario, replicates) not in self._last_history:
+            self._last_history.clear()
+            self._last_history[scenario, replicates] = start(case, replicates)
+        return self._last_history[scenario, replicates]

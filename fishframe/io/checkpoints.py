@@ -1,8 +1,10 @@
-"""Checkpoints: each finished part of a run, in a NumPy archive that holds only arrays and JSON."""
+"""Checkpoints: each finished part of a run, in a NumPy archive that holds only arrays and JSON.
+
+The first array of an archive is its header, as the bytes of JSON. The variables follow, in the header's order.
+"""
 
 import hashlib
 import json
-import os
 import re
 import uuid
 from collections.abc import Collection, Mapping
@@ -17,7 +19,10 @@ from fishframe.mse.tasks import Part
 
 FORMAT_VERSION = 1
 FOLDER_NAME = "checkpoints"
-_NAME = re.compile(r"(?P<slot>[0-9a-f]{8})-(?P<key>[0-9a-f]{32})-\d+-\d+\.npz(?P<torn>\.[0-9a-f]{32})?")
+_SLOT_DIGITS = 8
+_KEY_DIGITS = 32
+_FILE_NAME = re.compile(r"(?P<slot>[0-9a-f]{8})-(?P<key>[0-9a-f]{32})-\d+-\d+\.npz(?P<unfinished>\.[0-9a-f]{32})?")
+"""The slot, the key and the replicates. A file that is still being written has a random ending as well."""
 
 Keys = Mapping[tuple[str, str | None], str]
 """By scenario and procedure, a digest of all that its numbers depend on."""
@@ -29,25 +34,28 @@ class Checkpoints:
     keys: Keys
 
     def write(self, part: Part, record: Record) -> None:
+        """Store a part. It is written under another name and then moved, so that it is either whole or absent."""
         header = {**self._identity(part), "variables": {name: dims for name, (dims, _) in record.items()}}
+        header_bytes = np.frombuffer(json.dumps(header).encode(), np.uint8)
         arrays = [values.astype(str) if values.dtype.hasobject else values for _, values in record.values()]
         path = self._path(part)
-        aside = path.with_name(f"{path.name}.{uuid.uuid4().hex}")
+        unfinished = path.with_name(f"{path.name}.{uuid.uuid4().hex}")
         self.folder.mkdir(exist_ok=True)
         try:
-            with aside.open("wb") as file:
-                np.savez(file, np.frombuffer(json.dumps(header).encode(), np.uint8), *arrays)
-            aside.replace(path)
+            with unfinished.open("wb") as file:
+                np.savez(file, header_bytes, *arrays)
+            unfinished.replace(path)
         finally:
-            aside.unlink(missing_ok=True)
+            unfinished.unlink(missing_ok=True)
 
     def read(self, part: Part) -> Record | None:
-        """None if there is none, or if it fails the archive's checksums or is of another format."""
+        """A stored part. It is None if there is none, or if it fails its checksums or is of another format."""
+        record: Record = {}
         try:
             with self._path(part).open("rb") as file, np.load(file, allow_pickle=False) as archive:
                 header = json.loads(archive["arr_0"].tobytes())
-                variables = header.pop("variables").items()
-                record = {name: (tuple(dims), archive[f"arr_{k}"]) for k, (name, dims) in enumerate(variables, start=1)}
+                for number, (name, dims) in enumerate(header.pop("variables").items(), start=1):
+                    record[name] = tuple(dims), archive[f"arr_{number}"]
         except MemoryError:
             raise
         except Exception:  # damage can show as almost any error
@@ -55,27 +63,38 @@ class Checkpoints:
         return record if header == self._identity(part) else None
 
     def clear(self, parts: Collection[Part]) -> int:
-        """Remove these parts, and earlier versions of their procedures. Gives the bytes that other runs have left."""
-        done = {self._path(part).name for part in parts}
-        current, left = {_slot(*names): key[:32] for names, key in self.keys.items()}, 0
+        """Remove these parts, and earlier versions of their procedures. Returns the bytes that other runs have left."""
+        names_of_parts = {self._path(part).name for part in parts}
+        key_by_slot = {
+            _slot(scenario, procedure): key[:_KEY_DIGITS] for (scenario, procedure), key in self.keys.items()
+        }
+        bytes_left = 0
         with suppress(OSError):
-            for name in os.listdir(self.folder):  # noqa: PTH208
-                if match := _NAME.fullmatch(name):
-                    if name in done or match["torn"] or current.get(match["slot"], match["key"]) != match["key"]:
-                        (self.folder / name).unlink()
-                    else:
-                        left += (self.folder / name).stat().st_size
-            self.folder.rmdir()
-        return left
+            for path in list(self.folder.iterdir()):
+                match = _FILE_NAME.fullmatch(path.name)
+                if match is None:
+                    continue
+                is_outdated = match["slot"] in key_by_slot and key_by_slot[match["slot"]] != match["key"]
+                if path.name in names_of_parts or match["unfinished"] or is_outdated:
+                    path.unlink()
+                else:
+                    bytes_left += path.stat().st_size
+            self.folder.rmdir()  # this fails, as it should, if anything is left
+        return bytes_left
 
     def _identity(self, part: Part) -> dict[str, object]:
-        replicates = [part.replicates.start, part.replicates.stop]
-        return {"format_version": FORMAT_VERSION, "key": self.keys[part[:2]], "replicates": replicates}
+        return {
+            "format_version": FORMAT_VERSION,
+            "key": self.keys[part.scenario, part.procedure],
+            "replicates": [part.replicates.start, part.replicates.stop],
+        }
 
     def _path(self, part: Part) -> Path:
-        key, replicates = self.keys[part[:2]][:32], part.replicates
-        return self.folder / f"{_slot(*part[:2])}-{key}-{replicates.start}-{replicates.stop}.npz"
+        slot = _slot(part.scenario, part.procedure)
+        key = self.keys[part.scenario, part.procedure][:_KEY_DIGITS]
+        return self.folder / f"{slot}-{key}-{part.replicates.start}-{part.replicates.stop}.npz"
 
 
 def _slot(scenario: str, procedure: str | None) -> str:
-    return hashlib.sha256(json.dumps([scenario, procedure]).encode()).hexdigest()[:8]
+    """Stands for the two names in the name of a file, since they may hold any characters."""
+    return hashlib.sha256(json.dumps([scenario, procedure]).encode()).hexdigest()[:_SLOT_DIGITS]

@@ -10,12 +10,13 @@ import xarray as xr
 from fishframe.base.arrays import Array
 from fishframe.base.errors import InputError
 
-FILE_NAME, FORMAT_VERSION = "draws.nc", 1
-_AXES = {"biomass": "year", "stock": "status_year", "harvest": "status_year", "parameters": "parameter"}
+FILE_NAME = "draws.nc"
+FORMAT_VERSION = 1
+_SECOND_AXIS = {"biomass": "year", "stock": "status_year", "harvest": "status_year", "parameters": "parameter"}
 
 
 def fingerprint(values: Mapping[str, Array]) -> str:
-    """By which fit.json knows its own draws."""
+    """A digest of the draws. fit.json holds it, and so can tell its own draws from those of another fit."""
     digest = hashlib.sha256()
     for name in sorted(values):
         digest.update(name.encode() + np.asarray(values[name], dtype="<f8").tobytes())
@@ -23,24 +24,30 @@ def fingerprint(values: Mapping[str, Array]) -> str:
 
 
 def labelled(values: Mapping[str, Array], labels: Mapping[str, object]) -> xr.Dataset:
-    def axes(name: str) -> list[str]:
-        own = [f"{name}_axis_{k}" for k in range(1, values[name].ndim)]
-        return ["draw", *([_AXES[name]] if name in _AXES else own)]
-
-    variables = {name: (axes(name), one) for name, one in values.items()}
+    """The draws as the file holds them. Each array of `values` is [draw, ...], and `labels` are by axis."""
+    variables = {name: (_axes(name, draws), draws) for name, draws in values.items()}
     return xr.Dataset(variables, labels, {"format_version": FORMAT_VERSION})
 
 
+def _axes(name: str, draws: Array) -> list[str]:
+    if name in _SECOND_AXIS:
+        return ["draw", _SECOND_AXIS[name]]
+    return ["draw", *(f"{name}_axis_{number}" for number in range(1, draws.ndim))]
+
+
 def read_draws(path: Path, expected: str) -> dict[str, Array]:
+    """The stored draws, which must have the `expected` fingerprint."""
     remedy = "Run `fishframe fit` again."
     try:
         with xr.open_dataset(path, engine="h5netcdf") as stored:
-            version, values = stored.attrs["format_version"], {str(name): stored[name].values for name in stored}
-        found = fingerprint(values)
+            version = stored.attrs["format_version"]
+            values = {str(name): stored[name].values for name in stored}
+        actual = fingerprint(values)
     except (OSError, ValueError, KeyError):
-        raise InputError(f"is {'damaged' if path.exists() else 'missing'}. {remedy}", source=str(path)) from None
+        state = "damaged" if path.exists() else "missing"
+        raise InputError(f"is {state}. {remedy}", source=str(path)) from None
     if version > FORMAT_VERSION:
         raise InputError(f"has format {version}, from a later fishframe. Upgrade to read it.", source=str(path))
-    if found != expected:
+    if actual != expected:
         raise InputError(f"was changed, or belongs to another fit. {remedy}", source=str(path))
     return values

@@ -1,4 +1,4 @@
-"""fit.json, by which the folder that `fit` wrote is a source for the other commands."""
+"""fit.json, which makes the folder that `fit` wrote a source for the other commands."""
 
 import json
 from collections.abc import Sequence
@@ -14,39 +14,59 @@ from fishframe.components.uncertainty_method import UncertaintyMethod
 from fishframe.io import draws_file
 from fishframe.registry.describing import describe
 
-FILE_NAME, FORMAT_VERSION = "fit.json", 1
+FILE_NAME = "fit.json"
+FORMAT_VERSION = 1
 
 
 class Drawn(NamedTuple):
     """Draws, and how they were made."""
 
     name: str
+    """The name of the method."""
     method: UncertaintyMethod
     seed: int
     draws: Draws
 
 
-def fit_text(model: str, settings: dict[str, Any], found: Fit, notes: Sequence[str], drawn: Drawn | None = None) -> str:
-
+def fit_text(model: str, settings: dict[str, Any], fit: Fit, notes: Sequence[str], drawn: Drawn | None = None) -> str:
+    """The content of fit.json. `model` is the name of the estimator, and `settings` are its settings."""
     stored: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "fishframe_version": VERSION,
         "model": model,
         "settings": settings,
+        "converged": fit.converged,
+        "objective": fit.objective,
+        "years": fit.years,
+        "biomass": fit.biomass,
+        "last_catch": fit.last_catch,
+        "reference_points": dict(fit.reference_points),
+        "notes": list(notes),
+        "status": attrs.asdict(fit.status),
+        "operating_model": describe(fit.operating_model),
+        "fitted": None if fit.model is None else fit.model.stored(),
     }
-    stored |= {name: getattr(found, name) for name in ("converged", "objective", "years", "biomass", "last_catch")}
-    stored |= {"reference_points": dict(found.reference_points), "notes": list(notes)}
-    stored |= {"status": attrs.asdict(found.status), "operating_model": describe(found.operating_model)}
-    stored["fitted"] = None if found.model is None else found.model.stored()
     if drawn is not None:
-        draws = drawn.draws
-        stored["draws"] = {"method": drawn.name, "settings": method_settings(drawn.method), "seed": drawn.seed}
-        stored["draws"] |= {"replicates": len(draws) + draws.failed, "failed": draws.failed, "notes": draws.notes}
-        stored["draws"] |= {"diagnostics": dict(draws.diagnostics), "fingerprint": draws_file.fingerprint(draws.values)}
+        stored["draws"] = _about_draws(drawn)
+    # A class that has no registered name is written by its name in Python.
     return json.dumps(for_json(stored), allow_nan=False, default=lambda cls: cls.__name__) + "\n"
 
 
+def _about_draws(drawn: Drawn) -> dict[str, Any]:
+    draws = drawn.draws
+    return {
+        "method": drawn.name,
+        "settings": method_settings(drawn.method),
+        "seed": drawn.seed,
+        "replicates": len(draws) + draws.failed,
+        "failed": draws.failed,
+        "notes": draws.notes,
+        "diagnostics": dict(draws.diagnostics),
+        "fingerprint": draws_file.fingerprint(draws.values),
+    }
+
+
 def method_settings(method: UncertaintyMethod) -> dict[str, Any]:
-    """As they come back from JSON."""
-    own = {key: value for key, value in describe(method).items() if key != "type"}
-    return dict(json.loads(json.dumps(own, default=str)))
+    """The settings of a method as they come back from JSON, so that they can be compared with stored ones."""
+    settings = {key: value for key, value in describe(method).items() if key != "type"}
+    return dict(json.loads(json.dumps(settings, default=str)))

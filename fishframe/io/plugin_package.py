@@ -1,4 +1,4 @@
-"""A first plugin package, written from the files in templates/."""
+"""A first plugin package, written from the files in data/templates/."""
 
 import re
 import unicodedata
@@ -8,6 +8,7 @@ from string import Template
 
 from fishframe._version import VERSION
 from fishframe.base.errors import InputError
+from fishframe.components.hcr import HCR
 from fishframe.io.output_folder import staged
 from fishframe.registry.discovery import entries
 
@@ -20,18 +21,15 @@ _FILES = (
     "tests/test_rule.py",
     "tests/test_laws.py",
 )
-_IN_THE_STUDY = ("constant", "index", "perfect")
+_PROCEDURES_IN_THE_TEMPLATE = ("constant", "index", "perfect")
 
 
 def write_plugin(folder: Path) -> None:
-    name, package = _names(folder)
-    procedure = f"my-{name}" if name in _IN_THE_STUDY else name
-    study = (files("fishframe.data") / "template.toml").read_text(encoding="utf-8")
-    words = {"name": name, "package": package, "procedure": procedure, "version": VERSION, "study": study}
-    texts = {f"{package}/py.typed": ""}
-    for path in _FILES:
-        template = (files("fishframe.data") / "templates" / f"{Path(path).name}.in").read_text(encoding="utf-8")
-        texts[Template(path).substitute(words)] = Template(template).substitute(words)
+    """Write a package with one rule, its tests and a study. The rule and the package are named after the folder."""
+    name = _rule_name(folder)
+    package = f"fishframe_{name.replace('-', '_')}"
+    _require_unused(name, package, folder)
+    texts = _texts(name, package)
     for path in texts:
         if (folder / path).exists():
             raise InputError(f"already holds {path}. Choose another folder.", source=str(folder))
@@ -41,15 +39,38 @@ def write_plugin(folder: Path) -> None:
             (scratch / path).write_bytes(text.encode())
 
 
-def _names(folder: Path) -> tuple[str, str]:
-    """Of the rule and of the package. Neither may hide one that is installed."""
-    plain = unicodedata.normalize("NFKD", folder.resolve().name).encode("ascii", "ignore").decode().lower()
-    name = "-".join(re.findall("[a-z0-9]+", plain)).removeprefix("fishframe-")
+def _rule_name(folder: Path) -> str:
+    without_accents = unicodedata.normalize("NFKD", folder.resolve().name).encode("ascii", "ignore").decode()
+    words = re.findall("[a-z0-9]+", without_accents.lower())
+    name = "-".join(words).removeprefix("fishframe-")
     if not name:
         raise InputError("gives no name for a package. Put letters from a to z in it.", source=str(folder))
-    package = f"fishframe_{name.replace('-', '_')}"
-    packages = {"fishframe_kernels", *(entry.package for entry in entries())}
-    if package in packages or any((entry.kind, entry.name) == ("hcr", name) for entry in entries()):
-        taken = f"the package {package}" if package in packages else f'a rule called "{name}"'
-        raise InputError(f"would give {taken}, which is already installed. Choose another name.", source=str(folder))
-    return name, package
+    return name
+
+
+def _require_unused(name: str, package: str, folder: Path) -> None:
+    """Neither the rule nor the package may hide one that is installed."""
+    if package in {"fishframe_kernels", *(entry.package for entry in entries())}:
+        taken = f"the package {package}"
+    elif any(entry.kind == HCR.kind and entry.name == name for entry in entries()):
+        taken = f'a rule called "{name}"'
+    else:
+        return
+    raise InputError(f"would give {taken}, which is already installed. Choose another name.", source=str(folder))
+
+
+def _texts(name: str, package: str) -> dict[str, str]:
+    """The text of each file, by its path in the new folder."""
+    data = files("fishframe.data")
+    values = {
+        "name": name,
+        "package": package,
+        "procedure": f"my-{name}" if name in _PROCEDURES_IN_THE_TEMPLATE else name,
+        "version": VERSION,
+        "study": (data / "template.toml").read_text(encoding="utf-8"),
+    }
+    texts = {f"{package}/py.typed": ""}
+    for path in _FILES:
+        template = (data / "templates" / f"{Path(path).name}.in").read_text(encoding="utf-8")
+        texts[Template(path).substitute(values)] = Template(template).substitute(values)
+    return texts

@@ -1,13 +1,16 @@
 """Writing results.nc part by part, and reading those parts back for a later run.
 
-The group `resume` lists each part's key, variables and checksum, as JSON. Readers of the results do not see it.
+The group `resume` holds an index of the parts, as JSON. Readers of the results do not see it. For each key it has:
+
+- "at": the position of the scenario and, unless it is history, of the procedure;
+- "variables": the axes of each variable, and NumPy's letter for the kind of its values;
+- "checksums": one for each span of replicates, such as "0-256".
 """
 
 import json
-import os
 import zlib
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,170 +22,195 @@ import xarray as xr
 from fishframe.components.metric import Metric
 from fishframe.components.operating_model import Record
 from fishframe.io.checkpoints import FORMAT_VERSION, Keys
+from fishframe.io.hdf5_target import Hdf5Target, hdf5_target
 from fishframe.mse.results.dataset import as_history
 from fishframe.mse.results.performance import with_performance
 from fishframe.mse.tasks import CHUNK, Part
 
-_APART = ("scenario", "procedure", "stock", "management_area")
-"""Each of these is stored apart, so that reading one reads nothing of the others."""
-_CACHE = 2**21
+_STORED_APART = ("scenario", "procedure", "stock", "management_area")
+"""Each label on these axes is stored apart, so that reading one reads nothing of the others."""
+_CACHE_BYTES = 2**21
+_TYPE_BY_KIND = {"b": bool, "U": str, "O": str}
+"""The kinds of value that netCDF stores in another form, and what they are read back as."""
 
 
 def write_results(
     path: Path,
-    outline: xr.Dataset,
+    template: xr.Dataset,
     parts: Sequence[Part],
     read: Callable[[Part], Record],
     keys: Keys,
     metrics: Sequence[Metric],
 ) -> None:
-    """`outline` is the results or, if they are large, their first replicate with blank metrics. `read` gives a part."""
-    scenarios, procedures = (outline[dim].values.tolist() for dim in ("scenario", "procedure"))
+    """Write the parts of a run, which `read` gives one at a time.
+
+    `template` is the results or, if they are large, their first replicate with blank metrics.
+    """
     replicates = max(part.replicates.stop for part in parts)
-    with _writing(path) as (file, check):
+    with hdf5_target(path) as file:
         with h5netcdf.File(file, "w") as netcdf:
-            _lay_out(netcdf, outline, replicates)
-        listed: dict[str, Any] = {}
-        with h5py.File(file, "r+", rdcc_nbytes=_CACHE) as hdf:
-            opened = {name: hdf[name] for name in outline.data_vars}
-            for part in parts:
-                record = read(part) if part.procedure is not None else as_history(read(part))
-                at = [scenarios.index(part.scenario)] + (
-                    [] if part.procedure is None else [procedures.index(part.procedure)]
-                )
-                for name, (dims, values) in record.items():
-                    if dims != (name,):
-                        opened[name][_place(at, dims, part.replicates)] = _encoded(values)
-                variables = {name: (dims, values.dtype.kind) for name, (dims, values) in record.items()}
-                entry = listed.setdefault(keys[part[:2]], {"at": at, "variables": variables, "checksums": {}})
-                entry["checksums"][_span(part)] = _checksum(record)
-                check()
+            _lay_out(netcdf, template, replicates)
+        index = _write_parts(file, template, parts, read, keys)
         with h5netcdf.File(file, "r+") as netcdf:
-            if outline.sizes["replicate"] < replicates:
+            if template.sizes["replicate"] < replicates:
                 _add_metrics(netcdf, metrics)
-            text = np.frombuffer(json.dumps({"format_version": FORMAT_VERSION, "parts": listed}).encode(), np.uint8)
-            group = netcdf.create_group("resume")
-            group.dimensions = {"byte": len(text)}
-            group.create_variable("parts", ("byte",), data=text)
+            _write_index(netcdf, index)
 
 
-def _lay_out(netcdf: Any, outline: xr.Dataset, replicates: int) -> None:
-    sizes = dict(outline.sizes) | {"replicate": replicates}
+def _lay_out(netcdf: Any, template: xr.Dataset, replicates: int) -> None:
+    """Create every variable, and fill those that do not come in parts."""
+    sizes = dict(template.sizes) | {"replicate": replicates}
+    has_metrics = template.sizes["replicate"] == replicates
     netcdf.dimensions = sizes
-    netcdf.attrs.update(outline.attrs)
-    for name, variable in outline.variables.items():
-        dims, kind, options = variable.dims, variable.dtype.kind, dict[str, Any]()
+    netcdf.attrs.update(template.attrs)
+    for name, variable in template.variables.items():
+        options: dict[str, Any] = {}
         if name == "replicate":
             options["data"] = np.arange(replicates)
-        elif "replicate" not in dims or ("metric" in dims and outline.sizes["replicate"] == replicates):
+        elif "replicate" not in variable.dims or ("metric" in variable.dims and has_metrics):
             options["data"] = _encoded(variable.values)
         elif variable.size:
-            chunk = sizes | dict.fromkeys(_APART, 1) | {"replicate": min(CHUNK, replicates)}
-            options["chunks"] = tuple(chunk[dim] for dim in dims)
-            # Only the arrays by fleet are mostly zeros and repeats; compressing the rest takes long and saves little.
-            options |= {"compression": "gzip", "compression_opts": 1} if "fleet" in dims else {}
-        dtype = h5py.string_dtype() if kind in "UO" else np.int8 if kind == "b" else variable.dtype
-        fill = variable.dtype.type("nan") if kind == "f" else None
-        made = netcdf.create_variable(name, dims, dtype, fillvalue=fill, **options)
-        made.attrs.update(variable.attrs | ({"dtype": "bool"} if kind == "b" else {}))
-        if name in outline.data_vars and (labels := [str(one) for one in outline[name].coords if one not in dims]):
-            made.attrs["coordinates"] = " ".join(labels)
+            options = _storage_in_chunks(variable.dims, sizes)
+        stored = _create_variable(netcdf, name, variable, options)
+        if name in template.data_vars:
+            coordinates = [str(label) for label in template[name].coords if label not in variable.dims]
+            if coordinates:
+                stored.attrs["coordinates"] = " ".join(coordinates)
+
+
+def _storage_in_chunks(dims: Sequence[Hashable], sizes: dict[Hashable, int]) -> dict[str, Any]:
+    chunk_sizes = sizes | dict.fromkeys(_STORED_APART, 1) | {"replicate": min(CHUNK, sizes["replicate"])}
+    options: dict[str, Any] = {"chunks": tuple(chunk_sizes[dim] for dim in dims)}
+    # Only the arrays by fleet are mostly zeros and repeats. Compressing the rest takes long and saves little.
+    if "fleet" in dims:
+        options |= {"compression": "gzip", "compression_opts": 1}
+    return options
+
+
+def _create_variable(netcdf: Any, name: Hashable, variable: xr.Variable, options: Mapping[str, Any]) -> Any:
+    """Create it as xarray would, so that xarray reads it back with the same type."""
+    kind = variable.dtype.kind
+    dtype: Any = variable.dtype
+    attributes = dict(variable.attrs)
+    if kind in "UO":
+        dtype = h5py.string_dtype()
+    elif kind == "b":
+        dtype = np.int8
+        attributes["dtype"] = "bool"
+    missing = variable.dtype.type("nan") if kind == "f" else None
+    stored = netcdf.create_variable(name, variable.dims, dtype, fillvalue=missing, **options)
+    stored.attrs.update(attributes)
+    return stored
+
+
+def _write_parts(
+    file: Hdf5Target, template: xr.Dataset, parts: Sequence[Part], read: Callable[[Part], Record], keys: Keys
+) -> dict[str, Any]:
+    """Fill the variables that come in parts, and return the index."""
+    scenarios = template["scenario"].values.tolist()
+    procedures = template["procedure"].values.tolist()
+    index: dict[str, Any] = {}
+    with h5py.File(file, "r+", rdcc_nbytes=_CACHE_BYTES) as hdf:
+        stored = {name: hdf[name] for name in template.data_vars}
+        for part in parts:
+            record = read(part)
+            position = [scenarios.index(part.scenario)]
+            if part.procedure is None:
+                record = as_history(record)
+            else:
+                position.append(procedures.index(part.procedure))
+            for name, (dims, values) in record.items():
+                if not _holds_labels(name, dims):
+                    stored[name][_selection(position, dims, part.replicates)] = _encoded(values)
+            key = keys[part.scenario, part.procedure]
+            if key not in index:
+                variables = {name: (dims, values.dtype.kind) for name, (dims, values) in record.items()}
+                index[key] = {"at": position, "variables": variables, "checksums": {}}
+            index[key]["checksums"][_span(part)] = _checksum(record)
+            file.raise_any_error()
+    return index
 
 
 def _add_metrics(netcdf: Any, metrics: Sequence[Metric]) -> None:
+    """Work out the metrics from the file, for one procedure in one scenario at a time."""
     results = xr.open_dataset(xr.backends.H5NetCDFStore(netcdf))
-    scores = [name for name in ("performance", "area_performance") if name in results]
+    score_names = [name for name in ("performance", "area_performance") if name in results]
     results = results.drop_dims("metric")
-    for s, p in np.ndindex(results.sizes["scenario"], results.sizes["procedure"]):
-        scored = with_performance(results.isel(scenario=slice(s, s + 1), procedure=slice(p, p + 1)), metrics)
-        for name in scores:
-            netcdf[name][s, p] = scored[name].values[0, 0]
+    for scenario, procedure in np.ndindex(results.sizes["scenario"], results.sizes["procedure"]):
+        selected = results.isel(scenario=slice(scenario, scenario + 1), procedure=slice(procedure, procedure + 1))
+        scored = with_performance(selected, metrics)
+        for name in score_names:
+            netcdf[name][scenario, procedure] = scored[name].values[0, 0]
 
 
-class _Forgiving:
-    """A file whose failed writes are noted and passed over, since HDF5 cannot close a file after one."""
-
-    def __init__(self, file: Any) -> None:
-        self._file, self.error = file, list[OSError]()
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._file, name)
-
-    def write(self, data: Any) -> int:
-        rest = memoryview(data).cast("B")
-        try:
-            while rest and not self.error:
-                rest = rest[self._file.write(rest) :]
-        except OSError as error:
-            self.error.append(error)
-        return len(data)
-
-    def truncate(self, size: int) -> int:
-        try:
-            self._file.truncate(size)
-        except OSError as error:
-            self.error.append(error)
-        return size
-
-
-@contextmanager
-def _writing(path: Path) -> Iterator[tuple[Any, Callable[[], None]]]:
-    with path.open("w+b", buffering=0) as raw:
-        file = _Forgiving(raw)
-
-        def check() -> None:
-            if file.error:
-                raise file.error[0] from None
-
-        try:
-            yield file, check
-        finally:
-            check()
-        os.fsync(raw.fileno())  # the checkpoints are about to go
+def _write_index(netcdf: Any, index: Mapping[str, Any]) -> None:
+    text = json.dumps({"format_version": FORMAT_VERSION, "parts": index})
+    content = np.frombuffer(text.encode(), np.uint8)
+    group = netcdf.create_group("resume")
+    group.dimensions = {"byte": len(content)}
+    group.create_variable("parts", ("byte",), data=content)
 
 
 class EarlierResults:
-    """The parts of a results.nc. One that is absent, damaged or from another program simply has none."""
+    """The parts of a results.nc. A file that is absent, damaged or from another program simply has none."""
 
     def __init__(self, path: Path, keys: Keys) -> None:
-        self._keys, self._file, self._opened = keys, None, dict[str, Any]()
-        self._listed: Mapping[str, Any] = {}
-        with suppress(Exception):
-            self._file = h5py.File(path, "r", rdcc_nbytes=_CACHE)
-            found = json.loads(self._file["resume/parts"][:].tobytes())
-            self._listed = found["parts"] if found["format_version"] == FORMAT_VERSION else {}
+        self._keys = keys
+        self._file: Any = None
+        self._variables: dict[str, Any] = {}
+        self._index: Mapping[str, Any] = {}
+        with suppress(Exception):  # damage can show as almost any error
+            self._file = h5py.File(path, "r", rdcc_nbytes=_CACHE_BYTES)
+            resume = json.loads(self._file["resume/parts"][:].tobytes())
+            if resume["format_version"] == FORMAT_VERSION:
+                self._index = resume["parts"]
 
     def read(self, part: Part) -> Record | None:
-        with suppress(OSError, LookupError, ValueError, TypeError, RuntimeError):
-            entry = self._listed[self._keys[part[:2]]]
-            checksum, record = entry["checksums"][_span(part)], {}
-            for name, (dims, kind) in entry["variables"].items():
-                values = self._variable(name)[_place([] if dims == [name] else entry["at"], dims, part.replicates)]
-                record[name] = (
-                    tuple(dims),
-                    np.asarray(values).astype({"b": bool, "U": str, "O": str}.get(kind, values.dtype)),
-                )
-            return record if _checksum(record) == checksum else None
-        return None
-
-    def _variable(self, name: str) -> Any:
-        if name not in self._opened and self._file is not None:
-            found = self._file[name]
-            self._opened[name] = found.asstr() if found.dtype.hasobject else found
-        return self._opened[name]
+        """A part, or None if the file does not have it under its present key, or if it fails its checksum."""
+        try:
+            entry = self._index[self._keys[part.scenario, part.procedure]]
+            checksum = entry["checksums"][_span(part)]
+            record = self._record(entry, part.replicates)
+        except (OSError, LookupError, ValueError, TypeError, RuntimeError):
+            return None
+        return record if _checksum(record) == checksum else None
 
     def close(self) -> None:
         if self._file is not None:
             self._file.close()
 
+    def _record(self, entry: Mapping[str, Any], replicates: range) -> Record:
+        record: Record = {}
+        for name, (dims, kind) in entry["variables"].items():
+            position = [] if _holds_labels(name, dims) else entry["at"]
+            values = np.asarray(self._variable(name)[_selection(position, dims, replicates)])
+            record[name] = tuple(dims), values.astype(_TYPE_BY_KIND.get(kind, values.dtype))
+        return record
 
-def _place(at: Sequence[int], dims: Sequence[str], replicates: range) -> tuple[int | slice, ...]:
-    return *at, *(slice(replicates.start, replicates.stop) if dim == "replicate" else slice(None) for dim in dims)
+    def _variable(self, name: str) -> Any:
+        if name not in self._variables:
+            variable = self._file[name]
+            self._variables[name] = variable.asstr() if variable.dtype.hasobject else variable
+        return self._variables[name]
+
+
+def _holds_labels(name: str, dims: Sequence[str]) -> bool:
+    """Whether a variable is the labels of an axis, which are stored once for all the parts."""
+    return tuple(dims) == (name,)
+
+
+def _selection(position: Sequence[int], dims: Sequence[str], replicates: range) -> tuple[int | slice, ...]:
+    """Where a part lies in a variable of the file. `position` is along the scenarios and the procedures."""
+    slices = [slice(replicates.start, replicates.stop) if dim == "replicate" else slice(None) for dim in dims]
+    return (*position, *slices)
 
 
 def _encoded(values: np.ndarray) -> np.ndarray:
-    kind = values.dtype.kind
-    return values.astype(object) if kind == "U" else values.astype(np.int8) if kind == "b" else values
+    if values.dtype.kind == "U":
+        return values.astype(object)
+    if values.dtype.kind == "b":
+        return values.astype(np.int8)
+    return values
 
 
 def _span(part: Part) -> str:
@@ -192,6 +220,7 @@ def _span(part: Part) -> str:
 def _checksum(record: Record) -> int:
     checksum = 0
     for _, values in record.values():
-        data = json.dumps(values.tolist()).encode() if values.dtype.kind in "UO" else values.tobytes()
-        checksum = zlib.crc32(data, checksum)
+        is_text = values.dtype.kind in "UO"
+        content = json.dumps(values.tolist()).encode() if is_text else values.tobytes()
+        checksum = zlib.crc32(content, checksum)
     return checksum

@@ -1,9 +1,8 @@
 """Stored work: what is kept, what is used again, and what never is."""
 
-import importlib
 import json
-import os
 import resource
+import runpy
 import signal
 import subprocess
 import sys
@@ -19,9 +18,9 @@ import xarray as xr
 import builders as b
 import fishframe as ff
 import interrupted
-from fishframe.execution.cache_key import Fingerprinter
 from fishframe.execution.capacity import Capacity
-from fishframe.execution.runner import Simulator
+from fishframe.execution.dependencies import Dependencies
+from fishframe.execution.runner import keys_of
 from fishframe.io.output_folder import claimed
 from fishframe.mse.study.study import cases
 from interrupted import Watched, calls, study
@@ -126,7 +125,7 @@ def test_adding_a_procedure_or_a_scenario_runs_only_that_and_needs_no_force():
 def test_the_key_changes_with_each_setting_that_bears_on_the_numbers_and_no_other():
     def key(changes):
         chosen = study().with_settings(changes)
-        return Simulator(chosen, cases(chosen), None, None, False, False)._keys["base", "fitted"]
+        return keys_of(cases(chosen), Dependencies())["base", "fitted"].digest
 
     changes = {"seed": 2, "years": 5, "operating_model.max_f": 2.5, "procedures.fitted.limits.max_tac": 9}
     assert key({"title": "Cod", "b_limit": 0.3, "replicates": 9, "procedures.fitted.description": "x"}) == key({})
@@ -153,32 +152,6 @@ def test_a_folder_in_use_is_refused_until_it_is_free():
 
 
 @attrs.frozen(kw_only=True)
-class Reads(Watched):
-    table: Path
-
-
-@pytest.mark.parametrize(
-    ("given", "changed"), [("a.csv", "a.csv"), (".", "deep/a.csv"), ("deep/Report.sso", "deep/covar.sso")]
-)
-def test_an_input_file_counts_by_its_content_and_not_by_its_date(given, changed):
-    Path("data/deep").mkdir(parents=True)
-    for name in ("a.csv", "deep/a.csv", "deep/Report.sso", "deep/covar.sso"):
-        Path("data", name).write_text("1")
-
-    def key():
-        return Fingerprinter([Path("data/out")])(Reads(table=Path("data", given)))
-
-    file, before = Path("data", changed), key()
-    os.utime(file, (1, 1))
-    Path("data/out").mkdir()
-    Path("data/out/metrics.csv").touch()
-    assert key() == before
-    file.write_text("2")
-    os.utime(file, (1, 1))
-    assert key() != before
-
-
-@attrs.frozen(kw_only=True)
 class Tabled(ff.TableStock):
     table: Path
 
@@ -196,71 +169,37 @@ def test_a_finished_study_is_run_again_on_its_new_input():
 
 
 SCRIPT = """
-import dataclasses, functools, attrs, numpy as np, pandas as pd, fishframe as ff
-SHARE, TABLE, FRAME, NAMES = 0.5, np.ones(3), pd.DataFrame({"a": [1.0, 6.0]}), {"x", "y"}
-@functools.cache
-def helper(power=2): return SHARE ** power
-@dataclasses.dataclass
-class Step: size: int = 7
-@attrs.frozen
-class Other: level: int = 9
-class Base(ff.HCR):
-    floor = 10
-@attrs.frozen(kw_only=True)
-class Rule(Base):
-    @functools.cached_property
-    def extra(self): return 11
-    @property
-    def more(self): return open("limits.csv").read()
+import sys, fishframe as ff, interrupted
+from fishframe.api import run as job
+job.write_report_files = lambda *_: None
+SHARE = float(sys.argv[1])
+class Rule(interrupted.Watched):
     def advise(self, view):
-        return [helper() * TABLE + FRAME.a + Step().size + Other().level + 13 for _ in NAMES]
+        return ff.Advice(tac=SHARE * super().advise(view).tac)
+ff.run(interrupted.study(procedures={"p": ff.Procedure(rule=Rule())}), out="out", workers=1)
 """
 
 
-def key_of(script):
-    space = {"__name__": "__main__"}
-    exec(script, space)
-    return Fingerprinter()(space["Rule"]())
+def test_a_script_s_work_is_used_again_only_with_the_same_argument(watch, monkeypatch):
+    monkeypatch.syspath_prepend(Path(interrupted.__file__).parent)
+    Path("script.py").write_text(SCRIPT)
+    simulated, tacs = [], []
+    for share in ("1", "1", "0.5"):
+        monkeypatch.setattr(sys, "argv", ["script.py", share])
+        runpy.run_path("script.py", run_name="__main__")
+        simulated.append(len(calls(watch)))
+        tacs.append(ff.load_results("out").tac.isel(year=0).mean().item())
+    assert simulated == [1, 1, 2]
+    assert tacs == pytest.approx([tacs[0], tacs[0], tacs[0] / 2])
 
 
-def test_the_key_follows_a_scripts_class_to_all_that_it_uses():
-    Path("limits.csv").write_text("1")
-    key = key_of(SCRIPT)
-    assert key_of(f"# a note\nUNUSED = 1\n{SCRIPT}\nclass Next(Base): pass") == key
-    changes = {"0.5": "0.6", "ones": "zeros", "6.0": "5.0", '"y"': '"z"', "=2": "=3", "* TABLE": "/ TABLE"}
-    for old, new in (changes | {str(n): "0" for n in (7, 9, 10, 11, 13)}).items():
-        assert key_of(SCRIPT.replace(old, new)) != key, old
-    Path("limits.csv").write_text("2")
-    assert key_of(SCRIPT) != key
-
-
-def test_the_key_covers_a_packages_files_and_tells_code_in_memory_from_code_on_disk(watch, monkeypatch):
-    def write(name, text, when=1):
-        Path(name).write_text(text)
-        os.utime(name, when and (when, when))
-
-    Path("my_rules").mkdir()
-    write("my_rules/__init__.py", "import fishframe as ff\nclass Mine(ff.Limits):\n  def f(self):\n    import my_sums")
-    write("my_rules/table.csv", "1")
-    write("my_sums.py", "x = 1")
-    monkeypatch.syspath_prepend(watch)
-    module = importlib.import_module("my_rules")
-    keys = [Fingerprinter()(module.Mine())]
-    assert Fingerprinter()(module.Mine()) == keys[0]
-    for name, when in (("my_rules/table.csv", 1), ("my_sums.py", 1), ("my_rules/__init__.py", None)):
-        write(name, Path(name).read_text() + "\n2", when)
-        keys.append(Fingerprinter()(module.Mine()))
-    keys.append(Fingerprinter()(importlib.reload(module).Mine()))
-    del sys.modules["my_rules"]
-    assert len(set(keys)) == 5
-
-
-def test_the_key_covers_the_core_the_kernels_and_just_the_plugins_in_use():
-    seen = Fingerprinter()
-    seen(ff.load_study("tropical-tuna").only(procedures=["index"]))
-    assert set(seen.code) == {"fishframe", "fishframe_kernels", "fishframe_hcr", "fishframe_tuna"}
-    assert "fishframe_tuna/tropical/tables/catches.csv" in seen.code["fishframe_tuna"]
-    assert any(name.endswith((".so", ".pyd")) for name in seen.code["fishframe_kernels"])
+def test_a_class_from_a_notebook_is_run_afresh_with_a_warning_and_the_rest_is_kept():
+    cell = {"__name__": "__main__", "Watched": Watched}
+    exec("class Mine(Watched):\n    def advise(self, view):\n        return super().advise(view)", cell)
+    mixed = study(procedures={"mine": ff.Procedure(rule=cell["Mine"](tonnes=1))} | study().procedures)
+    for expected_counts in ({1: 44, 500: 44}, {1: 44}):
+        with pytest.warns(ff.ResultWarning, match=r"Mine.* has no source file.*run afresh.*: mine\.$"):
+            assert run(mixed)[1] == expected_counts
 
 
 def test_large_results_stay_in_their_file(monkeypatch, expected):
@@ -281,4 +220,4 @@ def test_a_study_too_large_is_refused_with_its_size_before_anything_is_written(m
 
 
 def test_the_estimate_of_memory_is_near_the_size_of_the_results(expected):
-    assert 44 * Capacity(cases(study()), None)._in_all(1.0) == pytest.approx(expected.nbytes, rel=0.1)
+    assert 44 * Capacity(cases(study()), None).bytes_a_replicate() == pytest.approx(expected.nbytes, rel=0.1)

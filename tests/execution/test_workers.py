@@ -1,7 +1,7 @@
 """Other processes: on this machine, and behind a real dask scheduler. Everything listens on 127.0.0.1 alone."""
 
+import json
 import os
-import pickle
 import socket
 import subprocess
 import sys
@@ -14,11 +14,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fishframe as ff
-from fishframe.execution import transfer as parcels
-from fishframe.execution.cache_key import Fingerprinter
+from fishframe.execution.cache_key import KeyMaker
+from fishframe.execution.dependencies import Dependencies
+from fishframe.execution.requirements import mismatch, requirements
+from fishframe.execution.runner import simulate
 from fishframe.mse.study.study import cases
 from fishframe.mse.tasks import parts_of, tasks_for
 from interrupted import Watched, calls, study
+from vpa_data import write_files
 
 SERVER = """
 import asyncio, sys
@@ -55,7 +58,7 @@ def watch(tmp_path, monkeypatch, expected):
 
 
 def test_a_small_study_starts_no_process(watch, monkeypatch):
-    monkeypatch.setattr("fishframe.execution.pool._DELAY", 60)
+    monkeypatch.setattr("fishframe.execution.processes._DELAY", 60)
     ff.run(study(), workers=2)
     assert {pid for *_, pid in calls(watch)} == {os.getpid()}
 
@@ -67,6 +70,31 @@ def test_two_workers_give_the_numbers_of_one_even_if_one_is_killed(watch, expect
         results = ff.run(study(), workers=2, out=watch / "out")
     assert len({pid for *_, pid in calls(watch)}) > 1
     xr.testing.assert_identical(results, expected)
+
+
+def test_a_projection_has_the_same_numbers_on_two_workers(watch):
+    many = study(replicates=1100, procedures={"quick": ff.Procedure(rule=Watched())})
+    (watch / "company").touch()
+    shared = simulate(many, cases(many), 2, False)
+    assert len({pid for *_, pid in calls(watch)}) == 2
+    xr.testing.assert_identical(shared, simulate(many, cases(many), 1, False))
+
+
+TUNING = {"procedure": "quick", "parameter": "tonnes", "metric": "meanB", "target": 1.5, "between": (100, 2000)}
+
+
+def to_tune():
+    return study(replicates=1100, procedures={"quick": ff.Procedure(rule=Watched())})
+
+
+@pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")
+def test_a_tuning_has_the_same_numbers_on_two_workers(watch):
+    alone = ff.tune(to_tune(), **TUNING, points=3, workers=1)
+    assert alone["status"] == "met"
+    (watch / "calls").unlink()
+    (watch / "company").touch()
+    xr.testing.assert_identical(ff.tune(to_tune(), **TUNING, points=3, workers=2), alone)
+    assert len({pid for *_, pid in calls(watch)}) > 1
 
 
 @pytest.fixture
@@ -119,21 +147,47 @@ def test_a_cluster_gives_the_local_numbers_even_if_a_worker_is_killed(cluster, w
     assert sorted(worker.poll() is None for worker in workers) == [False, True]
 
 
+@pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")
+def test_a_cluster_gives_the_local_tuning_and_the_local_draws(cluster, watch, cli):
+    import distributed
+
+    address, (_, *workers) = cluster
+    on_cluster = ff.tune(to_tune(), **TUNING, points=3, scheduler=address)
+    assert {pid for *_, pid in calls(watch)} <= {worker.pid for worker in workers}
+    xr.testing.assert_identical(on_cluster, ff.tune(to_tune(), **TUNING, points=3, workers=1))
+
+    Path("only-here.csv").write_text("1")
+    reading = study(procedures={"quick": ff.Procedure(rule=Reads(table=Path("only-here.csv")))})
+    with pytest.raises(ff.InputError, match=r"cannot find only-here\.csv"):
+        ff.tune(reading, **TUNING, scheduler=address)
+
+    cli("new", "study", "my.toml")
+    tune = ("tune", "my.toml", "--procedure=constant", "--parameter=tac", "--metric=PGK", "--target=0.6")
+    tune += ("--replicates", 10)
+    fit = ("fit", "vpa", write_files(watch))
+    bootstrap = (*fit, "--method", "bootstrap", "--replicates", 30)
+    mcmc = (*fit, "--method", "mcmc", "--set", "method.steps=30")
+    with distributed.Client(address, set_as_default=False) as client:
+        for command in (tune, bootstrap, mcmc):
+            before = sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+            code, printed, _ = cli(*command, "--json", "--scheduler", address)
+            assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > before
+            assert (code, printed) == (0, cli(*command, "--json", "--workers", 1)[1])
+
+
 def test_a_worker_with_other_code_or_other_inputs_says_so(tmp_path):
     (table := tmp_path / "table.csv").write_text("1")
-    seen = Fingerprinter()
-    seen(Reads(table=table))
-    required = pickle.loads(parcels.requirements(seen, ()))
+    dependencies = Dependencies()
+    KeyMaker(dependencies).key(Reads(table=table))
 
-    def lack(position=0, value=""):
-        parcels.lack.cache_clear()
-        return parcels.lack(pickle.dumps((*required[:position], value, *required[position + 1 :])))
+    def lack(**changes):
+        return mismatch(json.dumps(json.loads(requirements(dependencies)) | changes))
 
     assert lack() == ""
-    assert "has NumPy" in lack(1, "1.0")
-    assert "lacks the package fishframe_other" in lack(2, {"fishframe_other": {}})
-    assert "fishframe/mse/loop.py differs" in lack(2, {"fishframe": {"fishframe/mse/loop.py": "0"}})
-    assert lack(2, {"fishframe_kernels": {"fishframe_kernels/built-elsewhere.so": "0"}}) == ""
+    assert "has NumPy" in lack(numpy="1.0")
+    assert "lacks the package fishframe_other" in lack(code={"fishframe_other": {}})
+    assert "fishframe/mse/loop.py differs" in lack(code={"fishframe": {"fishframe/mse/loop.py": "0"}})
+    assert lack(code={"fishframe_kernels": {"fishframe_kernels/built-elsewhere.so": "0"}}) == ""
     table.write_text("2")
     assert "table.csv differs" in lack()
 

@@ -13,6 +13,7 @@ import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fishframe as ff
+from fishframe.fitting.draws import require_met
 from fishframe.registry.building import build
 from fishframe.sources.stored_fit import StoredFit
 from fishframe_spict import Spict
@@ -179,6 +180,9 @@ def test_the_command(cli, tmp_path):
     (tmp_path / "study" / "results.nc").touch()
     for options, words in (
         (("--replicates", 5), "needs an uncertainty method"),
+        (("--scheduler", "nowhere"), "--scheduler: needs an uncertainty method"),
+        (("--set", "method.steps=3"), "--set method: needs an uncertainty method, such as --method bootstrap."),
+        (("--method", "bootstrap", "--scheduler", "nowhere"), "must be an address with a port"),
         (("--method", "bootstrap", "--replicates", 0), "at least 1"),
         (("--method", "bootstrap", "--seed", -1), "at least 0"),
         (("--method", "boot"), '"bootstrap"'),
@@ -188,6 +192,24 @@ def test_the_command(cli, tmp_path):
     ):
         code, _, error = cli(*fit, *options)
         assert code == 2 and words in " ".join(error.split())
+
+
+def test_a_scheduler_that_a_method_does_not_use_is_mentioned(tmp_path):
+    result = ff.fit("vpa", write_files(tmp_path), method="normal", scheduler="nowhere")
+    assert "normal makes no draws of a fit, so `scheduler` has no effect." in result.attrs["notes"]
+
+
+@pytest.mark.parametrize(
+    ("method", "met", "members"),
+    [
+        (Mcmc(), {"draws"}, "log_posterior"),
+        (Bootstrap(), {"draws"}, "residuals, simulate and refit"),
+        (ParameterMonteCarlo(), set(), "quantities and covariance"),
+    ],
+)
+def test_a_refusal_names_what_the_fitted_model_would_have_to_provide(method, met, members):
+    with pytest.raises(ff.InputError, match=f"^method: it needs .*would have to provide {members}. These would work"):
+        require_met("it", method, met)
 
 
 def test_the_coverage_study_runs():

@@ -1,0 +1,85 @@
+"""The pool on this machine. Files in a folder keep the processes in step, so that nothing depends on their speed."""
+
+import importlib
+import os
+import sys
+import threading
+import time
+import warnings
+from collections import Counter
+
+import pytest
+
+import fishframe as ff
+from fishframe.execution.pool import Pool
+
+
+class InPairs:
+    """Tasks are (round, number). Each waits until two processes have come to its round.
+
+    It gives its number, its process, and how often that process has had that number.
+    """
+
+    def __init__(self, folder, function=abs):
+        self.folder = folder
+        self.function = function
+        self.counts = Counter()
+
+    def __call__(self, task):
+        round_name, number = task
+        (self.folder / f"{round_name}-{os.getpid()}").touch()
+        deadline = time.monotonic() + 120
+        while len(list(self.folder.glob(f"{round_name}-*"))) < 2:
+            assert time.monotonic() < deadline
+            time.sleep(0.02)
+        self.counts[number] += 1
+        return self.function(number), os.getpid(), self.counts[number]
+
+
+def test_results_come_in_order_and_a_task_stays_with_its_worker_until_the_pool_ends(tmp_path):
+    work = InPairs(tmp_path)
+    with Pool(2) as pool:
+        rounds = [list(pool.map(work, [(name, 0), (name, 1)])) for name in "abc"]
+    processes = [pid for _, pid, _ in rounds[0]]
+    assert rounds == [[(0, processes[0], count), (1, processes[1], count)] for count in (1, 2, 3)]
+    (other,) = set(processes) - {os.getpid()}
+    with pytest.raises(ProcessLookupError):
+        os.kill(other, 0)
+
+
+def test_a_task_s_own_error_is_raised_here_and_costs_no_worker(tmp_path):
+    work = InPairs(tmp_path, lambda number: 1 / number)
+    with Pool(2) as pool, warnings.catch_warnings():
+        warnings.simplefilter("error", ff.ResultWarning)
+        with pytest.raises(ZeroDivisionError):
+            list(pool.map(work, [("a", 1), ("a", 0)]))
+        assert len({pid for _, pid, _ in pool.map(work, [("b", 1), ("b", 2)])}) == 2
+
+
+def test_a_worker_sees_a_user_s_module_as_the_script_has_changed_it(tmp_path, monkeypatch):
+    (tmp_path / "my_shares.py").write_text("SHARE = 1\ndef share(_): return SHARE")
+    os.utime(tmp_path / "my_shares.py", (1, 1))
+    monkeypatch.syspath_prepend(tmp_path)
+    module = importlib.import_module("my_shares")
+    module.SHARE = 2
+    with Pool(2) as pool:
+        shares = [share for share, _, _ in pool.map(InPairs(tmp_path, module.share), [("a", 0), ("a", 1)])]
+    del sys.modules["my_shares"]
+    assert shares == [2, 2]
+
+
+def test_work_that_cannot_be_sent_is_done_here_with_one_warning():
+    lock = threading.Lock()
+
+    def work(number):
+        with lock:
+            return -number
+
+    with Pool(2) as pool, pytest.warns(ff.ResultWarning, match="cannot be sent to a worker") as caught:
+        assert list(pool.map(work, [1, 2])) == list(pool.map(work, [1, 2])) == [-1, -2]
+    assert len(caught) == 1
+
+
+def test_no_tasks_give_no_results():
+    with Pool(2) as pool:
+        assert list(pool.map(abs, [])) == []
