@@ -14,6 +14,8 @@ from fishframe.base.json_values import for_json
 if TYPE_CHECKING:
     import pandas as pd
 
+_MOST_PENALTIES = 12
+
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Processes to use. [default: all cores]")]
 Changes = Annotated[
@@ -86,9 +88,13 @@ def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str
 def print_penalties(penalties: "pd.DataFrame") -> None:
     from fishframe.report.tables import text_table
 
-    if len(penalties):
-        more = f" (the first 12 of {len(penalties)}; --json and --out give all)" if len(penalties) > 12 else ""
-        print_table(*text_table(f"Where a penalty acted{more}", penalties.head(12).astype({"year": str}), 99))
+    if penalties.empty:
+        return
+    title = "Where a penalty acted"
+    if len(penalties) > _MOST_PENALTIES:
+        title += f" (the first {_MOST_PENALTIES} of {len(penalties)}; --json and --out give all)"
+    shown = penalties.head(_MOST_PENALTIES).astype({"year": str})
+    print_table(*text_table(title, shown, len(shown.columns)))
 
 
 def print_sentences(sentences: Iterable[str]) -> None:

@@ -20,13 +20,15 @@ def inspect(
     from fishframe.report.status.inspection import overall, replay_tables, summary_tables
 
     with common.prints_aside():
-        found = fishframe.inspect(
+        summaries = fishframe.inspect(
             source, replay=replay, skip_unreadable=skip_unreadable, out=out, workers=workers, progress=True
         )
     if as_json:
-        common.print_json(overall(found) | {"catches": found.attrs["catches"], "warnings": found.attrs["notes"]})
+        common.print_json(
+            overall(summaries) | {"catches": summaries.attrs["catches"], "warnings": summaries.attrs["notes"]}
+        )
         return
-    for table in (summary_tables(found)[0], *replay_tables(found)):
+    for table in (summary_tables(summaries)[0], *replay_tables(summaries)):
         common.print_table(*table)
-    if found.attrs["catches"]:
-        print("Projected catches:", ", ".join(f"{catch:.10g}" for catch in found.attrs["catches"]))
+    if summaries.attrs["catches"]:
+        print("Projected catches:", ", ".join(f"{catch:.10g}" for catch in summaries.attrs["catches"]))

@@ -3,7 +3,7 @@
 import re
 
 from fishframe.advice.projection.request import ProjectionRequest
-from fishframe.base.errors import InputError
+from fishframe.base.errors import InputError, require_known
 from fishframe.base.options import option, option_place
 from fishframe.components.operating_model import OperatingModel
 from fishframe.components.uncertainty_method import Need, ProjectsAs
@@ -49,8 +49,10 @@ def require_method_suits(request: ProjectionRequest, basis: ProjectionBasis, has
     if request.method is None:
         return
     name, how = request.method
+    require_known("way of projecting called", [request.projects_as], ProjectsAs, f"{type(how).__name__}.projects_as")
     if request.each_run_once and len(basis.run_weights) < 2:
-        raise InputError(f"is no grid of runs, which {name} needs. Leave out {option('method')}.")
+        lack = "" if basis.run_weights else ": the operating model's method projection_basis gives no run_weights"
+        raise InputError(f"is no grid of runs, which {name} needs{lack}. Leave out {option('method')}.")
     if request.each_run_once and request.replicates:
         cause = f"does not apply to {name}, which takes one projection of each run."
         raise InputError(cause, option_place("replicates"))
