@@ -11,6 +11,7 @@ from hypothesis import given
 import builders as b
 import fishframe as ff
 from fishframe.io.study_file import format_study, parse_overrides
+from fishframe.mse.study.procedure import for_stock
 from fishframe.registry.building import build
 from fishframe_hcr import ConstantCatch, ConstantEffort, HockeyStick
 from ss3_model import write_model
@@ -173,7 +174,7 @@ def test_parts_given_by_stock_keep_their_meaning_through_a_file(parts, tmp_path)
     (tmp_path / "s.toml").write_text(format_study(b.study(ConstantEffort(), procedures={"p": procedure})))
     again = ff.load_study(tmp_path / "s.toml").procedures["p"]
     for stock in ("cod", "ling"):
-        assert again._for_stock(stock) == procedure._for_stock(stock)
+        assert for_stock(again, stock) == for_stock(procedure, stock)
 
 
 def test_a_setting_given_for_one_stock_leaves_the_shared_ones_to_the_others():
@@ -181,9 +182,9 @@ def test_a_setting_given_for_one_stock_leaves_the_shared_ones_to_the_others():
         ["procedures.perfect-0.8.rule.f_target.SKJ=0.5", "procedures.perfect-0.8.limits.max_tac.BET=9e4"]
     )
     procedure = ff.load_study("tropical-tuna", changes).procedures["perfect-0.8"]
-    assert [procedure._for_stock(stock).rule.f_target for stock in ("BET", "SKJ")] == [0.8, 0.5]
-    assert procedure._for_stock("BET").limits == ff.Limits(max_increase=0.15, max_decrease=0.15, max_tac=9e4)
-    assert procedure._for_stock("YFT").limits == ff.Limits(max_increase=0.15, max_decrease=0.15)
+    assert [for_stock(procedure, stock).rule.f_target for stock in ("BET", "SKJ")] == [0.8, 0.5]
+    assert for_stock(procedure, "BET").limits == ff.Limits(max_increase=0.15, max_decrease=0.15, max_tac=9e4)
+    assert for_stock(procedure, "YFT").limits == ff.Limits(max_increase=0.15, max_decrease=0.15)
 
 
 def test_a_setting_may_be_given_for_every_stock_and_no_other(file):
@@ -267,7 +268,7 @@ def test_a_change_by_stock_means_the_same_on_a_file_on_a_study_and_on_its_writte
     for changed in (study.with_settings(changes), ff.load_study(tmp_path / "s.toml", changes)):
 
         def values(procedure, name, changed=changed):
-            return [getattr(changed.procedures[procedure]._for_stock(s).rule, name) for s in ("BET", "SKJ", "YFT")]
+            return [getattr(for_stock(changed.procedures[procedure], s).rule, name) for s in ("BET", "SKJ", "YFT")]
 
         assert values("perfect-0.8", "f_target") == [0.4, 0.6, 0.8]
         assert values("perfect-0.8", "b_limit") == [0.5, 0.4, 0.4]
