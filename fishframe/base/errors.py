@@ -4,13 +4,18 @@ import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+_LEAST_LIKENESS = 0.55
+"""A known name is suggested for a misspelt one if they are at least this alike, on difflib's scale from 0 to 1."""
+
 
 class InputError(ValueError):
     """A mistake in what the user gave: its `source` (a file or an option), its `place` there, and the `cause`."""
 
     def __init__(self, cause: str, place: str = "", source: str = "") -> None:
         super().__init__(cause, place, source)
-        self.cause, self.place, self.source = cause, place, source
+        self.cause = cause
+        self.place = place
+        self.source = source
 
     def __str__(self) -> str:
         where = ", ".join(part for part in (self.source, self.place) if part)
@@ -27,22 +32,44 @@ def within(place: str = "", *, source: str = "") -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        joint = "." if place and error.place and not error.place.startswith("[") else ""
-        raise InputError(error.cause, place + joint + error.place, error.source or source) from None
+        raise InputError(error.cause, _joined(place, error.place), error.source or source) from None
+
+
+def _joined(outer: str, inner: str) -> str:
+    """Join two places, as in "rule.tac" or "weights[3]"."""
+    if outer and inner and not inner.startswith("["):
+        return f"{outer}.{inner}"
+    return outer + inner
 
 
 def unknown(what: str, name: object, known: Iterable[str], place: str = "") -> InputError:
-    """The error for a name that is not among `known`, with the nearest one that is."""
-    names = list(known)
-    by_case = {form.lower(): one for one in names for form in (one.rpartition(".")[2], one)}
-    nearest = difflib.get_close_matches(str(name).lower(), by_case, n=1, cutoff=0.55)
-    hint = f' Did you mean "{by_case[nearest[0]]}"?' if nearest else ""
-    choices = f" Choose from: {', '.join(names)}." if names else " There are none to choose from."
-    return InputError(f'there is no {what} "{name}".{hint}{choices}', place)
+    """Make the error for a name that is not among `known`. It suggests the nearest one that is."""
+    choices = list(known)
+    cause = f'there is no {what} "{name}".'
+    nearest = _nearest(str(name), choices)
+    if nearest is not None:
+        cause += f' Did you mean "{nearest}"?'
+    if choices:
+        cause += f" Choose from: {', '.join(choices)}."
+    else:
+        cause += " There are none to choose from."
+    return InputError(cause, place)
+
+
+def _nearest(name: str, choices: list[str]) -> str | None:
+    """Case is ignored, and a dotted choice such as "rule.tac" is also known by its last part."""
+    choice_by_spelling = {}
+    for choice in choices:
+        last_part = choice.rpartition(".")[2]
+        choice_by_spelling[last_part.lower()] = choice
+        choice_by_spelling[choice.lower()] = choice
+    matches = difflib.get_close_matches(name.lower(), choice_by_spelling, n=1, cutoff=_LEAST_LIKENESS)
+    return choice_by_spelling[matches[0]] if matches else None
 
 
 def require_known(what: str, names: Iterable[str], known: Iterable[str], place: str = "") -> None:
-    known = list(known)
+    """Refuse the first of `names` that is not among `known`."""
+    choices = list(known)
     for name in names:
-        if name not in known:
-            raise unknown(what, name, known, place)
+        if name not in choices:
+            raise unknown(what, name, choices, place)

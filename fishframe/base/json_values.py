@@ -5,11 +5,13 @@ from typing import Any
 
 
 def for_json(value: Any) -> Any:
-    """With arrays and tuples as lists, and None for a number that is not finite."""
-    if hasattr(value, "tolist"):
+    """Turn arrays and tuples into lists, and a number that is not finite into None, at any depth."""
+    if hasattr(value, "tolist"):  # an array, or one of NumPy's numbers
         value = value.tolist()
     if isinstance(value, dict):
         return {key: for_json(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [for_json(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value

@@ -11,19 +11,23 @@ import numpy as np
 from fishframe.base.errors import InputError, unknown
 from fishframe.base.reprs import Printed
 
+_SUM_TOLERANCE = 1e-3
+"""Shares may miss a sum of one by this much, so that shares typed to four decimals pass."""
+
 
 @attrs.frozen(kw_only=True)
 class Component(Printed):
     """A frozen set of settings. It holds no run state: state passes through arguments."""
 
     kind: ClassVar[str]
-    """What the registry files it under; each abstract class sets it."""
+    """The kind under which the registry lists it, such as "hcr". Each abstract class sets it."""
 
 
 class ByStock(dict[str, Any]):
-    """Components by stock that were built from one table. It keeps the table, to which later changes are made."""
+    """A component for each stock, all built from one table in which some settings are given by stock."""
 
     written: dict[str, Any]
+    """That table, as the user wrote it. Later changes are made to it, and the components are then built again."""
 
 
 @attrs.frozen(kw_only=True)
@@ -35,6 +39,7 @@ class Range:
     below: float | None = None
     at_most: float | None = None
     gaps: bool = False
+    """Whether it may hold NaN, which stands for "unknown"."""
 
     def __contains__(self, number: float) -> bool:
         if math.isnan(number):
@@ -71,8 +76,9 @@ def setting(
     allowed = Range(above=above, at_least=at_least, below=below, at_most=at_most, gaps=gaps)
 
     def validate(_: object, field: "attrs.Attribute[Any]", value: Any) -> None:
-        if _all_numbers(value) and min(value) in allowed and max(value) in allowed and math.isfinite(sum(value)):
-            return  # a long series passes at once; one that fails is searched for the place
+        # A long series passes at once. Only one that fails is searched, item by item, for the place of the mistake.
+        if _all_numbers(value) and _all_within(value, allowed):
+            return
         for place, item in _items(value, field.name):
             if choices and item not in choices:
                 raise unknown("choice", item, choices, place)
@@ -96,14 +102,22 @@ def declared_settings(component: Any) -> dict[str, Any]:
 
 
 def _all_numbers(value: object) -> bool:
+    """Whether a value is a flat series of floats."""
     return isinstance(value, tuple) and set(map(type, value)) == {float}
 
 
+def _all_within(numbers: tuple[float, ...], allowed: Range) -> bool:
+    """The sum is looked at because `min` and `max` can pass over a NaN."""
+    return min(numbers) in allowed and max(numbers) in allowed and math.isfinite(sum(numbers))
+
+
 def _own_copy(value: Any) -> Any:
-    """Plain Python values that no one else holds, so that a component cannot change after it was checked."""
-    if isinstance(value, np.ndarray | np.generic) or hasattr(value, "to_numpy"):
+    """Copy a value into plain Python values, so that a component cannot change after it was checked."""
+    is_from_pandas_or_xarray = hasattr(value, "to_numpy")
+    if is_from_pandas_or_xarray or isinstance(value, np.ndarray | np.generic):
         value = np.asarray(value).tolist()
     if isinstance(value, list | tuple | range):
+        # Floats are passed over without a call, because a series may hold thousands.
         return tuple(item if type(item) is float else _own_copy(item) for item in value)
     if isinstance(value, Mapping) and not isinstance(value, ByStock):
         return {key: _own_copy(item) for key, item in value.items()}
@@ -111,6 +125,7 @@ def _own_copy(value: Any) -> Any:
 
 
 def _items(value: object, place: str) -> Iterator[tuple[str, object]]:
+    """Give each single value in a setting's lists and tables, with its place, such as "weights[3]" or "tac.BET"."""
     if isinstance(value, tuple):
         for position, item in enumerate(value, start=1):
             yield from _items(item, f"{place}[{position}]")
@@ -122,7 +137,7 @@ def _items(value: object, place: str) -> Iterator[tuple[str, object]]:
 
 
 def require_sum_of_one(shares: Any, place: str, what: str = "shares") -> None:
-    """Shares typed to four decimals pass; whoever uses them rescales them to add to exactly one."""
+    """Refuse shares that do not add to about one. The code that uses them must rescale them to add to exactly one."""
     total = float(np.sum(shares))
-    if not abs(total - 1) <= 1e-3:
+    if not abs(total - 1) <= _SUM_TOLERANCE:
         raise InputError(f"the {what} add to {total:.6g}, but must add to 1.", place)

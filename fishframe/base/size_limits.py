@@ -2,7 +2,7 @@
 
 from fishframe.base.errors import InputError
 
-MOST = {
+_LIMITS = {
     "years of history": 2000,
     "seasons": 365,
     "areas": 100,
@@ -17,10 +17,16 @@ MOST = {
     "scenarios": 500,
     "classes": 200_000_000,
 }
-"""A stock's classes are its seasons x morphs x ages x models x areas squared, as in its table of movement."""
+
+_WHAT_CLASSES_ARE = "seasons x morphs x ages x models x areas squared"
+"""A stock's classes are the cells of its table of movement."""
 
 
 def require_few(what: str, count: int, place: str = "") -> None:
-    if count > MOST[what]:
-        what_they_are = " (seasons x morphs x ages x models x areas squared)" * (what == "classes")
-        raise InputError(f"gives {count:,} {what}{what_they_are}, but the limit is {MOST[what]:,}.", place)
+    """Refuse more of `what`, such as "stocks", than its limit."""
+    limit = _LIMITS[what]
+    if count <= limit:
+        return
+    if what == "classes":
+        what = f"classes ({_WHAT_CLASSES_ARE})"
+    raise InputError(f"gives {count:,} {what}, but the limit is {limit:,}.", place)

@@ -28,62 +28,85 @@ EVERY_OTHER_STOCK = "default"
 FOLDER: ContextVar[Path] = ContextVar("FOLDER", default=Path())
 """Where a relative path starts: the folder of the study file that is being read."""
 
-_PATH = "written with / between its folders, or in 'single quotes'"
-"""In double quotes, TOML reads the \\r of "data\\run" as one character."""
-
 _SCALARS: dict[type, tuple[type, str]] = {
     bool: (bool, "true or false"),
     int: (Integral, "a whole number"),
     float: (Real, "a number"),
     str: (str, "text in quotes"),
 }
+"""For each type of single value: the values that it accepts, and what a message calls them."""
+
+_UNIONS = (Union, types.UnionType)
+_LISTS = (tuple, list)
+_LARGEST_WHOLE_NUMBER = 2**63
+_LARGEST_NUMBER = 1e300
+_LONGEST_FILE_NAME = 255
 
 
 class Unquoted(str):
     """A value as typed on the command line, where only the setting's type tells 2024 from "2024" or a,b from a list."""
 
     def read_as(self, annotation: Any) -> Any:
+        """Give the plain value that the text stands for in a setting of this type."""
         if annotation is str:
             return str(self)
         if annotation is Path:
             return Path(self).absolute()
-        if get_origin(annotation) in (tuple, list):
+        if get_origin(annotation) in _LISTS:
             return [Unquoted(item.strip()) for item in self.split(",") if item.strip()]
-        for number in (int, float):
-            with suppress(ValueError):
-                return number(self)
-        return {"true": True, "false": False}.get(self.lower(), str(self))
+        with suppress(ValueError):
+            return int(self)
+        with suppress(ValueError):
+            return float(self)
+        if self.lower() in ("true", "false"):
+            return self.lower() == "true"
+        return str(self)
 
 
 def build(annotation: Any, value: Any) -> Any:
-    """The value of type `annotation` that these plain settings describe."""
+    """Make the value of type `annotation` that these plain settings describe."""
+    # AtAge is the one type that refers to itself, so inside its own definition it is only a name.
     if isinstance(annotation, ForwardRef) or annotation == "AtAge":
         annotation = AtAge
-    origin, arguments = get_origin(annotation), get_args(annotation)
-    if origin in (Union, types.UnionType):
-        return _build_either([option for option in arguments if option is not type(None)], value)
+    origin = get_origin(annotation)
+    if origin in _UNIONS:
+        return _build_union(annotation, value)
     if isinstance(value, Unquoted):
         value = value.read_as(annotation)
-    if origin in (tuple, list):
-        _require(isinstance(value, list | tuple), value, "a list in square brackets")
-        return tuple(_build_at(f"[{i}]", arguments[0], item) for i, item in enumerate(value, start=1))
+    if origin in _LISTS:
+        return _build_list(get_args(annotation)[0], value)
     if origin in (dict, Mapping):
-        _require(isinstance(value, dict), value, "a table of names and values")
-        return {key: _build_at(key, arguments[1], item) for key, item in value.items()}
+        return _build_table(get_args(annotation)[1], value)
     if annotation is Path:
-        _require(isinstance(value, str | Path), value, "a path in quotes")
-        _require(not re.search("[\0-\x1f]", str(value)), repr(str(value))[1:-1], _PATH)
-        _require(max(map(len, re.split(r"[/\\]", str(value)))) < 256, f"{str(value)[:20]}...", "a shorter path")
-        return (FOLDER.get() / str(value).replace("\\", "/")).resolve()
+        return _build_path(value)
     if annotation in _SCALARS:
-        accepted, wanted = _SCALARS[annotation]
-        _require(isinstance(value, accepted) and isinstance(value, bool) == (annotation is bool), value, wanted)
-        if isinstance(value, int) and abs(value) > (2**63 if annotation is int else 1e300):
-            raise InputError("has more digits than any setting can hold.")
-        return annotation(value)
+        return _build_scalar(annotation, value)
     if attrs.has(annotation) and not isinstance(value, annotation):
         return _build_object(annotation, value)
     return value
+
+
+def is_plain(annotation: Any) -> bool:
+    """Whether a setting holds no table of its own, so that a table in its place must be by stock."""
+    options = get_args(annotation) if get_origin(annotation) in _UNIONS else (annotation,)
+    return all(option in _SCALARS or option is type(None) or get_origin(option) is tuple for option in options)
+
+
+def settings_by_stock(cls: type, settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """Pick out the settings of a class that are given by stock, as in `max_tac = {BET = 1, YFT = 2}`."""
+    hints = annotations(cls)
+    return {
+        key: value for key, value in settings.items() if isinstance(value, dict) and is_plain(hints.get(key, float))
+    }
+
+
+@cache
+def annotations(cls: type) -> dict[str, Any]:
+    """Give the type of each field of a class."""
+    try:
+        return get_type_hints(cls, localns={"AtAge": AtAge})
+    except NameError:  # a class defined in a function may name types that only that function can see
+        return {}
 
 
 def _build_at(place: str, annotation: Any, value: Any) -> Any:
@@ -91,22 +114,74 @@ def _build_at(place: str, annotation: Any, value: Any) -> Any:
         return build(annotation, value)
 
 
-def _require(condition: bool, value: object, wanted: str) -> None:
-    if not condition:
-        shown = {"dict": "a table", "list": "a list", "tuple": "a list"}.get(type(value).__name__)
-        shown = shown or (f'"{value}"' if isinstance(value, str) else str(value).replace("True", "true"))
-        raise InputError(f"is {shown}, but must be {wanted}.")
+def _wrong_value(value: object, wanted: str) -> InputError:
+    return InputError(f"is {_in_words(value)}, but must be {wanted}.")
 
 
-def _build_either(options: list[Any], value: Any) -> Any:
+def _in_words(value: object) -> str:
+    """Name a value as the writer of a study file knows it."""
+    if type(value) is dict:
+        return "a table"
+    if type(value) in _LISTS:
+        return "a list"
+    if isinstance(value, str):
+        return f'"{value}"'
+    return str(value).replace("True", "true")
+
+
+def _build_list(item_type: Any, value: Any) -> tuple[Any, ...]:
+    if not isinstance(value, list | tuple):
+        raise _wrong_value(value, "a list in square brackets")
+    return tuple(_build_at(f"[{position}]", item_type, item) for position, item in enumerate(value, start=1))
+
+
+def _build_table(item_type: Any, value: Any) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise _wrong_value(value, "a table of names and values")
+    return {key: _build_at(key, item_type, item) for key, item in value.items()}
+
+
+def _build_path(value: Any) -> Path:
+    if not isinstance(value, str | Path):
+        raise _wrong_value(value, "a path in quotes")
+    text = str(value)
+    # In double quotes, TOML reads the \r of "data\run" as one control character.
+    if re.search("[\0-\x1f]", text):
+        as_typed = repr(text)[1:-1]
+        raise _wrong_value(as_typed, "written with / between its folders, or in 'single quotes'")
+    text_with_slashes = text.replace("\\", "/")
+    if any(len(name) > _LONGEST_FILE_NAME for name in text_with_slashes.split("/")):
+        raise _wrong_value(f"{text[:20]}...", "a shorter path")
+    return (FOLDER.get() / text_with_slashes).resolve()
+
+
+def _build_scalar(annotation: type, value: Any) -> Any:
+    accepted, wanted = _SCALARS[annotation]
+    # To Python, true and false are whole numbers too.
+    is_misplaced_bool = isinstance(value, bool) and annotation is not bool
+    if is_misplaced_bool or not isinstance(value, accepted):
+        raise _wrong_value(value, wanted)
+    largest = _LARGEST_WHOLE_NUMBER if annotation is int else _LARGEST_NUMBER
+    if isinstance(value, int) and abs(value) > largest:
+        raise InputError("has more digits than any setting can hold.")
+    return annotation(value)
+
+
+def _build_union(annotation: Any, value: Any) -> Any:
+    """Build the option that the value looks like, or else the first."""
     if value is None or isinstance(value, ByStock):
         return value
-    if _is_by_stock(options):
+    options = [option for option in get_args(annotation) if option is not type(None)]
+    if _may_be_by_stock(options):
         return _build_by_stock(options[0], value)
-    lists = [option for option in options if get_origin(option) in (tuple, list)]
-    if lists and (isinstance(value, list | tuple) or (isinstance(value, Unquoted) and "," in value)):
-        return build(lists[0], value)
-    return build(next((option for option in options if type(value) is option), options[0]), value)
+    looks_like_a_list = isinstance(value, list | tuple) or (isinstance(value, Unquoted) and "," in value)
+    if looks_like_a_list:
+        for option in options:
+            if get_origin(option) in _LISTS:
+                return build(option, value)
+    if type(value) in options:
+        return build(type(value), value)
+    return build(options[0], value)
 
 
 def _build_object(annotation: Any, value: Any) -> Any:
@@ -118,16 +193,19 @@ def _build_object(annotation: Any, value: Any) -> Any:
         if key not in settings and field.default is attrs.NOTHING:
             raise InputError(f"is missing. It is required: {field.metadata.get('help', key)}.", key)
     hints = annotations(cls)
-    return cls(**{key: _build_at(key, hints.get(fields[key].name, Any), item) for key, item in settings.items()})
+    arguments = {key: _build_at(key, hints.get(fields[key].name, Any), item) for key, item in settings.items()}
+    return cls(**arguments)
 
 
 def _class_and_settings(annotation: Any, value: Any) -> tuple[Any, dict[str, Any]]:
-    has_type = issubclass(annotation, Component)
-    if has_type and isinstance(value, str):
+    """Give the class that a table's `type` chooses, and the rest of the table. A name alone stands for its `type`."""
+    is_component = issubclass(annotation, Component)
+    if is_component and isinstance(value, str):
         value = {"type": value}
-    _require(isinstance(value, dict), value, f"a {annotation.__name__}, or a table of its settings")
+    if not isinstance(value, dict):
+        raise _wrong_value(value, f"a {annotation.__name__}, or a table of its settings")
     settings = dict(value)
-    if not has_type or "type" not in settings:
+    if not is_component or "type" not in settings:
         if inspect.isabstract(annotation):
             raise InputError(f"is missing. Choose from: {', '.join(names(annotation.kind))}.", "type")
         return annotation, settings
@@ -138,67 +216,81 @@ def _class_and_settings(annotation: Any, value: Any) -> tuple[Any, dict[str, Any
     return cls, settings
 
 
-def _build_by_stock(annotation: Any, value: Any) -> Any:
-    """One object for all stocks, or one for each: from a whole table a stock, or from settings given by stock."""
-    if not isinstance(value, dict):
-        return build(annotation, value)
-    own_keys = {"type", *attrs.fields_dict(annotation)}
-    tables = value and not own_keys & value.keys() and all(isinstance(v, dict | annotation) for v in value.values())
-    if tables and (inspect.isabstract(annotation) or not _looks_misspelt(value, own_keys)):
-        return build(dict[str, annotation], value)
-
-    cls, settings = _class_and_settings(annotation, value)
-    hints = annotations(cls)
-    varying = {
-        key: item for key, item in settings.items() if isinstance(item, dict) and is_plain(hints.get(key, float))
-    }
-    for key, table in varying.items():
-        if not table:
-            raise InputError("is an empty table. Give one value, or one for each stock.", key)
-    shared = {key: item for key, item in value.items() if key not in varying}
-    if not varying:
-        return build(annotation, value)
-
-    def for_stock(stock: str) -> Any:
-        own = {key: table.get(stock, table.get(EVERY_OTHER_STOCK)) for key, table in varying.items()}
-        try:
-            return build(annotation, shared | {key: item for key, item in own.items() if item is not None})
-        except InputError as error:
-            if error.place not in varying or error.place not in hints:
-                raise
-            raise InputError(error.cause, f"{error.place}.{stock}") from None
-
-    named = [stock for table in varying.values() for stock in table]
-    built = ByStock({stock: for_stock(stock) for stock in named if stock != EVERY_OTHER_STOCK})
-    built.written = value
-    try:
-        built[EVERY_OTHER_STOCK] = for_stock(EVERY_OTHER_STOCK)
-    except InputError as error:
-        # The shared settings need not be enough for another stock: the study's check says if there is one.
-        if EVERY_OTHER_STOCK in varying.get(error.place.partition(".")[0], ()):
-            raise
-    return built
-
-
-def _looks_misspelt(value: dict[str, Any], own_keys: set[str]) -> bool:
-    """Whether tables that would be one for each stock hold no setting, as {max_tak = {BET = 1}} does not."""
-    return any(isinstance(item, dict) and item and not own_keys & item.keys() for item in value.values())
-
-
-def _is_by_stock(options: Sequence[Any]) -> bool:
+def _may_be_by_stock(options: Sequence[Any]) -> bool:
     """Whether a union is `X | dict[str, X]`: one object for all stocks, or one for each."""
     return len(options) > 1 and attrs.has(options[0]) and get_args(options[1]) == (str, options[0])
 
 
-def is_plain(annotation: Any) -> bool:
-    """Whether a setting holds no table of its own, so that a table in its place must be by stock."""
-    options = get_args(annotation) if get_origin(annotation) in (Union, types.UnionType) else (annotation,)
-    return all(option in _SCALARS or option is type(None) or get_origin(option) is tuple for option in options)
+def _build_by_stock(annotation: Any, value: Any) -> Any:
+    """Build one object for all stocks, or one for each. A user may write it in three ways.
+
+    {max_tac = 1}                                 one object for all stocks
+    {BET = {max_tac = 1}, YFT = {max_tac = 2}}    a whole table for each stock
+    {max_tac = {BET = 1, YFT = 2}}                one table, with some settings given by stock
+    """
+    if not isinstance(value, dict):
+        return build(annotation, value)
+    if _has_a_table_for_each_stock(annotation, value):
+        return _build_table(annotation, value)
+
+    cls, settings = _class_and_settings(annotation, value)
+    by_stock = settings_by_stock(cls, settings)
+    if not by_stock:
+        return build(annotation, value)
+    for key, table in by_stock.items():
+        if not table:
+            raise InputError("is an empty table. Give one value, or one for each stock.", key)
+    return _SharedTable(annotation, cls, value, by_stock).build_for_all_stocks()
 
 
-@cache
-def annotations(cls: type) -> dict[str, Any]:
-    try:
-        return get_type_hints(cls, localns={"AtAge": AtAge})
-    except NameError:  # a class defined in a function may name types that only that function can see
-        return {}
+def _has_a_table_for_each_stock(annotation: Any, table: dict[str, Any]) -> bool:
+    """It has if none of its keys is a setting, and each holds a table or a finished object."""
+    setting_names = {"type", *attrs.fields_dict(annotation)}
+    if not table or not setting_names.isdisjoint(table):
+        return False
+    if not all(isinstance(item, dict | annotation) for item in table.values()):
+        return False
+    if inspect.isabstract(annotation):
+        return True
+    # An inner table that holds no setting, as in {max_tak = {BET = 1}}, shows a misspelt setting and not a stock.
+    inner_tables = [item for item in table.values() if isinstance(item, dict) and item]
+    return not any(setting_names.isdisjoint(inner) for inner in inner_tables)
+
+
+@attrs.frozen
+class _SharedTable:
+    """One table of settings for all stocks, in which some settings are given by stock."""
+
+    annotation: Any
+    cls: type
+    """The class that the table's `type` chooses."""
+    written: dict[str, Any]
+    by_stock: dict[str, dict[str, Any]]
+    """The settings that are given by stock."""
+
+    def build_for_all_stocks(self) -> ByStock:
+        stocks = [stock for table in self.by_stock.values() for stock in table if stock != EVERY_OTHER_STOCK]
+        components = ByStock({stock: self._build_for(stock) for stock in stocks})
+        components.written = self.written
+        try:
+            components[EVERY_OTHER_STOCK] = self._build_for(EVERY_OTHER_STOCK)
+        except InputError as error:
+            # The shared settings need not be enough for another stock: the study's check says if there is one.
+            # But a wrong value that the user gave for the other stocks is refused here.
+            wrong_setting = error.place.partition(".")[0]
+            if EVERY_OTHER_STOCK in self.by_stock.get(wrong_setting, ()):
+                raise
+        return components
+
+    def _build_for(self, stock: str) -> Any:
+        settings = {key: value for key, value in self.written.items() if key not in self.by_stock}
+        for key, table in self.by_stock.items():
+            value = table.get(stock, table.get(EVERY_OTHER_STOCK))
+            if value is not None:
+                settings[key] = value
+        try:
+            return build(self.annotation, settings)
+        except InputError as error:
+            if error.place in self.by_stock and error.place in annotations(self.cls):
+                raise InputError(error.cause, f"{error.place}.{stock}") from None
+            raise

@@ -8,23 +8,32 @@ from fishframe.registry.describing import describe
 
 
 def settings_of(cls: object) -> list[dict[str, Any]]:
-    """One row for each setting of a component class; none for a metric or a study."""
+    """Give one row for each setting of a component class. A metric or a study has none."""
     if not (isinstance(cls, type) and attrs.has(cls)):
         return []
-    return [
-        {
-            "name": field.alias,
-            "required": field.default is attrs.NOTHING,
-            "default": _default(field),
-            "unit": field.metadata.get("unit", ""),
-            "allowed": ", ".join(field.metadata.get("choices", ())) or str(field.metadata.get("range", "")),
-            "help": field.metadata.get("help", ""),
-        }
-        for field in attrs.fields(cls)
-        if field.init
-    ]
+    return [_row(field) for field in attrs.fields(cls) if field.init]
+
+
+def _row(field: "attrs.Attribute[Any]") -> dict[str, Any]:
+    return {
+        "name": field.alias,
+        "required": field.default is attrs.NOTHING,
+        "default": _default(field),
+        "unit": field.metadata.get("unit", ""),
+        "allowed": _allowed(field),
+        "help": field.metadata.get("help", ""),
+    }
 
 
 def _default(field: "attrs.Attribute[Any]") -> Any:
+    """Give None for a required setting, and for a default that a factory makes anew for each object."""
     default = field.metadata.get("default", field.default)
-    return None if field.default is attrs.NOTHING or hasattr(default, "factory") else describe(default)
+    if field.default is attrs.NOTHING or hasattr(default, "factory"):
+        return None
+    return describe(default)
+
+
+def _allowed(field: "attrs.Attribute[Any]") -> str:
+    """Give the setting's choices, or else its range of numbers."""
+    choices = field.metadata.get("choices", ())
+    return ", ".join(choices) or str(field.metadata.get("range", ""))

@@ -1,89 +1,154 @@
-"""Weights for a grid's models: by model, or by level of each axis."""
+"""Weights for the models of a grid, from a user's table.
+
+The table may have any of these forms:
+
+    by model         by the level of each axis     by combination of levels
+    model  weight    axis       level  weight      steepness  M    weight
+    run1   2         steepness  0.7    1           0.7        0.2  1
+    run2   1         M          0.2    2           0.7        0.3  2
+
+In the second form, a model's weight is the product of its weights on all the axes.
+"""
 
 import re
 import unicodedata
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from fishframe.base.errors import unknown
+from fishframe.base.arrays import Array, Flags
+from fishframe.base.errors import InputError, unknown, within
 from fishframe.sources.estimates import StatusTable
-from fishframe.sources.table.read import SPELLINGS
+from fishframe.sources.table.columns import SPELLINGS
+from fishframe.tables.headings import plain
 from fishframe.tables.numbers import read_number
 from fishframe.tables.reshape import gather_quantities
-from fishframe.tables.rows import plain
 from fishframe.tables.user_table import UserTable
 
 _SPELLINGS = {"weight": SPELLINGS["weight"], "model": SPELLINGS["model"], "axis": ("factor",), "level": ("value",)}
 
 
+class _Condition(NamedTuple):
+    """A level that a model must have on an axis. A model's name is its level on the axis "model"."""
+
+    axis: str
+    level: str
+
+
+class _Rule(NamedTuple):
+    """A row of the table: the weight of the models that meet all its conditions."""
+
+    conditions: list[_Condition]
+    weight: float
+    line: int
+
+
 def read_weights(path: Path, source: StatusTable) -> "pd.Series[float]":
-    """Each model's weight, adding to one."""
+    """Give the weight of each of the source's models. The weights add to one."""
     table = UserTable(path, _SPELLINGS, ["weight"])
     gather_quantities(table, ["model"])
     if "weight" not in table.columns or len(table.columns) < 2:
         raise table.error("needs the columns model and weight, or axis, level and weight.")
+
+    rules_by_axes: dict[str, list[_Rule]] = {}
+    for rule in _read_rules(table):
+        axes = " and ".join(plain(condition.axis) for condition in rule.conditions)
+        rules_by_axes.setdefault(axes, []).append(rule)
+
+    weights = pd.Series(1.0, index=source.models.index)
+    for axes, rules in rules_by_axes.items():
+        with within(source=str(table.path)):
+            weights *= _weights_on_axes(axes, rules, source)
+    if not weights.sum() > 0:
+        raise table.error("gives every run a weight of 0.")
+    return weights / weights.sum()
+
+
+def _read_rules(table: UserTable) -> list[_Rule]:
     weights = table.numbers("weight")
     table.require("weight", np.isfinite(weights) & (weights >= 0), "must be a number, and at least 0")
-    models = source.models.reindex([*source.models.index, *source.left_out])
-
-    # A rule is a row of the table: the (axis, level) pairs that a model must have to get its weight.
-    groups: dict[str, list[tuple[int, list[tuple[str, str]]]]] = {}
-    for row in range(len(table)):
-        cells = {name: column[row] for name, column in table.columns.items() if name != "weight"}
-        if "level" in cells:
-            pairs = [(cells.get("axis", ""), cells["level"])]
-        else:
-            pairs = [("model", cells["model"])] if "model" in cells else list(cells.items())
-        groups.setdefault(" and ".join(plain(axis) for axis, _ in pairs), []).append((row, pairs))
-
-    product = pd.Series(1.0, index=source.models.index)
-    for axes, rules in groups.items():
-        matched = pd.DataFrame(
-            {row: np.all([_having(table, row, models, *pair) for pair in pairs], axis=0) for row, pairs in rules},
-            models.index,
-        )
-        matched = matched.loc[source.models.index]
-        for model, count in matched.sum(axis=1).items():
-            if count != 1:
-                on_axis = "" if axes == "model" else f" on the axis {axes}"
-                remedy = (
-                    "Give it one; a weight of 0 leaves it out." if count == 0 else "Keep one, or give weights by model."
-                )
-                raise table.error(f'gives the run "{model}" {count or "no"} weights{on_axis}. {remedy}')
-        product *= matched.to_numpy() @ weights[matched.columns.to_numpy(dtype=int)]
-    if not product.sum() > 0:
-        raise table.error("gives every run a weight of 0.")
-    return product / product.sum()
+    return [_Rule(_conditions(table, row), weights[row], table.lines[row]) for row in range(len(table))]
 
 
-def _having(table: UserTable, row: int, models: pd.DataFrame, axis: str, level: str) -> np.ndarray:
-    """Which models have this level: in the column that describes the axis, or else as a part of their names."""
-    column = next((name for name in models if name != "weight" and plain(str(name)) == plain(axis)), None)
-    if axis == "model" or column is not None:
-        values = [
-            unicodedata.normalize("NFC", str(value)) for value in (models.index if column is None else models[column])
-        ]
-        found = [value == level.replace("\\", "/") for value in values]
-        if not any(found):
-            found = [value.casefold() == level.casefold() or _same_number(level, value) for value in values]
-        error = unknown("run" if column is None else f"{axis} of", level, dict.fromkeys(values))
-    else:
-        stem = rf"(?:{re.escape(axis)}[\W_]?)" + ("?" if level[:1].isalpha() else "")
-        part = re.compile(rf"(?<![^\W_]){stem}{re.escape(level.replace(',', '.'))}(?![^\W_]|\.\d)", re.IGNORECASE)
-        found = [bool(part.search(name)) for name in models.index]
-        axes = [str(name) for name in models if name != "weight"]
-        error = (
-            unknown("axis", axis, axes)
-            if axes
-            else unknown("run with a name that holds", f"{axis}{level}", models.index)
-        )
-    if not any(found):
-        raise table.error(error.cause, f"row {table.lines[row]}")
-    return np.array(found)
+def _conditions(table: UserTable, row: int) -> list[_Condition]:
+    cells = {name: column[row] for name, column in table.columns.items() if name != "weight"}
+    if "level" in cells:
+        return [_Condition(cells.get("axis", ""), cells["level"])]
+    if "model" in cells:
+        return [_Condition("model", cells["model"])]
+    return [_Condition(axis, level) for axis, level in cells.items()]
 
 
-def _same_number(level: str, value: str) -> bool:
-    one, other = (read_number(cell.replace(",", "."), ".") for cell in (level, value))
-    return one is not None and one == other
+def _weights_on_axes(axes: str, rules: list[_Rule], source: StatusTable) -> Array:
+    """Give each model its weight from rules that are all on the same axes. Exactly one of them must apply to it."""
+    # A rule may be for a model that could not be read. That is no mistake, but such a model needs no weight.
+    all_models = source.models.reindex([*source.models.index, *source.left_out])
+    applies = np.column_stack([_models_under(rule, all_models) for rule in rules])  # [model, rule]
+    applies = applies[: len(source.models)]
+
+    on_axis = "" if axes == "model" else f" on the axis {axes}"
+    for model, count in zip(source.models.index, applies.sum(axis=1), strict=True):
+        if count == 0:
+            raise InputError(f'gives the run "{model}" no weights{on_axis}. Give it one; a weight of 0 leaves it out.')
+        if count > 1:
+            raise InputError(f'gives the run "{model}" {count} weights{on_axis}. Keep one, or give weights by model.')
+    weights: Array = applies @ np.array([rule.weight for rule in rules])
+    return weights
+
+
+def _models_under(rule: _Rule, models: pd.DataFrame) -> Flags:
+    """Mark the models that meet all the conditions of a rule."""
+    with within(f"row {rule.line}"):
+        meets = [_models_that_meet(condition, models) for condition in rule.conditions]
+    return np.asarray(np.all(meets, axis=0))
+
+
+def _models_that_meet(condition: _Condition, models: pd.DataFrame) -> list[bool]:
+    """Look for the level in the column that describes the axis, or else in the models' names. Some must have it."""
+    axis, level = condition
+    columns = [name for name in models if name != "weight"]
+    for column in columns:
+        if plain(str(column)) == plain(axis):
+            return _match_level(level, models[column], f"{axis} of")
+    if axis == "model":
+        return _match_level(level, models.index, "run")
+
+    pattern = _part_of_a_name(condition)
+    matches = [bool(pattern.search(name)) for name in models.index]
+    if any(matches):
+        return matches
+    if columns:
+        raise unknown("axis", axis, map(str, columns))
+    raise unknown("run with a name that holds", f"{axis}{level}", models.index)
+
+
+def _match_level(level: str, values: pd.Series | pd.Index, what: str) -> list[bool]:
+    """Say which values are this level: exactly or, if none is, in another case or as the same number."""
+    texts = [unicodedata.normalize("NFC", str(value)) for value in values]
+    # A model is named by its folder, which a user on Windows writes with backslashes.
+    matches = [text == level.replace("\\", "/") for text in texts]
+    if not any(matches):
+        matches = [text.casefold() == level.casefold() or _is_same_number(level, text) for text in texts]
+    if not any(matches):
+        raise unknown(what, level, dict.fromkeys(texts))
+    return matches
+
+
+def _is_same_number(level: str, text: str) -> bool:
+    """So 0.7, 0.70 and 0,7 are one level."""
+    number = read_number(level.replace(",", "."), ".")
+    return number is not None and number == read_number(text.replace(",", "."), ".")
+
+
+def _part_of_a_name(condition: _Condition) -> re.Pattern[str]:
+    """Make the pattern of a level in a model's name, such as h0.7 or h_0.7 in "q3_h0.7"."""
+    axis = rf"(?:{re.escape(condition.axis)}[\W_]?)"
+    # A word such as "high" may stand without its axis. A number may not.
+    if condition.level[:1].isalpha():
+        axis += "?"
+    level = re.escape(condition.level.replace(",", "."))
+    start_of_word = r"(?<![^\W_])"
+    end_of_word_or_number = r"(?![^\W_]|\.\d)"
+    return re.compile(start_of_word + axis + level + end_of_word_or_number, re.IGNORECASE)

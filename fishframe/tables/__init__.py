@@ -1,1 +1,11 @@
-"""Reading users' tables however they were saved, and writing tables as CSV."""
+"""Reading users' tables however they were saved, and writing tables as CSV.
+
+A table is read in these steps:
+
+1. `text` or `workbook` turns the file into text, or into sheets of cells.
+2. `rows` finds the delimiter or the sheet, the headings, and the rows below them.
+3. `user_table` holds the cells by column, and reads a column as numbers with `numbers` and `decimal_mark`.
+4. `reshape` turns a wide or a long table into one with a column for each key and each quantity.
+
+`long_table` and `series` are the public readers that are built on these steps.
+"""

@@ -10,13 +10,22 @@ import numpy as np
 
 from fishframe.base.arrays import Array
 from fishframe.base.errors import InputError, ResultWarning
+from fishframe.tables.find import find_table
+from fishframe.tables.headings import REMARK, plain
 from fishframe.tables.numbers import is_number
-from fishframe.tables.reshape import gather_quantities, label, read_labels, stack
-from fishframe.tables.rows import REMARK, plain, require_room
-from fishframe.tables.user_table import UserTable, find_table
+from fishframe.tables.reshape import YEAR_DIGITS, gather_quantities, number_in_label, read_labels, stack
+from fishframe.tables.rows import require_room
+from fishframe.tables.user_table import UserTable
 
 _SPELLINGS = {"year": ("yr", "years"), "age": ("ages",)}
-_UNITS = {"thousands": r"thousands?(offish)?|x?1?000s?|103", "kg": r"kgs?|kilo(gram)?s?", "t": r"m?t|ton(ne)?s?"}
+_UNIT_SPELLINGS = {
+    "thousands": r"thousands?(offish)?|x?1?000s?|103",  # the last is 10^3
+    "kg": r"kgs?|kilo(gram)?s?",
+    "t": r"m?t|ton(ne)?s?",
+}
+"""The ways to write each unit, in plain form."""
+_PLUS_GROUP = re.compile(r"\d+\+")
+_MOST_HEADINGS_LISTED = 20
 
 
 class LongTable:
@@ -28,50 +37,33 @@ class LongTable:
     """
 
     def __init__(self, path: Path, columns: Sequence[str], *, keys: Sequence[str] = ()) -> None:
-        units = {REMARK.sub("", one).strip(): found[1] if (found := REMARK.search(one)) else "" for one in columns}
-        if (file := find_table(path)) is None:
+        file = find_table(path)
+        if file is None:
             raise InputError(f"does not exist. It needs the columns {', '.join(columns)}.", source=str(path))
+        units = dict(map(_name_and_unit, columns))
         quantities = [name for name in units if name not in keys] if keys else []
-        self._table = table = UserTable(file, {name: _SPELLINGS.get(name, ()) for name in units}, quantities)
-        self._keys, have = keys, ", ".join(list(table.headings.values())[:20])
+        table = UserTable(file, {name: _SPELLINGS.get(name, ()) for name in units}, quantities)
+        headings_in_file = ", ".join(list(table.headings.values())[:_MOST_HEADINGS_LISTED])
+
         gather_quantities(table, keys)
         if len(quantities) == 1 and quantities[0] not in table.columns:
-            self._from_wide(quantities[0])
-        if missing := [name for name in units if name not in table.columns]:
-            raise table.error(f'has no column "{missing[0]}". It needs: {", ".join(columns)}. It has: {have}.')
+            _read_as_wide(table, keys, quantities[0])
+        missing = [name for name in units if name not in table.columns]
+        if missing:
+            cause = f'has no column "{missing[0]}". It needs: {", ".join(columns)}. It has: {headings_in_file}.'
+            raise table.error(cause)
         for name, unit in units.items():
-            remark = table.remark(name)
-            if remark and (unit or "%" in remark) and not re.fullmatch(_UNITS.get(unit, unit or "%"), plain(remark)):
-                taken = f"taken to be in {unit}" if unit else "not taken for percentages, unless they end in %"
-                message = f'{file}: the numbers under "{table.headings[name]}" were {taken}. Convert them if need be.'
-                warnings.warn(message, ResultWarning, stacklevel=2)
+            _warn_of_another_unit(table, name, unit)
+        self._table = table
+        self._keys = keys
 
     @staticmethod
     def exists(path: Path) -> bool:
         """Whether there is such a file, in any case and with any ending that is read."""
         return find_table(path) is not None
 
-    def _from_wide(self, quantity: str) -> None:
-        table = self._table
-        absent = [key for key in self._keys if key not in table.columns]
-        if len(absent) == 2 and "year" in absent and not is_number(corner := table.first_heading):
-            # A matrix that names neither of its sides: the years are known by their look.
-            down, along = table.first_cells, [name for name in table.columns if name != corner]
-            yearly = [len(label(side[0], "year") or "") == 4 if side else False for side in (down, along)]
-            if sum(yearly) == 1:
-                table.columns.pop(corner, None)
-                key = "year" if yearly[0] else next(key for key in absent if key != "year")
-                table.add(key, down)
-                table.places[key] = [f"row {line}" for line in table.lines]
-                absent.remove(key)
-        if len(absent) == 1:
-            # A column of text describes the rows. One that is empty is a label with no values.
-            others = [name for name in table.columns if name not in self._keys]
-            labels = [name for name in others if table.has_numbers(name) or label(name, absent[0])]
-            stack(table, absent[0], quantity, labels)
-
     def text(self, column: str, choices: Sequence[str] = ()) -> list[str]:
-        """With `choices`, which are lower case, each cell must be one of them in any case."""
+        """Give a column's cells. With `choices`, which are lower case, each cell must be one of them in any case."""
         cells = self._table.columns[column]
         if choices:
             cells = [cell.lower() for cell in cells]
@@ -79,25 +71,11 @@ class LongTable:
         return cells
 
     def numbers(self, column: str, low: float = 0.0, high: float = np.inf, *, whole: bool = False) -> Array:
-        return self._within(column, low, high, whole=whole, gaps=False)
-
-    def _read(self, column: str) -> Array:
-        if column in self._keys:
-            read_labels(self._table, column)
-        if column == "age":  # the plus group
-            cells = self._table.columns[column]
-            self._table.columns[column] = [cell[:-1] if re.fullmatch(r"\d+\+", cell) else cell for cell in cells]
-        return self._table.numbers(column)
-
-    def _within(self, column: str, low: float, high: float, *, whole: bool, gaps: bool) -> Array:
-        values = self._read(column)
-        fine = np.isfinite(values) & (values >= low) & (values <= high) & ((values == values.round()) | (not whole))
-        limits = f"from {low:g} to {high:g}" if high < np.inf else f"of at least {low:g}"
-        self._table.require(column, fine | (np.isnan(values) & gaps), f"must be a {'whole ' * whole}number {limits}")
-        return values
+        """Give a column's numbers. Each must be from `low` to `high`, and a whole number if `whole`."""
+        return self._checked_numbers(column, low, high, whole=whole, may_be_empty=False)
 
     def keep(self, wanted: Sequence[bool]) -> None:
-        """Drop the other rows."""
+        """Keep the rows that are wanted, and drop the others."""
         if not any(wanted):
             raise self._table.error("has none of the rows that are needed.")
         self._table.keep(wanted)
@@ -111,26 +89,124 @@ class LongTable:
         *,
         absent: float | None = None,
     ) -> Array:
-        """A column, with an axis for each key and its labels. Each cell needs a value, unless `absent` fills it."""
-        table, positions = self._table, []
-        require_room(table.path, 1, math.prod(map(len, axes.values())))
-        for key, labels in axes.items():
-            named = isinstance(labels[0], str)
-            where = {str(label).lower() if named else label: k for k, label in enumerate(labels)}
-            cells = [cell.lower() for cell in table.columns[key]] if named else self._read(key).tolist()
-            positions.append([where.get(cell, -1) for cell in cells])
-            known = f"one of {', '.join(map(str, labels))}" if named else f"from {labels[0]} to {labels[-1]}"
-            table.require(key, np.array(positions[-1]) >= 0, f"must be {known}")
-        found = np.full([len(labels) for labels in axes.values()], np.nan)
+        """Give a column as an array, with an axis for each key and its labels.
 
-        def described(cell: Sequence[int]) -> str:
-            return ", ".join(f"{key} {labels[k]}" for (key, labels), k in zip(axes.items(), cell, strict=True))
+        Each cell of the array needs a value from `low` to `high`, unless `absent` is given to fill it.
+        """
+        table = self._table
+        shape = [len(labels) for labels in axes.values()]
+        require_room(table.path, 1, math.prod(shape))
+        positions_by_axis = [self._positions(key, labels) for key, labels in axes.items()]
+        values = self._checked_numbers(column, low, high, whole=False, may_be_empty=absent is not None)
 
-        values = self._within(column, low, high, whole=False, gaps=absent is not None)
-        for line, value, *cell in zip(table.lines, values, *positions, strict=True):
-            if not np.isnan(found[tuple(cell)]):
-                raise table.error(f"is a second row for {described(cell)}. Keep one.", f"row {line}")
-            found[tuple(cell)] = value
-        if absent is None and np.isnan(found).any():
-            raise table.error(f"has no row for {described(np.argwhere(np.isnan(found))[0])}.")
-        return np.where(np.isnan(found), absent or 0.0, found)
+        array = np.full(shape, np.nan)
+        for line, value, *positions in zip(table.lines, values, *positions_by_axis, strict=True):
+            cell = tuple(positions)
+            if not np.isnan(array[cell]):
+                raise table.error(f"is a second row for {_cell_in_words(axes, cell)}. Keep one.", f"row {line}")
+            array[cell] = value
+        is_empty = np.isnan(array)
+        if absent is None and is_empty.any():
+            raise table.error(f"has no row for {_cell_in_words(axes, np.argwhere(is_empty)[0])}.")
+        return np.where(is_empty, absent or 0.0, array)
+
+    def _positions(self, key: str, labels: Sequence[object]) -> list[int]:
+        """Give each row's position along the axis of a key. Its labels are names in any case, or else numbers."""
+        cells: Sequence[object]
+        if isinstance(labels[0], str):
+            cells = [cell.lower() for cell in self._table.columns[key]]
+            spellings: Sequence[object] = [str(label).lower() for label in labels]
+            rule = f"must be one of {', '.join(map(str, labels))}"
+        else:
+            cells = self._read_numbers(key).tolist()
+            spellings = labels
+            rule = f"must be from {labels[0]} to {labels[-1]}"
+        position_by_label = {label: position for position, label in enumerate(spellings)}
+        self._table.require(key, np.array([cell in position_by_label for cell in cells]), rule)
+        return [position_by_label[cell] for cell in cells]
+
+    def _read_numbers(self, column: str) -> Array:
+        """Read a column, in which a key may be a label such as X2001, and an age may be a plus group such as 10+."""
+        if column in self._keys:
+            read_labels(self._table, column)
+        if column == "age":
+            cells = self._table.columns[column]
+            self._table.columns[column] = [cell[:-1] if _PLUS_GROUP.fullmatch(cell) else cell for cell in cells]
+        return self._table.numbers(column)
+
+    def _checked_numbers(self, column: str, low: float, high: float, *, whole: bool, may_be_empty: bool) -> Array:
+        values = self._read_numbers(column)
+        is_valid = np.isfinite(values) & (values >= low) & (values <= high)
+        if whole:
+            is_valid &= values == values.round()
+        if may_be_empty:
+            is_valid |= np.isnan(values)
+        kind = "whole number" if whole else "number"
+        limits = f"from {low:g} to {high:g}" if high < np.inf else f"of at least {low:g}"
+        self._table.require(column, is_valid, f"must be a {kind} {limits}")
+        return values
+
+
+def _name_and_unit(column: str) -> tuple[str, str]:
+    """Turn "weight (kg)" into "weight" and "kg"."""
+    name = REMARK.sub("", column).strip()
+    match = REMARK.search(column)
+    if match and match["in_brackets"]:
+        return name, match["in_brackets"]
+    return name, ""
+
+
+def _warn_of_another_unit(table: UserTable, name: str, unit: str) -> None:
+    """Numbers are never converted, so warn if a column's heading gives another unit than the one that was asked for."""
+    remark = table.remark(name)
+    if unit and remark and not re.fullmatch(_UNIT_SPELLINGS.get(unit, unit), plain(remark)):
+        how_taken = f"taken to be in {unit}"
+    elif not unit and "%" in remark:
+        how_taken = "not taken for percentages, unless they end in %"
+    else:
+        return
+    message = f'{table.path}: the numbers under "{table.headings[name]}" were {how_taken}. Convert them if need be.'
+    warnings.warn(message, ResultWarning, stacklevel=3)
+
+
+def _read_as_wide(table: UserTable, keys: Sequence[str], quantity: str) -> None:
+    """If just one key has no column, take the other headings for its labels, and the cells below for the quantity."""
+    missing_keys = [key for key in keys if key not in table.columns]
+    if len(missing_keys) == 2 and "year" in missing_keys and not is_number(table.first_heading):
+        key_down_the_side = _key_down_the_side(table, missing_keys)
+        if key_down_the_side is not None:
+            table.columns.pop(table.first_heading, None)
+            table.add(key_down_the_side, table.first_cells)
+            # A column that has places is read as labels, so that X2001 or A5 may stand down the side too.
+            table.places[key_down_the_side] = [f"row {line}" for line in table.lines]
+            missing_keys.remove(key_down_the_side)
+    if len(missing_keys) != 1:
+        return
+    key_along_top = missing_keys[0]
+    # A column of text describes the rows. A numbered one that is empty is a label with no values.
+    other_columns = [name for name in table.columns if name not in keys]
+    labels = [name for name in other_columns if table.has_numbers(name) or number_in_label(name, key_along_top)]
+    stack(table, key_along_top, quantity, labels)
+
+
+def _key_down_the_side(table: UserTable, two_keys: list[str]) -> str | None:
+    """In a matrix that names neither of its sides, the years are known by their four digits.
+
+    Give None if both sides look like years, or neither does.
+    """
+    top_labels = [name for name in table.columns if name != table.first_heading]
+    years_down_the_side = _starts_with_a_year(table.first_cells)
+    if years_down_the_side == _starts_with_a_year(top_labels):
+        return None
+    if years_down_the_side:
+        return "year"
+    return next(key for key in two_keys if key != "year")
+
+
+def _starts_with_a_year(labels: list[str]) -> bool:
+    return bool(labels) and len(number_in_label(labels[0], "year") or "") == YEAR_DIGITS
+
+
+def _cell_in_words(axes: Mapping[str, Sequence[object]], cell: Sequence[int]) -> str:
+    """Name a cell of an array by its labels, as in "year 2001, age 3"."""
+    return ", ".join(f"{key} {axes[key][position]}" for key, position in zip(axes, cell, strict=True))

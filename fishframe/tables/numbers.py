@@ -1,72 +1,78 @@
-"""Numbers as they are written in tables, with either decimal mark."""
+"""Numbers as they are written in tables, with a point or a comma as their decimal mark."""
 
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+
+DECIMAL_MARKS = (".", ",")
+_THOUSANDS_MARK = {".": ",", ",": "."}
+"""For each decimal mark, the mark that may stand between the thousands."""
 
 _MISSING = {"", "na", "<na>", "nan", "-nan", "n/a", "#n/a", "null", "none", "-", "\N{EN DASH}", "\N{EM DASH}", "_", "."}
-_SPACING = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))")
-_GROUPED = {
-    ",": r"[1-9]\d{0,2}(?:,\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3}",  # the second as in India
-    ".": r"[1-9]\d{0,2}(?:\.\d{3})+",
+"""The ways to write that a value is unknown, in lower case."""
+
+_CURLY_APOSTROPHE = "\u2019"
+_SPACE_BETWEEN_THOUSANDS = re.compile(rf"(?<=\d)[ '{_CURLY_APOSTROPHE}](?=\d{{3}}(\D|$))")
+"""The space or the apostrophe in 1 234 or 1'234."""
+_SUPERSCRIPT = re.compile("[\u00b2\u00b3\u00b9\u2070-\u2079]")
+
+_GROUPED_BY_COMMAS = r"[1-9]\d{0,2}(?:,\d{3})+"  # 1,234,567
+_GROUPED_AS_IN_INDIA = r"[1-9]\d?(?:,\d\d)+,\d{3}"  # 12,34,567
+_GROUPED_BY_POINTS = r"[1-9]\d{0,2}(?:\.\d{3})+"  # 1.234.567
+_EXPONENT = r"(?:[eE][+-]?\d+)?"
+
+NUMBER = {
+    ".": re.compile(rf"[+-]?(?:(?:{_GROUPED_BY_COMMAS}|{_GROUPED_AS_IN_INDIA}|\d+)(?:\.\d*)?|\.\d+){_EXPONENT}", re.A),
+    ",": re.compile(rf"[+-]?(?:(?:{_GROUPED_BY_POINTS}|\d+)(?:,\d*)?|,\d+){_EXPONENT}", re.A),
 }
-OTHER = {".": ",", ",": "."}
-_NUMBER = {
-    mark: re.compile(rf"[+-]?(?:(?:{_GROUPED[other]}|\d+)(?:\{mark}\d*)?|\{mark}\d+)(?:[eE][+-]?\d+)?", re.ASCII)
-    for mark, other in OTHER.items()
-}
-_TWO_WAYS = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
-# Lines that are a number only if the mark is the decimal one.
-_TELLING = {
-    mark: re.compile(rf"^(?=.*[.,])(?!{_TWO_WAYS}%?$){number.pattern} ?%?$", re.MULTILINE | re.ASCII)
-    for mark, number in _NUMBER.items()
-}
+"""For each decimal mark, the pattern of a number that is written with it."""
 
 
-class Stored(str):
-    """A workbook's own number. Its point is a decimal point, and tells nothing of how the typed ones are meant."""
+class StoredNumber(str):
+    """A cell that a workbook stores as a number, and not as text.
+
+    Its point is always a decimal point, and tells nothing about the numbers that were typed as text.
+    """
 
 
-def _digits(text: str) -> str:
-    """With ordinary digits and minus sign, and without spaces between thousands."""
+def with_plain_digits(text: str) -> str:
+    """Give the text with ordinary digits and minus signs, and without spaces between thousands."""
     if not text.isascii():
-        text = re.sub("[\u00b2\u00b3\u00b9\u2070-\u2079]", "?", text)  # a footnote's mark is no digit
+        # A superscript is the mark of a footnote. It must not become a digit of the number.
+        text = _SUPERSCRIPT.sub("?", text)
         text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
-    return _SPACING.sub("", text) if " " in text or "'" in text or "\u2019" in text else text
+    if " " in text or "'" in text or _CURLY_APOSTROPHE in text:
+        return _SPACE_BETWEEN_THOUSANDS.sub("", text)
+    return text
 
 
 def read_number(cell: str, mark: str) -> float | None:
-    """NaN for an empty cell, NA and the like; None for what is no number with this decimal mark."""
-    if isinstance(cell, Stored):
+    """Read a cell with this decimal mark. 50% is 0.5.
+
+    An empty cell, NA and the like give NaN. Anything else that is not a number gives None.
+    """
+    if isinstance(cell, StoredNumber):
         return float(cell)
-    if (lower := cell.lower()) in _MISSING:
+    lower_case = cell.lower()
+    if lower_case in _MISSING:
         return math.nan
-    if lower.lstrip("+-") in ("inf", "infinity"):
+    if lower_case.lstrip("+-") in ("inf", "infinity"):
         return -math.inf if cell[0] == "-" else math.inf
-    cell = _digits(cell).removeprefix("'")
-    percent, cell = cell.endswith("%"), cell.removesuffix("%").rstrip()
-    if not _NUMBER[mark].fullmatch(cell):
+
+    # In a spreadsheet, a leading apostrophe keeps a cell as text.
+    text = with_plain_digits(cell).removeprefix("'")
+    is_percentage = text.endswith("%")
+    digits = text.removesuffix("%").rstrip()
+    if not NUMBER[mark].fullmatch(digits):
         return None
-    return float(cell.replace(OTHER[mark], "").replace(",", ".")) / (100 if percent else 1)
+    number = float(digits.replace(_THOUSANDS_MARK[mark], "").replace(",", "."))
+    return number / 100 if is_percentage else number
 
 
 def is_number(cell: str) -> bool:
-    """With either mark, and not missing."""
-    return any(value is not None and not math.isnan(value) for value in (read_number(cell, mark) for mark in OTHER))
-
-
-def reads_two_ways(cell: str) -> bool:
-    """Such as 1,234 or 1.234."""
-    return not isinstance(cell, Stored) and bool(re.fullmatch(f"'?{_TWO_WAYS} ?%?", _digits(cell)))
-
-
-def telling_cells(cells: Iterable[str]) -> dict[str, list[str]]:
-    """By decimal mark, the first two cells that are numbers with that mark alone."""
-    text = _digits("\n".join(cell for cell in cells if not isinstance(cell, Stored)))
-    found = {
-        mark: [one[0] for _, one in zip(range(2), _TELLING[mark].finditer(text), strict=False)]
-        for mark in OTHER
-        if "," in text or (mark == "." and "." in text) or re.search(r"\.\d{3}\.", text)
-    }
-    return {mark: cells for mark, cells in found.items() if cells}
+    """Whether a cell is a number with either decimal mark. A missing value is not."""
+    for mark in DECIMAL_MARKS:
+        number = read_number(cell, mark)
+        if number is not None and not math.isnan(number):
+            return True
+    return False

@@ -3,25 +3,51 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 from fishframe.base.errors import InputError
-from fishframe.tables.numbers import Stored, is_number
+from fishframe.tables.headings import Vocabulary, plain
+from fishframe.tables.numbers import StoredNumber, is_number
 from fishframe.tables.text import decode, read_bytes
-from fishframe.tables.workbook import OLD_EXCEL, ZIPPED, read_sheets
+from fishframe.tables.workbook import is_workbook, read_sheets
 
-MOST_MEGABYTES, MOST_ROWS, MOST_CELLS = 250, 5_000_000, 30_000_000
-REMARK = re.compile(r"(?:[(\[](.{0,200})[)\]]|(%))$")
-_TOP = 50
-"""The headings are among so many rows."""
-_SPLIT = {",": re.compile(r"(^|\n)-?\d+\n\d+($|\n)"), " ": re.compile(r"(^|\n)-?\d{1,3}\n\d{3}([.,]\d*)?($|\n)")}
-"""By delimiter, neighbouring cells that may be the halves of one number."""
+MOST_MEGABYTES = 250
+MOST_ROWS = 5_000_000
+MOST_CELLS = 30_000_000
+
+NO_DELIMITER = ""
+"""What stands for the delimiter of a workbook."""
+_DELIMITERS = ("\t", ";", ",", "|", " ")
+"""Of two delimiters that fit a file equally well, the earlier is chosen."""
+
+# The headings are sought only in the top rows, and only in the start of a very long one.
+_TOP_ROWS = 50
+_FIRST_CELLS = 1000
+_FIRST_LETTERS = 100_000
+
+_UNUSUAL_SPACE = re.compile(r"[^\S\n\t]")
+_INVISIBLE_CHARACTER = re.compile("[\u200b-\u200f\ufeff]")
+_FOOTNOTE = re.compile(r"[*`]|(sources?|notes?)\b|[^\W\d]+( \S+){3}", re.IGNORECASE)
+"""A footnote starts with a footnote's mark, with "Source" or "Note", or with a sentence of four words or more."""
+_TOTAL = ("total", "totals", "sum", "grandtotal")
+
+# These are sought in a row's cells, a line each. They find two neighbours that may be the halves of one number.
+_SPLIT_AT_COMMA = re.compile(r"(^|\n)-?\d+\n\d+($|\n)")  # 12 and 5, from 12,5
+_SPLIT_AT_THOUSANDS = re.compile(r"(^|\n)-?\d{1,3}\n\d{3}([.,]\d*)?($|\n)")  # 1 and 234.5, from 1 234.5
+_SPLIT_NUMBER = {",": _SPLIT_AT_COMMA, " ": _SPLIT_AT_THOUSANDS}
+"""The delimiters that may also stand inside a number."""
+
+_WHY_TOO_MANY_CELLS = {
+    ",": " Is a decimal comma or a thousands separator unquoted?",
+    " ": " Is there a space in a cell?",
+}
 
 
 class Row(NamedTuple):
     line: int
+    """Its number in the file, counted from 1."""
     cells: list[str]
 
 
@@ -29,58 +55,106 @@ class Rows(NamedTuple):
     headings: list[str]
     body: list[Row]
     delimiter: str
-    """Empty for a workbook."""
 
 
-def plain(name: str) -> str:
-    """A heading without its case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).lower())
+class _Sheet(NamedTuple):
+    """All the rows of a text file, or of one sheet of a workbook, with any titles and footnotes."""
+
+    rows: list[Row]
+    delimiter: str
+    last_line_starts_quoted: bool = False
 
 
-def stem(heading: str) -> str:
-    """In plain form, and without a last remark in brackets."""
-    return plain(REMARK.sub("", heading))
+class _HeadingRow(NamedTuple):
+    position: int
+    known_names: int
+    """How many of the reader's columns it names."""
 
 
-def read_rows(path: Path, known: Mapping[str, str], quantities: Collection[str]) -> Rows:
-    """`known` gives the reader's name for each spelling. Those among `quantities` may name rows as well as columns."""
-    data, quoted = read_bytes(path, MOST_MEGABYTES), False
-    if data.startswith((ZIPPED, OLD_EXCEL)):
-        rows, delimiter = _best_sheet(path, data, known, quantities), ""
-    else:
-        text = decode(data, path)
-        require_room(path, text.count("\n"), 1)
-        lines = text.split("\n")
-        delimiter = _delimiter(path, [line for line in lines if line.strip(' \t,;"')][:_TOP], known, quantities)
-        require_room(path, 1, text.count(delimiter) - 2 * text.count("  ") * (delimiter == " "))
-        rows, quoted = _split(path, lines, delimiter), text.rstrip().rpartition("\n")[2].startswith('"')
-    start = _header(rows, known, quantities)[1]
-    if start is None:
-        cause = f"has no row of headings with any of: {', '.join(dict.fromkeys(known.values()))}."
-        raise InputError(cause, source=str(path))
-    headings, body = rows[start].cells, [row for row in rows[start + 1 :] if row.cells != rows[start].cells]
-    while len(body) > 1 and len(headings) > 1 and _is_footnote(body[-1].cells):
-        body.pop()
-    if len(body) > 1 and _is_total(body[-1].cells[0]) and all(cells[0][:1].isdecimal() for _, cells in body[:-1]):
-        body.pop()
+def read_rows(path: Path, vocabulary: Vocabulary) -> Rows:
+    """Read the table in a file. The reader's `vocabulary` tells its headings from a title above them."""
+    data = read_bytes(path, MOST_MEGABYTES)
+    sheet = _read_workbook(path, data, vocabulary) if is_workbook(data) else _read_delimited(path, data, vocabulary)
+    heading_row = _find_headings(sheet.rows, vocabulary)
+    if heading_row is None:
+        raise InputError(f"has no row of headings with any of: {', '.join(vocabulary.names)}.", source=str(path))
+    headings = sheet.rows[heading_row.position].cells
+    body = _body(sheet.rows[heading_row.position + 1 :], headings)
     if not body:
         raise InputError("has headings but no rows.", source=str(path))
     require_room(path, len(body), len(headings))
-    if _has_row_names(headings, body, delimiter, quoted):
+    if _has_row_names(sheet, headings, body):
         headings = ["", *headings]
-    _require_aligned(path, found := Rows(headings, body, delimiter))
-    return found
+    rows = Rows(headings, body, sheet.delimiter)
+    _require_aligned(path, rows)
+    return rows
 
 
 def require_room(path: Path, rows: int, columns: int) -> None:
+    """Refuse a table of this size if it is too large to hold."""
     if rows > MOST_ROWS or rows * columns > MOST_CELLS:
         cause = f"is too large: a table may have {MOST_ROWS:,} rows and {MOST_CELLS:,} cells. Keep those that you need."
         raise InputError(cause, source=str(path))
 
 
-def _split(path: Path, lines: list[str], delimiter: str) -> list[Row]:
-    source = (line.replace("\t", " ").strip() for line in lines) if delimiter == " " else lines
-    reader = csv.reader((line + "\n" for line in source), delimiter=delimiter, skipinitialspace=True)
+def _read_workbook(path: Path, data: bytes, vocabulary: Vocabulary) -> _Sheet:
+    """Read the sheet on which the reader knows most headings."""
+    sheets = read_sheets(path, data, MOST_MEGABYTES, MOST_CELLS)
+    rows_by_sheet = {name: _tidy(enumerate(sheet, start=1)) for name, sheet in sheets.items()}
+    known_names = {}
+    for name, rows in rows_by_sheet.items():
+        heading_row = _find_headings(rows, vocabulary)
+        if heading_row is not None:
+            known_names[name] = heading_row.known_names
+    if not known_names:
+        return _Sheet([], NO_DELIMITER)
+    best = [name for name, count in known_names.items() if count == max(known_names.values())]
+    if len(best) > 1:
+        cause = f"has such a table on more than one sheet ({', '.join(best)}). Save the one you mean as its own file."
+        raise InputError(cause, source=str(path))
+    return _Sheet(rows_by_sheet[best[0]], NO_DELIMITER)
+
+
+def _read_delimited(path: Path, data: bytes, vocabulary: Vocabulary) -> _Sheet:
+    """Read a text file. Its size is checked before it is cut into lines, and again before it is cut into cells."""
+    text = decode(data, path)
+    require_room(path, text.count("\n"), 1)
+    lines = text.split("\n")
+    delimiter = _choose_delimiter(path, lines, vocabulary)
+    cell_count = text.count(delimiter)
+    if delimiter == " ":  # the spaces that line columns up make no cells
+        cell_count -= 2 * text.count("  ")
+    require_room(path, 1, cell_count)
+    last_line = text.rstrip().rpartition("\n")[2]
+    return _Sheet(_split(path, lines, delimiter), delimiter, last_line.startswith('"'))
+
+
+def _choose_delimiter(path: Path, lines: list[str], vocabulary: Vocabulary) -> str:
+    """Try each delimiter on the top of the file, and choose the one that gives the best headings."""
+    filled_lines = [line for line in lines if line.strip(' \t,;"')]
+    top_lines = [line[:_FIRST_LETTERS] for line in filled_lines[:_TOP_ROWS]]
+
+    def merit(delimiter: str) -> tuple[bool, bool, bool, int]:
+        """The first item counts most, and each later one only breaks a tie."""
+        # Spaces come last, because they also stand between the words of a title.
+        is_not_space = delimiter != " "
+        rows = _split(path, top_lines, delimiter)
+        heading_row = _find_headings(rows, vocabulary)
+        if heading_row is None:
+            return False, False, is_not_space, 0
+        headings_and_first_row = rows[heading_row.position : heading_row.position + 2]
+        gives_columns = all(len(row.cells) > 1 for row in headings_and_first_row)
+        gives_known_columns = gives_columns and heading_row.known_names > 0
+        return gives_known_columns, gives_columns, is_not_space, heading_row.known_names
+
+    return max(_DELIMITERS, key=merit)
+
+
+def _split(path: Path, lines: Iterable[str], delimiter: str) -> list[Row]:
+    """Cut lines into cells. Where spaces are the delimiter, any run of spaces and tabs counts as one."""
+    if delimiter == " ":
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     try:
         return _tidy((reader.line_num, cells) for cells in reader)
     except csv.Error as error:
@@ -88,98 +162,136 @@ def _split(path: Path, lines: list[str], delimiter: str) -> list[Row]:
         raise InputError(cause, f"row {reader.line_num}", str(path)) from None
 
 
-def _delimiter(path: Path, top: list[str], known: Mapping[str, str], quantities: Collection[str]) -> str:
-    """Spaces come last, because they also part the words of a title."""
-
-    def merit(delimiter: str) -> tuple[bool, bool, bool, int]:
-        rows = _split(path, [line[:100_000] for line in top], delimiter)
-        count, start = _header(rows, known, quantities)
-        parts = start is not None and all(len(row.cells) > 1 for row in rows[start : start + 2])
-        return parts and count > 0, parts, delimiter != " ", count
-
-    return max("\t;,| ", key=merit)
+def _tidy(numbered_rows: Iterable[tuple[int, list[str]]]) -> list[Row]:
+    """Remove stray spaces, empty rows and comments."""
+    rows = (Row(line, [_tidy_cell(cell) for cell in cells]) for line, cells in numbered_rows)
+    return [row for row in rows if any(row.cells) and not _is_comment(row.cells)]
 
 
-def _best_sheet(path: Path, data: bytes, known: Mapping[str, str], quantities: Collection[str]) -> list[Row]:
-    sheets = read_sheets(path, data, MOST_MEGABYTES, MOST_CELLS)
-    rows = {name: _tidy(enumerate(sheet, start=1)) for name, sheet in sheets.items()}
-    headers = {name: _header(sheet, known, quantities) for name, sheet in rows.items()}
-    counts = {name: count for name, (count, start) in headers.items() if start is not None}
-    best = [name for name, count in counts.items() if count == max(counts.values())]
-    if len(best) > 1:
-        cause = f"has such a table on more than one sheet ({', '.join(best)}). Save the one you mean as its own file."
-        raise InputError(cause, source=str(path))
-    return rows[best[0]] if best else []
-
-
-def _tidy(rows: Iterable[tuple[int, list[str]]]) -> list[Row]:
-    """Without stray spaces, empty rows and comments."""
-
-    def clean(cell: str) -> str:
-        if not cell.isascii():
-            cell = re.sub("[\u200b-\u200f\ufeff]", "", re.sub(r"[^\S\n\t]", " ", unicodedata.normalize("NFC", cell)))
-        return cell if type(cell) is Stored else cell.strip()
-
-    cleaned = (Row(line, [clean(cell) for cell in cells]) for line, cells in rows)
-    return [row for row in cleaned if any(row.cells) and not _is_comment(row.cells)]
+def _tidy_cell(cell: str) -> str:
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell)
+        cell = _UNUSUAL_SPACE.sub(" ", cell)
+        cell = _INVISIBLE_CHARACTER.sub("", cell)
+    # Stripping a StoredNumber would turn it into ordinary text.
+    return cell if type(cell) is StoredNumber else cell.strip()
 
 
 def _is_comment(cells: list[str]) -> bool:
-    """A lone # may be the heading of the rows' numbers, and #1 a name."""
-    return cells[0].startswith(("# ", "##")) or (cells[0].startswith("#") and not any(cells[1:]))
+    """Not every # starts a comment: before other cells, # may head the rows' numbers, and #1 may be a name."""
+    if not cells[0].startswith("#"):
+        return False
+    return cells[0].startswith(("# ", "##")) or not any(cells[1:])
+
+
+def _find_headings(rows: list[Row], vocabulary: Vocabulary) -> _HeadingRow | None:
+    """Find the row of headings: the first in which the reader knows most names. A title has fewer."""
+    top_rows = [row.cells for row in rows[:_TOP_ROWS]]
+    if not top_rows:
+        return None
+    merits = [_merit_as_headings(cells, vocabulary) for cells in top_rows]
+    known_names, filled_cells = max(merits)
+    widest = max(map(_width, top_rows))
+    # A known word alone in its row, such as "Catch", may be the title of a matrix below it.
+    may_be_title = filled_cells == 1 and bool(vocabulary.quantities) and widest > 2
+    if known_names and not may_be_title:
+        return _HeadingRow(merits.index((known_names, filled_cells)), known_names)
+
+    # A matrix may have nothing but labels along its top, and its corner may be missing.
+    if vocabulary.quantities:
+        for position, cells in enumerate(top_rows):
+            if _width(cells) >= widest - 1 and _count_filled(cells) > 1:
+                return _HeadingRow(position, known_names=0)
+    return None
+
+
+def _merit_as_headings(cells: list[str], vocabulary: Vocabulary) -> tuple[int, int]:
+    """Give how many of the reader's columns a row names and, to break a tie, how many of its cells are filled."""
+    names = {vocabulary.name_of(cell) for cell in cells[:_FIRST_CELLS]} - {None}
+    if not names:
+        return 0, 0
+    # One quantity beside numbers, as in "catch, 120, 135", is a row of data.
+    if len(names) == 1 and names <= set(vocabulary.quantities) and any(map(is_number, cells)):
+        return 0, 0
+    return len(names), _count_filled(cells)
+
+
+def _count_filled(cells: list[str]) -> int:
+    return sum(1 for cell in cells if cell)
+
+
+def _width(cells: list[str]) -> int:
+    """Count the cells up to the last that is filled."""
+    return max(position for position, cell in enumerate(cells, start=1) if cell)
+
+
+def _body(rows: list[Row], headings: list[str]) -> list[Row]:
+    """Give the rows without any repeat of the headings, and without footnotes or a row of totals at the foot."""
+    body = [row for row in rows if row.cells != headings]
+    while len(body) > 1 and len(headings) > 1 and _is_footnote(body[-1].cells):
+        body.pop()
+    if len(body) > 1 and _ends_with_totals(body):
+        body.pop()
+    return body
 
 
 def _is_footnote(cells: list[str]) -> bool:
-    return not any(cells[1:]) and bool(re.match(r"[*`]|(sources?|notes?)\b|[^\W\d]+( \S+){3}", cells[0], re.IGNORECASE))
+    return not any(cells[1:]) and bool(_FOOTNOTE.match(cells[0]))
 
 
-def _is_total(cell: str) -> bool:
-    return plain(cell) in ("total", "totals", "sum", "grandtotal")
+def _ends_with_totals(body: list[Row]) -> bool:
+    """A last row named "Total" is a sum only below numbered rows, such as years. Among names, it may be a name."""
+    return plain(body[-1].cells[0]) in _TOTAL and all(row.cells[0][:1].isdecimal() for row in body[:-1])
 
 
-def _header(rows: list[Row], known: Mapping[str, str], quantities: Collection[str]) -> tuple[int, int | None]:
-    """How many headings the reader knows in the top row that has most, and which row it is. A title has fewer."""
-    top, merits = [row.cells for row in rows[:_TOP]], []
-    for cells in top:
-        names, filled = {known[word] for word in map(stem, cells[:1000]) if word in known}, sum(map(bool, cells))
-        is_data = len(names) == 1 and names <= set(quantities) and any(map(is_number, cells))
-        merits.append((0, False, 0) if is_data or not names else (len(names), filled > 1, filled))
-    widths = [max(k for k, cell in enumerate(cells) if cell) + 1 for cells in top]
-    count, several, _ = best = max(merits, default=(0, False, 0))
-    if several or (count and not (quantities and max(widths) > 2)):
-        return count, merits.index(best)
-    # A matrix may have nothing but labels along its top.
-    full = [k for k, cells in enumerate(top) if widths[k] >= max(widths) - 1 and sum(map(bool, cells)) > 1]
-    return 0, full[0] if full and quantities else None
-
-
-def _has_row_names(headings: list[str], body: list[Row], delimiter: str, quoted: bool) -> bool:
-    """R writes them without a heading. So does a number that a delimiter splits in every row seem to."""
-    if not all(len(cells) == len(headings) + 1 and cells[-1] for _, cells in body):
+def _has_row_names(sheet: _Sheet, headings: list[str], body: list[Row]) -> bool:
+    """Whether each row starts with a name that has no heading above it, as R writes them."""
+    if not all(len(row.cells) == len(headings) + 1 and row.cells[-1] for row in body):
         return False
-    names = {cells[0] for _, cells in body}
-    if len(names) < len(body):
+    row_names = {row.cells[0] for row in body}
+    if len(row_names) < len(body):
         return False
-    if quoted or delimiter not in _SPLIT or (len(body) > 1 and names == {str(k + 1) for k in range(len(body))}):
+    # Each row also has a cell too many if the delimiter has cut a number in two. R shows itself by quoting its row
+    # names, or by numbering its rows from 1.
+    if sheet.delimiter not in _SPLIT_NUMBER or sheet.last_line_starts_quoted:
         return True
-    return not all(_SPLIT[delimiter].search("\n".join(cells)) for _, cells in body)
+    if len(body) > 1 and row_names == {str(number) for number in range(1, len(body) + 1)}:
+        return True
+    split_number = _SPLIT_NUMBER[sheet.delimiter]
+    return not all(split_number.search("\n".join(row.cells)) for row in body)
 
 
 def _require_aligned(path: Path, rows: Rows) -> None:
-    """Refuse a row whose cells may stand under the wrong headings, or that has swallowed the next."""
-    width, delimiter = len(rows.headings), rows.delimiter
-    few_are_longer = 2 * sum(len(cells) > width for _, cells in rows.body) < len(rows.body)
+    """Refuse a row whose cells may stand under the wrong headings, or that holds the next rows inside a cell."""
+    width = len(rows.headings)
+    delimiter = rows.delimiter
+    long_rows = sum(len(row.cells) > width for row in rows.body)
+    long_rows_are_rare = 2 * long_rows < len(rows.body)
     for line, cells in rows.body:
-        count = f"has {len(cells)} cells, but there are {width} headings."
-        if len(cells) > width and (
-            any(cells[width:]) or (delimiter == "," and few_are_longer and _SPLIT[" "].search("\n".join(cells)))
-        ):
-            hint = {",": " Is a decimal comma or a thousands separator unquoted?", " ": " Is there a space in a cell?"}
-            raise InputError(count + hint.get(delimiter, ""), f"row {line}", str(path))
-        if len(cells) < width and delimiter == " ":
-            raise InputError(f"{count} Between spaces, write NA for an empty cell.", f"row {line}", str(path))
-        if delimiter and "\n" in (joined := "".join(cells)):
-            inner = joined.split("\n")[1:]
-            if any(text.count(delimiter) >= width - 1 and re.search(r"\d", text) for text in inner):
-                cause = "has a quotation mark that is not closed, so the rows after it would be lost."
-                raise InputError(cause, f"row {line - len(inner)} or before", str(path))
+        if len(cells) != width:
+            cause = _why_misaligned(cells, width, delimiter, long_rows_are_rare)
+            if cause:
+                raise InputError(cause, f"row {line}", str(path))
+        if delimiter != NO_DELIMITER and "\n" in "".join(cells):
+            _require_closed_quotes(path, Row(line, cells), width, delimiter)
+
+
+def _why_misaligned(cells: list[str], width: int, delimiter: str, long_rows_are_rare: bool) -> str | None:
+    """Say why a row with more or fewer cells than headings cannot be trusted. Give None if it can."""
+    counts = f"has {len(cells)} cells, but there are {width} headings."
+    if len(cells) < width:
+        # Usually the missing cells are the last. But between spaces, an empty cell leaves no trace wherever it is.
+        return f"{counts} Between spaces, write NA for an empty cell." if delimiter == " " else None
+    # Extra cells that are empty do no harm, unless an unquoted 1,234 has pushed them there.
+    may_be_shifted = delimiter == "," and long_rows_are_rare and _SPLIT_AT_THOUSANDS.search("\n".join(cells))
+    if any(cells[width:]) or may_be_shifted:
+        return counts + _WHY_TOO_MANY_CELLS.get(delimiter, "")
+    return None
+
+
+def _require_closed_quotes(path: Path, row: Row, width: int, delimiter: str) -> None:
+    """A quoted cell may have several lines, but none that looks like a whole row of data."""
+    later_lines = "".join(row.cells).split("\n")[1:]
+    if any(text.count(delimiter) >= width - 1 and re.search(r"\d", text) for text in later_lines):
+        cause = "has a quotation mark that is not closed, so the rows after it would be lost."
+        raise InputError(cause, f"row {row.line - len(later_lines)} or before", str(path))

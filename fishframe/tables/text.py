@@ -13,41 +13,30 @@ from pathlib import Path
 from fishframe.base.errors import InputError, ResultWarning
 
 MOST_MEGABYTES = 500
-"""Of any file, after decompression. The largest output of Stock Synthesis that we have met has 16."""
+"""The limit on any file, once it is unzipped. The largest output of an assessment that we have met has 16 MB."""
+
+_GZIP_START = b"\x1f\x8b"
+_BYTES_AT_A_TIME = 2**24
 
 # UTF-32's marks come first, because one of them begins with UTF-16's.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_CODE_PAGE = "FISHFRAME_ENCODING"
+_SPARE_BYTE_ORDER_MARK = "\ufeff"
+_DOS_END_OF_FILE = "\x1a"
 
+_CODE_PAGE_VARIABLE = "FISHFRAME_ENCODING"
+"""The environment variable in which a user names the code page of files that are not UTF-8."""
 
-def read_bytes(path: Path, megabytes: float = MOST_MEGABYTES) -> bytes:
-    """The file's content, unzipped if it is gzipped. No more than the limit is ever held."""
-    parts: list[bytes] = []
-    try:
-        with path.open("rb") as file:
-            require_size(os.fstat(file.fileno()).st_size, megabytes, path)
-            zipped, size = file.peek(2).startswith(b"\x1f\x8b"), 0
-            stream = gzip.GzipFile(fileobj=file) if zipped else file
-            while part := stream.read(2**24):
-                parts.append(part)
-                require_size(size := size + len(part), megabytes, path, unzipped=zipped)
-    except (EOFError, gzip.BadGzipFile, zlib.error):
-        raise InputError("is a gzip file that is cut short or damaged. Copy it again.", source=str(path)) from None
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}.", source=str(path)) from None
-    return b"".join(parts)
+_ESCAPED_BYTE = re.compile("[\udc00-\udcff]")
+"""Python's "surrogateescape" puts the character U+DC00 + byte in place of a byte that a code page lacks."""
 
-
-def require_size(size: int, megabytes: float, path: Path, *, unzipped: bool = False) -> None:
-    if size > megabytes * 1e6:
-        cause = f"holds more than {megabytes:g} MB{' once unzipped' * unzipped}, which is the limit for such a file."
-        raise InputError(f"{cause} Is it the one you meant?", source=str(path))
+_LETTERS_AROUND = 20
+"""A warning shows at most this many letters on each side of a letter that may have been misread."""
 
 
 def read_text(path: Path, *, quietly: bool = False) -> str:
@@ -58,36 +47,102 @@ def read_text(path: Path, *, quietly: bool = False) -> str:
     return decode(read_bytes(path), path, quietly)
 
 
+def read_bytes(path: Path, megabytes: float = MOST_MEGABYTES) -> bytes:
+    """Read a file, and unzip it if it is gzipped. It is read in parts, and refused as soon as it passes the limit."""
+    parts: list[bytes] = []
+    size = 0
+    try:
+        with path.open("rb") as file:
+            require_size(os.fstat(file.fileno()).st_size, megabytes, path)
+            is_gzipped = file.peek(len(_GZIP_START)).startswith(_GZIP_START)
+            stream = gzip.GzipFile(fileobj=file) if is_gzipped else file
+            while part := stream.read(_BYTES_AT_A_TIME):
+                parts.append(part)
+                size += len(part)
+                require_size(size, megabytes, path, unzipped=is_gzipped)
+    except (EOFError, gzip.BadGzipFile, zlib.error):
+        raise InputError("is a gzip file that is cut short or damaged. Copy it again.", source=str(path)) from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}.", source=str(path)) from None
+    return b"".join(parts)
+
+
+def require_size(size: int, megabytes: float, path: Path, *, unzipped: bool = False) -> None:
+    """Refuse a file whose `size`, in bytes, is above the limit."""
+    if size <= megabytes * 1e6:
+        return
+    limit = f"{megabytes:g} MB"
+    if unzipped:
+        limit += " once unzipped"
+    cause = f"holds more than {limit}, which is the limit for such a file. Is it the one you meant?"
+    raise InputError(cause, source=str(path))
+
+
 def decode(data: bytes, path: Path, quietly: bool = False) -> str:
-    marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
-    if marked is None and b"\0" in data[:2]:
-        marked = "utf-16-le" if data[0] else "utf-16-be"
+    """Turn the content of the file `path` into text with plain line ends."""
+    encoding = _evident_encoding(data)
     try:
-        text = data.decode(marked or "utf-8")
+        text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        if marked or b"\0" in data:
+        # Text in a code page has no zero bytes.
+        if encoding or b"\0" in data:
             raise InputError("is not a text file, or is damaged. Save it as UTF-8 text.", source=str(path)) from None
-        text = _in_code_page(data, path, quietly)
+        text = _decode_with_code_page(data, path, quietly)
     if "\r" in text:
+        # The first of these is a Windows line end that was converted twice.
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.rstrip("\x1a").lstrip("\ufeff")
+    return text.rstrip(_DOS_END_OF_FILE).lstrip(_SPARE_BYTE_ORDER_MARK)
 
 
-def _in_code_page(data: bytes, path: Path, quietly: bool) -> str:
-    """A few names cannot tell code pages apart, so none is guessed. Numbers are the same in all of them."""
-    stated = os.environ.get(_CODE_PAGE)
-    page = stated or (locale.getencoding() if sys.platform == "win32" else "cp1252")
+def _evident_encoding(data: bytes) -> str | None:
+    """Give the encoding that a file's first bytes show, if they show one."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    # In UTF-16, one of the two bytes of a plain letter is zero.
+    if data[:1] == b"\0":
+        return "utf-16-be"
+    if data[1:2] == b"\0":
+        return "utf-16-le"
+    return None
+
+
+def _decode_with_code_page(data: bytes, path: Path, quietly: bool) -> str:
+    """Use the code page that the user has named, or else the usual one.
+
+    The page is never guessed from the content, because a few names cannot tell code pages apart. Numbers are the same
+    in all of them.
+    """
+    stated_page = os.environ.get(_CODE_PAGE_VARIABLE)
+    page = stated_page or _usual_code_page()
     try:
-        # A byte that the page lacks becomes a character of its own, so that names that differ stay different.
-        text = re.sub("[\udc00-\udcff]", lambda at: chr(ord(at[0]) - 0xDC00), data.decode(page, "surrogateescape"))
+        text = data.decode(page, "surrogateescape")
     except (LookupError, UnicodeError):
-        raise InputError(f'is "{page}", but must be a code page, such as cp1250 or cp932.', source=_CODE_PAGE) from None
-    if not (quietly or stated):
-        at = found.start() if (found := re.search(r"[^\0-\x7f]", text)) else 0
-        word = re.split(r'[\s,;"]', text[max(at - 20, 0) : at])[-1] + re.split(r'[\n\r\t,;"]', text[at : at + 20])[0]
+        cause = f'is "{page}", but must be a code page, such as cp1250 or cp932.'
+        raise InputError(cause, source=_CODE_PAGE_VARIABLE) from None
+    # A byte that the page lacks becomes a character of its own, so that names that differ stay different.
+    text = _ESCAPED_BYTE.sub(lambda escape: chr(ord(escape[0]) - 0xDC00), text)
+    if not (quietly or stated_page):
         message = (
             f"{path} is not UTF-8, and was read as {page.replace('cp', 'Windows-')}. If its names, such as "
-            f'"{word}", look wrong, save it as UTF-8, or set {_CODE_PAGE} to its code page, such as cp1250 or cp932.'
+            f'"{_first_name_beyond_ascii(text)}", look wrong, save it as UTF-8, or set {_CODE_PAGE_VARIABLE} to its '
+            "code page, such as cp1250 or cp932."
         )
         warnings.warn(message, ResultWarning, stacklevel=2)
     return text
+
+
+def _usual_code_page() -> str:
+    """On Windows it is the computer's own. Elsewhere it is that of Western Europe."""
+    return locale.getencoding() if sys.platform == "win32" else "cp1252"
+
+
+def _first_name_beyond_ascii(text: str) -> str:
+    """Give the text from the first word with a letter beyond ASCII to the end of its cell."""
+    letter = re.search(r"[^\0-\x7f]", text)
+    position = letter.start() if letter else 0
+    before = text[max(position - _LETTERS_AROUND, 0) : position]
+    after = text[position : position + _LETTERS_AROUND]
+    start_of_word = re.split(r'[\s,;"]', before)[-1]
+    rest_of_cell = re.split(r'[\n\r\t,;"]', after)[0]
+    return start_of_word + rest_of_cell

@@ -6,19 +6,36 @@ import zipfile
 from pathlib import Path
 
 from fishframe.base.errors import InputError
-from fishframe.tables.numbers import Stored
+from fishframe.tables.numbers import StoredNumber
 from fishframe.tables.text import require_size
 
-ZIPPED, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br\s*=\s*["']([A-Za-z]*)(\d*)["'][^<>]*(?<!/)>""")
-_ROW = re.compile(rb"""<(?:\w+:)?row\s[^<>]*?\br\s*=\s*["'](\d+)["'][^<>]*>\s*<(?:\w+:)?c(?![^<>]*\br\s*=)""")
+_XLSX_START = b"PK\x03\x04"
+"""The first bytes of a zip archive, which is what an .xlsx file is."""
+_XLS_START = b"\xd0\xcf\x11\xe0"
+
+_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br\s*=\s*["'](?P<column>[A-Za-z]*)(?P<row>\d*)["'][^<>]*(?<!/)>""")
+"""In a sheet's XML, the start of a cell that has an address and a content: <c r="B7">, but not <c r="B7"/>."""
+
+_ROW_WITHOUT_ADDRESSES = re.compile(
+    rb"""<(?:\w+:)?row\s[^<>]*?\br\s*=\s*["'](\d+)["'][^<>]*>\s*<(?:\w+:)?c(?![^<>]*\br\s*=)"""
+)
+"""The start of a numbered row whose first cell has no address of its own: <row r="7"><c>."""
+
+_MOST_COLUMN_LETTERS = 9
+"""A column with this many letters is far beyond any limit, so further letters need not be read."""
+
+
+def is_workbook(data: bytes) -> bool:
+    """A workbook is known by its first bytes, whatever the file's name."""
+    return data.startswith((_XLSX_START, _XLS_START))
 
 
 def read_sheets(path: Path, data: bytes, megabytes: float, most_cells: int) -> dict[str, list[list[str]]]:
+    """Give the rows of each sheet, by the sheet's name. `data` is the content of the file `path`."""
     from python_calamine import CalamineWorkbook
 
     try:
-        if data.startswith(ZIPPED):
+        if data.startswith(_XLSX_START):
             _require_small(path, data, megabytes, most_cells)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
@@ -31,24 +48,48 @@ def read_sheets(path: Path, data: bytes, megabytes: float, most_cells: int) -> d
 
 
 def _require_small(path: Path, data: bytes, megabytes: float, most_cells: int) -> None:
-    """Calamine holds the whole rectangle up to a sheet's last cell, and ends the process if memory runs out."""
+    """Measure the sheets before calamine sees them.
+
+    It holds the whole rectangle up to a sheet's last cell, and it ends the process if memory runs out.
+    """
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         require_size(sum(part.file_size for part in archive.infolist()), megabytes, path, unzipped=True)
         cells = 0
         for part in archive.infolist():
             with archive.open(part) as stream:
-                content = stream.read(part.file_size + 1)  # a part that is not as it was declared fails its checksum
-            rows, letters = max(map(int, _ROW.findall(content)), default=0), b"A"
-            for found in _FILLED_CELL.finditer(content):
-                rows = max(rows, int(found[2] or 0))
-                letters = max(letters, found[1].upper(), key=lambda name: (len(name), name))
-            cells += rows * sum((letter - 64) * 26**k for k, letter in enumerate(letters[:9][::-1]))
+                # A part that is larger than it was declared to be fails its checksum here.
+                content = stream.read(part.file_size + 1)
+            last_row, last_column = _last_row_and_column(content)
+            cells += last_row * _column_number(last_column)
             if cells > most_cells:
-                cause = f"has cells as far as column {letters[:9].decode()} and row {rows}, but the limit is"
-                raise InputError(f"{cause} {most_cells:,} cells. Delete any stray ones.", source=str(path))
+                cause = (
+                    f"has cells as far as column {last_column} and row {last_row}, but the limit is "
+                    f"{most_cells:,} cells. Delete any stray ones."
+                )
+                raise InputError(cause, source=str(path))
+
+
+def _last_row_and_column(sheet_xml: bytes) -> tuple[int, str]:
+    """Give the number of the last row, and the letters of the last column, that hold anything."""
+    last_row = max(map(int, _ROW_WITHOUT_ADDRESSES.findall(sheet_xml)), default=0)
+    last_column = b"A"
+    for cell in _FILLED_CELL.finditer(sheet_xml):
+        last_row = max(last_row, int(cell["row"] or 0))
+        column = cell["column"].upper()
+        if (len(column), column) > (len(last_column), last_column):  # AA comes after Z
+            last_column = column
+    return last_row, last_column[:_MOST_COLUMN_LETTERS].decode()
+
+
+def _column_number(letters: str) -> int:
+    """A is 1, Z is 26 and AA is 27."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number
 
 
 def _as_text(cell: object) -> str:
     if isinstance(cell, float):
-        return Stored(int(cell) if cell.is_integer() else cell)
+        return StoredNumber(int(cell) if cell.is_integer() else cell)
     return str(cell)

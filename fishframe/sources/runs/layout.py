@@ -1,281 +1,196 @@
 """Telling a folder's models from their projections, and from runs that are neither."""
 
 import re
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import partial
-from typing import TypeAlias
 
-import numpy as np
 from attrs import field, frozen
 
 from fishframe.base.errors import InputError
 from fishframe.base.wording import listed
 from fishframe.components.assessment import Assessment
+from fishframe.sources.end_years import SAME_FIT
+from fishframe.sources.runs.families import Family, find_families, is_diagnostic
+from fishframe.sources.runs.same_fit import FitComparison, Folder, Runs
 
-Folder: TypeAlias = tuple[str, ...]
-"""A run's folder, within the source's."""
-_Families: TypeAlias = dict[Folder, dict[str, Folder]]
-"""For each model, its runs by scenario."""
-
-SAME_FIT = 5e-3
-"""Fixing the forecast catch can move a run's estimates a little."""
-
-_CATCH = re.compile(r"(tac|catch|quota|c)?[\W_]*\d+(\.\d+)?[\W_]*(k?t|%|pc)?", re.IGNORECASE)
-_LIKE_A_CATCH = re.compile(r"(?<![a-z])(tac|catch|quota)[\W_]*\d|(^|/)([1-9]\d+0|[1-9]0|\d+ ?(%|k?t))$", re.IGNORECASE)
-_BASE = re.compile(r"(base|ref|reference|fit|assessment)[\W_]*(case|run|model)?", re.IGNORECASE)
-_DIAGNOSTIC = re.compile(r"retro|jitter", re.IGNORECASE)
+_MAY_NAME_A_CATCH = re.compile(
+    r"""
+    (?<![a-z]) (tac|catch|quota) [\W_]* \d               # TAC_5, anywhere in the name
+    | (^|/) ( [1-9]\d+0 | [1-9]0 | \d+\ ?(%|k?t) ) $     # a last level that is a round number, or has a unit
+    """,
+    re.IGNORECASE | re.VERBOSE,
+)
+_ENOUGH_BOOTSTRAPS = 100
+_MOST_EXAMPLES = 3
 
 
 @frozen(kw_only=True)
 class Layout:
+    """What each run in a folder is. A scenario is the name of a projection's catch, such as "TAC_500"."""
+
     models: dict[str, Assessment] = field(factory=dict)
-    """The run that gives each model's history: its own if it has one, or else one of its projections."""
+    """The run that gives each model's history: its base run if it has one, or else one of its projections."""
     projections: dict[str, dict[str, Assessment]] = field(factory=dict)
-    """By model and scenario."""
+    """The readable projections, by model and scenario."""
     folders: dict[tuple[str, str], str] = field(factory=dict)
-    """Of each model's scenario."""
+    """The folder of each projection, by model and scenario."""
     faults: dict[tuple[str, str], str] = field(factory=dict)
-    """Why a model's scenario cannot be used."""
+    """Why a projection cannot be used, by model and scenario."""
     unreadable: list[InputError] = field(factory=list)
-    """The runs without which a model is missing."""
+    """The errors of the runs without which a model is missing."""
     left_out: list[str] = field(factory=list)
-    """Those models."""
+    """The names of those missing models."""
     notes: list[str] = field(factory=list)
 
 
-def number_in(name: str) -> float | None:
-    found = re.findall(r"\d+(?:\.\d+)?", name)
-    return float(found[0]) if len(found) == 1 else None
+def arrange(runs: Runs, name: str) -> Layout:
+    """Sort runs into models and projections. `name` is that of the folder that holds them all.
 
-
-def arrange(runs: Mapping[Folder, Assessment | InputError], name: str) -> Layout:
-    """Runs are projections of one model if they share its fit and its reference points, but not their catches."""
-    fits, layout = _Fits(runs), Layout()
-    families = max((_families(runs, fits, split) for split in _splits()), key=fits.shared)
-
-    def label(folder: Folder) -> str:
-        return "/".join(folder) or name
-
-    owners = _owners(families, runs, fits)
-    used: set[Folder] = set()
-    for key, own in owners.items():
-        family = {scenario: folder for scenario, folder in families[key].items() if folder != own}
-        model = label(own if own is not None and own == key[: len(own)] else _shortened(key, owners))
-        folders = [folder for folder in (own, *family.values()) if folder is not None]
-        used.update(folders)
-        failed = {folder: run for folder in folders if isinstance(run := runs[folder], InputError)}
-        if len(failed) == len(folders):
-            layout.unreadable.extend(failed.values())
-            layout.left_out.append(model)
-            continue
-        main = own if own is not None and own in fits.runs else fits.central(family.values())
-        layout.models[model], layout.projections[model] = fits.runs[main], {}
-        layout.notes.extend(f"Not used: {error}" for error in failed.values())
-        for scenario, folder in family.items():
-            layout.folders[model, scenario] = label(folder)
-            if folder in failed:
-                layout.faults[model, scenario] = f"has a projection that cannot be read: {failed[folder]}"
-                continue
-            layout.projections[model][scenario] = fits.runs[folder]
-            if folder != main and (how := fits.difference(folder, main)):
-                differs = f'"{label(folder)}" is not the same model as "{label(main)}": {how}.'
-                layout.faults[model, scenario] = f"{differs} Run it again from that model's files."
-                layout.notes.append(f'{differs} The history of "{model}" is that of "{label(main)}".')
-
-    # Runs inside a run's own folder are its retrospectives, jitters or profiles, and not members of a grid.
-    homes = {*fits.runs, *(key for key in owners if key)}
-    unused = []
-    for folder in (folder for folder in runs if folder not in used):
-        above = [folder[:k] for k in range(len(folder))]
-        if homes.intersection(above) or (_is_diagnostic(folder) and any(one in runs for one in above)):
-            unused.append(label(folder))
-        elif isinstance(run := runs[folder], InputError):
-            layout.unreadable.append(run)
-            layout.left_out.append(label(folder))
-        else:
-            layout.models[label(folder)] = run
-    if unused:
-        layout.notes.append(f"Runs inside a model's own folder were not used: {listed(unused)}.")
-    layout.notes.extend(_doubts(layout, fits))
-    return layout
-
-
-def as_replicates(runs: Mapping[Folder, Assessment | InputError]) -> Layout:
-    """Bootstrap runs: each stands alone, and all must cover the same years."""
-    models = {"/".join(folder): run for folder, run in runs.items() if isinstance(run, Assessment)}
-    failed = {"/".join(folder): run for folder, run in runs.items() if isinstance(run, InputError)}
-    if len(ends := {run.end_year: name for name, run in models.items()}) > 1:
-        which = ", ".join(f'"{name}" in {year}' for year, name in ends.items())
-        raise InputError(f"the runs end in different years ({which}), so they are not bootstraps of one assessment.")
-    notes = [f"Each of these {len(models)} runs is taken to be one bootstrap replicate: {listed(list(models), 3)}."]
-    if failed:
-        notes.append(f"{len(failed)} of {len(runs)} bootstrap runs FAILED. Leaving them out can bias the result.")
-    if len(models) < 100:
-        notes.append(f"{len(models)} bootstrap runs are too few to trust a small probability or an interval.")
-    return Layout(models=models, unreadable=list(failed.values()), left_out=list(failed), notes=notes)
-
-
-class _Fits:
-    """Compares what the readable runs estimated."""
-
-    def __init__(self, runs: Mapping[Folder, Assessment | InputError]) -> None:
-        self.runs = {folder: run for folder, run in runs.items() if isinstance(run, Assessment)}
-        self._marks = {folder: _marks(run) for folder, run in self.runs.items()} if len(self.runs) > 1 else {}
-        self._compared: dict[tuple[Folder, Folder], str] = {}
-
-    def difference(self, one: Folder, other: Folder) -> str:
-        """How one run's estimates differ from another's; empty if they do not."""
-        if (one, other) not in self._compared:
-            self._compared[one, other] = self._difference(one, other)
-        return self._compared[one, other]
-
-    def _difference(self, one: Folder, other: Folder) -> str:
-        ours, theirs = self._marks[one], self._marks[other]
-        if not (ours and theirs):
-            return "one of them has no reference points"
-        if self.runs[one].end_year != self.runs[other].end_year or ours["SSB/SSB0"].shape != theirs["SSB/SSB0"].shape:
-            return "it covers other years"
-        for name, values in ours.items():
-            gap = float(np.abs(values / theirs[name] - 1).max())
-            if not gap <= SAME_FIT:
-                return f"its {name} differs by {gap:.1%}"
-        return ""
-
-    def like(self, one: Folder, folders: Iterable[Folder]) -> list[Folder]:
-        """The readable runs with the same fit, itself included."""
-        return [other for other in folders if other in self.runs and (other == one or not self.difference(other, one))]
-
-    def central(self, folders: Iterable[Folder]) -> Folder:
-        """The readable run that most of the others agree with."""
-        readable = [folder for folder in folders if folder in self.runs]
-        return max(readable, key=lambda one: (len(self.like(one, readable)), bool(self._marks.get(one))))
-
-    def alike(self, folders: Iterable[Folder]) -> list[Folder]:
-        readable = [folder for folder in folders if folder in self.runs]
-        return self.like(self.central(readable), readable) if readable else []
-
-    def shared(self, families: _Families) -> int:
-        """How many runs the families explain."""
-        return sum(len(self.alike(family.values())) for family in families.values())
-
-
-def _marks(run: Assessment) -> dict[str, np.ndarray]:
-    """What all projections of a model have in common: its history of SSB, and its two reference points."""
-    try:
-        unfished, msy = (run.status(biomass, "f_msy", with_errors=False) for biomass in ("ssb0", "ssb_msy"))
-    except InputError:
-        return {}
-    past = unfished.years <= run.end_year
-    marks = {
-        "SSB/SSB0": unfished.stock[past],
-        "SSBmsy": np.nansum(unfished.stock[past]) / np.nansum(msy.stock[past]),
-        "F/Fmsy": np.nansum(msy.harvest[past]),
-    }
-    return {name: np.fmax(np.asarray(values), 1e-12) for name, values in marks.items()}
-
-
-def _splits() -> Iterator[Callable[[Folder], tuple[Folder, str] | None]]:
-    """The ways to part a folder into model and scenario, which is one of its levels or a word of its last."""
-
-    def by_level(at: int, folder: Folder) -> tuple[Folder, str] | None:
-        rest = list(folder)
-        if not -len(rest) <= at < len(rest):
-            return None
-        scenario = rest.pop(at)
-        return tuple(rest), scenario
-
-    def by_word(at: int, folder: Folder) -> tuple[Folder, str] | None:
-        found = by_level(at, tuple(folder[-1].split("_"))) if folder else None
-        return ((*folder[:-1], "_".join(found[0])), found[1]) if found and found[0] else None
-
-    return (partial(split, at) for split in (by_level, by_word) for at in (-1, 0, -2, 1))
-
-
-def _families(runs: Iterable[Folder], fits: _Fits, split: Callable[[Folder], tuple[Folder, str] | None]) -> _Families:
-    groups: _Families = defaultdict(dict)
-    for folder in runs:
-        if not _is_diagnostic(folder) and (found := split(folder)):
-            groups[found[0]][found[1]] = folder
-    shown = [scenarios for group in groups.values() if (scenarios := _scenarios(group, fits))]
-    known = {scenario for scenarios in shown for scenario in scenarios}
-    numbered = all(_CATCH.fullmatch(scenario) for scenario in known if not _BASE.fullmatch(scenario))
-    families = {
-        key: {s: folder for s, folder in group.items() if s in known or (numbered and _BASE.fullmatch(s))}
-        for key, group in groups.items()
-        if known.intersection(group)
-    }
-    # Where most groups are not projections, the others are grid members that happen to agree.
-    several = sum(sum(folder in fits.runs for folder in family.values()) > 1 for family in families.values())
-    return families if 2 * len(shown) >= several else {}
-
-
-def _scenarios(group: dict[str, Folder], fits: _Fits) -> list[str]:
-    """Those of a group's runs that show it to hold projections of one model."""
-    catches = {
-        folder: [catch for year, catch in sorted(run.catches().items()) if year > run.end_year]
-        for folder in (group.values() if len(group) > 1 else ())
-        if (run := fits.runs.get(folder))
-    }
-    numbered = {scenario: number_in(scenario) or 0.0 for scenario in group if _CATCH.fullmatch(scenario)}
-    taken = [s for s, number in numbered.items() if np.isclose(catches.get(group[s], []), number, rtol=0.01).any()]
-    alike = fits.alike(folder for folder, forecast in catches.items() if forecast)
-    agree = len(alike) > max(1, len(catches) / 2)
-    differ = any(
-        min(year) < (1 - SAME_FIT) * max(year) for year in zip(*(catches[folder] for folder in alike), strict=False)
-    )
-    if (agree and (differ or taken)) or len({numbered[scenario] for scenario in taken}) > max(1, len(catches) / 2):
-        return [scenario for scenario, folder in group.items() if folder in alike or scenario in numbered]
-    return []
-
-
-def _owners(families: _Families, runs: Mapping[Folder, object], fits: _Fits) -> dict[Folder, Folder | None]:
-    """Each family's own run: the one in whose folder it is, or a base beside its catches.
-
-    Of several families inside one run's folder, only one with that run's fit is kept.
+    Runs are projections of one model if they share its fit and its reference points, but not their catches.
     """
-    above = {key: next((key[:k] for k in range(len(key), -1, -1) if key[:k] in runs), None) for key in families}
-    owners: dict[Folder, Folder | None] = {}
-    for key, family in families.items():
-        own, rivals = above[key], [other for other in families if above[other] == above[key]]
-        if own in fits.runs and own is not None and len(rivals) > 1:
-            if [other for other in rivals if fits.like(own, families[other].values())] != [key]:
+    fits = FitComparison(runs)
+    families = find_families(runs, fits)
+    builder = _LayoutBuilder(runs, fits, name)
+    for family in families:
+        builder.add_family(family)
+    builder.add_other_runs(families)
+    builder.add_doubts()
+    return builder.layout
+
+
+def as_replicates(runs: Runs) -> Layout:
+    """Take the runs for bootstrap replicates. Each stands alone, and all must end in the same year."""
+    models = {"/".join(folder): run for folder, run in runs.items() if isinstance(run, Assessment)}
+    errors = {"/".join(folder): run for folder, run in runs.items() if isinstance(run, InputError)}
+    example_by_end_year = {run.end_year: name for name, run in models.items()}
+    if len(example_by_end_year) > 1:
+        ends = ", ".join(f'"{name}" in {year}' for year, name in example_by_end_year.items())
+        raise InputError(f"the runs end in different years ({ends}), so they are not bootstraps of one assessment.")
+
+    examples = listed(list(models), _MOST_EXAMPLES)
+    notes = [f"Each of these {len(models)} runs is taken to be one bootstrap replicate: {examples}."]
+    if errors:
+        notes.append(f"{len(errors)} of {len(runs)} bootstrap runs FAILED. Leaving them out can bias the result.")
+    if len(models) < _ENOUGH_BOOTSTRAPS:
+        notes.append(f"{len(models)} bootstrap runs are too few to trust a small probability or an interval.")
+    return Layout(models=models, unreadable=list(errors.values()), left_out=list(errors), notes=notes)
+
+
+class _LayoutBuilder:
+    """Fills in a `Layout`, step by step."""
+
+    def __init__(self, runs: Runs, fits: FitComparison, top_name: str) -> None:
+        self.layout = Layout()
+        self._runs = runs
+        self._fits = fits
+        self._top_name = top_name
+        self._history_folders: dict[str, Folder] = {}
+        """For each model, the folder of the run that gives its history."""
+
+    def _name(self, folder: Folder) -> str:
+        return "/".join(folder) or self._top_name
+
+    def _add_model(self, model: str, folder: Folder) -> None:
+        self.layout.models[model] = self._fits.readable[folder]
+        self._history_folders[model] = folder
+
+    def _leave_out(self, model: str, errors: list[InputError]) -> None:
+        self.layout.unreadable.extend(errors)
+        self.layout.left_out.append(model)
+
+    def add_family(self, family: Family) -> None:
+        """Add a model with its projections. It is left out only if none of its runs can be read."""
+        model = self._name(family.model_folder)
+        runs = [self._runs[folder] for folder in family.folders]
+        errors = [run for run in runs if isinstance(run, InputError)]
+        if len(errors) == len(runs):
+            self._leave_out(model, errors)
+            return
+        if family.base_run is not None and family.base_run in self._fits.readable:
+            self._add_model(model, family.base_run)
+        else:
+            self._add_model(model, self._fits.most_typical(family.projections.values()))
+        self.layout.notes.extend(f"Not used: {error}" for error in errors)
+        self.layout.projections[model] = {}
+        for scenario, folder in family.projections.items():
+            self._add_projection(model, scenario, folder)
+
+    def _add_projection(self, model: str, scenario: str, folder: Folder) -> None:
+        layout = self.layout
+        layout.folders[model, scenario] = self._name(folder)
+        run = self._runs[folder]
+        if isinstance(run, InputError):
+            layout.faults[model, scenario] = f"has a projection that cannot be read: {run}"
+            return
+        layout.projections[model][scenario] = run
+
+        history_folder = self._history_folders[model]
+        if folder == history_folder:
+            return
+        difference = self._fits.difference(folder, history_folder)
+        if difference:
+            history_name = self._name(history_folder)
+            mismatch = f'"{self._name(folder)}" is not the same model as "{history_name}": {difference}.'
+            layout.faults[model, scenario] = f"{mismatch} Run it again from that model's files."
+            layout.notes.append(f'{mismatch} The history of "{model}" is that of "{history_name}".')
+
+    def add_other_runs(self, families: list[Family]) -> None:
+        """Add each run that is in no family as a model, unless it is inside the folder of another model."""
+        in_families = {folder for family in families for folder in family.folders}
+        model_folders = {*self._fits.readable, *(family.shared_folder for family in families if family.shared_folder)}
+        unused = []
+        for folder, run in self._runs.items():
+            if folder in in_families:
                 continue
-        elif own is None or len(rivals) > 1:
-            others = [scenario for scenario in family if not _CATCH.fullmatch(scenario)]
-            own = family[others[0]] if len(others) == 1 < len(family) and _BASE.fullmatch(others[0]) else None
-        owners[key] = own
-    return owners
+            if self._is_inside_a_model(folder, model_folders):
+                unused.append(self._name(folder))
+            elif isinstance(run, InputError):
+                self._leave_out(self._name(folder), [run])
+            else:
+                self._add_model(self._name(folder), folder)
+        if unused:
+            self.layout.notes.append(f"Runs inside a model's own folder were not used: {listed(unused)}.")
 
+    def _is_inside_a_model(self, folder: Folder, model_folders: set[Folder]) -> bool:
+        """Runs inside a model's own folder are its retrospectives, jitters or profiles, and not members of a grid.
 
-def _shortened(key: Folder, keys: Iterable[Folder]) -> Folder:
-    """Without a last level that all models have, such as "proj"."""
-    return key[:-1] if len(key) > 1 and all(other[-1:] == key[-1:] for other in keys) else key
+        Inside the folder of a run that cannot be read, that holds only for those that are named so.
+        """
+        folders_above = [folder[:length] for length in range(len(folder))]
+        if not model_folders.isdisjoint(folders_above):
+            return True
+        return any(map(is_diagnostic, folder)) and any(above in self._runs for above in folders_above)
 
+    def add_doubts(self) -> None:
+        """Add notes on runs that count as models of a grid, but may be something else."""
+        layout = self.layout
+        model_by_folder = {folder: model for model, folder in self._history_folders.items()}
+        repeated_fits = self._repeated_fits(model_by_folder)
+        named_like_catches = [model for model in layout.models if _MAY_NAME_A_CATCH.search(model)]
+        if repeated_fits:
+            layout.notes.append(
+                "These runs have the same fit and reference points, but each counts as a model: "
+                f"{listed(repeated_fits, _MOST_EXAMPLES)}. "
+                "Projections are recognised by their forecast catches, in folders such as model/catch."
+            )
+        elif len(named_like_catches) > 1:
+            layout.notes.append(
+                f"{listed(named_like_catches)} count as models of a grid. If they are meant as projections at those "
+                f"catches, they cannot be told as such: their fits or reference points differ by more than "
+                f"{SAME_FIT:.1%}."
+            )
 
-def _is_diagnostic(folder: Folder) -> bool:
-    return any(map(_DIAGNOSTIC.search, folder))
+        diagnostics = [model for model in layout.models if is_diagnostic(model)]
+        if diagnostics and len(model_by_folder) > 1:
+            layout.notes.append(
+                f"By their names, {listed(diagnostics)} are retrospectives or jitters, but they count as models of a "
+                "grid. For the status of the stock, give the base run alone."
+            )
 
+        projected = list(layout.projections)
+        not_projected = [model for model in layout.models if model not in layout.projections]
+        if projected and not_projected:
+            layout.notes.append(f"Projections were found of {listed(projected)}, but not of {listed(not_projected)}.")
 
-def _doubts(layout: Layout, fits: _Fits) -> Iterator[str]:
-    """About runs that count as models of a grid, but may be something else."""
-    folder_of = {id(run): folder for folder, run in fits.runs.items()}
-    names = {folder_of[id(run)]: model for model, run in layout.models.items()}
-    twins = dict.fromkeys(tuple(fits.like(folder, names)) for folder in names)
-    if repeated := [" = ".join(names[folder] for folder in same) for same in twins if len(same) > 1]:
-        yield (
-            f"These runs have the same fit and reference points, but each counts as a model: {listed(repeated, 3)}. "
-            "Projections are recognised by their forecast catches, in folders such as model/catch."
-        )
-    elif len(named := [model for model in layout.models if _LIKE_A_CATCH.search(model)]) > 1:
-        yield (
-            f"{listed(named)} count as models of a grid. If they are meant as projections at those catches, they "
-            f"cannot be told as such: their fits or reference points differ by more than {SAME_FIT:.1%}."
-        )
-    if len(names) > 1 and (diagnostic := [model for model in layout.models if _DIAGNOSTIC.search(model)]):
-        yield (
-            f"By their names, {listed(diagnostic)} are retrospectives or jitters, but they count as models of a grid. "
-            "For the status of the stock, give the base run alone."
-        )
-    if layout.projections and (bare := [model for model in layout.models if model not in layout.projections]):
-        yield f"Projections were found of {listed(list(layout.projections))}, but not of {listed(bare)}."
+    def _repeated_fits(self, model_by_folder: dict[Folder, str]) -> list[str]:
+        """List each set of models that have one fit, as in "a = b"."""
+        sets = dict.fromkeys(tuple(self._fits.same_fit_as(folder, model_by_folder)) for folder in model_by_folder)
+        return [" = ".join(model_by_folder[folder] for folder in folders) for folders in sets if len(folders) > 1]

@@ -1,4 +1,8 @@
-"""Which model and which draw each row of a table belongs to."""
+"""Which model and which draw each row of a table belongs to.
+
+Here `rows` holds what has been read of each row so far. `other_columns` holds the cells of the columns that have no set
+meaning, which may describe the models. Those of them that are used to tell the models apart are called *axes*.
+"""
 
 import re
 
@@ -6,112 +10,178 @@ import numpy as np
 import pandas as pd
 
 from fishframe.base.wording import listed
+from fishframe.tables.headings import plain
 from fishframe.tables.numbers import is_number
-from fishframe.tables.rows import plain
 from fishframe.tables.user_table import UserTable
 
 _STATISTIC = re.compile(
-    r"(weighted|grid|overall|grand)?(mean|median|average|avg|sd|se|cv|stdev|stddev|standarddeviation|variance|total"
-    r"|min|max|minimum|maximum|\d+(th)?(percentile|quantile|ile)|(lower|upper)?\d*ci)"
+    r"""
+    (weighted|grid|overall|grand)?
+    ( mean|median|average|avg|total|min|max|minimum|maximum
+    | sd|se|cv|stdev|stddev|standarddeviation|variance
+    | \d+(th)?(percentile|quantile|ile)
+    | (lower|upper)?\d*ci
+    )
+    """,
+    re.VERBOSE,
 )
-_LEVELS = {"low", "high", "lower", "higher", "upper", "lo", "hi"}
-_SEASONS = {"season", "seas", "quarter", "qtr", "month", "semester", "trimester"}
+"""The name of a row that sums up the others, in plain form."""
+_LOW_OR_HIGH = {"low", "high", "lower", "higher", "upper", "lo", "hi"}
+_SEASON_HEADINGS = {"season", "seas", "quarter", "qtr", "month", "semester", "trimester"}
+_YEAR = r"(19|20|21)\d\d"
 
 
 def drop_statistics(table: UserTable) -> list[str]:
-    """Take out rows such as Median and SD at its foot, which are made from the others; and say so."""
+    """Take out rows such as Median and SD at the table's foot, which are made from the others. Give a note on them."""
     labels = table.columns.get("model", table.first_cells)
-    words = {label: plain(label) for label in dict.fromkeys(labels)}
-    found = [label for label, word in words.items() if _STATISTIC.fullmatch(word)]
-    # Among low and high, "median" is a model like them.
-    if not found or len(found) == len(words) or _LEVELS.intersection(words.values()):
+    plain_labels = {label: plain(label) for label in dict.fromkeys(labels)}
+    statistics = [label for label, word in plain_labels.items() if _STATISTIC.fullmatch(word)]
+    if not statistics or len(statistics) == len(plain_labels):
         return []
-    wanted = [label not in found for label in labels]
-    if any(wanted[wanted.index(False) :]):
-        return [f"The rows named {listed(found)} were used like the others. Remove them if they are statistics."]
-    table.keep(wanted)
-    return [f"The rows named {listed(found)} were left out, as statistics of the others. Rename any that is a model."]
+    # Among "low" and "high", "median" is a model like them.
+    if not _LOW_OR_HIGH.isdisjoint(plain_labels.values()):
+        return []
+
+    is_model = [label not in statistics for label in labels]
+    first_statistic = is_model.index(False)
+    all_at_the_foot = not any(is_model[first_statistic:])
+    if not all_at_the_foot:
+        return [f"The rows named {listed(statistics)} were used like the others. Remove them if they are statistics."]
+    table.keep(is_model)
+    return [
+        f"The rows named {listed(statistics)} were left out, as statistics of the others. Rename any that is a model."
+    ]
 
 
-def name_models(
-    table: UserTable, rows: pd.DataFrame, others: pd.DataFrame, only_name: str
-) -> tuple[pd.Series, list[str]]:
-    """Each row's model: from its column, or from the columns that tell the series apart, which are also given."""
-    keys = rows[["catch", "year"]].assign(iter=table.columns.get("iter", ""))
+def name_models(table: UserTable, rows: pd.DataFrame, other_columns: pd.DataFrame) -> tuple[pd.Series, list[str]]:
+    """Give the name of each row's model, and the axes from which the names were made, if any."""
     if "model" in table.columns:
-        table.require("model", np.array([bool(cell) for cell in table.columns["model"]]), "must name a model")
+        table.require_filled("model", "must name a model")
         return pd.Series(table.columns["model"]), []
-    if not keys.duplicated().any():
-        return pd.Series([only_name] * len(rows)), []
 
-    # A column that describes models has few values, and no year has one of its own.
-    most = keys.groupby(["catch", "year", "iter"], dropna=False).size().max()
-    axes = [str(name) for name in others if 1 < others[name].nunique() <= most]
+    # Without that column, only rows with the same catch, year and iter can show that there are several models.
+    keys = rows[["catch", "year"]].assign(iter=table.columns.get("iter", ""))
+    if keys.duplicated().any():
+        axes = _find_axes(table, keys, other_columns)
+        if axes:
+            labels_by_axis = [[f"{axis}={cell}" for cell in other_columns[axis]] for axis in axes]
+            return pd.Series([" ".join(labels) for labels in zip(*labels_by_axis, strict=True)]), axes
+        # In a table of one year, a row with its own standard error or weight is a model. Other rows are draws.
+        if rows["year"].nunique() == 1 and (_rows_are_estimates(table) or "weight" in table.columns):
+            row_numbers = rows.groupby("catch", dropna=False).cumcount() + 1
+            return "row " + row_numbers.astype(str), []
+
+    file_name = table.path.name.partition(".")[0]
+    return pd.Series([file_name] * len(rows)), []
+
+
+def _rows_are_estimates(table: UserTable) -> bool:
+    """A row with a standard error is an estimate, and not a draw."""
+    has_errors = "stock_se" in table.columns or "harvest_se" in table.columns
+    return has_errors and "iter" not in table.columns
+
+
+def _find_axes(table: UserTable, keys: pd.DataFrame, other_columns: pd.DataFrame) -> list[str]:
+    """Find the columns that tell apart the rows with the same `keys`, which are their catch, year and iter."""
+    # A column that describes models has several values, but no more than there can be models.
+    most_models = keys.groupby(["catch", "year", "iter"], dropna=False).size().max()
+    axes = [str(name) for name in other_columns if 1 < other_columns[name].nunique() <= most_models]
     for name in axes:
-        if plain(name) in _SEASONS:
+        if plain(name) in _SEASON_HEADINGS:
             raise table.error(f'has several rows a year, by "{name}". Keep one: that of the season of spawning.')
-        if "year" not in table.columns and others[name].str.fullmatch(r"(19|20|21)\d\d").all():
+        if "year" not in table.columns and other_columns[name].str.fullmatch(_YEAR).all():
             raise table.error(f'seems to have years in "{name}". Name that column "year", or else "model".')
-    # A row with a standard error is an estimate, not a draw.
-    estimates = "iter" not in table.columns and bool({"stock_se", "harvest_se"} & table.columns.keys())
-    if rows["year"].nunique() == 1 and not estimates:
-        axes = [name for name in axes if others[name].nunique() < len(rows) or not is_number(others[name][0])]
-    if axes:
-        labels = [[f"{axis}={cell}" for cell in others[axis]] for axis in axes]
-        return pd.Series([" ".join(parts) for parts in zip(*labels, strict=True)]), axes
-    if (estimates or "weight" in table.columns) and rows["year"].nunique() == 1:
-        return "row " + (rows.groupby("catch", dropna=False).cumcount() + 1).astype(str), []
-    return pd.Series([only_name] * len(rows)), []
+    # Among the draws of one year, a column with another number in every row is just one more quantity that was drawn.
+    if keys["year"].nunique() == 1 and not _rows_are_estimates(table):
+        axes = [name for name in axes if not _has_another_number_in_every_row(other_columns[name])]
+    return axes
 
 
-def number_draws(table: UserTable, rows: pd.DataFrame, others: pd.DataFrame) -> np.ndarray:
-    """Each row's draw, numbered from 0 within its model."""
+def _has_another_number_in_every_row(cells: pd.Series) -> bool:
+    return cells.nunique() == len(cells) and is_number(cells[0])
+
+
+def number_draws(table: UserTable, rows: pd.DataFrame, other_columns: pd.DataFrame) -> np.ndarray:
+    """Give each row's draw, numbered from 0 within its model. Refuse rows that nothing tells apart."""
     keys = rows[["model", "catch", "year"]]
     if "iter" in table.columns:
         keys = keys.assign(iter=table.columns["iter"])
-        draws = pd.Series(pd.factorize(keys["iter"])[0]).groupby(rows["model"]).rank(method="dense") - 1
-        repeated = keys.duplicated()
+        order_of_appearance = pd.Series(pd.factorize(keys["iter"])[0])
+        draws = order_of_appearance.groupby(rows["model"]).rank(method="dense") - 1
+        is_repeat = keys.duplicated()
     else:
-        # Without names, as many rows for every year are draws. Two here and there are a mistake.
-        cell = rows.groupby(list(keys), dropna=False)
-        draws, sizes = cell.cumcount(), cell["year"].transform("size")
-        repeated = (draws > 0) & ((sizes.groupby(rows["model"]).transform("nunique") > 1) | ("model" in table.columns))
-    if repeated.any():
-        at = int(repeated.to_numpy().argmax())
-        cell_of = keys.groupby(list(keys), dropna=False).ngroup().to_numpy()
-        earlier = int((cell_of == cell_of[at]).argmax())
-        differing = [f'"{name}"' for name in others if others[name][at] != others[name][earlier]]
-        hint = f" They differ in {listed(differing)}, which fishframe does not know." if differing else ""
-        cause = (
-            f"repeats the model, catch, year and iter of row {table.lines[earlier]}.{hint} Keep one row for each, or "
-            'tell them apart in a column named "model", "catch", "year" or "iter".'
-        )
-        raise table.error(cause, f"row {table.lines[at]}")
+        same_keys = rows.groupby(list(keys), dropna=False)
+        draws = same_keys.cumcount()
+        is_repeat = draws > 0
+        # In a table that names no models, as many rows for every year are draws. Two here and there are a mistake.
+        if "model" not in table.columns:
+            row_counts = same_keys["year"].transform("size")
+            is_repeat &= row_counts.groupby(rows["model"]).transform("nunique") > 1
+    if is_repeat.any():
+        row = int(is_repeat.to_numpy().argmax())
+        raise table.error(_repeat_cause(table, keys, other_columns, row), f"row {table.lines[row]}")
     return np.asarray(draws, dtype=int)
 
 
+def _repeat_cause(table: UserTable, keys: pd.DataFrame, other_columns: pd.DataFrame, row: int) -> str:
+    """Say which earlier row has the same keys as this one, and in which other columns the two differ."""
+    group_by_row = keys.groupby(list(keys), dropna=False).ngroup().to_numpy()
+    earlier_row = int((group_by_row == group_by_row[row]).argmax())
+    cause = f"repeats the model, catch, year and iter of row {table.lines[earlier_row]}."
+    differing = [f'"{name}"' for name, cells in other_columns.items() if cells[row] != cells[earlier_row]]
+    if differing:
+        cause += f" They differ in {listed(differing)}, which fishframe does not know."
+    return f'{cause} Keep one row for each, or tell them apart in a column named "model", "catch", "year" or "iter".'
+
+
+def describe_models(table: UserTable, rows: pd.DataFrame, other_columns: pd.DataFrame) -> pd.DataFrame:
+    """Give a row for each model, with its weight and with the other columns that are constant within every model."""
+    first_weights = rows.groupby("model")["weight"].transform("first")
+    table.require("weight", (rows["weight"] == first_weights).to_numpy(), "a model's rows must all have one weight")
+    descriptions = other_columns
+    if len(other_columns.columns) > 0:
+        is_constant = other_columns.groupby(rows["model"]).nunique().max() == 1
+        descriptions = other_columns.loc[:, is_constant]
+    models = descriptions.assign(weight=rows["weight"]).groupby(rows["model"]).first()
+    if not models["weight"].sum() > 0:
+        raise table.error("gives every model a weight of 0.")
+    return models
+
+
 def notes_on_models(
-    table: UserTable, rows: pd.DataFrame, others: list[str], axes: list[str], describing: list[str]
+    table: UserTable, rows: pd.DataFrame, models: pd.DataFrame, axes: list[str], unused_columns: list[str]
 ) -> list[str]:
-    """How the columns that the reader does not know were taken."""
-    notes, counts = [], rows.groupby("model")["iter"].nunique()
+    """Say how the rows were taken for models and draws, and which columns were not used."""
+    notes = []
+    draw_counts = rows.groupby("model")["iter"].nunique()
     if axes:
         notes.append(
             f'The table has no "model" column, so its rows were told apart by {_quoted(axes)}, and pooled as '
-            f"{len(counts)} models of one stock."
+            f"{len(models)} models of one stock."
         )
-    if "iter" not in table.columns and counts.max() > 1:
-        notes.append(f'The table has no "iter" column. Its {counts.max():,} rows for a year were taken for draws.')
-    if unused := [name for name in others if name not in axes]:
-        equal = " All models have the same weight." if len(counts) > 1 and "weight" not in table.columns else ""
-        levels = [name for name in unused if name in describing and len(counts) > 1]
-        as_axes = f" A file of weights can use {_quoted(levels)}." if levels else ""
-        notes.append(f"These columns were ignored: {_quoted(unused)}.{equal}{as_axes}")
-    if counts.nunique() > 1:
+    if "iter" not in table.columns and draw_counts.max() > 1:
+        notes.append(f'The table has no "iter" column. Its {draw_counts.max():,} rows for a year were taken for draws.')
+    if unused_columns:
+        notes.append(_unused_columns_note(table, models, unused_columns))
+    if draw_counts.nunique() > 1:
         notes.append(
-            f"The models have from {counts.min()} to {counts.max()} draws. Each counts by its weight, not by its draws."
+            f"The models have from {draw_counts.min()} to {draw_counts.max()} draws. "
+            "Each counts by its weight, not by its draws."
         )
     return notes
+
+
+def _unused_columns_note(table: UserTable, models: pd.DataFrame, unused_columns: list[str]) -> str:
+    """In a grid, such a column may have been meant as a weight, or may be an axis by which to give weights."""
+    note = f"These columns were ignored: {_quoted(unused_columns)}."
+    if len(models) == 1:
+        return note
+    if "weight" not in table.columns:
+        note += " All models have the same weight."
+    possible_axes = [name for name in unused_columns if name in models.columns]
+    if possible_axes:
+        note += f" A file of weights can use {_quoted(possible_axes)}."
+    return note
 
 
 def _quoted(names: list[str]) -> str:

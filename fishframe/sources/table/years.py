@@ -1,113 +1,177 @@
-"""Which of a table's rows are projections, and which year was the last assessed."""
+"""Which of a table's rows are projections, and which year was the last assessed.
+
+A table's catch column may name the projection that a row belongs to, or may only say what was caught in that year.
+Few tables say which, so it is mostly worked out from the pattern of the catches, and a note says what was assumed.
+"""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from fishframe.base.arrays import Flags
 from fishframe.base.wording import spans
+from fishframe.sources.end_years import SAME_FIT
+from fishframe.sources.end_years import common_end as common_end
 from fishframe.sources.estimates import UNDATED
-from fishframe.sources.runs.layout import SAME_FIT
-from fishframe.tables.rows import plain
+from fishframe.tables.headings import plain
 from fishframe.tables.user_table import UserTable
 
-_ASSESSED = r"fit(ted)?|time|hist(ory|oric|orical)?|assess(ed|ment)|estimated?|past|virg|init"
-_FORECAST = r"fore(cast)?|proj(ected|ection)?|prj|future"
+# The words, in plain form, with which tables mark a row as assessed or as forecast.
+_ASSESSED_WORD = r"fit(ted)?|time|hist(ory|oric|orical)?|assess(ed|ment)|estimated?|past|virg|init"
+_FORECAST_WORD = r"fore(cast)?|proj(ected|ection)?|prj|future"
+_FORECAST_HEADINGS = ("type", "era")
+"""Under these headings, a column that marks some rows as forecast must mark every row."""
+
 _LEAST_CONSTANT_YEARS = 3
 """A catch that stays the same for so long after a history of other catches is taken for a projection."""
+
+# A difference between two ratios is measured against the larger of them, but within these bounds.
+_SMALLEST_RATIO = 1e-3
+_LARGEST_RATIO = 1e3
+
 _REMEDY = 'If that is wrong, add a column "type" that says fit or forecast in each row.'
 
 
-def forecast_column(table: UserTable, others: list[str]) -> tuple[str, np.ndarray] | None:
-    """The column that says which rows are a forecast, under whatever heading; and those rows."""
-    for name in others:
+class ForecastColumn(NamedTuple):
+    """A column that says of each row whether it was assessed or is a forecast."""
+
+    name: str
+    is_forecast: Flags
+
+
+def find_forecast_column(table: UserTable, candidates: list[str]) -> ForecastColumn | None:
+    """Find the column that marks some rows as forecast and the rest as assessed, under whatever heading."""
+    for name in candidates:
         cells = pd.Series(table.columns[name])
         words = cells.map({cell: plain(cell) for cell in cells.unique()})
-        forecast, assessed = (words.str.fullmatch(pattern).to_numpy(dtype=bool) for pattern in (_FORECAST, _ASSESSED))
-        if plain(name) in ("type", "era") and forecast.any():
-            table.require(name, forecast | assessed, "must be fit or forecast")
-        if forecast.any() and (forecast | assessed).all():
-            return name, forecast
+        is_forecast = words.str.fullmatch(_FORECAST_WORD).to_numpy(dtype=bool)
+        if not is_forecast.any():
+            continue
+        is_marked = is_forecast | words.str.fullmatch(_ASSESSED_WORD).to_numpy(dtype=bool)
+        if plain(name) in _FORECAST_HEADINGS:
+            table.require(name, is_marked, "must be fit or forecast")
+        if is_marked.all():
+            return ForecastColumn(name, is_forecast)
     return None
 
 
-def projected_catches(rows: pd.DataFrame, series: list[pd.Series], forecast: np.ndarray | None) -> pd.Series:
-    """The catch in the rows in which it names a projection, and NaN where it is only what was caught.
+def projected_catches(rows: pd.DataFrame, series_keys: list[pd.Series], is_forecast: Flags | None) -> pd.Series:
+    """Give the catch in the rows in which it names a projection, and NaN where it is only what was caught.
 
-    `series` are the columns, besides catch, that are known to tell a year's rows apart.
+    `series_keys` are the columns, besides catch, that are known to tell a year's rows apart: model and iter.
     """
-    given = rows[rows["catch"].notna()]
-    catches = {int(str(year)): set(values) for year, values in given.groupby("year")["catch"]}
-    if not catches:
+    rows_with_catch = rows[rows["catch"].notna()]
+    if rows_with_catch.empty:
         return rows["catch"]
-    years = sorted(catches)
+    catches_by_year = {int(str(year)): set(catches) for year, catches in rows_with_catch.groupby("year")["catch"]}
 
-    # Projections branch: a series has several catches in a year, and the same ones in the next.
-    most = (
-        given.groupby([given["year"], *(one[given.index] for one in series)])["catch"].nunique().groupby("year").max()
-    )
-    branched = [year for year in years if most[year] > 1]
-    recurring = [a for a, b in pairwise(branched) if len(catches[a] & catches[b]) > 1]
-    if recurring or branched == years[-1:]:
-        return rows["catch"].where(rows["year"] >= (recurring or branched)[0])
+    first_year = _first_year_of_several_projections(rows_with_catch, series_keys, catches_by_year)
+    if first_year is not None:
+        return rows["catch"].where(rows["year"] >= first_year)
 
-    if forecast is not None:
-        years = sorted(set(years) & set(rows["year"][forecast]))
-    last = max(years, default=None)
-    changes = [year for year in years if last is not None and catches[year] != catches[last]]
-    constant = [year for year in years if year > max(changes, default=-np.inf)]
-    if last != rows["year"].max() or (changes and len(constant) < _LEAST_CONSTANT_YEARS):
-        constant = []
-    return rows["catch"].where(rows["year"].isin(constant))
+    if is_forecast is not None:
+        forecast_years = set(rows["year"][is_forecast])
+        catches_by_year = {year: catches for year, catches in catches_by_year.items() if year in forecast_years}
+    years = _years_of_a_single_projection(catches_by_year, last_year=rows["year"].max())
+    return rows["catch"].where(rows["year"].isin(years))
+
+
+def _first_year_of_several_projections(
+    rows: pd.DataFrame, series_keys: list[pd.Series], catches_by_year: dict[int, set[float]]
+) -> int | None:
+    """Find where projections branch: one series has several catches in a year, and the same ones in the next.
+
+    Projections of one year have no next year, so it is also enough if only the last year has several catches.
+    """
+    keys = [rows["year"], *(key[rows.index] for key in series_keys)]
+    most_catches_in_a_series = rows.groupby(keys)["catch"].nunique().groupby("year").max()
+    years = sorted(catches_by_year)
+    branched_years = [year for year in years if most_catches_in_a_series[year] > 1]
+    for year, next_year in pairwise(branched_years):
+        if len(catches_by_year[year] & catches_by_year[next_year]) > 1:
+            return year
+    if branched_years == [years[-1]]:
+        return years[-1]
+    return None
+
+
+def _years_of_a_single_projection(catches_by_year: dict[int, set[float]], last_year: int) -> list[int]:
+    """List the years at the end of the table in which the catch is constant, if they can be taken for a projection."""
+    if last_year not in catches_by_year:
+        return []
+    years = sorted(catches_by_year)
+    years_at_other_catches = [year for year in years if catches_by_year[year] != catches_by_year[last_year]]
+    if not years_at_other_catches:
+        return years
+    constant_years = [year for year in years if year > years_at_other_catches[-1]]
+    return constant_years if len(constant_years) >= _LEAST_CONSTANT_YEARS else []
 
 
 def last_assessed(
-    rows: pd.DataFrame, ratios: list[str], given: pd.Series, forecast: np.ndarray | None
+    rows: pd.DataFrame, ratios: list[str], written_catches: pd.Series, is_forecast: Flags | None
 ) -> tuple[int | None, list[str]]:
-    """That year, and any assumption behind it. `given` is the catch column as it stood in the table."""
-    known, projected = rows[ratios].notna().all(axis=1), rows["catch"].notna()
-    if forecast is not None:
-        return _common_end_of(rows[known & ~forecast])
+    """Give the last assessed year, and notes on what was assumed to find it.
 
-    first = _first_difference(rows[projected]) if projected.any() else np.inf
-    before = rows["year"] < first
-    # An empty catch marks the history, unless it is only a gap in a catch history.
-    empty, caught = (set(rows["year"][before & one]) for one in (given.isna(), given.notna() & ~projected))
-    if empty and (not caught or (max(empty) < min(caught) and len(empty) > len(caught))):
-        end, notes = _common_end_of(rows[known & before & given.isna()])
-        if caught:
-            notes.append(f"The years {spans(caught)} have a catch, and are taken for a forecast. {_REMEDY}")
-        elif end is not None and given.isna().all() and len(empty) > 1:
-            notes.append(f"{end} is assumed to be the last assessed year, as no row is marked as a forecast. {_REMEDY}")
+    `rows` has only the projected catches. `written_catches` is the catch column as it stood in the table.
+    """
+    has_status = rows[ratios].notna().all(axis=1)
+    if is_forecast is not None:
+        return _common_end_of(rows[has_status & ~is_forecast])
+
+    is_projected = rows["catch"].notna()
+    first_projected_year = _first_year_that_differs(rows[is_projected]) if is_projected.any() else np.inf
+    is_earlier = rows["year"] < first_projected_year
+    catch_is_empty = written_catches.isna()
+    years_without_catch = set(rows["year"][is_earlier & catch_is_empty])
+    years_with_catch = set(rows["year"][is_earlier & ~catch_is_empty & ~is_projected])
+
+    if not _empty_catches_mark_the_history(years_without_catch, years_with_catch):
+        end, notes = _common_end_of(rows[has_status & is_earlier])
+        if end not in (None, UNDATED):
+            reason = _why_history_ends(projection_count=rows["catch"].nunique())
+            notes.append(f"{end} is assumed to be the last assessed year, because {reason}. {_REMEDY}")
         return end, notes
 
-    end, notes = _common_end_of(rows[known & before])
-    if end not in (None, UNDATED):
-        why = {
-            0: "the catch column changes from year to year, and so names no projection",
-            1: "the catch is constant after it",
-        }.get(rows["catch"].nunique(), "the catches' rows differ after it")
-        notes.append(f"{end} is assumed to be the last assessed year, because {why}. {_REMEDY}")
+    end, notes = _common_end_of(rows[has_status & is_earlier & catch_is_empty])
+    if years_with_catch:
+        notes.append(f"The years {spans(years_with_catch)} have a catch, and are taken for a forecast. {_REMEDY}")
+    elif end is not None and catch_is_empty.all() and len(years_without_catch) > 1:
+        notes.append(f"{end} is assumed to be the last assessed year, as no row is marked as a forecast. {_REMEDY}")
     return end, notes
 
 
-def _first_difference(projected: pd.DataFrame) -> int:
-    """The first year in which the catches give other results. A table may repeat its history under each."""
-    cell = projected.groupby(["year", "model", "iter"])[["stock", "harvest"]]
-    differ = (cell.max() - cell.min() > SAME_FIT * cell.max().abs().clip(1e-3, 1e3)).any(axis=1)
-    return int(min(differ[differ].index.get_level_values("year"), default=projected["year"].min()))
+def _empty_catches_mark_the_history(years_without_catch: set[int], years_with_catch: set[int]) -> bool:
+    """They do unless they are only a gap in a history of catches: so they must come first, and be the greater part."""
+    if not years_without_catch:
+        return False
+    if not years_with_catch:
+        return True
+    return max(years_without_catch) < min(years_with_catch) and len(years_without_catch) > len(years_with_catch)
+
+
+def _why_history_ends(projection_count: int) -> str:
+    if projection_count == 0:
+        return "the catch column changes from year to year, and so names no projection"
+    if projection_count == 1:
+        return "the catch is constant after it"
+    return "the catches' rows differ after it"
+
+
+def _first_year_that_differs(projected_rows: pd.DataFrame) -> int:
+    """Find the first year in which the catches give different results, since a table may repeat its history under each.
+
+    If they never do, give the first year that has a projected catch.
+    """
+    over_catches = projected_rows.groupby(["year", "model", "iter"])[["stock", "harvest"]]
+    highest = over_catches.max()
+    tolerance = SAME_FIT * highest.abs().clip(_SMALLEST_RATIO, _LARGEST_RATIO)
+    differs = (highest - over_catches.min() > tolerance).any(axis=1)
+    differing_years = differs[differs].index.get_level_values("year")
+    return int(min(differing_years, default=projected_rows["year"].min()))
 
 
 def _common_end_of(rows: pd.DataFrame) -> tuple[int | None, list[str]]:
-    return common_end({str(model): int(year) for model, year in rows.groupby("model")["year"].max().items()})
-
-
-def common_end(ends: dict[str, int]) -> tuple[int | None, list[str]]:
-    """The last year that all runs assessed, and a note if they differ."""
-    if len(set(ends.values())) <= 1:
-        return next(iter(ends.values()), None), []
-    by_year = {year: [name for name in ends if ends[name] == year] for year in sorted(set(ends.values()))}
-    listed = "; ".join(f"{year}: {', '.join(names[:3])}{', ...' * (len(names) > 3)}" for year, names in by_year.items())
-    return min(by_year), [
-        f"The runs end in different years ({listed}). {min(by_year)} is taken as the last assessed year."
-    ]
+    last_years = rows.groupby("model")["year"].max()
+    return common_end({str(model): int(year) for model, year in last_years.items()})

@@ -1,0 +1,38 @@
+"""The columns of a table of results, and the spellings by which they are known."""
+
+from pathlib import Path
+
+from fishframe.tables.reshape import gather_quantities, read_labels
+from fishframe.tables.user_table import UserTable
+
+RATIOS = ("stock", "harvest")
+"""The columns of SSB/SSBmsy and of F/Fmsy."""
+
+TOTAL_BIOMASS_SPELLINGS = ("bbmsy", "boverbmsy")
+"""The spellings of "stock" that say that it is of total biomass, and not of SSB."""
+
+VAGUE_SPELLINGS = ("ssbratio", "fratio")
+"""The spellings that do not say what their ratio is to."""
+
+SPELLINGS = {
+    "year": ("yr", "years", "fyear", "fishingyear", "año", "année"),
+    "stock": ("sbsbmsy", "ssbssbmsy", "ssbsbmsy", "ssbbmsy", "ssmsy", "ssbratio", *TOTAL_BIOMASS_SPELLINGS),
+    "harvest": ("ffmsy", "foverfmsy", "fratio"),
+    "model": ("run", "modelname", "om"),
+    "iter": ("iteration", "draw", "replicate", "sim"),
+    "catch": ("tac", "quota", "catcht", "catchlevel"),
+    "effort": ("effortmultiplier", "effortlevel", "effortscalar"),
+    "weight": ("weights", "wt", "weighting", "modelweight"),
+    "stock_se": ("stocksd", "sestock"),
+    "harvest_se": ("harvestsd", "seharvest"),
+    "corr": ("correlation", "cor", "rho"),
+}
+"""For each column, its other spellings, without case, spaces or punctuation."""
+
+
+def open_table(path: Path) -> UserTable:
+    """Read a table of results, long or wide, so that each ratio and each standard error has a column."""
+    table = UserTable(path, SPELLINGS, (*RATIOS, "stock_se", "harvest_se"))
+    gather_quantities(table, ["year", "model"])
+    read_labels(table, "year")
+    return table

@@ -1,0 +1,155 @@
+"""The numbers in a table of results: checked, and in the units that the rest of fishframe uses.
+
+Each function that takes `notes` adds to them what it had to assume about a unit.
+"""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from fishframe.base.arrays import Array, Flags
+from fishframe.components.values.status import logged
+from fishframe.sources.estimates import SPREAD, UNDATED
+from fishframe.sources.table.columns import RATIOS, SPELLINGS, VAGUE_SPELLINGS
+from fishframe.tables.headings import plain
+from fishframe.tables.user_table import UserTable
+
+_LARGEST_YEAR = 1e6
+_RATIO_IN_WORDS = {"stock": "SSB/SSBmsy", "harvest": "F/Fmsy"}
+
+# What a heading may say in brackets. All but the first are in plain form.
+_PERCENT = ("%", "in %", "percent", "per cent", "pct")
+_TONNES = ("", "t", "mt", "tons", "tonnes")
+_THOUSAND_TONNES = re.compile(r"kt|(x?1?000s?|thousands?)(of)?(m?t|tons|tonnes)?")
+_HARMLESS_REMARK = re.compile(r"(median|mean|mle|estimate|ratio|relative|latest|recent|current|(19|20)\d\d)*")
+"""Words that do not change what a ratio is, as "log" would."""
+
+# A number that has been scaled is rounded to so many decimals, so that 100 x 0.57 is 57 and can be matched.
+_CATCH_DECIMALS = 8
+_EFFORT_DECIMALS = 10
+
+
+def read_numbers(table: UserTable, action: str, notes: list[str]) -> pd.DataFrame:
+    """Give each row's year, weight, catch, stock, harvest, `SPREAD` and blank.
+
+    The column "catch" holds efforts if the `action` is "effort".
+    """
+    year = _column_or(table, "year", UNDATED)
+    weight = _column_or(table, "weight", 1.0)
+    correlation = _column_or(table, "corr", np.nan)
+    catch = _read_catches(table, notes) if action == "catch" else _read_efforts(table)
+    table.require("year", (np.abs(year) < _LARGEST_YEAR) & (year == np.round(year)), "must be a whole number")
+    table.require("weight", np.isfinite(weight) & (weight >= 0), "must be a number, and at least 0")
+    # These two rules refuse only what is wrong, so that an empty cell passes.
+    table.require(action, ~(catch < 0) & ~np.isinf(catch), "must be at least 0")
+    table.require("corr", ~(np.abs(correlation) > 1), "must be from -1 to 1")
+
+    rows = pd.DataFrame({"year": year.astype(int), "weight": weight, "catch": catch})
+    cvs = {}
+    with np.errstate(all="ignore"):
+        for name in RATIOS:
+            ratios, standard_errors = _read_ratio_and_error(table, name, notes)
+            rows[name] = ratios
+            cvs[name] = _cv(ratios, standard_errors)
+        spread = logged(cvs["stock"], cvs["harvest"], correlation)
+    rows["blank"] = _stock_is_blank(table, rows["stock"].to_numpy())
+    return rows.assign(**dict(zip(SPREAD, spread, strict=True)))
+
+
+def _column_or(table: UserTable, name: str, default: float) -> Array:
+    return table.numbers(name) if name in table.columns else np.full(len(table), default)
+
+
+def _stock_is_blank(table: UserTable, stock: Array) -> Flags:
+    """Tell a stock that was not given from one that is written as NaN, which a model gave as no number."""
+    is_blank = np.isnan(stock)
+    if "stock" in table.columns:
+        cells = table.columns["stock"]
+        for row in np.flatnonzero(is_blank).tolist():
+            is_blank[row] = "nan" not in cells[row].lower()
+    return is_blank
+
+
+def _read_ratio_and_error(table: UserTable, name: str, notes: list[str]) -> tuple[Array, Array]:
+    """Give stock or harvest, and its standard error. What the table lacks is NaN."""
+    unknown = np.full(len(table), np.nan)
+    if name not in table.columns:
+        return unknown, unknown
+    ratios = _read_ratios(table, name, notes)
+    error_name = f"{name}_se"
+    if error_name not in table.columns:
+        return ratios, unknown
+    standard_errors = _read_ratios(table, error_name, notes)
+    table.require(error_name, ~(standard_errors < 0), "must be at least 0")
+    return ratios, standard_errors
+
+
+def _cv(ratios: Array, standard_errors: Array) -> Array:
+    """Give the coefficient of variation. It is NaN if it is too large to square, and 0 for any exact ratio."""
+    cv = standard_errors / ratios
+    cv = np.where(np.isfinite(cv**2), cv, np.nan)
+    return np.where(standard_errors == 0, 0.0, cv)
+
+
+def _read_ratios(table: UserTable, name: str, notes: list[str]) -> Array:
+    """Read a ratio to MSY or its standard error. Refuse it if its heading says that it is something else."""
+    values = table.numbers(name)
+    remark = table.remark(name)
+    if remark.lower() in _PERCENT:
+        return _from_percent(table, name, values)
+
+    heading = table.headings[name]
+    ratio = name.removesuffix("_se")
+    remark_names_the_ratio = plain(remark) in SPELLINGS[ratio]  # as in "F ratio (F/Fmsy)"
+    if not (remark_names_the_ratio or _HARMLESS_REMARK.fullmatch(plain(remark))):
+        wanted = _RATIO_IN_WORDS[ratio]
+        if name != ratio:
+            wanted += "'s standard error"
+        cause = f'has the heading "{heading}", but that column must be {wanted}, on the natural scale.'
+        raise table.error(f'{cause} If it is, take "{remark}" out of the heading.')
+    if table.stem(name) in VAGUE_SPELLINGS and not remark_names_the_ratio:
+        notes.append(f'"{heading}" is assumed to be a ratio to MSY.')
+    return values
+
+
+def _read_catches(table: UserTable, notes: list[str]) -> Array:
+    """Read the catches in tonnes, or in percent if the table gives them so."""
+    if "catch" not in table.columns:
+        return np.full(len(table), np.nan)
+    values = table.numbers("catch")
+    remark = table.remark("catch")
+    has_percent_sign = _has_percent_sign(table, "catch")
+    if has_percent_sign.any():
+        table.require("catch", has_percent_sign | ~(values > 0), "must be a percentage, as the other catches are")
+    if has_percent_sign.any() or _speaks_of_percent(remark):
+        notes.append("The table's catches are percentages, not tonnes: a catch shown as 60 t stands for 60%.")
+        return np.round(np.where(has_percent_sign, 100 * values, values), _CATCH_DECIMALS)
+    if _THOUSAND_TONNES.fullmatch(plain(remark)):
+        tonnes: Array = 1000 * values
+        return tonnes.round(_CATCH_DECIMALS)
+    if plain(remark) not in _TONNES:
+        notes.append(f'The catches under "{table.headings["catch"]}" are shown as if they were tonnes.')
+    return values
+
+
+def _read_efforts(table: UserTable) -> Array:
+    """Read the efforts as multiples of recent effort."""
+    values = table.numbers("effort")
+    if _speaks_of_percent(table.remark("effort")):
+        values = _from_percent(table, "effort", values)
+    return np.round(values, _EFFORT_DECIMALS)
+
+
+def _speaks_of_percent(remark: str) -> bool:
+    """Such as "percent" or "% of 2020"."""
+    return "%" in remark or remark.lower() in _PERCENT
+
+
+def _has_percent_sign(table: UserTable, name: str) -> Flags:
+    return np.array([cell.endswith("%") for cell in table.columns[name]])
+
+
+def _from_percent(table: UserTable, name: str, values: Array) -> Array:
+    """Divide a column of percentages by 100. A cell that ends in % was divided when it was read."""
+    return np.where(_has_percent_sign(table, name), values, values / 100)

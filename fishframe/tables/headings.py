@@ -1,0 +1,50 @@
+"""The headings of a table, and the words by which a reader of tables knows them.
+
+The heading "Total catch (t)" has the *remark* "t" and the *stem* "totalcatch".
+"""
+
+import re
+import unicodedata
+from collections.abc import Collection, Mapping, Sequence
+
+Spellings = Mapping[str, Sequence[str]]
+"""For each column that a reader knows, its other spellings: lower case, and only letters and digits."""
+
+REMARK = re.compile(r"(?:[(\[](?P<in_brackets>.{0,200})[)\]]|(?P<percent_sign>%))$")
+"""What a heading may end with: some words in round or square brackets, or a percent sign."""
+
+
+def plain(name: str) -> str:
+    """Give a name without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).lower())
+
+
+def stem(heading: str) -> str:
+    """Give a heading in plain form, and without its remark."""
+    return plain(REMARK.sub("", heading))
+
+
+def remark(heading: str) -> str:
+    """Give a heading's remark, which is often its unit. It is empty if there is none."""
+    match = REMARK.search(heading)
+    if not match:
+        return ""
+    return (match["in_brackets"] or match["percent_sign"] or "").strip()
+
+
+class Vocabulary:
+    """The columns that a reader knows, in all their spellings."""
+
+    def __init__(self, spellings: Spellings, quantities: Collection[str]) -> None:
+        self.quantities = quantities
+        """The names that may also stand in the rows of a table, in place of heading a column. See `reshape`."""
+        self._name_by_spelling: dict[str, str] = {}
+        for name, other_spellings in spellings.items():
+            for spelling in (plain(name), *other_spellings):
+                self._name_by_spelling[spelling] = name
+        self.names = list(dict.fromkeys(self._name_by_spelling.values()))
+        """The reader's names for the columns."""
+
+    def name_of(self, heading: str) -> str | None:
+        """Give the reader's name for a heading, or None if it does not know it."""
+        return self._name_by_spelling.get(stem(heading))
