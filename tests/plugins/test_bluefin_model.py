@@ -83,12 +83,12 @@ def test_tables_give_the_model_that_they_describe_however_they_were_saved(made_u
             tmp_path / path.name, sep=";", decimal=",", index=False, encoding="utf-8-sig", lineterminator="\r\n"
         )
     for folder in (made_up, tmp_path):
-        ours = read(folder)
+        inputs = read(folder)
         for name, value in attrs.asdict(INPUTS, recurse=False).items():
             if isinstance(value, np.ndarray):
-                np.testing.assert_allclose(getattr(ours, name), value, rtol=1e-12, err_msg=name)
+                np.testing.assert_allclose(getattr(inputs, name), value, rtol=1e-12, err_msg=name)
         for name, survey in INPUTS.surveys.items():
-            assert (ours.surveys[name].area, ours.surveys[name].assessed_as) == (survey.area, survey.assessed_as)
+            assert (inputs.surveys[name].area, inputs.surveys[name].assessed_as) == (survey.area, survey.assessed_as)
 
 
 @pytest.mark.parametrize(
@@ -116,12 +116,12 @@ def test_data_have_their_gaps_plus_groups_and_errors(made_up):
     observer = Observer(model.outline(), history, replicates, 1, 1)
     later = history.advance(dict.fromkeys(SIDES, ff.Advice(f=0.1)))
     for side, plus_group, bias in (("east", 10, -(0.5**2) / 2), ("west", 16, 0.0)):
-        seen, true = observer.observe(later, side, 2016, with_ages=True), later.observable(side, with_ages=True)
-        assert seen.catch_at_age.shape == (43, plus_group, 60)
-        error = np.log(seen.catch_at_age / true.catch_at_age)
+        observed, true = observer.observe(later, side, 2016, with_ages=True), later.observable(side, with_ages=True)
+        assert observed.catch_at_age.shape == (43, plus_group, 60)
+        error = np.log(observed.catch_at_age / true.catch_at_age)
         assert (error.mean(), error.std()) == pytest.approx((bias, 0.5), abs=0.015)
-    assert seen.years[np.isnan(seen.indices["west_young"][:, 0])].tolist() == [*range(1974, 1980), 2016]
-    error = np.log(seen.index_catch_at_age["west_old"][6:, 5:] / true.index_catch_at_age["west_old"][6:, 5:])
+    assert observed.years[np.isnan(observed.indices["west_young"][:, 0])].tolist() == [*range(1974, 1980), 2016]
+    error = np.log(observed.index_catch_at_age["west_old"][6:, 5:] / true.index_catch_at_age["west_old"][6:, 5:])
     assert error.std() == pytest.approx(0.5, abs=0.015)
 
 
@@ -144,8 +144,8 @@ def test_the_curves_are_the_papers(reference):
     model = Bluefin(data=reference / "bluefin")
     history = values(model.start([0], 1, 0))
     expected = pd.read_csv(reference / "bluefin" / "expected_om_effective_ssb.csv")
-    ours = history["effective_ssb"][expected.population.map(SIDES.index), 0, expected.year - 1974]
-    np.testing.assert_allclose(ours, expected.effective_ssb_t, rtol=1e-5)
+    effective_ssb = history["effective_ssb"][expected.population.map(SIDES.index), 0, expected.year - 1974]
+    np.testing.assert_allclose(effective_ssb, expected.effective_ssb_t, rtol=1e-5)
     assert [check.rebuilt / check.published for check in model.checks()] == pytest.approx([1] * 4, abs=1e-4)
     # The paper's Figure 3 is read to 0.01.
     assert history["long_term_f"][history["long_term_catch"].argmax(axis=1)] == pytest.approx([0.14, 0.29], abs=0.01)

@@ -58,7 +58,7 @@ class Linear(Bare):
 
 @attrs.frozen(kw_only=True)
 class Estimator(ff.EstimationModel):
-    made: object
+    model: object
 
     def gives(self):
         return set()
@@ -67,7 +67,7 @@ class Estimator(ff.EstimationModel):
         raise NotImplementedError
 
     def fit(self, data, peel=0):
-        mean, sd, correlation = self.made.answer()
+        mean, sd, correlation = self.model.answer()
         years, cv = np.array([2020]), sd / mean
         columns = {"stock": mean[:1], "harvest": mean[1:], "sd_log_stock": cv[:1], "sd_log_harvest": cv[1:]}
         return ff.Fit(
@@ -81,9 +81,9 @@ class Estimator(ff.EstimationModel):
             ),
             last_catch=1.0,
             reference_points={},
-            parameters=pd.DataFrame({"parameter": self.made.names, "estimate": self.made.estimate}),
-            series=pd.DataFrame({"series": "y", "observed": self.made.y}),
-            model=self.made,
+            parameters=pd.DataFrame({"parameter": self.model.names, "estimate": self.model.estimate}),
+            series=pd.DataFrame({"series": "y", "observed": self.model.y}),
+            model=self.model,
         )
 
 
@@ -98,7 +98,7 @@ def test_each_method_finds_the_known_answer(method, seed, size):
     mean, sd, correlation = model.answer()
     if getattr(method, "residuals", False):
         sd = sd * model.residuals()[0].std()  # it takes the errors' size from the data
-    result = ff.fit(Estimator(made=model), ".", method=method, replicates=count, seed=seed, workers=1)
+    result = ff.fit(Estimator(model=model), ".", method=method, replicates=count, seed=seed, workers=1)
     ends = np.array([[result[f"{name}_{end}"].item() for name in ("stock", "harvest")] for end in ("lower", "upper")])
     if "draw" not in result.dims:
         assert_allclose(ends, norm.ppf([[0.025], [0.975]], mean, sd), rtol=1e-6)
@@ -129,8 +129,12 @@ def test_draws_depend_on_the_seed_and_not_on_the_order_of_the_work(method):
 def test_a_failed_refit_is_retried_on_the_same_data_and_then_counted():
     class Fragile(Linear):
         def refit(self, data, attempt):
-            found = super().refit(data, attempt)
-            return found if found[0] < self.estimate[0] or (attempt == 2 and found[1] < self.estimate[1]) else None
+            estimate = super().refit(data, attempt)
+            return (
+                estimate
+                if estimate[0] < self.estimate[0] or (attempt == 2 and estimate[1] < self.estimate[1])
+                else None
+            )
 
     whole, draws = Bootstrap().draw(Linear(), 100, 1), Bootstrap().draw(Fragile(), 100, 1)
     high = whole.values["parameters"] >= Linear().estimate
@@ -147,7 +151,8 @@ def test_draws_without_a_status_are_counted_and_none_at_all_is_an_error():
         def quantities(self, parameters, randoms):
             beyond = parameters[:, :1] > self.estimate[0] + self.limit
             return {
-                name: np.where(beyond, np.nan, one) for name, one in super().quantities(parameters, randoms).items()
+                name: np.where(beyond, np.nan, values)
+                for name, values in super().quantities(parameters, randoms).items()
             }
 
     model = Partial()
@@ -195,14 +200,16 @@ def test_a_mismatch_is_refused_with_what_would_work(method, lack):
     with pytest.raises(
         ff.InputError, match=f"{method} needs.*{lack}.*work: point, delta-mvln, normal, naive-monte-carlo.$"
     ):
-        ff.fit(Estimator(made=Bare()), ".", method=method)
+        ff.fit(Estimator(model=Bare()), ".", method=method)
 
 
 def test_the_needs_that_other_commands_go_by():
     assert Normal(assumed_correlation=0.0).needs() == {"errors", "first-order errors"}
     assert Normal().needs() == {"errors", "first-order errors", "correlation"}
     assert NaiveMonteCarlo().needs() == {"projection"} and NaiveMonteCarlo().cautions(1)
-    estimates = ff.StatusDistribution(**{one.name: np.full(2, 0.5) for one in attrs.fields(ff.StatusDistribution)[:6]})
+    estimates = ff.StatusDistribution(
+        **{field.name: np.full(2, 0.5) for field in attrs.fields(ff.StatusDistribution)[:6]}
+    )
     assert Normal().distribution(estimates).symmetric.all()
     for method in (ParameterMonteCarlo(), Bootstrap(), Mcmc()):
         assert "draws" in method.needs() and method.distribution(estimates).is_points

@@ -49,9 +49,9 @@ def test_the_index_rule_takes_steps_with_the_values_for_yellowfin(level, expecte
 
 
 @given(levels, levels, tonnes, shares)
-def test_the_index_rule_moves_one_step_at_most_and_never_against_the_index(one, other, previous, step):
+def test_the_index_rule_moves_one_step_at_most_and_never_against_the_index(first, second, previous, step):
     rule = IndexBased(index="cpue", reference=1, step=step)
-    low, high = (rule.advise(view((level, level), previous)).tac[0] for level in sorted([one, other]))
+    low, high = (rule.advise(view((level, level), previous)).tac[0] for level in sorted([first, second]))
     assert previous * (1 - step) <= low <= high <= previous * (1 + step)
 
 
@@ -61,25 +61,25 @@ def test_the_hockey_stick_has_the_specifications_shape(b_ratio, multiple):
 
 
 @given(levels, levels, st.floats(0.1, 2))
-def test_the_hockey_stick_stays_between_its_rates_and_rises_with_biomass(one, other, target):
+def test_the_hockey_stick_stays_between_its_rates_and_rises_with_biomass(first, second, target):
     low, high = (
-        HockeyStick(f_target=target).advise(view(b_ratio=ratio)).tac[0] / 200 for ratio in sorted([one, other])
+        HockeyStick(f_target=target).advise(view(b_ratio=ratio)).tac[0] / 200 for ratio in sorted([first, second])
     )
     assert 0.1 - 1e-12 <= low <= high <= target + 1e-12
 
 
 @given(levels, levels)
 def test_constant_rules_ignore_the_stock(value, level):
-    seen = view((level, level), b_ratio=level)
-    assert ConstantCatch(tac=value).advise(seen).tac == value
-    assert ConstantEffort(effort=value).advise(seen).effort == value
-    assert ConstantF(f=value).advise(seen).f == value
-    assert ConstantF(f_ratio=value).advise(seen).f == pytest.approx([0.2 * value])
+    managers_view = view((level, level), b_ratio=level)
+    assert ConstantCatch(tac=value).advise(managers_view).tac == value
+    assert ConstantEffort(effort=value).advise(managers_view).effort == value
+    assert ConstantF(f=value).advise(managers_view).f == value
+    assert ConstantF(f_ratio=value).advise(managers_view).f == pytest.approx([0.2 * value])
 
 
 @given(tonnes, tonnes, shares, shares, tonnes, tonnes)
-def test_limits_hold_and_change_nothing_that_is_within_them(tac, previous, up, down, one, other):
-    least, most = sorted([one, other])
+def test_limits_hold_and_change_nothing_that_is_within_them(tac, previous, up, down, first, second):
+    least, most = sorted([first, second])
     change = ff.Limits(max_increase=up, max_decrease=down).apply(np.array(tac), np.array(previous))
     assert previous * (1 - down) <= change <= previous * (1 + up)
     assert change == tac or not previous * (1 - down) <= tac <= previous * (1 + up)

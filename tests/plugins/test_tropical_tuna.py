@@ -30,8 +30,8 @@ def rebuilt():
 
 
 def model_of(rebuilt, stock, name):
-    one = rebuilt.sel(stock=stock)
-    return one.isel(replicate=list(one.model.values).index(name))
+    of_stock = rebuilt.sel(stock=stock)
+    return of_stock.isel(replicate=list(of_stock.model.values).index(name))
 
 
 def check_tolerances(ratios):
@@ -63,6 +63,11 @@ def test_the_study_has_the_specifications_dimensions(results):
     assert np.isfinite(results.performance).all()
     assert not results.history_shortfall.any()
     assert not results.f_msy_at_limit.any()
+
+
+def test_only_the_assumption_on_index_error_is_about_the_indices():
+    notes = [note for note in TropicalTuna().outline().assumptions if getattr(note, "topic", "") == "indices"]
+    assert len(notes) == 1 and notes[0].startswith("Index error is assumed")
 
 
 def test_500_different_combinations_are_drawn():
@@ -121,31 +126,31 @@ class TestAgainstTheReference:
     def test_iccats_54_assessment_models(self, read, rebuilt):
         rows = {}
         for row in read("grid_parameters").itertuples():
-            ours = model_of(rebuilt, row.stock, row.model).sel(year=row.last_year)
+            model = model_of(rebuilt, row.stock, row.model).sel(year=row.last_year)
             rows[row.stock, row.model] = {
-                "SSB0": ours.ssb0.item() / row.ssb0_t,
-                "Last SSB": ours.ssb.item() / row.ssb_last_t,
-                "MSY": ours.msy.item() / row.msy_t,
-                "SSBmsy": ours.ssb_msy.item() / row.ssb_msy_t,
-                "Last F/Fmsy": ours.f_ratio.item() / (row.f_last / row.f_msy),
+                "SSB0": model.ssb0.item() / row.ssb0_t,
+                "Last SSB": model.ssb.item() / row.ssb_last_t,
+                "MSY": model.msy.item() / row.msy_t,
+                "SSBmsy": model.ssb_msy.item() / row.ssb_msy_t,
+                "Last F/Fmsy": model.f_ratio.item() / (row.f_last / row.f_msy),
             }
         check_tolerances(pd.DataFrame(rows).T.rename_axis(["stock", "model"]))
 
     def test_iccats_ssb_and_its_f_which_was_not_fitted(self, read, rebuilt):
         for (stock, name), published in read("grid_trajectories").query("year >= 1980").groupby(["stock", "model"]):
-            ours = model_of(rebuilt, stock, name).sel(year=published["year"].to_numpy())
-            assert np.sqrt(np.mean(np.log(ours.ssb.values / published["ssb_t"]) ** 2)) < 0.02
-            assert np.sqrt(np.mean(np.log(ours.f.values / published["f"]) ** 2)) < 0.05
+            model = model_of(rebuilt, stock, name).sel(year=published["year"].to_numpy())
+            assert np.sqrt(np.mean(np.log(model.ssb.values / published["ssb_t"]) ** 2)) < 0.02
+            assert np.sqrt(np.mean(np.log(model.f.values / published["f"]) ** 2)) < 0.05
 
     def test_iccats_schedules_at_age(self, read):
         for (stock, name), published in read("grid_at_age").groupby(["stock", "model"]):
             schedule = next(row["schedule"] for row in table("models", stock) if row["model"] == name)
-            ours = {
+            shipped = {
                 row["quantity"]: series(row["by_quarter"])
                 for row in table("schedules", stock)
                 if row["schedule"] == schedule
             }
-            assert_allclose([ours["mortality"], ours["length"]], published[["m", "length_cm"]].T, rtol=5e-4)
+            assert_allclose([shipped["mortality"], shipped["length"]], published[["m", "length_cm"]].T, rtol=5e-4)
 
     def test_the_atlas_catches_and_iccats_fleets(self, read):
         total, takes = read("catch_total").set_index("year"), read("fleet_stock").set_index("fleet")
@@ -158,5 +163,5 @@ class TestAgainstTheReference:
 
     def test_iccats_longline_indices_are_the_history(self, read, results):
         for stock, published in read("longline_indices_from_figures").query("year >= 1979").groupby("stock"):
-            ours = results.history_index.sel(series=f"{stock}_longline", history_year=published["year"].to_numpy())
-            assert_allclose(ours[0, 3], published["value"])
+            history = results.history_index.sel(series=f"{stock}_longline", history_year=published["year"].to_numpy())
+            assert_allclose(history[0, 3], published["value"])

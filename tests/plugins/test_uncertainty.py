@@ -35,13 +35,13 @@ def taken(grid, rows):
     return ff.StatusDistribution(**{name: values[rows] for name, values in attrs.asdict(grid).items()})
 
 
-def described(found):
+def described(distribution):
     levels = np.array([0.025, 0.5, 0.975])
     return [
-        *found.quadrants().values(),
-        *found.quantiles("stock", levels),
-        *found.quantiles("harvest", levels),
-        *found.log_spread(),
+        *distribution.quadrants().values(),
+        *distribution.quantiles("stock", levels),
+        *distribution.quantiles("harvest", levels),
+        *distribution.log_spread(),
     ]
 
 
@@ -54,30 +54,30 @@ def test_probabilities_add_to_one(method, grid):
 
 @given(methods, grids())
 def test_draws_agree_with_the_integral(method, grid):
-    found = method.distribution(grid)
-    stock, harvest = found.draw(100_000, np.random.default_rng(0))
+    distribution = method.distribution(grid)
+    stock, harvest = distribution.draw(100_000, np.random.default_rng(0))
     counted = [
         np.mean(((stock >= 1) == above) & ((harvest < 1) == below)) for above, below in [(1, 1), (0, 1), (1, 0), (0, 0)]
     ]
-    assert_allclose(counted, list(found.quadrants().values()), atol=0.007)
-    assert_allclose([np.log(stock).std(), np.log(harvest).std()], found.log_spread()[:2], atol=0.01)
-    median = found.quantiles("stock", np.array([0.5]))[0]
+    assert_allclose(counted, list(distribution.quadrants().values()), atol=0.007)
+    assert_allclose([np.log(stock).std(), np.log(harvest).std()], distribution.log_spread()[:2], atol=0.01)
+    median = distribution.quantiles("stock", np.array([0.5]))[0]
     assert np.mean(stock < median * (1 - 1e-9)) - 0.007 <= 0.5 <= np.mean(stock <= median * (1 + 1e-9)) + 0.007
 
 
 @given(st.floats(-3, 3), st.floats(-3, 3), st.floats(-0.99, 0.99))
 def test_the_integral_equals_quadrature(h, k, rho):
-    one = np.ones(1)
-    found = ff.StatusDistribution(
-        weight=one,
-        stock=np.exp(-h * one),
-        harvest=np.exp(-k * one),
-        sd_log_stock=one,
-        sd_log_harvest=one,
-        corr_log=rho * one,
+    ones = np.ones(1)
+    distribution = ff.StatusDistribution(
+        weight=ones,
+        stock=np.exp(-h * ones),
+        harvest=np.exp(-k * ones),
+        sd_log_stock=ones,
+        sd_log_harvest=ones,
+        corr_log=rho * ones,
     )
     both_below = quad(lambda x: norm.pdf(x) * norm.cdf((k - rho * x) / np.sqrt(1 - rho**2)), -9, h, limit=200)[0]
-    assert found.quadrants()["yellow"] == pytest.approx(both_below, abs=1e-7)
+    assert distribution.quadrants()["yellow"] == pytest.approx(both_below, abs=1e-7)
 
 
 @given(methods, grids())
@@ -103,16 +103,16 @@ def test_the_scale_of_the_weights_and_the_order_of_the_runs_are_irrelevant(metho
 
 @given(grids())
 def test_grid_mvln_is_the_median_and_sample_covariance_of_the_logs(grid):
-    found = GridMVLN().distribution(attrs.evolve(grid, weight=grid.weight**0))
+    distribution = GridMVLN().distribution(attrs.evolve(grid, weight=grid.weight**0))
     logs = np.log([grid.stock, grid.harvest])
-    assert_allclose(np.log([found.stock[0], found.harvest[0]]), np.median(logs, axis=1), atol=1e-12)
-    assert found.corr_log[0] * found.sd_log_stock[0] * found.sd_log_harvest[0] == pytest.approx(
+    assert_allclose(np.log([distribution.stock[0], distribution.harvest[0]]), np.median(logs, axis=1), atol=1e-12)
+    assert distribution.corr_log[0] * distribution.sd_log_stock[0] * distribution.sd_log_harvest[0] == pytest.approx(
         np.cov(logs)[0, 1], abs=1e-12
     )
-    assert found.sd_log_harvest[0] == pytest.approx(logs[1].std(ddof=1), abs=1e-12)
+    assert distribution.sd_log_harvest[0] == pytest.approx(logs[1].std(ddof=1), abs=1e-12)
 
 
 @given(grids())
 def test_delta_mvln_on_a_grid_is_the_weighted_mean_of_its_runs(grid):
-    each = [DeltaMVLN().distribution(taken(grid, [k])).quadrants()["green"] for k in range(len(grid.weight))]
-    assert DeltaMVLN().distribution(grid).quadrants()["green"] == pytest.approx(np.average(each, weights=grid.weight))
+    by_run = [DeltaMVLN().distribution(taken(grid, [k])).quadrants()["green"] for k in range(len(grid.weight))]
+    assert DeltaMVLN().distribution(grid).quadrants()["green"] == pytest.approx(np.average(by_run, weights=grid.weight))

@@ -20,9 +20,9 @@ seeds = st.integers(0, 10_000)
 
 def fitted(estimator, data, replicate=0):
     model = Model(problem_of(estimator, data, replicate))
-    found = search(model, starts=3)
-    assert found.converged
-    return model, found
+    optimum = search(model, starts=3)
+    assert optimum.converged
+    return model, optimum
 
 
 @given(seeds, st.integers(3, 8))
@@ -38,7 +38,7 @@ def test_scaling_the_catches_scales_the_numbers(seed, factor):
     estimator, data, *_ = simulate(seed, noise=0.1, indices=6)
     estimator = attrs.evolve(estimator, vulnerability_penalty=(3, 0.5))
     more = attrs.evolve(data, catch_at_age=factor * data.catch_at_age)
-    small, large = (fitted(estimator, one)[0].objective.numbers for one in (data, more))
+    small, large = (fitted(estimator, observations)[0].objective.numbers for observations in (data, more))
     np.testing.assert_allclose(large, factor * small, rtol=1e-3)
 
 
@@ -47,16 +47,19 @@ def test_the_gradient_equals_finite_differences(seed, timing, additive, survivor
     estimator, data, *_ = simulate(seed, years=8, noise=0.2)
     estimator = attrs.evolve(estimator, f_ratio_block=3, recruitment_penalty=(4, 0.5))
     problem = problem_of(attrs.evolve(estimator, vulnerability_penalty=(3, 0.5, 1, 6)), data, 0)
-    surveys = [attrs.evolve(one, code=k + 1, timing=timing) for k, one in enumerate(problem.surveys)]
-    every = list(problem.parameters)
-    every[:5] = (
-        [Parameter("N", 2e5, searched=True)] * 5 if survivors else [Parameter("F", 0.5, ratio_to=2), *every[1:5]]
-    )
-    every[13:19] = [one._replace(searched=True, prior_sd=0.3) for one in every[13:19]]
-    every[25:] = [Parameter("", start, searched=True) for start in (2e6, 1e4, 1, 0.4, 0.5, 0.7, 0.7, 0.7, 0.7)]
-    every += [Parameter("q", 1e-3, searched=True)] * 32 * searched_q
+    surveys = [attrs.evolve(survey, code=k + 1, timing=timing) for k, survey in enumerate(problem.surveys)]
+    # There are 5 terminal values, 8 F-ratios, 6 values of M, 6 mixing rates, 5 stock-recruit values and 4 scales.
+    parameters = list(problem.parameters)
+    if survivors:
+        parameters[:5] = [Parameter("N", 2e5, searched=True)] * 5
+    else:
+        parameters[0] = Parameter("F", 0.5, ratio_to=2)
+    parameters[13:19] = [mortality._replace(searched=True, prior_sd=0.3) for mortality in parameters[13:19]]
+    parameters[25:] = [Parameter("", start, searched=True) for start in (2e6, 1e4, 1, 0.4, 0.5, 0.7, 0.7, 0.7, 0.7)]
+    if searched_q:
+        parameters += [Parameter("q", 1e-3, searched=True)] * 32
     changes = {"additive": additive, "survivors": survivors, "curve_years": (2000, 2006) if curve else None}
-    model = Model(attrs.evolve(problem, surveys=surveys, parameters=every, spawning_time=timing, **changes))
+    model = Model(attrs.evolve(problem, surveys=surveys, parameters=parameters, spawning_time=timing, **changes))
     x = model.start + np.random.default_rng(seed).normal(0, 0.2, len(model.start))
     gradient = model.objective(x)[1]
     slopes = [(model.objective(x + h)[0] - model.objective(x - h)[0]) / 2e-6 for h in 1e-6 * np.eye(len(x))]
@@ -76,8 +79,8 @@ def test_the_kernel_refuses_every_argument_that_is_short_or_points_outside(monke
     monkeypatch.setattr("fishframe_vpa.problem.Objective", right.update)
     model = Model(problem_of(*simulate()[:2], 0))
     objective, x = Objective(**right), model.start
-    arrays = {name: np.array(one) for name, one in right.items() if not isinstance(one, tuple) and np.ndim(one)}
-    wrong = [{name: one[..., :-1]} for name, one in arrays.items()]
+    arrays = {name: np.array(value) for name, value in right.items() if not isinstance(value, tuple) and np.ndim(value)}
+    wrong = [{name: value[..., :-1]} for name, value in arrays.items()]
     wrong += [{name: arrays[name] + 99} for name in ("indices", "source", "ratio_to", "logged")]
     wrong += [{"priors": [pair], "prior_numbers": [[1, 1]]} for pair in ([-1, 0], [0, 999])]
     wrong += [{"span": 19}, {"vulnerability": (21, 1, 0, 0)}, {"vulnerability": (2, 1, 0, 6)}, {"recruitment": (21, 1)}]
@@ -96,7 +99,7 @@ def test_the_kernel_refuses_every_argument_that_is_short_or_points_outside(monke
 def test_standard_errors_match_the_spread_of_refits():
     estimator, data, *_ = simulate(indices=6, replicates=200)
     random = np.random.default_rng(1)
-    indices = {name: one * random.lognormal(0, 0.01, one.shape) for name, one in data.indices.items()}
+    indices = {name: values * random.lognormal(0, 0.01, values.shape) for name, values in data.indices.items()}
     data = attrs.evolve(data, indices=indices)
     ssb = [fitted(estimator, data, r)[0].objective.spawn()[-1] for r in range(200)]
     stated = summarise(estimator, *fitted(estimator, data)).sd_log_biomass[-1]
@@ -124,7 +127,7 @@ def test_the_slope_of_yield_is_a_tenth_at_f01_and_zero_at_f_max(seed, more):
     random = np.random.default_rng(seed)
     s, w, m = random.uniform(0.3, 1, 8), np.arange(1, 9) ** 3, random.uniform(0.1, 0.3, 8)
     f01, f_max = ff.yield_per_recruit_points(s, w, m, more_ages=more)
-    s, w, m = (np.append(one, [one[-1]] * more) for one in (s, w, m))
+    s, w, m = (np.append(at_age, [at_age[-1]] * more) for at_age in (s, w, m))
 
     def slope(f):
         z = (f + 1e-20j) * s + m

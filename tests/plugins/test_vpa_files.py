@@ -31,7 +31,9 @@ WORDS = st.sampled_from(
 
 @given(st.lists(st.lists(WORDS, min_size=2, max_size=4).map(" ".join), max_size=4), st.booleans())
 def test_a_block_read_at_once_is_the_block_read_by_lines(tmp_path_factory, rows, closed):
-    (path := tmp_path_factory.getbasetemp() / "block").write_text("\n".join(rows + ["-1", "7"] * closed), "utf-8")
+    ending = ["-1", "7"] if closed else []
+    path = tmp_path_factory.getbasetemp() / "block"
+    path.write_text("\n".join(rows + ending), "utf-8")
 
     def outcome(read):
         lines = Lines(path)
@@ -95,12 +97,13 @@ def test_files_from_windows_give_the_same_fit(tmp_path, encoding):
 
 
 def test_a_zero_catch_is_one_fish_with_a_note(tmp_path):
-    control, fits = write_files(tmp_path), []
+    control = write_files(tmp_path)
+    fits = []
     for catch in (1, 0):
         edit(write_files(tmp_path), ".dat", "\n2003.0 ", f"\n2003 {catch} 9e4 9e4 9e4 9e4 9e4\n#")
         fits.append(ff.fit("vpa", control))
     assert fits[0]["numbers"].equals(fits[1]["numbers"])
-    assert [any("age 1 in 2003" in note for note in one.attrs["notes"]) for one in fits] == [False, True]
+    assert [any("age 1 in 2003" in note for note in fit.attrs["notes"]) for fit in fits] == [False, True]
 
 
 def test_a_parameter_on_a_bound_is_named_and_has_no_error(tmp_path):
@@ -109,6 +112,14 @@ def test_a_parameter_on_a_bound_is_named_and_has_no_error(tmp_path):
     result = ff.fit("vpa", control)
     assert result["converged"] and np.isnan(result["parameter_sd_log"][0])
     assert any("bound: terminal F, age 1" in note for note in result.attrs["notes"])
+
+
+def test_the_note_on_unused_bootstrap_settings_spells_the_option_for_its_reader(cli, tmp_path):
+    control = write_files(tmp_path)
+    edit(control, ".ctl", "0\n0\n@", "500\n0\n@")
+    assert read_control(control).notes[0].endswith('not used. method="bootstrap" runs one.')
+    _, out, error = cli("fit", "vpa", control, "--json")
+    assert "not used. --method bootstrap runs one." in out + error
 
 
 def test_a_setting_that_the_files_overrule_is_refused(tmp_path):
@@ -142,20 +153,27 @@ def test_a_folder_without_tables_points_to_the_control_file(tmp_path):
         ff.fit("vpa", tmp_path)
 
 
-@pytest.mark.parametrize(("own", "earlier"), [(2, 4), (0.3, 0.2)])
-def test_methods_2_and_4_centre_a_prior_on_the_start_and_on_the_latest_value_of_another_method(tmp_path, own, earlier):
+@pytest.mark.parametrize(("on_start", "earlier"), [(2, 4), (0.3, 0.2)])
+def test_methods_2_and_4_centre_a_prior_on_the_start_and_on_the_latest_value_of_another_method(
+    tmp_path, on_start, earlier
+):
     control = write_files(tmp_path)
-    ratios = f".1 1.3 5 {own} 1e-4\n$ 2 .1 .7 5 {earlier} 1e-4\n.1 .9 5 0 .2\n.1 2 5 {earlier} 1e-4\n$ 15 .1 1 5 0 .2"
+    ratios = (
+        f".1 1.3 5 {on_start} 1e-4\n$ 2 .1 .7 5 {earlier} 1e-4\n.1 .9 5 0 .2\n.1 2 5 {earlier} 1e-4\n$ 15 .1 1 5 0 .2"
+    )
     edit(control, ".par", "$ 20 .1 1 5 0 .2", ratios)
     read = read_control(control).parameters[5:10]
-    assert [(one.searched, one.prior_on) for one in read if one.prior_sd] == [(True, k) for k in (-1, 5, 5, 8)]
+    assert [(parameter.searched, parameter.prior_on) for parameter in read if parameter.prior_sd] == [
+        (True, k) for k in (-1, 5, 5, 8)
+    ]
     # So tight a prior outweighs the data, whose F-ratio is 1.
     f = ff.fit("vpa", control, settings={"starts": 1})["f"].transpose("year", "age").to_numpy()
     np.testing.assert_allclose(f[:5, -1] / f[:5, -2], [1.3, 1.3, 1.3, 0.9, 0.9], rtol=1e-3)
 
 
 def test_a_name_with_accents_is_found_however_they_are_stored(tmp_path):
-    (folder := tmp_path / "thon rouge, été").mkdir()
+    folder = tmp_path / "thon rouge, été"
+    folder.mkdir()
     control = write_files(folder)
     control.with_suffix(".dat").rename(folder / "donne\N{COMBINING ACUTE ACCENT}es 1.dat")
     control.write_bytes(control.read_text().replace("stock.dat", "Données 1.dat").encode("cp1252"))

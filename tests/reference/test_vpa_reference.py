@@ -26,8 +26,8 @@ def case(reference, name):
 def test_the_objective_and_its_minimum(reference, name):
     control, expected = case(reference, name)
     model, exact = Model(read_control(control)), expected["exact_roots"]
-    assert model.positions == [one["position"] - 1 for one in expected["parameters"]]
-    x = model.to_x(np.array([one["value"] for one in expected["parameters"]]))
+    assert model.positions == [parameter["position"] - 1 for parameter in expected["parameters"]]
+    x = model.to_x(np.array([parameter["value"] for parameter in expected["parameters"]]))
     assert model.objective(x)[0] == pytest.approx(exact["objective_at_parameters"], abs=1e-5)
     fit = Vpa().fit(control)
     assert fit.converged and fit.objective <= exact["minimum_objective"] + 0.01
@@ -59,11 +59,11 @@ def test_each_published_retrospective_is_matched_or_bettered(reference, name):
 def test_f01_and_f_max(reference):
     cases = json.loads((reference / "bluefin" / "ypr_expected.json").read_text())["cases"]
     assert cases
-    for one in cases:
-        given = one["input"]
-        more = given["oldest"] - given["age"][-1] if given["plus"] else 0
-        points = ff.yield_per_recruit_points(given["selectivity"], given["weight_kg"], given["M"], more_ages=more)
-        np.testing.assert_allclose(points, [one["exact"]["F01"], one["exact"]["Fmax"]], rtol=1e-6)
+    for example in cases:
+        stock = example["input"]
+        more = stock["oldest"] - stock["age"][-1] if stock["plus"] else 0
+        points = ff.yield_per_recruit_points(stock["selectivity"], stock["weight_kg"], stock["M"], more_ages=more)
+        np.testing.assert_allclose(points, [example["exact"]["F01"], example["exact"]["Fmax"]], rtol=1e-6)
 
 
 @pytest.mark.parametrize("name", SETS)

@@ -15,7 +15,8 @@ def long(axes, **columns):
 def write_tables(folder):
     base = printed_inputs(young_maturity=False, low_movement=False)
     other = printed_inputs(young_maturity=True, low_movement=True)
-    surveys, moves = base.surveys, {"population": SIDES, "quarter": QUARTERS, "from_zone": ZONES, "to_zone": ZONES}
+    surveys = base.surveys
+    moves = {"population": SIDES, "quarter": QUARTERS, "from_zone": ZONES, "to_zone": ZONES}
     tables = {
         "biology": long(
             {"population": SIDES, "age": AGES},
@@ -33,13 +34,13 @@ def write_tables(folder):
         "catch_sigma": long({"stock": SIDES}, sigma_log=base.catch_sigma, mean_bias_corrected=["no", "yes"]),
         "indices": long(
             {"name": list(surveys)},
-            stock=[SIDES[one.area] for one in surveys.values()],
+            stock=[SIDES[survey.area] for survey in surveys.values()],
             projected=[0, 1, 1, 1],
-            vpa_first_age=[one.assessed_as["first_age"] for one in surveys.values()],
-            vpa_last_age=[one.assessed_as["last_age"] for one in surveys.values()],
+            vpa_first_age=[survey.assessed_as["first_age"] for survey in surveys.values()],
+            vpa_last_age=[survey.assessed_as["last_age"] for survey in surveys.values()],
         ).assign(used=1, quarter=3, units="numbers", q=1e-5, sigma_log=0.4, vpa_selectivity_code=4, vpa_timing=-1),
         "index_selectivity": long(
-            {"name": list(surveys), "age": AGES}, selectivity=[one.selectivity for one in surveys.values()]
+            {"name": list(surveys), "age": AGES}, selectivity=[survey.selectivity for survey in surveys.values()]
         ),
         "index_series": long({"name": list(surveys), "year": HISTORY}, sampled=[np.array(HISTORY) > 1979] * 4).assign(
             sampled=lambda rows: rows["sampled"].astype(int), effort=100
