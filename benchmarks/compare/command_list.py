@@ -6,6 +6,7 @@ import itertools
 import json
 import re
 import shlex
+import shutil
 import tomllib
 from functools import cache
 from pathlib import Path
@@ -20,6 +21,7 @@ class Case:
 
     name: str
     reference: Path
+    copies: dict[str, str]
     files: dict[str, str]
     setup: list[str]
     commands: list[str]
@@ -34,14 +36,20 @@ class Case:
 
     def make_folder(self, folder: Path) -> None:
         folder.mkdir(parents=True)
+        for name, source in self.copies.items():
+            (folder / name).mkdir()
+            for file in (self.reference / source).iterdir():
+                # Without its permissions, because the reference material may be read-only.
+                shutil.copyfile(file, folder / name / file.name)
         for name, text in self.files.items():
             (folder / name).write_text(self._with_reference(text), encoding="utf-8")
 
     def inputs(self, commands: list[str]) -> list[Path]:
-        """The reference files and folders that these commands, the setup or the files name."""
+        """The reference files and folders that these commands, the setup, the files or the copies name."""
         texts = [word for command in self.setup + commands for word in shlex.split(command)]
         texts += self.files.values()
-        return sorted({self.reference / path for text in texts for path in _REFERENCE_PATH.findall(text)})
+        named = [path for text in texts for path in _REFERENCE_PATH.findall(text)]
+        return sorted({self.reference / path for path in [*named, *self.copies.values()]})
 
     def key(self, command: str) -> str:
         """A name for the command's record, which changes whenever the command or its inputs do."""
@@ -96,6 +104,7 @@ def _case(name: str, table: dict, lists: dict[str, list[str]], reference: Path) 
     return Case(
         name=name,
         reference=reference,
+        copies=table.get("copies", {}),
         files=table.get("files", {}),
         setup=_expand(table.get("setup", []), lists),
         commands=_expand(table.get("commands", []), lists),
