@@ -64,9 +64,6 @@ class Procedure(Printed):
     limits: Limits | dict[str, Limits] = setting(Limits(), "Limits on the TAC that the rule gives")
     sweep: Sweep | None = setting(None, "A setting to try at several values")
 
-    def _for_stock(self, stock: str) -> StockProcedure:
-        return for_stock(self, stock)
-
 
 def for_stock(procedure: Procedure, stock: str) -> StockProcedure:
     """The estimator, the rule and the limits that a procedure has for one stock."""
