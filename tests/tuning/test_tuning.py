@@ -11,12 +11,9 @@ from numpy.testing import assert_array_equal
 
 import builders as b
 import fishframe as ff
-from fishframe.mse import history_cache as histories
-from fishframe.mse import tasks as chunks
 from fishframe.mse.study.parameters import find_parameter
 from fishframe.mse.study.procedure import for_stock
 from fishframe.report.study.sweeps import sweep_plates
-from fishframe.tuning import trials
 from fishframe_hcr import ConstantCatch, ConstantEffort, HockeyStick
 
 pytestmark = pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")
@@ -76,12 +73,9 @@ def test_workers_and_chunks_change_nothing_and_take_a_users_class(monkeypatch):
             return ff.Advice(tac=self.tac)
 
     alone = tune(Own())[1]
-    for module, name, value in (
-        (chunks, "CHUNK", 4),
-        (histories, "_MOST_KEPT", 30),
-        (trials, "_WORTH_WORKERS", -1),
-    ):
-        monkeypatch.setattr(module, name, value)
+    monkeypatch.setattr("fishframe.mse.tasks.CHUNK", 4)
+    monkeypatch.setattr("fishframe.mse.history_cache._MOST_KEPT", 30)
+    monkeypatch.setattr("fishframe.execution.processes._DELAY", 0)  # so that the second worker starts at once
     xr.testing.assert_allclose(tune(Own(), workers=2)[1], alone)
 
 
