@@ -1,4 +1,7 @@
-"""SPiCT as an estimator: in the closed loop, and on a user's data."""
+"""SPiCT as an estimator: in the closed loop, and on a user's data.
+
+Every command imports every plugin, so a module that only one method needs is imported in that method.
+"""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -8,9 +11,7 @@ import attrs
 import numpy as np
 from attrs import frozen
 
-from fishframe import Estimate, Fit, InputError, Observations, Series, read_series
-from fishframe_spict.closed_loop import estimate_in_loop
-from fishframe_spict.fitted import FittedSpict
+from fishframe import Estimate, Fit, FittedModel, InputError, Observations, Series, read_series
 from fishframe_spict.parameters import free_positions
 from fishframe_spict.problem import SERIES_ARRAYS, Problem
 from fishframe_spict.production import Array
@@ -18,7 +19,6 @@ from fishframe_spict.search import search
 from fishframe_spict.settings import Settings
 from fishframe_spict.settings_file import settings_in
 from fishframe_spict.starts import starts
-from fishframe_spict.summary import summarise
 
 _INSTANT = 1e-6
 """An index has no duration. It is given this one, in years, so that a value at a year's start falls in that year."""
@@ -36,6 +36,8 @@ class Spict(Settings):
 
     def estimate(self, observations: Observations, year: int, previous: Estimate | None) -> Estimate:
         """F is assumed to stay as it last was until `year`."""
+        from fishframe_spict.closed_loop import estimate_in_loop
+
         return estimate_in_loop(self, observations, year, previous)
 
     @classmethod
@@ -52,6 +54,8 @@ class Spict(Settings):
 
     def fit_series(self, catch: Series, indices: Sequence[Series], notes: Sequence[str] = ()) -> Fit:
         """Fit just these data. `notes` join the result's own."""
+        from fishframe_spict.summary import summarise
+
         problem = Problem(catch, indices, self.steps_a_year, self, self.advice_year)
         free = free_positions(self.shape, len(indices))
         optimum = search(problem.likelihood, free, starts(problem, self.shape), exact=True)
@@ -59,7 +63,9 @@ class Spict(Settings):
             raise InputError("SPiCT finds no biomass and F that could have given these data, from any start.")
         return summarise(self, problem, optimum, notes)
 
-    def reopen(self, stored: Mapping[str, Any]) -> FittedSpict:
+    def reopen(self, stored: Mapping[str, Any]) -> FittedModel:
+        from fishframe_spict.fitted import FittedSpict
+
         return FittedSpict.reopen(self, stored)
 
 

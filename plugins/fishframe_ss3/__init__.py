@@ -16,7 +16,6 @@ from attrs import frozen
 
 from fishframe import Assessment, InputError, Reader, hookimpl
 from fishframe_ss3.files import files_named, files_of_run, is_posterior, report_in, report_of_posterior
-from fishframe_ss3.run import Run
 
 __all__ = ["StockSynthesis"]
 
@@ -29,6 +28,9 @@ class StockSynthesis(Reader):
         return report_in(path) is not None
 
     def read(self, path: Path) -> Assessment:
+        # Every command imports every plugin, so the parser is imported only when there is a run to read.
+        from fishframe_ss3.run import Run
+
         if not is_posterior(path):
             return Run(report_in(path) or path)
         report = report_of_posterior(path)

@@ -5,7 +5,6 @@ from typing import Any
 
 from fishframe import Assessment, Dynamics, InputError, Posterior, Status
 from fishframe_ss3.cautions import cautions
-from fishframe_ss3.dynamics import read_dynamics
 from fishframe_ss3.parsed import ParsedReport, parse_report
 from fishframe_ss3.posterior import find_posterior, read_posterior
 from fishframe_ss3.ratios import read_status
@@ -50,6 +49,9 @@ class Run(Assessment):
         return read_posterior(self._parsed, path, biomass, f)
 
     def dynamics(self) -> Dynamics:
+        # This brings in half of the plugin, which a command that only asks for status should not wait for.
+        from fishframe_ss3.dynamics import read_dynamics
+
         try:
             return read_dynamics(self._parsed)
         except InputError:

@@ -1,8 +1,9 @@
 """`StockSynthesis.files` lists every file that a run is read from, so that stored work is never reused wrongly."""
 
 import gzip
+import importlib
+import pkgutil
 import shutil
-import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,11 +12,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fishframe as ff
-from fishframe_ss3 import StockSynthesis
+import fishframe_ss3
 from ss3_files import write_run
 from ss3_model import END, write_model
 
-READER = StockSynthesis()
+READER = fishframe_ss3.StockSynthesis()
 POSTERIOR = "derived_posteriors.sso"
 CHAIN = f"Iter Bratio_{END} F_{END}\n1 1.1 0.9\n2 1.2 0.8\n"
 BESIDE_THE_REPORT = {
@@ -62,8 +63,9 @@ def opened(path):
         return ff.read_text(file, **options)
 
     with pytest.MonkeyPatch.context() as patch:
-        for name, module in list(sys.modules.items()):
-            if name.startswith("fishframe_ss3") and hasattr(module, "read_text"):
+        for entry in pkgutil.iter_modules(fishframe_ss3.__path__):
+            module = importlib.import_module(f"fishframe_ss3.{entry.name}")
+            if hasattr(module, "read_text"):
                 patch.setattr(module, "read_text", read_and_record)
         run = READER.read(path)
         run.summary()
