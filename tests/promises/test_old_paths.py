@@ -22,6 +22,9 @@ from object_uses import numbers_of, public_objects
 
 ARCHIVE = zipfile.Path(Path(__file__).parent / "pickles-0.1.0" / "pickles.zip")
 EXPECTED = json.loads((ARCHIVE / "expected.json").read_text("utf-8"))
+SIMULATION = "simulation biomass-dynamic"
+"""A simulation is the private state of a run in progress, and is not kept from one release to the next."""
+KEPT = [name for name in EXPECTED["numbers"] if name != SIMULATION]
 
 pytestmark = pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")
 
@@ -69,7 +72,7 @@ def test_a_pickled_class_or_function_is_the_public_one():
 
 
 @pytest.mark.usefixtures("inputs")
-@pytest.mark.parametrize("name", EXPECTED["numbers"])
+@pytest.mark.parametrize("name", KEPT)
 def test_a_pickled_object_gives_the_numbers_that_it_gave(name):
     value = load(name)
     assert repr(value)
@@ -85,6 +88,11 @@ def test_a_pickled_error_keeps_its_parts():
     assert (error.source, error.place, str(error)) == ("catch.csv", "row 3", "catch.csv, row 3: is negative.")
 
 
+def test_an_old_simulation_fails_to_load_and_so_cannot_give_wrong_numbers():
+    with pytest.raises(AttributeError, match="_Simulation"):
+        load(SIMULATION)
+
+
 def classes_within(value):
     yield from type(value).__mro__
     if attrs.has(type(value)):
@@ -97,7 +105,7 @@ def classes_within(value):
 
 
 def test_every_public_class_of_the_release_has_a_pickled_instance():
-    pickled = {cls for name in EXPECTED["numbers"] for cls in classes_within(load(name))}
+    pickled = {cls for name in KEPT for cls in classes_within(load(name))}
     classes = {value for value in load("public names").values() if inspect.isclass(value)}
-    # It holds compiled tables, so that 0.1.0 could not pickle it. Nor could it a simulation of a model with ages.
-    assert classes - pickled == {ff.MixedPopulations}
+    # MixedPopulations holds compiled tables, which 0.1.0 could not pickle. So does a simulation of a model with ages.
+    assert classes - pickled == {ff.MixedPopulations, ff.Simulation}
