@@ -11,7 +11,7 @@ from attrs import frozen
 
 from fishframe.base.arrays import Array, Positions
 from fishframe.base.errors import InputError, require_known, within
-from fishframe.components.fleet import Fleet, Metier
+from fishframe.components.fleet import Fleet, Metier, shares_by_season
 from fishframe.components.sampling import Index
 from fishframe.population.engine.stock_arrays import Population
 
@@ -144,7 +144,7 @@ class FisheryBuilder:
         stock_names = self._stock_names
         require_known("stock", metier.selectivity, stock_names, "selectivity")
         require_known("area", metier.areas, self.areas, "areas")
-        shares = _season_shares(metier, self.seasons)
+        shares = shares_by_season(metier, self.seasons)
         areas = tuple(position for position, area in enumerate(self.areas) if area in (metier.areas or self.areas))
 
         on_each_stock = []
@@ -209,15 +209,6 @@ class FisheryBuilder:
             into_season=index.into_season,
             per_fish=per_fish[:, None] * covers_area[:, None, None, None],
         )
-
-
-def _season_shares(metier: Metier, season_lengths: Array) -> Array:
-    """Each season's share of a metier's yearly fishing. By default the shares are as the seasons' lengths."""
-    shares = np.array(metier.season_shares or season_lengths)
-    if len(shares) != len(season_lengths):
-        cause = f"has {len(shares)} values, but the year has {len(season_lengths)} seasons."
-        raise InputError(cause, "season_shares")
-    return np.asarray(shares / shares.sum())
 
 
 def _with_shared_gears(metiers: Sequence[MetierOnStock]) -> list[MetierOnStock]:
