@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fishframe.base.wording import counted, listed, spans
+from fishframe.base.wording import counted, listed, rounded, spans
 
 YEARS = st.lists(st.integers(2000, 2020), min_size=1)
 
@@ -27,6 +27,11 @@ def test_every_name_is_shown_or_counted(count, most):
 
 def test_eight_names_are_shown_unless_another_number_is_asked_for():
     assert listed(list("abcdefghij")) == "a, b, c, d, e, f, g, h and 2 more"
+
+
+@pytest.mark.parametrize(("value", "text"), [(0.123456, "0.1235"), (2.0, "2"), (12345.6, "12,346"), (float("nan"), "")])
+def test_a_number_is_rounded_to_four_digits_or_to_a_whole_number(value, text):
+    assert rounded(value) == text
 
 
 def ranges_in(text):

@@ -124,10 +124,10 @@ def _read_catches(table: UserTable, notes: list[str]) -> Array:
         table.require("catch", has_percent_sign | ~(values > 0), "must be a percentage, as the other catches are")
     if has_percent_sign.any() or _speaks_of_percent(remark):
         notes.append("The table's catches are percentages, not tonnes: a catch shown as 60 t stands for 60%.")
-        return np.round(np.where(has_percent_sign, 100 * values, values), _CATCH_DECIMALS)
+        percentages: Array = np.where(has_percent_sign, 100 * values, values)
+        return np.round(percentages, _CATCH_DECIMALS)
     if _THOUSAND_TONNES.fullmatch(plain(remark)):
-        tonnes: Array = 1000 * values
-        return tonnes.round(_CATCH_DECIMALS)
+        return np.round(1000 * values, _CATCH_DECIMALS)
     if plain(remark) not in _TONNES:
         notes.append(f'The catches under "{table.headings["catch"]}" are shown as if they were tonnes.')
     return values
