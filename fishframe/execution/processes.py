@@ -25,7 +25,7 @@ from fishframe.execution.transfer import Job, do_task, prepare_worker
 _DELAY = 0.3
 """Seconds before other processes are started."""
 _WORTH_WORKERS = 0.5
-"""If the last batch of tasks took this many seconds, the next does not wait: a dozen such repay a worker's start."""
+"""The CPU seconds for one batch of tasks above which a dozen such batches, as in a tuning, repay a worker's start."""
 _MOST_LOSSES = 3
 """A worker that has been lost this often is not replaced again."""
 _POLL = 0.2
@@ -47,7 +47,7 @@ class _Batch:
         self.over = threading.Event()
         self.trouble = ""
         """What last went wrong with a worker, as a sentence."""
-        self._is_repeat = bool(job.last_worker)
+        self.is_repeat = bool(job.last_worker)
         self._lock = threading.Lock()
 
     def take(self, worker: str) -> int | None:
@@ -61,7 +61,7 @@ class _Batch:
             return position
 
     def _best_for(self, worker: str) -> int:
-        if not self._is_repeat:
+        if not self.is_repeat:
             return self.waiting[0]
         for position in self.waiting:
             if self.job.last_worker.get(position) == worker:
@@ -98,8 +98,11 @@ class _Worker:
         self._closed = False
         self._lock = threading.Lock()
 
-    def serve(self, batch: _Batch, delay: float) -> None:
-        """Keep the process busy until no task waits. This runs in a thread of its own."""
+    def serve(self, batch: _Batch, delay: float | None) -> None:
+        """Keep the process busy until no task waits. This runs in a thread of its own.
+
+        If there is no process yet, one is started after `delay` seconds or, with None, not for this batch.
+        """
         while self._losses < _MOST_LOSSES:
             if self._executor is None:
                 batch.over.wait(delay)
@@ -160,12 +163,12 @@ class LocalWorkers:
 
     def __init__(self, count: int) -> None:
         self._others = [_Worker(f"worker {number}") for number in range(1, count)]
-        self._last_seconds = 0.0
+        self._last_cpu_seconds = 0.0
         self._has_warned = False
 
     def run(self, job: Job, tasks: Sequence[Any]) -> Generator[tuple[int, Any], None, None]:
         """The position and the result of each task, as they finish."""
-        began = time.monotonic()
+        began = time.process_time()
         others = self._others[: max(len(tasks) - 1, 0)]
         batch = _Batch(job, tasks, len(others))
         if others:
@@ -174,7 +177,7 @@ class LocalWorkers:
             except InputError as error:
                 batch.trouble = str(error)
                 others = []
-        delay = 0.0 if self._last_seconds > _WORTH_WORKERS else _DELAY
+        delay = self._delay_for(batch)
         try:
             for worker in others:
                 threading.Thread(target=worker.serve, args=(batch, delay), daemon=True).start()
@@ -182,7 +185,7 @@ class LocalWorkers:
                 yield batch.next_result()
         finally:
             batch.over.set()
-        self._last_seconds = time.monotonic() - began
+        self._last_cpu_seconds = time.process_time() - began
         if batch.trouble and not self._has_warned:
             self._has_warned = True
             message = f"a worker could not be used, so the run took longer. Its numbers are the same. {batch.trouble}"
@@ -191,6 +194,12 @@ class LocalWorkers:
     def close(self) -> None:
         for worker in self._others:
             worker.close()
+
+    def _delay_for(self, batch: _Batch) -> float | None:
+        """When work is repeated, its last batch tells whether it is worth starting other processes."""
+        if not batch.is_repeat:
+            return _DELAY
+        return 0.0 if self._last_cpu_seconds > _WORTH_WORKERS else None
 
 
 def _follow_parent(parent: int) -> None:

@@ -80,6 +80,19 @@ def test_work_that_cannot_be_sent_is_done_here_with_one_warning():
     assert len(caught) == 1
 
 
+def test_repeated_work_starts_a_process_at_once_if_it_was_slow(tmp_path, monkeypatch):
+    monkeypatch.setattr("fishframe.execution.processes._DELAY", 600)
+    monkeypatch.setattr("fishframe.execution.processes._WORTH_WORKERS", -1)
+    in_pairs = InPairs(tmp_path)
+
+    def work(task):
+        return in_pairs(task)[1] if task[0] == "again" else os.getpid()
+
+    with Pool(2) as pool:
+        assert set(pool.map(work, [("first", 0), ("first", 1)])) == {os.getpid()}
+        assert len(set(pool.map(work, [("again", 0), ("again", 1)]))) == 2
+
+
 def test_no_tasks_give_no_results():
     with Pool(2) as pool:
         assert list(pool.map(abs, [])) == []
