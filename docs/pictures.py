@@ -27,10 +27,19 @@ PICTURES = {
     "tropical-tuna": (f"run {TUNA}", "ssb-1-minimum-effort"),
     "bluefin": ("run bluefin --scenarios base --replicates 30", "f01-1-base"),
 }
+"""For each page of the manual, a command and the figure of its report that the page shows."""
 
 
 def fishframe(command: str) -> None:
     subprocess.run([sys.executable, "-m", "fishframe", *shlex.split(command)], check=True, stdout=subprocess.DEVNULL)
+
+
+def shrink(source: Path, target: Path) -> None:
+    """A smaller picture with 256 colours keeps the repository light."""
+    with Image.open(source) as picture:
+        picture.thumbnail(LARGEST, Image.Resampling.LANCZOS)
+        small = picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        small.save(target, optimize=True)
 
 
 if __name__ == "__main__":
@@ -41,7 +50,4 @@ if __name__ == "__main__":
         for page in sys.argv[1:] or PICTURES:
             command, figure = PICTURES[page]
             fishframe(f"{command} --out {page} --workers 1")
-            with Image.open(Path(page, "figures", f"{figure}.png")) as picture:
-                picture.thumbnail(LARGEST, Image.Resampling.LANCZOS)
-                small = picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-                small.save(DOCS / "pictures" / f"{page}.png", optimize=True)
+            shrink(Path(page, "figures", f"{figure}.png"), DOCS / "pictures" / f"{page}.png")

@@ -53,6 +53,8 @@ from .components.uncertainty_method import UncertaintyMethod as UncertaintyMetho
 from .components.values.cycle import Advice as Advice
 from .components.values.cycle import Estimate as Estimate
 from .components.values.cycle import Observations as Observations
+from .components.values.figure import FigureSpec as FigureSpec
+from .components.values.figure import TableSpec as TableSpec
 from .components.values.projection import ProjectionBasis as ProjectionBasis
 from .components.values.projection import ProjectionOptions as ProjectionOptions
 from .components.values.status import StatusDistribution as StatusDistribution

@@ -2,11 +2,16 @@
 
 from collections.abc import Iterable, Mapping
 from importlib.resources.abc import Traversable
+from typing import TYPE_CHECKING
 
 import pluggy
 
 from fishframe.base.settings import Component
 from fishframe.components.metric import Metric
+from fishframe.components.values.figure import FigureSpec, TableSpec
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 hookimpl = pluggy.HookimplMarker("fishframe")
 """Marks a function as a plugin's answer to the hook of the same name."""
@@ -29,4 +34,14 @@ def fishframe_metrics() -> Iterable[Metric]:
 @_hookspec
 def fishframe_studies() -> Mapping[str, Traversable]:
     """Study files, by the name that `fishframe run` takes."""
+    raise NotImplementedError
+
+
+@_hookspec
+def fishframe_report(results: "xr.Dataset") -> Iterable[FigureSpec | TableSpec]:
+    """Figures and tables for one scenario's section of a study's report.
+
+    It is called for each scenario of every study, with that scenario's results. Give nothing for results that lack
+    your variables.
+    """
     raise NotImplementedError

@@ -1,25 +1,41 @@
 """What every report does: draw its figures, and set them in one page that needs no network and no script."""
 
 import base64
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from fishframe.base.parallel import in_parallel
+from fishframe.components.values.figure import FigureSpec
+from fishframe.registry.discovery import describe_failure
+from fishframe.report.folders import FIGURES_FOLDER, PAGE_NAME, figure_files
+from fishframe.report.folders import holds_other_report as holds_other_report
 
-_WORTH_WORKERS = 14
+_FEWEST_FIGURES_FOR_WORKERS = 14
 """Fewer figures than this are drawn sooner than a worker starts."""
+_NARROW_INCHES = 8.0
+"""A figure that is narrower than this is not stretched to the width of the page."""
 
 
-class Plate(NamedTuple):
-    name: str
-    """Of its files, without the ending."""
-    heading: str
-    caption: str
-    drawing: str
-    """The name of the function that draws it."""
-    arguments: tuple[Any, ...]
+class Picture(NamedTuple):
+    """A figure that has been drawn, as the page needs it."""
+
+    spec: FigureSpec
+    svg_file: Path
+    is_narrow: bool
+
+    @property
+    def address(self) -> str:
+        """The whole SVG as a data address, so that the page needs no other file."""
+        return "data:image/svg+xml;base64," + base64.b64encode(self.svg_file.read_bytes()).decode()
+
+
+class DrawnFigures(NamedTuple):
+    pictures: dict[str, Picture]
+    """By the figure's name."""
+    failures: dict[str, str]
+    """What went wrong, by the name of each optional figure that could not be drawn."""
 
 
 def warm_up() -> None:
@@ -27,44 +43,49 @@ def warm_up() -> None:
     import_module("fishframe.report.drawing")
 
 
-def draw_plates(plates: Sequence[Plate], folder: Path, workers: int | None, progress: bool) -> Path:
-    """Write each as SVG and PNG into the folder's figures/, and return that."""
-    figures = folder.absolute() / "figures"
-    figures.mkdir()
-    tasks = [(plate.drawing, plate.arguments, figures, plate.name) for plate in plates]
-    if tasks:
-        list(
-            in_parallel(
-                _draw, tasks, [1] * len(tasks), "figures", workers if len(tasks) >= _WORTH_WORKERS else 1, progress
-            )
-        )
-    return figures
+def draw_figures(
+    specs: Sequence[FigureSpec], folder: Path, workers: int | None, progress: bool, optional: Collection[str] = ()
+) -> DrawnFigures:
+    """Write each figure as SVG and PNG into the folder's figures/.
+
+    An error in a figure stops the report, unless the figure's name is among the `optional` ones.
+    """
+    folder = folder.absolute()
+    (folder / FIGURES_FOLDER).mkdir()
+    drawn = DrawnFigures({}, {})
+    if not specs:
+        return drawn
+    if len(specs) < _FEWEST_FIGURES_FOR_WORKERS:
+        workers = 1
+    tasks = [(spec, folder, spec.name in optional) for spec in specs]
+    outcomes = in_parallel(_draw, tasks, [1] * len(tasks), "figures", workers, progress)
+    for spec, outcome in zip(specs, outcomes, strict=True):
+        if isinstance(outcome, str):
+            drawn.failures[spec.name] = outcome
+        else:
+            svg_file, _ = figure_files(folder, spec.name)
+            drawn.pictures[spec.name] = Picture(spec, svg_file, is_narrow=outcome < _NARROW_INCHES)
+    return drawn
 
 
-def _draw(*task: Any) -> None:
-    """matplotlib is slow to import, so only the processes that draw do."""
+def _draw(spec: FigureSpec, folder: Path, is_optional: bool) -> float | str:
+    """Return the figure's width in inches, or what went wrong in an optional figure."""
+    # matplotlib is slow to import, so only the processes that draw import it.
     from fishframe.report.drawing import draw
 
-    draw(*task)
+    try:
+        return draw(spec, folder / FIGURES_FOLDER)
+    except (Exception, SystemExit) as error:
+        if not is_optional:
+            raise
+        for path in figure_files(folder, spec.name):
+            path.unlink(missing_ok=True)
+        return describe_failure(error)
 
 
-def files_of(folder: Path, tables: Iterable[str], figures: Iterable[str]) -> list[Path]:
-    """Where a report keeps these tables, and the files that it has of figures with these patterns for names."""
-    drawn = [path for name in figures for end in ("svg", "png") for path in folder.glob(f"figures/{name}.{end}")]
-    return [*(folder / f"{name}.csv" for name in tables), *drawn]
-
-
-def holds_other_report(folder: Path, fingerprint: str) -> bool:
-    """Whether it has a page that was not rendered with this fingerprint."""
-    page = folder / "report.html"
-    return page.is_file() and f'name="fishframe" content="{fingerprint}"'.encode() not in page.read_bytes()
-
-
-def render(template: str, figures: Path, **values: Any) -> str:
+def write_html(template: str, folder: Path, **values: Any) -> None:
+    """Fill in one of the templates, and write it as the folder's page."""
     import jinja2
-
-    def embedded(plate: Plate) -> str:
-        return "data:image/svg+xml;base64," + base64.b64encode((figures / f"{plate.name}.svg").read_bytes()).decode()
 
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("fishframe.report"),
@@ -73,4 +94,5 @@ def render(template: str, figures: Path, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    return environment.get_template(template).render(embedded=embedded, **values)
+    page = environment.get_template(template).render(**values)
+    (folder / PAGE_NAME).write_bytes(page.encode())

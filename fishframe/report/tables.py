@@ -1,5 +1,6 @@
 """Tables of text, which the terminal and the page both show, and the numbers in their cells."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -8,18 +9,21 @@ import pandas as pd
 
 ACTION_LABELS = {"effort": "Effort (recent = 1)", "catch": "Catch (t)"}
 
+_ROUNDING_ERROR = 1e-6
+
 
 class Table(NamedTuple):
     title: str
     headings: list[str]
     rows: list[list[str]]
     numbers_from: int = 1
+    """The first column that holds numbers. It and those after it are aligned to the right."""
 
 
 def text_table(title: str, table: pd.DataFrame, numbers_from: int = 1) -> Table:
-    return Table(
-        title, list(map(str, table)), [list(map(as_text, row)) for row in table.to_numpy(dtype=object)], numbers_from
-    )
+    headings = [str(column) for column in table]
+    rows = [[as_text(cell) for cell in row] for row in table.to_numpy(dtype=object)]
+    return Table(title, headings, rows, numbers_from)
 
 
 def sentence_table(title: str, sentences: Iterable[str]) -> Table:
@@ -27,18 +31,58 @@ def sentence_table(title: str, sentences: Iterable[str]) -> Table:
 
 
 def as_text(value: object) -> str:
+    """Any cell's value. A number has six digits, and a missing value is empty."""
+    if value is None:
+        return ""
     if isinstance(value, list):
-        return ", ".join(map(as_text, value))
-    if isinstance(value, float):
-        return "" if np.isnan(value) else f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
-    return "" if value is None else str(value)
+        return ", ".join(as_text(item) for item in value)
+    if not isinstance(value, float):
+        return str(value)
+    if np.isnan(value):
+        return ""
+    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
 
 
 def rounded(value: float) -> str:
-    """To four digits, or to a whole number from 1,000 up. Empty for NaN."""
-    return "" if np.isnan(value) else f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+    """To four digits, or to a whole number from 1,000 up. NaN is empty."""
+    if np.isnan(value):
+        return ""
+    return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+
+
+def in_full(value: float) -> str:
+    """With all the digits that a user may have typed, and with commas between the thousands."""
+    return f"{value:,.10g}"
 
 
 def whole_percent(share: float) -> str:
     """Rounded down, so that 59.6% never reads as meeting a target of 60%."""
-    return str(int(100 * share + 1e-6))
+    return str(int(100 * share + _ROUNDING_ERROR))
+
+
+def share_text(share: float) -> str:
+    """A share is never rounded to 0% or 100% unless it is exactly that: the last replicate in a hundred can matter."""
+    if math.isnan(share):
+        return "n/a"
+    if _ROUNDING_ERROR < share < 0.0005:
+        return "<0.1%"
+    if 0.9995 <= share < 1 - _ROUNDING_ERROR:
+        return ">99.9%"
+    return f"{share:.1%}"
+
+
+def metric_text(value: float, unit: str) -> str:
+    """A metric's value, with the digits that suit its unit: "fraction", "t" or "ratio"."""
+    if math.isnan(value):
+        return "n/a"
+    if unit == "fraction":
+        return share_text(value)
+    if unit != "t":
+        return f"{value:.2f}"
+    if abs(value) >= 100 or abs(value) < 1e-3:
+        return f"{value:,.0f}"
+    return f"{value:.3g}"
+
+
+def metric_label(summary: str, unit: str) -> str:
+    return f"{summary} (t)" if unit == "t" else summary

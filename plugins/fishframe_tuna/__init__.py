@@ -2,11 +2,15 @@
 
 from importlib.resources import files
 from importlib.resources.abc import Traversable
+from typing import TYPE_CHECKING
 
-from fishframe import Metric, OperatingModel, hookimpl
+from fishframe import FigureSpec, Metric, OperatingModel, TableSpec, hookimpl
 from fishframe_tuna.bluefin.metrics import METRICS
 from fishframe_tuna.bluefin.model import Bluefin
 from fishframe_tuna.tropical.model import TropicalTuna
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 __all__ = ["Bluefin", "TropicalTuna"]
 
@@ -27,3 +31,13 @@ def fishframe_studies() -> dict[str, Traversable]:
         "tropical-tuna": files("fishframe_tuna.tropical") / "study.toml",
         "bluefin": files("fishframe_tuna.bluefin") / "study.toml",
     }
+
+
+@hookimpl
+def fishframe_report(results: "xr.Dataset") -> list[FigureSpec | TableSpec]:
+    if "management_area" not in results.dims:
+        return []
+    # Every command loads the plugins, and only a report by management area needs this module.
+    from fishframe_tuna.bluefin.report import figures_and_tables
+
+    return figures_and_tables(results)

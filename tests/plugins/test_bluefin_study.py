@@ -9,9 +9,9 @@ import pytest
 import xarray as xr
 
 import fishframe as ff
-from fishframe.report.study.f01_tables import f01_table
 from fishframe_hcr.constant import ConstantF
 from fishframe_tuna.bluefin.metrics import METRICS
+from fishframe_tuna.bluefin.report import figures_and_tables
 
 pytestmark = pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")
 
@@ -31,13 +31,29 @@ class Scripted(ff.EstimationModel):
         return ff.Estimate(f01=np.full(len(replicate), f01), failed=replicate == 0, on_bound=replicate < 2)
 
 
+def f01_table(results):
+    (table,) = (item for item in figures_and_tables(results.isel(scenario=0)) if isinstance(item, ff.TableSpec))
+    return table.data
+
+
+@pytest.mark.parametrize("change", [{"management.data_lag": 2}, {"management": {"data_lag": 2}}])
+def test_a_scenarios_own_lag_dates_the_assessments(change):
+    study = ff.load_study("bluefin", {"years": 6})
+    procedure = ff.Procedure(estimator=Scripted(), rule=study.procedures["vpa-f01"].rule)
+    study = attrs.evolve(study, procedures={"scripted": procedure}, scenarios={"late": ff.Scenario(set=change)})
+    table = f01_table(ff.run(study, replicates=2, workers=1)).dropna(subset="estimated")
+    assert len(table) >= 4
+    np.testing.assert_allclose(table["estimated"], (table["last_data_year"] - 2015) / 1000, atol=1e-6)
+
+
 def test_failures_and_bounds_are_counted_apart_and_estimates_meet_their_truth():
     study = ff.load_study("bluefin", {"years": 6}).only(scenarios=["base"])
     procedure = ff.Procedure(estimator=Scripted(), told=("weight",), rule=study.procedures["vpa-f01"].rule)
     study = attrs.evolve(study, procedures={"scripted": procedure, "fixed": ff.Procedure(rule=ConstantF(f=0.1))})
     with pytest.warns(ff.ResultWarning, match="6 of 18 fits ended on a bound"):
         results = ff.run(study, replicates=3, workers=1)
-    table, results = f01_table(results), results.isel(scenario=0, procedure=0)
+    table = f01_table(results)
+    results = results.isel(scenario=0, procedure=0)
     assert table["last_data_year"].tolist() == [2015, 2018, 2021] * 2
     assert table["estimated"].tolist() == pytest.approx([0.16, 0.163, 0.166, 0.1, 0.103, 0.106])
     assert (table[["fits", "failed", "on_bound"]] == [3, 1, 1]).all(axis=None)
@@ -64,6 +80,13 @@ def test_the_command_runs_without_tables_and_says_so(cli, tmp_path):
     page = (folder / "report.html").read_text(encoding="utf-8")
     for words in ("No tables were given", "By management area", "true selectivity", "Long-term yield"):
         assert words in page
+    figures = {path.stem for path in folder.glob("figures/*.svg")}
+    assert {"f01-1-young-maturity", "index-selectivity-1-young-maturity-1", "area-ssb-1-young-maturity"} < figures
+
+    # The plugin needs nothing but the stored results.
+    assert cli("report", folder, "--out", "again", "--workers", 1)[0] == 0
+    for name in ("f01.csv", "report.html"):
+        assert (tmp_path / "again" / name).read_bytes() == (folder / name).read_bytes()
 
 
 @pytest.mark.parametrize(
@@ -89,7 +112,8 @@ def test_table_3_by_hand():
         "no_catch_ssb": years + 15,
         "effective_ssb": 30 - years,
     }
-    results = xr.Dataset({name: ("year", one) for name, one in series.items()} | {"hinge": 12.0}, {"year": years})
+    variables = {name: ("year", values) for name, values in series.items()}
+    results = xr.Dataset(variables | {"hinge": 12.0}, {"year": years})
     expected = {"AAVY": (1 / 2 + 1 / 3) / 2, "C10": 125, "C20": 125, "D10": 20 / 50, "D20": 10 / 50, "LD": 9 / 50}
     expected |= {"DNC": 9 / 36, "LDNC": 9 / 36, "Phinge": 3 / 21, "PhingeEnd": 1}
     assert {metric.symbol: float(metric.compute(results)) for metric in METRICS} == pytest.approx(expected)
@@ -99,9 +123,10 @@ def test_table_3_by_hand():
 def test_each_indexs_estimated_selectivity_lies_beside_its_own_truth(reference):
     settings = {"operating_model.data": str(reference / "bluefin"), "years": 3}
     with pytest.warns(ff.ResultWarning, match="on a bound"):
-        found = ff.run("bluefin", scenarios=["base"], replicates=6, settings=settings, workers=1).squeeze()
+        results = ff.run("bluefin", scenarios=["base"], replicates=6, settings=settings, workers=1).squeeze()
     for name, ages in (("US_RR_66_114", [2, 3, 4]), ("SP_BB2", [3, 4, 5, 6])):
-        truth, estimated = (found[key].sel(series=name) for key in ("index_selectivity", "estimated_index_selectivity"))
+        truth = results["index_selectivity"].sel(series=name)
+        estimated = results["estimated_index_selectivity"].sel(series=name)
         assert truth["age"][truth > 0].values.tolist() == ages
         assert estimated["observed_age"][estimated.median("replicate") > 0].values.tolist() == ages
         assert (estimated.max("observed_age") == 1).all()

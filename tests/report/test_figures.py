@@ -19,8 +19,9 @@ import fishframe as ff
 from fishframe.components.values.status import StatusDistribution
 from fishframe.report.saving import save
 from fishframe.report.status import densities
-from fishframe.report.study import summaries
-from fishframe.report.study.figures import scenario_plates
+from fishframe.report.study.figures import closing_figures, opening_figures
+from fishframe.report.study.scenario import each_scenario
+from fishframe.report.study.summaries import study_tables
 from fishframe.report.ticks import write_in_bulk
 from fishframe.tables.write import write_csv
 from fishframe_hcr import ConstantCatch
@@ -39,12 +40,12 @@ def kernels():
 
 
 @pytest.mark.parametrize(
-    "found",
+    "distribution",
     [mixture(True), mixture(False), mixture(True, True), mixture(True, False), mixture(False, False), kernels()],
 )
-def test_contours_and_margins_hold_their_share_of_the_draws(found):
-    draws = found.draw(20_000, np.random.default_rng(2))
-    stock, harvest, density = densities.joint(found)
+def test_contours_and_margins_hold_their_share_of_the_draws(distribution):
+    draws = distribution.draw(20_000, np.random.default_rng(2))
+    stock, harvest, density = densities.joint(distribution)
     ax = Figure().subplots()
     for share in (0.5, 0.95):
         (outline,) = ax.contour(stock, harvest, density, [densities.level_holding(density, share)]).allsegs
@@ -52,7 +53,7 @@ def test_contours_and_margins_hold_their_share_of_the_draws(found):
         assert (crossed % 2).mean() == pytest.approx(share, abs=0.012)
     at = np.linspace(0.3, 1, 1001)
     for name, values in zip(("stock", "harvest"), draws, strict=True):
-        area = 0.7 * densities.marginal(found, name, at).mean()
+        area = 0.7 * densities.marginal(distribution, name, at).mean()
         assert area == pytest.approx(((values > 0.3) & (values < 1)).mean(), abs=0.012)
 
 
@@ -102,9 +103,9 @@ def test_results_on_disk_are_summarised_in_pieces(tmp_path):
 
     with xr.open_dataset(tmp_path / "large.nc", engine="h5netcdf") as stored:
         tracemalloc.start()
-        tables = {"metrics": ff.metrics_table, "kobe": summaries.kobe_shares, "choke": summaries.choke_shares}
-        tables = {name: make(stored) for name, make in tables.items()}
-        plates = {plate.name: plate for plate in scenario_plates(stored, 0, tables)}
+        tables = study_tables(stored)
+        (scenario,) = each_scenario(stored, tables)
+        figures = {spec.name: spec for spec in opening_figures(scenario) + closing_figures(scenario)}
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
     assert peak < large["ssb_ratio"].nbytes
@@ -115,7 +116,7 @@ def test_results_on_disk_are_summarised_in_pieces(tmp_path):
     assert shares["share"].between(0.1, 0.9).any()
     assert_allclose(shares["share"], green.mean("replicate").values.ravel())
     assert_allclose(shares["mc_se"], green.std("replicate", ddof=1).values.ravel() / 4500**0.5)
-    bands = next(plate for name, plate in plates.items() if name.startswith("ssb-")).arguments[5]
+    bands = figures["ssb-1-base"].data["spread"].values
     expected = np.percentile(large["ssb_ratio"][0], [5, 25, 50, 75, 95], axis=2)
     assert_allclose(bands[..., -9:], np.moveaxis(expected, 0, 2))
 

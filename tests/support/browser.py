@@ -21,7 +21,9 @@ def find_browser():
 
 @contextmanager
 def started(program, profile):
-    flags = [*FLAGS, f"--user-data-dir={profile}", *["--no-sandbox"] * (os.geteuid() == 0)]
+    flags = [*FLAGS, f"--user-data-dir={profile}"]
+    if os.geteuid() == 0:
+        flags.append("--no-sandbox")  # Chromium does not start as root with its sandbox.
     # Chromium reads commands from descriptor 3 and answers on 4.
     command = ["sh", "-c", 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null', "sh", program, *flags]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as process:
@@ -35,7 +37,11 @@ class Browser:
     """One tab. `requests` and `complaints` are of the page that was opened last."""
 
     def __init__(self, process):
-        self._process, self._unread, self._count, self._tab, self._events = process, b"", 0, {}, []
+        self._process = process
+        self._unread = b""
+        self._count = 0
+        self._tab = {}
+        self._events = []
         target = self.call("Target.createTarget", url="about:blank")
         self._tab = self.call("Target.attachToTarget", flatten=True, **target)
         for domain in ("Page", "Network", "Log", "Runtime"):
@@ -51,7 +57,7 @@ class Browser:
         self._events.append(json.loads(text))
         return self._events[-1]
 
-    def _seen(self, *methods):
+    def _events_of(self, *methods):
         return [event["params"] for event in self._events if event.get("method") in methods]
 
     def call(self, method, **params):
@@ -67,7 +73,7 @@ class Browser:
         self.call("Emulation.setDeviceMetricsOverride", width=width, height=844, deviceScaleFactor=1, mobile=False)
         self._events.clear()
         self.call("Page.navigate", url=page.absolute().as_uri())
-        while not self._seen("Page.loadEventFired"):
+        while not self._events_of("Page.loadEventFired"):
             self._receive()
 
     def evaluate(self, expression):
@@ -77,9 +83,9 @@ class Browser:
 
     @property
     def requests(self):
-        addresses = [sent["request"]["url"] for sent in self._seen("Network.requestWillBeSent")]
+        addresses = [sent["request"]["url"] for sent in self._events_of("Network.requestWillBeSent")]
         return [address for address in addresses if not address.startswith("data:")]
 
     @property
     def complaints(self):
-        return self._seen("Log.entryAdded", "Runtime.consoleAPICalled", "Runtime.exceptionThrown")
+        return self._events_of("Log.entryAdded", "Runtime.consoleAPICalled", "Runtime.exceptionThrown")

@@ -1,7 +1,8 @@
 """The figures of a result of `fit`."""
 
-from collections.abc import Iterator
-from typing import Any
+import math
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import xarray as xr
@@ -9,174 +10,254 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator
+from matplotlib.ticker import Locator, LogLocator, MaxNLocator
 
+from fishframe.base.arrays import Array
 from fishframe.components.values.status import Z95
-from fishframe.report.style import ACCENT, INK, INNER_BAND, THOUSANDS
+from fishframe.report.fit.tables import has_ages
+from fishframe.report.scales import format_ticks, year_locator
+from fishframe.report.style import ACCENT, INK, INNER_BAND, PAGE_WIDTH_INCHES, Look
+
+Drawing: TypeAlias = tuple[Callable[[xr.Dataset], Figure], xr.Dataset]
+
+_STATUS = ("stock", "harvest", "biomass")
+_SERIES = ["series_name", "series_time", "series_observed", "series_predicted", "series_sd_log"]
+_PARAMETERS = ["parameter_estimate", "parameter_sd_log", "parameter_prior_median", "parameter_prior_sd_log"]
+_LARGEST_SD_LOG = 50
+"""A larger one would overflow in an interval."""
+_DATA_POINTS: Look = {"color": ACCENT, "markersize": 3.5, "markerfacecolor": "white"}
+_REFERENCE_LINE: Look = {"color": "black", "linewidth": 0.8, "linestyle": "--"}
 
 
-def fit(name: str, result: xr.Dataset) -> Figure:
-    drawings = {"status": _status, "series": _series, "residuals": _residuals, "ages": _ages}
-    figure = (drawings | {"production": _production, "priors": _priors, "peels": _peels})[name](result)
-    if not result["converged"]:
+class _Series(NamedTuple):
+    """The catch or an index. Each array is over its observations."""
+
+    name: str
+    time: Array
+    observed: Array
+    predicted: Array
+    sd_log: Array
+
+
+def drawings_of(result: xr.Dataset) -> dict[str, Drawing]:
+    """The function and the data of each figure that this fit has, by the figure's name."""
+
+    def data(names: Iterable[str]) -> xr.Dataset:
+        return result[["converged", *(name for name in names if name in result)]]
+
+    status = [pattern.format(name) for name in _STATUS for pattern in ("{}", "sd_log_{}")]
+    status += [f"{name}_{statistic}" for name in _STATUS for statistic in ("lower", "median", "upper")]
+    drawings: dict[str, Drawing] = {
+        "status": (_draw_status, data(status)),
+        "series": (_draw_series, data(_SERIES)),
+        "residuals": (_draw_residuals, data(_SERIES)),
+    }
+    if has_ages(result):
+        drawings["ages"] = (_draw_ages, data(["numbers", "f"]))
+    if "level" in result.dims:
+        production = ["production_biomass", "production_surplus", "biomass", "b_msy"]
+        drawings["production"] = (_draw_production, data(production + _SERIES))
+    if result["parameter_prior_median"].notnull().any():
+        drawings["priors"] = (_draw_priors, data(_PARAMETERS))
+    if "peel" in result.dims:
+        peels = ["mohns_rho", "peel_converged", *(f"peel_{name}" for name in _STATUS)]
+        drawings["peels"] = (_draw_peels, data(status + peels))
+    return drawings
+
+
+def _panels(data: xr.Dataset, count: int, row_inches: float, most_columns: int = 3) -> tuple[Figure, list[Axes]]:
+    """Every figure of a fit that did not converge says so in its title."""
+    columns = min(count, most_columns)
+    if count == 4 and columns == 3:
+        columns = 2
+    rows = math.ceil(count / columns)
+    figure = Figure(figsize=(PAGE_WIDTH_INCHES, row_inches * rows), layout="constrained")
+    if not data["converged"]:
         figure.suptitle("This fit did NOT converge", color="#b00000", fontweight="bold")
+    return figure, [figure.add_subplot(rows, columns, position + 1) for position in range(count)]
+
+
+def _add_legend(figure: Figure, columns: int) -> None:
+    """The legend of the first panel goes under the whole figure."""
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=columns)
+
+
+def _frame_years(axes: Axes, title: str, top: float = np.nan) -> None:
+    """With a `top`, the scale goes from zero to a little above it."""
+    axes.set_title(title)
+    axes.xaxis.set_major_locator(year_locator(5))
+    axes.xaxis.set_major_formatter("{x:.0f}")
+    format_ticks(axes.yaxis)
+    if np.isfinite(top):
+        axes.set_ylim(0, 1.06 * top)
+
+
+def _interval_factor(sd_log: Array) -> Array:
+    """A lognormal 95% interval goes from the median divided by this to the median times this."""
+    return np.asarray(np.exp(Z95 * sd_log.clip(max=_LARGEST_SD_LOG)))
+
+
+def _draw_estimate(axes: Axes, data: xr.Dataset, name: str) -> float:
+    """Draw "stock", "harvest" or "biomass" with its 95% interval, and return a top for its scale."""
+    estimate = data[name].values
+    years = data[data[name].dims[0]].values
+    if f"{name}_lower" in data:
+        lower = data[f"{name}_lower"].fillna(data[name]).values
+        upper = data[f"{name}_upper"].fillna(data[name]).values
+        label = f"95% interval by {data.attrs['uncertainty']['method']}"
+    else:
+        factor = _interval_factor(np.nan_to_num(data[f"sd_log_{name}"].values))
+        lower = estimate / factor
+        upper = estimate * factor
+        label = "95% interval"
+    axes.fill_between(years, lower, upper, color=INNER_BAND, linewidth=0, label=label)
+    axes.plot(years, estimate, color=INK, linewidth=1.8, label="Estimate")
+    if f"{name}_median" in data:
+        axes.plot(years, data[f"{name}_median"], color=ACCENT, linewidth=1, label="Median of the draws")
+
+    top = float(min(upper.max(), 2 * estimate.max()))
+    if name == "biomass":
+        return top
+    axes.axhline(1, **_REFERENCE_LINE)
+    return max(top, 1.2)
+
+
+def _draw_status(data: xr.Dataset) -> Figure:
+    figure, panels = _panels(data, 3, row_inches=3.2)
+    for axes, name in zip(panels, _STATUS, strict=True):
+        top = _draw_estimate(axes, data, name)
+        _frame_years(axes, data.attrs.get(f"{name}_basis", "Biomass at the start of the year"), top)
+    _add_legend(figure, columns=3)
     return figure
 
 
-def _panels(count: int, height: float = 2.6, columns: int = 3) -> tuple[Figure, list[Axes]]:
-    columns = min(count, 2 if count == 4 and columns == 3 else columns)
-    rows = -(-count // columns)
-    figure = Figure(figsize=(10, height * rows), layout="constrained")
-    return figure, [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
-
-
-def _over_time(ax: Axes, title: str, top: float | None) -> None:
-    ax.set_title(title)
-    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
-    ax.xaxis.set_major_formatter("{x:.0f}")
-    ax.yaxis.set_major_formatter(THOUSANDS)
-    if top is not None and np.isfinite(top):
-        ax.set_ylim(0, 1.06 * top)
-
-
-def _band(ax: Axes, result: xr.Dataset, name: str) -> float:
-    """Draws a series with its 95% interval, and gives a top for its axis."""
-    values, years = result[name].values, result[result[name].dims[0]].values
-    wide = np.exp(Z95 * np.nan_to_num(result[f"sd_log_{name}"].values).clip(max=50))
-    lower, upper, label = values / wide, values * wide, "95% interval"
-    if f"{name}_lower" in result:
-        lower, upper = (result[f"{name}_{end}"].fillna(result[name]).values for end in ("lower", "upper"))
-        label += f" by {result.attrs['uncertainty']['method']}"
-    ax.fill_between(years, lower, upper, color=INNER_BAND, linewidth=0, label=label)
-    ax.plot(years, values, color=INK, linewidth=1.8, label="Estimate")
-    if f"{name}_median" in result:
-        ax.plot(years, result[f"{name}_median"], color=ACCENT, linewidth=1, label="Median of the draws")
-    if name != "biomass":
-        ax.axhline(1, color="black", linewidth=0.8, linestyle="--")
-    return float(max(min(upper.max(), 2 * values.max()), 1.2 * (name != "biomass")))
-
-
-def _status(result: xr.Dataset) -> Figure:
-    figure, axes = _panels(3, 3.2)
-    for ax, name in zip(axes, ("stock", "harvest", "biomass"), strict=True):
-        _over_time(ax, result.attrs.get(f"{name}_basis", "Biomass at the start of the year"), _band(ax, result, name))
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+def _draw_ages(data: xr.Dataset) -> Figure:
+    figure, (recruits_axes, numbers_axes, f_axes) = _panels(data, 3, row_inches=3.2)
+    recruits = data["numbers"].isel(age=0) / 1000
+    recruits_axes.bar(data["year"], recruits, color=INK)
+    _frame_years(recruits_axes, f"Recruits at age {recruits['age'].item()}, thousands", float(recruits.max()))
+    for axes, name, title, scale in ((numbers_axes, "numbers", "Numbers", LogNorm()), (f_axes, "f", "F", None)):
+        cells = axes.pcolormesh(data["year"], data["age"], data[name].values.T, norm=scale)
+        colour_bar = figure.colorbar(cells)
+        format_ticks(colour_bar.ax.yaxis)
+        colour_bar.minorticks_off()
+        _frame_years(axes, title)
+        axes.set_ylabel("Age")
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.grid(False)
     return figure
 
 
-def _ages(result: xr.Dataset) -> Figure:
-    figure, (first, *others) = _panels(3, 3.2)
-    recruits = result["numbers"].isel(age=0) / 1000
-    first.bar(result["year"], recruits, color=INK)
-    _over_time(first, f"Recruits at age {recruits['age'].item()}, thousands", float(recruits.max()))
-    for ax, name, title in zip(others, ("numbers", "f"), ("Numbers", "F"), strict=True):
-        scale = LogNorm() if name == "numbers" else None
-        bar = figure.colorbar(ax.pcolormesh(result["year"], result["age"], result[name].values.T, norm=scale))
-        bar.ax.yaxis.set_major_formatter(THOUSANDS)
-        bar.minorticks_off()
-        _over_time(ax, title, None)
-        ax.set_ylabel("Age")
-        ax.yaxis.set_major_locator(MaxNLocator(integer=True))
-        ax.grid(False)
+def _all_series(data: xr.Dataset) -> list[_Series]:
+    names, *columns = (data[variable].values for variable in _SERIES)
+    return [_Series(name, *(column[names == name] for column in columns)) for name in dict.fromkeys(names)]
+
+
+def _draw_series(data: xr.Dataset) -> Figure:
+    all_series = _all_series(data)
+    figure, panels = _panels(data, len(all_series), row_inches=2.6)
+    for axes, (name, time, observed, predicted, sd_log) in zip(panels, all_series, strict=True):
+        factor = _interval_factor(sd_log)
+        axes.vlines(time, observed / factor, observed * factor, color=ACCENT, linewidth=0.5, alpha=0.6)
+        axes.plot(time, observed, "o", label="Observed", **_DATA_POINTS)
+        # The predicted line is broken where the series has a gap.
+        steps = np.diff(time)
+        after_gaps = np.flatnonzero(steps > 1.5 * np.median(steps)) + 1
+        line = np.insert([time, predicted], after_gaps, np.nan, axis=1)
+        axes.plot(*line, ".-", color=INK, linewidth=1.4, markersize=2, label="Predicted")
+        top_of_data = min((observed * factor).max(), 1.5 * observed.max())
+        _frame_years(axes, name, max(top_of_data, predicted.max()))
+    _add_legend(figure, columns=2)
     return figure
 
 
-def _each_series(result: xr.Dataset) -> Iterator[tuple[Any, ...]]:
-    names = result["series_name"].values
-    for name in dict.fromkeys(names):
-        yield (
-            name,
-            *(result[f"series_{part}"].values[names == name] for part in ("time", "observed", "predicted", "sd_log")),
-        )
-
-
-def _series(result: xr.Dataset) -> Figure:
-    every = list(_each_series(result))
-    figure, axes = _panels(len(every))
-    for ax, (name, time, observed, predicted, sd) in zip(axes, every, strict=True):
-        wide = np.exp(Z95 * sd.clip(max=50))
-        ax.vlines(time, observed / wide, observed * wide, color=ACCENT, linewidth=0.5, alpha=0.6)
-        ax.plot(time, observed, "o", color=ACCENT, markersize=3.5, markerfacecolor="white", label="Observed")
-        gaps = np.flatnonzero(np.diff(time) > 1.5 * np.median(np.diff(time))) + 1
-        line = np.insert([time, predicted], gaps, np.nan, axis=1)
-        ax.plot(*line, ".-", color=INK, linewidth=1.4, markersize=2, label="Predicted")
-        _over_time(ax, name, max(min((observed * wide).max(), 1.5 * observed.max()), predicted.max()))
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+def _draw_residuals(data: xr.Dataset) -> Figure:
+    all_series = _all_series(data)
+    figure, panels = _panels(data, len(all_series), row_inches=2.0)
+    for axes, series in zip(panels, all_series, strict=True):
+        residuals = np.log(series.observed / series.predicted) / series.sd_log
+        axes.axhline(0, color="black", linewidth=0.8)
+        axes.vlines(series.time, 0, residuals, color=INK, linewidth=0.8)
+        axes.plot(series.time, residuals, "o", color=INK, markersize=3)
+        limit = 1.1 * max(2.5, np.abs(residuals).max())
+        axes.set_ylim(-limit, limit)
+        _frame_years(axes, series.name)
     return figure
 
 
-def _residuals(result: xr.Dataset) -> Figure:
-    every = list(_each_series(result))
-    figure, axes = _panels(len(every), 2.0)
-    for ax, (name, time, observed, predicted, sd) in zip(axes, every, strict=True):
-        residuals = np.log(observed / predicted) / sd
-        ax.axhline(0, color="black", linewidth=0.8)
-        ax.vlines(time, 0, residuals, color=INK, linewidth=0.8)
-        ax.plot(time, residuals, "o", color=INK, markersize=3)
-        ax.set_ylim(*(np.array([-1.1, 1.1]) * max(2.5, np.abs(residuals).max())))
-        _over_time(ax, name, None)
+def _draw_production(data: xr.Dataset) -> Figure:
+    figure, (axes,) = _panels(data, 1, row_inches=3.8)
+    surplus = data["production_surplus"]
+    axes.plot(data["production_biomass"], surplus, color=INK, linewidth=1.8, label="Surplus production")
+
+    catch_series = _all_series(data)[0]
+    years, first_of_year = np.unique(np.floor(catch_series.time), return_index=True)
+    catch = np.add.reduceat(catch_series.observed, first_of_year)
+    biomass = np.interp(years, data["year"], data["biomass"])
+    axes.plot(biomass, catch, "o-", linewidth=0.6, label="Catch", **_DATA_POINTS)
+    for end in (0, -1):
+        point = (biomass[end], catch[end])
+        axes.annotate(f"{years[end]:.0f}", point, (4, 4), textcoords="offset points", fontweight="bold")
+
+    if "b_msy" in data:
+        axes.axvline(data["b_msy"].item(), label="Bmsy", **_REFERENCE_LINE)
+    axes.set(xlabel="Biomass", ylabel="A year's production or catch", xlim=(0, None), ylim=(0, None))
+    format_ticks(axes.xaxis)
+    format_ticks(axes.yaxis)
+    _add_legend(figure, columns=3)
     return figure
 
 
-def _production(result: xr.Dataset) -> Figure:
-    figure, (ax,) = _panels(1, 3.8)
-    ax.plot(
-        result["production_biomass"], result["production_surplus"], color=INK, linewidth=1.8, label="Surplus production"
-    )
-    _, time, catch, *_ = next(_each_series(result))
-    years, starts = np.unique(np.floor(time), return_index=True)
-    biomass, catch = np.interp(years, result["year"], result["biomass"]), np.add.reduceat(catch, starts)
-    ax.plot(biomass, catch, "o-", color=ACCENT, linewidth=0.6, markersize=3.5, markerfacecolor="white", label="Catch")
-    for k in (0, -1):
-        ax.annotate(f"{years[k]:.0f}", (biomass[k], catch[k]), (4, 4), textcoords="offset points", fontweight="bold")
-    if "b_msy" in result:
-        ax.axvline(result["b_msy"].item(), color="black", linewidth=0.8, linestyle="--", label="Bmsy")
-    ax.set(xlabel="Biomass", ylabel="A year's production or catch", xlim=(0, None), ylim=(0, None))
-    for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_formatter(THOUSANDS)
-    figure.legend(loc="outside lower center", ncols=3)
+def _draw_priors(data: xr.Dataset) -> Figure:
+    table = data[_PARAMETERS].to_dataframe().dropna(subset="parameter_prior_median")
+    figure, panels = _panels(data, len(table), row_inches=1.9, most_columns=4)
+    for axes, (name, estimate, sd_log, prior_median, prior_sd_log) in zip(panels, table.itertuples(), strict=True):
+        axes.fill_between(*_lognormal_curve(prior_median, prior_sd_log), color=INNER_BAND, linewidth=0, label="Prior")
+        axes.plot(*_lognormal_curve(estimate, sd_log), color=INK, linewidth=1.6, label="Estimate")
+        axes.axvline(estimate, color=INK, linewidth=0.6)
+        axes.set(title=name, xscale="log", yticks=[], ylim=(0, None))
+        axes.xaxis.set_major_locator(_log_scale_locator(decades=np.ptp(np.log10(axes.get_xlim()))))
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.minorticks_off()
+        axes.spines["left"].set_visible(False)
+    _add_legend(figure, columns=2)
     return figure
 
 
-def _priors(result: xr.Dataset) -> Figure:
-    names = [f"parameter_{name}" for name in ("estimate", "sd_log", "prior_median", "prior_sd_log")]
-    table = result[names].to_dataframe().dropna(subset=names[2])
-    figure, axes = _panels(len(table), 1.9, columns=4)
-    for ax, (name, estimate, sd, median, prior_sd) in zip(axes, table.itertuples(), strict=True):
-        for label, centre, spread in (("Prior", median, prior_sd), ("Estimate", estimate, sd)):
-            z = np.linspace(-3, 3, 101)
-            x, density = centre * np.exp(z * min(spread, 20)), np.exp(-0.5 * z**2) / spread
-            if label == "Prior":
-                ax.fill_between(x, density, color=INNER_BAND, linewidth=0, label=label)
-            else:
-                ax.plot(x, density, color=INK, linewidth=1.6, label=label)
-        ax.axvline(estimate, color=INK, linewidth=0.6)
-        ax.set(title=name, xscale="log", yticks=[], ylim=(0, None))
-        decades = np.ptp(np.log10(ax.get_xlim()))
-        wide = LogLocator(subs=(1, 2, 5), numticks=9) if decades < 2 else LogLocator(numticks=4)
-        ax.xaxis.set_major_locator(MaxNLocator(4) if decades < 0.8 else wide)
-        ax.xaxis.set_major_formatter("{x:g}")
-        ax.minorticks_off()
-        ax.spines["left"].set_visible(False)
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
-    return figure
+def _lognormal_curve(median: float, sd_log: float) -> tuple[Array, Array]:
+    """Values within three standard deviations, and a multiple of the density of their logs."""
+    scores = np.linspace(-3, 3, 101)
+    return median * np.exp(scores * min(sd_log, 20)), np.exp(-0.5 * scores**2) / sd_log
 
 
-def _peels(result: xr.Dataset) -> Figure:
-    figure, axes = _panels(result.sizes["ratio"], 3.6)
-    colours = colormaps["plasma"](np.linspace(0.15, 0.8, result.sizes["peel"]))
-    for ax, name in zip(axes, result["ratio"].values.tolist(), strict=True):
-        top, year = _band(ax, result, name), result[name].dims[0]
-        for peel, colour in zip(result["peel"].values, colours, strict=True):
-            one = result[f"peel_{name}"].sel(peel=peel).dropna(year)
-            if not one.size:
+def _log_scale_locator(decades: float) -> Locator:
+    if decades < 0.8:
+        return MaxNLocator(4)
+    if decades < 2:
+        return LogLocator(subs=(1, 2, 5), numticks=9)
+    return LogLocator(numticks=4)
+
+
+def _draw_peels(data: xr.Dataset) -> Figure:
+    figure, panels = _panels(data, data.sizes["ratio"], row_inches=3.6)
+    colours = colormaps["plasma"](np.linspace(0.15, 0.8, data.sizes["peel"]))
+    for axes, name in zip(panels, data["ratio"].values.tolist(), strict=True):
+        top = _draw_estimate(axes, data, name)
+        (year_axis,) = data[name].dims
+        for peel, colour in zip(data["peel"].values, colours, strict=True):
+            values = data[f"peel_{name}"].sel(peel=peel).dropna(year_axis)
+            if not values.size:
                 continue
             if name == "biomass":
-                top = max(top, float(one.max()))
-            style = "-" if result["peel_converged"].sel(peel=peel) else ":"
-            look = {"color": colour, "linestyle": style, "linewidth": 1.1, "marker": "o", "markersize": 4}
-            ax.plot(one[year], one, markevery=[-1], label=f"To {one[year][-1].item()}", **look)
-        rho = result["mohns_rho"].sel(ratio=name).item()
-        _over_time(ax, result.attrs[f"{name}_basis"] + f" (Mohn's rho {rho:+.2f})" * bool(np.isfinite(rho)), top)
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=7)
+                top = max(top, float(values.max()))
+            years = values[year_axis].values
+            dashes = "-" if data["peel_converged"].sel(peel=peel) else ":"
+            look: Look = {"color": colour, "linestyle": dashes, "linewidth": 1.1, "marker": "o", "markersize": 4}
+            axes.plot(years, values, markevery=[-1], label=f"To {years[-1]}", **look)
+        title = data.attrs[f"{name}_basis"]
+        rho = data["mohns_rho"].sel(ratio=name).item()
+        if np.isfinite(rho):
+            title += f" (Mohn's rho {rho:+.2f})"
+        _frame_years(axes, title, top)
+    _add_legend(figure, columns=7)
     return figure

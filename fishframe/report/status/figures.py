@@ -1,55 +1,132 @@
-"""The public plots of status, each as a whole figure for a report."""
+"""The figures in the reports of `inspect`, `kobe` and `k2sm`. Most are the public plots, each on a figure of its own.
 
-from collections.abc import Mapping
-from typing import Any
+All are cropped, since a legend may hang below the axes for any number of lines.
+"""
 
+from collections.abc import Callable, Mapping
+
+import numpy as np
 import pandas as pd
 import xarray as xr
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fishframe.report.status.kobe import plot_kobe, plot_kobe_marginals
+from fishframe.advice.kobe import PROBABILITIES
+from fishframe.components.values.figure import FigureSpec
+from fishframe.components.values.quadrants import QUADRANTS
+from fishframe.report.panels import figure_of, new_axes
+from fishframe.report.scales import format_ticks, label_axes
+from fishframe.report.status.kobe import draw_kobe, draw_marginals
+from fishframe.report.status.kobe_data import kobe_data, marginals_data
 from fishframe.report.status.plots import draw_matrix, plot_chicken_feet, plot_trajectories
-from fishframe.report.style import ACCENT, INK, THOUSANDS, label_axes, new_axes
+from fishframe.report.status.tables import RATIOS, probability_titles
+from fishframe.report.style import ACCENT, INK, PAGE_WIDTH_INCHES, Look
 from fishframe.report.ticks import write_in_bulk
 
-
-def kobe(result: xr.Dataset) -> Figure:
-    return _whole(plot_kobe(result))
+_MARGINALS_CAPTION = "Markers are medians, and outlines hold 80%. A median beyond the axes is drawn on their edge."
 
 
-def marginals(results: Mapping[str, xr.Dataset]) -> Figure:
-    return _whole(plot_kobe_marginals(results))
+def kobe_figures(result: xr.Dataset, compared: Mapping[str, xr.Dataset]) -> list[FigureSpec]:
+    caption = "The share of each quadrant stands at its top."
+    figures = [
+        _cropped("kobe-plot", "Kobe plot", caption, _draw_kobe, kobe_data(result)),
+        _marginals_figure("kobe-marginals", "With marginal densities", compared),
+    ]
+    if result.sizes["track_year"] > 1:
+        tracks = result[[f"track_{ratio}{end}" for ratio in RATIOS for end in ("", "_lower", "_upper")]]
+        figures.append(_cropped("status-trajectories", "Trajectories", "", _draw_trajectories, tracks))
+    return figures
 
 
-def trajectories(result: xr.Dataset) -> Figure:
-    return _whole(plot_trajectories(result)[0])
+def k2sm_figures(result: xr.Dataset, by_year: Mapping[int, Mapping[str, xr.Dataset]]) -> list[FigureSpec]:
+    figures = _matrix_figures(result)
+    medians = result[[*RATIOS, *(f"history_{ratio}" for ratio in RATIOS)]].isel({"method": [0]})
+    caption = "A line that leaves the top is a collapse."
+    figures.append(_cropped("chicken-feet", "Median trajectories", caption, _draw_chicken_feet, medians))
+    for year, by_catch in by_year.items():
+        figures.append(_marginals_figure(f"kobe-marginals-{year}", f"Status in {year}", by_catch))
+    return figures
 
 
-def chicken_feet(result: xr.Dataset) -> Figure:
-    return _whole(plot_chicken_feet(result)[0])
+def _matrix_figures(result: xr.Dataset) -> list[FigureSpec]:
+    """A figure for each probability and method."""
+    caption = "Percentages are rounded down."
+    errors = result[[f"{name}_mc_se" for name in PROBABILITIES]].to_dataarray()
+    if errors.notnull().any():
+        caption += f" Their Monte Carlo standard errors are at most {100 * errors.max().item():.1f} points."
+    figures = []
+    for probability in probability_titles(result):
+        for position in range(result.sizes["method"]):
+            data = result[[probability, *QUADRANTS]].isel({"method": [position]}).assign_attrs(probability=probability)
+            figures.append(_cropped(f"matrix-{position + 1}-{probability}", "", caption, _draw_matrix, data))
+    return figures
 
 
-def matrix(result: xr.Dataset, probability: str, method: str) -> Figure:
-    return _whole(draw_matrix(result, None, probability, method, write_in_bulk))
+def _marginals_figure(name: str, heading: str, results: Mapping[str, xr.Dataset]) -> FigureSpec:
+    return _cropped(name, heading, _MARGINALS_CAPTION, _draw_marginals, marginals_data(results))
 
 
-def ssb(summaries: pd.DataFrame) -> Figure:
-    (ax,) = new_axes(1, (10.0, 3.9))
+def ssb_figure(summaries: pd.DataFrame) -> FigureSpec:
+    """The SSB of each run, and of the engine's replay of it. The runs differ in their years, so the data are long."""
+    caption = "A forecast is dotted."
+    if "replay" in summaries:
+        caption += " Circles are the engine's replay."
+    runs = []
+    replays = []
     for run in summaries.to_dict("records"):
-        assessed = run["years"].index(run["end_year"]) + 1
-        look: dict[str, Any] = {"color": INK, "linewidth": 1.6 if len(summaries) == 1 else 0.8}
-        ax.plot(run["years"][:assessed], run["ssb"][:assessed], **look)
-        ax.plot(run["years"][assessed - 1 :], run["ssb"][assessed - 1 :], linestyle=":", **look)
-        if one := run.get("replay"):
-            years, ours = one["years"] + one["forecast"]["years"], one["ssb"] + one["forecast"]["ssb"]
-            ax.plot(years, ours, "o", color=ACCENT, markerfacecolor="none", markersize=4)
-    ax.set_ylim(bottom=0)
-    ax.yaxis.set_major_formatter(THOUSANDS)
-    label_axes(ax, "", "SSB")
-    return _whole(ax)
+        runs += [(run["model"], year, ssb) for year, ssb in zip(run["years"], run["ssb"], strict=True)]
+        if replay := run.get("replay"):
+            for period in (replay, replay["forecast"]):
+                replays += [(run["model"], year, ssb) for year, ssb in zip(period["years"], period["ssb"], strict=True)]
+
+    data = xr.Dataset({"end_year": ("model", summaries["end_year"].tolist())}, {"model": summaries["model"].tolist()})
+    for axis, rows in (("run", runs), ("replay", replays)):
+        table = pd.DataFrame(rows, columns=["model", "year", "ssb"]).astype({"year": float, "ssb": float})
+        data = data.assign({f"{axis}_{column}": (axis, table[column].to_numpy()) for column in table})
+    return _cropped("ssb-by-run", "Spawning biomass", caption, _draw_ssb, data)
 
 
-def _whole(ax: Axes) -> Figure:
-    assert isinstance(ax.figure, Figure)
-    return ax.figure
+def _cropped(
+    name: str, heading: str, caption: str, draw: Callable[[xr.Dataset], Figure], data: xr.Dataset
+) -> FigureSpec:
+    return FigureSpec(name=name, heading=heading, caption=caption, draw=draw, data=data, crop=True)
+
+
+def _draw_kobe(data: xr.Dataset) -> Figure:
+    return figure_of(draw_kobe(data, None))
+
+
+def _draw_marginals(data: xr.Dataset) -> Figure:
+    return figure_of(draw_marginals(data, None))
+
+
+def _draw_trajectories(data: xr.Dataset) -> Figure:
+    return figure_of(plot_trajectories(data)[0])
+
+
+def _draw_chicken_feet(data: xr.Dataset) -> Figure:
+    return figure_of(plot_chicken_feet(data)[0])
+
+
+def _draw_matrix(data: xr.Dataset) -> Figure:
+    return figure_of(draw_matrix(data, None, data.attrs["probability"], None, write_in_bulk))
+
+
+def _draw_ssb(data: xr.Dataset) -> Figure:
+    (axes,) = new_axes(1, (PAGE_WIDTH_INCHES, 3.9))
+    look: Look = {"color": INK, "linewidth": 1.6 if data.sizes["model"] == 1 else 0.8}
+    for model, end_year in zip(data["model"].values, data["end_year"].values, strict=True):
+        years, ssb = _series_of(data, "run", model)
+        axes.plot(years[years <= end_year], ssb[years <= end_year], **look)
+        axes.plot(years[years >= end_year], ssb[years >= end_year], linestyle=":", **look)
+        years, ssb = _series_of(data, "replay", model)
+        if len(years):
+            axes.plot(years, ssb, "o", color=ACCENT, markerfacecolor="none", markersize=4)
+    axes.set_ylim(bottom=0)
+    format_ticks(axes.yaxis)
+    label_axes(axes, "", "SSB")
+    return figure_of(axes)
+
+
+def _series_of(data: xr.Dataset, axis: str, model: str) -> tuple[np.ndarray, np.ndarray]:
+    is_of_model = data[f"{axis}_model"].values == model
+    return data[f"{axis}_year"].values[is_of_model], data[f"{axis}_ssb"].values[is_of_model]

@@ -1,4 +1,7 @@
-"""What `inspect` read, and the engine's replay of it, as tables and for JSON."""
+"""What `inspect` read, and the engine's replay of it, as tables and for JSON.
+
+`summaries` has a row for each run, and a series is a list in its cell.
+"""
 
 from typing import Any
 
@@ -7,83 +10,64 @@ import numpy as np
 import pandas as pd
 
 from fishframe.population.assessed.replay import checks_of
-from fishframe.report.tables import (
-    Table,
-    as_text,
-    text_table,
-)
+from fishframe.report.advice_sheet import check_table
+from fishframe.report.tables import Table, as_text, text_table
+
+_SERIES = ("ssb", "recruits", "bratio", "f")
+_REFERENCE_POINTS = ("ssb0", "ssb_msy", "f_msy", "msy")
+_MAIN_FACTS = ("model", "start_year", "end_year", *_REFERENCE_POINTS, "has_se")
+_REPLAY_HEADINGS = {
+    "years": "year",
+    "ssb": "our SSB",
+    "run_ssb": "its SSB",
+    "catch": "our catch",
+    "run_catch": "its catch",
+}
 
 
 def summary_tables(summaries: pd.DataFrame) -> list[Table]:
     """What `inspect` read: everything on one run, or the main figures of each of several."""
-    series = [
-        name
-        for name in map(str, summaries)
-        if name == "years" or name.removesuffix("_se") in ("ssb", "recruits", "bratio", "f")
-    ]
+    series = [name for name in summaries.columns if name == "years" or name.removesuffix("_se") in _SERIES]
     facts = summaries.drop(columns=[*series, "replay"], errors="ignore")
     if len(facts) > 1:
-        main = [
-            name
-            for name in ("model", "start_year", "end_year", "ssb0", "ssb_msy", "f_msy", "msy", "has_se")
-            if name in facts
-        ]
-        shown = facts[main] if "program" in facts else facts.dropna(axis=1, how="all")
-        return [text_table(f"{len(facts)} runs", shown)]
+        return [_table_of_runs(facts)]
+
     run = summaries.iloc[0]
-    tables = [
-        Table(
-            "What was read", ["", ""], [[name, as_text(run[name])] for name in map(str, facts) if as_text(run[name])], 2
-        )
-    ]
+    rows = [[name, as_text(run[name])] for name in facts.columns if as_text(run[name])]
+    tables = [Table("What was read", ["", ""], rows, 2)]
     if run["ssb"] is not None:
         by_year = pd.DataFrame({name: run[name] for name in series}).rename(columns={"years": "year"})
         tables.append(text_table("By year, with bratio and f on the run's own bases", by_year.astype({"year": str})))
     return tables
 
 
+def _table_of_runs(facts: pd.DataFrame) -> Table:
+    """The runs of a program have many facts, and only the main ones are shown. The models of a table have few."""
+    if "program" in facts:
+        shown = facts[[name for name in _MAIN_FACTS if name in facts]]
+    else:
+        shown = facts.dropna(axis=1, how="all")
+    return text_table(f"{len(facts)} runs", shown)
+
+
 def replay_tables(summaries: pd.DataFrame) -> list[Table]:
     """The engine beside each run: its reference points and worst years, and for a single run every year."""
     if "replay" not in summaries:
         return []
-    checks = [
-        check
-        for name, one in zip(summaries["model"], summaries["replay"], strict=True)
-        for check in checks_of("", name, one)
-    ]
-    tables = [check_table(pd.DataFrame(map(attrs.asdict, checks)))]
-    if len(summaries) == 1:
-        one = summaries["replay"].iloc[0]
-        tables[0] = tables[0]._replace(title=f"{tables[0].title}. MSY is at {one['msy_basis']}")
-        names = {
-            "years": "year",
-            "ssb": "our SSB",
-            "run_ssb": "its SSB",
-            "catch": "our catch",
-            "run_catch": "its catch",
-        }
-        by_year = pd.DataFrame({label: one[key] + one["forecast"][key] for key, label in names.items()})
-        tables.append(
-            text_table(f"By year; after {one['years'][-1]}, through its own forecast", by_year.astype({"year": str}))
-        )
-    return tables
+    checks = []
+    for model, replay in zip(summaries["model"], summaries["replay"], strict=True):
+        checks += [attrs.asdict(check) for check in checks_of("", model, replay)]
+    worst = check_table(pd.DataFrame(checks))
+    if len(summaries) > 1:
+        return [worst]
 
-
-def check_table(checks: pd.DataFrame) -> Table:
-    """Each figure's worst run."""
-    off = (checks["rebuilt"] / checks["published"] - 1).abs().fillna(np.inf)
-    worst = checks.loc[off.groupby(checks["quantity"], sort=False).idxmax()].assign(off=off).to_dict("records")
-    rows = [
-        [
-            *(row["quantity"], row["model"], as_text(row["rebuilt"]), as_text(row["published"])),
-            *(
-                f"{row['rebuilt'] / row['published']:.4f}",
-                "fitted" if row["fitted"] else "ok" if row["off"] <= row["tolerance"] else "FAILS",
-            ),
-        ]
-        for row in worst
+    replay = summaries["replay"].iloc[0]
+    columns = {heading: replay[key] + replay["forecast"][key] for key, heading in _REPLAY_HEADINGS.items()}
+    by_year = pd.DataFrame(columns).astype({"year": str})
+    return [
+        worst._replace(title=f"{worst.title}. MSY is at {replay['msy_basis']}"),
+        text_table(f"By year; after {replay['years'][-1]}, through its own forecast", by_year),
     ]
-    return Table("The engine beside the assessment", ["", "worst run", "ours", "its", "ratio", ""], rows, 2)
 
 
 def overall(summaries: pd.DataFrame) -> dict[str, Any]:
@@ -91,22 +75,30 @@ def overall(summaries: pd.DataFrame) -> dict[str, Any]:
     runs = [{str(key): value for key, value in run.items()} for run in summaries.to_dict("records")]
     if len(runs) == 1:
         return runs[0] | {"models": 1}
-    years = sorted(set.intersection(*(set(run["years"]) for run in runs)))
+    shared_years = sorted(set.intersection(*(set(run["years"]) for run in runs)))
+    end_years = [run["end_year"] for run in runs if pd.notna(run["end_year"])]
     ssb = pd.DataFrame([dict(zip(run["years"], run["ssb"] or (), strict=False)) for run in runs])
-    return {
+    summary = {
         "models": len(runs),
-        "start_year": min(years, default=None),
-        "end_year": min((run["end_year"] for run in runs if pd.notna(run["end_year"])), default=None),
-        **{name: summaries[name].astype(float).quantile(0.5) for name in ("ssb0", "ssb_msy", "f_msy", "msy")},
-        "years": years,
-        "ssb": None if ssb.empty else ssb[years].quantile(0.5).tolist(),
+        "start_year": min(shared_years, default=None),
+        "end_year": min(end_years, default=None),
+        **{name: summaries[name].astype(float).quantile(0.5) for name in _REFERENCE_POINTS},
+        "years": shared_years,
+        "ssb": None if ssb.empty else ssb[shared_years].quantile(0.5).tolist(),
         "runs": runs,
-        **({"replay": _median_replay([run["replay"] for run in runs])} if "replay" in summaries else {}),
     }
+    if "replay" in summaries:
+        summary["replay"] = _median_replay([run["replay"] for run in runs])
+    return summary
 
 
 def _median_replay(replays: list[dict[str, Any]]) -> dict[str, Any]:
-    ssb = pd.DataFrame([dict(zip(one["years"], one["ssb"], strict=True)) for one in replays]).dropna(axis=1)
-    points = {key: float(np.median([one[key] for one in replays])) for key in ("msy", "ssb_msy")}
-    passed = all(one["passed"] for one in replays)
-    return {"years": ssb.columns.tolist(), "ssb": ssb.quantile(0.5).tolist(), **points, "passed": passed}
+    by_run = [dict(zip(replay["years"], replay["ssb"], strict=True)) for replay in replays]
+    ssb = pd.DataFrame(by_run).dropna(axis=1)
+    return {
+        "years": ssb.columns.tolist(),
+        "ssb": ssb.quantile(0.5).tolist(),
+        "msy": float(np.median([replay["msy"] for replay in replays])),
+        "ssb_msy": float(np.median([replay["ssb_msy"] for replay in replays])),
+        "passed": all(replay["passed"] for replay in replays),
+    }

@@ -9,41 +9,43 @@ import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 
 from fishframe.base.arrays import Array
 from fishframe.base.errors import require_known
-from fishframe.report.status.tables import action_of, catch_label, probability_titles, projected_years
+from fishframe.report.panels import new_axes
+from fishframe.report.scales import label_axes, name_ticks, year_locator
+from fishframe.report.status.tables import RATIOS, action_of, catch_label, probability_titles, projected_years
 from fishframe.report.style import (
     INK,
     INNER_BAND,
     MARKERS,
+    PAGE_WIDTH_INCHES,
     QUADRANT_TINTS,
     add_legend,
-    label_axes,
-    name_ticks,
-    new_axes,
+    add_legend_below,
+    patch_entry,
 )
-from fishframe.report.tables import (
-    whole_percent,
-)
+from fishframe.report.tables import ACTION_LABELS, whole_percent
 
-_RATIOS = ("stock", "harvest")
+_FEWEST_PAST_YEARS = 15
+_HIGHEST_HARVEST_SHOWN = 4.0
+_CELL_CORNERS = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
+_LETTER_OFFSET = np.array([0.45, -0.42])
+"""From the centre of a cell to its top right corner, with a margin."""
 
 
 def plot_trajectories(result: xr.Dataset, axes: Sequence[Axes] | None = None) -> Sequence[Axes]:
     """A result of `kobe`: the yearly medians of stock and harvest with their 95% intervals, on two axes."""
-    axes = new_axes(2, (10.0, 3.9)) if axes is None else axes
+    if axes is None:
+        axes = new_axes(2, (PAGE_WIDTH_INCHES, 3.9))
     years = result["track_year"].values
-    for ax, name in zip(axes, _RATIOS, strict=True):
-        band = ax.fill_between(
-            years, result[f"track_{name}_lower"], result[f"track_{name}_upper"], color=INNER_BAND, linewidth=0
-        )
-        (median,) = ax.plot(years, result[f"track_{name}"], color=INK, linewidth=1.8)
-        top = min(result[f"track_{name}_upper"].values.max(), 2.5 * result[f"track_{name}"].values.max())
-        _over_years(ax, result, name, top, years[-1])
-    add_legend(axes[0], [(median, "Median"), (band, "95% interval")], below=False)
+    for panel, ratio in zip(axes, RATIOS, strict=True):
+        medians = result[f"track_{ratio}"].values
+        upper = result[f"track_{ratio}_upper"].values
+        band = panel.fill_between(years, result[f"track_{ratio}_lower"], upper, color=INNER_BAND, linewidth=0)
+        (line,) = panel.plot(years, medians, color=INK, linewidth=1.8)
+        _frame_years(panel, result, ratio, top=min(upper.max(), 2.5 * medians.max()), last_year=years[-1])
+    add_legend(axes[0], [(line, "Median"), (band, "95% interval")])
     return axes
 
 
@@ -51,22 +53,29 @@ def plot_chicken_feet(
     result: xr.Dataset, axes: Sequence[Axes] | None = None, *, method: str | None = None
 ) -> Sequence[Axes]:
     """A result of `k2sm`: the median stock and harvest under each catch, after the end of history, on two axes."""
-    axes = new_axes(2, (10.0, 4.2), margins={"right": 0.86}) if axes is None else axes
-    one = _of_method(result, method)
-    past = one.isel(history_year=slice(-max(one.sizes["year"], 15), None))
-    colours = colormaps["viridis"](np.linspace(0.85, 0, one.sizes["catch"]))
-    for ax, name in zip(axes, _RATIOS, strict=True):
-        before, since = past[f"history_{name}"].values, past["history_year"].values
-        ax.plot(since, before, color="black", linewidth=1.8, zorder=3)
-        legend: list[tuple[Any, str]] = []
-        for catch, colour, marker in zip(one["catch"].values, colours, cycle(MARKERS)):
-            years, values = np.append(since[-1:], one["year"]), np.append(before[-1:], one[name].sel(catch=catch))
-            (line,) = ax.plot(years, values, color=colour, linewidth=1.4, marker=marker, markersize=3.5)
-            legend.append((line, catch_label(result, catch)))
-        _over_years(
-            ax, result, name, min(np.append(before, one[name]).max(), 4.0 if name == "harvest" else np.inf), years[-1]
-        )
-    add_legend(axes[1], legend, below=False, loc="upper left", bbox_to_anchor=(1.0, 1.0), title=action_of(result)[1])
+    if axes is None:
+        axes = new_axes(2, (PAGE_WIDTH_INCHES, 4.2), right=0.86)
+    projection = _projection(result, method)
+    history = projection.isel(history_year=slice(-max(projection.sizes["year"], _FEWEST_PAST_YEARS), None))
+    past_years = history["history_year"].values
+    # Each projected line starts from the last year of history.
+    years = np.append(past_years[-1:], projection["year"])
+    colours = colormaps["viridis"](np.linspace(0.85, 0, projection.sizes["catch"]))
+    for panel, ratio in zip(axes, RATIOS, strict=True):
+        past = history[f"history_{ratio}"].values
+        by_catch = projection[ratio].values
+        panel.plot(past_years, past, color="black", linewidth=1.8, zorder=3)
+        lines = []
+        for future, colour, marker in zip(by_catch, colours, cycle(MARKERS)):
+            values = np.append(past[-1:], future)
+            lines += panel.plot(years, values, color=colour, linewidth=1.4, marker=marker, markersize=3.5)
+        top = np.append(past, by_catch).max()
+        if ratio == "harvest":
+            top = min(top, _HIGHEST_HARVEST_SHOWN)
+        _frame_years(panel, result, ratio, top, years[-1])
+    labels = [catch_label(result, catch) for catch in projection["catch"].values]
+    legend = list(zip(lines, labels, strict=True))
+    add_legend(axes[1], legend, loc="upper left", bbox_to_anchor=(1.0, 1.0), title=ACTION_LABELS[action_of(result)])
     return axes
 
 
@@ -77,59 +86,68 @@ def plot_matrix(
     return draw_matrix(result, ax, probability, method, _write_each)
 
 
-def _write_each(ax: Axes, places: Array, strings: Sequence[str], **look: Any) -> None:
-    """As texts of their own, which a user can restyle."""
-    for (x, y), string in zip(places, strings, strict=True):
-        ax.text(x, y, string, **look)
+def _write_each(axes: Axes, positions: Array, strings: Sequence[str], **look: Any) -> None:
+    """Write the strings as texts of their own, which a user can restyle."""
+    for (x, y), string in zip(positions, strings, strict=True):
+        axes.text(x, y, string, **look)
 
 
 def draw_matrix(
-    result: xr.Dataset, ax: Axes | None, probability: str, method: str | None, write: Callable[..., None]
+    result: xr.Dataset, axes: Axes | None, probability: str, method: str | None, write: Callable[..., None]
 ) -> Axes:
+    """`write` puts strings at positions on the axes."""
     titles = probability_titles(result)
     require_known("probability", [probability], titles)
-    one = _of_method(result, method)
-    catches, years = one["catch"].values, one["year"].values
-    if ax is None:
+    projection = _projection(result, method)
+    catches = projection["catch"].values
+    years = projection["year"].values
+    if axes is None:
+        width = max(PAGE_WIDTH_INCHES, 2 + 0.42 * len(years))
         height = 1.35 + 0.3 * len(catches)
-        ax = new_axes(
-            1,
-            (max(10.0, 2 + 0.42 * len(years)), height),
-            margins={"left": 0.14, "top": 1 - 0.4 / height, "bottom": 0.95 / height},
-        )[0]
-    worst_first = list(QUADRANT_TINTS)[::-1]  # a tie goes to the worse quadrant
-    likeliest = np.argmax([one[name].values.round(9) for name in worst_first], axis=0)
-    places = np.indices(likeliest.shape).reshape(2, -1).T[:, ::-1]
-    quadrants = [worst_first[k] for k in likeliest.ravel()]
-    corners = places[:, None] + np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
+        (axes,) = new_axes(1, (width, height), left=0.14, top=1 - 0.4 / height, bottom=0.95 / height)
+
+    _draw_cells(axes, projection, probability, write)
+    name_ticks(axes.xaxis, [str(year) for year in years])
+    name_ticks(axes.yaxis, [catch_label(result, catch) for catch in catches])
+    axes.set(xlim=(-0.5, len(years) - 0.5), ylim=(len(catches) - 0.5, -0.5), frame_on=False)
+    axes.tick_params(length=0)
+    axes.set_title(f"{titles[probability]}, % ({projection['method'].item()})", parse_math=False)
+    label_axes(axes, "", ACTION_LABELS[action_of(result)])
+    legend = [patch_entry(f"{name[0].upper()}: {name}", facecolor=tint) for name, tint in QUADRANT_TINTS.items()]
+    add_legend_below(axes, legend, points_below=20, title="Likeliest Kobe quadrant", ncols=4)
+    return axes
+
+
+def _draw_cells(axes: Axes, projection: xr.Dataset, probability: str, write: Callable[..., None]) -> None:
+    worst_first = list(reversed(QUADRANT_TINTS))  # A tie goes to the worse quadrant.
+    likeliest = np.argmax([projection[name].values.round(9) for name in worst_first], axis=0)
+    quadrants = [worst_first[position] for position in likeliest.ravel()]
+    centres = np.array([(column, row) for row, column in np.ndindex(likeliest.shape)])
+
+    corners = list(centres[:, None] + _CELL_CORNERS)
     tints = [QUADRANT_TINTS[quadrant] for quadrant in quadrants]
-    ax.add_collection(PolyCollection(list(corners), facecolors=tints, edgecolors="white"), autolim=False)
-    write(ax, places, [whole_percent(value) for value in one[probability].values.ravel()], ha="center", va="center")
+    axes.add_collection(PolyCollection(corners, facecolors=tints, edgecolors="white"), autolim=False)
+    percentages = [whole_percent(share) for share in projection[probability].values.ravel()]
+    write(axes, centres, percentages, ha="center", va="center")
     letters = [quadrant[0].upper() for quadrant in quadrants]
-    write(ax, places + np.array([0.45, -0.42]), letters, ha="right", va="top", fontsize=5.5, color="#333333")
-    name_ticks(ax.xaxis, [str(year) for year in years])
-    name_ticks(ax.yaxis, [catch_label(result, catch) for catch in catches])
-    ax.set(xlim=(-0.5, len(years) - 0.5), ylim=(len(catches) - 0.5, -0.5), frame_on=False)
-    ax.tick_params(length=0)
-    ax.set_title(f"{titles[probability]}, % ({one['method'].item()})", parse_math=False)
-    label_axes(ax, "", action_of(result)[1])
-    legend = [(Patch(facecolor=tint), f"{name[0].upper()}: {name}") for name, tint in QUADRANT_TINTS.items()]
-    add_legend(ax, legend, below=True, title="Likeliest Kobe quadrant", ncols=4, drop=20)
-    return ax
+    write(axes, centres + _LETTER_OFFSET, letters, ha="right", va="top", fontsize=5.5, color="#333333")
 
 
-def _of_method(result: xr.Dataset, method: str | None) -> xr.Dataset:
+def _projection(result: xr.Dataset, method: str | None) -> xr.Dataset:
+    """One method's projected years, over (catch, year). An axis of efforts is called `catch` too."""
     methods = result["method"].values.tolist()
-    require_known("method in this result called", [method] if method else [], methods)
-    result = result.rename({action_of(result)[0]: "catch"}) if "effort" in result.dims else result
+    if method:
+        require_known("method in this result called", [method], methods)
+    if action_of(result) == "effort":
+        result = result.rename(effort="catch")
     return projected_years(result).sel({"method": method or methods[0]}).transpose("catch", "year", ...)
 
 
-def _over_years(ax: Axes, result: xr.Dataset, name: str, top: float, last_year: int) -> None:
-    ax.axhline(1, color="black", linewidth=0.8, linestyle="--")
+def _frame_years(axes: Axes, result: xr.Dataset, ratio: str, top: float, last_year: int) -> None:
+    axes.axhline(1, color="black", linewidth=0.8, linestyle="--")
     if last_year > result.attrs["end_year"]:
-        ax.axvline(result.attrs["end_year"], color="#999999", linewidth=0.8)
-    ax.set_ylim(0, 1.06 * max(top, 1.2))
-    ax.margins(x=0.01)
-    ax.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
-    label_axes(ax, "", result.attrs[f"{name}_basis"])
+        axes.axvline(result.attrs["end_year"], color="#999999", linewidth=0.8)
+    axes.set_ylim(0, 1.06 * max(top, 1.2))
+    axes.margins(x=0.01)
+    axes.xaxis.set_major_locator(year_locator(7))
+    label_axes(axes, "", result.attrs[f"{ratio}_basis"])

@@ -8,32 +8,47 @@ import xarray as xr
 
 from fishframe.advice.kobe import PROBABILITIES
 from fishframe.components.values.quadrants import QUADRANTS
-from fishframe.report.scores import number
-from fishframe.report.tables import ACTION_LABELS, Table, rounded, whole_percent
+from fishframe.report.tables import ACTION_LABELS, Table, rounded, share_text, whole_percent
+
+RATIOS = ("stock", "harvest")
+
+_LEAST_SHORTFALL_SHOWN = 0.01
+"""A probability. The table of catches that cannot be taken appears once a cell reaches it."""
+_MOST_CATCHES_ACROSS = 8
 
 
 def probability_titles(result: xr.Dataset) -> dict[str, str]:
-    above, below = f"{result.attrs['stock_basis']} at least 1", f"{result.attrs['harvest_basis']} below 1"
     return {
         "p_green": "Probability of the green quadrant",
-        "p_stock_above": f"Probability of {above}",
-        "p_harvest_below": f"Probability of {below}",
+        "p_stock_above": f"Probability of {result.attrs['stock_basis']} at least 1",
+        "p_harvest_below": f"Probability of {result.attrs['harvest_basis']} below 1",
     }
 
 
-def action_of(result: xr.Dataset) -> tuple[str, str]:
-    """The dimension of a matrix's rows, and its label."""
-    action = "effort" if "effort" in result.dims else "catch"
-    return action, ACTION_LABELS[action]
+def action_of(result: xr.Dataset) -> str:
+    """The axis of a matrix's rows: "catch" or "effort"."""
+    return "effort" if "effort" in result.dims else "catch"
 
 
 def catch_label(result: xr.Dataset, catch: float) -> str:
-    last = result.attrs["last_catch"]
-    return rounded(catch) + (f" ({catch / last:.0%})" if last > 0 else "")
+    """A catch with its share of the last year's, where that is known. An effort stands alone."""
+    last_catch = result.attrs["last_catch"]
+    if last_catch > 0:
+        return f"{rounded(catch)} ({catch / last_catch:.0%})"
+    return rounded(catch)
 
 
 def projected_years(result: xr.Dataset) -> xr.Dataset:
-    return result.sel(year=~(result["year"] <= result.attrs["end_year"]))
+    """The years after the assessment's last. If that is not known, it is NaN and all years count."""
+    is_assessed = result["year"] <= result.attrs["end_year"]
+    return result.sel(year=~is_assessed)
+
+
+def landmark_years(result: xr.Dataset) -> list[int]:
+    """The third projected year and the last, as in Winker et al."""
+    years = projected_years(result)["year"].values.tolist()
+    third = years[min(2, len(years) - 1)]
+    return sorted({third, years[-1]})
 
 
 def kobe_values(result: xr.Dataset) -> dict[str, Any]:
@@ -44,81 +59,80 @@ def kobe_values(result: xr.Dataset) -> dict[str, Any]:
     return {"year": None if np.isnan(year) else int(year), **described, **scalars}
 
 
+def kobe_tables(result: xr.Dataset) -> list[Table]:
+    """The two ratios with their intervals, and the probability of each quadrant."""
+    values = kobe_values(result)
+    when = "" if values["year"] is None else f" in {values['year']}"
+    runs = "runs" if values["models"] > 1 else "run"
+    title = f"Status{when}, by {values['method']} on {values['models']} {runs}"
+    ratio_rows = []
+    for ratio in RATIOS:
+        interval = f"{values[f'{ratio}_lower']:.3f} to {values[f'{ratio}_upper']:.3f}"
+        ratio_rows.append([values[f"{ratio}_basis"], f"{values[ratio]:.3f}", interval])
+    quadrant_rows = []
+    for quadrant, meaning in QUADRANTS.items():
+        probability = share_text(values[quadrant])
+        error = values[f"{quadrant}_mc_se"]
+        if error > 0:
+            probability += f" ±{100 * error:.1f}"
+        quadrant_rows.append([quadrant, meaning, probability])
+    return [
+        Table(title, ["", "median", "95% interval"], ratio_rows),
+        Table("", ["quadrant", "meaning", "probability"], quadrant_rows, 2),
+    ]
+
+
 def k2sm_rows(result: xr.Dataset) -> pd.DataFrame:
-    action, first = action_of(result)[0], ["stock", "harvest", *PROBABILITIES]
+    """A row for each method, catch or effort, and year."""
+    action = action_of(result)
+    first = [*RATIOS, *PROBABILITIES]
     rest = [str(name) for name, values in result.data_vars.items() if action in values.dims and name not in first]
     table = result[first + rest].to_dataframe(["method", action, "year"]).reset_index()
     return table[table["p_green"].notna()]
 
 
-def kobe_tables(result: xr.Dataset) -> list[Table]:
-    values = kobe_values(result)
-    runs = f"{values['models']} run{'s' * (values['models'] > 1)}"
-    title = f"Status{'' if values['year'] is None else ' in ' + str(values['year'])}, by {values['method']} on {runs}"
-    ratios = [
-        [
-            values[f"{name}_basis"],
-            f"{values[name]:.3f}",
-            f"{values[f'{name}_lower']:.3f} to {values[f'{name}_upper']:.3f}",
-        ]
-        for name in ("stock", "harvest")
-    ]
-    errors = {name: f" ±{100 * se:.1f}" if (se := values[f"{name}_mc_se"]) > 0 else "" for name in QUADRANTS}
-    shares = [[name, meaning, number(values[name], "fraction") + errors[name]] for name, meaning in QUADRANTS.items()]
-    return [
-        Table(title, ["", "median", "95% interval"], ratios),
-        Table("", ["quadrant", "meaning", "probability"], shares, 2),
-    ]
-
-
 def matrix_tables(result: xr.Dataset) -> list[Table]:
     """Each probability by catch and year. With several methods, a cell holds each one's."""
-    ahead, methods = projected_years(result), " / ".join(result["method"].values)
-    (action, label), titles = action_of(result), probability_titles(result)
-    if "p_short" in ahead and (ahead["p_short"] >= 0.01).any():
-        titles = titles | {"p_short": "Probability that the catch CANNOT be taken"}
-    return [
-        Table(
-            f"{title}, % rounded down ({methods})",
-            [label, *map(str, ahead["year"].values)],
-            [
-                [catch_label(result, catch), *("/".join(map(whole_percent, cell)) for cell in by_year)]
-                for catch, by_year in zip(
-                    ahead[action].values, ahead[name].transpose(action, "year", "method").values, strict=True
-                )
-            ],
-        )
-        for name, title in titles.items()
-    ]
+    projection = projected_years(result)
+    action = action_of(result)
+    titles = probability_titles(result)
+    if "p_short" in projection and (projection["p_short"] >= _LEAST_SHORTFALL_SHOWN).any():
+        titles["p_short"] = "Probability that the catch CANNOT be taken"
+    methods = " / ".join(result["method"].values)
+    headings = [ACTION_LABELS[action], *(str(year) for year in projection["year"].values)]
 
-
-def landmark_years(result: xr.Dataset) -> list[int]:
-    """The third projected year and the last, as in Winker et al."""
-    years = projected_years(result)["year"].values.tolist()
-    return sorted({years[min(2, len(years) - 1)], years[-1]})
+    tables = []
+    for name, title in titles.items():
+        probabilities = projection[name].transpose(action, "year", "method").values
+        rows = []
+        for catch, by_year in zip(projection[action].values, probabilities, strict=True):
+            cells = ["/".join(whole_percent(share) for share in by_method) for by_method in by_year]
+            rows.append([catch_label(result, catch), *cells])
+        tables.append(Table(f"{title}, % rounded down ({methods})", headings, rows))
+    return tables
 
 
 def violation_table(result: xr.Dataset) -> Table:
     """Table 1 of Winker et al.: the chance of missing each reference point, with the methods side by side."""
-    missed = {
+    action = action_of(result)
+    catches = [catch_label(result, catch) for catch in result[action].values]
+    violations = {
         "p_stock_above": f"{result.attrs['stock_basis']} below 1",
         "p_harvest_below": f"{result.attrs['harvest_basis']} at least 1",
     }
-    rows = [
-        [
-            f"{words} in {year}",
-            method,
-            *(f"{1 - p:.2f}" for p in result[name].sel({"method": method, "year": year}).values),
-        ]
-        for year in landmark_years(result)
-        for name, words in missed.items()
-        for method in result["method"].values.tolist()
-    ]
-    catches = [catch_label(result, catch) for catch in result[action_of(result)[0]].values]
-    title, action = "Probability of missing each reference point", action_of(result)[1]
-    if len(catches) <= max(len(rows), 8):
-        return Table(f"{title}. {action}:", ["", "method", *catches], rows, 2)
-    headings = [f"{words} ({method})" if result.sizes["method"] > 1 else words for words, method, *_ in rows]
-    return Table(
-        title, [action, *headings], [[catch, *(row[k] for row in rows)] for k, catch in enumerate(catches, 2)], 1
-    )
+    labels = []
+    cells = []
+    for year in landmark_years(result):
+        for name, violation in violations.items():
+            for method in result["method"].values.tolist():
+                labels.append((f"{violation} in {year}", method))
+                cells.append([f"{1 - met:.2f}" for met in result[name].sel({"method": method, "year": year}).values])
+
+    title = "Probability of missing each reference point"
+    if len(catches) <= max(len(cells), _MOST_CATCHES_ACROSS):
+        rows = [[*label, *by_catch] for label, by_catch in zip(labels, cells, strict=True)]
+        return Table(f"{title}. {ACTION_LABELS[action]}:", ["", "method", *catches], rows, 2)
+    # With many catches, the table is turned on its side.
+    headings = [f"{violation} ({method})" if result.sizes["method"] > 1 else violation for violation, method in labels]
+    rows = [list(row) for row in zip(catches, *cells, strict=True)]
+    return Table(title, [ACTION_LABELS[action], *headings], rows)

@@ -1,4 +1,7 @@
-"""Risk curves (Maunder et al., Figures 1, 2, 4 and 5), and biomass at each answer (Davies and Harley, 2 and 3)."""
+"""Risk curves (Maunder et al., Figures 1, 2, 4 and 5), and biomass at each answer (Davies and Harley, 2 and 3).
+
+Each figure's data are two long tables: `answer_*`, and `curve_*` or `track_*`. A track whose value is NaN is history.
+"""
 
 from itertools import cycle
 from typing import Any
@@ -8,127 +11,209 @@ import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
-from fishframe.report.strategy.tables import action_label, amount, drawn_answers, percent, question, strategy_rows
-from fishframe.report.style import COLOURS, DASHES, INK, MARKERS, THOUSANDS, by_year, panels
+from fishframe.components.values.figure import FigureSpec
+from fishframe.report.panels import panels, share_years
+from fishframe.report.scales import format_ticks, round_ticks
+from fishframe.report.strategy.tables import amount, drawn_answers, horizon_text, percent, strategy_rows, with_horizon
+from fishframe.report.style import COLOURS, DASHES, INK, MARKERS, Look, line_entry
+from fishframe.report.tables import ACTION_LABELS
 from fishframe.tables.from_dataset import by_prefix
 
-_RECENT = "#6b4a2b"
+_RECENT_COLOUR = "#6b4a2b"
+_AT_RECENT: Look = {"color": _RECENT_COLOUR, "linestyle": "-."}
+_LIMIT: Look = {"color": COLOURS[1], "linestyle": "--"}
+_LOGISTIC: Look = {"color": "black", "linewidth": 0.7}
+_ANSWER_COLUMNS = ["case", "target", "horizon", "probability", "value", "limit"]
 
 
-def risk_curves(result: xr.Dataset) -> Figure:
-    """A panel for each target. Its lines are the cases; if there are several horizons too, each has a row."""
-    curves, rows = by_prefix(result, "curve"), strategy_rows(result)
-    cases, targets, horizons = (result[name].values.tolist() for name in ("case", "target", "horizon"))
-    by_case = len(cases) > 1 or len(horizons) == 1
-    lines = cases if by_case else horizons
-    looks: list[dict[str, Any]] = [
-        {"color": colour, "linestyle": dash, "marker": marker}
-        for _, colour, dash, marker in zip(lines, cycle(COLOURS), cycle(DASHES), cycle(MARKERS))
-    ]
-    legend = [
-        (Line2D([], [], **look), one if by_case else question("", one).removeprefix(", "))
-        for one, look in zip(lines, looks, strict=True)
-    ]
-    if "logistic" in curves:
-        legend.append((Line2D([], [], color="black", linewidth=0.7), "fitted logistic curve"))
-    figure, grid = panels(len(horizons) if by_case else 1, targets, legend, height=3.1, left=0.8, gap=(0.14, 0.25))
-    for r, axes in enumerate(grid):
-        for target, ax in zip(targets, axes, strict=True):
-            reach = 0.0
-            for line, look in zip(lines, looks, strict=True):
-                case, horizon = (line, horizons[r]) if by_case else (cases[0], line)
-                curve, found = (_of(table, case, target, horizon) for table in (curves, rows))
-                ax.plot(curve["value"], curve["probability"], **look, linewidth=1.7, markersize=0)
-                ax.plot(found["value"], found["probability"], **look, linewidth=0, markersize=5)
-                if "logistic" in curve:
-                    ax.plot(curve["value"], curve["logistic"], color="black", linewidth=0.7)
-                flat = curve["value"][curve["probability"] <= curve["probability"].min() + 0.01]
-                reach = max(reach, 1.05 * flat.min(), *(1.1 * found["value"].dropna()))
-            _frame(ax, result, curves["value"].min(), min(reach, curves["value"].max()) or curves["value"].max())
-        when = question("", horizons[r]) if by_case else ""
-        axes[0].set_ylabel(f"Probability of meeting the target{when}")
-    return figure
-
-
-def _of(table: pd.DataFrame, case: str, target: str, horizon: float) -> pd.DataFrame:
-    timely = table["horizon"].isna() | (table["horizon"] == horizon)
-    return table[(table["case"] == case) & (table["target"] == target) & timely]
-
-
-def _frame(ax: Axes, result: xr.Dataset, least: float, most: float) -> None:
-    for probability in result["probability"].values:
-        ax.axhline(probability, color="#777777", linewidth=0.7, linestyle="--", zorder=0)
-    if least < result.attrs["recent"] < most:
-        ax.axvline(result.attrs["recent"], color="#bbbbbb", linewidth=0.8, zorder=0)
-    ax.set(xlim=(least, max(most, 1.01 * least)), ylim=(0, 1.02), xlabel=action_label(result))
-    ax.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 2.5, 5, 10]))
-    ax.xaxis.set_major_formatter(THOUSANDS)
-
-
-def _answers(result: xr.Dataset) -> tuple[pd.DataFrame, pd.DataFrame]:
-    tracks = by_prefix(result, "track")
-    return drawn_answers(result), tracks[tracks["case"] == result["case"].values[0]]
-
-
-def strategy_ssb(result: xr.Dataset) -> Figure:
-    """A panel for each target and probability."""
-    rows, tracks = _answers(result)
-    tracks = tracks[tracks["name"] == result.attrs["stock"]]
-    past, recent = tracks[tracks["value"].isna()], tracks[tracks["value"] == result.attrs["recent"]]
-    targets, probabilities = rows["target"].unique().tolist(), rows["probability"].unique().tolist()
-    legend = [
-        (Line2D([], [], color=INK), "at the answer"),
-        (Line2D([], [], color=_RECENT, linestyle="-."), f"at recent {result.attrs['action']}"),
-        (Line2D([], [], color=COLOURS[1], linestyle="--"), "the limit, as a mean over the replicates"),
-    ]
-    figure, grid = panels(
-        len(targets), [f"Probability {percent(p)}" for p in probabilities], legend, height=2.2, left=1.25
+def risk_figure(result: xr.Dataset) -> FigureSpec:
+    data = _long_tables(result, strategy_rows(result), "curve", by_prefix(result, "curve"))
+    return FigureSpec(
+        name="risk-curves",
+        heading="Risk curves",
+        caption="Dashed lines are the probabilities asked for, and markers the answers.",
+        draw=_draw_risk_curves,
+        data=data.assign_coords({axis: result[axis].values for axis in ("case", "target", "horizon", "probability")}),
     )
-    for row in rows.to_dict("records"):
-        ax = grid[targets.index(row["target"])][probabilities.index(row["probability"])]
-        track = tracks[tracks["value"] == row["value"]]
-        ax.fill_between(track["year"], track["lower"], track["upper"], color="#c6d9ec", linewidth=0)
-        _after(ax, past, track, color=INK)
-        _after(ax, past, recent, color=_RECENT, linestyle="-.")
-        ax.plot(past["year"], past["ssb"], color="black")
-        ax.axhline(row["limit"], color=COLOURS[1], linestyle="--", linewidth=1)
-        ax.text(
-            0.02, 0.97, f"{result.attrs['action']} {amount(result, row['value'])}", va="top", transform=ax.transAxes
-        )
-    shown = tracks[tracks["value"].isna() | tracks["value"].isin([*rows["value"], result.attrs["recent"]])]
-    top = 1.12 * np.nanmax([*shown["upper"], *shown["ssb"], *rows["limit"]])
-    symbol = result.attrs["stock_basis"].partition("/")[0]
-    by_year(grid, np.unique(tracks["year"]), [f"{one}\n{symbol} (t)" for one in targets], [top] * len(targets))
+
+
+def ssb_figure(result: xr.Dataset) -> FigureSpec:
+    tracks = _first_case_tracks(result)
+    return FigureSpec(
+        name="strategy-ssb",
+        heading="Spawning biomass at each answer",
+        caption=_naming_the_case("Lines are means, and bands hold 90% of the replicates.", result),
+        draw=_draw_ssb,
+        data=_long_tables(result, drawn_answers(result), "track", tracks[tracks["name"] == result.attrs["stock"]]),
+    )
+
+
+def other_stocks_figure(result: xr.Dataset) -> FigureSpec:
+    tracks = _first_case_tracks(result)
+    return FigureSpec(
+        name="other-stocks",
+        heading="The other stocks",
+        caption=_naming_the_case("Means over the replicates, at the answers for the longest horizon.", result),
+        draw=_draw_other_stocks,
+        data=_long_tables(result, drawn_answers(result), "track", tracks[tracks["name"] != result.attrs["stock"]]),
+    )
+
+
+def _first_case_tracks(result: xr.Dataset) -> pd.DataFrame:
+    tracks = by_prefix(result, "track")
+    return tracks[tracks["case"] == str(result["case"].values[0])]
+
+
+def _naming_the_case(caption: str, result: xr.Dataset) -> str:
+    if result.sizes["case"] > 1:
+        return f"{caption} These are for {result['case'].values[0]}."
+    return caption
+
+
+def _long_tables(result: xr.Dataset, answers: pd.DataFrame, prefix: str, table: pd.DataFrame) -> xr.Dataset:
+    variables = {f"answer_{name}": ("answer", answers[name].to_numpy()) for name in _ANSWER_COLUMNS}
+    variables |= {f"{prefix}_{name}": (prefix, table[name].to_numpy()) for name in table.columns}
+    return xr.Dataset(variables, attrs={key: result.attrs[key] for key in ("action", "recent", "stock_basis")})
+
+
+def _draw_risk_curves(data: xr.Dataset) -> Figure:
+    """A column for each target. The lines are the cases, with a row for each horizon; with one case, the horizons."""
+    cases = data["case"].values.tolist()
+    targets = data["target"].values.tolist()
+    horizons = data["horizon"].values.tolist()
+    y_label = "Probability of meeting the target"
+    if len(cases) > 1 or len(horizons) == 1:
+        line_labels = cases
+        row_labels = [with_horizon(y_label, horizon) for horizon in horizons]
+        lines_by_row = [[(case, horizon) for case in cases] for horizon in horizons]
+    else:
+        line_labels = [horizon_text(horizon) for horizon in horizons]
+        row_labels = [y_label]
+        lines_by_row = [[(cases[0], horizon) for horizon in horizons]]
+
+    looks: list[Look] = [
+        {"color": colour, "linestyle": dashes, "marker": marker}
+        for _, colour, dashes, marker in zip(line_labels, cycle(COLOURS), cycle(DASHES), cycle(MARKERS))
+    ]
+    legend = [line_entry(label, **look) for label, look in zip(line_labels, looks, strict=True)]
+    curves = by_prefix(data, "curve")
+    answers = by_prefix(data, "answer")
+    if "logistic" in curves:
+        legend.append(line_entry("fitted logistic curve", **_LOGISTIC))
+
+    figure, grid = panels(len(row_labels), targets, legend, height=3.1, left=0.8, gap=(0.14, 0.25))
+    for row, row_label, lines in zip(grid, row_labels, lines_by_row, strict=True):
+        for axes, target in zip(row, targets, strict=True):
+            needed = 0.0
+            for (case, horizon), look in zip(lines, looks, strict=True):
+                curve = _rows_of(curves, case, target, horizon)
+                on_curve = _rows_of(answers, case, target, horizon)
+                _draw_risk_curve(axes, curve, on_curve, look)
+                needed = max(needed, *_values_to_show(curve, on_curve))
+            highest = curves["value"].max()
+            _frame_risk(axes, data, left=curves["value"].min(), right=min(needed, highest) or highest)
+        row[0].set_ylabel(row_label)
     return figure
 
 
-def other_stocks(result: xr.Dataset) -> Figure:
+def _rows_of(table: pd.DataFrame, case: str, target: str, horizon: float) -> pd.DataFrame:
+    """A target without a horizon has the same rows at every horizon."""
+    at_horizon = table["horizon"].isna() | (table["horizon"] == horizon)
+    return table[(table["case"] == case) & (table["target"] == target) & at_horizon]
+
+
+def _draw_risk_curve(axes: Axes, curve: pd.DataFrame, answers: pd.DataFrame, look: Look) -> None:
+    axes.plot(curve["value"], curve["probability"], **look, linewidth=1.7, markersize=0)
+    axes.plot(answers["value"], answers["probability"], **look, linewidth=0, markersize=5)
+    if "logistic" in curve:
+        axes.plot(curve["value"], curve["logistic"], **_LOGISTIC)
+
+
+def _values_to_show(curve: pd.DataFrame, answers: pd.DataFrame) -> list[float]:
+    """The axis goes a little beyond every answer, and beyond the point where the curve has become flat."""
+    is_flat = curve["probability"] <= curve["probability"].min() + 0.01
+    return [1.05 * curve["value"][is_flat].min(), *(1.1 * answers["value"].dropna())]
+
+
+def _frame_risk(axes: Axes, data: xr.Dataset, left: float, right: float) -> None:
+    for probability in data["probability"].values:
+        axes.axhline(probability, color="#777777", linewidth=0.7, linestyle="--", zorder=0)
+    if left < data.attrs["recent"] < right:
+        axes.axvline(data.attrs["recent"], color="#bbbbbb", linewidth=0.8, zorder=0)
+    axes.set(xlim=(left, max(right, 1.01 * left)), ylim=(0, 1.02), xlabel=ACTION_LABELS[data.attrs["action"]])
+    round_ticks(axes.xaxis, 7)
+    format_ticks(axes.xaxis)
+
+
+def _draw_ssb(data: xr.Dataset) -> Figure:
+    """A row for each target, and a column for each probability."""
+    action = data.attrs["action"]
+    answers = by_prefix(data, "answer")
+    tracks = by_prefix(data, "track")
+    past = tracks[tracks["value"].isna()]
+    at_recent = tracks[tracks["value"] == data.attrs["recent"]]
+    targets = answers["target"].unique().tolist()
+    probabilities = answers["probability"].unique().tolist()
+    legend = [
+        line_entry("at the answer", color=INK),
+        line_entry(f"at recent {action}", **_AT_RECENT),
+        line_entry("the limit, as a mean over the replicates", **_LIMIT),
+    ]
+    titles = [f"Probability {percent(probability)}" for probability in probabilities]
+    figure, grid = panels(len(targets), titles, legend, height=2.2, left=1.25)
+    for answer in answers.to_dict("records"):
+        axes = grid[targets.index(answer["target"])][probabilities.index(answer["probability"])]
+        track = tracks[tracks["value"] == answer["value"]]
+        axes.fill_between(track["year"], track["lower"], track["upper"], color="#c6d9ec", linewidth=0)
+        _draw_from_history(axes, past, track, color=INK)
+        _draw_from_history(axes, past, at_recent, **_AT_RECENT)
+        axes.plot(past["year"], past["ssb"], color="black")
+        axes.axhline(answer["limit"], linewidth=1, **_LIMIT)
+        axes.text(0.02, 0.97, f"{action} {amount(action, answer['value'])}", va="top", transform=axes.transAxes)
+
+    shown = tracks[tracks["value"].isna() | tracks["value"].isin([*answers["value"], data.attrs["recent"]])]
+    top = 1.12 * np.nanmax([*shown["upper"], *shown["ssb"], *answers["limit"]])
+    biomass, _, _ = data.attrs["stock_basis"].partition("/")
+    row_labels = [f"{target}\n{biomass} (t)" for target in targets]
+    share_years(grid, np.unique(tracks["year"]), row_labels, [top] * len(targets))
+    return figure
+
+
+def _draw_other_stocks(data: xr.Dataset) -> Figure:
     """A row for each other stock, and a column for each kind of recruitment."""
-    rows, tracks = _answers(result)
-    tracks = tracks[tracks["name"] != result.attrs["stock"]]
-    names, kinds = tracks["name"].unique().tolist(), [one for one in tracks["recruitment"].unique() if one]
-    looks: list[tuple[float, str, dict[str, Any]]] = [(1.0, "recent effort", {"color": _RECENT, "linewidth": 2.2})]
-    for row, colour, marker in zip(rows.to_dict("records"), cycle(COLOURS), cycle(MARKERS)):
-        label = f"{row['target']}, {percent(row['probability'])}: effort {amount(result, row['value'])}"
-        looks.append((row["value"], label, {"color": colour, "marker": marker, "markersize": 3.5, "linewidth": 1.2}))
-    legend = [(Line2D([], [], **look), label) for _, label, look in looks]
-    titles = [f"{kind.capitalize()} recruitment" for kind in kinds]
-    figure, grid = panels(len(names), titles, legend, height=2.2, left=1.15, legend_columns=3)
-    for name, axes in zip(names, grid, strict=True):
-        own = tracks[tracks["name"] == name]
-        past = own[own["value"].isna()]
-        for kind, ax in zip(kinds, axes, strict=True):
-            ax.plot(past["year"], past["ssb"], color="black")
-            for value, _, look in looks:
-                _after(ax, past, own[(own["value"] == value) & (own["recruitment"] == kind)], **look)
-    tops = [1.08 * tracks.loc[tracks["name"] == name, "ssb"].max() for name in names]
-    by_year(grid, np.unique(tracks["year"]), [f"{name}\nSSB (t)" for name in names], tops)
+    tracks = by_prefix(data, "track")
+    stocks = tracks["name"].unique().tolist()
+    recruitments = [kind for kind in tracks["recruitment"].unique() if kind]
+    lines = _effort_lines(data)
+    legend = [line_entry(label, **look) for _, label, look in lines]
+    titles = [f"{kind.capitalize()} recruitment" for kind in recruitments]
+    figure, grid = panels(len(stocks), titles, legend, height=2.2, left=1.15, legend_columns=3)
+    tops = []
+    for stock, row in zip(stocks, grid, strict=True):
+        of_stock = tracks[tracks["name"] == stock]
+        past = of_stock[of_stock["value"].isna()]
+        for kind, axes in zip(recruitments, row, strict=True):
+            axes.plot(past["year"], past["ssb"], color="black")
+            of_kind = of_stock[of_stock["recruitment"] == kind]
+            for effort, _, look in lines:
+                _draw_from_history(axes, past, of_kind[of_kind["value"] == effort], **look)
+        tops.append(1.08 * of_stock["ssb"].max())
+    share_years(grid, np.unique(tracks["year"]), [f"{stock}\nSSB (t)" for stock in stocks], tops)
     return figure
 
 
-def _after(ax: Axes, past: pd.DataFrame, track: pd.DataFrame, **look: Any) -> None:
+def _effort_lines(data: xr.Dataset) -> list[tuple[float, str, Look]]:
+    """The effort, the label and the look of each line: recent effort first, and then each answer."""
+    lines: list[tuple[float, str, Look]] = [(1.0, "recent effort", {"color": _RECENT_COLOUR, "linewidth": 2.2})]
+    for answer, colour, marker in zip(by_prefix(data, "answer").to_dict("records"), cycle(COLOURS), cycle(MARKERS)):
+        effort = amount(data.attrs["action"], answer["value"])
+        label = f"{answer['target']}, {percent(answer['probability'])}: effort {effort}"
+        lines.append((answer["value"], label, {"color": colour, "marker": marker, "markersize": 3.5, "linewidth": 1.2}))
+    return lines
+
+
+def _draw_from_history(axes: Axes, past: pd.DataFrame, track: pd.DataFrame, **look: Any) -> None:
+    """Draw a projected track, joined to the last year of history."""
     joined = pd.concat([past.tail(1), track])
-    ax.plot(joined["year"], joined["ssb"], **look)
+    axes.plot(joined["year"], joined["ssb"], **look)

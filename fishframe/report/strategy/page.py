@@ -4,35 +4,33 @@ from pathlib import Path
 
 import xarray as xr
 
-from fishframe.report.rendering import Plate
-from fishframe.report.status.inspection import check_table
-from fishframe.report.status.page import INCLUDED, write_page
+from fishframe.report.advice_sheet import add_included, add_penalties, add_replay, new_sheet, write_sheet
 from fishframe.report.strategy.tables import decision_tables, drawn_answers, other_rows, strategy_rows, strategy_tables
-from fishframe.report.tables import sentence_table
 from fishframe.tables.from_dataset import by_prefix
 
 
 def write_strategy(result: xr.Dataset, about: str, folder: Path, workers: int | None, progress: bool) -> None:
-    caption = "Dashed lines are the probabilities asked for, and markers the answers."
-    plates = [Plate("risk-curves", "Risk curves", caption, "risk_curves", (result,))]
-    files = {"strategy": strategy_rows(result), "risk-curves": by_prefix(result, "curve")}
-    files["decision-table"] = by_prefix(result, "decision")
-    of_case = f" These are for {result['case'].values[0]}." * (result.sizes["case"] > 1)
-    drawn = len(drawn_answers(result)) > 0
-    if drawn:
-        files["strategy-ssb"] = by_prefix(result, "track")
-        caption = "Lines are means, and bands hold 90% of the replicates." + of_case
-        plates.append(Plate("strategy-ssb", "Spawning biomass at each answer", caption, "strategy_ssb", (result,)))
+    from fishframe.report.strategy.figures import other_stocks_figure, risk_figure, ssb_figure
+
+    sheet = new_sheet("Strategy matrix", result.attrs["source"], result.attrs["notes"], about)
+    sheet.tables_before = strategy_tables(result)
+    sheet.figures = [risk_figure(result)]
+    sheet.tables_after = decision_tables(result)
+    sheet.csv_files = {
+        "strategy": strategy_rows(result),
+        "risk-curves": by_prefix(result, "curve"),
+        "decision-table": by_prefix(result, "decision"),
+    }
+    has_trajectories = not drawn_answers(result).empty
+    if has_trajectories:
+        sheet.csv_files["strategy-ssb"] = by_prefix(result, "track")
+        sheet.figures.append(ssb_figure(result))
     if "other" in result.dims:
-        files["other-stocks"] = other_rows(result)
-    if "other" in result.dims and drawn:
-        caption = "Means over the replicates, at the answers for the longest horizon." + of_case
-        plates.append(Plate("other-stocks", "The other stocks", caption, "other_stocks", (result,)))
-    after = decision_tables(result)
-    after.append(sentence_table(INCLUDED, result.attrs["included"]))
+        sheet.csv_files["other-stocks"] = other_rows(result)
+        if has_trajectories:
+            sheet.figures.append(other_stocks_figure(result))
+    add_included(sheet, result.attrs["included"])
     if result.sizes.get("check"):
-        files["replay"] = by_prefix(result, "check").drop(columns=["scenarios", "case"]).drop_duplicates()
-        after.append(check_table(files["replay"]))
-    write_page(
-        "Strategy matrix", result, about, strategy_tables(result), plates, after, files, folder, progress, workers
-    )
+        add_replay(sheet, by_prefix(result, "check").drop(columns=["scenarios", "case"]).drop_duplicates())
+    add_penalties(sheet, result)
+    write_sheet(sheet, folder, workers, progress)

@@ -1,6 +1,7 @@
 """The results of `strategy` as tables, for the terminal, the page, CSV and JSON."""
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,22 +12,25 @@ from fishframe.advice.strategy.search import FOUND
 from fishframe.report.tables import ACTION_LABELS, Table, rounded, whole_percent
 from fishframe.tables.from_dataset import by_prefix
 
-_KEYS = ["target", "probability", "horizon"]
+_QUESTION_KEYS = ["case", "target", "horizon"]
 
 
 def strategy_rows(result: xr.Dataset) -> pd.DataFrame:
+    """A row for each answer."""
     names = [name for name, values in result.data_vars.items() if "probability" in values.dims]
-    table = result[names].to_dataframe(["case", "target", "horizon", "probability"]).reset_index()
-    return table[[*_KEYS, *names, "method", "weights", "case"]].dropna(subset="outcome")
+    table = result[names].to_dataframe([*_QUESTION_KEYS, "probability"]).reset_index()
+    columns = ["target", "probability", "horizon", *names, "method", "weights", "case"]
+    return table[columns].dropna(subset="outcome")
 
 
 def drawn_answers(result: xr.Dataset) -> pd.DataFrame:
-    """Those that get a trajectory: the first case's at the longest horizon, if they were projected."""
+    """The answers that get a trajectory: the first case's at the longest horizon, if they were projected."""
     rows = strategy_rows(result.isel(case=[0], horizon=[-1]))
     return rows[rows["mean_stock"].notna()]
 
 
 def other_rows(result: xr.Dataset) -> pd.DataFrame:
+    """A row for the effect of each answer on each other stock."""
     return by_prefix(result, "other")
 
 
@@ -34,102 +38,126 @@ def percent(probability: float) -> str:
     return f"{100 * probability:.10g}%"
 
 
-def question(target: str, horizon: float) -> str:
-    return target + ("" if math.isnan(horizon) else f", {horizon:g} year{'s' * (horizon > 1)}")
+def horizon_text(horizon: float) -> str:
+    """Such as "5 years". A target without a horizon has NaN, which gives no text."""
+    if math.isnan(horizon):
+        return ""
+    return f"{horizon:g} years" if horizon > 1 else f"{horizon:g} year"
 
 
-def amount(result: xr.Dataset, value: float) -> str:
+def with_horizon(text: str, horizon: float) -> str:
+    return text if math.isnan(horizon) else f"{text}, {horizon_text(horizon)}"
+
+
+def amount(action: str, value: float) -> str:
     """An effort to three decimals, and a catch to the tonne or to four digits."""
     if math.isnan(value):
         return "?"
-    return f"{value:.3f}" if result.attrs["action"] == "effort" else rounded(value)
-
-
-def action_label(result: xr.Dataset) -> str:
-    return ACTION_LABELS[result.attrs["action"]]
+    return f"{value:.3f}" if action == "effort" else rounded(value)
 
 
 def strategy_tables(result: xr.Dataset) -> list[Table]:
     """The matrix; after a projection, Davies and Harley's Table 1; and with other stocks, their Table 2."""
-    rows, others = strategy_rows(result), other_rows(result)
-    lead = ["case"] * (result.sizes["case"] > 1) + ["target"] + ["horizon"] * bool(rows["horizon"].notna().any())
-    random = bool((rows["mc_se"] > 0).any())
+    answers = strategy_rows(result)
+    # The first columns name the question, as far as that differs between the rows.
+    keys = ["target"]
+    if result.sizes["case"] > 1:
+        keys.insert(0, "case")
+    if answers["horizon"].notna().any():
+        keys.append("horizon")
 
-    def labels(row: dict[Any, Any]) -> list[str]:
-        return [f"{row[key]:g}" if key == "horizon" else row[key] for key in lead]
-
-    def cell(row: dict[Any, Any]) -> str:
-        interval = f" ({amount(result, row['lower'])} to {amount(result, row['upper'])})" * (row["mc_se"] > 0)
-        return amount(result, row["value"]) + interval if row["outcome"] == FOUND else str(row["outcome"])
-
-    groups = [
-        one.to_dict("records") for _, one in rows.groupby(["case", "target", "horizon"], sort=False, dropna=False)
-    ]
-    tables = [
-        Table(
-            f"{action_label(result)} that meets the target with each probability"
-            + ", with its 95% Monte Carlo interval" * random,
-            [*lead, *map(percent, result["probability"].values)],
-            [[*labels(group[0]), *map(cell, group)] for group in groups],
-            len(lead),
-        )
-    ]
-    if len(projected := rows[rows["mean_stock"].notna()]):
-        headings = [
-            "limit (t)",
-            result.attrs["action"],
-            "achieved",
-            f"mean {result.attrs['stock_basis']}",
-            "mean catch (t)",
-        ]
-        cells = [
-            [
-                *labels(row),
-                *(percent(row["probability"]), rounded(row["limit"]), amount(result, row["value"])),
-                *(f"{row['achieved']:.1%}", f"{row['mean_stock']:.2f}", rounded(row["mean_catch"])),
-            ]
-            for row in projected.to_dict("records")
-        ]
-        title = f"In the horizon's year, for {result.attrs['stock']}"
-        tables.append(Table(title, [*lead, "probability", *headings], cells, len(lead)))
+    tables = [_matrix(result, answers, keys)]
+    projected = answers[answers["mean_stock"].notna()]
+    if len(projected):
+        tables.append(_at_the_horizon(result, projected, keys))
+    others = other_rows(result)
     if len(others):
-        columns = {"catch_ratio": "catch", "ssb_ratio": "SSB"}
-        if "catch_ratio_recent" in others:
-            columns |= {f"{key}_recent": f"{name}, recent recruits" for key, name in columns.items()}
-        cells = [
-            [*labels(row), row["name"], percent(row["probability"]), *(_share(row[key]) for key in columns)]
-            for row in others.to_dict("records")
-        ]
-        headings = [*lead, "stock", "probability", *columns.values()]
-        tables.append(Table("The other stocks at that effort, against recent effort", headings, cells, len(lead) + 1))
+        tables.append(_other_stocks(others, keys))
     return tables
+
+
+def _question_cells(row: Mapping[Any, Any], keys: Sequence[str]) -> list[str]:
+    return [f"{row[key]:g}" if key == "horizon" else row[key] for key in keys]
+
+
+def _matrix(result: xr.Dataset, answers: pd.DataFrame, keys: list[str]) -> Table:
+    action = result.attrs["action"]
+    title = f"{ACTION_LABELS[action]} that meets the target with each probability"
+    if (answers["mc_se"] > 0).any():
+        title += ", with its 95% Monte Carlo interval"
+    rows = []
+    for _, of_question in answers.groupby(_QUESTION_KEYS, sort=False, dropna=False):
+        by_probability = of_question.to_dict("records")
+        cells = [_answer_text(action, answer) for answer in by_probability]
+        rows.append(_question_cells(by_probability[0], keys) + cells)
+    probabilities = [percent(probability) for probability in result["probability"].values]
+    return Table(title, keys + probabilities, rows, len(keys))
+
+
+def _answer_text(action: str, answer: Mapping[Any, Any]) -> str:
+    if answer["outcome"] != FOUND:
+        return str(answer["outcome"])
+    text = amount(action, answer["value"])
+    if answer["mc_se"] > 0:
+        text += f" ({amount(action, answer['lower'])} to {amount(action, answer['upper'])})"
+    return text
+
+
+def _at_the_horizon(result: xr.Dataset, answers: pd.DataFrame, keys: list[str]) -> Table:
+    action = result.attrs["action"]
+    headings = ["probability", "limit (t)", action, "achieved", f"mean {result.attrs['stock_basis']}", "mean catch (t)"]
+    rows = [
+        [
+            *_question_cells(answer, keys),
+            percent(answer["probability"]),
+            rounded(answer["limit"]),
+            amount(action, answer["value"]),
+            f"{answer['achieved']:.1%}",
+            f"{answer['mean_stock']:.2f}",
+            rounded(answer["mean_catch"]),
+        ]
+        for answer in answers.to_dict("records")
+    ]
+    return Table(f"In the horizon's year, for {result.attrs['stock']}", keys + headings, rows, len(keys))
+
+
+def _other_stocks(others: pd.DataFrame, keys: list[str]) -> Table:
+    ratios = {"catch_ratio": "catch", "ssb_ratio": "SSB"}
+    if "catch_ratio_recent" in others:
+        ratios |= {"catch_ratio_recent": "catch, recent recruits", "ssb_ratio_recent": "SSB, recent recruits"}
+    rows = []
+    for row in others.to_dict("records"):
+        cells = ["" if np.isnan(row[name]) else f"{row[name]:.0%}" for name in ratios]
+        rows.append([*_question_cells(row, keys), row["name"], percent(row["probability"]), *cells])
+    headings = [*keys, "stock", "probability", *ratios.values()]
+    return Table("The other stocks at that effort, against recent effort", headings, rows, len(keys) + 1)
 
 
 def decision_tables(result: xr.Dataset) -> list[Table]:
     """For each question, the probability of meeting the target by state of nature and action."""
+    action = result.attrs["action"]
     tables = []
-    for (case, target, horizon), rows in by_prefix(result, "decision").groupby(
-        ["case", "target", "horizon"], sort=False, dropna=False
-    ):
-        states = rows.pivot_table(index="model", columns="value", values="probability")
-        about, overall = rows.groupby("model")[["weight", "draws"]].first(), rows.groupby("value")["overall"].first()
-        about = about.dropna(axis=1).round(3)
-        cells = [
-            [str(model), *(f"{one:.10g}" for one in about.loc[model]), *map(whole_percent, row)]
-            for model, row in zip(states.index, states.to_numpy(), strict=True)
-            if len(states) > 1
-        ]
-        of_case = f" ({case})" * (result.sizes["case"] > 1)
-        tables.append(
-            Table(
-                f"Decision table for {question(str(target), float(str(horizon)))}{of_case}: probability in %, by "
-                f"{action_label(result).lower()}",
-                ["state of nature", *about, *(amount(result, value) for value in overall.index)],
-                [*cells, ["all", *[""] * about.shape[1], *map(whole_percent, overall)]],
-            )
-        )
+    for _, rows in by_prefix(result, "decision").groupby(_QUESTION_KEYS, sort=False, dropna=False):
+        first = rows.iloc[0]
+        question = with_horizon(first["target"], first["horizon"])
+        if result.sizes["case"] > 1:
+            question += f" ({first['case']})"
+        title = f"Decision table for {question}: probability in %, by {ACTION_LABELS[action].lower()}"
+        tables.append(_decision_table(title, rows, action))
     return tables
 
 
-def _share(ratio: float) -> str:
-    return "" if np.isnan(ratio) else f"{ratio:.0%}"
+def _decision_table(title: str, rows: pd.DataFrame, action: str) -> Table:
+    probabilities = rows.pivot_table(index="model", columns="value", values="probability")
+    overall = rows.groupby("value")["overall"].first()
+    weights_and_draws = rows.groupby("model")[["weight", "draws"]].first().dropna(axis=1).round(3)
+
+    cells = []
+    if len(probabilities) > 1:
+        for model, by_value in zip(probabilities.index, probabilities.to_numpy(), strict=True):
+            described = [f"{number:.10g}" for number in weights_and_draws.loc[model]]
+            cells.append([str(model), *described, *(whole_percent(share) for share in by_value)])
+    blanks = [""] * len(weights_and_draws.columns)
+    cells.append(["all", *blanks, *(whole_percent(share) for share in overall)])
+    headings = ["state of nature", *weights_and_draws.columns, *(amount(action, value) for value in overall.index)]
+    return Table(title, headings, cells)

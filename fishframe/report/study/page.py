@@ -5,18 +5,31 @@ import json
 import tomllib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import xarray as xr
 
+from fishframe.components.values.figure import FigureSpec
 from fishframe.mse.results.cautions import cautions, fit_counts
 from fishframe.mse.results.pieces import each_procedure
 from fishframe.mse.results.views import views
-from fishframe.report.rendering import Plate, render
-from fishframe.report.scores import headline_symbols, number, score_rows
+from fishframe.report.rendering import Picture, write_html
+from fishframe.report.scores import headline_symbols, score_rows
+from fishframe.report.study.additions import AddedTable
+from fishframe.report.study.scenario import ScenarioResults
+from fishframe.report.tables import in_full, share_text
 
 _MOST_COLUMNS = 9
+"""A table of scores shows as many stocks side by side as fit in this many columns."""
+
+
+class Section(NamedTuple):
+    """What the page shows of one scenario, besides its scores."""
+
+    scenario: ScenarioResults
+    figures: list[FigureSpec]
+    added_tables: list[AddedTable]
 
 
 def fingerprint(results: xr.Dataset) -> str:
@@ -24,79 +37,96 @@ def fingerprint(results: xr.Dataset) -> str:
     return hashlib.sha256(results.attrs["study"].encode()).hexdigest()[:20]
 
 
-def page(
+def write_page(
     results: xr.Dataset,
-    tables: Mapping[str, pd.DataFrame],
-    plates: Sequence[Sequence[Plate]],
-    closing: Sequence[Plate],
-    figures: Path,
-) -> str:
+    sections: Sequence[Section],
+    checks: pd.DataFrame,
+    pictures: Mapping[str, Picture],
+    table_names: Sequence[str],
+    folder: Path,
+) -> None:
+    """`pictures` and `table_names` are the figures and the CSV files that were written with it."""
     study = tomllib.loads(results.attrs["study"])
-    stocks, procedures, scenarios = (results[name].values.tolist() for name in ("stock", "procedure", "scenario"))
-    together = max(_MOST_COLUMNS // len(procedures), 1)
+    procedures = {name: study["procedures"][name] for name in results["procedure"].values.tolist()}
+    has_new_advice = results["new_advice"].isel(scenario=0).values
     by_area = views(results).get("area")
-    metrics = tables["metrics"] if by_area is not None else tables["metrics"].assign(view="population")
-    of_view = dict(list(metrics.groupby("view")))
-    return render(
+    write_html(
         "study.html",
-        figures,
+        folder,
         title=study["title"] or study["name"],
         study=study,
         provenance=results.attrs,
         fingerprint=fingerprint(results),
+        table_names=table_names,
+        figure_names=list(pictures),
         replicates=results.sizes["replicate"],
         years=results["year"].values.tolist(),
-        first_advice=int(results["year"][results["new_advice"].isel(scenario=0).values.argmax()]),
-        procedures={
-            name: (study["procedures"][name]["description"], _settings(study["procedures"][name]))
-            for name in procedures
-        },
-        stock_groups=[stocks[k : k + together] for k in range(0, len(stocks), together)],
+        first_advice=int(results["year"][has_new_advice.argmax()]),
+        procedures={name: (settings["description"], _part_lines(settings)) for name, settings in procedures.items()},
+        stock_groups=_stock_groups(results),
         areas=[] if by_area is None else by_area["stock"].values.tolist(),
-        scenarios=[
-            {
-                "name": name,
-                "description": study["scenarios"][name]["description"],
-                "changes": [f"{key} = {_plain(value)}" for key, value in study["scenarios"][name]["set"].items()],
-                "rows": score_rows(results, name, of_view.get("population")),
-                "area_rows": score_rows(by_area, name, of_view["area"])
-                if by_area is not None and "area" in of_view
-                else [],
-                "f01": [row for row in tables["f01"].to_dict("records") if row["scenario"] == name],
-                "plates": own,
-                "shortfalls": _shortfalls(results.sel(scenario=name)),
-            }
-            for name, own in zip(scenarios, plates, strict=True)
-        ],
-        headline=[symbol for symbol in headline_symbols(results) if symbol[:1] in "PC" and symbol != "PRK"],
+        scenarios=[_section_values(section, study, by_area, pictures) for section in sections],
+        headline=_symbols_at_a_glance(results),
         assumptions=_assumptions(json.loads(results.attrs["assumptions"])),
         cautions=cautions(results),
         fits=fit_counts(results),
-        checks=_check_rows(tables["conditioning"]),
-        closing=closing,
+        checks=None if checks.empty else _check_values(checks) | {"picture": pictures["conditioning"]},
     )
 
 
-def _plain(value: Any) -> str:
-    if isinstance(value, dict):
-        return ", ".join(f"{key} {_plain(item)}" for key, item in value.items())
-    return f"{value:,.10g}" if isinstance(value, float) else str(value)
-
-
-def _settings(procedure: dict[str, Any]) -> dict[str, str]:
-    """Each part of a procedure on one line."""
-    if told := procedure.get("told"):
-        procedure = procedure | {"estimator": procedure.get("estimator", {}) | dict.fromkeys(told, "the true values")}
+def _section_values(
+    section: Section, study: Mapping[str, Any], by_area: xr.Dataset | None, pictures: Mapping[str, Picture]
+) -> dict[str, Any]:
+    scenario = section.scenario
+    settings = study["scenarios"][scenario.name]
+    area_rows = []
+    if by_area is not None and not scenario.area_metrics.empty:
+        area_rows = score_rows(by_area, scenario.name, scenario.area_metrics)
     return {
-        part: "; ".join(
-            _plain(value) if key == "type" else f"{key}: {_plain(value)}" for key, value in settings.items()
-        )
-        for part in ("estimator", "rule", "limits")
-        if (settings := procedure.get(part))
+        "name": scenario.name,
+        "description": settings["description"],
+        "changes": [f"{key} = {_setting_text(value)}" for key, value in settings["set"].items()],
+        "rows": score_rows(scenario.results, scenario.name, scenario.metrics),
+        "area_rows": area_rows,
+        "added_tables": [table for table in section.added_tables if table.rows],
+        # A plugin's figure has no picture if it could not be drawn.
+        "pictures": [pictures[spec.name] for spec in section.figures if spec.name in pictures],
+        "shortfalls": _shortfalls(scenario.results),
     }
 
 
-def _assumptions(by_scenario: dict[str, list[str]]) -> list[tuple[str, list[str]]]:
+def _stock_groups(results: xr.Dataset) -> list[list[str]]:
+    stocks = results["stock"].values.tolist()
+    size = max(_MOST_COLUMNS // results.sizes["procedure"], 1)
+    return [stocks[start : start + size] for start in range(0, len(stocks), size)]
+
+
+def _symbols_at_a_glance(results: xr.Dataset) -> list[str]:
+    """The headline's probabilities, whose symbols start with P, and its catches, but not the red quadrant's share."""
+    return [symbol for symbol in headline_symbols(results) if symbol[:1] in "PC" and symbol != "PRK"]
+
+
+def _setting_text(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key} {_setting_text(item)}" for key, item in value.items())
+    return in_full(value) if isinstance(value, float) else str(value)
+
+
+def _part_lines(procedure: Mapping[str, Any]) -> dict[str, str]:
+    """The settings of each part of a procedure, on one line."""
+    parts = {name: procedure.get(name, {}) for name in ("estimator", "rule", "limits")}
+    parts["estimator"] = parts["estimator"] | dict.fromkeys(procedure.get("told", ()), "the true values")
+    lines = {}
+    for name, settings in parts.items():
+        if settings:
+            lines[name] = "; ".join(
+                _setting_text(value) if key == "type" else f"{key}: {_setting_text(value)}"
+                for key, value in settings.items()
+            )
+    return lines
+
+
+def _assumptions(by_scenario: Mapping[str, list[str]]) -> list[tuple[str, list[str]]]:
     """Each sentence once, with its scenarios unless it holds in all."""
     holds_in: dict[str, list[str]] = {}
     for scenario, sentences in by_scenario.items():
@@ -105,26 +135,30 @@ def _assumptions(by_scenario: dict[str, list[str]]) -> list[tuple[str, list[str]
     return [(sentence, [] if len(where) == len(by_scenario) else where) for sentence, where in holds_in.items()]
 
 
-def _shortfalls(one: xr.Dataset) -> list[str]:
-    if "shortfall" not in one:
+def _shortfalls(results: xr.Dataset) -> list[str]:
+    """For one scenario, the share of replicates in which a quota could not be caught, wherever there are any."""
+    if "shortfall" not in results:
         return []
-    places = one[one["shortfall"].dims[1]].values
-    return [
-        f"{place} under {procedure}, {number(share, 'fraction')}"
-        for procedure, short in zip(one["procedure"].values, each_procedure(one["shortfall"]), strict=True)
-        for place, share in zip(places, (short > 0).any(axis=-1).mean(axis=-1), strict=True)
-        if share > 0
+    shortfall = results["shortfall"]
+    stocks_or_areas = results[shortfall.dims[1]].values
+    phrases = []
+    for procedure, tonnes in zip(results["procedure"].values, each_procedure(shortfall), strict=True):
+        shares = (tonnes > 0).any(axis=-1).mean(axis=-1)
+        for place, share in zip(stocks_or_areas, shares, strict=True):
+            if share > 0:
+                phrases.append(f"{place} under {procedure}, {share_text(share)}")
+    return phrases
+
+
+def _check_values(checks: pd.DataFrame) -> dict[str, Any]:
+    """The table of rebuilt over published figures: a row for each figure, and a column for each stock."""
+    columns = [
+        f"{stock} ({scenarios})" if scenarios else stock
+        for stock, scenarios in zip(checks["stock"], checks["scenarios"], strict=True)
     ]
-
-
-def _check_rows(checks: pd.DataFrame) -> dict[str, Any] | None:
-    if checks.empty:
-        return None
-    labelled = checks.assign(
-        column=[f"{s} ({where})" if where else s for s, where in zip(checks["stock"], checks["scenarios"], strict=True)]
-    )
-    ratios = labelled.groupby(["quantity", "fitted", "column"], sort=False)["ratio"].agg(["median", "min", "max"])
+    checks = checks.assign(column=columns)
+    ratios = checks.groupby(["quantity", "fitted", "column"], sort=False)["ratio"].agg(["median", "min", "max"])
     rows: dict[tuple[str, bool], dict[str, Any]] = {}
-    for summary in ratios.reset_index().to_dict("records"):
-        rows.setdefault((summary["quantity"], summary["fitted"]), {})[summary["column"]] = summary
-    return {"models": labelled.groupby("column", sort=False)["model"].nunique().to_dict(), "rows": rows}
+    for cell in ratios.reset_index().to_dict("records"):
+        rows.setdefault((cell["quantity"], cell["fitted"]), {})[cell["column"]] = cell
+    return {"models": checks.groupby("column", sort=False)["model"].nunique().to_dict(), "rows": rows}

@@ -1,45 +1,55 @@
-"""Writing a report's files: the page, the tables and the figures."""
+"""Writing a study's report: the page, the tables and the figures."""
 
 from pathlib import Path
 
+import pandas as pd
 import xarray as xr
 
 from fishframe.io.output_folder import staged
-from fishframe.mse.results.checks import checks
-from fishframe.mse.results.performance import metrics_table
-from fishframe.report.rendering import draw_plates, files_of
-from fishframe.report.study import summaries
-from fishframe.report.study.f01_tables import f01_table
-from fishframe.report.study.figures import KINDS, conditioning_plate, scenario_plates
-from fishframe.report.study.page import page
-from fishframe.report.study.sweeps import sweep_plates
+from fishframe.report.folders import table_file
+from fishframe.report.rendering import draw_figures
+from fishframe.report.study.additions import plugin_additions
+from fishframe.report.study.comparisons import conditioning_figure
+from fishframe.report.study.earlier_files import report_files as report_files
+from fishframe.report.study.figures import closing_figures, opening_figures
+from fishframe.report.study.page import Section, write_page
+from fishframe.report.study.scenario import each_scenario
+from fishframe.report.study.summaries import study_tables
 from fishframe.tables.write import write_csv
-
-_TABLES = ("metrics", "kobe", "choke", "conditioning", "f01")
-
-
-def report_files(folder: Path) -> list[Path]:
-    """The files that an earlier report may have left in a folder; none of the user's own."""
-    patterns = [f"{kind}-[0-9]*" for kind in KINDS] + ["conditioning"]
-    html = folder / "report.html"
-    return [html, *files_of(folder, _TABLES, patterns)] if html.exists() else []
 
 
 def write_report_files(results: xr.Dataset, folder: Path, workers: int | None, progress: bool) -> None:
     """`results` may be opened lazily: they are read in pieces, and the workers get only summaries."""
-    made = (metrics_table, summaries.kobe_shares, summaries.choke_shares, checks, f01_table)
-    tables = {name: make(results) for name, make in zip(_TABLES, made, strict=True)}
-    by_scenario = [
-        sweep_plates(results, k) + scenario_plates(results, k, tables) for k in range(results.sizes["scenario"])
+    tables = study_tables(results)
+    scenarios = each_scenario(results, tables)
+    opening = {scenario.name: opening_figures(scenario) for scenario in scenarios}
+    closing = {scenario.name: closing_figures(scenario) for scenario in scenarios}
+    specs = [spec for figures in (*opening.values(), *closing.values()) for spec in figures]
+    if not tables["conditioning"].empty:
+        specs.append(conditioning_figure(tables["conditioning"]))
+
+    added = plugin_additions(scenarios, figure_names=[spec.name for spec in specs], table_names=tables)
+    sections = [
+        Section(
+            scenario=scenario,
+            figures=opening[scenario.name] + added.figures(scenario) + closing[scenario.name],
+            added_tables=added.tables(scenario),
+        )
+        for scenario in scenarios
     ]
-    closing = [] if tables["conditioning"].empty else [conditioning_plate(tables["conditioning"])]
+    for scenario in scenarios:
+        specs += added.figures(scenario)
 
     with staged(folder, outdated=report_files(folder)) as scratch:
-        figures = draw_plates(
-            [plate for plates in (*by_scenario, closing) for plate in plates], scratch, workers, progress
-        )
-        for name, table in tables.items():
-            if not table.empty:
-                write_csv(table, scratch / f"{name}.csv")
-        html = page(results, tables, by_scenario, closing, figures)
-        (scratch / "report.html").write_bytes(html.encode())
+        drawn = draw_figures(specs, scratch, workers, progress, optional=added.figure_names())
+        table_names = _write_tables(tables | added.csv_files(), scratch)
+        write_page(results, sections, tables["conditioning"], drawn.pictures, table_names, scratch)
+    added.warn_of(drawn.failures)
+
+
+def _write_tables(tables: dict[str, pd.DataFrame], folder: Path) -> list[str]:
+    """Write those that have rows, and return their names."""
+    names = [name for name, table in tables.items() if not table.empty]
+    for name in names:
+        write_csv(tables[name], table_file(folder, name))
+    return names

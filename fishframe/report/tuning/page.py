@@ -4,89 +4,96 @@ import hashlib
 from collections.abc import Sequence
 from pathlib import Path
 
+import pandas as pd
 import xarray as xr
 
 from fishframe.base.errors import InputError
+from fishframe.base.options import option
 from fishframe.io.output_folder import staged
-from fishframe.io.results_file import FILE_NAME
+from fishframe.io.results_file import FILE_NAME as RESULTS_NAME
 from fishframe.mse.results.performance import metrics_table
-from fishframe.report.rendering import Plate, holds_other_report
+from fishframe.report.folders import PAGE_NAME, holds_other_report
 from fishframe.report.scores import score_rows
 from fishframe.report.sheet import Sheet
-from fishframe.report.tables import (
-    Table,
-    sentence_table,
-)
-from fishframe.report.tuning import text as tuning_text
+from fishframe.report.tables import Table, sentence_table
+from fishframe.report.tuning import text
 
 _STUDY = "study.toml"
+_FILES = (_STUDY, "metrics.csv", "tuning.csv", "curve.csv")
 
 
-def _mark(study: bytes) -> str:
+def _fingerprint(study: bytes) -> str:
     return "tuning-" + hashlib.sha256(study).hexdigest()[:20]
 
 
 def require_writable(folder: Path, source: str) -> None:
     """Only an earlier tuning may be replaced, and not if its study.toml was edited or is the one being tuned."""
-    copy, has_page = folder / _STUDY, (folder / "report.html").is_file()
-    if source and copy.resolve() == Path(source).resolve():
+    cause = None
+    if source and (folder / _STUDY).resolve() == Path(source).resolve():
         cause = f"holds the study itself, which the tuned {_STUDY} would replace"
-    elif (
-        (folder / FILE_NAME).exists()
-        or holds_other_report(folder, _mark(copy.read_bytes() if copy.is_file() else b""))
-        or (
-            not has_page
-            and any((folder / name).exists() for name in (_STUDY, "metrics.csv", "tuning.csv", "curve.csv"))
-        )
-    ):
+    elif _holds_other_work(folder):
         cause = f"holds another kind of report, or a {_STUDY} or table that `tune` did not write as it stands"
-    else:
-        with staged(folder):
-            return  # a folder that cannot be written to is found out before the work, not after
-    raise InputError(f"{cause}. Choose another folder with --out.", source=str(folder))
+    if cause is not None:
+        raise InputError(f"{cause}. Choose another folder with {option('out')}.", source=str(folder))
+    # A folder that cannot be written to is found out before the work, and not after it.
+    with staged(folder):
+        pass
+
+
+def _holds_other_work(folder: Path) -> bool:
+    if (folder / RESULTS_NAME).exists():
+        return True
+    if not (folder / PAGE_NAME).is_file():
+        return any((folder / name).exists() for name in _FILES)
+    study_file = folder / _STUDY
+    study = study_file.read_bytes() if study_file.is_file() else b""
+    return holds_other_report(folder, _fingerprint(study))
 
 
 def write_tuning(
     result: xr.Dataset, fresh: xr.Dataset | None, study: str | None, assumptions: Sequence[str], folder: Path
 ) -> None:
     """`fresh` is the run that confirms the tuned `study`. Without an answer there is neither."""
-    about = result.attrs
-    caption = "Every trial has the same random numbers. Bars span two Monte Carlo standard errors each way."
-    if result.sizes["stock"] > 1:
-        caption += (
-            " Where the points are not joined, all the stocks' settings moved together; elsewhere one moved alone."
-        )
-    plate = Plate("tuning", "The metric against the setting", caption, "tuning", (result,))
-    curve = result[["curve_value", "curve_mean", "curve_mc_se"]].to_dataframe().dropna(how="all").droplevel("point")
-    tables = {
-        "tuning": result.drop_dims("point").drop_vars("curve_alone").to_dataframe().reset_index(),
-        "curve": curve.rename(columns=lambda name: name.removeprefix("curve_")).reset_index(),
-    }
-    after = [sentence_table("What was assumed", assumptions)] * bool(assumptions)
-    if fresh is not None:
-        tables["metrics"] = metrics_table(fresh)
-        after.insert(0, _all_metrics(fresh, about["scenario"]))
+    from fishframe.report.tuning.figures import tuning_figure
+
     sheet = Sheet(
-        title=f"Tuning {about['procedure']}",
-        source=about["study"],
-        about=about["summary"] + f" The tuned study is {_STUDY}, beside this page." * (study is not None),
-        notes=about["notes"],
-        fingerprint=_mark((study or "").encode()),
-        before=[tuning_text.table(result)],
-        plates=[plate],
-        after=after,
-        files=tables,
+        title=f"Tuning {result.attrs['procedure']}",
+        source=result.attrs["study"],
+        about=result.attrs["summary"],
+        notes=result.attrs["notes"],
+        fingerprint=_fingerprint((study or "").encode()),
+        tables_before=[text.table(result)],
+        figures=[tuning_figure(result)],
+        csv_files=_csv_files(result),
     )
+    if study is not None:
+        sheet.about += f" The tuned study is {_STUDY}, beside this page."
+    if fresh is not None:
+        metrics = metrics_table(fresh)
+        sheet.csv_files["metrics"] = metrics
+        sheet.tables_after.append(_all_metrics(fresh, result.attrs["scenario"], metrics))
+    if assumptions:
+        sheet.tables_after.append(sentence_table("What was assumed", assumptions))
     with staged(folder, outdated=[folder / _STUDY, folder / "metrics.csv"]) as scratch:
         if study is not None:
             (scratch / _STUDY).write_bytes(study.encode())
-        sheet.write(scratch, 1, False)
+        sheet.write(scratch, workers=1, progress=False)
 
 
-def _all_metrics(fresh: xr.Dataset, scenario: str) -> Table:
+def _csv_files(result: xr.Dataset) -> dict[str, pd.DataFrame]:
+    curve = result[["curve_value", "curve_mean", "curve_mc_se"]].to_dataframe().dropna(how="all").droplevel("point")
+    return {
+        "tuning": result.drop_dims("point").drop_vars("curve_alone").to_dataframe().reset_index(),
+        "curve": curve.rename(columns=lambda name: name.removeprefix("curve_")).reset_index(),
+    }
+
+
+def _all_metrics(fresh: xr.Dataset, scenario: str, metrics: pd.DataFrame) -> Table:
+    if "view" in metrics:
+        metrics = metrics[metrics["view"] == "population"]
     stocks = fresh["stock"].values.tolist()
-    rows = [
-        [row.summary, row.symbol, *(f"{row.cells[stock][0].text} {row.cells[stock][0].error}" for stock in stocks)]
-        for row in score_rows(fresh, scenario)
-    ]
+    rows = []
+    for scores in score_rows(fresh, scenario, metrics):
+        cells = [scores.cells[stock][0] for stock in stocks]
+        rows.append([scores.summary, scores.symbol, *(f"{cell.text} {cell.error}" for cell in cells)])
     return Table("The tuned procedure on the fresh replicates", ["", "", *stocks], rows, 2)

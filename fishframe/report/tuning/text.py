@@ -2,110 +2,173 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from fishframe.report.scores import number
-from fishframe.report.tables import (
-    Table,
-)
+from fishframe.base.options import option
+from fishframe.report.tables import Table, in_full, metric_text
 from fishframe.tuning.question import TuningQuestion
 from fishframe.tuning.search import Point, SearchResult, crossings
 
 _LOW_UPTAKE = 0.9
+"""A share of the TAC. Catching less than this calls for a note."""
 
 
-def plain(value: float) -> str:
-    return f"{value:,.10g}"
+class _StockSearch(NamedTuple):
+    stock: str
+    parameter: str
+    search: SearchResult
 
 
-def amount(value: float, unit: str) -> str:
-    return f"{value:.3f}" if unit == "ratio" else number(value, unit) + " t" * (unit == "t")
+def _by_stock(question: TuningQuestion, searches: Sequence[SearchResult]) -> list[_StockSearch]:
+    parameters = [str(parameter) for parameter in question.parameters]
+    return [_StockSearch(*parts) for parts in zip(question.stocks, parameters, searches, strict=True)]
 
 
-def with_error(mean: float, error: float, unit: str) -> str:
-    if math.isnan(mean) or math.isnan(error):
-        return "n/a" if math.isnan(mean) else amount(mean, unit)
-    return f"{amount(mean, unit)} ± " + (f"{100 * error:.1f}" if unit == "fraction" else amount(error, unit))
+def _amount(value: float, unit: str) -> str:
+    """A metric's value with its unit."""
+    if unit == "ratio":
+        return f"{value:.3f}"
+    return f"{metric_text(value, unit)} t" if unit == "t" else metric_text(value, unit)
+
+
+def _with_error(mean: float, error: float, unit: str) -> str:
+    if math.isnan(mean):
+        return "n/a"
+    if math.isnan(error):
+        return _amount(mean, unit)
+    error_text = f"{100 * error:.1f}" if unit == "fraction" else _amount(error, unit)
+    return f"{_amount(mean, unit)} ± {error_text}"
+
+
+def _target(question: TuningQuestion) -> str:
+    target = question.goal.target
+    if question.metric.unit == "fraction":
+        return f"{100 * target:.6g}%"
+    return f"{in_full(target)} t" if question.metric.unit == "t" else in_full(target)
 
 
 def trial(question: TuningQuestion, points: Sequence[Point]) -> str:
+    """What one trial gave. `points` has a point for each stock."""
     return "; ".join(
-        f"{parameter} = {plain(point.value)} gives {amount(point.mean, question.metric.unit)}"
+        f"{parameter} = {in_full(point.value)} gives {_amount(point.mean, question.metric.unit)}"
         for parameter, point in zip(question.parameters, points, strict=True)
     )
 
 
-def _target(question: TuningQuestion) -> str:
-    target, unit = question.goal.target, question.metric.unit
-    return f"{100 * target:.6g}%" if unit == "fraction" else plain(target) + " t" * (unit == "t")
-
-
 def summary(question: TuningQuestion, findings: Sequence[SearchResult]) -> str:
     """The answer, or why there is none."""
-    symbol, target, unit = question.metric.symbol, _target(question), question.metric.unit
-    each = list(zip(question.stocks, question.parameters, findings, strict=True))
-    if all(finding.status in ("met", "jump") for finding in findings):
-        values = ", ".join(f"{parameter} = {plain(finding.point.value)}" for _, parameter, finding in each)
-        side = "at least" if question.goal.sign > 0 else "at most"
-        error = findings[0].value_error() if len(findings) == 1 else 0.0
-        doubt = f" That value's own Monte Carlo error is about {plain(float(f'{error:.2g}'))}." * (error > 0)
-        return f"In the search, {symbol} is {side} {target} for {', '.join(question.stocks)} with {values}.{doubt}"
+    if all(search.status in ("met", "jump") for search in findings):
+        return _answer(question, findings)
     sentences = []
-    for stock, parameter, finding in each:
-        if finding.status == "unsettled":
+    for stock, parameter, search in _by_stock(question, findings):
+        if search.status == "unsettled":
+            moved_to = _amount(search.point.mean, question.metric.unit)
             sentences.append(
-                f"No values were found that bring every stock to {target} together: as the others were tuned, "
-                f"{symbol} of {stock} moved to {amount(finding.point.mean, unit)}."
+                f"No values were found that bring every stock to {_target(question)} together: as the others were "
+                f"tuned, {question.metric.symbol} of {stock} moved to {moved_to}."
             )
-        if finding.status != "unreachable":
-            continue
-        least, most = (pick(finding.curve, key=lambda point: point.mean) for pick in (min, max))
-        tried = f"{parameter} from {plain(finding.curve[0].value)} to {plain(finding.curve[-1].value)}"
-        tried += ", and the other stocks' values near those in the table" * (len(findings) > 1)
-        if math.isclose(least.mean, most.mean, rel_tol=1e-7):
-            reach = f"it is always {amount(most.mean, unit)}"
-        else:
-            ends = [f"{amount(point.mean, unit)} (at {plain(point.value)})" for point in (least, most)]
-            reach = f"the range that can be reached is {ends[0]} to {ends[1]}"
-        easy = " Every value meets the target." * question.goal.meets(finding.point)
-        sentences.append(f"{symbol} of {stock} cannot be tuned to {target}. With {tried}, {reach}.{easy}")
-    if unit == "fraction" and 1 < question.goal.target <= 100:
+        elif search.status == "unreachable":
+            sentences.append(_why_unreachable(question, stock, parameter, search))
+    if question.metric.unit == "fraction" and 1 < question.goal.target <= 100:
         sentences.append(f"If you meant {question.goal.target:g}%, write the % sign.")
     return " ".join(sentences)
 
 
+def _answer(question: TuningQuestion, searches: Sequence[SearchResult]) -> str:
+    values = ", ".join(
+        f"{parameter} = {in_full(search.point.value)}" for _, parameter, search in _by_stock(question, searches)
+    )
+    side = "at least" if question.goal.sign > 0 else "at most"
+    stocks = ", ".join(question.stocks)
+    answer = f"In the search, {question.metric.symbol} is {side} {_target(question)} for {stocks} with {values}."
+    error = searches[0].value_error() if len(searches) == 1 else 0.0
+    if error > 0:
+        two_digits = float(f"{error:.2g}")
+        answer += f" That value's own Monte Carlo error is about {in_full(two_digits)}."
+    return answer
+
+
+def _why_unreachable(question: TuningQuestion, stock: str, parameter: str, search: SearchResult) -> str:
+    unit = question.metric.unit
+    tried = f"{parameter} from {in_full(search.curve[0].value)} to {in_full(search.curve[-1].value)}"
+    if len(question.stocks) > 1:
+        tried += ", and the other stocks' values near those in the table"
+
+    lowest = min(search.curve, key=lambda point: point.mean)
+    highest = max(search.curve, key=lambda point: point.mean)
+    if math.isclose(lowest.mean, highest.mean, rel_tol=1e-7):
+        reach = f"it is always {_amount(highest.mean, unit)}"
+    else:
+        ends = [f"{_amount(point.mean, unit)} (at {in_full(point.value)})" for point in (lowest, highest)]
+        reach = f"the range that can be reached is {ends[0]} to {ends[1]}"
+
+    text = f"{question.metric.symbol} of {stock} cannot be tuned to {_target(question)}. With {tried}, {reach}."
+    if question.goal.meets(search.point):
+        text += " Every value meets the target."
+    return text
+
+
 def notes(question: TuningQuestion, findings: Sequence[SearchResult], result: xr.Dataset) -> list[str]:
     """Reasons not to take a value at its face."""
-    symbol, unit, goal = question.metric.symbol, question.metric.unit, question.goal
-    found = []
-    for stock, parameter, finding in zip(question.stocks, question.parameters, findings, strict=True):
-        point, pairs, subject = finding.point, crossings(finding.curve, goal), f"{symbol} of {stock}"
-        if finding.status in ("unreachable", "unsettled"):
-            continue
-        own = min(pairs, key=lambda pair: max(pair[0].value - point.value, point.value - pair[1].value), default=None)
-        if finding.status == "jump" and own:
-            a, b = (f"{amount(one.mean, unit)} at {plain(one.value)}" for one in own)
-            found.append(
-                f"No value gives exactly {_target(question)}: {subject} jumps from {a} to {b}. "
-                f"The value given for {parameter} is the one that meets the target."
-            )
-        if others := [f"between {plain(a.value)} and {plain(b.value)}" for a, b in pairs if (a, b) != own]:
-            found.append(
-                f"{subject} also crosses the target with {parameter} {', and '.join(others)}. The value given is at "
-                "the crossing nearest the study's own. Choose another with --range."
-            )
-        elif _turns(finding.curve):
-            found.append(f"{subject} both rises and falls with {parameter}, so other values may meet the target too.")
-        fresh = result.sel(stock=stock)
-        gap, error = abs(fresh["achieved"].item() - point.mean), math.hypot(fresh["mc_se"].item(), point.error)
-        if gap > max(3 * error, goal.tolerance(point)):
-            found.append(
-                f"The fresh replicates do NOT confirm {subject}: they give {amount(fresh['achieved'].item(), unit)}, "
-                "over three standard errors from the search. Use more replicates."
-            )
-    return found
+    sentences = []
+    for stock, parameter, search in _by_stock(question, findings):
+        if search.status not in ("unreachable", "unsettled"):
+            subject = f"{question.metric.symbol} of {stock}"
+            sentences += _on_curve(question, subject, parameter, search)
+            sentences += _on_fresh_replicates(question, subject, search.point, result.sel(stock=stock))
+    return sentences
+
+
+def _on_curve(question: TuningQuestion, subject: str, parameter: str, search: SearchResult) -> list[str]:
+    """Notes on a curve that jumps over the target, crosses it more than once, or turns."""
+
+    def distance(pair: tuple[Point, Point]) -> float:
+        return max(pair[0].value - search.point.value, search.point.value - pair[1].value)
+
+    pairs = crossings(search.curve, question.goal)
+    nearest = min(pairs, key=distance, default=None)
+    sentences = []
+    if search.status == "jump" and nearest:
+        before, after = (f"{_amount(point.mean, question.metric.unit)} at {in_full(point.value)}" for point in nearest)
+        sentences.append(
+            f"No value gives exactly {_target(question)}: {subject} jumps from {before} to {after}. "
+            f"The value given for {parameter} is the one that meets the target."
+        )
+    elsewhere = [
+        f"between {in_full(low.value)} and {in_full(high.value)}" for low, high in pairs if (low, high) != nearest
+    ]
+    if elsewhere:
+        sentences.append(
+            f"{subject} also crosses the target with {parameter} {', and '.join(elsewhere)}. The value given is at "
+            f"the crossing nearest the study's own. Choose another with {option('between')}."
+        )
+    elif _turns(search.curve):
+        sentences.append(f"{subject} both rises and falls with {parameter}, so other values may meet the target too.")
+    return sentences
+
+
+def _turns(curve: Sequence[Point]) -> bool:
+    """Whether the curve both rises and falls by more than its Monte Carlo error."""
+    means = np.array([point.mean for point in curve])
+    errors = np.array([point.error for point in curve])
+    rise = (means - np.minimum.accumulate(means)).max()
+    fall = (np.maximum.accumulate(means) - means).max()
+    noise = max(np.nan_to_num(errors).max(), 1e-3 * np.abs(means).max())
+    return bool(min(rise, fall) > noise)
+
+
+def _on_fresh_replicates(question: TuningQuestion, subject: str, point: Point, of_stock: xr.Dataset) -> list[str]:
+    achieved = of_stock["achieved"].item()
+    error = math.hypot(of_stock["mc_se"].item(), point.error)
+    if abs(achieved - point.mean) > max(3 * error, question.goal.tolerance(point)):
+        return [
+            f"The fresh replicates do NOT confirm {subject}: they give {_amount(achieved, question.metric.unit)}, "
+            "over three standard errors from the search. Use more replicates."
+        ]
+    return []
 
 
 def on_uptake(question: TuningQuestion, fresh: xr.Dataset) -> list[str]:
@@ -119,30 +182,30 @@ def on_uptake(question: TuningQuestion, fresh: xr.Dataset) -> list[str]:
     ]
 
 
-def _turns(curve: Sequence[Point]) -> bool:
-    """Whether it both rises and falls by more than its Monte Carlo error."""
-    _, means, errors = np.array(curve).T
-    rise, fall = (means - np.minimum.accumulate(means)).max(), (np.maximum.accumulate(means) - means).max()
-    return bool(min(rise, fall) > max(np.nan_to_num(errors).max(), 1e-3 * np.abs(means).max()))
-
-
 def table(result: xr.Dataset) -> Table:
-    about, unit = result.attrs, result.attrs["metric_unit"]
-    rows = result.drop_dims("point").to_dataframe().reset_index().to_dict("records")
-    title = f"{about['metric']} of {about['procedure']} in {about['scenario']}: means of {about['replicates']:,}"
-    title += " replicates ± their Monte Carlo error"
-    found = bool(about["settings"])
-    headings = ["stock", "setting", "value" if found else "closest tried", f"in the search (seed {about['seed']})"]
-    return Table(
-        title,
-        [*headings, f"on fresh replicates (seed {about['fresh_seed']})" if found else "status"],
-        [
-            [
-                *(row["stock"], row["parameter"], plain(row["closest"])),
-                with_error(row["in_search"], row["in_search_mc_se"], unit),
-                with_error(row["achieved"], row["mc_se"], unit) if found else row["status"],
-            ]
-            for row in rows
-        ],
-        2,
+    """The value for each stock, and what it achieves."""
+    about = result.attrs
+    unit = about["metric_unit"]
+    is_tuned = bool(about["settings"])
+    title = (
+        f"{about['metric']} of {about['procedure']} in {about['scenario']}: "
+        f"means of {about['replicates']:,} replicates ± their Monte Carlo error"
     )
+    headings = [
+        "stock",
+        "setting",
+        "value" if is_tuned else "closest tried",
+        f"in the search (seed {about['seed']})",
+        f"on fresh replicates (seed {about['fresh_seed']})" if is_tuned else "status",
+    ]
+    rows = [
+        [
+            row["stock"],
+            row["parameter"],
+            in_full(row["closest"]),
+            _with_error(row["in_search"], row["in_search_mc_se"], unit),
+            _with_error(row["achieved"], row["mc_se"], unit) if is_tuned else row["status"],
+        ]
+        for row in result.drop_dims("point").to_dataframe().reset_index().to_dict("records")
+    ]
+    return Table(title, headings, rows, 2)

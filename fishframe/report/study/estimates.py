@@ -1,0 +1,91 @@
+"""The figure of estimated against true status."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+from fishframe.components.values.figure import FigureSpec
+from fishframe.mse.results.pieces import each_procedure, percentiles
+from fishframe.report.panels import panels, share_years
+from fishframe.report.study.scenario import ScenarioResults
+from fishframe.report.style import ACCENT, INK, OUTER_BAND, line_entry, patch_entry
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_PERCENTILES = [5, 50, 95]
+_CAPTION = (
+    "Each estimate is for the first year of its advice. The truth is SSB/SSBmsy, whereas an estimator without ages "
+    "aims at exploitable biomass. After a failed fit the previous advice stands."
+)
+
+
+def estimate_figures(scenario: ScenarioResults) -> list[FigureSpec]:
+    """One figure of the procedures that estimate status, or none if no procedure does."""
+    results = scenario.results
+    estimates = each_procedure(results["estimated_b_ratio"])
+    failures = each_procedure(results["fit_failed"])
+    has_tried = [
+        not np.isnan(ratios).all() or bool(failed.any()) for ratios, failed in zip(estimates, failures, strict=True)
+    ]
+    if not any(has_tried):
+        return []
+    results = results.isel(procedure=np.flatnonzero(has_tried))
+
+    spread_axes = ("procedure", "stock", "percentile", "year")
+    data = xr.Dataset(
+        {
+            "true": (spread_axes, _spread(results["ssb_ratio"])),
+            "estimated": (spread_axes, _spread(results["estimated_b_ratio"])),
+            "fits": (("procedure", "stock"), _count(results["fitted"])),
+            "failed_fits": (("procedure", "stock"), _count(results["fit_failed"])),
+        },
+        coords={axis: results[axis].values for axis in ("procedure", "stock", "year")} | {"percentile": _PERCENTILES},
+    )
+    heading = "Estimated against true status"
+    return [FigureSpec(name=f"estimates-{scenario.tag}", heading=heading, caption=_CAPTION, draw=_draw, data=data)]
+
+
+def _spread(variable: xr.DataArray) -> np.ndarray:
+    """The percentiles over replicates, [procedure, stock, percentile, year]. A year without an estimate is NaN."""
+    by_procedure = [percentiles(values, _PERCENTILES, axis=1, skip_missing=True) for values in each_procedure(variable)]
+    return np.array(by_procedure).swapaxes(1, 2)
+
+
+def _count(flags: xr.DataArray) -> np.ndarray:
+    """The sum over replicates and years, [procedure, stock]."""
+    return np.array([values.sum(axis=(1, 2)) for values in each_procedure(flags)])
+
+
+def _draw(data: xr.Dataset) -> Figure:
+    stocks = data["stock"].values.tolist()
+    years = data["year"].values
+    true = data["true"].values
+    estimated = data["estimated"].values
+    legend = [
+        line_entry("True median", color=INK, linewidth=2),
+        patch_entry("True, middle 90%", color=OUTER_BAND),
+        line_entry("Estimated, median and middle 90%", color=ACCENT, marker="o", markersize=4, linewidth=1),
+    ]
+    figure, grid = panels(len(stocks), data["procedure"].values.tolist(), legend)
+    for stock, row in enumerate(grid):
+        for procedure, axes in enumerate(row):
+            lower, median, upper = true[procedure, stock]
+            axes.fill_between(years, lower, upper, color=OUTER_BAND, linewidth=0)
+            axes.plot(years, median, color=INK, linewidth=2)
+            axes.axhline(1, color="black", linewidth=1, linestyle="--")
+
+            lower, median, upper = estimated[procedure, stock]
+            axes.vlines(years, lower, upper, color=ACCENT, linewidth=1)
+            axes.plot(years, median, "o", color=ACCENT, markersize=4, clip_on=False)
+
+            failed = data["failed_fits"].values[procedure, stock]
+            fits = data["fits"].values[procedure, stock]
+            axes.text(0.02, 0.97, f"{failed:,} of {fits:,} fits failed", transform=axes.transAxes, va="top", fontsize=8)
+    highest_by_stock = np.nan_to_num([true, estimated]).max(axis=(0, 1, 3, 4))
+    tops = 1.2 * highest_by_stock.clip(min=1)
+    share_years(grid, np.array([years[0] - 1, years[-1] + 1]), [f"{stock}\nB/Bmsy" for stock in stocks], tops.tolist())
+    return figure
