@@ -39,11 +39,11 @@ def f01_table(results):
 @pytest.mark.parametrize("change", [{"management.data_lag": 2}, {"management": {"data_lag": 2}}])
 def test_a_scenarios_own_lag_dates_the_assessments(change):
     study = ff.load_study("bluefin", {"years": 6})
-    procedure = ff.Procedure(estimator=Scripted(), rule=study.procedures["vpa-f01"].rule)
+    procedure = ff.Procedure(estimator=Scripted(weight=(1.0,) * 10), rule=study.procedures["vpa-f01"].rule)
     study = attrs.evolve(study, procedures={"scripted": procedure}, scenarios={"late": ff.Scenario(set=change)})
     table = f01_table(ff.run(study, replicates=2, workers=1)).dropna(subset="estimated")
     assert len(table) >= 4
-    np.testing.assert_allclose(table["estimated"], (table["last_data_year"] - 2015) / 1000, atol=1e-6)
+    np.testing.assert_allclose(table["estimated"], 0.1 + (table["last_data_year"] - 2015) / 1000, atol=1e-6)
 
 
 def test_failures_and_bounds_are_counted_apart_and_estimates_meet_their_truth():

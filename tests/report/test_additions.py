@@ -157,6 +157,7 @@ def test_a_figure_that_cannot_be_drawn_is_named_and_left_out(results, install, t
     assert len(re.findall("<img ", page)) == len(list(folder.glob("figures/*.svg")))
 
 
+@pytest.mark.filterwarnings("ignore:This example is made up")
 def test_the_data_of_every_figure_are_json_and_do_not_grow_with_the_draws(monkeypatch, tmp_path):
     sizes = {}
 
