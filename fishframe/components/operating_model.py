@@ -100,7 +100,10 @@ class Simulation(Printed, ABC):
 
     @abstractmethod
     def record(self) -> Record:
-        """All years so far: at least ssb, ssb_ratio, f_ratio, catch and recruits over (stock, replicate, year)."""
+        """All years so far: at least ssb, ssb_ratio, f_ratio, catch and recruits over (stock, replicate, year).
+
+        A variable that changes over time must have `year` as its last axis.
+        """
 
     def record_projection(self) -> Record:
         """The same as `record`, but it may leave out the years of history to save time."""

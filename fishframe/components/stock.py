@@ -8,6 +8,7 @@ from attrs import field, frozen
 from numpy.typing import ArrayLike
 
 from fishframe.base.arrays import Array
+from fishframe.base.pickles import fills_in_new_fields
 from fishframe.base.reprs import Printed
 from fishframe.base.settings import Component, setting
 from fishframe.components.recruitment import Recruitment
@@ -38,6 +39,7 @@ class FMeasure:
     max_age: int | None = setting(None, "Oldest such age; by default the last", at_least=0)
 
 
+@fills_in_new_fields
 @frozen(kw_only=True, eq=False)
 class Biology(Printed):
     """One model of a population. Numbers are thousands and weights kilograms, so biomass is tonnes.
@@ -88,6 +90,10 @@ class Biology(Printed):
     """Recruits from the first year of history on, which are used instead of the curve's."""
     status_error: tuple[float, float, float] | None = None
     """How unsure the last year of history is: the standard deviations of log SSB and log F, and their correlation."""
+    msy_error: float = 0.0
+    """The standard deviation of log MSY. It is used only together with `status_error`."""
+    status_draws: Array | None = None
+    """Draws that replace those lognormals, [3, draw]: log stock, log harvest and log MSY, each less its estimate."""
     past: Mapping[int, "Biology"] = field(factory=dict)
     """The schedules of those years of history in which they were not these. A `Selectivity` is asked about each."""
     benchmark: "Biology | None" = None

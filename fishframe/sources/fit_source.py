@@ -29,7 +29,7 @@ from fishframe.sources.source import (
     method_for_models,
     refuse_weights,
 )
-from fishframe.sources.weighting import weighted
+from fishframe.sources.weights import weighted
 
 
 class _Drawn(NamedTuple):

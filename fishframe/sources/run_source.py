@@ -23,7 +23,7 @@ from fishframe.sources.source import (
     method_for_models,
     stand_in_for,
 )
-from fishframe.sources.weighting import weighted
+from fishframe.sources.weights import weighted
 
 STOCK = "the stock"
 """The name of the one stock in the operating model of a source."""

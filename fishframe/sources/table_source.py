@@ -9,7 +9,7 @@ from fishframe.components.assessment import Assessment
 from fishframe.components.uncertainty_method import Need
 from fishframe.sources.estimates import UNDATED, StatusTable
 from fishframe.sources.source import Estimates, ModelToProject, Source, SourceRequest, method_for_models, stand_in_for
-from fishframe.sources.weighting import weighted
+from fishframe.sources.weights import weighted
 
 
 class TableSource(Source):

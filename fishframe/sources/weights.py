@@ -15,6 +15,7 @@ import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 import pandas as pd
 
@@ -152,3 +153,12 @@ def _part_of_a_name(condition: _Condition) -> re.Pattern[str]:
     start_of_word = r"(?<![^\W_])"
     end_of_word_or_number = r"(?![^\W_]|\.\d)"
     return re.compile(start_of_word + axis + level + end_of_word_or_number, re.IGNORECASE)
+
+
+def weighted(table: StatusTable, weights: str | Path | None) -> StatusTable:
+    """The table as it is, if there is no file of weights."""
+    if weights is None:
+        return table
+    if table.models["weight"].nunique() > 1:
+        table = table.noting("The file of weights replaces the table's own.")
+    return attrs.evolve(table, models=table.models.assign(weight=read_weights(Path(weights), table)))

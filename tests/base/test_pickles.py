@@ -31,6 +31,11 @@ class Undecorated:
     unit: str = "t"
 
 
+@attrs.frozen(kw_only=True)
+class Derived(After):
+    """attrs gives it its own way of loading."""
+
+
 def loaded_as(cls, old_object):
     """Load a pickle as if its class had since become `cls`. Protocol 2 writes the class's name as a line of text."""
     return pickle.loads(pickle.dumps(old_object, protocol=2).replace(b"\nBefore\n", f"\n{cls.__name__}\n".encode()))
@@ -39,6 +44,10 @@ def loaded_as(cls, old_object):
 @given(st.floats(allow_nan=False))
 def test_old_fields_keep_their_values_and_new_ones_take_their_defaults(tac):
     assert loaded_as(After, Before(tac=tac)) == After(tac=tac)
+
+
+def test_a_subclass_fills_them_in_too():
+    assert loaded_as(Derived, Before(tac=3.0)) == Derived(tac=3.0)
 
 
 def test_without_the_decorator_the_new_field_is_missing():

@@ -96,7 +96,7 @@ def test_a_failed_bootstrap_run_is_never_dropped_silently(tmp_path):
     for k in range(3):
         write_model(tmp_path / f"boot{k}", r0=5000.0 + 500 * k)
     (tmp_path / "boot1" / "Report.sso").write_text("")
-    with pytest.raises(ff.InputError, match="--skip-unreadable"):
+    with pytest.raises(ff.InputError, match="skip_unreadable=True"):
         ff.kobe(tmp_path, method="bootstrap")
     options = {"method": "bootstrap", "skip_unreadable": True}
     for found in (ff.kobe(tmp_path, **options), ff.k2sm(tmp_path, effort=[1], years=2, replicates=4, **options)):
@@ -104,7 +104,7 @@ def test_a_failed_bootstrap_run_is_never_dropped_silently(tmp_path):
 
 
 def test_one_run_is_no_bootstrap(tmp_path):
-    with pytest.raises(ff.InputError, match="use --method delta-mvln"):
+    with pytest.raises(ff.InputError, match='use method="delta-mvln"'):
         ff.kobe(write_run(tmp_path / "run"), method="bootstrap")
 
 

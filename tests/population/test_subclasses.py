@@ -11,7 +11,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 import builders as b
 import fishframe as ff
 from fishframe.population.assessed.components import AssessedGear
-from fishframe.population.conditioning.status_error import BiologyOfUncertainSize
 from fishframe.population.engine.recruits import RecruitmentCurves
 
 
@@ -63,15 +62,11 @@ def test_each_replicate_gets_the_recruits_of_its_own_curve_whatever_the_mix_of_c
 
 
 @pytest.mark.parametrize(
-    ("parent", "more_fields"),
-    [
-        (ff.Biology, {}),
-        (BiologyOfUncertainSize, {"msy_error": 0.3}),
-        (BiologyOfUncertainSize, {"status_draws": np.log([[0.8, 1.2], [1.1, 0.9], [0.7, 1.4]])}),
-    ],
+    "more_fields",
+    [{}, {"msy_error": 0.3}, {"status_draws": np.log([[0.8, 1.2], [1.1, 0.9], [0.7, 1.4]])}],
     ids=["status", "msy", "draws"],
 )
-def test_an_empty_subclass_of_a_biology_keeps_its_errors(parent, more_fields):
+def test_an_empty_subclass_of_a_biology_keeps_its_errors(more_fields):
     def record_with(cls):
         class Uncertain(ff.Stock):
             def biology(self, seasons):
@@ -80,10 +75,10 @@ def test_an_empty_subclass_of_a_biology_keeps_its_errors(parent, more_fields):
 
         return record_of(b.model(stocks={"cod": Uncertain()}), replicates=8)
 
-    expected = record_with(parent)
+    expected = record_with(ff.Biology)
     assert np.ptp(expected["ssb_ratio"][..., -1]) > 0
     assert (np.ptp(expected["msy"]) > 0) == bool(more_fields)
-    assert_same_records(record_with(type("Renamed", (parent,), {})), expected)
+    assert_same_records(record_with(type("Renamed", (ff.Biology,), {})), expected)
 
 
 def test_an_assessed_gear_is_found_under_the_name_that_release_0_1_0_pickled():

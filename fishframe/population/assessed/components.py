@@ -14,7 +14,6 @@ from fishframe.components.fleet import Metier
 from fishframe.components.recruitment import Recruitment
 from fishframe.components.selectivity import Selectivity
 from fishframe.components.stock import Biology, Stock
-from fishframe.population.conditioning.status_error import BiologyOfUncertainSize
 
 BRIDGING_YEARS = 3
 """A stock whose assessment ends before another's takes the mean catch of this many last years until then."""
@@ -37,9 +36,9 @@ class Member:
     status_error: tuple[float, float, float] | None = None
     """As `Biology.status_error`."""
     msy_error: float = 0.0
-    """As `BiologyOfUncertainSize.msy_error`."""
+    """As `Biology.msy_error`."""
     status_draws: Array | None = None
-    """As `BiologyOfUncertainSize.status_draws`."""
+    """As `Biology.status_draws`."""
     own_f_msy: bool = False
     """Whether Fmsy is the peak of the engine's yield curve, and not the run's F."""
     with_forecast: bool = False
@@ -52,7 +51,7 @@ class Member:
 
 
 @frozen(kw_only=True, eq=False)
-class _AssessedBiology(BiologyOfUncertainSize):
+class _AssessedBiology(Biology):
     """It carries what the run's fleets need, so that each model of a grid is fished by its own fleets."""
 
     member: Member

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import attrs
 import numpy as np
-from attrs import frozen
 
 from fishframe.base.arrays import Array, Positions, divide
 from fishframe.components.stock import Biology
@@ -19,16 +18,6 @@ RAMP = 10
 """The years over which the error in status grows, since an assessment is least sure of its last years."""
 
 
-@frozen(kw_only=True, eq=False)
-class BiologyOfUncertainSize(Biology):
-    """A model that is unsure of the stock's size, as well as of its status."""
-
-    msy_error: float = 0.0
-    """The standard deviation of log MSY. It is used only together with `status_error`."""
-    status_draws: Array | None = None
-    """Draws that replace those lognormals, [3, draw]: log stock, log harvest and log MSY, each less its estimate."""
-
-
 class _Uncertainty(NamedTuple):
     """How unsure one model is of the last year of history. Each standard deviation is that of a log."""
 
@@ -38,7 +27,7 @@ class _Uncertainty(NamedTuple):
     """Between log numbers and log F."""
     sd_size: float
     draws: Array | None
-    """As `BiologyOfUncertainSize.status_draws`."""
+    """As `Biology.status_draws`."""
 
 
 class _LogErrors(NamedTuple):
@@ -94,15 +83,10 @@ def with_numbers_error(conditioned: Conditioned, factors: Array) -> Conditioned:
 
 
 def _uncertainty(model: Biology) -> _Uncertainty:
-    sd_size = 0.0
-    draws = None
-    if isinstance(model, BiologyOfUncertainSize):
-        sd_size = model.msy_error
-        draws = model.status_draws
     if model.status_error is None:
-        return _Uncertainty(sd_numbers=0.0, sd_f=0.0, correlation=0.0, sd_size=0.0, draws=draws)
+        return _Uncertainty(sd_numbers=0.0, sd_f=0.0, correlation=0.0, sd_size=0.0, draws=model.status_draws)
     sd_numbers, sd_f, correlation = model.status_error
-    return _Uncertainty(sd_numbers, sd_f, correlation, sd_size, draws)
+    return _Uncertainty(sd_numbers, sd_f, correlation, model.msy_error, model.status_draws)
 
 
 def _log_errors(engine: Engine, normal_draws: Array) -> _LogErrors:

@@ -18,7 +18,7 @@ from fishframe.sources.estimates import StatusTable
 from fishframe.sources.runs.find import refusal
 from fishframe.sources.runs.run_set import RunSet
 from fishframe.sources.runs.status import RunRows, rows_of_estimates, status_table
-from fishframe.sources.weighting import weighted
+from fishframe.sources.weights import weighted
 
 
 @frozen(kw_only=True, eq=False)

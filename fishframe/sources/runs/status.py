@@ -11,10 +11,10 @@ from fishframe.base.errors import InputError
 from fishframe.components.assessment import Assessment, Status
 from fishframe.components.uncertainty_method import Need
 from fishframe.components.values.status import logged
+from fishframe.sources.end_years import common_end
 from fishframe.sources.estimates import SPREAD, Flaw, StatusTable
 from fishframe.sources.runs.find import refusal
 from fishframe.sources.runs.run_set import RunSet
-from fishframe.sources.table.years import common_end
 
 
 class RunRows(NamedTuple):

@@ -12,8 +12,7 @@ import pandas as pd
 
 from fishframe.base.arrays import Flags
 from fishframe.base.wording import spans
-from fishframe.sources.end_years import SAME_FIT
-from fishframe.sources.end_years import common_end as common_end
+from fishframe.sources.end_years import SAME_FIT, common_end
 from fishframe.sources.estimates import UNDATED
 from fishframe.tables.headings import plain
 from fishframe.tables.user_table import UserTable
