@@ -43,7 +43,8 @@ class ParameterMonteCarlo(Point):
 
     def stand_in(self) -> UncertaintyMethod | None:
         # To first order, normal parameters give the delta method's lognormal. That holds only for this class's draws.
-        return DeltaMVLN() if self.kind_of_draws() else None
+        is_unchanged = self.kind_of_draws() is not None and type(self).distribution is Point.distribution
+        return DeltaMVLN() if is_unchanged else None
 
     def draw(self, model: FittedModel, replicates: int, seed: int, each: Callable[..., Iterable[Any]] = map) -> Draws:
         assert model.covariance is not None

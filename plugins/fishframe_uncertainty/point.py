@@ -11,8 +11,9 @@ class Point(UncertaintyMethod):
     """A probability is the weighted share of the runs, or of the draws. A run's own uncertainty is left out."""
 
     def projects_as(self) -> str:
-        # A subclass that needs something, such as draws, starts its replicates from that.
-        return super().projects_as() if self.needs() else "point estimate"
+        # A subclass that needs something, such as draws, or that has another distribution is no point estimate.
+        is_point_estimate = not self.needs() and type(self).distribution is Point.distribution
+        return "point estimate" if is_point_estimate else super().projects_as()
 
     def distribution(self, estimates: StatusDistribution) -> StatusDistribution:
         zero = np.zeros_like(estimates.stock)

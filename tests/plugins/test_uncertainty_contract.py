@@ -76,3 +76,13 @@ def test_a_subclass_of_point_that_needs_something_does_not_start_from_the_point_
             return {need}
 
     assert Needy().projects_as() == projection
+
+
+@pytest.mark.parametrize("method_class", [Point, ParameterMonteCarlo])
+def test_a_subclass_with_another_distribution_is_neither_taken_as_certain_nor_replaced(method_class):
+    class OtherDistribution(method_class):
+        def distribution(self, estimates):
+            return estimates
+
+    assert OtherDistribution().projects_as() == "replicates"
+    assert OtherDistribution().stand_in() is None

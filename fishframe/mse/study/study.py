@@ -63,7 +63,7 @@ class Scenario:
     """The study with some settings changed."""
 
     description: str = setting("", "A sentence for the report")
-    set: dict[str, Any] = setting({}, "New values, by the dotted names that --set takes", gaps=True)
+    set: dict[str, Any] = setting({}, "New values, by the dotted names of their settings", gaps=True)
 
     def __attrs_post_init__(self) -> None:
         for key, _ in flattened(self.set):
