@@ -15,6 +15,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 import fishframe as ff
 from fishframe.fitting.draws import require_met
 from fishframe.registry.building import build
+from fishframe.sources.opening import open_assessment
+from fishframe.sources.runs.run_set import OpeningOptions
+from fishframe.sources.source import Method, SourceRequest
 from fishframe.sources.stored_fit import StoredFit
 from fishframe_spict import Spict
 from fishframe_uncertainty import Bootstrap, DeltaMVLN, Mcmc, NaiveMonteCarlo, ParameterMonteCarlo
@@ -44,13 +47,22 @@ def stored(request, tmp_path_factory):
     return folder / "fit", result, found
 
 
-def seen_by(folder, method, replicates=None, seed=3):
-    name = {Bootstrap: "bootstrap", Mcmc: "mcmc"}.get(type(method), "other")
-    return StoredFit(folder / "fit.json").with_method(name, method, replicates, seed, 1, False)
+def request_for(method, replicates=None, seed=3):
+    return SourceRequest(method=Method.of(method), replicates=replicates, seed=seed)
 
 
-def stocks(fit):
-    return np.array([one.stock for one in fit.draws()])
+def seen_by(folder, *request, **more):
+    """The fit's table of status, as a method sees it."""
+    return open_assessment(folder, OpeningOptions()).estimates(request_for(*request, **more)).table
+
+
+def model_for(folder, method):
+    return open_assessment(folder, OpeningOptions()).operating_model(request_for(method)).model
+
+
+def stocks(table):
+    """[draw, year]."""
+    return table.rows.pivot(index="iter", columns="year", values="stock").to_numpy()
 
 
 def test_stored_draws_serve_again_and_more_can_be_made_without_the_data(stored):
@@ -59,25 +71,26 @@ def test_stored_draws_serve_again_and_more_can_be_made_without_the_data(stored):
     assert "Uncertainty by bootstrap" in (folder / "report.html").read_text()
     assert_array_equal(stocks(seen_by(folder, Bootstrap(), 5, seed=9)), result["draw_stock"])
     more = seen_by(folder, Bootstrap(), 14)
-    assert len(more.draws()) == 14 and any("are only 12" in note for note in more.notes)
+    assert len(stocks(more)) == 14 and any("are only 12" in note for note in more.notes)
     assert_allclose(stocks(more)[:12], result["draw_stock"], rtol=1e-12)
     other = seen_by(folder, Bootstrap(residuals=True), 12)
     assert any("other settings" in note for note in other.notes) and not np.allclose(stocks(other), stocks(more)[:12])
     chain = seen_by(folder, Mcmc(steps=30), 7)
-    assert len(chain.draws()) == 7 and any("NOT settled" in note for note in chain.notes)
+    assert len(stocks(chain)) == 7 and any("NOT settled" in note for note in chain.notes)
 
 
 def test_a_method_that_makes_no_draws_sees_the_estimate(stored):
     delta, naive = seen_by(stored[0], DeltaMVLN()), seen_by(stored[0], NaiveMonteCarlo())
-    assert not delta.draws() and not naive.draws()
-    assert delta.operating_model().status_uncertainty and not naive.operating_model().status_uncertainty
-    assert delta.status("ssb_msy", "f_msy", with_errors=True).sd_log_stock.all()
-    assert not naive.status("ssb_msy", "f_msy", with_errors=True).sd_log_stock.any()
+    assert not delta.has_draws and not naive.has_draws
+    assert model_for(stored[0], DeltaMVLN()).status_uncertainty
+    assert not model_for(stored[0], NaiveMonteCarlo()).status_uncertainty
+    assert delta.rows["sd_log_stock"].all()
+    assert not naive.rows["sd_log_stock"].any()
 
 
 def test_a_replicate_projects_its_own_draw_whatever_it_is_started_with(stored):
     folder, result, _ = stored
-    model = seen_by(folder, Bootstrap()).operating_model()
+    model = model_for(folder, Bootstrap())
 
     def projected(replicates):
         record = model.start(replicates, 1, 1).advance({"stock": ff.Advice(effort=1.0)}).record()
