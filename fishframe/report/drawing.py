@@ -5,6 +5,7 @@ from pathlib import Path
 
 import matplotlib.style
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter, LogFormatterMathtext
 
 from fishframe.components.values.figure import FigureSpec
 from fishframe.report.saving import save
@@ -19,5 +20,16 @@ def draw(spec: FigureSpec, folder: Path) -> float:
         figure = spec.draw(spec.data)
         if not isinstance(figure, Figure):
             raise TypeError(f"the drawing function must return a matplotlib Figure, not {type(figure).__name__}")
+        _use_plain_log_labels(figure)
         save(figure, folder, spec.name, cropped=spec.crop)
         return figure.get_figwidth()
+
+
+def _use_plain_log_labels(figure: Figure) -> None:
+    """matplotlib labels a log scale in TeX, which our style would show as typed, since users' names must stay text."""
+    for axes in figure.axes:
+        for axis in (axes.xaxis, axes.yaxis):
+            if isinstance(axis.get_major_formatter(), LogFormatterMathtext):
+                axis.set_major_formatter(LogFormatter())
+            if isinstance(axis.get_minor_formatter(), LogFormatterMathtext):
+                axis.set_minor_formatter(LogFormatter())

@@ -17,6 +17,7 @@ from scipy.ndimage import gaussian_filter
 import builders as b
 import fishframe as ff
 from fishframe.components.values.status import StatusDistribution
+from fishframe.report.drawing import draw
 from fishframe.report.saving import save
 from fishframe.report.status import densities
 from fishframe.report.study.figures import closing_figures, opening_figures
@@ -78,6 +79,13 @@ def test_a_saved_figure_looks_as_matplotlib_alone_would_draw_it(tmp_path):
     save(sample(), tmp_path, "ours", cropped=False)
     ours, theirs = (gaussian_filter(imread(tmp_path / f"{name}.png")[..., 1], 4) for name in ("ours", "theirs"))
     assert np.abs(ours - theirs).max() < 0.1  # a label that lacks a letter gives 0.25
+
+
+def test_a_log_scale_has_plain_numbers_in_our_style(tmp_path):
+    draw(ff.FigureSpec(name="log", heading="", draw=lambda data: sample(), data=xr.Dataset()), tmp_path)
+    texts = ["".join(text.itertext()) for text in ElementTree.parse(tmp_path / "log.svg").iterfind(".//{*}text")]
+    assert "10" in texts
+    assert not [text for text in texts if "$" in text]
 
 
 @pytest.mark.filterwarnings("ignore:Glyph")
