@@ -5,11 +5,12 @@ import os
 import re
 from pathlib import Path
 
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
-from PIL import Image
 
+from fishframe.report.png import as_png
 from fishframe.report.ticks import fix_ticks
 
 _DPI = 150
@@ -50,9 +51,7 @@ def _save_svg(figure: Figure, crop: Bbox | None, path: Path) -> None:
 
 def _save_png(canvas: FigureCanvasAgg, crop: Bbox | None, path: Path) -> None:
     figure = canvas.figure
-    # This leaves the pixels on the canvas. matplotlib's own PNG would keep their opacity too, which is slower.
+    # This only draws, and leaves the pixels on the canvas.
     figure.savefig(os.devnull, format="raw", dpi=figure.dpi, bbox_inches=crop)
-    pixels = canvas.buffer_rgba()  # type: ignore[no-untyped-call]
-    height, width, _ = pixels.shape
-    image = Image.frombuffer("RGBA", (width, height), pixels, "raw", "RGBA", 0, 1)
-    image.convert("RGB").save(path, dpi=(figure.dpi, figure.dpi), compress_level=1)
+    pixels = np.asarray(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
+    path.write_bytes(as_png(pixels, figure.dpi))

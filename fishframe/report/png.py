@@ -1,0 +1,40 @@
+"""Writing pixels as a PNG file.
+
+Pillow, which matplotlib uses, tries PNG's filters on every row, and has no setting to stop that. On flat colours it
+saves no space and takes three times as long as this module, even at its lowest compression. That would add about 6%
+to the CPU time of a whole `kobe` or `k2sm`. Its palette mode is nearly as quick as this, but changes the colours.
+"""
+
+import struct
+import zlib
+
+import numpy as np
+
+_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+_BITS_PER_COLOUR = 8
+_COLOUR_TYPE_RGB = 2
+_UNIT_METRE = 1
+_METRES_PER_INCH = 0.0254
+
+
+def as_png(pixels: np.ndarray, dpi: float) -> bytes:
+    """`pixels` are bytes, [row, column, red or green or blue or opacity]. The opacity is left out."""
+    height, width, _ = pixels.shape
+    # Each row starts with a zero, which says that it has no filter.
+    rows = np.zeros((height, 1 + 3 * width), dtype=np.uint8)
+    for colour in range(3):
+        rows[:, 1 + colour :: 3] = pixels[..., colour]
+    pixels_per_metre = round(dpi / _METRES_PER_INCH)
+    chunks = [
+        # The three zeros choose the standard compression, the standard filters and no interlacing.
+        _chunk(b"IHDR", struct.pack(">2I5B", width, height, _BITS_PER_COLOUR, _COLOUR_TYPE_RGB, 0, 0, 0)),
+        _chunk(b"pHYs", struct.pack(">2IB", pixels_per_metre, pixels_per_metre, _UNIT_METRE)),
+        _chunk(b"IDAT", zlib.compress(rows.data, level=1)),
+        _chunk(b"IEND", b""),
+    ]
+    return _SIGNATURE + b"".join(chunks)
+
+
+def _chunk(kind: bytes, content: bytes) -> bytes:
+    """A part of the file, with its length before it and its checksum after it."""
+    return struct.pack(">I", len(content)) + kind + content + struct.pack(">I", zlib.crc32(kind + content))
