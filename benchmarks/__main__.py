@@ -56,14 +56,18 @@ def run_part(name: str, reference: Path, size: str | None) -> tuple[list[tuple[s
     part = PARTS[name]
     if part.folder and not (reference / part.folder).is_dir():
         return [(f"Skipped: there is no {reference / part.folder}. Give --reference.",)], True
-    arguments = [str(reference / part.folder)] * bool(part.folder) + [flag for flag in part.takes if flag == size]
+    arguments = [str(reference / part.folder)] if part.folder else []
+    if size in part.takes:
+        arguments.append(size)
     with tempfile.TemporaryDirectory() as scratch:
-        (path := Path(scratch, "figures")).touch()
+        path = Path(scratch, "figures")
+        path.touch()
         command = [sys.executable, "-u", str(HERE / f"{name}.py"), *arguments]
         status = subprocess.run(command, env=os.environ | {FIGURES_FILE: str(path)}).returncode
-        *figures, finished = [json.loads(line) for line in path.read_text().splitlines()] or [None]
-    rows = [Figure(*one).columns() for one in [*figures, finished] if one]
-    if stopped := (not rows or finished is not None):
+        figures = [json.loads(line) for line in path.read_text().splitlines()]
+    rows = [Figure(*fields).columns() for fields in figures if fields is not None]
+    stopped = not rows or figures[-1] is not None  # A part that finishes writes null last.
+    if stopped:
         rows.append(("It stopped with an error, printed above", "", "", "NO"))
     return rows, status == 0 and not stopped
 
@@ -77,21 +81,26 @@ def main() -> None:
         sizes.add_argument(flag, dest="size", action="store_const", const=flag, help=meaning)
     usual = os.environ.get("FISHFRAME_REFERENCE", HERE.parent.parent / "shared" / "reference")
     parser.add_argument("--reference", type=Path, default=usual, metavar="FOLDER", help="the reference material")
-    given = parser.parse_args()
-    if unknown := [name for name in given.parts if name not in PARTS]:
+    arguments = parser.parse_args()
+    unknown = [name for name in arguments.parts if name not in PARTS]
+    if unknown:
         parser.error(f"there is no part called {unknown[0]}. The parts are {', '.join(PARTS)}.")
 
-    table, well, start = Table("Part", "Figure", "Measured", "Target", "Holds", "Baseline", box=None), True, time.time()
+    table = Table("Part", "Figure", "Measured", "Target", "Holds", "Baseline", box=None)
+    all_met = True
+    start = time.time()
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-    for name in given.parts or [name for name, part in PARTS.items() if part.usual or given.size == "--long"]:
+    for name in arguments.parts or [name for name, part in PARTS.items() if part.usual or arguments.size == "--long"]:
         print(f"\n== {name}", flush=True)
-        rows, met = run_part(name, given.reference, given.size)
-        well &= met
+        rows, met = run_part(name, arguments.reference, arguments.size)
+        all_met &= met
         for k, row in enumerate(rows):
             table.add_row("" if k else name, *row)
-    print(f"\nThat took {time.time() - start:.0f} s.{' Quick figures are rough.' * (given.size == '--quick')}\n")
+    print(f"\nThat took {time.time() - start:.0f} s.\n")
+    if arguments.size == "--quick":
+        print("Quick figures are rough.\n")
     Console(width=None if sys.stdout.isatty() else 140, markup=False).print(table)
-    sys.exit(0 if well else 1)
+    sys.exit(0 if all_met else 1)
 
 
 if __name__ == "__main__":

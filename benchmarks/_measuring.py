@@ -16,7 +16,8 @@ from typing import Any, NamedTuple, NoReturn
 FIGURES_FILE = "FISHFRAME_FIGURES"
 """An environment variable. If it names a file, each figure is added to that as a line of JSON, and then null."""
 
-SIDE_BY_SIDE, RECORDED = "side by side", "recorded, not side by side"
+SIDE_BY_SIDE = "side by side"
+RECORDED = "recorded, not side by side"
 
 
 class Figure(NamedTuple):
@@ -37,7 +38,8 @@ class Figure(NamedTuple):
         bounds = {"at least": self.at_least, "at most": self.at_most}
         target = ", ".join(f"{words} {bound:,g}" for words, bound in bounds.items() if bound is not None)
         value = f"{self.value:,.0f}" if self.value >= 100 else f"{self.value:.3g}"
-        return self.name, f"{value} {self.unit}".strip(), target, target and ("yes" if self.holds else "NO"), self.basis
+        verdict = "yes" if self.holds else "NO"
+        return self.name, f"{value} {self.unit}".strip(), target, verdict if target else "", self.basis
 
 
 def finish(figures: Iterable[Figure]) -> NoReturn:
@@ -45,15 +47,19 @@ def finish(figures: Iterable[Figure]) -> NoReturn:
     met = True
     for figure in figures:
         name, value, target, _, basis = figure.columns()
-        verdict = target and f" (target: {target}{'' if figure.holds else '; MISSED'})"
-        print(f"  => {name}: {value}{verdict}{basis and f', {basis}'}", flush=True)
-        _hand_on(figure)
+        line = f"  => {name}: {value}"
+        if target:
+            line += f" (target: {target})" if figure.holds else f" (target: {target}; MISSED)"
+        if basis:
+            line += f", {basis}"
+        print(line, flush=True)
+        _write_to_figures_file(figure)
         met &= figure.holds
-    _hand_on(None)
+    _write_to_figures_file(None)
     sys.exit(0 if met else 1)
 
 
-def _hand_on(figure: Figure | None) -> None:
+def _write_to_figures_file(figure: Figure | None) -> None:
     if path := os.environ.get(FIGURES_FILE):
         with Path(path).open("a") as file:
             print(json.dumps(figure, default=float), file=file)
@@ -99,7 +105,8 @@ def ran(*command: object, folder: Path | None = None) -> Ran:
         start = time.perf_counter()
         child = subprocess.Popen(words, cwd=folder, stdin=subprocess.DEVNULL, stdout=out, stderr=errors)
         _, status, usage = os.wait4(child.pid, 0)
-        seconds, child.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
+        seconds = time.perf_counter() - start
+        child.returncode = os.waitstatus_to_exitcode(status)
         for file in (out, errors):
             file.seek(0)
         printed, complaints = (file.read().decode(errors="replace") for file in (out, errors))
@@ -117,8 +124,8 @@ def r_packages(*names: str) -> str | None:
     if not shutil.which("Rscript"):
         return None
     script = 'for (p in commandArgs(T)) cat(p, tryCatch(format(packageVersion(p)), error = function(e) ""), fill = T)'
-    found = [line.split() for line in ran("Rscript", "-e", script, *names).printed.splitlines()]
-    return " with ".join(map(" ".join, found)) if all(len(one) == 2 for one in found) else None
+    packages = [line.split() for line in ran("Rscript", "-e", script, *names).printed.splitlines()]
+    return " with ".join(map(" ".join, packages)) if all(len(package) == 2 for package in packages) else None
 
 
 def from_r(*arguments: object) -> Any:

@@ -16,17 +16,18 @@ from fishframe.io.study_file import parse_overrides
 from fishframe.mse.results.cautions import fit_counts
 from fishframe.report.study.f01_tables import assessments
 
-MOST_CPU_SECONDS, LEAST_CONVERGED = 120, 0.99
+MOST_CPU_SECONDS = 120
+LEAST_CONVERGED = 0.99
 
 
-def figures(one: xr.Dataset, fits: xr.Dataset) -> pd.DataFrame:
+def figures(base: xr.Dataset, fits: xr.Dataset) -> pd.DataFrame:
     """Each figure's mean over replicates, its Monte Carlo error and its median, west and east."""
-    by_area = one["area_performance"]
-    by_population = one["performance"].rename(stock="management_area")
-    catch = xr.concat([one["history_area_catch"].rename(history_year="year")[..., -1:], one["area_catch"]], "year")
+    by_area = base["area_performance"]
+    by_population = base["performance"].rename(stock="management_area")
+    catch = xr.concat([base["history_area_catch"].rename(history_year="year")[..., -1:], base["area_catch"]], "year")
     change = abs(catch / catch.shift(year=1) - 1)
     rows = {
-        "yield in 2036": one["area_catch"].isel(year=-1),
+        "yield in 2036": base["area_catch"].isel(year=-1),
         "AAVY": by_area.sel(metric="AAVY"),
         "AAVY with the step from 2015": change.mean("year"),
         "below the hinge in 2036": by_population.sel(metric="PhingeEnd"),
@@ -45,17 +46,19 @@ def main() -> None:
     settings = {"operating_model.data": sys.argv[1]} | parse_overrides(sys.argv[2:])
     start = time.process_time()
     results = ff.run("bluefin", scenarios=["base"], settings=settings, workers=1)
-    seconds, counts = time.process_time() - start, fit_counts(results)
+    seconds = time.process_time() - start
+    counts = fit_counts(results)
     print(f"{seconds:.1f} CPU seconds; fits: {counts}")
 
-    one, fits = results.isel(scenario=0, procedure=0), assessments(results, 0).isel(procedure=0)
-    print("Fmsy:", one["long_term_catch"].idxmax("long_term_f").values)
+    base = results.isel(scenario=0, procedure=0)
+    fits = assessments(results, 0).isel(procedure=0)
+    print("Fmsy:", base["long_term_catch"].idxmax("long_term_f").values)
     table_4 = fits[["f01", "area_f01", "estimated_f01", "fit_on_bound"]].mean("replicate").to_dataframe()
     print(table_4[["f01", "area_f01", "estimated_f01", "fit_on_bound"]].round(3))
     kept = ~(fits["fit_failed"] | fits["fit_on_bound"]).any(["management_area", "year"]).values
-    print(f"All {len(kept)} realisations\n{figures(one, fits).round(3).to_string()}")
+    print(f"All {len(kept)} realisations\n{figures(base, fits).round(3).to_string()}")
     if kept.any():
-        table = figures(one.isel(replicate=kept), fits.isel(replicate=kept))
+        table = figures(base.isel(replicate=kept), fits.isel(replicate=kept))
         print(f"The {kept.sum()} with no fit that failed or ended on a bound\n{table.round(3).to_string()}")
     converged = 100 * (1 - counts["failed"] / counts["total"])
     timed = Figure("The base scenario of bluefin", seconds, "CPU s", at_most=MOST_CPU_SECONDS)

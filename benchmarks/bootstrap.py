@@ -13,7 +13,8 @@ from pathlib import Path
 
 from _measuring import RECORDED, Figure, finish, fishframe
 
-REPLICATES, MOST_SECONDS = 500, 15
+REPLICATES = 500
+MOST_SECONDS = 15
 
 
 def figures(folder: Path) -> Iterator[Figure]:
@@ -27,9 +28,9 @@ def figures(folder: Path) -> Iterator[Figure]:
 
     yield Figure("The parametric bootstrap", seconds(), "s", at_most=MOST_SECONDS)
     yield Figure("That of residuals", seconds("--set", "method.residuals=true"), "s", at_most=MOST_SECONDS)
-    theirs = REPLICATES * expected["obtained"]["user_cpu_seconds"]
+    peer_time = REPLICATES * expected["obtained"]["user_cpu_seconds"]
     yield Figure(
-        f"{REPLICATES} fits of VPA-2BOX, against one worker", theirs / seconds("--workers", "1"), basis=RECORDED
+        f"{REPLICATES} fits of VPA-2BOX, against one worker", peer_time / seconds("--workers", "1"), basis=RECORDED
     )
 
 

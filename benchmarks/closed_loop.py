@@ -11,7 +11,10 @@ from collections.abc import Iterator
 
 from _measuring import Figure, finish, fishframe, options, ran
 
-MOST_IN_THE_LOOP, MOST_IN_RUN, MOST_IN_ALL, MOST_MEGABYTES = 1, 2, 10, 1000
+MOST_IN_THE_LOOP = 1
+MOST_IN_RUN = 2
+MOST_IN_ALL = 10
+MOST_MEGABYTES = 1000
 
 # In a process of its own, so that nothing is cached, and after the imports. The loop is `run_task`: history, the
 # random numbers, every year of the projection and its record. `run` adds the study file, the checks and the metrics.

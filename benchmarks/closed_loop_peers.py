@@ -20,7 +20,9 @@ from numpy.typing import NDArray
 import fishframe as ff
 from fishframe_hcr import HockeyStick, IndexBased
 
-REPLICATES, COPIES, ROUNDS = 500, 10, 5
+REPLICATES = 500
+COPIES = 10
+ROUNDS = 5
 PROCEDURES = {
     "index": ff.Procedure(rule=IndexBased(index="survey", reference=0.8)),
     "forecast": ff.Procedure(estimator=ff.PerfectKnowledge(), rule=HockeyStick(f_target=1.0)),
@@ -124,7 +126,8 @@ def our_seconds(contest: Contest, repeats: int) -> list[float]:
 
 def peer_seconds(contest: Contest) -> list[float]:
     """Of its projection with few replicates, and with more."""
-    script, (few, more) = Path(__file__).with_name(f"{contest.packages[0].lower()}.R"), contest.replicates
+    script = Path(__file__).with_name(f"{contest.packages[0].lower()}.R")
+    (few, more) = contest.replicates
     printed = from_r(script, contest.procedure, contest.years, few, more)
     assert Shape(*printed["shape"]) == contest.shape, f"{script.name} ran a problem of another shape: {printed}"
     return list(printed["seconds"])
@@ -139,10 +142,10 @@ def by_replicate_year(contest: Contest, with_peer: bool, quick: bool) -> tuple[f
         [*our_seconds(contest, 1 if quick else 3), *(peer_seconds(contest) if with_peer else ())]
         for _ in range(1 if quick else ROUNDS)
     ]
-    one, many, *peer = np.min(rounds, axis=0) / contest.years
+    single, many, *peer = np.min(rounds, axis=0) / contest.years
     few, more = contest.replicates
-    theirs = (peer[1] - peer[0]) / (more - few) if with_peer else contest.recorded or 0.0
-    return (many - one) / (COPIES * REPLICATES), one / REPLICATES, theirs
+    peer_time = (peer[1] - peer[0]) / (more - few) if with_peer else contest.recorded or 0.0
+    return (many - single) / (COPIES * REPLICATES), single / REPLICATES, peer_time
 
 
 def contests(quick: bool) -> Iterator[Figure]:
@@ -150,7 +153,8 @@ def contests(quick: bool) -> Iterator[Figure]:
     print("gathering results and one metric. A peer's is what further replicates add, without its fixed costs.")
     for full in CONTESTS:
         contest = full._replace(years=max(full.years // 4, 3)) if quick else full
-        name, peer = f"{contest.packages[0]}, {contest.procedure} rule", r_packages(*contest.packages)
+        name = f"{contest.packages[0]}, {contest.procedure} rule"
+        peer = r_packages(*contest.packages)
         ages, areas, history = contest.shape
         print(f"{name}: {peer or 'not installed'}")
         if not peer and contest.recorded is None:
@@ -160,11 +164,13 @@ def contests(quick: bool) -> Iterator[Figure]:
         print(f"  projection {contest.years}, management interval {contest.interval}")
         for note in contest.notes if peer else ["The recorded run may differ in shape and in its procedure."]:
             print(f"  {note}")
-        ours, whole, theirs = by_replicate_year(contest, bool(peer), quick)
-        print(f"  Microseconds: {1e6 * ours:.2f} against {1e6 * theirs:,.0f}. With history, ours is {1e6 * whole:.0f}.")
+        fishframe_time, whole, peer_time = by_replicate_year(contest, bool(peer), quick)
+        print(f"  Microseconds: {1e6 * fishframe_time:.2f} against {1e6 * peer_time:,.0f}.", end=" ")
+        print(f"With history, ours is {1e6 * whole:.0f}.")
         # The targets are for the full runs. In a short one, our costs for each procedure are spread over few years.
-        least, basis = None if quick else contest.least_ratio, SIDE_BY_SIDE if peer else RECORDED
-        yield Figure(f"{name}, {contest.years} years", theirs / ours, at_least=least, basis=basis)
+        least = None if quick else contest.least_ratio
+        basis = SIDE_BY_SIDE if peer else RECORDED
+        yield Figure(f"{name}, {contest.years} years", peer_time / fishframe_time, at_least=least, basis=basis)
 
 
 def main() -> None:

@@ -25,13 +25,17 @@ from numpy.typing import NDArray
 
 import fishframe as ff
 from fishframe.mse.tasks import CHUNK
-from fishframe.population.engine import annual_cycle as engine
+from fishframe.population.engine import annual_cycle, kernel_layout
 from fishframe_kernels.season import BUILD, Season
 
 HERE = Path(__file__).parent
 NumpySeason = runpy.run_path(str(HERE.parent / "tests" / "support" / "oracle.py"))["NumpySeason"]
-FLEETS, AGES, LANES = 12, 44, 16  # as in floor.c
-REPLICATES, STEPS, DURATION = 256, 50, 0.25
+FLEETS = 12
+AGES = 44
+LANES = 16  # as in floor.c
+REPLICATES = 256
+STEPS = 50
+DURATION = 0.25
 COMPILER = shlex.split(os.environ.get("CC", "cc"))
 
 
@@ -39,9 +43,9 @@ def instructions(library: Path | str, functions: str) -> tuple[int, int]:
     """How many of those functions' sums, products and quotients are on four doubles at once, and how many on fewer."""
     listing = ran("objdump", "-d", "--no-show-raw-insn", library).printed
     bodies = "".join(re.findall(rf"<[^>\n]*{functions}[^>\n]*>:\n(.*?)\n\n", listing, re.DOTALL))
-    found = re.findall(r"\sv?(?:fn?m(?:add|sub)\d+|add|sub|mul|div)[sp]d\s.*", bodies)
-    wide = sum("ymm" in one for one in found)
-    return wide, len(found) - wide
+    operations = re.findall(r"\sv?(?:fn?m(?:add|sub)\d+|add|sub|mul|div)[sp]d\s.*", bodies)
+    wide = sum("ymm" in operation for operation in operations)
+    return wide, len(operations) - wide
 
 
 def vectorised(name: str, library: Path | str, functions: str) -> Iterator[Figure]:
@@ -72,17 +76,20 @@ def beside_the_floor(scratch: Path, repeats: int) -> Iterator[Figure]:
     print("  checks them, tests the quotas, and returns exposure and numbers caught, in new arrays.")
     random = np.random.default_rng(1)
     numbers, mortality = (random.uniform(0.2, top, (AGES, REPLICATES)) for top in (100, 0.8))
-    f, selectivity = random.uniform(0, 0.2, (FLEETS, REPLICATES)), random.random((FLEETS, AGES, REPLICATES))
-    landed, each = selectivity * random.uniform(1, 50, selectivity.shape), np.arange(FLEETS)
+    f = random.uniform(0, 0.2, (FLEETS, REPLICATES))
+    selectivity = random.random((FLEETS, AGES, REPLICATES))
+    landed = selectivity * random.uniform(1, 50, selectivity.shape)
+    fleets = np.arange(FLEETS)
     rows = [table.reshape(-1, REPLICATES) for table in (mortality, selectivity, landed)]
-    one = np.ones((1, REPLICATES))
-    arguments = (numbers, f, np.inf * one, 0 * each, each[:1], one, engine.TOLERANCE)  # as from Engine.at_f
+    ones = np.ones((1, REPLICATES))
+    arguments = (numbers, f, np.inf * ones, 0 * fleets, fleets[:1], ones, annual_cycle.TOLERANCE)  # as from Engine.at_f
     sides: dict[str, Callable[[], Any]] = {
-        name: partial(cls([0, AGES], [0, FLEETS], each, *rows, DURATION).fish, *arguments)
+        name: partial(cls([0, AGES], [0, FLEETS], fleets, *rows, DURATION).fish, *arguments)
         for name, cls in (("kernel", Season), ("NumPy", NumpySeason))
     }
     if shutil.which(COMPILER[0]):
-        flags, library = ["-mavx2", "-mfma"] * (BUILD == "avx2"), scratch / "floor.so"
+        flags = ["-mavx2", "-mfma"] if BUILD == "avx2" else []
+        library = scratch / "floor.so"
         ran(*COMPILER, "-O3", *flags, "-shared", "-fPIC", HERE / "floor.c", "-o", library)
         yield from vectorised("the floor", library, "season")
         arrays = [*map(in_blocks, (numbers, mortality, f, selectivity.swapaxes(0, 1), landed, 0 * numbers, 0 * f))]
@@ -91,8 +98,8 @@ def beside_the_floor(scratch: Path, repeats: int) -> Iterator[Figure]:
         sides["floor"] = partial(season, REPLICATES // LANES, ctypes.c_double(DURATION), *pointers)
         sides["floor"]()
         survivors, _, _, catch, _ = sides["kernel"]()
-        for ours, theirs in zip((survivors, catch), arrays[-2:], strict=True):
-            np.testing.assert_allclose(in_blocks(ours), theirs, rtol=1e-11)
+        for from_kernel, from_floor in zip((survivors, catch), arrays[-2:], strict=True):
+            np.testing.assert_allclose(in_blocks(from_kernel), from_floor, rtol=1e-11)
 
     def steps(side: Callable[[], Any]) -> None:
         for _ in range(STEPS):
@@ -112,14 +119,15 @@ def recorded_calls() -> list[tuple[tuple[Any, ...], tuple[Any, ...]]]:
 
     class Recorder:
         def __init__(self, *tables: Any) -> None:
-            self.tables, self.season = tables, Season(*tables)
+            self.tables = tables
+            self.season = Season(*tables)
 
         def fish(self, *arguments: Any) -> Any:
             if arguments[0].shape[1] == CHUNK:
                 calls.append((self.tables, tuple(np.copy(a) if isinstance(a, np.ndarray) else a for a in arguments)))
             return self.season.fish(*arguments)
 
-    with mock.patch.object(engine, "Season", Recorder):
+    with mock.patch.object(kernel_layout, "Season", Recorder):
         ff.run("tropical-tuna", procedures=["index"], scenarios=["minimum-effort"], replicates=CHUNK, workers=1)
     return calls
 
@@ -129,15 +137,17 @@ def on_the_study(repeats: int) -> Iterator[Figure]:
     print(f"The {len(calls)} calls that tropical-tuna makes to the kernel for {CHUNK} replicates, solving its quotas")
 
     def replay(seasons: dict[int, Any]) -> None:
-        for tables, (*given, guess, tolerance) in calls:
-            seasons[id(tables)].fish(*given, guess.copy(), tolerance)
+        for tables, (*inputs, guess, tolerance) in calls:
+            seasons[id(tables)].fish(*inputs, guess.copy(), tolerance)
 
     distinct = {id(tables): tables for tables, _ in calls}
     packed = [{key: cls(*tables) for key, tables in distinct.items()} for cls in (Season, NumpySeason)]
     cells = sum(arguments[0].size for _, arguments in calls)
-    ours, theirs = (1e9 * one / cells for one in cpu_seconds(*(partial(replay, p) for p in packed), repeats=repeats))
-    print(f"  Nanoseconds for an age class and season: kernel {ours:.1f}, NumPy {theirs:.1f}")
-    yield Figure("NumPy, solving tropical-tuna's quotas", theirs / ours, at_least=3, basis=SIDE_BY_SIDE)
+    kernel_ns, numpy_ns = (
+        1e9 * took / cells for took in cpu_seconds(*(partial(replay, p) for p in packed), repeats=repeats)
+    )
+    print(f"  Nanoseconds for an age class and season: kernel {kernel_ns:.1f}, NumPy {numpy_ns:.1f}")
+    yield Figure("NumPy, solving tropical-tuna's quotas", numpy_ns / kernel_ns, at_least=3, basis=SIDE_BY_SIDE)
 
 
 def figures(repeats: int) -> Iterator[Figure]:

@@ -12,7 +12,8 @@ from collections.abc import Iterator
 import pandas as pd
 from _measuring import Figure, finish, fishframe
 
-MOST_SECONDS, REPEATS = 10, 3
+MOST_SECONDS = 10
+REPEATS = 3
 OPTIONS = ["--catch", "60%:120%:5%", "--years", "10", "--replicates", "1000", "--json"]
 
 

@@ -20,7 +20,10 @@ from typing import NamedTuple
 import psutil
 from _measuring import SIDE_BY_SIDE, Figure, finish, ran
 
-LEAST_GAIN, NOISE, MOST_COST, MOST_GIGABYTES = 1.7, 1.05, 11, 2
+LEAST_GAIN = 1.7
+NOISE = 1.05
+MOST_COST = 11
+MOST_GIGABYTES = 2
 EMPIRICAL = ["--procedures", "pseudo-constant-catch", "--scenarios", "minimum-effort"]
 SPICT = ["--procedures", "spict-0.8", "--scenarios", "minimum-effort"]
 IN_MEMORY = """
@@ -43,15 +46,18 @@ class Cost(NamedTuple):
 def command(options: list[str], replicates: int, workers: int) -> Cost:
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as log:
         words = ["run", "tropical-tuna", *options, "--replicates", replicates, "--workers", workers, "--out", folder]
-        before, start, peak = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter(), 0
+        before = resource.getrusage(resource.RUSAGE_CHILDREN)
+        start = time.perf_counter()
+        peak = 0
         process = subprocess.Popen([sys.executable, "-m", "fishframe", *map(str, words)], stdout=log, stderr=log)
         while process.poll() is None:
             with suppress(psutil.Error):
                 main = psutil.Process(process.pid)
-                peak = max(peak, sum(one.memory_info().rss for one in (main, *main.children(recursive=True))))
+                peak = max(peak, sum(member.memory_info().rss for member in (main, *main.children(recursive=True))))
             with suppress(subprocess.TimeoutExpired):
                 process.wait(0.1)
-        clock, after = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
+        clock = time.perf_counter() - start
+        after = resource.getrusage(resource.RUSAGE_CHILDREN)
         if process.returncode:
             log.seek(0)
             sys.exit(log.read().decode())
@@ -66,10 +72,15 @@ def in_turn(repeats: int, *runs: tuple[list[str], int, int]) -> list[Cost]:
 
 
 def workers(size: argparse.Namespace) -> Iterator[Figure]:
-    one, two = in_turn(size.repeats, (SPICT, size.spict, 1), (SPICT, size.spict, 2))
-    print(f"SPiCT, {size.spict} replicates: {one.clock:.1f} s on one worker and {two.clock:.1f} s on two;", end=" ")
-    print(f"{one.cpu:.1f} and {two.cpu:.1f} CPU s")
-    yield Figure("Two workers against one, on SPiCT", one.clock / two.clock, at_least=LEAST_GAIN, basis=SIDE_BY_SIDE)
+    serial, parallel = in_turn(size.repeats, (SPICT, size.spict, 1), (SPICT, size.spict, 2))
+    print(
+        f"SPiCT, {size.spict} replicates: {serial.clock:.1f} s on one worker and {parallel.clock:.1f} s on two;",
+        end=" ",
+    )
+    print(f"{serial.cpu:.1f} and {parallel.cpu:.1f} CPU s")
+    yield Figure(
+        "Two workers against one, on SPiCT", serial.clock / parallel.clock, at_least=LEAST_GAIN, basis=SIDE_BY_SIDE
+    )
     alone = [float(ran(sys.executable, "-c", IN_MEMORY.format(size.spict, n)).printed) for n in (1, 2)]
     yield Figure("Without imports, files or report", alone[0] / alone[1], basis=SIDE_BY_SIDE)
 
@@ -77,10 +88,10 @@ def workers(size: argparse.Namespace) -> Iterator[Figure]:
 def small(size: argparse.Namespace) -> Iterator[Figure]:
     print(f"Two workers should never be slower than one. {NOISE - 1:.0%} is allowed for noise.")
     for count in (20, 300):
-        one, two = in_turn(size.repeats, (EMPIRICAL, count, 1), (EMPIRICAL, count, 2))
-        print(f"{count} replicates: {one.clock:.2f} s on one worker and {two.clock:.2f} s on two")
+        serial, parallel = in_turn(size.repeats, (EMPIRICAL, count, 1), (EMPIRICAL, count, 2))
+        print(f"{count} replicates: {serial.clock:.2f} s on one worker and {parallel.clock:.2f} s on two")
         name = f"Two workers' time over one's, {count} replicates"
-        yield Figure(name, two.clock / one.clock, at_most=NOISE, basis=SIDE_BY_SIDE)
+        yield Figure(name, parallel.clock / serial.clock, at_most=NOISE, basis=SIDE_BY_SIDE)
 
 
 def replicates(size: argparse.Namespace) -> Iterator[Figure]:

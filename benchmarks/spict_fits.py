@@ -21,7 +21,9 @@ from _measuring import RECORDED, SIDE_BY_SIDE, Figure, cpu_seconds, finish, fish
 import fishframe as ff
 from fishframe_spict import Spict
 
-LEAST_RATIO, MOST_CPU_SECONDS, LEAST_CONVERGED = 50, 150, 0.99
+LEAST_RATIO = 50
+MOST_CPU_SECONDS = 150
+LEAST_CONVERGED = 0.99
 
 IN_R = """
 suppressMessages(library(spict))
@@ -37,33 +39,36 @@ cat("\\n[", fit$opt$objective, ",", min(seconds), "]\\n")
 
 
 def in_r(settings: dict[str, Any]) -> str:
-    def prior(one: dict[str, float] | list[Any] | None) -> str:
-        if isinstance(one, list):
-            return f"list({', '.join(map(prior, one))})"
-        return f"c({one['mean']}, {one['sd']}, 1)" if one else "c(0, 1, 0)"
+    def prior(setting: dict[str, float] | list[Any] | None) -> str:
+        if isinstance(setting, list):
+            return f"list({', '.join(map(prior, setting))})"
+        return f"c({setting['mean']}, {setting['sd']}, 1)" if setting else "c(0, 1, 0)"
 
     lines = [f"inp$dteuler <- {settings['dteuler']}", f"inp$msytype <- '{settings['msytype']}'"]
-    lines += [f"inp$priors${name} <- {prior(one)}" for name, one in settings["priors"].items()]
+    lines += [f"inp$priors${name} <- {prior(setting)}" for name, setting in settings["priors"].items()]
     if settings["n_fixed"]:
         lines += [f"inp$ini$logn <- log({settings['n_fixed']})", "inp$phases$logn <- -1"]
     return IN_R.replace("SETTINGS", "\n".join(lines))
 
 
 def fits(folder: Path, quick: bool) -> Iterator[Figure]:
-    peer, ratios = r_packages("spict"), []
+    peer = r_packages("spict")
+    ratios = []
     cases = sorted(path.parent for path in folder.glob("*/expected.json"))[: 1 if quick else None]
     print("A cold fit with standard errors, from data in memory; CPU seconds, the best of two")
     print(f"  against {peer or 'the recorded times of spict, which is not installed'}, with reportmode = 1")
     for case in cases:
         fit = partial(Spict(**Spict.settings_in(case)).fit_series, *ff.read_series(case))
-        found, [ours] = fit(), cpu_seconds(fit, repeats=2)
+        result = fit()
+        [fishframe_time] = cpu_seconds(fit, repeats=2)
         expected = json.loads((case / "expected.json").read_text())
-        objective, theirs = expected["objective"], expected["user_cpu_seconds"]["fit_with_minimal_sdreport"]
+        objective = expected["objective"]
+        peer_time = expected["user_cpu_seconds"]["fit_with_minimal_sdreport"]
         if peer:
-            objective, theirs = from_r("-e", in_r(json.loads((case / "settings.json").read_text())), case)
-        assert np.isclose(found.objective, objective, rtol=0, atol=1e-3), f"{case.name}: the fits differ"
-        ratios.append(theirs / ours)
-        print(f"  {case.name}: {ours:.4f} against {theirs:.2f}, {ratios[-1]:.0f} times")
+            objective, peer_time = from_r("-e", in_r(json.loads((case / "settings.json").read_text())), case)
+        assert np.isclose(result.objective, objective, rtol=0, atol=1e-3), f"{case.name}: the fits differ"
+        ratios.append(peer_time / fishframe_time)
+        print(f"  {case.name}: {fishframe_time:.4f} against {peer_time:.2f}, {ratios[-1]:.0f} times")
     # The target is for all the cases.
     name, least = ("one case", None) if quick else (f"geometric mean of {len(cases)}", LEAST_RATIO)
     basis = SIDE_BY_SIDE if peer else RECORDED
@@ -76,15 +81,16 @@ def in_the_loop() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as out:
         run = fishframe(*command.split(), "--out", out)
     printed = json.loads(run.printed)
-    failed, total = printed["fits"]["failed"], printed["fits"]["total"]
+    failed = printed["fits"]["failed"]
+    total = printed["fits"]["total"]
     print(f"The whole command {command}, with {printed['replicates']} replicates; {failed} of {total} fits failed")
     yield Figure("A SPiCT procedure of tropical-tuna", run.cpu_seconds, "CPU s", at_most=MOST_CPU_SECONDS)
     yield Figure("Its fits that converge", 100 * (1 - failed / total), "%", at_least=100 * LEAST_CONVERGED)
 
 
 def main() -> None:
-    given = options(__doc__, folder="the cases", long="also time a SPiCT procedure in the closed loop")
-    finish(chain(fits(given.folder, given.quick), in_the_loop() if given.long else ()))
+    arguments = options(__doc__, folder="the cases", long="also time a SPiCT procedure in the closed loop")
+    finish(chain(fits(arguments.folder, arguments.quick), in_the_loop() if arguments.long else ()))
 
 
 if __name__ == "__main__":

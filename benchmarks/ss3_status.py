@@ -19,7 +19,9 @@ from _measuring import RECORDED, SIDE_BY_SIDE, Figure, cpu_seconds, finish, fish
 
 import fishframe as ff
 
-LEAST_RATIO, MOST_SECONDS, MOST_MEGABYTES = 30, 30, 1000
+LEAST_RATIO = 30
+MOST_SECONDS = 30
+MOST_MEGABYTES = 1000
 # CPU seconds of r4ss 1.55.0 on each run, plus the least that ss3diags 2.2.2 took on any of them.
 RECORDED_SECONDS = {"iccat-sma": 3.6 + 4.1, "iotc-swo": 5.8 + 4.1, "iotc-alb-fmsy": 8.9 + 4.1}
 
@@ -49,10 +51,11 @@ def runs(folder: Path, scratch: Path, quick: bool) -> Iterator[Figure]:
     for name, recorded in list(RECORDED_SECONDS.items())[: 1 if quick else None]:
         run = unzipped(folder / name, scratch / name)
         kobe = partial(ff.kobe, run, year=int(ff.inspect(run)["last_year"][0]))
-        [ours], theirs = cpu_seconds(kobe, repeats=3), from_r("-e", IN_R, run) if peer else recorded
-        print(f"  {name}, {kobe().sizes['track_year']} years: {ours:.3f} against {theirs:.1f}")
+        [fishframe_time] = cpu_seconds(kobe, repeats=3)
+        peer_time = from_r("-e", IN_R, run) if peer else recorded
+        print(f"  {name}, {kobe().sizes['track_year']} years: {fishframe_time:.3f} against {peer_time:.1f}")
         basis = SIDE_BY_SIDE if peer else RECORDED
-        yield Figure(f"r4ss and ss3diags, {name}", theirs / ours, at_least=LEAST_RATIO, basis=basis)
+        yield Figure(f"r4ss and ss3diags, {name}", peer_time / fishframe_time, at_least=LEAST_RATIO, basis=basis)
 
 
 def write_grid(report: Path, grid: Path) -> None:
@@ -64,13 +67,14 @@ def write_grid(report: Path, grid: Path) -> None:
     for model in range(24):
         for catch in range(20_000, 42_000, 2_000):
 
-            def changed(found: re.Match[str], model: int = model, catch: int = catch) -> str:
-                size = (0.8 + model / 50) * (30_000 / catch) ** (max(int(found[3]) - end, 0) / 10)
-                value = {"F": float(found[4]) / size * (1 + model % 5 / 20), "ForeCatch": catch}
-                return f"{found[1]}{value.get(found[2], float(found[4]) * size):.6g}"
+            def changed(match: re.Match[str], model: int = model, catch: int = catch) -> str:
+                size = (0.8 + model / 50) * (30_000 / catch) ** (max(int(match[3]) - end, 0) / 10)
+                value = {"F": float(match[4]) / size * (1 + model % 5 / 20), "ForeCatch": catch}
+                return f"{match[1]}{value.get(match[2], float(match[4]) * size):.6g}"
 
             head = re.sub(r"(\b(SSB|Bratio|F|ForeCatch)_(\d{4}) )(\S+)", changed, text[:split])
-            (folder := grid / f"model{model}" / str(catch)).mkdir(parents=True)
+            folder = grid / f"model{model}" / str(catch)
+            folder.mkdir(parents=True)
             (folder / "Report.sso.gz").write_bytes(gzip.compress(head.encode("latin-1"), 1) + tail)
 
 
@@ -84,11 +88,11 @@ def on_a_grid(folder: Path, scratch: Path) -> Iterator[Figure]:
 
 
 def main() -> None:
-    given = options(__doc__, folder="the runs", long="also time k2sm on a grid of 264 reports")
+    arguments = options(__doc__, folder="the runs", long="also time k2sm on a grid of 264 reports")
     warnings.simplefilter("ignore", ff.ResultWarning)
     with tempfile.TemporaryDirectory() as scratch:
-        grid = on_a_grid(given.folder, Path(scratch)) if given.long else ()
-        finish(chain(runs(given.folder, Path(scratch), given.quick), grid))
+        grid = on_a_grid(arguments.folder, Path(scratch)) if arguments.long else ()
+        finish(chain(runs(arguments.folder, Path(scratch), arguments.quick), grid))
 
 
 if __name__ == "__main__":

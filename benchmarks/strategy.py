@@ -13,7 +13,9 @@ from _measuring import Figure, finish, fishframe
 import fishframe as ff
 from fishframe_hcr import ConstantEffort
 
-MOST_SECONDS, MOST_ERRORS, FRESH = 10, 3, 2000
+MOST_SECONDS = 10
+MOST_ERRORS = 3
+FRESH = 2000
 TARGETS = {"ssb > 0.5 ssb_msy": ("season_ssb_ratio", 0.5), "ssb > 0.2 ssb0": ("season_depletion", 0.2)}
 COMMAND = [
     *("strategy", "tropical-tuna", *(word for target in TARGETS for word in ("--target", target))),
@@ -35,7 +37,8 @@ def figures() -> Iterator[Figure]:
     study = ff.Study(operating_model=model, procedures=procedures, years=10, replicates=FRESH, seed=2)
     results = ff.run(study, settings={"operating_model.record_seasons": True})
     for name, row in zip(procedures, rows, strict=True):
-        (variable, limit), p = TARGETS[row["target"]], row["probability"]
+        (variable, limit) = TARGETS[row["target"]]
+        p = row["probability"]
         last_years = results[variable].sel(stock="BET", procedure=name).isel(year=slice(-3, None))
         fresh = (last_years > limit).all(["season", "year"]).mean().item()
         error = (row["mc_se"] ** 2 + fresh * (1 - fresh) / FRESH) ** 0.5

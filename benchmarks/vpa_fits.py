@@ -27,7 +27,9 @@ from fishframe_vpa.problem import Model
 from fishframe_vpa.search import search
 from fishframe_vpa.two_box.control_file import read_control
 
-LEAST_RATIO, MOST_CPU_SECONDS, LEAST_CONVERGED = 100, 100, 0.99
+LEAST_RATIO = 100
+MOST_CPU_SECONDS = 100
+LEAST_CONVERGED = 0.99
 
 
 def items(path: Path) -> list[str]:
@@ -36,7 +38,8 @@ def items(path: Path) -> list[str]:
 
 def peer_seconds(program: str, folder: Path, files: dict[str, str]) -> tuple[float, float]:
     """CPU seconds and the objective of one fit, on copies of the files that version 4.01 can read."""
-    control, data = items(folder / files["control"]), items(folder / files["data"])
+    control = items(folder / files["control"])
+    data = items(folder / files["data"])
     names = [f"'{name}'" for name in ("data", "parameters", "results", "estimates", "sheet")]
     control = [control[0], *names, *control[6:23], "0 1 1", "0", "0", "@"]  # no bootstrap, retrospective or covariance
     ages = re.findall(r"\d+", re.split("[A-Za-z]", data[1])[0])
@@ -56,31 +59,36 @@ def our_fit(control: Path) -> Any:
 
 
 def fits(folder: Path, quick: bool) -> Iterator[Figure]:
-    program, ratios = shutil.which("vpa-2box"), []
+    program = shutil.which("vpa-2box")
+    ratios = []
     print("A fit, with reading its files; CPU seconds, ours the best of three and theirs one run")
     print("  against", "VPA-2BOX" if program else "the recorded times of VPA-2BOX 4.01, as vpa-2box is not on PATH")
     for path in sorted(folder.glob("*/expected.json")):
         expected = json.loads(path.read_text())
-        theirs = expected["obtained"]["user_cpu_seconds"]
-        if quick and theirs > 1:
+        peer_time = expected["obtained"]["user_cpu_seconds"]
+        if quick and peer_time > 1:
             continue
         fit = partial(our_fit, path.parent / expected["files"]["control"])
-        found, [ours] = fit(), cpu_seconds(fit, repeats=3)
-        above = found.objective - expected["exact_roots"]["minimum_objective"]
-        assert found.converged and above <= 0.01, f"{path.parent.name}: our fit missed its minimum"
+        result = fit()
+        [fishframe_time] = cpu_seconds(fit, repeats=3)
+        above = result.objective - expected["exact_roots"]["minimum_objective"]
+        assert result.converged and above <= 0.01, f"{path.parent.name}: our fit missed its minimum"
         if program:
-            theirs, objective = peer_seconds(str(Path(program).absolute()), path.parent, expected["files"])
+            peer_time, objective = peer_seconds(str(Path(program).absolute()), path.parent, expected["files"])
             assert abs(objective - expected["objective"]["total"]) < 0.5, f"{path.parent.name}: theirs is another fit"
-        ratios.append(theirs / ours)
-        print(f"  {path.parent.name}: {ours:.4f} against {theirs:.2f}, {ratios[-1]:.0f} times")
-    name = f"VPA-2BOX, geometric mean of {'the smallest ' * quick}{len(ratios)}"
-    least, basis = None if quick else LEAST_RATIO, SIDE_BY_SIDE if program else RECORDED  # the target is for all sets
+        ratios.append(peer_time / fishframe_time)
+        print(f"  {path.parent.name}: {fishframe_time:.4f} against {peer_time:.2f}, {ratios[-1]:.0f} times")
+    which = f"the smallest {len(ratios)}" if quick else len(ratios)
+    name = f"VPA-2BOX, geometric mean of {which}"
+    least = None if quick else LEAST_RATIO  # The target is for all the sets.
+    basis = SIDE_BY_SIDE if program else RECORDED
     yield Figure(name, statistics.geometric_mean(ratios), at_least=least, basis=basis)
 
 
 def in_a_study() -> Iterator[Figure]:
     simulate = runpy.run_path(str(Path(__file__).parent.parent / "tests" / "support" / "vpa_data.py"))["simulate"]
-    seconds, failed = 0.0, 0
+    seconds = 0.0
+    failed = 0
     for ages, block in ((16, 0), (10, 5)):
         previous = None
         for seed in range(8):
@@ -88,14 +96,15 @@ def in_a_study() -> Iterator[Figure]:
             estimator = attrs.evolve(estimator, recruitment_penalty=(8, 0.5), f_ratio_block=block)
             start = time.process_time()
             previous = estimator.estimate(data, 2042, previous)
-            seconds, failed = seconds + time.process_time() - start, failed + previous.failed.sum()
+            seconds = seconds + time.process_time() - start
+            failed = failed + previous.failed.sum()
     yield Figure("1,600 VPA fits to simulated data", seconds, "CPU s", at_most=MOST_CPU_SECONDS)
     yield Figure("Those that converge", 100 * (1 - failed / 1600), "%", at_least=100 * LEAST_CONVERGED)
 
 
 def main() -> None:
-    given = options(__doc__, folder="the sets", long="also time 1,600 fits, as in a study")
-    finish(chain(fits(given.folder, given.quick), in_a_study() if given.long else ()))
+    arguments = options(__doc__, folder="the sets", long="also time 1,600 fits, as in a study")
+    finish(chain(fits(arguments.folder, arguments.quick), in_a_study() if arguments.long else ()))
 
 
 if __name__ == "__main__":
