@@ -14,7 +14,7 @@ from _measuring import Figure, finish
 import fishframe as ff
 from fishframe.io.study_file import parse_overrides
 from fishframe.mse.results.cautions import fit_counts
-from fishframe.report.study.f01_tables import assessments
+from fishframe_tuna.bluefin.assessments import assessments
 
 MOST_CPU_SECONDS = 120
 LEAST_CONVERGED = 0.99
@@ -51,7 +51,7 @@ def main() -> None:
     print(f"{seconds:.1f} CPU seconds; fits: {counts}")
 
     base = results.isel(scenario=0, procedure=0)
-    fits = assessments(results, 0).isel(procedure=0)
+    fits = assessments(results.isel(scenario=0)).isel(procedure=0)
     print("Fmsy:", base["long_term_catch"].idxmax("long_term_f").values)
     table_4 = fits[["f01", "area_f01", "estimated_f01", "fit_on_bound"]].mean("replicate").to_dataframe()
     print(table_4[["f01", "area_f01", "estimated_f01", "fit_on_bound"]].round(3))
