@@ -9,7 +9,7 @@ from fishframe.base.errors import InputError, ResultWarning
 from fishframe.base.options import option_place
 from fishframe.base.parallel import require_workers
 from fishframe.mse.study.study import Study
-from fishframe.report.status.page import require_writable
+from fishframe.report.advice_sheet import require_writable
 from fishframe.sources.opening import is_study
 from fishframe.sources.runs.run_set import OpeningOptions
 

@@ -8,7 +8,7 @@ from fishframe.base.errors import InputError
 from fishframe.base.parallel import require_workers
 from fishframe.io import results_file
 from fishframe.io.output_folder import claimed, occupied, require_free
-from fishframe.report.rendering import holds_other_report
+from fishframe.report.folders import holds_other_report
 from fishframe.report.study.page import fingerprint
 from fishframe.report.study.writing import write_report_files
 

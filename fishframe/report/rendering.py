@@ -10,7 +10,6 @@ from fishframe.base.parallel import in_parallel
 from fishframe.components.values.figure import FigureSpec
 from fishframe.registry.discovery import describe_failure
 from fishframe.report.folders import FIGURES_FOLDER, PAGE_NAME, figure_files
-from fishframe.report.folders import holds_other_report as holds_other_report
 
 _FEWEST_FIGURES_FOR_WORKERS = 14
 """Fewer figures than this are drawn sooner than a worker starts."""

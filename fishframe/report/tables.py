@@ -43,13 +43,6 @@ def as_text(value: object) -> str:
     return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
 
 
-def rounded(value: float) -> str:
-    """To four digits, or to a whole number from 1,000 up. NaN is empty."""
-    if np.isnan(value):
-        return ""
-    return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
-
-
 def in_full(value: float) -> str:
     """With all the digits that a user may have typed, and with commas between the thousands."""
     return f"{value:,.10g}"

@@ -13,7 +13,9 @@ import builders as b
 import fishframe as ff
 from fishframe.mse.study.parameters import find_parameter
 from fishframe.mse.study.procedure import for_stock
-from fishframe.report.study.sweeps import sweep_plates
+from fishframe.report.study.scenario import each_scenario
+from fishframe.report.study.summaries import study_tables
+from fishframe.report.study.sweeps import sweep_figures
 from fishframe_hcr import ConstantCatch, ConstantEffort, HockeyStick
 
 pytestmark = pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")
@@ -204,10 +206,11 @@ def test_a_sweep_is_its_procedures_run_one_by_one_and_its_stored_study_runs_agai
     with pytest.raises(ff.InputError, match=r"member of a sweep with rule.tac.cod = 300, which it is not"):
         ff.run(stored, settings={"procedures.c@300.rule.tac.cod": 7})
 
-    ((_, _, _, _, (_, _, values, (green, catch))),) = sweep_plates(results, 0)
-    assert values == [0.5, 300]
-    for metric, symbol in ((green, "PGK"), (catch, "Csrt")):
-        assert_array_equal(metric.scores[0], results.performance.sel(metric=symbol)[0, [1, 0]].mean("replicate"))
+    (figure,) = sweep_figures(each_scenario(results, study_tables(results))[0])
+    assert figure.data["value"].values.tolist() == [0.5, 300]
+    for symbol in ("PGK", "Csrt"):
+        means = figure.data["score"].sel(metric=symbol, statistic="mean").T
+        assert_array_equal(means, results.performance.sel(metric=symbol)[0, [1, 0]].mean("replicate"))
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from fishframe.base.wording import rounded
 from fishframe.components.values.status import Z95
-from fishframe.report.tables import Table, rounded
+from fishframe.report.tables import Table
 
 AXES_OF_FILES = {
     "fitted-biomass": "year",

@@ -10,7 +10,6 @@ import pandas as pd
 import xarray as xr
 
 from fishframe.report.advice_sheet import add_included, add_penalties, add_replay, new_sheet, write_sheet
-from fishframe.report.advice_sheet import require_writable as require_writable
 from fishframe.report.status.inspection import replay_tables, summary_tables
 from fishframe.report.status.tables import k2sm_rows, kobe_tables, violation_table
 from fishframe.report.tables import text_table

@@ -7,8 +7,9 @@ import pandas as pd
 import xarray as xr
 
 from fishframe.advice.kobe import PROBABILITIES
+from fishframe.base.wording import rounded
 from fishframe.components.values.quadrants import QUADRANTS
-from fishframe.report.tables import ACTION_LABELS, Table, rounded, share_text, whole_percent
+from fishframe.report.tables import ACTION_LABELS, Table, share_text, whole_percent
 
 RATIOS = ("stock", "harvest")
 

@@ -9,7 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from fishframe.advice.strategy.search import FOUND
-from fishframe.report.tables import ACTION_LABELS, Table, rounded, whole_percent
+from fishframe.base.wording import rounded
+from fishframe.report.tables import ACTION_LABELS, Table, whole_percent
 from fishframe.tables.from_dataset import by_prefix
 
 _QUESTION_KEYS = ["case", "target", "horizon"]
