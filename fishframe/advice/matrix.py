@@ -16,7 +16,7 @@ from fishframe.base.options import option
 from fishframe.sources.estimates import StatusTable
 from fishframe.sources.source import Estimates, Method, Source, SourceRequest
 
-_MOST_NOTES_ON_CORRELATION = 3
+_MOST_NOTES_ON_SPREAD = 3
 
 
 @frozen(kw_only=True)
@@ -72,7 +72,8 @@ def k2sm_matrix(
     cells = {}
     for method, of_method in estimates.items():
         for catch in catches:
-            status = statuses[method, catch] = StatusByYear(of_method, catch, penalties)
+            status = StatusByYear(of_method, catch, penalties)
+            statuses[method, catch] = status
             for year in years:
                 # A future year that cannot be given is an error, but a year of history is only left out.
                 if year in future_years or year in status.years:
@@ -82,20 +83,10 @@ def k2sm_matrix(
 
     of_first_method = {catch: statuses[first_method, catch] for catch in catches}
     first_status = of_first_method[catches[0]]
-    acted = _penalties_acted(list(statuses.values()), years[-1])
-    on_spread = [note for status in statuses.values() for note in status_notes.on_limited_correlations(status, years)]
-    result = _with_history(result, first_status)
-    on_spread += _on_unheld_variances(list(statuses.values()), years[-1])
-    notes = [
-        *(
-            note
-            for status in statuses.values()
-            for note in (*status.table.notes, *status_notes.on_years(status, years))
-        ),
-        *on_spread[:_MOST_NOTES_ON_CORRELATION],
-        *status_notes.on_doubtful_harvests(table, list(of_first_method.values()), years[-1]),
-    ]
-    result = described(result, first_status.table, acted, notes)
+    penalties_acted = _penalties_acted(list(statuses.values()), years[-1])
+    notes = _notes(list(statuses.values()), years)
+    notes += status_notes.on_doubtful_harvests(table, list(of_first_method.values()), years[-1])
+    result = described(_with_history(result, first_status), first_status.table, penalties_acted, notes)
     if table.action == "effort":
         result = result.rename(catch="effort")
     return Matrix(result=result, statuses=of_first_method)
@@ -126,6 +117,18 @@ def _cell(status: StatusByYear, year: int) -> dict[str, float]:
         cell[name] = min(sum(cell[quadrant] for quadrant in quadrants), 1.0)
         cell[f"{name}_mc_se"] = status.monte_carlo_error(year, *quadrants)
     return cell
+
+
+def _notes(statuses: Sequence[StatusByYear], years: Sequence[int]) -> list[str]:
+    """Every catch can have its own note on its correlations, so only the first few of those are kept."""
+    notes: list[str] = []
+    on_spread: list[str] = []
+    for status in statuses:
+        notes += status.table.notes
+        notes += status_notes.on_years(status, years)
+        on_spread += status_notes.on_limited_correlations(status, years)
+    on_spread += _on_unheld_variances(statuses, years[-1])
+    return notes + on_spread[:_MOST_NOTES_ON_SPREAD]
 
 
 def _penalties_acted(statuses: Sequence[StatusByYear], last_year: int) -> list[dict[str, Any]]:

@@ -92,6 +92,8 @@ def k2sm(
         request = attrs.evolve(request, method=chosen)
         with within(source=opened.name):
             projection = prepare(opened, request)
+            if references.biomass == "ssb0":
+                projection.require_unfished_ssb()
             results = projecting.project(projection, question, workers, progress)
             table = projecting.status_table(opened.name, projection, results, request, references)
         matrix = projecting.projected_matrix(table, results, request, job_settings.penalties)

@@ -114,7 +114,7 @@ class Assessment(ABC):
     drawn_by: str | None = None
     """The method of the draws that it is meant to be read as, if any."""
     drawn_with: Mapping[str, Any] = MappingProxyType({})
-    """The settings with which that method made them."""
+    """The settings with which that method made them, where they were not its defaults."""
     has_own_model: bool = False
     """Whether it is projected by `operating_model` and drawn from by `fitted_model`, and not by its `dynamics`."""
 
@@ -178,3 +178,8 @@ class Reader(Component, ABC):
     def bootstraps_in(self, folder: Path) -> list[Path]:
         """Bootstrap runs that are numbered files of one folder, and do not each have a folder."""
         return []
+
+
+def files_of_run(reader: Reader, path: Path) -> list[Path]:
+    """`reader.files(path)`. A reader that is older than that method may use its name for a list of its own."""
+    return reader.files(path) if callable(reader.files) else Reader.files(reader, path)

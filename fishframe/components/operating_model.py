@@ -24,6 +24,7 @@ Record: TypeAlias = dict[str, tuple[tuple[str, ...], NDArray[Any]]]
 
 _ONLY_WITH_AGES = "takes years only for a model with ages and fleets."
 _NOT_OFFERED = "cannot be chosen for this operating model."
+_CANNOT_BE_CHANGED = "calls for a change to something that is not one of the operating model's own settings."
 _REFUSALS = {
     "resampled_years": _ONLY_WITH_AGES,
     "recent_until": _ONLY_WITH_AGES,
@@ -135,31 +136,34 @@ class OperatingModel(Component, ABC):
         """A copy with the changes that `k2sm` or `strategy` asks for. It raises `InputError` for one it cannot make.
 
         By default, each option changes the model's own setting of the same name. `effort_rule` changes that of its
-        `fleets`, if the model itself has none.
+        `fleets`, if the model itself has none. An option is refused if the model holds another value under that name
+        which is no setting, and so cannot be changed.
         """
         settings = declared_settings(self)
         asked = {name: value for name, value in declared_settings(options).items() if value is not None}
-        for name, refusal in _REFUSALS.items():
-            if asked.get(name) and name not in settings:
-                remedy = f"{type(self).__name__} would have to carry it out in its method for_projection."
-                raise InputError(f"{refusal} {remedy}", name)
+        fleets = getattr(self, "fleets", None)
+        if options.effort_rule and "effort_rule" not in settings and isinstance(fleets, Mapping):
+            asked["fleets"] = _with_effort_rule(fleets, options.effort_rule)
+        undeclared = {name: value for name, value in asked.items() if name not in settings}
+        refused = [name for name in _REFUSALS if undeclared.get(name)]
+        refused += [name for name, value in undeclared.items() if getattr(self, name, value) != value]
+        if refused:
+            remedy = f"{type(self).__name__} would have to carry it out in its method for_projection."
+            raise InputError(f"{_REFUSALS.get(refused[0], _CANNOT_BE_CHANGED)} {remedy}", refused[0])
         changes = {name: value for name, value in asked.items() if name in settings}
-        if options.effort_rule and "effort_rule" not in settings and isinstance(settings.get("fleets"), Mapping):
-            changes["fleets"] = _with_effort_rule(settings["fleets"], options.effort_rule)
         return attrs.evolve(self, **changes) if changes else self
 
     def projection_basis(self, stock: str) -> ProjectionBasis:
         """What the projections of a stock start from.
 
-        By default it reports the model's own settings `status_uncertainty`, `draws` and `exempt_fleets`, if it has
-        them. `draws` counts only if it is a name.
+        By default it reports the model's own `status_uncertainty`, `draws` and `exempt_fleets`, if it has them.
+        `draws` counts only if it is a name.
         """
-        settings = declared_settings(self)
-        draws = settings.get("draws")
+        draws = getattr(self, "draws", None)
         return ProjectionBasis(
-            status_uncertainty=settings.get("status_uncertainty"),
+            status_uncertainty=getattr(self, "status_uncertainty", None),
             draws=draws if isinstance(draws, str) else None,
-            exempt_fleets=settings.get("exempt_fleets"),
+            exempt_fleets=getattr(self, "exempt_fleets", None),
         )
 
     def is_small(self) -> bool:

@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from fishframe._version import IMPORTED
-from fishframe.components.assessment import Reader
+from fishframe.components.assessment import Reader, files_of_run
 from fishframe.registry.discovery import entries
 
 Digests = dict[str, str]
@@ -54,7 +54,7 @@ def _files_of_run(path: Path) -> list[Path]:
         reader = entry.item()
         with suppress(OSError):  # reading the run reports this, with a better message
             if reader.finds(path):
-                files += reader.files(path)
+                files += files_of_run(reader, path)
     return files
 
 

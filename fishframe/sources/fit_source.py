@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from fishframe.base.errors import within
+from fishframe.base.errors import InputError, within
 from fishframe.components.assessment import Assessment, Status
 from fishframe.components.fitted_model import Draws
 from fishframe.components.operating_model import OperatingModel
@@ -17,6 +17,7 @@ from fishframe.components.uncertainty_method import Need, UncertaintyMethod
 from fishframe.components.values.projection import ProjectionOptions
 from fishframe.fitting.draws import make_draws, needs_met_by, require_met
 from fishframe.io.fit_file import method_settings
+from fishframe.registry.building import build
 from fishframe.sources.estimates import rows_of_draws
 from fishframe.sources.runs.run_set import RunSet
 from fishframe.sources.runs.status import RunRows, rows_of_estimates, status_table
@@ -129,7 +130,7 @@ class FitSource(Source):
         notes = []
         if method.takes_draws_of(self._fit.drawn_by):
             why_not = "were made with other settings"
-            stored = self._fit.stored_draws() if method_settings(method.how) == self._fit.drawn_with else None
+            stored = self._fit.stored_draws() if self._has_stored_settings(method.how) else None
             if stored is not None:
                 count = len(stored) + stored.failed
                 if (request.replicates or 0) <= count:
@@ -138,6 +139,13 @@ class FitSource(Source):
             notes.append(f"The stored draws of {self._fit.drawn_by} {why_not}, so new ones were made.")
         draws = self._new_draws(method, request)
         return _Drawn(draws, (*notes, *draws.notes))
+
+    def _has_stored_settings(self, method: UncertaintyMethod) -> bool:
+        try:
+            as_stored: UncertaintyMethod = build(type(method), dict(self._fit.drawn_with))
+        except InputError:  # the stored settings are not even valid for this class
+            return False
+        return method_settings(method) == method_settings(as_stored)
 
     def _new_draws(self, method: Method, request: SourceRequest) -> Draws:
         fitted = self._fit.fitted_model()

@@ -9,6 +9,7 @@ from attrs import frozen
 
 from fishframe import Draws, FittedModel, setting
 from fishframe_uncertainty.draws import Array, draws_from, random_stream
+from fishframe_uncertainty.inheritance import calculates_as
 from fishframe_uncertainty.point import Point
 
 _REFITS_IN_A_TASK = 20
@@ -26,8 +27,7 @@ class Bootstrap(Point):
 
     @classmethod
     def kind_of_draws(cls) -> str | None:
-        # A subclass that draws in another way must not be given these draws.
-        return "bootstrap" if cls.draw is Bootstrap.draw else None
+        return "bootstrap" if calculates_as(cls, Bootstrap) else None
 
     def draw(self, model: FittedModel, replicates: int, seed: int, each: Callable[..., Iterable[Any]] = map) -> Draws:
         tasks = [

@@ -10,6 +10,7 @@ from attrs import frozen
 from fishframe import Draws, FittedModel, InputError, option, setting
 from fishframe_uncertainty.diagnostics import diagnose
 from fishframe_uncertainty.draws import Array, draws_from, random_stream
+from fishframe_uncertainty.inheritance import calculates_as
 from fishframe_uncertainty.point import Point
 from fishframe_uncertainty.posterior import PosteriorDensity
 
@@ -50,8 +51,7 @@ class Mcmc(Point):
 
     @classmethod
     def kind_of_draws(cls) -> str | None:
-        # A subclass that draws in another way must not be given these draws.
-        return "mcmc" if cls.draw is Mcmc.draw else None
+        return "mcmc" if calculates_as(cls, Mcmc) else None
 
     def draw(self, model: FittedModel, replicates: int, seed: int, each: Callable[..., Iterable[Any]] = map) -> Draws:
         posterior = PosteriorDensity(model)

@@ -8,6 +8,7 @@ from attrs import frozen
 
 from fishframe import Draws, FittedModel, UncertaintyMethod
 from fishframe_uncertainty.draws import covariance_root, draws_from, random_stream
+from fishframe_uncertainty.inheritance import calculates_as
 from fishframe_uncertainty.mvln import DeltaMVLN
 from fishframe_uncertainty.point import Point
 
@@ -38,13 +39,11 @@ class ParameterMonteCarlo(Point):
 
     @classmethod
     def kind_of_draws(cls) -> str | None:
-        # A subclass that draws in another way must not be given these draws.
-        return "parameter-monte-carlo" if cls.draw is ParameterMonteCarlo.draw else None
+        return "parameter-monte-carlo" if calculates_as(cls, ParameterMonteCarlo) else None
 
     def stand_in(self) -> UncertaintyMethod | None:
         # To first order, normal parameters give the delta method's lognormal. That holds only for this class's draws.
-        is_unchanged = self.kind_of_draws() is not None and type(self).distribution is Point.distribution
-        return DeltaMVLN() if is_unchanged else None
+        return DeltaMVLN() if calculates_as(type(self), ParameterMonteCarlo) else None
 
     def draw(self, model: FittedModel, replicates: int, seed: int, each: Callable[..., Iterable[Any]] = map) -> Draws:
         assert model.covariance is not None

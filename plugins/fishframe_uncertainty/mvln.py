@@ -4,6 +4,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from fishframe import StatusDistribution, UncertaintyMethod, setting
+from fishframe_uncertainty.inheritance import calculates_as
 
 _FEWEST_RUNS_TO_TRUST = 5
 _SMALLEST_RATIO = 1e-12
@@ -23,9 +24,8 @@ class DeltaMVLN(UncertaintyMethod):
         return {"errors", "correlation"} if self.assumed_correlation is None else {"errors"}
 
     def projects_as(self) -> str:
-        # Replicates start from this very lognormal. A subclass with another distribution must be given their moments.
-        is_lognormal = type(self).distribution is DeltaMVLN.distribution
-        return "replicates" if is_lognormal else super().projects_as()
+        # Replicates start from this very lognormal. A subclass that calculates otherwise is given their moments.
+        return "replicates" if calculates_as(type(self), DeltaMVLN) else super().projects_as()
 
     def cautions(self, runs: int) -> list[str]:
         if self.assumed_correlation is None:

@@ -4,6 +4,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from fishframe import StatusDistribution, UncertaintyMethod
+from fishframe_uncertainty.inheritance import calculates_as
 
 
 @frozen(kw_only=True)
@@ -11,9 +12,7 @@ class Point(UncertaintyMethod):
     """A probability is the weighted share of the runs, or of the draws. A run's own uncertainty is left out."""
 
     def projects_as(self) -> str:
-        # A subclass that needs something, such as draws, or that has another distribution is no point estimate.
-        is_point_estimate = not self.needs() and type(self).distribution is Point.distribution
-        return "point estimate" if is_point_estimate else super().projects_as()
+        return "point estimate" if calculates_as(type(self), Point) else super().projects_as()
 
     def distribution(self, estimates: StatusDistribution) -> StatusDistribution:
         zero = np.zeros_like(estimates.stock)

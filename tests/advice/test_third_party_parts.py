@@ -1,12 +1,17 @@
 """Through the declared methods alone, a third party's component can do all that a built-in one can."""
 
+import shutil
+
 import attrs
 import numpy as np
 import pytest
 import xarray as xr
 from attrs import frozen
 
+import builders
 import fishframe as ff
+from fishframe.sources.runs import find
+from fishframe_ss3 import StockSynthesis
 from ss3_model import write_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")
@@ -125,3 +130,74 @@ def test_only_a_note_on_indices_is_left_out_of_a_projection(grid):
 
     result = ff.k2sm(study_of(Noting(hidden=ff.AssessmentModel(sources={"s": grid}))), **FEW)
     assert result.attrs["included"] == ["Indices of price play no part."]
+
+
+class Forwarding(Bare):
+    """It shows the hidden model's settings, which are not its own to change."""
+
+    def __getattr__(self, name):
+        return getattr(self.hidden, name)
+
+
+def test_a_value_that_a_model_cannot_change_is_refused_and_not_passed_over(grid):
+    certain = {"method": "point", **FEW}
+    with pytest.raises(ff.InputError, match=r"method: calls for a change.*Forwarding.*for_projection"):
+        ff.k2sm(study_of(Forwarding(hidden=ff.AssessmentModel(sources={"s": grid}))), **certain)
+    tuna = ff.load_study("tropical-tuna").operating_model
+    for mixed_fishery in (tuna, tuna.age_structured()):
+        with pytest.raises(ff.InputError, match=r"calls for a change.*Forwarding.*for_projection"):
+            ff.k2sm(study_of(Forwarding(hidden=mixed_fishery)), stock="BET", **FEW)
+
+
+class OwnModelRun(ff.Assessment):
+    """A real run's status, with a model and a chain of its own."""
+
+    has_own_model = True
+    drawn_by = "mcmc"
+
+    def __init__(self, run):
+        self.run = run
+        self.end_year = run.end_year
+
+    def summary(self):
+        return self.run.summary()
+
+    def catches(self):
+        return self.run.catches()
+
+    def status(self, biomass, f, *, with_errors):
+        return self.run.status(biomass, f, with_errors=with_errors)
+
+    def operating_model(self):
+        return builders.model()
+
+    def stored_draws(self):
+        years = np.ones(len(self.status("ssb_msy", "f_msy", with_errors=False).years))
+        return ff.Draws(values={"stock": np.outer([0.5, 2, 2, 2], years), "harvest": np.outer([0.5] * 4, years)})
+
+
+class OwnModelReader(StockSynthesis):
+    files = ("a name that this reader had first",)
+
+    def read(self, path):
+        return OwnModelRun(super().read(path))
+
+
+def test_a_reader_can_bring_its_own_model_and_its_own_draws(grid, monkeypatch, tmp_path):
+    grid = shutil.copytree(grid, tmp_path / "grid")  # the original has been read by the usual reader already
+    monkeypatch.setattr(find, "_readers", lambda: [OwnModelReader()])
+    assert ff.kobe(grid / "m0.3")["green"] == 0.75
+    asked = {"method": "projection", "replicates": 12, **FEW}
+    expected = ff.k2sm(study_of(builders.model()), **asked)
+    np.testing.assert_array_equal(ff.k2sm(grid / "m0.3", **asked)["stock"], expected["stock"])
+    with pytest.raises(ff.InputError, match=r"m0\.25: brings its own model.*Also unreadable: m0\.3, m0\.35"):
+        ff.k2sm(grid, **asked)
+
+
+def test_a_kind_of_advice_that_a_model_refuses_is_blamed_on_the_option(monkeypatch):
+    def refuse(*_):
+        raise ff.InputError("this model takes only a TAC.")
+
+    monkeypatch.setattr(type(builders.model().start([0], 1, 1)), "advance", refuse)
+    with pytest.raises(ff.InputError, match="study, effort: this model takes only a TAC"):
+        ff.k2sm(study_of(builders.model()), effort=[1], **FEW)

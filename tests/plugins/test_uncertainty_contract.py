@@ -86,3 +86,28 @@ def test_a_subclass_with_another_distribution_is_neither_taken_as_certain_nor_re
 
     assert OtherDistribution().projects_as() == "replicates"
     assert OtherDistribution().stand_in() is None
+
+
+def test_a_subclass_that_changes_only_a_step_of_the_draws_does_not_take_stored_ones():
+    class OtherRefits(Bootstrap):
+        def _refits(self, *arguments):
+            return super()._refits(*arguments)
+
+    assert OtherRefits.kind_of_draws() is None
+
+
+def test_a_subclass_with_other_needs_is_projected_as_those_needs_say():
+    class OverRuns(DeltaMVLN):
+        def needs(self):
+            return {"errors", "several runs"}
+
+    assert OverRuns().projects_as() == "each run once"
+
+
+@pytest.mark.parametrize("method_class", ANSWERS)
+def test_a_subclass_that_only_adds_a_caution_keeps_its_parents_answers(method_class):
+    class Cautious(method_class):
+        def cautions(self, runs):
+            return ["Take care."]
+
+    assert answers_of(Cautious()) == ANSWERS[method_class]

@@ -8,7 +8,13 @@ import xarray as xr
 from fishframe.advice.draws import moments
 from fishframe.advice.matrix import Matrix, MatrixQuestion, k2sm_matrix
 from fishframe.advice.penalties import Penalties
-from fishframe.advice.projection.projection import LEAST_HISTORY_SHOWN, Projection, cannot_take_catch, listed_levels
+from fishframe.advice.projection.projection import (
+    LEAST_HISTORY_SHOWN,
+    Projection,
+    blaming_action,
+    cannot_take_catch,
+    listed_levels,
+)
 from fishframe.advice.projection.request import ProjectionRequest
 from fishframe.base.errors import within
 from fishframe.base.options import option_place
@@ -36,7 +42,9 @@ def project(projection: Projection, question: MatrixQuestion, workers: int | Non
     to_run = cases(study)
     if workers is None and study.replicates * len(levels) * study.years < _WORTH_WORKERS:
         workers = 1
-    results = projection.described(simulate(study, to_run, workers, progress), to_run["base"], question.action)
+    with blaming_action(option_place(question.action)):
+        results = simulate(study, to_run, workers, progress)
+    results = projection.described(results, to_run["base"], question.action)
     return results.sel(stock=projection.stock).assign_coords(procedure=levels)
 
 

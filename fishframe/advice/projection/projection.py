@@ -1,6 +1,7 @@
 """`Projection`: one stock of a source, ready to be projected at any constant catch or effort."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 import attrs
 import numpy as np
@@ -24,6 +25,7 @@ from fishframe.registry.building import EVERY_OTHER_STOCK
 from fishframe.sources.run_source import STOCK
 
 _DEFAULT_YEARS = 10
+_NO_UNFISHED_SSB = "has no unfished SSB to measure against. Use ssb_msy."
 LEAST_HISTORY_SHOWN = 15
 """A figure shows as many years of history as are projected, and at least so many."""
 
@@ -114,13 +116,20 @@ class Projection:
         share = by_fleet[np.isin(fleets, list(chosen_fleets))].sum() / (by_fleet.sum() or 1)
         return rounded_catch(share * self.last_catch)
 
+    def require_unfished_ssb(self) -> None:
+        """Refuse, before anything is projected, a model that does not give it."""
+        if self.basis.unfished_ssb_per_recruit:
+            return
+        if "ssb0" not in self.study.operating_model.start([0], self.study.seed, 0).record():
+            raise InputError(f"{_NO_UNFISHED_SSB} Its simulation would have to give ssb0 in its method record.")
+
     def unfished_ssb(self, results: xr.Dataset) -> xr.DataArray:
         """By replicate. `results` are those of the one stock."""
         per_recruit = self.basis.unfished_ssb_per_recruit
         if per_recruit:  # each replicate has its own R0
             return results["r0"] * [per_recruit[model] for model in results["model"].values]
-        if "ssb0" not in results or not (results["ssb0"] > 0).all():
-            raise InputError("has no unfished SSB to measure against. Use ssb_msy.")
+        if not (results["ssb0"] > 0).all():
+            raise InputError(_NO_UNFISHED_SSB)
         return results["ssb0"]
 
     def described(self, results: xr.Dataset, case: Case, action: str) -> xr.Dataset:
@@ -138,6 +147,17 @@ class Projection:
             results["model"] = (("stock", "replicate"), np.full(shape, "base"))
         models = len(self.basis.run_weights or set(results["model"].sel(stock=self.stock).values))
         return results.assign_attrs(notes=notes, included=included, models=models, action=action)
+
+
+@contextmanager
+def blaming_action(place: str) -> Iterator[None]:
+    """A model may refuse a kind of advice. The user chose that by an option, and knows nothing of our procedures."""
+    try:
+        yield
+    except InputError as error:
+        if not error.place.startswith("procedures."):
+            raise
+        raise InputError(error.cause, place, error.source) from error.__cause__
 
 
 def rounded_catch(tonnes: float) -> float:

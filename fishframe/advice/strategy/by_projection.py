@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from rich.console import Console
 
-from fishframe.advice.projection.projection import Projection
+from fishframe.advice.projection.projection import Projection, blaming_action
 from fishframe.advice.projection.request import ProjectionRequest
 from fishframe.advice.strategy.findings import Findings, find_answers
 from fishframe.advice.strategy.other_stocks import other_stocks
@@ -16,7 +16,7 @@ from fishframe.advice.strategy.question import StrategyQuestion, on_horizons
 from fishframe.advice.strategy.risk import Risk
 from fishframe.advice.strategy.search import survey
 from fishframe.base.errors import InputError
-from fishframe.base.options import option_place
+from fishframe.base.options import option, option_place
 from fishframe.mse.results.checks import checks
 
 
@@ -24,8 +24,11 @@ def by_projection(
     projection: Projection, request: ProjectionRequest, question: StrategyQuestion, progress: bool
 ) -> Findings:
     _require_horizons_after_agreed_years(projection, question)
+    if any(target.biomass == "ssb0" for target in question.targets):
+        projection.require_unfished_ssb()
     counter = count(1)
-    with Console(stderr=True, quiet=not progress).status("Projecting") as spinner:
+    console = Console(stderr=True, quiet=not progress)
+    with console.status("Projecting") as spinner, blaming_action(option("action", question.action)):
         projector = Projector(projection, request, question, lambda: spinner.update(f"{next(counter)} projections"))
         findings = _search(projector, question)
         _add_trajectories(findings, projector, question)

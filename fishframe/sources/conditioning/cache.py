@@ -67,6 +67,9 @@ def _open(runs: RunsOfStock) -> RunSet:
     if runs.are_bootstraps and not run_set.are_bootstraps:
         raise InputError("is no folder of bootstrap runs.", source=str(runs.path))
     if run_set.is_one_fit:
-        cause = "is a fit, which k2sm and strategy project, but a study cannot start from. Give an assessment's runs."
+        cause = (
+            "is a fit, or an assessment that brings its own model. k2sm and strategy project it, but a study can start "
+            "only from age-structured runs."
+        )
         raise InputError(cause, source=str(runs.path))
     return run_set

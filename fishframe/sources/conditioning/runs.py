@@ -8,9 +8,9 @@ import attrs
 import numpy as np
 from attrs import frozen
 
-from fishframe.base.errors import InputError
+from fishframe.base.errors import InputError, within
 from fishframe.base.options import option_place
-from fishframe.components.assessment import Assessment
+from fishframe.components.assessment import Assessment, Dynamics
 from fishframe.population.assessed.assemble import Member
 from fishframe.population.assessed.replay import replay
 from fishframe.sources.conditioning.status_errors import with_status_errors
@@ -75,7 +75,7 @@ def condition(run_set: RunSet, weights: Path | None, draws: str) -> Conditioning
         run = run_set.models[name]
         try:
             weight = float(table.models["weight"][name])
-            member = Member(name=name, dynamics=run.dynamics(), end_year=run.end_year, weight=weight)
+            member = Member(name=name, dynamics=_dynamics_of(name, run), end_year=run.end_year, weight=weight)
             replayed = replay(member)
         except InputError as error:
             errors.append(error)
@@ -96,6 +96,13 @@ def condition(run_set: RunSet, weights: Path | None, draws: str) -> Conditioning
         stock_basis=table.stock_basis,
         harvest_basis=table.harvest_basis,
     )
+
+
+def _dynamics_of(name: str, run: Assessment) -> Dynamics:
+    with within(source=name):
+        if run.has_own_model:
+            raise InputError("brings its own model, so it cannot be projected as part of a grid. Give it alone.")
+        return run.dynamics()
 
 
 def _weighted_table(run_set: RunSet, weights: Path | None) -> StatusTable:

@@ -7,7 +7,7 @@ from typing import Any
 
 from attrs import frozen
 
-from fishframe.components.assessment import Assessment
+from fishframe.components.assessment import Assessment, files_of_run
 from fishframe.sources.runs.catches import ProjectedCatches
 from fishframe.sources.runs.find import find_bootstraps, find_runs, read_runs, reader_of, refusal
 from fishframe.sources.runs.layout import Layout, arrange, as_replicates
@@ -114,5 +114,5 @@ def _find(path: Path, as_bootstraps: bool) -> tuple[list[Path], bool]:
 def _stamps_of_runs(source: Path, run_paths: Sequence[Path]) -> FileStamps:
     # Numbered runs share a folder, and there may be a thousand. The reader is asked about that folder only once.
     readers = {run if run == source or run.is_dir() else run.parent: reader_of(run) for run in run_paths}
-    files = [file for place, reader in readers.items() if reader for file in reader.files(place)]
+    files = [file for place, reader in readers.items() if reader for file in files_of_run(reader, place)]
     return stamps_of_files(source, files)
