@@ -1,6 +1,7 @@
 """Progress bars, and a plain parallel map for reading runs and drawing figures.
 
-Simulations and the draws of a fit go through `fishframe.execution.pool.Pool` instead.
+Simulations and the draws of a fit go through `fishframe.execution.pool.Pool` instead. joblib and rich are imported
+only when they are used, since a quick command would spend a twentieth of its time on that.
 """
 
 import sys
@@ -8,18 +9,15 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-import joblib
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
-
 from fishframe.base.errors import InputError
+from fishframe.base.options import option_place
 
 Result = TypeVar("Result")
 
 
 def require_workers(workers: int | None) -> None:
     if workers is not None and workers < 1:
-        raise InputError(f"is {workers}, but must be at least 1.", "workers")
+        raise InputError(f"is {workers}, but must be at least 1.", option_place("workers"))
 
 
 def in_parallel(
@@ -36,24 +34,42 @@ def in_parallel(
 
     Each task moves the progress bar on by its size. `noun` says what the sizes count, such as "figures".
     """
+    with progress_bar(sum(sizes), noun, progress) as advance:
+        if workers == 1 or len(tasks) <= 1:
+            results: Iterator[Result] = (function(*task) for task in tasks)
+        else:
+            results = _with_joblib(function, tasks, workers, threads)
+        for result, size in zip(results, sizes, strict=True):
+            advance(size)
+            yield result
+
+
+def _with_joblib(
+    function: Callable[..., Result], tasks: Sequence[tuple[Any, ...]], workers: int | None, threads: bool
+) -> Iterator[Result]:
+    import joblib
+
     parallel = joblib.Parallel(
         n_jobs=min(workers or joblib.cpu_count(), len(tasks)),
         return_as="generator",
         batch_size=1,
         prefer="threads" if threads else None,
     )
-    with progress_bar(sum(sizes), noun, progress) as advance:
-        results = parallel(joblib.delayed(function)(*task) for task in tasks)
-        for result, size in zip(results, sizes, strict=True):
-            advance(size)
-            yield result
+    results: Iterator[Result] = parallel(joblib.delayed(function)(*task) for task in tasks)
+    return results
 
 
 @contextmanager
 def progress_bar(total: int, noun: str, shown: bool) -> Iterator[Callable[[int], None]]:
     """A bar on standard error. The `with` statement gets the function that moves it on by some steps."""
+    if not shown:
+        yield lambda steps: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
     columns = (BarColumn(), MofNCompleteColumn(), noun, TimeElapsedColumn())
-    with Progress(*columns, console=Console(stderr=True), disable=not shown, redirect_stdout=False) as bar:
+    with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as bar:
         counter = bar.add_task(noun, total=total)
         yield lambda steps: bar.advance(counter, steps)
 

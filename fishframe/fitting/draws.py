@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -13,8 +13,10 @@ from fishframe.base.parallel import progress_bar
 from fishframe.components.assessment import Status
 from fishframe.components.fitted_model import Draws, FittedModel
 from fishframe.components.uncertainty_method import Need, UncertaintyMethod
-from fishframe.execution.pool import Pool
 from fishframe.registry.discovery import entries
+
+if TYPE_CHECKING:
+    from fishframe.execution.pool import Pool
 
 DEFAULT_REPLICATES = 500
 _WHAT_IS_LACKING: dict[str, str] = {
@@ -87,6 +89,8 @@ def make_draws(
     client: Any = None,
 ) -> Draws:
     """The draws, with the model's cautions among their notes. With a dask `client`, they are made on a cluster."""
+    from fishframe.execution.pool import Pool  # only here, since most commands that import this draw nothing
+
     with Pool(workers, client, progress=progress) as pool:
 
         def map_in_pool(function: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
@@ -96,7 +100,7 @@ def make_draws(
     return attrs.evolve(draws, notes=(*draws.notes, *model.cautions(draws)))
 
 
-def _with_progress(pool: Pool, function: Callable[[Any], Any], tasks: list[Any], shown: bool) -> Iterator[Any]:
+def _with_progress(pool: "Pool", function: Callable[[Any], Any], tasks: list[Any], shown: bool) -> Iterator[Any]:
     """A task with a length, such as a range, counts as so many replicates. Any other counts as one run."""
     sizes = [len(task) if isinstance(task, Sized) else 1 for task in tasks]
     noun = "replicates" if tasks and isinstance(tasks[0], Sized) else "runs"

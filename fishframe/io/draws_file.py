@@ -3,12 +3,15 @@
 import hashlib
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
-import xarray as xr
 
 from fishframe.base.arrays import Array
 from fishframe.base.errors import InputError
+
+if TYPE_CHECKING:  # every command loads the reader of fits, but few need this slow import
+    import xarray as xr
 
 FILE_NAME = "draws.nc"
 FORMAT_VERSION = 1
@@ -23,8 +26,10 @@ def fingerprint(values: Mapping[str, Array]) -> str:
     return digest.hexdigest()
 
 
-def labelled(values: Mapping[str, Array], labels: Mapping[str, object]) -> xr.Dataset:
+def labelled(values: Mapping[str, Array], labels: Mapping[str, object]) -> "xr.Dataset":
     """The draws as the file holds them. Each array of `values` is [draw, ...], and `labels` are by axis."""
+    import xarray as xr
+
     variables = {name: (_axes(name, draws), draws) for name, draws in values.items()}
     return xr.Dataset(variables, labels, {"format_version": FORMAT_VERSION})
 
@@ -37,6 +42,8 @@ def _axes(name: str, draws: Array) -> list[str]:
 
 def read_draws(path: Path, expected: str) -> dict[str, Array]:
     """The stored draws, which must have the `expected` fingerprint."""
+    import xarray as xr
+
     remedy = "Run `fishframe fit` again."
     try:
         with xr.open_dataset(path, engine="h5netcdf") as stored:
