@@ -53,6 +53,7 @@ from .components.uncertainty_method import UncertaintyMethod as UncertaintyMetho
 from .components.values.cycle import Advice as Advice
 from .components.values.cycle import Estimate as Estimate
 from .components.values.cycle import Observations as Observations
+from .components.values.f_measures import ReferenceAges as ReferenceAges
 from .components.values.figure import FigureSpec as FigureSpec
 from .components.values.figure import TableSpec as TableSpec
 from .components.values.projection import ProjectionBasis as ProjectionBasis

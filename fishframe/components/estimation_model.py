@@ -28,8 +28,8 @@ class EstimationModel(Component, ABC):
     def gives(self) -> set[str]:
         """The fields of `Estimate` that it fills in.
 
-        A study records the estimated b_ratio. If it gives "f01", the study also records that, and which fits ended on
-        a bound. If it gives "selectivity" as well, the study records that and the selectivity of each index.
+        A study records the estimated b_ratio. If it gives "f01", the study also records that. If it gives
+        "selectivity" as well, the study records that and the selectivity of each index.
         """
 
     @abstractmethod

@@ -58,6 +58,9 @@ class Outline(Printed):
     """Reasons to doubt the model. They head every result."""
     variables: Mapping[str, Variable] = field(factory=dict)
     """By name, the meaning of each variable that it records besides the usual ones."""
+    converts_f: bool = False
+    """Whether its simulation reads `Advice.f_measure`. If not, its F is taken to be the largest F at age, or the one
+    F of a stock without ages, and an advice in any other measure is refused."""
 
     @property
     def managed(self) -> tuple[str, ...]:

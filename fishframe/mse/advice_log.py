@@ -12,7 +12,6 @@ from fishframe.mse.manager import Manager
 _RECORDED_IF_GIVEN: dict[str, set[str]] = {
     "estimated_b_ratio": set(),
     "estimated_f01": {"f01"},
-    "fit_on_bound": {"f01"},
     "estimated_selectivity": {"f01", "selectivity"},
     "estimated_index_selectivity": {"f01", "selectivity"},
 }
@@ -88,8 +87,8 @@ class AdviceLog:
         for field in ("b_ratio", "f01"):
             if f"estimated_{field}" in self._recorded:
                 record[f"estimated_{field}"] = (dims, self._number(field, used))
-        if "fit_on_bound" in self._recorded:
-            record["fit_on_bound"] = (dims, self._on_bound(used))
+        record["fit_on_bound"] = (dims, self._flags("on_bound", used))
+        record["fit_doubtful"] = (dims, self._flags("doubtful", used))
         if self._selectivity_log is not None:
             at_age = self._selectivity_log.by_stock(used)
             record["estimated_selectivity"] = ((self._axis, "observed_age", "replicate"), at_age)
@@ -103,12 +102,13 @@ class AdviceLog:
                 values[row] = estimated_numbers(manager.estimate).get(field, np.nan)
         return np.where(used, values, np.nan)
 
-    def _on_bound(self, used: Flags) -> Flags:
-        on_bound = np.zeros_like(used)
+    def _flags(self, field: str, used: Flags) -> Flags:
+        """One flag of the estimates, [stock, replicate]. It is false where the estimate was not `used`."""
+        flags = np.zeros_like(used)
         for row, manager in enumerate(self._managers):
             if manager.estimate is not None:
-                on_bound[row] = manager.estimate.on_bound
-        return used & on_bound
+                flags[row] = getattr(manager.estimate, field)
+        return used & flags
 
 
 class _SelectivityLog:

@@ -65,6 +65,7 @@ def _multiplied(advice: Advice, multiplier: Array) -> Advice:
         tac=None if advice.tac is None else advice.tac * multiplier,
         effort=None if advice.effort is None else advice.effort * multiplier,
         f=None if advice.f is None else advice.f * multiplier,
+        f_measure=advice.f_measure,
     )
 
 

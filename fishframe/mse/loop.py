@@ -91,7 +91,8 @@ def _managers(case: Case, procedure: Procedure, history: Simulation, replicates:
     for stock in case.outline.managed:
         first_tac = case.study.management.first_tac.get(stock, history.recent_catch(stock))
         by_replicate = np.full(len(replicates), first_tac)
-        managers.append(Manager(stock, for_stock(procedure, stock), by_replicate, replicates.start))
+        parts = for_stock(procedure, stock)
+        managers.append(Manager(stock, parts, by_replicate, replicates.start, converts_f=case.outline.converts_f))
     return managers
 
 

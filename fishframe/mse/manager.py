@@ -11,7 +11,8 @@ from fishframe.base.arrays import Array, Flags
 from fishframe.base.errors import InputError
 from fishframe.components.estimation_model import EstimationModel
 from fishframe.components.hcr import ManagerView
-from fishframe.components.values.cycle import Advice, Estimate, Observations, estimated_numbers
+from fishframe.components.values.cycle import Advice, Estimate, Observations, estimated_numbers, watching_fs
+from fishframe.components.values.f_measures import APICAL, Measure, ReferenceAges
 from fishframe.mse.limits import Limits
 from fishframe.mse.study.procedure import StockProcedure
 
@@ -37,7 +38,10 @@ class Crash(InputError):
 class Manager:
     """Holds the advice in force, as a row for each of TAC, effort and F, with NaN for those not advised."""
 
-    def __init__(self, stock: str, procedure: StockProcedure, first_tac: Array, first_replicate: int) -> None:
+    def __init__(
+        self, stock: str, procedure: StockProcedure, first_tac: Array, first_replicate: int, converts_f: bool = False
+    ) -> None:
+        """`converts_f` says whether the operating model can take an F in any measure."""
         self.stock = stock
         self.procedure = procedure
         self.estimate: Estimate | None = None
@@ -48,11 +52,14 @@ class Manager:
         # A first TAC above the procedure's ceiling is taken as the ceiling, as any later one would be.
         self._last_tac = Limits(max_tac=procedure.limits.max_tac).apply(first_tac, first_tac)
         self._in_force = _as_rows("tac", self._last_tac)
+        self._f_measure: Measure | None = None
+        self._converts_f = converts_f
 
     @property
     def advice(self) -> Advice:
         """The advice in force."""
-        return Advice(tac=self._in_force[0], effort=self._in_force[1], f=self._in_force[2])
+        tac, effort, f = self._in_force
+        return Advice(tac=tac, effort=effort, f=f, f_measure=self._f_measure)
 
     def set_agreed_tac(self, tac: float) -> None:
         """Take a TAC that was settled outside the procedure."""
@@ -64,10 +71,12 @@ class Manager:
         estimator = self.procedure.estimator
         if estimator is not None:
             self._assess(estimator, observations, year)
-        advised = self._apply_rule(observations, year)
+        advised, f_measure = self._apply_rule(observations, year)
         if estimator is not None:
+            f_measure = self._with_standing_measure(f_measure)
             advised = np.where(self.failed, self._in_force, advised)
         self._in_force = advised
+        self._f_measure = f_measure
         tac = advised[0]
         self._last_tac = np.where(np.isnan(tac), self._last_tac, tac)
 
@@ -78,8 +87,8 @@ class Manager:
         for values in estimated_numbers(self.estimate).values():
             self.failed |= ~np.isfinite(values)
 
-    def _apply_rule(self, observations: Observations, year: int) -> Array:
-        """The rule's advice within the limits, [kind, replicate]."""
+    def _apply_rule(self, observations: Observations, year: int) -> tuple[Array, Measure | None]:
+        """The rule's advice within the limits, [kind, replicate], and the measure of its F."""
         rule = self.procedure.rule
         if observations.truth is not None:
             observations = attrs.evolve(observations, truth=None)  # only an estimator may see the truth
@@ -87,12 +96,44 @@ class Manager:
             stock=self.stock, year=year, tac=self._last_tac.copy(), observations=observations, estimate=self.estimate
         )
         who = f"{type(rule).__name__}, advising on {self.stock} for {year},"
+        fs_read = set() if self.estimate is None else watching_fs(self.estimate)
         with self._blaming(who):
             advice = rule.advise(view)
         kind, values = self._checked(advice, who)
         if kind == "tac":
             values = self.procedure.limits.apply(values, self._last_tac)
-        return _as_rows(kind, values)
+        if kind != "f":
+            return _as_rows(kind, values), self._f_measure  # It still serves any F that stands after a failed fit.
+        return _as_rows(kind, values), self._measure_of(advice, bool(fs_read), who)
+
+    def _measure_of(self, advice: Advice, read_an_f: bool, who: str) -> Measure | None:
+        """The measure that a rule stated, or else that of the estimate from which it took its F."""
+        measure = advice.f_measure
+        if measure is None and read_an_f and self.estimate is not None:
+            measure = self.estimate.f_measure
+        if measure not in (None, APICAL) and not self._converts_f:
+            raise InputError(
+                f"{who} gave an F that is not the largest F at age, and the operating model cannot convert it. "
+                "Advise a TAC, or have the model read Advice.f_measure and give its Outline converts_f=True."
+            )
+        return measure
+
+    def _with_standing_measure(self, new: Measure | None) -> Measure | None:
+        """The measure of the new F, but where a fit has failed, that of the F which stands."""
+        previous = self._f_measure
+        f_stands = self.failed & ~np.isnan(self._in_force[_KINDS.index("f")])
+        if new == previous or not f_stands.any():
+            return new
+        if (
+            isinstance(new, ReferenceAges)
+            and isinstance(previous, ReferenceAges)
+            and np.array_equal(new.ages, previous.ages)
+        ):
+            return ReferenceAges(ages=new.ages, chosen=np.where(f_stands, previous.chosen, new.chosen))
+        raise InputError(
+            f"the F advised for {self.stock} changes its measure between cycles, so the previous advice cannot stand "
+            "where a fit fails. Give Advice the same f_measure in every cycle."
+        )
 
     @contextmanager
     def _blaming(self, who: str) -> Iterator[None]:

@@ -97,6 +97,7 @@ class AgeStructuredModel(ProjectedModel):
             catch_error=self.catch_error,
             catch_at_age_error=self.catch_at_age_error,
             assumptions=assumptions(built.settings, self._future_settings(), built.models),
+            converts_f=True,
         )
 
     def start(self, replicates: Sequence[int], seed: int, years: int) -> Simulation:

@@ -99,7 +99,7 @@ class AgeSimulation(Simulation):
         def catch_at(f: Array | float) -> Array:
             f_by_stock = np.zeros_like(last_known.ssb)
             f_by_stock[position] = f
-            _, fished_year = conditioned.total_effort.effort_for(np.nan_to_num(f_by_stock), numbers, recruits)
+            _, fished_year = conditioned.total_effort.effort_for(np.nan_to_num(f_by_stock), {}, numbers, recruits)
             return np.where(f_by_stock[position] >= 0, fished_year.catch[position], np.nan)
 
         msy = conditioned.msy
@@ -125,15 +125,18 @@ class AgeSimulation(Simulation):
         """The advice as two limits [stock, replicate], infinite where it sets none. An F becomes an effort."""
         engine = self.conditioned.engine
         limits = np.empty((3, len(engine.populations), engine.replicates))
+        measures = {}
         for stock, population in enumerate(engine.populations):
             advised = advice[population.name]
+            measures[stock] = advised.f_measure
             for row, limit in enumerate((advised.tac, advised.effort, advised.f)):
                 limits[row, stock] = np.inf if limit is None else limit
         tac, effort, f = np.fmin(limits, np.inf)  # This turns NaN, which is no advice in that replicate, into no limit.
 
         has_f = np.isfinite(f)
         if has_f.any():
-            effort_for_f, _ = self.conditioned.total_effort.effort_for(np.where(has_f, f, 0.0), numbers, recruits)
+            total_effort = self.conditioned.total_effort
+            effort_for_f, _ = total_effort.effort_for(np.where(has_f, f, 0.0), measures, numbers, recruits)
             effort = np.where(has_f, effort_for_f, effort)
         return tac, effort
 

@@ -42,4 +42,4 @@ class ConstantF(HCR):
     def advise(self, view: ManagerView) -> Advice:
         if self.f_ratio is None:
             return Advice(f=self.f)
-        return Advice(f=self.f_ratio * view.estimate.f_msy)
+        return Advice(f=self.f_ratio * view.estimate.f_msy, f_measure=view.estimate.f_measure)

@@ -15,4 +15,4 @@ class F01(HCR):
         return {"f01"}
 
     def advise(self, view: ManagerView) -> Advice:
-        return Advice(f=self.multiple * view.estimate.f01)
+        return Advice(f=self.multiple * view.estimate.f01, f_measure=view.estimate.f_measure)

@@ -50,7 +50,7 @@ def test_run_prints_the_rows_of_metrics_csv_as_json(finished):
     assert list(table) == ["scenario", "procedure", "stock", "metric", "mean", "median", "lower", "upper", "mc_se"]
     pd.testing.assert_frame_equal(pd.DataFrame(printed.pop("metrics")), table)
     assert table.set_index("metric")["mean"].isna()["Clon"]
-    assert printed == {"out": "out", "replicates": 4, "fits": {"total": 8, "failed": 0}}
+    assert printed == {"out": "out", "replicates": 4, "fits": {"total": 8, "failed": 0, "on_bound": 0, "doubtful": 0}}
 
 
 def test_results_open_in_plain_xarray_with_their_provenance(finished):

@@ -9,11 +9,14 @@ from numpy.typing import NDArray
 
 from fishframe.base.arrays import Array, Flags
 from fishframe.base.errors import InputError, unknown
+from fishframe.base.pickles import fills_in_new_fields
 from fishframe.base.reprs import Printed
+from fishframe.components.values.f_measures import Measure
 
 Part = TypeVar("Part")
 
 
+@fills_in_new_fields
 @frozen(kw_only=True, eq=False)
 class Estimate(Printed):
     """A stock's status at the start of the year that the advice is for. Arrays are by replicate.
@@ -34,6 +37,12 @@ class Estimate(Printed):
     """Each index's selectivity, with a peak of 1, [age, replicate]. Only the report reads it."""
     failed: Flags | bool = False
     """Where true, or where a number is not finite, the previous advice stands and the failure is counted."""
+    doubtful: Flags | bool = False
+    """Where true, the fit converged to something absurd. Its advice is used, and it is counted and warned of."""
+    f_measure: Measure | None = None
+    """How `f_msy`, `f01` and the argument of `catch_at` are measured. None means as the stock measures F."""
+    _fs_read: set[str] = field(factory=set, init=False, repr=False)
+    """Which of its Fs have been read. See `watching_fs`."""
 
     @property
     def b_ratio(self) -> Array:
@@ -48,6 +57,7 @@ class Estimate(Printed):
     @property
     def f_msy(self) -> Array:
         """Fishing mortality at MSY, per year."""
+        self._fs_read.add("f_msy")
         return _required(self._f_msy, "f_msy")
 
     @property
@@ -63,6 +73,7 @@ class Estimate(Printed):
     @property
     def f01(self) -> Array:
         """F0.1, as the mean F of the reference ages (Morse et al., equation 12)."""
+        self._fs_read.add("f01")
         return _required(self._f01, "f01")
 
     @property
@@ -81,6 +92,15 @@ def estimated_numbers(estimate: Estimate) -> dict[str, Array]:
         "f01": estimate._f01,
     }
     return {name: values for name, values in numbers.items() if values is not None}
+
+
+def watching_fs(estimate: Estimate) -> set[str]:
+    """A set that from now on gains the name of each F that is read from the estimate.
+
+    The loop learns from it whether a rule's F came from the estimate, and so is in the estimate's measure.
+    """
+    estimate._fs_read.clear()
+    return estimate._fs_read
 
 
 def _required(value: Part | None, name: str) -> Part:
@@ -117,6 +137,7 @@ class Observations(Printed):
         return np.asarray(total / years)
 
 
+@fills_in_new_fields
 @frozen(kw_only=True, eq=False)
 class Advice(Printed):
     """What a stock may bear in each year of a management cycle: one number, or one for each replicate.
@@ -129,4 +150,7 @@ class Advice(Printed):
     effort: Array | float | None = None
     """A multiple of recent effort."""
     f: Array | float | None = None
-    """Fishing mortality, as the stock measures it."""
+    """Fishing mortality."""
+    f_measure: Measure | None = None
+    """How `f` is measured. If a rule leaves this out, but read `f_msy` or `f01`, the loop fills in the estimate's
+    measure. Otherwise None means as the stock measures F."""

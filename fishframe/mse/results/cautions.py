@@ -9,7 +9,7 @@ from fishframe.base.arrays import Flags
 from fishframe.base.wording import counted
 from fishframe.mse.results.pieces import pieces
 
-_FIT_FLAGS = {"total": "fitted", "failed": "fit_failed", "on_bound": "fit_on_bound"}
+_FIT_FLAGS = {"total": "fitted", "failed": "fit_failed", "on_bound": "fit_on_bound", "doubtful": "fit_doubtful"}
 """For each count of fits, the variable that marks them."""
 
 _TROUBLES = {
@@ -26,9 +26,9 @@ def cautions(results: xr.Dataset) -> list[str]:
 
 
 def fit_counts(results: xr.Dataset) -> dict[str, int]:
-    """How many fits were made, how many failed, and how many ended on a bound.
+    """How many fits were made, how many failed, how many ended on a bound, and how many are doubtful.
 
-    Fits on a bound are counted only for estimators that have bounds to report. They are not among the failures.
+    The last two are not among the failures. They are left out for results of release 0.1.0 that did not record them.
     """
     return {
         key: _count(results, flag) + _count(results, f"final_{flag}")
@@ -97,6 +97,11 @@ def _on_fits(results: xr.Dataset) -> list[str]:
     sentences = []
     if fits["failed"]:
         sentences.append(f"{fits['failed']:,} of {fits['total']:,} fits failed. In each, the previous advice stood.")
+    if fits.get("doubtful"):
+        sentences.append(
+            f"{fits['doubtful']:,} of {fits['total']:,} fits converged to something absurd. Their advice was used, "
+            "and a few such replicates can distort a mean. The variable fit_doubtful marks them."
+        )
     if fits.get("on_bound"):
         sentences.append(f"{fits['on_bound']:,} of {fits['total']:,} fits ended on a bound. Their advice was used.")
     return sentences

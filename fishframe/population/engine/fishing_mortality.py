@@ -1,21 +1,31 @@
 """One year's fishing on a stock, summed up as a single F in the way that its `FMeasure` says."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from fishframe.base.arrays import Array, divide
+from fishframe.base.errors import InputError
+from fishframe.components.stock import FMeasure
+from fishframe.components.values.f_measures import Measure, ReferenceAges
 from fishframe.population.engine.annual_cycle import Engine, Year, total
 from fishframe.population.engine.stock_arrays import Population
 
 
-def summary_f(engine: Engine, year: Year) -> Array:
-    """Each stock's F as its `FMeasure` defines it, [stock, replicate]."""
-    return np.array([_measured_f(engine, stock, year) for stock in range(len(engine.populations))])
+def summary_f(engine: Engine, year: Year, measures: Mapping[int, Measure | None] | None = None) -> Array:
+    """Each stock's F, [stock, replicate]. It is in the stock's own measure, unless `measures` has another for it."""
+    measures = measures or {}
+    return np.array([measured_f(engine, stock, year, measures.get(stock)) for stock in range(len(engine.populations))])
 
 
-def _measured_f(engine: Engine, stock: int, year: Year) -> Array:
+def measured_f(engine: Engine, stock: int, year: Year, measure: Measure | None) -> Array:
+    """One stock's F in this measure or, with None, in its own, [replicate]."""
     population = engine.populations[stock]
-    method = population.structure.f_measure.method
-    ages = _measured_ages(population)
+    if isinstance(measure, ReferenceAges):
+        return _mean_of_reference_ages(engine, stock, year, measure)
+    measure = measure or population.structure.f_measure
+    method = measure.method
+    ages = _measured_ages(population, measure)
     if method == "apical":
         return np.asarray(_f_at_age(engine, stock, year)[ages].max(axis=0))
     if method == "mean":
@@ -29,13 +39,33 @@ def _measured_f(engine: Engine, stock: int, year: Year) -> Array:
     return _z_minus_m(engine, stock, year, ages, pooled=method == "z-minus-m")
 
 
-def _measured_ages(population: Population) -> slice:
+def _measured_ages(population: Population, measure: FMeasure) -> slice:
     """The positions of the age classes from `min_age` to `max_age`."""
-    measure = population.structure.f_measure
-    first_age = int(population.structure.ages[0])
-    start = 0 if measure.min_age is None else measure.min_age - first_age
-    stop = None if measure.max_age is None else measure.max_age - first_age + 1
-    return slice(start, stop)
+    ages = population.structure.ages
+    youngest = int(ages[0] if measure.min_age is None else measure.min_age)
+    oldest = int(ages[-1] if measure.max_age is None else measure.max_age)
+    _require_ages(population, youngest, oldest)
+    first_age = int(ages[0])
+    return slice(youngest - first_age, oldest - first_age + 1)
+
+
+def _mean_of_reference_ages(engine: Engine, stock: int, year: Year, measure: ReferenceAges) -> Array:
+    population = engine.populations[stock]
+    ages = np.asarray(measure.ages)
+    _require_ages(population, ages.min(), ages.max())
+    chosen = np.reshape(measure.chosen, (len(ages), -1))
+    f_at_age = _f_at_age(engine, stock, year)[ages - int(population.structure.ages[0])]
+    # A replicate whose fit failed may have no reference ages.
+    return np.asarray((f_at_age * chosen).sum(axis=0) / np.maximum(chosen.sum(axis=0), 1))
+
+
+def _require_ages(population: Population, youngest: int, oldest: int) -> None:
+    ages = population.structure.ages
+    if not ages[0] <= youngest <= oldest <= ages[-1]:
+        raise InputError(
+            f"an F is measured over ages {youngest} to {oldest}, but {population.name} has ages {ages[0]} to "
+            f"{ages[-1]}."
+        )
 
 
 def _f_at_age(engine: Engine, stock: int, year: Year) -> Array:

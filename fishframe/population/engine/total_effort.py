@@ -1,8 +1,11 @@
 """Fishing in which the effort of all fleets on a stock is scaled together, so that their mix stays the same."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from fishframe.base.arrays import Array, divide
+from fishframe.components.values.f_measures import Measure
 from fishframe.population.engine.annual_cycle import TOLERANCE, Engine, Recruits, Year
 from fishframe.population.engine.fishing_mortality import summary_f
 
@@ -28,8 +31,13 @@ class TotalEffort:
         """The F that this effort gives, [season, link, replicate]."""
         return self._catchability * effort[self.engine.stock_of_link]
 
-    def effort_for(self, f: Array, numbers: Array, recruits: Recruits) -> tuple[Array, Year]:
+    def effort_for(
+        self, f: Array, measures: Mapping[int, Measure | None], numbers: Array, recruits: Recruits
+    ) -> tuple[Array, Year]:
         """The effort that gives each stock its F in the coming year, up to the F limit, and that year.
+
+        This is the one place where an F becomes fishing. It is in the stock's own measure, unless `measures` has
+        another for that stock.
 
         F is not linear in effort if it is an exploitation rate or pools areas. So this is a secant search on log F
         against log effort, in which each replicate stops on its own test.
@@ -41,9 +49,11 @@ class TotalEffort:
         previous = None
         for _ in range(_MOST_STEPS):
             year = engine.run_year(numbers, recruits, engine.harvest_at(self.link_f(effort)))
-            log_error = np.log(divide(target, summary_f(engine, year), 1.0))  # It is above 0 where F is too low.
+            achieved = summary_f(engine, year, measures)
+            log_error = np.log(divide(target, achieved, 1.0))  # It is above 0 where F is too low.
             can_improve = (log_error < 0) | (effort < self.max_effort)
-            is_searching = (np.abs(log_error) > TOLERANCE) & can_improve
+            # An F of zero needs no search, although rounding can leave Z - M just above zero at no effort.
+            is_searching = (np.abs(log_error) > TOLERANCE) & can_improve & (f > 0)
             if not is_searching.any():
                 return effort, year
             if previous is not None:

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _PERCENTILES = [5, 50, 95]
+_OTHER_FLAGS = {"fit_doubtful": "doubtful", "fit_on_bound": "on a bound"}
+"""The fits that are counted beside the failed ones, with the words for them."""
 _CAPTION = (
     "Each estimate is for the first year of its advice. The truth is SSB/SSBmsy, whereas an estimator without ages "
     "aims at exploitable biomass. After a failed fit the previous advice stands."
@@ -45,6 +47,9 @@ def estimate_figures(scenario: ScenarioResults) -> list[FigureSpec]:
         },
         coords={axis: results[axis].values for axis in ("procedure", "stock", "year")} | {"percentile": _PERCENTILES},
     )
+    for flag in _OTHER_FLAGS:
+        if flag in results:
+            data[flag] = (("procedure", "stock"), _count(results[flag]))
     heading = "Estimated against true status"
     return [FigureSpec(name=f"estimates-{scenario.tag}", heading=heading, caption=_CAPTION, draw=_draw, data=data)]
 
@@ -58,6 +63,14 @@ def _spread(variable: xr.DataArray) -> np.ndarray:
 def _count(flags: xr.DataArray) -> np.ndarray:
     """The sum over replicates and years, [procedure, stock]."""
     return np.array([values.sum(axis=(1, 2)) for values in each_procedure(flags)])
+
+
+def _counts_in_words(panel: xr.Dataset) -> str:
+    lines = [f"{panel['failed_fits'].item():,} of {panel['fits'].item():,} fits failed"]
+    for flag, words in _OTHER_FLAGS.items():
+        if flag in panel and panel[flag].item():
+            lines.append(f"{panel[flag].item():,} {words}")
+    return "\n".join(lines)
 
 
 def _draw(data: xr.Dataset) -> Figure:
@@ -82,9 +95,8 @@ def _draw(data: xr.Dataset) -> Figure:
             axes.vlines(years, lower, upper, color=ACCENT, linewidth=1)
             axes.plot(years, median, "o", color=ACCENT, markersize=4, clip_on=False)
 
-            failed = data["failed_fits"].values[procedure, stock]
-            fits = data["fits"].values[procedure, stock]
-            axes.text(0.02, 0.97, f"{failed:,} of {fits:,} fits failed", transform=axes.transAxes, va="top", fontsize=8)
+            counts = _counts_in_words(data.isel(procedure=procedure, stock=stock))
+            axes.text(0.02, 0.97, counts, transform=axes.transAxes, va="top", fontsize=8)
     highest_by_stock = np.nan_to_num([true, estimated]).max(axis=(0, 1, 3, 4))
     tops = 1.2 * highest_by_stock.clip(min=1)
     share_years(grid, np.array([years[0] - 1, years[-1] + 1]), [f"{stock}\nB/Bmsy" for stock in stocks], tops.tolist())
