@@ -8,6 +8,8 @@ from fishframe import EstimationModel, InputError, setting
 
 BIOLOGY_SETTINGS = ("natural_mortality", "weight", "spawning_fraction")
 """The settings that have a value for each age."""
+LIVES_ON = 200
+"""The `more_ages` of a plus group that lives on. Even at an M of 0.05, only 1 fish in 22,000 survives so many years."""
 _FULLY_RECRUITED = 0.8
 """By default, the reference ages are those with at least this selectivity."""
 
@@ -41,7 +43,13 @@ class Settings(EstimationModel):
     )
     f_ratio_block: int = setting(0, "Years that share one estimated F-ratio; 0 fixes it at 1", at_least=0)
     f_ratio_sd: float = setting(0.3, "Of the log F-ratio's random walk from block to block", above=0)
-    more_ages: int = setting(0, "For F0.1, times that the last age is repeated", at_least=0, at_most=200)
+    more_ages: int = setting(
+        LIVES_ON,
+        "For F0.1, how long fish can live after the plus group's age; by default, in effect without limit",
+        unit="years",
+        at_least=0,
+        at_most=LIVES_ON,
+    )
     reference_ages: tuple[int, ...] = setting(
         (), "F and F0.1 are means over these ages; by default those with a selectivity of at least 0.8", at_least=0
     )

@@ -9,7 +9,7 @@ from fishframe_vpa.fitted import FittedVpa
 from fishframe_vpa.problem import NO_POSITION, RECENT_YEARS, Array, Flags, Model
 from fishframe_vpa.projection import projection_of
 from fishframe_vpa.search import Optimum
-from fishframe_vpa.settings import Settings, reference_flags
+from fishframe_vpa.settings import LIVES_ON, Settings, reference_flags
 from fishframe_vpa.standard_errors import covariance_of, standard_errors, states_around
 from fishframe_vpa.status import status_of
 
@@ -161,10 +161,17 @@ def _assumptions(settings: Settings, model: Model, is_reference_age: Flags) -> t
     return (
         measure_of_f,
         f"Reference points assume the mean selectivity and spawning weights of {recent[0]} to {recent[-1]}.",
+        _assumption_on_the_plus_group(settings, model),
         "SSB at F0.1 assumes the mean recruitment of all years, and a plus group that lives on.",
         "Weights are assumed to be in kilograms and catches in fish, so that SSB is in tonnes.",
         "Errors assume exact catches, and hold fixed the parameters on bounds and the most selected ages.",
     )
+
+
+def _assumption_on_the_plus_group(settings: Settings, model: Model) -> str:
+    if settings.more_ages == LIVES_ON:
+        return "F0.1 and Fmax assume that the plus group lives on, with the same weight, selectivity and M."
+    return f"F0.1 and Fmax assume that no fish outlives age {model.problem.ages[-1] + settings.more_ages}."
 
 
 def _notes(settings: Settings, model: Model, optimum: Optimum, has_no_effect: Flags) -> list[str]:
@@ -193,7 +200,7 @@ def _notes(settings: Settings, model: Model, optimum: Optimum, has_no_effect: Fl
     if not settings.more_ages:
         notes.append(
             f"F0.1 and Fmax assume that no fish outlives age {problem.ages[-1]}, the plus group, which raises them. "
-            "Set more_ages to the further years that fish live."
+            "Leave out the setting more_ages to let the plus group live on."
         )
     if has_no_effect.any():
         listed = "; ".join(names[has_no_effect])

@@ -109,7 +109,7 @@ def test_standard_errors_match_the_spread_of_refits():
 def test_the_estimate_is_the_true_f01_and_the_rule_follows_it():
     estimator, data, _, f = simulate(indices=6, replicates=2)
     selectivity = ff.recent_selectivity(f)
-    apical, _ = ff.yield_per_recruit_points(selectivity, estimator.weight, estimator.natural_mortality)
+    apical, _ = ff.yield_per_recruit_points(selectivity, estimator.weight, estimator.natural_mortality, more_ages=200)
     estimate = estimator.estimate(data, 2020, estimator.estimate(data, 2020, None))
     assert not estimate.failed.any() and not estimate.on_bound.any()
     np.testing.assert_allclose(estimate.f01, apical * selectivity[selectivity >= 0.8].mean(), rtol=1e-4)

@@ -28,6 +28,8 @@ from fishframe.registry import hooks
 RECORD = Path(__file__).parents[1] / "released" / "surface.json"
 UNRELEASED = Path(__file__).parents[1] / "promises" / "unreleased.json"
 PLUGINS = [f"fishframe_{name}" for name in ("hcr", "spict", "ss3", "tuna", "uncertainty", "vpa")]
+CORRECTED_DEFAULTS = {("fishframe_vpa.Vpa()", "more_ages=0"): "more_ages=200"}
+"""Released defaults that gave a wrong result, and their corrections. The upgrade page must describe each one."""
 
 
 def _default(value):
@@ -166,7 +168,10 @@ def today():
 
 
 def released():
-    return json.loads(RECORD.read_text("utf-8"))
+    words_by_name = json.loads(RECORD.read_text("utf-8"))
+    for (name, wrong), right in CORRECTED_DEFAULTS.items():
+        words_by_name[name] = [right if word == wrong else word for word in words_by_name[name]]
+    return words_by_name
 
 
 def unreleased():
