@@ -24,7 +24,7 @@ from fishframe.base.errors import InputError, unknown, within
 from fishframe.sources.estimates import StatusTable
 from fishframe.sources.table.columns import SPELLINGS
 from fishframe.tables.headings import plain
-from fishframe.tables.numbers import read_number
+from fishframe.tables.numbers import is_same_value
 from fishframe.tables.reshape import gather_quantities
 from fishframe.tables.user_table import UserTable
 
@@ -131,16 +131,10 @@ def _match_level(level: str, values: pd.Series | pd.Index, what: str) -> list[bo
     # A model is named by its folder, which a user on Windows writes with backslashes.
     matches = [text == level.replace("\\", "/") for text in texts]
     if not any(matches):
-        matches = [text.casefold() == level.casefold() or _is_same_number(level, text) for text in texts]
+        matches = [is_same_value(level, text) for text in texts]
     if not any(matches):
         raise unknown(what, level, dict.fromkeys(texts))
     return matches
-
-
-def _is_same_number(level: str, text: str) -> bool:
-    """So 0.7, 0.70 and 0,7 are one level."""
-    number = read_number(level.replace(",", "."), ".")
-    return number is not None and number == read_number(text.replace(",", "."), ".")
 
 
 def _part_of_a_name(condition: _Condition) -> re.Pattern[str]:

@@ -8,11 +8,17 @@ from fishframe.tables.headings import plain
 _ENDINGS = ("csv", "tsv", "tab", "txt", "xlsx", "xls")
 _HIDDEN_FILE = "."
 _EXCEL_LOCK_FILE = "~$"
+_FILES_OF_WINDOWS = ("desktop.ini", "thumbs.db")
+
+
+def is_hidden(path: Path) -> bool:
+    """Whether a file is one that a system or a program made, and that the user does not see."""
+    return path.name.startswith((_HIDDEN_FILE, _EXCEL_LOCK_FILE)) or path.name.lower() in _FILES_OF_WINDOWS
 
 
 def is_table(path: Path) -> bool:
     """Whether a file is named like a table, gzipped or not."""
-    if path.name.startswith((_HIDDEN_FILE, _EXCEL_LOCK_FILE)):
+    if is_hidden(path):
         return False
     ending = path.name.lower().removesuffix(".gz").rpartition(".")[2]
     return ending in _ENDINGS and path.is_file()

@@ -6,12 +6,15 @@ The heading "Total catch (t)" has the *remark* "t" and the *stem* "totalcatch".
 import re
 import unicodedata
 from collections.abc import Collection, Mapping, Sequence
+from copy import copy
 
 Spellings = Mapping[str, Sequence[str]]
 """For each column that a reader knows, its other spellings: lower case, and only letters and digits."""
 
 REMARK = re.compile(r"(?:[(\[](?P<in_brackets>.{0,200})[)\]]|(?P<percent_sign>%))$")
 """What a heading may end with: some words in round or square brackets, or a percent sign."""
+
+_ROLE_BY_NAME = {"time": "year"}
 
 
 def plain(name: str) -> str:
@@ -44,7 +47,27 @@ class Vocabulary:
                 self._name_by_spelling[spelling] = name
         self.names = list(dict.fromkeys(self._name_by_spelling.values()))
         """The reader's names for the columns."""
+        self._expected: dict[str, str] = {}
+        self._chosen: dict[str, str] = {}
+
+    def expecting(self, name_by_heading: Mapping[str, str]) -> "Vocabulary":
+        """Give a copy that also knows these headings, for finding them in a file."""
+        vocabulary = copy(self)
+        vocabulary._expected = {stem(heading): name for heading, name in name_by_heading.items()}
+        return vocabulary
+
+    def choose(self, name: str, heading: str) -> None:
+        """Give this name to the column with exactly this heading, and to no other."""
+        self._chosen[heading] = name
+
+    def role_of(self, name: str) -> str:
+        """Give the word by which users know one of the reader's columns."""
+        return _ROLE_BY_NAME.get(name, name)
 
     def name_of(self, heading: str) -> str | None:
         """Give the reader's name for a heading, or None if it does not know it."""
-        return self._name_by_spelling.get(stem(heading))
+        if heading in self._chosen:
+            return self._chosen[heading]
+        spelling = stem(heading)
+        name = self._expected.get(spelling) or self._name_by_spelling.get(spelling)
+        return None if name in self._chosen.values() else name

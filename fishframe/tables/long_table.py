@@ -10,8 +10,10 @@ import numpy as np
 
 from fishframe.base.arrays import Array
 from fishframe.base.errors import InputError, ResultWarning
+from fishframe.base.options import option
 from fishframe.tables.find import find_table
 from fishframe.tables.headings import REMARK, plain
+from fishframe.tables.inputs.account import record_input
 from fishframe.tables.numbers import is_number
 from fishframe.tables.reshape import YEAR_DIGITS, gather_quantities, number_in_label, read_labels, stack
 from fishframe.tables.rows import require_room
@@ -51,7 +53,7 @@ class LongTable:
         missing = [name for name in units if name not in table.columns]
         if missing:
             cause = f'has no column "{missing[0]}". It needs: {", ".join(columns)}. It has: {headings_in_file}.'
-            raise table.error(cause)
+            raise table.error(f"{cause} To name one of them, use {option('column', {missing[0]: 'HEADING'})}.")
         for name, unit in units.items():
             _warn_of_another_unit(table, name, unit)
         self._table = table
@@ -176,7 +178,9 @@ def _read_as_wide(table: UserTable, keys: Sequence[str], quantity: str) -> None:
         key_down_the_side = _key_down_the_side(table, missing_keys)
         if key_down_the_side is not None:
             table.columns.pop(table.first_heading, None)
-            table.add(key_down_the_side, table.first_cells)
+            table.columns[key_down_the_side] = table.first_cells
+            table.headings[key_down_the_side] = key_down_the_side
+            record_input(table.path, table.first_column_in_account, key_down_the_side)
             # A column that has places is read as labels, so that X2001 or A5 may stand down the side too.
             table.places[key_down_the_side] = [f"row {line}" for line in table.lines]
             missing_keys.remove(key_down_the_side)

@@ -69,6 +69,14 @@ def read_number(cell: str, mark: str) -> float | None:
     return number / 100 if is_percentage else number
 
 
+def is_same_value(first: str, second: str) -> bool:
+    """Whether two cells are the same word in any case, or the same number, as 0.7, 0.70 and 0,7 are."""
+    if first.casefold() == second.casefold():
+        return True
+    number = read_number(first.replace(",", "."), ".")
+    return number is not None and number == read_number(second.replace(",", "."), ".")
+
+
 def is_number(cell: str) -> bool:
     """Whether a cell is a number with either decimal mark. A missing value is not."""
     for mark in DECIMAL_MARKS:

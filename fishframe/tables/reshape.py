@@ -17,6 +17,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fishframe.tables.headings import plain, stem
+from fishframe.tables.inputs.account import record_input
 from fishframe.tables.numbers import is_number
 from fishframe.tables.rows import require_room
 from fishframe.tables.user_table import UserTable
@@ -45,6 +46,10 @@ _MOST_NAMES_SEARCHED = 1000
 # These two name columns for a while. No column of a file can have either name.
 _UNHEADED = ""
 _STACKED = "\0cells"
+
+# In the account of inputs, these are the roles of the two columns of a long table.
+_NAMES_ROLE = "quantity"
+_VALUES_ROLE = "value"
 
 
 def number_in_label(heading: str, key: str) -> str | None:
@@ -91,6 +96,7 @@ def gather_quantities(table: UserTable, keys: Sequence[str]) -> None:
     if names_column in keys:
         # The table is on its side, and its corner names the key that runs along its top.
         key_along_top: str | None = names_column
+        table.record(names_column, _NAMES_ROLE)
         table.columns[_UNHEADED] = table.columns.pop(names_column)
         table.headings[_UNHEADED] = table.headings.pop(names_column)
         names_column = _UNHEADED
@@ -109,6 +115,7 @@ def _find_names_column(table: UserTable) -> str | None:
     if not table.first_heading and _names_a_quantity(table, table.first_cells):
         table.columns = {_UNHEADED: table.first_cells} | table.columns
         table.headings[_UNHEADED] = "the first column"
+        record_input(table.path, table.first_column_in_account, _NAMES_ROLE)
         return _UNHEADED
     for name, cells in table.columns.items():
         if _names_a_quantity(table, cells):
@@ -168,6 +175,8 @@ def stack(table: UserTable, key: str, quantity: str, labels: Sequence[str]) -> N
     copies = len(labels)
     require_room(table.path, len(table) * copies, len(other_columns) + 2)
 
+    for label in labels:
+        table.record(label, _VALUES_ROLE if quantity == _STACKED else quantity)
     columns = {name: table.columns[name] * copies for name in other_columns}
     columns[key] = [label for label in labels for _ in table.lines]
     columns[quantity] = [cell for label in labels for cell in table.columns[label]]
@@ -188,6 +197,7 @@ def unstack(table: UserTable, names_column: str, value_column: str) -> None:
     new_columns = long_form.quantity_columns()
     first_rows = long_form.first_rows()
 
+    long_form.record_roles()
     table.dropped += long_form.unused_headings()
     table.places = long_form.places(first_rows)
     table.columns = {key: [table.columns[key][row] for row in first_rows] for key in long_form.keys}
@@ -275,6 +285,8 @@ class _LongForm:
         for quantity, heading in self._headings.items():
             if remark and quantity in self._table.vocabulary.quantities:
                 heading = f"{heading} ({remark})"
+                if quantity in self._table.chosen:
+                    self._table.vocabulary.choose(quantity, heading)
             columns.append((heading, self._cells(self._value_column, quantity)))
             if self._error_column and self._error_is_wanted(quantity):
                 columns.append((f"{quantity}_se", self._cells(self._error_column, quantity)))
@@ -290,6 +302,13 @@ class _LongForm:
 
     def _error_is_wanted(self, quantity: str) -> bool:
         return f"{quantity}_se" in self._table.vocabulary.quantities
+
+    def record_roles(self) -> None:
+        """Enter in the account of inputs the old columns that the new ones are made from."""
+        self._table.record(self._names_column, _NAMES_ROLE)
+        self._table.record(self._value_column, _VALUES_ROLE)
+        if self._error_column and any(map(self._error_is_wanted, self._headings)):
+            self._table.record(self._error_column, "se")
 
     def unused_headings(self) -> list[str]:
         """Give the headings of the old columns that have no place in the new table."""

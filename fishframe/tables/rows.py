@@ -8,7 +8,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fishframe.base.errors import InputError
+from fishframe.base.options import option
 from fishframe.tables.headings import Vocabulary, plain
+from fishframe.tables.inputs.account import record_input
+from fishframe.tables.inputs.applying import chosen_sheet
 from fishframe.tables.numbers import StoredNumber, is_number
 from fishframe.tables.text import decode, read_bytes
 from fishframe.tables.workbook import is_workbook, read_sheets
@@ -77,7 +80,10 @@ def read_rows(path: Path, vocabulary: Vocabulary) -> Rows:
     sheet = _read_workbook(path, data, vocabulary) if is_workbook(data) else _read_delimited(path, data, vocabulary)
     heading_row = _find_headings(sheet.rows, vocabulary)
     if heading_row is None:
-        raise InputError(f"has no row of headings with any of: {', '.join(vocabulary.names)}.", source=str(path))
+        roles = [vocabulary.role_of(name) for name in vocabulary.names]
+        cause = f"has no row of headings with any of: {', '.join(roles)}."
+        remedy = f"If they have other names, say which, as in {option('column', {roles[0]: 'HEADING'})}."
+        raise InputError(f"{cause} {remedy}", source=str(path))
     headings = sheet.rows[heading_row.position].cells
     body = _body(sheet.rows[heading_row.position + 1 :], headings)
     if not body:
@@ -98,21 +104,33 @@ def require_room(path: Path, rows: int, columns: int) -> None:
 
 
 def _read_workbook(path: Path, data: bytes, vocabulary: Vocabulary) -> _Sheet:
-    """Read the sheet on which the reader knows most headings."""
+    """Read the sheet that the user named, or else the one on which the reader knows most headings."""
     sheets = read_sheets(path, data, MOST_MEGABYTES, MOST_CELLS)
     rows_by_sheet = {name: _tidy(enumerate(sheet, start=1)) for name, sheet in sheets.items()}
+    chosen = chosen_sheet(rows_by_sheet)
+    if chosen is None:
+        chosen = _best_sheet(path, rows_by_sheet, vocabulary)
+    if chosen is None:
+        return _Sheet([], NO_DELIMITER)
+    for name, rows in rows_by_sheet.items():
+        if rows and name != chosen:
+            record_input(path, f'sheet "{name}"', None)
+    return _Sheet(rows_by_sheet[chosen], NO_DELIMITER)
+
+
+def _best_sheet(path: Path, rows_by_sheet: dict[str, list[Row]], vocabulary: Vocabulary) -> str | None:
     known_names = {}
     for name, rows in rows_by_sheet.items():
         heading_row = _find_headings(rows, vocabulary)
         if heading_row is not None:
             known_names[name] = heading_row.known_names
     if not known_names:
-        return _Sheet([], NO_DELIMITER)
+        return None
     best = [name for name, count in known_names.items() if count == max(known_names.values())]
     if len(best) > 1:
-        cause = f"has such a table on more than one sheet ({', '.join(best)}). Save the one you mean as its own file."
-        raise InputError(cause, source=str(path))
-    return _Sheet(rows_by_sheet[best[0]], NO_DELIMITER)
+        cause = f"has such a table on more than one sheet ({', '.join(best)})."
+        raise InputError(f"{cause} Name the one you mean, as in {option('sheet', best[0])}.", source=str(path))
+    return best[0]
 
 
 def _read_delimited(path: Path, data: bytes, vocabulary: Vocabulary) -> _Sheet:

@@ -11,6 +11,7 @@ import zlib
 from pathlib import Path
 
 from fishframe.base.errors import InputError, ResultWarning
+from fishframe.tables.inputs.account import current_account
 
 MOST_MEGABYTES = 500
 """The limit on any file, once it is unzipped. The largest output of an assessment that we have met has 16 MB."""
@@ -48,7 +49,10 @@ def read_text(path: Path, *, quietly: bool = False) -> str:
 
 
 def read_bytes(path: Path, megabytes: float = MOST_MEGABYTES) -> bytes:
-    """Read a file, and unzip it if it is gzipped. It is read in parts, and refused as soon as it passes the limit."""
+    """Read a file, unzip it if it is gzipped, and enter it in the account of inputs.
+
+    It is read in parts, and refused as soon as it passes the limit.
+    """
     parts: list[bytes] = []
     size = 0
     try:
@@ -64,6 +68,7 @@ def read_bytes(path: Path, megabytes: float = MOST_MEGABYTES) -> bytes:
         raise InputError("is a gzip file that is cut short or damaged. Copy it again.", source=str(path)) from None
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}.", source=str(path)) from None
+    current_account().file(path)
     return b"".join(parts)
 
 

@@ -1,7 +1,6 @@
 """Reading a user's table, however a spreadsheet, R or a person saved it. Every reader of tables starts here."""
 
 import re
-import warnings
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -11,15 +10,19 @@ from pathlib import Path
 import numpy as np
 
 from fishframe.base.arrays import Array
-from fishframe.base.errors import InputError, ResultWarning
+from fishframe.base.errors import InputError
+from fishframe.base.options import option
 from fishframe.tables.decimal_mark import count_decisive_cells, decide_mark
 from fishframe.tables.headings import Spellings, Vocabulary, remark, stem
+from fishframe.tables.inputs.account import current_account, record_input, warn_of_input
+from fishframe.tables.inputs.applying import chosen_headings, conditions_on_rows, expected_headings, rows_with
 from fishframe.tables.numbers import is_number, read_number
 from fishframe.tables.rows import NO_DELIMITER, Row, read_rows
 
 _MADE_UP_HEADING = re.compile(r"Unnamed: \d+|\.\.\.\d+")
 """What pandas and R's readr write above a column that had no heading."""
 _NOT_IN_A_PLAIN_NUMBER = re.compile(r"[^0-9.eE+-]")
+_LETTER = re.compile(r"[^\W\d]")
 _MOST_LETTERS_QUOTED = 100
 
 
@@ -27,13 +30,26 @@ class UserTable:
     """A table as columns of text, which knows where each cell stood in the file.
 
     A column's *name* is the reader's name for it if the reader knows it, and otherwise its heading in the file.
-    `quantities` are the names that may stand in a column instead of heading one; see `reshape`.
+    `quantities` are the names that may stand in a column instead of heading one; see `reshape`. `open_roles` are
+    the roles that a user may give to several columns, such as "index". `may_hold_names` are the reader's columns of
+    numbers whose heading may also stand over names, as "stock" may. A column of names is then not taken for them.
+
+    The table obeys the user's options. It enters each column in the account of inputs: in its role if the reader knows
+    it, and otherwise as not used. A reader corrects that with `record`.
     """
 
-    def __init__(self, path: Path, spellings: Spellings, quantities: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        path: Path,
+        spellings: Spellings,
+        quantities: Collection[str] = (),
+        *,
+        open_roles: Collection[str] = (),
+        may_hold_names: Collection[str] = (),
+    ) -> None:
         self.path = path
         self.vocabulary = Vocabulary(spellings, quantities)
-        headings, body, delimiter = read_rows(path, self.vocabulary)
+        headings, body, delimiter = read_rows(path, self.vocabulary.expecting(expected_headings(self.vocabulary)))
         self._delimiter = delimiter
 
         self.lines = np.array([row.line for row in body])
@@ -52,24 +68,74 @@ class UserTable:
         """The cells of the first column that is not empty. They are kept even if that column has no heading."""
         self.first_heading = headings[first]
 
+        self.first_column_in_account = self.first_heading if _is_heading(self.first_heading) else _unheaded(first)
+        self._in_account: dict[str, str] = {}
+        """The heading under which a column stands in the account, by its name. Reshaping makes some that have none."""
+
+        file_headings = list(filter(_is_heading, headings))
+        self.chosen = chosen_headings(path, self.vocabulary, open_roles, file_headings, _labels_in(body))
+        """By the name of a role, the headings to which the user gave it."""
+        for name, chosen in self.chosen.items():
+            if name not in open_roles:
+                self.vocabulary.choose(name, chosen[0])
+
         for position, heading in enumerate(headings):
-            if heading and not _MADE_UP_HEADING.fullmatch(heading):
-                self.add(heading, [cells[position] if position < len(cells) else "" for _, cells in body])
+            cells = [row.cells[position] if position < len(row.cells) else "" for row in body]
+            if not _is_heading(heading):
+                if any(cells):
+                    record_input(path, _unheaded(position), None)
+            elif self.name_of(heading) in may_hold_names and _are_names(cells):
+                self._add_as(_without_role(heading), heading, cells)
+            else:
+                self.add(heading, cells)
+        self._keep_rows_asked_for()
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def name_of(self, heading: str) -> str:
         """Give the name that a column with this heading has."""
-        return self.vocabulary.name_of(heading) or heading
+        name = self.vocabulary.name_of(heading)
+        if name is not None:
+            return name
+        # The user may have given the role "stock" to another column than the one that is headed "stock".
+        return _without_role(heading) if heading in self.vocabulary.names else heading
 
     def add(self, heading: str, cells: list[str]) -> None:
         """Add a column, unless there is one of that name already."""
-        name = self.name_of(heading)
+        self._add_as(self.name_of(heading), heading, cells)
+
+    def _add_as(self, name: str, heading: str, cells: list[str]) -> None:
+        role = self.vocabulary.role_of(name) if name in self.vocabulary.names else None
         if name in self.columns:
-            raise self.error(f'has both "{self.headings[name]}" and "{heading}" for the {name}. Keep one.')
+            cause = f'has both "{self.headings[name]}" and "{heading}" for the {name}. Keep one'
+            if role is not None and heading != self.headings[name]:
+                cause += f", or name one, as in {option('column', {role: heading})}"
+            raise self.error(f"{cause}.")
         self.columns[name] = cells
         self.headings[name] = heading
+        self._in_account[name] = heading
+        self.record(name, role)
+
+    def record(self, name: str, role: str | None) -> None:
+        """Say in the account of inputs what a column was used as. None says that it was not used."""
+        if name in self._in_account:
+            record_input(self.path, self._in_account[name], role)
+
+    def named_for(self, open_role: str) -> list[str]:
+        """Give the names of the columns to which the user gave one of the `open_roles`."""
+        return [self.name_of(heading) for heading in self.chosen.get(open_role, ())]
+
+    def _keep_rows_asked_for(self) -> None:
+        """Obey `where`. A column that has no role, and now has only one value, has done its job and is taken out."""
+        conditions = conditions_on_rows(self.path, self.vocabulary, self.headings)
+        for name, values in conditions:
+            self.keep(rows_with(self.path, self.headings[name], self.columns[name], values))
+        for name, values in dict(conditions).items():
+            if name not in self.vocabulary.names:
+                self.record(name, "where")
+                if len(values) == 1:
+                    del self.columns[name], self.headings[name]
 
     def remark(self, name: str) -> str:
         """Give what a column's heading ends with in brackets, such as its unit."""
@@ -148,7 +214,7 @@ class UserTable:
                 f"{self.path}: nothing in the table shows its decimal mark, so {self.headings[name]} of {cell} was "
                 f"read as {read_number(cell, mark):g}. If that is wrong, save it with one more decimal."
             )
-            warnings.warn(message, ResultWarning, stacklevel=2)
+            warn_of_input(message)
         return mark
 
     @cached_property
@@ -167,6 +233,32 @@ class UserTable:
         cell = self.columns[name][row]
         content = f'"{cell[:_MOST_LETTERS_QUOTED]}"' if cell else "empty"
         return self.error(f"{self.headings[name]} is {content}, but {rule}.", self.place(name, row))
+
+
+def _is_heading(cell: str) -> bool:
+    return bool(cell) and not _MADE_UP_HEADING.fullmatch(cell)
+
+
+def _unheaded(position: int) -> str:
+    return f"column {position + 1} (no heading)"
+
+
+def _without_role(heading: str) -> str:
+    """Name a column whose heading is one of the reader's names, although the column is something else."""
+    return f"{heading} (other)"
+
+
+def _are_names(cells: list[str]) -> bool:
+    """Whether a column has words, and no number. NA is neither."""
+    return not any(map(is_number, cells)) and any(read_number(cell, ".") is None for cell in cells)
+
+
+def _labels_in(body: list[Row]) -> list[str]:
+    """List the cells that may name a quantity. They are needed only if the user has named a column."""
+    if not current_account().options.column:
+        return []
+    cells = dict.fromkeys(cell for row in body for cell in row.cells)
+    return [cell for cell in cells if _LETTER.search(cell) and not is_number(cell)]
 
 
 def _first_filled_column(body: list[Row]) -> int:
