@@ -100,6 +100,9 @@ class Biology(Printed):
     """The schedules for the stock-recruit curve's SSB0 and for reference points, if not these."""
     reference_f: float | None = None
     """An F that stands for Fmsy, such as an assessment's own. SSBmsy and MSY are then the steady state at it."""
+    recruits_escape_fishing: bool = False
+    """Whether recruits that are spawned part-way through a season, with no lag, escape that season's fishing and its
+    indices, as they do in Stock Synthesis. Otherwise they are there from the start of the season."""
 
 
 @frozen(kw_only=True)

@@ -88,6 +88,7 @@ class Periods:
             moves_at_end=True,
             spawning_season=self.spawning.season,
             spawning_time=self.spawning.into_season,
+            recruits_escape_fishing=True,
             recruitment_lag=self._recruitment_lag(),
             recruitment=self.recruitment,
             f_measure=self._f_measure,
