@@ -12,6 +12,7 @@ from fishframe.base.errors import InputError, require_known, within
 from fishframe.base.options import option, option_place
 from fishframe.components.metric import Metric
 from fishframe.components.operating_model import Outline
+from fishframe.mse.independence import require_independent_replicates
 from fishframe.mse.results.performance import monte_carlo_error
 from fishframe.mse.study.parameters import Parameter, find_parameter
 from fishframe.mse.study.procedure import Procedure, with_told_values
@@ -85,7 +86,8 @@ def ask(study: Study, parameter: str, stocks: Sequence[str] | None, metric: Metr
 
     A parameter that names no stock is tuned for each of `stocks`.
     """
-    (case,) = cases(study).values()
+    by_scenario = cases(study)
+    (case,) = by_scenario.values()
     (name,) = study.procedures
     procedure = study.procedures[name]
     with within(source=option_place("parameter")):
@@ -98,6 +100,7 @@ def ask(study: Study, parameter: str, stocks: Sequence[str] | None, metric: Metr
         parameters = _parameter_for_each(stocks, named_parameter, procedure, case.outline)
         for tuned in parameters:
             tuned.value(procedure)  # refuses a setting that the stock lacks, or that differs by stock
+    require_independent_replicates(by_scenario)
     goal = Goal(target, sign=-1.0 if metric.better == "lower" else 1.0)
     return TuningQuestion(study=study, case=case, parameters=parameters, stocks=stocks, metric=metric, goal=goal)
 
