@@ -47,7 +47,7 @@ def start_projection(
     _set_future_recruitment(conditioned, future, replicates, years)
 
     if any(model.status_error for model in models):
-        conditioned = with_status_error(conditioned, np.array(replicates.normal_draws("status", 2)))
+        conditioned = with_status_error(conditioned, np.array(replicates.normal_draws("status", 5)))
     if future.numbers_sigma:
         most_ages = max(len(model.ages) for model in models)
         draws = np.array(replicates.normal_draws("numbers", most_ages))
