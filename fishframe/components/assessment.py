@@ -7,12 +7,13 @@ from types import MappingProxyType
 from typing import Any, ClassVar
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 from numpy.typing import NDArray
 
 from fishframe.base.arrays import Array
 from fishframe.base.errors import InputError
 from fishframe.base.options import option
+from fishframe.base.pickles import fills_in_new_fields
 from fishframe.base.reprs import Printed
 from fishframe.base.settings import Component
 from fishframe.components.fitted_model import Draws, FittedModel
@@ -74,6 +75,7 @@ class FleetHistory:
     """Its F by season in the mix that the run's reference points are for, on any scale."""
 
 
+@fills_in_new_fields
 @frozen(kw_only=True, eq=False)
 class Dynamics(Printed):
     """All that the engine needs to be the same model as a run. Series are over `years`, which include any forecast."""
@@ -102,6 +104,10 @@ class Dynamics(Printed):
     """4 if the run's "years" are quarters."""
     assumptions: tuple[str, ...] = ()
     """Each feature of the run that is left out or approximated, in a sentence."""
+    steps_are_guessed: bool = False
+    """Whether the run's files leave `steps_a_year` open. Its projections then warn, until the user settles it."""
+    fixed_catches: Mapping[int, float] = field(factory=dict)
+    """By year, the tonnes killed where the run's own forecast was given the whole catch."""
 
 
 class Assessment(ABC):

@@ -10,21 +10,29 @@ from attrs import field, frozen
 
 from fishframe.base.errors import InputError, require_known
 from fishframe.base.notes import prefixed
+from fishframe.base.pickles import fills_in_new_fields
 from fishframe.base.settings import declared_settings, setting
 from fishframe.components.operating_model import Check, OperatingModel, Outline, Simulation
 from fishframe.components.values.projection import ProjectionBasis, ProjectionOptions
 from fishframe.population.assessed.assemble import Member, assemble
+from fishframe.population.assessed.f_limit import USUAL_LIMIT
 from fishframe.population.assessed.replay import check_of_history, checks_of
 from fishframe.population.fleets import EFFORT_RULES
 from fishframe.population.model import OF_THE_PAST, AgeStructuredModel, ProjectedModel, each_model_once
 from fishframe.sources.conditioning import assumptions
 from fishframe.sources.conditioning.cache import RunsOfStock, conditioning_of
+from fishframe.sources.conditioning.limit import on_tight_limit, require_room_to_overfish
 from fishframe.sources.conditioning.runs import Conditioning
 
 
+@fills_in_new_fields
 @frozen(kw_only=True)
 class AssessmentModel(ProjectedModel):
-    """A Stock Synthesis run or grid for each stock, projected with its own dynamics."""
+    """A Stock Synthesis run or grid for each stock, projected with its own dynamics.
+
+    If `max_f` is left at its default, it is raised where needed to twice the F that Fmsy implies, and to twice the
+    largest F in history.
+    """
 
     sources: dict[str, Path] = setting(..., "By stock, its run or its folder of runs")
     weights: dict[str, Path] = setting({}, "By stock, a table of weights for its runs")
@@ -39,6 +47,9 @@ class AssessmentModel(ProjectedModel):
         choices=("errors", "mcmc", "bootstrap"),
     )
     skip_unreadable: bool = setting(False, "Leave out a grid's runs that cannot be read or projected")
+    steps_a_year: int | None = setting(
+        None, "How many of the runs' steps make a calendar year; by default as their files suggest", at_least=1
+    )
 
     def __attrs_post_init__(self) -> None:
         if not self.sources:
@@ -53,7 +64,8 @@ class AssessmentModel(ProjectedModel):
         for stock, runs in self._conditionings.items():
             sentences = self._assumptions(stock, outline, misfits)
             assumed += [prefixed(f"{stock}: ", sentence) for sentence in sentences]
-            warnings += [f"{stock}: {sentence}" for sentence in runs.warnings]
+            doubts = [*on_tight_limit(runs, self._max_f), *assumptions.on_guessed_steps(runs), *runs.warnings]
+            warnings += [f"{stock}: {sentence}" for sentence in doubts]
         return attrs.evolve(outline, assumptions=(*assumed, *outline.assumptions), warnings=tuple(warnings))
 
     def start(self, replicates: Sequence[int], seed: int, years: int) -> Simulation:
@@ -64,7 +76,8 @@ class AssessmentModel(ProjectedModel):
         ssb = np.array([year.ssb for year in each_model_once(self._model).history])  # [year, stock, run]
         checks = []
         for stock_number, (stock, runs) in enumerate(self._conditionings.items()):
-            for run_number, (member, replayed) in enumerate(zip(runs.members, runs.replays, strict=True)):
+            replays = runs.replays_at(self._max_f)
+            for run_number, (member, replayed) in enumerate(zip(runs.members, replays, strict=True)):
                 checks += checks_of(stock, member.name, replayed)
                 checks.append(check_of_history(stock, member, years, ssb[:, stock_number, run_number]))
         return checks
@@ -96,11 +109,21 @@ class AssessmentModel(ProjectedModel):
         return {stock: conditioning_of(runs_of_stock(self, stock)) for stock in self.sources}
 
     @cached_property
+    def _max_f(self) -> float:
+        """The limit on F that is used."""
+        if self.max_f == USUAL_LIMIT:
+            return max(runs.default_max_f for runs in self._conditionings.values())
+        for stock, runs in self._conditionings.items():
+            require_room_to_overfish(stock, runs, self.max_f)
+        return self.max_f
+
+    @cached_property
     def _model(self) -> AgeStructuredModel:
+        model = attrs.evolve(self, max_f=self._max_f)
         of_the_future = {declared.name for declared in attrs.fields(ProjectedModel)} - set(OF_THE_PAST)
-        of_the_past = [value for name, value in declared_settings(self).items() if name not in of_the_future]
-        past = _Past(settings=repr(of_the_past), runs=tuple(self._conditionings.values()), model=self)
-        return _assembled(past).with_projection(self)
+        of_the_past = [value for name, value in declared_settings(model).items() if name not in of_the_future]
+        past = _Past(settings=repr(of_the_past), runs=tuple(self._conditionings.values()), model=model)
+        return _assembled(past).with_projection(model)
 
     def _assumptions(self, stock: str, outline: Outline, misfits: dict[str, float]) -> list[str]:
         runs = self._conditionings[stock]
@@ -111,6 +134,7 @@ class AssessmentModel(ProjectedModel):
             *assumptions.on_recruitment(runs, self.future_recruitment),
             *assumptions.on_reference_points(runs),
             *assumptions.on_unassessed_years(runs, outline.history[-1]),
+            *assumptions.on_fixed_catches(runs),
             *assumptions.on_indices(indices, misfits),
             *assumptions.on_steps(runs, self.recent_years),
             *runs.notes,
@@ -119,10 +143,11 @@ class AssessmentModel(ProjectedModel):
 
 def runs_of_stock(model: AssessmentModel, stock: str) -> RunsOfStock:
     return RunsOfStock(
-        path=model.sources[stock],
-        weights=model.weights.get(stock),
+        path=Path(model.sources[stock]),
+        weights=Path(model.weights[stock]) if stock in model.weights else None,
         skip_unreadable=model.skip_unreadable,
         draws=model.draws,
+        steps_a_year=model.steps_a_year,
     )
 
 

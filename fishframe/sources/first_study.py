@@ -2,6 +2,7 @@
 
 import os
 import re
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,8 @@ from fishframe.sources.table.read import is_status_table
 
 _YEARS_IN_THE_RULE = 2
 _YEARS_OF_THE_REFERENCE = 5
+_MOST_AGREED_YEARS = 3
+"""A forecast that fixes more years than this is a scenario, and only its first years can have been agreed."""
 _SCENARIOS = """
 [scenarios.base]
 description = "Recruitment as in the assessment."
@@ -49,6 +52,13 @@ def study_for(source: str | Path, file: Path) -> str:
     if steps > 1:
         remark_on_steps = f"  # in the assessment's own steps, of which a year has {steps}"
         line_of_recent_years = f"recent_years = {model.recent_years * steps}  # in the same steps\n"
+    if runs.steps_are_guessed:
+        line_of_recent_years += (
+            f"# The run does not say how long its steps are, so {steps} in a year is a GUESS. If it is right, remove\n"
+            f"# the # below. If the steps are years, write 1 there, and divide years, interval, data_lag, advice_lag,\n"
+            f"# recent_years and a rule's years by {steps}. Then check each tac, since recent catch is of more steps.\n"
+            f"# steps_a_year = {steps}\n"
+        )
 
     text = f"""\
 # Run it with: fishframe run {file.name!a}
@@ -65,8 +75,7 @@ years = {30 * steps}{remark_on_steps}
 interval = {3 * steps}
 data_lag = {steps}
 advice_lag = {steps}
-# TACs that are already set, from {history.stop} on:
-# agreed_catches = {{ {_quoted(stock)} = [{_rounded(recent_catch)}, {_rounded(recent_catch)}] }}
+{_lines_of_agreed_catches(stock, runs, history.stop, recent_catch)}
 
 [operating_model]
 type = "assessment"
@@ -87,6 +96,19 @@ rule = {{ type = "hockey-stick", f_target = 0.8 }}
 limits = {{ max_increase = 0.25, max_decrease = 0.25 }}
 """
     return text + _index_procedure(model, runs, max_tac=max(msy, recent_catch)) + _SCENARIOS
+
+
+def _lines_of_agreed_catches(stock: str, runs: Conditioning, first_year: int, recent_catch: float) -> str:
+    """As comments, since only the user knows whether a catch was agreed."""
+    fixed = runs.fixed_catches
+    first_years = range(first_year, first_year + _MOST_AGREED_YEARS * runs.steps_a_year)
+    tacs = [f"{float(f'{fixed[year]:.6g}'):.10g}" for year in takewhile(fixed.__contains__, first_years)]
+    remark = f"TACs that are already set, from {first_year} on"
+    if tacs:
+        remark += ". These are the catches that the run's own forecast fixes. Remove the # to use them"
+    else:
+        tacs = [_rounded(recent_catch)] * 2
+    return f"# {remark}:\n# agreed_catches = {{ {_quoted(stock)} = [{', '.join(tacs)}] }}"
 
 
 def _refuse_table(source: str | Path) -> None:

@@ -7,7 +7,7 @@
 - Status and its errors: `bases`, `ratios`, `correlations` and `posterior`.
 - The model, for projecting it: `dynamics`, with `periods` for each year's schedules and `assumptions` for what the
   engine lacks. They draw on `tables`, `timing`, `biology`, `fecundity`, `recruitment`, `fleets`, `selectivity`,
-  `indices` and `survey_gears`.
+  `indices`, `survey_gears` and `forecast`.
 """
 
 from pathlib import Path

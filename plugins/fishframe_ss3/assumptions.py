@@ -65,8 +65,8 @@ def approximations(periods: Periods) -> Iterator[str]:
         )
 
     steps_a_year = periods.calendar.steps_a_year
-    if steps_a_year > 1:
+    if steps_a_year > 1 and not periods.calendar.steps_are_guessed:
         yield (
-            f'The run is taken to have {steps_a_year} "years" to a calendar year. Years, catches, TACs '
+            f'The run has {steps_a_year} "years" to a calendar year. Years, catches, TACs '
             "and F here are all in its own steps, and not in calendar years."
         )

@@ -1,5 +1,7 @@
 """A run's dynamics, in the engine's terms."""
 
+from typing import TypeAlias
+
 import numpy as np
 
 import fishframe as ff
@@ -7,11 +9,15 @@ from fishframe_ss3.assumptions import approximations, refuse_what_is_not_modelle
 from fishframe_ss3.bases import msy_proxy
 from fishframe_ss3.cells import Array
 from fishframe_ss3.fleets import benchmark_mix, read_fleets
+from fishframe_ss3.forecast import read_fixed_inputs
 from fishframe_ss3.parsed import ParsedReport
 from fishframe_ss3.periods import Periods
 from fishframe_ss3.ratios import read_status
 from fishframe_ss3.tables import Tables
 from fishframe_ss3.timing import read_calendar
+
+_ByFleet: TypeAlias = dict[int, dict[int, Array]]
+"""By fleet and then by year, [area, season]."""
 
 _F_IS_AVERAGED = "The run averages F over several years, but projections give each year's own."
 _FECUNDITY_IS_ASSUMED = (
@@ -33,12 +39,15 @@ def read_dynamics(parsed: ParsedReport) -> ff.Dynamics:
     years = _complete_years(tables, last_year_of_f=max(f_by_fleet[fishing[0].number]))
     periods = Periods(tables, calendar, fishing, years)
     status = read_status(parsed, "ssb_msy", "f_msy", with_errors=False)
+    harvest = dict(zip(status.years.tolist(), status.harvest, strict=True))
 
     by_year = {year: periods.period(year, tables.recruits(year)) for year in years}
     usual_shares = _mean_recruit_shares(tables)
     future = periods.period(parsed.end_year + 1, usual_shares)
     benchmark = periods.period(tables.benchmark_year, usual_shares)
     mix = benchmark_mix(tables, periods.selex, fishing)
+    catch_by_fleet = tables.time_series("dead(B)")
+    fixed = read_fixed_inputs(parsed, catch_by_fleet, years)
 
     assumptions: list[str] = [*periods.notes_on_surveys]
     if "mean" in status.harvest_basis:
@@ -48,6 +57,7 @@ def read_dynamics(parsed: ParsedReport) -> ff.Dynamics:
     if mix is None:
         assumptions.append(_MIX_IS_ASSUMED)
     assumptions += approximations(periods)
+    assumptions += fixed.notes
 
     return ff.Dynamics(
         years=years,
@@ -56,18 +66,20 @@ def read_dynamics(parsed: ParsedReport) -> ff.Dynamics:
         by_year=by_year,
         future=future,
         benchmark=benchmark,
-        fleets=_fleet_histories(periods, years, f_by_fleet, mix),
+        fleets=_fleet_histories(periods, years, f_by_fleet, catch_by_fleet, mix),
         indices={survey.fleet.name: survey.definition for survey in periods.surveys},
         numbers=np.array([tables.numbers[year][0][..., tables.first_age :] for year in years]),
         recruits=np.array([tables.recruits(year).sum() for year in years]),
-        ssb=np.array([derived[f"SSB_{year}"].value for year in years]),
-        f=status.harvest[: len(years)] * derived["annF_MSY"].value,
+        ssb=np.array([tables.ssb[year] for year in years]),
+        f=np.array([harvest.get(year, np.nan) for year in years]) * derived["annF_MSY"].value,
         virgin_ssb=derived["SSB_Virgin"].value,
         ssb_msy=derived["SSB_MSY"].value,
         f_msy=derived["annF_MSY"].value,
         msy=derived["Dead_Catch_MSY"].value,
         msy_is_proxy=msy_proxy(parsed) is not None,
         steps_a_year=calendar.steps_a_year,
+        steps_are_guessed=calendar.steps_are_guessed,
+        fixed_catches=fixed.catches,
         assumptions=tuple(assumptions),
     )
 
@@ -75,7 +87,7 @@ def read_dynamics(parsed: ParsedReport) -> ff.Dynamics:
 def _complete_years(tables: Tables, last_year_of_f: int) -> range:
     """The years for which the report has everything. Version 3.24 may stop its tables before its forecast ends."""
     parsed = tables.parsed
-    last_year = min(max(tables.numbers), last_year_of_f, parsed.derived.years()[-1])
+    last_year = min(max(tables.numbers), last_year_of_f, max(tables.ssb))
     return range(parsed.start_year, max(last_year, parsed.end_year) + 1)
 
 
@@ -89,11 +101,10 @@ def _mean_recruit_shares(tables: Tables) -> Array:
 
 
 def _fleet_histories(
-    periods: Periods, years: range, f_by_fleet: dict[int, dict[int, Array]], mix: Array | None
+    periods: Periods, years: range, f_by_fleet: _ByFleet, catch_by_fleet: _ByFleet, mix: Array | None
 ) -> dict[str, ff.FleetHistory]:
     """`mix` is F by [fleet, season] for the reference points. Without it, the last assessed year's F is taken."""
     tables = periods.tables
-    catch_by_fleet = tables.time_series("dead(B)")
     histories = {}
     for position, fleet in enumerate(periods.fishing):
         f = _summed_over_areas(f_by_fleet[fleet.number], years)

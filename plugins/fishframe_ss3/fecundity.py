@@ -43,7 +43,7 @@ class Fecundity:
         # The report has numbers at the start of each season, so SSB can be checked only if fish spawn then.
         if year in self._years and self._spawning.into_season == 0:
             fish = tables.numbers[year][self._spawning.season - 1].sum(axis=0)
-            ssb = tables.parsed.derived[f"SSB_{year}"].value
+            ssb = tables.ssb[year]
             for fecundity in candidates:
                 if abs((fish * fecundity).sum() - ssb) <= _SSB_TOLERANCE * ssb:
                     return np.broadcast_to(fecundity, tables.shape)

@@ -96,7 +96,7 @@ def _follows_ssb(tables: Tables, rows: _Rows) -> bool:
     if len(rows) < _FEWEST_VALUES:
         return False
     vulnerable_biomass = [number(row.get("Vuln_bio", "nan")) for row in rows]
-    ssb = [tables.parsed.derived[f"SSB_{row['Yr']}"].value for row in rows]
+    ssb = [tables.ssb.get(int(row["Yr"]), np.nan) for row in rows]
     return np.allclose(vulnerable_biomass, ssb, rtol=1e-4, atol=0)
 
 

@@ -17,7 +17,7 @@ from fishframe_ss3.parsed import ParsedReport
 FEMALE = 1
 """SS3's number for females, which is also that of all fish in a model with one sex."""
 
-ERA, SEASON, SPAWN_BIO = 2, 3, 6
+YEAR, ERA, SEASON, SPAWN_BIO = 1, 2, 3, 6
 """Columns of TIME_SERIES."""
 
 _NEEDED = ("TIME_SERIES", "NUMBERS_AT_AGE", "AGE_SELEX")
@@ -137,6 +137,17 @@ class Tables:
                 value = number(cells[column])
                 values[int(area) - 1, int(season) - 1] = value if value > 0 else 0.0
         return by_fleet
+
+    @cached_property
+    def ssb(self) -> dict[int, float]:
+        """By year. The starter file can keep years out of DERIVED_QUANTITIES, and TIME_SERIES then gives them."""
+        by_year: dict[int, float] = {}
+        for cells in self.table("TIME_SERIES", "Area").rows:
+            in_area = number(cells[SPAWN_BIO])
+            if cells[ERA] in ("TIME", "FORE") and in_area >= 0:
+                year = int(cells[YEAR])
+                by_year[year] = by_year.get(year, 0.0) + in_area
+        return by_year | {year: quantity.value for year, quantity in self.parsed.derived.series("SSB").items()}
 
     @cached_property
     def first_age(self) -> int:

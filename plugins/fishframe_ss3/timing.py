@@ -22,6 +22,8 @@ class Calendar(NamedTuple):
     """The length of the run's "year", in calendar years. The run's rates are per calendar year, whatever this is."""
     steps_a_year: int
     """The number of the run's "years" that are taken to make a calendar year."""
+    steps_are_guessed: bool
+    """Whether that number rests only on how the years are numbered."""
 
 
 class Moment(NamedTuple):
@@ -37,7 +39,8 @@ def read_calendar(tables: Tables) -> Calendar:
         raise tables.lacks("DEFINITIONS")
     year_length = float(durations.sum())
     quarters_as_years = tables.parsed.start_year < _FIRST_CALENDAR_YEAR and year_length > 0.99
-    return Calendar(durations, year_length, steps_a_year=4 if quarters_as_years else round(1 / year_length))
+    steps_a_year = 4 if quarters_as_years else round(1 / year_length)
+    return Calendar(durations, year_length, steps_a_year, steps_are_guessed=quarters_as_years)
 
 
 def read_spawning(tables: Tables, calendar: Calendar) -> Moment:

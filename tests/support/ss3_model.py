@@ -82,9 +82,10 @@ class Stock:
 
 
 @cache
-def _simulated(**settings):
+def _simulated(most_effort=2, **settings):
     stock = Stock(**settings)
-    best = minimize_scalar(lambda effort: -stock.steady(effort)[2], bounds=(0, 2 / stock.step), method="bounded").x
+    bounds = (0, most_effort / stock.step)
+    best = minimize_scalar(lambda effort: -stock.steady(effort)[2], bounds=bounds, method="bounded").x
     return stock, stock.history(), stock.steady(best)[1:]
 
 

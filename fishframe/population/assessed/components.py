@@ -16,7 +16,7 @@ from fishframe.components.selectivity import Selectivity
 from fishframe.components.stock import Biology, Stock
 
 BRIDGING_YEARS = 3
-"""A stock whose assessment ends before another's takes the mean catch of this many last years until then."""
+"""A stock whose assessment ends before another's takes the mean catch of this many last calendar years until then."""
 
 _LARGEST_DEVIATION = 20
 """The bound that `Recruitment.deviations` sets, in either direction."""
@@ -175,7 +175,7 @@ class AssessedMetier(Metier):
         fleet = member.dynamics.fleets[self.name]
         first_year = member.dynamics.years.start
         assessed_catch = fleet.catch[: member.end_year + 1 - first_year]
-        bridging_catch = assessed_catch[-BRIDGING_YEARS:].mean(axis=0)
+        bridging_catch = assessed_catch[-BRIDGING_YEARS * member.dynamics.steps_a_year :].mean(axis=0)
 
         rows = np.minimum(np.array(years) - first_year, len(fleet.f) - 1)  # Years after the run's last use no row.
         year = np.array(years)[:, None]

@@ -11,12 +11,15 @@ from fishframe.components.assessment import Dynamics
 from fishframe.components.operating_model import Check
 from fishframe.population.assessed.assemble import assemble
 from fishframe.population.assessed.components import Member
+from fishframe.population.assessed.f_limit import USUAL_LIMIT, default_limit, f_implied_by
 from fishframe.population.conditioning.conditioned import Conditioned
-from fishframe.population.model import each_model_once
+from fishframe.population.model import AgeStructuredModel, each_model_once
 from fishframe.population.reference_points.yield_curve import Msy
 
 YEARS = 20
 """The calendar years before a run's end at which its replay starts."""
+_RECENT_YEARS = 3
+"""The calendar years that define recent effort and fleet shares, unless the user gives others."""
 SERIES_TOLERANCE = 0.01
 """The proportion by which the engine's SSB and catch may differ from the run's."""
 POINT_TOLERANCE = 0.02
@@ -25,35 +28,49 @@ _NEGLIGIBLE_SHARE = 1e-6
 """A year is not compared if the run's value in it is below this share of its highest."""
 
 
-def replay(member: Member, max_f: float = 20.0) -> dict[str, Any]:
+def replay(member: Member, max_f: float | None = None) -> dict[str, Any]:
     """The engine's SSB, catch, F and reference points, and the run's under keys that start with `run_`.
 
     The engine starts from the run's numbers 20 years before its end, and is driven by the run's F. Through the run's
-    own forecast, which is under the key `forecast`, it is driven by the catches.
+    own forecast, which is under the key `forecast`, it is driven by the catches. `max_f` is the projection's limit on
+    F, and by default the limit that a projection of this run alone would have.
     """
     run = member.dynamics
     first_year = max(member.end_year - YEARS * run.steps_a_year, run.years.start)
-    conditioned = _condition(member, first_year, max_f)
+    f_at_msy = f_implied_by(run.f_msy, each_model_once(_last_years(member)))
+    default_max_f = default_limit(run, member.end_year, f_at_msy)
+    max_f = max_f or default_max_f
+    conditioned = each_model_once(_alone(attrs.evolve(member, with_forecast=True), first_year, max_f))
 
     replayed = _series(conditioned, run, range(first_year, member.end_year + 1))
     replayed["forecast"] = _series(conditioned, run, range(member.end_year + 1, run.years.stop))
     replayed |= _reference_points(conditioned, run)
+    replayed |= {"max_f": max_f, "default_max_f": default_max_f, "max_f_at_msy": f_at_msy}
     replayed["passed"] = not any(fails(check) for check in checks_of("", member.name, replayed))
     return replayed
 
 
-def _condition(member: Member, first_year: int, max_f: float) -> Conditioned:
-    """The engine's history of this run alone, through its forecast. Its arrays have one stock and one replicate."""
-    alone = attrs.evolve(member, weight=1.0, status_error=None, own_f_msy=False, with_forecast=True)
-    model = assemble({"stock": [alone]}, {}, first_year=first_year, max_f=max_f)
+def _last_years(member: Member) -> AgeStructuredModel:
+    """The run alone, with just enough history to give its recent years and the parents of its next recruits."""
+    run = member.dynamics
+    years = max(_RECENT_YEARS * run.steps_a_year, run.future.biology.recruitment_lag or run.future.biology.ages[0])
+    return _alone(member, max(member.end_year + 1 - years, run.years.start), USUAL_LIMIT)
+
+
+def _alone(member: Member, first_year: int, max_f: float) -> AgeStructuredModel:
+    """The model of this run alone, at its estimates. Its history has been simulated, so it holds no more errors."""
+    certain = attrs.evolve(member, weight=1.0, status_error=None, own_f_msy=False)
+    recent_years = _RECENT_YEARS * member.dynamics.steps_a_year
+    model = assemble({"stock": [certain]}, {}, first_year=first_year, max_f=max_f, recent_years=recent_years)
     without_indices = attrs.evolve(model, indices={})
     try:
-        return each_model_once(without_indices)
+        each_model_once(without_indices)
     except InputError as error:
         # The user never named this stock, so the error names the run instead.
         place = error.place.removeprefix("stocks.stock").lstrip(".")
         cause = f"{place}: {error.cause}" if place else error.cause
         raise InputError(f"cannot be projected: {cause}", source=member.name) from None
+    return without_indices
 
 
 def _series(conditioned: Conditioned, run: Dynamics, years: range) -> dict[str, Any]:

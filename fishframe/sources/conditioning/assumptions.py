@@ -6,11 +6,14 @@ Each sentence follows the name of its stock, so it starts with a small letter.
 from collections.abc import Mapping
 
 from fishframe.base.notes import INDICES, Note
+from fishframe.base.options import option
 from fishframe.base.wording import counted
 from fishframe.components.sampling import Index
 from fishframe.population.assessed.assemble import BRIDGING_YEARS
 from fishframe.population.conditioning.status_error import RAMP
 from fishframe.sources.conditioning.runs import Conditioning
+
+_MOST_YEARS_LISTED = 5
 
 
 def on_runs(runs: Conditioning, in_turn: bool) -> list[str]:
@@ -103,9 +106,42 @@ def on_indices(indices: Mapping[str, Index], misfits: Mapping[str, float]) -> li
 
 
 def on_steps(runs: Conditioning, recent_years: int) -> list[str]:
-    if recent_years % runs.steps_a_year == 0:
+    steps = runs.steps_a_year
+    if steps == 1:
         return []
+    sentences = [f"a calendar year has {steps} steps. Every setting in years counts steps, and max_f is for one step."]
+    if recent_years % steps:
+        sentences.append(
+            f"recent_years is {recent_years} of the run's steps, of which a year has {steps}, so recent catch "
+            "and fleet shares do not count all parts of the year equally."
+        )
+    return sentences
+
+
+def on_guessed_steps(runs: Conditioning) -> list[str]:
+    if not runs.steps_are_guessed:
+        return []
+    steps = runs.steps_a_year
+    as_years = option("settings", {"operating_model.steps_a_year": 1})
     return [
-        f"recent_years is {recent_years} of the run's steps, of which a year has {runs.steps_a_year}, so recent catch "
-        "and fleet shares do not count all parts of the year equally."
+        f'the run does not say how long its "years" are. From their numbers, {steps} of them are GUESSED to make a '
+        f"calendar year, and catches and F are for one step. If they are calendar years, give {as_years}. If the "
+        f"guess is right, give {steps} there."
+    ]
+
+
+def on_fixed_catches(runs: Conditioning) -> list[str]:
+    catches = list(runs.fixed_catches.items())
+    if not catches:
+        if any(member.dynamics.fixed_catches for member in runs.members):
+            return ["only some of the runs fix catches in their own forecasts, and those catches are NOT used."]
+        return []
+    listed = catches[: _MOST_YEARS_LISTED * runs.steps_a_year]
+    amounts = ", ".join(f"{tonnes:,.6g} t in {year}" for year, tonnes in listed)
+    if len(listed) < len(catches):
+        last_year, last_tonnes = catches[-1]
+        amounts += f", and so on to {last_tonnes:,.6g} t in {last_year}"
+    return [
+        f"the run's own forecast has fixed catches: {amounts}. They are NOT used unless you give them, with "
+        f"{option('agreed')} or as a study's management.agreed_catches."
     ]

@@ -31,6 +31,7 @@ class RunsOfStock:
     weights: Path | None
     skip_unreadable: bool
     draws: str
+    steps_a_year: int | None
 
     @property
     def are_bootstraps(self) -> bool:
@@ -51,7 +52,7 @@ def conditioning_of(runs: RunsOfStock, opened: RunSet | None = None) -> Conditio
 
     conditioning = _kept.pop((runs, stamps), None)
     if conditioning is None:
-        conditioning = condition(opened or _open(runs), runs.weights, runs.draws)
+        conditioning = condition(opened or _open(runs), runs.weights, runs.draws, runs.steps_a_year)
     _kept[runs, stamps] = conditioning
     for key in list(_kept)[:-_MOST_KEPT]:
         _kept.pop(key, None)

@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 
 from fishframe.base.errors import InputError, within
 from fishframe.base.options import option_place
@@ -14,6 +14,7 @@ from fishframe.components.assessment import Assessment, Dynamics
 from fishframe.population.assessed.assemble import Member
 from fishframe.population.assessed.replay import replay
 from fishframe.sources.conditioning.status_errors import with_status_errors
+from fishframe.sources.conditioning.steps import with_steps_a_year
 from fishframe.sources.estimates import StatusTable
 from fishframe.sources.runs.find import refusal
 from fishframe.sources.runs.run_set import RunSet
@@ -25,13 +26,44 @@ from fishframe.sources.weights import weighted
 class Conditioning:
     members: list[Member]
     replays: list[dict[str, Any]]
-    """One for each member."""
+    """One for each member, at that run's own default limit on F."""
     warnings: list[str]
     """What is doubtful about the runs themselves, and which were left out."""
     notes: list[str]
     """What the runs have that the engine lacks."""
     stock_basis: str
     harvest_basis: str
+    _replays_by_limit: dict[float, list[dict[str, Any]]] = field(factory=dict, init=False)
+
+    @property
+    def default_max_f(self) -> float:
+        """The limit on F that leaves every run room to be overfished."""
+        return float(max(replayed["default_max_f"] for replayed in self.replays))
+
+    @property
+    def f_at_msy(self) -> float:
+        """The highest F on the most exposed fish that a run's Fmsy implies, of the runs whose Fmsy is used."""
+        return max((replayed["max_f_at_msy"] for replayed in self.replays if replayed["uses_run_f_msy"]), default=0.0)
+
+    def replays_at(self, max_f: float) -> list[dict[str, Any]]:
+        """The replays under a projection's own limit on F."""
+        if max_f not in self._replays_by_limit:
+            self._replays_by_limit[max_f] = [
+                replayed if replayed["max_f"] == max_f else replay(member, max_f)
+                for member, replayed in zip(self.members, self.replays, strict=True)
+            ]
+        return self._replays_by_limit[max_f]
+
+    @property
+    def fixed_catches(self) -> dict[int, float]:
+        """By year, the catch that every run's own forecast was given, as a mean over the runs."""
+        by_member = [member.dynamics.fixed_catches for member in self.members]
+        years = [year for year in sorted(by_member[0]) if all(year in catches for catches in by_member)]
+        return {year: self.weighted_mean([catches[year] for catches in by_member]) for year in years}
+
+    @property
+    def steps_are_guessed(self) -> bool:
+        return any(member.dynamics.steps_are_guessed for member in self.members)
 
     @property
     def steps_a_year(self) -> int:
@@ -65,8 +97,8 @@ class Conditioning:
         return self.weighted_mean(means)
 
 
-def condition(run_set: RunSet, weights: Path | None, draws: str) -> Conditioning:
-    """Replay each run that has weight. `draws` says where its uncertainty comes from, as in `AssessmentModel`."""
+def condition(run_set: RunSet, weights: Path | None, draws: str, steps_a_year: int | None) -> Conditioning:
+    """Replay each run that has weight. `draws` and `steps_a_year` are as in `AssessmentModel`."""
     table = _weighted_table(run_set, weights)
     members: list[Member] = []
     replays: list[dict[str, Any]] = []
@@ -75,7 +107,8 @@ def condition(run_set: RunSet, weights: Path | None, draws: str) -> Conditioning
         run = run_set.models[name]
         try:
             weight = float(table.models["weight"][name])
-            member = Member(name=name, dynamics=_dynamics_of(name, run), end_year=run.end_year, weight=weight)
+            dynamics = with_steps_a_year(_dynamics_of(name, run), run.end_year, steps_a_year)
+            member = Member(name=name, dynamics=dynamics, end_year=run.end_year, weight=weight)
             replayed = replay(member)
         except InputError as error:
             errors.append(error)
