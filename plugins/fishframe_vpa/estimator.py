@@ -7,8 +7,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from attrs import fields, frozen
 
-from fishframe import Estimate, Fit, InputError, LongTable, Observations, recent_selectivity, yield_per_recruit_points
+from fishframe import (
+    Estimate,
+    Fit,
+    InputError,
+    LongTable,
+    Observations,
+    ReferenceAges,
+    recent_selectivity,
+    yield_per_recruit_points,
+)
 from fishframe_vpa.fitted import FittedVpa
+from fishframe_vpa.notes import is_absurd
 from fishframe_vpa.observed import problem_of
 from fishframe_vpa.problem import RECENT_YEARS, Array, Model, Problem
 from fishframe_vpa.search import search
@@ -37,6 +47,7 @@ class _ReplicateFit(NamedTuple):
 
     failed: bool
     on_bound: bool
+    doubtful: bool
     last_years_f: Array
     """[year, age] in the recent years and the last one. It is NaN if the fit failed."""
     index_selectivity: list[Array]
@@ -75,9 +86,11 @@ class Vpa(Settings):
         index_selectivity = np.stack([fit.index_selectivity for fit in fits], axis=-1)
         return _Estimate(
             f01=f01,
+            f_measure=ReferenceAges(ages=observations.ages, chosen=is_reference_age),
             selectivity=selectivity,
             index_selectivity=dict(zip(self.indices, index_selectivity, strict=True)),
             on_bound=np.array([fit.on_bound for fit in fits]),
+            doubtful=np.array([fit.doubtful for fit in fits]),
             failed=np.array([fit.failed for fit in fits]),
             terminal_f=[fit.terminal_f for fit in fits],
         )
@@ -120,6 +133,7 @@ def _fit_replicate(problem: Problem, previous_f: Array | None) -> _ReplicateFit:
     return _ReplicateFit(
         failed=not optimum.converged,
         on_bound=optimum.converged and bool(model.on_bound(optimum.x).any()),
+        doubtful=optimum.converged and is_absurd(f),
         last_years_f=np.where(optimum.converged, f[RECENT_YEARS.start :], np.nan),
         index_selectivity=[survey.selectivity(problem.catch, f) for survey in problem.surveys],
         terminal_f=f[-1, :-1].copy() if optimum.converged else previous_f,

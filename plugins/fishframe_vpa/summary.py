@@ -1,4 +1,4 @@
-"""What a fitted VPA says: its estimates, its tables, its assumptions and its warnings."""
+"""What a fitted VPA says: its estimates, its tables and its assumptions."""
 
 from typing import TYPE_CHECKING
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from fishframe import Fit, Status, recent_selectivity
 from fishframe_vpa.fitted import FittedVpa
+from fishframe_vpa.notes import notes_on
 from fishframe_vpa.problem import NO_POSITION, RECENT_YEARS, Array, Flags, Model
 from fishframe_vpa.projection import projection_of
 from fishframe_vpa.search import Optimum
@@ -17,12 +18,6 @@ from fishframe_vpa.status import status_of
 if TYPE_CHECKING:
     import pandas as pd
 
-_MOST_F = 5
-"""The kernel's limit on an F that it solves for."""
-_SAME_MINIMUM = 0.02
-"""A start whose objective ends within this of the best has reached the same minimum."""
-_PLAUSIBLE_MINIMUM = 2
-"""Another minimum gets a warning if its objective is within this of the best."""
 _NO_ERRORS = "The fit is not at a well-defined minimum, so it has no standard errors."
 
 
@@ -34,7 +29,7 @@ def summarise(settings: Settings, model: Model, optimum: Optimum) -> Fit:
     states = states_around(model, optimum.x, is_free)
     is_reference_age = reference_flags(settings, model.problem.ages, recent_selectivity(model.objective.f))
     status = status_of(model, states, is_reference_age, settings.more_ages)
-    notes = _notes(settings, model, optimum, has_no_effect)
+    notes = notes_on(settings, model, optimum, has_no_effect)
 
     free_covariance = covariance_of(states, is_free) if optimum.converged else None
     if free_covariance is None:
@@ -172,52 +167,3 @@ def _assumption_on_the_plus_group(settings: Settings, model: Model) -> str:
     if settings.more_ages == LIVES_ON:
         return "F0.1 and Fmax assume that the plus group lives on, with the same weight, selectivity and M."
     return f"F0.1 and Fmax assume that no fish outlives age {model.problem.ages[-1] + settings.more_ages}."
-
-
-def _notes(settings: Settings, model: Model, optimum: Optimum, has_no_effect: Flags) -> list[str]:
-    problem = model.problem
-    names = np.array([parameter.name for parameter in model.searched])
-    notes = list(problem.notes)
-    if not optimum.converged:
-        notes.append("The VPA did NOT converge. Do not use these numbers for advice.")
-
-    zeros = np.argwhere(problem.catch[: len(model.years)] <= 0)
-    if len(zeros):
-        year_row, age_column = zeros[0]
-        notes.append(
-            f"Catches of zero or less are taken as 1 fish, as in VPA-2BOX: {len(zeros)}, "
-            f"the first at age {problem.ages[age_column]} in {problem.years[year_row]}."
-        )
-
-    on_bound = model.on_bound(optimum.x)
-    if on_bound.any():
-        notes.append(f"These parameters ended on a bound: {'; '.join(names[on_bound])}.")
-    notes += _notes_on_other_minima(optimum)
-
-    at_limit = int((model.objective.f[:-1, :-1] >= _MOST_F).sum())
-    if at_limit:
-        notes.append(f"F is at its limit of {_MOST_F} in {at_limit} cells, where the catch equation does not hold.")
-    if not settings.more_ages:
-        notes.append(
-            f"F0.1 and Fmax assume that no fish outlives age {problem.ages[-1]}, the plus group, which raises them. "
-            "Leave out the setting more_ages to let the plus group live on."
-        )
-    if has_no_effect.any():
-        listed = "; ".join(names[has_no_effect])
-        notes.append(f"The data say nothing of these, which keep their starts and add no error: {listed}.")
-    return notes
-
-
-def _notes_on_other_minima(optimum: Optimum) -> list[str]:
-    notes = []
-    starts = len(optimum.ends)
-    elsewhere = [end for end in optimum.ends if _SAME_MINIMUM < end - optimum.objective < _PLAUSIBLE_MINIMUM]
-    if elsewhere:
-        notes.append(
-            f"{len(elsewhere)} of {starts} starts ended elsewhere, with objectives from {min(elsewhere):.2f} against "
-            f"{optimum.objective:.2f}. The errors leave out such other minima."
-        )
-    at_the_minimum = sum(end - optimum.objective < _SAME_MINIMUM for end in optimum.ends)
-    if starts > 1 and at_the_minimum == 1:
-        notes.append("Only one start reached this minimum, so there may be a lower one. Raise `starts`.")
-    return notes

@@ -75,6 +75,7 @@ class Bluefin(OperatingModel):
             assumptions=self._assumptions(),
             warnings=self._warnings(),
             variables=VARIABLES,
+            converts_f=True,
         )
 
     def start(self, replicates: Sequence[int], seed: int, years: int) -> Simulation:
@@ -162,6 +163,9 @@ class Bluefin(OperatingModel):
             "east, with the hockey stick as the median and no autocorrelation. The paper gives no value.",
             f"Selectivity stays as in {HISTORY[-1]}, and is assumed to peak at 1 in each zone, a scaling chosen "
             f"because it gives the paper's Fmsy. An area that cannot catch a TAC stops at an F of {MAX_F:g}.",
+            "An advised F is applied at the peak of each zone's selectivity, as in the paper's equation 13. That "
+            "holds also for an F0.1 that was estimated as a mean over reference ages, so the mean F that those ages "
+            "then meet is not the advised one.",
             "Catch is the fish that fishing removes, each with its own population's weight and natural mortality.",
             "An assessment that is told the biology gets that of the population which spawns in its area. The plus "
             "group's weight is its mean over history, and the reference ages of F0.1 are those at which that "

@@ -7,7 +7,7 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import ArrayLike
 
-from fishframe import Advice, Estimate, InputError, MixedPopulations, Observations, Simulation
+from fishframe import Advice, Estimate, FMeasure, InputError, MixedPopulations, Observations, ReferenceAges, Simulation
 from fishframe_tuna.bluefin import dynamics
 from fishframe_tuna.bluefin.conditioned import Conditioned
 from fishframe_tuna.bluefin.inputs import AGES, AREA_OF_ZONE, HISTORY, PLUS_GROUP, SIDES, Array
@@ -95,6 +95,8 @@ class BluefinSimulation(Simulation):
 
     def _f_by_area(self, advice: Mapping[str, Advice], numbers: Array, recruits: Array) -> Array:
         """The F of equation 13, [area, replicate], whether an area is advised an F, an effort or a TAC."""
+        for side in SIDES:
+            _require_f_of_equation_13(side, advice[side])
         f = self._advised([advice[side].f for side in SIDES])
         effort = self._advised([advice[side].effort for side in SIDES])
         f = np.where(np.isnan(f), effort * self.model.recent_f[:, None], f)
@@ -120,3 +122,14 @@ class BluefinSimulation(Simulation):
                 break
             f = np.where(is_changing, next_f, f)
         return f
+
+
+def _require_f_of_equation_13(side: str, advice: Advice) -> None:
+    """The equation puts F at the peak of each zone's selectivity. The paper applies its mean over reference ages so."""
+    measure = advice.f_measure
+    if measure is None or measure == FMeasure() or isinstance(measure, ReferenceAges):
+        return
+    raise InputError(
+        f'the F advised for the {side} has the measure "{measure.method}", or its own ages. The bluefin model takes '
+        "only the largest F of all ages, or a mean over an estimator's reference ages. Advise one of those, or a TAC."
+    )
