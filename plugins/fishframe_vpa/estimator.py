@@ -5,13 +5,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from attrs import fields, frozen
+from attrs import evolve, fields, frozen
 
 from fishframe import (
     Estimate,
     Fit,
     InputError,
-    LongTable,
     Observations,
     ReferenceAges,
     recent_selectivity,
@@ -24,8 +23,9 @@ from fishframe_vpa.problem import RECENT_YEARS, Array, Model, Problem
 from fishframe_vpa.search import search
 from fishframe_vpa.settings import Settings, reference_flags
 from fishframe_vpa.summary import summarise
-from fishframe_vpa.tables import read_tables, settings_in
-from fishframe_vpa.two_box.control_file import read_control
+from fishframe_vpa.tables import completed_from, read_tables, settings_in
+from fishframe_vpa.two_box.control_file import read_control, results_file_of
+from fishframe_vpa.two_box.results_file import notes_on_difference
 
 _STARTS_IN_A_STUDY = 3
 _WARM_START_F = (0.005, 1)
@@ -99,14 +99,11 @@ class Vpa(Settings):
     def settings_in(cls, data: Path) -> dict[str, Any]:
         if not data.is_dir():
             return {}
-        if not LongTable.exists(data / "catch.csv"):
-            cause = "has no catch.csv. Give a folder of tables, or VPA-2BOX's control file itself."
-            raise InputError(cause, source=str(data))
         return settings_in(data)
 
     def fit(self, data: Path, peel: int = 0) -> Fit:
         if data.is_dir():
-            problem = problem_of(self, read_tables(data), replicate=0)
+            problem = problem_of(completed_from(data, self), read_tables(data), replicate=0)
         else:
             _refuse_settings_that_the_files_hold(self)
             problem = read_control(data)
@@ -114,7 +111,10 @@ class Vpa(Settings):
         optimum = search(model, starts=self.starts)
         if not np.isfinite(optimum.objective):
             raise InputError("the objective is not finite from any start. Check that variances and q are above 0.")
-        return summarise(self, model, optimum)
+        fit = summarise(self, model, optimum)
+        if data.is_dir() or peel:
+            return fit
+        return _compared_with_two_box(fit, data)
 
     def reopen(self, stored: Mapping[str, Any]) -> FittedVpa:
         return FittedVpa.reopen(stored, self.more_ages)
@@ -138,6 +138,15 @@ def _fit_replicate(problem: Problem, previous_f: Array | None) -> _ReplicateFit:
         index_selectivity=[survey.selectivity(problem.catch, f) for survey in problem.surveys],
         terminal_f=f[-1, :-1].copy() if optimum.converged else previous_f,
     )
+
+
+def _compared_with_two_box(fit: Fit, control_file: Path) -> Fit:
+    """The fit, with a warning if it differs from the results that VPA-2BOX left with its control file."""
+    results_file = results_file_of(control_file)
+    if results_file is None:
+        return fit
+    name = results_file.relative_to(control_file.parent).as_posix()
+    return evolve(fit, notes=(*fit.notes, *notes_on_difference(fit, results_file, name)))
 
 
 def _refuse_settings_that_the_files_hold(settings: Settings) -> None:

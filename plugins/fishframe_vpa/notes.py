@@ -12,6 +12,9 @@ _SAME_MINIMUM = 0.02
 """A start whose objective ends within this of the best has reached the same minimum."""
 _PLAUSIBLE_MINIMUM = 2
 """Another minimum gets a warning if its objective is within this of the best."""
+_TINY_F = 1e-4
+"""VPA-2BOX finds an F to within 0.000005, which is over 5% of an F below this."""
+_MOST_LISTED = 4
 _BELIEVABLE_PEAK_F = (0.001, 3.0)
 """Below this range the stock is over a thousand times its catch. Above it, a year's fishing takes 95% of an age."""
 
@@ -38,13 +41,8 @@ def notes_on(settings: Settings, model: Model, optimum: Optimum, has_no_effect: 
             f"{peak_f}. F0.1 rests on those years. Check the catches and the indices."
         )
 
-    zeros = np.argwhere(problem.catch[: len(model.years)] <= 0)
-    if len(zeros):
-        year_row, age_column = zeros[0]
-        notes.append(
-            f"Catches of zero or less are taken as 1 fish, as in VPA-2BOX: {len(zeros)}, "
-            f"the first at age {problem.ages[age_column]} in {problem.years[year_row]}."
-        )
+    notes += _notes_on_zero_catches(model)
+    notes += _notes_on_the_vulnerability_penalty(model)
 
     on_bound = model.on_bound(optimum.x)
     if on_bound.any():
@@ -63,6 +61,59 @@ def notes_on(settings: Settings, model: Model, optimum: Optimum, has_no_effect: 
         listed = "; ".join(names[has_no_effect])
         notes.append(f"The data say nothing of these, which keep their starts and add no error: {listed}.")
     return notes
+
+
+def _notes_on_zero_catches(model: Model) -> list[str]:
+    is_zero = model.problem.catch[: len(model.years)] <= 0
+    if not is_zero.any():
+        return []
+    notes = [
+        f"Catches of zero or less are taken as 1 fish, as in VPA-2BOX: {is_zero.sum()}, "
+        f"the first at {_cells(model, is_zero)[0]}."
+    ]
+    # The numbers at the two oldest ages are shared out by their catches.
+    is_zero[:, :-2] = False
+    if is_zero.any():
+        notes.append(
+            f"The numbers at the two oldest ages rest on their catches, and so on that 1 fish at "
+            f"{_listed(_cells(model, is_zero))}. Those cohorts can be far too small. Use a younger plus group."
+        )
+    return notes
+
+
+def _notes_on_the_vulnerability_penalty(model: Model) -> list[str]:
+    """The penalty is on the logarithm of F, in which 1 fish is as far from 20 as 10,000 are from 200,000."""
+    linked_years, _, youngest, oldest = model.problem.vulnerability
+    if linked_years <= 1:
+        return []
+    ages = model.problem.ages
+    is_linked = np.outer(model.years > model.years[-1] - linked_years, (ages >= youngest) & (ages <= oldest))
+    is_zero = is_linked & (model.problem.catch[: len(model.years)] <= 0)
+    is_tiny = is_linked & ~is_zero & (model.objective.f < _TINY_F)
+    causes = []
+    if is_zero.any():
+        causes.append(f"the 1 fish that stands in for a zero catch ({_listed(_cells(model, is_zero))})")
+    if is_tiny.any():
+        causes.append(f"an F below {_TINY_F:g} ({_listed(_cells(model, is_tiny))})")
+    if not causes:
+        return []
+    return [
+        f"The vulnerability penalty takes the logarithm of {', and of '.join(causes)}. A few fish more or less can "
+        "then move the SSB and the last recruitments a long way. VPA-2BOX solves so small an F only roughly, so its "
+        "results can differ too. Fit again without those ages in the penalty, and compare."
+    ]
+
+
+def _cells(model: Model, flags: Flags) -> list[str]:
+    """Each cell that is true in `flags`, [year, age], in words."""
+    return [f"age {model.problem.ages[column]} in {model.years[row]}" for row, column in np.argwhere(flags)]
+
+
+def _listed(cells: list[str]) -> str:
+    listed = ", ".join(cells[:_MOST_LISTED])
+    if len(cells) > _MOST_LISTED:
+        listed += f" and {len(cells) - _MOST_LISTED} more"
+    return listed
 
 
 def _notes_on_other_minima(optimum: Optimum) -> list[str]:

@@ -108,8 +108,15 @@ def _notes_on_unused_data(
     notes = []
     if len(years) < len(data.years):
         notes.append(f"Only the years from {years[0]} are used, as `window` says.")
+    fitted_names = {survey.name for survey in surveys}
+    unfitted_names = [name for name in data.indices if name not in fitted_names]
+    if unfitted_names:
+        notes.append(f"These indices are not used, as `indices` does not name them: {', '.join(unfitted_names)}.")
     for survey in surveys:
         values = data.indices[survey.name][-len(years) :, replicate]
+        if (values == 0).any():
+            listed = ", ".join(map(str, years[values == 0]))
+            notes.append(f"Index {survey.name} is left out where it is zero, which has no logarithm: {listed}.")
         has_value = ~np.isnan(values) & (values != 0)
         left_out = years[has_value & np.isnan(survey.observed)].tolist()
         if left_out:

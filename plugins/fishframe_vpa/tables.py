@@ -4,22 +4,38 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from attrs import evolve, fields
 
 from fishframe import InputError, LongTable, Observations
 from fishframe_vpa.problem import FEWEST_YEARS, Array
-from fishframe_vpa.settings import BIOLOGY_SETTINGS
+from fishframe_vpa.settings import BIOLOGY_SETTINGS, Settings, VpaIndex
 from fishframe_vpa.two_box.data_file import MOST_INDICES, MOST_YEARS
 
 
 def settings_in(folder: Path) -> dict[str, Any]:
     """The settings of `Vpa` that the tables hold: the biology, the indices' definitions and the number of years."""
     _, years, ages = _read_catches(folder)
-    columns = ("age", "natural_mortality", "weight (kg)", "spawning_fraction")
-    biology = LongTable(folder / "biology.csv", columns, keys=["age"])
-    settings: dict[str, Any] = {name: biology.array(name, {"age": ages}).tolist() for name in BIOLOGY_SETTINGS}
-    settings["indices"] = _index_settings(folder, ages)
-    settings["window"] = len(years)
-    return settings
+    return {**_biology(folder, ages), "indices": _index_settings(folder, ages), "window": len(years)}
+
+
+def completed_from(folder: Path, settings: Settings) -> Settings:
+    """The settings, with the tables' biology and indices wherever they have none of their own.
+
+    Settings that need the tables in this way also take all their years, unless they have a `window` of their own.
+    """
+    lacking = [name for name in BIOLOGY_SETTINGS if not getattr(settings, name)]
+    if not lacking and settings.indices:
+        return settings
+    _, years, ages = _read_catches(folder)
+    changes: dict[str, Any] = {}
+    if lacking:
+        biology = _biology(folder, ages)
+        changes = {name: biology[name] for name in lacking}
+    if not settings.indices:
+        changes["indices"] = {name: VpaIndex(**index) for name, index in _index_settings(folder, ages).items()}
+    if settings.window == fields(Settings).window.metadata["default"]:
+        changes["window"] = len(years)
+    return evolve(settings, **changes)
 
 
 def read_tables(folder: Path) -> Observations:
@@ -28,7 +44,7 @@ def read_tables(folder: Path) -> Observations:
     catch_at_age = catches.array("catch", {"year": years, "age": ages})
     names = _read_definitions(folder).text("index")
     indices = LongTable(folder / "indices.csv", ("index", "year", "value"), keys=["index", "year"])
-    values = indices.array("value", {"index": names, "year": years}, absent=0)
+    values = indices.array("value", {"index": names, "year": years}, absent=np.nan)
     return Observations(
         years=np.array(years),
         catch=np.full((len(years), 1), np.nan),
@@ -37,6 +53,13 @@ def read_tables(folder: Path) -> Observations:
         catch_at_age=catch_at_age[..., None],
         index_catch_at_age=_partial_catches(folder / "partial_catch.csv", names, years, ages),
     )
+
+
+def _biology(folder: Path, ages: range) -> dict[str, list[float]]:
+    """The settings that have a value for each age."""
+    columns = ("age", "natural_mortality", "weight (kg)", "spawning_fraction")
+    table = LongTable(folder / "biology.csv", columns, keys=["age"])
+    return {name: table.array(name, {"age": ages}).tolist() for name in BIOLOGY_SETTINGS}
 
 
 def _index_settings(folder: Path, ages: range) -> dict[str, dict[str, Any]]:
@@ -68,6 +91,9 @@ def _partial_catches(path: Path, names: list[str], years: range, ages: range) ->
 def _read_catches(folder: Path) -> tuple[LongTable, range, range]:
     """The table of catches, with the years and the ages that it spans."""
     path = folder / "catch.csv"
+    if not LongTable.exists(path):
+        cause = "has no catch.csv. Give a folder of tables, or VPA-2BOX's control file itself."
+        raise InputError(cause, source=str(folder))
     table = LongTable(path, ("year", "age", "catch (thousands)"), keys=["year", "age"])
     years = table.numbers("year", 1, 9999, whole=True)
     ages = table.numbers("age", 0, 200, whole=True)

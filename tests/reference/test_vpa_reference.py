@@ -73,3 +73,46 @@ def test_the_stored_model_replays_the_fit(reference, name):
     np.testing.assert_allclose(record["ssb"][1][0, 0], fit.biomass, rtol=1e-6)
     np.testing.assert_allclose(record["ssb_ratio"][1][0, 0], fit.status.stock, rtol=1e-5)
     assert record["catch"][1][0, 0, -1] == pytest.approx(fit.last_catch, rel=1e-4)
+
+
+def roughly_solved(catch, survivors, m):
+    """F as the reference's notes say that VPA-2BOX finds it: by halving an interval until it is under 1e-5."""
+
+    def is_too_high(f):
+        return survivors * np.expm1(f + m) * f / (f + m) > catch
+
+    guess = np.clip((m + 0.05) * catch / (survivors * np.expm1(m + 0.05)), 1e-7, 3)
+    low, high = (1e-7, guess) if is_too_high(guess) else (guess, 5)
+    while high - low >= 1e-5:
+        middle = (low + high) / 2
+        low, high = (low, middle) if is_too_high(middle) else (middle, high)
+    return (low + high) / 2
+
+
+def test_rough_roots_at_age_1_explain_the_real_east_bluefin_of_2017(reference):
+    """VPA-2BOX printed an SSB of 475,146 t, and terms of -49.80 for the indices and -10.34 for the penalty."""
+    folder = reference / "vpa2box" / "bfte2017-real"
+    problem = read_control(folder / "bfte2017.c1")
+    exact = Model(problem)
+    indices_alone = Model(attrs.evolve(problem, vulnerability=(0, 1.0, 0, 0)))
+    rows = [line.split() for line in (folder / "published" / "bfte2017.e1").read_text().splitlines()]
+    estimates = np.array([float(row[1].replace("D", "e")) for row in rows if row and row[0] != "#"])
+    theirs = exact.to_x(estimates[exact.positions])
+
+    def with_rough_roots(x):
+        of_indices = indices_alone.value_at(x)
+        f, numbers = indices_alone.objective.f.copy(), indices_alone.objective.numbers
+        for year in (-3, -2):
+            f[year, 0] = roughly_solved(exact.catch[year, 0], numbers[year, 1], 0.38)
+        steps = np.diff(np.log(f[-3:, :-1] / f[-3:, :-1].max(axis=1, keepdims=True)), axis=0)
+        return of_indices + (0.5 * (steps / 0.4) ** 2 + np.log(0.4)).sum()
+
+    of_indices = indices_alone.value_at(theirs)
+    assert indices_alone.objective.spawn()[-1] == pytest.approx(475_146, rel=1e-3)
+    assert of_indices == pytest.approx(-49.80, abs=0.02)
+    assert exact.value_at(theirs) - of_indices == pytest.approx(46.54, abs=0.01)
+    assert with_rough_roots(theirs) - of_indices == pytest.approx(-10.34, abs=0.01)
+
+    fit = Vpa().fit(folder / "bfte2017.c1")
+    assert any("zero catch (age 1 in 2014)" in note for note in fit.notes)
+    assert any("published/MINUS0.R" in note and "475,146 t there (-12%)" in note for note in fit.notes)

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from pathlib import Path
+from contextlib import suppress
+from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
 import attrs
@@ -37,6 +38,7 @@ class _Control(NamedTuple):
 
     data_file: Path
     parameter_file: Path
+    results_name: str
     scales_indices: bool
     index_cv: float
     additive_variance: bool
@@ -46,6 +48,7 @@ class _Control(NamedTuple):
     survivors: bool
     searches_q: bool
     asks_for_bootstrap: bool
+    retrospective_years: int
 
 
 def read_control(path: Path) -> Problem:
@@ -57,9 +60,32 @@ def read_control(path: Path) -> Problem:
         _with_penalties(problem, control, lines),
         additive=control.additive_variance,
         survivors=control.survivors,
-        notes=_notes(control),
+        notes=(*_notes(control), *problem.notes),
     )
     return attrs.evolve(problem, parameters=read_parameters(control.parameter_file, problem, control.searches_q))
+
+
+def results_file_of(path: Path) -> Path | None:
+    """The results file that this control file names, if it is beside it or in just one folder there.
+
+    A folder with its own copy of the data file holds another run, so it is passed over.
+    """
+    control = _read_items(Lines(path))
+    name = PureWindowsPath(control.results_name).name
+    folder = path.parent
+    # The comparison is an extra, so a name or a folder that the system refuses does not stop the fit.
+    with suppress(OSError):
+        if _entry_of(folder, name).is_file():
+            return _entry_of(folder, name)
+        subfolders = [entry for entry in folder.iterdir() if entry.is_dir()]
+        files = [
+            _entry_of(subfolder, name)
+            for subfolder in subfolders
+            if _entry_of(subfolder, name).is_file() and not _entry_of(subfolder, control.data_file.name).exists()
+        ]
+        if len(files) == 1:
+            return files[0]
+    return None
 
 
 def _read_items(lines: Lines) -> _Control:
@@ -67,7 +93,8 @@ def _read_items(lines: Lines) -> _Control:
     lines.take("a title")
     data_file = _read_file_name(lines, "data file")
     parameter_file = _read_file_name(lines, "parameter file")
-    for unused_file in ("results", "estimates", "spreadsheet", "tag"):
+    results_name = _name_in(lines.take("the name of the results file"))
+    for unused_file in ("estimates", "spreadsheet", "tag"):
         lines.take(f"the name of the {unused_file} file")
 
     if lines.first_number("the number of zones") != 1:
@@ -100,11 +127,13 @@ def _read_items(lines: Lines) -> _Control:
     asks_for_bootstrap = False
     if lines:
         asks_for_bootstrap = lines.first_number("the bootstrap") != 0
+    retrospective_years = 0
     if lines:
-        lines.numbers("the retrospective")
+        retrospective_years = int(lines.first_number("the retrospective"))
     return _Control(
         data_file=data_file,
         parameter_file=parameter_file,
+        results_name=results_name,
         scales_indices=scales_indices,
         index_cv=cv,
         additive_variance=additive_variance,
@@ -114,6 +143,7 @@ def _read_items(lines: Lines) -> _Control:
         survivors=survivors,
         searches_q=searches_q,
         asks_for_bootstrap=asks_for_bootstrap,
+        retrospective_years=retrospective_years,
     )
 
 
@@ -155,6 +185,11 @@ def _notes(control: _Control) -> tuple[str, ...]:
     notes = []
     if control.asks_for_bootstrap:
         notes.append(f"The control file's bootstrap settings are not used. {option('method', 'bootstrap')} runs one.")
+    if control.retrospective_years > 0:
+        remedy = option("retrospective", control.retrospective_years)
+        notes.append(f"The control file's retrospective setting is not used. {remedy} runs one.")
+    if control.stock_recruit_penalty is not None and control.recruitment_penalty is not None:
+        notes.append("The recruitment penalty is not used: the stock-recruit penalty replaces it, as in VPA-2BOX.")
     if control.stock_recruit_penalty is not None:
         notes.append(
             "The stock-recruit penalty is assumed to be on R = a SSB / (b + SSB), with its fifth parameter the sd of "

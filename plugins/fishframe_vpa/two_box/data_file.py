@@ -112,6 +112,7 @@ def read_data(path: Path, scaled: bool, cv: float) -> Problem:
         spawning_time=header.spawning_time,
         surveys=surveys,
         parameters=(),
+        notes=_notes_on_rows_outside(lines, header),
     )
 
 
@@ -144,9 +145,12 @@ def _read_definitions(lines: Lines, header: _Header) -> dict[int, _Definition]:
     first_age = int(header.ages[0])
     plus_group = int(header.ages[-1])
     definitions = {}
+    rows_by_index: dict[int, list[float]] = {}
     for row in lines.block("index definitions", ", ".join(columns), len(columns)):
         number, distribution, units, selectivity_code, timing, youngest, oldest = row[: len(columns)]
         number = lines.whole(number, "the index", 1, header.index_count)
+        if rows_by_index.setdefault(number, row[: len(columns)]) != row[: len(columns)]:
+            raise lines.error(f"index {number} already has another definition. Keep one.")
         if distribution == _UNUSED:
             continue
         if distribution != _LOGNORMAL:
@@ -218,7 +222,7 @@ def _read_block(
 ) -> _Block:
     """A block whose rows have an index if `by_index`, a year, and `width` values, which `what` describes.
 
-    Rows for years outside the data's are passed over.
+    Rows for years outside the data's are passed over, and are recorded in `lines.unused`.
     """
     if by_index:
         table = lines.table(name, f"an index, a year and {what}", 2 + width)
@@ -246,6 +250,8 @@ def _read_block(
         refuse(line[(values < 0).any(axis=1)], "a weight must be at least 0.")
 
     kept = (year >= years[0]) & (year <= years[-1])
+    if not kept.all():
+        lines.unused[name] = sorted(set(year[~kept].astype(int).tolist()))
     cells = (index[kept].astype(int) - 1, year[kept].astype(int) - years[0])
     block = _Block(
         values=np.full((index_count, len(years), width), np.nan),
@@ -256,6 +262,25 @@ def _read_block(
     was_overwritten = (block.values[cells] != values[kept]).any(axis=1)
     refuse(line[kept][was_overwritten], "a later row gives other values for the same year. Keep one.")
     return block
+
+
+def _notes_on_rows_outside(lines: Lines, header: _Header) -> tuple[str, ...]:
+    if not lines.unused:
+        return ()
+    first, last = header.years[[0, -1]]
+    blocks = []
+    for name, years in lines.unused.items():
+        before = [year for year in years if year < first]
+        after = [year for year in years if year > last]
+        spans = " and ".join(_span(side) for side in (before, after) if side)
+        blocks.append(f"{name} of {spans}")
+    return (
+        f"{lines.path.name} gives its years as {first} to {last}, so these rows are not used: {'; '.join(blocks)}.",
+    )
+
+
+def _span(years: list[int]) -> str:
+    return str(years[0]) if len(years) == 1 else f"{years[0]} to {years[-1]}"
 
 
 def _geometric_mean(observed: Array) -> float:

@@ -26,6 +26,8 @@ class Lines:
         self.path = path
         self.number = 0
         self.text = ""
+        self.unused: dict[str, list[int]] = {}
+        """By the name of a block, the years whose rows were read but not used."""
         self._unread: list[tuple[int, str]] = []
         for number, line in enumerate(read_text(path, quietly=True).split("\n"), start=1):
             if line.startswith(_END_OF_FILE_MARK):
