@@ -1,6 +1,5 @@
 """The function behind `fit`."""
 
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -8,7 +7,9 @@ from typing import Any
 import xarray as xr
 from attrs import frozen
 
-from fishframe.base.errors import InputError, ResultWarning, within
+from fishframe.api.arguments import warn
+from fishframe.api.inputs import add_account
+from fishframe.base.errors import InputError, within
 from fishframe.base.options import option, option_place
 from fishframe.base.parallel import require_workers
 from fishframe.components.estimation_model import EstimationModel
@@ -26,6 +27,8 @@ from fishframe.registry.describing import describe
 from fishframe.registry.discovery import find, name_of
 from fishframe.registry.overriding import overridden
 from fishframe.report.fit import page as fit_report
+from fishframe.tables.inputs.account import accounting
+from fishframe.tables.inputs.options import Pairs, TableOptions
 
 _DEFAULT_SEED = 1
 
@@ -52,6 +55,9 @@ def fit(
     retrospective: int = 0,
     settings: Mapping[str, Any] | None = None,
     seed: int | None = None,
+    column: Pairs | None = None,
+    sheet: str | None = None,
+    where: Pairs | None = None,
     out: str | Path | None = None,
     workers: int | None = None,
     scheduler: Any = None,
@@ -68,6 +74,8 @@ def fit(
     `uncertainty`. One that draws makes `replicates` (500) of them, adds `draw_*`, and stores them in `out`. Its
     settings are among `settings`, as in {"method.residuals": True}. `scheduler`, a dask.distributed client or its
     scheduler's address, has the draws made on a cluster. They depend neither on that nor on `workers`.
+
+    `column`, `sheet` and `where` say how tables are read, and the attribute `inputs` lists what was read; see `kobe`.
     """
     require_workers(workers)
     _require_at_least(0, retrospective, "retrospective")
@@ -88,17 +96,20 @@ def fit(
             scheduler=scheduler,
             progress=progress,
         )
-    model_name, estimator = _chosen_estimator(model, data, estimator_settings)
-    if out is not None:
-        fit_report.require_writable(Path(out), Path(data))
+    with accounting(TableOptions.parse(column, sheet, where), "data") as account:
+        account.add_folder(Path(data))
+        model_name, estimator = _chosen_estimator(model, data, estimator_settings)
+        if out is not None:
+            fit_report.require_writable(Path(out), Path(data))
 
-    with within(source=str(data)):
-        whole_fit = estimator.fit(Path(data))
-        peels = fit_peels(estimator, Path(data), retrospective)
+        with within(source=str(data)):
+            whole_fit = estimator.fit(Path(data))
+            account.require_options_used()
+            peels = fit_peels(estimator, Path(data), retrospective)
     result = fit_dataset(whole_fit).assign_attrs(model=model_name, source=str(data), notes=list(whole_fit.notes))
     if peels:
         result = with_peels(result, peels)
-    notes_without_method = list(result.attrs["notes"])
+    notes_without_method = [*result.attrs["notes"], *account.notes]
 
     drawn = None
     if uncertainty is not None:
@@ -107,11 +118,11 @@ def fit(
         result = with_uncertainty(result, whole_fit, uncertainty.name, uncertainty.method, draws)
         result.attrs["notes"] += _notes_on_unused_arguments(uncertainty)
 
+    warn(result.attrs["notes"])
+    add_account(result.attrs, account)
     if out is not None:
         fit_json = fit_text(model_name, describe(estimator), whole_fit, notes_without_method, drawn)
         fit_report.write_fit(result, fit_json, _draws_to_store(whole_fit, drawn), Path(out), progress)
-    for note in result.attrs["notes"]:
-        warnings.warn(note, ResultWarning, stacklevel=2)
     return result
 
 

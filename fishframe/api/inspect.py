@@ -6,8 +6,11 @@ import pandas as pd
 
 from fishframe.advice.replays import replay_runs
 from fishframe.api.arguments import opening_options, require_safe_output, warn
+from fishframe.api.inputs import add_account
 from fishframe.report.status.page import write_inspection
 from fishframe.sources.opening import open_assessment
+from fishframe.tables.inputs.account import accounting
+from fishframe.tables.inputs.options import Pairs, TableOptions
 
 
 def inspect(
@@ -15,6 +18,9 @@ def inspect(
     *,
     replay: bool = False,
     skip_unreadable: bool = False,
+    column: Pairs | None = None,
+    sheet: str | None = None,
+    where: Pairs | None = None,
     out: str | Path | None = None,
     workers: int | None = None,
     progress: bool = False,
@@ -22,18 +28,23 @@ def inspect(
     """What was read from a run, a folder of runs or a table: a row for each model. A series is a list in its cell.
 
     With `replay`, the column of that name holds each run's SSB, catch and reference points as the engine gives them.
+
+    `column`, `sheet` and `where` say how tables are read, and the attribute `inputs` lists what was read; see `kobe`.
     """
     options = opening_options(None, skip_unreadable, workers, progress)
     require_safe_output(out, source)
-    opened = open_assessment(source, options)
-    summaries = pd.DataFrame(opened.summaries())
-    notes = opened.notes()
-    if replay:
-        replays = replay_runs(opened)
-        summaries["replay"] = pd.Series(replays.by_run, dtype=object)
-        notes += replays.notes
+    with accounting(TableOptions.parse(column, sheet, where), "assessment") as account:
+        opened = open_assessment(source, options)
+        account.require_options_used()
+        summaries = pd.DataFrame(opened.summaries())
+        notes = opened.notes()
+        if replay:
+            replays = replay_runs(opened)
+            summaries["replay"] = pd.Series(replays.by_run, dtype=object)
+            notes += replays.notes
     summaries.attrs = {"notes": notes, "catches": opened.catches()}
-    if out is not None:
-        write_inspection(summaries, opened.name, notes, Path(out), progress)
     warn(notes)
+    add_account(summaries.attrs, account)
+    if out is not None:
+        write_inspection(summaries, opened.name, summaries.attrs["notes"], Path(out), progress)
     return summaries

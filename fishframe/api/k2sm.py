@@ -16,6 +16,7 @@ from fishframe.advice.projection.prepare import prepare
 from fishframe.advice.projection.request import ProjectionRequest, refuse_projecting
 from fishframe.advice.settings import Settings, split_settings
 from fishframe.api.arguments import opening_options, require_counts, require_safe_output, warn
+from fishframe.api.inputs import add_account, weights_for_projection
 from fishframe.base.errors import InputError, within
 from fishframe.base.options import option, option_place
 from fishframe.mse.study.study import Study
@@ -24,6 +25,8 @@ from fishframe.report.status.tables import catch_label, landmark_years
 from fishframe.sources.opening import open_source
 from fishframe.sources.references import References
 from fishframe.sources.source import Method, SourceRequest
+from fishframe.tables.inputs.account import accounting
+from fishframe.tables.inputs.options import Pairs, TableOptions
 
 _MOST_CATCHES_DRAWN = 7
 
@@ -47,6 +50,9 @@ def k2sm(
     skip_unreadable: bool = False,
     settings: Mapping[str, Any] | None = None,
     seed: int | None = None,
+    column: Pairs | None = None,
+    sheet: str | None = None,
+    where: Pairs | None = None,
     out: str | Path | None = None,
     workers: int | None = None,
     progress: bool = False,
@@ -60,6 +66,8 @@ def k2sm(
     Otherwise, or with `project`, it is projected here: `agreed` are the catches before the advice starts,
     `recruitment` is "deviations", "deterministic", "recent" or years to resample such as "2010:2019", and
     `share_years` are the years whose fleet shares go on. `p_short` is then how often the catch could not be taken.
+
+    `column`, `sheet` and `where` say how tables are read, and the attribute `inputs` lists what was read; see `kobe`.
     """
     job_settings, model_changes = split_settings(settings, seed)
     references = References.parse(stock_reference, harvest_reference)
@@ -79,29 +87,33 @@ def k2sm(
     options = opening_options(method, skip_unreadable, workers, progress)
     require_safe_output(out, source, weights)
 
-    opened = open_source(source, options)
-    if not project and opened.is_taken_as_it_stands(project=False):
-        methods = methods_for_status(method, opened, job_settings.method)
-        refuse_projecting(opened, request, methods)
-        reading = SourceRequest(method=None, references=references, weights=weights, seed=job_settings.seed)
-        readings = [attrs.evolve(reading, method=chosen) for chosen in methods]
-        matrix = stored_matrix(opened, readings, question, job_settings.penalties)
-        summary = describe_methods(methods)
-    else:
-        chosen = _only_method(methods_for_projection(method, opened, job_settings.method), references)
-        request = attrs.evolve(request, method=chosen)
-        with within(source=opened.name):
-            projection = prepare(opened, request)
-            if references.biomass == "ssb0":
-                projection.require_unfished_ssb()
-            results = projecting.project(projection, question, workers, progress)
-            table = projecting.status_table(opened.name, projection, results, request, references)
-        matrix = projecting.projected_matrix(table, results, request, job_settings.penalties)
-        summary = "" if request.each_run_once else f"Projected with {results.sizes['replicate']:,} replicates. "
-        if method is not None:
-            summary += describe_methods([chosen])
+    with accounting(TableOptions.parse(column, sheet, where), "assessment") as account:
+        opened = open_source(source, options)
+        if not project and opened.is_taken_as_it_stands(project=False):
+            methods = methods_for_status(method, opened, job_settings.method)
+            refuse_projecting(opened, request, methods)
+            reading = SourceRequest(method=None, references=references, weights=weights, seed=job_settings.seed)
+            readings = [attrs.evolve(reading, method=chosen) for chosen in methods]
+            matrix = stored_matrix(opened, readings, question, job_settings.penalties)
+            account.require_options_used()
+            summary = describe_methods(methods)
+        else:
+            chosen = _only_method(methods_for_projection(method, opened, job_settings.method), references)
+            with weights_for_projection(weights, opened) as plain_weights, within(source=opened.name):
+                account.require_options_used()
+                request = attrs.evolve(request, method=chosen, weights=plain_weights)
+                projection = prepare(opened, request)
+                if references.biomass == "ssb0":
+                    projection.require_unfished_ssb()
+                results = projecting.project(projection, question, workers, progress)
+                table = projecting.status_table(opened.name, projection, results, request, references)
+            matrix = projecting.projected_matrix(table, results, request, job_settings.penalties)
+            summary = "" if request.each_run_once else f"Projected with {results.sizes['replicate']:,} replicates. "
+            if method is not None:
+                summary += describe_methods([chosen])
 
     warn(matrix.result.attrs["notes"])
+    add_account(matrix.result.attrs, account)
     if out is not None:
         write_k2sm(matrix.result, _cells_to_draw(matrix, job_settings), summary.strip(), Path(out), workers, progress)
     return matrix.result

@@ -1,7 +1,6 @@
 """The function behind `kobe`."""
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +8,10 @@ import xarray as xr
 
 from fishframe.advice.kobe import chosen_catches, kobe_result
 from fishframe.advice.methods import describe_methods, methods_for_status
-from fishframe.advice.settings import split_settings
+from fishframe.advice.settings import Settings, split_settings
 from fishframe.advice.status_by_year import StatusByYear
 from fishframe.api.arguments import opening_options, require_counts, require_safe_output, warn
+from fishframe.api.inputs import add_account
 from fishframe.base.errors import InputError
 from fishframe.base.options import option, option_place
 from fishframe.components.uncertainty_method import Need, UncertaintyMethod
@@ -19,7 +19,9 @@ from fishframe.report.status.page import write_kobe
 from fishframe.sources.estimates import StatusTable
 from fishframe.sources.opening import open_assessment
 from fishframe.sources.references import References
-from fishframe.sources.source import SourceRequest
+from fishframe.sources.source import Method, Source, SourceRequest
+from fishframe.tables.inputs.account import accounting
+from fishframe.tables.inputs.options import Pairs, TableOptions
 
 _ONLY_FOR_PROJECTIONS = (
     "does not apply: kobe projects nothing, and makes draws only of a fit, by a method such as bootstrap."
@@ -40,6 +42,9 @@ def kobe(
     compare: Sequence[str | Path] = (),
     settings: Mapping[str, Any] | None = None,
     seed: int | None = None,
+    column: Pairs | None = None,
+    sheet: str | None = None,
+    where: Pairs | None = None,
     out: str | Path | None = None,
     workers: int | None = None,
     progress: bool = False,
@@ -50,6 +55,10 @@ def kobe(
     `track_*`, each run's estimate as `model_*`, and `draw_stock` and `draw_harvest`. `catch` picks one of the source's
     projections. `replicates` is how many draws a method makes of a fit. With `out`, that folder gets the report, whose
     figure with marginals also shows `compare`.
+
+    Three arguments say how tables are read. `column` gives the heading for a role, as in {"stock": "BtoBmsy"}. `sheet`
+    names a workbook's sheet. `where` keeps only some rows, as in {"stockid": "COD"}; a list keeps several values. The
+    attribute `inputs` is JSON text that lists each `file` and `column` with its `role`, or null if it was not used.
     """
     if compare and out is None:
         raise InputError(f"only adds to the figures, so it needs {option('out')}.", option_place("compare"))
@@ -59,34 +68,46 @@ def kobe(
     options = opening_options(method, skip_unreadable, workers, progress)
     require_safe_output(out, source, weights, *compare)
 
-    opened = open_assessment(source, options)
-    (chosen,) = methods_for_status(method, opened, job_settings.method)
-    if model_changes:
-        raise InputError(_ONLY_FOR_PROJECTIONS, option("settings", {"operating_model": ...}))
-    if replicates and not (opened.makes_draws and Need.DRAWS in chosen.how.needs()):
-        raise InputError(_ONLY_FOR_PROJECTIONS, option_place("replicates"))
-    estimates = opened.estimates(
-        SourceRequest(
+    with accounting(TableOptions.parse(column, sheet, where), "assessment") as account:
+        opened = open_assessment(source, options)
+        (chosen,) = methods_for_status(method, opened, job_settings.method)
+        if model_changes:
+            raise InputError(_ONLY_FOR_PROJECTIONS, option("settings", {"operating_model": ...}))
+        if replicates and not (opened.makes_draws and Need.DRAWS in chosen.how.needs()):
+            raise InputError(_ONLY_FOR_PROJECTIONS, option_place("replicates"))
+        request = SourceRequest(
             method=chosen, references=references, weights=weights, replicates=replicates, seed=job_settings.seed
         )
-    )
-    status = StatusByYear(estimates, _chosen_catch(estimates.table, catch), job_settings.penalties)
-    result = kobe_result(status, year, chosen.name, job_settings)
-    result.attrs["notes"] += chosen.how.cautions(result.attrs["models"])
-    warn(result.attrs["notes"])
+        estimates = opened.estimates(request)
+        comparing = opening_options(None, skip_unreadable, workers, progress=False)
+        compared_sources = [open_assessment(other, comparing) for other in compare]
+        account.require_options_used()
 
+        status = StatusByYear(estimates, _chosen_catch(estimates.table, catch), job_settings.penalties)
+        result = _result_with_cautions(status, year, chosen, job_settings)
+        compared = [_default_status(other, year, references) for other in compared_sources]
+
+    for each_result in (result, *compared):
+        warn(each_result.attrs["notes"])
+    add_account(result.attrs, account)
     if out is not None:
-        status_of = partial(
-            kobe,
-            year=year,
-            stock_reference=stock_reference,
-            harvest_reference=harvest_reference,
-            skip_unreadable=skip_unreadable,
-            workers=workers,
-        )
-        compared = _labelled_results(source, result, compare, status_of)
-        write_kobe(result, compared, describe_methods([chosen]) + _on_catch(status), Path(out), progress)
+        labelled = _labelled_results([source, *compare], [result, *compared])
+        write_kobe(result, labelled, describe_methods([chosen]) + _on_catch(status), Path(out), progress)
     return result
+
+
+def _result_with_cautions(status: StatusByYear, year: int | None, method: Method, settings: Settings) -> xr.Dataset:
+    result = kobe_result(status, year, method.name, settings)
+    result.attrs["notes"] += method.how.cautions(result.attrs["models"])
+    return result
+
+
+def _default_status(source: Source, year: int | None, references: References) -> xr.Dataset:
+    """A source that is only drawn for comparison gets its own default method, and the default settings."""
+    settings, _ = split_settings(None, None)
+    (method,) = methods_for_status(None, source, settings.method)
+    estimates = source.estimates(SourceRequest(method=method, references=references, seed=settings.seed))
+    return _result_with_cautions(StatusByYear(estimates, None, settings.penalties), year, method, settings)
 
 
 def _chosen_catch(table: StatusTable, catch: float | str | None) -> float | None:
@@ -106,14 +127,12 @@ def _on_catch(status: StatusByYear) -> str:
     return f" The projected {action} is {status.catch:,.10g}{unit}."
 
 
-def _labelled_results(
-    source: str | Path, result: xr.Dataset, others: Sequence[str | Path], status_of: Callable[[str | Path], xr.Dataset]
-) -> dict[str, xr.Dataset]:
-    """The result and those of the other sources, each under the shortest label that tells it from the rest."""
-    results = {Path(source).resolve().name: result}
-    for other in others:
-        name = Path(other).resolve().name
-        results[str(other) if name in results else name] = status_of(other)
+def _labelled_results(sources: Sequence[str | Path], statuses: Sequence[xr.Dataset]) -> dict[str, xr.Dataset]:
+    """Each source's result, under the shortest label that tells it from the rest."""
+    results = {}
+    for source, status in zip(sources, statuses, strict=True):
+        name = Path(source).resolve().name
+        results[str(source) if name in results else name] = status
     years = {label: status["year"].item() for label, status in results.items()}
     if len(set(map(str, years.values()))) == 1:  # as text, since the year of a table without years is NaN
         return results

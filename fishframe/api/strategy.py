@@ -1,6 +1,7 @@
 """The function behind `strategy`."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -20,12 +21,15 @@ from fishframe.advice.strategy.question import (
     parse_window,
 )
 from fishframe.api.arguments import opening_options, require_counts, require_safe_output, warn
+from fishframe.api.inputs import add_account, weights_for_projection
 from fishframe.base.errors import require_known
 from fishframe.base.options import option, option_place
 from fishframe.mse.study.study import Study
 from fishframe.report.strategy.page import write_strategy
 from fishframe.sources.opening import open_source
 from fishframe.sources.source import Method
+from fishframe.tables.inputs.account import accounting
+from fishframe.tables.inputs.options import Pairs, TableOptions
 
 
 def strategy(
@@ -51,6 +55,9 @@ def strategy(
     skip_unreadable: bool = False,
     settings: Mapping[str, Any] | None = None,
     seed: int | None = None,
+    column: Pairs | None = None,
+    sheet: str | None = None,
+    where: Pairs | None = None,
     out: str | Path | None = None,
     workers: int | None = None,
     progress: bool = False,
@@ -64,6 +71,8 @@ def strategy(
     `exempt` fleets keep their recent effort, and `exempt_catch` ones their recent catch. With the risk "any", a
     replicate fails if it misses the target at any step in the last `window` years, or in "all"; "share" counts the
     steps. `logistic` reads the answers off a generalised logistic curve. The rest are as for `k2sm`.
+
+    `column`, `sheet` and `where` say how tables are read, and the attribute `inputs` lists what was read; see `kobe`.
     """
     job_settings, model_changes = split_settings(settings, seed)
     require_counts(replicates=replicates)
@@ -93,15 +102,20 @@ def strategy(
     options = opening_options(method, skip_unreadable, workers, progress)
     require_safe_output(out, source, *weightings)
 
-    opened = open_source(source, options)
-    if action is None and opened.catches() and not project:
-        question = attrs.evolve(question, action=opened.action())
-    job = StrategyJob(source=opened, request=request, settings=job_settings, project=project, progress=progress)
-    methods = _methods(method, job, question)
-    result = answer_strategy(job, question, methods, weightings)
+    with accounting(TableOptions.parse(column, sheet, where), "assessment") as account:
+        opened = open_source(source, options)
+        if action is None and opened.catches() and not project:
+            question = attrs.evolve(question, action=opened.action())
+        job = StrategyJob(source=opened, request=request, settings=job_settings, project=project, progress=progress)
+        methods = _methods(method, job, question)
+        with ExitStack() as copies:
+            weightings = [copies.enter_context(weights_for_projection(weighting, opened)) for weighting in weightings]
+            account.require_options_used()
+            result = answer_strategy(job, question, methods, weightings)
     result.attrs |= {"source": opened.name, "action": question.action, "risk": risk, "window": str(window)}
 
     warn(result.attrs["notes"])
+    add_account(result.attrs, account)
     if out is not None:
         write_strategy(result, describe_methods(methods), Path(out), workers, progress)
     return result

@@ -21,6 +21,8 @@ from fishframe.mse.study.study import Study, with_defaults
 from fishframe.registry.discovery import find
 from fishframe.report.tuning import text as tuning_text
 from fishframe.report.tuning.page import require_writable, write_tuning
+from fishframe.sources.opening import record_study
+from fishframe.tables.inputs.account import accounting
 from fishframe.tuning.question import TuningQuestion, answer, ask
 from fishframe.tuning.result import fresh_seed, tuned_settings, tuning_dataset
 from fishframe.tuning.search import Point, SearchResult
@@ -71,7 +73,8 @@ def tune(
         tuned_metric = find("metric", metric)
     stocks = [stock] if isinstance(stock, str) else stock
 
-    with blaming(source_name(study), settings):
+    with accounting() as account, blaming(source_name(study), settings):
+        record_study(study)
         whole_study = _ready_to_tune(study_with_overrides(study, settings, replicates, seed), procedure, metric)
         scenario = scenario or next(iter(whole_study.scenarios))
         narrowed = whole_study.only(procedures=[procedure], scenarios=[scenario])
@@ -90,6 +93,7 @@ def tune(
     notes = _notes(question, searches, result, fresh)
     result.attrs |= {"trials": log.count, "settings": changes, "notes": notes}
     result.attrs["summary"] = tuning_text.summary(question, searches)
+    result.attrs["inputs"] = account.as_text()
     if out is not None:
         tuned_study = format_study(whole_study.with_settings(changes)) if changes else None
         write_tuning(result, fresh, tuned_study, _assumptions(question, fresh), Path(out))

@@ -9,10 +9,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fishframe.base.errors import InputError
 from fishframe.base.json_values import for_json
+from fishframe.base.options import option_place
 
 if TYPE_CHECKING:
     import pandas as pd
+    import xarray as xr
 
 _MOST_PENALTIES = 12
 
@@ -41,6 +44,45 @@ ShareYears = Annotated[str | None, typer.Option(metavar="YEARS", help="Fleet sha
 Stock = Annotated[str | None, typer.Option(metavar="S", help="Which of a study's stocks.")]
 Project = Annotated[bool, typer.Option("--project", help="Project even a source that holds projections.")]
 SkipUnreadable = Annotated[bool, typer.Option("--skip-unreadable", help="Leave out unusable runs of a grid.")]
+Column = Annotated[
+    list[str] | None,
+    typer.Option(metavar="ROLE=HEADING", help="The column that has a role, as in year=Yr. Repeatable."),
+]
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")]
+Where = Annotated[
+    list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Read only these rows of a table. Repeatable.")
+]
+
+
+def table_options(column: list[str] | None, sheet: str | None, where: list[str] | None) -> dict[str, Any]:
+    """The arguments for --column, --sheet and --where."""
+    return {
+        "column": _pairs(column, "column", "ROLE=HEADING, such as year=Yr"),
+        "sheet": sheet,
+        "where": _pairs(where, "where", "COLUMN=VALUE, such as stockid=COD"),
+    }
+
+
+def _pairs(typed: list[str] | None, argument: str, form: str) -> dict[str, list[str]]:
+    values_by_key: dict[str, list[str]] = {}
+    for pair in typed or ():
+        key, equals_sign, value = pair.partition("=")
+        if not equals_sign:
+            raise InputError(f'is "{pair}", but must be {form}.', option_place(argument))
+        values_by_key.setdefault(key.strip(), []).append(value)
+    return values_by_key
+
+
+def inputs_of(result: "xr.Dataset | pd.DataFrame") -> list[dict[str, Any]]:
+    """The rows of a result's account of inputs."""
+    return list(json.loads(result.attrs["inputs"]))
+
+
+def print_inputs(result: "xr.Dataset | pd.DataFrame") -> None:
+    from fishframe.tables.inputs.summary import summary_of_inputs
+
+    for line in summary_of_inputs(inputs_of(result)):
+        print(line)
 
 
 def names(option: str | None) -> list[str] | None:

@@ -22,6 +22,9 @@ def fit(
     retrospective: Annotated[int, typer.Option(metavar="N", help="Fit again without the last 1 to N years.")] = 0,
     changes: common.Changes = None,
     seed: common.Seed = None,
+    column: common.Column = None,
+    sheet: common.Sheet = None,
+    where: common.Where = None,
     out: common.Out = None,
     workers: common.Workers = None,
     scheduler: Annotated[
@@ -41,6 +44,7 @@ def fit(
             retrospective=retrospective,
             settings=common.settings(changes),
             seed=seed,
+            **common.table_options(column, sheet, where),
             out=out,
             workers=workers,
             scheduler=scheduler,
@@ -52,6 +56,7 @@ def fit(
         for table in fit_tables(result):
             common.print_table(*table)
         common.print_sentences(result.attrs["assumptions"])
+        common.print_inputs(result)
         common.print_report(out)
     if not result["converged"]:
         raise typer.Exit(1)
@@ -81,5 +86,6 @@ def _as_json(result: "xr.Dataset", model: str) -> dict[str, Any]:
         printed["mohns_rho"] = result["mohns_rho"].to_series().to_dict()
     for key in ("stock_basis", "harvest_basis", "assumptions"):
         printed[key] = result.attrs[key]
+    printed["inputs"] = common.inputs_of(result)
     printed["warnings"] = result.attrs["notes"]
     return printed

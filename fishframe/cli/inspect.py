@@ -12,6 +12,9 @@ def inspect(
     source: common.Source,
     replay: Annotated[bool, typer.Option("--replay", help="Run it through the engine, and compare.")] = False,
     skip_unreadable: common.SkipUnreadable = False,
+    column: common.Column = None,
+    sheet: common.Sheet = None,
+    where: common.Where = None,
     out: common.Out = None,
     workers: common.Workers = None,
     as_json: common.Json = False,
@@ -21,14 +24,20 @@ def inspect(
 
     with common.prints_aside():
         summaries = fishframe.inspect(
-            source, replay=replay, skip_unreadable=skip_unreadable, out=out, workers=workers, progress=True
+            source,
+            replay=replay,
+            skip_unreadable=skip_unreadable,
+            **common.table_options(column, sheet, where),
+            out=out,
+            workers=workers,
+            progress=True,
         )
     if as_json:
-        common.print_json(
-            overall(summaries) | {"catches": summaries.attrs["catches"], "warnings": summaries.attrs["notes"]}
-        )
+        about = {"catches": summaries.attrs["catches"], "inputs": common.inputs_of(summaries)}
+        common.print_json(overall(summaries) | about | {"warnings": summaries.attrs["notes"]})
         return
     for table in (summary_tables(summaries)[0], *replay_tables(summaries)):
         common.print_table(*table)
     if summaries.attrs["catches"]:
         print("Projected catches:", ", ".join(f"{catch:.10g}" for catch in summaries.attrs["catches"]))
+    common.print_inputs(summaries)

@@ -26,6 +26,9 @@ def k2sm(
     skip_unreadable: common.SkipUnreadable = False,
     changes: common.Changes = None,
     seed: common.Seed = None,
+    column: common.Column = None,
+    sheet: common.Sheet = None,
+    where: common.Where = None,
     out: common.Out = None,
     workers: common.Workers = None,
     as_json: common.Json = False,
@@ -53,6 +56,7 @@ def k2sm(
             skip_unreadable=skip_unreadable,
             settings=common.settings(changes),
             seed=seed,
+            **common.table_options(column, sheet, where),
             out=out,
             workers=workers,
             progress=True,
@@ -62,11 +66,18 @@ def k2sm(
         described = {key: result.attrs[key] for key in keys if key in result.attrs}
         tables = {"rows": k2sm_rows(result).to_dict("records"), "penalties": penalties_table(result).to_dict("records")}
         common.print_json(
-            {"method": ",".join(result["method"].values), **described, **tables, "warnings": result.attrs["notes"]}
+            {
+                "method": ",".join(result["method"].values),
+                **described,
+                **tables,
+                "inputs": common.inputs_of(result),
+                "warnings": result.attrs["notes"],
+            }
         )
         return
     for table in matrix_tables(result):
         common.print_table(*table)
     common.print_sentences(result.attrs.get("included", ()))
     common.print_penalties(penalties_table(result))
+    common.print_inputs(result)
     common.print_report(out)

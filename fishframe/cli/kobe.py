@@ -23,6 +23,9 @@ def kobe(
     skip_unreadable: common.SkipUnreadable = False,
     changes: common.Changes = None,
     seed: common.Seed = None,
+    column: common.Column = None,
+    sheet: common.Sheet = None,
+    where: common.Where = None,
     out: common.Out = None,
     workers: common.Workers = None,
     as_json: common.Json = False,
@@ -45,15 +48,20 @@ def kobe(
             skip_unreadable=skip_unreadable,
             settings=common.settings(changes),
             seed=seed,
+            **common.table_options(column, sheet, where),
             out=out,
             workers=workers,
             progress=True,
         )
     if as_json:
         penalties = penalties_table(result).to_dict("records")
-        common.print_json(kobe_values(result) | {"penalties": penalties, "warnings": result.attrs["notes"]})
+        common.print_json(
+            kobe_values(result)
+            | {"penalties": penalties, "inputs": common.inputs_of(result), "warnings": result.attrs["notes"]}
+        )
         return
     for table in kobe_tables(result):
         common.print_table(*table)
     common.print_penalties(penalties_table(result))
+    common.print_inputs(result)
     common.print_report(out)

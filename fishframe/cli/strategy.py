@@ -40,6 +40,9 @@ def strategy(
     skip_unreadable: common.SkipUnreadable = False,
     changes: common.Changes = None,
     seed: common.Seed = None,
+    column: common.Column = None,
+    sheet: common.Sheet = None,
+    where: common.Where = None,
     out: common.Out = None,
     workers: common.Workers = None,
     as_json: common.Json = False,
@@ -70,6 +73,7 @@ def strategy(
             skip_unreadable=skip_unreadable,
             settings=common.settings(changes),
             seed=seed,
+            **common.table_options(column, sheet, where),
             out=out,
             workers=workers,
             progress=True,
@@ -79,9 +83,18 @@ def strategy(
         tables = {"rows": strategy_rows(result).to_dict("records"), "others": other_rows(result).to_dict("records")}
         described = {key: result.attrs.get(key) for key in keys}
         methods = ",".join(dict.fromkeys(result["method"].values))
-        common.print_json({"method": methods, **described, **tables, "warnings": result.attrs["notes"]})
+        common.print_json(
+            {
+                "method": methods,
+                **described,
+                **tables,
+                "inputs": common.inputs_of(result),
+                "warnings": result.attrs["notes"],
+            }
+        )
         return
     for table in strategy_tables(result):
         common.print_table(*table)
     common.print_sentences(result.attrs["included"])
+    common.print_inputs(result)
     common.print_report(out)

@@ -63,7 +63,7 @@ def tune(
         )
     is_tuned = bool(result.attrs["settings"])
     if as_json:
-        common.print_json(_as_json(result) | {"out": out})
+        common.print_json(_as_json(result) | {"out": out, "inputs": common.inputs_of(result)})
     else:
         common.print_table(*table(result))
         if is_tuned:

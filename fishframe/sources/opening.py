@@ -2,14 +2,18 @@
 
 from pathlib import Path
 
+from fishframe.base.errors import InputError
+from fishframe.base.options import option_place
 from fishframe.mse.study.study import Study
 from fishframe.sources.fit_source import FitSource
 from fishframe.sources.run_source import RunSource
+from fishframe.sources.runs.find import reader_of
 from fishframe.sources.runs.run_set import OpeningOptions, open_runs
 from fishframe.sources.source import Source
 from fishframe.sources.study_source import StudySource
 from fishframe.sources.table.locate import is_example, table_at
 from fishframe.sources.table_source import TableSource
+from fishframe.tables.inputs.account import current_account, record_input
 
 
 def is_study(source: str | Path) -> bool:
@@ -24,12 +28,31 @@ def is_study(source: str | Path) -> bool:
 def open_source(source: str | Path | Study, options: OpeningOptions) -> Source:
     """Any source: a study, or anything that `open_assessment` opens."""
     if isinstance(source, Study) or is_study(source):
+        _account_for_study(source)
         return StudySource(source)
     return open_assessment(source, options)
 
 
+def record_study(study: str | Path | Study) -> None:
+    """Enter a study in the account of inputs, if it is a file."""
+    if not isinstance(study, Study) and Path(study).is_file():
+        record_input(study, None, "study")
+
+
+def _account_for_study(study: str | Path | Study) -> None:
+    """Each process reads a study's tables for itself, and only the first would know the user's options."""
+    given = current_account().options.given
+    if given:
+        raise InputError("does not apply to a study, whose tables are read as they stand.", option_place(given[0]))
+    record_study(study)
+
+
 def open_assessment(source: str | Path, options: OpeningOptions) -> Source:
     """A source that holds status: runs, a fit or a table."""
+    path = Path(source)
+    # A run's own folder has dozens of files that nobody means as an input.
+    if path.is_dir() and reader_of(path) is None:
+        current_account().add_folder(path)
     run_set = open_runs(source, options)
     if run_set is None:
         return TableSource(str(source), table_at(source))

@@ -10,8 +10,10 @@ The table may have any of these forms:
 In the second form, a model's weight is the product of its weights on all the axes.
 """
 
+import csv
 import re
 import unicodedata
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,14 +23,17 @@ import pandas as pd
 
 from fishframe.base.arrays import Array, Flags
 from fishframe.base.errors import InputError, unknown, within
+from fishframe.base.options import option
 from fishframe.sources.estimates import StatusTable
 from fishframe.sources.table.columns import SPELLINGS
 from fishframe.tables.headings import plain
+from fishframe.tables.inputs.account import current_account
 from fishframe.tables.numbers import is_same_value
 from fishframe.tables.reshape import gather_quantities
 from fishframe.tables.user_table import UserTable
 
 _SPELLINGS = {"weight": SPELLINGS["weight"], "model": SPELLINGS["model"], "axis": ("factor",), "level": ("value",)}
+_HEADINGS_OF_WEIGHTS = ("weight", *SPELLINGS["weight"])
 
 
 class _Condition(NamedTuple):
@@ -48,11 +53,8 @@ class _Rule(NamedTuple):
 
 def read_weights(path: Path, source: StatusTable) -> "pd.Series[float]":
     """Give the weight of each of the source's models. The weights add to one."""
-    table = UserTable(path, _SPELLINGS, ["weight"])
-    gather_quantities(table, ["model"])
-    if "weight" not in table.columns or len(table.columns) < 2:
-        raise table.error("needs the columns model and weight, or axis, level and weight.")
-
+    table = _open_weights(path)
+    _refuse_choosing_runs(table, list(source.models.index))
     rules_by_axes: dict[str, list[_Rule]] = {}
     for rule in _read_rules(table):
         axes = " and ".join(plain(condition.axis) for condition in rule.conditions)
@@ -62,19 +64,69 @@ def read_weights(path: Path, source: StatusTable) -> "pd.Series[float]":
     for axes, rules in rules_by_axes.items():
         with within(source=str(table.path)):
             weights *= _weights_on_axes(axes, rules, source)
+        _record_axes(rules[0], source)
     if not weights.sum() > 0:
         raise table.error("gives every run a weight of 0.")
     return weights / weights.sum()
 
 
-def _read_rules(table: UserTable) -> list[_Rule]:
+def _refuse_choosing_runs(table: UserTable, models: Sequence[str]) -> None:
+    """With `where` on an axis of a folder's runs, the weights of one level would be given to the runs of all levels."""
+    for axis, level in table.narrowed_to.items():
+        pattern = _part_of_a_name(_Condition(axis, level))
+        have_level = [bool(pattern.search(model)) for model in models]
+        if any(have_level) and not all(have_level):
+            cause = f"{option('where', {axis: level})} chooses rows of this table, and cannot choose among the runs."
+            raise table.error(f"{cause} To leave runs out, give them a weight of 0.")
+
+
+def _record_axes(rule: _Rule, source: StatusTable) -> None:
+    """A column of the source's table has been used after all, if the weights go by it."""
+    axes = {plain(condition.axis) for condition in rule.conditions}
+    roles = current_account().roles_in(source.name)
+    for column, role in roles.items():
+        if role is None and column is not None and plain(column) in axes:
+            roles[column] = "level"
+
+
+def _open_weights(path: Path) -> UserTable:
+    table = UserTable(path, _SPELLINGS, ["weight"])
+    gather_quantities(table, ["model"])
+    if "weight" not in table.columns or not _columns_of_conditions(table):
+        remedy = f"If they have other names, say which, as in {option('column', {'weight': 'HEADING'})}."
+        raise table.error(f"needs the columns model and weight, or axis, level and weight. {remedy}")
+    used = _columns_of_conditions(table)
+    for name in table.columns:
+        if name in used:
+            table.record(name, name if name in _SPELLINGS else "level")
+        elif name in _SPELLINGS and name != "weight":
+            table.record(name, None)
+    return table
+
+
+def _columns_of_conditions(table: UserTable) -> list[str]:
+    """List the columns that say which models a row is for."""
+    if "level" in table.columns:
+        return [name for name in ("axis", "level") if name in table.columns]
+    if "model" in table.columns:
+        return ["model"]
+    # If the user has named the column of weights, another may be headed "weight" too. That one is no axis.
+    return [name for name in table.columns if name != "weight" and table.stem(name) not in _HEADINGS_OF_WEIGHTS]
+
+
+def _weights_in(table: UserTable) -> Array:
     weights = table.numbers("weight")
     table.require("weight", np.isfinite(weights) & (weights >= 0), "must be a number, and at least 0")
+    return weights
+
+
+def _read_rules(table: UserTable) -> list[_Rule]:
+    weights = _weights_in(table)
     return [_Rule(_conditions(table, row), weights[row], table.lines[row]) for row in range(len(table))]
 
 
 def _conditions(table: UserTable, row: int) -> list[_Condition]:
-    cells = {name: column[row] for name, column in table.columns.items() if name != "weight"}
+    cells = {name: table.columns[name][row] for name in _columns_of_conditions(table)}
     if "level" in cells:
         return [_Condition(cells.get("axis", ""), cells["level"])]
     if "model" in cells:
@@ -147,6 +199,28 @@ def _part_of_a_name(condition: _Condition) -> re.Pattern[str]:
     start_of_word = r"(?<![^\W_])"
     end_of_word_or_number = r"(?![^\W_]|\.\d)"
     return re.compile(start_of_word + axis + level + end_of_word_or_number, re.IGNORECASE)
+
+
+def account_for_weights(path: Path) -> None:
+    """Enter a table of weights in the account of inputs, with the options that apply to it."""
+    _open_weights(path)
+
+
+def write_plain_weights(path: Path, models: Sequence[str], copy: Path) -> None:
+    """Write the rows and columns that the user's options choose, as a table that needs no options.
+
+    Each row keeps its number, so that a message about the copy holds for the user's own file.
+    """
+    table = _open_weights(path)
+    _refuse_choosing_runs(table, models)
+    names = _columns_of_conditions(table)
+    rows = [[*names, "weight"]]
+    for row, weight in enumerate(_weights_in(table).tolist()):
+        while len(rows) + 1 < table.lines[row]:
+            rows.append([])
+        rows.append([*(table.columns[name][row] for name in names), f"{weight:.17e}"])
+    with copy.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows(rows)
 
 
 def weighted(table: StatusTable, weights: str | Path | None) -> StatusTable:

@@ -63,6 +63,9 @@ class UserTable:
         self.dropped: list[str] = []
         """The headings of the columns for which reshaping had no place."""
 
+        self.narrowed_to: dict[str, str] = {}
+        """By heading, the one value of each column that `where` has taken out."""
+
         first = _first_filled_column(body)
         self.first_cells = [row.cells[first] for row in body]
         """The cells of the first column that is not empty. They are kept even if that column has no heading."""
@@ -135,6 +138,7 @@ class UserTable:
             if name not in self.vocabulary.names:
                 self.record(name, "where")
                 if len(values) == 1:
+                    self.narrowed_to[self.headings[name]] = self.columns[name][0]
                     del self.columns[name], self.headings[name]
 
     def remark(self, name: str) -> str:

@@ -31,8 +31,11 @@ SPELLINGS = {
 
 
 def open_table(path: Path) -> UserTable:
-    """Read a table of results, long or wide, so that each ratio and each standard error has a column."""
-    table = UserTable(path, SPELLINGS, (*RATIOS, "stock_se", "harvest_se"))
+    """Read a table of results as it stands."""
+    return UserTable(path, SPELLINGS, (*RATIOS, "stock_se", "harvest_se"), may_hold_names=["stock"])
+
+
+def give_each_ratio_a_column(table: UserTable) -> None:
+    """Reshape a long or a wide table, so that each ratio and each standard error has a column."""
     gather_quantities(table, ["year", "model"])
     read_labels(table, "year")
-    return table

@@ -9,6 +9,7 @@ from fishframe.base.errors import InputError
 from fishframe.registry.discovery import entries
 from fishframe.sources.estimates import StatusTable
 from fishframe.sources.table.read import is_status_table, read_status_table
+from fishframe.tables.inputs.account import current_account
 
 EXAMPLE = "example-grid"
 """The name of the made-up table that ships with fishframe."""
@@ -24,6 +25,7 @@ def table_at(source: str | Path) -> StatusTable:
     path = Path(source)
     if is_example(source):
         with as_file(files("fishframe.data") / f"{EXAMPLE}.csv") as example:
+            current_account().file(example).name = EXAMPLE
             return attrs.evolve(read_status_table(example), name=EXAMPLE, notes=("This example is made up.",))
     if not path.exists():
         cause = f"does not exist. Give a run's folder, a folder of runs or a table; or try {EXAMPLE}."

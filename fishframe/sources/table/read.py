@@ -1,18 +1,28 @@
 """Reading a table of results as a `StatusTable`."""
 
+import warnings
 from pathlib import Path
 
+import attrs
 import numpy as np
 import pandas as pd
 
-from fishframe.base.errors import InputError
+from fishframe.base.errors import InputError, ResultWarning
+from fishframe.base.options import option
 from fishframe.sources.estimates import SPREAD, StatusTable
-from fishframe.sources.table.columns import RATIOS, SPELLINGS, TOTAL_BIOMASS_SPELLINGS, open_table
+from fishframe.sources.table.columns import (
+    RATIOS,
+    SPELLINGS,
+    TOTAL_BIOMASS_SPELLINGS,
+    give_each_ratio_a_column,
+    open_table,
+)
 from fishframe.sources.table.models import describe_models, drop_statistics, name_models, notes_on_models, number_draws
 from fishframe.sources.table.numbers import read_numbers
 from fishframe.sources.table.years import find_forecast_column, last_assessed, projected_catches
 from fishframe.tables.find import is_table
 from fishframe.tables.headings import plain
+from fishframe.tables.inputs.account import accounting, current_account
 from fishframe.tables.user_table import UserTable
 
 _TELLING_PAIRS = ({"stock", "harvest"}, {"stock", "stock_se"}, {"harvest", "harvest_se"})
@@ -23,8 +33,12 @@ def is_status_table(path: Path) -> bool:
     """Whether a file that was found in a folder is a readable table of results."""
     if not is_table(path):
         return False
+    # It may not be the table that is wanted, so it is read apart from the command's account, and in silence.
+    options = attrs.evolve(current_account().options, where={})
     try:
-        table = open_table(path)
+        with accounting(options), warnings.catch_warnings(action="ignore", category=ResultWarning):
+            table = open_table(path)
+            give_each_ratio_a_column(table)
     except InputError:
         return False
     return any(pair.issubset(table.columns) for pair in _TELLING_PAIRS)
@@ -33,6 +47,7 @@ def is_status_table(path: Path) -> bool:
 def read_status_table(path: Path) -> StatusTable:
     """Read a table of results, and work out the model, the projected catch and the draw of each row."""
     table = open_table(path)
+    give_each_ratio_a_column(table)
     ratios = _ratios_in(table)
     notes = drop_statistics(table)
     notes += [f'The column "{heading}" was ignored.' for heading in table.dropped]
@@ -45,6 +60,7 @@ def read_status_table(path: Path) -> StatusTable:
     if forecast_column is not None:
         is_forecast = forecast_column.is_forecast
         other_names.remove(forecast_column.name)
+        table.record(forecast_column.name, "type")
     other_columns = pd.DataFrame({name: table.columns[name] for name in other_names}, rows.index)
 
     written_catches = rows["catch"].copy()
@@ -55,6 +71,7 @@ def read_status_table(path: Path) -> StatusTable:
     models = describe_models(table, rows, other_columns)
     unused_names = [name for name in other_names if name not in axes]
     notes += notes_on_models(table, rows, models, axes, unused_names)
+    _record_roles(table, axes)
 
     end_year, notes_on_years = last_assessed(rows, ratios, written_catches, is_forecast)
     _require_sound_history(table, rows, ratios, end_year)
@@ -75,8 +92,20 @@ def _ratios_in(table: UserTable) -> list[str]:
     ratios = [name for name in RATIOS if name in table.columns]
     if not ratios:
         cause = 'has no column "stock" or "harvest" (or a usual spelling, such as SB_SBmsy or F/Fmsy).'
-        raise table.error(f"{cause} It has: {', '.join(table.headings.values())}.")
+        remedy = f"If one of them is SSB/SSBmsy, name it with {option('column', {'stock': 'HEADING'})}."
+        raise table.error(f"{cause} It has: {', '.join(table.headings.values())}. {remedy}")
     return ratios
+
+
+def _record_roles(table: UserTable, axes: list[str]) -> None:
+    """Correct the account of inputs for the columns whose role does not follow from their heading."""
+    for name in axes:
+        table.record(name, "model")
+    if "catch" in table.columns and "effort" not in axes:
+        table.record("effort", None)
+    for ratio in RATIOS:
+        if ratio not in table.columns:
+            table.record(f"{ratio}_se", None)
 
 
 def _other_columns(table: UserTable, action: str) -> list[str]:

@@ -55,23 +55,30 @@ class Account:
         """What the tables had that an option could have named."""
         self._role_of_files = role_of_files
         self._files: dict[str, _File] = {}
+        self._in_folders: list[Path] = []
 
     def file(self, path: Path | str) -> _File:
         """The entry of a file, however its path is spelled. It is made if there is none."""
         return self._files.setdefault(os.path.realpath(path), _File(str(path)))
 
-    def add_unread_files(self, folder: Path) -> None:
-        """List as not used the files in a folder that nothing has read."""
-        if not folder.is_dir():
-            return
-        for path in folder.iterdir():
-            if path.is_file() and not is_hidden(path) and os.path.realpath(path) not in self._files:
-                self.file(path).roles[None] = None
+    def roles_in(self, name: str) -> dict[str | None, str | None]:
+        """The roles of the columns of the file that is listed under this name. It is empty if there is none."""
+        return next((file.roles for file in self._files.values() if file.name == name), {})
+
+    def forget(self, path: Path) -> None:
+        """Take out a file that is not the user's."""
+        self._files.pop(os.path.realpath(path), None)
+
+    def add_folder(self, folder: Path) -> None:
+        """Any file in this folder that nothing reads will be listed as not used."""
+        if folder.is_dir():
+            self._in_folders += [path for path in folder.iterdir() if path.is_file() and not is_hidden(path)]
 
     def rows(self) -> list[dict[str, str | None]]:
         """Give file, column and role. A file that was read, but not by column, has one row without a column."""
+        unread = {os.path.realpath(path): _File(str(path), {None: None}) for path in self._in_folders}
         rows = []
-        for file in sorted(self._files.values(), key=lambda file: file.name):
+        for file in sorted((unread | self._files).values(), key=lambda file: file.name):
             roles = file.roles or {None: self._role_of_files}
             rows += [{"file": file.name, "column": column, "role": role} for column, role in roles.items()]
         return rows
@@ -95,7 +102,7 @@ class Account:
 
     def _not_used(self, typed: str, *kinds: str) -> InputError:
         if not self.on_offer["heading"]:
-            return InputError("applies only to tables, and none was read. Leave it out.", typed)
+            return InputError("applies only to tables, and none was read. Leave it out.", source=typed)
         cause = "fits no table that was read."
         for kind in kinds:
             names = list(dict.fromkeys(self.on_offer[kind]))
@@ -103,7 +110,7 @@ class Account:
                 cause += f" The {kind}s are: {listed(names, _MOST_NAMES_LISTED)}."
             else:
                 cause += f" They have no {kind}s."
-        return InputError(cause, typed)
+        return InputError(cause, source=typed)
 
 
 _open_account: ContextVar[Account | None] = ContextVar("account of inputs", default=None)

@@ -22,6 +22,12 @@ class TableOptions:
     where: Mapping[str, Sequence[str]] = field(factory=dict)
     """By heading, the values of the rows that are kept."""
 
+    @property
+    def given(self) -> list[str]:
+        """The names of the arguments that the user gave."""
+        is_given = {"column": bool(self.column), "sheet": self.sheet is not None, "where": bool(self.where)}
+        return [argument for argument in is_given if is_given[argument]]
+
     @classmethod
     def parse(cls, column: Pairs | None = None, sheet: str | None = None, where: Pairs | None = None) -> "TableOptions":
         """Take the arguments of a public function."""
