@@ -126,7 +126,9 @@ def _in_words(value: object) -> str:
         return "a list"
     if isinstance(value, str):
         return f'"{value}"'
-    return str(value).replace("True", "true")
+    if isinstance(value, bool):
+        return str(value).lower()
+    return str(value)
 
 
 def _build_list(item_type: Any, value: Any) -> tuple[Any, ...]:
@@ -276,9 +278,9 @@ class _SharedTable:
             components[EVERY_OTHER_STOCK] = self._build_for(EVERY_OTHER_STOCK)
         except InputError as error:
             # The shared settings need not be enough for another stock: the study's check says if there is one.
-            # But a wrong value that the user gave for the other stocks is refused here.
+            # But a mistake is refused here if no stock is named, or if it is in a value given for the other stocks.
             wrong_setting = error.place.partition(".")[0]
-            if EVERY_OTHER_STOCK in self.by_stock.get(wrong_setting, ()):
+            if not stocks or EVERY_OTHER_STOCK in self.by_stock.get(wrong_setting, ()):
                 raise
         return components
 
