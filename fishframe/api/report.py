@@ -1,21 +1,30 @@
 """The functions behind `report`: reading stored results, and writing their report again."""
 
+import json
+import warnings
 from pathlib import Path
 
 import xarray as xr
 
-from fishframe.base.errors import InputError
+from fishframe.base.errors import InputError, ResultWarning
 from fishframe.base.parallel import require_workers
-from fishframe.io import results_file
-from fishframe.io.output_folder import claimed, occupied, require_free
+from fishframe.io import earlier_release, results_file
+from fishframe.io.folders.lock import claimed
+from fishframe.io.folders.replacing import replacing
+from fishframe.io.output_folder import occupied, require_free
 from fishframe.report.folders import holds_other_report
+from fishframe.report.study.earlier_files import report_files
 from fishframe.report.study.page import fingerprint
 from fishframe.report.study.writing import write_report_files
 
 
 def load_results(source: str | Path) -> xr.Dataset:
     """Read a results.nc, or the one in a folder. Beyond 300 MB it is opened lazily, and `.load()` reads it all."""
-    return results_file.read_results(results_file.locate(source))
+    path = results_file.locate(source)
+    results = results_file.read_results(path)
+    for warning in earlier_release.on_opening(path, results.attrs.get("fishframe_version")):
+        warnings.warn(warning, ResultWarning, stacklevel=2)
+    return results
 
 
 def write_report(
@@ -39,11 +48,20 @@ def write_report(
     if folder is None:
         raise InputError("is needed for results that are not in a file.", "out")
     is_beside_results = stored_in is not None and folder.exists() and stored_in.samefile(folder)
-    if not force and not is_beside_results:
-        _require_no_other_study(folder, results)
     with claimed(folder):
-        write_report_files(results, folder, workers, progress)
+        if not force and not is_beside_results:
+            _require_no_other_study(folder, results)
+        with replacing(folder, unlisted=report_files(folder)) as scratch:
+            write_report_files(_with_warning_on_release(results), scratch, workers, progress)
     return folder
+
+
+def _with_warning_on_release(results: xr.Dataset) -> xr.Dataset:
+    """The page is often sent on alone, so it too must say if its numbers come from a release that was corrected."""
+    on_release = earlier_release.on_opening(results_file.FILE_NAME, results.attrs.get("fishframe_version"))
+    if not on_release:
+        return results
+    return results.assign_attrs(warnings=json.dumps([*on_release, *json.loads(results.attrs["warnings"])]))
 
 
 def _require_no_other_study(folder: Path, results: xr.Dataset) -> None:

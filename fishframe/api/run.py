@@ -9,19 +9,25 @@ from typing import Any
 
 import xarray as xr
 
+from fishframe.api.run_checks import is_its_own_copy, require_nothing_lost
 from fishframe.base.errors import ResultWarning
 from fishframe.base.parallel import require_workers
 from fishframe.execution.cluster import connected
 from fishframe.execution.runner import Simulator
 from fishframe.io import checkpoints, results_file
-from fishframe.io.output_folder import claimed, require_free, staged
+from fishframe.io.folders.lock import claimed
+from fishframe.io.folders.replacing import replacing
+from fishframe.io.output_folder import holds_results, require_free
+from fishframe.io.study_file import FILE_NAME as STUDY_NAME
 from fishframe.io.study_file import blaming, format_study, source_name, study_with_overrides
+from fishframe.mse.independence import require_independent_replicates
 from fishframe.mse.results.cautions import cautions
 from fishframe.mse.results.performance import metrics_table
 from fishframe.mse.study.study import Study, cases, with_defaults
 from fishframe.registry.overriding import flattened
 from fishframe.report.rendering import warm_up
-from fishframe.report.study.writing import report_files, write_report_files
+from fishframe.report.study.earlier_files import report_files
+from fishframe.report.study.writing import write_report_files
 from fishframe.tables.write import write_csv
 
 
@@ -45,8 +51,8 @@ def run(
     dask.distributed client or its scheduler's address, takes the work to a cluster. The numbers depend on neither.
 
     With `out`, that folder gets results.nc, metrics.csv, study.toml and the report; `force` lets them replace another
-    study's. "{name}" in `out` stands for the study's name. Work that the folder holds is not done again, and large
-    results are returned as a lazily opened file.
+    study's, but never an input. "{name}" in `out` stands for the study's name. Work that the folder holds is not done
+    again, and large results are returned as a lazily opened file.
     """
     require_workers(workers)
     with blaming(source_name(study), settings):
@@ -58,18 +64,19 @@ def run(
         folder = None if out is None else results_folder(out, chosen.name)
         study_file = None if isinstance(study, Study) else Path(study)
         simulator = Simulator(chosen, cases_to_run, folder, study_file, progress)
+        require_independent_replicates(cases_to_run)
         if folder is None:
             with connected(scheduler) as client:
                 results = simulator.in_memory(workers, client)
         else:
             with claimed(folder), _saying_that_work_is_kept(simulator, folder):
+                keeps_study_file = is_its_own_copy(study_file, chosen, folder)
+                require_nothing_lost(folder, cases_to_run, study_file, keeps_study_file)
                 if not force:
-                    require_free(folder, format_study(chosen), may_grow=True)
+                    require_free(folder, format_study(chosen), may_grow=True, keeps_study_file=keeps_study_file)
                 with connected(scheduler) as client:
                     simulator.into_checkpoints(folder, workers, client, warm_up)
-                # The numbers are stored before the report is drawn, so a failure there loses nothing.
-                results = _store_results(simulator, folder)
-                write_report_files(results, folder, workers, progress)
+                results = _store(simulator, folder, keeps_study_file, workers, progress)
     for caution in cautions(results):
         warnings.warn(caution, ResultWarning, stacklevel=2)
     return results
@@ -81,26 +88,33 @@ def results_folder(out: str | Path, name: str) -> Path:
     return Path(str(out).replace("{name}", safe_name))
 
 
-def _store_results(simulator: Simulator, folder: Path) -> xr.Dataset:
-    """Turn the checkpoints into results.nc, metrics.csv and study.toml. Large results are returned opened lazily."""
+def _store(
+    simulator: Simulator, folder: Path, keeps_study_file: bool, workers: int | None, progress: bool
+) -> xr.Dataset:
+    """Turn the checkpoints into results.nc and the files beside it. Large results are returned opened lazily.
+
+    Earlier results stay until all the new files are ready. In a folder without any, the numbers are stored before
+    the report is drawn, so that they can be read even if that fails.
+    """
     path = folder / results_file.FILE_NAME
-    with staged(folder, outdated=[*report_files(folder), folder / "study.toml"]) as scratch:
-        results = simulator.write_stored(folder, scratch / path.name)
-        if results is None:
-            with results_file.open_results(scratch / path.name) as large_results:
-                _write_metrics_and_study(large_results, scratch)
-        else:
-            _write_metrics_and_study(results, scratch)
+    stored = [path.name] if keeps_study_file else [path.name, STUDY_NAME]
+    replaces_results = holds_results(folder)
+    with replacing(folder, stored=stored, unlisted=report_files(folder)) as scratch:
+        small_results = simulator.write_stored(folder, scratch / path.name)
+        with results_file.open_results(scratch / path.name) if small_results is None else small_results as results:
+            write_csv(metrics_table(results), scratch / "metrics.csv")
+            if not keeps_study_file:
+                (scratch / STUDY_NAME).write_bytes(results.attrs["study"].encode())
+            if replaces_results:
+                write_report_files(results, scratch, workers, progress)
     simulator.clear_checkpoints(folder)
-    if results is None:
-        results = results_file.open_results(path)
+
+    results = results_file.open_results(path) if small_results is None else small_results
     results.encoding["source"] = str(path)
+    if not replaces_results:
+        with replacing(folder) as scratch:
+            write_report_files(results, scratch, workers, progress)
     return results
-
-
-def _write_metrics_and_study(results: xr.Dataset, folder: Path) -> None:
-    write_csv(metrics_table(results), folder / "metrics.csv")
-    (folder / "study.toml").write_bytes(results.attrs["study"].encode())
 
 
 @contextmanager

@@ -6,9 +6,10 @@ only when they are used, since a quick command would spend a twentieth of its ti
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any, TypeVar
 
+from fishframe._interrupts import starting_workers
 from fishframe.base.errors import InputError
 from fishframe.base.options import option_place
 
@@ -49,13 +50,15 @@ def _with_joblib(
 ) -> Iterator[Result]:
     import joblib
 
+    count = min(workers or joblib.cpu_count(), len(tasks))
     parallel = joblib.Parallel(
-        n_jobs=min(workers or joblib.cpu_count(), len(tasks)),
+        n_jobs=count,
         return_as="generator",
         batch_size=1,
         prefer="threads" if threads else None,
     )
-    results: Iterator[Result] = parallel(joblib.delayed(function)(*task) for task in tasks)
+    with starting_workers() if count > 1 and not threads else nullcontext():
+        results: Iterator[Result] = parallel(joblib.delayed(function)(*task) for task in tasks)
     return results
 
 

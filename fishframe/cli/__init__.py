@@ -1,62 +1,59 @@
-"""The command line. Each command imports what it needs when it runs, so that --help is quick."""
+"""The command line. This module imports little, so that Ctrl-C is in hand before any slow import begins."""
 
-import atexit
-import gc
-import io
+import signal
 import sys
+import threading
 import warnings
-from typing import Annotated
+from typing import Any
 
-import typer
+from fishframe._interrupts import Stopper, interruption_behind
 
-from fishframe._version import VERSION
-from fishframe.base.errors import InputError, ResultWarning
-from fishframe.base.options import spelled_with
-from fishframe.cli import fit, inspect, k2sm, kobe, new, plugins, report, run, strategy, tune
-from fishframe.cli.spelling import CommandLineSpelling
-
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-app.command()(run.run)
-app.command()(tune.tune)
-app.command()(report.report)
-app.command()(inspect.inspect)
-app.command()(kobe.kobe)
-app.command()(k2sm.k2sm)
-app.command()(strategy.strategy)
-app.command()(fit.fit)
-app.command()(plugins.plugins)
-app.add_typer(new.app, name="new")
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        print(f"fishframe {VERSION}")
-        raise typer.Exit
-
-
-@app.callback()
-def _front(
-    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
-) -> None:
-    """Fisheries management advice: Kobe plots, strategy matrices and management strategy evaluation in seconds."""
+_STOPPED = 130
+"""The exit code by which shells know a command that Ctrl-C has ended."""
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Exit with 0 on success, 2 for a mistake in the input, and 1 for anything else."""
-    if arguments is None:
-        # The process is ours. Searching the libraries' objects for garbage would take a second, most of it on exit.
-        gc.set_threshold(20_000)
-        atexit.register(gc.freeze)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack the letters of a stock's name
-    with warnings.catch_warnings(), spelled_with(CommandLineSpelling()):
-        warnings.simplefilter("default", ResultWarning)
-        warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}", file=sys.stderr)
-        try:
-            app(arguments, prog_name="fishframe")
-        except InputError as error:
-            print(f"Error: {error}", file=sys.stderr)
-            sys.exit(2)
-        except OSError as error:
-            print(f"Error: {error}", file=sys.stderr)
-            sys.exit(1)
+    """Exit with 0 on success, 2 for a mistake in the input, 130 after Ctrl-C, and 1 for anything else."""
+    stopper = Stopper(on_press=_silence_other_errors)
+    hooks = sys.unraisablehook, threading.excepthook, warnings.showwarning
+    # A job in the background ignores Ctrl-C, and a program that calls this function may have a handler of its own.
+    has_usual_handler = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    handles_ctrl_c = has_usual_handler and threading.current_thread() is threading.main_thread()
+    try:
+        if handles_ctrl_c:
+            signal.signal(signal.SIGINT, stopper)
+        from fishframe.cli.commands import run_command
+
+        run_command(arguments)
+    except BaseException as error:
+        stopper.is_over = True
+        interruption = interruption_behind(error)
+        if interruption is None and not stopper.was_pressed:
+            raise
+        _silence_other_errors()
+        print("Stopped.", *getattr(interruption, "__notes__", ()), file=sys.stderr)
+        sys.exit(_STOPPED)
+    finally:
+        stopper.is_over = True
+        if arguments is not None:
+            sys.unraisablehook, threading.excepthook, warnings.showwarning = hooks
+        if handles_ctrl_c:
+            # Without arguments the process is ours, and is about to end. Ctrl-C would only disturb its clearing up.
+            signal.signal(signal.SIGINT, signal.SIG_IGN if arguments is None else signal.default_int_handler)
+
+
+def _silence_other_errors() -> None:
+    """Libraries complain of the work that Ctrl-C has cut short. The user can do nothing about that."""
+
+    def ignore(*_: Any, **__: Any) -> None:
+        pass
+
+    sys.unraisablehook = threading.excepthook = warnings.showwarning = ignore
+
+
+def __getattr__(name: str) -> Any:
+    if name != "app":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from fishframe.cli.commands import app
+
+    return app

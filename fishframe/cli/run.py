@@ -1,7 +1,6 @@
 """`fishframe run`."""
 
-import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -32,7 +31,11 @@ def run(
     as_json: common.Json = False,
 ) -> None:
     """Run a management strategy evaluation, and write its results and report."""
-    with _with_notes(), common.prints_aside():
+    from fishframe.tables.inputs.account import accounting, record_input
+
+    with _with_notes(), common.prints_aside(), accounting() as account:
+        if Path(study).is_file():
+            record_input(study, None, "study")
         results = fishframe.run(
             study,
             replicates=replicates,
@@ -48,13 +51,13 @@ def run(
         )
     folder = Path(results.encoding["source"]).parent
     if as_json:
-        _print_json(results, folder)
+        _print_json(results, folder, account.rows())
     else:
         _print_tables(results)
         common.print_report(folder)
 
 
-def _print_json(results: "xr.Dataset", folder: Path) -> None:
+def _print_json(results: "xr.Dataset", folder: Path, inputs: Sequence[Mapping[str, object]]) -> None:
     from fishframe.mse.results.cautions import fit_counts
 
     common.print_json(
@@ -63,6 +66,7 @@ def _print_json(results: "xr.Dataset", folder: Path) -> None:
             "replicates": results.sizes["replicate"],
             "fits": fit_counts(results),
             "metrics": fishframe.metrics_table(results).to_dict("records"),
+            "inputs": inputs,
         }
     )
 
@@ -85,9 +89,6 @@ def _with_notes() -> Iterator[None]:
     """Put the notes of an error into its message. Python prints them only under a traceback, which these do not get."""
     try:
         yield
-    except KeyboardInterrupt as interruption:
-        print(f"Stopped. {_notes_of(interruption)}".strip(), file=sys.stderr)
-        raise
     except InputError as error:
         if notes := _notes_of(error):
             raise InputError(f"{error.cause.rstrip('.')}. {notes}", error.place, error.source) from None

@@ -18,6 +18,7 @@ from typing import Any
 
 from joblib.externals.loky import ProcessPoolExecutor
 
+from fishframe._interrupts import starting_workers
 from fishframe.base.errors import InputError, ResultWarning
 from fishframe.execution.dependencies import Origin
 from fishframe.execution.transfer import Job, do_task, prepare_worker
@@ -144,10 +145,14 @@ class _Worker:
         with self._lock:
             if self._closed:
                 raise RuntimeError("The pool is closed.")
+            future: Future[Any]
             if self._executor is None:
                 limits = {name: os.environ.get(name, "1") for name in _THREAD_LIMITS}
                 self._executor = ProcessPoolExecutor(1, initializer=_follow_parent, initargs=(os.getpid(),), env=limits)
-            future: Future[Any] = self._executor.submit(function, *arguments)
+                with starting_workers():  # the first task starts the process
+                    future = self._executor.submit(function, *arguments)
+            else:
+                future = self._executor.submit(function, *arguments)
             return future
 
     def _end_process(self) -> None:

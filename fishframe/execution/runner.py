@@ -20,7 +20,7 @@ from fishframe.execution.capacity import Capacity, amount
 from fishframe.execution.dependencies import Dependencies
 from fishframe.execution.pool import Pool
 from fishframe.execution.worker import StudyWork
-from fishframe.io import checkpoints, results_file
+from fishframe.io import checkpoints, earlier_release, results_file
 from fishframe.io.checkpoints import Checkpoints
 from fishframe.io.output_folder import left_over
 from fishframe.io.results_file import with_provenance
@@ -100,6 +100,8 @@ class Simulator:
         """
         self._warn_of_work_done_afresh()
         with closing(_StoredParts(folder, self._digests)) as stored:
+            if stored.has_work_of_corrected_release():
+                warnings.warn(earlier_release.on_running_again(folder), ResultWarning, stacklevel=3)
             missing = [part for part in self._parts if stored.find(part) is None]
         self._capacity.require_disk(missing)
         total = _simulations_in(self._parts)
@@ -204,6 +206,10 @@ class _StoredParts:
     def __init__(self, folder: Path, keys: checkpoints.Keys) -> None:
         self._checkpoints = _checkpoints_in(folder, keys)
         self._earlier = EarlierResults(folder / results_file.FILE_NAME, keys)
+
+    def has_work_of_corrected_release(self) -> bool:
+        """Such work is never found, because every key stands for the code that made it."""
+        return self._earlier.version == earlier_release.CORRECTED_RELEASE or self._checkpoints.has_any_without_version()
 
     def find(self, part: Part) -> Record | None:
         return self._checkpoints.read(part) or self._earlier.read(part)

@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 from attrs import frozen
 
+from fishframe._version import VERSION
 from fishframe.components.operating_model import Record
 from fishframe.mse.tasks import Part
 
@@ -35,7 +36,8 @@ class Checkpoints:
 
     def write(self, part: Part, record: Record) -> None:
         """Store a part. It is written under another name and then moved, so that it is either whole or absent."""
-        header = {**self._identity(part), "variables": {name: dims for name, (dims, _) in record.items()}}
+        variables = {name: dims for name, (dims, _) in record.items()}
+        header = {**self._identity(part), "fishframe_version": VERSION, "variables": variables}
         header_bytes = np.frombuffer(json.dumps(header).encode(), np.uint8)
         arrays = [values.astype(str) if values.dtype.hasobject else values for _, values in record.values()]
         path = self._path(part)
@@ -54,6 +56,7 @@ class Checkpoints:
         try:
             with self._path(part).open("rb") as file, np.load(file, allow_pickle=False) as archive:
                 header = json.loads(archive["arr_0"].tobytes())
+                header.pop("fishframe_version", None)  # the key stands for all of fishframe's code
                 for number, (name, dims) in enumerate(header.pop("variables").items(), start=1):
                     record[name] = tuple(dims), archive[f"arr_{number}"]
         except MemoryError:
@@ -61,6 +64,16 @@ class Checkpoints:
         except Exception:  # damage can show as almost any error
             return None
         return record if header == self._identity(part) else None
+
+    def has_any_without_version(self) -> bool:
+        """Whether release 0.1.0 left any here. It was the only one that did not write its version."""
+        one_of_each_key = {path.name.rsplit("-", 2)[0]: path for path in self.folder.glob("*.npz")}
+        for path in one_of_each_key.values():
+            # Damage can show as almost any error.
+            with suppress(Exception), path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+                if "fishframe_version" not in json.loads(archive["arr_0"].tobytes()):
+                    return True
+        return False
 
     def clear(self, parts: Collection[Part]) -> int:
         """Remove these parts, and earlier versions of their procedures. Returns the bytes that other runs have left."""

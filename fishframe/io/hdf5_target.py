@@ -1,18 +1,21 @@
-"""A file for HDF5 to write into, which survives a full disk."""
+"""A file for HDF5 to write into, which survives a full disk and Ctrl-C."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from io import FileIO
 from pathlib import Path
 from typing import Any
 
+from fishframe._interrupts import interrupts_held
+
 
 class Hdf5Target:
     """A file that notes a failed write and tells HDF5 that all is well, since HDF5 cannot close a file after one."""
 
-    def __init__(self, file: FileIO) -> None:
+    def __init__(self, file: FileIO, let_interrupt_through: Callable[[], None]) -> None:
         self._file = file
+        self._let_interrupt_through = let_interrupt_through
         self._error: OSError | None = None
 
     def __getattr__(self, name: str) -> Any:
@@ -36,6 +39,8 @@ class Hdf5Target:
         return size
 
     def raise_any_error(self) -> None:
+        """Call this between calls of HDF5, where it is safe to stop."""
+        self._let_interrupt_through()
         if self._error is not None:
             raise self._error from None
 
@@ -43,8 +48,9 @@ class Hdf5Target:
 @contextmanager
 def hdf5_target(path: Path) -> Iterator[Hdf5Target]:
     """A new file. When the `with` statement ends, either it is safely on the disk or the first error is raised."""
-    with path.open("w+b", buffering=0) as file:
-        target = Hdf5Target(file)
+    # HDF5 calls the methods of the target, and crashes later if Ctrl-C is raised in one of them.
+    with interrupts_held() as let_interrupt_through, path.open("w+b", buffering=0) as file:
+        target = Hdf5Target(file, let_interrupt_through)
         try:
             yield target
         finally:

@@ -1,98 +1,51 @@
 """Output folders: no file is ever seen half written, and no other study's work is overwritten unasked."""
 
-import shutil
-import sys
-import tempfile
 import tomllib
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from fishframe.base.errors import InputError
 from fishframe.base.options import option
+from fishframe.io.folders.lock import SCRATCH_PREFIX
+from fishframe.io.folders.replacing import PAGE_NAME, scratch_in
+from fishframe.io.folders.swap import move, names_in
 from fishframe.io.results_file import FILE_NAME, open_results
+from fishframe.io.study_file import FILE_NAME as STUDY_NAME
+from fishframe.io.study_file import as_written_now
 from fishframe.registry.overriding import flattened
 
-RUN_FILES = (FILE_NAME, "study.toml", "metrics.csv", "report.html")
-_SCRATCH_PREFIX = ".fishframe-"
-_LOCK_NAME = ".fishframe.lock"
+_RUN_FILES = (FILE_NAME, STUDY_NAME, PAGE_NAME)
 
 
 @contextmanager
-def staged(folder: Path, outdated: Iterable[Path] = ()) -> Iterator[Path]:
-    """A scratch folder to write into. If all goes well, `outdated` files are removed and its files move to `folder`."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        temporary = tempfile.TemporaryDirectory(prefix=_SCRATCH_PREFIX, dir=folder)
-    except OSError as error:
-        raise _unwritable(folder, error) from None
-    with temporary:
-        scratch = Path(temporary.name)
+def staged(folder: Path) -> Iterator[Path]:
+    """A scratch folder to write into. If all goes well, its files move to `folder`, one by one.
+
+    This is for files that stand alone. Those that belong together are written through `replacing`.
+    """
+    with scratch_in(folder) as scratch:
         yield scratch
-        for path in outdated:
-            path.unlink(missing_ok=True)
-        # The results go first: whenever this is cut short, they say which study the other files belong to.
-        for path in sorted(scratch.rglob("*"), key=lambda path: (path.name != FILE_NAME, path)):
-            if path.is_file():
-                target = folder / path.relative_to(scratch)
-                target.parent.mkdir(exist_ok=True)
-                path.replace(target)
-
-
-def _unwritable(folder: Path, error: OSError) -> InputError:
-    reason = "it is a file" if folder.is_file() else error.strerror
-    return InputError(f"cannot be written to as a folder: {reason}. Choose another.", source=str(folder))
-
-
-@contextmanager
-def claimed(folder: Path) -> Iterator[None]:
-    """Keep other runs out of a folder. The lock is the system's, so it ends with the process, however that ends."""
-    import filelock  # here, since most commands never lock a folder
-
-    path = folder / _LOCK_NAME
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        path.open("ab").close()
-    except OSError as error:
-        raise _unwritable(folder, error) from None
-    # A "soft" lock is only a file. One that a killed job had left on a shared disk would keep every later run out.
-    lock = filelock.FileLock(path, fallback_to_soft=False)
-    try:
-        lock.acquire(blocking=False)
-    except (filelock.Timeout, PermissionError):
-        cause = f"is in use by another run. Wait for it to end, or choose another folder with {option('out')}."
-        raise InputError(cause, source=str(folder)) from None
-    except OSError:
-        pass  # this file system has no locks; each file is still either whole or absent
-    else:
-        for scratch_of_killed_run in folder.glob(f"{_SCRATCH_PREFIX}*"):
-            shutil.rmtree(scratch_of_killed_run, ignore_errors=True)
-    try:
-        yield
-    finally:
-        # Windows cannot remove a file that is open. Elsewhere it must go first, or it might be another run's by then.
-        if sys.platform == "win32":
-            lock.release()
-        with suppress(OSError):
-            path.unlink()
-        lock.release()
+        for name in names_in(scratch):
+            move(scratch / name, folder / name, shown_as=folder / name)
 
 
 def left_over(folder: Path) -> int:
     """The bytes in the half-written results of a run that was killed. The next claim on the folder removes them."""
     try:
-        return sum(path.stat().st_size for path in folder.glob(f"{_SCRATCH_PREFIX}*/{FILE_NAME}"))
+        return sum(path.stat().st_size for path in folder.glob(f"{SCRATCH_PREFIX}*/{FILE_NAME}"))
     except OSError:
         return 0
 
 
-def require_free(folder: Path, study: str, *, may_grow: bool = False) -> None:
+def require_free(folder: Path, study: str, *, may_grow: bool = False, keeps_study_file: bool = False) -> None:
     """Refuse a folder that holds the files of any run but one of this study, which is given as TOML.
 
     If the study `may_grow`, the folder may also hold a run of only some of its procedures or scenarios.
+    A run that `keeps_study_file` leaves the folder's study.toml as it is, so that file does not count.
     """
-    if cause := _why_not_free(folder, study, may_grow):
+    if cause := _why_not_free(folder, study, may_grow, keeps_study_file):
         raise occupied(folder, cause)
 
 
@@ -102,8 +55,15 @@ def occupied(folder: Path, cause: str) -> InputError:
     return InputError(f"{cause}. {remedy}", source=str(folder))
 
 
-def _why_not_free(folder: Path, study: str, may_grow: bool) -> str:
-    present = [name for name in RUN_FILES if (folder / name).exists()]
+def holds_results(folder: Path) -> bool:
+    """Whether the folder has the numbers or the page of an earlier command."""
+    return (folder / FILE_NAME).exists() or (folder / PAGE_NAME).exists()
+
+
+def _why_not_free(folder: Path, study: str, may_grow: bool, keeps_study_file: bool) -> str:
+    present = [name for name in _RUN_FILES if (folder / name).exists()]
+    if keeps_study_file:
+        present.remove(STUDY_NAME)
     if not present:
         return ""
     try:
@@ -111,12 +71,18 @@ def _why_not_free(folder: Path, study: str, may_grow: bool) -> str:
             stored = str(results.attrs["study"])
     except InputError:
         return f"already holds {present[0]}, which a run would overwrite"
-    if stored != study and not (may_grow and _only_adds(stored, study)):
-        return f"holds the results of another study (it differs in {_difference(stored, study)})"
-    study_file = folder / "study.toml"
-    if study_file.is_file() and study_file.read_bytes() != stored.encode():
-        return "holds a study.toml that was edited after its run"
+    if not _is_same_study(stored, study, may_grow):
+        # An earlier release wrote the same study without the settings that have been added since.
+        updated = as_written_now(stored, folder)
+        if not _is_same_study(updated, study, may_grow):
+            return f"holds the results of another study (it differs in {_difference(updated, study)})"
+    if STUDY_NAME in present and (folder / STUDY_NAME).read_bytes() != stored.encode():
+        return f"holds a {STUDY_NAME} that was edited after its run"
     return ""
+
+
+def _is_same_study(stored: str, study: str, may_grow: bool) -> bool:
+    return stored == study or (may_grow and _only_adds(stored, study))
 
 
 def _difference(old_text: str, new_text: str) -> str:

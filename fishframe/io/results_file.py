@@ -12,6 +12,7 @@ import xarray as xr
 from fishframe._version import VERSION
 from fishframe.base.errors import InputError
 from fishframe.components.operating_model import Check
+from fishframe.io.folders.lock import make_whole
 from fishframe.io.study_file import format_study
 from fishframe.mse.study.study import Case, Study
 from fishframe_kernels.season import BUILD
@@ -71,6 +72,7 @@ def locate(source: str | Path) -> Path:
     path = Path(source)
     if path.is_dir():
         path = path / FILE_NAME
+    make_whole(path.parent)
     if not path.is_file():
         cause = "does not exist. Give the folder that `fishframe run` wrote, or its results.nc."
         raise InputError(cause, source=str(path))

@@ -22,6 +22,7 @@ import xarray as xr
 from fishframe.components.metric import Metric
 from fishframe.components.operating_model import Record
 from fishframe.io.checkpoints import FORMAT_VERSION, Keys
+from fishframe.io.earlier_release import CORRECTED_RELEASE
 from fishframe.io.hdf5_target import Hdf5Target, hdf5_target
 from fishframe.mse.results.dataset import as_history
 from fishframe.mse.results.performance import with_performance
@@ -53,7 +54,7 @@ def write_results(
         index = _write_parts(file, template, parts, read, keys)
         with h5netcdf.File(file, "r+") as netcdf:
             if template.sizes["replicate"] < replicates:
-                _add_metrics(netcdf, metrics)
+                _add_metrics(netcdf, metrics, file)
             _write_index(netcdf, index)
 
 
@@ -131,7 +132,7 @@ def _write_parts(
     return index
 
 
-def _add_metrics(netcdf: Any, metrics: Sequence[Metric]) -> None:
+def _add_metrics(netcdf: Any, metrics: Sequence[Metric], file: Hdf5Target) -> None:
     """Work out the metrics from the file, for one procedure in one scenario at a time."""
     results = xr.open_dataset(xr.backends.H5NetCDFStore(netcdf))
     score_names = [name for name in ("performance", "area_performance") if name in results]
@@ -141,6 +142,7 @@ def _add_metrics(netcdf: Any, metrics: Sequence[Metric]) -> None:
         scored = with_performance(selected, metrics)
         for name in score_names:
             netcdf[name][scenario, procedure] = scored[name].values[0, 0]
+        file.raise_any_error()
 
 
 def _write_index(netcdf: Any, index: Mapping[str, Any]) -> None:
@@ -159,10 +161,13 @@ class EarlierResults:
         self._file: Any = None
         self._variables: dict[str, Any] = {}
         self._index: Mapping[str, Any] = {}
+        self.version = ""
+        """That of the fishframe which wrote the file."""
         with suppress(Exception):  # damage can show as almost any error
             self._file = h5py.File(path, "r", rdcc_nbytes=_CACHE_BYTES)
+            self.version = str(self._file.attrs["fishframe_version"])
             resume = json.loads(self._file["resume/parts"][:].tobytes())
-            if resume["format_version"] == FORMAT_VERSION:
+            if resume["format_version"] == FORMAT_VERSION and self.version != CORRECTED_RELEASE:
                 self._index = resume["parts"]
 
     def read(self, part: Part) -> Record | None:

@@ -12,8 +12,9 @@ import tomli_w
 
 from fishframe.base.errors import InputError, within
 from fishframe.base.options import option_place
+from fishframe.io.folders.lock import make_whole
 from fishframe.io.toml_text import parse_toml, syntax_error
-from fishframe.mse.study.study import Study
+from fishframe.mse.study.study import Study, with_defaults
 from fishframe.registry.building import FOLDER, Unquoted, build
 from fishframe.registry.describing import describe
 from fishframe.registry.discovery import find, names
@@ -21,6 +22,8 @@ from fishframe.registry.overriding import flattened, overridden
 from fishframe.tables.text import decode, read_bytes
 
 FORMAT_VERSION = 1
+FILE_NAME = "study.toml"
+"""The copy of its study that a command writes beside its results."""
 _MOST_MEGABYTES = 50
 
 
@@ -29,12 +32,40 @@ def load_study(source: str | Path, settings: Mapping[str, Any] | None = None) ->
     with blaming(str(source), settings):
         written = parse_study(study_text(source))
         written.setdefault("name", Path(source).stem)
-        previous_folder = FOLDER.set(Path(source).parent)  # paths in the file are relative to it
-        try:
-            study: Study = build(Study, overridden(written, settings or {}))
-        finally:
-            FOLDER.reset(previous_folder)
-        return study
+        return _built(overridden(written, settings or {}), Path(source).parent)
+
+
+def _built(settings: dict[str, Any], folder: Path) -> Study:
+    """The paths among the settings are relative to `folder`."""
+    previous_folder = FOLDER.set(folder)
+    try:
+        study: Study = build(Study, settings)
+    finally:
+        FOLDER.reset(previous_folder)
+    return study
+
+
+def as_written_now(text: str, folder: Path) -> str:
+    """A study in this folder, as a run would write it today. One that cannot be built stays as it is."""
+    try:
+        return format_study(with_defaults(_built(parse_study(text), folder)))
+    except InputError:
+        return text
+
+
+def paths_named_by(study: Study) -> list[Path]:
+    """The files and folders that the settings name, apart from those of the scenarios."""
+    return list(_paths_in(describe(study)))
+
+
+def _paths_in(value: Any) -> Iterator[Path]:
+    if isinstance(value, Path):
+        yield value
+    elif isinstance(value, dict):
+        yield from _paths_in(list(value.values()))
+    elif isinstance(value, list | tuple):
+        for item in value:
+            yield from _paths_in(item)
 
 
 def study_with_overrides(
@@ -88,6 +119,7 @@ def study_text(source: str | Path) -> str:
     path = Path(source)
     if isinstance(source, str) and source in names("study") and not path.is_file():
         return str(find("study", source).read_text(encoding="utf-8"))
+    make_whole(path.parent)
     if path.is_dir():
         raise InputError("is a folder. Give the study file itself, such as study.toml.", source=str(source))
     if not path.exists():

@@ -9,12 +9,14 @@ import pandas as pd
 import xarray as xr
 
 from fishframe.advice.kobe import penalties_table
-from fishframe.io.output_folder import staged
+from fishframe.io.folders.lock import claimed
+from fishframe.io.folders.replacing import replacing
 from fishframe.report.folders import PAGE_NAME, files_of, require_replaceable
 from fishframe.report.sheet import Sheet
 from fishframe.report.tables import Table, as_text, sentence_table, text_table
 
 _FINGERPRINT = "status"
+# These are the names that release 0.1.0 used. It left no list of its files in a folder.
 _TABLES = (
     "status-by-year",
     "status-by-run",
@@ -54,8 +56,8 @@ def new_sheet(title: str, source: str, notes: Iterable[str], about: str = "") ->
 
 def write_sheet(sheet: Sheet, folder: Path, workers: int | None, progress: bool) -> None:
     """Write the report in place of any earlier one."""
-    outdated = files_of(folder, _TABLES, _FIGURE_PATTERNS) if (folder / PAGE_NAME).exists() else []
-    with staged(folder, outdated) as scratch:
+    unlisted = files_of(folder, _TABLES, _FIGURE_PATTERNS) if (folder / PAGE_NAME).exists() else []
+    with claimed(folder), replacing(folder, unlisted=unlisted) as scratch:
         sheet.write(scratch, workers, progress)
 
 

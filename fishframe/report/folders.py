@@ -5,9 +5,11 @@ from pathlib import Path
 
 from fishframe.base.errors import InputError
 from fishframe.base.options import option
+from fishframe.io.folders.lock import make_whole
+from fishframe.io.folders.replacing import PAGE_NAME as PAGE_NAME
+from fishframe.io.folders.replacing import earlier_report, require_inputs_kept
 from fishframe.io.results_file import FILE_NAME as RESULTS_NAME
 
-PAGE_NAME = "report.html"
 FIGURES_FOLDER = "figures"
 _FIGURE_ENDINGS = ("svg", "png")
 
@@ -39,12 +41,10 @@ def holds_other_report(folder: Path, fingerprint: str) -> bool:
 def require_replaceable(
     folder: Path, fingerprint: str, tables: Iterable[str], inputs: Iterable[str | Path | None]
 ) -> None:
-    """Refuse a folder that holds a report with another fingerprint, or an input named as one of the `tables`."""
+    """Refuse a folder that holds a report with another fingerprint, or an input that the new one would replace."""
+    make_whole(folder)
     if (folder / RESULTS_NAME).exists() or holds_other_report(folder, fingerprint):
         cause = f"holds another kind of report. Choose another folder with {option('out')}."
         raise InputError(cause, source=str(folder))
-    replaced = [table_file(folder, name).resolve() for name in tables]
-    for path in inputs:
-        if path is not None and Path(path).resolve() in replaced:
-            cause = f"holds the input {Path(path).name}, which would be replaced. Choose another folder."
-            raise InputError(cause, source=str(folder))
+    replaced = [*earlier_report(folder), *(table_file(folder, name).name for name in tables)]
+    require_inputs_kept(folder, replaced, inputs)

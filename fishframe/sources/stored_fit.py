@@ -14,9 +14,11 @@ from fishframe.components.assessment import Assessment, Reader, Status
 from fishframe.components.estimation_model import EstimationModel
 from fishframe.components.fitted_model import Draws, FittedModel
 from fishframe.components.operating_model import OperatingModel
-from fishframe.io import draws_file
+from fishframe.io import draws_file, earlier_release
 from fishframe.io.fit_file import FILE_NAME, FORMAT_VERSION
+from fishframe.io.folders.lock import make_whole
 from fishframe.registry.building import build
+from fishframe.tables.inputs.account import record_input
 from fishframe.tables.text import read_text
 
 _ARRAYS_OF_STATUS = ("stock", "harvest", "sd_log_stock", "sd_log_harvest", "corr_log")
@@ -27,6 +29,7 @@ class StoredFit(Assessment):
 
     def __init__(self, path: Path) -> None:
         self._path = path
+        record_input(path, None, "fit")
         with self._naming_damage():
             self._stored = json.loads(read_text(path))
             version = self._stored["format_version"]
@@ -35,7 +38,8 @@ class StoredFit(Assessment):
             self._status = _status_from(self._stored["status"])
             self._last_catch = float(self._stored["last_catch"])
             self.end_year = int(self._status.years[-1])
-            self.notes = tuple(self._stored["notes"])
+            on_release = earlier_release.on_opening(path, self._stored.get("fishframe_version"))
+            self.notes = (*on_release, *self._stored["notes"])
             self.summary()  # so that a damaged file is refused now
             if self._stored.get("draws"):
                 self._read_record_of_draws(self._stored["draws"])
@@ -85,7 +89,9 @@ class StoredFit(Assessment):
     def stored_draws(self) -> Draws | None:
         if self.drawn_by is None:
             return None
-        values = draws_file.read_draws(self._path.with_name(draws_file.FILE_NAME), self._fingerprint)
+        path = self._path.with_name(draws_file.FILE_NAME)
+        values = draws_file.read_draws(path, self._fingerprint)
+        record_input(path, None, "draws")
         return Draws(values=values, **self._about_draws)
 
     def _read_record_of_draws(self, record: dict[str, Any]) -> None:
@@ -123,6 +129,7 @@ class FitReader(Reader):
     """The folder that `fishframe fit --out` wrote."""
 
     def finds(self, path: Path) -> bool:
+        make_whole(path.parent if path.name == FILE_NAME else path)
         return path.name == FILE_NAME or (path / FILE_NAME).is_file()
 
     def read(self, path: Path) -> Assessment:

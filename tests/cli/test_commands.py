@@ -50,6 +50,7 @@ def test_run_prints_the_rows_of_metrics_csv_as_json(finished):
     assert list(table) == ["scenario", "procedure", "stock", "metric", "mean", "median", "lower", "upper", "mc_se"]
     pd.testing.assert_frame_equal(pd.DataFrame(printed.pop("metrics")), table)
     assert table.set_index("metric")["mean"].isna()["Clon"]
+    assert printed.pop("inputs") == [{"file": "study.toml", "column": None, "role": "study"}]
     assert printed == {"out": "out", "replicates": 4, "fits": {"total": 8, "failed": 0, "on_bound": 0, "doubtful": 0}}
 
 
@@ -113,10 +114,10 @@ def test_another_studys_results_are_overwritten_only_by_force(cli, copy):
 
 
 def test_a_users_own_study_file_is_not_overwritten(cli, copy):
-    assert "already holds study.toml" in cli("run", "study.toml", "--out", ".", *SMALL)[2]
+    assert "holds the input study.toml" in cli("run", "study.toml", "--out", ".", *SMALL)[2]
     with (copy / "study.toml").open("a") as file:
         file.write("# a note\n")
-    assert "edited after its run" in cli("run", "out/study.toml", "--out", "out")[2]
+    assert "edited after its run" in cli("run", "study.toml", "--out", "out", *SMALL)[2]
     assert "already exists" in cli("new", "study", "study.toml")[2]
     assert "it is a file" in cli("run", "study.toml", "--out", "study.toml")[2]
 

@@ -21,7 +21,7 @@ import interrupted
 from fishframe.execution.capacity import Capacity
 from fishframe.execution.dependencies import Dependencies
 from fishframe.execution.runner import keys_of
-from fishframe.io.output_folder import claimed
+from fishframe.io.folders.lock import claimed
 from fishframe.mse.study.study import cases
 from interrupted import Watched, calls, study
 
@@ -55,7 +55,7 @@ def test_a_script_that_was_killed_carries_on_to_the_same_numbers(watch, expected
     subprocess.run(command, check=True)
     assert [count for _, count, _ in calls(watch)] == [8, 8, 8, 8, 8, 8, 4]  # the third was cut short
     xr.testing.assert_equal(ff.load_results("out"), expected)
-    assert sorted(path.name for path in Path("out").iterdir()) == ["metrics.csv", "results.nc", "study.toml"]
+    assert sorted(path.name for path in Path("out").iterdir()) == [".fishframe.json", "results.nc", "study.toml"]
 
 
 def test_ctrl_c_keeps_finished_work_even_with_force_or_a_quick_look_between(expected, request):

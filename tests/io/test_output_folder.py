@@ -8,7 +8,7 @@ import filelock
 import pytest
 
 import fishframe as ff
-from fishframe.io.output_folder import claimed
+from fishframe.io.folders.lock import claimed
 
 
 def test_a_claim_leaves_nothing_behind_and_a_refused_one_does_not_free_the_folder(tmp_path):
@@ -34,7 +34,7 @@ def test_the_lock_file_is_removed_where_an_open_file_cannot_be(tmp_path, monkeyp
         unlink(path)
 
     with monkeypatch.context() as patch:
-        patch.setattr("fishframe.io.output_folder.sys", types.SimpleNamespace(platform="win32"))
+        patch.setattr("fishframe.io.folders.lock.sys", types.SimpleNamespace(platform="win32"))
         patch.setattr(filelock, "FileLock", noted_lock)
         patch.setattr(Path, "unlink", unlink_unless_open)
         with claimed(tmp_path):

@@ -1,5 +1,6 @@
 """What an installed fishframe must hold, and what it must not load."""
 
+import re
 import subprocess
 import sys
 from importlib.metadata import distribution
@@ -7,6 +8,7 @@ from importlib.resources import files
 from pathlib import Path
 
 import pytest
+from packaging.version import Version
 
 import fishframe as ff
 
@@ -25,7 +27,10 @@ def test_help_loads_no_heavy_library():
     assert not loaded & {"numpy", "pandas", "scipy", "xarray", "matplotlib", "joblib", "pluggy"}
 
 
-def test_the_citation_is_of_this_version():
+def test_the_citation_is_of_this_version_or_of_the_release_before_it():
     if not (file := Path(__file__).parents[2] / "CITATION.cff").exists():
         pytest.skip("the tests were copied out of the checkout")
-    assert f"\nversion: {ff.__version__}\n" in file.read_text(encoding="utf-8")
+    cited = Version(re.search(r"^version: (.+)$", file.read_text(encoding="utf-8"), re.MULTILINE)[1])
+    version = Version(ff.__version__)
+    assert not cited.is_prerelease
+    assert cited < version if version.is_devrelease else cited == version

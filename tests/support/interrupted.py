@@ -20,7 +20,8 @@ class Watched(ff.HCR):
     tonnes: float = 500.0
 
     def advise(self, view):
-        if view.year == 2011 and (watch := os.environ.get("WATCH")):
+        is_trial = len(view.tac) == 3  # before a run, each rule is tried on three replicates
+        if view.year == 2011 and not is_trial and (watch := os.environ.get("WATCH")):
             with Path(watch, "calls").open("a") as file:
                 file.write(f"{self.tonnes:g} {len(view.tac)} {os.getpid()}\n")
             disturb(Path(watch))

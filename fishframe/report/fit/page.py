@@ -4,11 +4,13 @@ from pathlib import Path
 
 import xarray as xr
 
+from fishframe._interrupts import interrupts_held
 from fishframe.base.errors import InputError
 from fishframe.components.values.figure import FigureSpec
 from fishframe.io.draws_file import FILE_NAME as DRAWS_NAME
 from fishframe.io.fit_file import FILE_NAME as FIT_NAME
-from fishframe.io.output_folder import staged
+from fishframe.io.folders.lock import claimed
+from fishframe.io.folders.replacing import replacing
 from fishframe.report.fit.tables import AXES_OF_FILES, FURTHER_FILES, csv_files, has_ages
 from fishframe.report.fit.tables import fit_tables as fit_tables
 from fishframe.report.folders import files_of, require_replaceable
@@ -55,13 +57,14 @@ def write_fit(result: xr.Dataset, stored: str, draws: xr.Dataset | None, folder:
     if uncertainty := result.attrs.get("uncertainty"):
         sheet.about = f"Method {uncertainty['method']}: {uncertainty['covers']}"
 
-    outdated = []
+    unlisted = []
     if (folder / FIT_NAME).exists():
-        outdated = [*files_of(folder, FURTHER_FILES, [f"fit-{name}" for name in _CAPTIONS]), folder / DRAWS_NAME]
-    with staged(folder, outdated) as scratch:
+        unlisted = files_of(folder, (*AXES_OF_FILES, *FURTHER_FILES), [f"fit-{name}" for name in _CAPTIONS])
+    with claimed(folder), replacing(folder, stored=(FIT_NAME, DRAWS_NAME), unlisted=unlisted) as scratch:
         (scratch / FIT_NAME).write_bytes(stored.encode())
         if draws is not None:
-            draws.to_netcdf(scratch / DRAWS_NAME, engine="h5netcdf")
+            with interrupts_held():
+                draws.to_netcdf(scratch / DRAWS_NAME, engine="h5netcdf")
         sheet.write(scratch, workers=1, progress=progress)
 
 

@@ -7,6 +7,7 @@ written with it, in its head.
 import re
 from pathlib import Path
 
+from fishframe.io.output_folder import holds_results
 from fishframe.report.folders import PAGE_NAME, figure_files, files_of, table_file
 
 FILE_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]*")
@@ -26,12 +27,12 @@ _OLD_FIGURE_PATTERNS = ("conditioning", *(f"{kind}-[0-9]*" for kind in _OLD_FIGU
 def report_files(folder: Path) -> list[Path]:
     """The files that an earlier report may have left in a folder, and none of the user's own.
 
-    The page comes last, so that its list is still there if removing them is cut short.
+    This is for a folder without the hidden list of its files, as release 0.1.0 left it.
     """
     page = folder / PAGE_NAME
-    if not page.exists():
+    if not holds_results(folder):
         return []
-    names = _listed_names(page)
+    names = _listed_names(page) if page.exists() else {}
     if not names:
         return [*files_of(folder, _OLD_TABLES, _OLD_FIGURE_PATTERNS), page]
     tables = [table_file(folder, name) for name in names.get("tables", [])]

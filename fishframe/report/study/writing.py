@@ -5,12 +5,10 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from fishframe.io.output_folder import staged
 from fishframe.report.folders import table_file
 from fishframe.report.rendering import draw_figures
 from fishframe.report.study.additions import plugin_additions
 from fishframe.report.study.comparisons import conditioning_figure
-from fishframe.report.study.earlier_files import report_files as report_files
 from fishframe.report.study.figures import closing_figures, opening_figures
 from fishframe.report.study.page import Section, write_page
 from fishframe.report.study.scenario import each_scenario
@@ -19,7 +17,10 @@ from fishframe.tables.write import write_csv
 
 
 def write_report_files(results: xr.Dataset, folder: Path, workers: int | None, progress: bool) -> None:
-    """`results` may be opened lazily: they are read in pieces, and the workers get only summaries."""
+    """Write into a folder that holds no report yet.
+
+    `results` may be opened lazily: they are read in pieces, and the workers get only summaries.
+    """
     tables = study_tables(results)
     scenarios = each_scenario(results, tables)
     opening = {scenario.name: opening_figures(scenario) for scenario in scenarios}
@@ -40,10 +41,9 @@ def write_report_files(results: xr.Dataset, folder: Path, workers: int | None, p
     for scenario in scenarios:
         specs += added.figures(scenario)
 
-    with staged(folder, outdated=report_files(folder)) as scratch:
-        drawn = draw_figures(specs, scratch, workers, progress, optional=added.figure_names())
-        table_names = _write_tables(tables | added.csv_files(), scratch)
-        write_page(results, sections, tables["conditioning"], drawn.pictures, table_names, scratch)
+    drawn = draw_figures(specs, folder, workers, progress, optional=added.figure_names())
+    table_names = _write_tables(tables | added.csv_files(), folder)
+    write_page(results, sections, tables["conditioning"], drawn.pictures, table_names, folder)
     added.warn_of(drawn.failures)
 
 

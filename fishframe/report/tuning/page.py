@@ -1,7 +1,7 @@
 """The folder that `tune` writes."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -9,16 +9,17 @@ import xarray as xr
 
 from fishframe.base.errors import InputError
 from fishframe.base.options import option
-from fishframe.io.output_folder import staged
+from fishframe.io.folders.lock import claimed
+from fishframe.io.folders.replacing import earlier_report, is_same_file, replacing, require_inputs_kept
 from fishframe.io.results_file import FILE_NAME as RESULTS_NAME
+from fishframe.io.study_file import FILE_NAME as _STUDY
 from fishframe.mse.results.performance import metrics_table
-from fishframe.report.folders import PAGE_NAME, holds_other_report
+from fishframe.report.folders import PAGE_NAME, figure_files, holds_other_report
 from fishframe.report.scores import score_rows
 from fishframe.report.sheet import Sheet
 from fishframe.report.tables import Table, sentence_table
 from fishframe.report.tuning import text
 
-_STUDY = "study.toml"
 _FILES = (_STUDY, "metrics.csv", "tuning.csv", "curve.csv")
 
 
@@ -26,25 +27,29 @@ def _fingerprint(study: bytes) -> str:
     return "tuning-" + hashlib.sha256(study).hexdigest()[:20]
 
 
-def require_writable(folder: Path, source: str) -> None:
-    """Only an earlier tuning may be replaced, and not if its study.toml was edited or is the one being tuned."""
-    cause = None
-    if source and (folder / _STUDY).resolve() == Path(source).resolve():
-        cause = f"holds the study itself, which the tuned {_STUDY} would replace"
-    elif _holds_other_work(folder):
-        cause = f"holds another kind of report, or a {_STUDY} or table that `tune` did not write as it stands"
-    if cause is not None:
-        raise InputError(f"{cause}. Choose another folder with {option('out')}.", source=str(folder))
-    # A folder that cannot be written to is found out before the work, and not after it.
-    with staged(folder):
-        pass
+def require_writable(folder: Path, source: str, inputs: Iterable[Path] = ()) -> None:
+    """Only an earlier tuning may be replaced, and not if its study.toml was edited or is the one being tuned.
+
+    `source` is the study's file, and `inputs` are the files that the study names.
+    """
+    # By claiming it, a folder that cannot be written to is found out before the work, and not after it.
+    with claimed(folder):
+        if source and is_same_file(folder / _STUDY, Path(source)):
+            cause = f"holds the study itself, which the tuned {_STUDY} would replace"
+        elif _holds_other_work(folder):
+            cause = f"holds another kind of report, or a {_STUDY} or table that `tune` did not write as it stands"
+        else:
+            require_inputs_kept(folder, [*_FILES, *earlier_report(folder)], inputs)
+            return
+    raise InputError(f"{cause}. Choose another folder with {option('out')}.", source=str(folder))
 
 
 def _holds_other_work(folder: Path) -> bool:
     if (folder / RESULTS_NAME).exists():
         return True
     if not (folder / PAGE_NAME).is_file():
-        return any((folder / name).exists() for name in _FILES)
+        earlier = earlier_report(folder)
+        return any((folder / name).exists() and name not in earlier for name in _FILES)
     study_file = folder / _STUDY
     study = study_file.read_bytes() if study_file.is_file() else b""
     return holds_other_report(folder, _fingerprint(study))
@@ -74,7 +79,10 @@ def write_tuning(
         sheet.tables_after.append(_all_metrics(fresh, result.attrs["scenario"], metrics))
     if assumptions:
         sheet.tables_after.append(sentence_table("What was assumed", assumptions))
-    with staged(folder, outdated=[folder / _STUDY, folder / "metrics.csv"]) as scratch:
+    unlisted = []
+    if (folder / PAGE_NAME).exists():
+        unlisted = [*(folder / name for name in _FILES), *figure_files(folder, sheet.figures[0].name)]
+    with claimed(folder), replacing(folder, stored=[_STUDY], unlisted=unlisted) as scratch:
         if study is not None:
             (scratch / _STUDY).write_bytes(study.encode())
         sheet.write(scratch, workers=1, progress=False)
