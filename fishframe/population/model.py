@@ -23,7 +23,7 @@ from fishframe.population.conditioning.conditioner import Conditioner
 from fishframe.population.conditioning.projection import start_projection
 from fishframe.population.conditioning.replicates import Replicates
 from fishframe.population.simulation import AgeSimulation
-from fishframe.population.specification.assumptions import assumptions
+from fishframe.population.specification.assumptions import assumptions, unused_settings
 from fishframe.population.specification.building import BuiltModel
 from fishframe.population.specification.checks import check_settings
 from fishframe.population.specification.settings import FutureSettings, PastSettings
@@ -97,6 +97,7 @@ class AgeStructuredModel(ProjectedModel):
             catch_error=self.catch_error,
             catch_at_age_error=self.catch_at_age_error,
             assumptions=assumptions(built.settings, self._future_settings(), built.models),
+            warnings=unused_settings(built.settings, self._future_settings(), built.models),
             converts_f=True,
         )
 

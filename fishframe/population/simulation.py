@@ -8,10 +8,12 @@ from attrs import frozen
 from fishframe.base.arrays import Array, divide
 from fishframe.components.operating_model import Record, Simulation
 from fishframe.components.values.cycle import Advice, Estimate, Observations
+from fishframe.components.values.f_measures import APICAL
 from fishframe.population.conditioning.conditioned import Conditioned
 from fishframe.population.conditioning.projection import Projection
 from fishframe.population.engine.annual_cycle import Recruits, sum_by
 from fishframe.population.engine.effort import FleetHarvest
+from fishframe.population.engine.fishing_mortality import measured_f
 from fishframe.population.engine.year_state import ProjectionDetails, YearState, year_state
 from fishframe.population.outputs import record
 
@@ -76,7 +78,10 @@ class AgeSimulation(Simulation):
         )
 
     def truth(self, stock: str, last_data_year: int, advice_year: int) -> Estimate:
-        """The true state is carried forward with recruits on the curve, and with F as in the last year of data."""
+        """The true state is carried forward with recruits on the curve, and with F as in the last year of data.
+
+        Its Fs are the largest at age, whatever the stock reports, so that no advice depends on how F is reported.
+        """
         conditioned = self.conditioned
         engine = conditioned.engine
         position = self._position(stock)
@@ -89,27 +94,34 @@ class AgeSimulation(Simulation):
         # After this loop, `numbers`, `recruits` and the last of `ssb` are those of the advice year.
         numbers = last_known.next_numbers
         ssb = [state.ssb for state in known_years]
+        last_f = last_known.f[position]
+        reports_apical_f = engine.populations[position].structure.f_measure == APICAL
         for year in range(last_data_year + 1, advice_year + 1):
             recruits = conditioned.recruitment.on_curve_after(list(ssb), r0_multiplier)
             forecast = engine.run_year(numbers, recruits, engine.harvest_at(last_known.link_f))
             ssb.append(forecast.ssb)
+            if year == last_data_year + 1 and not reports_apical_f:
+                last_f = measured_f(engine, position, forecast, APICAL)  # It repeats the last known year's fishing.
             if year < advice_year:
                 numbers = engine.next_numbers(forecast)
 
         def catch_at(f: Array | float) -> Array:
             f_by_stock = np.zeros_like(last_known.ssb)
             f_by_stock[position] = f
-            _, fished_year = conditioned.total_effort.effort_for(np.nan_to_num(f_by_stock), {}, numbers, recruits)
+            total_effort = conditioned.total_effort
+            _, fished_year = total_effort.effort_for(np.nan_to_num(f_by_stock), {position: APICAL}, numbers, recruits)
             return np.where(f_by_stock[position] >= 0, fished_year.catch[position], np.nan)
 
         msy = conditioned.msy
+        f_msy = msy.f[position] * msy.apical_over_f[position]
         multiplier = self.projection.reference_point_multiplier(last_data_year)
         return Estimate(
             b_ratio=divide(ssb[-1][position], multiplier * msy.ssb[position]),
-            f_ratio=divide(last_known.f[position], msy.f[position]),
-            f_msy=msy.f[position].copy(),
+            f_ratio=divide(last_f, f_msy),
+            f_msy=f_msy,
             msy=multiplier * msy.msy[position],
             catch_at=catch_at,
+            f_measure=APICAL,
         )
 
     def record(self) -> Record:

@@ -16,11 +16,14 @@ from attrs import frozen
 from fishframe.base.arrays import Array, Positions
 from fishframe.population.engine.fleet_arrays import Fishery
 from fishframe.population.engine.kernel_layout import KernelLayout
+from fishframe.population.engine.stock_arrays import Population
 
 TOLERANCE = 1e-9
 """How closely, in proportion, the kernel meets a quota."""
 NEGLIGIBLE = 100 * TOLERANCE
 """A relative difference below this comes from the solver, and not from anything that the fleets did."""
+_MOST_PASSES = 100
+"""A season is fished at most this often in the search for recruits that agree with the SSB that its fishing leaves."""
 
 
 class FishedSeason(NamedTuple):
@@ -78,7 +81,10 @@ Recruits: TypeAlias = Callable[[int, Array | None], Array]
 """Gives a stock's recruits in this year. It is told the stock, and this year's SSB if the recruits come from it."""
 
 Harvest: TypeAlias = Callable[[int, Array], FishedSeason]
-"""Fishes for one season. It is told the season, and the numbers at its start."""
+"""Fishes for one season. It is told the season, and the numbers at its start.
+
+It may be asked for the same season again, with other numbers. The last answer then counts.
+"""
 
 
 class Engine:
@@ -143,7 +149,7 @@ class Engine:
         for season in range(len(self.fishery.seasons)):
             self._move(season, numbers, at_end=False)
             spawning.before_fishing(season, numbers)
-            fished = harvest(season, numbers)
+            fished = spawning.fish(season, numbers, harvest)
             starts.append(numbers)
             seasons.append(fished)
             numbers = fished.survivors.copy()
@@ -192,7 +198,8 @@ class _Spawning:
     """The spawning and recruitment of one year. It adds the recruits to the numbers, in place, as they arrive.
 
     With a recruitment lag of a year or more, the recruits are known as the year starts, and may count in its SSB.
-    With no lag they come from this year's SSB, so they arrive after the spawning.
+    With no lag they come from this year's SSB, in which they do not count. Either way they are there from the start
+    of their birth season, unless the stock has `recruits_escape_fishing`.
     """
 
     def __init__(self, engine: Engine, recruits: Recruits) -> None:
@@ -215,14 +222,46 @@ class _Spawning:
             if population.recruitment_lag == 0:
                 self._settle(stock, season, numbers, self.born[stock])
 
+    def fish(self, season: int, numbers: Array, harvest: Harvest) -> FishedSeason:
+        """Fish the season, with the recruits of any stock that both spawns and recruits during it.
+
+        Those recruits come from the SSB that the fishing leaves, and under a quota the fishing depends on them. So
+        the season is fished again until the two agree, in each replicate on its own test. They are added to `numbers`.
+        """
+        populations = self._engine.populations
+        stocks = [stock for stock, population in enumerate(populations) if _spawns_its_catch(population, season)]
+        if not stocks:
+            return harvest(season, numbers)
+
+        without_recruits = numbers.copy()
+        for stock in stocks:
+            self._spawn(stock, numbers)  # The SSB at the start of the season gives the first guess.
+        guess = self.born.copy()
+        is_settled = np.zeros(self._engine.replicates, dtype=bool)
+        for passes in range(_MOST_PASSES):
+            guess = np.where(is_settled, guess, self.born)
+            numbers[...] = without_recruits
+            for stock in stocks:
+                self._settle(stock, season, numbers, guess[stock])
+            fished = harvest(season, numbers)
+            for stock in stocks:
+                self._spawn(stock, fished.survivors_after(populations[stock].structure.spawning_time, numbers))
+            # At a given F the second pass is exact, so the first is not accepted merely for being close.
+            tolerance = NEGLIGIBLE if passes else 0.0
+            is_settled |= (np.abs(self.born - guess) <= tolerance * guess).all(axis=0)
+            if is_settled.all():
+                break
+        self.born = guess
+        return fished
+
     def after_fishing(self, season: int, start: Array, fished: FishedSeason, survivors: Array) -> None:
         """Let the stocks spawn that do so during this season, now that its mortality is known."""
         for stock, population in enumerate(self._engine.populations):
-            if season == population.spawning_season and population.structure.spawning_time > 0:
+            if _spawns_during(population, season) and not _spawns_its_catch(population, season):
                 self._spawn(stock, fished.survivors_after(population.structure.spawning_time, start))
                 if population.recruitment_lag == 0:
-                    # These recruits depend on this season's fishing, and escape it. They are counted at its start,
-                    # so they meet its natural mortality.
+                    # Any recruits of this season escape its fishing, as in Stock Synthesis. They are counted at its
+                    # start, so they meet its natural mortality.
                     length = self._engine.fishery.seasons[season]
                     surviving = self.born[stock] * np.exp(-population.mortality[season, :, 0] * length)
                     self._settle(stock, season, survivors, surviving)
@@ -237,6 +276,20 @@ class _Spawning:
         """Add this season's share of a year's recruits to the first age class."""
         settlement = self._engine.populations[stock].settlement[season]
         self._engine.of_stock(stock, numbers)[:, :, 0] += settlement * recruits
+
+
+def _spawns_during(population: Population, season: int) -> bool:
+    return season == population.spawning_season and population.structure.spawning_time > 0
+
+
+def _spawns_its_catch(population: Population, season: int) -> bool:
+    """Whether a stock spawns during this season, and the recruits of that spawning can be caught in it."""
+    return (
+        _spawns_during(population, season)
+        and population.recruitment_lag == 0
+        and not population.structure.recruits_escape_fishing
+        and bool(population.settlement[season].any())
+    )
 
 
 def total(arrays: Sequence[Array]) -> Array:

@@ -35,14 +35,29 @@ class FleetHarvest:
         shape = self._allowed_catch.shape
         self._scale = np.zeros(shape)
         """The solution of the first solve. Each season starts its search from that of the season before."""
-        self.effort = np.zeros(shape)
+        # The accounts are by season, since a season that is fished again replaces its earlier entries.
+        self._efforts: dict[int, Array] = {}
+        self._chokes: dict[int, Array] = {}
+        self._shortfalls: dict[int, Array] = {}
+
+    @property
+    def effort(self) -> Array:
         """The year's effort as a multiple of recent effort. Each season counts by its share of the recent catch."""
-        self.choke = np.zeros(shape)
+        return self._over_seasons(self._efforts)
+
+    @property
+    def choke(self) -> Array:
         """The share of the year in which this stock kept the fleet from using up its allowance of another."""
-        self.shortfall = np.zeros(shape)
+        return self._over_seasons(self._chokes)
+
+    @property
+    def shortfall(self) -> Array:
         """Tonnes of quota that could not be caught even at the F limit."""
+        return self._over_seasons(self._shortfalls)
 
     def __call__(self, season: int, numbers: Array) -> FishedSeason:
+        self._chokes.pop(season, None)
+        self._shortfalls.pop(season, None)
         fleet_stocks = self._fleet_stocks
         is_fishing = fleet_stocks.is_fishing[season]
         quota = _share_of(self._allowed_catch, fleet_stocks.season_share[season])
@@ -59,8 +74,11 @@ class FleetHarvest:
             fished = self._fish(season, numbers, chosen, Quotas(quota, fleet_stocks.pair_of_link, group_of_pair), scale)
             chosen = chosen * scale[group_of_pair]
 
-        self.effort += chosen * fleet_stocks.season_share[season]
+        self._efforts[season] = chosen * fleet_stocks.season_share[season]
         return fished
+
+    def _over_seasons(self, by_season: dict[int, Array]) -> Array:
+        return sum(by_season.values(), start=np.zeros(self._scale.shape))
 
     def _use_up_allowances(self, season: int, numbers: Array, quota: Array) -> tuple[FishedSeason, Array, Flags]:
         """Let every pair fish until it meets its allowance or the F limit, and add to the shortfall.
@@ -84,7 +102,7 @@ class FleetHarvest:
         at_f_limit = is_fishing & self._has_quota & (needed >= max_effort * (1 - NEGLIGIBLE))
         if at_f_limit.any():
             uncaught = quota - sum_by(fleet_stocks.pair_of_link, fished.catch, fleet_stocks.count)
-            self.shortfall += np.where(at_f_limit, np.maximum(uncaught, 0.0), 0.0)
+            self._shortfalls[season] = np.where(at_f_limit, np.maximum(uncaught, 0.0), 0.0)
         return fished, needed, is_limited
 
     def _chosen_effort(self, needed: Array, is_fishing: Flags) -> tuple[Array, Positions]:
@@ -126,7 +144,7 @@ class FleetHarvest:
         fleet_held_back = fleet_stocks.in_fleet @ held_back > 0
         share_by_fleet = fleet_held_back / (fleet_stocks.in_fleet @ is_tightest)
         length = fleet_stocks.engine.fishery.seasons[season]
-        self.choke += length * is_tightest * share_by_fleet[fleet_stocks.fleet_of_pair]
+        self._chokes[season] = length * is_tightest * share_by_fleet[fleet_stocks.fleet_of_pair]
 
 
 def _allowances(fleet_stocks: FleetStocks, tac: Array, advised_effort: Array) -> tuple[Array, Array]:

@@ -13,7 +13,7 @@ from fishframe.base.arrays import Array, Positions
 from fishframe.base.errors import InputError, require_known, within
 from fishframe.components.fleet import Fleet, Metier, shares_by_season
 from fishframe.components.sampling import Index
-from fishframe.population.engine.stock_arrays import Population
+from fishframe.population.engine.stock_arrays import MID_SEASON, Population
 
 
 @frozen(eq=False)
@@ -197,10 +197,9 @@ class FisheryBuilder:
         stock = self._stock_names.index(index.stock)
         population = self.populations[stock]
         with within("selectivity"):
-            per_fish, mid_season_weight = population.selected(index.selectivity)
+            into_season = MID_SEASON if index.season is None else index.into_season
+            per_fish, weight = population.selected(index.selectivity, into_season)
         if index.units == "biomass":
-            at_start_of_season = index.season is not None and index.into_season == 0
-            weight = population.weight if at_start_of_season else mid_season_weight
             per_fish = per_fish * weight
         covers_area = np.array([area in (index.areas or self.areas) for area in self.areas])
         return Survey(

@@ -25,6 +25,8 @@ from fishframe.population.engine.stock_structure import (
     settlement_by_area,
 )
 
+MID_SEASON = 0.5
+
 _NOT_SCHEDULES = ("recruitment", "name", "initial_numbers", "known_recruits", "past", "benchmark", "reference_f")
 """The fields of `Biology` in which two models may differ and still share their tables."""
 _schedules_of = operator.attrgetter(*(name for name in attrs.fields_dict(Biology) if name not in _NOT_SCHEDULES))
@@ -92,17 +94,18 @@ class Population:
             movement=None if self.movement is None else self.movement.take(drawn_models, axis=-1),
         )
 
-    def selected(self, selectivity: Selectivity | None) -> tuple[Array, Array]:
-        """Selectivity, and the mid-season weight of the fish selected, each [season, morph, age, model].
+    def selected(self, selectivity: Selectivity | None, into_season: float = MID_SEASON) -> tuple[Array, Array]:
+        """Selectivity, and the weight of the fish selected, each [season, morph, age, model].
 
-        With no `selectivity`, every fish is selected.
+        With no `selectivity`, every fish is selected. The weight is that after the share `into_season` of the season,
+        unless the selectivity gives weights of its own.
         """
         if selectivity is None:
-            return np.ones_like(self.mortality), self.catch_weight
+            return np.ones_like(self.mortality), self._weight_after(into_season)
         seasons, morphs, ages, _ = self.mortality.shape
         axes = {"seasons": seasons, "morphs": morphs, "ages": ages}
         at_age = np.empty_like(self.mortality)
-        catch_weight = self.catch_weight.copy()
+        catch_weight = self._weight_after(into_season).copy()
         for position, model in enumerate(self.models):
             at_age[..., position] = schedule(selectivity.at_age(model), axes, "")
             weight_of_selected = selectivity.catch_weight(model)
@@ -111,6 +114,12 @@ class Population:
         if not at_age.any(axis=(0, 1, 2)).all():
             raise InputError("is zero at every age. Is it over age where length was meant, or the reverse?")
         return at_age, catch_weight
+
+    def _weight_after(self, into_season: float) -> Array:
+        """It goes in a straight line from the weight at the start to that in the middle, and then stays there."""
+        if into_season >= MID_SEASON:
+            return self.catch_weight
+        return self.weight + (self.catch_weight - self.weight) * (into_season / MID_SEASON)
 
 
 class _Tables(NamedTuple):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fishframe.base.arrays import Array, Flags, divide
+from fishframe.components.values.f_measures import APICAL
 from fishframe.population.engine.annual_cycle import Year
 from fishframe.population.engine.fishing_mortality import summary_f
 from fishframe.population.engine.recruits import RecruitmentCurves
@@ -34,6 +35,8 @@ class Msy(NamedTuple):
     """Mature biomass as a multiple of SSB at that state, [season, stock, replicate]."""
     unfished_mature_over_ssb: Array
     """The same for the unfished stock."""
+    apical_over_f: Array
+    """The largest F at age in that state, as a multiple of `f`, [stock, replicate]."""
 
 
 class YieldCurve:
@@ -82,13 +85,16 @@ class YieldCurve:
         year = self._per_recruit(effort)
         unfished_year = self._per_recruit(0 * effort)
         recruits = self._recruits(year)
+        f = summary_f(self._engine, year)
+        apical_f = summary_f(self._engine, year, dict.fromkeys(range(len(f)), APICAL))
         return Msy(
             msy=year.catch * recruits,
-            f=summary_f(self._engine, year),
+            f=f,
             ssb=year.ssb * recruits,
             at_limit=at_limit,
             mature_over_ssb=divide(self._engine.mature_biomass(year), year.ssb),
             unfished_mature_over_ssb=divide(self._engine.mature_biomass(unfished_year), unfished_year.ssb),
+            apical_over_f=divide(apical_f, f, 1.0),
         )
 
     def _per_recruit(self, effort: Array) -> Year:

@@ -9,6 +9,11 @@ from fishframe.population.specification.settings import FutureSettings, PastSett
 _Models: TypeAlias = Mapping[str, Sequence[Biology]]
 """By stock, the models of its grid."""
 
+_DEVIATIONS = "recruitment deviations"
+_RECRUITS = "recruits"
+_SERIES_IN_USE = {"curve": (_DEVIATIONS, _RECRUITS), "deterministic": (_RECRUITS,)}
+"""By `future_recruitment`, the given series that the projection follows. The other choices follow neither."""
+
 
 def assumptions(past: PastSettings, future: FutureSettings, models: _Models) -> tuple[str, ...]:
     """The sentences, in the order in which a report shows them."""
@@ -19,9 +24,30 @@ def assumptions(past: PastSettings, future: FutureSettings, models: _Models) -> 
         *_recruitment_off_the_curve(future),
         *_exempt_fleets(future),
         *_added_errors(future),
-        *_recruitment_without_variation(future, models),
+        *_given_recruitment(past, future, models),
+        *_recruitment_without_variation(past, future, models),
         *_change_in_r0(past, future),
     )
+
+
+def unused_settings(past: PastSettings, future: FutureSettings, models: _Models) -> tuple[str, ...]:
+    """A warning for each thing that was given, and that the model does not use."""
+    sentences = []
+    for stock, grid in models.items():
+        in_use = _given_recruitment_in_use(past, future, grid)
+        for what in _given_future_recruitment(past, grid):
+            if what not in in_use:
+                sentences.append(
+                    f"The {what} of {stock} that are given for the years after {past.last_year} are not used, since "
+                    f'future_recruitment is "{future.future_recruitment}".'
+                )
+        if any(year < past.first_year for model in grid for year in model.past):
+            sentences.append(f"The schedules of {stock} before {past.first_year}, when history starts, are not used.")
+    for name, index in past.indices.items():
+        # A share that is too small to matter is no mistake.
+        if index.season is None and round(index.into_season, 3):
+            sentences.append(f'The index "{name}" has no season, so it is a yearly mean and into_season is not used.')
+    return tuple(sentences)
 
 
 def _unfished_start(past: PastSettings, models: _Models) -> list[str]:
@@ -86,12 +112,44 @@ def _added_errors(future: FutureSettings) -> list[str]:
     return sentences
 
 
-def _recruitment_without_variation(future: FutureSettings, models: _Models) -> list[str]:
+def _given_recruitment(past: PastSettings, future: FutureSettings, models: _Models) -> list[str]:
     sentences = []
     for stock, grid in models.items():
-        has_sigma = any(model.recruitment.sigma for model in grid)
-        if future.future_recruitment == "deterministic" or (future.future_recruitment == "curve" and not has_sigma):
-            sentences.append(f"The future recruitment of {stock} is on its curve, with no random variation.")
+        for what, last_year in _given_recruitment_in_use(past, future, grid).items():
+            sentences.append(f"The {what} of {stock} are given up to {last_year}, and do not vary until then.")
+    return sentences
+
+
+def _given_future_recruitment(past: PastSettings, grid: Sequence[Biology]) -> dict[str, int]:
+    """Each series that runs on into the projection, with its last year."""
+    lengths = {
+        _DEVIATIONS: max(len(model.recruitment.deviations) for model in grid),
+        _RECRUITS: max(len(model.known_recruits) for model in grid),
+    }
+    return {what: past.first_year + length - 1 for what, length in lengths.items() if length > len(past.years)}
+
+
+def _given_recruitment_in_use(past: PastSettings, future: FutureSettings, grid: Sequence[Biology]) -> dict[str, int]:
+    """Those of them that `future_recruitment` does not replace."""
+    in_use = _SERIES_IN_USE.get(future.future_recruitment, ())
+    return {what: year for what, year in _given_future_recruitment(past, grid).items() if what in in_use}
+
+
+def _recruitment_without_variation(past: PastSettings, future: FutureSettings, models: _Models) -> list[str]:
+    sentences = []
+    for stock, grid in models.items():
+        curves = [model.recruitment for model in grid]
+        follows_sigma = future.future_recruitment == "curve"
+        is_steady = follows_sigma and not any(curve.sigma for curve in curves)
+        if not (is_steady or future.future_recruitment == "deterministic"):
+            continue
+        subject = "The future recruitment"
+        if given := _given_recruitment_in_use(past, future, grid):
+            subject = f"After {max(given.values())}, the recruitment"
+        course = "follows its curve" if given else "is on its curve"
+        if follows_sigma and any(curve.autocorrelation and any(curve.deviations[-1:]) for curve in curves):
+            course = "returns to its curve as the last given deviation fades"
+        sentences.append(f"{subject} of {stock} {course}, with no random variation.")
     return sentences
 
 

@@ -11,7 +11,7 @@ from fishframe.components.stock import Biology
 from fishframe.population.engine.annual_cycle import Engine
 from fishframe.population.engine.fleet_arrays import Fishery, FisheryBuilder
 from fishframe.population.engine.stock_arrays import build_population
-from fishframe.population.specification.checks import check_fishing
+from fishframe.population.specification.checks import check_fishing, check_past_years
 from fishframe.population.specification.settings import PastSettings
 
 
@@ -33,7 +33,8 @@ class BuiltModel:
         for name, stock in self.settings.stocks.items():
             with within(f"stocks.{name}"):
                 biology = stock.biology(self._season_lengths.copy())
-            models[name] = [biology] if isinstance(biology, Biology) else list(biology)
+                models[name] = [biology] if isinstance(biology, Biology) else list(biology)
+                check_past_years(self.settings, models[name])
         return models
 
     @cached_property

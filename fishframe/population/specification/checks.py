@@ -1,11 +1,14 @@
 """Refusing an age-structured model whose settings do not fit together."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fishframe.base.errors import InputError, require_known
 from fishframe.base.settings import require_sum_of_one
 from fishframe.base.size_limits import require_few
 from fishframe.components.fleet import Allowance, Fleet
+from fishframe.components.stock import Biology
 from fishframe.population.engine.fleet_arrays import Fishery, MetierOnStock
 from fishframe.population.specification.settings import FutureSettings, PastSettings
 
@@ -54,6 +57,17 @@ def _check_recent_until(past: PastSettings) -> None:
         if not past.first_year <= year <= past.last_year:
             cause = f"is {year}, but history is {past.first_year} to {past.last_year}."
             raise InputError(cause, f"recent_until.{stock}")
+
+
+def check_past_years(past: PastSettings, models: Sequence[Biology]) -> None:
+    """Refuse schedules for a year after history, since the projection would not use them."""
+    latest = max((year for model in models for year in model.past), default=past.last_year)
+    if latest > past.last_year:
+        raise InputError(
+            f"has schedules for {latest}, but history ends in {past.last_year}. It can describe only years of "
+            "history, and every projected year has the stock's usual schedules.",
+            "past",
+        )
 
 
 def check_fishing(past: PastSettings, fishery: Fishery) -> None:
