@@ -61,14 +61,15 @@ class _YieldPerRecruit:
     """
 
     def __init__(self, selectivity: ArrayLike, weight: ArrayLike, natural_mortality: ArrayLike, more_ages: int) -> None:
-        s, w, m = (_with_age_last(values) for values in (selectivity, weight, natural_mortality))
-        age_count = s.shape[-1]
-        ages = np.minimum(np.arange(age_count + more_ages), age_count - 1)
+        s, w, m = np.broadcast_arrays(*(_with_age_last(values) for values in (selectivity, weight, natural_mortality)))
+        self.peak_selectivity: Array = s.max(axis=-1, keepdims=True)
+        # Repeating the last age is the same as letting it last longer, which multiplies its rates.
+        years_at_age = np.ones(s.shape[-1])
+        years_at_age[-1] += more_ages
         # Each is [..., 1, age], where the axis of length 1 is for the values of F.
-        self._s, self._w, self._m = (values[..., None, ages] for values in np.broadcast_arrays(s, w, m))
+        self._s, self._w, self._m = (values[..., None, :] for values in (s * years_at_age, w, m * years_at_age))
         self._younger_s = self._s.cumsum(axis=-1) - self._s
         self._younger_m = self._m.cumsum(axis=-1) - self._m
-        self.peak_selectivity: Array = self._s.max(axis=-1)
 
     def slope(self, multipliers: Array) -> Array:
         """dY/dF at several values of F, which are the last axis."""
