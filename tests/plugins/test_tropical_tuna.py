@@ -70,6 +70,11 @@ def test_only_the_assumption_on_index_error_is_about_the_indices():
     assert len(notes) == 1 and notes[0].startswith("Index error is assumed")
 
 
+def test_the_assumptions_state_the_difference_from_iccats_skipjack():
+    [note] = [note for note in TropicalTuna().outline().assumptions if "trial results" in note]
+    assert "median MSY is 199,304 t" in note
+
+
 def test_500_different_combinations_are_drawn():
     drawn = TropicalTuna().start(range(500), 1, 0).record()["model"][1]
     assert len(set(zip(*drawn, strict=True))) == 500
@@ -141,6 +146,26 @@ class TestAgainstTheReference:
             model = model_of(rebuilt, stock, name).sel(year=published["year"].to_numpy())
             assert np.sqrt(np.mean(np.log(model.ssb.values / published["ssb_t"]) ** 2)) < 0.02
             assert np.sqrt(np.mean(np.log(model.f.values / published["f"]) ** 2)) < 0.05
+
+    def test_iccats_own_results_need_a_more_productive_skipjack(self, read):
+        """Constant efforts trace long-term catch against mean SSB, with no rule, estimator or quota in the way."""
+        model = attrs.evolve(TropicalTuna().age_structured(), draw="in-turn")
+        ssb_ratios, catches = [], []
+        for effort in np.arange(15, 4, -1) / 10:
+            simulation = model.start(range(216), 1, 28)
+            for _ in range(28):
+                simulation = simulation.advance(dict.fromkeys(SPECIES, ff.Advice(effort=effort)))
+            record = simulation.record()
+            ssb_ratios.append(np.median(np.exp(np.log(record["ssb_ratio"][1][..., -28:]).mean(axis=-1)), axis=1))
+            catches.append(np.median(record["catch"][1][..., -14:].mean(axis=-1), axis=1))
+
+        theirs = read("iccat_results").query("Btgt == 1").set_index("stock")
+        stated_in_the_manual = {"BET": 1.06, "SKJ": 0.75, "YFT": 1.04}
+        for stock, ssb_ratio, catch in zip(SPECIES, np.transpose(ssb_ratios), np.transpose(catches), strict=True):
+            ours = np.interp(theirs.loc[stock, "meanB"], ssb_ratio, catch)
+            assert_allclose(ours / theirs.loc[stock, "Clon"], stated_in_the_manual[stock], atol=0.015)
+        published_msy = read("grid_parameters").query("stock == 'SKJ'")["msy_t"]
+        assert (published_msy < theirs.loc["SKJ", "Clon"].min()).sum() == 14
 
     def test_iccats_schedules_at_age(self, read):
         for (stock, name), published in read("grid_at_age").groupby(["stock", "model"]):

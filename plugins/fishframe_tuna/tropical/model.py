@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
+from statistics import median
 from typing import Any
 
 import attrs
@@ -54,6 +55,10 @@ class TropicalTuna(ProjectedModel):
         return (
             "This is a reconstruction from published figures, not ICCAT's operating model, and its results are not "
             "ICCAT's advice.",
+            "Skipjack is assumed to be as productive as in its published assessments, whose median MSY is "
+            f"{_median_published_msy('SKJ'):,.0f} t. ICCAT's own trial results of September 2025 imply a more "
+            "productive stock: 211,000 t a year at twice SSBmsy. At the same SSB/SSBmsy, skipjack catches here are "
+            "about a quarter below those results.",
             "Selectivity is assumed: up to five curves at length for each stock, shared among the fleets. Two values "
             "for each growth curve adjust the surface gears, and were fitted to the published MSY and SSBmsy.",
             recruitment,
@@ -80,6 +85,10 @@ class TropicalTuna(ProjectedModel):
 def _assembled(effort_rule: str, index_sigma: float) -> AgeStructuredModel:
     """Cached, because a worker gets a new copy of the settings with every chunk of replicates."""
     return assemble({stock: stored_fit(stock) for stock in SPECIES}, effort_rule, index_sigma)
+
+
+def _median_published_msy(stock: str) -> float:
+    return median(float(row["msy"]) for row in table("models", stock))
 
 
 def _checks(model: AgeStructuredModel) -> tuple[Check, ...]:
