@@ -21,6 +21,7 @@ from .base.settings import setting as setting
 from .components.assessment import Assessment as Assessment
 from .components.assessment import Dynamics as Dynamics
 from .components.assessment import FleetHistory as FleetHistory
+from .components.assessment import JointErrors as JointErrors
 from .components.assessment import Period as Period
 from .components.assessment import Posterior as Posterior
 from .components.assessment import Reader as Reader

@@ -44,6 +44,30 @@ class Status(Printed):
 
 
 @frozen(kw_only=True, eq=False)
+class JointErrors(Printed):
+    """How unsure a run is of its last assessed year. A projection starts from joint lognormal draws with these errors.
+
+    Parameters
+    ----------
+    covariance
+        Of the logs of SSB/SSBmsy, F/Fmsy, SSB/SSB0 and SSB, in that order, [4, 4]. NaN marks what is not known.
+        The projection fills that in, and says what it assumed.
+    assumptions
+        A sentence on each figure that the reader assumed.
+    """
+
+    covariance: Array
+    assumptions: tuple[str, ...] = ()
+
+    def __attrs_post_init__(self) -> None:
+        if np.shape(self.covariance) != (4, 4):
+            raise InputError(f"has the shape {np.shape(self.covariance)}, but must be 4 by 4.", "covariance")
+        if not np.allclose(self.covariance, self.covariance.T, equal_nan=True):
+            raise InputError("must be symmetric.", "covariance")
+
+
+@fills_in_new_fields
+@frozen(kw_only=True, eq=False)
 class Posterior(Printed):
     """The draws of a run's own MCMC, in the chain's order."""
 
@@ -53,6 +77,9 @@ class Posterior(Printed):
     harvest: Array
     msy: Array
     """By draw; NaN if it is not known."""
+    ssb0: Array | None = None
+    """By draw, as is the next. With them, a projection has each draw's SSB and depletion."""
+    ssb_msy: Array | None = None
 
 
 @frozen(kw_only=True, eq=False)
@@ -135,6 +162,10 @@ class Assessment(ABC):
     @abstractmethod
     def status(self, biomass: str, f: str, *, with_errors: bool) -> Status:
         """Status against "ssb_msy" or "ssb0", and against "f_msy", "f_spr" or "f_btgt". Errors take longer to read."""
+
+    def joint_errors(self) -> JointErrors | None:
+        """For projecting it. Without them, the errors in its `status` and its `summary` are all that is used."""
+        return None
 
     def posterior(self, biomass: str, f: str) -> Posterior:
         """Status as for `status`, in each draw of its own MCMC."""

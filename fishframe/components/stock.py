@@ -90,10 +90,14 @@ class Biology(Printed):
     """Recruits from the first year of history on, which are used instead of the curve's."""
     status_error: tuple[float, float, float] | None = None
     """How unsure the last year of history is: the standard deviations of log SSB and log F, and their correlation."""
-    msy_error: float = 0.0
-    """The standard deviation of log MSY. It is used only together with `status_error`."""
+    status_covariance: Array | None = None
+    """With `status_error`, a fuller account that replaces it: the covariance of the logs of SSB/SSBmsy, F/Fmsy,
+    SSB/SSB0 and SSB, [4, 4]."""
     status_draws: Array | None = None
-    """Draws that replace those lognormals, [3, draw]: log stock, log harvest and log MSY, each less its estimate."""
+    """Draws that replace those lognormals, [4, draw]: the same four logs, each less its estimate."""
+    status_error_shares: Array | None = None
+    """The multiple of the errors in SSB/SSB0 and in F/Fmsy that is in each year of history, [2, year]. By default
+    both grow from 0 to 1 over the last ten years."""
     past: Mapping[int, "Biology"] = field(factory=dict)
     """The schedules of those years of history in which they were not these. A `Selectivity` is asked about each."""
     benchmark: "Biology | None" = None

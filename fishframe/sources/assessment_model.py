@@ -196,4 +196,4 @@ def _assembled(past: _Past) -> AgeStructuredModel:
 
 
 def _as_certain(member: Member) -> Member:
-    return attrs.evolve(member, status_error=None, status_draws=None)
+    return attrs.evolve(member, errors=None)

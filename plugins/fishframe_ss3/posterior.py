@@ -57,7 +57,14 @@ def read_posterior(parsed: ParsedReport, path: Path, biomass: str, f: str) -> Po
                 "or Do_Benchmark may be 0 in forecast.ss.",
                 source=str(path),
             )
-    return Posterior(years=np.array(years), stock=stock, harvest=harvest, msy=draws.get("Dead_Catch_MSY", unknown))
+    return Posterior(
+        years=np.array(years),
+        stock=stock,
+        harvest=harvest,
+        msy=draws.get("Dead_Catch_MSY", unknown),
+        ssb0=draws.get("SSB_Virgin"),
+        ssb_msy=draws.get("SSB_MSY"),
+    )
 
 
 def _values(draws: dict[str, Array], ratios: list[bases.Ratio], unknown: Array) -> Array:

@@ -8,11 +8,12 @@ variance of a ratio.
 
 import math
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from fishframe import Status
+from fishframe import JointErrors, Status
 from fishframe_ss3 import bases
 from fishframe_ss3.bases import Ratio
 from fishframe_ss3.cells import Array
@@ -65,6 +66,30 @@ def read_status(parsed: ParsedReport, biomass: str, f: str, *, with_errors: bool
         why_no_errors=errors.why_missing,
         first_order=errors.first_order,
     )
+
+
+def read_joint_errors(parsed: ParsedReport) -> JointErrors:
+    """The errors of the last assessed year, with the correlations of the first file that is usable."""
+    derived = _without_logs(parsed)
+    year = parsed.end_year
+    (stock,) = bases.stock_ratios(parsed, [year], "ssb_msy", for_errors=True)
+    (harvest,) = bases.harvest_ratios(parsed, [year], "f_msy")
+    (depletion,) = bases.stock_ratios(parsed, [year], "ssb0", for_errors=True)
+    ratios = [stock, harvest, depletion, {f"SSB_{year}": 1}]
+    for path in correlation_files(parsed.report.path.parent):
+        with suppress(UnusableError):
+            correlations = open_correlations(path, parsed.derived)
+            return JointErrors(covariance=_Covariances(derived, correlations, first_order=False).matrix(ratios))
+
+    uncorrelated = _Covariances(derived, None, first_order=False)
+    covariance = uncorrelated.matrix(ratios)
+    variance_of_f = uncorrelated.matrix([{f"F_{year}": 1}]).item()
+    position = ratios.index(harvest)
+    if not (math.isnan(covariance[position, position]) and variance_of_f > 0):
+        return JointErrors(covariance=covariance)
+    covariance[position, position] = variance_of_f
+    assumption = "The run gives no error for F/Fmsy. It is assumed to be as uncertain as the F that the run reports."
+    return JointErrors(covariance=covariance, assumptions=(assumption,))
 
 
 def _without_logs(parsed: ParsedReport) -> Derived:
@@ -142,6 +167,10 @@ class _Covariances:
         if sd_stock * sd_harvest == 0:
             return sd_stock, sd_harvest, 0.0
         return sd_stock, sd_harvest, self._of_ratios(stock, harvest) / (sd_stock * sd_harvest)
+
+    def matrix(self, ratios: list[Ratio]) -> Array:
+        """The covariance of the logs of every two of these ratios."""
+        return np.array([[self._of_ratios(first, second) for second in ratios] for first in ratios])
 
     def _sd_of_ratio(self, ratio: Ratio) -> float:
         variance = self._of_ratios(ratio, ratio)

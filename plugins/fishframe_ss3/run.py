@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-from fishframe import Assessment, Dynamics, InputError, Posterior, Status
+from fishframe import Assessment, Dynamics, InputError, JointErrors, Posterior, Status
 from fishframe_ss3.cautions import cautions
 from fishframe_ss3.parsed import ParsedReport, parse_report
 from fishframe_ss3.posterior import find_posterior, read_posterior
-from fishframe_ss3.ratios import read_status
+from fishframe_ss3.ratios import read_joint_errors, read_status
 from fishframe_ss3.summary import read_summary
 
 
@@ -43,6 +43,9 @@ class Run(Assessment):
 
     def status(self, biomass: str, f: str, *, with_errors: bool) -> Status:
         return read_status(self._parsed, biomass, f, with_errors=with_errors)
+
+    def joint_errors(self) -> JointErrors:
+        return read_joint_errors(self._parsed)
 
     def posterior(self, biomass: str, f: str) -> Posterior:
         path = self._posterior or find_posterior(self.report.path.parent)

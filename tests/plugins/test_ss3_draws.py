@@ -80,6 +80,18 @@ def test_a_projection_starts_from_the_mcmc_draws(tmp_path):
     assert_allclose([found["stock_lower"].item(), found["stock_upper"].item()], [0.5 / 0.75, 1 / 0.75], rtol=1e-3)
 
 
+def test_a_projection_has_each_draws_ssb_and_depletion(tmp_path):
+    run = write_model(tmp_path / "run")
+    ssb0, ssb_msy = np.tile([9000.0, 20000.0], 100), np.tile([4000.0, 5000.0], 100)
+    draws = {"SSB_Virgin": ssb0, "SSB_MSY": ssb_msy, f"Bratio_{END}": 0 * ssb0 + 1.5, f"F_{END}": 0 * ssb0 + 0.5}
+    write_chain(run, draws)
+    record = ff.AssessmentModel(sources={"cod": run}, draws="mcmc").start(range(20), 1, 0).record()
+    order = record["ssb0"][1][0].argsort()[[0, -1]]
+    assert_allclose(record["ssb0"][1][0, order], [9000, 20000], rtol=1e-3)
+    assert_allclose(record["ssb"][1][0, order, -1], [6000, 7500], rtol=1e-3)
+    assert_allclose(record["f_ratio"][1][0, :, -1], 0.5, rtol=1e-3)
+
+
 @pytest.mark.parametrize("layout", ["folders", "numbered"])
 def test_bootstrap_runs_are_draws_of_one_model(tmp_path, layout):
     sizes, folder = np.linspace(0.7, 1.3, 8), write_run(tmp_path / "all", ssb=np.multiply(SSB, 9))

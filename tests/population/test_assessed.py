@@ -182,20 +182,6 @@ def test_an_index_that_is_not_reproduced_is_named_and_gets_no_rule(run, tmp_path
     assert assumed(run) == (False, True)
 
 
-def test_an_error_in_msy_scales_the_whole_stock_and_leaves_its_status(tmp_path):
-    def results(msy_cv):
-        write_model(tmp_path / str(msy_cv), msy_cv=msy_cv)
-        return study_of(tmp_path, f"sources = {{ cod = '{msy_cv}' }}")
-
-    sure, unsure = results(0), results(0.3)
-    size = unsure["msy"] / sure["msy"]
-    assert np.log(size).std() > 0.05
-    for name in ("r0", "ssb0", "ssb_msy", "history_ssb", "ssb", "recruits", "catch"):
-        assert_allclose(unsure[name] / sure[name] / size, 1, rtol=1e-6)
-    for name in ("history_catch", "history_ssb_ratio", "ssb_ratio", "f_ratio"):
-        assert_allclose(unsure[name], sure[name], rtol=1e-6)
-
-
 def test_a_study_in_a_linked_folder_finds_its_run(run, tmp_path):
     (tmp_path / "a" / "deep" / "folder").mkdir(parents=True)
     try:

@@ -63,8 +63,8 @@ def test_each_replicate_gets_the_recruits_of_its_own_curve_whatever_the_mix_of_c
 
 @pytest.mark.parametrize(
     "more_fields",
-    [{}, {"msy_error": 0.3}, {"status_draws": np.log([[0.8, 1.2], [1.1, 0.9], [0.7, 1.4]])}],
-    ids=["status", "msy", "draws"],
+    [{}, {"status_covariance": 0.09 * np.eye(4)}, {"status_draws": np.log([[0.8, 1.2]] * 3 + [[0.7, 1.4]])}],
+    ids=["status", "covariance", "draws"],
 )
 def test_an_empty_subclass_of_a_biology_keeps_its_errors(more_fields):
     def record_with(cls):

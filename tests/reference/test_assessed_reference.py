@@ -13,6 +13,21 @@ pytestmark = [pytest.mark.reference, pytest.mark.filterwarnings("ignore::fishfra
 FORECASTS = {"iotc-alb-fmsy": 20, "iotc-skj": 1, "iotc-swo": 1, "simple-3.24": 1, "simple-3.30.25": 1}
 AT_THE_RUNS_F = ["sardine", "two-morph"]
 SOURCES = [*FORECASTS, *AT_THE_RUNS_F, "herring", "iccat-bft-east", "iccat-salb", "iotc-alb-absf", "grid-iccat-salb"]
+MORE_WITH_ERRORS = [
+    "ai-pcod-2023-medm",
+    "big-skate-2019",
+    "china-rockfish-north",
+    "gulf-red-snapper",
+    "gulf-vermilion-mcmc",
+    "ices-anchovy-cadiz",
+    "ices-pollack",
+    "ices-pollack-some-years",
+    "ices-seabass-north",
+    "pacific-hake-sstruth",
+    "ssmse-cod",
+    "ssmse-sr-env-block",
+    "vermilion-snapper-test",
+]
 
 
 @pytest.mark.parametrize("name", [*SOURCES, "iccat-sma"])
@@ -43,7 +58,7 @@ def test_the_spread_of_f_is_that_of_the_swordfishs_own_forecast(reference, tmp_p
     run = reference / "ss3" / "iotc-swo"
     study = tmp_path / "study.toml"
     study.write_text(
-        "format_version = 1\nyears = 6\nreplicates = 400\n[procedures.p]\n"
+        "format_version = 1\nyears = 6\nreplicates = 2000\n[procedures.p]\n"
         "rule = { type = 'constant-catch', tac = 30686 }\n"
         f"[operating_model]\ntype = 'assessment'\nsources = {{ swordfish = '{run}' }}"
     )
@@ -65,3 +80,28 @@ def test_a_study_from_each_run_works(reference, tmp_path, name):
     results = ff.run(study, replicates=3, workers=1)
     assert results.sizes["procedure"] >= 3
     assert np.isfinite(results[["ssb_ratio", "f_ratio", "catch"]].to_dataarray()).all()
+
+
+WITH_ERRORS = [
+    *(f"ss3/{name}" for name in [*SOURCES, "iccat-sma"] if not name.startswith("grid")),
+    *(f"ss3-more/{name}" for name in MORE_WITH_ERRORS),
+]
+
+
+@pytest.mark.parametrize("name", WITH_ERRORS)
+def test_the_last_year_has_the_spread_that_stock_synthesis_gives(reference, name):
+    """A ratio is compared wherever the run has its error, or the correlations that give it."""
+    run = Run(report_in(reference / name))
+    record = ff.AssessmentModel(sources={"stock": reference / name}).start(range(1500), 1, 0).record()
+    ssb, ssb_ratio, f_ratio = (record[variable][1][0, :, -1] for variable in ("ssb", "ssb_ratio", "f_ratio"))
+    ours = np.log([ssb, ssb / record["ssb0"][1][0], ssb_ratio, f_ratio]).std(axis=1)
+
+    estimate = run.derived[f"SSB_{run.end_year}"]
+    depletion, status = (run.status(biomass, "f_msy", with_errors=True) for biomass in ("ssb0", "ssb_msy"))
+    of_ratios = np.array([depletion.sd_log_stock, status.sd_log_stock, status.sd_log_harvest])
+    theirs = np.r_[
+        np.sqrt(np.log1p((estimate.se / estimate.value) ** 2)), of_ratios[:, status.years == run.end_year].flat
+    ]
+    is_known = np.isfinite(theirs)
+    assert is_known[0]
+    assert_allclose(ours[is_known], theirs[is_known], rtol=0.1)

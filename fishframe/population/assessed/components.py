@@ -14,6 +14,7 @@ from fishframe.components.fleet import Metier
 from fishframe.components.recruitment import Recruitment
 from fishframe.components.selectivity import Selectivity
 from fishframe.components.stock import Biology, Stock
+from fishframe.population.conditioning.status_error import HARVEST, STOCK, ramp
 
 BRIDGING_YEARS = 3
 """A stock whose assessment ends before another's takes the mean catch of this many last calendar years until then."""
@@ -25,6 +26,19 @@ _LEAST_SELECTIVITY = 1e-100
 
 
 @frozen(kw_only=True, eq=False)
+class RunErrors:
+    """How unsure a run is of its last assessed year."""
+
+    covariance: Array
+    """As `Biology.status_covariance`."""
+    draws: Array | None = None
+    """As `Biology.status_draws`."""
+    harvest_shares: Mapping[int, float]
+    """By year, the spread of log F/Fmsy over that of the last assessed year. It is 1 in a year that is left out."""
+    assumptions: tuple[str, ...]
+
+
+@frozen(kw_only=True, eq=False)
 class Member:
     """One run, as one model of a stock's grid."""
 
@@ -33,12 +47,7 @@ class Member:
     end_year: int
     """The last assessed year."""
     weight: float = 1.0
-    status_error: tuple[float, float, float] | None = None
-    """As `Biology.status_error`."""
-    msy_error: float = 0.0
-    """As `Biology.msy_error`."""
-    status_draws: Array | None = None
-    """As `Biology.status_draws`."""
+    errors: RunErrors | None = None
     own_f_msy: bool = False
     """Whether Fmsy is the peak of the engine's yield curve, and not the run's F."""
     with_forecast: bool = False
@@ -89,13 +98,27 @@ class AssessedStock(Stock):
             recruitment=recruitment,
             initial_numbers=np.pad(run.numbers[rows.start], [(0, extra_areas), (0, 0), (0, 0)]),
             known_recruits=run.recruits[rows].tolist(),
-            status_error=member.status_error,
-            msy_error=member.msy_error,
-            status_draws=member.status_draws,
             past={year: self._biology_in(run.by_year[year], member) for year in years},
             benchmark=self._biology_in(run.benchmark, member, recruitment=recruitment),
             reference_f=None if member.own_f_msy else run.f_msy,
+            **self._errors(member),
         )
+
+    def _errors(self, member: Member) -> dict[str, Any]:
+        """The fields of `Biology` that say how unsure the run is."""
+        errors = member.errors
+        if errors is None:
+            return {}
+        sd_stock, sd_harvest = np.sqrt(np.diag(errors.covariance)[[STOCK, HARVEST]]).tolist()
+        correlation = errors.covariance[STOCK, HARVEST] / (sd_stock * sd_harvest or 1.0)
+        numbers_shares = ramp(member.end_year - np.array(self.history, dtype=float), member.dynamics.steps_a_year)
+        harvest_shares = [errors.harvest_shares.get(year, 1.0) for year in self.history]
+        return {
+            "status_error": (sd_stock, sd_harvest, float(correlation)),
+            "status_covariance": errors.covariance,
+            "status_draws": errors.draws,
+            "status_error_shares": np.array([numbers_shares, harvest_shares]),
+        }
 
     def _biology_in(self, period: Period, member: Member, **changes: Any) -> Biology:
         """The run's schedules in one period, fitted to the areas of the whole operating model."""

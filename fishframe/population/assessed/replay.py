@@ -59,7 +59,7 @@ def _last_years(member: Member) -> AgeStructuredModel:
 
 def _alone(member: Member, first_year: int, max_f: float) -> AgeStructuredModel:
     """The model of this run alone, at its estimates. Its history has been simulated, so it holds no more errors."""
-    certain = attrs.evolve(member, weight=1.0, status_error=None, own_f_msy=False)
+    certain = attrs.evolve(member, weight=1.0, errors=None, own_f_msy=False)
     recent_years = _RECENT_YEARS * member.dynamics.steps_a_year
     model = assemble({"stock": [certain]}, {}, first_year=first_year, max_f=max_f, recent_years=recent_years)
     without_indices = attrs.evolve(model, indices={})

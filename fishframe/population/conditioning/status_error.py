@@ -1,8 +1,7 @@
-"""An assessment's uncertainty about current status and MSY, as a different history in each replicate."""
+"""An assessment's uncertainty about its last year and its reference points, as another history in each replicate."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from statistics import NormalDist
-from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -15,49 +14,37 @@ from fishframe.population.engine.annual_cycle import Engine
 from fishframe.population.engine.year_state import FieldChanges, YearState, lazily_changed
 
 RAMP = 10
-"""The years over which the error in status grows, since an assessment is least sure of its last years."""
+"""The calendar years over which the error in numbers grows, since an assessment is least sure of its last years."""
 
+QUANTITIES = 4
+STOCK, HARVEST, DEPLETION, SSB = range(QUANTITIES)
+"""The positions of the logs of SSB/SSBmsy, F/Fmsy, SSB/SSB0 and SSB, as in `Biology.status_covariance`."""
 
-class _Uncertainty(NamedTuple):
-    """How unsure one model is of the last year of history. Each standard deviation is that of a log."""
-
-    sd_numbers: float
-    sd_f: float
-    correlation: float
-    """Between log numbers and log F."""
-    sd_size: float
-    draws: Array | None
-    """As `Biology.status_draws`."""
-
-
-class _LogErrors(NamedTuple):
-    """The logs of the factors by which a replicate differs from its model, each [stock, replicate]."""
-
-    numbers: Array
-    """In the last year of history."""
-    f: Array
-    """In the last year of history."""
-    size: Array
-    """Of the whole stock, in all years."""
+_NO_VARIANCE = 1e-10
+"""An eigenvalue of a correlation matrix that is below this is rounding error, or shows that it is inconsistent."""
 
 
 def with_status_error(conditioned: Conditioned, draws: Array) -> Conditioned:
-    """Scale each stock's numbers and F by a bivariate lognormal. `draws` is standard normal, [stock, 2, replicate].
+    """Give each replicate its own last year. `draws` is standard normal, [stock, quantity, replicate].
 
-    Catches stay as they were. The last year's status then has the spread that `Biology.status_error` gives.
-    An error in MSY scales the whole stock: its numbers in all years, and R0 and SSBmsy too.
+    The error in unfished SSB scales the whole stock: its numbers in all years, R0 and MSY. The error in depletion
+    scales the numbers of the last years. SSBmsy takes what is left of the error in SSB/SSBmsy. Catches stay as they
+    were, so the last F is as much too high as SSB is too low, and Fmsy takes what is left of the error in F/Fmsy. A
+    later catch then gives F/Fmsy with the same error. A model with only a `status_error` keeps its reference points.
     """
     engine = conditioned.engine
     errors = _log_errors(engine, draws)
-    size = np.exp(errors.size)
+    size = np.exp(errors[SSB] - errors[DEPLETION])
+
+    has_joint_errors = [[_has_joint_errors(model) for model in stock.models] for stock in engine.populations]
+    error_in_f_msy = np.where(has_joint_errors, -errors[SSB] - errors[HARVEST], 0.0)
 
     stock_of_cell = engine.stock_of_cell()
+    numbers_shares, harvest_shares = _shares_of_error(engine, len(conditioned.history))
     history = []
     for position, state in enumerate(conditioned.history):
-        years_before_last = len(conditioned.history) - 1 - position
-        share_of_error = max(1 - years_before_last / RAMP, 0.0)
-        numbers_factor = size * np.exp(share_of_error * errors.numbers)
-        f_factor = np.exp(share_of_error * errors.f)
+        numbers_factor = size * np.exp(numbers_shares[position] * errors[DEPLETION])
+        f_factor = np.exp(harvest_shares[position] * errors[HARVEST] + error_in_f_msy)
         history.append(_scaled_year(state, engine, stock_of_cell, numbers_factor, f_factor))
 
     recruitment = attrs.evolve(
@@ -66,8 +53,15 @@ def with_status_error(conditioned: Conditioned, draws: Array) -> Conditioned:
         known_recruits=conditioned.recruitment.known_recruits * size,
     )
     msy = conditioned.msy
-    scaled_msy = msy._replace(msy=msy.msy * size, ssb=msy.ssb * size)
+    scaled_msy = msy._replace(
+        msy=msy.msy * size, ssb=msy.ssb * np.exp(errors[SSB] - errors[STOCK]), f=msy.f * np.exp(error_in_f_msy)
+    )
     return attrs.evolve(conditioned, history=history, recruitment=recruitment, known_msy=scaled_msy)
+
+
+def ramp(years_before_last: Array, steps_a_year: int = 1) -> Array:
+    """The share of the last year's error that is in each year. `years_before_last` counts the model's own steps."""
+    return np.clip(1 - years_before_last / (RAMP * steps_a_year), 0.0, 1.0)
 
 
 def with_numbers_error(conditioned: Conditioned, factors: Array) -> Conditioned:
@@ -82,48 +76,66 @@ def with_numbers_error(conditioned: Conditioned, factors: Array) -> Conditioned:
     return attrs.evolve(conditioned, history=[*earlier_years, changed_year])
 
 
-def _uncertainty(model: Biology) -> _Uncertainty:
-    if model.status_error is None:
-        return _Uncertainty(sd_numbers=0.0, sd_f=0.0, correlation=0.0, sd_size=0.0, draws=model.status_draws)
-    sd_numbers, sd_f, correlation = model.status_error
-    return _Uncertainty(sd_numbers, sd_f, correlation, model.msy_error, model.status_draws)
-
-
-def _log_errors(engine: Engine, normal_draws: Array) -> _LogErrors:
-    """Lognormal errors, or one of a model's own draws if it has any."""
-    by_stock = [[_uncertainty(model) for model in population.models] for population in engine.populations]
-    errors = _lognormal_errors(by_stock, normal_draws)
-    for stock, by_replicate in enumerate(by_stock):
-        for replicate, uncertainty in enumerate(by_replicate):
-            if uncertainty.draws is not None:
-                log_numbers, log_f, log_size = _one_draw(uncertainty.draws, normal_draws[stock, 0, replicate])
-                errors.numbers[stock, replicate] = log_numbers
-                errors.f[stock, replicate] = log_f
-                errors.size[stock, replicate] = log_size
+def _log_errors(engine: Engine, normal_draws: Array) -> Array:
+    """Lognormal errors, or one of a model's own draws if it has any, [quantity, stock, replicate]."""
+    errors = np.zeros((QUANTITIES, len(engine.populations), engine.replicates))
+    for stock, population in enumerate(engine.populations):
+        for model, replicates in _replicates_by_model(population.models):
+            draws = normal_draws[stock][:QUANTITIES, replicates]
+            if model.status_draws is None:
+                # A product of matrices could add in another order for another number of replicates.
+                terms = [column[:, None] * draw for column, draw in zip(_loadings(model).T, draws, strict=True)]
+                errors[:, stock, replicates] = sum(terms)
+            else:
+                errors[:, stock, replicates] = np.transpose([_one_draw(model.status_draws, draw) for draw in draws[0]])
     return errors
 
 
-def _lognormal_errors(by_stock: list[list[_Uncertainty]], normal_draws: Array) -> _LogErrors:
-    """`by_stock` has, for each stock, the uncertainty of each replicate's model.
+def _has_joint_errors(model: Biology) -> bool:
+    return model.status_covariance is not None or model.status_draws is not None
 
-    The catch is known, and is about MSY (SSB/SSBmsy) (F/Fmsy). So MSY, and the size of the stock with it, is high in
-    the replicates where the product of those two ratios is low.
-    """
 
-    def table(field: str) -> Array:
-        return np.array([[getattr(uncertainty, field) for uncertainty in by_replicate] for by_replicate in by_stock])
+def _replicates_by_model(models: Sequence[Biology]) -> list[tuple[Biology, list[int]]]:
+    """Replicates that drew the same model hold the very same object."""
+    by_model: dict[int, tuple[Biology, list[int]]] = {}
+    for replicate, model in enumerate(models):
+        by_model.setdefault(id(model), (model, []))[1].append(replicate)
+    return list(by_model.values())
 
-    sd_numbers = table("sd_numbers")
-    sd_f = table("sd_f")
-    correlation = np.clip(table("correlation"), -MOST_CORRELATION, MOST_CORRELATION)
-    first_draws = normal_draws[:, 0]
-    second_draws = normal_draws[:, 1]
 
-    log_numbers = sd_numbers * first_draws
-    log_f = sd_f * (correlation * first_draws + np.sqrt(1 - correlation**2) * second_draws)
-    sd_product = np.sqrt(sd_numbers**2 + sd_f**2 + 2 * correlation * sd_numbers * sd_f)
-    log_size = -table("sd_size") * divide(log_numbers + log_f, sd_product)
-    return _LogErrors(log_numbers, log_f, log_size)
+def _loadings(model: Biology) -> Array:
+    """The matrix that turns independent standard normal draws into a model's errors, [quantity, draw]."""
+    loadings = np.zeros((QUANTITIES, QUANTITIES))
+    if model.status_error is None:
+        return loadings
+    if model.status_covariance is not None:
+        return _square_root(model.status_covariance)
+    sd_numbers, sd_f, correlation = model.status_error
+    correlation = float(np.clip(correlation, -MOST_CORRELATION, MOST_CORRELATION))
+    loadings[[STOCK, DEPLETION, SSB], 0] = sd_numbers
+    loadings[HARVEST, :2] = sd_f * correlation, sd_f * np.sqrt(1 - correlation**2)
+    return loadings
+
+
+def _square_root(covariance: Array) -> Array:
+    """Correlations that were rounded or assumed may contradict each other. They give way, and the variances stay."""
+    sd = np.sqrt(np.diag(covariance))
+    correlation = divide(covariance, np.outer(sd, sd))
+    np.fill_diagonal(correlation, 1.0)
+    values, vectors = np.linalg.eigh(correlation)
+    root = (vectors * np.sqrt(np.where(values > _NO_VARIANCE, values, 0.0))) @ vectors.T
+    return np.asarray(root * (sd / np.linalg.norm(root, axis=1))[:, None])
+
+
+def _shares_of_error(engine: Engine, years: int) -> Array:
+    """The share of the error in depletion and in F/Fmsy that is in each year, [2, year, stock, replicate]."""
+    shares = np.empty((2, years, len(engine.populations), engine.replicates))
+    shares[:] = ramp(np.arange(years, dtype=float)[::-1])[:, None, None]
+    for stock, population in enumerate(engine.populations):
+        for model, replicates in _replicates_by_model(population.models):
+            if model.status_error_shares is not None:
+                shares[:, :, stock, replicates] = model.status_error_shares[..., None]
+    return shares
 
 
 def _one_draw(draws: Array, normal_draw: float) -> Array:

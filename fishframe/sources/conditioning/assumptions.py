@@ -36,19 +36,19 @@ def on_uncertainty(runs: Conditioning, draws: str, status_uncertainty: bool) -> 
         return ["uncertainty within a run is NOT included, because it was turned off."]
     sentences = []
     all_lack_errors = len(runs.runs_without_errors) == len(runs.members)
-    if draws == "mcmc":
+    if not all_lack_errors:
+        if draws == "mcmc":
+            origin = "those of one of the run's MCMC draws"
+        else:
+            origin = "drawn together from each run's own lognormal uncertainty"
         sentences.append(
-            "current SSB/SSBmsy, F/Fmsy and MSY are those of one of the run's MCMC draws, reached by scaling its "
-            f"numbers and F over the last {RAMP} years. The draws' growth, mortality, steepness and single year "
-            "classes are not included."
+            f"current SSB, SSB/SSB0, SSB/SSBmsy and F/Fmsy are {origin}. The error in depletion is assumed to be "
+            f"the same at all ages, and to grow over the last {RAMP} years. The error in F/Fmsy is assumed to have the "
+            "same sign in all years. MSY varies with unfished SSB, and SSBmsy and Fmsy take what is left of the "
+            "errors. Uncertainty in growth, mortality, steepness and single year classes is not otherwise included."
         )
-    elif not all_lack_errors:
-        sentences.append(
-            "current SSB and F are drawn from each run's own lognormal uncertainty, which is assumed to grow over "
-            f"the last {RAMP} years. Where a run gives no correlations, F is assumed to be as much too high as SSB "
-            "is too low. The size of the stock, and MSY with it, is drawn from the run's uncertainty in MSY. "
-            "Uncertainty in growth, mortality, steepness and the strength of single year classes is not included."
-        )
+    of_runs = [sentence for member in runs.members if member.errors for sentence in member.errors.assumptions]
+    sentences += dict.fromkeys(of_runs)
     if runs.runs_without_errors:
         which = "any run" if all_lack_errors else ", ".join(runs.runs_without_errors)
         sentences.append(f"uncertainty within a run is NOT included for {which}, for want of standard errors.")

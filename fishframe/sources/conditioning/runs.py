@@ -76,7 +76,7 @@ class Conditioning:
 
     @property
     def runs_without_errors(self) -> tuple[str, ...]:
-        return tuple(member.name for member in self.members if not member.status_error)
+        return tuple(member.name for member in self.members if member.errors is None)
 
     @property
     def uses_our_f_msy(self) -> bool:

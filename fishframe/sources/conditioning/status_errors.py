@@ -1,71 +1,108 @@
-"""How unsure a run is of its last year's status and of its MSY, in the form that the engine draws from."""
-
-from typing import Any
+"""How unsure a run is of its last year and of its reference points, in the form that the engine draws from."""
 
 import attrs
 import numpy as np
 
+from fishframe.base.arrays import Array
 from fishframe.base.errors import InputError
-from fishframe.components.assessment import Assessment
-from fishframe.population.assessed.assemble import Member
+from fishframe.components.assessment import Assessment, Status
+from fishframe.population.assessed.components import Member, RunErrors
+from fishframe.population.conditioning.status_error import DEPLETION, HARVEST, QUANTITIES, SSB, STOCK
+from fishframe.sources.conditioning.covariance import completed, errors_of_status, sd_log_of
+
+_MSY_DIFFERS = 0.05
+"""The spread of log MSY is named if it differs from the run's own by more than this."""
 
 
 def with_status_errors(member: Member, run: Assessment, draws: str) -> Member:
     """`draws` is "errors", "mcmc" or "bootstrap"."""
     if draws == "bootstrap":  # the differences between the runs are the uncertainty
         return member
-    if draws == "mcmc":
-        return _with_mcmc_draws(member, run)
-    return _with_standard_errors(member, run)
+    errors = _from_mcmc_draws(member, run) if draws == "mcmc" else _from_standard_errors(run)
+    return attrs.evolve(member, errors=errors)
 
 
-def _with_mcmc_draws(member: Member, run: Assessment) -> Member:
-    """Each draw counts by how it differs from the estimates, in the logs of the last year's status and of MSY."""
+def _from_mcmc_draws(member: Member, run: Assessment) -> RunErrors:
+    """Each draw counts by how it differs from the estimates, in the logs."""
     status = run.status("ssb_msy", "f_msy", with_errors=False)
     chain = run.posterior("ssb_msy", "f_msy")
-    last = status.years.tolist().index(run.end_year)
-    msy = run.summary()["msy"]
-    drawn_msy = chain.msy if (chain.msy > 0).all() else np.full_like(chain.msy, msy)
-
-    ratios = np.array([chain.stock[:, last], chain.harvest[:, last], drawn_msy])
-    ratios /= np.array([[status.stock[last]], [status.harvest[last]], [msy]])
-    unusable = np.count_nonzero(~(ratios > 0).all(axis=0))
+    last = _last_position(status, run)
+    last_in_chain = chain.years.tolist().index(run.end_year)
+    stock = chain.stock[:, last_in_chain] / status.stock[last]
+    harvest = chain.harvest[:, last_in_chain] / status.harvest[last]
+    unusable = np.count_nonzero(~((stock > 0) & (harvest > 0)))
     if unusable:
-        cause = f"{unusable:,} of its {ratios.shape[1]:,} MCMC draws have no status above zero in {run.end_year}."
+        cause = f"{unusable:,} of its {len(stock):,} MCMC draws have no status above zero in {run.end_year}."
         raise InputError(f"{cause} Remove their rows from the file of draws.")
-    logs = np.log(ratios)
-    return attrs.evolve(member, status_error=(float(logs[0].std()), float(logs[1].std()), 0.0), status_draws=logs)
+
+    dynamics = member.dynamics
+    log_msy = _log_ratios(chain.msy, dynamics.msy, otherwise=np.zeros_like(stock))
+    log_ssb0 = _log_ratios(chain.ssb0, dynamics.virgin_ssb, otherwise=log_msy)
+    logs = np.empty((QUANTITIES, len(stock)))
+    logs[STOCK] = np.log(stock)
+    logs[HARVEST] = np.log(harvest)
+    logs[SSB] = logs[STOCK] + _log_ratios(chain.ssb_msy, dynamics.ssb_msy, otherwise=log_ssb0)
+    logs[DEPLETION] = logs[SSB] - log_ssb0
+
+    assumptions = _on_msy(float(log_ssb0.std()), float(log_msy.std()))
+    points = {"unfished SSB": chain.ssb0, "SSBmsy": chain.ssb_msy}
+    lacking = [name for name, values in points.items() if values is None or not (values > 0).all()]
+    if lacking:
+        assumptions.append(
+            f"The MCMC draws lack {' and '.join(lacking)}. Where it is lacking, unfished SSB is assumed to vary as MSY "
+            "does, and SSBmsy as unfished SSB does."
+        )
+    sd_harvest = np.log(np.where(chain.harvest > 0, chain.harvest, np.nan)).std(axis=0)
+    return RunErrors(
+        covariance=np.cov(logs),
+        draws=logs,
+        harvest_shares=_shares_of_last_year(chain.years.tolist(), sd_harvest, run.end_year),
+        assumptions=tuple(assumptions),
+    )
 
 
-def _with_standard_errors(member: Member, run: Assessment) -> Member:
-    """Where the run gives no correlations, F is assumed to be as much too high as SSB is too low."""
+def _log_ratios(draws: Array | None, estimate: float, otherwise: Array) -> Array:
+    if draws is None or not (draws > 0).all():
+        return otherwise
+    return np.log(draws / estimate)
+
+
+def _from_standard_errors(run: Assessment) -> RunErrors | None:
     status = run.status("ssb_msy", "f_msy", with_errors=True)
+    if run.end_year not in status.years:
+        return None
     summary = run.summary()
-    last = status.years.tolist().index(run.end_year)
-
-    sd_stock = float(status.sd_log_stock[last])
-    if np.isnan(sd_stock):
-        sd_stock = _sd_log_ssb(summary, run.end_year)
-    if not sd_stock > 0:
-        return member
-    sd_harvest = float(status.sd_log_harvest[last])
-    if np.isnan(sd_harvest):
-        sd_harvest = sd_stock
-    correlation = float(status.corr_log[last])
-    if np.isnan(correlation):
-        correlation = -1.0
-    sd_msy = _sd_log(summary.get("msy_se", 0.0), summary["msy"])
-    status_error = (sd_stock, sd_harvest, correlation)
-    return attrs.evolve(member, status_error=status_error, msy_error=float(np.nan_to_num(sd_msy)))
+    errors = completed(run.joint_errors() or errors_of_status(run, status, summary), summary)
+    if errors is None:
+        return None
+    covariance = errors.covariance
+    variance_of_size = covariance[SSB, SSB] + covariance[DEPLETION, DEPLETION] - 2 * covariance[SSB, DEPLETION]
+    on_msy = _on_msy(float(np.sqrt(max(variance_of_size, 0))), sd_log_of("msy", summary))
+    return RunErrors(
+        covariance=covariance,
+        harvest_shares=_shares_of_last_year(status.years.tolist(), status.sd_log_harvest, run.end_year),
+        assumptions=(*errors.assumptions, *on_msy),
+    )
 
 
-def _sd_log_ssb(summary: dict[str, Any], year: int) -> float:
-    """NaN if the run gives no standard error of SSB."""
-    standard_errors = dict(zip(summary["years"], summary.get("ssb_se", ()), strict=False))
-    ssb = summary["ssb"][summary["years"].index(year)]
-    return _sd_log(standard_errors.get(year, np.nan), ssb)
+def _last_position(status: Status, run: Assessment) -> int:
+    if run.end_year not in status.years:
+        raise InputError(f"reports no status for {run.end_year}, its last assessed year, so draws cannot start there.")
+    return int(status.years.tolist().index(run.end_year))
 
 
-def _sd_log(standard_error: float, estimate: float) -> float:
-    """Of a lognormal with this coefficient of variation."""
-    return float(np.sqrt(np.log1p(np.divide(standard_error, estimate) ** 2)))
+def _shares_of_last_year(years: list[int], sd: Array, end_year: int) -> dict[int, float]:
+    """Each assessed year's standard deviation over the last one's, where both are known."""
+    last_sd = sd[years.index(end_year)]
+    if not last_sd > 0:
+        return {}
+    return {year: value / last_sd for year, value in zip(years, sd, strict=True) if year <= end_year and value >= 0}
+
+
+def _on_msy(sd_size: float, run_sd: float) -> list[str]:
+    if not abs(sd_size - run_sd) > _MSY_DIFFERS:
+        return []
+    return [
+        f"MSY varies here only with unfished SSB, so its log has a spread of {sd_size:.2f}, and not the run's "
+        f"{run_sd:.2f}."
+    ]
