@@ -28,6 +28,7 @@ class FitComparison:
         if len(self.readable) > 1:  # a single run is compared with nothing, so its status need not be worked out
             self._estimates = {folder: _estimates_to_compare(run) for folder, run in self.readable.items()}
         self._differences: dict[tuple[Folder, Folder], str] = {}
+        self._ssb_msys: dict[Folder, float] = {}
 
     def difference(self, folder: Folder, reference: Folder) -> str:
         """Say how a run's estimates differ from those of a reference run. The text is empty if they do not."""
@@ -48,7 +49,29 @@ class FitComparison:
             largest_gap = float(np.abs(values / reference_estimates[name] - 1).max())
             if not largest_gap <= SAME_FIT:
                 return f"its {name} differs by {largest_gap:.1%}"
-        return ""
+        return self._difference_in_size(folder, reference)
+
+    def _difference_in_size(self, folder: Folder, reference: Folder) -> str:
+        """Two runs can agree in every ratio and still differ in tonnes, as when a grid multiplies the catches.
+
+        Runs that have the same ratios under the same past catch are of one size. That is tried first, because
+        SSBmsy in tonnes takes as long to read as all the rest of a run.
+        """
+        if abs(self._last_catch(folder) / self._last_catch(reference) - 1) <= SAME_FIT:
+            return ""
+        gap = abs(self._ssb_msy(folder) / self._ssb_msy(reference) - 1)
+        return f"its SSBmsy differs by {gap:.1%}" if gap > SAME_FIT else ""
+
+    def _last_catch(self, folder: Folder) -> float:
+        """NaN if there was none, or if it is not known."""
+        run = self.readable[folder]
+        return run.catches().get(run.end_year) or np.nan
+
+    def _ssb_msy(self, folder: Folder) -> float:
+        """NaN if it is not known."""
+        if folder not in self._ssb_msys:
+            self._ssb_msys[folder] = self.readable[folder].summary()["ssb_msy"] or np.nan
+        return self._ssb_msys[folder]
 
     def same_fit_as(self, reference: Folder, folders: Iterable[Folder]) -> list[Folder]:
         """List the runs among `folders` that have the fit of the reference run, which may be one of them."""
