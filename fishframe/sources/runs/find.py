@@ -7,6 +7,7 @@ from fishframe.base.options import option
 from fishframe.base.parallel import in_parallel
 from fishframe.components.assessment import Assessment, Reader
 from fishframe.registry.discovery import entries
+from fishframe.tables.inputs.account import in_current_account
 
 _DEEPEST_LEVEL = 4
 """Runs are sought this many levels of folders down."""
@@ -68,7 +69,7 @@ def read_runs(
     tasks = [(run_path,) for run_path in run_paths]
     sizes = [1] * len(tasks)
     show_progress = progress and len(tasks) > _MOST_RUNS_WITHOUT_PROGRESS_BAR
-    runs = in_parallel(_read_run, tasks, sizes, "runs", workers, show_progress, threads=True)
+    runs = in_parallel(in_current_account(_read_run), tasks, sizes, "runs", workers, show_progress, threads=True)
     return {run_path.relative_to(path).parts: run for run_path, run in zip(run_paths, runs, strict=True)}
 
 
