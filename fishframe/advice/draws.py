@@ -4,33 +4,57 @@ import numpy as np
 import pandas as pd
 
 from fishframe.base.arrays import Array, divide
-from fishframe.components.values.status import logged
+from fishframe.components.values.status import TINY
 from fishframe.sources.estimates import SPREAD
 
-
-def moments(stock: Array, harvest: Array) -> dict[str, Array]:
-    """The means and the `SPREAD` of draws along the first axis, for a method that makes a distribution of them."""
-    mean_stock = stock.mean(axis=0)
-    mean_harvest = harvest.mean(axis=0)
-    stock_deviations = stock - mean_stock
-    harvest_deviations = harvest - mean_harvest
-    degrees_of_freedom = max(len(stock) - 1, 1)
-    sd_stock = np.sqrt((stock_deviations**2).sum(axis=0) / degrees_of_freedom)
-    sd_harvest = np.sqrt((harvest_deviations**2).sum(axis=0) / degrees_of_freedom)
-    covariance = (stock_deviations * harvest_deviations).sum(axis=0) / degrees_of_freedom
-    correlation = divide(covariance, sd_stock * sd_harvest)
-    spread = logged(divide(sd_stock, mean_stock), divide(sd_harvest, mean_harvest), correlation)
-    return {"stock": mean_stock, "harvest": mean_harvest, **dict(zip(SPREAD, spread, strict=True))}
+_QUARTILES_APART = 1.3489795
+"""How many standard deviations lie between the quartiles of a normal distribution."""
 
 
-def monte_carlo_error(values: Array, shares: Array, strata: np.ndarray) -> float:
+def fitted_lognormal(stock: Array, harvest: Array) -> dict[str, Array]:
+    """The medians and the `SPREAD` of draws along the first axis, for a method that makes a distribution of them.
+
+    A collapsed replicate can have an F of hundreds of times Fmsy, and a few of those would decide a mean and a standard
+    deviation. So the spread is read from the quartiles of the logs, and their correlation is that of the normal scores
+    of their ranks.
+    """
+    sd_stock = _sd_of_logs(stock)
+    sd_harvest = _sd_of_logs(harvest)
+    stock_scores = _normal_scores(stock)
+    harvest_scores = _normal_scores(harvest)
+    sizes = np.linalg.norm(stock_scores, axis=0) * np.linalg.norm(harvest_scores, axis=0)
+    correlation = divide((stock_scores * harvest_scores).sum(axis=0), sizes).clip(-1, 1)
+    spread = dict(zip(SPREAD, (sd_stock, sd_harvest, correlation), strict=True))
+    return {"stock": np.median(stock, axis=0), "harvest": np.median(harvest, axis=0), **spread}
+
+
+def _sd_of_logs(ratios: Array) -> Array:
+    lower, upper = np.quantile(np.log(np.maximum(ratios, TINY)), [0.25, 0.75], axis=0)
+    return np.asarray((upper - lower) / _QUARTILES_APART)
+
+
+def _normal_scores(ratios: Array) -> Array:
+    from scipy.special import ndtri
+
+    ranks = pd.DataFrame(ratios).rank().to_numpy()
+    return np.asarray(ndtri(ranks / (len(ratios) + 1)))
+
+
+def monte_carlo_error(values: Array, shares: Array, strata: np.ndarray, origins: np.ndarray | None = None) -> float:
     """The standard error of a weighted mean of draws. Each draw was made within one of `strata`, of fixed weight.
 
     It is sqrt(sum of W^2 s^2 / n) over the strata, each with its weight W, its variance s^2 and its n draws.
+
+    Values with the same one of `origins` are not independent, as when several replicates start from one bootstrap run.
+    Their weighted deviations are then added up before they are squared, and n counts the origins. This is the usual
+    error of a sample of clusters. An origin lies within one stratum.
     """
     stratum = pd.factorize(strata)[0]
-    counts = np.bincount(stratum)
-    means = np.bincount(stratum, values) / counts
-    sums_of_squares = np.bincount(stratum, (values - means[stratum]) ** 2)
-    weights = np.bincount(stratum, shares)
-    return float(np.sqrt((weights**2 * sums_of_squares / np.maximum(counts - 1, 1) / counts).sum()))
+    origin = np.arange(len(values)) if origins is None else pd.factorize(origins)[0]
+    means = np.bincount(stratum, values) / np.bincount(stratum)
+    deviation_of_origin = np.bincount(origin, shares * (values - means[stratum]))
+    _, first_of_origin = np.unique(origin, return_index=True)
+    stratum_of_origin = stratum[first_of_origin]
+    counts = np.bincount(stratum_of_origin)
+    sums_of_squares = np.bincount(stratum_of_origin, deviation_of_origin**2)
+    return float(np.sqrt((sums_of_squares * counts / np.maximum(counts - 1, 1)).sum()))

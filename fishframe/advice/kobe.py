@@ -42,7 +42,8 @@ def kobe_result(
 
     printed_first = dict.fromkeys(("stock", "harvest", *_QUADRANTS))
     variables: dict[str, Any] = printed_first | status.summary(year)
-    is_one_part = len(distribution.weight) == 1
+    variables["quadrant"] = quadrant_of(variables["stock"], variables["harvest"])
+    is_one_part = len(distribution.weight) == 1 and not status.is_point_estimate
     variables["corr_log_computed"] = distribution.corr_log[0] if is_one_part else variables["corr_log"]
     variables |= {f"{name}_mc_se": status.monte_carlo_error(year, name) for name in _QUADRANTS}
     variables |= {f"track_{name}": ("track_year", values.to_numpy()) for name, values in by_year.items()}
@@ -60,6 +61,13 @@ def kobe_result(
         *status_notes.on_doubtful_harvests(table, [status], year),
     ]
     return described(xr.Dataset(variables, coords), table, acted, notes).assign_attrs(method=method)
+
+
+def quadrant_of(stock: float, harvest: float) -> str:
+    """The quadrant that one point lies in. A ratio of exactly 1 is not below 1."""
+    if harvest < 1:
+        return "yellow" if stock < 1 else "green"
+    return "red" if stock < 1 else "orange"
 
 
 def chosen_catches(table: StatusTable, wanted: Sequence[float] | str) -> list[float]:

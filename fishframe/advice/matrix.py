@@ -9,7 +9,7 @@ import xarray as xr
 from attrs import frozen
 
 from fishframe.advice import status_notes
-from fishframe.advice.kobe import PROBABILITIES, chosen_catches, described
+from fishframe.advice.kobe import PROBABILITIES, chosen_catches, described, quadrant_of
 from fishframe.advice.penalties import Penalties
 from fishframe.advice.status_by_year import StatusByYear
 from fishframe.base.options import option
@@ -110,12 +110,13 @@ def _years_shown(table: StatusTable, horizon: int | None) -> list[int]:
     return future_years[:horizon]
 
 
-def _cell(status: StatusByYear, year: int) -> dict[str, float]:
+def _cell(status: StatusByYear, year: int) -> dict[str, Any]:
     printed_first = dict.fromkeys(("stock", "harvest", *PROBABILITIES), np.nan)
-    cell = printed_first | status.summary(year)
+    cell: dict[str, Any] = printed_first | status.summary(year)
     for name, quadrants in PROBABILITIES.items():
-        cell[name] = min(sum(cell[quadrant] for quadrant in quadrants), 1.0)
+        cell[name] = np.minimum(sum(cell[quadrant] for quadrant in quadrants), 1.0)
         cell[f"{name}_mc_se"] = status.monte_carlo_error(year, *quadrants)
+    cell["quadrant"] = quadrant_of(cell["stock"], cell["harvest"])
     return cell
 
 

@@ -3,11 +3,16 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from fishframe.base.errors import require_known, within
+import attrs
+import numpy as np
+
+from fishframe.base.errors import InputError, require_known, within
 from fishframe.base.options import option_place
-from fishframe.components.uncertainty_method import UncertaintyMethod
+from fishframe.components.uncertainty_method import Need, UncertaintyMethod
+from fishframe.components.values.status import StatusDistribution
 from fishframe.registry.building import annotations, build
 from fishframe.registry.discovery import find
+from fishframe.sources.estimates import SPREAD
 from fishframe.sources.source import Method, Source
 
 AskedMethods = str | UncertaintyMethod | Sequence[str | UncertaintyMethod] | None
@@ -15,6 +20,8 @@ AskedMethods = str | UncertaintyMethod | Sequence[str | UncertaintyMethod] | Non
 
 PLAIN_PROJECTION = "projection"
 """The name for projecting without a method: with whatever uncertainty the source has, and future recruitment."""
+
+_RATIOS = ("stock", "harvest")
 
 
 def asks_for_bootstraps(asked: AskedMethods) -> bool:
@@ -49,6 +56,39 @@ def describe_methods(methods: Sequence[Method | None]) -> str:
     return " ".join(sentences)
 
 
+def applied_to_points(method: UncertaintyMethod, points: StatusDistribution) -> StatusDistribution:
+    """A method's distribution of parts that have no errors. Their spread is given as NaN."""
+    if method.needs() & {Need.ERRORS, Need.CORRELATION}:
+        points = without_unknown_spread(points)
+    return without_unknown_spread(method.distribution(points))
+
+
+def without_unknown_spread(status: StatusDistribution) -> StatusDistribution:
+    """Any spread that is NaN becomes zero."""
+    spread: dict[str, Any] = {name: np.nan_to_num(getattr(status, name)) for name in SPREAD}
+    return attrs.evolve(status, **spread)
+
+
+def only_counts(method: UncertaintyMethod) -> bool:
+    """Whether its `distribution` leaves draws as they are. It is tried on a draw in each quadrant."""
+    unknown: dict[str, Any] = dict.fromkeys(SPREAD, np.full(4, np.nan))
+    stock = np.array([1.8, 0.7, 1.2, 0.1])
+    harvest = np.array([0.4, 0.9, 1.3, 2.5])
+    draws = StatusDistribution(weight=np.ones(4), stock=stock, harvest=harvest, **unknown)
+    result = applied_to_points(method, draws)
+    is_unmoved = all(np.array_equal(getattr(result, name), getattr(draws, name)) for name in ("shares", *_RATIOS))
+    return is_unmoved and result.is_points
+
+
+def refuse_changed_settings(method: Method, reason: str) -> None:
+    """For a method whose own calculations play no part in a job, so that none of its settings could act."""
+    for field in attrs.fields(type(method.how)):
+        default = field.metadata.get("default", ...)
+        if default is not ... and not np.array_equal(getattr(method.how, field.name), default):
+            cause = f"has no effect on {method.name} here: {reason}. Leave it out."
+            raise InputError(cause, f"method.{field.alias}")
+
+
 def _as_list(asked: AskedMethods) -> list[str | UncertaintyMethod]:
     return [asked] if isinstance(asked, str | UncertaintyMethod) else list(asked or [])
 
@@ -62,6 +102,10 @@ def _built(wanted: Sequence[str | UncertaintyMethod], source: Source, settings: 
     classes = {name: _class_called(name) for name in wanted if isinstance(name, str)}
     known_to_some = {key for cls in classes.values() for key in annotations(cls)}
 
+    if settings and wanted and not classes:
+        cause = "is only for a method that is given by its name. Give this setting to the method's own class."
+        raise InputError(cause, f"method.{next(iter(settings))}", option_place("settings"))
+
     def build_method(name: str) -> UncertaintyMethod:
         cls = classes[name]
         # A setting that no method knows is given to each, so that it is refused.
@@ -71,4 +115,12 @@ def _built(wanted: Sequence[str | UncertaintyMethod], source: Source, settings: 
         return method
 
     methods = [Method.of(build_method(method) if isinstance(method, str) else method) for method in wanted]
-    return list({method.name: method for method in methods}.values())
+    by_name = {method.name: method for method in methods}
+    for method in methods:
+        if method.how != by_name[method.name].how:
+            cause = f"has {method.name} twice, with different settings. Results go by name, so run one at a time."
+            raise InputError(cause, option_place("method"))
+        if Need.DRAWS in method.how.needs() and not source.makes_draws and only_counts(method.how):
+            with within(source=source.name):
+                refuse_changed_settings(method, "new draws are made only of a fit")
+    return list(by_name.values())

@@ -6,10 +6,14 @@ from typing import Any
 from attrs import frozen
 
 from fishframe.advice.penalties import Penalties
-from fishframe.base.errors import within
+from fishframe.base.errors import InputError, within
+from fishframe.base.options import option_place
 from fishframe.base.settings import setting
 from fishframe.registry.building import build
 from fishframe.registry.overriding import overridden
+
+RECENT_YEARS = 3
+"""How many calendar years are "recent", unless the user or a study says otherwise."""
 
 
 @frozen(kw_only=True)
@@ -19,6 +23,11 @@ class Settings:
     seed: int = setting(1, "Seed of the draws", at_least=0, below=2**63)
     recent_years: int | None = setting(None, "How many years define recent F; 3, or a study's own", at_least=1)
     method: dict[str, Any] = setting({}, "Settings of the uncertainty method")
+
+    def refuse_unused(self, name: str, reason: str) -> None:
+        """Refuse a setting that was changed, in a job that has no use for it. `reason` is the end of a sentence."""
+        if getattr(self, name) != getattr(Settings(), name):
+            raise InputError(f"has no effect here: {reason}", name, option_place("settings"))
 
 
 def split_settings(changes: Mapping[str, Any] | None, seed: int | None) -> tuple[Settings, dict[str, Any]]:

@@ -1,5 +1,6 @@
 """The distribution of status in each year, at one projected catch or at none."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -71,24 +72,35 @@ class StatusByYear:
             self._distributions[year] = distribution
         return self._distributions[year]
 
+    @cached_property
+    def is_point_estimate(self) -> bool:
+        """Whether there is only one estimate a year, to which the method gives no error."""
+        if len(self._models) > 1 or self.table.has_draws or self.table.is_simulated:
+            return False
+        distributions = (self.distribution(year) for year in self.years)
+        return all(len(distribution.weight) == 1 and distribution.is_points for distribution in distributions)
+
     def summary(self, year: int) -> dict[str, float]:
-        """Medians, 95% intervals, spread and quadrant probabilities."""
+        """Medians, 95% intervals, spread and quadrant probabilities. A point estimate has only the first."""
         distribution = self.distribution(year)
         summary = dict(zip(SPREAD, distribution.log_spread(), strict=True)) | distribution.quadrants()
         for name in ("stock", "harvest"):
             lower, median, upper = distribution.quantiles(name, _LOWER_MEDIAN_UPPER)
             summary |= {f"{name}_lower": lower, name: median, f"{name}_upper": upper}
+        if self.is_point_estimate:
+            return dict.fromkeys(summary, np.nan) | {name: summary[name] for name in ("stock", "harvest")}
         return summary
 
     def monte_carlo_error(self, year: int, *quadrants: str) -> float:
-        """Of the probability of being in any of these quadrants. It is NaN unless that was counted from draws."""
+        """Of the probability of being in any of these quadrants. It is NaN unless that is a mean over draws."""
         distribution = self.distribution(year)
-        if not (self.table.has_draws and distribution.is_points):
+        models, _ = self.estimates(year)
+        if not (self.table.has_draws and len(distribution.weight) == len(models)):
             return np.nan
         by_quadrant = distribution.quadrants_by_part()
         inside = np.sum([by_quadrant[name] for name in quadrants], axis=0)
-        models, _ = self.estimates(year)
-        return monte_carlo_error(inside, distribution.shares, models)
+        origins = self.rows["origin"].to_numpy()[self._rows_of_year[year]] if "origin" in self.rows else None
+        return monte_carlo_error(inside, distribution.shares, models, origins)
 
     def _restrained(self, distribution: StatusDistribution, year: int, models: np.ndarray) -> StatusDistribution:
         """In a projected year, the spread is held to a multiple of that of the last assessed year."""

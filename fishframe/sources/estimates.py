@@ -37,6 +37,8 @@ class StatusTable:
 
     The rows of a user's table also have `blank`. It tells a stock that was not given from one that came out as no
     number.
+
+    Rows of replicates that were projected here also have `origin`, which numbers the draws that they started from.
     """
     models: pd.DataFrame
     """By model: its weight, and any columns that describe it."""
@@ -58,6 +60,8 @@ class StatusTable:
     """Whether a model with a flaw is left out of all projections instead."""
     catch_notes: Mapping[float, Sequence[str]] = field(factory=dict)
     """What the reader of each projected catch must know."""
+    is_simulated: bool = False
+    """Whether the rows were projected here, and not read from the source."""
 
     @property
     def catches(self) -> list[float]:

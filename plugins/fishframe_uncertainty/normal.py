@@ -4,6 +4,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from fishframe import StatusDistribution
+from fishframe_uncertainty.inheritance import calculates_as
 from fishframe_uncertainty.mvln import DeltaMVLN
 
 
@@ -13,6 +14,10 @@ class Normal(DeltaMVLN):
 
     def needs(self) -> set[str]:
         return super().needs() | {"first-order errors"}
+
+    def projects_as(self) -> str:
+        # Projected status is far from normal: it is skewed, and some replicates collapse. So those are counted.
+        return "replicates" if calculates_as(type(self), Normal) else super().projects_as()
 
     def distribution(self, estimates: StatusDistribution) -> StatusDistribution:
         lognormal = super().distribution(estimates)

@@ -191,10 +191,15 @@ def test_methods_on_a_grid_of_runs(grid, tmp_path):
     assert set(found["decision_model"].values) == {"m0.25", "m0.3", "m0.35"}
 
     # The matrix at the answer says the same.
-    for method, replicates in (("normal", 256), ("grid-mvln", None)):
+    for method, replicates in (("normal", 250), ("grid-mvln", None)):
         value = ff.strategy(grid, **asked, method=method, replicates=replicates)["value"].item()
         matrix = ff.k2sm(grid, effort=[value], years=6, method=method, replicates=replicates)
         assert matrix["p_stock_above"].values.ravel()[-1] == pytest.approx(0.9, abs=2e-3)
+
+
+def test_a_method_that_gives_each_year_alone_cannot_judge_a_whole_window(grid):
+    with pytest.raises(ff.InputError, match='risk="share"'):
+        ff.strategy(grid, target="ssb > ssb_msy", probability=0.9, method="grid-mvln", window=3)
 
 
 def test_normal_scales_a_runs_f_without_projecting_it(grid):
@@ -221,7 +226,6 @@ def test_normal_scales_a_runs_f_without_projecting_it(grid):
         ({"agreed": [500, 500], "horizon": [2, 8]}, "Give 3 or more"),
         ({"method": "mcmc"}, "naive-monte-carlo"),
         ({"method": "parameter-monte-carlo"}, "no standard errors"),
-        ({"method": "normal", "window": 3}, 'risk="share"'),
     ],
 )
 def test_mistakes_say_what_would_work(options, words):

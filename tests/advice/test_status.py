@@ -297,7 +297,7 @@ def test_kobe_writes_its_page_tables_and_figures_only_when_asked(cli, grid):
 
     assert "would be replaced" in cli("kobe", "out/status-by-run.csv", "--out", "out")[2]
     assert cli("inspect", grid, "--out", "out")[0] == 0
-    assert sorted(path.name for path in Path("out").rglob("*.*")) == [
+    assert sorted(path.name for path in Path("out").rglob("[!.]*.*")) == [
         "report.html",
         "runs-read.csv",
         "ssb-by-run.png",

@@ -155,7 +155,7 @@ def test_a_run_without_usable_errors_says_why_and_still_gives_a_point(tmp_path, 
     code, _, error = cli("kobe", run)
     assert code == 2
     assert message in error
-    assert json.loads(cli("kobe", run, "--method", "point", "--json")[1])["green"] == 1
+    assert json.loads(cli("kobe", run, "--method", "point", "--json")[1])["quadrant"] == "green"
 
 
 def test_an_assumed_correlation_is_used_only_where_none_is_known_and_is_labelled(tmp_path):

@@ -18,7 +18,7 @@ ANSWERS = {
     Point: ("point estimate", None, None),
     DeltaMVLN: ("replicates", None, None),
     GridMVLN: ("each run once", None, None),
-    Normal: ("moments", None, None),
+    Normal: ("replicates", None, None),
     NaiveMonteCarlo: ("point estimate", None, None),
     ParameterMonteCarlo: ("replicates", "parameter-monte-carlo", DeltaMVLN()),
     Bootstrap: ("replicates", "bootstrap", None),
@@ -41,7 +41,7 @@ def test_a_method_and_its_empty_subclass_give_the_same_answers(method_class):
 
 def test_an_assumed_correlation_does_not_change_how_a_method_is_projected():
     assert DeltaMVLN(assumed_correlation=-0.5).projects_as() == "replicates"
-    assert Normal(assumed_correlation=-0.5).projects_as() == "moments"
+    assert Normal(assumed_correlation=-0.5).projects_as() == "replicates"
 
 
 def test_a_subclass_with_another_distribution_is_given_moments_and_not_its_parents_replicates():

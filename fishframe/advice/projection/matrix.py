@@ -5,17 +5,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fishframe.advice.draws import moments
+from fishframe.advice.draws import fitted_lognormal
 from fishframe.advice.matrix import Matrix, MatrixQuestion, k2sm_matrix
 from fishframe.advice.penalties import Penalties
-from fishframe.advice.projection.projection import (
-    LEAST_HISTORY_SHOWN,
-    Projection,
-    blaming_action,
-    cannot_take_catch,
-    listed_levels,
-)
+from fishframe.advice.projection.projection import LEAST_HISTORY_SHOWN, Projection, blaming_action, listed_levels
+from fishframe.advice.projection.replicates import Replicates
 from fishframe.advice.projection.request import ProjectionRequest
+from fishframe.advice.projection.shortfalls import HELD_HARVEST, cannot_take_catch, harvest_to_judge, held_below
 from fishframe.base.errors import within
 from fishframe.base.options import option_place
 from fishframe.base.wording import rounded
@@ -30,10 +26,11 @@ _DEFAULT_LEVELS = "60%:120%:10%"
 _WORTH_WORKERS = 500_000
 """Fewer projected years than this, over all replicates and catches, are done before a worker has read the runs."""
 _NO_LIMIT = 1e12
+_NO_SPREAD = 1e-9
 
 
 def project(projection: Projection, question: MatrixQuestion, workers: int | None, progress: bool) -> xr.Dataset:
-    """The stock's results, with each catch or effort as a procedure."""
+    """The stock's results, with each catch or effort as a procedure. The attribute `replicates` is a `Replicates`."""
     hundred_percent = projection.last_catch if question.action == "catch" else 1.0
     with within(option_place(question.action)):
         asked = _DEFAULT_LEVELS if question.levels is None else question.levels
@@ -45,34 +42,38 @@ def project(projection: Projection, question: MatrixQuestion, workers: int | Non
     with blaming_action(option_place(question.action)):
         results = simulate(study, to_run, workers, progress)
     results = projection.described(results, to_run["base"], question.action)
-    return results.sel(stock=projection.stock).assign_coords(procedure=levels)
+    results = results.sel(stock=projection.stock).assign_coords(procedure=levels)
+    return results.assign_attrs(replicates=Replicates.of(projection, results))
 
 
 def status_table(
     name: str, projection: Projection, results: xr.Dataset, request: ProjectionRequest, references: References
 ) -> StatusTable:
     """The projections as draws. For a method that makes its own distribution, they are each model's estimates."""
-    models = results["model"].values
-    weights = _model_weights(projection, request, models)
+    replicates: Replicates = results.attrs["replicates"]
+    models = replicates.models
+    weights = pd.Series({"all": 1.0}) if request.takes_replicates else replicates.model_weights
     unfished = projection.unfished_ssb(results) if references.biomass == "ssb0" else None
 
     def rows_of(period: xr.Dataset, prefix: str, catch: float) -> pd.DataFrame:
         years = period[f"{prefix}year"].values
         stock = (period[f"{prefix}ssb_ratio"] if unfished is None else period[f"{prefix}ssb"] / unfished).values
         harvest = period[f"{prefix}f_ratio"].values
-        if request.counts_replicates:
-            return rows_of_draws(years, stock, harvest).assign(model="all", catch=catch)
-        by_model = [
-            pd.DataFrame({"model": model, "year": years} | moments(stock[models == model], harvest[models == model]))
-            for model in weights.index
-        ]
+        if request.takes_replicates:
+            rows = rows_of_draws(years, stock, harvest)
+            return rows.assign(model="all", catch=catch, origin=replicates.origins[rows["iter"]])
+        by_model = []
+        for model in weights.index:
+            lognormal = fitted_lognormal(stock[models == model], harvest[models == model])
+            by_model.append(pd.DataFrame({"model": model, "year": years} | lognormal))
         rows = pd.concat(by_model).assign(catch=catch, iter=0)
         return rows if request.by_moments else rows.assign(**dict.fromkeys(SPREAD, np.nan))
 
     years_of_history = max(results.sizes["year"], LEAST_HISTORY_SHOWN)
     frames = [rows_of(results.isel(history_year=slice(-years_of_history, None)), "history_", np.nan)]
+    future = results.assign(f_ratio=harvest_to_judge(results, 1.0))
     for position, level in enumerate(results["procedure"].values):
-        frames.append(rows_of(results.isel(procedure=position), "", level))
+        frames.append(rows_of(future.isel(procedure=position), "", level))
     action = results.attrs["action"]
     table = StatusTable(
         name=name,
@@ -83,7 +84,8 @@ def status_table(
         last_catch=projection.last_catch if action == "catch" else np.nan,
         stock_basis=projection.stock_basis(references.biomass),
         harvest_basis=projection.basis.harvest_basis,
-        notes=tuple(results.attrs["notes"]),
+        notes=(*results.attrs["notes"], *replicates.notes()),
+        is_simulated=True,
     )
     return references.scaled(table)
 
@@ -92,19 +94,21 @@ def projected_matrix(
     table: StatusTable, results: xr.Dataset, request: ProjectionRequest, penalties: Penalties
 ) -> Matrix:
     """The matrix, with what only our own projection has: shortfalls, the catch taken, the replay and assumptions."""
-    if request.by_moments:  # the variance grows with future recruitment, and that is no fault to be held in
+    if request.by_moments or request.takes_replicates:
+        # The variance grows with future recruitment, and that is no fault to be held in.
         penalties = attrs.evolve(penalties, factor=_NO_LIMIT)
     estimates = {request.method_name: Estimates(table, request.method_for_probabilities)}
     matrix = k2sm_matrix(estimates, penalties, table.catches, None)
 
     result = matrix.result
-    falls_short = cannot_take_catch(results)
-    additions = {"p_short": falls_short.mean("replicate"), "catch_taken": results["catch"].median("replicate")}
-    for name, values in additions.items():
-        result[name] = (("method", table.action, "year"), values.transpose("procedure", "year").values[None])
+    replicates: Replicates = results.attrs["replicates"]
+    by_cell = results[["catch"]].assign(short=cannot_take_catch(results)).transpose("procedure", "year", "replicate")
+    cells = ("method", table.action, "year")
+    result["p_short"] = (cells, replicates.mean(by_cell["short"]).values[None])
+    result["catch_taken"] = (cells, replicates.quantiles(by_cell["catch"], [0.5]))
     result = result.assign({f"check_{name}": ("check", values.to_numpy()) for name, values in checks(results).items()})
     result = result.assign_attrs(
-        notes=[*result.attrs["notes"], *_on_shortfalls(falls_short)],
+        notes=[*result.attrs["notes"], *_on_shortfalls(results, replicates), *_on_certainty(results, request)],
         replicates=results.sizes["replicate"],
         models=results.attrs["models"],
         included=results.attrs["included"],
@@ -112,17 +116,9 @@ def projected_matrix(
     return attrs.evolve(matrix, result=result)
 
 
-def _model_weights(projection: Projection, request: ProjectionRequest, models: np.ndarray) -> "pd.Series[float]":
-    """`models` gives each replicate's model."""
-    if request.each_run_once:
-        return pd.Series(dict(projection.basis.run_weights))
-    if request.by_moments:
-        return pd.Series(models).value_counts(normalize=True)
-    return pd.Series({"all": 1.0})
-
-
-def _on_shortfalls(falls_short: xr.DataArray) -> list[str]:
-    shares = falls_short.any("year").mean("replicate").to_series()
+def _on_shortfalls(results: xr.Dataset, replicates: Replicates) -> list[str]:
+    falls_short = cannot_take_catch(results)
+    shares = replicates.mean(falls_short.any("year")).to_series()
     if not shares.any():
         return []
     first_years = falls_short.any("replicate").idxmax("year").values
@@ -131,7 +127,22 @@ def _on_shortfalls(falls_short: xr.DataArray) -> list[str]:
         for level, share, first_year in zip(shares.index, shares, first_years, strict=True)
         if share
     )
-    return [
+    note = (
         f"The catch could not be taken in some year, even at the F limit, in this share of replicates: {by_level}. "
-        "There the probabilities are those of the smaller catch that could be."
+        "There the stock is that under the smaller catch that could be taken, and the year counts as overfishing."
+    )
+    if held_below(results, 1.0).any():
+        note += f" Where the limit held F below Fmsy, harvest is given as {HELD_HARVEST:g}."
+    return [note]
+
+
+def _on_certainty(results: xr.Dataset, request: ProjectionRequest) -> list[str]:
+    """A count of replicates that are all the same says nothing of any risk."""
+    ratios = results[["ssb_ratio", "f_ratio"]].to_dataarray()
+    spread = ratios.max("replicate") - ratios.min("replicate")
+    if not request.counts_replicates or (spread > _NO_SPREAD).any():
+        return []
+    return [
+        "Nothing is uncertain in this projection, so all its replicates are the same. A probability of 0% or 100% "
+        "says only on which side of the reference point that one projection lies."
     ]

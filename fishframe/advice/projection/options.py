@@ -2,6 +2,7 @@
 
 import re
 
+from fishframe.advice.methods import refuse_changed_settings
 from fishframe.advice.projection.request import ProjectionRequest
 from fishframe.base.errors import InputError, require_known
 from fishframe.base.options import option, option_place
@@ -57,8 +58,13 @@ def require_method_suits(request: ProjectionRequest, basis: ProjectionBasis, has
         cause = f"does not apply to {name}, which takes one projection of each run."
         raise InputError(cause, option_place("replicates"))
 
+    if request.counts_replicates and not has_new_draws:
+        refuse_changed_settings(request.method, "a projection starts from the source's own uncertainty, as it is")
+
     needs_draws = Need.DRAWS in request.needs
     starts_from_errors = request.projects_as == ProjectsAs.REPLICATES and Need.ERRORS in request.needs
+    if request.is_first_order:  # it takes whatever uncertainty there is, with a note on any run that has none
+        starts_from_errors = False
     needs_errors = starts_from_errors or (needs_draws and not has_new_draws and how.stand_in() is not None)
     if request.from_point_estimate:
         contradicted = basis.status_uncertainty is True

@@ -5,6 +5,7 @@ import attrs
 from fishframe.advice.projection.options import as_requested, require_method_suits, with_options
 from fishframe.advice.projection.projection import ConstantAdvice, Projection, listed_levels, rounded_catch
 from fishframe.advice.projection.request import ProjectionRequest
+from fishframe.advice.settings import RECENT_YEARS
 from fishframe.base.errors import InputError, require_known, within
 from fishframe.base.options import option, option_place
 from fishframe.components.operating_model import Outline
@@ -34,11 +35,13 @@ def prepare(source: Source, request: ProjectionRequest) -> Projection:
     # After the earliest of the stocks' last assessed years, recruits and catches may be assumed ones.
     end_years = [other.end_year for other in bases.values() if other.end_year is not None]
     assessed_years = range(outline.history.start, min(end_years, default=outline.history[-1]) + 1)
+    if to_project.study is None:
+        request = _with_recent_years_in_new_steps(request)
     model = as_requested(model, request, outline.stocks, assessed_years, basis.assessment_steps)
     study = attrs.evolve(study, operating_model=model)
 
     last_catch = _last_catch(study, outline, stock, basis)
-    notes = [*to_project.notes, *_on_missing_errors(request, basis)]
+    notes = [*to_project.notes, *_on_method(request, basis), *_on_missing_errors(request, basis), *_on_steps(basis)]
     agreed = study.management.agreed_catches
     if request.agreed is not None:
         with within(option_place("agreed")):
@@ -53,7 +56,16 @@ def prepare(source: Source, request: ProjectionRequest) -> Projection:
     )
     if to_project.bases is not None:
         basis = attrs.evolve(basis, stock_basis=to_project.bases[0], harvest_basis=to_project.bases[1])
-    return Projection(study=study, outline=outline, stock=stock, basis=basis, last_catch=last_catch, notes=tuple(notes))
+    return Projection(
+        study=study,
+        outline=outline,
+        stock=stock,
+        basis=basis,
+        last_catch=last_catch,
+        notes=tuple(notes),
+        fit_draws=to_project.draws,
+        each_run_once=request.each_run_once,
+    )
 
 
 def _study_of(to_project: ModelToProject, request: ProjectionRequest) -> Study:
@@ -67,6 +79,15 @@ def _study_of(to_project: ModelToProject, request: ProjectionRequest) -> Study:
     else:
         study = attrs.evolve(to_project.study, operating_model=model)
     return study.with_settings(request.model_changes) if request.model_changes else study
+
+
+def _with_recent_years_in_new_steps(request: ProjectionRequest) -> ProjectionRequest:
+    """A run counts its recent years in the steps that its reader gave, and the user may have corrected those."""
+    changes = request.model_changes
+    years_are_chosen = request.recent_years or request.share_years or "operating_model.recent_years" in changes
+    if years_are_chosen or "operating_model.steps_a_year" not in changes:
+        return request
+    return attrs.evolve(request, recent_years=RECENT_YEARS)
 
 
 def _chosen_stock(request: ProjectionRequest, outline: Outline) -> str:
@@ -84,15 +105,35 @@ def _last_catch(study: Study, outline: Outline, stock: str, basis: ProjectionBas
     return rounded_catch(catches[outline.stocks.index(stock), 0, -1])
 
 
+def _on_method(request: ProjectionRequest, basis: ProjectionBasis) -> list[str]:
+    """The method's own cautions, and what a projection does in its place."""
+    notes = list(request.cautions(len(basis.run_weights) or 1))
+    if request.is_first_order and request.takes_replicates:
+        notes.append(
+            f"The method {request.method_name} is an approximation around an estimate, which does not hold over a "
+            "projection. These probabilities are counts of the replicates, as they are without a method."
+        )
+    return notes
+
+
 def _on_missing_errors(request: ProjectionRequest, basis: ProjectionBasis) -> list[str]:
     """A grid's spread stands in for its runs' own errors, unless the method is one that promises those."""
     runs = len(basis.run_weights)
     lacking = len(basis.runs_without_errors)
-    matters = request.by_moments or (request.method is None and runs == 1)
+    matters = request.by_moments or request.is_first_order or (request.method is None and runs == 1)
     if not (lacking and matters):
         return []
     subject = f"{lacking} of the {runs} runs give" if runs > 1 else "The run gives"
     return [f"{subject} no standard errors, so current status is taken as certain and the risk is understated."]
+
+
+def _on_steps(basis: ProjectionBasis) -> list[str]:
+    if basis.assessment_steps == 1:
+        return []
+    return [
+        f"The run has {basis.assessment_steps} steps to a year, and calls each step a year. Years, horizons and "
+        "windows count those steps, and a catch is that of one step."
+    ]
 
 
 def _agreed_catches(

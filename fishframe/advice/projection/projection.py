@@ -38,7 +38,7 @@ class ConstantAdvice(HCR):
     value: float
 
     def advise(self, view: ManagerView) -> Advice:
-        return Advice(**{self.kind_of_advice: self.value})
+        return Advice(tac=self.value) if self.kind_of_advice == "tac" else Advice(effort=self.value)
 
 
 @frozen(kw_only=True, eq=False)
@@ -51,6 +51,10 @@ class Projection:
     last_catch: float
     """What a catch in percent is a percentage of."""
     notes: tuple[str, ...]
+    fit_draws: int | None
+    """How many draws a method made of a fit, if it made any. The replicates take them in turn."""
+    each_run_once: bool
+    """Whether each run of a grid is one replicate. Otherwise the replicates draw the runs by their weights."""
 
     @property
     def default_years(self) -> int:
@@ -168,12 +172,9 @@ def rounded_catch(tonnes: float) -> float:
 def listed_levels(levels: Sequence[float] | str, hundred_percent: float) -> list[float]:
     """A user's list of catches or efforts, without the rounding errors of a range."""
     text = levels if isinstance(levels, str) else ",".join(map(str, levels))
+    if "%" in text and hundred_percent == 0:
+        raise InputError("is in percentages of the last year's catch, but that catch is zero. Give tonnes.")
     return [float(f"{value:.10g}") for value in parse_numbers(text, hundred_percent)]
-
-
-def cannot_take_catch(results: xr.Dataset) -> xr.DataArray:
-    """Where the fleets fell short of a catch, even at the F limit."""
-    return results.get("shortfall", 0 * results["catch"]) > 1e-6 * results["catch"]
 
 
 def _assumptions(outline: Outline) -> list[str]:

@@ -4,11 +4,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import attrs
-import numpy as np
 from attrs import field, frozen
 
-from fishframe.advice.methods import PLAIN_PROJECTION
+from fishframe.advice.methods import PLAIN_PROJECTION, applied_to_points, only_counts, without_unknown_spread
 from fishframe.base.options import option
 from fishframe.components.uncertainty_method import Need, ProjectsAs, UncertaintyMethod
 from fishframe.components.values.status import StatusDistribution
@@ -51,22 +49,35 @@ class ProjectionRequest:
 
     @property
     def by_moments(self) -> bool:
-        """Whether the method is given each model's mean and standard deviation over its replicates."""
+        """Whether the method is given each model's median and spread over its replicates."""
         return self.projects_as == ProjectsAs.MOMENTS or (self.each_run_once and Need.ERRORS in self.needs)
+
+    @property
+    def takes_replicates(self) -> bool:
+        """Whether the method is given the replicates one by one, and not a summary of each model's."""
+        return not (self.each_run_once or self.by_moments)
 
     @property
     def counts_replicates(self) -> bool:
         """Whether a probability is a count of replicates, and does not come from the method's own distribution."""
-        return not (self.each_run_once or self.by_moments)
+        return self.takes_replicates and (self.method is None or only_counts(self.method.how))
+
+    @property
+    def is_first_order(self) -> bool:
+        """Whether the method is a linear approximation around an estimate."""
+        return Need.FIRST_ORDER_ERRORS in self.needs
 
     @property
     def from_point_estimate(self) -> bool:
-        """Whether current status is taken as certain."""
-        return self.projects_as == ProjectsAs.POINT_ESTIMATE or Need.PROJECTION in self.needs
+        """Whether all the replicates of a run start from its best estimate."""
+        # Such a method puts its own error in the place of the run's, so the replicates must not have the run's too.
+        has_own_error = not self.needs and self.takes_replicates and not self.counts_replicates
+        return has_own_error or self.projects_as == ProjectsAs.POINT_ESTIMATE or Need.PROJECTION in self.needs
 
     @property
     def method_for_probabilities(self) -> UncertaintyMethod:
-        return _Counting() if self.method is None or self.counts_replicates else self.method.how
+        how = None if self.method is None else self.method.how
+        return _OnReplicates(method=how) if how is None or self.takes_replicates else how
 
     def cautions(self, models: int) -> list[str]:
         return [] if self.method is None else self.method.how.cautions(models)
@@ -86,12 +97,15 @@ class ProjectionRequest:
 
 
 @frozen(kw_only=True)
-class _Counting(UncertaintyMethod):
-    """A probability is the share of the replicates."""
+class _OnReplicates(UncertaintyMethod):
+    """A method applied to replicates, which have no errors of their own. Without one, the replicates are counted."""
+
+    method: UncertaintyMethod | None
 
     def distribution(self, estimates: StatusDistribution) -> StatusDistribution:
-        zeros = np.zeros_like(estimates.stock)
-        return attrs.evolve(estimates, sd_log_stock=zeros, sd_log_harvest=zeros, corr_log=zeros)
+        if self.method is None:
+            return without_unknown_spread(estimates)
+        return applied_to_points(self.method, estimates)
 
 
 def refuse_projecting(

@@ -3,6 +3,7 @@
 from functools import partial
 from itertools import count
 
+import attrs
 import numpy as np
 import pandas as pd
 from rich.console import Console
@@ -12,7 +13,7 @@ from fishframe.advice.projection.request import ProjectionRequest
 from fishframe.advice.strategy.findings import Findings, find_answers
 from fishframe.advice.strategy.other_stocks import other_stocks
 from fishframe.advice.strategy.projector import Projector
-from fishframe.advice.strategy.question import StrategyQuestion, on_horizons
+from fishframe.advice.strategy.question import StrategyQuestion, on_horizons, time_unit
 from fishframe.advice.strategy.risk import Risk
 from fishframe.advice.strategy.search import survey
 from fishframe.base.errors import InputError
@@ -23,6 +24,7 @@ from fishframe.mse.results.checks import checks
 def by_projection(
     projection: Projection, request: ProjectionRequest, question: StrategyQuestion, progress: bool
 ) -> Findings:
+    question = attrs.evolve(question, steps_a_year=projection.basis.assessment_steps)
     _require_horizons_after_agreed_years(projection, question)
     if any(target.biomass == "ssb0" for target in question.targets):
         projection.require_unfished_ssb()
@@ -38,9 +40,8 @@ def by_projection(
     end_year = projection.outline.history[-1]
     findings.notes = [
         *described.attrs["notes"],
-        *request.cautions(models),
+        *projector.replicates.notes(),
         *findings.notes,
-        *_on_assessment_steps(projection),
         *_on_shortfalls(findings),
     ]
     findings.included = [
@@ -110,28 +111,24 @@ def _add_trajectories(findings: Findings, projector: Projector, question: Strate
 
 
 def _on_risk(question: StrategyQuestion, seasons: int) -> str:
+    unit = time_unit(question.steps_a_year)
     if question.window is None:
-        window = "all the years up to the horizon"
+        window = f"all the {unit}s up to the horizon"
     elif question.window == 1:
-        window = "the horizon's year"
+        window = f"the horizon's {unit}"
     else:
-        window = f"the last {question.window} years up to the horizon"
+        window = f"the last {question.window} {unit}s up to the horizon"
 
     if question.risk == "share":
         definition = f"The probability is the share of all replicates' steps in {window} that meet the target."
     else:
         definition = f"A replicate fails if it misses the target at any step in {window}."
     if seasons == 1:
-        return f"{definition} A step is a year."
+        return f"{definition} A step is a {unit}."
     return (
         f"{definition} A step is one of the {seasons} seasons, whose mature biomass is set against that of the same "
         "season in the reference point's steady state. F is yearly. k2sm looks only at the spawning season."
     )
-
-
-def _on_assessment_steps(projection: Projection) -> list[str]:
-    steps = projection.basis.assessment_steps
-    return [f"Horizons, windows and catches are in the run's own steps, {steps} to a year."] if steps > 1 else []
 
 
 def _on_shortfalls(findings: Findings) -> list[str]:
@@ -141,5 +138,5 @@ def _on_shortfalls(findings: Findings) -> list[str]:
     worst = max(short, key=lambda row: row["p_short"])
     return [
         f'At the answer for "{worst["target"]}", {worst["p_short"]:.1%} of replicates cannot take a catch in some '
-        "year, even at the F limit."
+        "year, even at the F limit. In such a year they miss any target on F."
     ]

@@ -16,7 +16,8 @@ from fishframe.advice.strategy.question import StrategyQuestion
 from fishframe.advice.strategy.result import StrategyCase, strategy_result
 from fishframe.advice.strategy.tabulated import without_projection
 from fishframe.advice.strategy.targets import Target
-from fishframe.base.errors import within
+from fishframe.base.errors import InputError, within
+from fishframe.base.options import option, option_place
 from fishframe.sources.source import Method, Source, SourceRequest
 
 _EQUAL = "equal"
@@ -39,6 +40,7 @@ class StrategyJob:
 def answer_strategy(
     job: StrategyJob, question: StrategyQuestion, methods: Sequence[Method | None], weightings: Sequence[Weighting]
 ) -> xr.Dataset:
+    _refuse_unused(job, question, methods)
     cases = {}
     for method in methods:
         for weighting in weightings:
@@ -50,6 +52,9 @@ def answer_strategy(
             with within(source=job.source.name):
                 if projected:
                     projection = prepare(job.source, request)
+                    if equal_weights and len(set(projection.basis.run_weights.values())) > 1:
+                        cause = f'is "{_EQUAL}", but the study gives its runs their own weights. Change those instead.'
+                        raise InputError(cause, option_place("weights"))
                     question = attrs.evolve(question, horizons=question.horizons or [projection.default_years])
                     asked = attrs.evolve(question, targets=projected)
                     findings.append(by_projection(projection, request, asked, job.progress))
@@ -63,12 +68,35 @@ def answer_strategy(
     return strategy_result(cases, question)
 
 
+def _refuse_unused(job: StrategyJob, question: StrategyQuestion, methods: Sequence[Method | None]) -> None:
+    """Refuse an option that no target will use under any of the methods."""
+    requests = [attrs.evolve(job.request, method=method) for method in methods]
+    as_it_stands = [
+        _needs_no_projection(job, request, question, target) for request in requests for target in question.targets
+    ]
+    job.settings.refuse_unused("draws", "strategy makes no draws for pictures.")
+    if not any(as_it_stands):
+        job.settings.refuse_unused("penalties", "strategy applies penalties only to a source's own projections.")
+    if not all(as_it_stands):
+        return
+    if job.request.replicates is not None:
+        cause = "has no effect here: this method scales recent F, and projects nothing."
+        raise InputError(f"{cause} Leave it out, or add {option('project', True)}.", option_place("replicates"))
+    if (
+        job.source.catches()
+        and job.source.is_taken_as_it_stands(job.project)
+        and question.action == job.source.action()
+    ):
+        job.settings.refuse_unused("recent_years", "the source's own projections are read, and nothing is projected.")
+
+
 def _needs_no_projection(
     job: StrategyJob, request: ProjectionRequest, question: StrategyQuestion, target: Target
 ) -> bool:
     if job.source.is_taken_as_it_stands(job.project):
         return True
     # The normal approximation scales F without a projection, unless an option calls for one.
-    scales_f = request.by_moments and question.action == "effort" and target.stock is None
+    is_approximation = request.by_moments or request.is_first_order
+    scales_f = is_approximation and question.action == "effort" and target.stock is None
     calls_for_projection = job.project or request.options_given() or question.exempt
     return scales_f and job.source.has_status and not calls_for_projection

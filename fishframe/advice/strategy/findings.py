@@ -8,7 +8,7 @@ import pandas as pd
 from attrs import define, field
 
 from fishframe.advice.strategy.logistic import fit_logistic, logistic_answer
-from fishframe.advice.strategy.question import StrategyQuestion
+from fishframe.advice.strategy.question import StrategyQuestion, span_text
 from fishframe.advice.strategy.risk import Risk
 from fishframe.advice.strategy.search import ALWAYS, FOUND, NEVER, Answer, answers
 from fishframe.base.arrays import Array
@@ -39,14 +39,14 @@ class Findings:
 
 def find_answers(risks: Risks, question: StrategyQuestion, recent: float) -> Findings:
     """The risks must have been surveyed. `recent` is today's catch or effort."""
-    findings = Findings(facts={"recent": recent})
+    findings = Findings(facts={"recent": recent, "steps_a_year": question.steps_a_year})
     surveyed = {key: np.array(sorted(risk.tried)) for key, risk in risks.items()}
     exact_answers = dict(zip(risks, answers(list(risks.values()), question.probabilities), strict=True))
     curves = []
     decisions = []
     for (target, horizon), risk in risks.items():
         labels: dict[str, Any] = {"target": target, "horizon": horizon}
-        name = _name_of(target, horizon)
+        name = _name_of(target, horizon, question.steps_a_year)
         curve = _risk_curve(risk, labels)
         by_probability = dict(zip(question.probabilities, exact_answers[target, horizon], strict=True))
         if question.logistic and any(answer.outcome == FOUND for answer in by_probability.values()):
@@ -63,10 +63,10 @@ def find_answers(risks: Risks, question: StrategyQuestion, recent: float) -> Fin
     return findings
 
 
-def _name_of(target: str, horizon: int | None) -> str:
+def _name_of(target: str, horizon: int | None, steps_a_year: int) -> str:
     if horizon is None:
         return f'"{target}"'
-    return f'"{target}" in {horizon} {"year" if horizon == 1 else "years"}'
+    return f'"{target}" in {span_text(horizon, steps_a_year)}'
 
 
 def _risk_curve(risk: Risk, labels: dict[str, Any]) -> pd.DataFrame:

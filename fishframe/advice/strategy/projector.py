@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fishframe.advice.draws import moments
-from fishframe.advice.projection.projection import LEAST_HISTORY_SHOWN, Projection, cannot_take_catch
+from fishframe.advice.draws import fitted_lognormal
+from fishframe.advice.projection.projection import LEAST_HISTORY_SHOWN, Projection
+from fishframe.advice.projection.replicates import Replicates
 from fishframe.advice.projection.request import ProjectionRequest
+from fishframe.advice.projection.shortfalls import cannot_take_catch, harvest_to_judge
 from fishframe.advice.strategy.exempt import with_exempt_fleets
 from fishframe.advice.strategy.question import StrategyQuestion
 from fishframe.advice.strategy.risk import StatusInWindow, states_of_nature
@@ -51,16 +53,17 @@ class Projector:
         self.described = self.projection.described(at_recent, self._histories.case, question.action)
         """The whole results at recent fishing."""
         self._of_stock = self.described.sel(stock=projection.stock)
+        self.replicates = Replicates.of(self.projection, self._of_stock)
 
     def status_in_window(self, target: Target, horizon: int, value: float) -> StatusInWindow:
         window = slice(max(horizon - self._question.window_for(horizon), 0), horizon)
         results = self._results_at(value).isel(year=window)
         stock = self._stock_by_step(results, target.biomass)
-        harvest = results["f_ratio"].transpose("year", "replicate").values
+        harvest = harvest_to_judge(results, target.harvest or 1.0).transpose("year", "replicate").values
         if target.stock is None:
             stock = np.ones_like(harvest)
         harvest = np.repeat(harvest, len(stock) // len(harvest), axis=0)  # each season has its year's F
-        if self._request.counts_replicates:
+        if self._request.takes_replicates:
             return self._as_replicates(stock, harvest)
         return self._by_model(stock, harvest)
 
@@ -82,15 +85,15 @@ class Projector:
     def ssb_by_year(self, value: float) -> pd.DataFrame:
         """The stock's mean SSB, and its 5% and 95% points."""
         ssb = self._results_at(value)["ssb"].transpose("year", "replicate")
-        lower, upper = np.quantile(ssb.values, [0.05, 0.95], axis=1)
-        mean = ssb.values @ self._weights
+        lower, upper = self.replicates.quantiles(ssb, [0.05, 0.95])
+        mean = self.replicates.mean(ssb).values
         return pd.DataFrame({"year": ssb["year"].values, "ssb": mean, "lower": lower, "upper": upper})
 
     def ssb_of_history(self) -> pd.DataFrame:
         """Each stock's mean SSB in the last years of history."""
         years = max(*self._question.horizons, LEAST_HISTORY_SHOWN)
         ssb = self.described["history_ssb"].isel(history_year=slice(-years, None))
-        means = ssb.dot(xr.DataArray(self._weights, dims="replicate")).rename(history_year="year", stock="name")
+        means = self.replicates.mean(ssb).rename(history_year="year", stock="name")
         return means.to_dataframe("ssb")[["ssb"]].reset_index()
 
     def all_stocks(self, recruitment: str, efforts: Sequence[float]) -> dict[float, pd.DataFrame]:
@@ -106,11 +109,10 @@ class Projector:
             histories = self._histories_of(self.projection.with_options(steady))
         elif recruitment == "recent":
             return {}
-        weights = xr.DataArray(self._weights, dims="replicate")
         tables = {}
         for effort in efforts:
             results = self._project(histories, effort)[["catch", "ssb", "ssb_ratio"]]
-            means = results.map(lambda variable: variable.dot(weights))
+            means = results.map(self.replicates.mean)
             tables[effort] = means.rename(stock="name").to_dataframe(["name", "year"])
         return tables
 
@@ -142,42 +144,36 @@ class Projector:
         return np.asarray(results["ssb_ratio"].transpose("year", "replicate").values)
 
     def _as_replicates(self, stock: Array, harvest: Array) -> StatusInWindow:
-        """Each replicate is a point of equal weight, and all are drawn within one stratum."""
-        zeros = np.zeros(stock.shape[1])
-        no_spread: dict[str, Any] = dict.fromkeys(SPREAD, zeros)
-        steps = [
-            StatusDistribution(weight=np.ones_like(zeros), stock=step_stock, harvest=step_harvest, **no_spread)
-            for step_stock, step_harvest in zip(stock, harvest, strict=True)
-        ]
-        return StatusInWindow(steps, self._of_stock["model"].values, strata=zeros)
+        """Each replicate is a point, and all are drawn within one stratum."""
+        replicates = self.replicates
+        method = self._request.method_for_probabilities
+        unknown: dict[str, Any] = dict.fromkeys(SPREAD, np.full(len(replicates.weights), np.nan))
+        steps = []
+        for step_stock, step_harvest in zip(stock, harvest, strict=True):
+            points = StatusDistribution(weight=replicates.weights, stock=step_stock, harvest=step_harvest, **unknown)
+            steps.append(method.distribution(points))
+        states = states_of_nature(replicates.models, steps[0])
+        if len(states) != len(replicates.models):  # the method has pooled them
+            return StatusInWindow(steps, states, independent_draws=replicates.independent_draws)
+        return StatusInWindow(steps, states, strata=np.zeros(len(states)), origins=replicates.origins)
 
     def _by_model(self, stock: Array, harvest: Array) -> StatusInWindow:
-        """The method makes its own distribution of each model's mean and spread."""
-        models = self._of_stock["model"].values
-        names, counts = np.unique(models, return_counts=True)
-        weights = self._run_weights(names) if self._request.each_run_once else counts.astype(float)
-        by_model = [moments(stock.T[models == name], harvest.T[models == name]) for name in names]
+        """The method makes its own distribution of each model's median and spread."""
+        models = self.replicates.models
+        weights = self.replicates.model_weights
+        names = weights.index.to_numpy()
+        by_model = [fitted_lognormal(stock.T[models == name], harvest.T[models == name]) for name in names]
         method = self._request.method_for_probabilities
         steps = []
         for step in range(len(stock)):
             parts = {key: np.array([of_model[key][step] for of_model in by_model]) for key in by_model[0]}
-            steps.append(method.distribution(StatusDistribution(weight=weights, **parts)))
-        replicates = len(models) if self._request.by_moments else 0
-        return StatusInWindow(steps, states_of_nature(names, steps[0]), replicates=replicates)
+            steps.append(method.distribution(StatusDistribution(weight=np.asarray(weights, dtype=float), **parts)))
+        draws = self.replicates.independent_draws if self._request.by_moments else 0
+        return StatusInWindow(steps, states_of_nature(names, steps[0]), independent_draws=draws)
 
     @cached_property
     def _unfished_ssb(self) -> xr.DataArray:
         return self.projection.unfished_ssb(self._of_stock)
 
-    @cached_property
-    def _weights(self) -> Array:
-        """By replicate. They differ only where each run of a grid is projected once."""
-        models = self._of_stock["model"].values
-        weights = self._run_weights(models) if self._request.each_run_once else np.ones(len(models))
-        return np.asarray(weights / weights.sum())
-
-    def _run_weights(self, names: np.ndarray) -> Array:
-        return np.array([self.projection.basis.run_weights[name] for name in names])
-
     def _mean(self, by_replicate: xr.DataArray) -> float:
-        return float(by_replicate.values @ self._weights)
+        return float(self.replicates.mean(by_replicate))

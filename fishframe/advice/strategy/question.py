@@ -28,6 +28,8 @@ class StrategyQuestion:
     logistic: bool
     exempt: Mapping[str, str]
     """The fleets that keep their recent "effort" or "catch"."""
+    steps_a_year: int = 1
+    """How many of the source's "years" make a calendar year. Horizons and windows count the source's own."""
 
     def window_for(self, horizon: int) -> int:
         return self.window or horizon
@@ -81,6 +83,17 @@ def parse_exempt(keeping_effort: Sequence[str], keeping_catch: Sequence[str]) ->
     if both:
         raise InputError(f'"{both[0]}" cannot keep both its effort and its catch.', option_place("exempt_catch"))
     return by_effort | by_catch
+
+
+def time_unit(steps_a_year: int) -> str:
+    """What a horizon counts."""
+    return {1: "year", 4: "quarter"}.get(steps_a_year, "step")
+
+
+def span_text(horizon: float, steps_a_year: int) -> str:
+    """Such as "1 year" or "40 quarters"."""
+    unit = time_unit(steps_a_year)
+    return f"1 {unit}" if horizon == 1 else f"{horizon:g} {unit}s"
 
 
 def on_horizons(horizons: Sequence[int], start_year: int) -> str:

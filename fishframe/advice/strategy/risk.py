@@ -34,8 +34,10 @@ class StatusInWindow(NamedTuple):
     """The state of nature of each part."""
     strata: np.ndarray | None = None
     """For parts that are random draws, the group that each was drawn within."""
-    replicates: int = 0
-    """For parts that are summaries of replicates, how many of those there were."""
+    origins: np.ndarray | None = None
+    """For parts that are replicates, the draw that each started from. Those that share one are not independent."""
+    independent_draws: int = 0
+    """For parts that are summaries of replicates, how many different draws those started from."""
 
     @property
     def shares(self) -> Array:
@@ -94,14 +96,17 @@ class Risk:
         """
         status = self._status_at(value)
         by_part = self._by_part(value)
-        if status.replicates:  # the error of a count, which that of a fitted distribution does not exceed by much
+        if (
+            status.independent_draws
+        ):  # the error of a count, which that of a fitted distribution does not exceed by much
             achieved = self._probability(value)
-            return float(np.sqrt(achieved * max(1 - achieved, 0) / status.replicates))
-        if status.strata is None or not status.is_counted:
+            return float(np.sqrt(achieved * max(1 - achieved, 0) / status.independent_draws))
+        if status.strata is None or not (status.is_counted or status.origins is not None):
             return np.nan
         if probability is not None and not np.ptp(by_part) and np.ptp(self._scores(value), axis=1).any():
-            return float(np.sqrt(probability * (1 - probability) / len(by_part)))
-        return monte_carlo_error(by_part, status.shares, status.strata)
+            draws = len(by_part) if status.origins is None else len(np.unique(status.origins))
+            return float(np.sqrt(probability * (1 - probability) / draws))
+        return monte_carlo_error(by_part, status.shares, status.strata, status.origins)
 
     def is_certain(self, value: float) -> bool:
         """Whether every part comes out the same at a value."""

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from fishframe.advice import status_notes
-from fishframe.advice.settings import Settings
+from fishframe.advice.settings import RECENT_YEARS, Settings
 from fishframe.advice.status_by_year import StatusByYear
 from fishframe.advice.strategy.findings import Findings, find_answers
 from fishframe.advice.strategy.question import StrategyQuestion, on_horizons
@@ -22,8 +22,6 @@ from fishframe.components.values.status import StatusDistribution
 from fishframe.sources.estimates import UNDATED, StatusTable
 from fishframe.sources.references import References
 from fishframe.sources.source import Estimates, Source, SourceRequest
-
-_RECENT_YEARS = 3
 
 
 class _TargetRisks(NamedTuple):
@@ -40,6 +38,7 @@ def without_projection(
     source: Source, request: SourceRequest, question: StrategyQuestion, settings: Settings, *, equal_weights: bool
 ) -> Findings:
     """`equal_weights` drops a table's own weights."""
+    question = attrs.evolve(question, steps_a_year=source.steps_a_year())
     by_target = {}
     for target in question.targets:
         table, method = source.estimates(attrs.evolve(request, references=References(biomass=target.biomass)))
@@ -49,7 +48,7 @@ def without_projection(
         if source.catches() and question.action == table.action:
             risks = _from_own_projections(Estimates(table, method), target, question, settings)
         elif question.action == "effort" and target.stock is None:
-            recent_steps = (settings.recent_years or _RECENT_YEARS) * source.steps_a_year()
+            recent_steps = (settings.recent_years or RECENT_YEARS) * question.steps_a_year
             risks = _from_scaled_f(Estimates(table, method), target, question, settings, recent_steps)
         else:
             raise _cannot_answer(source, table, target, question.action)

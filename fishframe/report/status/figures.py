@@ -18,7 +18,7 @@ from fishframe.report.scales import format_ticks, label_axes
 from fishframe.report.status.kobe import draw_kobe, draw_marginals
 from fishframe.report.status.kobe_data import kobe_data, marginals_data
 from fishframe.report.status.plots import draw_matrix, plot_chicken_feet, plot_trajectories
-from fishframe.report.status.tables import RATIOS, probability_titles
+from fishframe.report.status.tables import RATIOS, is_point_estimate, probability_titles
 from fishframe.report.style import ACCENT, INK, PAGE_WIDTH_INCHES, Look
 from fishframe.report.ticks import write_in_bulk
 
@@ -27,9 +27,14 @@ _MARGINALS_CAPTION = "Markers are medians, and outlines hold 80%. A median beyon
 
 def kobe_figures(result: xr.Dataset, compared: Mapping[str, xr.Dataset]) -> list[FigureSpec]:
     caption = "The share of each quadrant stands at its top."
+    heading = "With marginal densities"
+    if is_point_estimate(result):
+        caption = "This is a single estimate, so it has a quadrant but no probabilities."
+    if all(is_point_estimate(shown) for shown in compared.values()):
+        heading = "The estimate" if len(compared) == 1 else "The estimates side by side"
     figures = [
         _cropped("kobe-plot", "Kobe plot", caption, _draw_kobe, kobe_data(result)),
-        _marginals_figure("kobe-marginals", "With marginal densities", compared),
+        _marginals_figure("kobe-marginals", heading, compared),
     ]
     if result.sizes["track_year"] > 1:
         tracks = result[[f"track_{ratio}{end}" for ratio in RATIOS for end in ("", "_lower", "_upper")]]
@@ -48,7 +53,7 @@ def k2sm_figures(result: xr.Dataset, by_year: Mapping[int, Mapping[str, xr.Datas
 
 
 def _matrix_figures(result: xr.Dataset) -> list[FigureSpec]:
-    """A figure for each probability and method."""
+    """A figure for each probability and method. A point estimate has only one, of its quadrants."""
     caption = "Percentages are rounded down."
     errors = result[[f"{name}_mc_se" for name in PROBABILITIES]].to_dataarray()
     if errors.notnull().any():
@@ -56,13 +61,20 @@ def _matrix_figures(result: xr.Dataset) -> list[FigureSpec]:
     figures = []
     for probability in probability_titles(result):
         for position in range(result.sizes["method"]):
-            data = result[[probability, *QUADRANTS]].isel({"method": [position]}).assign_attrs(probability=probability)
-            figures.append(_cropped(f"matrix-{position + 1}-{probability}", "", caption, _draw_matrix, data))
+            of_method = result.isel({"method": [position]}).assign_attrs(probability=probability)
+            name = f"matrix-{position + 1}-{probability}"
+            if not is_point_estimate(of_method):
+                figures.append(_cropped(name, "", caption, _draw_matrix, of_method[[probability, *QUADRANTS]]))
+            elif probability == "p_green":
+                figures.append(_cropped(name, "", "", _draw_matrix, of_method[["quadrant", *QUADRANTS]]))
     return figures
 
 
 def _marginals_figure(name: str, heading: str, results: Mapping[str, xr.Dataset]) -> FigureSpec:
-    return _cropped(name, heading, _MARGINALS_CAPTION, _draw_marginals, marginals_data(results))
+    caption = _MARGINALS_CAPTION
+    if all(is_point_estimate(result) for result in results.values()):
+        caption = "Each marker is a single estimate. One beyond the axes is drawn on their edge."
+    return _cropped(name, heading, caption, _draw_marginals, marginals_data(results))
 
 
 def ssb_figure(summaries: pd.DataFrame) -> FigureSpec:

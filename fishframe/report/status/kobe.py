@@ -9,11 +9,13 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
+from fishframe.advice.kobe import quadrant_of
 from fishframe.components.values.status import TINY, StatusDistribution
 from fishframe.report.panels import new_axes
 from fishframe.report.scales import label_axes
 from fishframe.report.status.densities import joint, level_holding, marginal
 from fishframe.report.status.kobe_data import distribution_of, kobe_data, marginals_data, one_result
+from fishframe.report.status.tables import is_point_estimate
 from fishframe.report.style import (
     COLOURS,
     DASHES,
@@ -88,7 +90,10 @@ def draw_marginals(data: xr.Dataset, axes: Axes | None) -> Axes:
         stock = min(result["stock"].item(), stock_limit)
         harvest = min(result["harvest"].item(), harvest_limit)
         axes.plot(stock, harvest, zorder=6, clip_on=False, **look)
-        legend.append(line_entry(f"{label} ({share_text(result['green'].item())} green)", linestyle=dashes, **look))
+        if is_point_estimate(result):
+            legend.append(line_entry(f"{label} (single estimate, {_quadrant(result)})", linestyle="", **look))
+        else:
+            legend.append(line_entry(f"{label} ({share_text(result['green'].item())} green)", linestyle=dashes, **look))
     above.set_ylim(bottom=0)
     beside.set_xlim(left=0)
     above.set_axis_off()
@@ -153,7 +158,7 @@ def _draw_track(axes: Axes, data: xr.Dataset) -> list[LegendEntry]:
     (start,) = axes.plot(
         stock[0], harvest[0], "s", color="white", markeredgecolor=INK, markersize=8, zorder=5, clip_on=is_beyond_axes
     )
-    return [(track, "Yearly median"), (start, str(data["track_year"].values[0]))]
+    return [(track, f"Yearly {_kind_of_value(data)}"), (start, str(data["track_year"].values[0]))]
 
 
 def _draw_runs(axes: Axes, data: xr.Dataset) -> LegendEntry:
@@ -170,7 +175,15 @@ def _draw_median(axes: Axes, data: xr.Dataset) -> LegendEntry:
     year = data["year"].item()
     look: Look = {"color": INK, "markeredgecolor": "white", "markersize": 11, "zorder": 6}
     (median,) = axes.plot(data["stock"], data["harvest"], "o", **look)
-    return median, "Median" if np.isnan(year) else f"{year:.0f}"
+    return median, _kind_of_value(data).capitalize() if np.isnan(year) else f"{year:.0f}"
+
+
+def _kind_of_value(data: xr.Dataset) -> str:
+    return "estimate" if is_point_estimate(data) else "median"
+
+
+def _quadrant(data: xr.Dataset) -> str:
+    return quadrant_of(data["stock"].item(), data["harvest"].item())
 
 
 def _write_shares(axes: Axes, data: xr.Dataset) -> None:
@@ -178,9 +191,15 @@ def _write_shares(axes: Axes, data: xr.Dataset) -> None:
     height_of_one = 1 / data.attrs["harvest_limit"]
     corners = {"red": (0, 1.0), "orange": (1, 1.0), "yellow": (0, height_of_one), "green": (1, height_of_one)}
     for quadrant, corner in corners.items():
+        if not is_point_estimate(data):
+            text = f"{quadrant.capitalize()} {share_text(data[quadrant].item())}"
+        elif quadrant == _quadrant(data):
+            text = f"{quadrant.capitalize()} (single estimate)"
+        else:
+            continue
         is_left = corner[0] == 0
         axes.annotate(
-            f"{quadrant.capitalize()} {share_text(data[quadrant].item())}",
+            text,
             corner,
             xytext=(6 if is_left else -6, -6),
             xycoords="axes fraction",

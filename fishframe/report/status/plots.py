@@ -14,13 +14,21 @@ from fishframe.base.arrays import Array
 from fishframe.base.errors import require_known
 from fishframe.report.panels import new_axes
 from fishframe.report.scales import label_axes, name_ticks, year_locator
-from fishframe.report.status.tables import RATIOS, action_of, catch_label, probability_titles, projected_years
+from fishframe.report.status.tables import (
+    RATIOS,
+    action_of,
+    catch_label,
+    is_point_estimate,
+    probability_titles,
+    projected_years,
+)
 from fishframe.report.style import (
     INK,
     INNER_BAND,
     MARKERS,
     PAGE_WIDTH_INCHES,
     QUADRANT_TINTS,
+    LegendEntry,
     add_legend,
     add_legend_below,
     patch_entry,
@@ -42,10 +50,15 @@ def plot_trajectories(result: xr.Dataset, axes: Sequence[Axes] | None = None) ->
     for panel, ratio in zip(axes, RATIOS, strict=True):
         medians = result[f"track_{ratio}"].values
         upper = result[f"track_{ratio}_upper"].values
-        band = panel.fill_between(years, result[f"track_{ratio}_lower"], upper, color=INNER_BAND, linewidth=0)
         (line,) = panel.plot(years, medians, color=INK, linewidth=1.8)
-        _frame_years(panel, result, ratio, top=min(upper.max(), 2.5 * medians.max()), last_year=years[-1])
-    add_legend(axes[0], [(line, "Median"), (band, "95% interval")])
+        legend: list[LegendEntry] = [(line, "Estimate")]
+        top = medians.max()
+        if not np.isnan(upper).all():  # a single point estimate has no interval
+            band = panel.fill_between(years, result[f"track_{ratio}_lower"], upper, color=INNER_BAND, linewidth=0)
+            legend = [(line, "Median"), (band, "95% interval")]
+            top = min(upper.max(), 2.5 * top)
+        _frame_years(panel, result, ratio, top, last_year=years[-1])
+    add_legend(axes[0], legend)
     return axes
 
 
@@ -106,15 +119,22 @@ def draw_matrix(
         height = 1.35 + 0.3 * len(catches)
         (axes,) = new_axes(1, (width, height), left=0.14, top=1 - 0.4 / height, bottom=0.95 / height)
 
-    _draw_cells(axes, projection, probability, write)
+    title = f"{titles[probability]}, %"
+    legend_title = "Likeliest Kobe quadrant"
+    if is_point_estimate(projection):
+        title = "Kobe quadrant of a single estimate, which gives no probability"
+        legend_title = "Kobe quadrant"
+        _draw_quadrant_cells(axes, projection, write)
+    else:
+        _draw_cells(axes, projection, probability, write)
     name_ticks(axes.xaxis, [str(year) for year in years])
     name_ticks(axes.yaxis, [catch_label(result, catch) for catch in catches])
     axes.set(xlim=(-0.5, len(years) - 0.5), ylim=(len(catches) - 0.5, -0.5), frame_on=False)
     axes.tick_params(length=0)
-    axes.set_title(f"{titles[probability]}, % ({projection['method'].item()})", parse_math=False)
+    axes.set_title(f"{title} ({projection['method'].item()})", parse_math=False)
     label_axes(axes, "", ACTION_LABELS[action_of(result)])
     legend = [patch_entry(f"{name[0].upper()}: {name}", facecolor=tint) for name, tint in QUADRANT_TINTS.items()]
-    add_legend_below(axes, legend, points_below=20, title="Likeliest Kobe quadrant", ncols=4)
+    add_legend_below(axes, legend, points_below=20, title=legend_title, ncols=4)
     return axes
 
 
@@ -122,15 +142,26 @@ def _draw_cells(axes: Axes, projection: xr.Dataset, probability: str, write: Cal
     worst_first = list(reversed(QUADRANT_TINTS))  # A tie goes to the worse quadrant.
     likeliest = np.argmax([projection[name].values.round(9) for name in worst_first], axis=0)
     quadrants = [worst_first[position] for position in likeliest.ravel()]
-    centres = np.array([(column, row) for row, column in np.ndindex(likeliest.shape)])
-
-    corners = list(centres[:, None] + _CELL_CORNERS)
-    tints = [QUADRANT_TINTS[quadrant] for quadrant in quadrants]
-    axes.add_collection(PolyCollection(corners, facecolors=tints, edgecolors="white"), autolim=False)
+    centres = _tint_cells(axes, likeliest.shape, quadrants)
     percentages = [whole_percent(share) for share in projection[probability].values.ravel()]
     write(axes, centres, percentages, ha="center", va="center")
     letters = [quadrant[0].upper() for quadrant in quadrants]
     write(axes, centres + _LETTER_OFFSET, letters, ha="right", va="top", fontsize=5.5, color="#333333")
+
+
+def _draw_quadrant_cells(axes: Axes, projection: xr.Dataset, write: Callable[..., None]) -> None:
+    quadrants = projection["quadrant"].values.ravel().tolist()
+    centres = _tint_cells(axes, projection["quadrant"].shape, quadrants)
+    write(axes, centres, [quadrant[0].upper() for quadrant in quadrants], ha="center", va="center")
+
+
+def _tint_cells(axes: Axes, shape: tuple[int, ...], quadrants: Sequence[str]) -> Array:
+    """Colour the cells by their quadrants, which are listed row by row. It gives the centres of the cells."""
+    centres = np.array([(column, row) for row, column in np.ndindex(shape)])
+    corners = list(centres[:, None] + _CELL_CORNERS)
+    tints = [QUADRANT_TINTS[quadrant] for quadrant in quadrants]
+    axes.add_collection(PolyCollection(corners, facecolors=tints, edgecolors="white"), autolim=False)
+    return centres
 
 
 def _projection(result: xr.Dataset, method: str | None) -> xr.Dataset:

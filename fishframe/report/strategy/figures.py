@@ -74,7 +74,8 @@ def _naming_the_case(caption: str, result: xr.Dataset) -> str:
 def _long_tables(result: xr.Dataset, answers: pd.DataFrame, prefix: str, table: pd.DataFrame) -> xr.Dataset:
     variables = {f"answer_{name}": ("answer", answers[name].to_numpy()) for name in _ANSWER_COLUMNS}
     variables |= {f"{prefix}_{name}": (prefix, table[name].to_numpy()) for name in table.columns}
-    return xr.Dataset(variables, attrs={key: result.attrs[key] for key in ("action", "recent", "stock_basis")})
+    about = {key: result.attrs[key] for key in ("action", "recent", "stock_basis", "steps_a_year")}
+    return xr.Dataset(variables, attrs=about)
 
 
 def _draw_risk_curves(data: xr.Dataset) -> Figure:
@@ -85,10 +86,10 @@ def _draw_risk_curves(data: xr.Dataset) -> Figure:
     y_label = "Probability of meeting the target"
     if len(cases) > 1 or len(horizons) == 1:
         line_labels = cases
-        row_labels = [with_horizon(y_label, horizon) for horizon in horizons]
+        row_labels = [with_horizon(data, y_label, horizon) for horizon in horizons]
         lines_by_row = [[(case, horizon) for case in cases] for horizon in horizons]
     else:
-        line_labels = [horizon_text(horizon) for horizon in horizons]
+        line_labels = [horizon_text(data, horizon) for horizon in horizons]
         row_labels = [y_label]
         lines_by_row = [[(cases[0], horizon) for horizon in horizons]]
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from fishframe.advice.strategy.question import span_text, time_unit
 from fishframe.advice.strategy.search import FOUND
 from fishframe.base.wording import rounded
 from fishframe.report.tables import ACTION_LABELS, Table, whole_percent
@@ -39,15 +40,15 @@ def percent(probability: float) -> str:
     return f"{100 * probability:.10g}%"
 
 
-def horizon_text(horizon: float) -> str:
+def horizon_text(result: xr.Dataset, horizon: float) -> str:
     """Such as "5 years". A target without a horizon has NaN, which gives no text."""
     if math.isnan(horizon):
         return ""
-    return f"{horizon:g} years" if horizon > 1 else f"{horizon:g} year"
+    return span_text(horizon, result.attrs.get("steps_a_year", 1))
 
 
-def with_horizon(text: str, horizon: float) -> str:
-    return text if math.isnan(horizon) else f"{text}, {horizon_text(horizon)}"
+def with_horizon(result: xr.Dataset, text: str, horizon: float) -> str:
+    return text if math.isnan(horizon) else f"{text}, {horizon_text(result, horizon)}"
 
 
 def amount(action: str, value: float) -> str:
@@ -119,7 +120,8 @@ def _at_the_horizon(result: xr.Dataset, answers: pd.DataFrame, keys: list[str]) 
         ]
         for answer in answers.to_dict("records")
     ]
-    return Table(f"In the horizon's year, for {result.attrs['stock']}", keys + headings, rows, len(keys))
+    unit = time_unit(result.attrs.get("steps_a_year", 1))
+    return Table(f"In the horizon's {unit}, for {result.attrs['stock']}", keys + headings, rows, len(keys))
 
 
 def _other_stocks(others: pd.DataFrame, keys: list[str]) -> Table:
@@ -140,7 +142,7 @@ def decision_tables(result: xr.Dataset) -> list[Table]:
     tables = []
     for _, rows in by_prefix(result, "decision").groupby(_QUESTION_KEYS, sort=False, dropna=False):
         first = rows.iloc[0]
-        question = with_horizon(first["target"], first["horizon"])
+        question = with_horizon(result, first["target"], first["horizon"])
         if result.sizes["case"] > 1:
             question += f" ({first['case']})"
         title = f"Decision table for {question}: probability in %, by {ACTION_LABELS[action].lower()}"
