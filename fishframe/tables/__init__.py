@@ -3,7 +3,7 @@
 A table is read in these steps:
 
 1. `text` or `workbook` turns the file into text, or into sheets of cells.
-2. `rows` finds the delimiter or the sheet, the headings, and the rows below them.
+2. `rows` finds the delimiter or the sheet, the headings, and the rows below them, without their `surroundings`.
 3. `user_table` holds the cells by column, and reads a column as numbers with `numbers` and `decimal_mark`.
 4. `reshape` turns a wide or a long table into one with a column for each key and each quantity.
 

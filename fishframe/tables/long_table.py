@@ -102,10 +102,12 @@ class LongTable:
         values = self._checked_numbers(column, low, high, whole=False, may_be_empty=absent is not None)
 
         array = np.full(shape, np.nan)
+        has_row = np.zeros(shape, dtype=bool)
         for line, value, *positions in zip(table.lines, values, *positions_by_axis, strict=True):
             cell = tuple(positions)
-            if not np.isnan(array[cell]):
+            if has_row[cell]:
                 raise table.error(f"is a second row for {_cell_in_words(axes, cell)}. Keep one.", f"row {line}")
+            has_row[cell] = True
             array[cell] = value
         is_empty = np.isnan(array)
         if absent is None and is_empty.any():

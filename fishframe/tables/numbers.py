@@ -11,6 +11,12 @@ _THOUSANDS_MARK = {".": ",", ",": "."}
 _MISSING = {"", "na", "<na>", "nan", "-nan", "n/a", "#n/a", "null", "none", "-", "\N{EN DASH}", "\N{EM DASH}", "_", "."}
 """The ways to write that a value is unknown, in lower case."""
 
+UNCALCULATED = "#UNCALCULATED!"
+"""What stands for a workbook's formula whose result is not stored."""
+UNNAMED_ERROR = "#ERROR!"
+"""What stands for an error in an .xls file."""
+_SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|NAME\?|[A-Z_]+!|GETTING_DATA)")
+
 _CURLY_APOSTROPHE = "\u2019"
 _SPACE_BETWEEN_THOUSANDS = re.compile(rf"(?<=\d)[ '{_CURLY_APOSTROPHE}](?=\d{{3}}(\D|$))")
 """The space or the apostrophe in 1 234 or 1'234."""
@@ -67,6 +73,11 @@ def read_number(cell: str, mark: str) -> float | None:
         return None
     number = float(digits.replace(_THOUSANDS_MARK[mark], "").replace(",", "."))
     return number / 100 if is_percentage else number
+
+
+def is_spreadsheet_error(cell: str) -> bool:
+    """Whether a cell is #DIV/0!, #REF! or the like. #N/A is not, because it means that a value is unknown."""
+    return bool(_SPREADSHEET_ERROR.fullmatch(cell))
 
 
 def is_same_value(first: str, second: str) -> bool:

@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 from fishframe.base.errors import InputError
 from fishframe.base.options import option
-from fishframe.tables.headings import Vocabulary, plain
+from fishframe.tables.headings import Vocabulary
 from fishframe.tables.inputs.account import record_input
 from fishframe.tables.inputs.applying import chosen_sheet
 from fishframe.tables.numbers import StoredNumber, is_number
+from fishframe.tables.surroundings import Row, is_comment, warn_of_data_in_comments, without_foot
 from fishframe.tables.text import decode, read_bytes
-from fishframe.tables.workbook import is_workbook, read_sheets
+from fishframe.tables.workbook.sheets import is_workbook, read_sheets
 
 MOST_MEGABYTES = 250
 MOST_ROWS = 5_000_000
@@ -32,9 +33,6 @@ _FIRST_LETTERS = 100_000
 
 _UNUSUAL_SPACE = re.compile(r"[^\S\n\t]")
 _INVISIBLE_CHARACTER = re.compile("[\u200b-\u200f\ufeff]")
-_FOOTNOTE = re.compile(r"[*`]|(sources?|notes?)\b|[^\W\d]+( \S+){3}", re.IGNORECASE)
-"""A footnote starts with a footnote's mark, with "Source" or "Note", or with a sentence of four words or more."""
-_TOTAL = ("total", "totals", "sum", "grandtotal")
 
 # These are sought in a row's cells, a line each. They find two neighbours that may be the halves of one number.
 _SPLIT_AT_COMMA = re.compile(r"(^|\n)-?\d+\n\d+($|\n)")  # 12 and 5, from 12,5
@@ -48,12 +46,6 @@ _WHY_TOO_MANY_CELLS = {
 }
 
 
-class Row(NamedTuple):
-    line: int
-    """Its number in the file, counted from 1."""
-    cells: list[str]
-
-
 class Rows(NamedTuple):
     headings: list[str]
     body: list[Row]
@@ -64,6 +56,7 @@ class _Sheet(NamedTuple):
     """All the rows of a text file, or of one sheet of a workbook, with any titles and footnotes."""
 
     rows: list[Row]
+    comments: list[Row]
     delimiter: str
     last_line_starts_quoted: bool = False
 
@@ -85,7 +78,8 @@ def read_rows(path: Path, vocabulary: Vocabulary) -> Rows:
         remedy = f"If they have other names, say which, as in {option('column', {roles[0]: 'HEADING'})}."
         raise InputError(f"{cause} {remedy}", source=str(path))
     headings = sheet.rows[heading_row.position].cells
-    body = _body(sheet.rows[heading_row.position + 1 :], headings)
+    body = without_foot(sheet.rows[heading_row.position + 1 :], headings)
+    warn_of_data_in_comments(path, sheet.comments, sheet.rows[heading_row.position])
     if not body:
         raise InputError("has headings but no rows.", source=str(path))
     require_room(path, len(body), len(headings))
@@ -106,16 +100,17 @@ def require_room(path: Path, rows: int, columns: int) -> None:
 def _read_workbook(path: Path, data: bytes, vocabulary: Vocabulary) -> _Sheet:
     """Read the sheet that the user named, or else the one on which the reader knows most headings."""
     sheets = read_sheets(path, data, MOST_MEGABYTES, MOST_CELLS)
-    rows_by_sheet = {name: _tidy(enumerate(sheet, start=1)) for name, sheet in sheets.items()}
+    tidy_sheets = {name: _tidy(enumerate(sheet, start=1), NO_DELIMITER) for name, sheet in sheets.items()}
+    rows_by_sheet = {name: sheet.rows for name, sheet in tidy_sheets.items()}
     chosen = chosen_sheet(rows_by_sheet)
     if chosen is None:
         chosen = _best_sheet(path, rows_by_sheet, vocabulary)
     if chosen is None:
-        return _Sheet([], NO_DELIMITER)
+        return _Sheet([], [], NO_DELIMITER)
     for name, rows in rows_by_sheet.items():
         if rows and name != chosen:
             record_input(path, f'sheet "{name}"', None)
-    return _Sheet(rows_by_sheet[chosen], NO_DELIMITER)
+    return tidy_sheets[chosen]
 
 
 def _best_sheet(path: Path, rows_by_sheet: dict[str, list[Row]], vocabulary: Vocabulary) -> str | None:
@@ -144,7 +139,7 @@ def _read_delimited(path: Path, data: bytes, vocabulary: Vocabulary) -> _Sheet:
         cell_count -= 2 * text.count("  ")
     require_room(path, 1, cell_count)
     last_line = text.rstrip().rpartition("\n")[2]
-    return _Sheet(_split(path, lines, delimiter), delimiter, last_line.startswith('"'))
+    return _split(path, lines, delimiter)._replace(last_line_starts_quoted=last_line.startswith('"'))
 
 
 def _choose_delimiter(path: Path, lines: list[str], vocabulary: Vocabulary) -> str:
@@ -156,7 +151,7 @@ def _choose_delimiter(path: Path, lines: list[str], vocabulary: Vocabulary) -> s
         """The first item counts most, and each later one only breaks a tie."""
         # Spaces come last, because they also stand between the words of a title.
         is_not_space = delimiter != " "
-        rows = _split(path, top_lines, delimiter)
+        rows = _split(path, top_lines, delimiter).rows
         heading_row = _find_headings(rows, vocabulary)
         if heading_row is None:
             return False, False, is_not_space, 0
@@ -168,22 +163,30 @@ def _choose_delimiter(path: Path, lines: list[str], vocabulary: Vocabulary) -> s
     return max(_DELIMITERS, key=merit)
 
 
-def _split(path: Path, lines: Iterable[str], delimiter: str) -> list[Row]:
+def _split(path: Path, lines: Iterable[str], delimiter: str) -> _Sheet:
     """Cut lines into cells. Where spaces are the delimiter, any run of spaces and tabs counts as one."""
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
     reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     try:
-        return _tidy((reader.line_num, cells) for cells in reader)
+        return _tidy(((reader.line_num, cells) for cells in reader), delimiter)
     except csv.Error as error:
         cause = f"cannot be read as a table: {error}. Is a quotation mark not closed?"
         raise InputError(cause, f"row {reader.line_num}", str(path)) from None
 
 
-def _tidy(numbered_rows: Iterable[tuple[int, list[str]]]) -> list[Row]:
-    """Remove stray spaces, empty rows and comments."""
-    rows = (Row(line, [_tidy_cell(cell) for cell in cells]) for line, cells in numbered_rows)
-    return [row for row in rows if any(row.cells) and not _is_comment(row.cells)]
+def _tidy(numbered_rows: Iterable[tuple[int, list[str]]], delimiter: str) -> _Sheet:
+    """Remove stray spaces and empty rows, and set the comments apart."""
+    sheet = _Sheet([], [], delimiter)
+    for line, cells in numbered_rows:
+        row = Row(line, [_tidy_cell(cell) for cell in cells])
+        if not any(row.cells):
+            continue
+        if is_comment(row.cells):
+            sheet.comments.append(row)
+        else:
+            sheet.rows.append(row)
+    return sheet
 
 
 def _tidy_cell(cell: str) -> str:
@@ -193,13 +196,6 @@ def _tidy_cell(cell: str) -> str:
         cell = _INVISIBLE_CHARACTER.sub("", cell)
     # Stripping a StoredNumber would turn it into ordinary text.
     return cell if type(cell) is StoredNumber else cell.strip()
-
-
-def _is_comment(cells: list[str]) -> bool:
-    """Not every # starts a comment: before other cells, # may head the rows' numbers, and #1 may be a name."""
-    if not cells[0].startswith("#"):
-        return False
-    return cells[0].startswith(("# ", "##")) or not any(cells[1:])
 
 
 def _find_headings(rows: list[Row], vocabulary: Vocabulary) -> _HeadingRow | None:
@@ -241,25 +237,6 @@ def _count_filled(cells: list[str]) -> int:
 def _width(cells: list[str]) -> int:
     """Count the cells up to the last that is filled."""
     return max(position for position, cell in enumerate(cells, start=1) if cell)
-
-
-def _body(rows: list[Row], headings: list[str]) -> list[Row]:
-    """Give the rows without any repeat of the headings, and without footnotes or a row of totals at the foot."""
-    body = [row for row in rows if row.cells != headings]
-    while len(body) > 1 and len(headings) > 1 and _is_footnote(body[-1].cells):
-        body.pop()
-    if len(body) > 1 and _ends_with_totals(body):
-        body.pop()
-    return body
-
-
-def _is_footnote(cells: list[str]) -> bool:
-    return not any(cells[1:]) and bool(_FOOTNOTE.match(cells[0]))
-
-
-def _ends_with_totals(body: list[Row]) -> bool:
-    """A last row named "Total" is a sum only below numbered rows, such as years. Among names, it may be a name."""
-    return plain(body[-1].cells[0]) in _TOTAL and all(row.cells[0][:1].isdecimal() for row in body[:-1])
 
 
 def _has_row_names(sheet: _Sheet, headings: list[str], body: list[Row]) -> bool:

@@ -16,14 +16,21 @@ from fishframe.tables.decimal_mark import count_decisive_cells, decide_mark
 from fishframe.tables.headings import Spellings, Vocabulary, remark, stem
 from fishframe.tables.inputs.account import current_account, record_input, warn_of_input
 from fishframe.tables.inputs.applying import chosen_headings, conditions_on_rows, expected_headings, rows_with
-from fishframe.tables.numbers import is_number, read_number
-from fishframe.tables.rows import NO_DELIMITER, Row, read_rows
+from fishframe.tables.numbers import UNCALCULATED, UNNAMED_ERROR, is_number, is_spreadsheet_error, read_number
+from fishframe.tables.rows import NO_DELIMITER, read_rows
+from fishframe.tables.surroundings import Row
 
 _MADE_UP_HEADING = re.compile(r"Unnamed: \d+|\.\.\.\d+")
 """What pandas and R's readr write above a column that had no heading."""
 _NOT_IN_A_PLAIN_NUMBER = re.compile(r"[^0-9.eE+-]")
 _LETTER = re.compile(r"[^\W\d]")
+_PERCENT_SIGNS = ("%", "\N{FULLWIDTH PERCENT SIGN}")
 _MOST_LETTERS_QUOTED = 100
+_CELL_IN_WORDS = {
+    "": "empty",
+    UNCALCULATED: "a formula whose result is not stored",
+    UNNAMED_ERROR: "an error such as #DIV/0!",
+}
 
 
 class UserTable:
@@ -71,11 +78,11 @@ class UserTable:
         """The cells of the first column that is not empty. They are kept even if that column has no heading."""
         self.first_heading = headings[first]
 
-        self.first_column_in_account = self.first_heading if _is_heading(self.first_heading) else _unheaded(first)
+        self.first_column_in_account = self.first_heading if is_heading(self.first_heading) else _unheaded(first)
         self._in_account: dict[str, str] = {}
         """The heading under which a column stands in the account, by its name. Reshaping makes some that have none."""
 
-        file_headings = list(filter(_is_heading, headings))
+        file_headings = list(filter(is_heading, headings))
         self.chosen = chosen_headings(path, self.vocabulary, open_roles, file_headings, _labels_in(body))
         """By the name of a role, the headings to which the user gave it."""
         for name, chosen in self.chosen.items():
@@ -84,7 +91,7 @@ class UserTable:
 
         for position, heading in enumerate(headings):
             cells = [row.cells[position] if position < len(row.cells) else "" for row in body]
-            if not _is_heading(heading):
+            if not is_heading(heading):
                 if any(cells):
                     record_input(path, _unheaded(position), None)
             elif self.name_of(heading) in may_hold_names and _are_names(cells):
@@ -171,17 +178,21 @@ class UserTable:
             raise self._cell_error(name, int(is_valid.argmin()), rule)
 
     def require_filled(self, name: str, rule: str) -> None:
-        """Refuse the first empty cell of a column."""
+        """Refuse the first cell of a column that is empty, or that holds a spreadsheet's error."""
         cells = self.columns[name]
-        if "" in cells:
-            raise self._cell_error(name, cells.index(""), rule)
+        for cell in dict.fromkeys(cells):
+            if not cell or is_spreadsheet_error(cell):
+                raise self._cell_error(name, cells.index(cell), rule)
 
     def has_numbers(self, name: str) -> bool:
-        """Whether any cell of a column is a number."""
-        return any(map(is_number, self.columns[name]))
+        """Whether any cell of a column is a number, or is a spreadsheet's error in place of one."""
+        return any(is_number(cell) or is_spreadsheet_error(cell) for cell in self.columns[name])
 
-    def numbers(self, name: str) -> Array:
-        """Read a column as numbers, with NaN for an empty cell, NA and the like."""
+    def numbers(self, name: str, *, some_may_be_percent: bool = False) -> Array:
+        """Read a column as numbers, with NaN for an empty cell, NA and the like. 50% is 0.5.
+
+        A column in which only some numbers end in % is refused, unless the caller can tell what the others mean.
+        """
         cells = self.columns[name]
         mark = self._decimal_mark(name)
         # Numbers as programs write them are read many times faster by `float` alone.
@@ -194,10 +205,24 @@ class UserTable:
             row = numbers.index(None)
             if is_number(cells[row]):
                 rule = f'other numbers have "{mark}" as their decimal mark. Write them all in one way'
+            elif cells[row] == UNCALCULATED:
+                rule = "must be a number. Open the workbook in a spreadsheet program, and save it again"
             else:
                 rule = "must be a number. Leave it empty if it is unknown"
             raise self._cell_error(name, row, rule)
-        return np.array(numbers, dtype=float)
+        values = np.array(numbers, dtype=float)
+        if not some_may_be_percent:
+            self._refuse_mixed_percent(name, values)
+        return values
+
+    def _refuse_mixed_percent(self, name: str, values: Array) -> None:
+        """Beside 50%, both 12.5 and 0.5 may or may not be percentages. Only 0 is the same either way."""
+        cells = self.columns[name]
+        is_percentage = np.array([cell.endswith(_PERCENT_SIGNS) for cell in cells])
+        if is_percentage.any():
+            first = int(is_percentage.argmax())
+            rule = f'{self.place(name, first)} has "{cells[first]}". Write all of them with %, or none'
+            self.require(name, is_percentage | np.isnan(values) | (values == 0), rule)
 
     def _read_cells(self, cells: list[str], mark: str) -> list[float | None]:
         """Equal cells are read only once, but not in a workbook: there a stored 1.234 differs from a typed one."""
@@ -235,11 +260,11 @@ class UserTable:
 
     def _cell_error(self, name: str, row: int, rule: str) -> InputError:
         cell = self.columns[name][row]
-        content = f'"{cell[:_MOST_LETTERS_QUOTED]}"' if cell else "empty"
+        content = _CELL_IN_WORDS.get(cell, f'"{cell[:_MOST_LETTERS_QUOTED]}"')
         return self.error(f"{self.headings[name]} is {content}, but {rule}.", self.place(name, row))
 
 
-def _is_heading(cell: str) -> bool:
+def is_heading(cell: str) -> bool:
     return bool(cell) and not _MADE_UP_HEADING.fullmatch(cell)
 
 
@@ -254,7 +279,9 @@ def _without_role(heading: str) -> str:
 
 def _are_names(cells: list[str]) -> bool:
     """Whether a column has words, and no number. NA is neither."""
-    return not any(map(is_number, cells)) and any(read_number(cell, ".") is None for cell in cells)
+    if any(is_number(cell) or is_spreadsheet_error(cell) for cell in cells):
+        return False
+    return any(read_number(cell, ".") is None for cell in cells)
 
 
 def _labels_in(body: list[Row]) -> list[str]:

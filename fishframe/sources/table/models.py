@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fishframe.base.wording import listed
+from fishframe.sources.table.doubts import quantiles_among
 from fishframe.tables.headings import plain
 from fishframe.tables.numbers import is_number
 from fishframe.tables.user_table import UserTable
@@ -35,7 +36,8 @@ def drop_statistics(table: UserTable) -> list[str]:
     """Take out rows such as Median and SD at the table's foot, which are made from the others. Give a note on them."""
     labels = table.columns.get("model", table.first_cells)
     plain_labels = {label: plain(label) for label in dict.fromkeys(labels)}
-    statistics = [label for label, word in plain_labels.items() if _STATISTIC.fullmatch(word)]
+    quantiles = [] if "model" in table.chosen else quantiles_among(plain_labels)
+    statistics = [label for label, word in plain_labels.items() if _STATISTIC.fullmatch(word) or label in quantiles]
     if not statistics or len(statistics) == len(plain_labels):
         return []
     # Among "low" and "high", "median" is a model like them.

@@ -94,11 +94,11 @@ def _cv(ratios: Array, standard_errors: Array) -> Array:
 
 def _read_ratios(table: UserTable, name: str, notes: list[str]) -> Array:
     """Read a ratio to MSY or its standard error. Refuse it if its heading says that it is something else."""
-    values = table.numbers(name)
     remark = table.remark(name)
     if remark.lower() in _PERCENT:
-        return _from_percent(table, name, values)
+        return _read_percentages(table, name)
 
+    values = table.numbers(name)
     heading = table.headings[name]
     ratio = name.removesuffix("_se")
     remark_names_the_ratio = plain(remark) in SPELLINGS[ratio]  # as in "F ratio (F/Fmsy)"
@@ -117,7 +117,7 @@ def _read_catches(table: UserTable, notes: list[str]) -> Array:
     """Read the catches in tonnes, or in percent if the table gives them so."""
     if "catch" not in table.columns:
         return np.full(len(table), np.nan)
-    values = table.numbers("catch")
+    values = table.numbers("catch", some_may_be_percent=True)
     remark = table.remark("catch")
     has_percent_sign = _has_percent_sign(table, "catch")
     if has_percent_sign.any():
@@ -135,9 +135,8 @@ def _read_catches(table: UserTable, notes: list[str]) -> Array:
 
 def _read_efforts(table: UserTable) -> Array:
     """Read the efforts as multiples of recent effort."""
-    values = table.numbers("effort")
-    if _speaks_of_percent(table.remark("effort")):
-        values = _from_percent(table, "effort", values)
+    is_in_percent = _speaks_of_percent(table.remark("effort"))
+    values = _read_percentages(table, "effort") if is_in_percent else table.numbers("effort")
     return np.round(values, _EFFORT_DECIMALS)
 
 
@@ -150,6 +149,7 @@ def _has_percent_sign(table: UserTable, name: str) -> Flags:
     return np.array([cell.endswith("%") for cell in table.columns[name]])
 
 
-def _from_percent(table: UserTable, name: str, values: Array) -> Array:
-    """Divide a column of percentages by 100. A cell that ends in % was divided when it was read."""
+def _read_percentages(table: UserTable, name: str) -> Array:
+    """Read as fractions a column whose heading says percent. A cell that ends in % is divided when it is read."""
+    values = table.numbers(name, some_may_be_percent=True)
     return np.where(_has_percent_sign(table, name), values, values / 100)

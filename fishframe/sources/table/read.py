@@ -17,6 +17,12 @@ from fishframe.sources.table.columns import (
     give_each_ratio_a_column,
     open_table,
 )
+from fishframe.sources.table.doubts import (
+    check_size_of_ratios,
+    refuse_absolute_roles,
+    refuse_quantiles,
+    require_one_stock,
+)
 from fishframe.sources.table.models import describe_models, drop_statistics, name_models, notes_on_models, number_draws
 from fishframe.sources.table.numbers import read_numbers
 from fishframe.sources.table.years import find_forecast_column, last_assessed, projected_catches
@@ -47,6 +53,9 @@ def is_status_table(path: Path) -> bool:
 def read_status_table(path: Path) -> StatusTable:
     """Read a table of results, and work out the model, the projected catch and the draw of each row."""
     table = open_table(path)
+    refuse_absolute_roles(current_account().options.column, table)
+    require_one_stock(table)
+    refuse_quantiles(table)
     give_each_ratio_a_column(table)
     ratios = _ratios_in(table)
     notes = drop_statistics(table)
@@ -74,7 +83,11 @@ def read_status_table(path: Path) -> StatusTable:
     _record_roles(table, axes)
 
     end_year, notes_on_years = last_assessed(rows, ratios, written_catches, is_forecast)
-    _require_sound_history(table, rows, ratios, end_year)
+    is_projected = rows["catch"].notna()
+    if end_year is not None:
+        is_projected &= rows["year"] > end_year
+    _require_sound_history(table, rows, ratios, is_projected)
+    notes += check_size_of_ratios(table, rows, ratios, is_projected)
     return StatusTable(
         name=str(path),
         rows=rows[["model", "catch", "year", "iter", "stock", "harvest", *SPREAD, "blank"]],
@@ -116,11 +129,8 @@ def _other_columns(table: UserTable, action: str) -> list[str]:
     return [name for name in table.columns if name not in known]
 
 
-def _require_sound_history(table: UserTable, rows: pd.DataFrame, ratios: list[str], end_year: int | None) -> None:
+def _require_sound_history(table: UserTable, rows: pd.DataFrame, ratios: list[str], is_projected: pd.Series) -> None:
     """Refuse a negative or infinite ratio, except in a projection, where it is the sign of a collapse."""
-    is_projected = rows["catch"].notna()
-    if end_year is not None:
-        is_projected &= rows["year"] > end_year
     for name in ratios:
         is_sound = rows[name].isna() | ((rows[name] >= 0) & np.isfinite(rows[name]))
         table.require(name, (is_sound | is_projected).to_numpy(), "must be a finite number, and at least 0")

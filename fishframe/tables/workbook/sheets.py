@@ -4,10 +4,12 @@ import io
 import re
 import zipfile
 from pathlib import Path
+from typing import Any
 
 from fishframe.base.errors import InputError
-from fishframe.tables.numbers import StoredNumber
+from fishframe.tables.numbers import UNNAMED_ERROR, StoredNumber
 from fishframe.tables.text import require_size
+from fishframe.tables.workbook.failed_cells import xls_with_errors_as_true, xlsx_with_failures_as_text
 
 _XLSX_START = b"PK\x03\x04"
 """The first bytes of a zip archive, which is what an .xlsx file is."""
@@ -32,19 +34,38 @@ def is_workbook(data: bytes) -> bool:
 
 def read_sheets(path: Path, data: bytes, megabytes: float, most_cells: int) -> dict[str, list[list[str]]]:
     """Give the rows of each sheet, by the sheet's name. `data` is the content of the file `path`."""
-    from python_calamine import CalamineWorkbook
-
     try:
         if data.startswith(_XLSX_START):
             _require_small(path, data, megabytes, most_cells)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+            sheets = _cells_by_sheet(xlsx_with_failures_as_text(data))
+        else:
+            sheets = _cells_by_sheet(data)
+            _mark_errors(sheets, data)
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # damage shows as many kinds of error, and a panic in calamine is not even an Exception
         cause = "is not a workbook, or is damaged, or has a password. Save the table as CSV."
         raise InputError(cause, source=str(path)) from None
     return {name: [list(map(_as_text, row)) for row in sheet] for name, sheet in sheets.items()}
+
+
+def _cells_by_sheet(data: bytes) -> dict[str, list[list[Any]]]:
+    from python_calamine import CalamineWorkbook
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    return {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+
+
+def _mark_errors(sheets: dict[str, list[list[Any]]], xls_data: bytes) -> None:
+    """Put text into those empty cells of an .xls file's sheets that hold errors."""
+    changed_data = xls_with_errors_as_true(xls_data)
+    if changed_data == xls_data:
+        return
+    for rows, changed_rows in zip(sheets.values(), _cells_by_sheet(changed_data).values(), strict=True):
+        for row, changed_row in zip(rows, changed_rows, strict=True):
+            for position, changed_cell in enumerate(changed_row):
+                if changed_cell is True and row[position] == "":
+                    row[position] = UNNAMED_ERROR
 
 
 def _require_small(path: Path, data: bytes, megabytes: float, most_cells: int) -> None:

@@ -1,0 +1,180 @@
+"""Tables that look like the status of one stock, but are something else.
+
+They may hold several stocks, or quantiles in place of draws, or tonnes in place of ratios.
+"""
+
+import re
+from collections.abc import Iterable
+
+import pandas as pd
+
+from fishframe.base.options import option
+from fishframe.base.wording import listed, rounded
+from fishframe.sources.table.columns import SPELLINGS
+from fishframe.tables.headings import plain
+from fishframe.tables.numbers import read_number
+from fishframe.tables.user_table import UserTable, is_heading
+
+_STOCK_HEADING = re.compile(
+    r"(fish|ices)?stocks?(id|code|name|long|key|keylabel|label)?|species(id|code|name)?|spp?"
+    r"|(scientific|common|latin)name|especies?|espèces?"
+)
+"""The heading of a column that says which stock a row is of, in plain form."""
+_MOST_STOCKS_LISTED = 20
+
+_QUANTILE_HEADINGS = ("quantile", "quantiles", "percentile", "percentiles", "pctile", "quant")
+_QUANTILE_LABEL = re.compile(r"(?:[qp]|quantile|pct)[ _]?(\d+[.,]?\d*)%?|x?(\d+[.,]?\d*)(?: ?%|th(?: percentile)?)")
+_BOUND = re.compile(r"(95|90|80)?(lower|upper|lwr|upr|lci|uci|lcl|ucl|min|max)(95|90|80)?(ci|bound|limit)?\d*")
+_ALSO_LEVELS_OF_AN_AXIS = {"lower", "upper", "min", "max"}
+_SPREADS = {"sd", "se", "cv", "stdev", "stddev"}
+_CENTRES = {"median", "mean", "med", "mle", "estimate", "est"}
+_USUAL_TAILS = {2.5, 5.0, 10.0}
+"""In percent. With 100 less each of them, they are the ends of the usual intervals."""
+_MOST_QUANTILES = 25
+_NOT_DRAWS = "which are not draws and give no probabilities."
+
+_LARGEST_RATIO = 50
+"""A table whose median ratio to MSY is above this is refused."""
+_LARGEST_USUAL_RATIO = 10
+"""A model whose median ratio is above this gets a warning."""
+_ABSOLUTE_ROLES = {"ssb": "stock", "f": "harvest"}
+_QUANTITY = {"stock": "SSB", "harvest": "F"}
+
+
+def require_one_stock(table: UserTable) -> None:
+    """Refuse a table with a column that names several stocks."""
+    for name, cells in table.columns.items():
+        if name in SPELLINGS or not _STOCK_HEADING.fullmatch(table.stem(name)):
+            continue
+        # Numbers under "stock" are its size. The user has then named another column as the ratio.
+        if table.stem(name) == "stock" and table.has_numbers(name):
+            continue
+        stocks = list(dict.fromkeys(filter(None, cells)))
+        if len(stocks) > 1:
+            heading = table.headings[name]
+            raise table.error(
+                f'has {len(stocks):,} stocks under "{heading}": {listed(stocks, _MOST_STOCKS_LISTED)}. '
+                f"Choose one, as in {option('where', {heading: stocks[0]})}. "
+                f"If they are models of one stock, say so with {option('column', {'model': heading})}."
+            )
+
+
+def refuse_quantiles(table: UserTable) -> None:
+    """Refuse rows that are quantiles or bounds of one estimate. They would be counted as equally likely draws."""
+    for name, cells in table.columns.items():
+        if name in table.chosen or (name in SPELLINGS and name not in ("model", "iter")):
+            continue
+        labels = list(dict.fromkeys(filter(None, cells)))
+        is_headed_so = table.stem(name) in _QUANTILE_HEADINGS and len(labels) > 1
+        if (is_headed_so or _are_quantiles(labels)) and not _describes_models(table, name):
+            heading = table.headings[name]
+            remedy = (
+                f"Give the draws themselves, or keep only the central row, as in "
+                f"{option('where', {heading: _central(labels)})}. "
+                f"If the rows are models, say so with {option('column', {'model': heading})}."
+            )
+            raise table.error(f'has quantiles or bounds under "{heading}" ({listed(labels)}), {_NOT_DRAWS} {remedy}')
+
+    row_names = list(dict.fromkeys(table.first_cells))
+    if not is_heading(table.first_heading) and _are_quantiles(row_names):
+        remedy = "Give the draws themselves, or keep only the central row."
+        raise table.error(f"has quantiles or bounds in its first column ({listed(row_names)}), {_NOT_DRAWS} {remedy}")
+
+
+def _describes_models(table: UserTable, name: str) -> bool:
+    """A column with one value for each model is an axis of a grid, such as a lower and an upper M."""
+    if name == "model" or "model" not in table.columns:
+        return False
+    models = table.columns["model"]
+    return len(set(zip(models, table.columns[name], strict=True))) == len(set(models))
+
+
+def _percent_in(label: str) -> float | None:
+    """Read a label such as 2.5%, q97.5, q025, Q0.05 or "5th percentile"."""
+    match = _QUANTILE_LABEL.fullmatch(label.lower())
+    if not match:
+        return None
+    digits = (match[1] or match[2]).replace(",", ".")
+    if digits.startswith("0.") and "%" not in label:
+        return round(100 * float(digits), 6)
+    if len(digits) == 3 and digits.isdecimal() and digits != "100":
+        return float(digits) / 10
+    return float(digits)
+
+
+def _are_quantiles(labels: list[str]) -> bool:
+    """Whether every label names a statistic, and together they describe a spread."""
+    if not 1 < len(labels) <= _MOST_QUANTILES:
+        return False
+    percents = {percent for percent in map(_percent_in, labels) if percent is not None}
+    words = {plain(label) for label in labels if _percent_in(label) is None}
+    bounds = set(filter(_BOUND.fullmatch, words))
+    if words - bounds - _CENTRES - _SPREADS or any(percent > 100 for percent in percents):
+        return False
+    has_centre = 50 in percents or not words.isdisjoint(_CENTRES)
+    has_quartiles = {25, 75} <= percents and has_centre
+    has_error = not words.isdisjoint(_SPREADS) and has_centre
+    has_bounds = len(bounds) > 1 and (has_centre or not bounds <= _ALSO_LEVELS_OF_AN_AXIS)
+    return has_bounds or _has_both_tails(percents) or has_quartiles or has_error
+
+
+def _has_both_tails(percents: set[float]) -> bool:
+    return any(100 - tail in percents for tail in _USUAL_TAILS & percents)
+
+
+def quantiles_among(labels: Iterable[str]) -> list[str]:
+    """List the labels that name quantiles, if they include both ends of a usual interval."""
+    percent_by_label = {label: percent for label in labels if (percent := _percent_in(label)) is not None}
+    is_few = len(percent_by_label) <= _MOST_QUANTILES
+    return list(percent_by_label) if is_few and _has_both_tails(set(percent_by_label.values())) else []
+
+
+def _central(labels: list[str]) -> str:
+    for label in labels:
+        if plain(label) in _CENTRES or _percent_in(label) == 50 or read_number(label, ".") in (0.5, 50):
+            return label
+    return "VALUE"
+
+
+def refuse_absolute_roles(roles: Iterable[str], table: UserTable) -> None:
+    """A table has no reference points, so SSB or F itself says nothing about status."""
+    for role in roles:
+        if plain(role) in _ABSOLUTE_ROLES:
+            ratio = _ABSOLUTE_ROLES[plain(role)]
+            quantity = _QUANTITY[ratio]
+            raise table.error(
+                f"has no reference points, so the role {role} cannot be used. Divide {quantity} by {quantity}msy, and "
+                f"name the new column with {option('column', {ratio: 'HEADING'})}."
+            )
+
+
+def check_size_of_ratios(table: UserTable, rows: pd.DataFrame, ratios: list[str], is_projected: pd.Series) -> list[str]:
+    """Refuse values that are too large to be ratios to MSY. Give notes on models whose values are nearly so.
+
+    Medians are compared, because a single draw may be anything. A projected F is left out, as it soars in a collapse.
+    """
+    notes = []
+    for ratio in ratios:
+        is_telling = rows["weight"] > 0
+        if ratio == "harvest":
+            is_telling &= ~is_projected
+        values = rows.loc[is_telling, ratio].dropna()
+        if values.empty:
+            continue
+        heading = table.headings[ratio]
+        quantity = _QUANTITY[ratio]
+        if values.median() > _LARGEST_RATIO:
+            raise table.error(
+                f'has a median of {rounded(values.median())} under "{heading}", which is too large to be '
+                f"{quantity}/{quantity}msy. If it is {quantity} itself, divide it by {quantity}msy. If it is a "
+                f"percentage, end its heading with (%). If another column holds the ratio, name it with "
+                f"{option('column', {ratio: 'HEADING'})}."
+            )
+        medians = values.groupby(rows["model"]).median()
+        large = medians[medians > _LARGEST_USUAL_RATIO]
+        if not large.empty:
+            notes.append(
+                f'"{heading}" was read as {quantity}/{quantity}msy, but its median is above {_LARGEST_USUAL_RATIO} for '
+                f"{listed(list(large.index))}. If it is {quantity} itself, divide it by {quantity}msy."
+            )
+    return notes
