@@ -15,7 +15,7 @@ from fishframe.base.errors import InputError, ResultWarning, require_known, with
 from fishframe.base.options import option_place
 from fishframe.base.parallel import require_workers, tell
 from fishframe.execution.cluster import connected
-from fishframe.io.study_file import blaming, format_study, source_name, study_with_overrides
+from fishframe.io.study_file import blaming, format_study, paths_named_by, source_name, study_with_overrides
 from fishframe.mse.results.cautions import cautions
 from fishframe.mse.study.study import Study, with_defaults
 from fishframe.registry.discovery import find
@@ -80,7 +80,7 @@ def tune(
         narrowed = whole_study.only(procedures=[procedure], scenarios=[scenario])
         question = ask(narrowed, parameter, stocks, tuned_metric, target_value)
         if out is not None:
-            require_writable(Path(out), source_name(study))
+            require_writable(Path(out), source_name(study), paths_named_by(question.case.study))
 
         log = _TrialLog(question, progress)
         with connected(scheduler) as client:

@@ -42,6 +42,10 @@ def test_stocks_that_are_said_to_be_models_are_pooled(kobe):
     assert kobe("stockid,stock,harvest\na,2,0.5\nb,0.5,2\n", column={"model": "stockid"}).green == 0.5
 
 
+def test_a_named_column_of_total_biomass_is_not_called_ssb(kobe):
+    assert kobe("BtoBmsy,harvest\n1,1\n", column={"stock": "BtoBmsy"}).stock_basis == "B/Bmsy"
+
+
 def test_a_quantity_may_be_named_in_the_rows_of_a_long_table(kobe):
     text = "year,tsid,value\n2020,BdivB,3\n2020,UdivU,0.25\n2020,SSB/SSBmsy,9\n"
     result = kobe(text, column={"stock": "BdivB", "harvest": "UdivU"})
@@ -88,7 +92,7 @@ def test_quantiles_below_the_draws_are_left_out(kobe):
     ],
 )
 def test_the_axes_of_a_grid_are_not_taken_for_quantiles(kobe, text):
-    assert kobe(text).models == 2
+    assert kobe(text).green == 0.5
 
 
 def test_absolute_values_are_refused_and_another_column_may_be_named(kobe):

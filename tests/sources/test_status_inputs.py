@@ -257,7 +257,7 @@ def test_a_column_that_is_something_else_is_refused(saved, text, message):
 @pytest.mark.parametrize(
     ("text", "models", "note"),
     [
-        ("species,stock,harvest\nBET,1,1\nSKJ,2,1\n", 2, 'told apart by "species", and pooled as 2 models'),
+        ("growth,stock,harvest\nslow,1,1\nfast,2,1\n", 2, 'told apart by "growth", and pooled as 2 models'),
         ("model,prob,stock,harvest\na,9,1,1\nb,1,2,1\n", 2, 'ignored: "prob". All models have the same weight'),
         ("stock,harvest\n1,1\n2,1\n", 1, "2 rows for a year were taken for draws"),
         ("model,stock,harvest\na,1,1\nb,2,1\nMedian,1.5,1\nS.D.,0.7,0\n", 2, "Median, S.D. were left out"),

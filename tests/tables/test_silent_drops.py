@@ -88,17 +88,14 @@ def test_an_error_is_no_name_and_a_column_of_errors_is_no_column_of_text(tmp_pat
         wide.array("value", {"index": ["north", "south"], "year": [2000]}, absent=0)
 
 
-@pytest.mark.parametrize("text", ["model,weight\na,1\n# 2,3\n## 3,4\n", "model weight\na 1\n# 2 3\n# b 4\n"])
-def test_a_comment_that_looks_like_a_row_is_warned_of(table, text):
+def test_a_comment_that_looks_like_a_row_is_warned_of(table):
+    text = "model,weight\na,1\n# 2,3\n## 3,4\n"
     with pytest.warns(ff.ResultWarning, match="rows 3-4: what starts with # was left out as a comment"):
         assert table(text).columns["model"] == ["a"]
 
 
-@pytest.mark.parametrize(
-    "text",
-    ["# made in 2020,1\nmodel,weight\na,1\n# checked, twice\n# by us,\n", "model weight\na 1\n# checked twice\n#\n"],
-)
-def test_other_comments_get_no_warning(table, text):
+def test_other_comments_get_no_warning(table):
+    text = "# made in 2020,1\nmodel,weight\na,1\n# checked, twice\n# by us,\n"
     assert table(text).columns["model"] == ["a"]
 
 

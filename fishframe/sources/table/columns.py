@@ -8,15 +8,12 @@ from fishframe.tables.user_table import UserTable
 RATIOS = ("stock", "harvest")
 """The columns of SSB/SSBmsy and of F/Fmsy."""
 
-TOTAL_BIOMASS_SPELLINGS = ("bbmsy", "boverbmsy")
-"""The spellings of "stock" that say that it is of total biomass, and not of SSB."""
-
 VAGUE_SPELLINGS = ("ssbratio", "fratio")
 """The spellings that do not say what their ratio is to."""
 
 SPELLINGS = {
     "year": ("yr", "years", "fyear", "fishingyear", "año", "année"),
-    "stock": ("sbsbmsy", "ssbssbmsy", "ssbsbmsy", "ssbbmsy", "ssmsy", "ssbratio", *TOTAL_BIOMASS_SPELLINGS),
+    "stock": ("sbsbmsy", "ssbssbmsy", "ssbsbmsy", "ssbbmsy", "ssmsy", "ssbratio", "bbmsy", "boverbmsy"),
     "harvest": ("ffmsy", "foverfmsy", "fratio"),
     "model": ("run", "modelname", "om"),
     "iter": ("iteration", "draw", "replicate", "sim"),

@@ -1,5 +1,6 @@
 """Reading a table of results as a `StatusTable`."""
 
+import re
 import warnings
 from pathlib import Path
 
@@ -10,13 +11,7 @@ import pandas as pd
 from fishframe.base.errors import InputError, ResultWarning
 from fishframe.base.options import option
 from fishframe.sources.estimates import SPREAD, StatusTable
-from fishframe.sources.table.columns import (
-    RATIOS,
-    SPELLINGS,
-    TOTAL_BIOMASS_SPELLINGS,
-    give_each_ratio_a_column,
-    open_table,
-)
+from fishframe.sources.table.columns import RATIOS, SPELLINGS, give_each_ratio_a_column, open_table
 from fishframe.sources.table.doubts import (
     check_size_of_ratios,
     refuse_absolute_roles,
@@ -33,6 +28,8 @@ from fishframe.tables.user_table import UserTable
 
 _TELLING_PAIRS = ({"stock", "harvest"}, {"stock", "stock_se"}, {"harvest", "harvest_se"})
 """A table is known to hold results by any of these pairs of columns. "stock" alone may hold the names of stocks."""
+_TOTAL_BIOMASS = re.compile(r"t?b(over|to|div)?t?bmsy")
+"""How a heading starts, in plain form, if its ratio is of total biomass and not of SSB."""
 
 
 def is_status_table(path: Path) -> bool:
@@ -140,7 +137,7 @@ def _stock_basis(table: UserTable) -> str:
     """The stock is taken to be SSB, unless its heading or the remark in it says that it is total biomass."""
     if "stock" in table.columns:
         words = {table.stem("stock"), plain(table.remark("stock"))}
-        if not words.isdisjoint(TOTAL_BIOMASS_SPELLINGS):
+        if any(map(_TOTAL_BIOMASS.match, words)):
             return "B/Bmsy"
     return "SSB/SSBmsy"
 
