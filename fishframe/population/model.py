@@ -44,7 +44,9 @@ class ProjectedModel(OperatingModel):
 
     catch_error: ObservationError = setting(ObservationError(), "Error in the reported catch")
     catch_at_age_error: ObservationError = setting(ObservationError(), "Error in the catch at each age, independently")
-    recent_years: int = setting(3, "How many years define recent effort, selectivity and catch", at_least=1)
+    recent_years: int = setting(
+        3, "How many years define recent effort, selectivity and catch", unit="years", at_least=1
+    )
     recent_until: dict[str, int] = setting({}, "By stock, the last of those years; by default last_year")
     max_f: float = setting(
         3.0, "The yearly F at which a fleet gives up on its quota", unit="per year", above=0, at_most=20

@@ -13,7 +13,7 @@ class _IndexRule(HCR):
 
     index: str = setting(..., "The name of the index")
     reference: float = setting(..., "The index's reference level, Iref", above=0)
-    years: int = setting(2, "How many of the index's last years are averaged", at_least=1)
+    years: int = setting(2, "How many of the index's last years are averaged", unit="years", at_least=1)
 
     def needs(self) -> set[str]:
         return {f"index:{self.index}"}

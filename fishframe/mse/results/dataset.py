@@ -36,6 +36,9 @@ def gather(study: Study, cases: Mapping[str, Case], chunks: Iterable[Finished]) 
     ]
     results["new_advice"] = (("scenario", "year"), new_advice, {"long_name": "the first year of a management cycle"})
     results["b_limit"] = ((), study.b_limit, {"long_name": "Blim as a share of SSBmsy"})
+    steps_a_year = next(iter(cases.values())).steps_a_year
+    if steps_a_year > 1:
+        results["steps_a_year"] = ((), steps_a_year, {"long_name": "how many steps along year make a calendar year"})
     return results
 
 

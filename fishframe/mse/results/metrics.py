@@ -58,12 +58,14 @@ def _between_limit_and_target(results: Any) -> "DataArray":
 
 
 def _mean_of_years(name: str, first: int, last: int) -> Compute:
-    """The mean of a variable over some years. It is undefined if the projection ends before the last of them."""
+    """The mean of a variable over some calendar years. It is undefined if the projection ends before they do."""
 
     def compute(results: "Dataset") -> "DataArray":
-        if results.sizes["year"] < last:
+        steps_a_year = int(results.get("steps_a_year", 1))
+        steps = slice((first - 1) * steps_a_year, last * steps_a_year)
+        if results.sizes["year"] < steps.stop:
             return _undefined(results)
-        return _mean(results[name].isel(year=slice(first - 1, last)))
+        return _mean(results[name].isel(year=steps))
 
     return compute
 

@@ -1,5 +1,6 @@
 """Each replicate's metrics, and their summary over replicates."""
 
+import tomllib
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from fishframe.base.arrays import Array
+from fishframe.base.errors import InputError
 from fishframe.components.metric import Metric
 from fishframe.mse.results.pieces import pieces
 from fishframe.mse.results.views import area_view, views
@@ -95,12 +97,29 @@ def metrics_table(results: xr.Dataset) -> pd.DataFrame:
 
     A metric that is undefined in any replicate is NaN, and so is the error of a single replicate. Where management
     areas are not the populations, `view` says which of the two a row's `stock` is.
+
+    The results may be cut down to some scenarios, procedures, stocks or replicates. They are refused if they are cut
+    down to some years, since each replicate's metrics were computed from all the years of the run.
     """
+    _require_all_years(results)
     tables = {name: table_of_view(view) for name, view in views(results).items()}
     if len(tables) == 1:
         return tables["population"]
     table = pd.concat([rows.assign(view=name) for name, rows in tables.items()], ignore_index=True)
     return table[["scenario", "procedure", "view", "stock", "metric", *_STATISTICS]]
+
+
+def _require_all_years(results: xr.Dataset) -> None:
+    if "year" not in results.coords or "study" not in results.attrs:
+        return
+    years_run = tomllib.loads(results.attrs["study"])["years"]
+    years_left = results["year"].size
+    if years_left != years_run:
+        raise InputError(
+            f"these results hold {years_left} of the {years_run} years that were run, but their metrics are for all "
+            f"{years_run}. Give the whole results. For other years, compute from the variables themselves, as in "
+            "((results.ssb_ratio >= 1) & (results.f_ratio < 1)).mean(['replicate', 'year']), or add a Metric."
+        )
 
 
 def table_of_view(results: xr.Dataset) -> pd.DataFrame:

@@ -13,8 +13,10 @@ from fishframe.base.size_limits import require_few
 from fishframe.components.operating_model import OperatingModel, Outline
 from fishframe.components.sampling import Hyperstability
 from fishframe.mse.implementation import Implementation
+from fishframe.mse.study.altered_past import UsualPast
 from fishframe.mse.study.departures import implementation_by_stock, with_departures
 from fishframe.mse.study.procedure import Procedure, require_needs_met, with_told_values
+from fishframe.mse.study.steps import steps_a_year, with_notes_on_steps
 from fishframe.mse.study.sweeps import members, require_kept
 from fishframe.registry.building import build
 from fishframe.registry.describing import describe
@@ -29,9 +31,9 @@ _SWEEP_SETTINGS = (".sweep", ".sweep.values", ".sweep.parameter")
 class Management:
     """A procedure runs in year y on data to y - data_lag, and advises for `interval` years from y + advice_lag."""
 
-    interval: int = setting(3, "Years for which one advice stands", at_least=1)
-    data_lag: int = setting(1, "Years from the last data to the meeting", at_least=0)
-    advice_lag: int = setting(1, "Years from the meeting to the first year of its advice", at_least=0)
+    interval: int = setting(3, "Years for which one advice stands", unit="years", at_least=1)
+    data_lag: int = setting(1, "Years from the last data to the meeting", unit="years", at_least=0)
+    advice_lag: int = setting(1, "Years from the meeting to the first year of its advice", unit="years", at_least=0)
     first_tac: dict[str, float] = setting(
         {}, "By stock, the TAC in force before the first advice; by default the recent catch", unit="t", at_least=0
     )
@@ -82,7 +84,7 @@ class Study(Printed):
     description: str = setting("", "A paragraph for the top of the report")
     replicates: int = setting(100, "Simulations of each procedure in each scenario", at_least=1)
     seed: int = setting(1, "Seed of all random numbers", at_least=0, below=2**63)
-    years: int = setting(30, "Years of projection", at_least=1, at_most=1000)
+    years: int = setting(30, "Years of projection", unit="years", at_least=1, at_most=1000)
     b_limit: float = setting(0.4, "Blim for the safety metrics, as a share of SSBmsy", above=0, below=1)
     metrics: tuple[str, ...] = setting((), "The metrics' symbols; by default all that suit any study")
     management: Management = setting(Management(), "The calendar of advice")
@@ -190,6 +192,8 @@ class Case:
 
     study: Study
     outline: Outline
+    steps_a_year: int = 1
+    """How many of the model's "years" make a calendar year."""
 
     @property
     def implementation(self) -> dict[str, Implementation]:
@@ -211,7 +215,17 @@ def cases(study: Study) -> dict[str, Case]:
         except InputError:
             _checked(study)  # if the mistake is the study's own, name it there and not in a scenario
             raise
-    return by_scenario
+    return _with_warnings_of_altered_pasts(study, by_scenario)
+
+
+def _with_warnings_of_altered_pasts(study: Study, by_scenario: Mapping[str, Case]) -> dict[str, Case]:
+    usual_past = UsualPast(study.operating_model, study.replicates, study.seed, study.years)
+    warned = dict(by_scenario)
+    for name, case in by_scenario.items():
+        if any(key.split(".")[0] == "operating_model" for key, _ in flattened(study.scenarios[name].set)):
+            outline = usual_past.with_warning(name, case.study.operating_model, case.outline)
+            warned[name] = attrs.evolve(case, outline=outline)
+    return warned
 
 
 def _checked(study: Study) -> Case:
@@ -227,7 +241,21 @@ def _checked(study: Study) -> Case:
             procedures[name] = with_told_values(procedure, outline)
             require_needs_met(procedures[name], outline)
     outline = with_departures(outline, study.implementation, study.hyperstability)
-    return Case(attrs.evolve(study, procedures=procedures), outline)
+    steps = steps_a_year(study.operating_model, outline)
+    # A projection of a constant catch or effort has one cycle and no metrics, and sets its own length.
+    is_projection = not study.metrics or study.management.interval == study.years
+    if steps > 1 and not is_projection:
+        outline = with_notes_on_steps(outline, steps, _parts_with_settings(study))
+    return Case(attrs.evolve(study, procedures=procedures), outline, steps)
+
+
+def _parts_with_settings(study: Study) -> dict[str, object]:
+    """The parts of a study whose settings may count years, by their dotted names."""
+    parts: dict[str, object] = {"": study, "management": study.management, "operating_model": study.operating_model}
+    for name, procedure in study.procedures.items():
+        parts[f"procedures.{name}.estimator"] = procedure.estimator
+        parts[f"procedures.{name}.rule"] = procedure.rule
+    return parts
 
 
 def _require_same_axes(outline: Outline, first: Outline) -> None:

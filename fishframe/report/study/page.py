@@ -61,6 +61,7 @@ def write_page(
         figure_names=list(pictures),
         replicates=results.sizes["replicate"],
         years=results["year"].values.tolist(),
+        step="step" if "steps_a_year" in results else "year",
         first_advice=int(results["year"][has_new_advice.argmax()]),
         procedures={name: (settings["description"], _part_lines(settings)) for name, settings in procedures.items()},
         stock_groups=_stock_groups(results),
