@@ -8,12 +8,14 @@ from typing import Any, ClassVar
 from attrs import frozen
 
 from fishframe.base.errors import InputError
+from fishframe.base.pickles import fills_in_new_fields
 from fishframe.base.settings import Component
 from fishframe.components.fit import Fit
 from fishframe.components.fitted_model import FittedModel
 from fishframe.components.values.cycle import Estimate, Observations
 
 
+@fills_in_new_fields
 @frozen(kw_only=True)
 class EstimationModel(Component, ABC):
     """What do these data say about the stock?"""

@@ -8,6 +8,7 @@ with all three low, with all three high, and with a low one between two high one
 from the same data, whatever its neighbours have. This is a trial of the first cycle, and not a proof.
 """
 
+import copy
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -79,7 +80,7 @@ class _Trial:
         # Whatever fails here is left to the run, which meets real data and can name the year and the replicate.
         try:
             with _quietly():
-                mixer = self._mixer(stock, parts)
+                mixer = self._mixer(stock, _copied(parts))
         except Exception:
             return
         if mixer is not None:
@@ -140,6 +141,14 @@ class _Trial:
         advice = rule.advise(view)
         kinds = {"tac": advice.tac, "effort": advice.effort, "f": advice.f}
         return _unless_failed({kind: values for kind, values in kinds.items() if values is not None}, batch.estimate)
+
+
+def _copied(parts: StockProcedure) -> StockProcedure:
+    """A component should hold no state. If one does, the trial must not change it before the run."""
+    try:
+        return copy.deepcopy(parts)
+    except TypeError:  # It holds something that cannot be copied, such as an open file.
+        return parts
 
 
 def _bent(observations: Observations, multipliers: Array) -> Observations:

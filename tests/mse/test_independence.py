@@ -82,6 +82,13 @@ def test_a_rule_that_keeps_replicates_apart_passes(rule):
     check(rule, ff.PerfectKnowledge(), replicates=50)
 
 
+def test_run_refuses_it_before_it_writes_anything(tmp_path):
+    study = b.study(rule_of(lambda view, index: 500 * index.mean()), MODEL)
+    with pytest.raises(ff.InputError, match="mixes replicates"):
+        ff.run(study, workers=1, out=tmp_path / "results")
+    assert not (tmp_path / "results").exists()
+
+
 @frozen(kw_only=True)
 class PooledCatch(ConstantCatch):
     def advise(self, view):

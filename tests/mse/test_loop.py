@@ -45,7 +45,7 @@ def test_a_rule_sees_only_data_up_to_its_lag_and_its_advice_stands_for_the_cycle
         return ff.Advice(tac=view.year - 2000)
 
     results = b.run(rule_of(note), noisy(), ff.PerfectKnowledge(), management=ff.Management(**calendar))
-    assert meetings == expected
+    assert meetings == 3 * expected[:1] + expected  # The trial for mixed replicates comes first.
     assert results.tac[0, 0].values.tolist() == [
         max(y for y, _ in expected if y <= year) - 2000 for year in range(2011, 2020)
     ]

@@ -102,10 +102,10 @@ class Guesses(ff.EstimationModel):
     [
         (["b_ratio"], set()),
         (["selectivity"], set()),
-        (["f01"], {"estimated_f01", "fit_on_bound"}),
+        (["f01"], {"estimated_f01"}),
         (
             ["f01", "selectivity"],
-            {"estimated_f01", "fit_on_bound", "estimated_selectivity", "estimated_index_selectivity"},
+            {"estimated_f01", "estimated_selectivity", "estimated_index_selectivity"},
         ),
     ],
 )
@@ -113,7 +113,7 @@ def test_what_is_recorded_of_an_estimate_follows_from_what_the_estimator_gives(g
     model = b.model(indices={"survey": ff.Index(stock="cod")})
     results = b.run(ConstantCatch(tac=1), model, Guesses(fields=tuple(gives)))
     of_estimates = {name for name in results if name.startswith(("estimated_", "fit"))}
-    assert of_estimates == {"fitted", "fit_failed", "estimated_b_ratio"} | recorded
+    assert of_estimates == {"fitted", "fit_failed", "fit_on_bound", "fit_doubtful", "estimated_b_ratio"} | recorded
     assert np.isfinite(results.estimated_b_ratio).any() == ("b_ratio" in gives)
 
 
