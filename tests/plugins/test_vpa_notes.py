@@ -112,6 +112,13 @@ def test_rows_outside_the_stated_years_are_listed(tmp_path):
     )
 
 
+@pytest.mark.parametrize(("row", "warnings"), [("\n#", 1), ("\n2 0 1 1 0", 0)])
+def test_an_index_without_a_definition_is_named_unless_it_is_switched_off(tmp_path, row, warnings):
+    control = write_files(tmp_path)
+    replace(control.with_suffix(".dat"), "\n2 1 1 1 0", row)
+    assert len(notes_with("no definition in stock.dat, so they are not used: 2.", Vpa().fit(control))) == warnings
+
+
 def test_an_index_with_two_definitions_is_refused(tmp_path):
     control = write_files(tmp_path)
     replace(control.with_suffix(".dat"), "\n2 1 1 1 0", "\n1 1 1 1 0")

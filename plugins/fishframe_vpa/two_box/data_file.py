@@ -72,7 +72,7 @@ def read_data(path: Path, scaled: bool, cv: float) -> Problem:
     lines = Lines(path)
     header = _read_header(lines)
     catch = _read_at_age(lines, "catches", header)
-    definitions = _read_definitions(lines, header)
+    definitions, undefined = _read_definitions(lines, header)
     observed, cvs = _read_index_values(lines, header, definitions, cv)
     selectivity_rows = _read_at_age_by_index(lines, "selectivities or partial catches", header)
     index_weight = _read_at_age_by_index(lines, "index weights", header, are_weights=True)
@@ -112,7 +112,7 @@ def read_data(path: Path, scaled: bool, cv: float) -> Problem:
         spawning_time=header.spawning_time,
         surveys=surveys,
         parameters=(),
-        notes=_notes_on_rows_outside(lines, header),
+        notes=(*_notes_on_rows_outside(lines, header), *_notes_on_undefined_indices(path, undefined)),
     )
 
 
@@ -139,8 +139,8 @@ def _read_header(lines: Lines) -> _Header:
     return _Header(np.arange(first_year, last_year + 1), ages, index_count, spawning_time, spawning_fraction)
 
 
-def _read_definitions(lines: Lines, header: _Header) -> dict[int, _Definition]:
-    """The indices that are used, by their position from 0."""
+def _read_definitions(lines: Lines, header: _Header) -> tuple[dict[int, _Definition], list[int]]:
+    """The indices that are used, by their position from 0, and the numbers of those that have no row at all."""
     columns = ("index", "distribution", "units", "selectivity", "timing", "first age", "last age")
     first_age = int(header.ages[0])
     plus_group = int(header.ages[-1])
@@ -170,7 +170,8 @@ def _read_definitions(lines: Lines, header: _Header) -> dict[int, _Definition]:
             first=youngest - first_age,
             last=min(oldest, plus_group) - first_age,
         )
-    return definitions
+    undefined = [number for number in range(1, header.index_count + 1) if number not in rows_by_index]
+    return definitions, undefined
 
 
 def _read_index_values(
@@ -277,6 +278,12 @@ def _notes_on_rows_outside(lines: Lines, header: _Header) -> tuple[str, ...]:
     return (
         f"{lines.path.name} gives its years as {first} to {last}, so these rows are not used: {'; '.join(blocks)}.",
     )
+
+
+def _notes_on_undefined_indices(path: Path, numbers: list[int]) -> tuple[str, ...]:
+    if not numbers:
+        return ()
+    return (f"These indices have no definition in {path.name}, so they are not used: {', '.join(map(str, numbers))}.",)
 
 
 def _span(years: list[int]) -> str:
