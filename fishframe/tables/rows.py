@@ -31,6 +31,8 @@ _TOP_ROWS = 50
 _FIRST_CELLS = 1000
 _FIRST_LETTERS = 100_000
 
+_PADDING = "\0"
+"""Some databases fill a name up to its full width with this."""
 _UNUSUAL_SPACE = re.compile(r"[^\S\n\t]")
 _INVISIBLE_CHARACTER = re.compile("[\u200b-\u200f\ufeff]")
 
@@ -195,7 +197,9 @@ def _tidy_cell(cell: str) -> str:
         cell = _UNUSUAL_SPACE.sub(" ", cell)
         cell = _INVISIBLE_CHARACTER.sub("", cell)
     # Stripping a StoredNumber would turn it into ordinary text.
-    return cell if type(cell) is StoredNumber else cell.strip()
+    if type(cell) is StoredNumber:
+        return cell
+    return cell.rstrip(_PADDING).strip()
 
 
 def _find_headings(rows: list[Row], vocabulary: Vocabulary) -> _HeadingRow | None:

@@ -137,6 +137,10 @@ def test_footnotes_are_still_left_out(table, text):
     assert len(table(text)) == 2
 
 
+def test_padding_does_not_make_a_second_name(table):
+    assert table("model,weight\na\0\0,1\na,1\n").columns["model"] == ["a", "a"]
+
+
 def test_a_second_row_is_refused_although_the_first_had_no_value(tmp_path):
     (tmp_path / "index.csv").write_text("year,value\n2000,NA\n2000,2\n")
     with pytest.raises(ff.InputError, match="row 3: is a second row for year 2000"):
