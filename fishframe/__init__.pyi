@@ -16,6 +16,7 @@ from .base.errors import InputError as InputError
 from .base.errors import ResultWarning as ResultWarning
 from .base.notes import Note as Note
 from .base.options import option as option
+from .base.pickles import fills_in_new_fields as fills_in_new_fields
 from .base.randomness import normal_draws as normal_draws
 from .base.settings import setting as setting
 from .components.assessment import Assessment as Assessment
@@ -96,6 +97,7 @@ from .report.status.plots import plot_matrix as plot_matrix
 from .report.status.plots import plot_trajectories as plot_trajectories
 from .sources.assessment_model import AssessmentModel as AssessmentModel
 from .tables.long_table import LongTable as LongTable
+from .tables.series import CatchAndIndices as CatchAndIndices
 from .tables.series import read_series as read_series
 from .tables.text import read_text as read_text
 

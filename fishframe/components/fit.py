@@ -20,7 +20,10 @@ if TYPE_CHECKING:
 
 @frozen(kw_only=True, eq=False)
 class Series(Printed):
-    """The catches, or one index. It holds only known values, which are above zero and in order of time."""
+    """The catches, or one index. It holds only known values, in order of time.
+
+    They are above zero, but for the catches of `CatchAndIndices`, which keep their zeros.
+    """
 
     name: str
     time: Array

@@ -289,12 +289,12 @@ def test_two_files_for_one_table_are_refused_unless_one_has_the_very_name(saved)
 
 @pytest.mark.parametrize(("page", "name"), [("cp1250", "Łeba"), ("cp1251", "Треска"), ("cp932", "延縄")])
 def test_another_code_page_gives_the_numbers_and_when_it_is_named_the_names(saved, monkeypatch, page, name):
-    path = saved(f"year,catch,{name}\n2000,5,1.5\n".encode(page))
+    path = saved(f"year,catch,{name} cpue\n2000,5,1.5\n".encode(page))
     monkeypatch.delenv("FISHFRAME_ENCODING", raising=False)
     with pytest.warns(ff.ResultWarning, match="set FISHFRAME_ENCODING"):
         np.testing.assert_equal(ff.read_series(path)[1][0].value, [1.5])
     monkeypatch.setenv("FISHFRAME_ENCODING", page)
-    assert ff.read_series(path)[1][0].name == name
+    assert ff.read_series(path)[1][0].name == f"{name} cpue"
 
 
 @pytest.mark.parametrize(("headings", "names"), [("value,samples", ["index"]), ("cpue,survey", ["cpue", "survey"])])

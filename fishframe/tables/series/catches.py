@@ -1,0 +1,96 @@
+"""Taking the removals from a table: its catches, with any discards added."""
+
+import numpy as np
+
+from fishframe.base.arrays import Array
+from fishframe.base.options import option
+from fishframe.components.fit import Series
+from fishframe.tables.headings import plain
+from fishframe.tables.series import words
+from fishframe.tables.series.companions import Companions
+from fishframe.tables.series.errors import relative_errors
+from fishframe.tables.series.table import SeriesTable
+from fishframe.tables.series.timing import catch_periods
+
+_TOTAL_HEADINGS = ("totalcatch", "removals")
+"""A catch under these headings has its discards in it already."""
+_NOT_DEAD_WEIGHT = {"rate", "ratio", "share", "percent", "proportion", "mortality", "survival", "live", "alive", "cpue"}
+_TONNES = {"t", "mt", "tonnes", "tons"}
+
+
+def catch_in_own_file(source: SeriesTable) -> Series:
+    companions = Companions(source)
+    time, duration = catch_periods(source, companions)
+    return _removals(source, companions, companions.of_only_series("catch", words.ERROR_ROLES), time, duration)
+
+
+def catch_beside_indices(source: SeriesTable) -> Series:
+    """A row is a year. A column of errors is the catch's only if its heading says so."""
+    companions = Companions(source)
+    error_column = companions.naming("catch", words.ERROR_ROLES)
+    return _removals(source, companions, error_column, source.time, np.ones(len(source.time)))
+
+
+def _removals(
+    source: SeriesTable, companions: Companions, error_column: str | None, time: Array, duration: Array
+) -> Series:
+    """The series keeps its zeros, since they may be closures."""
+    source.require_column("catch")
+    catch = source.amounts("catch", "catch")
+    removals = catch
+    for column in _discard_columns(source, companions):
+        removals = removals + _discards(source, column, catch)
+    error = relative_errors(source, companions, error_column, "catch", catch)
+    every_row = np.ones(len(catch), dtype=bool)
+    return source.series("catch", time=time, value=removals, duration=duration, error=error, rows=every_row)
+
+
+def _discard_columns(source: SeriesTable, companions: Companions) -> list[str]:
+    table = source.table
+    if source.named("discards"):
+        return source.named("discards")
+    columns = [name for name in table.columns if name not in companions.roles and _holds_discards(source, name)]
+    if not columns:
+        return []
+    catch_heading = table.headings["catch"]
+    if table.stem("catch") in _TOTAL_HEADINGS:
+        source.remarks.assume(f'"{catch_heading}" is taken to include the discards.')
+        source.passed_over.update(columns)
+        return []
+
+    headings = [table.headings[name] for name in columns]
+    choice = option("column", {"discards": headings[0]})
+    if len(columns) > 1:
+        raise table.error(f"has several columns of discards: {', '.join(headings)}. Name each to add, as in {choice}.")
+    if table.stem("catch") != "landings":
+        source.remarks.warnings.append(
+            f'"{headings[0]}" was added to "{catch_heading}". If the catch includes the discards already, head it '
+            f'"total catch". If it does not, head it "landings" or give {choice}.'
+        )
+    return columns
+
+
+def _holds_discards(source: SeriesTable, name: str) -> bool:
+    table = source.table
+    heading = table.headings[name]
+    heading_words = set(words.words_of(heading))
+    if name == "catch" or not heading_words & words.DISCARD_WORDS:
+        return False
+    is_something_else = "%" in heading or heading_words & _NOT_DEAD_WEIGHT or words.is_bound(heading, ())
+    return not is_something_else and table.has_numbers(name)
+
+
+def _discards(source: SeriesTable, column: str, catch: Array) -> Array:
+    table = source.table
+    heading = table.headings[column]
+    catch_heading = table.headings["catch"]
+    units = {plain(table.remark(name)) for name in (column, "catch")} - {"", "dead"}
+    if len(units) > 1 and not units <= _TONNES:
+        raise table.error(f'has "{catch_heading}" and "{heading}", which are to be added. Give them in one unit.')
+    discards = source.amounts(column, "discards")
+    rule = "must be known wherever the catch is, since the two are added. Give an estimate, or 0 if there were none"
+    table.require(column, ~np.isnan(discards) | np.isnan(catch), rule)
+    rule = "the catch beside it is empty. Give both, or leave both empty if the removals are unknown"
+    table.require(column, ~((discards > 0) & np.isnan(catch)), rule)
+    source.remarks.assume(f'The removals are "{catch_heading}" plus "{heading}". All discarded fish are taken to die.')
+    return discards

@@ -1,0 +1,167 @@
+"""From a file or a folder to its catches and indices."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import attrs
+from attrs import frozen
+
+from fishframe.base.errors import InputError
+from fishframe.base.reprs import Printed
+from fishframe.components.fit import Series
+from fishframe.tables.find import find_table, is_table
+from fishframe.tables.inputs.account import current_account, record_input
+from fishframe.tables.series import shapes
+from fishframe.tables.series.catches import catch_beside_indices, catch_in_own_file
+from fishframe.tables.series.error_file import ROLE_BY_FILE, with_errors_from
+from fishframe.tables.series.indices import IndexReader, Indices, note_on_zeros
+from fishframe.tables.series.table import Remarks, SeriesTable
+from fishframe.tables.series.timing import EXACT_TIME_HEADINGS, are_whole
+from fishframe.tables.series.words import DISCARD_WORDS, words_of
+
+_WORDS_OF_PROSE = {"readme", "read", "notes", "licence", "license"}
+"""A text file with one of these words in its name is not taken for data that were passed over."""
+
+
+@frozen(kw_only=True, eq=False)
+class CatchAndIndices(Printed):
+    """A user's catches and indices, with what was assumed in reading them. `read` makes one."""
+
+    catch: Series
+    """The removals. Unlike an index, they keep their zeros, which may be closures or may stand for unknown catches."""
+    indices: tuple[Series, ...]
+    all_index_names: tuple[str, ...]
+    """The indices that the data have, chosen or not, in their order there."""
+    assumptions: tuple[str, ...]
+    """How the columns were understood, and when in the year each index was observed."""
+    notes: tuple[str, ...]
+    """Warnings. Clean files get none."""
+
+    @classmethod
+    def read(cls, path: Path, *, index_time: float = 0.5, indices: Sequence[str] = ()) -> "CatchAndIndices":
+        """Read one table, or a folder with catch.csv and index.csv.
+
+        Parameters
+        ----------
+        path
+            The table or the folder.
+        index_time
+            How far through the year an index is observed, if its table gives only the year.
+        indices
+            The names of the indices to read. By default they are all that are plainly indices.
+        """
+        if not path.exists():
+            raise InputError("does not exist. Give a table of year, catch and indices, or a folder.", source=str(path))
+        remarks = Remarks()
+        read = _read_folder if path.is_dir() else _read_single_table
+        catch, (chosen, all_names) = read(path, index_time, indices, remarks)
+        return cls(
+            catch=catch,
+            indices=tuple(chosen),
+            all_index_names=tuple(all_names),
+            assumptions=tuple(remarks.assumptions),
+            notes=tuple(remarks.warnings),
+        )
+
+
+def read_series(path: Path, index_time: float = 0.5) -> tuple[Series, list[Series], list[str]]:
+    """The catches, the indices, and warnings on how they were read. A value that is empty or zero is unknown.
+
+    An index that has only a year is taken to be from `index_time` of the way through it. `CatchAndIndices.read` also
+    gives the catches of zero, and what was assumed.
+    """
+    data = CatchAndIndices.read(path, index_time=index_time)
+    catch = data.catch
+    notes = list(data.notes)
+    is_zero = catch.value == 0
+    if is_zero.any():
+        notes.insert(0, note_on_zeros("catch", [f"{time:g}" for time in catch.time[is_zero]]))
+    known_catch = attrs.evolve(
+        catch,
+        time=catch.time[~is_zero],
+        value=catch.value[~is_zero],
+        duration=catch.duration[~is_zero],
+        relative_error=catch.relative_error[~is_zero],
+    )
+    return known_catch, list(data.indices), notes
+
+
+def _read_single_table(
+    path: Path, index_time: float, wanted: Sequence[str], remarks: Remarks
+) -> tuple[Series, Indices]:
+    """Read a table with a row for each year, and a column for the catch and for each index."""
+    table, called_indices = shapes.open_single_table(path)
+    source = SeriesTable(table, remarks)
+    table.require("time", source.time == source.time.round(), "must be a whole year")
+    catch = catch_beside_indices(source)
+    indices = IndexReader(source, wanted, index_time, has_only_years=True).from_columns(called_indices)
+    source.finish()
+    return catch, indices
+
+
+def _read_folder(folder: Path, index_time: float, wanted: Sequence[str], remarks: Remarks) -> tuple[Series, Indices]:
+    catch_file = _file_in(folder, "catch.csv")
+    index_file = _file_in(folder, "index.csv")
+    source = SeriesTable(shapes.open_catch_file(catch_file), remarks)
+    catch = catch_in_own_file(source)
+    source.finish()
+    indices = _read_index_file(index_file, catch, index_time, wanted, remarks)
+
+    files_read = [catch_file, index_file]
+    for name, role in ROLE_BY_FILE.items():
+        error_file = find_table(folder / name)
+        if error_file is not None:
+            source = SeriesTable(shapes.open_error_file(error_file), remarks)
+            indices = with_errors_from(source, role, indices)
+            source.finish()
+            files_read.append(error_file)
+    _check_other_tables(folder, files_read, remarks)
+    _record_settings_file()
+    return catch, indices
+
+
+def _read_index_file(path: Path, catch: Series, index_time: float, wanted: Sequence[str], remarks: Remarks) -> Indices:
+    table = shapes.open_index_file(path)
+    source = SeriesTable(table, remarks)
+    if len(catch.time):
+        source.require_near(catch.time)
+    # Years that stood along the top have no heading of their own.
+    says_exact_times = table.stem("time") in EXACT_TIME_HEADINGS and "time" not in table.places
+    has_only_years = are_whole(source.time) and not says_exact_times
+    reader = IndexReader(source, wanted, index_time, has_only_years=has_only_years)
+    long_form = shapes.long_form_of_indices(table)
+    indices = reader.from_columns(list(table.columns)) if long_form is None else reader.from_rows(long_form)
+    source.finish()
+    return indices
+
+
+def _file_in(folder: Path, name: str) -> Path:
+    file = find_table(folder / name)
+    if file is None:
+        raise InputError(f"has no {name}. Or give one table of year, catch and indices.", source=str(folder))
+    return file
+
+
+def _record_settings_file() -> None:
+    """An estimator reads settings.json before its data, if at all. Give it its role in the account if it was read."""
+    for row in current_account().rows():
+        file = Path(str(row["file"]))
+        if file.name.lower() == "settings.json" and row["role"] is not None:
+            record_input(file, None, "settings")
+
+
+def _check_other_tables(folder: Path, files_read: list[Path], remarks: Remarks) -> None:
+    """Warn of the tables that were not read. Discards are refused, since the removals would be wrong without them."""
+    unread = []
+    for path in sorted(folder.iterdir()):
+        name_words = set(words_of(path.name))
+        if not is_table(path) or name_words & _WORDS_OF_PROSE or any(map(path.samefile, files_read)):
+            continue
+        if name_words & DISCARD_WORDS:
+            cause = (
+                f'is not read. Give the discards as a column "discards" of {files_read[0].name}, and move this file.'
+            )
+            raise InputError(cause, source=str(path))
+        unread.append(path.name)
+    if unread:
+        remarks.warnings.append(f"These tables in the folder were not used: {', '.join(unread)}.")
