@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fishframe import Status, option
+from fishframe import Series, Status, option
 from fishframe_spict.problem import Problem
 from fishframe_spict.production import Curve
 from fishframe_spict.search import Optimum
@@ -22,6 +23,10 @@ _SHORTEST_GAP = 1e-3
 """Two catches that are closer than this, in years, have no gap between them."""
 
 
+def listed_times(series: Series) -> str:
+    return ", ".join(f"{time:g}" for time in series.time)
+
+
 def on_convergence(optimum: Optimum) -> Iterator[str]:
     if not optimum.converged:
         cause = "its Hessian is not positive definite" if optimum.covariance is None else "its gradient is not zero"
@@ -30,7 +35,7 @@ def on_convergence(optimum: Optimum) -> Iterator[str]:
 
 
 def on_data(problem: Problem) -> Iterator[str]:
-    catch = problem.catch
+    catch = problem.reported_catch
     ends = catch.time + catch.duration
     gaps = [
         f"{end:g} to {next_start:g}"
@@ -40,26 +45,35 @@ def on_data(problem: Problem) -> Iterator[str]:
     if gaps:
         yield f"The catch is unknown from {', and from '.join(gaps)}. Fishing is taken to have gone on."
 
+    after_the_catches = "the catches of those years are unknown"
+    if catch.value[-1] == 0:
+        after_the_catches += ". The last closure is taken to have gone on"
     for index in problem.indices:
         outside = [f"{time:g}" for time in index.time if not catch.time[0] <= time <= ends[-1]]
         if outside:
             yield (
                 f"{index.name} has values outside the years of the catches ({', '.join(outside)}). They are used, and "
-                "the catches of those years are unknown."
+                f"{after_the_catches}."
             )
 
 
 def on_reference_points(settings: Settings, curve: Curve, *, stochastic: bool) -> Iterator[str]:
     """`stochastic` says which reference points are used, and they may not be those that the settings ask for."""
     if stochastic:
-        corrections = np.divide(curve.reference_points(stochastic=True), curve.reference_points(stochastic=False))
-        if np.abs(np.log(corrections)).max() > np.log(_LARGEST_CORRECTION):
+        if has_poor_stochastic_points(curve):
             yield (
                 "The stochastic reference points are more than a fifth from the deterministic ones, where their "
                 f"approximation is poor. Compare with {option('settings', {'reference_points': 'deterministic'})}."
             )
     elif settings.reference_points == "stochastic":
         yield "The stochastic reference points come out below zero, so the DETERMINISTIC ones are used."
+
+
+def has_poor_stochastic_points(curve: Curve) -> NDArray[np.bool_]:
+    """Whether any stochastic reference point is too far from the deterministic one. `curve` may hold many fits."""
+    corrections = np.divide(curve.reference_points(stochastic=True), curve.reference_points(stochastic=False))
+    is_far = (corrections > _LARGEST_CORRECTION) | (corrections < 1 / _LARGEST_CORRECTION)
+    return np.asarray(is_far.any(axis=0))
 
 
 def on_process_error(settings: Settings, curve: Curve) -> Iterator[str]:
@@ -71,6 +85,13 @@ def on_process_error(settings: Settings, curve: Curve) -> Iterator[str]:
         )
 
 
-def on_status(status: Status) -> Iterator[str]:
-    if np.maximum(status.sd_log_stock[-1], status.sd_log_harvest[-1]) > _VAGUE_SD:
+def on_status(problem: Problem, status: Status) -> Iterator[str]:
+    if is_vague(problem, status.sd_log_stock[-1], status.sd_log_harvest[-1]):
         yield "The data say little of status: its last 95% interval spans more than a factor of ten."
+
+
+def is_vague(problem: Problem, sd_log_stock: float, sd_log_harvest: float) -> bool:
+    """Whether the last status, which has these standard errors, is hardly known. In a closure, F is known."""
+    if problem.is_closed[problem.last_observed_point]:
+        return bool(sd_log_stock > _VAGUE_SD)
+    return bool(np.maximum(sd_log_stock, sd_log_harvest) > _VAGUE_SD)

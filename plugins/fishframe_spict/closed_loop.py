@@ -1,11 +1,14 @@
 """SPiCT in the closed loop, where it is fitted to each replicate's observations in each cycle."""
 
+import attrs
 import numpy as np
 from attrs import frozen
 
-from fishframe import Estimate, InputError, Observations, Series
-from fishframe_spict.inference import MEDIAN, tac
+from fishframe import Estimate, FMeasure, InputError, Observations, Series
+from fishframe_spict import cautions
+from fishframe_spict.inference import MEDIAN, Inference, log_status, tac
 from fishframe_spict.parameters import curve_of, free_positions, parameter_count
+from fishframe_spict.priors import sdi_priors_by_name
 from fishframe_spict.problem import Problem
 from fishframe_spict.production import Array
 from fishframe_spict.search import Optimum, Start, search
@@ -24,9 +27,11 @@ def estimate_in_loop(settings: Settings, observations: Observations, year: int, 
     index_names = settings.indices or tuple(observations.indices)
     if not index_names:
         raise InputError("SPiCT needs an index of abundance, and the stock has none.")
+    settings = _with_priors_by_name(settings, tuple(observations.indices), index_names)
     replicate_count = observations.catch.shape[1]
     free = free_positions(settings.shape, len(index_names))
     needs_errors = settings.percentile != MEDIAN
+    stochastic = settings.reference_points == "stochastic"
 
     latest_fits: list[Start | None] = [None] * replicate_count
     if isinstance(previous, _SpictEstimate):
@@ -34,6 +39,7 @@ def estimate_in_loop(settings: Settings, observations: Observations, year: int, 
     theta = np.zeros((parameter_count(len(index_names)), replicate_count))
     states_at_advice = np.zeros((2, replicate_count))
     failed = np.ones(replicate_count, dtype=bool)
+    doubtful = np.zeros(replicate_count, dtype=bool)
     # A whole fit takes much memory, so it is kept only if the TAC needs its standard errors.
     whole_fits: dict[int, tuple[Problem, Optimum]] = {}
 
@@ -45,7 +51,8 @@ def estimate_in_loop(settings: Settings, observations: Observations, year: int, 
         if optimum is None or not optimum.converged or optimum.covariance is None:
             continue
         failed[replicate] = False
-        latest_fits[replicate] = Start(optimum.theta, optimum.states, optimum.covariance)
+        doubtful[replicate] = _has_vague_status(problem, optimum, stochastic=stochastic)
+        latest_fits[replicate] = Start(optimum.theta, optimum.states - problem.closure_shift, optimum.covariance)
         theta[:, replicate] = optimum.theta
         states_at_advice[:, replicate] = optimum.states[:, problem.advice_point]
         if needs_errors:
@@ -53,8 +60,10 @@ def estimate_in_loop(settings: Settings, observations: Observations, year: int, 
 
     curve = curve_of(theta)
     biomass, last_f = np.exp(states_at_advice)
-    points = np.array(curve.reference_points(stochastic=settings.reference_points == "stochastic"))
+    points = np.array(curve.reference_points(stochastic=stochastic))
     failed |= ~(points > 0).all(axis=0)
+    if stochastic:
+        doubtful |= cautions.has_poor_stochastic_points(curve)
     b_msy, f_msy, msy = np.where(failed, np.nan, points)
 
     def catch_at(f: Array | float) -> Array:
@@ -71,24 +80,46 @@ def estimate_in_loop(settings: Settings, observations: Observations, year: int, 
         msy=msy,
         catch_at=catch_at,
         failed=failed,
+        doubtful=doubtful & ~failed,
+        # The F of a production model is the catch over exploitable biomass, which with ages is the apical F.
+        f_measure=FMeasure(),
         starts=latest_fits,
     )
+
+
+def _has_vague_status(problem: Problem, optimum: Optimum, *, stochastic: bool) -> bool:
+    logs = log_status(Inference(problem, optimum), problem.status_points[-1:], stochastic=stochastic)
+    return cautions.is_vague(problem, logs.sd_stock[0], logs.sd_harvest[0])
+
+
+def _with_priors_by_name(settings: Settings, all_names: tuple[str, ...], fitted_names: tuple[str, ...]) -> Settings:
+    """A prior's number counts all the stock's indices, and not only those that are fitted."""
+    if not settings.prior_sdi_of:
+        return settings
+    priors = sdi_priors_by_name(settings, all_names)
+    for name in priors:
+        if name not in fitted_names:
+            cause = f'has a prior for "{name}", which is not among the indices that are fitted.'
+            raise InputError(f"{cause} A number counts all the stock's: {', '.join(all_names)}.", "prior_sdi_of")
+    return attrs.evolve(settings, prior_sdi_of=priors)
 
 
 def _data(
     settings: Settings, observations: Observations, index_names: tuple[str, ...], replicate: int
 ) -> tuple[Series, list[Series]]:
-    """One replicate's catches and indices. A value that is missing or zero is left out."""
+    """One replicate's catches and indices. A missing value, or an index of zero, is left out."""
     years = observations.years
     is_late_enough = years >= (settings.first_year or years[0])
 
-    def series(name: str, values: Array, into_year: float, duration: float) -> Series:
-        is_used = (values > 0) & is_late_enough
+    def series(name: str, values: Array, into_year: float, duration: float, *, keep_zeros: bool = False) -> Series:
+        is_known = values >= 0 if keep_zeros else values > 0
+        is_used = is_known & is_late_enough
         ones = np.ones(is_used.sum())
         times = np.asarray(years[is_used] + into_year, dtype=float)
         return Series(name=name, time=times, value=values[is_used], duration=duration * ones, relative_error=ones)
 
-    catch = series("catch", observations.catch[:, replicate], into_year=0.0, duration=1.0)
+    zero_is_closure = settings.zero_catch != "unknown"
+    catch = series("catch", observations.catch[:, replicate], into_year=0.0, duration=1.0, keep_zeros=zero_is_closure)
     indices = [
         series(name, observations.indices[name][:, replicate], into_year=settings.index_time, duration=0.0)
         for name in index_names

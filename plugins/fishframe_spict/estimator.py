@@ -3,7 +3,7 @@
 Every command imports every plugin, so a module that only one method needs is imported in that method.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +11,11 @@ import attrs
 import numpy as np
 from attrs import frozen
 
-from fishframe import Estimate, Fit, FittedModel, InputError, Observations, Series, read_series
+from fishframe import CatchAndIndices, Estimate, Fit, FittedModel, InputError, Observations, Series, option
+from fishframe_spict.cautions import listed_times
 from fishframe_spict.parameters import free_positions
-from fishframe_spict.problem import SERIES_ARRAYS, Problem
+from fishframe_spict.priors import sdi_priors_by_name
+from fishframe_spict.problem import Problem, part_of
 from fishframe_spict.production import Array
 from fishframe_spict.search import search
 from fishframe_spict.settings import Settings
@@ -45,16 +47,35 @@ class Spict(Settings):
         return settings_in(data)
 
     def fit(self, data: Path, peel: int = 0) -> Fit:
-        catch, indices, notes = read_series(data, self.index_time)
-        indices = _chosen(indices, self.indices)
-        end = _end_of_data([catch, *indices]) - peel
-        catch = _between(catch, self.first_year, end)
-        indices = [_between(index, self.first_year, end) for index in indices]
-        return self.fit_series(catch, indices, notes)
+        read = CatchAndIndices.read(data, index_time=self.index_time, indices=self.indices)
+        catch = read.catch
+        dated_catch = part_of(catch, catch.value > 0) if self.zero_catch == "unknown" else catch
+        end = _end_of_data([dated_catch, *read.indices]) - peel
+        # Zeros that are unknown may lie after the end. The whole fit keeps them, so that it can warn of them.
+        catch = _between(catch, self.first_year, end if peel else np.inf)
+        indices = [_between(index, self.first_year, end) for index in read.indices]
+
+        fitted_names = [index.name for index in indices]
+        priors = sdi_priors_by_name(self, read.all_index_names)
+        used_priors = {name: prior for name, prior in priors.items() if name in fitted_names}
+        estimator = self if used_priors == self.prior_sdi_of else attrs.evolve(self, prior_sdi_of=used_priors)
+        fit = estimator.fit_series(catch, indices, [*read.notes, *self._notes_on_priors(priors, fitted_names)])
+        return attrs.evolve(fit, assumptions=(*read.assumptions, *fit.assumptions))
 
     def fit_series(self, catch: Series, indices: Sequence[Series], notes: Sequence[str] = ()) -> Fit:
-        """Fit just these data. `notes` join the result's own."""
+        """Fit just these data. `notes` join the result's own. `zero_catch` says what a catch of zero means."""
         from fishframe_spict.summary import summarise
+
+        zeros = part_of(catch, catch.value == 0)
+        if len(zeros.time) > 0 and self.zero_catch is None:
+            raise InputError(
+                f"the catch is zero in {listed_times(zeros)}. If there was no fishing, give "
+                f"{option('settings', {'zero_catch': 'closure'})}. If the catch is not known, leave its cell empty or "
+                f"give {option('settings', {'zero_catch': 'unknown'})}."
+            )
+        if len(zeros.time) > 0 and self.zero_catch == "unknown":
+            notes = [*notes, f"The catch is zero in {listed_times(zeros)}, and that is treated as unknown."]
+            catch = part_of(catch, catch.value > 0)
 
         problem = Problem(catch, indices, self.steps_a_year, self, self.advice_year)
         free = free_positions(self.shape, len(indices))
@@ -63,19 +84,18 @@ class Spict(Settings):
             raise InputError("SPiCT finds no biomass and F that could have given these data, from any start.")
         return summarise(self, problem, optimum, notes)
 
+    def _notes_on_priors(self, priors: Collection[str], fitted_names: Sequence[str]) -> Iterator[str]:
+        """`priors` has the names of the indices that have a prior of their own."""
+        not_fitted = [name for name in priors if name not in fitted_names]
+        if not_fitted:
+            yield f"These indices are not fitted, so their priors are not used: {', '.join(not_fitted)}."
+        if self.prior_sdi and all(name in priors for name in fitted_names):
+            yield "prior_sdi is not used, since every index has its own prior in prior_sdi_of."
+
     def reopen(self, stored: Mapping[str, Any]) -> FittedModel:
         from fishframe_spict.fitted import FittedSpict
 
         return FittedSpict.reopen(self, stored)
-
-
-def _chosen(indices: Sequence[Series], wanted: tuple[str, ...]) -> list[Series]:
-    """The indices with the names that are wanted, or all of them if none is named."""
-    names = [index.name for index in indices]
-    for name in wanted:
-        if name not in names:
-            raise InputError(f'there is no index "{name}". Choose from: {", ".join(names)}.', "indices")
-    return [index for index in indices if not wanted or index.name in wanted]
 
 
 def _end_of_data(all_series: Sequence[Series]) -> float:
@@ -89,7 +109,7 @@ def _between(series: Series, first_year: int | None, end: float) -> Series:
     is_kept = _ends(series) <= end + 1e-9
     if first_year:
         is_kept &= series.time >= first_year
-    return attrs.evolve(series, **{name: getattr(series, name)[is_kept] for name in SERIES_ARRAYS})
+    return part_of(series, is_kept)
 
 
 def _ends(series: Series) -> Array:

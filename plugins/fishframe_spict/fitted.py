@@ -71,8 +71,11 @@ class FittedSpict(FittedModel):
         self.added_priors = _sentences_on(self._mcmc_priors)
 
     def stored(self) -> dict[str, Any]:
+        """The priors by index are stored too: the user's may be numbered among indices that were not fitted."""
+        problem = self._problem
         return {
-            "series": [attrs.asdict(series) for series in self._problem.series],
+            "series": [attrs.asdict(series) for series in (problem.reported_catch, *problem.indices)],
+            "prior_sdi_of": self._settings.prior_sdi_of,
             "stochastic": self._stochastic,
             "theta": self._optimum.theta,
             "states": self._optimum.states,
@@ -82,6 +85,9 @@ class FittedSpict(FittedModel):
     @classmethod
     def reopen(cls, settings: Settings, stored: Mapping[str, Any]) -> "FittedSpict":
         catch, *indices = [_reopened_series(series) for series in stored["series"]]
+        if stored.get("prior_sdi_of") is not None:
+            sdi_priors = {name: tuple(prior) for name, prior in stored["prior_sdi_of"].items()}
+            settings = attrs.evolve(settings, prior_sdi_of=sdi_priors)
         problem = Problem(catch, indices, settings.steps_a_year, settings, settings.advice_year)
         optimum = Start(
             theta=np.array(stored["theta"], dtype=float),
@@ -119,7 +125,7 @@ class FittedSpict(FittedModel):
             return {
                 "biomass": biomass[:, problem.nearest(problem.years)],
                 "stock": biomass[:, problem.status_points] / b_msy[:, None],
-                "harvest": f[:, problem.status_points] / f_msy[:, None],
+                "harvest": np.where(problem.is_closed, 0.0, f)[:, problem.status_points] / f_msy[:, None],
                 "m": curve.m,
                 "k": curve.k,
                 "shape": curve.n,
@@ -183,11 +189,14 @@ class FittedSpict(FittedModel):
                 problem.series, predictions, problem.sd_log(theta), errors, strict=True
             )
         ]
+        catches_and_closures = problem.reported_catch.value.copy()
+        catches_and_closures[catches_and_closures > 0] = catch.value
+        catch = attrs.evolve(problem.reported_catch, value=catches_and_closures)
         priors = _simulate_priors(problem.prior_terms, theta, log_depletion[0], random)
         return _Simulated(Problem(catch, indices, problem.steps, priors, problem.advice_year), states)
 
     def refit(self, data: _Simulated, attempt: int) -> Array | None:
-        truth = self._optimum._replace(states=data.states)
+        truth = self._optimum._replace(states=data.states - data.problem.closure_shift)
         start = islice(starts(data.problem, self._settings.shape, truth), attempt, attempt + 1)
         optimum = search(data.problem.likelihood, self._free, start, exact=False)
         if optimum is None or not optimum.converged:

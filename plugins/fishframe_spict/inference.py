@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
-from fishframe_spict.parameters import curve_of
+from fishframe_spict.parameters import COVARIANCE, VARIANCE_OF_B, VARIANCE_OF_F, curve_of
 from fishframe_spict.problem import Problem
 from fishframe_spict.production import Array
 from fishframe_spict.search import Mode, Optimum, central_differences, nudged
@@ -45,12 +46,51 @@ class Inference:
         `quantity` is given many thetas and their states at once, along a last axis.
         """
         values = np.moveaxis(quantity(self._thetas, self._all_states), -1, 0)
-        above, below = np.split(values[1:], 2)
-        return values[0], np.tensordot(self._cholesky.T, central_differences(above, below), 1)
+        above, below = np.split(values[1:], [len(self._cholesky)])
+        if len(below) == 0:
+            # A search that was not exact has nudged only upwards. A forward difference spans one nudge, and not two.
+            derivatives = 2 * central_differences(above, values[:1])
+        else:
+            derivatives = central_differences(above, below)
+        return values[0], np.tensordot(self._cholesky.T, derivatives, 1)
 
 
 def standard_error(variance_given_theta: Array | float, loadings: Array) -> Array:
     return np.asarray(np.sqrt(variance_given_theta + (loadings**2).sum(axis=0)))
+
+
+def log_reference_points(theta: Array, stochastic: bool) -> Array:
+    """The logs of Bmsy, Fmsy and MSY. They are NaN where a stochastic one comes out below zero."""
+    points = np.array(curve_of(theta).reference_points(stochastic=stochastic))
+    return np.log(np.where(points > 0, points, np.nan))
+
+
+class LogStatus(NamedTuple):
+    """The logs of B/Bmsy and F/Fmsy at some points, their standard errors, and their covariance."""
+
+    stock: Array
+    harvest: Array
+    sd_stock: Array
+    sd_harvest: Array
+    covariance: Array
+
+
+def log_status(inference: Inference, points: np.ndarray, *, stochastic: bool) -> LogStatus:
+    def log_ratios(theta: Array, states: Array) -> Array:
+        log_b_msy_and_f_msy = log_reference_points(theta, stochastic)[:2]
+        return np.asarray(states[:, points] - log_b_msy_and_f_msy[:, None])
+
+    (log_stock, log_harvest), loadings = inference.of(log_ratios)
+    stock_loadings = loadings[:, 0]
+    harvest_loadings = loadings[:, 1]
+    given_theta = inference.state_covariances[:, points]
+    return LogStatus(
+        stock=log_stock,
+        harvest=log_harvest,
+        sd_stock=standard_error(given_theta[VARIANCE_OF_B], stock_loadings),
+        sd_harvest=standard_error(given_theta[VARIANCE_OF_F], harvest_loadings),
+        covariance=given_theta[COVARIANCE] + (stock_loadings * harvest_loadings).sum(axis=0),
+    )
 
 
 def tac(problem: Problem, optimum: Optimum, free: np.ndarray, f: float, percentile: float) -> float:

@@ -62,7 +62,7 @@ class BiomassDynamic(OperatingModel):
     status_uncertainty: bool = setting(True, "Use the draws, or draw those five from their covariance")
     future_recruitment: str = setting("curve", "With process error, or none", choices=("curve", "deterministic"))
     recent_years: int = setting(3, "How many years define recent effort and catch", at_least=1)
-    max_f: float = setting(3.0, "The F at which the fleet gives up on its quota", unit="per year", above=0, at_most=20)
+    max_f: float = setting(3.0, "The highest F, whatever the advice", unit="per year", above=0, at_most=20)
 
     def __attrs_post_init__(self) -> None:
         year_count = len(self.catch)
@@ -83,8 +83,8 @@ class BiomassDynamic(OperatingModel):
         assumptions = (
             self._sentence_on_uncertainty(),
             self._sentence_on_process_error(),
-            f"F is constant through a year, and stops at {self.max_f:g} if the catch cannot be taken. A year's biomass "
-            "is that of its last step.",
+            f"F is constant through a year, and stops at {self.max_f:g} whatever catch or effort is advised. A year's "
+            "biomass is that of its last step.",
         )
         years = range(self.first_year, self.first_year + len(self.catch))
         return Outline(stocks=(STOCK,), history=years, assumptions=assumptions)

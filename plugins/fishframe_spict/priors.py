@@ -1,5 +1,6 @@
 """SPiCT's priors, and the wide terms that stand in where there is none."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +40,7 @@ class Priors(EstimationModel):
     prior_sdc: tuple[float, ...] = setting((), "Error in the catches", above=0)
     prior_sdi: tuple[float, ...] = setting((), "Error in each index", above=0)
     prior_sdi_of: dict[str, tuple[float, ...]] = setting(
-        {}, "Instead of prior_sdi, by an index's name or number", above=0
+        {}, "Instead of prior_sdi, by an index's name or its number among all in the data", above=0
     )
 
     def __attrs_post_init__(self) -> None:
@@ -95,8 +96,13 @@ def quantities(priors: Priors, index_names: list[str]) -> dict[str, Quantity]:
 
 
 def _sdi_priors(priors: Priors, index_names: list[str]) -> dict[str, tuple[float, ...]]:
-    """The prior on each index's error. A key of `prior_sdi_of` is a name, or else a number counted from 1."""
-    by_name = dict.fromkeys(index_names, priors.prior_sdi)
+    """The prior on each index's error."""
+    return dict.fromkeys(index_names, priors.prior_sdi) | sdi_priors_by_name(priors, index_names)
+
+
+def sdi_priors_by_name(priors: Priors, index_names: Sequence[str]) -> dict[str, tuple[float, ...]]:
+    """`prior_sdi_of`, with names for its keys. A key that is not one of `index_names` counts them from 1."""
+    by_name = {}
     names_by_number = {str(number): name for number, name in enumerate(index_names, start=1)}
     for key, prior in priors.prior_sdi_of.items():
         if key in index_names:

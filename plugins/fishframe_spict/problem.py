@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
+import attrs
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from fishframe import InputError, Series
 from fishframe_kernels.spict import Likelihood
-from fishframe_spict.parameters import LOG_B, SDC, q_positions, sdi_positions
+from fishframe_spict.parameters import LOG_B, LOG_F, SDC, q_positions, sdi_positions
 from fishframe_spict.priors import Priors, PriorTerms, prior_terms
 from fishframe_spict.production import Array
 
@@ -25,11 +26,17 @@ _NEAR_A_POINT = 1e-3
 _NO_CATCH = -1
 """The kernel's mark for a point that is in the period of no catch."""
 
+_LOG_F_IN_A_CLOSURE = -30.0
+"""What a closure adds to ln F. The state is a log, so F cannot be exactly zero, but 1e-13 of it takes no fish."""
+
 
 class Problem:
     """The grid has `steps` points a year, from the first observation to the end of the year of the advice.
 
     Times are in years, and a "point" is a position on the grid.
+
+    A catch of zero is a closure. ln F drops as the closure starts, and rises by as much when it ends. Its random walk
+    goes on underneath, so a closure says nothing about how much F varies while the fishery is open.
     """
 
     def __init__(
@@ -40,8 +47,12 @@ class Problem:
         priors: Priors | PriorTerms,
         advice_year: int | None = None,
     ) -> None:
-        _require_enough_data(catch, indices)
-        self.catch = catch
+        self.reported_catch = catch
+        """The catches with the closures among them."""
+        self.catch = part_of(catch, catch.value > 0)
+        """The catches that are fitted."""
+        self.closures = part_of(catch, catch.value == 0)
+        _require_enough_data(self.catch, indices)
         self.indices = indices
         self.steps = steps
 
@@ -61,6 +72,10 @@ class Problem:
         """[period, 2]: each catch's first point and the point after its last. The year of the advice comes last."""
         self.advice_point = int(self.catch_periods[-1, 0])
         """The point at which the year of the advice starts."""
+        self.is_closed = self._closed_points()
+        self.closure_shift = np.zeros((2, len(self.times)))
+        """What the closures add to the states, [2, point]."""
+        self.closure_shift[LOG_F, self.is_closed] = _LOG_F_IN_A_CLOSURE
 
         self.prior_terms = priors if isinstance(priors, PriorTerms) else prior_terms(priors, self.index_names)
         self.likelihood = self._likelihood(index_times)
@@ -129,10 +144,25 @@ class Problem:
         return [series.relative_error * np.exp(log_sd) for series, log_sd in zip(self.series, log_sds, strict=True)]
 
     def _catch_periods(self) -> np.ndarray:
-        catch = self.catch
-        firsts = self.at_or_after(np.append(catch.time, self.advice_year))
-        stops = self.at_or_after(np.append(catch.time + catch.duration, self.advice_year + 1))
-        if not np.allclose((stops - firsts)[:-1], catch.duration * self.steps, atol=1e-2):
+        advice_period = self.at_or_after([self.advice_year, self.advice_year + 1])
+        return np.vstack([self._periods(self.catch), advice_period])
+
+    def _closed_points(self) -> NDArray[np.bool_]:
+        """After the last catch F stays as it was, so a closure with which the catches end lasts to the grid's end."""
+        is_closed = np.zeros(len(self.times), dtype=bool)
+        if len(self.closures.time) == 0:
+            return is_closed
+        periods = self._periods(self.closures)
+        for first, stop in periods:
+            is_closed[first:stop] = True
+        if self.reported_catch.value[-1] == 0:
+            is_closed[periods[-1, 0] :] = True
+        return is_closed
+
+    def _periods(self, catch: Series) -> np.ndarray:
+        firsts = self.at_or_after(catch.time)
+        stops = self.at_or_after(catch.time + catch.duration)
+        if not np.allclose(stops - firsts, catch.duration * self.steps, atol=1e-2):
             cause = f"the catches' durations are not whole steps of 1/{self.steps} year."
             raise InputError(f"{cause} Change steps_a_year.")
         return np.array([firsts, stops]).T
@@ -142,7 +172,9 @@ class Problem:
         for period, (first, stop) in enumerate(self.catch_periods.tolist()):
             period_of_point[first:stop] = period
         indices = self.indices
-        return Likelihood(
+        log_f_shift = self.closure_shift[LOG_F]
+        first_f_mean, first_f_sd = self.prior_terms.first_f
+        likelihood = Likelihood(
             h=1 / self.steps,
             interval=period_of_point,
             # The catch in the year of the advice is NaN, so it is predicted but not fitted.
@@ -152,9 +184,18 @@ class Problem:
             index_series=np.repeat(np.arange(len(indices)), [len(index.time) for index in indices]),
             log_index=np.log(np.concatenate([index.value for index in indices])),
             index_factor=np.concatenate([index.relative_error for index in indices]),
-            first_states=(self.prior_terms.first_depletion, self.prior_terms.first_f),
+            first_states=(self.prior_terms.first_depletion, (first_f_mean + log_f_shift[0], first_f_sd)),
             priors=self.prior_terms.rows,
         )
+        jumps = np.diff(log_f_shift)
+        for step in np.flatnonzero(jumps).tolist():
+            likelihood.set_jump(step + 1, jumps[step])
+        return likelihood
+
+
+def part_of(series: Series, is_kept: NDArray[np.bool_]) -> Series:
+    """Some of the observations of a series."""
+    return attrs.evolve(series, **{name: getattr(series, name)[is_kept] for name in SERIES_ARRAYS})
 
 
 def _require_enough_data(catch: Series, indices: Sequence[Series]) -> None:

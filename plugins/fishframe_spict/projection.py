@@ -33,7 +33,7 @@ def point_model(problem: Problem, theta: Array, states: Array, *, stochastic: bo
 
 def _yearly_catches(problem: Problem, biomass: Array, f: Array) -> tuple[float, ...]:
     """The catches are as reported, and as predicted where they are unknown."""
-    catch_by_step = biomass * f / problem.steps
+    catch_by_step = np.where(problem.is_closed, 0.0, biomass * f / problem.steps)
     for (first, stop), reported in zip(problem.catch_periods[:-1], problem.catch.value, strict=True):
         catch_by_step[first:stop] *= reported / catch_by_step[first:stop].sum()
     year_starts = problem.at_or_after(problem.years[:-1])

@@ -2,10 +2,11 @@
 
 from attrs import frozen
 
-from fishframe import setting
+from fishframe import fills_in_new_fields, setting
 from fishframe_spict.priors import Priors
 
 
+@fills_in_new_fields
 @frozen(kw_only=True)
 class Settings(Priors):
     """All the settings of `Spict`: its priors, and then these."""
@@ -22,4 +23,7 @@ class Settings(Priors):
     f_multiple: float = setting(1.0, "In `fit`, the F of the TAC over Fmsy; in a study the rule sets it", at_least=0)
     advice_year: int | None = setting(
         None, "In `fit`, the year of the TAC, if not the first after the data", at_most=3000
+    )
+    zero_catch: str | None = setting(
+        None, "What a catch of zero means. `fit` must be told; a study assumes closure", choices=("closure", "unknown")
     )

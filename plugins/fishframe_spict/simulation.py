@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 from attrs import frozen
 
-from fishframe import Advice, Estimate, Observations, Simulation
+from fishframe import Advice, Estimate, InputError, Observations, Simulation
 from fishframe_spict.production import Array, Curve, ReferencePoints
 
 STOCK = "stock"
@@ -72,8 +72,13 @@ class BiomassSimulation(Simulation):
         effort = self._by_replicate(advice[STOCK].effort)
         advised_f = self._by_replicate(advice[STOCK].f)
 
+        if (effort > 0).any() and not self.recent_catch(STOCK).any():
+            raise InputError(
+                f"there was no fishing in the last {self.recent_years} years, so any multiple of recent effort is "
+                "zero. Use catches instead, or set operating_model.recent_years to take in years with fishing."
+            )
         recent_f = np.mean([year.f for year in self._recent_history()], axis=0)
-        f = np.where(np.isnan(effort), np.minimum(advised_f, self.max_f), effort * recent_f)
+        f = np.minimum(np.where(np.isnan(effort), advised_f, effort * recent_f), self.max_f)
         f = np.where(np.isnan(tac), f, self._f_that_takes(np.nan_to_num(tac)))
         catch, biomass_by_step = self._fish_next_year(f)
         shortfall = np.where(f == self.max_f, np.nan_to_num(tac - catch).clip(0), 0.0)

@@ -44,7 +44,13 @@ def starts(problem: Problem, shape: float | None, previous: Start | None = None)
     """Starts in the order in which to try them. They are made one by one, since the first usually converges.
 
     `shape` is n if it is fixed, and `previous` is an estimate from the same data or from fewer years of them.
+    Its states must be without their `Problem.closure_shift`, since more years may bring other closures.
     """
+    for start in _starts_without_closures(problem, shape, previous):
+        yield start._replace(states=start.states + problem.closure_shift)
+
+
+def _starts_without_closures(problem: Problem, shape: float | None, previous: Start | None) -> Iterator[Start]:
     if previous is not None:
         yield _extended(previous, len(problem.times))
     covariance = _rough_covariance(problem, shape)

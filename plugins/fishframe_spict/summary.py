@@ -11,8 +11,8 @@ import numpy as np
 from fishframe import Fit, Status
 from fishframe_spict import cautions
 from fishframe_spict.fitted import FittedSpict
-from fishframe_spict.inference import Inference, standard_error, tac
-from fishframe_spict.parameters import COVARIANCE, LOG_B, VARIANCE_OF_B, VARIANCE_OF_F, K, curve_of, free_positions
+from fishframe_spict.inference import Inference, log_reference_points, log_status, standard_error, tac
+from fishframe_spict.parameters import LOG_B, VARIANCE_OF_B, K, curve_of, free_positions
 from fishframe_spict.priors import quantities
 from fishframe_spict.problem import Problem
 from fishframe_spict.production import Array, Curve
@@ -32,7 +32,7 @@ def summarise(settings: Settings, problem: Problem, optimum: Optimum, notes_on_f
     status = _status(problem, inference, stochastic, optimum.converged)
     year_starts = problem.nearest(problem.years)
     log_biomass, biomass_loadings = inference.of(lambda _, states: states[LOG_B, year_starts])
-    log_points, point_loadings = inference.of(lambda theta, _: _log_reference_points(theta, stochastic))
+    log_points, point_loadings = inference.of(lambda theta, _: log_reference_points(theta, stochastic))
     b_msy, f_msy, msy = np.exp(log_points).tolist()
     projection = model_with_errors(problem, inference, stochastic=stochastic)
 
@@ -42,6 +42,7 @@ def summarise(settings: Settings, problem: Problem, optimum: Optimum, notes_on_f
             settings, problem, Start(inference.theta, inference.states, optimum.covariance), stochastic
         )
 
+    catch_at_last_f = float(np.exp(problem.log_catches(inference.states)[-1]))
     advised_f = settings.f_multiple * f_msy
     free = free_positions(settings.shape, len(problem.indices))
     return Fit(
@@ -61,7 +62,7 @@ def summarise(settings: Settings, problem: Problem, optimum: Optimum, notes_on_f
             "f": advised_f,
             "percentile": settings.percentile,
             "tac": tac(problem, optimum, free, advised_f, settings.percentile),
-            "catch_at_last_f": float(np.exp(problem.log_catches(inference.states)[-1])),
+            "catch_at_last_f": 0.0 if problem.is_closed[-1] else catch_at_last_f,
         },
         operating_model=projection,
         model=fitted,
@@ -72,38 +73,22 @@ def summarise(settings: Settings, problem: Problem, optimum: Optimum, notes_on_f
             *cautions.on_data(problem),
             *cautions.on_reference_points(settings, curve, stochastic=stochastic),
             *cautions.on_process_error(settings, curve),
-            *cautions.on_status(status),
+            *cautions.on_status(problem, status),
         ),
     )
 
 
-def _log_reference_points(theta: Array, stochastic: bool) -> Array:
-    """The logs of Bmsy, Fmsy and MSY. They are NaN where a stochastic one comes out below zero."""
-    points = np.array(curve_of(theta).reference_points(stochastic=stochastic))
-    return np.log(np.where(points > 0, points, np.nan))
-
-
 def _status(problem: Problem, inference: Inference, stochastic: bool, converged: bool) -> Status:
-    points = problem.status_points
-
-    def log_ratios(theta: Array, states: Array) -> Array:
-        log_b_msy_and_f_msy = _log_reference_points(theta, stochastic)[:2]
-        return np.asarray(states[:, points] - log_b_msy_and_f_msy[:, None])
-
-    (log_stock, log_harvest), loadings = inference.of(log_ratios)
-    stock_loadings = loadings[:, 0]
-    harvest_loadings = loadings[:, 1]
-    given_theta = inference.state_covariances[:, points]
-    sd_log_stock = standard_error(given_theta[VARIANCE_OF_B], stock_loadings)
-    sd_log_harvest = standard_error(given_theta[VARIANCE_OF_F], harvest_loadings)
-    covariance = given_theta[COVARIANCE] + (stock_loadings * harvest_loadings).sum(axis=0)
+    logs = log_status(inference, problem.status_points, stochastic=stochastic)
+    # In a closure, F is known to be zero.
+    is_open = ~problem.is_closed[problem.status_points]
     return Status(
         years=problem.status_years,
-        stock=np.exp(log_stock),
-        harvest=np.exp(log_harvest),
-        sd_log_stock=sd_log_stock,
-        sd_log_harvest=sd_log_harvest,
-        corr_log=covariance / (sd_log_stock * sd_log_harvest),
+        stock=np.exp(logs.stock),
+        harvest=np.where(is_open, np.exp(logs.harvest), 0.0),
+        sd_log_stock=logs.sd_stock,
+        sd_log_harvest=np.where(is_open, logs.sd_harvest, 0.0),
+        corr_log=np.where(is_open, logs.covariance / (logs.sd_stock * logs.sd_harvest), 0.0),
         stock_basis="B/Bmsy",
         harvest_basis="F/Fmsy",
         why_no_errors="" if converged else "the fit did not converge",
@@ -118,7 +103,14 @@ def _assumptions(settings: Settings, problem: Problem, stochastic: bool) -> tupl
         f"Time goes in steps of 1/{problem.steps} year. A year's status is that of its last step with data.",
         f"The shape n is {shape}.",
         f"F is assumed to stay as it last was until {problem.advice_year}, the year of the TAC.",
+        *_on_closures(problem),
     )
+
+
+def _on_closures(problem: Problem) -> list[str]:
+    if len(problem.closures.time) == 0:
+        return []
+    return [f"There was no fishing in {cautions.listed_times(problem.closures)}, where the catch is zero."]
 
 
 def _parameter_table(

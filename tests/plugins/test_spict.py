@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 import builders
 import fishframe as ff
 import spict_data as made
-from fishframe_hcr import ConstantCatch, HockeyStick
+from fishframe_hcr import ConstantCatch, ConstantEffort, HockeyStick
 from fishframe_spict import BiomassDynamic, Spict
 
 pytestmark = pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")
@@ -80,7 +80,8 @@ def test_the_fox_limit_is_smooth(table):
 
 @pytest.mark.parametrize(("cell", "words"), [("", "unknown from 2000 to 2001"), ("0", "catch is zero in 2000")])
 def test_a_gap_in_the_catches_is_unknown(table, tmp_path, cell, words):
-    whole, gap = fit(table), fit(made.write_table(tmp_path / "gap.csv", edit=changed(21, 1, cell)))
+    whole = fit(table)
+    gap = fit(made.write_table(tmp_path / "gap.csv", edit=changed(21, 1, cell)), zero_catch="unknown")
     assert words in " ".join(gap.attrs["notes"])
     before = (gap["series_name"] == "catch") & (gap["series_time"] == 1999)
     assert gap["series_predicted"][before].item() == pytest.approx(gap["series_observed"][before].item(), rel=0.1)
@@ -125,7 +126,7 @@ def test_order_errors_and_spreadsheet_habits_change_nothing(table, tmp_path):
     (tmp_path / "saved.csv").write_text("\r\n".join(lines).replace(",", ";").replace(".", ","), encoding="utf-8-sig")
     found = fit(tmp_path / "saved.csv")
     assert found["objective"].item() == pytest.approx(fit(table)["objective"].item())
-    assert "not used: survey_se" in " ".join(found.attrs["notes"])
+    assert 'weighted by "survey_se"' in " ".join(found.attrs["assumptions"])
 
 
 def test_mohns_rho_is_of_fits_to_shorter_data(stored, tmp_path):
@@ -146,7 +147,7 @@ def test_the_folder_is_a_source_for_kobe(stored):
 
 def test_the_folder_is_explained_to_be_no_source_for_a_study(stored, cli):
     code, _, error = cli("new", "study", "mine.toml", "--from", stored[0])
-    assert code == 2 and error.startswith(f"Error: {stored[0]}: is a fit, which k2sm and strategy project")
+    assert code == 2 and error.startswith(f"Error: {stored[0]}: is a fit") and "k2sm and strategy project" in error
 
 
 def test_the_folder_is_projected_with_the_fits_own_dynamics(stored):
@@ -176,6 +177,13 @@ def test_the_biomass_model_takes_its_tac_and_settles_at_msy(shape, steps, share)
     assert_allclose(builders.run(ConstantCatch(tac=80 * share), model)["catch"], 80 * share, rtol=1e-8)
     end = builders.run(HockeyStick(f_target=1.0), model, ff.PerfectKnowledge(), years=150, replicates=1).isel(year=-1)
     assert_allclose([end["ssb_ratio"].item(), end["f_ratio"].item(), end["catch"].item() / 80], 1, rtol=1e-2)
+
+
+def test_the_biomass_model_holds_the_f_of_an_effort_to_its_limit():
+    history = {"first_year": 2000, "catch": [50.0] * 3, "biomass": [900.0] * 3, "f": [0.05] * 3, "next_biomass": 900.0}
+    model = BiomassDynamic(m=80.0, k=1000.0, max_f=0.2, **history)
+    for effort, f in ((2.0, 0.1), (10.0, 0.2)):
+        assert_allclose(builders.run(ConstantEffort(effort=effort), model)["f"], f)
 
 
 def test_a_fit_that_does_not_converge_says_so_everywhere(cli, tmp_path):
@@ -228,6 +236,40 @@ def test_a_replicate_that_cannot_be_fitted_fails_alone():
     estimate = Spict(**QUICK).estimate(seen, 2026, None)
     assert estimate.failed.tolist() == [False, True, False]
     assert np.isfinite(estimate.catch_at(0.1)).tolist() == [True, False, True]
+
+
+def test_the_loop_doubts_the_fits_that_fit_doubts(tmp_path):
+    doubted = []
+    for seed, years in ((1, 8), (2, 8), (4, 10), (2, 14)):
+        path = made.write_table(tmp_path / "data.csv", seed, edit=lambda rows, years=years: rows[: years + 1])
+        alone = fit(path, prior_r=[0.4, 0.5])
+        seen = observations([seed], years)
+        estimate = Spict(**QUICK, prior_r=(0.4, 0.5)).estimate(seen, seen.years[-1] + 1, None)
+        notes = " ".join(alone.attrs["notes"])
+        doubted.append("say little of status" in notes or "approximation is poor" in notes)
+        assert (estimate.failed[0], estimate.doubtful[0]) == (False, doubted[-1])
+    assert any(doubted) and not all(doubted)
+
+
+def test_a_numbered_prior_stays_with_its_index_when_others_are_left_out(tmp_path):
+    def with_two_indices(rows):
+        return [[*rows[0], "cpue"], *([*row, row[2]] for row in rows[1:])]
+
+    path = made.write_table(tmp_path / "data.csv", edit=with_two_indices)
+    priors = {"1": (0.5, 0.01), "2": (0.05, 0.01)}
+    model = Spict(**QUICK, indices=("cpue",), prior_sdi_of=priors)
+    chosen = model.fit(path)
+    assert chosen.parameters.set_index("parameter")["estimate"]["sdi cpue"] == pytest.approx(0.05, rel=0.05)
+    assert "their priors are not used: survey" in " ".join(chosen.notes)
+    reopened = model.reopen(chosen.model.stored())
+    assert reopened.log_posterior(reopened.estimate) == pytest.approx(chosen.model.log_posterior(reopened.estimate))
+
+    seen = observations([1])
+    seen.indices["cpue"] = seen.indices["survey"]
+    estimate = Spict(**QUICK, indices=("cpue",), prior_sdi_of={"2": priors["2"]}).estimate(seen, 2025, None)
+    assert estimate.msy[0] == pytest.approx(chosen.reference_points["msy"], rel=1e-3)
+    with pytest.raises(ff.InputError, match='prior for "survey", which is not among the indices that are fitted'):
+        model.estimate(seen, 2025, None)
 
 
 def test_the_tuna_procedure_runs_and_its_report_shows_the_estimates(tmp_path):
