@@ -82,3 +82,9 @@ def test_the_plots_show_no_share_and_no_band(table):
 def test_the_page_says_that_it_is_one_estimate(cli, table, tmp_path, command, words):
     assert cli(command, table, "--method", "point", "--out", "out", "--workers", 1)[0] == 0
     assert words in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+def test_strategy_finds_where_a_single_estimate_meets_the_target_whatever_the_probability(table):
+    found = ff.strategy(table, target=["f < f_msy", "ssb > ssb_msy"], probability=[0.5, 0.95], method="point")
+    assert found["value"].values.ravel() == pytest.approx([140, 140, 175, 175])
+    assert "leaves no margin" in " ".join(found.attrs["notes"])

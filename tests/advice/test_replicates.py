@@ -219,3 +219,17 @@ def test_a_run_in_quarters_is_not_said_to_be_projected_in_years(tmp_path):
     found = ff.strategy(run, target="f < f_msy", probability=0.5, horizon=2, window=2, **certain)
     assert "in 2 quarters" in notes(found) and "the last 2 quarters" in " ".join(found.attrs["included"])
     assert "2 quarters" in decision_tables(found)[0].title
+
+
+def test_the_exempt_fleets_part_of_the_last_catch_counts_the_runs_by_their_weights(tmp_path):
+    for name, r0, m in (("slow", 3000.0, 0.15), ("fast", 9000.0, 0.45)):
+        write_model(tmp_path / "grid" / name, r0=r0, m=m)
+    (tmp_path / "weights.csv").write_text("model,weight\nslow,3\nfast,2\n")
+
+    def exempt_catch(source, **options):
+        projection = prepare(open_source(source, OpeningOptions()), ProjectionRequest(**options))
+        return projection.last_catch_of(["north"])
+
+    by_run = [exempt_catch(tmp_path / "grid" / name) for name in ("slow", "fast")]
+    of_grid = exempt_catch(tmp_path / "grid", weights=tmp_path / "weights.csv")
+    assert of_grid == pytest.approx(np.average(by_run, weights=[3, 2]), rel=1e-5)

@@ -111,12 +111,20 @@ class Projection:
         return pd.DataFrame(catches[:, :, 0, -1], fleets.tolist(), list(self.outline.stocks))
 
     def last_catch_of(self, chosen_fleets: Collection[str]) -> float:
-        """Some fleets' part of `last_catch`. It is only for a model with fleets."""
-        record = self.study.operating_model.start([0], self.study.seed, 0).record()
+        """Some fleets' part of `last_catch`. It is only for a model with fleets. A grid's runs count by weight."""
+        run_weights = self.basis.run_weights
+        is_grid = len(run_weights) > 1
+        each_run = self.with_options(ProjectionOptions(draw="in-turn")) if is_grid else self
+        record = each_run.study.operating_model.start(range(len(run_weights) or 1), self.study.seed, 0).record()
+        stock = self.outline.stocks.index(self.stock)
         _, fleets = record["fleet"]
         _, catches = record["fleet_catch"]  # [fleet, stock, replicate, year]
         last_year = slice(-self.basis.assessment_steps, None)
-        by_fleet = catches[:, self.outline.stocks.index(self.stock), 0, last_year].sum(axis=1)
+        by_fleet_and_run = catches[:, stock, :, last_year].sum(axis=2)
+        by_fleet = by_fleet_and_run[:, 0]
+        if is_grid:
+            _, models = record["model"]  # [stock, replicate]
+            by_fleet = by_fleet_and_run @ [run_weights[model] for model in models[stock]]
         share = by_fleet[np.isin(fleets, list(chosen_fleets))].sum() / (by_fleet.sum() or 1)
         return rounded_catch(share * self.last_catch)
 

@@ -129,8 +129,9 @@ class Risk:
         return pd.DataFrame({"weight": sums["weight"], "draws": draws, "probability": sums["met"] / sums["weight"]})
 
     def decision_values(self, suggested: Sequence[float]) -> list[float]:
-        """The values that the decision table shows."""
-        return sorted(set(suggested))
+        """The values that the decision table shows. None lies beyond those that were tried."""
+        within_range = {value for value in suggested if min(self.tried) <= value <= max(self.tried)}
+        return sorted(within_range or self.tried)
 
     def _probability(self, value: float) -> float:
         probability = self._status_at(value).shares @ self._by_part(value)

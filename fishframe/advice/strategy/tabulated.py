@@ -115,18 +115,39 @@ def _from_own_projections(
     def notes() -> list[str]:
         return [note for years in windows.values() for note in _on_own_projections(list(statuses.values()), years)]
 
+    # A single estimate has no probabilities to interpolate, so its answer is where its own status meets the target.
+    is_point_estimate = all(status.is_point_estimate for status in statuses.values())
+
+    def risk_in(years: list[int]) -> Risk:
+        at_projections = partial(status_at, years)
+        if is_point_estimate:
+            between = partial(_interpolated_point, at_projections, table.catches)
+            return Risk(between, target, question.risk, set(statuses), cheap=True)
+        return InterpolatedRisk(at_projections, target, question.risk, set(statuses), cheap=True)
+
+    interpolated = "Stock and harvest" if is_point_estimate else "Probabilities"
     return _TargetRisks(
-        by_horizon={
-            horizon: InterpolatedRisk(partial(status_at, years), target, question.risk, set(statuses), cheap=True)
-            for horizon, years in windows.items()
-        },
+        by_horizon={horizon: risk_in(years) for horizon, years in windows.items()},
         recent=table.last_catch if table.action == "catch" else 1.0,
         included=[
             on_horizons(horizons, start_year),
-            "Probabilities are interpolated in straight lines between the source's own projections.",
+            f"{interpolated} are interpolated in straight lines between the source's own projections.",
         ],
         notes=notes,
     )
+
+
+def _interpolated_point(
+    status_at: Callable[[float], StatusInWindow], projected: Sequence[float], value: float
+) -> StatusInWindow:
+    """A single estimate at any value, on straight lines between those at the `projected` values."""
+    windows = [status_at(known) for known in projected]
+    steps = []
+    for by_value in zip(*(window.steps for window in windows), strict=True):
+        stock = np.interp([value], projected, [point.stock[0] for point in by_value])
+        harvest = np.interp([value], projected, [point.harvest[0] for point in by_value])
+        steps.append(attrs.evolve(by_value[0], stock=stock, harvest=harvest))
+    return windows[0]._replace(steps=steps)
 
 
 def _window(table: StatusTable, start_year: int, horizon: int, length: int) -> list[int]:
