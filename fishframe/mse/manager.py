@@ -111,6 +111,8 @@ class Manager:
         measure = advice.f_measure
         if measure is None and read_an_f and self.estimate is not None:
             measure = self.estimate.f_measure
+        if not isinstance(measure, Measure | None):
+            raise InputError(f"{who} gave an F with f_measure {measure!r}. That must be an FMeasure or ReferenceAges.")
         if measure not in (None, APICAL) and not self._converts_f:
             raise InputError(
                 f"{who} gave an F that is not the largest F at age, and the operating model cannot convert it. "

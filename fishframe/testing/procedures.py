@@ -64,12 +64,14 @@ def check_estimate(
 ) -> Answers:
     """Check the parts of an estimate that were promised, and give them with NaN where it failed."""
     by_replicate = {"replicate": len(replicates)}
-    what = f"failed in {where}"
-    require(np.asarray(estimate.failed).dtype == bool, f"{what} must be true or false.")
-    require_shape(estimate.failed, what, ONE_NUMBER, by_replicate)
+    answers: Answers = {}
+    for name, flags in {"failed": estimate.failed, "doubtful": estimate.doubtful}.items():
+        what = f"{name} in {where}"
+        require(np.asarray(flags).dtype == bool, f"{what} must be true or false.")
+        require_shape(flags, what, ONE_NUMBER, by_replicate)
+        answers[what] = np.full(len(replicates), flags)
     failed = np.full(len(replicates), estimate.failed)
 
-    answers: Answers = {what: failed}
     remedy = "Mark the replicates whose fit failed in Estimate.failed."
     for name in sorted(gives):
         for label, values in _values_of(estimate, name, where, replicates).items():

@@ -92,6 +92,9 @@ def test_a_measure_that_the_model_cannot_convert_is_refused():
     too_old = rule_of(lambda estimate: ff.Advice(f=0.1, f_measure=ff.FMeasure(method="mean", max_age=9)))
     with pytest.raises(ff.InputError, match="ages 0 to 9, but cod has ages 0 to 5"):
         b.run(too_old, estimator=ff.PerfectKnowledge())
+    in_words = rule_of(lambda estimate: ff.Advice(f=0.1, f_measure="mean"))
+    with pytest.raises(ff.InputError, match="must be an FMeasure or ReferenceAges"):
+        b.run(in_words, estimator=ff.PerfectKnowledge())
 
 
 def test_an_f_of_zero_is_no_effort_although_rounding_leaves_z_minus_m_above_zero():
