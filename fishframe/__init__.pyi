@@ -16,7 +16,6 @@ from .base.errors import InputError as InputError
 from .base.errors import ResultWarning as ResultWarning
 from .base.notes import Note as Note
 from .base.options import option as option
-from .base.pickles import fills_in_new_fields as fills_in_new_fields
 from .base.randomness import normal_draws as normal_draws
 from .base.settings import setting as setting
 from .components.assessment import Assessment as Assessment

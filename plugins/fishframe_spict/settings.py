@@ -2,11 +2,10 @@
 
 from attrs import frozen
 
-from fishframe import fills_in_new_fields, setting
+from fishframe import setting
 from fishframe_spict.priors import Priors
 
 
-@fills_in_new_fields
 @frozen(kw_only=True)
 class Settings(Priors):
     """All the settings of `Spict`: its priors, and then these."""

@@ -157,6 +157,18 @@ def test_discards_are_added_unless_the_catch_is_a_total(folder, tmp_path, headin
         assert len(data.notes) == warnings
 
 
+def test_discards_are_counted_once_where_landings_and_catch_are_both_given(table):
+    path = table({"landings": 0.75 * CATCH, "discards": 0.25 * CATCH, "cpue": INDEX})
+    for heading in ("catch", "landings"):
+        assert_allclose(read(path, {"catch": heading})[0].catch.value, CATCH)
+
+
+def test_fleets_whose_years_do_not_overlap_are_not_joined_into_one_index(table, folder):
+    columns = {"year": YEARS, "fleet": np.repeat(["LL", "PS"], 3), "cpue": INDEX}
+    for data, _ in map(read, (table(columns), folder(index=columns))):
+        assert names(data) == ["LL", "PS"]
+
+
 def test_other_columns_and_tables_of_a_folder_are_named(folder):
     index = {"name": ["LL"] * 6, "year": YEARS, "value": INDEX, "samples": 30}
     data, roles = read(folder(catch={"year": YEARS, "catch": CATCH, "bycatch": 5}, index=index, effort=index))
@@ -218,7 +230,17 @@ def test_what_is_no_index_is_left_out_and_named(table, folder, heading):
 
 
 @pytest.mark.parametrize(
-    "heading", ["JPN_LL_CPUE", "cpue2", "Survey biomass (t)", "catch per 1000 hooks", "obsI", "Survey quarter 1"]
+    "heading",
+    [
+        "JPN_LL_CPUE",
+        "cpue2",
+        "Survey biomass (t)",
+        "catch per 1000 hooks",
+        "catch/effort",
+        "CPUE (kg/min)",
+        "obsI",
+        "Survey quarter 1",
+    ],
 )
 def test_what_is_plainly_an_index_is_fitted_without_a_warning(table, heading):
     data, _ = read(table({"cpue1": INDEX, heading: 2 * INDEX}))

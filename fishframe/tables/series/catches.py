@@ -11,9 +11,8 @@ from fishframe.tables.series.companions import Companions
 from fishframe.tables.series.errors import relative_errors
 from fishframe.tables.series.table import SeriesTable
 from fishframe.tables.series.timing import catch_periods
+from fishframe.tables.user_table import UserTable
 
-_TOTAL_HEADINGS = ("totalcatch", "removals")
-"""A catch under these headings has its discards in it already."""
 _NOT_DEAD_WEIGHT = {"rate", "ratio", "share", "percent", "proportion", "mortality", "survival", "live", "alive", "cpue"}
 _TONNES = {"t", "mt", "tonnes", "tons"}
 
@@ -53,7 +52,7 @@ def _discard_columns(source: SeriesTable, companions: Companions) -> list[str]:
     if not columns:
         return []
     catch_heading = table.headings["catch"]
-    if table.stem("catch") in _TOTAL_HEADINGS:
+    if _catch_includes_discards(table):
         source.remarks.assume(f'"{catch_heading}" is taken to include the discards.')
         source.passed_over.update(columns)
         return []
@@ -62,12 +61,21 @@ def _discard_columns(source: SeriesTable, companions: Companions) -> list[str]:
     choice = option("column", {"discards": headings[0]})
     if len(columns) > 1:
         raise table.error(f"has several columns of discards: {', '.join(headings)}. Name each to add, as in {choice}.")
-    if table.stem("catch") != "landings":
+    if "landings" not in words.words_of(catch_heading):
         source.remarks.warnings.append(
             f'"{headings[0]}" was added to "{catch_heading}". If the catch includes the discards already, head it '
             f'"total catch". If it does not, head it "landings" or give {choice}.'
         )
     return columns
+
+
+def _catch_includes_discards(table: UserTable) -> bool:
+    """It does if it is called a total, or if the landings have a column of their own beside it."""
+    catch_words = set(words.words_of(table.headings["catch"]))
+    if "landings" in catch_words:
+        return False
+    has_landings = any(table.stem(name) == "landings" for name in table.columns)
+    return has_landings or bool(catch_words & {"total", "totalcatch", "removals"})
 
 
 def _holds_discards(source: SeriesTable, name: str) -> bool:

@@ -22,7 +22,8 @@ _OPEN_ROLES = tuple(map(plain, COMPANION_ROLES))
 """In every kind of file, a user may give these roles to several columns."""
 
 _HEADINGS_OVER_INDICES = ("index", "series", "survey")
-_HEADINGS_OVER_NAMES = (*_HEADINGS_OVER_INDICES, "name", "variable", "quantity", "qname")
+_HEADINGS_OVER_FLEETS = ("fleet", "gear", "fishery")
+_HEADINGS_OVER_NAMES = (*_HEADINGS_OVER_INDICES, *_HEADINGS_OVER_FLEETS, "name", "variable", "quantity", "qname")
 
 
 class LongForm(NamedTuple):
@@ -104,6 +105,7 @@ def long_form_of_indices(table: UserTable) -> LongForm | None:
     keys: list[str] = [name for name in ("index", "name") if name in table.columns]
     if index_holds_values:
         keys.remove("index")
+    keys = keys or [name for name in table.columns if _tells_fleets_apart(table, name)][:1]
 
     named = [name for name in table.named_for("index") if name in table.columns]
     named_values = [name for name in named if table.has_numbers(name) and name not in keys]
@@ -118,3 +120,12 @@ def long_form_of_indices(table: UserTable) -> LongForm | None:
     if table.stem("value") == "cpue" and not keys:
         return None
     return LongForm("value", keys)
+
+
+def _tells_fleets_apart(table: UserTable, name: str) -> bool:
+    """Fleets may be numbered. But numbers under "survey" are an index."""
+    if plain(name) == "survey":
+        return not table.has_numbers(name) and any(table.columns[name])
+    return plain(name) in _HEADINGS_OVER_FLEETS and all(
+        cell.isdecimal() or not is_number(cell) for cell in table.columns[name]
+    )

@@ -40,6 +40,8 @@ def words_of(heading: str) -> list[str]:
     """Give the words and the numbers of a heading in lower case, with one spelling for each thing."""
     text = unicodedata.normalize("NFKC", heading)
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()
+    text = re.sub(r"(catch|landings) ?/ ?", r"\1 per ", text)
+    text = re.sub(r"(/ ?|per )min\b", "per minute", text)
     text = re.sub(r"(cpue|lpue|index|survey)(s\b)?", r" \1 ", text)
     text = " ".join(re.findall(r"[^\W\d_]+|\d+", text))
     for pattern, word in _SYNONYMS.items():
