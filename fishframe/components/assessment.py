@@ -91,6 +91,7 @@ class Period:
     """For each fleet and index: selectivity, and the weight of the fish selected, each [season, morph, age]."""
 
 
+@fills_in_new_fields
 @frozen(kw_only=True, eq=False)
 class FleetHistory:
     area: str
@@ -100,6 +101,8 @@ class FleetHistory:
     """Tonnes killed, [year, season]."""
     benchmark_f: Array
     """Its F by season in the mix that the run's reference points are for, on any scale."""
+    bycatch_f: Array | None = None
+    """For a bycatch fleet, which no TAC covers: the F by season that it keeps in a projection, in the units of `f`."""
 
 
 @fills_in_new_fields
@@ -134,7 +137,9 @@ class Dynamics(Printed):
     steps_are_guessed: bool = False
     """Whether the run's files leave `steps_a_year` open. Its projections then warn, until the user settles it."""
     fixed_catches: Mapping[int, float] = field(factory=dict)
-    """By year, the tonnes killed where the run's own forecast was given the whole catch."""
+    """By year, the tonnes killed where the run's own forecast was given the whole catch, apart from bycatch."""
+    forecast_recruitment: str = ""
+    """What takes the recruits of its own forecast off the curve, if anything does, such as "a bias adjustment"."""
 
 
 class Assessment(ABC):

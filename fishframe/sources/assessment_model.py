@@ -15,6 +15,7 @@ from fishframe.base.settings import declared_settings, setting
 from fishframe.components.operating_model import Check, OperatingModel, Outline, Simulation
 from fishframe.components.values.projection import ProjectionBasis, ProjectionOptions
 from fishframe.population.assessed.assemble import Member, assemble
+from fishframe.population.assessed.components import bycatch_f
 from fishframe.population.assessed.f_limit import USUAL_LIMIT
 from fishframe.population.assessed.replay import check_of_history, checks_of
 from fishframe.population.fleets import EFFORT_RULES
@@ -50,6 +51,7 @@ class AssessmentModel(ProjectedModel):
     steps_a_year: int | None = setting(
         None, "How many of the runs' steps make a calendar year; by default as their files suggest", at_least=1
     )
+    bycatch_in_tac: bool = setting(False, "Whether a run's bycatch fleets follow the advice, or keep their own F")
 
     def __attrs_post_init__(self) -> None:
         if not self.sources:
@@ -95,7 +97,7 @@ class AssessmentModel(ProjectedModel):
             super().projection_basis(stock),
             assessment_steps=runs.steps_a_year,
             end_year=runs.end_year,
-            last_catch=runs.recent_catch(1),
+            last_catch=runs.recent_catch(1, without=outside_tac(self, stock)),
             run_weights={member.name: member.weight for member in runs.members},
             runs_without_errors=runs.runs_without_errors,
             unfished_ssb_per_recruit={member.name: _unfished_ssb_per_recruit(member) for member in runs.members},
@@ -134,7 +136,9 @@ class AssessmentModel(ProjectedModel):
             *assumptions.on_recruitment(runs, self.future_recruitment),
             *assumptions.on_reference_points(runs),
             *assumptions.on_unassessed_years(runs, outline.history[-1]),
+            *assumptions.on_bycatch(runs, outside_tac(self, stock)),
             *assumptions.on_fixed_catches(runs),
+            *assumptions.on_own_forecast(runs, self._max_f),
             *assumptions.on_indices(indices, misfits),
             *assumptions.on_steps(runs, self.recent_years),
             *runs.notes,
@@ -149,6 +153,14 @@ def runs_of_stock(model: AssessmentModel, stock: str) -> RunsOfStock:
         draws=model.draws,
         steps_a_year=model.steps_a_year,
     )
+
+
+def outside_tac(model: AssessmentModel, stock: str) -> list[str]:
+    """The stock's bycatch fleets that keep their own F. One that the user has joined with others follows the advice."""
+    if model.bycatch_in_tac:
+        return []
+    joined = [name for names_by_stock in model.fleets.values() for name in names_by_stock.get(stock, ())]
+    return [name for name in bycatch_f(model._conditionings[stock].members) if name not in joined]
 
 
 def misfit_indices(model: AssessmentModel) -> dict[str, float]:
@@ -192,7 +204,9 @@ def _assembled(past: _Past) -> AgeStructuredModel:
     if not model.status_uncertainty:
         members = {stock: [_as_certain(member) for member in of_stock] for stock, of_stock in members.items()}
     of_the_past = {name: getattr(model, name) for name in OF_THE_PAST}
-    return assemble(members, model.fleets, effort_rule=model.effort_rule, **of_the_past)
+    return assemble(
+        members, model.fleets, effort_rule=model.effort_rule, bycatch_in_tac=model.bycatch_in_tac, **of_the_past
+    )
 
 
 def _as_certain(member: Member) -> Member:

@@ -12,7 +12,7 @@ from fishframe.base.errors import InputError
 from fishframe.base.options import option
 from fishframe.components.sampling import Index
 from fishframe.registry.discovery import names
-from fishframe.sources.assessment_model import AssessmentModel, misfit_indices, runs_of_stock
+from fishframe.sources.assessment_model import AssessmentModel, misfit_indices, outside_tac, runs_of_stock
 from fishframe.sources.conditioning.cache import conditioning_of
 from fishframe.sources.conditioning.runs import Conditioning
 from fishframe.sources.runs.run_set import real_path
@@ -45,7 +45,7 @@ def study_for(source: str | Path, file: Path) -> str:
     runs = conditioning_of(runs_of_stock(model, stock))
 
     steps = runs.steps_a_year
-    recent_catch = runs.recent_catch(model.recent_years)
+    recent_catch = runs.recent_catch(model.recent_years, without=outside_tac(model, stock))
     msy = runs.weighted_mean([replayed["msy"] for replayed in runs.replays])
     remark_on_steps = ""
     line_of_recent_years = ""

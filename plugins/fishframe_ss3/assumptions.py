@@ -7,13 +7,11 @@ import numpy as np
 from fishframe import InputError, Note, SurvivalBased
 from fishframe_ss3.parsed import ParsedReport
 from fishframe_ss3.periods import Periods
+from fishframe_ss3.recruitment import biology_has_changed
 from fishframe_ss3.timing import Calendar
 
 _VARIES_OVER_TIME = r"\S*_(?:BLK|DEV|ENV|Trend|TREND|dev_se)\S*"
 """The ending of the label of a parameter that has blocks, deviations, a link to the environment or a trend."""
-
-_CHANGED_BIOLOGY = 0.01
-"""Biology has changed if the benchmark years' unfished SSB differs from the first year's by more than this share."""
 
 
 def refuse_what_is_not_modelled(parsed: ParsedReport, calendar: Calendar) -> None:
@@ -52,7 +50,7 @@ def approximations(periods: Periods) -> Iterator[str]:
     if any(periods.selex.has_discards(fleet.number) for fleet in periods.fishing):
         yield "Catch and TAC are all fish killed, dead discards included. Retention stays as in the last year."
 
-    if abs(parsed.derived["SSB_unfished"].value / parsed.derived["SSB_Virgin"].value - 1) > _CHANGED_BIOLOGY:
+    if biology_has_changed(parsed):
         yield (
             "Biology has changed since the first year. Future recruitment follows the curve through the unfished "
             "SSB of the benchmark years, as the run's MSY does; the run's own forecast keeps the first year's."

@@ -13,11 +13,15 @@ from fishframe_ss3.forecast import read_fixed_inputs
 from fishframe_ss3.parsed import ParsedReport
 from fishframe_ss3.periods import Periods
 from fishframe_ss3.ratios import read_status
+from fishframe_ss3.recruitment import forecast_recruitment
 from fishframe_ss3.tables import Tables
 from fishframe_ss3.timing import read_calendar
 
 _ByFleet: TypeAlias = dict[int, dict[int, Array]]
 """By fleet and then by year, [area, season]."""
+
+_RECENT_YEARS = 3
+"""In calendar years."""
 
 _F_IS_AVERAGED = "The run averages F over several years, but projections give each year's own."
 _FECUNDITY_IS_ASSUMED = (
@@ -47,7 +51,9 @@ def read_dynamics(parsed: ParsedReport) -> ff.Dynamics:
     benchmark = periods.period(tables.benchmark_year, usual_shares)
     mix = benchmark_mix(tables, periods.selex, fishing)
     catch_by_fleet = tables.time_series("dead(B)")
-    fixed = read_fixed_inputs(parsed, catch_by_fleet, years)
+    directed_catch = {fleet.number: catch_by_fleet[fleet.number] for fleet in fishing if not fleet.is_bycatch}
+    fixed = read_fixed_inputs(parsed, directed_catch, years)
+    histories = _fleet_histories(periods, years, f_by_fleet, catch_by_fleet, mix)
 
     assumptions: list[str] = [*periods.notes_on_surveys]
     if "mean" in status.harvest_basis:
@@ -58,6 +64,9 @@ def read_dynamics(parsed: ParsedReport) -> ff.Dynamics:
         assumptions.append(_MIX_IS_ASSUMED)
     assumptions += approximations(periods)
     assumptions += fixed.notes
+    for name, fleet in histories.items():
+        if fleet.bycatch_f is not None and not _is_constant(fleet.f[years.index(parsed.end_year) + 1 :]):
+            assumptions.append(f"The run's forecast has no constant F for {name}, so its recent mean F is assumed.")
 
     return ff.Dynamics(
         years=years,
@@ -66,7 +75,7 @@ def read_dynamics(parsed: ParsedReport) -> ff.Dynamics:
         by_year=by_year,
         future=future,
         benchmark=benchmark,
-        fleets=_fleet_histories(periods, years, f_by_fleet, catch_by_fleet, mix),
+        fleets=histories,
         indices={survey.fleet.name: survey.definition for survey in periods.surveys},
         numbers=np.array([tables.numbers[year][0][..., tables.first_age :] for year in years]),
         recruits=np.array([tables.recruits(year).sum() for year in years]),
@@ -79,6 +88,7 @@ def read_dynamics(parsed: ParsedReport) -> ff.Dynamics:
         msy_is_proxy=msy_proxy(parsed) is not None,
         steps_a_year=calendar.steps_a_year,
         steps_are_guessed=calendar.steps_are_guessed,
+        forecast_recruitment=forecast_recruitment(tables),
         fixed_catches=fixed.catches,
         assumptions=tuple(assumptions),
     )
@@ -113,8 +123,22 @@ def _fleet_histories(
             f=f * periods.calendar.year_length,
             catch=_summed_over_areas(catch_by_fleet[fleet.number], years),
             benchmark_f=f[years.index(tables.parsed.end_year)] if mix is None else mix[position],
+            bycatch_f=_bycatch_f(f, periods, years) if fleet.is_bycatch else None,
         )
     return histories
+
+
+def _bycatch_f(f: Array, periods: Periods, years: range) -> Array:
+    """The F of the run's own forecast if that is constant, and otherwise the recent mean. `f` is [year, season]."""
+    assessed, forecast = np.split(f * periods.calendar.year_length, [years.index(periods.tables.parsed.end_year) + 1])
+    if _is_constant(forecast):
+        return np.asarray(forecast[0])
+    return np.asarray(assessed[-_RECENT_YEARS * periods.calendar.steps_a_year :].mean(axis=0))
+
+
+def _is_constant(f: Array) -> bool:
+    """Whether there is some F, and it is the same in every year."""
+    return bool(f.any()) and np.allclose(f, f[0], rtol=1e-4)
 
 
 def _summed_over_areas(by_year: dict[int, Array], years: range) -> Array:

@@ -68,25 +68,35 @@ class Fecundity:
         return candidates
 
     def _empirical(self, year: int) -> Array | None:
-        """Fecundity by [season, morph, age] from wtatage.ss_new, if the run has that file and it has this year."""
-        if year not in self._empirical_rows:
+        """Fecundity by [season, morph, age] from wtatage.ss_new, if the run has that file and it has this year.
+
+        A row whose year is negative holds from that year on, until another row takes its place.
+        """
+        rows = [
+            cells
+            for first_year, cells in self._empirical_rows
+            if first_year == year or (first_year < year and cells[_YEAR].startswith("-"))
+        ]
+        if not rows:
             return None
         tables = self._tables
         fecundity = np.zeros(tables.shape)
-        for cells in self._empirical_rows[year]:
+        for cells in rows:
             wanted = (int(cells[_SEX]), int(cells[_GROWTH_PATTERN]), int(cells[_BIRTH_SEASON]))
             is_wanted = [(morph.sex, morph.growth_pattern, morph.birth_season) == wanted for morph in tables.morphs]
             fecundity[:, is_wanted] = numbers(cells[_FIRST_AGE:])
         return fecundity
 
     @cached_property
-    def _empirical_rows(self) -> dict[int, list[list[str]]]:
+    def _empirical_rows(self) -> list[tuple[int, list[str]]]:
+        """The rows of fecundity in the spawning season, each after its year, in the order of the years."""
         path = file_named(self._tables.report.path.parent, "wtatage.ss_new")
         if path is None:
-            return {}
-        rows_by_year: dict[int, list[list[str]]] = {}
+            return []
+        rows = []
         for line in read_text(path, quietly=True).splitlines():
             cells = line.partition("#")[0].split()
-            if len(cells) == _FIRST_AGE + self._tables.age_count and cells[_FLEET] == _FECUNDITY_FLEET:
-                rows_by_year.setdefault(abs(int(cells[_YEAR])), []).append(cells)
-        return rows_by_year
+            is_fecundity = len(cells) == _FIRST_AGE + self._tables.age_count and cells[_FLEET] == _FECUNDITY_FLEET
+            if is_fecundity and int(cells[_SEASON]) == self._spawning.season:
+                rows.append((abs(int(cells[_YEAR])), cells))
+        return sorted(rows, key=lambda row: row[0])

@@ -12,6 +12,9 @@ from fishframe_ss3.report import Report
 from fishframe_ss3.selectivity import AgeSelex
 from fishframe_ss3.tables import Tables
 
+_BYCATCH = "2"
+"""The `fleet_type` of a fleet that fishes for something else."""
+
 
 class FleetInfo(NamedTuple):
     """A fleet or a survey, in the report's own numbers. `survey_units` says what its index measures."""
@@ -20,21 +23,22 @@ class FleetInfo(NamedTuple):
     name: str
     area: int
     survey_units: int
+    is_bycatch: bool
 
 
 def read_fleets(report: Report) -> list[FleetInfo]:
     """All the fleets, surveys included. Fleets that share a name get their number added to it."""
     definitions = _definitions(report)
-    names = [name for name, _, _ in definitions]
+    names = [name for name, *_ in definitions]
     fleets = []
-    for fleet_number, (name, area, survey_units) in enumerate(definitions, start=1):
+    for fleet_number, (name, area, survey_units, fleet_type) in enumerate(definitions, start=1):
         unique_name = name if names.count(name) == 1 else f"{name}_{fleet_number}"
-        fleets.append(FleetInfo(fleet_number, unique_name, int(area), int(survey_units)))
+        fleets.append(FleetInfo(fleet_number, unique_name, int(area), int(survey_units), fleet_type == _BYCATCH))
     return fleets
 
 
-def _definitions(report: Report) -> list[tuple[str, str, str]]:
-    """Each fleet's name, area and survey units, from whichever layout DEFINITIONS has."""
+def _definitions(report: Report) -> list[tuple[str, str, str, str]]:
+    """Each fleet's name, area, survey units and type, from whichever layout DEFINITIONS has."""
     text = report.section("DEFINITIONS")
 
     # Version 3.30 has a row for each fleet:
@@ -42,19 +46,19 @@ def _definitions(report: Report) -> list[tuple[str, str, str]]:
     table = re.search(r"^Fleet\s+fleet_type.*\n((?:[ \t]*\d.*\n?)+)", text, re.MULTILINE)
     if table:
         rows = [line.split() for line in table[1].splitlines()]
-        return [(cells[-1], cells[3], cells[6]) for cells in rows]
+        return [(cells[-1], cells[3], cells[6], cells[1]) for cells in rows]
 
     # Up to 3.30.11 the rows lack the first of those columns, and each ends in a comment with the fleet's name.
     lines = re.findall(r"^.*#\s*Fleet:_\d+_\s+\S+", text, re.MULTILINE)
     if lines:
         rows = [line.split() for line in lines]
-        return [(cells[-1], cells[2], cells[5]) for cells in rows]
+        return [(cells[-1], cells[2], cells[5], cells[0]) for cells in rows]
 
-    # Version 3.24 has a line for each property.
+    # Version 3.24 has a line for each property, and no types.
     names = report.after("DEFINITIONS", "fleet_names").split()
     areas = report.after("DEFINITIONS", "fleet_area").split()
     survey_units = report.after("DEFINITIONS", r"Survey_units\S*").split()
-    return list(zip(names, areas, survey_units, strict=False))
+    return [(*properties, "") for properties in zip(names, areas, survey_units, strict=False)]
 
 
 def benchmark_mix(tables: Tables, selex: AgeSelex, fleets: list[FleetInfo]) -> Array | None:

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 import fishframe as ff
+from fishframe_ss3.cells import numbers
+from fishframe_ss3.parsed import ParsedReport
 from fishframe_ss3.tables import Tables
 
 # The stock-recruit functions that the engine has, by their numbers in the control file.
@@ -23,6 +25,14 @@ _NOT_MODELLED = {
     9: "Ricker-power",
     10: "Beverton-Holt by alpha and beta",
 }
+
+_RECRUITS = slice(2, 6)
+"""The columns of SPAWN_RECRUIT with the recruits on the curve, and after each of the changes below."""
+_CHANGES = ("a regime or a level set in forecast.ss", "a bias adjustment", "recruitment deviations")
+_LEAST_CHANGE = 1e-3
+
+_CHANGED_BIOLOGY = 0.01
+"""Biology has changed if the benchmark years' unfished SSB differs from the first year's by more than this share."""
 
 
 def read_recruitment(tables: Tables) -> ff.Recruitment:
@@ -67,3 +77,21 @@ def _curve(tables: Tables, function: int) -> ff.Recruitment | None:
         pups_per_recruit = virgin_ssb / parsed.derived["Recr_Virgin"].value
         return ff.SurvivalBased(z_fraction=second, beta=third, pups_per_recruit=pups_per_recruit, **common)
     return None
+
+
+def forecast_recruitment(tables: Tables) -> str:
+    """What takes the forecast's recruits off the curve. SPAWN_RECRUIT has them after each change in turn."""
+    changes = []
+    for line in tables.report.section("SPAWN_RECRUIT").splitlines():
+        cells = line.split()
+        if len(cells) > _RECRUITS.stop and cells[0].isdigit() and int(cells[0]) > tables.parsed.end_year:
+            recruits = numbers(cells[_RECRUITS])
+            changes.append(np.abs(np.diff(recruits)) > _LEAST_CHANGE * recruits[:-1])
+    causes = [cause for position, cause in enumerate(_CHANGES) if any(year[position] for year in changes)]
+    if biology_has_changed(tables.parsed):
+        causes.append("a curve through the first year's unfished SSB")
+    return ", and ".join(causes)
+
+
+def biology_has_changed(parsed: ParsedReport) -> bool:
+    return abs(parsed.derived["SSB_unfished"].value / parsed.derived["SSB_Virgin"].value - 1) > _CHANGED_BIOLOGY

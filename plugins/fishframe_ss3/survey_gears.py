@@ -42,7 +42,9 @@ class SurveyGears:
         tables = self._tables
         length_edges, at_length_by_sex = self._selectivity_at_length(fleet)
         at_age = self._selex.at_age("Asel", fleet, tables.parsed.end_year)
-        assert at_age is not None
+        if at_age is None:
+            cause = f"has neither Asel2 nor Asel rows for fleet {fleet}, so its index cannot be simulated."
+            raise tables.report.error(f"{cause} Run it again with detailed output set to 1 in starter.ss.", "AGE_SELEX")
 
         selectivity = np.zeros(tables.shape)
         weight = np.zeros(tables.shape)

@@ -70,11 +70,13 @@ class Stock:
         f = self.exploitation(starts[0], catch)
         return [recruits * one for one in starts], recruits * per_recruit, recruits * catch.sum(), f
 
-    def history(self):
-        """By year: numbers by season, F and catch. Recruitment is on the curve in the forecast."""
+    def history(self, forecast_recruits=1.0):
+        """By year: numbers by season, F and catch. The forecast's recruits are a multiple of the curve."""
         random, numbers, found = np.random.default_rng(1), self.virgin[0].copy(), {}
         for year in range(START, LAST + 1):
             numbers[..., 0] = SETTLES * self.curve(self.ssb(numbers)) * np.exp(random.normal(0, 0.3) * (year <= END))
+            if year > END:
+                numbers[..., 0] *= forecast_recruits
             f = MIX * min(0.02 * (year - START + 1), 0.4) / self.step
             starts, catch, numbers = self.year(numbers, f, year)
             found[year] = starts, f, catch
@@ -82,11 +84,11 @@ class Stock:
 
 
 @cache
-def _simulated(most_effort=2, **settings):
+def _simulated(most_effort=2, forecast_recruits=1.0, **settings):
     stock = Stock(**settings)
     bounds = (0, most_effort / stock.step)
     best = minimize_scalar(lambda effort: -stock.steady(effort)[2], bounds=bounds, method="bounded").x
-    return stock, stock.history(), stock.steady(best)[1:]
+    return stock, stock.history(forecast_recruits), stock.steady(best)[1:]
 
 
 def _line(*cells):

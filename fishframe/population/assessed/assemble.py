@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 import attrs
 import numpy as np
 
+from fishframe.base.arrays import Array
 from fishframe.base.errors import InputError, require_known
 from fishframe.components.assessment import Dynamics
 from fishframe.components.fleet import Fleet, Metier
@@ -16,6 +17,7 @@ from fishframe.population.assessed.components import (
     AssessedMetier,
     AssessedStock,
     Member,
+    bycatch_f,
 )
 from fishframe.population.fleets import QuotaFleet
 from fishframe.population.model import AgeStructuredModel
@@ -37,12 +39,13 @@ def assemble(
     *,
     first_year: int | None = None,
     effort_rule: str = "minimum",
+    bycatch_in_tac: bool = False,
     **settings: Any,
 ) -> AgeStructuredModel:
     """The model whose stocks are these grids of runs. `settings` are further settings of that model.
 
-    A run's fleet that is in none of the `joint_fleets` stays a fleet of its own. By default, history starts in the
-    first year that all runs have.
+    A run's fleet that is in none of the `joint_fleets` stays a fleet of its own. If it is a bycatch fleet, it keeps its
+    own F unless `bycatch_in_tac` is set. By default, history starts in the first year that all runs have.
     """
     members = [member for grid in stocks.values() for member in grid]
     runs = [member.dynamics for member in members]
@@ -69,7 +72,7 @@ def assemble(
         seasons=runs[0].seasons,
         areas=areas,
         stocks={stock: AssessedStock(members=grid, history=history, areas=areas) for stock, grid in stocks.items()},
-        fleets=_fleets(stocks, joint_fleets, effort_rule),
+        fleets=_fleets(stocks, joint_fleets, effort_rule, bycatch_in_tac),
         indices=indices,
         **settings,
     )
@@ -134,17 +137,32 @@ def _indices(stock: str, grid: Sequence[Member], first_year: int) -> dict[str, I
     return indices
 
 
-def _fleets(stocks: _Grids, joint_fleets: _JointFleets, effort_rule: str) -> dict[str, Fleet]:
+def _fleets(stocks: _Grids, joint_fleets: _JointFleets, effort_rule: str, bycatch_in_tac: bool) -> dict[str, Fleet]:
     """Each of the runs' fleets becomes a metier, either of a joint fleet or of a fleet of its own."""
     joint_fleet_of = _joint_fleet_of(stocks, joint_fleets)
     metiers_by_fleet: dict[str, dict[str, Metier]] = {}
+    bycatch_fleets = {}
     for stock, grid in stocks.items():
+        bycatch = {} if bycatch_in_tac else bycatch_f(grid)
         for name, run_fleet in grid[0].dynamics.fleets.items():
             label = _label(stocks, stock, name)
             fleet = joint_fleet_of.get((stock, name), label)
             metier = AssessedMetier(name=name, selectivity={stock: AssessedGear(name=name)}, areas=(run_fleet.area,))
             metiers_by_fleet.setdefault(fleet, {})[label] = metier
-    return {fleet: QuotaFleet(metiers=metiers, effort_rule=effort_rule) for fleet, metiers in metiers_by_fleet.items()}
+            if name in bycatch and (stock, name) not in joint_fleet_of:
+                bycatch_fleets[fleet] = _at_own_f(stock, label, metier, bycatch[name] * grid[0].dynamics.seasons)
+    fleets = {
+        fleet: QuotaFleet(metiers=metiers, effort_rule=effort_rule) for fleet, metiers in metiers_by_fleet.items()
+    }
+    return {**fleets, **bycatch_fleets}
+
+
+def _at_own_f(stock: str, label: str, metier: Metier, f_in_season: Array) -> Fleet:
+    """A fleet with no share of the TAC. `f_in_season` is its F per year times the length of each season."""
+    yearly_f = float(f_in_season.sum())
+    season_shares = tuple((f_in_season / yearly_f).tolist()) if yearly_f else ()
+    metier = attrs.evolve(metier, catchability={stock: yearly_f}, season_shares=season_shares)
+    return QuotaFleet(metiers={label: metier}, quota_share={stock: 0.0}, fixed_effort=1.0)
 
 
 def _joint_fleet_of(stocks: _Grids, joint_fleets: _JointFleets) -> dict[tuple[str, str], str]:

@@ -59,6 +59,24 @@ class Member:
         return self.dynamics.years[-1] if self.with_forecast else self.end_year
 
 
+def bycatch_f(grid: Sequence[Member]) -> dict[str, Array]:
+    """By bycatch fleet, its F by season, as a mean over the runs that have it as one.
+
+    If every fleet is a bycatch fleet, none counts as one, since the advice would then act on nothing.
+    """
+    by_fleet = {}
+    for name in grid[0].dynamics.fleets:
+        f_and_weights = [
+            (fleet.bycatch_f, member.weight)
+            for member in grid
+            if (fleet := member.dynamics.fleets.get(name)) and fleet.bycatch_f is not None
+        ]
+        if f_and_weights:
+            f, weights = zip(*f_and_weights, strict=True)
+            by_fleet[name] = np.average(f, axis=0, weights=weights)
+    return {} if len(by_fleet) == len(grid[0].dynamics.fleets) else by_fleet
+
+
 @frozen(kw_only=True, eq=False)
 class _AssessedBiology(Biology):
     """It carries what the run's fleets need, so that each model of a grid is fished by its own fleets."""

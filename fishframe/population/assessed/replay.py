@@ -1,25 +1,24 @@
 """The proof that the engine is the same model as a run: give it only the run's recruits and fishing, and compare."""
 
+import math
 from typing import Any
 
 import attrs
 import numpy as np
 
 from fishframe.base.arrays import Array
-from fishframe.base.errors import InputError
 from fishframe.components.assessment import Dynamics
 from fishframe.components.operating_model import Check
-from fishframe.population.assessed.assemble import assemble
+from fishframe.population.assessed.alone import alone, last_years_alone
 from fishframe.population.assessed.components import Member
 from fishframe.population.assessed.f_limit import USUAL_LIMIT, default_limit, f_implied_by
+from fishframe.population.assessed.own_forecast import projected, projected_as_the_run
 from fishframe.population.conditioning.conditioned import Conditioned
 from fishframe.population.model import AgeStructuredModel, each_model_once
 from fishframe.population.reference_points.yield_curve import Msy
 
 YEARS = 20
 """The calendar years before a run's end at which its replay starts."""
-_RECENT_YEARS = 3
-"""The calendar years that define recent effort and fleet shares, unless the user gives others."""
 SERIES_TOLERANCE = 0.01
 """The proportion by which the engine's SSB and catch may differ from the run's."""
 POINT_TOLERANCE = 0.02
@@ -34,43 +33,36 @@ def replay(member: Member, max_f: float | None = None) -> dict[str, Any]:
     The engine starts from the run's numbers 20 years before its end, and is driven by the run's F. Through the run's
     own forecast, which is under the key `forecast`, it is driven by the catches. `max_f` is the projection's limit on
     F, and by default the limit that a projection of this run alone would have.
+
+    The key `projection` holds what users get at the same total catches: recruits on the curve, and the recent shares
+    of the fleets. `notes` says where that differs from the run's own forecast, and why.
     """
     run = member.dynamics
     first_year = max(member.end_year - YEARS * run.steps_a_year, run.years.start)
-    f_at_msy = f_implied_by(run.f_msy, each_model_once(_last_years(member)))
+    last_years = last_years_alone(member, USUAL_LIMIT)
+    f_at_msy = f_implied_by(run.f_msy, each_model_once(last_years))
     default_max_f = default_limit(run, member.end_year, f_at_msy)
     max_f = max_f or default_max_f
-    conditioned = each_model_once(_alone(attrs.evolve(member, with_forecast=True), first_year, max_f))
+    conditioned = each_model_once(alone(attrs.evolve(member, with_forecast=True), first_year, max_f))
 
     replayed = _series(conditioned, run, range(first_year, member.end_year + 1))
     replayed["forecast"] = _series(conditioned, run, range(member.end_year + 1, run.years.stop))
+    if max_f != USUAL_LIMIT:
+        last_years = last_years_alone(member, max_f)
+    replayed["projection"] = _projection(member, last_years)
+    replayed["notes"] = _on_projection(replayed["projection"])
     replayed |= _reference_points(conditioned, run)
     replayed |= {"max_f": max_f, "default_max_f": default_max_f, "max_f_at_msy": f_at_msy}
     replayed["passed"] = not any(fails(check) for check in checks_of("", member.name, replayed))
     return replayed
 
 
-def _last_years(member: Member) -> AgeStructuredModel:
-    """The run alone, with just enough history to give its recent years and the parents of its next recruits."""
-    run = member.dynamics
-    years = max(_RECENT_YEARS * run.steps_a_year, run.future.biology.recruitment_lag or run.future.biology.ages[0])
-    return _alone(member, max(member.end_year + 1 - years, run.years.start), USUAL_LIMIT)
-
-
-def _alone(member: Member, first_year: int, max_f: float) -> AgeStructuredModel:
-    """The model of this run alone, at its estimates. Its history has been simulated, so it holds no more errors."""
-    certain = attrs.evolve(member, weight=1.0, errors=None, own_f_msy=False)
-    recent_years = _RECENT_YEARS * member.dynamics.steps_a_year
-    model = assemble({"stock": [certain]}, {}, first_year=first_year, max_f=max_f, recent_years=recent_years)
-    without_indices = attrs.evolve(model, indices={})
-    try:
-        each_model_once(without_indices)
-    except InputError as error:
-        # The user never named this stock, so the error names the run instead.
-        place = error.place.removeprefix("stocks.stock").lstrip(".")
-        cause = f"{place}: {error.cause}" if place else error.cause
-        raise InputError(f"cannot be projected: {cause}", source=member.name) from None
-    return without_indices
+def _projection(member: Member, model: AgeStructuredModel) -> dict[str, Any]:
+    """`ssb_as_the_run` is there only if the projection differs from the forecast, and tests the causes given."""
+    projection = projected(member, model)
+    if not abs(difference_from_forecast(projection)) <= SERIES_TOLERANCE:
+        projection["ssb_as_the_run"] = projected_as_the_run(member, model, projection["years"])
+    return projection
 
 
 def _series(conditioned: Conditioned, run: Dynamics, years: range) -> dict[str, Any]:
@@ -146,7 +138,43 @@ def checks_of(stock: str, model: str, replayed: dict[str, Any]) -> list[Check]:
     forecast = replayed["forecast"]
     if any(ssb > 0 for ssb in forecast["run_ssb"]):
         checks.append(check("Forecast SSB, worst year", *_worst_year(forecast, "ssb"), SERIES_TOLERANCE))
+    projection = replayed["projection"]
+    if "ssb_as_the_run" in projection:
+        # Other recruits or fleet shares are other assumptions about the future. Any further difference is a fault.
+        checks.append(check("Projected SSB, worst year", *_worst_year(projection, "ssb"), math.inf))
+        as_the_run = _worst_year(_as_the_run(projection), "ssb")
+        checks.append(check("Projected SSB, with the run's recruits and shares", *as_the_run, SERIES_TOLERANCE))
+    elif any(ssb > 0 for ssb in projection["run_ssb"]):
+        checks.append(check("Projected SSB, worst year", *_worst_year(projection, "ssb"), SERIES_TOLERANCE))
     return checks
+
+
+def difference_from_forecast(projection: dict[str, Any]) -> float:
+    """The projection's SSB over the run's, less 1, in the year in which they differ most. It is 0 with no forecast."""
+    if not any(ssb > 0 for ssb in projection["run_ssb"]):
+        return 0.0
+    ours, theirs = _worst_year(projection, "ssb")
+    return float(ours / theirs - 1)
+
+
+def _as_the_run(projection: dict[str, Any]) -> dict[str, Any]:
+    return projection | {"ssb": projection["ssb_as_the_run"]}
+
+
+def _on_projection(projection: dict[str, Any]) -> list[str]:
+    difference = difference_from_forecast(projection)
+    if not abs(difference) > SERIES_TOLERANCE:
+        return []
+    ours, _ = _worst_year(projection, "ssb")
+    year = projection["years"][projection["ssb"].index(ours)]
+    causes = list(projection["causes"])
+    unexplained = difference_from_forecast(_as_the_run(projection))
+    if abs(unexplained) > SERIES_TOLERANCE or not causes:
+        causes.append(f"{unexplained:+.1%} is left even with the run's recruits and each fleet's catch")
+    return [
+        f"At the catches of the run's own forecast, a projection with the default settings and recruits on the curve "
+        f"differs from that forecast by {difference:+.1%} in the SSB of {year}. Causes: {'; '.join(causes)}."
+    ]
 
 
 def _worst_year(series: dict[str, Any], name: str) -> tuple[float, float]:

@@ -3,13 +3,15 @@
 Each sentence follows the name of its stock, so it starts with a small letter.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from fishframe.base.notes import INDICES, Note
 from fishframe.base.options import option
 from fishframe.base.wording import counted
 from fishframe.components.sampling import Index
 from fishframe.population.assessed.assemble import BRIDGING_YEARS
+from fishframe.population.assessed.components import bycatch_f
+from fishframe.population.assessed.replay import difference_from_forecast
 from fishframe.population.conditioning.status_error import RAMP
 from fishframe.sources.conditioning.runs import Conditioning
 
@@ -128,6 +130,37 @@ def on_guessed_steps(runs: Conditioning) -> list[str]:
         f"calendar year, and catches and F are for one step. If they are calendar years, give {as_years}. If the "
         f"guess is right, give {steps} there."
     ]
+
+
+def on_own_forecast(runs: Conditioning, max_f: float) -> list[str]:
+    """Where the projection differs from the runs' own forecasts. Of a grid, only the worst run is described."""
+    replays = {member.name: replayed for member, replayed in zip(runs.members, runs.replays_at(max_f), strict=True)}
+    differing = [name for name, replayed in replays.items() if replayed["notes"]]
+    if not differing:
+        return []
+    worst = max(differing, key=lambda name: abs(difference_from_forecast(replays[name]["projection"])))
+    sentences = list(replays[worst]["notes"])
+    if len(replays) > 1:
+        sentences.append(f'That is "{worst}", the worst of {counted(len(differing), "run")} with such a difference.')
+    return [" ".join(sentences)]
+
+
+def on_bycatch(runs: Conditioning, fleets: Sequence[str]) -> list[str]:
+    """`fleets` are the bycatch fleets that are kept outside the TAC."""
+    sentences = []
+    for name, f in bycatch_f(runs.members).items():
+        if name not in fleets:
+            sentences.append(f"{name} is a bycatch fleet in the run, but here it follows the advice.")
+            continue
+        yearly_f = f @ runs.members[0].dynamics.seasons
+        of_grid = ", the mean of the runs" if len(runs.members) > 1 else ""
+        last_catch = runs.recent_catch(1) - runs.recent_catch(1, without=[name])
+        sentences.append(
+            f"{name} is a bycatch fleet, which killed {last_catch:,.4g} t in {runs.end_year}. It keeps an F of "
+            f"{yearly_f:.3g}{of_grid}, whatever the advice. A TAC is for the other fleets, and this one's catch comes "
+            "on top. To put it under the TAC, set bycatch_in_tac."
+        )
+    return sentences
 
 
 def on_fixed_catches(runs: Conditioning) -> list[str]:

@@ -1,6 +1,6 @@
 """One stock's runs, ready for the engine."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -86,12 +86,15 @@ class Conditioning:
     def weighted_mean(self, by_member: Sequence[float]) -> float:
         return float(np.average(by_member, weights=[member.weight for member in self.members]))
 
-    def recent_catch(self, years: int) -> float:
-        """The dead catch in a step of the last assessed calendar years, as a mean over those and over the runs."""
+    def recent_catch(self, years: int, without: Collection[str] = ()) -> float:
+        """The dead catch in a step of the last assessed calendar years, as a mean over those and over the runs.
+
+        The fleets named in `without` are left out.
+        """
         means = []
         for member in self.members:
             dynamics = member.dynamics
-            catch = np.sum([fleet.catch for fleet in dynamics.fleets.values()], axis=(0, 2))
+            catch = np.sum([fleet.catch for name, fleet in dynamics.fleets.items() if name not in without], axis=(0, 2))
             assessed = catch[: self.end_year + 1 - dynamics.years.start]
             means.append(assessed[-years * dynamics.steps_a_year :].mean())
         return self.weighted_mean(means)
