@@ -92,6 +92,9 @@ def k2sm(
         if not project and opened.is_taken_as_it_stands(project=False):
             methods = methods_for_status(method, opened, job_settings.method)
             refuse_projecting(opened, request, methods)
+            job_settings.refuse_unused(
+                "recent_years", "the source's own projections are read, and nothing is projected."
+            )
             reading = SourceRequest(method=None, references=references, weights=weights, seed=job_settings.seed)
             readings = [attrs.evolve(reading, method=chosen) for chosen in methods]
             matrix = stored_matrix(opened, readings, question, job_settings.penalties)

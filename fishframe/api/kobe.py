@@ -56,6 +56,8 @@ def kobe(
     projections. `replicates` is how many draws a method makes of a fit. With `out`, that folder gets the report, whose
     figure with marginals also shows `compare`.
 
+    `quadrant` names the quadrant. A single point estimate has only that, and NaN for each probability and interval.
+
     Three arguments say how tables are read. `column` gives the heading for a role, as in {"stock": "BtoBmsy"}. `sheet`
     names a workbook's sheet. `where` keeps only some rows, as in {"stockid": "COD"}; a list keeps several values. The
     attribute `inputs` is JSON text that lists each `file` and `column` with its `role`, or null if it was not used.
@@ -63,6 +65,7 @@ def kobe(
     if compare and out is None:
         raise InputError(f"only adds to the figures, so it needs {option('out')}.", option_place("compare"))
     job_settings, model_changes = split_settings(settings, seed)
+    job_settings.refuse_unused("recent_years", f"kobe gives the status of one year. Choose it with {option('year')}.")
     require_counts(replicates=replicates)
     references = References.parse(stock_reference, harvest_reference)
     options = opening_options(method, skip_unreadable, workers, progress)

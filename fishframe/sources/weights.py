@@ -57,8 +57,7 @@ def read_weights(path: Path, source: StatusTable) -> "pd.Series[float]":
     _refuse_choosing_runs(table, list(source.models.index))
     rules_by_axes: dict[str, list[_Rule]] = {}
     for rule in _read_rules(table):
-        axes = " and ".join(plain(condition.axis) for condition in rule.conditions)
-        rules_by_axes.setdefault(axes, []).append(rule)
+        rules_by_axes.setdefault(_axes_of(rule.conditions), []).append(rule)
 
     weights = pd.Series(1.0, index=source.models.index)
     for axes, rules in rules_by_axes.items():
@@ -114,8 +113,16 @@ def _columns_of_conditions(table: UserTable) -> list[str]:
     return [name for name in table.columns if name != "weight" and table.stem(name) not in _HEADINGS_OF_WEIGHTS]
 
 
+def _axes_of(conditions: list[_Condition]) -> str:
+    return " and ".join(plain(condition.axis) for condition in conditions)
+
+
 def _weights_in(table: UserTable) -> Array:
-    weights = table.numbers("weight")
+    """Weights are compared only within an axis, so one axis may be in percent and another not."""
+    weights = table.numbers("weight", some_may_be_percent=True)
+    axes = np.array([_axes_of(_conditions(table, row)) for row in range(len(table))])
+    for axis in dict.fromkeys(axes):
+        table.refuse_mixed_percent("weight", weights, axes == axis)
     table.require("weight", np.isfinite(weights) & (weights >= 0), "must be a number, and at least 0")
     return weights
 

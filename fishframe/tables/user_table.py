@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fishframe.base.arrays import Array
+from fishframe.base.arrays import Array, Flags
 from fishframe.base.errors import InputError
 from fishframe.base.options import option
 from fishframe.tables.decimal_mark import count_decisive_cells, decide_mark
@@ -212,17 +212,17 @@ class UserTable:
             raise self._cell_error(name, row, rule)
         values = np.array(numbers, dtype=float)
         if not some_may_be_percent:
-            self._refuse_mixed_percent(name, values)
+            self.refuse_mixed_percent(name, values, np.ones(len(cells), dtype=bool))
         return values
 
-    def _refuse_mixed_percent(self, name: str, values: Array) -> None:
+    def refuse_mixed_percent(self, name: str, values: Array, is_compared: Flags) -> None:
         """Beside 50%, both 12.5 and 0.5 may or may not be percentages. Only 0 is the same either way."""
         cells = self.columns[name]
-        is_percentage = np.array([cell.endswith(_PERCENT_SIGNS) for cell in cells])
+        is_percentage = is_compared & np.array([cell.endswith(_PERCENT_SIGNS) for cell in cells])
         if is_percentage.any():
             first = int(is_percentage.argmax())
             rule = f'{self.place(name, first)} has "{cells[first]}". Write all of them with %, or none'
-            self.require(name, is_percentage | np.isnan(values) | (values == 0), rule)
+            self.require(name, is_percentage | ~is_compared | np.isnan(values) | (values == 0), rule)
 
     def _read_cells(self, cells: list[str], mark: str) -> list[float | None]:
         """Equal cells are read only once, but not in a workbook: there a stored 1.234 differs from a typed one."""

@@ -47,7 +47,7 @@ def grid(tmp_path_factory):
     folder = tmp_path_factory.mktemp("grid")
     write_model(folder / "a", r0=2000.0, m=0.3)
     write_model(folder / "b", r0=6000.0, m=0.25)
-    (folder / "a" / "warning.sso").write_text("")
+    (folder / "a" / "echoinput.sso").write_text("")
     (folder / "forgotten.csv").write_text("model,weight\na,3\nb,1\n")
     return folder
 
@@ -109,11 +109,11 @@ def test_options_need_a_table(command, grid):
 
 
 def test_only_the_files_of_runs_that_were_read_are_listed(grid):
-    inputs = json.loads(ff.kobe(grid, workers=1).attrs["inputs"])
+    inputs = json.loads(ff.kobe(grid, workers=2).attrs["inputs"])
     listed = {Path(row["file"]).relative_to(grid).as_posix(): row["role"] for row in inputs}
     assert listed["a/Report.sso"] == listed["b/Report.sso"] == "assessment"
     assert listed["forgotten.csv"] is None
-    assert "a/warning.sso" not in listed
+    assert "a/echoinput.sso" not in listed
 
 
 def test_a_projection_has_the_chosen_weights_in_every_process_and_call(grid):
@@ -153,6 +153,19 @@ def test_a_folder_stands_for_its_table_and_the_other_files_are_listed():
     result = ff.kobe("results", column={"stock": "BtoB"}, where={"area": "south"}, method="point")
     assert result["stock"] == pytest.approx(0.1)
     assert roles(json.loads(result.attrs["inputs"]), "old.csv") == {None: None}
+
+
+def test_a_compared_table_obeys_the_options_and_is_listed():
+    options = {"column": {"stock": "BtoB"}, "where": {"area": "north"}}
+    Path("other.csv").write_text("area,iter,BtoB,harvest\nnorth,1,1,1\nnorth,2,2,0.5\nnorth,3,3,0.7\nsouth,1,1,1\n")
+    result = ff.kobe("example-grid", compare=["other.csv"], out="out", workers=1, **options)
+    assert roles(json.loads(result.attrs["inputs"]), "other.csv")["BtoB"] == "stock"
+
+
+@pytest.mark.parametrize("job", [ff.kobe, ff.k2sm])
+def test_a_setting_that_the_job_has_no_use_for_is_refused(job):
+    with pytest.raises(ff.InputError, match="recent_years: has no effect here"):
+        job("example-grid", settings={"recent_years": 5})
 
 
 def test_a_result_can_still_be_saved_as_netcdf():

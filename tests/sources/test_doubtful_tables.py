@@ -95,6 +95,12 @@ def test_the_axes_of_a_grid_are_not_taken_for_quantiles(kobe, text):
     assert kobe(text).green == 0.5
 
 
+def test_the_weights_of_one_axis_may_not_mix_percentages_and_bare_numbers(tmp_path):
+    (tmp_path / "weights.csv").write_text("axis,level,weight\nsteepness,0.7,50%\nsteepness,0.8,25\nsteepness,0.9,25\n")
+    with refused('row 3: weight is "25", but row 2 has "50%"'):
+        ff.kobe("example-grid", weights=tmp_path / "weights.csv")
+
+
 def test_absolute_values_are_refused_and_another_column_may_be_named(kobe):
     text = "iter,stock,harvest,relative\n1,30000,0.5,1.5\n2,10000,0.5,0.5\n"
     with refused('median of 20,000 under "stock", which is too large to be SSB/SSBmsy. If it is SSB itself, divide'):
