@@ -67,6 +67,8 @@ class AssessmentModel(ProjectedModel):
             sentences = self._assumptions(stock, outline, misfits)
             assumed += [prefixed(f"{stock}: ", sentence) for sentence in sentences]
             doubts = [*on_tight_limit(runs, self._max_f), *assumptions.on_guessed_steps(runs), *runs.warnings]
+            if self.status_uncertainty:
+                doubts += assumptions.on_understated_msy(runs)
             warnings += [f"{stock}: {sentence}" for sentence in doubts]
         return attrs.evolve(outline, assumptions=(*assumed, *outline.assumptions), warnings=tuple(warnings))
 

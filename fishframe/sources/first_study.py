@@ -2,13 +2,14 @@
 
 import os
 import re
+import warnings
 from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
 import tomli_w
 
-from fishframe.base.errors import InputError
+from fishframe.base.errors import InputError, ResultWarning
 from fishframe.base.options import option
 from fishframe.components.sampling import Index
 from fishframe.registry.discovery import names
@@ -53,6 +54,8 @@ def study_for(source: str | Path, file: Path) -> str:
         remark_on_steps = f"  # in the assessment's own steps, of which a year has {steps}"
         line_of_recent_years = f"recent_years = {model.recent_years * steps}  # in the same steps\n"
     if runs.steps_are_guessed:
+        doubt = f"The run does not say how long its steps are, so the study GUESSES {steps} in a year."
+        warnings.warn(f"{doubt} See steps_a_year in {file.name} before you run it.", ResultWarning, stacklevel=3)
         line_of_recent_years += (
             f"# The run does not say how long its steps are, so {steps} in a year is a GUESS. If it is right, remove\n"
             f"# the # below. If the steps are years, write 1 there, and divide years, interval, data_lag, advice_lag,\n"

@@ -76,16 +76,15 @@ def test_current_status_has_the_runs_uncertainty(run, tmp_path):
     assert "risk is understated" in " ".join(without.attrs["notes"]) and not found.attrs["notes"]
 
 
-def test_a_constant_catch_meets_the_runs_uncertainty_in_msy(tmp_path):
-    """F is catch over biomass here, so its spread is that of status and MSY together."""
+def test_a_constant_catch_meets_the_runs_uncertainty_in_f(tmp_path):
+    """F is catch over biomass here. An error in MSY beyond that in unfished SSB cannot be drawn, and is a warning."""
     options = {"catch": [10], "years": 1, "recruitment": "deterministic", "replicates": 2000, "workers": 1}
-    folder = write_model(tmp_path, cv=0.001, msy_cv=0.3)
+    folder = write_model(tmp_path, cv=0.3, msy_cv=0.5)
     point = matrix(folder, **options | CERTAIN)["harvest"].item()
     one_sd = np.exp(np.sqrt(np.log1p(0.3**2)))
     found = matrix(folder, **options | {"catch": [10 / point / one_sd]})
     assert found["p_harvest_below"].item() == pytest.approx(0.8413, abs=0.03)
-    depletion = matrix(folder, stock_reference="ssb0", **options | CERTAIN)["stock"].item()
-    assert matrix(folder, stock_reference=f"{0.98 * depletion:.6f} ssb0", **options)["p_stock_above"].item() == 1
+    assert "a spread of 0.29, and not the run's 0.47" in " ".join(found.attrs["notes"])
 
 
 def test_a_percentage_is_of_the_grids_weighted_catch(tmp_path):

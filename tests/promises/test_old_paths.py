@@ -25,6 +25,11 @@ EXPECTED = json.loads((ARCHIVE / "expected.json").read_text("utf-8"))
 SIMULATION = "simulation biomass-dynamic"
 """A simulation is the private state of a run in progress, and is not kept from one release to the next."""
 KEPT = [name for name in EXPECTED["numbers"] if name != SIMULATION]
+WITH_WRONG_SPREAD = {
+    "AssessmentModel": [".gives.0.ssb", ".gives.0.f_ratio"],
+    "study of an assessment": [".gives.ssb", ".gives.catch", ".gives.tac", ".gives.f_ratio"],
+}
+"""Release 0.1.0 drew this run's SSB with 1.4 times its own error. These numbers must be those of a new model."""
 
 pytestmark = pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")
 
@@ -43,6 +48,12 @@ def load(name):
     if sys.platform == "win32" and b"PosixPath" in data:
         pytest.skip("Python cannot load a path from another kind of system")
     return pickle.loads(data)
+
+
+def built_again(value):
+    if isinstance(value, ff.Study):
+        return attrs.evolve(value, operating_model=built_again(value.operating_model))
+    return ff.AssessmentModel(sources=value.sources)
 
 
 @pytest.mark.parametrize(("full_name", "old_path"), EXPECTED["modules"].items())
@@ -77,7 +88,11 @@ def test_a_pickled_object_gives_the_numbers_that_it_gave(name):
     value = load(name)
     assert repr(value)
     numbers = numbers_of(pickle.loads(pickle.dumps(value)))
-    for place, expected in EXPECTED["numbers"][name].items():
+    expected_numbers = dict(EXPECTED["numbers"][name])
+    if name in WITH_WRONG_SPREAD:
+        built_today = numbers_of(built_again(value))
+        expected_numbers |= {place: built_today[place] for place in WITH_WRONG_SPREAD[name]}
+    for place, expected in expected_numbers.items():
         # The numbers may have come from another kind of processor, and some are the end of a search.
         assert numbers[place] == pytest.approx(expected, rel=1e-5), place
 

@@ -58,10 +58,9 @@ def test_a_reader_with_only_a_status_and_a_summary_gives_their_spread(tmp_path, 
 
 
 def test_what_is_assumed_for_want_of_correlations_is_said(tmp_path):
-    sentences = " ".join(ff.AssessmentModel(sources={"cod": write_model(tmp_path, msy_cv=0.5)}).outline().assumptions)
+    sentences = " ".join(ff.AssessmentModel(sources={"cod": write_model(tmp_path)}).outline().assumptions)
     assert "no correlation of F with SSB" in sentences
     assert "SSBmsy is assumed to be a fixed share" in sentences
-    assert "a spread of 0.20, and not the run's 0.47" in sentences
 
 
 @pytest.mark.parametrize("recent", [{}, {"recent_years": 10}, {"recent_until": {"cod": START + 5}}])

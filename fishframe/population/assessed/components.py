@@ -14,7 +14,7 @@ from fishframe.components.fleet import Metier
 from fishframe.components.recruitment import Recruitment
 from fishframe.components.selectivity import Selectivity
 from fishframe.components.stock import Biology, Stock
-from fishframe.population.conditioning.status_error import HARVEST, STOCK, ramp
+from fishframe.population.conditioning.status_error import DEPLETION, HARVEST, SSB, STOCK, ramp
 
 BRIDGING_YEARS = 3
 """A stock whose assessment ends before another's takes the mean catch of this many last calendar years until then."""
@@ -35,7 +35,17 @@ class RunErrors:
     """As `Biology.status_draws`."""
     harvest_shares: Mapping[int, float]
     """By year, the spread of log F/Fmsy over that of the last assessed year. It is 1 in a year that is left out."""
+    run_sd_msy: float
+    """The run's own standard deviation of log MSY, or NaN."""
     assumptions: tuple[str, ...]
+
+    @property
+    def sd_msy(self) -> float:
+        """That of a projection, in which MSY varies as unfished SSB does."""
+        of_ssb0 = (
+            self.covariance[SSB, SSB] + self.covariance[DEPLETION, DEPLETION] - 2 * self.covariance[SSB, DEPLETION]
+        )
+        return float(np.sqrt(max(of_ssb0, 0.0)))
 
 
 @frozen(kw_only=True, eq=False)

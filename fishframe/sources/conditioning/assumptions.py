@@ -16,6 +16,8 @@ from fishframe.population.conditioning.status_error import RAMP
 from fishframe.sources.conditioning.runs import Conditioning
 
 _MOST_YEARS_LISTED = 5
+_MSY_UNDERSTATED = 0.05
+"""It is a warning if the spread of log MSY is below the run's own by more than this."""
 
 
 def on_runs(runs: Conditioning, in_turn: bool) -> list[str]:
@@ -55,6 +57,20 @@ def on_uncertainty(runs: Conditioning, draws: str, status_uncertainty: bool) -> 
         which = "any run" if all_lack_errors else ", ".join(runs.runs_without_errors)
         sentences.append(f"uncertainty within a run is NOT included for {which}, for want of standard errors.")
     return sentences
+
+
+def on_understated_msy(runs: Conditioning) -> list[str]:
+    """Of a grid, only the worst run is described."""
+    errors = [member.errors for member in runs.members if member.errors]
+    understated = [of_run for of_run in errors if of_run.run_sd_msy > of_run.sd_msy + _MSY_UNDERSTATED]
+    if not understated:
+        return []
+    worst = max(understated, key=lambda of_run: of_run.run_sd_msy - of_run.sd_msy)
+    return [
+        f"MSY varies here only with unfished SSB, so its log has a spread of {worst.sd_msy:.2f}, and not the run's "
+        f"{worst.run_sd_msy:.2f}. Later years are therefore too certain. If the run estimates steepness or natural "
+        "mortality, project a grid of runs over their values."
+    ]
 
 
 def on_recruitment(runs: Conditioning, future_recruitment: str) -> list[str]:

@@ -10,9 +10,6 @@ from fishframe.population.assessed.components import Member, RunErrors
 from fishframe.population.conditioning.status_error import DEPLETION, HARVEST, QUANTITIES, SSB, STOCK
 from fishframe.sources.conditioning.covariance import completed, errors_of_status, sd_log_of
 
-_MSY_DIFFERS = 0.05
-"""The spread of log MSY is named if it differs from the run's own by more than this."""
-
 
 def with_status_errors(member: Member, run: Assessment, draws: str) -> Member:
     """`draws` is "errors", "mcmc" or "bootstrap"."""
@@ -44,7 +41,7 @@ def _from_mcmc_draws(member: Member, run: Assessment) -> RunErrors:
     logs[SSB] = logs[STOCK] + _log_ratios(chain.ssb_msy, dynamics.ssb_msy, otherwise=log_ssb0)
     logs[DEPLETION] = logs[SSB] - log_ssb0
 
-    assumptions = _on_msy(float(log_ssb0.std()), float(log_msy.std()))
+    assumptions = []
     points = {"unfished SSB": chain.ssb0, "SSBmsy": chain.ssb_msy}
     lacking = [name for name, values in points.items() if values is None or not (values > 0).all()]
     if lacking:
@@ -56,6 +53,7 @@ def _from_mcmc_draws(member: Member, run: Assessment) -> RunErrors:
     return RunErrors(
         covariance=np.cov(logs),
         draws=logs,
+        run_sd_msy=float(log_msy.std()),
         harvest_shares=_shares_of_last_year(chain.years.tolist(), sd_harvest, run.end_year),
         assumptions=tuple(assumptions),
     )
@@ -75,13 +73,11 @@ def _from_standard_errors(run: Assessment) -> RunErrors | None:
     errors = completed(run.joint_errors() or errors_of_status(run, status, summary), summary)
     if errors is None:
         return None
-    covariance = errors.covariance
-    variance_of_size = covariance[SSB, SSB] + covariance[DEPLETION, DEPLETION] - 2 * covariance[SSB, DEPLETION]
-    on_msy = _on_msy(float(np.sqrt(max(variance_of_size, 0))), sd_log_of("msy", summary))
     return RunErrors(
-        covariance=covariance,
+        covariance=errors.covariance,
+        run_sd_msy=sd_log_of("msy", summary),
         harvest_shares=_shares_of_last_year(status.years.tolist(), status.sd_log_harvest, run.end_year),
-        assumptions=(*errors.assumptions, *on_msy),
+        assumptions=errors.assumptions,
     )
 
 
@@ -97,12 +93,3 @@ def _shares_of_last_year(years: list[int], sd: Array, end_year: int) -> dict[int
     if not last_sd > 0:
         return {}
     return {year: value / last_sd for year, value in zip(years, sd, strict=True) if year <= end_year and value >= 0}
-
-
-def _on_msy(sd_size: float, run_sd: float) -> list[str]:
-    if not abs(sd_size - run_sd) > _MSY_DIFFERS:
-        return []
-    return [
-        f"MSY varies here only with unfished SSB, so its log has a spread of {sd_size:.2f}, and not the run's "
-        f"{run_sd:.2f}."
-    ]
