@@ -112,8 +112,12 @@ def _store(
     results = results_file.open_results(path) if small_results is None else small_results
     results.encoding["source"] = str(path)
     if not replaces_results:
-        with replacing(folder) as scratch:
-            write_report_files(results, scratch, workers, progress)
+        try:
+            with replacing(folder) as scratch:
+                write_report_files(results, scratch, workers, progress)
+        except (Exception, KeyboardInterrupt) as error:
+            error.add_note(f"The numbers are stored in {folder}, but the report is not written yet.")
+            raise
     return results
 
 

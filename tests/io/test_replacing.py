@@ -162,8 +162,8 @@ def test_a_report_that_fails_costs_neither_the_old_results_nor_the_first_numbers
     ff.run(study, out="old", workers=1)
     before = contents("old")
     monkeypatch.setattr("fishframe.report.drawing.draw", broken)
-    for folder in ("old", "first"):
-        with pytest.raises(KeyboardInterrupt):
+    for folder, note in {"old": "Finished work is kept in old", "first": "The numbers are stored in first"}.items():
+        with pytest.raises(KeyboardInterrupt, match=note):
             ff.run(study, out=folder, seed=5, force=True, workers=1)
     assert contents("old") == before
     assert ff.load_results("first").attrs["seed"] == 5
