@@ -68,8 +68,8 @@ def _open(runs: RunsOfStock) -> RunSet:
         raise InputError("is no folder of bootstrap runs.", source=str(runs.path))
     if run_set.is_one_fit:
         cause = (
-            "is a fit, or an assessment that brings its own model. k2sm and strategy project it, but a study can start "
-            "only from age-structured runs."
+            "is a fit, which k2sm and strategy project, but a study cannot start from. The same holds for any "
+            "assessment that brings its own model. Give age-structured runs."
         )
         raise InputError(cause, source=str(runs.path))
     return run_set
