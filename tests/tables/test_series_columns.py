@@ -169,6 +169,12 @@ def test_fleets_whose_years_do_not_overlap_are_not_joined_into_one_index(table, 
         assert names(data) == ["LL", "PS"]
 
 
+def test_a_name_that_is_typed_in_several_ways_is_one_index(table, folder):
+    columns = {"year": YEARS, "index": ["LL", "ll", "LL.", "PS", "Ps", "PS"], "value": INDEX}
+    for data, _ in map(read, (table(columns), folder(index=columns))):
+        assert names(data) == ["LL", "PS"]
+
+
 def test_other_columns_and_tables_of_a_folder_are_named(folder):
     index = {"name": ["LL"] * 6, "year": YEARS, "value": INDEX, "samples": 30}
     data, roles = read(folder(catch={"year": YEARS, "catch": CATCH, "bycatch": 5}, index=index, effort=index))

@@ -13,7 +13,7 @@ from fishframe.tables.headings import REMARK
 from fishframe.tables.series import words
 from fishframe.tables.series.companions import Companions
 from fishframe.tables.series.errors import relative_errors
-from fishframe.tables.series.shapes import LongForm
+from fishframe.tables.series.shapes import LongForm, in_one_spelling
 from fishframe.tables.series.table import SeriesTable, is_serial_number
 from fishframe.tables.series.timing import IndexClock
 
@@ -67,7 +67,7 @@ class IndexReader:
     def from_rows(self, form: LongForm) -> Indices:
         """Each row says which index it is of, unless there is only one."""
         table = self._table
-        key_columns = [table.columns[name] for name in form.keys] or [["index"] * len(table)]
+        key_columns = [in_one_spelling(table.columns[name]) for name in form.keys] or [["index"] * len(table)]
         names = _names_by_key(key_columns[0], key_columns[-1])
         _require_few(self._source, names)
         self._source.roles |= dict.fromkeys(form.keys, "name")

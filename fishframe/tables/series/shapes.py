@@ -1,5 +1,6 @@
 """Opening each kind of file, and bringing it to a shape with a column of times."""
 
+import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
@@ -50,6 +51,7 @@ def open_single_table(path: Path) -> tuple[UserTable, list[str]]:
 
 def _give_each_series_a_column(table: UserTable, names_column: str, value_column: str) -> list[str]:
     """Several series may share one column of values. Give the new columns that are known to be indices."""
+    table.columns[names_column] = in_one_spelling(table.columns[names_column])
     names = list(dict.fromkeys(filter(None, table.columns[names_column])))
     are_indices = plain(names_column) in _HEADINGS_OVER_INDICES or table.stem(value_column) == "cpue"
     if len(names) < 2:
@@ -61,6 +63,16 @@ def _give_each_series_a_column(table: UserTable, names_column: str, value_column
         _move_into_rows(table, column, names_column, value_column, names)
     unstack(table, names_column, value_column)
     return names if are_indices else []
+
+
+def in_one_spelling(names: list[str]) -> list[str]:
+    """Spell each name as it first was, so that LL, ll and "LL." do not become three indices."""
+    first_spellings: dict[str, str] = {}
+    spellings = {}
+    for name in dict.fromkeys(names):
+        bare_name = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+        spellings[name] = first_spellings.setdefault(bare_name, name)
+    return [spellings[name] for name in names]
 
 
 def _move_into_rows(table: UserTable, column: str, names_column: str, value_column: str, names: list[str]) -> None:
