@@ -4,7 +4,7 @@ import math
 from itertools import takewhile
 from typing import NamedTuple
 
-from fishframe import read_text
+from fishframe import InputError, read_text
 from fishframe_ss3.cells import Array, number
 from fishframe_ss3.files import file_named
 from fishframe_ss3.parsed import ParsedReport
@@ -38,7 +38,10 @@ def read_fixed_inputs(parsed: ParsedReport, dead_catch: dict[int, dict[int, Arra
 
     The file's amounts may be numbers or landings, so the tonnes are taken from the report.
     """
-    rows = [row for row in _rows(parsed) if row.fleet in dead_catch and row.year > parsed.end_year]
+    try:
+        rows = [row for row in _rows(parsed) if row.fleet in dead_catch and row.year > parsed.end_year]
+    except InputError as error:
+        return FixedInputs({}, [f"It is not known whether the run's forecast fixes any catches. {error}"])
     catches = {}
     partial_catches = {}
     for year in sorted({row.year for row in rows if not row.is_f and row.year in years}):
@@ -88,7 +91,7 @@ def _rows(parsed: ParsedReport) -> list[_Row]:
     lines = [_leading_numbers(line) for line in read_text(path, quietly=True).splitlines()]
     lines = [line for line in lines if line]
     if [_END_OF_FILE] not in lines:
-        return []
+        raise InputError(f"does not end with {_END_OF_FILE}, so it may be cut short.", source=str(path))
     lines = lines[: len(lines) - 1 - lines[::-1].index([_END_OF_FILE])]
 
     table = list(takewhile(lambda line: len(line) > _AMOUNT, reversed(lines)))

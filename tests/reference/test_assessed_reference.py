@@ -105,3 +105,22 @@ def test_the_last_year_has_the_spread_that_stock_synthesis_gives(reference, name
     is_known = np.isfinite(theirs)
     assert is_known[0]
     assert_allclose(ours[is_known], theirs[is_known], rtol=0.1)
+
+
+def test_four_times_the_anchovys_msy_is_overfishing(reference):
+    """Its Fmsy is above the usual limit on F."""
+    options = {"method": "point", "recruitment": "deterministic", "replicates": 1, "years": 2}
+    found = ff.k2sm(reference / "ss3-more" / "ices-anchovy-cadiz", catch="300%", **options)
+    assert (found["harvest"] > 1.5).all()
+
+
+def test_the_china_rockfishs_fixed_catches_are_offered(reference, tmp_path):
+    study = ff.new_study(tmp_path / "study.toml", source=reference / "ss3-more" / "china-rockfish-north")
+    assert "[1.97, 2.03]" in study.read_text()
+
+
+def test_a_closure_leaves_the_shrimp_trawls_bycatch_of_vermilion_snapper(reference):
+    """SS3's own forecast keeps that fleet at an F of 0.10078."""
+    model = ff.AssessmentModel(sources={"snapper": reference / "ss3-more" / "vermilion-snapper-test"})
+    closed = model.start([0], 1, 1).advance({"snapper": ff.Advice(tac=0.0)})
+    assert_allclose(closed.year_states[-1].link_f.ravel(), [0, 0, 0, 0.10078])

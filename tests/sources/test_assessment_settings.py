@@ -135,3 +135,16 @@ def test_a_fixed_f_or_the_catch_of_one_fleet_is_no_agreed_catch(tmp_path):
     assert "fixed catches" not in sentences
     assert f"in {END + 1}, starting with {Stock().history()[END + 1][2][0].sum():,.6g} t" in sentences
     assert f"the F of some or all fleets in {END + 2}" in sentences
+
+
+@pytest.mark.parametrize("text", ["", "2 # basis\n2021 1 1 10\n2021 1"])
+def test_a_forecast_file_that_is_cut_short_is_named_and_stops_nothing(tmp_path, text):
+    (write_model(tmp_path) / "forecast.ss").write_text(text)
+    assert re.search(r"not known whether .* fixes any catches.*forecast\.ss", assumed(tmp_path))
+
+
+@pytest.mark.parametrize(("encoding", "newline"), [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("cp1252", "\n")])
+def test_a_forecast_file_is_read_however_it_was_saved(tmp_path, encoding, newline):
+    text = "# Prévision\n" + forecast_file(2, rows_of(END + 1))
+    (write_model(tmp_path) / "forecast.ss").write_text(text, encoding=encoding, newline=newline)
+    assert f"{Stock().history()[END + 1][2].sum():,.6g} t in {END + 1}" in assumed(tmp_path)
