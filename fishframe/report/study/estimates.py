@@ -98,6 +98,7 @@ def _draw(data: xr.Dataset) -> Figure:
             counts = _counts_in_words(data.isel(procedure=procedure, stock=stock))
             axes.text(0.02, 0.97, counts, transform=axes.transAxes, va="top", fontsize=8)
     highest_by_stock = np.nan_to_num([true, estimated]).max(axis=(0, 1, 3, 4))
-    tops = 1.2 * highest_by_stock.clip(min=1)
+    further_lines = sum(bool(data[flag].any()) for flag in _OTHER_FLAGS if flag in data)
+    tops = (1.2 + 0.15 * further_lines) * highest_by_stock.clip(min=1)
     share_years(grid, np.array([years[0] - 1, years[-1] + 1]), [f"{stock}\nB/Bmsy" for stock in stocks], tops.tolist())
     return figure
