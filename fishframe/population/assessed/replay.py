@@ -1,6 +1,5 @@
 """The proof that the engine is the same model as a run: give it only the run's recruits and fishing, and compare."""
 
-import math
 from typing import Any
 
 import attrs
@@ -140,8 +139,7 @@ def checks_of(stock: str, model: str, replayed: dict[str, Any]) -> list[Check]:
         checks.append(check("Forecast SSB, worst year", *_worst_year(forecast, "ssb"), SERIES_TOLERANCE))
     projection = replayed["projection"]
     if "ssb_as_the_run" in projection:
-        # Other recruits or fleet shares are other assumptions about the future. Any further difference is a fault.
-        checks.append(check("Projected SSB, worst year", *_worst_year(projection, "ssb"), math.inf))
+        # Other recruits or fleet shares are other assumptions, which a note states. Any further difference is a fault.
         as_the_run = _worst_year(_as_the_run(projection), "ssb")
         checks.append(check("Projected SSB, with the run's recruits and shares", *as_the_run, SERIES_TOLERANCE))
     elif any(ssb > 0 for ssb in projection["run_ssb"]):
