@@ -58,9 +58,9 @@ class UncertaintyMethod(Component, ABC):
     def projects_as(self) -> str:
         """How `k2sm` and `strategy` project a source for this method.
 
-        - "replicates": replicates start from the source's own uncertainty, and a probability is a count of them.
+        - "replicates": replicates start from the source's own uncertainty, and `distribution` gets a part for each.
         - "point estimate": the same, but all replicates of a run start from its best estimate.
-        - "moments": `distribution` is given each run's mean and spread over its replicates.
+        - "moments": `distribution` is given each run's median and spread over its replicates.
         - "each run once": each run is projected once without chance, and `distribution` is given the results.
 
         By default this follows from `needs`.

@@ -76,7 +76,7 @@ def advice(kind: str, values: Array) -> Advice:
     """Advice of one kind as an operating model gets it, with NaN for the other kinds."""
     parts = {name: np.full_like(values, np.nan) for name in KINDS_OF_ADVICE}
     parts[kind] = values
-    return Advice(**parts)
+    return Advice(tac=parts["tac"], effort=parts["effort"], f=parts["f"])
 
 
 class Cycle(NamedTuple):
