@@ -27,6 +27,11 @@ def method_of(entry):
     return example_of(entry, {"steps": 60, "ensembles": 1})
 
 
+def method_for_status(entry):
+    """The made-up runs give no correlations."""
+    return example_of(entry, {"assumed_correlation": -0.9})
+
+
 def few_replicates(method, count=40):
     return {} if method.projects_as() == "each run once" else {"replicates": count}
 
@@ -70,7 +75,7 @@ def test_a_weight_of_three_equals_three_copies(entry, tmp_path):
         runs = {f"{copied}{number}": RUNS[copied] for number in "xyz"} | {weighted: RUNS[weighted]}
         grid = write_grid(tmp_path / copied, runs)
         weights = write_weights(tmp_path / f"{copied}.csv", dict.fromkeys(runs, 1) | {weighted: 3})
-        status = answer(ff.kobe, grid, method=method, weights=weights)
+        status = answer(ff.kobe, grid, method=method_for_status(entry), weights=weights)
         matrix = None
         if method.projects_as() == "each run once":  # the others draw their runs by chance
             matrix = answer(ff.k2sm, grid, method=method, weights=weights, catch=[300, 900], years=8, project=True)
@@ -87,7 +92,8 @@ def test_a_run_with_no_weight_is_as_if_it_were_not_there(entry, sources, tmp_pat
     if method.kind_of_draws() == "bootstrap":  # its runs all count the same
         assert answer(ff.kobe, sources["grid"], method=method, weights=weights) is None
         return
-    statuses = answer(ff.kobe, without, method=method), answer(ff.kobe, sources["grid"], method=method, weights=weights)
+    options = {"method": method_for_status(entry)}
+    statuses = answer(ff.kobe, without, **options), answer(ff.kobe, sources["grid"], weights=weights, **options)
     assert_alike(*statuses, STATUS, must_answer=entry.name == "delta-mvln")
     options = {"method": method, "catch": "100%", "years": 3, "project": True, **few_replicates(method)}
     matrices = answer(ff.k2sm, without, **options), answer(ff.k2sm, sources["grid"], weights=weights, **options)
@@ -105,7 +111,7 @@ def test_a_table_equals_the_folder_with_the_same_numbers_in_any_order(entry, sou
         rows.append((name, END, stock, harvest, stock * cv_stock, harvest * cv_harvest, correlation))
     columns = ["model", "year", "stock", "harvest", "stock_se", "harvest_se", "corr"]
     pd.DataFrame(rows, columns=columns).to_csv(tmp_path / "table.csv", index=False)
-    method = method_of(entry)
+    method = method_for_status(entry)
     if method.kind_of_draws() == "bootstrap":  # a table says that its rows are draws by a column of its own
         pd.DataFrame(rows, columns=columns).rename(columns={"model": "iter"}).to_csv(
             tmp_path / "table.csv", index=False

@@ -16,6 +16,7 @@ AGES = np.arange(1, 9)
 WEIGHT = 8 * (1 - np.exp(-0.25 * AGES)) ** 3
 MATURITY = 1.0 * (AGES >= 4)
 PAST_F = [*np.linspace(0.05, 0.6, 14), *np.linspace(0.55, 0.2, 11)]
+INDICES_BY_AGE = {f"age {age}": age for age in AGES[:-1].tolist()}
 MEASURES = attrs.fields(ff.FMeasure).method.metadata["choices"]
 RESULTS = ("catch", "ssb", "recruits")
 
@@ -37,12 +38,20 @@ def fishery(measure="apical", seasons=1, scale=1.0, spawning_time=0.0):
         recruitment=ff.BevertonHolt(ssb0=60_000 * scale, steepness=0.75, sigma=0.1),
     )
     net = ff.Metier(selectivity={"cod": ff.LogisticSelectivity(at_50=3, at_95=4.5)}, f={"cod": PAST_F})
+    error = ff.ObservationError(sigma=0.05)
+    # One index would leave a VPA on a flat surface, where its answer is only as exact as its search.
+    by_age = {
+        name: ff.Index(
+            stock="cod", units="numbers", selectivity=ff.SelectivityAtAge(values=1.0 * (age == AGES)), error=error
+        )
+        for name, age in INDICES_BY_AGE.items()
+    }
     return builders.model(
         first_year=1986,
         seasons=[1 / seasons] * seasons,
         stocks={"cod": stock},
         fleets={"trawl": ff.QuotaFleet(metiers={"net": net})},
-        indices={"survey": ff.Index(stock="cod", error=ff.ObservationError(sigma=0.05))},
+        indices={"survey": ff.Index(stock="cod", error=error), **by_age},
     )
 
 
@@ -56,9 +65,13 @@ def procedure_of(rule, estimator, scale=1.0):
         "weight": WEIGHT,
         "spawning_fraction": MATURITY,
         "starts": 1,
+        "indices": ("survey",),
     }
     if estimator and "weight" in attrs.fields_dict(estimator.item):  # it has ages, so it must be told about the index
-        of_estimators["indices"] = {"survey": VpaIndex(units="biomass", selectivity=1)}
+        of_estimators["indices"] = {
+            name: VpaIndex(selectivity=1, first_age=age, last_age=age, sigma=0.05)
+            for name, age in INDICES_BY_AGE.items()
+        }
     return ff.Procedure(
         rule=example_of(rule, of_rules), estimator=example_of(estimator, of_estimators) if estimator else None
     )
