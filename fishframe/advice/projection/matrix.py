@@ -11,10 +11,17 @@ from fishframe.advice.penalties import Penalties
 from fishframe.advice.projection.projection import LEAST_HISTORY_SHOWN, Projection, blaming_action, listed_levels
 from fishframe.advice.projection.replicates import Replicates
 from fishframe.advice.projection.request import ProjectionRequest
-from fishframe.advice.projection.shortfalls import HELD_HARVEST, cannot_take_catch, harvest_to_judge, held_below
+from fishframe.advice.projection.shortfalls import (
+    HELD_HARVEST,
+    cannot_take_catch,
+    every_replicate_falls_short,
+    harvest_to_judge,
+    held_below,
+)
 from fishframe.base.errors import within
 from fishframe.base.options import option_place
 from fishframe.base.wording import rounded
+from fishframe.components.uncertainty_method import Need
 from fishframe.execution.runner import simulate
 from fishframe.mse.results.checks import checks
 from fishframe.mse.study.study import cases
@@ -71,7 +78,10 @@ def status_table(
 
     years_of_history = max(results.sizes["year"], LEAST_HISTORY_SHOWN)
     frames = [rows_of(results.isel(history_year=slice(-years_of_history, None)), "history_", np.nan)]
-    future = results.assign(f_ratio=harvest_to_judge(results, 1.0))
+    future_harvest = harvest_to_judge(results, 1.0)
+    if Need.SEVERAL_RUNS in request.needs:
+        future_harvest = future_harvest.where(~every_replicate_falls_short(results), HELD_HARVEST)
+    future = results.assign(f_ratio=future_harvest)
     for position, level in enumerate(results["procedure"].values):
         frames.append(rows_of(future.isel(procedure=position), "", level))
     action = results.attrs["action"]
@@ -108,7 +118,7 @@ def projected_matrix(
     result["catch_taken"] = (cells, replicates.quantiles(by_cell["catch"], [0.5]))
     result = result.assign({f"check_{name}": ("check", values.to_numpy()) for name, values in checks(results).items()})
     result = result.assign_attrs(
-        notes=[*result.attrs["notes"], *_on_shortfalls(results, replicates), *_on_certainty(results, request)],
+        notes=[*result.attrs["notes"], *_on_shortfalls(results, request), *_on_certainty(results, request)],
         replicates=results.sizes["replicate"],
         models=results.attrs["models"],
         included=results.attrs["included"],
@@ -116,7 +126,8 @@ def projected_matrix(
     return attrs.evolve(matrix, result=result)
 
 
-def _on_shortfalls(results: xr.Dataset, replicates: Replicates) -> list[str]:
+def _on_shortfalls(results: xr.Dataset, request: ProjectionRequest) -> list[str]:
+    replicates: Replicates = results.attrs["replicates"]
     falls_short = cannot_take_catch(results)
     shares = replicates.mean(falls_short.any("year")).to_series()
     if not shares.any():
@@ -133,6 +144,8 @@ def _on_shortfalls(results: xr.Dataset, replicates: Replicates) -> list[str]:
     )
     if held_below(results, 1.0).any():
         note += f" Where the limit held F below Fmsy, harvest is given as {HELD_HARVEST:g}."
+    if Need.SEVERAL_RUNS in request.needs and every_replicate_falls_short(results).any():
+        note += f" Where no run could take the catch, harvest is given as {HELD_HARVEST:g}."
     return [note]
 
 

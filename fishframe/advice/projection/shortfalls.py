@@ -27,3 +27,8 @@ def harvest_to_judge(results: xr.Dataset, threshold: float) -> xr.DataArray:
     catch is safe, so it is never counted as below the threshold.
     """
     return results["f_ratio"].where(~held_below(results, threshold), HELD_HARVEST * threshold)
+
+
+def every_replicate_falls_short(results: xr.Dataset) -> xr.DataArray:
+    """Where each F is only the limit. A curve through those would have a tail below Fmsy that no replicate supports."""
+    return cannot_take_catch(results).all("replicate")
