@@ -145,12 +145,11 @@ class _Worker:
         with self._lock:
             if self._closed:
                 raise RuntimeError("The pool is closed.")
-            future: Future[Any]
             if self._executor is None:
                 limits = {name: os.environ.get(name, "1") for name in _THREAD_LIMITS}
                 self._executor = ProcessPoolExecutor(1, initializer=_follow_parent, initargs=(os.getpid(),), env=limits)
                 with starting_workers():  # the first task starts the process
-                    future = self._executor.submit(function, *arguments)
+                    future: Future[Any] = self._executor.submit(function, *arguments)
             else:
                 future = self._executor.submit(function, *arguments)
             return future

@@ -25,7 +25,9 @@ high M,20000,2021,0.6,1.5,0.3,0.2,-0.5
 TEXTS = {
     "results.csv": RESULTS,
     "weights.csv": "model,weight\nAçores,1.125\nhigh M,0.5\n",
-    "series.csv": "year,catch,Açores_survey,cpue\n2000,987,1.234,\n2001,1234,0.75,2.5\n2002,1250500,1.5,2.25\n2003,25,,3\n",
+    "series.csv": (
+        "year,catch,Açores_survey,cpue\n2000,987,1.234,\n2001,1234,0.75,2.5\n2002,1250500,1.5,2.25\n2003,25,,3\n"
+    ),
     "spict/catch.csv": "time,dt,catch\n2000,1,987\n2001,0.5,1234\n2001.5,0.5,2500.25\n",
     "spict/index.csv": "name,time,value\nAçores,2000.5,1.234\nAçores,2001.5,0.75\ncpue,2000.5,1250\ncpue,2001.25,2.5\n",
 }
