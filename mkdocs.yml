@@ -38,4 +38,5 @@ nav:
       - commands.md
       - settings.md
       - api.md
+  - upgrading.md
   - contributing.md

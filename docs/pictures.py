@@ -21,7 +21,7 @@ PICTURES = {
     "strategy": (f"strategy my-run {TARGETS} --horizon 5", "risk-curves"),
     "uncertainty": (f"{SPICT} --method bootstrap", "fit-status"),
     "spict": (SPICT, "fit-series"),
-    "vpa": ("fit vpa my-tables --set more_ages=10", "fit-series"),
+    "vpa": ("fit vpa my-tables", "fit-series"),
     "running": ("run my.toml --scenarios base", "ssb-1-base"),
     "tuning": ("tune my.toml --procedure constant --parameter rule.tac --metric PGK --target 60%", "tuning"),
     "tropical-tuna": (f"run {TUNA}", "ssb-1-minimum-effort"),
