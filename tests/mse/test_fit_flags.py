@@ -27,6 +27,6 @@ def test_doubtful_fits_and_those_on_a_bound_are_counted_apart_from_the_failed(tm
         results = ff.run(b.study(ConstantCatch(tac=70), procedures=procedures), workers=1, out=tmp_path)
     assert fit_counts(results) == {"total": 9, "failed": 3, "on_bound": 6, "doubtful": 3}
     assert fit_counts(ff.load_results(tmp_path)) == fit_counts(results)
-    assert any("3 of 9 fits converged to something absurd" in str(warning.message) for warning in caught)
+    assert any("3 of 9 fits converged, but are very uncertain or absurd" in str(warning.message) for warning in caught)
     assert (results.tac.sel(procedure="fitted", replicate=1) == 70).all()
-    assert "3 converged to something absurd" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "3 converged but are very uncertain or absurd" in (tmp_path / "report.html").read_text(encoding="utf-8")

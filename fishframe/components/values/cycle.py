@@ -38,7 +38,7 @@ class Estimate(Printed):
     failed: Flags | bool = False
     """Where true, or where a number is not finite, the previous advice stands and the failure is counted."""
     doubtful: Flags | bool = False
-    """Where true, the fit converged to something absurd. Its advice is used, and it is counted and warned of."""
+    """Where true, the fit converged, but is very uncertain or absurd. Its advice is used, with a warning."""
     f_measure: Measure | None = None
     """How `f_msy`, `f01` and the argument of `catch_at` are measured. None means as the stock measures F."""
     _fs_read: set[str] = field(factory=set, init=False, repr=False)

@@ -99,8 +99,8 @@ def _on_fits(results: xr.Dataset) -> list[str]:
         sentences.append(f"{fits['failed']:,} of {fits['total']:,} fits failed. In each, the previous advice stood.")
     if fits.get("doubtful"):
         sentences.append(
-            f"{fits['doubtful']:,} of {fits['total']:,} fits converged to something absurd. Their advice was used, "
-            "and a few such replicates can distort a mean. The variable fit_doubtful marks them."
+            f"{fits['doubtful']:,} of {fits['total']:,} fits converged, but are very uncertain or absurd. "
+            "Their advice was used, and a few such replicates can distort a mean. The variable fit_doubtful marks them."
         )
     if fits.get("on_bound"):
         sentences.append(f"{fits['on_bound']:,} of {fits['total']:,} fits ended on a bound. Their advice was used.")

@@ -14,7 +14,7 @@ _OF_THE_LOOP = {
     "fitted": Variable(meaning="an estimate was made for the advice that starts in this year"),
     "fit_failed": Variable(meaning="that estimate failed, and the previous advice stood"),
     "fit_on_bound": Variable(meaning="that estimate was used, but a parameter ended on a bound"),
-    "fit_doubtful": Variable(meaning="that estimate was used, but the estimator found it absurd"),
+    "fit_doubtful": Variable(meaning="that estimate was used, but the estimator found it very uncertain or absurd"),
     "estimated_b_ratio": Variable(meaning="B/Bmsy as estimated for the advice that starts in this year"),
     "estimated_f01": Variable(meaning="F0.1 as estimated for the advice that starts in this year", unit="1/year"),
     "estimated_selectivity": Variable(meaning="the selectivity behind that F0.1"),
