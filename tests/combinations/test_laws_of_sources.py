@@ -78,7 +78,8 @@ def test_a_weight_of_three_equals_three_copies(entry, tmp_path):
         status = answer(ff.kobe, grid, method=method_for_status(entry), weights=weights)
         matrix = None
         if method.projects_as() == "each run once":  # the others draw their runs by chance
-            matrix = answer(ff.k2sm, grid, method=method, weights=weights, catch=[300, 900], years=8, project=True)
+            catches = [300, 900, 1800]  # only the larger stock can take the last
+            matrix = answer(ff.k2sm, grid, method=method, weights=weights, catch=catches, years=8, project=True)
         results.append((status, matrix))
     assert_alike(results[0][0], results[1][0], STATUS, must_answer=entry.name == "delta-mvln")
     assert_alike(results[0][1], results[1][1], (*MATRIX, "catch_taken"), must_answer=entry.name == "grid-mvln")
