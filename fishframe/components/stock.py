@@ -107,6 +107,9 @@ class Biology(Printed):
     recruits_escape_fishing: bool = False
     """Whether recruits that are spawned part-way through a season, with no lag, escape that season's fishing and its
     indices, as they do in Stock Synthesis. Otherwise they are there from the start of the season."""
+    f_measure_only_reports: bool = False
+    """Whether `f_measure` is only a way to report F. Perfect knowledge then advises the largest F at age. Otherwise
+    the measure defines Fmsy, as an assessment's does, and perfect knowledge advises in it."""
 
 
 @frozen(kw_only=True)

@@ -48,7 +48,11 @@ class AgeSimulation(Simulation):
 
     def recent_catch(self, stock: str) -> Array:
         position = self._position(stock)
-        catches = [state.catch[position] for state in self.conditioned.recent_years(position)]
+        outside_tac = self.projection.links_outside_tac(position)
+        catches = [
+            state.catch[position] - state.link_catch[:, outside_tac].sum(axis=(0, 1))
+            for state in self.conditioned.recent_years(position)
+        ]
         return np.asarray(np.mean(catches, axis=0))
 
     def observable(self, stock: str, *, with_ages: bool) -> Observations:
@@ -80,7 +84,8 @@ class AgeSimulation(Simulation):
     def truth(self, stock: str, last_data_year: int, advice_year: int) -> Estimate:
         """The true state is carried forward with recruits on the curve, and with F as in the last year of data.
 
-        Its Fs are the largest at age, whatever the stock reports, so that no advice depends on how F is reported.
+        Its Fs are in the stock's own measure. If that is only a way to report F, they are the largest at age instead,
+        so that no advice depends on the choice.
         """
         conditioned = self.conditioned
         engine = conditioned.engine
@@ -95,12 +100,14 @@ class AgeSimulation(Simulation):
         numbers = last_known.next_numbers
         ssb = [state.ssb for state in known_years]
         last_f = last_known.f[position]
-        reports_apical_f = engine.populations[position].structure.f_measure == APICAL
+        structure = engine.populations[position].structure
+        measure = APICAL if structure.f_measure_only_reports else None
+        is_converted = measure not in (None, structure.f_measure)
         for year in range(last_data_year + 1, advice_year + 1):
             recruits = conditioned.recruitment.on_curve_after(list(ssb), r0_multiplier)
             forecast = engine.run_year(numbers, recruits, engine.harvest_at(last_known.link_f))
             ssb.append(forecast.ssb)
-            if year == last_data_year + 1 and not reports_apical_f:
+            if year == last_data_year + 1 and is_converted:
                 last_f = measured_f(engine, position, forecast, APICAL)  # It repeats the last known year's fishing.
             if year < advice_year:
                 numbers = engine.next_numbers(forecast)
@@ -108,12 +115,15 @@ class AgeSimulation(Simulation):
         def catch_at(f: Array | float) -> Array:
             f_by_stock = np.zeros_like(last_known.ssb)
             f_by_stock[position] = f
-            total_effort = conditioned.total_effort
-            _, fished_year = total_effort.effort_for(np.nan_to_num(f_by_stock), {position: APICAL}, numbers, recruits)
-            return np.where(f_by_stock[position] >= 0, fished_year.catch[position], np.nan)
+            fleets = self.projection.advised_effort
+            _, fished_year = fleets.effort_for(np.nan_to_num(f_by_stock), {position: measure}, numbers, recruits)
+            outside_tac = self.projection.links_outside_tac(position)
+            on_top = sum(season.catch[outside_tac].sum(axis=0) for season in fished_year.seasons)
+            catch = np.maximum(fished_year.catch[position] - on_top, 0.0)
+            return np.where(f_by_stock[position] >= 0, catch, np.nan)
 
         msy = conditioned.msy
-        f_msy = msy.f[position] * msy.apical_over_f[position]
+        f_msy = msy.f[position] * (msy.apical_over_f[position] if is_converted else 1.0)
         multiplier = self.projection.reference_point_multiplier(last_data_year)
         return Estimate(
             b_ratio=divide(ssb[-1][position], multiplier * msy.ssb[position]),
@@ -121,7 +131,7 @@ class AgeSimulation(Simulation):
             f_msy=f_msy,
             msy=multiplier * msy.msy[position],
             catch_at=catch_at,
-            f_measure=APICAL,
+            f_measure=measure,
         )
 
     def record(self) -> Record:
@@ -147,8 +157,8 @@ class AgeSimulation(Simulation):
 
         has_f = np.isfinite(f)
         if has_f.any():
-            total_effort = self.conditioned.total_effort
-            effort_for_f, _ = total_effort.effort_for(np.where(has_f, f, 0.0), measures, numbers, recruits)
+            fleets = self.projection.advised_effort
+            effort_for_f, _ = fleets.effort_for(np.where(has_f, f, 0.0), measures, numbers, recruits)
             effort = np.where(has_f, effort_for_f, effort)
         return tac, effort
 

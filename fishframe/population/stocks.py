@@ -47,6 +47,7 @@ class _Structured(Stock):
             settlement=self.settlement,
             movement=self.movement,
             f_measure=self.f_measure,
+            f_measure_only_reports=True,
             **schedules,
         )
 

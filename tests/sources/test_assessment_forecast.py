@@ -86,6 +86,38 @@ def test_a_bycatch_fleet_is_named_and_is_no_part_of_the_last_catch(tmp_path):
     assert not replay_of(run)["notes"]
 
 
+def test_an_advised_f_includes_the_bycatch_and_the_tac_for_it_does_not(tmp_path):
+    run = write_model(tmp_path, edits=SOUTH_IS_BYCATCH)
+    model = ff.AssessmentModel(sources={"cod": run}, status_uncertainty=False, future_recruitment="deterministic")
+    start = model.start([0], 1, 1)
+
+    def f_after(**advice):
+        return start.advance({"cod": ff.Advice(**advice)}).record()["f"][1][0, 0, -1]
+
+    bycatch_alone = f_after(tac=0.0)
+    catch_at = start.truth("cod", END, END + 1).catch_at
+    assert f_after(f=2 * bycatch_alone) == pytest.approx(2 * bycatch_alone, rel=1e-6)
+    # A TAC is spread over the seasons as the recent catch was, and an effort is not.
+    assert f_after(tac=catch_at(2 * bycatch_alone)) == pytest.approx(2 * bycatch_alone, rel=0.01)
+    assert f_after(f=bycatch_alone / 2) == pytest.approx(bycatch_alone)
+    assert catch_at(bycatch_alone / 2) == pytest.approx(0, abs=1e-6)
+
+
+def test_a_rule_starts_from_the_recent_catch_without_the_bycatch(tmp_path):
+    run = write_model(tmp_path, edits=SOUTH_IS_BYCATCH)
+    model = ff.AssessmentModel(sources={"cod": run}, status_uncertainty=False, recent_years=1)
+    north, _ = Stock().history()[END][2].sum(axis=1)
+    assert model.start([0], 1, 1).recent_catch("cod") == pytest.approx(north, rel=1e-4)
+
+
+def test_perfect_knowledge_advises_in_the_measure_that_defines_a_runs_fmsy(tmp_path):
+    model = ff.AssessmentModel(sources={"cod": write_model(tmp_path)}, status_uncertainty=False)
+    start = model.start([0], 1, 1)
+    truth = start.truth("cod", END, END + 1)
+    fished = start.advance({"cod": ff.Advice(f=truth.f_msy, f_measure=truth.f_measure)})
+    assert fished.record()["f_ratio"][1][0, 0, -1] == pytest.approx(1, rel=1e-6)
+
+
 def test_a_bycatch_fleet_can_be_put_under_the_tac(tmp_path):
     run = write_model(tmp_path, edits=SOUTH_IS_BYCATCH)
     catch, _ = fleet_catches(run, ff.Advice(tac=500.0), bycatch_in_tac=True)

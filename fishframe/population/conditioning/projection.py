@@ -5,12 +5,14 @@ from functools import cached_property
 import numpy as np
 from attrs import frozen
 
-from fishframe.base.arrays import Array
+from fishframe.base.arrays import Array, Flags
 from fishframe.population.conditioning.conditioned import Conditioned
 from fishframe.population.conditioning.conditioner import Conditioner
+from fishframe.population.conditioning.outside_advice import AdvisedEffort, own_efforts
 from fishframe.population.conditioning.replicates import Replicates
 from fishframe.population.conditioning.status_error import with_numbers_error, with_status_error
 from fishframe.population.engine.fleet_stocks import FleetStocks
+from fishframe.population.engine.total_effort import TotalEffort
 from fishframe.population.specification.settings import FutureSettings
 
 
@@ -28,6 +30,22 @@ class Projection:
         past = self.conditioned.settings
         unit_effort = self.conditioned.unit_effort()
         return FleetStocks(self.conditioned.engine, past.fleets, unit_effort, past.max_f, self.settings.exempt_fleets)
+
+    @cached_property
+    def _own_efforts(self) -> Array:
+        return own_efforts(self.fleet_stocks)
+
+    @cached_property
+    def advised_effort(self) -> TotalEffort:
+        """The recent effort of the fleets that follow the advice, scaled together."""
+        if np.isnan(self._own_efforts).all():
+            return self.conditioned.total_effort
+        return AdvisedEffort(self.fleet_stocks, self._own_efforts, self.conditioned.settings.max_f)
+
+    def links_outside_tac(self, stock: int) -> Flags:
+        """The links on which a fleet catches this stock on top of the TAC, at an effort of its own."""
+        has_own_effort = ~np.isnan(self._own_efforts).all(axis=1)
+        return np.asarray(has_own_effort & (self.conditioned.engine.stock_of_link == stock))
 
     def reference_point_multiplier(self, year: int) -> float:
         """What SSBmsy and MSY are multiplied by in a year."""

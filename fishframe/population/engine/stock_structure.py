@@ -65,6 +65,7 @@ def _structure(model: Biology) -> dict[str, object]:
         "spawning_season": model.spawning_season,
         "spawning_time": model.spawning_time,
         "recruits_escape_fishing": model.recruits_escape_fishing,
+        "f_measure_only_reports": model.f_measure_only_reports,
         "moves_at_end": model.moves_at_end,
         "recruitment_lag": recruitment_lag(model),
         "f_measure": (model.f_measure.method, model.f_measure.min_age, model.f_measure.max_age),

@@ -174,7 +174,8 @@ def on_bycatch(runs: Conditioning, fleets: Sequence[str]) -> list[str]:
         sentences.append(
             f"{name} is a bycatch fleet, which killed {last_catch:,.4g} t in {runs.end_year}. It keeps an F of "
             f"{yearly_f:.3g}{of_grid}, whatever the advice. A TAC is for the other fleets, and this one's catch comes "
-            "on top. To put it under the TAC, set bycatch_in_tac."
+            "on top. An estimator such as SPiCT sees the whole catch, so its TAC allows for this fleet a second time. "
+            "To put the fleet under the TAC, set bycatch_in_tac."
         )
     return sentences
 
