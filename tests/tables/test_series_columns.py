@@ -268,3 +268,79 @@ def test_read_series_leaves_out_a_catch_of_zero_and_says_so(table):
     catch, _, notes = ff.read_series(table({"catch": [0, *CATCH[1:]], "cpue": INDEX}))
     assert_allclose(catch.value, CATCH[1:])
     assert "catch is zero in 2001" in notes[0]
+
+
+def test_an_index_whose_name_extends_that_of_another_is_fitted(folder):
+    early = [*INDEX[:3], "", "", ""]
+    late = ["", "", *INDEX[2:]]
+    data, _ = read(folder(index={"year": YEARS, "JPN_LL": early, "JPN_LL_late": late}))
+    assert (names(data), data.notes) == (["JPN_LL", "JPN_LL_late"], ())
+    data, _ = read(folder(index={"year": YEARS, "JPN_LL": INDEX, "JPN_LL_late": late}))
+    assert names(data) == ["JPN_LL", "JPN_LL_late"]
+    assert 'may only describe or repeat "JPN_LL"' in data.notes[0]
+
+
+@pytest.mark.parametrize(
+    "heading", ["survey_n", "n_cpue", "survey_area", "survey_year", "nominal_cpue", "cpue_raw", "CPUE (nominal)"]
+)
+def test_a_fact_of_sampling_or_a_nominal_version_is_left_out_until_it_is_named(table, folder, heading):
+    columns = {"year": YEARS, "std_cpue": INDEX, heading: CATCH}
+    for path in (table(columns), folder(index=columns)):
+        data, _ = read(path)
+        assert names(data) == ["std_cpue"]
+        assert heading in data.notes[0] and "To choose the indices" in data.notes[0]
+        assert names(read(path, indices=["std_cpue", heading])[0]) == ["std_cpue", heading]
+
+
+def test_the_rows_of_a_nominal_version_are_left_out(folder):
+    long = {"year": np.tile(YEARS, 2), "name": np.repeat(["LL std", "LL nominal"], 6), "value": np.tile(INDEX, 2)}
+    data, _ = read(folder(index=long))
+    assert names(data) == ["LL std"] and "LL nominal" in data.notes[0]
+
+
+@pytest.mark.parametrize("headings", [["cpue_N", "cpue_S"], ["survey area 1", "survey area 2"], ["nominal cpue"]])
+def test_regions_and_a_lone_nominal_index_are_fitted(table, headings):
+    data, _ = read(table(dict.fromkeys(headings, CATCH)))
+    assert (names(data), data.notes) == (headings, ())
+
+
+@pytest.mark.parametrize(
+    ("other", "heading"), [("cpue_NW", "cpue_SE"), ("cpue_nw", "cpue_se"), ("GOM cpue", "SE cpue")]
+)
+def test_se_that_may_be_the_south_east_has_only_the_role_that_it_is_given(table, other, heading):
+    path = table({other: INDEX, heading: CV})
+    with pytest.raises(ff.InputError, match="a standard error or an index of the south-east"):
+        read(path)
+    data, _ = read(path, indices=[other, heading])
+    assert (names(data), data.notes) == ([other, heading], ())
+    assert_allclose([index.relative_error for index in data.indices], 1)
+    data, roles = read(path, indices=[other])
+    assert roles[heading] is None and heading in data.notes[0]
+    assert_allclose(read(path, {"log_se": heading})[0].indices[0].relative_error, WEIGHTS)
+
+
+@pytest.mark.parametrize("index", ["cpue", "std_cpue", "cpue (kg/h)"])
+def test_se_beside_its_own_index_is_its_error(table, index):
+    assert_allclose(read(table({index: INDEX, "cpue_SE": CV}))[0].indices[0].relative_error, WEIGHTS)
+
+
+@pytest.mark.parametrize(
+    ("unit", "factor", "warning"),
+    [("kt", 1000, "multiplied by 1,000"), ("'000 t", 1000, "multiplied by 1,000"), ("kg", 1, "as if they were tonnes")],
+)
+def test_the_unit_of_the_catch_is_converted_or_warned_of(folder, tmp_path, unit, factor, warning):
+    catch = {"year": YEARS, f"landings ({unit})": CATCH, "discards": CATCH / 2}
+    index = {"year": YEARS, "cpue": INDEX}
+    for data, _ in map(read, (folder(catch=catch, index=index), write(tmp_path / "data.csv", catch | index))):
+        assert_allclose(data.catch.value, 1.5 * factor * CATCH)
+        assert warning in data.notes[0]
+
+
+def test_discards_in_thousands_of_tonnes_are_not_added_to_a_catch_without_a_unit(table):
+    with pytest.raises(ff.InputError, match="Give them in one unit"):
+        read(table({"cpue": INDEX, "discards (kt)": CATCH / 1000}))
+
+
+def test_the_refusal_of_an_error_of_zero_says_what_to_do(table):
+    with pytest.raises(ff.InputError, match=r"row 2.*reference year.*median of the others"):
+        read(table({"cpue": INDEX, "se": [0, *CV[1:]]}))

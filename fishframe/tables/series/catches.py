@@ -1,5 +1,8 @@
 """Taking the removals from a table: its catches, with any discards added."""
 
+import re
+from collections.abc import Collection
+
 import numpy as np
 
 from fishframe.base.arrays import Array
@@ -14,7 +17,8 @@ from fishframe.tables.series.timing import catch_periods
 from fishframe.tables.user_table import UserTable
 
 _NOT_DEAD_WEIGHT = {"rate", "ratio", "share", "percent", "proportion", "mortality", "survival", "live", "alive", "cpue"}
-_TONNES = {"t", "mt", "tonnes", "tons"}
+_TONNES = {"t", "mt", "tonne", "tonnes", "tons", "intonnes", "metrictons", "metrictonnes"}
+_THOUSAND_TONNES = re.compile(r"kt|kilotonnes|(x?1?000s?|thousands?)(of)?(m?t|tons|tonnes)?")
 
 
 def catch_in_own_file(source: SeriesTable) -> Series:
@@ -23,9 +27,9 @@ def catch_in_own_file(source: SeriesTable) -> Series:
     return _removals(source, companions, companions.of_only_series("catch", words.ERROR_ROLES), time, duration)
 
 
-def catch_beside_indices(source: SeriesTable) -> Series:
+def catch_beside_indices(source: SeriesTable, indices: Collection[str]) -> Series:
     """A row is a year. A column of errors is the catch's only if its heading says so."""
-    companions = Companions(source)
+    companions = Companions(source, indices)
     error_column = companions.naming("catch", words.ERROR_ROLES)
     return _removals(source, companions, error_column, source.time, np.ones(len(source.time)))
 
@@ -40,8 +44,30 @@ def _removals(
     for column in _discard_columns(source, companions):
         removals = removals + _discards(source, column, catch)
     error = relative_errors(source, companions, error_column, "catch", catch)
+    removals = removals * _tonnes_per_unit(source)
     every_row = np.ones(len(catch), dtype=bool)
     return source.series("catch", time=time, value=removals, duration=duration, error=error, rows=every_row)
+
+
+def _tonnes_per_unit(source: SeriesTable) -> float:
+    """Thousands of tonnes are converted. Any other unit is left as it is, with a warning."""
+    heading = source.table.headings["catch"]
+    unit = _unit_of(source.table, "catch")
+    if _THOUSAND_TONNES.fullmatch(unit):
+        source.remarks.warnings.append(
+            f'The catches under "{heading}" were multiplied by 1,000. The results are in tonnes, and any prior or '
+            "catch that you give must be in tonnes too."
+        )
+        return 1000.0
+    if unit and unit not in _TONNES:
+        source.remarks.warnings.append(f'The catches under "{heading}" are shown as if they were tonnes.')
+    return 1.0
+
+
+def _unit_of(table: UserTable, name: str) -> str:
+    """Give the unit in a heading's brackets, or at its end as in catch_kt. It is empty if there is none."""
+    last_word = "".join(words.words_of(table.headings[name])[-1:])
+    return plain(table.remark(name)) or (last_word if last_word in ("kt", "kg", "lb", "lbs") else "")
 
 
 def _discard_columns(source: SeriesTable, companions: Companions) -> list[str]:
@@ -92,7 +118,8 @@ def _discards(source: SeriesTable, column: str, catch: Array) -> Array:
     table = source.table
     heading = table.headings[column]
     catch_heading = table.headings["catch"]
-    units = {plain(table.remark(name)) for name in (column, "catch")} - {"", "dead"}
+    catch_unit = _unit_of(table, "catch") or "t"
+    units = {catch_unit, _unit_of(table, column)} - {"", "dead"}
     if len(units) > 1 and not units <= _TONNES:
         raise table.error(f'has "{catch_heading}" and "{heading}", which are to be added. Give them in one unit.')
     discards = source.amounts(column, "discards")

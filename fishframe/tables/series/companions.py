@@ -7,7 +7,7 @@ from collections.abc import Collection
 
 from fishframe.base.options import option
 from fishframe.tables.headings import REMARK
-from fishframe.tables.series import words
+from fishframe.tables.series import lookalikes, words
 from fishframe.tables.series.table import SeriesTable
 
 _SHARED_ROLES = ("stdevfac", *words.PARTS_OF_A_YEAR)
@@ -16,21 +16,27 @@ _WORDS_THAT_NAME_NO_SERIES = {*words.COMPANION_ROLES, "log", "of", "obs", "value
 
 
 class Companions:
-    """The companions in one table."""
+    """The companions in one table. A column whose heading is among `indices` is none."""
 
-    def __init__(self, source: SeriesTable) -> None:
+    def __init__(self, source: SeriesTable, indices: Collection[str] = ()) -> None:
         self._source = source
         table = source.table
         self._named = {name: role for role in words.COMPANION_ROLES for name in source.named(role)}
         not_companions = {"time", "catch", "value", *table.named_for("index"), *source.named("discards")}
         self.roles: dict[str, str] = {}
         """The role of each companion, by its name."""
+        self.in_doubt: list[str] = []
+        """The headings in which SE may be a standard error or the south-east. They have no role."""
+        headings = list(table.headings.values())
         for name, heading in table.headings.items():
             role = self._named.get(name) or words.companion_role(heading)
-            if role and name not in not_companions:
+            if not role or name in not_companions or heading in indices:
+                continue
+            if not self.is_named(name) and lookalikes.may_be_south_east(heading, headings):
+                self.in_doubt.append(heading)
+            else:
                 self.roles[name] = role
 
-        headings = list(table.headings.values())
         self._possible_owners = [
             name
             for name in table.columns

@@ -44,7 +44,12 @@ def read_errors(source: SeriesTable, column: str, is_needed: Flags) -> Array | N
     if np.isnan(errors[is_needed]).all():
         return None
     is_usable = (errors > 0) & np.isfinite(errors)
-    source.table.require(column, is_usable | ~is_needed, "must be above 0 wherever its series has a value")
+    rule = (
+        "must be above 0 wherever its series has a value. If the year has no error of its own, as a GLM's reference "
+        "year has none, give it a typical one, such as the median of the others. Or empty the column, to give all "
+        "years the same weight"
+    )
+    source.table.require(column, is_usable | ~is_needed, rule)
     return errors
 
 

@@ -1,5 +1,6 @@
 """Taking the indices from a table, in which each has a column, or else each row names its own."""
 
+import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
@@ -9,8 +10,8 @@ from fishframe.base.arrays import Flags
 from fishframe.base.errors import InputError
 from fishframe.base.options import option
 from fishframe.components.fit import Series
-from fishframe.tables.headings import REMARK
-from fishframe.tables.series import words
+from fishframe.tables.numbers import is_number
+from fishframe.tables.series import lookalikes, words
 from fishframe.tables.series.companions import Companions
 from fishframe.tables.series.errors import relative_errors
 from fishframe.tables.series.shapes import LongForm, in_one_spelling
@@ -18,6 +19,7 @@ from fishframe.tables.series.table import SeriesTable, is_serial_number
 from fishframe.tables.series.timing import IndexClock
 
 _MOST_INDICES = 100
+_FRACTION = re.compile(r"[.,]0*[1-9]")
 
 
 class Indices(NamedTuple):
@@ -33,7 +35,7 @@ class IndexReader:
         self._source = source
         self._table = source.table
         self._wanted = wanted
-        self._companions = Companions(source)
+        self._companions = Companions(source, wanted)
         self._clock = IndexClock(source, self._companions, index_time, has_only_years=has_only_years)
 
     def from_columns(self, called_indices: Collection[str]) -> Indices:
@@ -45,6 +47,7 @@ class IndexReader:
         likely = self._likely_indices(free_columns, called_indices)
         asked_for = self._columns_asked_for(free_columns)
         chosen = asked_for or likely
+        self._check_columns_in_doubt(are_indices_named=bool(asked_for))
         if not chosen:
             raise self._no_index(free_columns)
         others = [name for name in free_columns if name not in chosen and name not in self._companions.roles]
@@ -52,6 +55,7 @@ class IndexReader:
             source.passed_over.update(others, self._companions.belonging_to(others))
         else:
             self._remark_on_doubtful_columns(chosen, others)
+            self._remark_on_possible_repeats(chosen)
 
         all_columns = [name for name in table.columns if name in likely or name in chosen]
         source.roles |= dict.fromkeys(chosen, "index")
@@ -114,14 +118,48 @@ class IndexReader:
         headings = self._table.headings
         likely = [name for name in free_columns if name in called_indices or words.says_index(headings[name])]
         likely = [name for name in likely if not self._is_plainly_no_index(name)]
-        likely_headings = [headings[name] for name in likely]
-        return [name for name in likely if not _describes_another(headings[name], likely_headings)]
+        return [name for name in likely if not any(self._is_version_of(name, other) for other in likely)]
+
+    def _is_version_of(self, name: str, other: str) -> bool:
+        headings = self._table.headings
+        if not lookalikes.is_version_of(headings[name], headings[other]):
+            return False
+        return bool(self._rows_with_values(name) & self._rows_with_values(other))
+
+    def _rows_with_values(self, name: str) -> set[int]:
+        return {row for row, cell in enumerate(self._table.columns[name]) if is_number(cell)}
+
+    def _check_columns_in_doubt(self, *, are_indices_named: bool) -> None:
+        for heading in self._companions.in_doubt:
+            doubt = f'does not show whether "{heading}" is a standard error or an index of the south-east.'
+            as_error = f"If it is an error, give {option('column', {'se': heading})}, or log_se for that of a log."
+            if not are_indices_named:
+                raise self._table.error(f"{doubt} {as_error} {_how_to_choose(heading)}")
+            self._source.remarks.warnings.append(f"{self._table.path.name} {doubt} It was not used. {as_error}")
+
+    def _remark_on_possible_repeats(self, chosen: list[str]) -> None:
+        """Warn of an index that is nominal or extends another's name, and has no year that the other lacks."""
+        headings = self._table.headings
+        for name in chosen:
+            heading = headings[name]
+            for other in chosen:
+                is_lesser = lookalikes.is_nominal(heading) and not lookalikes.is_nominal(headings[other])
+                may_repeat = is_lesser or lookalikes.extends(heading, headings[other], len(chosen))
+                if may_repeat and self._rows_with_values(name) <= self._rows_with_values(other):
+                    self._source.remarks.warnings.append(
+                        f'"{heading}" was fitted as an index of its own, but it may only describe or repeat '
+                        f'"{headings[other]}". {_how_to_choose(headings[other])}'
+                    )
+                    break
 
     def _is_plainly_no_index(self, name: str) -> bool:
         if name in self._companions.roles or self._source.numbers_the_rows(name):
             return True
         headings = self._table.headings
-        return words.is_bound(headings[name], headings.values()) or words.says_something_else(headings[name])
+        if words.is_bound(headings[name], headings.values()) or words.says_something_else(headings[name]):
+            return True
+        has_whole_numbers = not any(_FRACTION.search(cell) for cell in self._table.columns[name])
+        return lookalikes.is_fact_of_sampling(headings[name], headings.values(), has_whole_numbers=has_whole_numbers)
 
     def _remark_on_doubtful_columns(self, chosen: list[str], others: list[str]) -> None:
         """In index.csv, a heading that is only a name is fitted. That is in doubt if other headings say "index"."""
@@ -144,16 +182,20 @@ class IndexReader:
         return self._table.error(cause)
 
     def _without_bounds_and_errors(self, names: list[str]) -> list[str]:
-        """Leave out the rows of a name such as cpue_lower, if there are rows of cpue."""
-        left_out = [
-            name
-            for name in names
-            if _describes_another(name, names) and (words.is_bound(name, names) or words.companion_role(name))
-        ]
+        """Leave out the rows of a name such as cpue_lower or nominal_cpue, if there are rows of cpue."""
+        left_out = []
+        for name in names:
+            is_bound_or_error = words.is_bound(name, names) or words.companion_role(name)
+            describes_another = is_bound_or_error and any(
+                lookalikes.extends(name, other, len(names)) for other in names
+            )
+            if describes_another or any(lookalikes.is_version_of(name, other) for other in names):
+                left_out.append(name)
         if left_out:
             self._source.remarks.warnings.append(
-                f"The rows of {', '.join(left_out)} look like the bounds or the errors of another index, and were not "
-                f"used. Errors belong in a column. To choose the indices, give {option('settings', {'indices': ...})}."
+                f"The rows of {', '.join(left_out)} look like the bounds or the errors of another index, or a version "
+                "of it, and were not used. Errors belong in a column. "
+                f"To choose the indices, give {option('settings', {'indices': ...})}."
             )
         return [name for name in names if name not in left_out]
 
@@ -167,18 +209,6 @@ def _how_to_choose(heading: str) -> str:
         f"To choose the indices, name each one, as in {option('column', {'index': heading})} or "
         f"{option('settings', {'indices': heading})}."
     )
-
-
-def _describes_another(heading: str, all_headings: Collection[str]) -> bool:
-    """Whether a heading is another with more words, as "cpue nominal" is of "cpue". But "cpue 2" is a second index."""
-    own_words = set(words.words_of(REMARK.sub("", heading)))
-    for other in all_headings:
-        other_words = set(words.words_of(REMARK.sub("", other)))
-        if other_words and other_words < own_words:
-            extra_words = own_words - other_words
-            if not all(is_serial_number(word) and int(word) <= len(all_headings) for word in extra_words):
-                return True
-    return False
 
 
 def _names_by_key(key_by_row: list[str], name_by_row: list[str]) -> dict[str, str]:

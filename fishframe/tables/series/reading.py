@@ -93,7 +93,7 @@ def _read_single_table(
     table, called_indices = shapes.open_single_table(path)
     source = SeriesTable(table, remarks)
     table.require("time", source.time == source.time.round(), "must be a whole year")
-    catch = catch_beside_indices(source)
+    catch = catch_beside_indices(source, wanted)
     indices = IndexReader(source, wanted, index_time, has_only_years=True).from_columns(called_indices)
     source.finish()
     return catch, indices
