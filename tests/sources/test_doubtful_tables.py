@@ -61,6 +61,12 @@ def test_a_quantity_may_be_named_in_the_rows_of_a_long_table(kobe):
         ("what", ("q025", "q50", "q975")),
         ("iter", ("5%", "Median", "95%")),
         ("model", ("LCI", "Mean", "UCI")),
+        ("prob", ("0.025", "0.5", "0.975")),
+        ("prob", ("0.1", "0.5", "0.9")),
+        ("level", ("5", "50", "95")),
+        ("stat", ("lci", "mu", "uci")),
+        ("level", ("lower 80", "best", "upper 80")),
+        ("term", ("conf.low", "fit", "conf.high")),
     ],
 )
 def test_rows_of_quantiles_are_refused_and_where_keeps_the_middle_one(kobe, heading, labels):
@@ -87,6 +93,7 @@ def test_quantiles_below_the_draws_are_left_out(kobe):
     "text",
     [
         "M,stock,harvest\nlower,2,0.5\nupper,0.5,2\n",
+        "M,stock,harvest\n0.1,2,0.5\n0.9,0.5,2\n",
         "SPR,stock,harvest\n40%,2,0.5\n60%,0.5,2\n",
         "model,M quantile,stock,harvest\na,5%,2,0.5\nb,95%,0.5,2\n",
     ],
@@ -115,3 +122,9 @@ def test_absolute_values_are_refused_and_another_column_may_be_named(kobe):
 def test_one_model_in_other_units_is_warned_of_and_one_wild_draw_is_not(kobe):
     assert "above 10 for c" in " ".join(kobe("model,stock,harvest\na,1,1\nb,2,1\nc,4000,1\n").notes)
     assert kobe("iter,stock,harvest\n1,1,1\n2,2,1\n3,4000,1\n").notes == []
+
+
+def test_a_standard_error_that_dwarfs_its_ratio_is_warned_of(kobe):
+    text = "stock,harvest,stock_se,harvest_se,corr\n1.1,0.9,{},0.1,-0.5\n"
+    assert '"stock_se" is more than 2 times "stock"' in " ".join(kobe(text.format(2000)).notes)
+    assert "more than 2 times" not in " ".join(kobe(text.format(0.9)).notes)

@@ -6,6 +6,7 @@ They may hold several stocks, or quantiles in place of draws, or tonnes in place
 import re
 from collections.abc import Iterable
 
+import numpy as np
 import pandas as pd
 
 from fishframe.base.options import option
@@ -24,19 +25,27 @@ _MOST_STOCKS_LISTED = 20
 
 _QUANTILE_HEADINGS = ("quantile", "quantiles", "percentile", "percentiles", "pctile", "quant")
 _QUANTILE_LABEL = re.compile(r"(?:[qp]|quantile|pct)[ _]?(\d+[.,]?\d*)%?|x?(\d+[.,]?\d*)(?: ?%|th(?: percentile)?)")
-_BOUND = re.compile(r"(95|90|80)?(lower|upper|lwr|upr|lci|uci|lcl|ucl|min|max)(95|90|80)?(ci|bound|limit)?\d*")
+_BARE_NUMBER = re.compile(r"\d*[.,]?\d+")
+_PROBABILITY_HEADINGS = ("p", "q", "prob", "probs", "probability", "pct", "perc", "percent")
+_BOUND = re.compile(
+    r"(95|90|80)?(ci)?(lower|upper|lwr|upr|lci|uci|lcl|ucl|min|max)(95|90|80)?(ci|bound|limit)?\d*"
+    r"|(ci|conf)(lo|low|hi|high)|(lo|low|hi|high)(95|90|80|ci)"
+)
 _ALSO_LEVELS_OF_AN_AXIS = {"lower", "upper", "min", "max"}
 _SPREADS = {"sd", "se", "cv", "stdev", "stddev"}
-_CENTRES = {"median", "mean", "med", "mle", "estimate", "est"}
+_CENTRES = {"median", "mean", "med", "mle", "estimate", "est", "mu"}
 _USUAL_TAILS = {2.5, 5.0, 10.0}
 """In percent. With 100 less each of them, they are the ends of the usual intervals."""
 _MOST_QUANTILES = 25
+_MOST_BARE_QUANTILES = 9
 _NOT_DRAWS = "which are not draws and give no probabilities."
 
 _LARGEST_RATIO = 50
 """A table whose median ratio to MSY is above this is refused."""
 _LARGEST_USUAL_RATIO = 10
 """A model whose median ratio is above this gets a warning."""
+_LARGEST_USUAL_CV = 2
+"""A model whose standard errors are more than so many times its ratios gets a warning."""
 _ABSOLUTE_ROLES = {"ssb": "stock", "f": "harvest"}
 _QUANTITY = {"stock": "SSB", "harvest": "F"}
 
@@ -66,7 +75,8 @@ def refuse_quantiles(table: UserTable) -> None:
             continue
         labels = list(dict.fromkeys(filter(None, cells)))
         is_headed_so = table.stem(name) in _QUANTILE_HEADINGS and len(labels) > 1
-        if (is_headed_so or _are_quantiles(labels)) and not _describes_models(table, name):
+        are_quantiles = _are_quantiles(labels) or _are_bare_quantiles(labels, table.stem(name))
+        if (is_headed_so or are_quantiles) and not _describes_models(table, name):
             heading = table.headings[name]
             remedy = (
                 f"Give the draws themselves, or keep only the central row, as in "
@@ -109,13 +119,33 @@ def _are_quantiles(labels: list[str]) -> bool:
     percents = {percent for percent in map(_percent_in, labels) if percent is not None}
     words = {plain(label) for label in labels if _percent_in(label) is None}
     bounds = set(filter(_BOUND.fullmatch, words))
-    if words - bounds - _CENTRES - _SPREADS or any(percent > 100 for percent in percents):
+    unknown_words = words - bounds - _CENTRES - _SPREADS
+    if len(bounds - _ALSO_LEVELS_OF_AN_AXIS) > 1 and len(unknown_words) == 1:
+        return True  # between two clear bounds, the centre may have any name
+    if unknown_words or any(percent > 100 for percent in percents):
         return False
     has_centre = 50 in percents or not words.isdisjoint(_CENTRES)
     has_quartiles = {25, 75} <= percents and has_centre
     has_error = not words.isdisjoint(_SPREADS) and has_centre
     has_bounds = len(bounds) > 1 and (has_centre or not bounds <= _ALSO_LEVELS_OF_AN_AXIS)
     return has_bounds or _has_both_tails(percents) or has_quartiles or has_error
+
+
+def _are_bare_quantiles(labels: list[str], heading: str) -> bool:
+    """Whether the labels are numbers such as 0.025, 0.5 and 0.975, which lie evenly about the median.
+
+    Numbers such as 0.1, 0.5 and 0.9 may be an axis of a grid, so they count only under a heading such as "prob".
+    """
+    if not 1 < len(labels) <= _MOST_BARE_QUANTILES:
+        return False
+    if not all(_BARE_NUMBER.fullmatch(label) for label in labels):
+        return False
+    numbers = [float(label.replace(",", ".")) for label in labels]
+    scale = 100 if max(numbers) <= 1 else 1
+    percents = {round(scale * number, 6) for number in numbers}
+    if percents != {round(100 - percent, 6) for percent in percents}:
+        return False
+    return 2.5 in percents or (50 in percents and (5 in percents or heading in _PROBABILITY_HEADINGS))
 
 
 def _has_both_tails(percents: set[float]) -> bool:
@@ -133,7 +163,8 @@ def _central(labels: list[str]) -> str:
     for label in labels:
         if plain(label) in _CENTRES or _percent_in(label) == 50 or read_number(label, ".") in (0.5, 50):
             return label
-    return "VALUE"
+    others = [label for label in labels if not _BOUND.fullmatch(plain(label))]
+    return others[0] if len(others) == 1 else "VALUE"
 
 
 def refuse_absolute_roles(roles: Iterable[str], table: UserTable) -> None:
@@ -176,5 +207,25 @@ def check_size_of_ratios(table: UserTable, rows: pd.DataFrame, ratios: list[str]
             notes.append(
                 f'"{heading}" was read as {quantity}/{quantity}msy, but its median is above {_LARGEST_USUAL_RATIO} for '
                 f"{listed(list(large.index))}. If it is {quantity} itself, divide it by {quantity}msy."
+            )
+    return notes
+
+
+def notes_on_size_of_errors(
+    table: UserTable, rows: pd.DataFrame, ratios: list[str], is_projected: pd.Series
+) -> list[str]:
+    """Name the models whose standard errors dwarf their ratios, as errors in tonnes or in percent would."""
+    notes = []
+    assessed = rows[(rows["weight"] > 0) & ~is_projected]
+    for ratio in ratios:
+        sd_log = assessed[f"sd_log_{ratio}"].groupby(assessed["model"]).median()
+        large = sd_log[sd_log > np.sqrt(np.log1p(_LARGEST_USUAL_CV**2))]
+        if not large.empty:
+            quantity = _QUANTITY[ratio]
+            error_heading = table.headings[f"{ratio}_se"]
+            notes.append(
+                f'"{error_heading}" is more than {_LARGEST_USUAL_CV} times "{table.headings[ratio]}" '
+                f"for {listed(list(large.index))}, so probabilities from it say little. It must be the standard error "
+                f"of {quantity}/{quantity}msy, and not that of {quantity} itself or a CV in percent."
             )
     return notes

@@ -14,6 +14,7 @@ from fishframe.sources.estimates import SPREAD, StatusTable
 from fishframe.sources.table.columns import RATIOS, SPELLINGS, give_each_ratio_a_column, open_table
 from fishframe.sources.table.doubts import (
     check_size_of_ratios,
+    notes_on_size_of_errors,
     refuse_absolute_roles,
     refuse_quantiles,
     require_one_stock,
@@ -85,6 +86,7 @@ def read_status_table(path: Path) -> StatusTable:
         is_projected &= rows["year"] > end_year
     _require_sound_history(table, rows, ratios, is_projected)
     notes += check_size_of_ratios(table, rows, ratios, is_projected)
+    notes += notes_on_size_of_errors(table, rows, ratios, is_projected)
     return StatusTable(
         name=str(path),
         rows=rows[["model", "catch", "year", "iter", "stock", "harvest", *SPREAD, "blank"]],
