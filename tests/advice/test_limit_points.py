@@ -281,3 +281,30 @@ def test_with_exempt_fleets_the_last_catch_and_its_percentages_are_of_the_others
     assert found.attrs["recent"] == pytest.approx(trawl, rel=1e-4)
     assert f"agreed catches of cod: {found.attrs['recent']:,.10g} t" in " ".join(found.attrs["included"])
     assert all(words in " ".join(found.attrs["notes"]) for words in ("comes on top", "hake is assumed"))
+
+
+@pytest.mark.parametrize("last_catch", [0.0, 1e-6])
+def test_the_catch_that_is_found_does_not_depend_on_the_last_catch(monkeypatch, last_catch):
+    asked = {"action": "catch", "replicates": 20, "horizon": 3}
+    usual = ask(**asked)["value"].item()
+    monkeypatch.setattr("fishframe.advice.projection.prepare._last_catch", lambda *_: last_catch)
+    found = ask(**asked)
+    assert found["value"].item() == pytest.approx(usual, rel=1e-3)
+    assert found.attrs["recent"] == last_catch
+
+
+def test_a_bycatch_fleet_has_no_share_in_the_last_catch(reference):
+    def recent(**exempt):
+        run = reference / "ss3-more" / "vermilion-snapper-test"
+        asked = {"target": "f < f_msy", "probability": 0.9, "action": "catch", "horizon": 1, "replicates": 2}
+        return ff.strategy(run, **asked, **exempt, project=True).attrs["recent"]
+
+    assert recent(exempt="REC") == pytest.approx(752.5, abs=0.1)
+    assert recent(exempt="SMP_BYC") == pytest.approx(2133.2, abs=0.1)
+
+
+def test_effort_is_refused_where_recent_effort_catches_nothing(monkeypatch):
+    """A model with fleets refuses this itself, so here every advice is made to be no effort."""
+    monkeypatch.setattr("fishframe.advice.projection.projection.ConstantAdvice.advise", lambda *_: ff.Advice(effort=0))
+    with pytest.raises(ff.InputError, match="no recent fishing"):
+        ask(stock="hake", replicates=2)

@@ -241,3 +241,10 @@ def test_an_interval_that_passes_the_lowest_catch_says_so(projections):
     found = ff.strategy(path, target="ssb > ssb_msy", probability=best - 0.005)
     assert "even with the lowest catch projected, 100" in " ".join(found.attrs["notes"])
     assert "A horizon counts from 2020: 4 is 2024." in found.attrs["included"]
+
+
+def test_a_tiny_recent_f_has_an_answer_and_none_at_all_is_refused(tmp_path):
+    path = table(tmp_path, harvest=[1e-4])
+    assert values(path, **ON_F, method="point") == pytest.approx(1e4)
+    with pytest.raises(ff.InputError, match="no recent fishing"):
+        values(table(tmp_path, harvest=[0.0]), **ON_F, method="point")

@@ -13,7 +13,7 @@ from fishframe.advice.projection.request import ProjectionRequest
 from fishframe.advice.strategy.findings import Findings, find_answers
 from fishframe.advice.strategy.other_stocks import other_stocks
 from fishframe.advice.strategy.projector import Projector
-from fishframe.advice.strategy.question import StrategyQuestion, on_horizons, time_unit
+from fishframe.advice.strategy.question import NO_RECENT_EFFORT, StrategyQuestion, on_horizons, time_unit
 from fishframe.advice.strategy.risk import Risk
 from fishframe.advice.strategy.search import survey
 from fishframe.base.errors import InputError
@@ -77,12 +77,14 @@ def _require_horizons_after_agreed_years(projection: Projection, question: Strat
 
 
 def _search(projector: Projector, question: StrategyQuestion) -> Findings:
+    if question.action == "effort" and projector.fish_alike(0.0, projector.recent):
+        raise InputError(f"{NO_RECENT_EFFORT} Use {option('action', 'catch')}.", option_place("action"))
     risks: dict[tuple[str, int | None], Risk] = {}
     for target in question.targets:
         for horizon in question.horizons:
             status_at = partial(projector.status_in_window, target, horizon)
             risks[target.text, horizon] = Risk(status_at, target, question.risk, projector.tried, cheap=False)
-    survey(list(risks.values()), question.probabilities, projector.recent)
+    survey(list(risks.values()), question.probabilities, projector.recent or 1.0, projector.fish_alike)
     findings = find_answers(risks, question, projector.recent)
     targets = {target.text: target for target in question.targets}
     for row in findings.rows:

@@ -25,6 +25,7 @@ from fishframe.mse.study.study import cases
 from fishframe.sources.estimates import SPREAD
 
 _KEPT = ("ssb", "catch", "shortfall", "ssb_ratio", "f_ratio", "season_ssb_ratio", "season_depletion")
+_SAME_CATCH = 1e-12
 RECRUITMENTS = {"long-term": "deterministic", "recent": "recent"}
 """For the other stocks: on the stock-recruit curve, and the mean of the recent years."""
 
@@ -47,7 +48,7 @@ class Projector:
         self._histories = self._histories_of(self.projection)
         self._results_at = cache(self._project_stock)
         self.tried: set[float] = set()
-        self.recent = 1.0 if question.action == "effort" else projection.last_catch or 1.0
+        self.recent = 1.0 if question.action == "effort" else projection.last_catch
         """Today's catch or effort."""
         at_recent = self._histories.results(projection.procedure(question.action, self.recent))
         self.described = self.projection.described(at_recent, self._histories.case, question.action)
@@ -66,6 +67,11 @@ class Projector:
         if self._request.takes_replicates:
             return self._as_replicates(stock, harvest)
         return self._by_model(stock, harvest)
+
+    def fish_alike(self, one: float, other: float) -> bool:
+        """Whether two values give the same catches in every year and replicate."""
+        catches, other_catches = (self._results_at(value)["catch"].values for value in (one, other))
+        return bool(np.allclose(catches, other_catches, rtol=_SAME_CATCH, atol=0, equal_nan=True))
 
     def consequences(self, target: Target, horizon: int, value: float) -> dict[str, float]:
         """Davies and Harley's Table 1: the limit in tonnes, and means over the replicates in the horizon's year."""

@@ -12,6 +12,8 @@ from fishframe.base.options import option, option_place
 _LONGEST_HORIZON = 1000
 _MOST_DIGITS = 9
 
+NO_RECENT_EFFORT = "cannot be effort: that is a multiple of recent effort, and there was no recent fishing."
+
 
 @frozen(kw_only=True)
 class StrategyQuestion:

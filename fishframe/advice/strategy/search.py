@@ -15,6 +15,8 @@ NEVER = "never met"
 ALWAYS = "always met"
 
 _DOUBLINGS = 6
+_LONG_STRIDE = 4
+_MOST_LONG_STRIDES = 30
 _LOW_PROBABILITY = 0.25
 """The survey goes on until every probability is below this, so that a figure shows the whole fall of its curve."""
 _CHEAP_REFINEMENTS = 100
@@ -43,10 +45,17 @@ class Answer(NamedTuple):
     upper: float = np.nan
 
 
-def survey(risks: Sequence[Risk], probabilities: Sequence[float], recent: float) -> None:
+def survey(
+    risks: Sequence[Risk],
+    probabilities: Sequence[float],
+    start: float,
+    fish_alike: Callable[[float, float], bool] | None = None,
+) -> None:
     """Try values from no fishing to where every risk is great, and then more where the probabilities change most.
 
-    The risks share their projections, and so the values tried. `recent` is today's catch or effort.
+    The risks share their projections, and so the values tried. `start` is the first value above zero. It may be tiny,
+    as after a closure, so the survey goes on while a target is still met. `fish_alike` says whether two values lead
+    to the same fishing, as they do at the limit on F. There is then no reason to go on.
     """
     curves: dict[float, Array] = {}
 
@@ -59,15 +68,29 @@ def survey(risks: Sequence[Risk], probabilities: Sequence[float], recent: float)
         change = np.arcsin(np.sqrt(curves[high])) - np.arcsin(np.sqrt(curves[low]))
         return float(np.abs(change).max() * (high - low))
 
+    def refine(least: float) -> None:
+        for _ in range(_CHEAP_REFINEMENTS if risks[0].cheap else _COSTLY_REFINEMENTS):
+            low, high = max(pairwise(value for value in sorted(curves) if value >= least), key=gap)
+            try_value((low + high) / 2)
+
     try_value(0.0)
     for doublings in range(_DOUBLINGS + 1):
-        value = float(recent * 2.0**doublings)
+        value = float(start * 2.0**doublings)
         try_value(value)
         if curves[value].max() < min(*probabilities, _LOW_PROBABILITY):
             break
-    for _ in range(_CHEAP_REFINEMENTS if risks[0].cheap else _COSTLY_REFINEMENTS):
-        low, high = max(pairwise(sorted(curves)), key=gap)
-        try_value((low + high) / 2)
+    refine(0.0)
+
+    end_of_doublings = value
+    previous = value / 2
+    for _ in range(_MOST_LONG_STRIDES):
+        has_limits = all(_last_safe(risk, min(probabilities)) < np.inf for risk in risks)
+        if has_limits or (fish_alike is not None and fish_alike(previous, value)):
+            break
+        previous, value = value, value * _LONG_STRIDE
+        try_value(value)
+    if value > end_of_doublings:
+        refine(end_of_doublings)
 
 
 def answers(risks: Sequence[Risk], probabilities: Sequence[float]) -> list[list[Answer]]:

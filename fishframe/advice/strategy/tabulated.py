@@ -11,12 +11,12 @@ from fishframe.advice import status_notes
 from fishframe.advice.settings import RECENT_YEARS, Settings
 from fishframe.advice.status_by_year import StatusByYear
 from fishframe.advice.strategy.findings import Findings, find_answers
-from fishframe.advice.strategy.question import StrategyQuestion, on_horizons
+from fishframe.advice.strategy.question import NO_RECENT_EFFORT, StrategyQuestion, on_horizons
 from fishframe.advice.strategy.risk import InterpolatedRisk, Risk, StatusInWindow, states_of_nature
 from fishframe.advice.strategy.search import survey
 from fishframe.advice.strategy.targets import Target
 from fishframe.base.errors import InputError
-from fishframe.base.options import option
+from fishframe.base.options import option, option_place
 from fishframe.base.wording import spans
 from fishframe.components.values.status import StatusDistribution
 from fishframe.sources.estimates import UNDATED, StatusTable
@@ -180,6 +180,9 @@ def _from_scaled_f(
     years = [year for year in range(end_year - recent_steps + 1, end_year) if year in status.years] + [end_year]
     models, _ = status.estimates(end_year)
     recent = estimates.method.distribution(_with_mean_harvest(status, years))
+    if (recent.harvest == 0).all():
+        remedy = f"Use {option('action', 'catch')}, or more years: {option('settings', {'recent_years': 10})}."
+        raise InputError(f"{NO_RECENT_EFFORT} {remedy}", option_place("action"))
 
     def status_at(effort: float) -> StatusInWindow:
         return _in_window(table, models, [attrs.evolve(recent, harvest=effort * recent.harvest)])

@@ -63,7 +63,7 @@ def assemble(
     for stock, grid in stocks.items():
         _require_same_fleets(stock, grid)
         for name, index in _indices(stock, grid, first_year).items():
-            indices[_label(stocks, stock, name)] = index
+            indices[fleet_label(stocks, stock, name)] = index
 
     settings["recent_until"] = end_years | settings.get("recent_until", {})
     return AgeStructuredModel(
@@ -100,7 +100,7 @@ def _require_same_fleets(stock: str, grid: Sequence[Member]) -> None:
                 raise InputError(cause, f"sources.{stock}")
 
 
-def _label(stocks: _Grids, stock: str, name: str) -> str:
+def fleet_label(stocks: Mapping[str, object], stock: str, name: str) -> str:
     """The model's name for a run's fleet or index. With several stocks, it starts with the stock's name."""
     return name if len(stocks) == 1 else f"{stock}_{name}"
 
@@ -145,7 +145,7 @@ def _fleets(stocks: _Grids, joint_fleets: _JointFleets, effort_rule: str, bycatc
     for stock, grid in stocks.items():
         bycatch = {} if bycatch_in_tac else bycatch_f(grid)
         for name, run_fleet in grid[0].dynamics.fleets.items():
-            label = _label(stocks, stock, name)
+            label = fleet_label(stocks, stock, name)
             fleet = joint_fleet_of.get((stock, name), label)
             metier = AssessedMetier(name=name, selectivity={stock: AssessedGear(name=name)}, areas=(run_fleet.area,))
             metiers_by_fleet.setdefault(fleet, {})[label] = metier
