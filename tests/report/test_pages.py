@@ -66,7 +66,7 @@ def made(tmp_path_factory):
         "study": ["run", "study.toml", "--workers", "1"],
         "kobe": ["kobe", f"{MATHS}.csv"],
         "k2sm": ["k2sm", f"{FORMULA}.csv"],
-        "fit": ["fit", "spict", "series.csv"],
+        "fit": ["fit", "spict", "series.csv", *(f"--column=index={name}" for name in NAMES)],
     }
     for name, command in commands.items():
         with (
