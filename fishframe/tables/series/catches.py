@@ -1,6 +1,5 @@
 """Taking the removals from a table: its catches, with any discards added."""
 
-import re
 from collections.abc import Collection
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from fishframe.base.arrays import Array
 from fishframe.base.options import option
 from fishframe.components.fit import Series
-from fishframe.tables.headings import plain
+from fishframe.tables.headings import THOUSAND_TONNES, plain
 from fishframe.tables.series import words
 from fishframe.tables.series.companions import Companions
 from fishframe.tables.series.errors import relative_errors
@@ -18,7 +17,6 @@ from fishframe.tables.user_table import UserTable
 
 _NOT_DEAD_WEIGHT = {"rate", "ratio", "share", "percent", "proportion", "mortality", "survival", "live", "alive", "cpue"}
 _TONNES = {"t", "mt", "tonne", "tonnes", "tons", "intonnes", "metrictons", "metrictonnes"}
-_THOUSAND_TONNES = re.compile(r"kt|kilotonnes|(x?1?000s?|thousands?)(of)?(m?t|tons|tonnes)?")
 
 
 def catch_in_own_file(source: SeriesTable) -> Series:
@@ -53,7 +51,7 @@ def _tonnes_per_unit(source: SeriesTable) -> float:
     """Thousands of tonnes are converted. Any other unit is left as it is, with a warning."""
     heading = source.table.headings["catch"]
     unit = _unit_of(source.table, "catch")
-    if _THOUSAND_TONNES.fullmatch(unit):
+    if THOUSAND_TONNES.fullmatch(unit) or unit == "kilotonnes":
         source.remarks.warnings.append(
             f'The catches under "{heading}" were multiplied by 1,000. The results are in tonnes, and any prior or '
             "catch that you give must be in tonnes too."
