@@ -14,7 +14,7 @@ from fishframe.base.pickles import fills_in_new_fields
 from fishframe.base.settings import declared_settings, setting
 from fishframe.components.operating_model import Check, OperatingModel, Outline, Simulation
 from fishframe.components.values.projection import ProjectionBasis, ProjectionOptions
-from fishframe.population.assessed.assemble import Member, assemble
+from fishframe.population.assessed.assemble import Member, assemble, fleet_label
 from fishframe.population.assessed.components import bycatch_f
 from fishframe.population.assessed.f_limit import USUAL_LIMIT
 from fishframe.population.assessed.replay import check_of_history, checks_of
@@ -95,11 +95,13 @@ class AssessmentModel(ProjectedModel):
 
     def projection_basis(self, stock: str) -> ProjectionBasis:
         runs = self._conditionings[stock]
+        bycatch = outside_tac(self, stock)
         basis = attrs.evolve(
             super().projection_basis(stock),
             assessment_steps=runs.steps_a_year,
             end_year=runs.end_year,
-            last_catch=runs.recent_catch(1, without=outside_tac(self, stock)),
+            last_catch=runs.recent_catch(1, without=bycatch),
+            bycatch_fleets=tuple(fleet_label(self.sources, stock, name) for name in bycatch),
             run_weights={member.name: member.weight for member in runs.members},
             runs_without_errors=runs.runs_without_errors,
             unfished_ssb_per_recruit={member.name: _unfished_ssb_per_recruit(member) for member in runs.members},

@@ -21,9 +21,7 @@ from fishframe.io.results_file import with_provenance
 from fishframe.mse.results.cautions import cautions
 from fishframe.mse.study.procedure import Procedure
 from fishframe.mse.study.study import Case, Management, Study
-from fishframe.population.assessed.assemble import fleet_label
 from fishframe.registry.building import EVERY_OTHER_STOCK
-from fishframe.sources.assessment_model import AssessmentModel, outside_tac
 from fishframe.sources.run_source import STOCK
 
 _DEFAULT_YEARS = 10
@@ -65,14 +63,6 @@ class Projection:
     @property
     def has_other_stocks(self) -> bool:
         return len(self.outline.stocks) > 1
-
-    @property
-    def bycatch_fleets(self) -> list[str]:
-        """The runs' bycatch fleets that are outside the TAC. Their catch is no part of `last_catch`."""
-        model = self.study.operating_model
-        if not isinstance(model, AssessmentModel):
-            return []
-        return [fleet_label(model.sources, self.stock, name) for name in outside_tac(model, self.stock)]
 
     def with_options(self, options: ProjectionOptions) -> "Projection":
         with within("operating_model"):
@@ -135,7 +125,7 @@ class Projection:
         if is_grid:
             _, models = record["model"]  # [stock, replicate]
             by_fleet = by_fleet_and_run @ [run_weights[model] for model in models[stock]]
-        by_fleet = np.where(np.isin(fleets, self.bycatch_fleets), 0.0, by_fleet)
+        by_fleet = np.where(np.isin(fleets, self.basis.bycatch_fleets), 0.0, by_fleet)
         share = by_fleet[np.isin(fleets, list(chosen_fleets))].sum() / (by_fleet.sum() or 1)
         return rounded_catch(share * self.last_catch)
 

@@ -45,7 +45,7 @@ def _exempt_fleets(projection: Projection, question: StrategyQuestion) -> dict[s
         on_other_stocks_only = (catches[projection.stock] == 0) & (catches.sum(axis=1) > 0)
         fleets = dict.fromkeys(catches.index[on_other_stocks_only], "effort")
     fleets |= {**already_exempt, **question.exempt}
-    if not catches[projection.stock].drop([*fleets, *projection.bycatch_fleets]).any():
+    if not catches[projection.stock].drop([*fleets, *projection.basis.bycatch_fleets]).any():
         raise InputError("leaves no fleet that catches the stock to be managed.", option_place("exempt"))
     return fleets
 

@@ -78,6 +78,8 @@ class ProjectionBasis(Printed):
         Those of the runs that give no standard errors.
     unfished_ssb_per_recruit
         By run, the number that turns the recorded r0 into unfished SSB. Without it, the recorded ssb0 is used.
+    bycatch_fleets
+        The fleets whose catch comes on top of any TAC, and is no part of `last_catch`.
     """
 
     status_uncertainty: bool | None = None
@@ -91,3 +93,4 @@ class ProjectionBasis(Printed):
     run_weights: Mapping[str, float] = field(factory=dict)
     runs_without_errors: tuple[str, ...] = ()
     unfished_ssb_per_recruit: Mapping[str, float] = field(factory=dict)
+    bycatch_fleets: tuple[str, ...] = ()
