@@ -14,20 +14,43 @@ nav:
   - Jobs:
       - kobe.md
       - projections.md
+      - multifan-cl.md
       - strategy.md
       - uncertainty.md
+      - flr-and-sam.md
       - spict.md
       - vpa.md
+      - diagnostics.md
+      - jabba.md
+      - fit-to-mse.md
       - running.md
+      - objectives.md
+      - study-report.md
+      - explorer.md
+      - slick.md
       - tuning.md
+      - advice.md
+      - adopted-procedures.md
+      - category-1.md
+      - empirical-procedures.md
+      - length-methods.md
       - large-studies.md
   - Studies:
       - study-files.md
+      - changes.md
+      - sampling.md
+      - timing.md
+      - histories.md
+      - discards.md
       - tropical-tuna.md
+      - management-areas.md
       - bluefin.md
   - Your own files and code:
       - files.md
+      - owners-tables.md
+      - r-files.md
       - r.md
+      - plots.md
       - extending.md
   - The methods:
       - equations.md

@@ -28,7 +28,14 @@ class BuildKernels(build_ext):
         super().build_extension(ext)
 
 
-modules = ["_season_portable", "spict", "vpa", *(["_cpu", "_season_avx2"] if X86 else [])]
+modules = [
+    "_season_portable",
+    "pella_tomlinson",
+    "r_cursor",
+    "spict",
+    "vpa",
+    *(["_cpu", "_season_avx2"] if X86 else []),
+]
 roots = {name: f"{root}/{name}" for root in ("plugins", "cython_ext") for name in find_packages(root, exclude=["*.*"])}
 
 setup(

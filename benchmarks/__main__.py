@@ -43,10 +43,17 @@ PARTS = {
     "spict_fits": Part("spict", takes=("--quick", "--long"), usual=True),
     "vpa_fits": Part("vpa2box", takes=("--quick", "--long"), usual=True),
     "strategy": Part(usual=True),
+    "mfcl_status": Part(".", takes=("--quick",)),
     "tuning": Part(),
+    "explorer": Part(),
+    "changes": Part("ss3/iccat-salb"),
     "scale": Part(),
     "bootstrap": Part("vpa2box/bfte2010-run13"),
     "bluefin": Part("bluefin"),
+    "empirical": Part("ss3/iccat-salb", takes=("--quick",)),
+    "samples": Part("ss3/iccat-salb"),
+    "category_1": Part("ss3/iccat-salb"),
+    "fitted_procedures": Part("ss3/iccat-salb"),
     "projection": Part("ss3/grid-iccat-salb"),
 }
 

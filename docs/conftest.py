@@ -1,6 +1,7 @@
 """Run the manual's examples: each page's Python blocks in order, and its TOML blocks as studies."""
 
 import contextlib
+import re
 import runpy
 import shlex
 import tomllib
@@ -19,21 +20,40 @@ def write_inputs():
     tests = Path(__file__).parent.parent / "tests" / "support"
     runpy.run_path(str(tests / "spict_data.py"))["write_table"](Path("my-data.csv"))
     runpy.run_path(str(tests / "vpa_data.py"))["write_tables"](Path("my-tables"), noise=0.1, indices=6)
+    runpy.run_path(str(tests / "ices_tables.py"))["write_tables"](Path("my-stock"))
+    runpy.run_path(str(tests / "mfcl_model.py"))["write_run"](Path("my-tuna"))
     write_model = runpy.run_path(str(tests / "ss3_model.py"))["write_model"]
     write_model(Path("my-run"))
     write_model(Path("other-run"), m=0.2)
+
+
+def write_r_files():
+    """These modules are on pytest's path, which the script that draws the pictures lacks."""
+    import jabba_fit
+    import r_writer
+
+    jabba_fit.write(Path("my-jabba", "cod_base_jabba.rdata"))
+    r_writer.save(Path("my-fits.RData"), fits={"low": jabba_fit.make(), "high": jabba_fit.make(seed=2, k=14_000)})
 
 
 @pytest.fixture(scope="module")
 def scratch(tmp_path_factory):
     with contextlib.chdir(tmp_path_factory.mktemp("manual")):
         write_inputs()
+        write_r_files()
         yield
 
 
 def run_toml(example):
-    """A block is a change to the study that `fishframe new study` writes, or to the one that its first line names."""
+    """A block is a change to the study that `fishframe new study` writes, or to the one that its first line names.
+
+    If that line is only the name of a file, the block is that whole file, and later examples run it.
+    """
     first = example.parsed.partition("\n")[0]
+    if name := re.fullmatch(r"# (\S+\.toml)", first):
+        Path(name[1]).write_text(example.parsed, encoding="utf-8")
+        ff.load_study(name[1])
+        return
     base = first.removeprefix("# in ") if first.startswith("# in ") else ff.new_study("base.toml", force=True)
     settings = tomllib.loads(example.parsed)
     ff.run(base, settings=settings, procedures=list(settings.get("procedures", ())) or None, replicates=2, workers=1)

@@ -9,6 +9,7 @@ import textwrap
 import typing
 from collections import Counter
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import attrs
@@ -23,7 +24,7 @@ from fishframe.registry.building import annotations
 from fishframe.registry.discovery import entries
 from fishframe.registry.listing import settings_of
 
-PLUGINS = [f"fishframe_{name}" for name in ("hcr", "spict", "ss3", "tuna", "uncertainty", "vpa")]
+PLUGINS = [f"fishframe_{name}" for name in ("hcr", "iotc", "jabba", "spict", "ss3", "tuna", "uncertainty", "vpa")]
 KINDS = {
     "operating-model": "Operating models",
     "stock": "Stocks",
@@ -278,7 +279,7 @@ def _members(cls: type) -> Iterator[str]:
         if name.startswith("_") or any(hasattr(parent, name) for parent in cls.__bases__):
             continue
         item = getattr(cls, name)
-        if isinstance(member, property):
+        if isinstance(member, property | cached_property):
             term = f"`{cls.__name__}.{name}`"
         elif inspect.isroutine(item):
             term = f"`{cls.__name__}.{_signature(name, item)}`"

@@ -3,14 +3,18 @@
 from fishframe.base.settings import Component
 from fishframe.components.metric import Metric
 from fishframe.mse.perfect_knowledge import PerfectKnowledge
+from fishframe.mse.results.discard_metrics import DISCARD_METRICS
 from fishframe.mse.results.metrics import METRICS
+from fishframe.mse.results.unfished_metrics import UNFISHED_METRICS
+from fishframe.population.absolute_curves import BevertonHoltAB, RickerAB
 from fishframe.population.fleets import QuotaFleet
 from fishframe.population.model import AgeStructuredModel
-from fishframe.population.recruitment import BevertonHolt, HockeyStickRecruitment, Ricker, SurvivalBased
+from fishframe.population.recruitment import BevertonHolt, HockeyStickRecruitment, Ricker, RickerPower, SurvivalBased
 from fishframe.population.selectivity import DomeSelectivity, LogisticSelectivity, SelectivityAtAge
 from fishframe.population.stocks import LifeHistoryStock, StockGrid, TableStock
 from fishframe.registry.hooks import hookimpl
 from fishframe.sources.assessment_model import AssessmentModel
+from fishframe.sources.fitted.model import FitModel
 from fishframe.sources.stored_fit import FitReader
 
 
@@ -19,6 +23,7 @@ def fishframe_components() -> dict[str, type[Component]]:
     return {
         "age-structured": AgeStructuredModel,
         "assessment": AssessmentModel,
+        "fitted": FitModel,
         "fit": FitReader,
         "tables": TableStock,
         "life-history": LifeHistoryStock,
@@ -26,7 +31,10 @@ def fishframe_components() -> dict[str, type[Component]]:
         "quota": QuotaFleet,
         "perfect-knowledge": PerfectKnowledge,
         "beverton-holt": BevertonHolt,
+        "beverton-holt-ab": BevertonHoltAB,
         "ricker": Ricker,
+        "ricker-ab": RickerAB,
+        "ricker-power": RickerPower,
         "hockey-stick": HockeyStickRecruitment,
         "survival-based": SurvivalBased,
         "at-age": SelectivityAtAge,
@@ -37,4 +45,4 @@ def fishframe_components() -> dict[str, type[Component]]:
 
 @hookimpl
 def fishframe_metrics() -> tuple[Metric, ...]:
-    return METRICS
+    return (*METRICS, *DISCARD_METRICS, *UNFISHED_METRICS)

@@ -38,10 +38,17 @@ MOVED: dict[str, tuple[str, ...]] = {
     "fishframe.mse.metrics": ("fishframe.mse.results.metrics",),
     "fishframe.mse.performance": ("fishframe.mse.results.performance",),
     "fishframe.mse.procedure": ("fishframe.mse.study.procedure",),
-    "fishframe.mse.study": ("fishframe.mse.study.study",),
+    "fishframe.mse.study": (
+        "fishframe.mse.study.study",
+        "fishframe.mse.study.management",
+        "fishframe.mse.study.case",
+        "fishframe.mse.study.checking.cases",
+    ),
     "fishframe.population.per_recruit": ("fishframe.population.reference_points.per_recruit",),
     "fishframe.report.kobe_plots": ("fishframe.report.status.kobe",),
     "fishframe.report.status_plots": ("fishframe.report.status.plots",),
+    "fishframe_ss3.derived": ("fishframe_ss3.reading.derived",),
+    "fishframe_ss3.report": ("fishframe_ss3.reading.report",),
 }
 """For each path of release 0.1.0 that held a public name, or a class that a pickle can hold: where that is now."""
 

@@ -21,6 +21,7 @@ class Kind(enum.StrEnum):
     LOST_KEY = "lost key"
     NUMBER = "changed number"
     TEXT = "changed text"
+    NEW_COMMAND = "new command"
     NEW_FILE = "new file"
     NEW_KEY = "new key"
 

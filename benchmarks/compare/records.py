@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 from differences import Difference, Kind, differences
+from new_metrics import with_metrics_of
 
 _PROGRESS_BAR = re.compile(r"^.*\d+/\d+ .* \d+:\d\d:\d\d *\n?", re.MULTILINE)
 _NOT_PROSE = re.compile(r"<(svg|style|script)\b.*?</\1>", re.DOTALL)
@@ -96,16 +97,25 @@ def _prose(page: str) -> list[str]:
 
 
 def record_differences(old: Record, new: Record) -> Iterator[Difference]:
+    if "No such command" in old.messages():
+        # There is nothing to compare with, but the command must work.
+        kind = Kind.NEW_COMMAND if new.exit_code == 0 else Kind.EXIT_CODE
+        yield Difference(kind, "exit", f"{new.exit_code}, where the release lacks the command")
+        return
     yield from differences(old.messages(), new.messages(), "messages")
     if old.exit_code != new.exit_code:
         yield Difference(Kind.EXIT_CODE, "exit", f"{old.exit_code} -> {new.exit_code}")
         return
-    yield from differences(old.printed(), new.printed(), "printed")
+    yield from _differences_in(old.printed(), new.printed(), "printed")
     for name in old.files:
         if name not in new.files:
             yield Difference(Kind.LOST_FILE, name)
         elif old.stored_bytes(name) != new.stored_bytes(name):
-            yield from differences(old.contents(name), new.contents(name), f"{name} ")
+            yield from _differences_in(old.contents(name), new.contents(name), f"{name} ")
     for name in new.files:
         if name not in old.files:
             yield Difference(Kind.NEW_FILE, name)
+
+
+def _differences_in(old: object, new: object, place: str) -> Iterator[Difference]:
+    return differences(old, with_metrics_of(old, new), place)

@@ -8,6 +8,8 @@
 #     exposure[c]  = N[c] (1 - exp(-Z[c] t)) / Z[c]                  (fish-years at risk)
 #     catch[l]     = F[l] sum over c of landed[gear of l, c] exposure[c]
 #
+# A segment may instead take its catch as a pulse in the middle of the season. _season_pulse.pxi has those equations.
+#
 # Each link counts against one *quota*, and each quota belongs to one *group*. F[l] = scale[group] ceiling[l], where
 # a group's scale is the largest in [0, 1] at which it exceeds none of its quotas, given every other group's F.
 #
@@ -21,6 +23,7 @@ import numpy as np
 
 include "_season_lanes.pxi"
 include "_season_blocks.pxi"
+include "_season_pulse.pxi"
 
 cdef enum:
     EXTRAPOLATED_STEPS = 30  # plain steps after these, since only those are sure to converge
@@ -60,6 +63,7 @@ cdef class Season:
     selectivity, landed    : [row, replicate]; segment by segment and gear by gear, one row for each cell.
                              `landed` is selectivity times what one fish counts against the quota.
     duration               : years
+    is_pulse               : [segment], whether its catch is taken at mid-season; by default none is
     """
 
     cdef Py_ssize_t[::1] cell_start, gear_start, gear_of
@@ -68,8 +72,10 @@ cdef class Season:
     cdef Py_ssize_t block_size  # 0 if all replicates are alike, and so share one block
     cdef Py_ssize_t segments, cells, gears, links, replicates
     cdef double duration
+    cdef unsigned char[::1] is_pulse
+    cdef bint any_pulse
 
-    def __init__(self, cell_start, gear_start, gear_of, mortality, selectivity, landed, double duration):
+    def __init__(self, cell_start, gear_start, gear_of, mortality, selectivity, landed, double duration, is_pulse=None):
         self.segments = 0  # until all is in place
         cell_start, gear_start = np.array(cell_start, dtype=np.intp), np.array(gear_start, dtype=np.intp)
         require(cell_start.ndim == 1 and cell_start.size > 1 and cell_start.shape == gear_start.shape,
@@ -86,6 +92,11 @@ cdef class Season:
         gear_of = np.array(gear_of, dtype=np.intp)
         require(gear_of.ndim == 1 and ((gear_of >= 0) & (gear_of < gear_counts.sum())).all(), "gear_of names no gear")
         require(duration > 0, "duration must be above 0")
+        if is_pulse is not None:
+            is_pulse = np.array(is_pulse, dtype=bool)
+            require(is_pulse.shape == cell_counts.shape, "is_pulse needs one entry for each segment")
+            self.is_pulse = is_pulse.view(np.uint8)
+        self.any_pulse = is_pulse is not None and is_pulse.any()
         self.cell_start, self.gear_start, self.gear_of, self.duration = cell_start, gear_start, gear_of, duration
         self.gears, self.links = gear_counts.sum(), gear_of.size
         self.cells, self.replicates = mortality.shape
@@ -179,7 +190,9 @@ cdef class Season:
                 for link in range(self.links):
                     multiply(b.ceiling + link * LANES, b.rate + self.gear_of[link] * LANES)
                     multiply(b.ceiling + link * LANES, b.scale + group_of[quota_of[link]] * LANES)
-                if b.heavy:
+                if self.any_pulse:
+                    self.survive_by_segment(&b)
+                elif b.heavy:
                     survive_heavy(self.cells, b.numbers, b.mortality, b.fishing, b.exposure, self.duration)
                 else:
                     survive(self.cells, b.numbers, b.mortality, b.fishing, b.exposure)
@@ -192,6 +205,16 @@ cdef class Season:
         if most_steps > MOST_STEPS:
             raise ArithmeticError(f"the fleets' quotas were not solved in {MOST_STEPS} steps")
         return (*results, most_steps)
+
+    cdef void survive_by_segment(self, Block* b) noexcept nogil:
+        cdef Py_ssize_t segment, cells, at
+        for segment in range(self.segments):
+            at = self.cell_start[segment] * LANES
+            cells = self.cell_start[segment + 1] - self.cell_start[segment]
+            if self.is_pulse[segment]:
+                survive_pulse(cells, b.numbers + at, b.mortality + at, b.fishing + at, b.exposure + at, self.duration)
+            else:
+                survive_heavy(cells, b.numbers + at, b.mortality + at, b.fishing + at, b.exposure + at, self.duration)
 
     cdef Py_ssize_t solve(
         self, Block* b, const Py_ssize_t* quota_of, const Py_ssize_t* group_of, Py_ssize_t quotas, Py_ssize_t groups,
@@ -242,7 +265,11 @@ cdef class Season:
             gears = self.gear_start[segment + 1] - self.gear_start[segment]
             if everywhere or memcmp(b.gear_f + gear_at, b.last_gear_f + gear_at, gears * ROW_BYTES) != 0:
                 add_products(b.fishing + at, cells, b.gear_f + gear_at, tables, gears)
-                if expose(cells, b.numbers + at, b.mortality + at, b.fishing + at, self.duration, b.exposure + at):
+                if self.any_pulse and self.is_pulse[segment]:
+                    expose_to_pulse(
+                        cells, b.numbers + at, b.mortality + at, b.fishing + at, self.duration, b.exposure + at
+                    )
+                elif expose(cells, b.numbers + at, b.mortality + at, b.fishing + at, self.duration, b.exposure + at):
                     b.heavy = True
                     expose_heavy(
                         cells, b.numbers + at, b.mortality + at, b.fishing + at, self.duration, b.exposure + at

@@ -1,5 +1,5 @@
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 _Floats = NDArray[np.float64]
 _Positions = NDArray[np.intp]
@@ -14,6 +14,7 @@ class Season:
         selectivity: _Floats,
         landed: _Floats,
         duration: float,
+        is_pulse: ArrayLike | None = None,
     ) -> None: ...
     def fish(
         self,

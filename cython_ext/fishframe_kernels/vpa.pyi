@@ -35,6 +35,7 @@ class Objective:
         vulnerability: tuple[int, float, int, int],  # years, sd, first age, last age
         recruitment: tuple[int, float],  # years, sd
         curve: tuple[int, int, int],  # the stock-recruit penalty's first and last year, and the recruits' age
+        extra_m: ArrayLike | None = None,  # [year, age]: added to the M of each age
     ) -> None: ...
     def __call__(self, x: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]: ...
     def observe(self, observed: ArrayLike) -> None:

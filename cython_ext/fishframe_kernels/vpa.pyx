@@ -46,7 +46,7 @@ cdef class Objective:
     cdef double v_sd, r_sd, spawning_time
     cdef bint additive, survivors, searched_q
     cdef public bint hold_peaks
-    cdef double[:, ::1] catch, fecundity, observed, variance, prior_numbers
+    cdef double[:, ::1] catch, extra_m, fecundity, observed, variance, prior_numbers
     cdef double[:, ::1] F, N, E, K, bar_f, bar_z, bar_log_n, P, S2, seen
     cdef double[:, :, ::1] share, weight
     cdef double[::1] timing, start, v, bar, S, bar_s, X, D, B
@@ -57,6 +57,7 @@ cdef class Objective:
     def __init__(
         self, *, catch, fecundity, spawning_time, indices, timing, observed, variance, share, weight, additive,
         start, span, source, logged, ratio_to, survivors, priors, prior_numbers, vulnerability, recruitment, curve,
+        extra_m=None,
     ):
         if self.Y:
             raise ValueError("an objective is set up only once")
@@ -73,6 +74,7 @@ cdef class Objective:
             raise ValueError("start has the wrong shape")
         self.searched_q, self.additive, self.survivors = count > self.at_q, additive, survivors
         self.catch, self.fecundity = _shaped(catch, (Y, A), "catch"), _shaped(fecundity, (Y, A), "fecundity")
+        self.extra_m = np.zeros((Y, A)) if extra_m is None else _shaped(extra_m, (Y, A), "extra_m")
         self.spawning_time, self.timing = spawning_time, _shaped(timing, (G,), "timing")
         self.indices = _shaped(indices, (G, 3), "indices", np.intp)
         _positions(np.asarray(self.indices)[:, 1:], (G, 2), "the indices' ages", 0, A)
@@ -136,9 +138,12 @@ cdef class Objective:
             self.B[y] = self.spawners(y, 0)
         return self.ssb.copy()
 
+    cdef inline double mortality(self, Py_ssize_t y, Py_ssize_t a) noexcept nogil:
+        return self.v[self.at_m + a] + self.extra_m[y, a]
+
     cdef inline void from_catch(self, Py_ssize_t y, Py_ssize_t a, double f) noexcept nogil:
         """Baranov's equation, solved for N. E holds e^Z - 1."""
-        cdef double z = f + self.v[self.at_m + a], e = grown(z)
+        cdef double z = f + self.mortality(y, a), e = grown(z)
         self.F[y, a], self.E[y, a], self.K[y, a] = f, e, slope(z, e)
         self.N[y, a] = self.catch[y, a] * z * (1 + e) / (f * e)
 
@@ -166,14 +171,14 @@ cdef class Objective:
                 self.F[y, a] = min(log(1 + c) if c > 1e-8 else c, MOST_F)
             for a in range(plus - 1):
                 f, c = self.F[y, a], self.catch[y, a] / self.N[y + 1, a + 1]
-                z = f + self.v[self.at_m + a]
+                z = f + self.mortality(y, a)
                 e = grown(z)
                 k = slope(z, e)
                 step = (c * z / e - f) / (1 + f * k)
                 step /= max(1 + step * (k + 0.5 * f * (k * k + 1.0 / 12)) / (1 + f * k), 0.5)
                 self.F[y, a] = min(max(f + step, 0.5 * f), MOST_F)
             for a in range(plus - 1):
-                m, c, f = self.v[self.at_m + a], self.catch[y, a] / self.N[y + 1, a + 1], self.F[y, a]
+                m, c, f = self.mortality(y, a), self.catch[y, a] / self.N[y + 1, a + 1], self.F[y, a]
                 for _step in range(50):
                     z = f + m
                     e = grown(z)
@@ -237,7 +242,7 @@ cdef class Objective:
                 self.bar[a] += self.bar_f[y, a]
 
     cdef inline double alive(self, Py_ssize_t y, Py_ssize_t a, double months) noexcept nogil:
-        cdef double z = self.F[y, a] + self.v[self.at_m + a]
+        cdef double z = self.F[y, a] + self.mortality(y, a)
         if months < 0:
             return self.N[y, a] * self.E[y, a] / ((1 + self.E[y, a]) * z)
         if months == 6:

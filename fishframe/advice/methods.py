@@ -33,7 +33,11 @@ def asks_for_bootstraps(asked: AskedMethods) -> bool:
 
 def methods_for_status(asked: AskedMethods, source: Source, settings: Mapping[str, Any]) -> list[Method]:
     """`settings` are those of the methods. With several methods, each takes the ones that it has."""
-    return _built(_as_list(asked) or [source.default_method()], source, settings)
+    if _as_list(asked):
+        return _built(_as_list(asked), source, settings)
+    default = source.default_choice()
+    (method,) = _built([default.name], source, {**default.settings, **settings})
+    return [method._replace(notes=default.notes)]
 
 
 def methods_for_projection(asked: AskedMethods, source: Source, settings: Mapping[str, Any]) -> list[Method | None]:

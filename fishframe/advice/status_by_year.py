@@ -45,6 +45,7 @@ class StatusByYear:
         self.unusable_draws = {int(str(year)): int(n) for year, n in rows["year"][~usable].value_counts().items()}
         """By year, how many rows lack a stock or a harvest."""
         self.rows = rows[usable]
+        self._negative_rows = rows[(rows["stock"] < 0) | (rows["harvest"] < 0)]
 
         # A model's weight is shared among its draws. Plain arrays are much quicker to index than the data frame.
         draws = self.rows.groupby(["year", "model"])["iter"].transform("size").to_numpy()
@@ -129,6 +130,14 @@ class StatusByYear:
 
     def _why_absent(self, year: int) -> str:
         years = sorted(self._rows_of_year)
+        negative = self._negative_rows[self._negative_rows["year"] == year]
+        if len(negative):
+            ratio = "harvest" if (negative["harvest"] < 0).any() else "stock"
+            quantity = {"harvest": "F", "stock": "biomass"}[ratio]
+            return (
+                f"has a negative {ratio}{_for_year(year)}, of {negative[ratio].min():.3g}. A negative {quantity} "
+                "means that the fit has failed. Fit the model again."
+            )
         if self.catch is None and year in self.table.years_with_a_catch:
             catches = ", ".join(f"{catch:.10g}" for catch in self.table.catches)
             return f"has {year} only in its projections. Choose one with {option('catch')}: {catches}."

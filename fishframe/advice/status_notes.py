@@ -48,7 +48,8 @@ def on_doubtful_harvests(table: StatusTable, statuses: Sequence[StatusByYear], l
     if (highest == 0).any():
         years = ", ".join(map(str, highest.index[highest == 0]))
         notes.append(f"In {years} harvest is 0 throughout although there is a catch. It was counted as it stands.")
-    nothing_to_catch = (rows["stock"] <= _COLLAPSED) & (rows["harvest"] < 1)
+    is_closure = rows["catch"] == 0
+    nothing_to_catch = (rows["stock"] <= _COLLAPSED) & (rows["harvest"] < 1) & ~is_closure
     if table.has_draws and nothing_to_catch.any():
         notes.append(
             f"In {nothing_to_catch.sum():,} rows of the draws the stock has collapsed but harvest is below 1, and they "

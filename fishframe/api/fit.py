@@ -17,6 +17,7 @@ from fishframe.components.fit import Fit
 from fishframe.components.uncertainty_method import Need, UncertaintyMethod
 from fishframe.execution.cluster import connected
 from fishframe.fitting.dataset import fit_dataset
+from fishframe.fitting.diagnostics import with_hindcasts, with_runs_tests
 from fishframe.fitting.draws import make_draws, needs_met_by, require_met
 from fishframe.fitting.intervals import chosen_method, with_uncertainty
 from fishframe.fitting.retrospective import fit_peels, with_peels
@@ -70,6 +71,9 @@ def fit(
     `mohns_rho`. A model with ages adds `numbers`, `f` and `covariance`, and its `biomass` is SSB. The folder `out` gets
     the report, and is a source for `kobe` and `k2sm`.
 
+    Over `index`, it has a runs test of each index's residuals: `index_runs`, `index_expected_runs` and `index_runs_p`.
+    With `retrospective`, each peel also predicts the next year's indices, giving `hindcast_*` and `index_mase`.
+
     An uncertainty `method` adds 95% intervals, such as `biomass_lower` and `biomass_upper`, and the attribute
     `uncertainty`. One that draws makes `replicates` (500) of them, adds `draw_*`, and stores them in `out`. Its
     settings are among `settings`, as in {"method.residuals": True}. `scheduler`, a dask.distributed client or its
@@ -107,8 +111,9 @@ def fit(
             account.require_options_used()
             peels = fit_peels(estimator, Path(data), retrospective)
     result = fit_dataset(whole_fit).assign_attrs(model=model_name, source=str(data), notes=list(whole_fit.notes))
+    result = with_runs_tests(result, whole_fit)
     if peels:
-        result = with_peels(result, peels)
+        result = with_hindcasts(with_peels(result, peels), whole_fit, peels)
     notes_without_method = [*result.attrs["notes"], *account.notes]
 
     drawn = None

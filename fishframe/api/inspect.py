@@ -9,6 +9,7 @@ from fishframe.api.arguments import opening_options, require_safe_output, warn
 from fishframe.api.inputs import add_account
 from fishframe.report.status.page import write_inspection
 from fishframe.sources.opening import open_assessment
+from fishframe.sources.references import References
 from fishframe.tables.inputs.account import accounting
 from fishframe.tables.inputs.options import Pairs, TableOptions
 
@@ -34,7 +35,7 @@ def inspect(
     options = opening_options(None, skip_unreadable, workers, progress)
     require_safe_output(out, source)
     with accounting(TableOptions.parse(column, sheet, where), "assessment") as account:
-        opened = open_assessment(source, options)
+        opened = open_assessment(source, options, References(are_needed=False))
         account.require_options_used()
         summaries = pd.DataFrame(opened.summaries())
         notes = opened.notes()

@@ -17,11 +17,11 @@ from fishframe.advice.projection.request import ProjectionRequest, refuse_projec
 from fishframe.advice.settings import Settings, split_settings
 from fishframe.api.arguments import opening_options, require_counts, require_safe_output, warn
 from fishframe.api.inputs import add_account, weights_for_projection
-from fishframe.base.errors import InputError, within
+from fishframe.base.errors import InputError, require_known, within
 from fishframe.base.options import option, option_place
 from fishframe.mse.study.study import Study
 from fishframe.report.status.page import write_k2sm
-from fishframe.report.status.tables import catch_label, landmark_years
+from fishframe.report.status.tables import MATRIX_COLOURS, catch_label, landmark_years
 from fishframe.sources.opening import open_source
 from fishframe.sources.references import References
 from fishframe.sources.source import Method, SourceRequest
@@ -45,8 +45,8 @@ def k2sm(
     share_years: str | None = None,
     stock: str | None = None,
     project: bool = False,
-    stock_reference: str = "ssb_msy",
-    harvest_reference: str = "f_msy",
+    stock_reference: str | float = "ssb_msy",
+    harvest_reference: str | float = "f_msy",
     skip_unreadable: bool = False,
     settings: Mapping[str, Any] | None = None,
     seed: int | None = None,
@@ -54,6 +54,7 @@ def k2sm(
     sheet: str | None = None,
     where: Pairs | None = None,
     out: str | Path | None = None,
+    colours: str = "probability",
     workers: int | None = None,
     progress: bool = False,
 ) -> xr.Dataset:
@@ -67,11 +68,17 @@ def k2sm(
     `recruitment` is "deviations", "deterministic", "recent" or years to resample such as "2010:2019", and
     `share_years` are the years whose fleet shares go on. `p_short` is then how often the catch could not be taken.
 
+    The report's matrices are shaded by each cell's own probability. With `colours="quadrant"` they are coloured by the
+    likeliest quadrant, as in Winker et al.
+
     `column`, `sheet` and `where` say how tables are read, and the attribute `inputs` lists what was read; see `kobe`.
     """
     job_settings, model_changes = split_settings(settings, seed)
     references = References.parse(stock_reference, harvest_reference)
     require_counts(years=years, replicates=replicates)
+    require_known("colouring", [colours], MATRIX_COLOURS)
+    if colours != "probability" and out is None:
+        raise InputError(f"is for the report's figures, so it needs {option('out')}.", option_place("colours"))
     question = _question(catch, effort, years)
     request = ProjectionRequest(
         weights=weights,
@@ -83,12 +90,13 @@ def k2sm(
         stock=stock,
         seed=seed,
         model_changes=model_changes,
+        references=references,
     )
     options = opening_options(method, skip_unreadable, workers, progress)
     require_safe_output(out, source, weights)
 
     with accounting(TableOptions.parse(column, sheet, where), "assessment") as account:
-        opened = open_source(source, options)
+        opened = open_source(source, options, references)
         if not project and opened.is_taken_as_it_stands(project=False):
             methods = methods_for_status(method, opened, job_settings.method)
             refuse_projecting(opened, request, methods)
@@ -108,7 +116,9 @@ def k2sm(
                 projection = prepare(opened, request)
                 if references.biomass == "ssb0":
                     projection.require_unfished_ssb()
-                results = projecting.project(projection, question, workers, progress)
+                if references.biomass == "ssb_f0":
+                    projection = projection.with_ssb_f0()
+                results = references.with_numbers_in(projecting.project(projection, question, workers, progress))
                 table = projecting.status_table(opened.name, projection, results, request, references)
             matrix = projecting.projected_matrix(table, results, request, job_settings.penalties)
             summary = "" if request.each_run_once else f"Projected with {results.sizes['replicate']:,} replicates. "
@@ -118,7 +128,8 @@ def k2sm(
     warn(matrix.result.attrs["notes"])
     add_account(matrix.result.attrs, account)
     if out is not None:
-        write_k2sm(matrix.result, _cells_to_draw(matrix, job_settings), summary.strip(), Path(out), workers, progress)
+        cells = _cells_to_draw(matrix, job_settings)
+        write_k2sm(matrix.result, cells, summary.strip(), colours, Path(out), workers, progress)
     return matrix.result
 
 
@@ -133,11 +144,11 @@ def _question(
 
 
 def _only_method(methods: Sequence[Method | None], references: References) -> Method | None:
-    """A projection takes one method, and sets F against Fmsy."""
+    """A projection takes one method, and sets F against Fmsy or a number."""
     if len(methods) > 1:
         raise InputError("must be one method for a projection.", option_place("method"))
-    if references.f != "f_msy":
-        raise InputError("must be f_msy for a projection.", option_place("harvest_reference"))
+    if references.f != "f_msy" and not references.harvest_is_number:
+        raise InputError("must be f_msy or a number for a projection.", option_place("harvest_reference"))
     return methods[0]
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import xarray as xr
 
 from fishframe.advice.kobe import chosen_catches, kobe_result
+from fishframe.advice.majuro import StatusQuestion, with_majuro, with_yearly_track
 from fishframe.advice.methods import describe_methods, methods_for_status
 from fishframe.advice.settings import Settings, split_settings
 from fishframe.advice.status_by_year import StatusByYear
@@ -36,8 +37,8 @@ def kobe(
     weights: str | Path | None = None,
     replicates: int | None = None,
     catch: float | str | None = None,
-    stock_reference: str = "ssb_msy",
-    harvest_reference: str = "f_msy",
+    stock_reference: str | float = "ssb_msy",
+    harvest_reference: str | float = "f_msy",
     skip_unreadable: bool = False,
     compare: Sequence[str | Path] = (),
     settings: Mapping[str, Any] | None = None,
@@ -58,6 +59,9 @@ def kobe(
 
     `quadrant` names the quadrant. A single point estimate has only that, and NaN for each probability and interval.
 
+    Without `year`, a MULTIFAN-CL run gives WCPFC's recent status, and the attribute `recent_means` says of which
+    years. Its result also has `depletion`, which is SB/SB(F=0), and the zones of the Majuro plot as `majuro_*`.
+
     Three arguments say how tables are read. `column` gives the heading for a role, as in {"stock": "BtoBmsy"}. `sheet`
     names a workbook's sheet. `where` keeps only some rows, as in {"stockid": "COD"}; a list keeps several values. The
     attribute `inputs` is JSON text that lists each `file` and `column` with its `role`, or null if it was not used.
@@ -72,7 +76,9 @@ def kobe(
     require_safe_output(out, source, weights, *compare)
 
     with accounting(TableOptions.parse(column, sheet, where), "assessment") as account:
-        opened = open_assessment(source, options)
+        by_year = open_assessment(source, options, references)
+        is_recent = year is None and catch is None and bool(by_year.recent_means())
+        opened = by_year.recent() if is_recent else by_year
         (chosen,) = methods_for_status(method, opened, job_settings.method)
         if model_changes:
             raise InputError(_ONLY_FOR_PROJECTIONS, option("settings", {"operating_model": ...}))
@@ -83,11 +89,16 @@ def kobe(
         )
         estimates = opened.estimates(request)
         comparing = opening_options(None, skip_unreadable, workers, progress=False)
-        compared_sources = [open_assessment(other, comparing) for other in compare]
+        compared_sources = [open_assessment(other, comparing, references) for other in compare]
         account.require_options_used()
 
         status = StatusByYear(estimates, _chosen_catch(estimates.table, catch), job_settings.penalties)
         result = _result_with_cautions(status, year, chosen, job_settings)
+        question = StatusQuestion(source=by_year, request=request, year=year, settings=job_settings)
+        if is_recent:
+            result = with_yearly_track(result, question)
+        if catch is None:
+            result = with_majuro(result, question)
         compared = [_default_status(other, year, references) for other in compared_sources]
 
     for each_result in (result, *compared):
@@ -108,6 +119,8 @@ def _result_with_cautions(status: StatusByYear, year: int | None, method: Method
 def _default_status(source: Source, year: int | None, references: References) -> xr.Dataset:
     """A source that is only drawn for comparison gets its own default method, and the default settings."""
     settings, _ = split_settings(None, None)
+    if year is None:
+        source = source.recent()
     (method,) = methods_for_status(None, source, settings.method)
     estimates = source.estimates(SourceRequest(method=method, references=references, seed=settings.seed))
     return _result_with_cautions(StatusByYear(estimates, None, settings.penalties), year, method, settings)

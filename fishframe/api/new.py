@@ -1,34 +1,66 @@
 """The functions behind `new study` and `new plugin`."""
 
+import tomllib
 from importlib.resources import files
 from pathlib import Path
 
 from fishframe.base.errors import InputError
-from fishframe.base.options import option
+from fishframe.base.options import option, option_place
+from fishframe.components.operating_model import OperatingModel
 from fishframe.io.output_folder import staged
 from fishframe.io.study_file import load_study, study_text
+from fishframe.registry.building import build
 from fishframe.sources.first_study import study_for
-from fishframe.sources.opening import is_study
+from fishframe.sources.fitted.first_study import study_for_fits
+from fishframe.sources.opening import is_study, open_chosen_runs
+from fishframe.sources.robustness_tests import robustness_scenarios
+from fishframe.sources.runs.run_set import OpeningOptions
+from fishframe.tables.inputs.account import accounting
+from fishframe.tables.inputs.options import Pairs, TableOptions
 
 
-def new_study(file: str | Path, source: str | Path | None = None, *, force: bool = False) -> Path:
-    """Write a commented study file: a small made-up one, a copy of a study, or one for an assessment."""
+def new_study(
+    file: str | Path, source: str | Path | None = None, *, force: bool = False, where: Pairs | None = None
+) -> Path:
+    """Write a commented study file: a small made-up one, a copy of a study, or one for an assessment or a fit.
+
+    `where={"object": NAME}` chooses among the assessments in an R file.
+    """
     path = Path(file)
     if path.is_dir():
         raise InputError("already exists. Give a file's name.", source=str(path))
     if path.exists() and not force:
         remedy = f"Choose another name, or overwrite it with {option('force', True)}."
         raise InputError(f"already exists. {remedy}", source=str(path))
+    if where and (source is None or is_study(source)):
+        raise InputError("applies only to an assessment in an R file. Leave it out.", option_place("where"))
     if source is None:
-        text = (files("fishframe.data") / "template.toml").read_text(encoding="utf-8")
+        text = _made_up_study()
     elif not is_study(source):
-        text = study_for(source, path)
+        text = _study_of_assessment(source, path, where)
     else:
         load_study(source)  # a study with a mistake in it is not copied
         text = study_text(source)
     with staged(path.parent) as scratch:
         (scratch / path.name).write_bytes(text.encode())
     return path
+
+
+def _study_of_assessment(source: str | Path, file: Path, where: Pairs | None) -> str:
+    with accounting(TableOptions.parse(where=where)) as account:
+        run_set = open_chosen_runs(source, OpeningOptions())
+        if run_set is not None:
+            account.require_options_used()
+    if run_set is not None and run_set.has_own_models:
+        return study_for_fits(run_set, file)
+    return study_for(source, file, run_set)
+
+
+def _made_up_study() -> str:
+    template = (files("fishframe.data") / "template.toml").read_text(encoding="utf-8")
+    # Only the model is built, so that a plugin whose rule shares a name with one of ours stops nothing here.
+    model = build(OperatingModel, tomllib.loads(template)["operating_model"])
+    return template + robustness_scenarios(model)
 
 
 def new_plugin(folder: str | Path) -> Path:

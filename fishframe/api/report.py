@@ -2,16 +2,19 @@
 
 import json
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 
 import xarray as xr
 
 from fishframe.base.errors import InputError, ResultWarning
+from fishframe.base.options import option
 from fishframe.base.parallel import require_workers
 from fishframe.io import earlier_release, results_file
 from fishframe.io.folders.lock import claimed
 from fishframe.io.folders.replacing import replacing
 from fishframe.io.output_folder import occupied, require_free
+from fishframe.mse.results.performance import with_window
 from fishframe.report.folders import holds_other_report
 from fishframe.report.study.earlier_files import report_files
 from fishframe.report.study.page import fingerprint
@@ -31,13 +34,15 @@ def write_report(
     results: xr.Dataset | str | Path,
     out: str | Path | None = None,
     *,
+    years: Sequence[int] | None = None,
     workers: int | None = None,
     force: bool = False,
     progress: bool = False,
 ) -> Path:
     """Write report.html, its tables and its figures, and return their folder: by default that of the stored results.
 
-    `force` lets it write into a folder that holds another study's files.
+    With `years`, a first and a last year, every metric is taken over those years, and `out` must be another folder.
+    Objectives keep their own years. `force` lets it write into a folder that holds another study's files.
     """
     require_workers(workers)
     stored_in = None
@@ -48,11 +53,16 @@ def write_report(
     if folder is None:
         raise InputError("is needed for results that are not in a file.", "out")
     is_beside_results = stored_in is not None and folder.exists() and stored_in.samefile(folder)
+    if years is not None:
+        if (folder / results_file.FILE_NAME).exists():
+            cause = f"holds a run, whose metrics.csv is for all its years. Choose another folder with {option('out')}."
+            raise InputError(cause, source=str(folder))
+        results = with_window(results, years)
     with claimed(folder):
         if not force and not is_beside_results:
             _require_no_other_study(folder, results)
         with replacing(folder, unlisted=report_files(folder)) as scratch:
-            write_report_files(_with_warning_on_release(results), scratch, workers, progress)
+            write_report_files(_with_warning_on_release(results), scratch, workers, progress, years)
     return folder
 
 

@@ -7,8 +7,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import attrs
 import xarray as xr
 
+from fishframe.api.name_lists import names_in
 from fishframe.api.run_checks import is_its_own_copy, require_nothing_lost
 from fishframe.base.errors import ResultWarning
 from fishframe.base.parallel import require_workers
@@ -23,7 +25,10 @@ from fishframe.io.study_file import blaming, format_study, source_name, study_wi
 from fishframe.mse.independence import require_independent_replicates
 from fishframe.mse.results.cautions import cautions
 from fishframe.mse.results.performance import metrics_table
-from fishframe.mse.study.study import Study, cases, with_defaults
+from fishframe.mse.study.case import Case
+from fishframe.mse.study.checking.cases import cases, require_objectives
+from fishframe.mse.study.reference_set import on_partial_set
+from fishframe.mse.study.study import Study, with_defaults
 from fishframe.registry.overriding import flattened
 from fishframe.report.rendering import warm_up
 from fishframe.report.study.earlier_files import report_files
@@ -35,8 +40,8 @@ def run(
     study: Study | str | Path,
     *,
     replicates: int | None = None,
-    procedures: Sequence[str] | None = None,
-    scenarios: Sequence[str] | None = None,
+    procedures: Sequence[str] | str | None = None,
+    scenarios: Sequence[str] | str | None = None,
     seed: int | None = None,
     settings: Mapping[str, Any] | None = None,
     workers: int | None = None,
@@ -57,8 +62,11 @@ def run(
     require_workers(workers)
     with blaming(source_name(study), settings):
         whole_study = study_with_overrides(study, settings, replicates, seed)
+        procedures = names_in(procedures, whole_study.procedures)
+        scenarios = names_in(scenarios, whole_study.scenarios)
         chosen = with_defaults(whole_study.only(procedures=procedures, scenarios=scenarios))
-        cases_to_run = cases(chosen)
+        cases_to_run = _with_warnings(cases(chosen), on_partial_set(whole_study.scenarios, chosen.scenarios))
+        require_objectives(next(iter(cases_to_run.values())))
         _warn_of_settings_that_scenarios_replace(chosen, settings or {})
 
         folder = None if out is None else results_folder(out, chosen.name)
@@ -86,6 +94,13 @@ def results_folder(out: str | Path, name: str) -> Path:
     """The folder `out`, with the name of the study in place of "{name}"."""
     safe_name = re.sub(r"[^\w.-]+", "-", name).strip(".-") or "study"
     return Path(str(out).replace("{name}", safe_name))
+
+
+def _with_warnings(by_scenario: dict[str, Case], sentences: Sequence[str]) -> dict[str, Case]:
+    return {
+        name: attrs.evolve(case, outline=attrs.evolve(case.outline, warnings=(*sentences, *case.outline.warnings)))
+        for name, case in by_scenario.items()
+    }
 
 
 def _store(

@@ -14,7 +14,8 @@ from fishframe.io.folders.replacing import (
 from fishframe.io.output_folder import holds_results
 from fishframe.io.study_file import FILE_NAME as STUDY_NAME
 from fishframe.io.study_file import as_written_now, format_study, paths_named_by, study_text
-from fishframe.mse.study.study import Case, Study
+from fishframe.mse.study.case import Case
+from fishframe.mse.study.study import Study
 from fishframe.report.study.earlier_files import report_files
 
 _TABLES_OF_EVERY_REPORT = ("metrics.csv", "kobe.csv")

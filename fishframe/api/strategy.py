@@ -20,6 +20,7 @@ from fishframe.advice.strategy.question import (
     parse_targets,
     parse_window,
 )
+from fishframe.advice.strategy.references import on_references, references_for
 from fishframe.api.arguments import opening_options, require_counts, require_safe_output, warn
 from fishframe.api.inputs import add_account, weights_for_projection
 from fishframe.base.errors import require_known
@@ -52,6 +53,8 @@ def strategy(
     recruitment: str | None = None,
     share_years: str | None = None,
     project: bool = False,
+    stock_reference: str | float = "ssb_msy",
+    harvest_reference: str | float = "f_msy",
     skip_unreadable: bool = False,
     settings: Mapping[str, Any] | None = None,
     seed: int | None = None,
@@ -70,7 +73,8 @@ def strategy(
 
     `exempt` fleets keep their recent effort, and `exempt_catch` ones their recent catch. With the risk "any", a
     replicate fails if it misses the target at any step in the last `window` years, or in "all"; "share" counts the
-    steps. `logistic` reads the answers off a generalised logistic curve. The rest are as for `k2sm`.
+    steps. `logistic` reads the answers off a generalised logistic curve. A `stock_reference` in tonnes and a number
+    for `harvest_reference` take the place of ssb_msy and f_msy in the targets. The rest are as for `k2sm`.
 
     `column`, `sheet` and `where` say how tables are read, and the attribute `inputs` lists what was read; see `kobe`.
     """
@@ -97,13 +101,14 @@ def strategy(
         stock=stock,
         seed=seed,
         model_changes=model_changes,
+        references=references_for(question.targets, stock_reference, harvest_reference),
     )
     weightings = _weightings(weights)
     options = opening_options(method, skip_unreadable, workers, progress)
     require_safe_output(out, source, *weightings)
 
     with accounting(TableOptions.parse(column, sheet, where), "assessment") as account:
-        opened = open_source(source, options)
+        opened = open_source(source, options, request.references)
         if action is None and opened.catches() and not project:
             question = attrs.evolve(question, action=opened.action())
         job = StrategyJob(source=opened, request=request, settings=job_settings, project=project, progress=progress)
@@ -113,6 +118,7 @@ def strategy(
             account.require_options_used()
             result = answer_strategy(job, question, methods, weightings)
     result.attrs |= {"source": opened.name, "action": question.action, "risk": risk, "window": str(window)}
+    result.attrs["included"] = [*on_references(request.references), *result.attrs["included"]]
 
     warn(result.attrs["notes"])
     add_account(result.attrs, account)

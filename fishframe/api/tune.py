@@ -12,17 +12,21 @@ import xarray as xr
 
 from fishframe.api.run import run
 from fishframe.base.errors import InputError, ResultWarning, require_known, within
-from fishframe.base.options import option_place
+from fishframe.base.options import option, option_place
 from fishframe.base.parallel import require_workers, tell
 from fishframe.execution.cluster import connected
 from fishframe.io.study_file import blaming, format_study, paths_named_by, source_name, study_with_overrides
 from fishframe.mse.results.cautions import cautions
+from fishframe.mse.results.objectives import objectives_table
+from fishframe.mse.study.checking.cases import cases, require_objectives
+from fishframe.mse.study.reference_set import REFERENCE_SET, reference_weights
 from fishframe.mse.study.study import Study, with_defaults
 from fishframe.registry.discovery import find
 from fishframe.report.tuning import text as tuning_text
 from fishframe.report.tuning.page import require_writable, write_tuning
 from fishframe.sources.opening import record_study
 from fishframe.tables.inputs.account import accounting
+from fishframe.tuning.aim import Aim, aim_at_objective, aim_at_target
 from fishframe.tuning.question import TuningQuestion, answer, ask
 from fishframe.tuning.result import fresh_seed, tuned_settings, tuning_dataset
 from fishframe.tuning.search import Point, SearchResult
@@ -38,8 +42,9 @@ def tune(
     *,
     procedure: str,
     parameter: str,
-    metric: str,
-    target: float | str,
+    metric: str | None = None,
+    target: float | str | None = None,
+    objective: int | str | None = None,
     stock: str | Sequence[str] | None = None,
     scenario: str | None = None,
     between: Sequence[float] | str | None = None,
@@ -54,8 +59,11 @@ def tune(
 ) -> xr.Dataset:
     """Find the value of a procedure's setting at which the mean of a metric just meets a target, such as "60%".
 
-    With several stocks, each gets its own value. `scenario` is by default the study's first. The search starts from
-    `points` values `between` two ends: by default the least allowed and twice the present value, and more if need be.
+    In place of `metric` and `target`, `objective` names one of the study's objectives by its number from 1, or is
+    "all". `scenario` is by default the study's reference set, or else its first scenario.
+
+    With several stocks, each gets its own value. The search starts from `points` values `between` two ends: by default
+    the least allowed and twice the present value, and more if need be.
 
     Over `stock`, the result has `value` and `status`; `achieved` and `mc_se`, from fresh replicates; and `in_search`
     and `in_search_mc_se`, from those that the search used. If any target is out of reach, `value` is NaN, and
@@ -67,24 +75,25 @@ def tune(
     require_workers(workers)
     if points < _LEAST_POINTS:
         raise InputError(f"is {points}, but must be at least {_LEAST_POINTS}.", source=option_place("points"))
-    target_value = _number(target, "target")
+    aim = _aim_at_target(metric, target, objective)
     ends = None if between is None else _ends(between)
-    with within(source=option_place("metric")):
-        tuned_metric = find("metric", metric)
     stocks = [stock] if isinstance(stock, str) else stock
 
     with accounting() as account, blaming(source_name(study), settings):
         record_study(study)
         whole_study = _ready_to_tune(study_with_overrides(study, settings, replicates, seed), procedure, metric)
-        scenario = scenario or next(iter(whole_study.scenarios))
-        narrowed = whole_study.only(procedures=[procedure], scenarios=[scenario])
-        question = ask(narrowed, parameter, stocks, tuned_metric, target_value)
+        narrowed = whole_study.only(procedures=[procedure], scenarios=_scenarios(whole_study, scenario))
+        if aim is None:
+            require_objectives(next(iter(cases(narrowed).values())))
+            with within(source=option_place("objective")):
+                aim = aim_at_objective(narrowed.objectives, str(objective))
+        question = ask(narrowed, parameter, stocks, aim)
         if out is not None:
             require_writable(Path(out), source_name(study), paths_named_by(question.case.study))
 
         log = _TrialLog(question, progress)
         with connected(scheduler) as client:
-            with open_trials(question.case, question.metric, workers, client, progress) as trials:
+            with open_trials(question.cases, question.aim, workers, client, progress) as trials:
                 searches = answer(question, ends, points, trials, log.add)
             changes = tuned_settings(question, searches)
             fresh = _confirm(narrowed, changes, workers, client) if changes else None
@@ -93,6 +102,8 @@ def tune(
     notes = _notes(question, searches, result, fresh)
     result.attrs |= {"trials": log.count, "settings": changes, "notes": notes}
     result.attrs["summary"] = tuning_text.summary(question, searches)
+    if fresh is not None and narrowed.objectives:
+        result.attrs["objectives"] = objectives_table(fresh).to_json(orient="records", double_precision=15)
     result.attrs["inputs"] = account.as_text()
     if out is not None:
         tuned_study = format_study(whole_study.with_settings(changes)) if changes else None
@@ -115,13 +126,33 @@ class _TrialLog:
         tell(f"Trial {self.count}: {tuning_text.trial(self._question, points)}", self._progress)
 
 
-def _ready_to_tune(study: Study, procedure: str, metric: str) -> Study:
+def _aim_at_target(metric: str | None, target: float | str | None, objective: int | str | None) -> Aim | None:
+    """It is None if an objective is asked for, which only the study can explain."""
+    if objective is not None and metric is None and target is None:
+        return None
+    if objective is not None or metric is None or target is None:
+        raise InputError(f"give either {option('metric')} and {option('target')}, or {option('objective')}.")
+    target_value = _number(target, "target")
+    with within(source=option_place("metric")):
+        return aim_at_target(find("metric", metric), target_value)
+
+
+def _scenarios(study: Study, scenario: str | None) -> list[str]:
+    reference = list(reference_weights(study.scenarios))
+    if reference and scenario in (None, REFERENCE_SET):
+        return reference
+    return [scenario or next(iter(study.scenarios))]
+
+
+def _ready_to_tune(study: Study, procedure: str, metric: str | None) -> Study:
     """The study without any sweep of this procedure, and with this metric among its own."""
     require_known("procedure", [procedure], study.procedures)
     without_sweep = attrs.evolve(study.procedures[procedure], sweep=None)
     study = attrs.evolve(study, procedures=study.procedures | {procedure: without_sweep})
-    metrics = dict.fromkeys([*with_defaults(study).metrics, metric])
-    return attrs.evolve(study, metrics=tuple(metrics))
+    metrics = with_defaults(study).metrics
+    if metric is not None and metric not in metrics:
+        metrics = (*metrics, metric)
+    return attrs.evolve(study, metrics=metrics)
 
 
 def _confirm(study: Study, changes: dict[str, Any], workers: int | None, client: Any) -> xr.Dataset:
@@ -138,14 +169,14 @@ def _notes(
     on_search = tuning_text.notes(question, searches, result)
     if fresh is None:
         return [*on_search, *question.case.outline.warnings]
-    return [*on_search, *tuning_text.on_uptake(question, fresh), *cautions(fresh)]
+    return [*on_search, *tuning_text.on_uptake(question, fresh), *tuning_text.on_objectives(fresh), *cautions(fresh)]
 
 
 def _assumptions(question: TuningQuestion, fresh: xr.Dataset | None) -> list[str]:
     if fresh is None:
         return list(question.case.outline.assumptions)
     by_scenario = json.loads(fresh.attrs["assumptions"])
-    return [assumption for assumptions in by_scenario.values() for assumption in assumptions]
+    return list(dict.fromkeys(assumption for assumptions in by_scenario.values() for assumption in assumptions))
 
 
 def _number(written: float | str, argument: str) -> float:

@@ -15,3 +15,12 @@ def for_json(value: Any) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         return None
     return value
+
+
+def with_gaps(value: Any) -> Any:
+    """Turn each None in a list back into NaN, at any depth. JSON has no other way to hold a gap in a series."""
+    if isinstance(value, dict):
+        return {key: with_gaps(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [math.nan if item is None else with_gaps(item) for item in value]
+    return value

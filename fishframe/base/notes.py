@@ -4,6 +4,8 @@ from typing import Self
 
 INDICES = "indices"
 """The topic of a note on the indices of abundance."""
+SSB_F0 = "ssb_f0"
+"""The topic of an assessment's note on SSB without fishing."""
 
 
 class Note(str):
@@ -17,6 +19,7 @@ class Note(str):
         The sentence.
     topic
         What it is about. The topic "indices" is left out of a projection, because a constant catch reads no index.
+        An assessment's assumption with the topic "ssb_f0" becomes a warning wherever SSB without fishing is used.
 
     Examples
     --------

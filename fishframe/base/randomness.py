@@ -33,12 +33,19 @@ def autocorrelated(draws: Array, sigma: Array | float, rho: Array | float, known
     Where `known` is not NaN it is used instead, and the series runs on from it.
     """
     series = np.empty_like(draws)
-    innovation_sd = sigma * np.sqrt(1 - np.square(rho))
-    for t, z in enumerate(draws):
-        if t == 0:
-            series[t] = sigma * z
-        else:
-            series[t] = rho * series[t - 1] + innovation_sd * z
-        if known is not None:
+    series[:1] = sigma * draws[:1]
+    series[1:] = sigma * np.sqrt(1 - np.square(rho)) * draws[1:]
+    is_correlated = np.any(rho)
+    known_rows = set() if known is None else _rows_with_values(known)
+    for t in range(len(series)):
+        if t > 0 and is_correlated:
+            series[t] += rho * series[t - 1]
+        if known is not None and t in known_rows:
             series[t] = np.where(np.isnan(known[t]), series[t], known[t])
     return series
+
+
+def _rows_with_values(values: Array) -> set[int]:
+    """The positions along the first axis at which anything is not NaN."""
+    is_empty = np.isnan(values).all(axis=tuple(range(1, np.ndim(values))))
+    return set(np.flatnonzero(~is_empty).tolist())

@@ -93,13 +93,15 @@ def _item_texts(container: _Container, depth: int, indent: int) -> list[str]:
 
 
 def _fields_to_show(instance: Any, is_outermost: bool) -> list[tuple[str, Any]]:
-    """Empty defaults are left out. In an object that is inside another, all defaults are."""
+    """Empty and unused defaults are left out. In an object that is inside another, all defaults are."""
     fields = []
     for field in attrs.fields(type(instance)):
         if not (field.repr and field.init):
             continue
         value = getattr(instance, field.name, None)
-        if _is_default(value, field) and (_is_empty(value) or not is_outermost):
+        lacks_its_partner = getattr(instance, field.metadata.get("only_with", ""), True) is None
+        is_unused = _is_empty(value) or value is False or lacks_its_partner
+        if _is_default(value, field) and (is_unused or not is_outermost):
             continue
         fields.append((f"{field.alias}=", value))
     return fields

@@ -68,10 +68,16 @@ def setting(
     at_most: float | None = None,
     choices: tuple[str, ...] = (),
     gaps: bool = False,
+    table: str = "",
+    only_with: str = "",
+    not_with: str = "",
 ) -> Any:
     """Declare a field of a component. A `default` of `...` makes it required.
 
     The bounds hold for every number in it, however deep in lists and tables. `gaps` lets it hold NaN for "unknown".
+    If its type allows a `Table`, that is read by age, or by year and age. With `table="history"` it is read as one
+    value for each year of history. `only_with` and `not_with` name an optional setting that must be given, or must not
+    be, for this one to have any effect. A report leaves out a setting that has none.
     """
     allowed = Range(above=above, at_least=at_least, below=below, at_most=at_most, gaps=gaps)
 
@@ -90,7 +96,16 @@ def setting(
         default=attrs.NOTHING if default is ... else attrs.Factory(lambda: default),
         converter=_own_copy,
         validator=validate,
-        metadata={"help": help, "unit": unit, "range": allowed, "choices": choices, "default": default},
+        metadata={
+            "help": help,
+            "unit": unit,
+            "range": allowed,
+            "choices": choices,
+            "default": default,
+            "table": table,
+            "only_with": only_with,
+            "not_with": not_with,
+        },
     )
 
 

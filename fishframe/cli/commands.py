@@ -13,18 +13,22 @@ from fishframe._interrupts import interruption_behind
 from fishframe._version import VERSION
 from fishframe.base.errors import InputError, ResultWarning
 from fishframe.base.options import spelled_with
-from fishframe.cli import fit, inspect, k2sm, kobe, new, plugins, report, run, strategy, tune
+from fishframe.cli import advise, fit, inspect, k2sm, kobe, new, plugins, report, run, strategy, tune
+from fishframe.cli.meeting import explore, export
 from fishframe.cli.spelling import CommandLineSpelling
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(run.run)
 app.command()(tune.tune)
 app.command()(report.report)
+app.command()(explore.explore)
+app.command()(export.export)
 app.command()(inspect.inspect)
 app.command()(kobe.kobe)
 app.command()(k2sm.k2sm)
 app.command()(strategy.strategy)
 app.command()(fit.fit)
+app.command()(advise.advise)
 app.command()(plugins.plugins)
 app.add_typer(new.app, name="new")
 

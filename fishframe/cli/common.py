@@ -33,8 +33,12 @@ StudyReplicates = Annotated[int | None, typer.Option(metavar="N", help="Replicat
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write a report, tables and figures here.")]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="Seed of the random numbers.")]
 Weights = Annotated[Path | None, typer.Option(metavar="FILE", help="Weights by model, or by level of each axis.")]
-StockReference = Annotated[str, typer.Option(metavar="POINT", help='What SSB is set against, such as "0.2 ssb0".')]
-HarvestReference = Annotated[str, typer.Option(metavar="POINT", help="What F is set against: f_msy, f_spr or f_btgt.")]
+StockReference = Annotated[
+    str, typer.Option(metavar="POINT", help='What SSB is set against, such as "0.2 ssb0", or a number of tonnes.')
+]
+HarvestReference = Annotated[
+    str, typer.Option(metavar="POINT", help="What F is set against: f_msy, f_spr, f_btgt or a number.")
+]
 Replicates = Annotated[int | None, typer.Option(metavar="N", help="Of a projection. [default: 500]")]
 Agreed = Annotated[str | None, typer.Option(metavar="LIST", help="Catches before the advice starts.")]
 Recruitment = Annotated[

@@ -33,7 +33,7 @@ def fit(
     as_json: common.Json = False,
 ) -> None:
     """Fit an assessment model to data. Exits with 1 if it does not converge."""
-    from fishframe.report.fit.page import fit_tables
+    from fishframe.report.fit.tables import diagnostic_tables, fit_tables
 
     with common.prints_aside():
         result = fishframe.fit(
@@ -53,7 +53,7 @@ def fit(
     if as_json:
         common.print_json(_as_json(result, model))
     else:
-        for table in fit_tables(result):
+        for table in [*fit_tables(result), *diagnostic_tables(result)]:
             common.print_table(*table)
         common.print_sentences(result.attrs["assumptions"])
         common.print_inputs(result)
@@ -63,6 +63,8 @@ def fit(
 
 
 def _as_json(result: "xr.Dataset", model: str) -> dict[str, Any]:
+    from fishframe.report.fit.diagnostics import diagnostics_by_index
+
     names = [str(name) for name in result]
     last_year = result.isel(status_year=-1)
     status = {name: last_year[name].item() for name in names if result[name].dims == ("status_year",)}
@@ -84,6 +86,7 @@ def _as_json(result: "xr.Dataset", model: str) -> dict[str, Any]:
         }
     if "mohns_rho" in result:
         printed["mohns_rho"] = result["mohns_rho"].to_series().to_dict()
+    printed["diagnostics"] = diagnostics_by_index(result)
     for key in ("stock_basis", "harvest_basis", "assumptions"):
         printed[key] = result.attrs[key]
     printed["inputs"] = common.inputs_of(result)

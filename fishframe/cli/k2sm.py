@@ -30,6 +30,9 @@ def k2sm(
     sheet: common.Sheet = None,
     where: common.Where = None,
     out: common.Out = None,
+    colours: Annotated[
+        str, typer.Option(metavar="BY", help="Colour the report's matrices by probability, or by likeliest quadrant.")
+    ] = "probability",
     workers: common.Workers = None,
     as_json: common.Json = False,
 ) -> None:
@@ -58,6 +61,7 @@ def k2sm(
             seed=seed,
             **common.table_options(column, sheet, where),
             out=out,
+            colours=colours,
             workers=workers,
             progress=True,
         )

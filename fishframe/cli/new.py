@@ -18,10 +18,11 @@ def study(
         str | None, typer.Option("--from", metavar="SOURCE", help="A study to copy, or an assessment to write one for.")
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Overwrite the file if it exists.")] = False,
+    where: common.Where = None,
     as_json: common.Json = False,
 ) -> None:
     """Write a commented study file that runs as it is."""
-    path = fishframe.new_study(file, source, force=force)
+    path = fishframe.new_study(file, source, force=force, where=common.table_options(None, None, where)["where"])
     if as_json:
         common.print_json({"out": str(path)})
     else:

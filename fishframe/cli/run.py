@@ -39,8 +39,8 @@ def run(
         results = fishframe.run(
             study,
             replicates=replicates,
-            procedures=common.names(procedures),
-            scenarios=common.names(scenarios),
+            procedures=procedures,
+            scenarios=scenarios,
             seed=seed,
             settings=common.settings(changes),
             workers=workers,
@@ -66,6 +66,7 @@ def _print_json(results: "xr.Dataset", folder: Path, inputs: Sequence[Mapping[st
             "replicates": results.sizes["replicate"],
             "fits": fit_counts(results),
             "metrics": fishframe.metrics_table(results).to_dict("records"),
+            "objectives": fishframe.objectives_table(results).to_dict("records"),
             "inputs": inputs,
         }
     )
@@ -75,6 +76,7 @@ def _print_tables(results: "xr.Dataset") -> None:
     """The main metrics of each scenario, by population and, if those differ, by management area."""
     from fishframe.mse.results.views import views
     from fishframe.report.scores import headline
+    from fishframe.report.study.objectives import objective_tables
 
     views_with_metrics = {name: view for name, view in views(results).items() if view.sizes["metric"]}
     for scenario in results["scenario"].values:
@@ -82,6 +84,8 @@ def _print_tables(results: "xr.Dataset") -> None:
             subject = f"{scenario}, by {name}" if "management_area" in results.dims else scenario
             title = f"{subject}: means of {results.sizes['replicate']} replicates"
             common.print_table(title, *headline(view, scenario), numbers_from=2)
+    for table in objective_tables(results):
+        common.print_table(*table)
 
 
 @contextmanager

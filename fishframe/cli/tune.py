@@ -1,5 +1,6 @@
 """`fishframe tune`."""
 
+import json
 import sys
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -19,12 +20,17 @@ def tune(
     study: common.Study,
     procedure: Annotated[str, typer.Option(metavar="P", help="The procedure to tune.")],
     parameter: Annotated[str, typer.Option(metavar="KEY", help="Its setting: tac, rule.tac or rule.tac.BET.")],
-    metric: Annotated[str, typer.Option(metavar="M", help="A metric's symbol, such as PGK.")],
-    target: Annotated[str, typer.Option(metavar="X", help="What the metric's mean must be: 0.6 or 60%.")],
+    metric: Annotated[str | None, typer.Option(metavar="M", help="A metric's symbol, such as PGK.")] = None,
+    target: Annotated[str | None, typer.Option(metavar="X", help="What the metric's mean must be: 0.6 or 60%.")] = None,
+    objective: Annotated[
+        str | None, typer.Option(metavar="N", help="Instead of those two: the number of a study's objective, or all.")
+    ] = None,
     stock: Annotated[
         str | None, typer.Option(metavar="A,B", help="The stock; or several, which each get their own value.")
     ] = None,
-    scenario: Annotated[str | None, typer.Option(metavar="S", help="[default: the study's first]")] = None,
+    scenario: Annotated[
+        str | None, typer.Option(metavar="S", help="[default: the reference set, or else the first]")
+    ] = None,
     between: Annotated[
         str | None, typer.Option("--range", metavar="LOW:HIGH", help="Try only these values of the setting.")
     ] = None,
@@ -49,6 +55,7 @@ def tune(
             parameter=parameter,
             metric=metric,
             target=target,
+            objective=objective,
             stock=common.names(stock),
             scenario=scenario,
             between=between,
@@ -84,4 +91,5 @@ def _as_json(result: "xr.Dataset") -> dict[str, Any]:
     printed = {}
     for key, values in columns.items():
         printed[key] = values[0] if len(stocks) == 1 else dict(zip(stocks, values, strict=True))
+    printed["objectives"] = json.loads(result.attrs.get("objectives", "[]"))
     return printed | {key: result.attrs[key] for key in _ABOUT}

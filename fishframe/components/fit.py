@@ -8,6 +8,7 @@ from attrs import field, frozen
 from numpy.typing import NDArray
 
 from fishframe.base.arrays import Array
+from fishframe.base.pickles import fills_in_new_fields
 from fishframe.base.reprs import Printed
 from fishframe.components.assessment import Status
 from fishframe.components.fitted_model import FittedModel
@@ -35,6 +36,7 @@ class Series(Printed):
     """For each value, a multiplier of the series' standard deviation."""
 
 
+@fills_in_new_fields
 @frozen(kw_only=True, eq=False)
 class Fit(Printed):
     """One stock's fitted history."""
@@ -67,3 +69,19 @@ class Fit(Printed):
     assumptions: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     """Warnings, which go wherever its numbers do."""
+    absolute_status: Status | None = None
+    """As `status`, but of biomass and F themselves. With it, a user can give reference points as numbers."""
+    status_points: tuple[str, ...] = ()
+    """With `absolute_status`: the names of the two quantities of a draw that its stock and harvest are ratios to."""
+    catch_series: tuple[str, ...] = ()
+    """The names in `series` that are catches. The others are indices."""
+    hindcast: "pd.DataFrame | None" = None
+    """For a peel: the indices of the first year that was peeled off, as predicted with that year's catch known.
+
+    Columns: series, time, observed, predicted. It is None if the model makes no such prediction, or if that failed.
+    """
+    gaps: "pd.DataFrame | None" = None
+    """The estimates of values that a series lacks, such as unknown catches.
+
+    Columns: series, time, predicted, and sd_log, which is the standard error of the log of the estimate.
+    """

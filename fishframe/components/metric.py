@@ -30,3 +30,6 @@ class Metric:
     many_procedures: bool = False
     """Whether `compute` can take several procedures at once, which saves most of its time in a small study. Its results
     then have a `procedure` dimension, and it must keep that dimension in its answer."""
+    without_years: "Metric | None" = None
+    """For a metric of fixed years, such as years 1 to 3: the same measure over all the years that it is given. That
+    stands for it over a window of years. Any other metric is simply given the results of the window's years."""

@@ -1,7 +1,7 @@
 """`OperatingModel`: what is true, what happens next, and what can be observed?"""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, ClassVar, TypeAlias
 
 import attrs
@@ -14,8 +14,10 @@ from fishframe.base.pickles import fills_in_new_fields
 from fishframe.base.reprs import Printed
 from fishframe.base.settings import Component, declared_settings
 from fishframe.components.sampling import Index, ObservationError
+from fishframe.components.values.changes import FutureChanges, require_changes_fit
 from fishframe.components.values.cycle import Advice, Estimate, Observations
 from fishframe.components.values.projection import ProjectionBasis, ProjectionOptions
+from fishframe.components.values.samples import Sample, SamplingFrame
 from fishframe.components.values.variable import Variable
 
 Record: TypeAlias = dict[str, tuple[tuple[str, ...], NDArray[Any]]]
@@ -61,6 +63,24 @@ class Outline(Printed):
     converts_f: bool = False
     """Whether its simulation reads `Advice.f_measure`. If not, its F is taken to be the largest F at age, or the one
     F of a stock without ages, and an advice in any other measure is refused."""
+    true_parts: tuple[str, ...] = ()
+    """The fields of `Estimate` that its truth holds besides b_ratio, f_ratio, f_msy, msy and catch_at."""
+    sampling_frames: Mapping[str, SamplingFrame] = field(factory=dict)
+    """For each of `managed` whose lengths or ages can be sampled, what `Simulation.composition` can give."""
+    changes: FutureChanges = field(factory=FutureChanges)
+    """The changes to the future that it was given, and which kinds of change it follows."""
+
+    def __attrs_post_init__(self) -> None:
+        require_changes_fit(self.changes, self.history, self.stocks, self.indices)
+
+    given_replicates: Mapping[str, int] = field(factory=dict)
+    """By file, the number of replicates for which it gives values. A study with more is refused."""
+    fleets: Mapping[str, tuple[str, ...]] = field(factory=dict)
+    """If its simulation reads `Advice.fleet_effort`: every fleet, in the order of its record, with the stocks on which
+    that fleet follows advice."""
+    why_no_size_limit: Mapping[str, str] = field(factory=dict)
+    """If its simulation reads `Advice.size_limit`: for each stock, an empty text, or else why that stock cannot have
+    one. A size limit is refused for a stock that is left out."""
 
     @property
     def managed(self) -> tuple[str, ...]:
@@ -94,9 +114,25 @@ class Simulation(Printed, ABC):
     def recent_catch(self, stock: str) -> Array:
         """Mean catch of the recent years of history, tonnes by replicate."""
 
+    def tac_share(self, stock: str, fleets: Collection[str]) -> Array:
+        """These fleets' usual share of a stock's TAC, by replicate. Only a model with `Outline.fleets` is asked."""
+        raise InputError(f"{type(self).__name__} has no method tac_share, so it cannot follow advice by fleet.")
+
+    def catch_outside_tac(self, stock: str, year: int) -> Array | None:
+        """The part of a past year's observable catch that fleets outside the TAC took, or None if there are none."""
+        return None
+
     @abstractmethod
     def observable(self, stock: str, *, with_ages: bool) -> Observations:
         """The catches and the abundance behind each index in every year so far, without error; NaN if unsampled."""
+
+    def composition(self, sample: Sample, year: int) -> Array:
+        """The fish from which a year's sample is drawn, [class, replicate], on any scale and without ageing error.
+
+        The classes are the ages in `Outline.sampling_frames`, or bins of `sample.bin_width` from zero to
+        `sample.max_length`. It is called only for a model that has such a frame, and for a year that is over.
+        """
+        raise InputError(f"{type(self).__name__} has no method composition, so it cannot be sampled.")
 
     @abstractmethod
     def truth(self, stock: str, last_data_year: int, advice_year: int) -> Estimate:

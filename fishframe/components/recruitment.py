@@ -10,6 +10,7 @@ from fishframe.base.arrays import Array, Flags
 from fishframe.base.errors import InputError
 from fishframe.base.roots import bisect
 from fishframe.base.settings import Component, setting
+from fishframe.components.table import Errors
 
 _SIZE: dict[str, Any] = {"at_least": 1e-9, "at_most": 1e20}
 """The bounds on a stock's size. They are far beyond any stock in any units, and far inside what a float can hold."""
@@ -31,13 +32,21 @@ class Recruitment(Component, ABC):
     sigma: float = setting(0.0, "Standard deviation of log recruitment", at_least=0, at_most=3)
     autocorrelation: float = setting(0.0, "Lag-1 autocorrelation of log recruitment", above=-1, below=1)
     bias_corrected: bool = setting(True, "Whether the curve gives the mean (true) or the median (false)")
-    deviations: tuple[float, ...] = setting(
-        (), "Known log(recruits / curve), from the first year on; later years are random", at_least=-20, at_most=20
+    deviations: Errors = setting(
+        (),
+        "Known log(recruits / curve), from the first year on; later years are random",
+        at_least=-20,
+        at_most=20,
+        table="errors",
     )
 
     def __attrs_post_init__(self) -> None:
         if (self.r0 is None) == (self.ssb0 is None):
             raise InputError("give the stock's size as either r0 or ssb0, and not both.")
+
+    def unfished_recruits(self, ssb_per_recruit: float) -> float:
+        """R0 in thousands, for a stock with this unfished SSB per recruit in kilograms."""
+        return self.r0 or (self.ssb0 or 0.0) / ssb_per_recruit
 
     @abstractmethod
     def curve(self, ssb: Array, ssb0: Array) -> Array:

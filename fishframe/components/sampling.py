@@ -3,8 +3,10 @@
 from attrs import frozen
 
 from fishframe.base.errors import InputError
+from fishframe.base.pickles import fills_in_new_fields
 from fishframe.base.settings import setting
 from fishframe.components.selectivity import Selectivity
+from fishframe.components.table import Errors, Table
 
 
 @frozen(kw_only=True)
@@ -16,11 +18,13 @@ class ObservationError:
     bias_corrected: bool = setting(True, "Whether reports are right in the mean (true) or the median (false)")
 
 
+@fills_in_new_fields
 @frozen(kw_only=True)
 class Index:
     """An index of abundance: q x (the fish that it sees)^power x error.
 
-    With published values, q is fitted to them in each replicate. Without, the index averages 1 over its history.
+    Unless q is given, it is fitted to the published values in each replicate. Without those, the index averages 1 over
+    its history before its errors, or over its `reference_years` with them.
     """
 
     stock: str = setting(..., "The stock that it follows")
@@ -32,14 +36,34 @@ class Index:
     error: ObservationError = setting(ObservationError(), "Its error")
     power: float = setting(1.0, "It follows the fish to this power; below 1 it is hyperstable", above=0, at_most=5)
     first_year: int | None = setting(None, "Its first year; by default the first of history")
-    published: tuple[float, ...] = setting((), "Real values from its first year on; nan for a gap", above=0, gaps=True)
+    published: tuple[float, ...] | Table = setting(
+        (), "Real values from its first year on; nan for a gap", above=0, gaps=True, table="gaps"
+    )
     scale_only: bool = setting(
         False, "Use the published values only to fit q. Otherwise they are the history, and the error runs on from them"
     )
+    q: float | None = setting(None, "Its catchability, if that is known", above=0)
+    reference_years: tuple[int, ...] = setting(
+        (), "Instead of q: the first and last of the years in which it averages 1, errors included"
+    )
+    known_errors: Errors = setting(
+        (),
+        "Known log errors, from the first year of history on; later years are random",
+        at_least=-20,
+        at_most=20,
+        table="errors",
+    )
+    stock_weights: bool = setting(False, "Weigh its fish with the stock's weight, however late in a season it is taken")
 
     def __attrs_post_init__(self) -> None:
-        if self.published and not any(value > 0 for value in self.published):
+        if isinstance(self.published, tuple) and self.published and not any(value > 0 for value in self.published):
             raise InputError("holds nothing but gaps. Leave it out if there are no values.", "published")
+        if self.reference_years and (self.q is not None or self.published):
+            raise InputError("sets the index's scale, as q and published do. Give only one.", "reference_years")
+        if self.q is not None and self.scale_only:
+            raise InputError("uses the published values only to fit q, but q is given.", "scale_only")
+        if self.stock_weights and self.units != "biomass":
+            raise InputError(f"has no effect on an index of {self.units}.", "stock_weights")
 
 
 @frozen(kw_only=True)

@@ -59,7 +59,9 @@ class Biology(Printed):
     catch_weight: ArrayLike | None = None
     """The weight in the middle of the season. By default it is `weight`."""
     length: ArrayLike | None = None
-    """The length in the middle of the season, in centimetres. Only selectivity at length needs it."""
+    """The length in the middle of the season, in centimetres. Selectivity at length and length samples need it."""
+    length_cv: ArrayLike | None = None
+    """The standard deviation of length at age, over `length`. Lengths at each age are normal."""
     fecundity: ArrayLike | None = None
     """What one fish adds to SSB; weight times maturity by default."""
     morphs: Sequence[Morph] = (Morph(),)
@@ -86,6 +88,8 @@ class Biology(Printed):
 
     initial_numbers: ArrayLike | None = None
     """Numbers [area, morph, age] that start history in place of an unfished stock. Recruitment fills the first age."""
+    unfished_initial_numbers: ArrayLike | None = None
+    """The same had there never been any fishing, for SSB without fishing. By default they are the steady state."""
     known_recruits: Sequence[float] = ()
     """Recruits from the first year of history on, which are used instead of the curve's."""
     status_error: tuple[float, float, float] | None = None
@@ -100,6 +104,8 @@ class Biology(Printed):
     both grow from 0 to 1 over the last ten years."""
     past: Mapping[int, "Biology"] = field(factory=dict)
     """The schedules of those years of history in which they were not these. A `Selectivity` is asked about each."""
+    future: Mapping[int, "Biology"] = field(factory=dict)
+    """The same for projected years. Their `recruitment` must be the usual one."""
     benchmark: "Biology | None" = None
     """The schedules for the stock-recruit curve's SSB0 and for reference points, if not these."""
     reference_f: float | None = None
@@ -110,6 +116,46 @@ class Biology(Printed):
     f_measure_only_reports: bool = False
     """Whether `f_measure` is only a way to report F. Perfect knowledge then advises the largest F at age. Otherwise
     the measure defines Fmsy, as an assessment's does, and perfect knowledge advises in it."""
+    spawns_all_year: bool = False
+    """Whether SSB is the mean of the mature biomass at the start of every season, weighted by the seasons' lengths.
+    It needs a recruitment lag of at least a year, and takes the place of a spawning season, time and areas."""
+    catch_at_mid_season: bool = False
+    """Whether each season's catch is taken at once, at its middle, which is Pope's approximation. A metier's F times
+    the season's length is then the share of the fully selected fish that it takes."""
+    reference_size: float = 1.0
+    """MSY and SSBmsy are those of a stock with this multiple of R0, such as an assessment's mean of a changing R0."""
+    f_before_spawning: ArrayLike | None = None
+    """The share of the spawning season's F that comes before spawning, [age] or [morph, age]. By default it is
+    `spawning_time`."""
+    m_before_spawning: ArrayLike | None = None
+    """The same for natural mortality."""
+    survivor_factor: ArrayLike | None = None
+    """The process error of one year of history, so only a model in `past` may have it. It multiplies the numbers
+    [area, morph, age] with which the next year starts, after the fish have aged and the plus group is added up."""
+    survivor_sigma: ArrayLike | None = None
+    """The standard deviation of the log of such a factor, [age]. It is drawn for the start of each projected year."""
+    survivor_bias_corrected: bool = True
+    """Whether the drawn factor has a mean of 1. Otherwise it has a median of 1."""
+    known_numbers: ArrayLike | None = None
+    """For a stock with one area and one morph, the numbers [year, age] that start the second year of history and those
+    after it. They replace the survivors, and so imply the process error. Recruitment fills the first age."""
+    initial_depletion: float | None = None
+    """SSB over SSB0 in a steady state that starts history, under the first year's schedules and mix of fleets."""
+    f_limit: float | None = None
+    """The highest F of a projected year, in `f_measure`. All fishing on the stock is cut by one share to meet it."""
+    spawning_share: ArrayLike | None = None
+    """The share of the mature fish that counts in SSB, [area, age], such as those that will reach a spawning ground."""
+    draws_follow_known_recruits: bool = False
+    """Whether the first random number of recruitment is for the year after `known_recruits`. Otherwise it is for the
+    first year of history. This changes which deviations a seed gives, and not their distribution."""
+    past_ssb0: float | None = None
+    """The SSB0 of the curve from which history's `known_recruits` deviate, if it is not that of the usual schedules.
+    Only SSB without fishing depends on it."""
+    reference_ssb: float | None = None
+    """Tonnes that stand for SSBmsy, such as MSY Btrigger. They need not be a steady state."""
+    numbers_covariance: Array | None = None
+    """With `status_error`, the covariance of the logs of the last SSB and of the numbers at each age that start the
+    projection, [1 + age, 1 + age]. The first age's error applies only if `known_recruits` reach that year."""
 
 
 @frozen(kw_only=True)

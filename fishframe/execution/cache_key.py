@@ -28,6 +28,8 @@ import numpy as np
 from fishframe.execution import digests
 from fishframe.execution.dependencies import Dependencies, Origin
 from fishframe.execution.source_file import SourceFile, names_in, read_source, texts_in
+from fishframe.registry.discovery import entries
+from fishframe.tables.r.unpacking import is_named_as_r_file
 
 _PLAIN_TYPES = (bool, int, float, complex, bytes, range, slice, type(None), type(...))
 _READS_THE_ENVIRONMENT = {"environ", "getenv", "expandvars"}
@@ -114,7 +116,11 @@ class KeyMaker:
         content = self._dependencies.path_digests(path)
         if not self._depth_in_code:
             self._dependencies.inputs[path] = content
-        return str(path), content
+        if not any(map(is_named_as_r_file, content)):
+            return str(path), content
+        # A model that is read from an R file is a reader's work, and no setting names that reader.
+        readers = [entry.item.__module__ for entry in entries() if entry.kind == "reader"]
+        return str(path), content, self._dependencies.package_digests(*readers)
 
     def _attrs_object(self, instance: Any) -> Any:
         cls = type(instance)

@@ -12,7 +12,7 @@ from fishframe.base.errors import InputError
 from fishframe.base.options import option
 from fishframe.base.wording import counted
 from fishframe.components.operating_model import Record
-from fishframe.mse.study.study import Case
+from fishframe.mse.study.case import Case
 from fishframe.mse.tasks import Part, fits_a_model, run_task
 
 _MOST_IN_A_CELL = 4000

@@ -27,11 +27,12 @@ from fishframe.io.results_file import with_provenance
 from fishframe.io.results_stream import EarlierResults, write_results
 from fishframe.mse.results.dataset import gather
 from fishframe.mse.results.performance import with_performance
-from fishframe.mse.study.study import Case, Study
+from fishframe.mse.study.case import Case
+from fishframe.mse.study.study import OF_JUDGING, Study
 from fishframe.mse.tasks import Finished, Part, TaskResult, as_finished, chunks_of, parts_of, tasks_for
 from fishframe.registry.discovery import find
 
-_NOT_SIMULATED = {"name", "title", "description", "replicates", "b_limit", "metrics", "procedures", "scenarios"}
+_NOT_SIMULATED = {"name", "title", "description", "replicates", "procedures", "scenarios", *OF_JUDGING}
 """The settings of a study that no replicate's numbers depend on."""
 
 

@@ -12,7 +12,7 @@ from fishframe.components.operating_model import Simulation
 from fishframe.io.checkpoints import Checkpoints
 from fishframe.mse.loop import run_replicates, start
 from fishframe.mse.observation import Observer
-from fishframe.mse.study.study import Case
+from fishframe.mse.study.case import Case
 from fishframe.mse.tasks import Finished, Task, TaskResult, run_task
 
 

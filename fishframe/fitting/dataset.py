@@ -34,6 +34,8 @@ def fit_dataset(fit: Fit) -> xr.Dataset:
         **_columns(parameters, prefix="parameter", axis="parameter"),
         **_columns(fit.series.rename(columns={"series": "name"}), prefix="series", axis="observation"),
     }
+    if fit.gaps is not None:
+        variables |= _columns(fit.gaps, prefix="gap", axis="gap")
     if fit.production is not None:
         variables |= _columns(fit.production, prefix="production", axis="level")
     if fit.at_age is not None:

@@ -46,6 +46,8 @@ def fit_text(model: str, settings: dict[str, Any], fit: Fit, notes: Sequence[str
         "operating_model": describe(fit.operating_model),
         "fitted": None if fit.model is None else fit.model.stored(),
     }
+    if fit.absolute_status is not None:
+        stored |= {"absolute_status": attrs.asdict(fit.absolute_status), "status_points": list(fit.status_points)}
     if drawn is not None:
         stored["draws"] = _about_draws(drawn)
     # A class that has no registered name is written by its name in Python.

@@ -14,6 +14,7 @@ from fishframe.io.folders.swap import move, names_in
 from fishframe.io.results_file import FILE_NAME, open_results
 from fishframe.io.study_file import FILE_NAME as STUDY_NAME
 from fishframe.io.study_file import as_written_now
+from fishframe.mse.study.study import OF_JUDGING
 from fishframe.registry.overriding import flattened
 
 _RUN_FILES = (FILE_NAME, STUDY_NAME, PAGE_NAME)
@@ -74,8 +75,10 @@ def _why_not_free(folder: Path, study: str, may_grow: bool, keeps_study_file: bo
     if not _is_same_study(stored, study, may_grow):
         # An earlier release wrote the same study without the settings that have been added since.
         updated = as_written_now(stored, folder)
-        if not _is_same_study(updated, study, may_grow):
-            return f"holds the results of another study (it differs in {_difference(updated, study)})"
+        # Reading a study also turns a 2 that was given in Python into 2.0, so both studies are read.
+        as_read = as_written_now(study, folder)
+        if not _is_same_study(updated, as_read, may_grow):
+            return f"holds the results of another study (it differs in {_difference(updated, as_read)})"
     if STUDY_NAME in present and (folder / STUDY_NAME).read_bytes() != stored.encode():
         return f"holds a {STUDY_NAME} that was edited after its run"
     return ""
@@ -89,19 +92,35 @@ def _difference(old_text: str, new_text: str) -> str:
     # Settings are compared as text, here and below, so that NaN equals NaN and their order counts.
     old = tomllib.loads(old_text)
     new = tomllib.loads(new_text)
-    differing = [key for key in new | old if repr(old.get(key)) != repr(new.get(key))]
+    differing = []
+    for key in _differing_keys(old, new):
+        differing.append(_first_difference(old[key], new[key], key) if key == "operating_model" else key)
     return ", ".join(differing) or "its order"
 
 
+def _differing_keys(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
+    return [key for key in new | old if repr(old.get(key)) != repr(new.get(key))]
+
+
+def _first_difference(old: Any, new: Any, place: str) -> str:
+    """The dotted name of the first setting that differs. An operating model has too many to search by eye."""
+    if isinstance(old, dict) and isinstance(new, dict) and (keys := _differing_keys(old, new)):
+        return _first_difference(old.get(keys[0]), new.get(keys[0]), f"{place}.{keys[0]}")
+    return place
+
+
 def _only_adds(old_text: str, new_text: str) -> bool:
-    """Whether the new study is the old one with more procedures or scenarios."""
+    """Whether the new study is the old one with more procedures, scenarios or metrics, or is judged in another way."""
     old = tomllib.loads(old_text)
     new = tomllib.loads(new_text)
+    if not set(old["metrics"]) <= set(new["metrics"]):
+        return False
     added_procedures = new["procedures"].keys() - old["procedures"].keys()
 
     def part_that_was_run(study: dict[str, Any]) -> dict[str, Any]:
         scenarios = {name: _without(scenario, added_procedures) for name, scenario in study["scenarios"].items()}
-        return study | {
+        simulated = {key: value for key, value in study.items() if key not in OF_JUDGING}
+        return simulated | {
             "procedures": [study["procedures"].get(name) for name in old["procedures"]],
             "scenarios": [scenarios.get(name) for name in old["scenarios"]],
         }
@@ -110,7 +129,7 @@ def _only_adds(old_text: str, new_text: str) -> bool:
 
 
 def _without(scenario: dict[str, Any], procedures: Collection[str]) -> dict[str, Any]:
-    """A scenario without its changes to these procedures."""
+    """A scenario without its changes to these procedures, and without its role in judging them."""
     prefixes = tuple(f"procedures.{name}." for name in procedures)
     changes = {key: value for key, value in flattened(scenario["set"]) if not key.replace('"', "").startswith(prefixes)}
-    return scenario | {"set": changes}
+    return {"description": scenario["description"], "set": changes}

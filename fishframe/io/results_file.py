@@ -14,7 +14,8 @@ from fishframe.base.errors import InputError
 from fishframe.components.operating_model import Check
 from fishframe.io.folders.lock import make_whole
 from fishframe.io.study_file import format_study
-from fishframe.mse.study.study import Case, Study
+from fishframe.mse.study.case import Case
+from fishframe.mse.study.study import Study
 from fishframe_kernels.season import BUILD
 
 FORMAT_VERSION = 1

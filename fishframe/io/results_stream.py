@@ -82,8 +82,8 @@ def _lay_out(netcdf: Any, template: xr.Dataset, replicates: int) -> None:
 def _storage_in_chunks(dims: Sequence[Hashable], sizes: dict[Hashable, int]) -> dict[str, Any]:
     chunk_sizes = sizes | dict.fromkeys(_STORED_APART, 1) | {"replicate": min(CHUNK, sizes["replicate"])}
     options: dict[str, Any] = {"chunks": tuple(chunk_sizes[dim] for dim in dims)}
-    # Only the arrays by fleet are mostly zeros and repeats. Compressing the rest takes long and saves little.
-    if "fleet" in dims:
+    # Only the arrays by fleet or age are mostly zeros, gaps and repeats. Compressing the rest would save little.
+    if "fleet" in dims or "observed_age" in dims:
         options |= {"compression": "gzip", "compression_opts": 1}
     return options
 

@@ -1,6 +1,7 @@
 """Study files: TOML in, and TOML out with every default filled in."""
 
 import difflib
+import re
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -14,7 +15,8 @@ from fishframe.base.errors import InputError, within
 from fishframe.base.options import option_place
 from fishframe.io.folders.lock import make_whole
 from fishframe.io.toml_text import parse_toml, syntax_error
-from fishframe.mse.study.study import Study, with_defaults
+from fishframe.mse.study.procedure import Procedure
+from fishframe.mse.study.study import Scenario, Study, with_defaults
 from fishframe.registry.building import FOLDER, Unquoted, build
 from fishframe.registry.describing import describe
 from fishframe.registry.discovery import find, names
@@ -25,6 +27,7 @@ FORMAT_VERSION = 1
 FILE_NAME = "study.toml"
 """The copy of its study that a command writes beside its results."""
 _MOST_MEGABYTES = 50
+_FILE_OF_A_TABLE = re.compile(r"\.operating_model\.(stocks|fleets|indices)\..*\.file")
 
 
 def load_study(source: str | Path, settings: Mapping[str, Any] | None = None) -> Study:
@@ -35,14 +38,42 @@ def load_study(source: str | Path, settings: Mapping[str, Any] | None = None) ->
         return _built(overridden(written, settings or {}), Path(source).parent)
 
 
+def load_procedure(name: str, settings: Mapping[str, Any] | None = None) -> Procedure:
+    """Give a built-in procedure, such as "ices-rfb".
+
+    Parameters
+    ----------
+    name
+        Its name, as `list_plugins` shows it.
+    settings
+        Changes by their dotted names, as in {"rule.linf": 58}.
+    """
+    written = find("procedure", name)
+    with blaming(name, settings):
+        procedure: Procedure = build(Procedure, overridden(written, settings or {}))
+    return procedure
+
+
 def _built(settings: dict[str, Any], folder: Path) -> Study:
     """The paths among the settings are relative to `folder`."""
     previous_folder = FOLDER.set(folder)
     try:
         study: Study = build(Study, settings)
+        scenarios = {name: _with_whole_paths(scenario) for name, scenario in study.scenarios.items()}
     finally:
         FOLDER.reset(previous_folder)
-    return study
+    return attrs.evolve(study, scenarios=scenarios)
+
+
+def _with_whole_paths(value: Any, name: str = "") -> Any:
+    """A scenario is applied when the study's folder is no longer known, so the files of its tables are found now."""
+    if isinstance(value, Scenario):
+        return attrs.evolve(value, set=_with_whole_paths(value.set))
+    if isinstance(value, dict):
+        return {key: _with_whole_paths(item, f"{name}.{key}") for key, item in value.items()}
+    if isinstance(value, str) and _FILE_OF_A_TABLE.fullmatch(name):
+        return build(Path, value)
+    return value
 
 
 def as_written_now(text: str, folder: Path) -> str:
@@ -175,15 +206,15 @@ def _parse_value(key: str, text: str) -> Any:
 
 def format_study(study: Study) -> str:
     """The study as TOML, with every default filled in."""
-    return tomli_w.dumps({"format_version": FORMAT_VERSION} | _writable(describe(study)))
+    return tomli_w.dumps({"format_version": FORMAT_VERSION} | writable(describe(study)))
 
 
-def _writable(value: Any) -> Any:
+def writable(value: Any) -> Any:
     """What TOML cannot hold is written by name, for the record. Such a study runs again only from its script."""
     if isinstance(value, dict):
-        return {str(key): _writable(item) for key, item in value.items() if item is not None}
+        return {str(key): writable(item) for key, item in value.items() if item is not None}
     if isinstance(value, list | tuple):
-        return [_writable(item) for item in value]
+        return [writable(item) for item in value]
     if isinstance(value, Path):
         return value.absolute().as_posix()
     if isinstance(value, bool | int | float | str):

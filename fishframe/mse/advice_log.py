@@ -7,6 +7,8 @@ import numpy as np
 from fishframe.base.arrays import Array, Flags, Positions, by_year
 from fishframe.components.operating_model import Outline, Record, Simulation
 from fishframe.components.values.cycle import estimated_numbers
+from fishframe.mse.estimate_log import EstimateLog
+from fishframe.mse.further_advice import further_record
 from fishframe.mse.manager import Manager
 
 _RECORDED_IF_GIVEN: dict[str, set[str]] = {
@@ -29,6 +31,7 @@ class AdviceLog:
         self._managers = managers
         self._axis = managed_axis(outline)
         self._years: list[Record] = []
+        self._has_further_advice = any(manager.further.is_given for manager in managers)
         self._has_estimator = any(manager.procedure.estimator is not None for manager in managers)
 
         gives = {field for manager in managers for field in manager.procedure.gives()}
@@ -39,6 +42,8 @@ class AdviceLog:
             if selectivity_log.ages.size:
                 self._selectivity_log = selectivity_log
 
+        self._estimate_log = EstimateLog(outline, managers, simulation, self._axis)
+
         # Most years have no new estimate, and can all share this record.
         self._no_estimates = self._estimates(just_made=False)
 
@@ -47,11 +52,14 @@ class AdviceLog:
         estimates = self._no_estimates
         if new_advice and self._has_estimator:
             estimates = self._estimates(just_made=True)
-        self._years.append(self._advice() | estimates)
+        record = self._advice() | estimates
+        if self._has_further_advice:
+            record |= further_record(self._outline, [manager.further for manager in self._managers])
+        self._years.append(record)
 
     def by_year(self) -> Record:
         """All the years so far, with `year` as the last axis."""
-        record: Record = {}
+        record = self._estimate_log.labels()
         for name, (dims, _) in self._years[0].items():
             record[name] = ((*dims, "year"), by_year([year[name][1] for year in self._years]))
         if self._selectivity_log is not None:
@@ -92,7 +100,7 @@ class AdviceLog:
         if self._selectivity_log is not None:
             at_age = self._selectivity_log.by_stock(used)
             record["estimated_selectivity"] = ((self._axis, "observed_age", "replicate"), at_age)
-        return record
+        return record | self._estimate_log.estimates(used)
 
     def _number(self, field: str, used: Flags) -> Array:
         """One field of the estimates, [stock, replicate]."""

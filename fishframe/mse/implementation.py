@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from fishframe.base.arrays import Array
 from fishframe.base.randomness import autocorrelated, normal_draws
@@ -61,11 +61,13 @@ def _is_exact(implementation: Implementation) -> bool:
 
 
 def _multiplied(advice: Advice, multiplier: Array) -> Advice:
-    return Advice(
+    """A size limit is kept exactly."""
+    return evolve(
+        advice,
         tac=None if advice.tac is None else advice.tac * multiplier,
         effort=None if advice.effort is None else advice.effort * multiplier,
         f=None if advice.f is None else advice.f * multiplier,
-        f_measure=advice.f_measure,
+        fleet_effort={fleet: effort * multiplier for fleet, effort in advice.fleet_effort.items()},
     )
 
 

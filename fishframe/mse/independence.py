@@ -12,7 +12,7 @@ import copy
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import attrs
@@ -23,11 +23,22 @@ from fishframe.base.errors import InputError, within
 from fishframe.components.estimation_model import EstimationModel
 from fishframe.components.hcr import HCR, ManagerView
 from fishframe.components.operating_model import Simulation
-from fishframe.components.values.cycle import Estimate, Observations, estimated_numbers
+from fishframe.components.values.age_tables import AgeTables
+from fishframe.components.values.composition import Composition
+from fishframe.components.values.cycle import (
+    FURTHER_NUMBERS,
+    Estimate,
+    Observations,
+    estimated_numbers,
+    number_if_given,
+)
+from fishframe.mse.data.collector import Collector
+from fishframe.mse.data.plan import is_sample
 from fishframe.mse.loop import start
 from fishframe.mse.observation import Observer
+from fishframe.mse.study.case import Case
+from fishframe.mse.study.management import total_lag
 from fishframe.mse.study.procedure import StockProcedure, for_stock
-from fishframe.mse.study.study import Case, total_lag
 
 _LOW = 0.25
 _HIGH = 4.0
@@ -49,8 +60,9 @@ def require_independent_replicates(cases: Mapping[str, Case]) -> None:
     for case in cases.values():
         if case.study.replicates == 1:
             continue
-        trial = _Trial(case)
+        usual_trial = _Trial(case)
         for name, procedure in case.study.procedures.items():
+            trial = _Trial(case.for_procedure(procedure)) if procedure.management else usual_trial
             for stock in case.outline.managed:
                 parts = for_stock(procedure, stock)
                 if not any(_are_equal((stock, parts), earlier) for earlier in tried):
@@ -111,7 +123,9 @@ class _Trial:
 
     def _batches(self, stock: str, parts: StockProcedure) -> list[_Batch]:
         """Procedures with the same estimator share them, since fitting is the costly part."""
-        key = (stock, parts.estimator, "catch_at_age" in parts.needs())
+        data_needs = {need for need in parts.needs() if need == "catch_at_age" or is_sample(need)}
+        reading = parts.reading() if self._case.study.timing else None
+        key = (stock, parts.estimator, data_needs, reading)
         for known_key, batches in self._known_batches:
             if _are_equal(key, known_key):
                 return batches
@@ -122,7 +136,9 @@ class _Trial:
     def _batch(self, stock: str, parts: StockProcedure, multipliers: Array) -> _Batch:
         history, observer = self._history
         needs = parts.needs()
-        observed = observer.observe(history, stock, self._last_data_year, with_ages="catch_at_age" in needs)
+        study = self._case.study
+        collector = Collector(self._case.data_plan, observer, _REPLICATES, study.seed, study.years)
+        observed = collector.observations(history, stock, parts.reading(), self._year)
         observations = _bent(observed, multipliers)
         estimate = None
         if parts.estimator is not None:
@@ -136,10 +152,18 @@ class _Trial:
         # A rule may write into its arrays, so it gets copies.
         observations = _bent(batch.observations, np.ones(len(_REPLICATES)))
         view = ManagerView(
-            stock=stock, year=self._year, tac=batch.tac.copy(), observations=observations, estimate=batch.estimate
+            stock=stock,
+            year=self._year,
+            tac=batch.tac.copy(),
+            observations=observations,
+            estimate=batch.estimate,
+            first_year=self._year,
+            fixed=rule.fix(observations, self._year),
+            failed=False if batch.estimate is None else batch.estimate.failed,
         )
         advice = rule.advise(view)
-        kinds = {"tac": advice.tac, "effort": advice.effort, "f": advice.f}
+        kinds = {"tac": advice.tac, "effort": advice.effort, "f": advice.f, "size_limit": advice.size_limit}
+        kinds |= {f"effort of {fleet}": effort for fleet, effort in advice.fleet_effort.items()}
         return _unless_failed({kind: values for kind, values in kinds.items() if values is not None}, batch.estimate)
 
 
@@ -163,7 +187,15 @@ def _bent(observations: Observations, multipliers: Array) -> Observations:
         indices={name: values * by_year for name, values in observations.indices.items()},
         catch_at_age=None if catch_at_age is None else catch_at_age * at_age,
         index_catch_at_age={name: values * at_age for name, values in observations.index_catch_at_age.items()},
+        samples={name: _bent_sample(sample, multipliers) for name, sample in observations.samples.items()},
     )
+
+
+def _bent_sample(sample: Composition, multipliers: Array) -> Composition:
+    """The sample with more large fish where the multiplier is high, and more so in its last years."""
+    recency = np.maximum(1 - (sample.last_year - sample.years) / _BENT_YEARS, 0)
+    largeness = np.linspace(0, 1, len(sample.classes))
+    return attrs.evolve(sample, counts=sample.counts * multipliers ** np.outer(recency, largeness)[..., None])
 
 
 def _bent_truth(truth: Estimate, multipliers: Array) -> Estimate:
@@ -173,12 +205,28 @@ def _bent_truth(truth: Estimate, multipliers: Array) -> Estimate:
     def catch_at(f: Array | float) -> Array:
         return np.asarray(numbers["msy"] * numbers["b_ratio"] * f / numbers["f_msy"])
 
+    further = {name: getattr(truth, name) for name in FURTHER_NUMBERS}
+    numbers |= {name: values * multipliers for name, values in further.items() if values is not None}
+    if truth.at_age is not None:
+        truth = attrs.evolve(truth, at_age=partial(_bent_tables, truth.at_age, multipliers))
     return attrs.evolve(truth, **numbers, catch_at=catch_at)  # type: ignore[arg-type]
+
+
+def _bent_tables(at_age: Callable[[int], AgeTables], multipliers: Array, years: int) -> AgeTables:
+    tables = at_age(years)
+    fish = {name: getattr(tables, name) * multipliers for name in ("numbers", "survivors", "recruits")}
+    return attrs.evolve(tables, **fish)
 
 
 def _numbers_of(estimate: Estimate | None) -> _Answers:
     assert estimate is not None
-    return _unless_failed(estimated_numbers(estimate), estimate)
+    further = {name: number_if_given(estimate, name) for name in (*FURTHER_NUMBERS, *(estimate.extra or ()))}
+    by_replicate = {
+        name: values
+        for name, values in further.items()
+        if values is not None and np.shape(values) == (len(_REPLICATES),)
+    }
+    return _unless_failed(estimated_numbers(estimate) | by_replicate, estimate)
 
 
 def _unless_failed(numbers: Mapping[str, Array | float], estimate: Estimate | None) -> _Answers:

@@ -1,8 +1,9 @@
 """One stock under one procedure: estimate, advise, and remember what was said."""
 
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 
 import attrs
 import numpy as np
@@ -11,9 +12,18 @@ from fishframe.base.arrays import Array, Flags
 from fishframe.base.errors import InputError
 from fishframe.components.estimation_model import EstimationModel
 from fishframe.components.hcr import ManagerView
-from fishframe.components.values.cycle import Advice, Estimate, Observations, estimated_numbers, watching_fs
+from fishframe.components.values.cycle import (
+    FURTHER_NUMBERS,
+    Advice,
+    Estimate,
+    Observations,
+    estimated_numbers,
+    number_if_given,
+    watching_fs,
+)
 from fishframe.components.values.f_measures import APICAL, Measure, ReferenceAges
-from fishframe.mse.limits import Limits
+from fishframe.mse.further_advice import FurtherAdvice
+from fishframe.mse.limits import Limits, limited_tac
 from fishframe.mse.study.procedure import StockProcedure
 
 _KINDS = ("tac", "effort", "f")
@@ -39,69 +49,132 @@ class Manager:
     """Holds the advice in force, as a row for each of TAC, effort and F, with NaN for those not advised."""
 
     def __init__(
-        self, stock: str, procedure: StockProcedure, first_tac: Array, first_replicate: int, converts_f: bool = False
+        self,
+        stock: str,
+        procedure: StockProcedure,
+        first_tac: Array,
+        first_replicate: int,
+        converts_f: bool = False,
+        tac_share: Array | float = 1.0,
+        explains: bool = False,
     ) -> None:
-        """`converts_f` says whether the operating model can take an F in any measure."""
+        """`converts_f` says whether the operating model can take an F in any measure.
+
+        `first_tac` is for all the fleets. `tac_share` is the part of it for those that the rule keeps under a TAC.
+        With `explains`, the rule is asked for all its steps, and the manager keeps what it said.
+        """
+        self.further = FurtherAdvice(procedure.rule, np.full(len(first_tac), tac_share))
         self.stock = stock
         self.procedure = procedure
         self.estimate: Estimate | None = None
         """The latest estimate."""
         self.failed: Flags = np.zeros(len(first_tac), dtype=bool)
         """By replicate, whether the latest estimate failed."""
+        self.stands: Flags = self.failed
+        """By replicate, whether the previous advice stands, since the fit failed and the rule had no answer to that."""
+        self.explained: tuple[ManagerView, Advice] | None = None
+        """With `explains`, what the rule last saw and what it said, before any limits."""
+        self._explains = explains
+        self._fixed: Mapping[str, Array] = {}
         self._replicates = range(first_replicate, first_replicate + len(first_tac))
         # A first TAC above the procedure's ceiling is taken as the ceiling, as any later one would be.
-        self._last_tac = Limits(max_tac=procedure.limits.max_tac).apply(first_tac, first_tac)
-        self._in_force = _as_rows("tac", self._last_tac)
+        ceiling = Limits(max_tac=procedure.limits.max_tac)
+        self._last_tac = ceiling.apply(first_tac * tac_share, first_tac)
+        self._in_force = _as_rows("tac", ceiling.apply(first_tac, first_tac))
         self._f_measure: Measure | None = None
         self._converts_f = converts_f
+        self._first_year: int | None = None
+        self._further_needs = procedure.needs() & {*FURTHER_NUMBERS, *procedure.extra_variables()}
 
     @property
     def advice(self) -> Advice:
         """The advice in force."""
         tac, effort, f = self._in_force
-        return Advice(tac=tac, effort=effort, f=f, f_measure=self._f_measure)
+        return Advice(
+            tac=tac,
+            effort=effort,
+            f=f,
+            f_measure=self._f_measure,
+            fleet_effort=dict(self.further.fleet_effort),
+            size_limit=self.further.size_limit,
+        )
+
+    @property
+    def last_tac(self) -> Array:
+        """The latest TAC, by replicate, from which the next one may change."""
+        return self._last_tac
 
     def set_agreed_tac(self, tac: float) -> None:
-        """Take a TAC that was settled outside the procedure."""
-        self._last_tac = np.full_like(self._last_tac, tac)
-        self._in_force = _as_rows("tac", self._last_tac)
+        """Take a TAC that was settled outside the procedure. It is for all the fleets."""
+        self._last_tac = tac * self.further.tac_share
+        self._in_force = _as_rows("tac", np.full_like(self._last_tac, tac))
+
+    def first_use(self, observations: Observations, year: int) -> None:
+        """Let the rule fix what it keeps, from the data behind its first advice, which is for `year`."""
+        rule = self.procedure.rule
+        self._first_year = year
+        with self._blaming(f"{type(rule).__name__}, at its first use on {self.stock} for {year},"):
+            self._fixed = rule.fix(attrs.evolve(observations, truth=None), year)
 
     def update_advice(self, observations: Observations, year: int) -> None:
         """Set the advice that applies from `year`. Where the fit fails, the previous advice stands."""
+        if self._first_year is None:
+            self.first_use(observations, year)
         estimator = self.procedure.estimator
         if estimator is not None:
             self._assess(estimator, observations, year)
         advised, f_measure = self._apply_rule(observations, year)
         if estimator is not None:
             f_measure = self._with_standing_measure(f_measure)
-            advised = np.where(self.failed, self._in_force, advised)
+            advised = np.where(self.stands, self._in_force, advised)
         self._in_force = advised
         self._f_measure = f_measure
         tac = advised[0]
-        self._last_tac = np.where(np.isnan(tac), self._last_tac, tac)
+        self._last_tac = np.where(np.isnan(tac) | self.stands, self._last_tac, tac)
 
     def _assess(self, estimator: EstimationModel, observations: Observations, year: int) -> None:
+        if observations.advice_start and not estimator.handles_late_start():
+            cause = f"is not 1, but {type(estimator).__name__} can estimate only for advice that starts in January."
+            raise InputError(cause, "management.start_month")
         with self._blaming(f"{type(estimator).__name__}, assessing {self.stock} for {year},"):
             self.estimate = estimator.estimate(observations, year, self.estimate)
         self.failed = np.zeros_like(self.failed) | self.estimate.failed
         for values in estimated_numbers(self.estimate).values():
             self.failed |= ~np.isfinite(values)
+        for name in self._further_needs:
+            needed = number_if_given(self.estimate, name)
+            if needed is not None and np.shape(needed) == self.failed.shape:
+                self.failed |= ~np.isfinite(needed)
 
     def _apply_rule(self, observations: Observations, year: int) -> tuple[Array, Measure | None]:
         """The rule's advice within the limits, [kind, replicate], and the measure of its F."""
         rule = self.procedure.rule
         if observations.truth is not None:
             observations = attrs.evolve(observations, truth=None)  # only an estimator may see the truth
+        estimate = self.further.for_rule(self.estimate)
         view = ManagerView(
-            stock=self.stock, year=year, tac=self._last_tac.copy(), observations=observations, estimate=self.estimate
+            stock=self.stock,
+            year=year,
+            tac=self._last_tac.copy(),
+            observations=observations,
+            estimate=estimate,
+            first_year=self._first_year,
+            fixed=self._fixed,
+            failed=self.failed.copy(),
+            explains=self._explains,
         )
         who = f"{type(rule).__name__}, advising on {self.stock} for {year},"
-        fs_read = set() if self.estimate is None else watching_fs(self.estimate)
+        fs_read = set() if estimate is None else watching_fs(estimate)
         with self._blaming(who):
             advice = rule.advise(view)
+        self.stands = self.failed & ~np.asarray(getattr(advice, "despite_failed_fit", False))
         kind, values = self._checked(advice, who)
+        if self._explains:
+            self.explained = (view, advice)
+        self.further.update(advice, partial(self._by_replicate, who), self.stands, who)
         if kind == "tac":
-            values = self.procedure.limits.apply(values, self._last_tac)
+            view = attrs.evolve(view, tac=self._last_tac)  # The rule may have written into its copy.
+            values = limited_tac(self.procedure.limits, values, view, advice.lifts_limits)
         if kind != "f":
             return _as_rows(kind, values), self._f_measure  # It still serves any F that stands after a failed fit.
         return _as_rows(kind, values), self._measure_of(advice, bool(fs_read), who)
@@ -123,7 +196,7 @@ class Manager:
     def _with_standing_measure(self, new: Measure | None) -> Measure | None:
         """The measure of the new F, but where a fit has failed, that of the F which stands."""
         previous = self._f_measure
-        f_stands = self.failed & ~np.isnan(self._in_force[_KINDS.index("f")])
+        f_stands = self.stands & ~np.isnan(self._in_force[_KINDS.index("f")])
         if new == previous or not f_stands.any():
             return new
         if (
@@ -157,8 +230,14 @@ class Manager:
         if not isinstance(advice, Advice) or len(kinds) != 1:
             raise InputError(f"{who} must return an Advice with exactly one of tac, effort and f.")
         kind = kinds[0]
+        values = self._by_replicate(who, kind, getattr(advice, kind))
+        if kind != "tac" and any(limit not in (None, {}) for limit in attrs.astuple(self.procedure.limits)):
+            raise InputError(f"{who} gave {kind}, but the procedure's limits can hold only a TAC. Remove them.")
+        return kind, values
 
-        values = np.asarray(getattr(advice, kind), dtype=float)
+    def _by_replicate(self, who: str, kind: str, advised: object) -> Array:
+        """One number of a rule's advice, in each replicate."""
+        values = np.asarray(advised, dtype=float)
         if values.ndim == 0:
             values = np.full(self.failed.shape, values)
         elif values.shape != self.failed.shape:
@@ -167,15 +246,12 @@ class Manager:
         # This quick test nearly always passes. A bad value is no mistake where the fit failed, since it is not used.
         if not (values.min() >= 0 and values.max() < np.inf):
             valid = np.isfinite(values) & (values >= 0)
-            wrong = ~valid & ~self.failed
+            wrong = ~valid & ~self.stands
             if wrong.any():
                 position = int(wrong.argmax())
                 example = f"{kind} = {values[position]:g} in replicate {self._replicates[position]}"
                 raise InputError(f"{who} gave {example}. It must be finite and at least 0.")
-
-        if kind != "tac" and any(limit is not None for limit in attrs.astuple(self.procedure.limits)):
-            raise InputError(f"{who} gave {kind}, but the procedure's limits can hold only a TAC. Remove them.")
-        return kind, values
+        return values
 
 
 def _as_rows(kind: str, values: Array) -> Array:

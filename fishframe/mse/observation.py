@@ -1,7 +1,8 @@
 """From the truth to what is reported: lognormal AR(1) error, and indices scaled to their published values."""
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,10 @@ from fishframe.base.errors import InputError
 from fishframe.base.randomness import autocorrelated, normal_draws
 from fishframe.components.operating_model import Outline, Simulation
 from fishframe.components.sampling import ObservationError
+from fishframe.components.table import plain
+from fishframe.components.values.changes import with_wider_spread
 from fishframe.components.values.cycle import Observations
+from fishframe.mse.index_scale import mean_of_reference_years, with_given_errors
 
 
 class Observer:
@@ -25,8 +29,10 @@ class Observer:
         # Each of these holds multipliers that turn true values into reported ones, with the year as the first axis.
         self._catch_errors = {stock: self._draw_error(outline.catch_error, stock, "catch") for stock in outline.managed}
         self._reported_shares: dict[str, Array] = {}
+        self._real_values: Mapping[str, tuple[float, ...]] = {}
         self._errors_at_age: dict[tuple[str, str], Array] = {}
         self._index_factors: dict[str, Array] = {}
+        self._own_draws: dict[tuple[str, str], Array] = {}
         for stock in outline.managed:
             for name, abundance in history.observable(stock, with_ages=False).indices.items():
                 self._index_factors[name] = self._index_factor(name, self._response(name, abundance))
@@ -38,6 +44,12 @@ class Observer:
         observer._reported_shares = {
             stock: np.where(is_projected, 1 / (1 + excess), 1.0) for stock, excess in unreported.items() if excess
         }
+        return observer
+
+    def with_real_values(self, real_values: Mapping[str, tuple[float, ...]]) -> "Observer":
+        """An observer who sees these values of some indices in the first projected years, where they are not NaN."""
+        observer = copy.copy(self)
+        observer._real_values = real_values
         return observer
 
     def observe(self, simulation: Simulation, stock: str, last_year: int, *, with_ages: bool = False) -> Observations:
@@ -58,6 +70,11 @@ class Observer:
             name: self._response(name, abundance[:years]) * self._index_factors[name][:years]
             for name, abundance in true.indices.items()
         }
+        for name in indices.keys() & self._real_values.keys():
+            projected = indices[name][len(self._outline.history) :]
+            for row, value in zip(projected, self._real_values[name], strict=False):
+                if not np.isnan(value):
+                    row[:] = value
         return Observations(
             years=true.years[:years].copy(),
             catch=self._without_unreported(true.catch[:years], stock) * self._catch_errors[stock][:years],
@@ -65,7 +82,19 @@ class Observer:
             ages=true.ages,
             catch_at_age=catch_at_age,
             index_catch_at_age=index_catch_at_age,
+            normal_draws=self.draws_up_to(stock, last_year),
         )
+
+    def draws_up_to(self, stock: str, last_year: int) -> Callable[[str], Array]:
+        """A procedure's `normal_draws`."""
+        return partial(self._draws_for_procedure, stock, last_year - self._outline.history[0] + 1)
+
+    def _draws_for_procedure(self, stock: str, years: int, purpose: str) -> Array:
+        if (stock, purpose) not in self._own_draws:
+            size = (self._total_years,)
+            draws = normal_draws(self._seed, self._replicates, stock, f"procedure: {purpose}", size)
+            self._own_draws[stock, purpose] = draws
+        return self._own_draws[stock, purpose][:years].copy()
 
     def _without_unreported(self, catch: Array, stock: str) -> Array:
         """A catch, [year, ...], without the part that goes unreported."""
@@ -117,19 +146,37 @@ class Observer:
         is_covered = np.arange(self._total_years) >= start
         known_log_error = np.full((self._total_years, response.shape[1]), np.nan)
         if index.published:
-            published = np.array(index.published)
+            published = np.array(plain(index.published))
             published_years = slice(start, start + len(published))
             log_ratio = np.log(published[:, None] / response[published_years])
             log_q = np.nanmean(log_ratio, axis=0) + _bias_correction(index.error)
+            if index.q is not None:
+                log_q = np.full_like(log_q, np.log(index.q))
             q = np.exp(log_q)
             if not index.scale_only:
                 known_log_error[published_years] = log_ratio - log_q
                 is_covered[published_years] = ~np.isnan(published)
+        elif index.q is not None:
+            q = np.full(response.shape[1], index.q)
         else:
             q = divide(1.0, np.nanmean(response[start:], axis=0))
 
+        known_log_error = with_given_errors(index, known_log_error, self._replicates)
         error = self._draw_error(index.error, index.stock, f"index {name}", known_log_error=known_log_error)
-        return np.where(is_covered[:, None], q * error, np.nan)
+        if index.reference_years:
+            q = 1 / mean_of_reference_years(index, response * error[: len(response)], self._outline.history)
+        return np.where(is_covered[:, None], q * self._with_changes(name, error), np.nan)
+
+    def _with_changes(self, name: str, error: Array) -> Array:
+        """An index's error, [year, replicate], under the changes of its sigma and of its catchability."""
+        changes = self._outline.changes
+        if not changes.listed:
+            return error
+        index = self._outline.indices[name]
+        years = self._outline.history[0] + np.arange(len(error))
+        sigma = changes.factors("index_sigma", years.tolist(), stock=index.stock, index=name)
+        catchability = changes.factors("index_catchability", years.tolist(), stock=index.stock, index=name)
+        return with_wider_spread(error, _bias_correction(index.error), sigma) * catchability[:, None]
 
 
 def _bias_correction(error: ObservationError) -> float:

@@ -16,8 +16,14 @@ class PerfectKnowledge(EstimationModel):
     def needs(self) -> set[str]:
         return {"truth"}
 
+    def handles_gaps(self) -> set[str]:
+        return {"catch", "indices", "samples"}
+
     def gives(self) -> set[str]:
         return {"b_ratio", "f_ratio", "f_msy", "msy", "catch_at"}
+
+    def also_gives(self, true_parts: set[str]) -> set[str]:
+        return true_parts
 
     def estimate(self, observations: Observations, year: int, previous: Estimate | None) -> Estimate:
         assert observations.truth is not None

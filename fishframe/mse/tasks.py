@@ -11,8 +11,8 @@ from fishframe.base.errors import InputError
 from fishframe.components.operating_model import Record
 from fishframe.mse.loop import Start, run_replicates, start
 from fishframe.mse.manager import Crash
+from fishframe.mse.study.case import Case
 from fishframe.mse.study.procedure import for_stock
-from fishframe.mse.study.study import Case
 
 CHUNK = 256
 """Replicates that are simulated together."""
@@ -68,12 +68,12 @@ def _split(replicates: range, size: int) -> list[range]:
 
 
 def fits_a_model(case: Case, procedure: str | None) -> bool:
-    """Whether the procedure has, for any stock, an estimator that is not simply told the truth."""
+    """Whether the procedure has, for any stock, an estimator that is neither quick nor simply told the truth."""
     if procedure is None:
         return False
     for stock in case.outline.managed:
         estimator = for_stock(case.study.procedures[procedure], stock).estimator
-        if estimator is not None and "truth" not in estimator.needs():
+        if estimator is not None and "truth" not in estimator.needs() and not estimator.is_quick():
             return True
     return False
 

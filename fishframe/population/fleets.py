@@ -30,6 +30,9 @@ class QuotaFleet(Fleet):
         super().__attrs_post_init__()
         require_known("metier taking the stock", self.fixed_catch, self.stocks, "fixed_catch")
         require_known("metier taking the stock", self.fixed_f, self.stocks, "fixed_f")
+        for stock in self.bycatch_f:
+            if stock in self.fixed_catch or stock in self.fixed_f:
+                raise InputError("give a stock only one of bycatch_f, fixed_catch and fixed_f.", f"bycatch_f.{stock}")
         for stock in self.fixed_f:
             if stock in self.fixed_catch:
                 raise InputError("fix either the catch or the F of a stock, and not both.", f"fixed_f.{stock}")

@@ -48,6 +48,36 @@ class Ricker(Recruitment):
 
 
 @frozen(kw_only=True)
+class RickerPower(Recruitment):
+    """Ricker-power: R/R0 = d exp(ln(5 h) ((1 - d) / 0.8)^power), and R0 where SSB is above SSB0.
+
+    Parameters
+    ----------
+    steepness
+        Recruitment at 20% of SSB0, as a share of R0. It may pass 1.
+    power
+        With a power of 1, the curve is Ricker's up to SSB0.
+
+    Examples
+    --------
+    >>> RickerPower(r0=1000, steepness=0.7, power=1.25).curve(np.array([20.0]), np.array([100.0])).round(3)
+    array([0.7])
+    """
+
+    steepness: float = setting(..., _STEEPNESS + "; it may pass 1", above=0.2)
+    power: float = setting(..., "1 gives Ricker's curve up to SSB0", above=0)
+
+    def curve(self, ssb: Array, ssb0: Array) -> Array:
+        depletion = np.minimum(ssb / ssb0, 1.0)
+        return np.asarray(depletion * np.exp(np.log(5 * self.steepness) * ((1 - depletion) / 0.8) ** self.power))
+
+    def equilibrium(self, spr: Array, ssb0: Array) -> Array:
+        spr_up_to_one = np.clip(spr, _LEAST_SPR, 1.0)
+        depletion = 1 - 0.8 * (-np.log(spr_up_to_one) / np.log(5 * self.steepness)) ** (1 / self.power)
+        return np.asarray(np.maximum(depletion, 0.0) / spr_up_to_one)
+
+
+@frozen(kw_only=True)
 class HockeyStickRecruitment(Recruitment):
     """Hockey stick: R/R0 = min(1, SSB / hinge)."""
 

@@ -1,5 +1,7 @@
 """Selectivity curves."""
 
+from abc import abstractmethod
+
 import numpy as np
 from attrs import frozen
 from numpy.typing import ArrayLike
@@ -9,6 +11,8 @@ from fishframe.base.errors import InputError
 from fishframe.base.settings import setting
 from fishframe.components.selectivity import Selectivity
 from fishframe.components.stock import AtAge, Biology
+from fishframe.components.table import Table, plain
+from fishframe.components.values.lengths import mean_over_lengths
 from fishframe.population.curves import dome, logistic
 
 
@@ -16,25 +20,34 @@ from fishframe.population.curves import dome, logistic
 class SelectivityAtAge(Selectivity):
     """A table at age."""
 
-    values: AtAge = setting(..., "One number, [age], [morph][age] or [season][morph][age]", at_least=0)
+    values: AtAge | Table = setting(..., "One number, [age], [morph][age] or [season][morph][age]", at_least=0)
 
     def at_age(self, biology: Biology) -> ArrayLike:
-        return self.values
+        return plain(self.values)
 
 
 @frozen(kw_only=True)
 class _Curve(Selectivity):
     """A selectivity that is a function of age or of length."""
 
-    by: str = setting("age", "Whether the curve is over age in years or mean length in cm", choices=("age", "length"))
+    by: str = setting("age", "Whether the curve is over age in years or length in cm", choices=("age", "length"))
 
-    def _sizes(self, biology: Biology) -> Array:
-        """The age or the length of each class of fish."""
+    def at_length(self, biology: Biology, lengths: Array) -> ArrayLike | None:
+        return self._curve(lengths) if self.by == "length" else None
+
+    @abstractmethod
+    def _curve(self, sizes: Array) -> Array:
+        """Its value at these ages or lengths."""
+
+    def _by_age(self, biology: Biology) -> Array:
+        """Over length, this is the mean over the fish of each age or, with no spread, the value at the mean length."""
         if self.by == "age":
-            return np.asarray(biology.ages, dtype=float)
+            return self._curve(np.asarray(biology.ages, dtype=float))
         if biology.length is None:
             raise InputError('the stock has no lengths. Give it some, or select by "age".', "by")
-        return np.asarray(biology.length, dtype=float)
+        if biology.length_cv is None:
+            return self._curve(np.asarray(biology.length, dtype=float))
+        return mean_over_lengths(biology, self._curve)
 
 
 @frozen(kw_only=True)
@@ -49,7 +62,10 @@ class LogisticSelectivity(_Curve):
             raise InputError(f"is {self.at_95:g}, but must be above at_50, which is {self.at_50:g}.", "at_95")
 
     def at_age(self, biology: Biology) -> ArrayLike:
-        return logistic(self._sizes(biology), self.at_50, self.at_95)
+        return self._by_age(biology)
+
+    def _curve(self, sizes: Array) -> Array:
+        return logistic(sizes, self.at_50, self.at_95)
 
 
 @frozen(kw_only=True)
@@ -62,4 +78,7 @@ class DomeSelectivity(_Curve):
     final: float = setting(0.0, "The level to which it falls", at_least=0, at_most=1)
 
     def at_age(self, biology: Biology) -> ArrayLike:
-        return dome(self._sizes(biology), self.peak, self.rise, self.fall, self.final)
+        return self._by_age(biology)
+
+    def _curve(self, sizes: Array) -> Array:
+        return dome(sizes, self.peak, self.rise, self.fall, self.final)

@@ -8,12 +8,16 @@ from attrs import frozen
 
 from fishframe.base.arrays import Array
 from fishframe.base.errors import InputError, require_known, within
+from fishframe.base.pickles import fills_in_new_fields
 from fishframe.base.settings import setting
 from fishframe.components.recruitment import Recruitment
 from fishframe.components.stock import AtAge, Biology, FMeasure, Morph, Stock
-from fishframe.population.curves import logistic, lorenzen, von_bertalanffy
+from fishframe.components.table import Table, plain
+from fishframe.population.curves import logistic, lorenzen, true_ages, von_bertalanffy
+from fishframe.population.starting_numbers import with_given_numbers
 
 
+@fills_in_new_fields
 @frozen(kw_only=True)
 class _Structured(Stock):
     """The settings that do not depend on how the schedules at age are given."""
@@ -32,10 +36,52 @@ class _Structured(Stock):
         None, "Share moving as a season starts: [from][to], [age][from][to] or [season][age][from][to]", at_least=0
     )
     f_measure: FMeasure = setting(FMeasure(), "How F is reported")
+    length_cv: AtAge | None = setting(
+        None, "Standard deviation of length at age over its mean, for length samples", at_least=0, at_most=1
+    )
+    f_limit: float | None = setting(None, "The highest F in the projection, in that measure", unit="per year", above=0)
+    f_before_spawning: AtAge | Table | None = setting(
+        None, "The share of the season's F that comes before spawning; by default spawning_time", at_least=0, at_most=1
+    )
+    m_before_spawning: AtAge | Table | None = setting(None, "The same for natural mortality", at_least=0, at_most=1)
+    initial_depletion: float | None = setting(
+        None, "SSB/SSB0 of a steady state that starts history; unfished by default", above=0, at_most=1
+    )
+    initial_numbers: AtAge | Table | None = setting(
+        None,
+        "Or the numbers that start it: [age] or [area][morph][age]",
+        unit="thousands",
+        at_least=0,
+        table="first-year",
+    )
+    numbers: tuple[tuple[float, ...], ...] | Table = setting(
+        (),
+        "Or the numbers that start each year, [year][age], taken as they are",
+        unit="thousands",
+        at_least=0,
+        table="numbers",
+    )
+    recruits: tuple[float, ...] | Table = setting(
+        (),
+        "Known recruits from the first year on, in place of the curve's",
+        unit="thousands",
+        at_least=0,
+        table="recruits",
+    )
+    survivor_factor: AtAge | Table | None = setting(
+        None,
+        "A table by year and age: the numbers that start a year, over the survivors",
+        at_least=0,
+        table="survivors",
+    )
+    survivor_sigma: AtAge | Table | None = setting(
+        None, "Standard deviation of the log of that factor in the projection", at_least=0, at_most=3, table="age-alone"
+    )
+    survivor_bias_corrected: bool = setting(True, "Whether the drawn factor has a mean (true) or a median (false) of 1")
 
     def _with_structure(self, **schedules: Any) -> Biology:
         """The biology with these schedules at age, and with the settings of this class."""
-        return Biology(
+        biology = Biology(
             ages=range(self.first_age, self.last_age + 1),
             plus_group=self.plus_group,
             recruitment=self.recruitment,
@@ -47,28 +93,43 @@ class _Structured(Stock):
             settlement=self.settlement,
             movement=self.movement,
             f_measure=self.f_measure,
+            length_cv=self.length_cv,
             f_measure_only_reports=True,
+            f_limit=self.f_limit,
+            f_before_spawning=plain(self.f_before_spawning),
+            m_before_spawning=plain(self.m_before_spawning),
+            initial_depletion=self.initial_depletion,
+            initial_numbers=plain(self.initial_numbers),
+            known_recruits=plain(self.recruits),
+            survivor_factor=plain(self.survivor_factor),
+            survivor_sigma=plain(self.survivor_sigma),
+            survivor_bias_corrected=self.survivor_bias_corrected,
             **schedules,
         )
+        return with_given_numbers(biology, plain(self.numbers))
 
 
 @frozen(kw_only=True)
 class TableStock(_Structured):
-    """A stock from tables at age. Each is one number, [age], [morph][age] or [season][morph][age]."""
+    """A stock from tables at age. Each is one number, [age], [morph][age], [season][morph][age] or a file."""
 
-    natural_mortality: AtAge = setting(..., "Natural mortality", unit="per year", above=0)
-    weight: AtAge = setting(..., "Weight at the start of the season", unit="kg", at_least=0)
-    maturity: AtAge = setting(..., "Share mature", at_least=0, at_most=1)
-    catch_weight: AtAge | None = setting(None, "Weight in the catch; by default the same", unit="kg", at_least=0)
-    length: AtAge | None = setting(None, "Length in mid-season, for selectivity at length", unit="cm", at_least=0)
+    natural_mortality: AtAge | Table = setting(..., "Natural mortality", unit="per year", above=0)
+    weight: AtAge | Table = setting(..., "Weight at the start of the season", unit="kg", at_least=0)
+    maturity: AtAge | Table = setting(..., "Share mature", at_least=0, at_most=1)
+    catch_weight: AtAge | Table | None = setting(
+        None, "Weight in the catch; by default the same", unit="kg", at_least=0
+    )
+    length: AtAge | Table | None = setting(
+        None, "Length in mid-season, for selectivity at length", unit="cm", at_least=0
+    )
 
     def biology(self, seasons: Array) -> Biology:
         return self._with_structure(
-            natural_mortality=self.natural_mortality,
-            weight=self.weight,
-            maturity=self.maturity,
-            catch_weight=self.catch_weight,
-            length=self.length,
+            natural_mortality=plain(self.natural_mortality),
+            weight=plain(self.weight),
+            maturity=plain(self.maturity),
+            catch_weight=plain(self.catch_weight),
+            length=plain(self.length),
         )
 
 
@@ -100,7 +161,8 @@ class LifeHistoryStock(_Structured):
             raise InputError("Lorenzen mortality needs recruits with a length: t0 must be at most first_age.", "t0")
 
     def biology(self, seasons: Array) -> Biology:
-        age = self._true_ages(seasons)
+        age_classes = np.arange(self.first_age, self.last_age + 1, dtype=float)
+        age = true_ages(age_classes, [morph.birth_season for morph in self.morphs], seasons)
         start_length = self._length(age)
         middle_length = self._length(age + seasons[:, None, None] / 2)
         mortality: Array | float = self.natural_mortality
@@ -114,16 +176,6 @@ class LifeHistoryStock(_Structured):
             catch_weight=self.weight_a * middle_length**self.weight_b,
             length=middle_length,
         )
-
-    def _true_ages(self, seasons: Array) -> Array:
-        """The age in years as each season starts, [season, morph, age]. Recruits yet to arrive have `first_age`."""
-        season_starts = np.cumsum(seasons) - seasons
-        # A birth season beyond the last is refused later, with its place, when the population is built.
-        birth_seasons = [min(morph.birth_season, len(seasons)) - 1 for morph in self.morphs]
-        birth_times = season_starts[birth_seasons]
-        age_classes = np.arange(self.first_age, self.last_age + 1)
-        ages = season_starts[:, None, None] - birth_times[:, None] + age_classes
-        return np.asarray(np.maximum(ages, self.first_age))
 
     def _length(self, age: Array) -> Array:
         return von_bertalanffy(age, self.linf, self.k, self.t0)

@@ -20,6 +20,7 @@ import attrs
 from fishframe.base.errors import InputError, require_known, within
 from fishframe.base.settings import ByStock, Component
 from fishframe.components.stock import AtAge
+from fishframe.components.table import Table
 from fishframe.registry.discovery import find, names
 
 EVERY_OTHER_STOCK = "default"
@@ -41,6 +42,7 @@ _LISTS = (tuple, list)
 _LARGEST_WHOLE_NUMBER = 2**63
 _LARGEST_NUMBER = 1e300
 _LONGEST_FILE_NAME = 255
+_NAME_OF_A_TABLE = re.compile(r"\.(csv|tsv|txt|dat|xlsx?)$", re.IGNORECASE)
 
 
 class Unquoted(str):
@@ -181,6 +183,13 @@ def _build_union(annotation: Any, value: Any) -> Any:
         for option in options:
             if get_origin(option) in _LISTS:
                 return build(option, value)
+    for option in options:
+        if isinstance(value, dict) and get_origin(option) is dict:
+            return build(option, value)
+    if Table in options and isinstance(value, dict | Table):
+        return build(Table, value)
+    if Table in options and isinstance(value, str) and _NAME_OF_A_TABLE.search(value):
+        raise _wrong_value(value, f'written as {{ file = "{value}" }} to name a table')
     if type(value) in options:
         return build(type(value), value)
     return build(options[0], value)
@@ -202,6 +211,8 @@ def _build_object(annotation: Any, value: Any) -> Any:
 def _class_and_settings(annotation: Any, value: Any) -> tuple[Any, dict[str, Any]]:
     """Give the class that a table's `type` chooses, and the rest of the table. A name alone stands for its `type`."""
     is_component = issubclass(annotation, Component)
+    if hasattr(annotation, "named_kind"):
+        value = with_named_settings(annotation.named_kind, value)
     if is_component and isinstance(value, str):
         value = {"type": value}
     if not isinstance(value, dict):
@@ -216,6 +227,29 @@ def _class_and_settings(annotation: Any, value: Any) -> tuple[Any, dict[str, Any
     if not issubclass(cls, annotation):
         raise InputError(f"is a {cls.__name__}, but must be a {annotation.__name__}.", "type")
     return cls, settings
+
+
+def with_named_settings(kind: str, value: Any) -> Any:
+    """Where a name or a `type` stands for a plugin's table of settings, give that table as the rest change it."""
+    if isinstance(value, str):
+        value = {"type": value}
+    if not isinstance(value, dict) or "type" not in value:
+        return value
+    changes = dict(value)
+    return _merged(find(kind, changes.pop("type"), "type"), changes)
+
+
+def _merged(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """An inner table changes only the keys that it holds. One that is empty, or has another `type`, replaces it."""
+    merged = dict(table)
+    for key, change in changes.items():
+        old = {"type": table[key]} if isinstance(table.get(key), str) else table.get(key)
+        is_part = isinstance(old, dict) and isinstance(change, dict) and bool(change)
+        if is_part and isinstance(old, dict) and change.get("type", old.get("type")) == old.get("type"):
+            merged[key] = _merged(old, change)
+        else:
+            merged[key] = change
+    return merged
 
 
 def _may_be_by_stock(options: Sequence[Any]) -> bool:

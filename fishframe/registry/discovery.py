@@ -24,7 +24,7 @@ _PREFER = "FISHFRAME_PREFER"
 
 @frozen
 class Entry:
-    """One thing on offer: a component class, a `Metric`, or a study's file."""
+    """One thing on offer: a component class, a `Metric`, a study's file, or a procedure's settings."""
 
     kind: str
     name: str
@@ -39,6 +39,8 @@ class Entry:
     def summary(self) -> str:
         if self.kind == "metric":
             return str(self.item.summary)
+        if self.kind == "procedure":
+            return str(self.item.get("description", ""))
         if self.kind == "study":
             return str(tomllib.loads(self.item.read_text(encoding="utf-8")).get("title", ""))
         return (inspect.getdoc(self.item) or "").partition("\n")[0]
@@ -115,9 +117,11 @@ def _offers(hook: pluggy.HookRelay, package: str) -> list[Entry]:
     components = hook.fishframe_components()
     metrics = hook.fishframe_metrics()
     studies = hook.fishframe_studies()
-    if not (components or metrics or studies or hook.fishframe_report.get_hookimpls()):
+    procedures = hook.fishframe_procedures()
+    if not (components or metrics or studies or procedures or hook.fishframe_report.get_hookimpls()):
         raise TypeError("it answers no hook. Put @fishframe.hookimpl above its fishframe_components")
-    return [*_components(components, package), *_metrics(metrics, package), *_studies(studies, package)]
+    offers = [*_components(components, package), *_metrics(metrics, package), *_studies(studies, package)]
+    return [*offers, *_procedures(procedures, package)]
 
 
 def _components(answers: Iterable[Mapping[str, Any]], package: str) -> Iterator[Entry]:
@@ -143,6 +147,14 @@ def _studies(answers: Iterable[Mapping[str, Traversable]], package: str) -> Iter
             if not file.is_file():
                 raise FileNotFoundError(f'the file of the study "{name}" was not installed')
             yield Entry("study", name, package, file)
+
+
+def _procedures(answers: Iterable[Mapping[str, Any]], package: str) -> Iterator[Entry]:
+    for procedures in answers:
+        for name, settings in procedures.items():
+            if not isinstance(settings, dict) or "rule" not in settings:
+                raise TypeError(f'the procedure "{name}" must be a dict of plain settings, with a "rule"')
+            yield Entry("procedure", name, package, settings)
 
 
 def names(kind: str) -> list[str]:

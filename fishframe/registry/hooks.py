@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from importlib.resources.abc import Traversable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pluggy
 
@@ -34,6 +34,15 @@ def fishframe_metrics() -> Iterable[Metric]:
 @_hookspec
 def fishframe_studies() -> Mapping[str, Traversable]:
     """Study files, by the name that `fishframe run` takes."""
+    raise NotImplementedError
+
+
+@_hookspec
+def fishframe_procedures() -> Mapping[str, Mapping[str, Any]]:
+    """Whole procedures, by the name that `fishframe advise` takes and that a study gives as a procedure's `type`.
+
+    Each is the plain settings of a `Procedure`, as a study file would hold them.
+    """
     raise NotImplementedError
 
 

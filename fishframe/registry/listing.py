@@ -1,10 +1,13 @@
 """A component's settings, for people to read."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
 
+from fishframe.base.errors import InputError
 from fishframe.registry.describing import describe
+from fishframe.registry.discovery import find
 
 
 def settings_of(cls: object) -> list[dict[str, Any]]:
@@ -12,6 +15,30 @@ def settings_of(cls: object) -> list[dict[str, Any]]:
     if not (isinstance(cls, type) and attrs.has(cls)):
         return []
     return [_row(field) for field in attrs.fields(cls) if field.init]
+
+
+def settings_in_use(kind: str, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """A component's settings as study.toml has them, without those that its other settings put out of use.
+
+    Components of the same kind within it are treated alike. One whose plugin is not installed keeps all its settings.
+    """
+    try:
+        fields = {field.alias: field.metadata for field in attrs.fields(find(kind, settings.get("type")))}
+    except InputError:
+        fields = {}
+    return {
+        name: settings_in_use(kind, value) if isinstance(value, dict) else value
+        for name, value in settings.items()
+        if _is_in_use(fields.get(name, {}), settings)
+    }
+
+
+def _is_in_use(declared: Mapping[str, Any], settings: Mapping[str, Any]) -> bool:
+    if declared.get("only_with") and declared["only_with"] not in settings:
+        return False
+    replacement = settings.get(declared.get("not_with", ""))
+    # A table by stock may replace the setting for only some of the stocks.
+    return replacement is None or isinstance(replacement, dict)
 
 
 def _row(field: "attrs.Attribute[Any]") -> dict[str, Any]:

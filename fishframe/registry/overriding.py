@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 
 from fishframe.base.errors import InputError, unknown
+from fishframe.components.table import Table
 from fishframe.registry.building import EVERY_OTHER_STOCK
 from fishframe.registry.describing import opened
 
@@ -70,6 +71,8 @@ def _as_table(current: Any, key: str, inner_parts: list[str], place: str) -> dic
         return opened(current)
     if isinstance(current, str) and key in _GIVEN_BY_NAME:
         return {"type": current}
+    if place.startswith("operating_model.") and inner_parts[0] in attrs.fields_dict(Table):
+        return {}  # A table in a file replaces the numbers that were written.
     if place.startswith(_MAY_DIFFER_BY_STOCK) and len(inner_parts) == 1:
         # One stock gets a value of its own, and the others keep the value that all stocks shared.
         return {EVERY_OTHER_STOCK: current}

@@ -13,7 +13,7 @@ from fishframe.io.folders.lock import claimed
 from fishframe.io.folders.replacing import replacing
 from fishframe.report.folders import PAGE_NAME, files_of, require_replaceable
 from fishframe.report.sheet import Sheet
-from fishframe.report.tables import Table, as_text, sentence_table, text_table
+from fishframe.report.tables import Table, as_text, text_table
 
 _FINGERPRINT = "status"
 # These are the names that release 0.1.0 used. It left no list of its files in a folder.
@@ -62,7 +62,8 @@ def write_sheet(sheet: Sheet, folder: Path, workers: int | None, progress: bool)
 
 
 def add_included(sheet: Sheet, sentences: Iterable[str]) -> None:
-    sheet.tables_after.append(sentence_table("What is and is not included", sentences))
+    sheet.assumptions += sentences
+    sheet.assumptions_title = "What is and is not included"
 
 
 def add_replay(sheet: Sheet, checks: pd.DataFrame) -> None:

@@ -8,14 +8,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, LogFormatterMathtext
 
 from fishframe.components.values.figure import FigureSpec
-from fishframe.report.saving import save
-from fishframe.report.style import SETTINGS
+from fishframe.report.images.fonts import settings_for
+from fishframe.report.images.saving import save
 
 
 def draw(spec: FigureSpec, folder: Path) -> float:
     """Draw and save the figure, and return its width in inches."""
-    with matplotlib.style.context(["default", SETTINGS]), warnings.catch_warnings():
-        # The page shows the SVG, whose text the browser sets in any script.
+    with matplotlib.style.context(["default", settings_for(spec.data)]), warnings.catch_warnings():
+        # A report warns once of the letters that no font has, and not for each letter in each figure.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure = spec.draw(spec.data)
         if not isinstance(figure, Figure):

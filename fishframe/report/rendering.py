@@ -10,6 +10,7 @@ from fishframe.base.parallel import in_parallel
 from fishframe.components.values.figure import FigureSpec
 from fishframe.registry.discovery import describe_failure
 from fishframe.report.folders import FIGURES_FOLDER, PAGE_NAME, figure_files
+from fishframe.report.images.fonts import warn_of_missing_letters
 
 _FEWEST_FIGURES_FOR_WORKERS = 14
 """Fewer figures than this are drawn sooner than a worker starts."""
@@ -64,6 +65,7 @@ def draw_figures(
         else:
             svg_file, _ = figure_files(folder, spec.name)
             drawn.pictures[spec.name] = Picture(spec, svg_file, is_narrow=outcome < _NARROW_INCHES)
+    warn_of_missing_letters(spec.data for spec in specs)
     return drawn
 
 

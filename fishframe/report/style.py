@@ -81,7 +81,7 @@ def patch_entry(label: str, **look: Any) -> LegendEntry:
 def add_legend(axes: Axes, entries: Sequence[LegendEntry], **options: Any) -> None:
     """The labels stay text even on a user's own axes, where `SETTINGS` are not in force."""
     artists, labels = zip(*entries, strict=True)
-    legend = axes.legend(artists, labels, frameon=False, **options)
+    legend = axes.legend(artists, labels, **{"frameon": False, **options})
     for text in legend.get_texts():
         text.set_parse_math(False)
 

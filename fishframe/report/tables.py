@@ -64,6 +64,14 @@ def share_text(share: float) -> str:
     return f"{share:.1%}"
 
 
+def ratio_text(ratio: float) -> str:
+    """A ratio to a reference point. One that is just beside 1 is never rounded to 1, since its side matters."""
+    text = f"{ratio:.2f}" if 0.1 <= ratio < 100 else f"{ratio:,.3g}"
+    if text == "1.00" and abs(ratio - 1) > _ROUNDING_ERROR:
+        return "just below 1" if ratio < 1 else "just above 1"
+    return text
+
+
 def metric_text(value: float, unit: str) -> str:
     """A metric's value, with the digits that suit its unit: "fraction", "t" or "ratio"."""
     if math.isnan(value):

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
+from fishframe.base.arrays import Array
 from fishframe.base.errors import InputError, within
 from fishframe.components.assessment import Assessment, Status
 from fishframe.components.fitted_model import Draws
@@ -19,6 +20,8 @@ from fishframe.fitting.draws import make_draws, needs_met_by, require_met
 from fishframe.io.fit_file import method_settings
 from fishframe.registry.building import build
 from fishframe.sources.estimates import rows_of_draws
+from fishframe.sources.fitted.members import without_indices
+from fishframe.sources.references import References
 from fishframe.sources.runs.run_set import RunSet
 from fishframe.sources.runs.status import RunRows, rows_of_estimates, status_table
 from fishframe.sources.source import (
@@ -53,12 +56,13 @@ class FitSource(Source):
         assert request.method is not None
         needs = request.method.how.needs()
         references = request.references
+        references.require_given_by(self._fit)
         draws, on_draws = self._draws_for(request)
 
         def read(run: Assessment) -> RunRows:
             status = run.status(references.biomass, references.f, with_errors=Need.ERRORS in needs)
             if draws is not None:
-                return RunRows(status, rows_of_draws(status.years, draws.values["stock"], draws.values["harvest"]))
+                return RunRows(status, rows_of_draws(status.years, *self._status_in(draws, references)))
             return rows_of_estimates(_without_spread(status) if _ignores_errors(request.method) else status, needs)
 
         table = status_table(self._run_set, read, [*self._run_set.notes(), *on_draws])
@@ -70,7 +74,7 @@ class FitSource(Source):
         model = self._model_of_estimate(request.method) if draws is None else self._model_of_draws(draws)
         status = self._fit.status("ssb_msy", "f_msy", with_errors=False)
         return ModelToProject(
-            model=model,
+            model=without_indices(model),
             draws=None if draws is None else len(draws),
             bases=(status.stock_basis, status.harvest_basis),
             notes=(*self._fit.notes, *on_draws),
@@ -93,6 +97,21 @@ class FitSource(Source):
 
     def stored_settings(self, name: str, method: type[UncertaintyMethod]) -> Mapping[str, Any]:
         return self._fit.drawn_with if self._fit.drawn_by in (name, method.kind_of_draws()) else {}
+
+    def _status_in(self, draws: Draws, references: References) -> tuple[Array, Array]:
+        """Stock and harvest, [draw, year]. Where the user gave a number, it is SSB or F itself."""
+        stock = draws.values["stock"]
+        harvest = draws.values["harvest"]
+        if not references.has_number:
+            return stock, harvest
+        points = [draws.values[name][:, None] for name in self._fit.status_points if name in draws.values]
+        if len(points) != 2:
+            raise self.error("has draws only of ratios, which cannot be set against a number. Use another method.")
+        if references.stock_is_number:
+            stock = stock * points[0]
+        if references.harvest_is_number:
+            harvest = harvest * points[1]
+        return stock, harvest
 
     def _model_of_estimate(self, method: Method | None) -> OperatingModel:
         model = self._fit.operating_model()

@@ -7,6 +7,7 @@ what would project it (`operating_model`)? Nothing above this layer asks which k
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from attrs import frozen
@@ -27,6 +28,8 @@ class Method(NamedTuple):
 
     name: str
     how: UncertaintyMethod
+    notes: tuple[str, ...] = ()
+    """Why it was chosen, if the user named none and the usual one could not serve."""
 
     @classmethod
     def of(cls, how: UncertaintyMethod) -> "Method":
@@ -35,6 +38,14 @@ class Method(NamedTuple):
     def takes_draws_of(self, kind: str | None) -> bool:
         """Whether it may count ready-made draws of this kind."""
         return kind is not None and kind in (self.name, self.how.kind_of_draws())
+
+
+class DefaultMethod(NamedTuple):
+    """The method for a source's status if the user names none. The user's settings take the place of these."""
+
+    name: str
+    settings: Mapping[str, Any] = MappingProxyType({})
+    notes: tuple[str, ...] = ()
 
 
 @frozen(kw_only=True)
@@ -117,9 +128,25 @@ class Source(ABC):
         """How many of its "years" make a calendar year."""
         return 1
 
+    def recent_means(self) -> str:
+        """If its owners state status as means over recent years, a sentence on which."""
+        return ""
+
+    def recent(self) -> "Source":
+        """With `recent_means`: a source whose status is those means alone, under the last assessed year."""
+        return self
+
+    def depletion_limit(self) -> float | None:
+        """Its limit as a share of SSB without fishing, if it has one."""
+        return None
+
     def default_method(self) -> str:
         """The name of the method for its status, if the user names none."""
         return "point"
+
+    def default_choice(self) -> DefaultMethod:
+        """`default_method`, or what takes its place because the source lacks something that it needs."""
+        return DefaultMethod(self.default_method())
 
     def stored_method(self) -> str | None:
         """The name of the method whose draws it is meant to be read as, if there is one."""

@@ -6,10 +6,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import attrs
 import numpy as np
 from attrs import frozen
 
 from fishframe.base.errors import InputError, within
+from fishframe.base.json_values import with_gaps
 from fishframe.components.assessment import Assessment, Reader, Status
 from fishframe.components.estimation_model import EstimationModel
 from fishframe.components.fitted_model import Draws, FittedModel
@@ -36,6 +38,10 @@ class StoredFit(Assessment):
             if version > FORMAT_VERSION:
                 raise self._error(f"has format {version}, from a later fishframe. Upgrade to read it.")
             self._status = _status_from(self._stored["status"])
+            self.has_absolute_status = "absolute_status" in self._stored
+            if self.has_absolute_status:
+                self._absolute_status = _status_from(self._stored["absolute_status"])
+                self.status_points = tuple(map(str, self._stored["status_points"]))
             self._last_catch = float(self._stored["last_catch"])
             self.end_year = int(self._status.years[-1])
             on_release = earlier_release.on_opening(path, self._stored.get("fishframe_version"))
@@ -65,15 +71,27 @@ class StoredFit(Assessment):
         return {self.end_year: self._last_catch}
 
     def status(self, biomass: str, f: str, *, with_errors: bool) -> Status:
-        if (biomass, f) != ("ssb_msy", "f_msy"):
+        if biomass not in ("ssb_msy", "ssb") or f not in ("f_msy", "f"):
             raise self._error(f"holds status only as {self._status.stock_basis} and {self._status.harvest_basis}.")
-        return self._status
+        of_stock = self._absolute_status if biomass == "ssb" else self._status
+        of_harvest = self._absolute_status if f == "f" else self._status
+        if of_stock is of_harvest:
+            return of_stock
+        return attrs.evolve(
+            of_stock,
+            harvest=of_harvest.harvest,
+            sd_log_harvest=of_harvest.sd_log_harvest,
+            harvest_basis=of_harvest.harvest_basis,
+            corr_log=np.full_like(of_stock.corr_log, np.nan),
+            first_order=None,
+            why_no_errors=of_stock.why_no_errors or "a fit has a correlation for two numbers or for none, but not one",
+        )
 
     def operating_model(self) -> OperatingModel | None:
         if not self._stored.get("operating_model"):
             return None
         with within("operating_model", source=str(self._path)):
-            model: OperatingModel = build(OperatingModel, self._stored["operating_model"])
+            model: OperatingModel = build(OperatingModel, with_gaps(self._stored["operating_model"]))
         return model
 
     def fitted_model(self) -> FittedModel | None:

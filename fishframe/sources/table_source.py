@@ -26,9 +26,12 @@ class TableSource(Source):
         if Need.DRAWS in method.how.needs() and not self._table.has_draws:
             method, note = stand_in_for(method, self)
             notes.append(note)
-        if not request.references.are_of_msy:
-            raise self._table.error("is a table of ratios to MSY, so it cannot be set against SSB0 or another F.")
-        table = weighted(request.references.scaled(self._table), request.weights)
+        references = request.references.without_numbers()  # the table was read against those
+        if not references.are_of_msy:
+            raise self._table.error(
+                "is a table of ratios to MSY, so it cannot be set against SSB0, SSB(F=0) or another F."
+            )
+        table = weighted(references.scaled(self._table), request.weights)
         return Estimates(table.noting(*notes), method.how)
 
     def operating_model(self, request: SourceRequest) -> ModelToProject:

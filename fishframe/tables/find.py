@@ -5,7 +5,7 @@ from pathlib import Path
 from fishframe.base.errors import InputError
 from fishframe.tables.headings import plain
 
-_ENDINGS = ("csv", "tsv", "tab", "txt", "xlsx", "xls")
+_ENDINGS = ("csv", "tsv", "tab", "txt", "xlsx", "xls", "xlsm", "xlsb", "ods")
 _HIDDEN_FILE = "."
 _EXCEL_LOCK_FILE = "~$"
 _FILES_OF_WINDOWS = ("desktop.ini", "thumbs.db")
@@ -39,6 +39,14 @@ def find_table(path: Path) -> Path | None:
     if len(matches) > 1:
         raise InputError(f"holds {' and '.join(file.name for file in matches)}. Keep one.", source=str(folder))
     return matches[0] if matches else None
+
+
+def only_table_in(folder: Path) -> Path | None:
+    """Give the table in a folder that holds nothing else. A text file may be anything, and so does not count."""
+    paths = [path for path in folder.iterdir() if not is_hidden(path)]
+    if len(paths) == 1 and is_table(paths[0]) and paths[0].suffix.lower() != ".txt":
+        return paths[0]
+    return None
 
 
 def _plain_name(path: Path) -> str:

@@ -13,7 +13,7 @@ Spellings = Mapping[str, Sequence[str]]
 
 REMARK = re.compile(r"(?:[(\[](?P<in_brackets>.{0,200})[)\]]|(?P<percent_sign>%))$")
 """What a heading may end with: some words in round or square brackets, or a percent sign."""
-THOUSAND_TONNES = re.compile(r"kt|(x?1?000s?|thousands?)(of)?(m?t|tons|tonnes)?")
+THOUSAND_TONNES = re.compile(r"kt|kiloton(ne)?s?|(x?1?000s?|thousands?)(of)?(m?t|tons|tonnes)?")
 """The remarks, in plain form, that give a catch in thousands of tonnes."""
 
 _ROLE_BY_NAME = {"time": "year"}

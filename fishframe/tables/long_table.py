@@ -55,7 +55,7 @@ class LongTable:
             cause = f'has no column "{missing[0]}". It needs: {", ".join(columns)}. It has: {headings_in_file}.'
             raise table.error(f"{cause} To name one of them, use {option('column', {missing[0]: 'HEADING'})}.")
         for name, unit in units.items():
-            _warn_of_another_unit(table, name, unit)
+            warn_of_another_unit(table, name, unit)
         self._table = table
         self._keys = keys
 
@@ -63,6 +63,20 @@ class LongTable:
     def exists(path: Path) -> bool:
         """Whether there is such a file, in any case and with any ending that is read."""
         return find_table(path) is not None
+
+    def has(self, column: str) -> bool:
+        """Whether it has this column too, besides those that were asked for."""
+        spellings = (plain(column), *_SPELLINGS.get(column, ()))
+        return any(self._table.stem(name) in spellings for name in self._table.columns)
+
+    def cells_under(self, column: str) -> list[str]:
+        """Give the cells of a further column, which it `has`."""
+        table = self._table
+        return next(cells for name, cells in table.columns.items() if table.stem(name) == plain(column))
+
+    def is_left_empty(self, column: str) -> np.ndarray:
+        """By row, whether the file has that row but no number in it. An empty cell of a wide table does not count."""
+        return np.asarray(np.isnan(self._table.numbers(column)) & (column in self._table.in_file))
 
     def text(self, column: str, choices: Sequence[str] = ()) -> list[str]:
         """Give a column's cells. With `choices`, which are lower case, each cell must be one of them in any case."""
@@ -160,7 +174,7 @@ def _name_and_unit(column: str) -> tuple[str, str]:
     return name, ""
 
 
-def _warn_of_another_unit(table: UserTable, name: str, unit: str) -> None:
+def warn_of_another_unit(table: UserTable, name: str, unit: str) -> None:
     """Numbers are never converted, so warn if a column's heading gives another unit than the one that was asked for."""
     remark = table.remark(name)
     if unit and remark and not re.fullmatch(_UNIT_SPELLINGS.get(unit, unit), plain(remark)):
@@ -189,6 +203,10 @@ def _read_as_wide(table: UserTable, keys: Sequence[str], quantity: str) -> None:
     if len(missing_keys) != 1:
         return
     key_along_top = missing_keys[0]
+    for position in table.numbers_without_heading:
+        raise table.error(
+            f"has numbers but no heading. Give it its {key_along_top}, or delete it.", f"column {position}"
+        )
     # A column of text describes the rows. A numbered one that is empty is a label with no values.
     other_columns = [name for name in table.columns if name not in keys]
     labels = [name for name in other_columns if table.has_numbers(name) or number_in_label(name, key_along_top)]

@@ -15,6 +15,8 @@ UNCALCULATED = "#UNCALCULATED!"
 """What stands for a workbook's formula whose result is not stored."""
 UNNAMED_ERROR = "#ERROR!"
 """What stands for an error in an .xls file."""
+MERGED = "#MERGED!"
+"""What stands below a number that is merged over several rows."""
 _SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|NAME\?|[A-Z_]+!|GETTING_DATA)")
 
 _CURLY_APOSTROPHE = "\u2019"
@@ -73,6 +75,15 @@ def read_number(cell: str, mark: str) -> float | None:
         return None
     number = float(digits.replace(_THOUSANDS_MARK[mark], "").replace(",", "."))
     return number / 100 if is_percentage else number
+
+
+def remedy_for_year(cell: str) -> str:
+    """Say what to do about a year that is not written as a number."""
+    if re.match(r"\d{4}-\d\d-\d\d|\d\d?[/.-]\d\d?[/.-]\d{4}", cell):
+        return "This is a date. Put its year in its place, which YEAR() gives in a spreadsheet"
+    if re.fullmatch(r"\d{4} ?[/\N{EN DASH}-] ?\d{2,4}", cell):
+        return "Name every fishing year by the year in which it starts, or every one by that in which it ends"
+    return "Take out any mark or word beside it, or remove the row if it is not data"
 
 
 def is_spreadsheet_error(cell: str) -> bool:

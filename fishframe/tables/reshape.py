@@ -22,7 +22,7 @@ from fishframe.tables.numbers import is_number
 from fishframe.tables.rows import require_room
 from fishframe.tables.user_table import UserTable
 
-VALUE_HEADINGS = ("value", "values", "data", "val", "estimate", "obs")
+VALUE_HEADINGS = ("value", "values", "data", "val", "estimate", "obs", "tsvalue")
 """The usual headings of the column that holds the numbers of a long table."""
 YEAR_DIGITS = 4
 

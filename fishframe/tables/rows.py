@@ -13,7 +13,15 @@ from fishframe.tables.headings import Vocabulary
 from fishframe.tables.inputs.account import record_input
 from fishframe.tables.inputs.applying import chosen_sheet
 from fishframe.tables.numbers import StoredNumber, is_number
-from fishframe.tables.surroundings import Row, is_comment, warn_of_data_in_comments, without_foot
+from fishframe.tables.r.frames import choose_table, row_count, rows_of
+from fishframe.tables.r.unpacking import is_r_file
+from fishframe.tables.surroundings import (
+    Row,
+    is_comment,
+    warn_of_data_in_comments,
+    with_units_in_headings,
+    without_foot,
+)
 from fishframe.tables.text import decode, read_bytes
 from fishframe.tables.workbook.sheets import is_workbook, read_sheets
 
@@ -30,6 +38,7 @@ _DELIMITERS = ("\t", ";", ",", "|", " ")
 _TOP_ROWS = 50
 _FIRST_CELLS = 1000
 _FIRST_LETTERS = 100_000
+_FEWEST_NUMBERS_IN_DATA = 3
 
 _PADDING = "\0"
 """Some databases fill a name up to its full width with this."""
@@ -38,14 +47,9 @@ _INVISIBLE_CHARACTER = re.compile("[\u200b-\u200f\ufeff]")
 
 # These are sought in a row's cells, a line each. They find two neighbours that may be the halves of one number.
 _SPLIT_AT_COMMA = re.compile(r"(^|\n)-?\d+\n\d+($|\n)")  # 12 and 5, from 12,5
-_SPLIT_AT_THOUSANDS = re.compile(r"(^|\n)-?\d{1,3}\n\d{3}([.,]\d*)?($|\n)")  # 1 and 234.5, from 1 234.5
-_SPLIT_NUMBER = {",": _SPLIT_AT_COMMA, " ": _SPLIT_AT_THOUSANDS}
+SPLIT_AT_THOUSANDS = re.compile(r"(^|\n)-?\d{1,3}\n\d{3}([.,]\d*)?($|\n)")  # 1 and 234.5, from 1 234.5
+_SPLIT_NUMBER = {",": _SPLIT_AT_COMMA, " ": SPLIT_AT_THOUSANDS}
 """The delimiters that may also stand inside a number."""
-
-_WHY_TOO_MANY_CELLS = {
-    ",": " Is a decimal comma or a thousands separator unquoted?",
-    " ": " Is there a space in a cell?",
-}
 
 
 class Rows(NamedTuple):
@@ -71,8 +75,7 @@ class _HeadingRow(NamedTuple):
 
 def read_rows(path: Path, vocabulary: Vocabulary) -> Rows:
     """Read the table in a file. The reader's `vocabulary` tells its headings from a title above them."""
-    data = read_bytes(path, MOST_MEGABYTES)
-    sheet = _read_workbook(path, data, vocabulary) if is_workbook(data) else _read_delimited(path, data, vocabulary)
+    sheet = _read_sheet(path, vocabulary)
     heading_row = _find_headings(sheet.rows, vocabulary)
     if heading_row is None:
         roles = [vocabulary.role_of(name) for name in vocabulary.names]
@@ -87,9 +90,8 @@ def read_rows(path: Path, vocabulary: Vocabulary) -> Rows:
     require_room(path, len(body), len(headings))
     if _has_row_names(sheet, headings, body):
         headings = ["", *headings]
-    rows = Rows(headings, body, sheet.delimiter)
-    _require_aligned(path, rows)
-    return rows
+    headings, body = with_units_in_headings(headings, body)
+    return Rows(headings, body, sheet.delimiter)
 
 
 def require_room(path: Path, rows: int, columns: int) -> None:
@@ -99,14 +101,33 @@ def require_room(path: Path, rows: int, columns: int) -> None:
         raise InputError(cause, source=str(path))
 
 
+def _read_sheet(path: Path, vocabulary: Vocabulary) -> _Sheet:
+    if is_r_file(path):
+        return _read_data_frame(path, vocabulary)
+    data = read_bytes(path, MOST_MEGABYTES)
+    return _read_workbook(path, data, vocabulary) if is_workbook(data) else _read_delimited(path, data, vocabulary)
+
+
+def _read_data_frame(path: Path, vocabulary: Vocabulary) -> _Sheet:
+    """Its rows have the numbers that R gives them, so the headings are row 0."""
+    frame = choose_table(path, merit=lambda headings: _merit_as_headings(headings, vocabulary)[0])
+    require_room(path, row_count(frame), len(frame) if frame.kind == "list" else len(frame.dimnames[1]))
+    return _tidy(enumerate(rows_of(frame)), NO_DELIMITER)
+
+
 def _read_workbook(path: Path, data: bytes, vocabulary: Vocabulary) -> _Sheet:
     """Read the sheet that the user named, or else the one on which the reader knows most headings."""
-    sheets = read_sheets(path, data, MOST_MEGABYTES, MOST_CELLS)
+    sheets, hidden = read_sheets(path, data, MOST_MEGABYTES, MOST_CELLS)
     tidy_sheets = {name: _tidy(enumerate(sheet, start=1), NO_DELIMITER) for name, sheet in sheets.items()}
     rows_by_sheet = {name: sheet.rows for name, sheet in tidy_sheets.items()}
     chosen = chosen_sheet(rows_by_sheet)
     if chosen is None:
-        chosen = _best_sheet(path, rows_by_sheet, vocabulary)
+        # A hidden sheet is often an old copy.
+        visible = {name: rows for name, rows in rows_by_sheet.items() if name not in hidden}
+        chosen = _best_sheet(path, visible, vocabulary)
+    elif not rows_by_sheet[chosen]:
+        filled = ", ".join(name for name, rows in rows_by_sheet.items() if rows) or "none"
+        raise InputError(f'has nothing on the sheet "{chosen}". The sheets with cells are: {filled}.', source=str(path))
     if chosen is None:
         return _Sheet([], [], NO_DELIMITER)
     for name, rows in rows_by_sheet.items():
@@ -229,8 +250,11 @@ def _merit_as_headings(cells: list[str], vocabulary: Vocabulary) -> tuple[int, i
     if not names:
         return 0, 0
     # One quantity beside numbers, as in "catch, 120, 135", is a row of data.
-    if len(names) == 1 and names <= set(vocabulary.quantities) and any(map(is_number, cells)):
-        return 0, 0
+    # So is a row in which "B/Bmsy" and "F/Fmsy" describe several numbers.
+    if names <= set(vocabulary.quantities):
+        number_count = sum(map(is_number, cells[:_FIRST_CELLS]))
+        if number_count >= (1 if len(names) == 1 else _FEWEST_NUMBERS_IN_DATA):
+            return 0, 0
     return len(names), _count_filled(cells)
 
 
@@ -258,39 +282,3 @@ def _has_row_names(sheet: _Sheet, headings: list[str], body: list[Row]) -> bool:
         return True
     split_number = _SPLIT_NUMBER[sheet.delimiter]
     return not all(split_number.search("\n".join(row.cells)) for row in body)
-
-
-def _require_aligned(path: Path, rows: Rows) -> None:
-    """Refuse a row whose cells may stand under the wrong headings, or that holds the next rows inside a cell."""
-    width = len(rows.headings)
-    delimiter = rows.delimiter
-    long_rows = sum(len(row.cells) > width for row in rows.body)
-    long_rows_are_rare = 2 * long_rows < len(rows.body)
-    for line, cells in rows.body:
-        if len(cells) != width:
-            cause = _why_misaligned(cells, width, delimiter, long_rows_are_rare)
-            if cause:
-                raise InputError(cause, f"row {line}", str(path))
-        if delimiter != NO_DELIMITER and "\n" in "".join(cells):
-            _require_closed_quotes(path, Row(line, cells), width, delimiter)
-
-
-def _why_misaligned(cells: list[str], width: int, delimiter: str, long_rows_are_rare: bool) -> str | None:
-    """Say why a row with more or fewer cells than headings cannot be trusted. Give None if it can."""
-    counts = f"has {len(cells)} cells, but there are {width} headings."
-    if len(cells) < width:
-        # Usually the missing cells are the last. But between spaces, an empty cell leaves no trace wherever it is.
-        return f"{counts} Between spaces, write NA for an empty cell." if delimiter == " " else None
-    # Extra cells that are empty do no harm, unless an unquoted 1,234 has pushed them there.
-    may_be_shifted = delimiter == "," and long_rows_are_rare and _SPLIT_AT_THOUSANDS.search("\n".join(cells))
-    if any(cells[width:]) or may_be_shifted:
-        return counts + _WHY_TOO_MANY_CELLS.get(delimiter, "")
-    return None
-
-
-def _require_closed_quotes(path: Path, row: Row, width: int, delimiter: str) -> None:
-    """A quoted cell may have several lines, but none that looks like a whole row of data."""
-    later_lines = "".join(row.cells).split("\n")[1:]
-    if any(text.count(delimiter) >= width - 1 and re.search(r"\d", text) for text in later_lines):
-        cause = "has a quotation mark that is not closed, so the rows after it would be lost."
-        raise InputError(cause, f"row {row.line - len(later_lines)} or before", str(path))

@@ -1,11 +1,11 @@
-"""Telling the rows of a table from what stands among and below them: comments, footnotes and totals."""
+"""Telling the rows of a table from what stands among and below them: units, comments, footnotes and totals."""
 
 import re
 from pathlib import Path
 from typing import NamedTuple
 
 from fishframe.base.wording import spans
-from fishframe.tables.headings import plain
+from fishframe.tables.headings import plain, remark
 from fishframe.tables.inputs.account import warn_of_input
 from fishframe.tables.numbers import is_number, is_spreadsheet_error
 
@@ -13,6 +13,13 @@ _MARKED_FOOTNOTE = re.compile(r"[*`]|(sources?|notes?) ?(:|$)", re.IGNORECASE)
 _WORDS = re.compile(r"(sources?|notes?)\b|[^\W\d]+( \S+){3}", re.IGNORECASE)
 """Four words or more, or any that start with "Source" or "Note". They may be a footnote, or a long name."""
 _TOTAL = ("total", "totals", "sum", "grandtotal")
+_UNIT = (
+    r"[km]?t|k?g|[cm]?m|lbs?|ton(ne)?s?|kilo(gram)?s?|thousands?|millions?|'000s?( ?t)?|n|no\.?|numbers?|fish|counts?"
+    r"|y|yrs?|years?|h|hrs?|hours?|days?|tows?|hauls?|(1000 )?hooks?|km2|%|units?|proportion|ratio|index"
+)
+_KNOWN_UNIT = re.compile(rf"(({_UNIT}|1) ?(/|per ) ?|per )?({_UNIT})", re.IGNORECASE)
+_IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]*[^\d\s.,()\[\]-][^()\[\]]*)[)\]]")
+_NO_UNIT = ("", "-", "(-)", "[-]")
 
 
 class Row(NamedTuple):
@@ -86,3 +93,27 @@ def _has_names_down_the_side(rows: list[Row]) -> bool:
 def _ends_with_totals(body: list[Row]) -> bool:
     """A last row named "Total" is a sum only below numbered rows, such as years. Among names, it may be a name."""
     return plain(body[-1].cells[0]) in _TOTAL and all(row.cells[0][:1].isdecimal() for row in body[:-1])
+
+
+def with_units_in_headings(headings: list[str], body: list[Row]) -> tuple[list[str], list[Row]]:
+    """If the first row has only units, each above numbers, put each in brackets after its heading."""
+    cells = body[0].cells
+    if len(body) < 2 or len(cells) > len(headings):
+        return headings, body
+    units = {position: _unit_in(cell) for position, cell in enumerate(cells) if cell not in _NO_UNIT}
+    if not all(units.values()):
+        return headings, body
+    with_units = list(headings)
+    for position, unit in units.items():
+        has_numbers = any(position < len(row.cells) and is_number(row.cells[position]) for row in body[1:])
+        if not has_numbers or not headings[position] or remark(headings[position]):
+            return headings, body
+        with_units[position] = f"{headings[position]} ({unit})"
+    return with_units, body[1:]
+
+
+def _unit_in(cell: str) -> str:
+    """It is empty if the cell is not plainly a unit."""
+    if match := _IN_BRACKETS.fullmatch(cell):
+        return match[1]
+    return cell if _KNOWN_UNIT.fullmatch(cell) else ""

@@ -1,7 +1,7 @@
 """Reading a user's table, however a spreadsheet, R or a person saved it. Every reader of tables starts here."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import compress
@@ -12,11 +12,20 @@ import numpy as np
 from fishframe.base.arrays import Array, Flags
 from fishframe.base.errors import InputError
 from fishframe.base.options import option
+from fishframe.tables.alignment import require_aligned
 from fishframe.tables.decimal_mark import count_decisive_cells, decide_mark
 from fishframe.tables.headings import Spellings, Vocabulary, remark, stem
 from fishframe.tables.inputs.account import current_account, record_input, warn_of_input
 from fishframe.tables.inputs.applying import chosen_headings, conditions_on_rows, expected_headings, rows_with
-from fishframe.tables.numbers import UNCALCULATED, UNNAMED_ERROR, is_number, is_spreadsheet_error, read_number
+from fishframe.tables.numbers import (
+    MERGED,
+    UNCALCULATED,
+    UNNAMED_ERROR,
+    is_number,
+    is_spreadsheet_error,
+    read_number,
+    remedy_for_year,
+)
 from fishframe.tables.rows import NO_DELIMITER, read_rows
 from fishframe.tables.surroundings import Row
 
@@ -25,10 +34,12 @@ _MADE_UP_HEADING = re.compile(r"Unnamed: \d+|\.\.\.\d+")
 _NOT_IN_A_PLAIN_NUMBER = re.compile(r"[^0-9.eE+-]")
 _LETTER = re.compile(r"[^\W\d]")
 _PERCENT_SIGNS = ("%", "\N{FULLWIDTH PERCENT SIGN}")
+_NO_HEADING = "\0"
 _MOST_LETTERS_QUOTED = 100
 _CELL_IN_WORDS = {
     "": "empty",
     UNCALCULATED: "a formula whose result is not stored",
+    MERGED: "merged with the number above it",
     UNNAMED_ERROR: "an error such as #DIV/0!",
 }
 
@@ -40,6 +51,7 @@ class UserTable:
     `quantities` are the names that may stand in a column instead of heading one; see `reshape`. `open_roles` are
     the roles that a user may give to several columns, such as "index". `may_hold_names` are the reader's columns of
     numbers whose heading may also stand over names, as "stock" may. A column of names is then not taken for them.
+    `first_check` may refuse the table before a row with too many cells does, if `where` would settle both.
 
     The table obeys the user's options. It enters each column in the account of inputs: in its role if the reader knows
     it, and otherwise as not used. A reader corrects that with `record`.
@@ -53,10 +65,12 @@ class UserTable:
         *,
         open_roles: Collection[str] = (),
         may_hold_names: Collection[str] = (),
+        first_check: Callable[["UserTable"], None] | None = None,
     ) -> None:
         self.path = path
         self.vocabulary = Vocabulary(spellings, quantities)
-        headings, body, delimiter = read_rows(path, self.vocabulary.expecting(expected_headings(self.vocabulary)))
+        rows = read_rows(path, self.vocabulary.expecting(expected_headings(self.vocabulary)))
+        headings, body, delimiter = rows
         self._delimiter = delimiter
 
         self.lines = np.array([row.line for row in body])
@@ -70,6 +84,8 @@ class UserTable:
         self.dropped: list[str] = []
         """The headings of the columns for which reshaping had no place."""
 
+        self.numbers_without_heading: list[int] = []
+        """The positions, counted from 1, of the columns after the first that have numbers but no heading."""
         self.narrowed_to: dict[str, str] = {}
         """By heading, the one value of each column that `where` has taken out."""
 
@@ -94,11 +110,18 @@ class UserTable:
             if not is_heading(heading):
                 if any(cells):
                     record_input(path, _unheaded(position), None)
+                if position > first and any(map(is_number, cells)):
+                    self.numbers_without_heading.append(position + 1)
             elif self.name_of(heading) in may_hold_names and _are_names(cells):
                 self._add_as(_without_role(heading), heading, cells)
             else:
                 self.add(heading, cells)
-        self._keep_rows_asked_for()
+        self.in_file = set(self.columns)
+        """The names of the columns that the file itself has, unlike those that reshaping makes."""
+        wanted_values = self._keep_rows_asked_for()
+        if first_check is not None:
+            first_check(self)
+        require_aligned(path, rows, wanted_values)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -136,8 +159,31 @@ class UserTable:
         """Give the names of the columns to which the user gave one of the `open_roles`."""
         return [self.name_of(heading) for heading in self.chosen.get(open_role, ())]
 
-    def _keep_rows_asked_for(self) -> None:
-        """Obey `where`. A column that has no role, and now has only one value, has done its job and is taken out."""
+    def give_role(self, name: str, heading: str) -> None:
+        """Give one of the reader's names to a column, or to a label in the rows, as the user might have."""
+        if name in self.columns and self.headings[name] != heading:
+            self.take_role(name)
+        old_name = next((old_name for old_name, old in self.headings.items() if old == heading), None)
+        self.vocabulary.choose(name, heading)
+        if old_name is not None:
+            self._rename(old_name, name, role=name)
+
+    def take_role(self, name: str) -> None:
+        """Make one of the reader's columns a column that it does not know."""
+        self.vocabulary.choose(name, _NO_HEADING)
+        self._rename(name, self.name_of(self.headings[name]), role=None)
+
+    def _rename(self, old_name: str, name: str, role: str | None) -> None:
+        self.columns[name] = self.columns.pop(old_name)
+        self.headings[name] = self.headings.pop(old_name)
+        self._in_account[name] = self._in_account.pop(old_name)
+        self.record(name, role)
+
+    def _keep_rows_asked_for(self) -> list[Sequence[str]]:
+        """Obey `where`, and give the values of each condition.
+
+        A column that has no role, and now has only one value, has done its job and is taken out.
+        """
         conditions = conditions_on_rows(self.path, self.vocabulary, self.headings)
         for name, values in conditions:
             self.keep(rows_with(self.path, self.headings[name], self.columns[name], values))
@@ -147,6 +193,7 @@ class UserTable:
                 if len(values) == 1:
                     self.narrowed_to[self.headings[name]] = self.columns[name][0]
                     del self.columns[name], self.headings[name]
+        return [values for _, values in conditions]
 
     def remark(self, name: str) -> str:
         """Give what a column's heading ends with in brackets, such as its unit."""
@@ -207,6 +254,10 @@ class UserTable:
                 rule = f'other numbers have "{mark}" as their decimal mark. Write them all in one way'
             elif cells[row] == UNCALCULATED:
                 rule = "must be a number. Open the workbook in a spreadsheet program, and save it again"
+            elif cells[row] == MERGED:
+                rule = "that may be the sum of the rows, or hold for each. Unmerge them, and give each its number"
+            elif self.vocabulary.role_of(name) == "year":
+                rule = f"must be a year alone, such as 2020. {remedy_for_year(cells[row])}"
             else:
                 rule = "must be a number. Leave it empty if it is unknown"
             raise self._cell_error(name, row, rule)

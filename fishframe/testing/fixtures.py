@@ -12,6 +12,10 @@ from fishframe.components.operating_model import OperatingModel, Outline, Simula
 from fishframe.components.sampling import Index, ObservationError
 from fishframe.components.stock import Stock
 from fishframe.components.values.cycle import Advice, Observations
+from fishframe.components.values.samples import Sample
+from fishframe.mse.data.checks import completed_samples
+from fishframe.mse.data.collector import Collector, Reading
+from fishframe.mse.data.plan import DataPlan, is_sample
 from fishframe.mse.observation import Observer
 from fishframe.population.fleets import QuotaFleet
 from fishframe.population.model import AgeStructuredModel
@@ -27,6 +31,7 @@ FITTED_YEARS = 3
 
 _YEARS = range(1991, 2021)
 _F = np.interp(_YEARS, [1991, 2008, 2015, 2020], [0.02, 0.3, 0.08, 0.15])
+_SAMPLE_SIZE = 500
 _PROJECTED_YEARS = 5
 _LAG = 2
 """Years from the last data to the advice."""
@@ -39,6 +44,7 @@ _STOCK = LifeHistoryStock(
     last_age=10,
     linf=80,
     k=0.3,
+    length_cv=0.1,
     weight_a=1e-5,
     maturity_50=42,
     maturity_95=55,
@@ -98,13 +104,25 @@ def cycles(model: OperatingModel | None, needs: set[str], replicates: Sequence[i
 
     simulation = model.start(replicates, SEED, _PROJECTED_YEARS)
     observer = Observer(outline, simulation, replicates, SEED, _PROJECTED_YEARS)
+    samples = completed_samples(_samples_for(needs, stock), outline, steps_a_year=1)
+    plan = DataPlan(outline=outline, data_lag=_LAG - 1, advice_lag=1, samples=samples)
+    collector = Collector(plan, observer, replicates, SEED, _PROJECTED_YEARS)
     for _ in range(_PROJECTED_YEARS):
         simulation = simulation.advance({name: advice("effort", _EFFORT[list(replicates)]) for name in outline.managed})
 
     for years_of_new_data in (2, _PROJECTED_YEARS):
         last_data_year = outline.history[-1] + years_of_new_data
-        data = observer.observe(simulation, stock, last_data_year, with_ages="catch_at_age" in needs)
+        data = collector.observations(simulation, stock, Reading(needs, set()), last_data_year + _LAG)
         yield Cycle(stock, last_data_year + _LAG, data, simulation)
+
+
+def _samples_for(needs: set[str], stock: str) -> dict[str, Sample]:
+    """A sample of the whole catch for each that is needed."""
+    samples = {}
+    for need in filter(is_sample, needs):
+        kind, _, name = need.partition(":")
+        samples[name] = Sample(of=kind.removesuffix("s"), size=_SAMPLE_SIZE, stock=stock)
+    return samples
 
 
 def _stock_with(indices: Sequence[str], outline: Outline) -> str:

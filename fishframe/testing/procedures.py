@@ -10,7 +10,9 @@ from fishframe.base.errors import InputError
 from fishframe.components.estimation_model import EstimationModel
 from fishframe.components.hcr import HCR, ManagerView
 from fishframe.components.operating_model import OperatingModel
-from fishframe.components.values.cycle import Advice, Estimate, Observations
+from fishframe.components.values.age_tables import TABLES
+from fishframe.components.values.cycle import FURTHER_NUMBERS, Advice, Estimate, Observations, number_if_given
+from fishframe.mse.data.plan import is_sample
 from fishframe.testing import fixtures
 from fishframe.testing.assertions import (
     ONE_NUMBER,
@@ -25,6 +27,7 @@ from fishframe.testing.assertions import (
 )
 
 _ESTIMATED = {"b_ratio", "f_ratio", "f_msy", "msy", "f01", "catch_at", "selectivity"}
+_FURTHER = {*FURTHER_NUMBERS, "at_age"}
 _OBSERVED = {"catch", "catch_at_age"}
 _FAILING_REPLICATE = 2
 """The replicate whose made-up estimate fails in a rule's second cycle."""
@@ -34,6 +37,7 @@ def try_estimator(estimator: EstimationModel, replicates: Sequence[int], model: 
     """Assess a stock in two management cycles, and give the parts of both estimates."""
     needs = _checked_needs(estimator, _OBSERVED | {"truth"})
     gives = call(estimator.gives, (set, frozenset))
+    extra = set(estimator.extra_variables())
     answers: Answers = {}
     estimate = None
     always_failed = True
@@ -41,6 +45,7 @@ def try_estimator(estimator: EstimationModel, replicates: Sequence[int], model: 
         estimate = _estimate(estimator, cycle, previous=estimate)
         ages = None if cycle.data.ages is None else len(cycle.data.ages)
         answers |= check_estimate(estimate, gives, f"the estimate for {cycle.year}", replicates, ages)
+        answers |= _check_further_parts(estimate, gives, extra, f"the estimate for {cycle.year}", replicates)
         if not np.all(estimate.failed):
             always_failed = False
     # When only a few of the replicates are run again, they may all fail.
@@ -84,12 +89,45 @@ def check_estimate(
     return answers
 
 
+def _check_further_parts(
+    estimate: Estimate, gives: set[str], extra: set[str], where: str, replicates: Sequence[int]
+) -> Answers:
+    """Check the estimator's own values, the errors that it promised, and any tables at age."""
+    by_replicate = {"replicate": len(replicates)}
+    parts: dict[str, tuple[Any, list[Shape]]] = {}
+    for name in sorted(extra):
+        parts[f'extra["{name}"]'] = (number_if_given(estimate, name), [by_replicate, ONE_NUMBER])
+    for name in sorted(gives):
+        if name.startswith("errors:") and not name.endswith("at_age"):
+            parts[name] = (estimate.errors.get(name.removeprefix("errors:")), [by_replicate, ONE_NUMBER])
+    if callable(estimate.at_age):
+        tables = estimate.at_age(1)
+        for name in TABLES:
+            if getattr(tables, name) is not None:
+                parts[f"at_age(1).{name}"] = (
+                    getattr(tables, name),
+                    [{"year": 1, "age": len(tables.ages)} | by_replicate],
+                )
+
+    failed = np.full(len(replicates), estimate.failed)
+    answers: Answers = {}
+    for label, (values, shapes) in parts.items():
+        what = f"{label} in {where}"
+        require(values is not None, f"{what} is missing. Fill it in, or do not promise it.")
+        array = require_finite(require_shape(values, what, *shapes), what, excused=failed)
+        answers[what] = np.where(failed, np.nan, array)
+    return answers
+
+
 def _values_of(estimate: Estimate, name: str, where: str, replicates: Sequence[int]) -> dict[str, Any]:
     """The numbers in one part of an estimate, by a label for messages. `catch_at` is called to get them."""
+    if name.startswith("errors:"):
+        return {}
     try:
         part = getattr(estimate, name)
     except (InputError, AttributeError):
         raise Fault(f'{where} lacks "{name}". Fill it in, or do not promise it.') from None
+    require(part is not None or name not in _FURTHER, f'{where} lacks "{name}". Fill it in, or do not promise it.')
     if name == "catch_at":
         return {
             "catch_at(one F)": call(part, f=0.1),
@@ -103,19 +141,37 @@ def try_rule(
 ) -> Answers:
     """Ask a rule for its advice in two management cycles. Without an estimator, it reads made-up estimates."""
     if estimator is None:
-        needs = _checked_needs(rule, _OBSERVED | _ESTIMATED)
+        needs = _checked_needs(rule, _OBSERVED | _ESTIMATED | _FURTHER)
     else:
-        needs = _checked_needs(rule, _OBSERVED | estimator.gives()) | estimator.needs()
+        true_parts = set((model or fixtures.fishery()).outline().true_parts)
+        gives = estimator.gives() | estimator.also_gives(true_parts) | set(estimator.extra_variables())
+        needs = _checked_needs(rule, _OBSERVED | gives) | estimator.needs()
 
     answers: Answers = {}
     estimate = None
+    first_year = None
+    fixed = None
     for position, cycle in enumerate(fixtures.cycles(model, needs, replicates)):
+        first_year = first_year or cycle.year
+        if fixed is None:
+            fixed = rule.fix(cycle.data, cycle.year)
         if estimator is None:
             estimate = _made_up_estimate(cycle.data, replicates, with_failure=position > 0)
+            if "at_age" in needs:
+                truth = cycle.simulation.truth(cycle.stock, int(cycle.data.years[-1]), cycle.year)
+                estimate = attrs.evolve(estimate, at_age=truth.at_age)
         else:
             estimate = _estimate(estimator, cycle, previous=estimate)
         tac = cycle.simulation.recent_catch(cycle.stock)
-        view = ManagerView(stock=cycle.stock, year=cycle.year, tac=tac, observations=cycle.data, estimate=estimate)
+        view = ManagerView(
+            stock=cycle.stock,
+            year=cycle.year,
+            tac=tac,
+            observations=cycle.data,
+            estimate=estimate,
+            first_year=first_year,
+            fixed=fixed,
+        )
         answers |= _check_advice(rule, view, len(replicates))
     return answers
 
@@ -147,6 +203,10 @@ def _made_up_estimate(data: Observations, replicates: Sequence[int], with_failur
         f_msy=f_msy * one_unless_failed,
         msy=msy,
         catch_at=lambda f: msy * b_ratio * np.expm1(-np.asarray(f)) / np.expm1(-f_msy),
+        ssb=b_ratio * msy / f_msy,
+        last_ssb=b_ratio * msy / f_msy,
+        biomass=b_ratio * msy / f_msy,
+        f=one_unless_failed * fixtures.spread(0.1, 2.5, replicates) * f_msy,
         f01=0.15 * one_unless_failed,
         selectivity=np.outer(np.linspace(0.1, 1, ages), one_unless_failed),
         failed=failed,
@@ -156,9 +216,10 @@ def _made_up_estimate(data: Observations, replicates: Sequence[int], with_failur
 def _checked_needs(component: HCR | EstimationModel, available: set[str]) -> set[str]:
     needs: set[str] = call(component.needs, (set, frozenset))
     for need in sorted(needs):
-        if need in available or need.startswith("index:"):
+        if need in available or need.startswith("index:") or is_sample(need):
             continue
-        fault = f'needs() gives "{need}", which is none of index:NAME, {", ".join(sorted(available))}.'
+        choices = ", ".join(["index:NAME", "lengths:NAME", "ages:NAME", *sorted(available)])
+        fault = f'needs() gives "{need}", which is none of {choices}.'
         if isinstance(component, HCR):
             fault += " If your own estimator gives it, pass that to check_component."
         raise Fault(fault)

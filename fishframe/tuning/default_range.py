@@ -4,9 +4,9 @@ from attrs import frozen
 
 from fishframe.base.errors import InputError
 from fishframe.base.options import option_place
+from fishframe.mse.study.case import Case
 from fishframe.mse.study.parameters import Parameter
 from fishframe.mse.study.procedure import Procedure
-from fishframe.mse.study.study import Case
 from fishframe.mse.study.sweeps import changed
 from fishframe.tuning.search import Axis
 

@@ -1,6 +1,6 @@
 """Tuning: from a question about a study to the values that answer it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol
 
 import attrs
@@ -14,12 +14,16 @@ from fishframe.components.metric import Metric
 from fishframe.components.operating_model import Outline
 from fishframe.mse.independence import require_independent_replicates
 from fishframe.mse.results.performance import monte_carlo_error
+from fishframe.mse.study.case import Case
+from fishframe.mse.study.checking.cases import cases, require_objectives
 from fishframe.mse.study.parameters import Parameter, find_parameter
 from fishframe.mse.study.procedure import Procedure, with_told_values
-from fishframe.mse.study.study import Case, Study, cases
+from fishframe.mse.study.reference_set import REFERENCE_SET, reference_weights
+from fishframe.mse.study.study import Study
 from fishframe.mse.study.sweeps import changed
 from fishframe.registry.building import EVERY_OTHER_STOCK
 from fishframe.registry.overriding import flattened
+from fishframe.tuning.aim import Aim
 from fishframe.tuning.default_range import default_axis
 from fishframe.tuning.joint_search import Values, search_together
 from fishframe.tuning.search import Axis, Goal, Point, SearchResult
@@ -28,8 +32,8 @@ from fishframe.tuning.search import Axis, Goal, Point, SearchResult
 class Scorer(Protocol):
     """Whatever runs the trials of a tuning, always on the same replicates."""
 
-    def scores(self, procedure: Procedure) -> Array:
-        """The metric under this procedure, [stock, replicate]."""
+    def measure(self, procedures: Mapping[str, Procedure]) -> Array:
+        """`Aim.measure` of every replicate, with each scenario under its own form of the procedure."""
 
 
 @frozen(kw_only=True)
@@ -37,12 +41,35 @@ class TuningQuestion:
     """Which value of each of `parameters` brings the metric of the matching one of `stocks` to the goal?"""
 
     study: Study
-    """The study, cut down to one procedure and one scenario."""
-    case: Case
+    """The study, cut down to one procedure and to one scenario or the reference set."""
+    cases: Mapping[str, Case]
     parameters: tuple[Parameter, ...]
     stocks: tuple[str, ...]
-    metric: Metric
-    goal: Goal
+    aim: Aim
+
+    @property
+    def case(self) -> Case:
+        """The first scenario. All have the same stocks and years."""
+        return next(iter(self.cases.values()))
+
+    @property
+    def scenario(self) -> str:
+        """The name of what the procedure is tuned in."""
+        return REFERENCE_SET if len(self.cases) > 1 else next(iter(self.cases))
+
+    @property
+    def metric(self) -> Metric:
+        return self.aim.metric
+
+    @property
+    def goal(self) -> Goal:
+        return self.aim.goal
+
+    def scores(self, measured: Array) -> Array:
+        """From what `Aim.measure` gives, the scores of the stocks that are tuned, [stock, replicate]."""
+        weights = reference_weights(self.study.scenarios) or {self.scenario: 1.0}
+        all_stocks = self.case.outline.stocks
+        return self.aim.scores(measured, weights, all_stocks)[[all_stocks.index(stock) for stock in self.stocks]]
 
     @property
     def name(self) -> str:
@@ -60,9 +87,11 @@ class TuningQuestion:
             changes |= parameter.changes(self.procedure, value)
         return changes
 
-    def trial(self, parameter_values: dict[Parameter, float]) -> Procedure:
-        """The procedure as the scenario runs it, with these values."""
-        (scenario_name,) = self.study.scenarios
+    def trial(self, parameter_values: dict[Parameter, float]) -> dict[str, Procedure]:
+        """By scenario, the procedure as that scenario runs it, with these values."""
+        return {name: self._in_scenario(name, parameter_values) for name in self.cases}
+
+    def _in_scenario(self, scenario_name: str, parameter_values: dict[Parameter, float]) -> Procedure:
         scenario = self.study.scenarios[scenario_name]
         scenario_changes = {key: value for key, value in flattened(scenario.set) if key.startswith("procedures.")}
 
@@ -78,16 +107,17 @@ class TuningQuestion:
                 cause = f"sets {parameter} itself, so that cannot be tuned there."
                 raise InputError(f"{cause} Choose another with {option('scenario')}.", f"scenarios.{scenario_name}")
         with within(f"procedures.{self.name}"):
-            return with_told_values(procedure, self.case.outline)
+            return with_told_values(procedure, self.cases[scenario_name].outline)
 
 
-def ask(study: Study, parameter: str, stocks: Sequence[str] | None, metric: Metric, target: float) -> TuningQuestion:
-    """Check a question about a study that has one procedure and one scenario.
+def ask(study: Study, parameter: str, stocks: Sequence[str] | None, aim: Aim) -> TuningQuestion:
+    """Check a question about a study that has one procedure, and one scenario or only its reference set.
 
     A parameter that names no stock is tuned for each of `stocks`.
     """
     by_scenario = cases(study)
-    (case,) = by_scenario.values()
+    case = next(iter(by_scenario.values()))
+    require_objectives(case)
     (name,) = study.procedures
     procedure = study.procedures[name]
     with within(source=option_place("parameter")):
@@ -95,14 +125,21 @@ def ask(study: Study, parameter: str, stocks: Sequence[str] | None, metric: Metr
         if named_parameter.stock is not None and named_parameter.stock != EVERY_OTHER_STOCK:
             require_known("stock", [named_parameter.stock], case.outline.managed)
     with within(source=option_place("stock")):
-        stocks = _stocks_to_score(stocks, named_parameter, case.outline)
+        stocks = _stocks_to_score(stocks or _stocks_of(aim, named_parameter, case), named_parameter, case.outline)
+        require_known("objective for the stock", stocks, aim.stocks or stocks)
     with within(source=option_place("parameter")):
         parameters = _parameter_for_each(stocks, named_parameter, procedure, case.outline)
         for tuned in parameters:
             tuned.value(procedure)  # refuses a setting that the stock lacks, or that differs by stock
     require_independent_replicates(by_scenario)
-    goal = Goal(target, sign=-1.0 if metric.better == "lower" else 1.0)
-    return TuningQuestion(study=study, case=case, parameters=parameters, stocks=stocks, metric=metric, goal=goal)
+    return TuningQuestion(study=study, cases=by_scenario, parameters=parameters, stocks=stocks, aim=aim)
+
+
+def _stocks_of(aim: Aim, parameter: Parameter, case: Case) -> Sequence[str] | None:
+    """The stocks that the objectives are for, unless the parameter names its own."""
+    if not aim.objectives or parameter.stock in case.outline.stocks:
+        return None
+    return aim.stocks or case.outline.stocks
 
 
 def _stocks_to_score(stocks: Sequence[str] | None, parameter: Parameter, outline: Outline) -> tuple[str, ...]:
@@ -174,14 +211,13 @@ def _run_trial(question: TuningQuestion, trials: Scorer, values: Values) -> list
     """Each stock's mean score with these values of the parameters."""
     parameter_values = dict(zip(question.parameters, values, strict=True))
     tried = ", ".join(f"{parameter} = {value:.10g}" for parameter, value in parameter_values.items())
-    procedure = question.trial(parameter_values)
+    procedures = question.trial(parameter_values)
     try:
-        all_scores = trials.scores(procedure)
+        scores = question.scores(trials.measure(procedures))
     except InputError as error:
         cause = f"{error.cause} That was with {tried}; {option('between')} sets what is tried."
         raise InputError(cause, error.place) from None
 
-    scores = all_scores[[question.case.outline.stocks.index(stock) for stock in question.stocks]]
     for stock, stock_scores in zip(question.stocks, scores, strict=True):
         if not np.isfinite(stock_scores).all():
             cause = (

@@ -1,6 +1,5 @@
 """The answer of a tuning, as the labelled dataset that `tune` returns."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,6 +7,8 @@ import numpy as np
 import xarray as xr
 
 from fishframe.base.arrays import Array
+from fishframe.mse.results.performance import monte_carlo_error
+from fishframe.mse.results.points import points_of, with_points_named
 from fishframe.mse.study.study import Study
 from fishframe.tuning.question import TuningQuestion
 from fishframe.tuning.search import SearchResult
@@ -72,22 +73,19 @@ def _curves(searches: Sequence[SearchResult]) -> tuple[Array, Array, Array]:
 
 def _achieved(question: TuningQuestion, fresh: xr.Dataset) -> tuple[Array, Array]:
     """The metric's mean over the fresh replicates, and its Monte Carlo standard error. Each is [stock]."""
-    performance = fresh["performance"].sel(stock=list(question.stocks), metric=question.metric.symbol)
-    scores = performance.values[0, 0]  # [stock, replicate], of the one scenario and the one procedure
-    replicates = question.study.replicates
-    if replicates == 1:
-        return scores.mean(axis=1), np.full(len(scores), np.nan)
-    return scores.mean(axis=1), scores.std(axis=1, ddof=1) / math.sqrt(replicates)
+    scores = question.scores(question.aim.measure(fresh))
+    return scores.mean(axis=1), monte_carlo_error(scores)
 
 
 def _about(question: TuningQuestion) -> dict[str, Any]:
     study = question.study
+    points = points_of(case.outline for case in question.cases.values())
     return {
         "study": study.title or study.name,
         "procedure": question.name,
-        "scenario": next(iter(study.scenarios)),
+        "scenario": question.scenario,
         "metric": question.metric.symbol,
-        "metric_summary": question.metric.summary,
+        "metric_summary": with_points_named(question.metric.summary, points),
         "metric_unit": question.metric.unit,
         "parameter_unit": question.parameters[0].unit(question.procedure),
         "target": question.goal.target,

@@ -1,8 +1,15 @@
 """Rules that do not respond to the stock."""
 
+import numpy as np
 from attrs import frozen
+from numpy.typing import ArrayLike
 
-from fishframe import HCR, Advice, InputError, ManagerView, setting
+from fishframe import HCR, Advice, InputError, ManagerView, RuleCurve, setting
+
+
+def level_line(label: str, level: ArrayLike) -> RuleCurve:
+    """The figure of a rule that gives the same whatever the state of the stock."""
+    return RuleCurve(x_label="Any state of the stock", y_label=label, x=[0, 2], y=np.full(2, level), point=(1, level))
 
 
 @frozen(kw_only=True)
@@ -11,8 +18,14 @@ class ConstantCatch(HCR):
 
     tac: float = setting(..., "The TAC", unit="t", at_least=0)
 
+    def handles_gaps(self) -> set[str]:
+        return {"catch", "indices", "samples"}
+
     def advise(self, view: ManagerView) -> Advice:
         return Advice(tac=self.tac)
+
+    def curve(self, view: ManagerView, advice: Advice) -> RuleCurve:
+        return level_line("TAC (t)", self.tac)
 
 
 @frozen(kw_only=True)
@@ -21,8 +34,14 @@ class ConstantEffort(HCR):
 
     effort: float = setting(1.0, "A multiple of recent effort", at_least=0)
 
+    def handles_gaps(self) -> set[str]:
+        return {"catch", "indices", "samples"}
+
     def advise(self, view: ManagerView) -> Advice:
         return Advice(effort=self.effort)
+
+    def curve(self, view: ManagerView, advice: Advice) -> RuleCurve:
+        return level_line("Effort (recent = 1)", self.effort)
 
 
 @frozen(kw_only=True)
@@ -39,7 +58,19 @@ class ConstantF(HCR):
     def needs(self) -> set[str]:
         return set() if self.f_ratio is None else {"f_msy"}
 
+    def handles_gaps(self) -> set[str]:
+        return {"catch", "indices", "samples"}
+
     def advise(self, view: ManagerView) -> Advice:
         if self.f_ratio is None:
             return Advice(f=self.f)
-        return Advice(f=self.f_ratio * view.estimate.f_msy, f_measure=view.estimate.f_measure)
+        return Advice(
+            f=self.f_ratio * view.estimate.f_msy, f_measure=view.estimate.f_measure, steps={"multiple": self.f_ratio}
+        )
+
+    def step_meanings(self) -> dict[str, str]:
+        return {"multiple": "F as a multiple of Fmsy"}
+
+    def curve(self, view: ManagerView, advice: Advice) -> RuleCurve:
+        assert advice.f is not None
+        return level_line("F", advice.f)

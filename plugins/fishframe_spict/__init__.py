@@ -12,13 +12,29 @@ capacity, n is the shape of the production curve and m is its peak, so r = (m / 
 `estimator` is the place to start. The likelihood itself is compiled, in fishframe_kernels.
 """
 
-from fishframe import EstimationModel, OperatingModel, hookimpl
+from typing import Any
+
+from fishframe import HCR, EstimationModel, OperatingModel, hookimpl
 from fishframe_spict.estimator import Spict
+from fishframe_spict.ices_rule import IcesSpictRule
 from fishframe_spict.operating_model import BiomassDynamic
 
-__all__ = ["BiomassDynamic", "Spict"]
+__all__ = ["BiomassDynamic", "IcesSpictRule", "Spict"]
 
 
 @hookimpl
-def fishframe_components() -> dict[str, type[EstimationModel | OperatingModel]]:
-    return {"spict": Spict, "biomass-dynamic": BiomassDynamic}
+def fishframe_components() -> dict[str, type[EstimationModel | OperatingModel | HCR]]:
+    return {"spict": Spict, "biomass-dynamic": BiomassDynamic, "ices-spict-rule": IcesSpictRule}
+
+
+@hookimpl
+def fishframe_procedures() -> dict[str, dict[str, Any]]:
+    return {
+        "ices-spict": {
+            "description": "ICES's rule for stocks that are assessed with SPiCT: the 35th percentile of the catch.",
+            # The R package places an index that has only a year on 1 January.
+            "estimator": {"type": "spict", "percentile": 35.0, "index_time": 0.0},
+            "rule": {"type": "ices-spict-rule"},
+            "management": {"interval": 1, "data_lag": 1, "advice_lag": 1},
+        }
+    }

@@ -6,9 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fishframe import Series, Status, option
+from fishframe_kernels.search import Optimum
+from fishframe_spict.gaps import gap_text, gaps_in
+from fishframe_spict.parameters import LOG_B
 from fishframe_spict.problem import Problem
 from fishframe_spict.production import Curve
-from fishframe_spict.search import Optimum
 from fishframe_spict.settings import Settings
 
 _LARGEST_CORRECTION = 1.25
@@ -16,11 +18,10 @@ _LARGEST_CORRECTION = 1.25
 
 _NEGLIGIBLE_SDB = 0.02
 
+_LEAST_FIRST_DEPLETION = 0.01
+
 _VAGUE_SD = np.log(10) / (2 * 1.96)
 """The standard deviation of a log whose 95% interval spans a factor of ten."""
-
-_SHORTEST_GAP = 1e-3
-"""Two catches that are closer than this, in years, have no gap between them."""
 
 
 def listed_times(series: Series) -> str:
@@ -30,20 +31,19 @@ def listed_times(series: Series) -> str:
 def on_convergence(optimum: Optimum) -> Iterator[str]:
     if not optimum.converged:
         cause = "its Hessian is not positive definite" if optimum.covariance is None else "its gradient is not zero"
-        remedy = "Do not use its numbers. Try fixing the shape, or priors on r and bkfrac."
+        examples = option("settings", {"shape": 2, "prior_r": [0.3, 0.5], "prior_bkfrac": [0.9, 0.2]})
+        remedy = (
+            "Do not use its numbers. Fix the shape, and give priors on r and on the first B/K that suit your stock. "
+            f"Each is a median and the sd of its log, as in {examples}."
+        )
         yield f"The fit did NOT converge from any start: {cause}. {remedy}"
 
 
 def on_data(problem: Problem) -> Iterator[str]:
     catch = problem.reported_catch
     ends = catch.time + catch.duration
-    gaps = [
-        f"{end:g} to {next_start:g}"
-        for end, next_start in zip(ends[:-1], catch.time[1:], strict=True)
-        if next_start > end + _SHORTEST_GAP
-    ]
-    if gaps:
-        yield f"The catch is unknown from {', and from '.join(gaps)}. Fishing is taken to have gone on."
+    if gaps := [gap_text(start, end) for start, end, _ in gaps_in(catch)]:
+        yield f"The catch is unknown {', and '.join(gaps)}. Fishing is taken to have gone on."
 
     after_the_catches = "the catches of those years are unknown"
     if catch.value[-1] == 0:
@@ -82,6 +82,17 @@ def on_process_error(settings: Settings, curve: Curve) -> Iterator[str]:
             f"Process error is estimated at almost nothing (sdb {curve.sdb:.2g}), as is common when the data cannot "
             "tell it from index error. Intervals and projections may then be far too narrow. "
             f"Try {option('settings', {'prior_sdb': ...})}."
+        )
+
+
+def on_first_biomass(settings: Settings, curve: Curve, optimum: Optimum) -> Iterator[str]:
+    """The small catches of a new fishery can be fitted very well by a stock that grows from almost nothing."""
+    depletion = float(np.exp(optimum.states[LOG_B, 0]) / curve.k)
+    if depletion < _LEAST_FIRST_DEPLETION and not settings.prior_bkfrac:
+        yield (
+            f"The fit starts the stock at {depletion:.2g} of K, which is hardly believable. It may take the growth of "
+            "a new fishery for growth of the stock, and its status is then wrong. If fishing was light at first, try "
+            f"{option('settings', {'prior_bkfrac': [0.9, 0.2]})}."
         )
 
 

@@ -5,27 +5,42 @@ Every command imports every plugin, so a module that only one method needs is im
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 from attrs import frozen
 
-from fishframe import CatchAndIndices, Estimate, Fit, FittedModel, InputError, Observations, Series, option
+from fishframe import (
+    CatchAndIndices,
+    Estimate,
+    Fit,
+    FittedModel,
+    InputError,
+    Observations,
+    RealData,
+    Series,
+    fills_in_new_fields,
+    option,
+)
+from fishframe_kernels.search import search
 from fishframe_spict.cautions import listed_times
-from fishframe_spict.parameters import free_positions
+from fishframe_spict.parameters import LOG_B, free_positions, q_positions
 from fishframe_spict.priors import sdi_priors_by_name
 from fishframe_spict.problem import Problem, part_of
 from fishframe_spict.production import Array
-from fishframe_spict.search import search
-from fishframe_spict.settings import Settings
+from fishframe_spict.settings import Settings, advice_start
 from fishframe_spict.settings_file import settings_in
 from fishframe_spict.starts import starts
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _INSTANT = 1e-6
 """An index has no duration. It is given this one, in years, so that a value at a year's start falls in that year."""
 
 
+@fills_in_new_fields
 @frozen(kw_only=True)
 class Spict(Settings):
     """SPiCT, a state-space Pella-Tomlinson model in continuous time, fitted to catches and indices of biomass."""
@@ -35,6 +50,30 @@ class Spict(Settings):
 
     def gives(self) -> set[str]:
         return {"b_ratio", "f_ratio", "f_msy", "msy", "catch_at"}
+
+    def also_gives(self, true_parts: set[str]) -> set[str]:
+        return {"biomass", "f", "errors:b_ratio", "errors:f_ratio"}
+
+    def handles_gaps(self) -> set[str]:
+        return {"catch", "indices"}
+
+    def handles_late_start(self) -> bool:
+        return True
+
+    def for_real_data(self, data: RealData) -> "Spict":
+        data.note(
+            f"Every index is taken to be observed {12 * self.index_time:g} months into its year, whatever time the "
+            "data give. The setting estimator.index_time changes that."
+        )
+        return self
+
+    def step_meanings(self) -> Mapping[str, str]:
+        return {
+            "fmsy": "F at MSY",
+            "bmsy": "biomass at MSY",
+            "f_at_start": "F as the advice starts",
+            "b_ratio_at_start": "B/Bmsy as the advice starts",
+        }
 
     def estimate(self, observations: Observations, year: int, previous: Estimate | None) -> Estimate:
         """F is assumed to stay as it last was until `year`."""
@@ -60,7 +99,25 @@ class Spict(Settings):
         used_priors = {name: prior for name, prior in priors.items() if name in fitted_names}
         estimator = self if used_priors == self.prior_sdi_of else attrs.evolve(self, prior_sdi_of=used_priors)
         fit = estimator.fit_series(catch, indices, [*read.notes, *self._notes_on_priors(priors, fitted_names)])
-        return attrs.evolve(fit, assumptions=(*read.assumptions, *fit.assumptions))
+        hindcast = estimator._hindcast(dated_catch, read.indices, end) if peel else None
+        return attrs.evolve(fit, assumptions=(*read.assumptions, *fit.assumptions), hindcast=hindcast)
+
+    def _hindcast(self, catch: Series, indices: Sequence[Series], end: float) -> "pd.DataFrame | None":
+        """The indices of the year after the time `end`, from a fit that has the catch of that year but no index."""
+        import pandas as pd
+
+        known = [_between(index, self.first_year, end) for index in indices]
+        problem = Problem(_between(catch, self.first_year, end + 1), known, self.steps_a_year, self, int(end) + 1)
+        free = free_positions(self.shape, problem.prior_terms.fixed_log_q)
+        optimum = search(problem.likelihood, free, starts(problem, self.shape), exact=False)
+        if optimum is None or not optimum.converged:
+            return None
+        rows = []
+        for index, log_q in zip(indices, optimum.theta[q_positions(len(indices))], strict=True):
+            unseen = _between(index, int(end), end + 1)
+            predicted = np.exp(log_q + optimum.states[LOG_B, problem.nearest(unseen.time)])
+            rows += [(index.name, *row) for row in zip(unseen.time, unseen.value, predicted, strict=True)]
+        return pd.DataFrame(rows, columns=["series", "time", "observed", "predicted"])
 
     def fit_series(self, catch: Series, indices: Sequence[Series], notes: Sequence[str] = ()) -> Fit:
         """Fit just these data. `notes` join the result's own. `zero_catch` says what a catch of zero means."""
@@ -77,8 +134,8 @@ class Spict(Settings):
             notes = [*notes, f"The catch is zero in {listed_times(zeros)}, and that is treated as unknown."]
             catch = part_of(catch, catch.value > 0)
 
-        problem = Problem(catch, indices, self.steps_a_year, self, self.advice_year)
-        free = free_positions(self.shape, len(indices))
+        problem = Problem(catch, indices, self.steps_a_year, self, self.advice_year, advice_start(self))
+        free = free_positions(self.shape, problem.prior_terms.fixed_log_q)
         optimum = search(problem.likelihood, free, starts(problem, self.shape), exact=True)
         if optimum is None:
             raise InputError("SPiCT finds no biomass and F that could have given these data, from any start.")

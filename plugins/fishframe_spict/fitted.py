@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from fishframe import Draws, FittedModel, Series
+from fishframe_kernels.search import Start, search
 from fishframe_spict.operating_model import BiomassDraws, BiomassDynamic
 from fishframe_spict.parameters import (
     FIRST_Q,
@@ -26,8 +27,7 @@ from fishframe_spict.priors import MEAN, SD, WEIGHTS, WIDE_SD, PriorTerms
 from fishframe_spict.problem import SERIES_ARRAYS, Problem
 from fishframe_spict.production import LARGEST_EXPONENT, LARGEST_LOG_DEPLETION, Array
 from fishframe_spict.projection import point_model
-from fishframe_spict.search import Start, search
-from fishframe_spict.settings import Settings
+from fishframe_spict.settings import Settings, advice_start
 from fishframe_spict.starts import starts
 
 _FURTHEST = 20.0
@@ -61,7 +61,7 @@ class FittedSpict(FittedModel):
         self._problem = problem
         self._optimum = optimum
         self._stochastic = stochastic
-        self._free = free_positions(settings.shape, len(problem.indices))
+        self._free = free_positions(settings.shape, problem.prior_terms.fixed_log_q)
         self._mcmc_priors = _mcmc_priors(settings, problem)
 
         all_names = parameter_names(problem.index_names)
@@ -88,7 +88,7 @@ class FittedSpict(FittedModel):
         if stored.get("prior_sdi_of") is not None:
             sdi_priors = {name: tuple(prior) for name, prior in stored["prior_sdi_of"].items()}
             settings = attrs.evolve(settings, prior_sdi_of=sdi_priors)
-        problem = Problem(catch, indices, settings.steps_a_year, settings, settings.advice_year)
+        problem = Problem(catch, indices, settings.steps_a_year, settings, settings.advice_year, advice_start(settings))
         optimum = Start(
             theta=np.array(stored["theta"], dtype=float),
             states=np.array(stored["states"], dtype=float),
@@ -193,7 +193,8 @@ class FittedSpict(FittedModel):
         catches_and_closures[catches_and_closures > 0] = catch.value
         catch = attrs.evolve(problem.reported_catch, value=catches_and_closures)
         priors = _simulate_priors(problem.prior_terms, theta, log_depletion[0], random)
-        return _Simulated(Problem(catch, indices, problem.steps, priors, problem.advice_year), states)
+        simulated = Problem(catch, indices, problem.steps, priors, problem.advice_year, problem.advice_start)
+        return _Simulated(simulated, states)
 
     def refit(self, data: _Simulated, attempt: int) -> Array | None:
         truth = self._optimum._replace(states=data.states - data.problem.closure_shift)
@@ -313,4 +314,4 @@ def _simulate_priors(
     mean, sd = priors.first_depletion
     if sd < WIDE_SD:
         mean = random.normal(first_log_depletion, sd)
-    return PriorTerms(first_depletion=(mean, sd), first_f=priors.first_f, rows=rows)
+    return priors._replace(first_depletion=(mean, sd), rows=rows)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fishframe_kernels.search import Mode, Optimum, central_differences, nudged
 from fishframe_spict.parameters import COVARIANCE, VARIANCE_OF_B, VARIANCE_OF_F, curve_of
 from fishframe_spict.problem import Problem
 from fishframe_spict.production import Array
-from fishframe_spict.search import Mode, Optimum, central_differences, nudged
 
 MEDIAN = 50
 """The percentile for which a TAC needs no standard error."""
@@ -27,7 +27,10 @@ class Inference:
         likelihood.states = optimum.states
         objective, _ = likelihood.evaluate(optimum.theta)
         self.theta = optimum.theta
-        self.states = likelihood.states if np.isfinite(objective) else np.nan * likelihood.states
+        self.states = likelihood.states
+        if not np.isfinite(objective):
+            # A search that failed may end where the mode is not found again. Its end is reported as not converged.
+            self.states = np.nan * likelihood.states if optimum.converged else optimum.states
         self.state_covariances, self.catch_variances = likelihood.covariances()
         """Given theta: var ln B, their covariance and var ln F, [3, point]; and var ln C for each catch period."""
 
@@ -75,8 +78,12 @@ class LogStatus(NamedTuple):
     covariance: Array
 
 
-def log_status(inference: Inference, points: np.ndarray, *, stochastic: bool) -> LogStatus:
+def log_status(inference: Inference, points: np.ndarray, *, stochastic: bool, absolute: bool = False) -> LogStatus:
+    """With `absolute`, they are the logs of B and F themselves."""
+
     def log_ratios(theta: Array, states: Array) -> Array:
+        if absolute:
+            return states[:, points]
         log_b_msy_and_f_msy = log_reference_points(theta, stochastic)[:2]
         return np.asarray(states[:, points] - log_b_msy_and_f_msy[:, None])
 
@@ -100,12 +107,17 @@ def tac(problem: Problem, optimum: Optimum, free: np.ndarray, f: float, percenti
     median = float(catch)
     if percentile == MEDIAN or not f > 0:
         return median
-    sd_log = _sd_of_log_catch(problem, optimum, free, change_in_log_f=np.log(f / last_f))
+    sd_log = sd_of_log_catch(problem, optimum, free, change_in_log_f=np.log(f / last_f))
     return float(median * np.exp(NormalDist().inv_cdf(percentile / 100) * sd_log))
 
 
-def _sd_of_log_catch(problem: Problem, optimum: Optimum, free: np.ndarray, change_in_log_f: float) -> Array:
-    """The standard error of the log of the catch in the year of the advice, with a known change in F as it starts."""
+def sd_of_log_catch(problem: Problem, optimum: Optimum, free: np.ndarray, change_in_log_f: float) -> Array:
+    """The standard error of the log of the catch in the year of the advice, with a known change in F as it starts.
+
+    If an index was observed later, the change would alter the fit to it. The error is then that without any change.
+    """
+    if problem.has_index_in_advice:
+        change_in_log_f = 0.0
     likelihood = problem.likelihood
     centre = Mode(optimum.theta, optimum.states)
     likelihood.set_jump(problem.advice_point, change_in_log_f)

@@ -6,12 +6,28 @@ import attrs
 import numpy as np
 from attrs import frozen
 
-from fishframe import InputError, OperatingModel, Outline, Simulation, normal_draws, setting
+from fishframe import (
+    BiomassSimulation,
+    Change,
+    Index,
+    InputError,
+    Note,
+    OperatingModel,
+    Outline,
+    Simulation,
+    fills_in_new_fields,
+    normal_draws,
+    setting,
+)
 from fishframe_spict.production import Array, Curve, ReferencePoints, b_msy_over_k
-from fishframe_spict.simulation import STOCK, BiomassSimulation, Replicates, history
+from fishframe_spict.simulation import STOCK, Replicates, SpictSimulation
 
 _COVARIANCE_SIZE = 5
 """The number of quantities that `covariance` is of."""
+_ON_INDICES = (
+    "The indices carry on once a year, with the error that was fitted to them. In each replicate, an index's "
+    "catchability is fitted again to that replicate's own past biomass."
+)
 
 
 @frozen(kw_only=True)
@@ -35,11 +51,12 @@ class BiomassDraws:
             raise InputError("each setting must have a value for each draw.")
 
 
+@fills_in_new_fields
 @frozen(kw_only=True)
 class BiomassDynamic(OperatingModel):
     """One stock on a Pella-Tomlinson curve with process error, as `fishframe fit spict` estimates it.
 
-    Its biomass is exploitable biomass, and is recorded under the name ssb. It has no indices.
+    Its biomass is exploitable biomass, and is recorded under the name ssb.
     """
 
     m: float = setting(..., "The peak of the production curve", unit="t", above=0)
@@ -63,6 +80,8 @@ class BiomassDynamic(OperatingModel):
     future_recruitment: str = setting("curve", "With process error, or none", choices=("curve", "deterministic"))
     recent_years: int = setting(3, "How many years define recent effort and catch", at_least=1)
     max_f: float = setting(3.0, "The highest F, whatever the advice", unit="per year", above=0, at_most=20)
+    indices: dict[str, Index] = setting({}, "The indices, by name. Each sees the whole biomass")
+    changes: tuple[Change, ...] = setting((), "Changes to the future")
 
     def __attrs_post_init__(self) -> None:
         year_count = len(self.catch)
@@ -86,8 +105,11 @@ class BiomassDynamic(OperatingModel):
             f"F is constant through a year, and stops at {self.max_f:g} whatever catch or effort is advised. A year's "
             "biomass is that of its last step.",
         )
+        on_indices = [Note(_ON_INDICES, topic="indices")] if self.indices else []
         years = range(self.first_year, self.first_year + len(self.catch))
-        return Outline(stocks=(STOCK,), history=years, assumptions=assumptions)
+        is_random = self.future_recruitment == "curve" and (self.sdb > 0 or self.draws is not None)
+        outline = BiomassSimulation.outline(years, self.indices, self.changes, has_process_error=is_random)
+        return attrs.evolve(outline, assumptions=(*assumptions, *on_indices, *outline.assumptions))
 
     def start(self, replicates: Sequence[int], seed: int, years: int) -> Simulation:
         noise = normal_draws(seed, replicates, STOCK, "recruitment", (years, self.steps_a_year))
@@ -97,16 +119,24 @@ class BiomassDynamic(OperatingModel):
             stocks = _replicates_from_draws(self.draws, replicates)
         else:
             stocks = self._replicates_from_estimate(self._error_factors(replicates, seed))
-        return BiomassSimulation(
+        return SpictSimulation(
             curve=stocks.curve,
-            points=stocks.points,
             noise=noise,
-            years=history(stocks, self.catch),
             first_year=self.first_year,
-            history_length=len(self.catch),
+            biomass=stocks.biomass,
+            f=stocks.f,
+            catch=np.outer(self.catch, np.ones(len(replicates))),
+            # In all years but the last, the biomass of the last step stands for that of the next year.
+            next_biomass=np.vstack([stocks.biomass[:-1], stocks.next_biomass]),
+            unfished_biomass=stocks.curve.k,
+            b_msy=stocks.points.b_msy,
+            f_msy=stocks.points.f_msy,
+            msy=stocks.points.msy,
             steps_a_year=self.steps_a_year,
             recent_years=self.recent_years,
             max_f=self.max_f,
+            indices=self.indices,
+            changes=self.changes,
         )
 
     def _sentence_on_uncertainty(self) -> str:

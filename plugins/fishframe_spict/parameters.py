@@ -38,12 +38,13 @@ def parameter_names(index_names: list[str]) -> list[str]:
     return names
 
 
-def free_positions(shape: float | None, index_count: int) -> np.ndarray:
-    """The positions in theta that are estimated. `shape` is n if it is fixed."""
-    positions = list(range(parameter_count(index_count)))
-    if shape is not None:
-        positions.remove(N)
-    return np.array(positions)
+def free_positions(shape: float | None, fixed_log_q: Array) -> np.ndarray:
+    """The positions in theta that are estimated. `shape` is n if it is fixed, and a q that is not fixed is NaN."""
+    index_count = len(fixed_log_q)
+    is_free = np.ones(parameter_count(index_count), dtype=bool)
+    is_free[N] = shape is None
+    is_free[q_positions(index_count)] = np.isnan(fixed_log_q)
+    return np.flatnonzero(is_free)
 
 
 def curve_of(theta: Array) -> Curve:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from attrs import asdict, frozen
 
-from fishframe import EstimationModel, InputError, setting
+from fishframe import EstimationModel, InputError, fills_in_new_fields, setting
 from fishframe_spict.parameters import SDB, SDC, SDF, K, M, N, parameter_count, q_positions, sdi_positions
 from fishframe_spict.production import Array
 
@@ -23,6 +23,7 @@ WEIGHTS, MEAN, SD = slice(None, -2), -2, -1
 """Columns of `PriorTerms.rows`."""
 
 
+@fills_in_new_fields
 @frozen(kw_only=True)
 class Priors(EstimationModel):
     """Lognormal priors, each written as its median and the standard deviation of its log; [] is none."""
@@ -41,6 +42,9 @@ class Priors(EstimationModel):
     prior_sdi: tuple[float, ...] = setting((), "Error in each index", above=0)
     prior_sdi_of: dict[str, tuple[float, ...]] = setting(
         {}, "Instead of prior_sdi, by an index's name or its number among all in the data", above=0
+    )
+    fixed_q: dict[str, float] = setting(
+        {}, "By an index's name, its catchability if that is known; 1 for a survey of absolute biomass", above=0
     )
 
     def __attrs_post_init__(self) -> None:
@@ -70,6 +74,8 @@ class PriorTerms(NamedTuple):
     """The same for ln F."""
     rows: Array
     """A row for each normal prior on the log of a `Quantity`: its weights, then the mean and the standard deviation."""
+    fixed_log_q: Array
+    """For each index, the log of its q if that is fixed, and otherwise NaN."""
 
 
 def quantities(priors: Priors, index_names: list[str]) -> dict[str, Quantity]:
@@ -131,4 +137,11 @@ def prior_terms(priors: Priors, index_names: list[str]) -> PriorTerms:
     if priors.prior_bkfrac:
         median, sd = priors.prior_bkfrac
         first_depletion = (float(np.log(median)), sd)
-    return PriorTerms(first_depletion, _WIDE_FIRST_STATE, np.array(rows))
+    return PriorTerms(first_depletion, _WIDE_FIRST_STATE, np.array(rows), _fixed_log_q(priors, index_names))
+
+
+def _fixed_log_q(priors: Priors, index_names: list[str]) -> Array:
+    for name in priors.fixed_q:
+        if name not in index_names:
+            raise InputError(f'no index "{name}" is fitted. Choose from: {", ".join(index_names)}.', "fixed_q")
+    return np.log([priors.fixed_q.get(name, np.nan) for name in index_names])

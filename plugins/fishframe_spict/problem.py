@@ -1,5 +1,6 @@
 """One data set laid on a grid of time, with its likelihood."""
 
+import copy
 from collections.abc import Sequence
 
 import attrs
@@ -46,7 +47,9 @@ class Problem:
         steps: int,
         priors: Priors | PriorTerms,
         advice_year: int | None = None,
+        advice_start: float = 0.0,
     ) -> None:
+        """The advice is for twelve months, which start when the share `advice_start` of `advice_year` has passed."""
         self.reported_catch = catch
         """The catches with the closures among them."""
         self.catch = part_of(catch, catch.value > 0)
@@ -59,19 +62,30 @@ class Problem:
         index_times = np.concatenate([index.time for index in indices])
         last_catch_end = catch.time[-1] + catch.duration[-1]
         self.start = min(catch.time[0], index_times.min())
-        self.next_year = int(np.ceil(max(last_catch_end, index_times.max()) - _ROUNDING))
+        end_of_data = max(last_catch_end, index_times.max())
+        self.next_year = int(np.ceil(end_of_data - _ROUNDING))
         """The first whole year after the data."""
-        self.advice_year = self.next_year if advice_year is None else advice_year
-        if self.advice_year < self.next_year:
-            raise InputError(f"is {advice_year}, but the first year after the data is {self.next_year}.", "advice_year")
+        if advice_year is None:
+            advice_year = int(np.ceil(end_of_data - advice_start - _ROUNDING))
+        earliest = max(int(np.ceil(last_catch_end - advice_start - _ROUNDING)), self.next_year - 1)
+        if advice_year < earliest:
+            raise InputError(
+                f"is {advice_year}, but the data allow no year before {earliest}. The advice must start after the last "
+                "catch, and no earlier than the year of the last index value.",
+                "advice_year",
+            )
+        self.advice_year = advice_year
+        self.advice_start = advice_start
 
-        self.times = self.start + np.arange(self.at_or_after(self.advice_year + 1) + 1) / steps
+        self.times = self.start + np.arange(self.at_or_after(advice_year + advice_start + 1) + 1) / steps
         last_observed = max(last_catch_end - 1 / steps, index_times.max())
         self.last_observed_point = int(np.floor((last_observed - self.start) * steps + _ROUNDING))
         self.catch_periods = self._catch_periods()
         """[period, 2]: each catch's first point and the point after its last. The year of the advice comes last."""
         self.advice_point = int(self.catch_periods[-1, 0])
         """The point at which the year of the advice starts."""
+        self.has_index_in_advice = bool(self.nearest(index_times.max()) > self.advice_point)
+        """Whether an index was observed after the advice starts."""
         self.is_closed = self._closed_points()
         self.closure_shift = np.zeros((2, len(self.times)))
         """What the closures add to the states, [2, point]."""
@@ -124,6 +138,14 @@ class Problem:
         steps_from_start = (np.asarray(time) - self.start) * self.steps
         return np.asarray(np.maximum(np.ceil(steps_from_start - 0.5 - _ROUNDING), 0), dtype=int)
 
+    def with_catch(self, catch: Series) -> "Problem":
+        """The same problem with other catch periods within the same years. A catch of NaN is predicted, not fitted."""
+        changed = copy.copy(self)
+        changed.catch = catch
+        changed.catch_periods = changed._catch_periods()
+        changed.likelihood = changed._likelihood(np.concatenate([index.time for index in self.indices]))
+        return changed
+
     def log_catches(self, states: Array) -> Array:
         """The log of the predicted catch, which is the sum of F B dt over the points of each of `catch_periods`."""
         catch_rates = np.exp(states.sum(axis=0))
@@ -144,7 +166,7 @@ class Problem:
         return [series.relative_error * np.exp(log_sd) for series, log_sd in zip(self.series, log_sds, strict=True)]
 
     def _catch_periods(self) -> np.ndarray:
-        advice_period = self.at_or_after([self.advice_year, self.advice_year + 1])
+        advice_period = self.at_or_after(np.array([0, 1]) + self.advice_year + self.advice_start)
         return np.vstack([self._periods(self.catch), advice_period])
 
     def _closed_points(self) -> NDArray[np.bool_]:

@@ -3,11 +3,17 @@
 import attrs
 import numpy as np
 
+from fishframe import Index, ObservationError, Series
 from fishframe_spict.inference import Inference
 from fishframe_spict.operating_model import BiomassDynamic
-from fishframe_spict.parameters import COVARIANCE, LOG_B, LOG_F, VARIANCE_OF_B, VARIANCE_OF_F, curve_of
+from fishframe_spict.parameters import COVARIANCE, LOG_B, LOG_F, VARIANCE_OF_B, VARIANCE_OF_F, curve_of, sdi_positions
 from fishframe_spict.problem import Problem
 from fishframe_spict.production import Array
+from fishframe_spict.simulation import STOCK
+
+_RECENT_VALUES = 5
+"""An index carries on with the error of so many of its last years."""
+_LARGEST_SIGMA = 3.0
 
 
 def point_model(problem: Problem, theta: Array, states: Array, *, stochastic: bool) -> BiomassDynamic:
@@ -28,6 +34,39 @@ def point_model(problem: Problem, theta: Array, states: Array, *, stochastic: bo
         f=tuple(f[year_ends].tolist()),
         next_biomass=float(biomass[problem.at_or_after(problem.next_year)]),
         status_uncertainty=False,
+        indices=_indices(problem, theta),
+    )
+
+
+def _indices(problem: Problem, theta: Array) -> dict[str, Index]:
+    """Each index that has a value in the years of history, with its fitted error."""
+    history = problem.years[:-1]
+    sdis = np.exp(theta[sdi_positions(len(problem.indices))])
+    indices = {}
+    for series, sdi in zip(problem.indices, sdis, strict=True):
+        if np.isin(np.floor(series.time), history).any():
+            indices[series.name] = _yearly_index(series, float(sdi), history)
+    return indices
+
+
+def _yearly_index(series: Series, sdi: float, history: np.ndarray) -> Index:
+    """The closed loop has one value a year. Several in a year become their geometric mean, which has less error."""
+    year_of_value = np.floor(series.time)
+    years = np.intersect1d(year_of_value, history).astype(int)
+    published = np.full(years[-1] + 1 - years[0], np.nan)
+    variances = []
+    for year in years:
+        is_in_year = year_of_value == year
+        published[year - years[0]] = np.exp(np.log(series.value[is_in_year]).mean())
+        variances.append(np.mean((sdi * series.relative_error[is_in_year]) ** 2) / is_in_year.sum())
+    sigma = float(np.sqrt(np.mean(variances[-_RECENT_VALUES:])))
+    return Index(
+        stock=STOCK,
+        season=1,
+        into_season=float(np.mean(series.time[year_of_value == years[-1]] % 1)),
+        error=ObservationError(sigma=min(sigma, _LARGEST_SIGMA), bias_corrected=False),
+        first_year=int(years[0]),
+        published=published.tolist(),
     )
 
 

@@ -2,10 +2,11 @@
 
 from attrs import frozen
 
-from fishframe import setting
+from fishframe import fills_in_new_fields, setting
 from fishframe_spict.priors import Priors
 
 
+@fills_in_new_fields
 @frozen(kw_only=True)
 class Settings(Priors):
     """All the settings of `Spict`: its priors, and then these."""
@@ -23,6 +24,14 @@ class Settings(Priors):
     advice_year: int | None = setting(
         None, "In `fit`, the year of the TAC, if not the first after the data", at_most=3000
     )
+    advice_month: int = setting(
+        1, "In `fit`, the month with which the twelve months of the TAC start", at_least=1, at_most=12
+    )
     zero_catch: str | None = setting(
         None, "What a catch of zero means. `fit` must be told; a study assumes closure", choices=("closure", "unknown")
     )
+
+
+def advice_start(settings: Settings) -> float:
+    """In `fit`, the share of its first year that passes before the TAC starts."""
+    return (settings.advice_month - 1) / 12

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fishframe_kernels.search import Start
 from fishframe_spict.parameters import (
     LOG_B,
     LOG_F,
@@ -18,7 +19,6 @@ from fishframe_spict.parameters import (
 )
 from fishframe_spict.problem import Problem
 from fishframe_spict.production import Array
-from fishframe_spict.search import Start
 
 _USUAL_K = 4.0
 _OTHER_K = (8.0, 25.0, 3.0)
@@ -55,10 +55,25 @@ def _starts_without_closures(problem: Problem, shape: float | None, previous: St
         yield _extended(previous, len(problem.times))
     covariance = _rough_covariance(problem, shape)
     theta, states = _usual_start(problem, shape, _USUAL_K)
-    yield Start(theta, states, covariance)
+    yield _with_fixed_q(problem, Start(theta, states, covariance))
     for k_multiple in _OTHER_K:
         theta, states = _other_start(problem, shape, k_multiple)
-        yield Start(theta, states, covariance)
+        yield _with_fixed_q(problem, Start(theta, states, covariance))
+
+
+def _with_fixed_q(problem: Problem, start: Start) -> Start:
+    """A fixed q tells the size of the stock, so the whole start is moved to that scale."""
+    fixed_log_q = problem.prior_terms.fixed_log_q
+    is_fixed = ~np.isnan(fixed_log_q)
+    if not is_fixed.any():
+        return start
+    mean_log_index = np.array([np.log(index.value).mean() for index in problem.indices])
+    log_biomass = (mean_log_index - fixed_log_q)[is_fixed].mean()
+    change = log_biomass - start.states[LOG_B].mean()
+    theta = start.theta.copy()
+    theta[K] += change
+    theta[q_positions(len(is_fixed))] = np.where(is_fixed, fixed_log_q, mean_log_index - log_biomass)
+    return start._replace(theta=theta, states=start.states + np.array([[change], [-change]]))
 
 
 def _extended(previous: Start, point_count: int) -> Start:
@@ -101,7 +116,7 @@ def _rough_covariance(problem: Problem, shape: float | None) -> Array:
     change_of_scale[K] = 1
     change_of_scale[q_positions(index_count)] = -1
     covariance = np.diag(variances) + _ROUGH_VARIANCE_OF_SCALE * np.outer(change_of_scale, change_of_scale)
-    free = free_positions(shape, index_count)
+    free = free_positions(shape, problem.prior_terms.fixed_log_q)
     return np.asarray(covariance[np.ix_(free, free)])
 
 

@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fishframe import Fit, Status
+from fishframe_kernels.search import Optimum, Start
 from fishframe_spict import cautions
 from fishframe_spict.fitted import FittedSpict
+from fishframe_spict.gaps import estimated_catches
 from fishframe_spict.inference import Inference, log_reference_points, log_status, standard_error, tac
 from fishframe_spict.parameters import LOG_B, VARIANCE_OF_B, K, curve_of, free_positions
 from fishframe_spict.priors import quantities
 from fishframe_spict.problem import Problem
 from fishframe_spict.production import Array, Curve
 from fishframe_spict.projection import model_with_errors
-from fishframe_spict.search import Optimum, Start
 from fishframe_spict.settings import Settings
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ def summarise(settings: Settings, problem: Problem, optimum: Optimum, notes_on_f
 
     catch_at_last_f = float(np.exp(problem.log_catches(inference.states)[-1]))
     advised_f = settings.f_multiple * f_msy
-    free = free_positions(settings.shape, len(problem.indices))
+    free = free_positions(settings.shape, problem.prior_terms.fixed_log_q)
     return Fit(
         converged=optimum.converged,
         objective=optimum.objective,
@@ -52,13 +53,18 @@ def summarise(settings: Settings, problem: Problem, optimum: Optimum, notes_on_f
         biomass=np.exp(log_biomass),
         sd_log_biomass=standard_error(inference.state_covariances[VARIANCE_OF_B, year_starts], biomass_loadings),
         status=status,
+        absolute_status=_status(problem, inference, stochastic, optimum.converged, absolute=True),
+        status_points=("b_msy", "f_msy"),
         last_catch=projection.catch[-1],
         reference_points={"b_msy": b_msy, "f_msy": f_msy, "msy": msy},
         parameters=_parameter_table(settings, problem, inference, log_points, standard_error(0.0, point_loadings)),
         series=_series_table(problem, inference),
+        gaps=estimated_catches(problem, optimum),
+        catch_series=(problem.catch.name,),
         production=_production_table(curve),
         advice={
             "year": problem.advice_year,
+            **({"month": settings.advice_month} if problem.advice_start else {}),
             "f": advised_f,
             "percentile": settings.percentile,
             "tac": tac(problem, optimum, free, advised_f, settings.percentile),
@@ -73,13 +79,16 @@ def summarise(settings: Settings, problem: Problem, optimum: Optimum, notes_on_f
             *cautions.on_data(problem),
             *cautions.on_reference_points(settings, curve, stochastic=stochastic),
             *cautions.on_process_error(settings, curve),
+            *cautions.on_first_biomass(settings, curve, optimum),
             *cautions.on_status(problem, status),
         ),
     )
 
 
-def _status(problem: Problem, inference: Inference, stochastic: bool, converged: bool) -> Status:
-    logs = log_status(inference, problem.status_points, stochastic=stochastic)
+def _status(
+    problem: Problem, inference: Inference, stochastic: bool, converged: bool, absolute: bool = False
+) -> Status:
+    logs = log_status(inference, problem.status_points, stochastic=stochastic, absolute=absolute)
     # In a closure, F is known to be zero.
     is_open = ~problem.is_closed[problem.status_points]
     return Status(
@@ -89,8 +98,8 @@ def _status(problem: Problem, inference: Inference, stochastic: bool, converged:
         sd_log_stock=logs.sd_stock,
         sd_log_harvest=np.where(is_open, logs.sd_harvest, 0.0),
         corr_log=np.where(is_open, logs.covariance / (logs.sd_stock * logs.sd_harvest), 0.0),
-        stock_basis="B/Bmsy",
-        harvest_basis="F/Fmsy",
+        stock_basis="B" if absolute else "B/Bmsy",
+        harvest_basis="F" if absolute else "F/Fmsy",
         why_no_errors="" if converged else "the fit did not converge",
     )
 
@@ -102,9 +111,26 @@ def _assumptions(settings: Settings, problem: Problem, stochastic: bool) -> tupl
         f"Reference points are {kind}, and B is exploitable biomass.",
         f"Time goes in steps of 1/{problem.steps} year. A year's status is that of its last step with data.",
         f"The shape n is {shape}.",
-        f"F is assumed to stay as it last was until {problem.advice_year}, the year of the TAC.",
+        *(f"The catchability of {name} is fixed at {q:g}." for name, q in settings.fixed_q.items()),
+        *_on_the_advice(problem),
         *_on_closures(problem),
     )
+
+
+def _on_the_advice(problem: Problem) -> list[str]:
+    if problem.advice_start:
+        start = problem.times[problem.advice_point]
+        sentences = [f"The TAC is for the time {start:.6g} to {start + 1:.6g}, on the model's grid of steps."]
+        until = "the TAC starts"
+    else:
+        sentences = []
+        until = f"{problem.advice_year}, the year of the TAC"
+    if problem.has_index_in_advice:
+        sentences.append(
+            "An index was observed after the TAC starts. It helps to estimate the biomass at that start, as if F had "
+            "not changed. The TAC is for all twelve months, so it includes what has been caught in them already."
+        )
+    return [*sentences, f"F is assumed to stay as it last was until {until}."]
 
 
 def _on_closures(problem: Problem) -> list[str]:
@@ -133,10 +159,14 @@ def _parameter_table(
     priors = {name: quantity.prior for name, quantity in by_name.items()}
     priors["bkfrac"] = settings.prior_bkfrac
 
+    fixed = [f"q {name}" for name in settings.fixed_q]
+    if settings.shape is not None:
+        fixed.append("n")
+
     rows = []
     names = ["Bmsy", "Fmsy", "MSY", *priors]
     for name, log_value, sd_log in zip(names, [*log_points, *log_values], [*sd_log_points, *sd_logs], strict=True):
-        if name == "n" and settings.shape is not None:
+        if name in fixed:
             continue
         prior_median, prior_sd_log = priors.get(name) or (np.nan, np.nan)
         rows.append((name, np.exp(log_value), sd_log, prior_median, prior_sd_log))

@@ -1,13 +1,10 @@
 """Reads the output of Stock Synthesis 3.24 and 3.30.
 
-`run` is the place to start. Below it, the modules fall into four groups:
+`run` is the place to start, and `summary` is what `inspect` shows. Below them are three folders:
 
-- Finding and parsing the files: `files`, `cells`, `report`, `derived` and `parsed`.
-- What `inspect` shows: `summary` and `cautions`.
-- Status and its errors: `bases`, `ratios`, `correlations` and `posterior`.
-- The model, for projecting it: `dynamics`, with `periods` for each year's schedules and `assumptions` for what the
-  engine lacks. They draw on `tables`, `timing`, `biology`, `fecundity`, `recruitment`, `fleets`, `selectivity`,
-  `indices`, `survey_gears` and `forecast`.
+- `reading` finds and parses the files.
+- `status` gives status and its errors.
+- `dynamics` gives the model, for projecting it.
 """
 
 from pathlib import Path
@@ -15,7 +12,7 @@ from pathlib import Path
 from attrs import frozen
 
 from fishframe import Assessment, InputError, Reader, hookimpl
-from fishframe_ss3.files import files_named, files_of_run, is_posterior, report_in, report_of_posterior
+from fishframe_ss3.reading.files import files_named, files_of_run, is_posterior, report_in, report_of_posterior
 
 __all__ = ["StockSynthesis"]
 

@@ -4,15 +4,18 @@ from pathlib import Path
 from typing import Any
 
 from fishframe import Assessment, Dynamics, InputError, JointErrors, Posterior, Status
-from fishframe_ss3.cautions import cautions
-from fishframe_ss3.parsed import ParsedReport, parse_report
-from fishframe_ss3.posterior import find_posterior, read_posterior
-from fishframe_ss3.ratios import read_joint_errors, read_status
+from fishframe_ss3.reading.parsed import ParsedReport, parse_report
+from fishframe_ss3.status.cautions import cautions
+from fishframe_ss3.status.posterior import find_posterior, read_posterior
+from fishframe_ss3.status.ratios import read_joint_errors, read_status
+from fishframe_ss3.status.unfished import read_status_against_ssb_f0
 from fishframe_ss3.summary import read_summary
 
 
 class Run(Assessment):
     """The run whose report is at `path`. With `posterior`, a file of MCMC draws, it is read as those draws."""
+
+    has_absolute_status = True
 
     def __init__(self, path: Path, posterior: Path | None = None) -> None:
         self._posterior = posterior
@@ -42,7 +45,13 @@ class Run(Assessment):
         return catches
 
     def status(self, biomass: str, f: str, *, with_errors: bool) -> Status:
+        if biomass == "ssb_f0":
+            return read_status_against_ssb_f0(self._parsed, f, with_errors=with_errors)
         return read_status(self._parsed, biomass, f, with_errors=with_errors)
+
+    def has_ssb_f0(self) -> bool:
+        """A reduced report lacks it, and `status` then says how to get it."""
+        return True
 
     def joint_errors(self) -> JointErrors:
         return read_joint_errors(self._parsed)
@@ -53,7 +62,7 @@ class Run(Assessment):
 
     def dynamics(self) -> Dynamics:
         # This brings in half of the plugin, which a command that only asks for status should not wait for.
-        from fishframe_ss3.dynamics import read_dynamics
+        from fishframe_ss3.dynamics.building import read_dynamics
 
         try:
             return read_dynamics(self._parsed)

@@ -4,11 +4,11 @@ import math
 import re
 from typing import Any
 
-from fishframe_ss3.bases import biomass_basis, f_basis, msy_proxy
-from fishframe_ss3.correlations import correlation_files
-from fishframe_ss3.derived import Derived, Quantity
-from fishframe_ss3.fleets import read_fleets
-from fishframe_ss3.parsed import ParsedReport
+from fishframe_ss3.dynamics.gears.fleets import read_fleets
+from fishframe_ss3.reading.derived import Derived, Quantity
+from fishframe_ss3.reading.parsed import ParsedReport
+from fishframe_ss3.status.bases import biomass_basis, f_basis, msy_proxy
+from fishframe_ss3.status.correlations import correlation_files
 
 _BENCHMARKS = {
     "ssb0": "SSB_Virgin",

@@ -8,8 +8,9 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import ArrayLike
 
-from fishframe import Biology, InputError, Metier, Selectivity, Stock, recent_selectivity, setting
+from fishframe import Biology, InputError, Metier, Selectivity, Stock, fills_in_new_fields, recent_selectivity, setting
 from fishframe_vpa.problem import FIXED_SELECTIVITY, STOCK_RECRUIT_NAMES, Array, Model, Parameter, Problem, Survey
+from fishframe_vpa.schedules import Schedules
 
 Rows = tuple[tuple[float, ...], ...]
 
@@ -17,6 +18,7 @@ _MOST_RECRUITMENT_SIGMA = 3.0
 """The most that `Recruitment` accepts."""
 
 
+@fills_in_new_fields
 @frozen(kw_only=True)
 class VpaDraws:
     """The catches, and what each draw needs to work its cohorts back from them."""
@@ -26,6 +28,7 @@ class VpaDraws:
     f_ratio: Rows = setting(..., "[draw][year]: the plus group's F over that of the age below", above=0)
     natural_mortality: Rows = setting(..., "[draw][age]", unit="per year", at_least=0)
     apical_f01: tuple[float, ...] = setting(..., "By draw: F0.1 at the most selected age", unit="per year", above=0)
+    extra_m: Rows = setting((), "[year][age]: what each year adds to a draw's M, if M differs by year", unit="per year")
 
     def __attrs_post_init__(self) -> None:
         draw_count = len(self.apical_f01)
@@ -37,6 +40,8 @@ class VpaDraws:
             "f_ratio": (draw_count, year_count),
             "natural_mortality": (draw_count, age_count),
         }
+        if self.extra_m:
+            shapes["extra_m"] = (year_count, age_count)
         for name, (row_count, width) in shapes.items():
             widths = [len(row) for row in getattr(self, name)]
             if not row_count or widths != [width] * row_count:
@@ -44,7 +49,7 @@ class VpaDraws:
 
     def cohorts(self, draws: Sequence[int]) -> list[tuple[Array, Array]]:
         """F and thousands of fish, each [year, age], for each of these draws."""
-        objective = _model_of_catches(np.array(self.catch)).objective
+        objective = _model_of_catches(np.array(self.catch), self.extra_m).objective
         cohorts = []
         for draw in draws:
             objective(np.array(self.terminal_f[draw][:-1] + self.f_ratio[draw] + self.natural_mortality[draw]))
@@ -52,7 +57,7 @@ class VpaDraws:
         return cohorts
 
 
-def _model_of_catches(catch: Array) -> Model:
+def _model_of_catches(catch: Array, extra_m: Rows) -> Model:
     """A VPA that only works the cohorts back. Its x holds the terminal F, the F-ratios and M, and none is in logs."""
     year_count, age_count = catch.shape
     ones = np.ones_like(catch)
@@ -74,6 +79,11 @@ def _model_of_catches(catch: Array) -> Model:
     # The rest are the mixing rates, the stock-recruit values and the index's variance scale.
     fixed = Parameter("", 1.0)
     fixed_count = age_count + len(STOCK_RECRUIT_NAMES) + 1
+    schedules = None
+    if extra_m:
+        # The kernel is given what a year's M adds to the parameter's start.
+        arrays = dict.fromkeys(attrs.fields_dict(Schedules), ones)
+        schedules = Schedules.of(arrays | {"natural_mortality": searched.start + np.array(extra_m)})
     problem = Problem(
         years=np.arange(year_count),
         ages=np.arange(age_count),
@@ -82,6 +92,7 @@ def _model_of_catches(catch: Array) -> Model:
         spawning_fraction=np.ones(age_count),
         surveys=[unused_index],
         parameters=[searched] * searched_count + [fixed] * fixed_count,
+        schedules=schedules,
     )
     return Model(problem)
 
@@ -123,7 +134,6 @@ class DrawnStock(Stock):
             past_selectivity = f / apical_f[:, None]
             future_selectivity = recent_selectivity(f)
             drawn_fields: dict[str, Any] = {
-                "natural_mortality": mortality_arrays[self.draws.natural_mortality[draw]],
                 "recruitment": curve,
                 "initial_numbers": numbers[:1, None],
                 "known_recruits": recruits,
@@ -131,6 +141,8 @@ class DrawnStock(Stock):
                 "reference_f": self.draws.apical_f01[draw] * future_selectivity[is_reference_age].mean(),
                 "apical_f": apical_f,
             }
+            if not self.draws.extra_m:  # M by year is given, and so is the same in every draw
+                drawn_fields["natural_mortality"] = mortality_arrays[self.draws.natural_mortality[draw]]
             past = {
                 year: _Fished(**(fields | drawn_fields), selectivity=selectivity)
                 for (year, fields), selectivity in zip(past_fields.items(), past_selectivity, strict=True)

@@ -9,21 +9,29 @@ from attrs import evolve, fields, frozen
 
 from fishframe import (
     Estimate,
+    EstimationModel,
     Fit,
     InputError,
     Observations,
+    RealData,
     ReferenceAges,
+    fills_in_new_fields,
     recent_selectivity,
     yield_per_recruit_points,
 )
+from fishframe_vpa.age_tables import Cohorts, age_tables, cohorts_of
+from fishframe_vpa.checks.doubts import is_doubtful
+from fishframe_vpa.checks.hindcast import hindcast
 from fishframe_vpa.fitted import FittedVpa
-from fishframe_vpa.notes import is_absurd
-from fishframe_vpa.observed import problem_of
+from fishframe_vpa.for_advice import VpaOfFiles
+from fishframe_vpa.ices.files import files_in, ices_folder
+from fishframe_vpa.ices.inputs import IcesInputs
+from fishframe_vpa.observed import problem_of, with_rounded_data
 from fishframe_vpa.problem import RECENT_YEARS, Array, Model, Problem
 from fishframe_vpa.search import search
-from fishframe_vpa.settings import Settings, reference_flags
+from fishframe_vpa.settings import BIOLOGY_SETTINGS, Settings, reference_flags
 from fishframe_vpa.summary import summarise
-from fishframe_vpa.tables import completed_from, read_tables, settings_in
+from fishframe_vpa.tables import completed_from, read_schedules, read_tables, settings_in
 from fishframe_vpa.two_box.control_file import read_control, results_file_of
 from fishframe_vpa.two_box.results_file import notes_on_difference
 
@@ -50,12 +58,14 @@ class _ReplicateFit(NamedTuple):
     doubtful: bool
     last_years_f: Array
     """[year, age] in the recent years and the last one. It is NaN if the fit failed."""
+    cohorts: Cohorts
     index_selectivity: list[Array]
     """For each index, by age."""
     terminal_f: Array | None
     """By age below the plus group. If the fit failed, it is that of the latest fit that did not."""
 
 
+@fills_in_new_fields
 @frozen(kw_only=True)
 class Vpa(Settings):
     """A virtual population analysis of catches at age, tuned to indices, as in VPA-2BOX."""
@@ -66,11 +76,17 @@ class Vpa(Settings):
     def gives(self) -> set[str]:
         return {"f01", "selectivity", "on_bound"}
 
+    def also_gives(self, true_parts: set[str]) -> set[str]:
+        return {"last_ssb", "f", "at_age"}
+
+    def handles_gaps(self) -> set[str]:
+        return {"indices"}
+
     def estimate(self, observations: Observations, year: int, previous: Estimate | None) -> Estimate:
         fits = []
         for replicate in range(observations.catch.shape[1]):
             previous_f = previous.terminal_f[replicate] if isinstance(previous, _Estimate) else None
-            problem = problem_of(self, observations, replicate)
+            problem = with_rounded_data(problem_of(self, observations, replicate))
             fits.append(_fit_replicate(problem, previous_f))
 
         selectivity = recent_selectivity(np.stack([fit.last_years_f for fit in fits], axis=-1))
@@ -84,8 +100,12 @@ class Vpa(Settings):
         f01 = apical_f01 * (selectivity * is_reference_age).sum(axis=0) / reference_age_count
 
         index_selectivity = np.stack([fit.index_selectivity for fit in fits], axis=-1)
+        tables = age_tables(self, int(observations.years[-1]), observations.ages, [fit.cohorts for fit in fits])
         return _Estimate(
             f01=f01,
+            f=(tables.f[-1] * is_reference_age).sum(axis=0) / reference_age_count,
+            last_ssb=np.array([fit.cohorts.last_ssb for fit in fits]),
+            at_age=tables.last,
             f_measure=ReferenceAges(ages=observations.ages, chosen=is_reference_age),
             selectivity=selectivity,
             index_selectivity=dict(zip(self.indices, index_selectivity, strict=True)),
@@ -97,13 +117,36 @@ class Vpa(Settings):
 
     @classmethod
     def settings_in(cls, data: Path) -> dict[str, Any]:
+        if folder := ices_folder(data):
+            return IcesInputs(folder).settings()
         if not data.is_dir():
             return {}
         return settings_in(data)
 
+    def for_real_data(self, data: RealData) -> EstimationModel:
+        if folder := ices_folder(data.path):
+            files = files_in(folder)
+            problem = IcesInputs(folder).problem(self)
+            return VpaOfFiles.of(self, problem, data, *files.by_quantity.values(), *files.surveys)
+        if data.has_table("index_definitions"):
+            settings, problem = self._from_tables(data.path)
+            return VpaOfFiles.of(settings, problem, data)
+        return self
+
+    def _from_tables(self, folder: Path) -> tuple[Settings, Problem]:
+        has_own_biology = all(getattr(self, name) for name in BIOLOGY_SETTINGS)
+        settings = completed_from(folder, self)
+        schedules = None if has_own_biology else read_schedules(folder)
+        return settings, problem_of(settings, read_tables(folder), replicate=0, schedules=schedules)
+
     def fit(self, data: Path, peel: int = 0) -> Fit:
-        if data.is_dir():
-            problem = problem_of(completed_from(data, self), read_tables(data), replicate=0)
+        if self.catch_weight:
+            raise InputError("is only for a rule's forecast, and has no effect on a fit.", "catch_weight")
+        folder = ices_folder(data)
+        if folder is not None:
+            problem = IcesInputs(folder).problem(self)
+        elif data.is_dir():
+            _, problem = self._from_tables(data)
         else:
             _refuse_settings_that_the_files_hold(self)
             problem = read_control(data)
@@ -112,7 +155,10 @@ class Vpa(Settings):
         if not np.isfinite(optimum.objective):
             raise InputError("the objective is not finite from any start. Check that variances and q are above 0.")
         fit = summarise(self, model, optimum)
-        if data.is_dir() or peel:
+        if peel:
+            model.value_at(optimum.x)
+            return evolve(fit, hindcast=hindcast(model) if optimum.converged else None)
+        if folder or data.is_dir():
             return fit
         return _compared_with_two_box(fit, data)
 
@@ -133,8 +179,9 @@ def _fit_replicate(problem: Problem, previous_f: Array | None) -> _ReplicateFit:
     return _ReplicateFit(
         failed=not optimum.converged,
         on_bound=optimum.converged and bool(model.on_bound(optimum.x).any()),
-        doubtful=optimum.converged and is_absurd(f),
+        doubtful=is_doubtful(model, optimum),
         last_years_f=np.where(optimum.converged, f[RECENT_YEARS.start :], np.nan),
+        cohorts=cohorts_of(model, optimum.converged),
         index_selectivity=[survey.selectivity(problem.catch, f) for survey in problem.surveys],
         terminal_f=f[-1, :-1].copy() if optimum.converged else previous_f,
     )

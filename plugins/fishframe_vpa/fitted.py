@@ -11,6 +11,7 @@ from fishframe import Draws, FittedModel
 from fishframe_vpa.drawn_stock import VpaDraws
 from fishframe_vpa.problem import Array, Flags, Model, Parameter, Problem, Survey
 from fishframe_vpa.projection import VpaProjection, projection_of
+from fishframe_vpa.schedules import Schedules
 from fishframe_vpa.search import search_from, starting_points
 from fishframe_vpa.status import states_at, status_of
 
@@ -135,6 +136,8 @@ class FittedVpa(FittedModel):
         arrays: dict[str, Any] = {"catch": model.catch}
         for name in ("terminal_f", "f_ratio", "natural_mortality", "apical_f01"):
             arrays[name] = draws.values[name]
+        if model.schedules is not None:
+            arrays["extra_m"] = (model.schedules.natural_mortality - model.natural_mortality).tolist()
         vpa_draws = VpaDraws(**arrays)
         without_errors = projection_of(model, apical_f01, self._is_reference_age, status_error=np.full(3, np.nan))
         return attrs.evolve(without_errors, draws=vpa_draws, status_uncertainty=True)
@@ -144,6 +147,7 @@ def _stored_problem(problem: Problem) -> dict[str, Any]:
     fields = attrs.asdict(problem, recurse=False)
     fields["surveys"] = [attrs.asdict(survey) for survey in problem.surveys]
     fields["parameters"] = [parameter._asdict() for parameter in problem.parameters]
+    fields["schedules"] = problem.schedules and attrs.asdict(problem.schedules)
     return fields
 
 
@@ -155,6 +159,8 @@ def _reopened_problem(stored: Mapping[str, Any]) -> Problem:
         fields[name] = np.array(stored[name], dtype=int)
     fields["surveys"] = [_reopened_survey(survey) for survey in stored["surveys"]]
     fields["parameters"] = [_reopened_parameter(parameter) for parameter in stored["parameters"]]
+    if stored.get("schedules"):
+        fields["schedules"] = Schedules.of(stored["schedules"])
     return Problem(**fields)
 
 

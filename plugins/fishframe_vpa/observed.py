@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,24 +13,32 @@ from fishframe_vpa.problem import (
     FRACTIONAL_CATCHES,
     NO_RECRUITMENT_PENALTY,
     POWERS_RESTREPO,
+    RECENT_YEARS,
     STOCK_RECRUIT_NAMES,
     Array,
     Parameter,
     Problem,
     Survey,
 )
+from fishframe_vpa.schedules import Schedules
 from fishframe_vpa.settings import BIOLOGY_SETTINGS, Settings
 
 # Each is the start, the lower bound and the upper bound.
 _TERMINAL_F = (0.2, 1e-9, 4.0)
 _F_RATIO = (1.0, 0.05, 10.0)
+_MULTIPLE_OF_SIGMA = (1.0, 0.2, 10.0)
 
 _FISH_IN_A_THOUSAND = 1000
 """Observations are in thousands of fish, and the VPA works in fish."""
+_BINARY_DIGITS = 24
+"""About seven decimal digits, to which a study's data are rounded."""
 
 
-def problem_of(settings: Settings, data: Observations, replicate: int) -> Problem:
-    """The VPA of one replicate, over the years in the settings' window."""
+def problem_of(settings: Settings, data: Observations, replicate: int, schedules: Schedules | None = None) -> Problem:
+    """The VPA of one replicate, over the years in the settings' window.
+
+    `schedules` are over the years of the data. Any biology in the settings takes their place.
+    """
     if data.ages is None or data.catch_at_age is None:
         raise InputError("the VPA needs catches at age, and there are none.")
     if not settings.indices:
@@ -37,6 +46,12 @@ def problem_of(settings: Settings, data: Observations, replicate: int) -> Proble
     ages = data.ages
     years = data.years[-settings.window :]
     catch = _FISH_IN_A_THOUSAND * data.catch_at_age[-settings.window :, :, replicate]
+    if settings.plus_group not in (None, ages[-1]):
+        raise InputError(f"is only for Lowestoft and TAF files. Here the plus group is age {ages[-1]}.", "plus_group")
+    if schedules is not None:
+        schedules = _with_own_biology(schedules.in_years(slice(-settings.window, None)), settings)
+        recent = schedules.in_years(RECENT_YEARS).mean()
+        settings = attrs.evolve(settings, **{name: getattr(recent, name)[0].tolist() for name in BIOLOGY_SETTINGS})
     for name in BIOLOGY_SETTINGS:
         count = len(getattr(settings, name))
         if count != len(ages):
@@ -45,8 +60,12 @@ def problem_of(settings: Settings, data: Observations, replicate: int) -> Proble
     if lacks_catch.any():
         raise InputError(f"the VPA needs the catch at age in {years[lacks_catch][0]}.")
 
-    weight = np.broadcast_to(settings.weight, catch.shape)
-    surveys = [_survey(name, settings, data, replicate, weight) for name in settings.indices]
+    weight = np.broadcast_to(settings.weight, catch.shape) if schedules is None else schedules.weight
+    spawning_fraction = np.array(settings.spawning_fraction) if schedules is None else schedules.spawning_fraction
+    weights = {"numbers": np.ones(catch.shape), "biomass": weight, "ssb": weight * spawning_fraction}
+    surveys = [
+        _survey(name, settings, data, replicate, weights[index.units]) for name, index in settings.indices.items()
+    ]
     linked_years, recruitment_sd = settings.recruitment_penalty or NO_RECRUITMENT_PENALTY
     return Problem(
         years=years,
@@ -59,11 +78,46 @@ def problem_of(settings: Settings, data: Observations, replicate: int) -> Proble
         vulnerability=_vulnerability_penalty(settings, ages),
         recruitment=(int(linked_years), recruitment_sd),
         notes=_notes_on_unused_data(data, replicate, years, surveys),
+        schedules=schedules,
     )
 
 
+def with_rounded_data(problem: Problem) -> Problem:
+    """The problem with its catches, indices and partial catches rounded, so that their last digits steer no search.
+
+    A simulated catch differs in its sixteenth digit with the number of replicates that are simulated together. The
+    objective has kinks and often several minima, so such a difference can take a start to another minimum, and change
+    the advice by several percent. Rounded data are nearly always the same in every digit, and then so is their fit.
+    """
+    surveys = [
+        attrs.evolve(survey, observed=_rounded(survey.observed), rows=_rounded(survey.rows))
+        for survey in problem.surveys
+    ]
+    return attrs.evolve(problem, catch=_rounded(problem.catch), surveys=surveys)
+
+
+def _rounded(values: Array) -> Array:
+    fraction, exponent = np.frexp(values)
+    whole_number = np.rint(np.ldexp(fraction, _BINARY_DIGITS))
+    return np.asarray(np.ldexp(whole_number, exponent - _BINARY_DIGITS))
+
+
+def _with_own_biology(schedules: Schedules, settings: Settings) -> Schedules:
+    shape = schedules.weight.shape
+    arrays = attrs.asdict(schedules)
+    for name in BIOLOGY_SETTINGS:
+        by_age = getattr(settings, name)
+        if by_age and len(by_age) != shape[1]:
+            raise InputError(f"has {len(by_age)} values, but the catches have {shape[1]} ages.", name)
+        if by_age:
+            arrays[name] = np.broadcast_to(by_age, shape)
+    if np.array_equal(schedules.catch_weight, schedules.weight):
+        arrays["catch_weight"] = arrays["weight"]
+    return Schedules.of(arrays)
+
+
 def _survey(name: str, settings: Settings, data: Observations, replicate: int, weight: Array) -> Survey:
-    """One index over the window. `weight` is [year, age]."""
+    """One index over the window. `weight` is what one fish adds to it, [year, age]."""
     index = settings.indices[name]
     if name not in data.indices:
         raise InputError(f'there is no index "{name}". Choose from: {", ".join(data.indices)}.', "indices")
@@ -98,7 +152,7 @@ def _survey(name: str, settings: Settings, data: Observations, replicate: int, w
         observed=np.where(is_used, values, np.nan),
         variance=np.full(len(values), index.sigma**2),
         rows=rows,
-        weight=weight if index.units == "biomass" else np.ones(weight.shape),
+        weight=weight,
     )
 
 
@@ -132,7 +186,12 @@ def _parameters(settings: Settings, years: NDArray[np.int64], ages: NDArray[np.i
     natural_mortality = [Parameter("M", value) for value in settings.natural_mortality]
     mixing_rates = [Parameter("unused", 0.0)] * len(ages)
     stock_recruit = [Parameter("unused", 0.0)] * len(STOCK_RECRUIT_NAMES)
-    variance_scales = [Parameter("variance scale", 1.0)] * len(settings.indices)
+    variance_scales = [
+        Parameter(f"multiple of sigma, {name}", *_MULTIPLE_OF_SIGMA, searched=True)
+        if index.estimates_sigma
+        else Parameter("variance scale", 1.0)
+        for name, index in settings.indices.items()
+    ]
     return terminal_f + f_ratios + natural_mortality + mixing_rates + stock_recruit + variance_scales
 
 

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from fishframe import InputError
 from fishframe_kernels.vpa import Objective
+from fishframe_vpa.schedules import Schedules
 
 Array = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -167,6 +168,10 @@ class Problem:
     curve_years: tuple[int, int] | None = None
     """The first and last year of the stock-recruit penalty, if there is one."""
     notes: tuple[str, ...] = ()
+    schedules: Schedules | None = None
+    """If there are any, they take the place of the M in `parameters`, `spawning_fraction` and `spawning_time`."""
+    assumptions: tuple[str, ...] = ()
+    """What was assumed in reading the data."""
 
 
 class Model:
@@ -177,7 +182,7 @@ class Model:
 
     Attributes
     ----------
-    years, catch
+    years, catch, schedules
         Those of the problem, without the peeled years. The catch has no zeros.
     observed
         The logs of the scaled indices, [index, year], with NaN where one is missing.
@@ -197,6 +202,7 @@ class Model:
         self.problem = problem
         self.years = problem.years[:year_count]
         self.catch = without_zeros(problem.catch)[:year_count]
+        self.schedules = None if problem.schedules is None else problem.schedules.in_years(slice(year_count))
 
         log_indices = [np.log(survey.observed[:year_count] / survey.divisor) for survey in problem.surveys]
         self.observed = np.array(log_indices).reshape(-1, year_count)
@@ -243,10 +249,34 @@ class Model:
 
     @property
     def natural_mortality(self) -> Array:
-        """By age, at the latest x."""
+        """By age, at the latest x. If it differs by year, this is its recent mean."""
+        if self.schedules is not None:
+            return np.asarray(self.schedules.natural_mortality[RECENT_YEARS].mean(axis=0))
+        return self.objective.values[self._positions_of_m].copy()
+
+    @property
+    def catch_weight(self) -> Array:
+        """Kilograms, [year, age]."""
+        return self.problem.weight[: len(self.years)] if self.schedules is None else self.schedules.catch_weight
+
+    def ssb(self) -> Array:
+        """Tonnes by year, at the latest x."""
+        if self.schedules is None:
+            return self.objective.spawn()
+        return self.schedules.ssb(self.objective.numbers[:-1], self.objective.f)
+
+    @property
+    def _positions_of_m(self) -> slice:
         age_count = len(self.problem.ages)
         first = age_count - 1 + len(self.problem.years)
-        return self.objective.values[first : first + age_count].copy()
+        return slice(first, first + age_count)
+
+    def _extra_m(self) -> Array | None:
+        """What each year's M adds to that among the parameters."""
+        if self.schedules is None:
+            return None
+        by_age = [parameter.start for parameter in self.problem.parameters[self._positions_of_m]]
+        return np.asarray(self.schedules.natural_mortality - by_age)
 
     def _build_objective(self, sources: list[int], with_prior: list[int]) -> Objective:
         problem = self.problem
@@ -279,6 +309,7 @@ class Model:
             vulnerability=_vulnerability_penalty(problem, year_count),
             recruitment=_recruitment_penalty(problem, year_count),
             curve=_stock_recruit_penalty(problem, year_count),
+            extra_m=self._extra_m(),
         )
 
 

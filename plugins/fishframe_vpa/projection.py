@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import attrs
 import numpy as np
@@ -13,24 +14,41 @@ from fishframe import (
     BevertonHolt,
     Biology,
     FMeasure,
+    Index,
     InputError,
     Metier,
+    Note,
+    ObservationError,
     Outline,
     QuotaFleet,
     Selectivity,
     Simulation,
     Stock,
+    fills_in_new_fields,
     recent_selectivity,
     setting,
 )
+from fishframe_vpa.carried_indices import CarriedIndex, carried_indices
 from fishframe_vpa.drawn_stock import DrawnMetier, DrawnSelectivity, DrawnStock, Rows, VpaDraws, recruitment_sigma
 from fishframe_vpa.problem import RECENT_YEARS, Array, Flags, Model
 
 # The names of the one stock, and of the one fleet and its metier.
 _STOCK = "stock"
 _FLEET = "all"
+_ON_INDICES = (
+    "The fit's indices carry on with its error and their last selectivity, unless they have ended, in which case they "
+    "are left out. In each replicate, an index has one catchability, fitted to that replicate's own past."
+)
+_SCHEDULES_BY_YEAR = (
+    "natural_mortality",
+    "spawning_fraction",
+    "catch_weight",
+    "f_before_spawning",
+    "m_before_spawning",
+)
 
 
+@fills_in_new_fields
 @frozen(kw_only=True)
 class VpaStock(Stock):
     """A stock as `fishframe fit vpa` estimates it, with future recruits about their mean."""
@@ -48,19 +66,32 @@ class VpaStock(Stock):
     status_error: tuple[float, ...] = setting(
         (), "The sd of log stock and log harvest at the end, and their correlation"
     )
+    by_year: dict[str, Rows] = setting(
+        {}, "Schedules that take the place of those above. Each is [year][age], with a last row for the future"
+    )
+
+    def __attrs_post_init__(self) -> None:
+        for name, rows in self.by_year.items():
+            if name not in _SCHEDULES_BY_YEAR:
+                raise InputError(f"must be one of {', '.join(_SCHEDULES_BY_YEAR)}.", f"by_year.{name}")
+            if [len(row) for row in rows] != [len(row) for row in self.weight]:
+                raise InputError("must have as many rows and ages as weight has.", f"by_year.{name}")
 
     def biology(self, seasons: Array) -> Biology:
         # A steepness of 1 makes recruitment independent of SSB.
         curve = BevertonHolt(steepness=1, r0=float(np.mean(self.recruits)), sigma=recruitment_sigma(self.recruits))
 
-        def with_weights(weight: tuple[float, ...], name: str) -> Biology:
+        def in_year(row: int, name: str) -> Biology:
+            weight = self.weight[row]
+            schedules: dict[str, Any] = {"natural_mortality": self.natural_mortality}
+            schedules |= {schedule: rows[row] for schedule, rows in self.by_year.items()}
+            spawning_fraction = schedules.pop("spawning_fraction", self.spawning_fraction)
             return Biology(
                 name=name,
                 ages=range(self.first_age, self.first_age + len(self.numbers)),
-                natural_mortality=self.natural_mortality,
                 weight=weight,
-                maturity=np.minimum(self.spawning_fraction, 1),
-                fecundity=np.multiply(weight, self.spawning_fraction),
+                maturity=np.minimum(spawning_fraction, 1),
+                fecundity=np.multiply(weight, spawning_fraction),
                 spawning_time=self.spawning_time,
                 recruitment=curve,
                 recruitment_lag=max(self.first_age, 1),
@@ -68,12 +99,13 @@ class VpaStock(Stock):
                 initial_numbers=np.reshape(self.numbers, (1, 1, -1)),
                 known_recruits=self.recruits,
                 reference_f=self.f01,
+                **schedules,
             )
 
         # A past year's biology is named for its year, and the future's has no name. `VpaSelectivity` goes by that.
-        future = with_weights(self.weight[-1], name="")
+        future = in_year(-1, name="")
         past = {
-            year: with_weights(weight, name=str(year)) for year, weight in enumerate(self.weight[:-1], self.first_year)
+            self.first_year + row: in_year(row, name=str(self.first_year + row)) for row in range(len(self.weight) - 1)
         }
         status_error = None
         if len(self.status_error) == 3:
@@ -128,15 +160,16 @@ class VpaProjection(AgeStructuredModel):
             )
         else:
             included = "Uncertainty in current status is NOT included."
+        schedules = "selectivity, weights, M and maturity" if stock.by_year else "selectivity and weights"
         assumptions = (
-            "Future selectivity and weights are assumed to be the means of the three years before the last.",
+            f"Future {schedules} are assumed to be the means of the three years before the last.",
             f"F is the mean over ages {stock.f_measure.min_age} to {stock.f_measure.max_age}.",
             included,
+            *([Note(_ON_INDICES, topic="indices")] if self.indices else []),
         )
-        warnings = (
-            "Recruitment is assumed not to fall with SSB, so a high catch is riskier than it looks here.",
-            "Catches in tonnes assume that caught fish have the spawning weights.",
-        )
+        warnings = ["Recruitment is assumed not to fall with SSB, so a high catch is riskier than it looks here."]
+        if "catch_weight" not in stock.by_year:
+            warnings.append("Catches in tonnes assume that caught fish have the spawning weights.")
         return attrs.evolve(
             outline, assumptions=(*outline.assumptions, *assumptions), warnings=(*outline.warnings, *warnings)
         )
@@ -181,6 +214,14 @@ def _draws_for(replicates: Sequence[int], draw_count: int) -> tuple[int, ...]:
     return tuple(range(draw_count))
 
 
+def _by_year(model: Model) -> dict[str, Any]:
+    if model.schedules is None:
+        return {}
+    past = attrs.asdict(model.schedules)
+    future = attrs.asdict(model.schedules.in_years(RECENT_YEARS).mean())
+    return {name: np.vstack([past[name], future[name]]).tolist() for name in _SCHEDULES_BY_YEAR}
+
+
 def projection_of(model: Model, apical_f01: float, is_reference_age: Flags, status_error: Array) -> VpaProjection:
     """The operating model of a VPA that is at its optimum.
 
@@ -209,6 +250,7 @@ def projection_of(model: Model, apical_f01: float, is_reference_age: Flags, stat
         f_measure=FMeasure(method="mean", min_age=int(problem.ages[youngest]), max_age=int(problem.ages[oldest])),
         f01=float(apical_f01 * future_selectivity[youngest : oldest + 1].mean()),
         status_error=status_error.tolist() if has_errors else (),
+        by_year=_by_year(model),
     )
     apical_f = f.max(axis=1)
     selectivity = np.vstack([f / apical_f[:, None], future_selectivity])
@@ -221,5 +263,21 @@ def projection_of(model: Model, apical_f01: float, is_reference_age: Flags, stat
         last_year=int(model.years[-1]),
         stocks={_STOCK: stock},
         fleets={_FLEET: QuotaFleet(metiers={_FLEET: metier})},
+        indices={carried.survey.name: _index_of(carried, first_year) for carried in carried_indices(model)},
         status_uncertainty=has_errors,
+    )
+
+
+def _index_of(carried: CarriedIndex, first_year: int) -> Index:
+    """`first_year` is that of history."""
+    months = carried.survey.timing
+    return Index(
+        stock=_STOCK,
+        selectivity=VpaSelectivity(first_year=first_year, values=carried.selectivity.tolist()),
+        units=carried.units,
+        season=None if months < 0 else 1,
+        into_season=min(max(months, 0) / 12, 1),
+        error=ObservationError(sigma=carried.sigma, bias_corrected=False),
+        first_year=carried.first_year,
+        published=carried.published.tolist(),
     )

@@ -27,6 +27,8 @@ class Optimum(NamedTuple):
     converged: bool = False
     ends: tuple[float, ...] = ()
     """The objective that each start reached."""
+    end_points: tuple[Array, ...] = ()
+    """The x that each start reached, in the same order."""
 
 
 def search(model: Model, *, starts: int, first: Array | None = None) -> Optimum:
@@ -46,7 +48,7 @@ def search(model: Model, *, starts: int, first: Array | None = None) -> Optimum:
     if model.value_at(x) != best.objective:
         x = best.x
         model.objective(x)
-    return best._replace(x=x, ends=tuple(end.objective for end in ends))
+    return best._replace(x=x, ends=tuple(end.objective for end in ends), end_points=tuple(end.x for end in ends))
 
 
 def search_from(model: Model, start: Array) -> Optimum:

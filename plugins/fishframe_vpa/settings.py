@@ -4,7 +4,7 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
-from fishframe import EstimationModel, InputError, setting
+from fishframe import EstimationModel, InputError, fills_in_new_fields, setting
 
 BIOLOGY_SETTINGS = ("natural_mortality", "weight", "spawning_fraction")
 """The settings that have a value for each age."""
@@ -14,11 +14,12 @@ _FULLY_RECRUITED = 0.8
 """By default, the reference ages are those with at least this selectivity."""
 
 
+@fills_in_new_fields
 @frozen(kw_only=True)
 class VpaIndex:
     """How the VPA predicts one index."""
 
-    units: str = setting("numbers", "What it counts", choices=("numbers", "biomass"))
+    units: str = setting("numbers", "What it counts", choices=("numbers", "biomass", "ssb"))
     selectivity: int = setting(
         4, "1 flat; from partial catches, 2 or 3 by year and 4 the same in all years", at_least=1, at_most=4
     )
@@ -26,8 +27,10 @@ class VpaIndex:
     first_age: int | None = setting(None, "The youngest age that it sees; by default the first", at_least=0)
     last_age: int | None = setting(None, "The oldest age that it sees; by default the plus group", at_least=0)
     sigma: float = setting(0.3, "The standard deviation of its logarithm", above=0)
+    estimates_sigma: bool = setting(False, "Whether sigma is estimated, from a fifth to ten times the value given")
 
 
+@fills_in_new_fields
 @frozen(kw_only=True)
 class Settings(EstimationModel):
     """VPA-2BOX's files hold their own values of all but `starts`, `more_ages` and `reference_ages`."""
@@ -54,6 +57,12 @@ class Settings(EstimationModel):
         (), "F and F0.1 are means over these ages; by default those with a selectivity of at least 0.8", at_least=0
     )
     starts: int = setting(8, "In `fit`, searches from different values, of which the best is kept", at_least=1)
+    plus_group: int | None = setting(
+        None, "For Lowestoft and TAF files; by default the age after the oldest that a survey sees", at_least=1
+    )
+    catch_weight: tuple[float, ...] = setting(
+        (), "By age, for a rule's forecast; by default the weights in the files, or else weight", unit="kg", at_least=0
+    )
 
     def __attrs_post_init__(self) -> None:
         _check_penalty("recruitment_penalty", self.recruitment_penalty, allowed_lengths=(2,))

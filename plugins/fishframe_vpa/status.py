@@ -53,7 +53,7 @@ def states_at(model: Model, cases: Array) -> States:
                 gradient=gradient,
                 f=objective.f.copy(),
                 numbers=objective.numbers[:-1].copy(),
-                ssb=objective.spawn(),
+                ssb=model.ssb(),
                 natural_mortality=model.natural_mortality,
             )
         )
@@ -63,30 +63,34 @@ def states_at(model: Model, cases: Array) -> States:
 
 def status_of(model: Model, states: States, is_reference_age: Flags, more_ages: int) -> AgainstF01:
     """Status in each case, by equations 8 to 12 of Morse, Kerr and Cadrin."""
-    weight = model.problem.weight[: len(model.years)][RECENT_YEARS].mean(axis=0)
+    catch_weight = model.catch_weight[RECENT_YEARS].mean(axis=0)
     selectivity = recent_selectivity(states.f)
     apical_f01, apical_f_max = yield_per_recruit_points(
-        selectivity, weight, states.natural_mortality, more_ages=more_ages
+        selectivity, catch_weight, states.natural_mortality, more_ages=more_ages
     )
     reference_selectivity = selectivity[is_reference_age].mean(axis=0)
     f01 = apical_f01 * reference_selectivity
     f_max = apical_f_max * reference_selectivity
 
     mean_recruits = states.numbers[:, 0].mean(axis=0)
-    z_at_f01 = apical_f01 * selectivity + states.natural_mortality
-    ssb_f01 = mean_recruits * _ssb_per_recruit(model, z_at_f01, weight)
+    ssb_f01 = mean_recruits * _ssb_per_recruit(model, apical_f01 * selectivity, states.natural_mortality)
     with np.errstate(invalid="ignore", divide="ignore"):
         stock = states.ssb / ssb_f01
         harvest = states.f[:, is_reference_age].mean(axis=1) / f01
     return AgainstF01(stock=stock, harvest=harvest, apical_f01=apical_f01, f01=f01, f_max=f_max, ssb_f01=ssb_f01)
 
 
-def _ssb_per_recruit(model: Model, z: Array, weight: Array) -> Array:
-    """Tonnes by case, from the total mortality Z, [age, case], and kilograms by age."""
+def _ssb_per_recruit(model: Model, f: Array, natural_mortality: Array) -> Array:
+    """Tonnes by case, from F and M, each [age, case]."""
+    z = f + natural_mortality
     # The share of recruits that reach each age. The plus group adds up all later ages.
     alive = np.exp(z - z.cumsum(axis=0))
     alive[-1] /= -np.expm1(-z[-1])
 
+    if model.schedules is not None:
+        return model.schedules.in_years(RECENT_YEARS).mean().ssb(alive.T, f.T)
+
+    weight = model.problem.weight[: len(model.years)][RECENT_YEARS].mean(axis=0)
     months = model.problem.spawning_time
     if months < 0:
         alive *= -np.expm1(-z) / z  # the year's average

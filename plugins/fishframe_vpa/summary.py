@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fishframe import Fit, Status, recent_selectivity
+from fishframe_vpa.checks.notes import notes_on
+from fishframe_vpa.checks.standard_errors import covariance_of, standard_errors, states_around
 from fishframe_vpa.fitted import FittedVpa
-from fishframe_vpa.notes import notes_on
 from fishframe_vpa.problem import NO_POSITION, RECENT_YEARS, Array, Flags, Model
 from fishframe_vpa.projection import projection_of
 from fishframe_vpa.search import Optimum
 from fishframe_vpa.settings import LIVES_ON, Settings, reference_flags
-from fishframe_vpa.standard_errors import covariance_of, standard_errors, states_around
 from fishframe_vpa.status import status_of
 
 # pandas is slow to load, so each function that makes a table imports it.
@@ -67,6 +67,18 @@ def summarise(settings: Settings, model: Model, optimum: Optimum) -> Fit:
             harvest_basis="F/F0.1",
             why_no_errors=why_no_errors,
         ),
+        absolute_status=Status(
+            years=model.years,
+            stock=states.ssb[:, 0],
+            harvest=states.f[:, is_reference_age, 0].mean(axis=1),
+            sd_log_stock=errors.sd_log_ssb,
+            sd_log_harvest=errors.sd_log_f,
+            corr_log=errors.correlation_of_ssb_and_f,
+            stock_basis="SSB",
+            harvest_basis=f"F at ages {' '.join(map(str, model.problem.ages[is_reference_age]))}",
+            why_no_errors=why_no_errors,
+        ),
+        status_points=("ssb_f01", "f01"),
         last_catch=_last_catch(model),
         reference_points={"f01": status.f01[0], "f_max": status.f_max[0], "ssb_f01": status.ssb_f01[0]},
         parameters=_parameter_table(model, natural_covariance),
@@ -96,7 +108,7 @@ def _on_natural_scale(model: Model, covariance_of_x: Array) -> Array:
 def _last_catch(model: Model) -> float:
     """Tonnes, in the last year that is fitted."""
     last = len(model.years) - 1
-    return float(model.problem.catch[last].clip(0) @ model.problem.weight[last] / 1000)
+    return float(model.problem.catch[last].clip(0) @ model.catch_weight[last] / 1000)
 
 
 def _parameter_table(model: Model, natural_covariance: Array) -> "pd.DataFrame":
@@ -153,9 +165,11 @@ def _assumptions(settings: Settings, model: Model, is_reference_age: Flags) -> t
     if not settings.reference_ages:
         measure_of_f += " Each peel of a retrospective picks its own, unless reference_ages is set."
     recent = model.years[RECENT_YEARS]
+    means = "selectivity and spawning weights" if model.schedules is None else "selectivity, weights, M and maturity"
     return (
+        *model.problem.assumptions,
         measure_of_f,
-        f"Reference points assume the mean selectivity and spawning weights of {recent[0]} to {recent[-1]}.",
+        f"Reference points assume the mean {means} of {recent[0]} to {recent[-1]}.",
         _assumption_on_the_plus_group(settings, model),
         "SSB at F0.1 assumes the mean recruitment of all years, and a plus group that lives on.",
         "Weights are assumed to be in kilograms and catches in fish, so that SSB is in tonnes.",

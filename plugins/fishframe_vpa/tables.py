@@ -8,8 +8,11 @@ from attrs import evolve, fields
 
 from fishframe import InputError, LongTable, Observations
 from fishframe_vpa.problem import FEWEST_YEARS, Array
+from fishframe_vpa.schedules import Schedules
 from fishframe_vpa.settings import BIOLOGY_SETTINGS, Settings, VpaIndex
 from fishframe_vpa.two_box.data_file import MOST_INDICES, MOST_YEARS
+
+_BIOLOGY_COLUMNS = ("age", "natural_mortality", "weight (kg)", "spawning_fraction")
 
 
 def settings_in(folder: Path) -> dict[str, Any]:
@@ -30,7 +33,7 @@ def completed_from(folder: Path, settings: Settings) -> Settings:
     changes: dict[str, Any] = {}
     if lacking:
         biology = _biology(folder, ages)
-        changes = {name: biology[name] for name in lacking}
+        changes = {name: biology[name] for name in lacking if name in biology}
     if not settings.indices:
         changes["indices"] = {name: VpaIndex(**index) for name, index in _index_settings(folder, ages).items()}
     if settings.window == fields(Settings).window.metadata["default"]:
@@ -55,10 +58,30 @@ def read_tables(folder: Path) -> Observations:
     )
 
 
+def read_schedules(folder: Path) -> Schedules | None:
+    """The biology, if the folder has it by year. Fish spawn at the start of the year."""
+    path = folder / "biology.csv"
+    if not LongTable.exists(path) or not _is_by_year(LongTable(path, _BIOLOGY_COLUMNS, keys=["age"])):
+        return None
+    _, years, ages = _read_catches(folder)
+    table = LongTable(path, ("year", *_BIOLOGY_COLUMNS), keys=["year", "age"])
+    table.keep([year in years for year in table.numbers("year", 1, 9999, whole=True).astype(int).tolist()])
+    lowest = {"natural_mortality": 1e-9}
+    arrays = {name: table.array(name, {"year": years, "age": ages}, lowest.get(name, 0)) for name in BIOLOGY_SETTINGS}
+    zeros = np.zeros_like(arrays["weight"])
+    return Schedules(**arrays, catch_weight=arrays["weight"], f_before_spawning=zeros, m_before_spawning=zeros)
+
+
+def _is_by_year(biology: LongTable) -> bool:
+    ages = biology.text("age")
+    return biology.has("year") and len(set(ages)) < len(ages)
+
+
 def _biology(folder: Path, ages: range) -> dict[str, list[float]]:
-    """The settings that have a value for each age."""
-    columns = ("age", "natural_mortality", "weight (kg)", "spawning_fraction")
-    table = LongTable(folder / "biology.csv", columns, keys=["age"])
+    """The settings that have a value for each age. There are none if the table has them by year."""
+    table = LongTable(folder / "biology.csv", _BIOLOGY_COLUMNS, keys=["age"])
+    if _is_by_year(table):
+        return {}
     return {name: table.array(name, {"age": ages}).tolist() for name in BIOLOGY_SETTINGS}
 
 
@@ -68,7 +91,7 @@ def _index_settings(folder: Path, ages: range) -> dict[str, dict[str, Any]]:
     names = table.text("index")
     distinct_names = list(dict.fromkeys(names))
     columns = {
-        "units": table.text("units", ("numbers", "biomass")),
+        "units": table.text("units", ("numbers", "biomass", "ssb")),
         "selectivity": table.numbers("selectivity", 1, 4, whole=True).astype(int).tolist(),
         "timing": table.numbers("timing", -1, 12).tolist(),
         "first_age": table.numbers("first_age", ages[0], ages[-1], whole=True).astype(int).tolist(),
@@ -92,7 +115,7 @@ def _read_catches(folder: Path) -> tuple[LongTable, range, range]:
     """The table of catches, with the years and the ages that it spans."""
     path = folder / "catch.csv"
     if not LongTable.exists(path):
-        cause = "has no catch.csv. Give a folder of tables, or VPA-2BOX's control file itself."
+        cause = "has no catch.csv, cn.dat or catage.csv. Give a folder with one, or VPA-2BOX's control file itself."
         raise InputError(cause, source=str(folder))
     table = LongTable(path, ("year", "age", "catch (thousands)"), keys=["year", "age"])
     years = table.numbers("year", 1, 9999, whole=True)

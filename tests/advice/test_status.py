@@ -230,6 +230,11 @@ def test_draws_are_counted_as_they_stand_with_their_error(tmp_path):
     assert ff.k2sm(source, settings={"penalties.on_draws": True}).p_harvest_below.item() == result.p_green
 
 
+def test_a_collapsed_draw_under_a_closure_gets_no_warning_about_its_harvest(tmp_path):
+    source = table(tmp_path, "iter,TAC,year,stock,harvest\n1,0,2021,2,0\n2,0,2021,0.001,0")
+    assert "collapsed" not in " ".join(ff.k2sm(source).notes)
+
+
 CLEAN = "model,year,stock,harvest\na,2020,1.25,0.5\nb,2020,0.75,1.125\nc,2020,1.5,0.875\nc,2019,1.5,\n"
 SAVED = {
     "semicolons and decimal commas": CLEAN.replace(",", ";").replace(".", ",").encode("utf-8-sig"),
@@ -263,7 +268,7 @@ def test_a_table_as_people_save_it_gives_the_same(tmp_path, how):
         (CLEAN.replace("0.75", "0,75"), "row 3: has 5 cells, but there are 4 headings"),
         (CLEAN.replace("2019", "2020"), "row 5: repeats the model, catch, year and iter of row 4"),
         (CLEAN.replace("2019", "2019.5"), "must be a whole number"),
-        (CLEAN.replace("harvest", "F").replace("stock", "B"), 'has no column "stock" or "harvest"'),
+        (CLEAN.replace("harvest", "F").replace("stock", "B"), 'has "F", but no reference point for it'),
         ("stock\tharvest\n1,234\t1,111\n", "its decimal mark is not in doubt"),
         ("stock,B/Bmsy,harvest\n1,1,1\n", 'has both "stock" and "B/Bmsy"'),
         ("stock,harvest\n1.1,0.9\n", "the table has no stock_se or harvest_se or corr column. Use --method point"),

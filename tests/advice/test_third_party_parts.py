@@ -190,8 +190,8 @@ def test_a_reader_can_bring_its_own_model_and_its_own_draws(grid, monkeypatch, t
     asked = {"method": "projection", "replicates": 12, **FEW}
     expected = ff.k2sm(study_of(builders.model()), **asked)
     np.testing.assert_array_equal(ff.k2sm(grid / "m0.3", **asked)["stock"], expected["stock"])
-    with pytest.raises(ff.InputError, match=r"m0\.25: brings its own model.*Also unreadable: m0\.3, m0\.35"):
-        ff.k2sm(grid, **asked)
+    # The three runs bring the same model, so their grid must give what one of them gives.
+    np.testing.assert_array_equal(ff.k2sm(grid, **asked)["stock"], expected["stock"])
 
 
 def test_a_kind_of_advice_that_a_model_refuses_is_blamed_on_the_option(monkeypatch):

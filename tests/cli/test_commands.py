@@ -51,6 +51,7 @@ def test_run_prints_the_rows_of_metrics_csv_as_json(finished):
     pd.testing.assert_frame_equal(pd.DataFrame(printed.pop("metrics")), table)
     assert table.set_index("metric")["mean"].isna()["Clon"]
     assert printed.pop("inputs") == [{"file": "study.toml", "column": None, "role": "study"}]
+    assert printed.pop("objectives") == []
     assert printed == {"out": "out", "replicates": 4, "fits": {"total": 8, "failed": 0, "on_bound": 0, "doubtful": 0}}
 
 
@@ -174,7 +175,7 @@ def test_users_text_stays_text_in_the_page_the_figures_and_the_tables(tmp_path):
     ff.run(study, out=tmp_path, workers=1)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "<script" not in page
-    assert "<h1>&lt;script&gt;</h1>" in page
+    assert "<strong>&lt;script&gt;</strong>" in page
     figures = re.findall(r'base64,([^"]*)"', page)
     assert len(figures) == 5
     for figure in figures:

@@ -6,6 +6,7 @@ import pytest
 
 import builders
 import fishframe as ff
+from fishframe_hcr import ConstantCatch
 from fishframe_vpa import VpaIndex
 from laws import answer, assert_alike, each_component, example_of
 from subclasses import built_in
@@ -57,7 +58,15 @@ def fishery(measure="apical", seasons=1, scale=1.0, spawning_time=0.0):
 
 def procedure_of(rule, estimator, scale=1.0):
     of_rules = {"tac": 2500 * scale, "index": "survey", "reference": 0.8, "f_ratio": 1.0, "f_target": 1.0, "f_min": 1.0}
+    of_rules["main"] = ConstantCatch(tac=of_rules["tac"])
+    of_rules |= {"base_tac": 2500 * scale, "reference_years": (2001, 2003), "reference_length": 30.0, "k": 0.25}
+    of_rules |= {"fmsy": 0.25, "btrigger": 20_000 * scale, "fbar_ages": (3, 6)}
     of_estimators = {
+        "index": "survey",
+        "linf": 80.0,
+        "m_over_k": 0.8,
+        "l50": 45.0,
+        "l95": 50.0,
         "steps_a_year": 1,
         "shape": 2.0,
         "prior_sdb": (0.06, 0.5),
@@ -86,6 +95,8 @@ def results_of(model, procedure, replicates=2):
 
 def must_answer(procedure):
     """Whether the estimator gives all that the rule needs."""
+    if procedure.estimator and "lengths:lengths" in procedure.estimator.needs():
+        return False  # This fishery has no lengths.
     gives = procedure.estimator.gives() if procedure.estimator else set()
     return procedure.rule.needs() <= gives | {"index:survey"}
 

@@ -22,7 +22,7 @@ from fishframe.execution.capacity import Capacity
 from fishframe.execution.dependencies import Dependencies
 from fishframe.execution.runner import keys_of
 from fishframe.io.folders.lock import claimed
-from fishframe.mse.study.study import cases
+from fishframe.mse.study.checking.cases import cases
 from interrupted import Watched, calls, study
 
 

@@ -18,7 +18,7 @@ from fishframe.execution.cache_key import KeyMaker
 from fishframe.execution.dependencies import Dependencies
 from fishframe.execution.requirements import mismatch, requirements
 from fishframe.execution.runner import simulate
-from fishframe.mse.study.study import cases
+from fishframe.mse.study.checking.cases import cases
 from fishframe.mse.tasks import parts_of, tasks_for
 from interrupted import Watched, calls, study
 from vpa_data import write_files

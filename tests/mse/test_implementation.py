@@ -12,7 +12,7 @@ import builders as b
 import fishframe as ff
 from fishframe.mse.implementation import advice_multipliers
 from fishframe.mse.loop import run_replicates
-from fishframe.mse.study.study import cases
+from fishframe.mse.study.checking.cases import cases
 from fishframe_hcr import ConstantCatch, ConstantEffort, ConstantF
 
 few = settings(max_examples=10)

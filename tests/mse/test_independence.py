@@ -7,7 +7,7 @@ from attrs import frozen
 import builders as b
 import fishframe as ff
 from fishframe.mse.independence import require_independent_replicates
-from fishframe.mse.study.study import cases
+from fishframe.mse.study.checking.cases import cases
 from fishframe_hcr import ConstantCatch, HockeyStick, IndexBased
 
 # Its history is the same in every replicate, so the replicates' own data would show nothing.

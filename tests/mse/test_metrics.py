@@ -53,8 +53,8 @@ def values(**changes):
     return scored(**changes).performance.squeeze().to_series().to_dict()
 
 
-def test_the_metrics_are_those_of_table_11():
-    assert [metric.symbol for metric in METRICS] == list(EXPECTED)
+def test_the_metrics_are_those_of_table_11_and_the_risk_of_passing_the_limit():
+    assert [metric.symbol for metric in METRICS] == [*EXPECTED, "LRP"]
 
 
 @pytest.mark.parametrize("symbol", EXPECTED)

@@ -11,7 +11,7 @@ import builders as b
 import fishframe as ff
 from fishframe.mse.results.performance import performance
 from fishframe.mse.results.variables import attributes_of
-from fishframe.mse.study.study import cases
+from fishframe.mse.study.checking.cases import cases
 from fishframe_hcr import ConstantCatch
 
 NOTE = ff.Note("Index error is assumed.", topic="indices")
@@ -58,7 +58,7 @@ def test_a_model_declares_its_own_variables_and_may_redeclare_a_usual_one():
     results = b.run(ConstantCatch(tac=1), Lake())
     assert results.depth.attrs == results.history_depth.attrs == {"long_name": "mean depth", "units": "m"}
     assert results.ssb.attrs == {"long_name": "eggs", "units": "1"}
-    assert results.catch.attrs == {"long_name": "true catch", "units": "t"}
+    assert results.catch.attrs == {"long_name": "true catch: all the fish killed, dead discards included", "units": "t"}
     assert results.undeclared.attrs == {}
 
 

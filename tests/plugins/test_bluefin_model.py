@@ -14,7 +14,6 @@ import fishframe as ff
 from bluefin_tables import write_tables
 from fishframe.mse.observation import Observer
 from fishframe_tuna import Bluefin
-from fishframe_tuna.bluefin import dynamics
 from fishframe_tuna.bluefin.inputs import SIDES
 from fishframe_tuna.bluefin.paper_values import printed_inputs
 from fishframe_tuna.bluefin.tables import read_inputs
@@ -36,17 +35,16 @@ def made_up(tmp_path_factory):
     return write_tables(tmp_path_factory.mktemp("bluefin"))
 
 
-@given(st.integers(0, 10**6))
-def test_catch_is_the_fish_that_fishing_removes(seed):
-    random = np.random.default_rng(seed)
-    numbers, f = random.uniform(1, 9, (2, 7, 29, 2)), random.uniform(0, 1, (7, 2))
-    numbers[:, :, 0] = 0
-    selectivity = random.uniform(0.1, 1, (7, 29))
-    year = dynamics.populations(INPUTS, selectivity, 2).year(numbers, np.ones((2, 2)), f)
-    np.testing.assert_allclose(year.starts[1:].sum(axis=2), year.survivors[:-1].sum(axis=2))
-    fishing, natural = selectivity[..., None] * f[:, None], INPUTS.natural_mortality[:, None, :, None]
-    np.testing.assert_allclose(year.survivors[1:], year.starts[1:] * np.exp(-(fishing + natural) / 4))
-    np.testing.assert_allclose(year.caught[1:], (year.starts - year.survivors)[1:] * fishing / (fishing + natural))
+def test_catch_is_the_fish_that_fishing_removes():
+    year = MODEL.start([0], 1, 0).after_constant_effort(2.0, years=1)
+    starts, survivors, caught, fishing = (
+        fish[:, :, :, 0] for fish in (year.starts, year.survivors, year.caught, year.f)
+    )
+    np.testing.assert_allclose(starts[1:].sum(axis=2), survivors[:-1].sum(axis=2))
+    z = fishing[1:] + INPUTS.natural_mortality[:, None, :, None]
+    assert fishing.max() > 0.1
+    np.testing.assert_allclose(survivors[1:], starts[1:] * np.exp(-z / 4))
+    np.testing.assert_allclose(caught[1:], (starts - survivors)[1:] * fishing[1:] / z)
 
 
 @settings(max_examples=8)
@@ -129,7 +127,8 @@ def test_data_have_their_gaps_plus_groups_and_errors(made_up):
 def test_history_is_the_authors_but_for_one_slip(reference):
     inputs, expected = read(reference / "bluefin"), pd.read_csv(reference / "bluefin" / "expected_om_state.csv")
     expected = expected.query("not (population == 'west' and zone == 7 and quarter == 4)")
-    numbers = np.array([year.survivors[..., 0] for year in dynamics.history(inputs)])
+    history = Bluefin(data=reference / "bluefin").start([0], 1, 0).past_fish()
+    numbers = np.array([year.survivors[:, :, :, 0, :, 0] for year in history])
     at = (expected.year - 1974, expected.quarter - 1, expected.population.map(SIDES.index), expected.zone - 1)
     ssb = numbers * (inputs.weight * inputs.spawning_fraction)[:, None]
     np.testing.assert_allclose(1000 * numbers.sum(axis=-1)[at], expected.numbers, rtol=1e-6)

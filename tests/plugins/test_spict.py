@@ -78,7 +78,7 @@ def test_the_fox_limit_is_smooth(table):
     assert_allclose(fit(table, shape=1.0)["stock"], fit(table, shape=1.00001)["stock"], rtol=1e-3)
 
 
-@pytest.mark.parametrize(("cell", "words"), [("", "unknown from 2000 to 2001"), ("0", "catch is zero in 2000")])
+@pytest.mark.parametrize(("cell", "words"), [("", "unknown in 2000."), ("0", "catch is zero in 2000")])
 def test_a_gap_in_the_catches_is_unknown(table, tmp_path, cell, words):
     whole = fit(table)
     gap = fit(made.write_table(tmp_path / "gap.csv", edit=changed(21, 1, cell)), zero_catch="unknown")
@@ -116,7 +116,7 @@ def test_a_forecast_goes_through_an_intermediate_year(table):
     assert later["objective"].item() == pytest.approx(fit(table)["objective"].item())
     assert later["advice_tac"].item() == pytest.approx(estimate.catch_at(estimate.f_msy)[0], rel=1e-3)
     assert later["advice_tac"].item() != pytest.approx(fit(table)["advice_tac"].item(), rel=1e-3)
-    with pytest.raises(ff.InputError, match="first year after the data is 2025"):
+    with pytest.raises(ff.InputError, match="no year before 2025"):
         fit(table, advice_year=2024)
 
 
@@ -145,9 +145,9 @@ def test_the_folder_is_a_source_for_kobe(stored):
     assert json.loads((folder / "fit.json").read_text())["format_version"] == 1
 
 
-def test_the_folder_is_explained_to_be_no_source_for_a_study(stored, cli):
-    code, _, error = cli("new", "study", "mine.toml", "--from", stored[0])
-    assert code == 2 and error.startswith(f"Error: {stored[0]}: is a fit") and "k2sm and strategy project" in error
+def test_the_folder_starts_a_study(stored, tmp_path):
+    study = ff.load_study(ff.new_study(tmp_path / "mine.toml", source=stored[0]))
+    assert isinstance(study.operating_model, ff.FitModel)
 
 
 def test_the_folder_is_projected_with_the_fits_own_dynamics(stored):

@@ -63,8 +63,8 @@ def opened(path):
         return ff.read_text(file, **options)
 
     with pytest.MonkeyPatch.context() as patch:
-        for entry in pkgutil.iter_modules(fishframe_ss3.__path__):
-            module = importlib.import_module(f"fishframe_ss3.{entry.name}")
+        for entry in pkgutil.walk_packages(fishframe_ss3.__path__, "fishframe_ss3."):
+            module = importlib.import_module(entry.name)
             if hasattr(module, "read_text"):
                 patch.setattr(module, "read_text", read_and_record)
         run = READER.read(path)

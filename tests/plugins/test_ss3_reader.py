@@ -152,9 +152,10 @@ def test_a_run_without_usable_errors_says_why_and_still_gives_a_point(tmp_path, 
     run = write_run(tmp_path / "run", **settings)
     if spoil:
         spoil(run)
-    code, _, error = cli("kobe", run)
+    code, _, error = cli("kobe", run, "--method", "delta-mvln")
     assert code == 2
     assert message in error
+    assert message.partition(". Use")[0] in " ".join(ff.kobe(run).notes)
     assert json.loads(cli("kobe", run, "--method", "point", "--json")[1])["quadrant"] == "green"
 
 
@@ -162,8 +163,40 @@ def test_an_assumed_correlation_is_used_only_where_none_is_known_and_is_labelled
     assumed = {"method.assumed_correlation": -0.3}
     result = ff.kobe(write_run(tmp_path / "bare", files=[]), settings=assumed)
     assert result.corr_log == pytest.approx(-0.3)
-    assert "assumed to be -0.3" in result.notes[0]
+    assert "assumed to be -0.3" in result.notes[-1]
     assert numbers(write_run(tmp_path / "whole"), settings=assumed) == numbers(tmp_path / "whole")
+
+
+def test_a_run_without_correlations_gets_probabilities_by_default_and_says_what_was_assumed(tmp_path):
+    result = ff.kobe(write_run(tmp_path, files=[]))
+    assert (result.method, result.corr_log) == ("delta-mvln", pytest.approx(-0.9))
+    assert [result.sd_log_stock, result.sd_log_harvest] == pytest.approx(np.sqrt(np.log1p([0.15**2, 0.25**2])))
+    assert "ASSUMED" in result.notes[0]
+    assert "assumed to be -0.9" in result.notes[1]
+
+
+@pytest.mark.parametrize(("bratio", "cv"), [("40%*Virgin_Biomass", 0.15), ("100%*StartYr_Biomass", 0.2)])
+def test_ratios_that_such_a_run_does_not_report_get_stated_errors(tmp_path, bratio, cv):
+    result = ff.kobe(write_run(tmp_path, files=[], bratio=bratio, f_basis="_abs_F"))
+    assert result.sd_log_stock**2 == pytest.approx(np.log1p(cv**2))
+    assert result.sd_log_harvest**2 == pytest.approx(np.log1p(0.25**2) + np.log1p(0.1**2))
+    assert "as uncertain as" in result.notes[0]
+    assert "independent" in result.notes[1]
+
+
+@pytest.mark.parametrize("benchmarks", [True, False])
+def test_a_run_without_errors_gets_its_quadrant_by_default(tmp_path, benchmarks):
+    run = write_run(tmp_path, errors=0, files=[], f_basis="_abs_F", benchmarks=benchmarks)
+    result = ff.kobe(run, **{} if benchmarks else {"stock_reference": 500, "harvest_reference": 0.2})
+    assert (result.method, result["quadrant"]) == ("point", "green")
+    assert np.isnan(result.green)
+
+
+def test_a_version_before_3_24_gives_status(tmp_path):
+    run = write_run(tmp_path, old=True)
+    expected = numbers(run)
+    (run / "Report.sso").write_text((run / "Report.sso").read_text().replace("#V3.24Z", "SS-V3.04b-safe"))
+    assert numbers(run) == expected
 
 
 def test_a_stub_of_covar_sso_gives_way_to_the_cor_file(tmp_path):
@@ -181,13 +214,14 @@ def test_a_stub_of_covar_sso_gives_way_to_the_cor_file(tmp_path):
         ({}, lambda report: report.write_text(""), [], "is empty"),
         ({}, lambda report: report.write_text("a letter"), [], "is not a Stock Synthesis report"),
         ({}, lambda report: report.write_bytes(gzip.compress(report.read_bytes())[:200]), [], "cut short or damaged"),
-        ({}, lambda report: report.write_text(report.read_text().replace("V3.30", "V3.21")), [], "Only 3.24 and 3.30"),
+        ({}, lambda report: report.write_text(report.read_text().replace("V3.30", "V3.40")), [], "versions up to 3.30"),
         (
             {},
             lambda report: report.rename(report.with_name("warning.sso")).write_text("Fatal Error! bad bins"),
             [],
             '"bad bins"',
         ),
+        ({"f": [0.1, 0.1, -0.4]}, None, [], "has a negative harvest for 2020, of -2"),
         ({}, None, ["--year", 2030], "no stock and harvest for 2030. It covers 2018 to 2024"),
         ({}, None, ["--method", "grid-mvln"], "is one run, but the method needs a grid"),
         ({}, None, ["--method", "delta"], 'Did you mean "delta-mvln"?'),
@@ -214,7 +248,7 @@ def test_a_file_cut_anywhere_gives_the_whole_answer_or_our_error(tmp_path_factor
     whole, data = numbers(run), (run / name).read_bytes()
     (run / name).write_bytes(data[: int(share * len(data))])
     try:
-        found = numbers(run)
+        found = numbers(run, method="delta-mvln")
     except ff.InputError as error:
         assert str(run) in str(error)
     else:
@@ -237,4 +271,17 @@ def test_only_the_assumptions_about_indices_have_that_topic(tmp_path):
     run = write_model(tmp_path, creep=0.02, discards=True, parameters={"Q_power_survey": 0.5})
     assumptions = StockSynthesis().read(run).dynamics().assumptions
     topics = {" ".join(sentence.split()[:2]): getattr(sentence, "topic", "") for sentence in assumptions}
-    assert topics == {"Indices whose": "indices", "An index": "indices", "Catch and": ""}
+    assert topics == {"Indices whose": "indices", "An index": "indices", "Catch is": ""}
+
+
+def test_natural_mortality_is_read_when_the_year_comes_first_as_in_version_3_24f(tmp_path):
+    report = write_model(tmp_path) / "Report.sso"
+    lines = report.read_text().splitlines()
+    headings = 1 + next(number for number, line in enumerate(lines) if line.startswith("Natural_Mortality"))
+    end = next(number for number, line in enumerate(lines) if line.startswith("MEAN_BODY_WT"))
+    year = lines[headings].split().index("Yr")
+    for number in range(headings, end):
+        if cells := lines[number].split():
+            lines[number] = " ".join([cells.pop(year), *cells])
+    report.write_text("\n".join(lines) + "\n")
+    assert ff.inspect(tmp_path, replay=True)["replay"][0]["passed"]

@@ -59,7 +59,7 @@ def test_the_report_shows_the_ratios_and_says_that_it_is_a_reconstruction(result
 def test_the_study_has_the_specifications_dimensions(results):
     assert results.scenario.values.tolist() == ["minimum-effort", "mixed-effort", "single-stock", "low-recruitment"]
     assert results.year.values.tolist() == list(range(2023, 2051))
-    assert (results.sizes["fleet"], results.sizes["metric"]) == (11, 18)
+    assert (results.sizes["fleet"], results.sizes["metric"]) == (11, 19)
     assert np.isfinite(results.performance).all()
     assert not results.history_shortfall.any()
     assert not results.f_msy_at_limit.any()

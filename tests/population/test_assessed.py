@@ -103,7 +103,7 @@ def test_a_run_that_the_engine_refuses_is_named_and_can_be_left_out(tmp_path):
     [
         ({"parameters": {"Herm_Infl_age": 4}}, "hermaphroditism"),
         ({"parameters": {"M2_pred1": 0.1}}, "predators"),
-        ({"edits": [("F:_", "Hrate:_")]}, "Pope's approximation"),
+        ({"edits": [("V3.30.22.1", "V3.23b")]}, "gives status but cannot be projected"),
         ({"edits": [("3 # SR_Function", "8 # SR_Function")]}, "Shepherd"),
         ({"without": ["NUMBERS_AT_AGE", "AGE_SELEX"]}, r"without NUMBERS_AT_AGE, AGE_SELEX.*starter\.ss"),
         ({"without": ["MOVEMENT"]}, "without MOVEMENT"),
@@ -115,7 +115,7 @@ def test_what_is_not_modelled_is_refused_by_name(tmp_path, changes, words):
 
 
 @pytest.mark.parametrize(
-    ("label", "words"), [("MoveParm_A_BLK1", "Movement varies"), ("SR_regime_BLK1", "Regimes"), ("Q_power_3", "linear")]
+    ("label", "words"), [("MoveParm_A_BLK1", "Movement varies"), ("SR_regime_BLK1", "regimes"), ("Q_power_3", "linear")]
 )
 def test_what_is_approximated_is_named(tmp_path, label, words):
     assert words in " ".join(ff.inspect(write_model(tmp_path, parameters={label: 1}), replay=True).attrs["notes"])

@@ -109,6 +109,14 @@ def test_the_verdict_on_two_sides(compare, stand_in, tmp_path, capsys, change, p
     assert line in " ".join(capsys.readouterr().out.split())
 
 
+@pytest.mark.parametrize(("exit_code", "passes"), [(0, True), (2, False)])
+def test_a_command_that_the_release_lacks_need_only_succeed(compare, stand_in, tmp_path, exit_code, passes):
+    cases, _ = cases_of(compare, tmp_path, "cases.meeting.commands = ['export']")
+    release = stand_in("old", message="Error: No such command 'export'.", exit_code=2)
+    checkout = stand_in("new", exit_code=exit_code)
+    assert compare.compare_numbers.compare_numbers(cases, release, checkout, 10) is passes
+
+
 def test_the_release_runs_again_only_when_its_input_changes(compare, stand_in, tmp_path):
     (tmp_path / "reference" / "run").mkdir(parents=True)
     release = dataclasses.replace(stand_in("old"), records=tmp_path / "records")
@@ -149,3 +157,11 @@ def test_the_list_has_every_command_and_finds_its_material(compare, reference):
     listed = {case.words(command)[0] for case in cases for command in case.setup + case.commands}
     commands = {command.name or command.callback.__name__ for command in app.registered_commands}
     assert commands | {"new"} <= listed
+
+
+def test_a_new_metric_is_set_aside_but_a_lost_one_is_not(monkeypatch):
+    monkeypatch.syspath_prepend(COMPARE)
+    with_metrics_of = importlib.import_module("new_metrics").with_metrics_of
+    old = {"metric": np.array(["PGK", "Tc", "PGK", "Tc"]), "mean": np.arange(4.0)}
+    new = {"metric": np.array(["PGK", "LRP", "PGK", "LRP"]), "mean": np.arange(4.0)}
+    assert with_metrics_of(old, new)["mean"].tolist() == [0, 2]

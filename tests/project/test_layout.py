@@ -41,6 +41,6 @@ def test_only_the_command_line_spells_an_option_with_dashes():
         nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
         docstrings = [node.value for node in nodes if isinstance(node, ast.Expr)]
         texts = [node.value for node in nodes if isinstance(node, ast.Constant) and node not in docstrings]
-        if path.parent.name != "cli":
+        if not path.is_relative_to(CORE / "cli"):
             spelt += [(path.name, text) for text in texts if re.search(r"(^|[ (])--[a-z]", str(text))]
     assert spelt == []

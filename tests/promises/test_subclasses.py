@@ -16,11 +16,17 @@ from numpy.testing import assert_array_equal
 
 import fishframe as ff
 import fishframe_hcr as hcr
+import fishframe_ices
+import fishframe_lbspr
+import jabba_fit
+import made_up_stock
+import mfcl_model
 import spict_data
 import ss3_model
 import vpa_data
 from fishframe.io.study_file import format_study
-from fishframe_spict import Spict
+from fishframe_iotc import BigeyeModel, BigeyeRule
+from fishframe_spict import IcesSpictRule, Spict
 from fishframe_tuna import Bluefin, TropicalTuna
 from fishframe_vpa import Vpa, VpaIndex
 from object_uses import small_fleet, small_model, small_stock
@@ -96,6 +102,10 @@ def inputs(tmp_path_factory):
         ss3_model.write_model(folder / "grid" / f"h{steepness}", steepness=steepness, m=0.25 + 0.05 * number)
         ss3_model.write_model(folder / "bootstraps" / f"boot{number}", steepness=steepness, m=0.25 + 0.05 * number)
     write_run_with_chain(folder / "chain")
+    jabba_fit.write(folder / "jabba" / "fit.rdata")
+    mfcl_model.write_run(folder / "mfcl")
+    made_up_stock.write(folder / "flr" / "stock.rdata", made_up_stock.flstock)
+    made_up_stock.write(folder / "sam" / "fit.rdata", made_up_stock.sam_fit)
     write_table_of_draws(folder / "draws.csv")
     (folder / "study.toml").write_text(format_study(study_of(small_model())), "utf-8")
     for entry in METHODS:
@@ -191,6 +201,30 @@ def study_of(operating_model, rule=None, **procedure):
     return ff.Study(operating_model=operating_model, procedures=procedures, replicates=3, years=4)
 
 
+def studies_without_an_assessment(model):
+    """A study of each rule and estimator that reads only the catch, an index and lengths."""
+    rules = [
+        hcr.IndexSteps(index="survey", base_tac=600.0, reference_years=(2003, 2005)),
+        hcr.Islope(index="survey"),
+        hcr.GbSlope(index="survey"),
+        hcr.Iratio(index="survey"),
+        hcr.Itarget(index="survey", years=3, cut=0.1),
+        hcr.Ltarget(years=3, cut=0.1),
+        fishframe_ices.Rfb(index="survey", linf=55.0, k=0.3),
+        fishframe_ices.Rb(index="survey"),
+        fishframe_ices.Chr(index="survey", rate_years=(2003, 2005)),
+        fishframe_ices.TwoOverThree(index="survey"),
+    ]
+    estimators = {
+        "spr": fishframe_lbspr.Lbspr(linf=55.0, m_over_k=1.0, l50=33.0, l95=40.0),
+        "mean_over_lf_m": fishframe_ices.LengthIndicators(linf=55.0),
+    }
+    studies = {type(rule).__name__: study_of(model, rule) for rule in rules}
+    for name, estimator in estimators.items():
+        studies[name] = study_of(model, hcr.TowardTarget(of=name), estimator=estimator)
+    return {name: attrs.evolve(study, samples={"lengths": ff.Sample(size=200)}) for name, study in studies.items()}
+
+
 def with_recruitment(recruitment):
     return study_of(small_model(stocks={"cod": small_stock(recruitment=recruitment)}))
 
@@ -208,18 +242,36 @@ def studies(inputs):
     first = ff.load_study(ff.new_study(inputs / "first.toml")).operating_model
     spict = Spict(**SPICT).fit(inputs / "series.csv")
     vpa = Vpa(**VPA).fit(inputs / "ages")
+    with_lengths = small_stock(length=[15, 25, 33, 40, 45, 48], length_cv=0.1)
     cod = small_stock()
     biology = {"natural_mortality": [0.3] * 6, "weight": cod.weight, "spawning_fraction": cod.maturity}
     vpa_in_a_study = Vpa(**biology, indices={"survey": VpaIndex(units="biomass", selectivity=1)}, starts=1)
     return {
+        **studies_without_an_assessment(small_model(stocks={"cod": with_lengths})),
         "plain": study_of(small_model()),
         "constant effort": study_of(small_model(), hcr.ConstantEffort(effort=0.8)),
         "constant F": study_of(small_model(), hcr.ConstantF(f_ratio=0.8), estimator=ff.PerfectKnowledge()),
         "index": study_of(small_model(), hcr.IndexBased(index="survey", reference=1.0)),
         "pseudo-constant": study_of(small_model(), hcr.PseudoConstantCatch(index="survey", reference=1.0, tac=600.0)),
+        "index trend": study_of(small_model(), hcr.IndexTrend(index="survey")),
+        "size limit": study_of(
+            small_model(stocks={"cod": with_lengths}, release_survival={"cod": 0.8}),
+            hcr.WithMeasures(main=hcr.ConstantEffort(), size_limit=30.0),
+        ),
         "spict": study_of(first, hcr.HockeyStick(), estimator=Spict(**SPICT)),
+        "ices spict": study_of(first, IcesSpictRule(), estimator=ff.PerfectKnowledge()),
+        "category 1": study_of(
+            small_model(),
+            fishframe_ices.Category1(fmsy=0.2, btrigger=5000.0, recruit_years=3),
+            estimator=fishframe_ices.AsAssessed(),
+        ),
+        "shortcut": study_of(small_model(), hcr.HockeyStick(), estimator=fishframe_ices.Shortcut()),
+        "bigeye": study_of(first, BigeyeRule(), estimator=BigeyeModel(index="survey")),
         "vpa": study_of(small_model(), hcr.F01(), estimator=vpa_in_a_study),
         "ricker": with_recruitment(ff.Ricker(steepness=0.7, **size)),
+        "ricker-power": with_recruitment(ff.RickerPower(steepness=0.7, power=1.3, **size)),
+        "ricker in a and b": with_recruitment(ff.RickerAB(a=3.0, b=2e-4, sigma=0.3)),
+        "beverton-holt in a and b": with_recruitment(ff.BevertonHoltAB(a=5000.0, b=1000.0, sigma=0.3)),
         "hinge": with_recruitment(ff.HockeyStickRecruitment(hinge=3000, **size)),
         "pups": with_recruitment(ff.SurvivalBased(z_fraction=0.6, beta=1.5, pups_per_recruit=10, **size)),
         "logistic": with_selectivity(ff.LogisticSelectivity(at_50=2, at_95=3)),
@@ -227,6 +279,7 @@ def studies(inputs):
         "grid": study_of(small_model(stocks={"cod": grid})),
         "life history": study_of(first),
         "assessment": study_of(ff.AssessmentModel(sources={"cod": inputs / "run"})),
+        "fitted": study_of(ff.FitModel(source=inputs / "jabba")),
         "biomass": study_of(spict.operating_model),
         "fitted vpa": study_of(vpa.operating_model),
         "tropical tuna": study_of(TropicalTuna(), hcr.ConstantEffort(effort=0.8)),
@@ -237,7 +290,8 @@ def studies(inputs):
 def study_calls(source, study, kind):
     """The calls that take a component of this kind. `source` is the study, or its file."""
     rule = study.procedures["only"].rule
-    parameter, value = next((key, value) for key, value in attrs.asdict(rule).items() if isinstance(value, float))
+    numbers = [(key, value) for key, value in attrs.asdict(rule).items() if isinstance(value, float)]
+    parameter, value = numbers[0] if numbers else ("limits.max_increase", 0.1)
     stock = study.operating_model.outline().stocks[0]
     tuning = {"procedure": "only", "parameter": parameter, "metric": "meanB", "target": 1.0, "points": 3}
     calls = {
@@ -286,7 +340,13 @@ def fit_calls(inputs, model, settings=None):
 @either_way
 @each_of(ESTIMATORS)
 def test_an_estimator_on_data(inputs, tmp_path, parent, registered):
-    settings = {"spict": SPICT, "vpa": VPA}.get(parent.name, {})
+    on_lengths = {"linf": 55.0, "m_over_k": 1.0}
+    settings = {
+        "lbspr": on_lengths | {"l50": 33.0, "l95": 40.0},
+        "length-indicators": on_lengths,
+        "spict": SPICT,
+        "vpa": VPA,
+    }.get(parent.name, {})
     expected = outcomes(fit_calls(inputs, parent.item(**settings)))
     with empty_subclass(parent.item, tmp_path, registered=registered) as child:
         actual = outcomes(fit_calls(inputs, NAME, settings) if registered else fit_calls(inputs, child(**settings)))
@@ -308,7 +368,17 @@ def test_the_folder_of_a_registered_estimators_fit_gives_new_draws(inputs, tmp_p
 # Readers, which only the registry can offer
 
 
-READER_INPUTS = {"run": "point", "grid": None, "chain": "mcmc", "bootstraps": "bootstrap", "vpa": None}
+READER_INPUTS = {
+    "run": "point",
+    "grid": None,
+    "chain": "mcmc",
+    "bootstraps": "bootstrap",
+    "vpa": None,
+    "jabba": None,
+    "mfcl": None,
+    "flr": None,
+    "sam": None,
+}
 """Each folder, and the method to ask for."""
 
 
@@ -322,9 +392,15 @@ def reader_calls(folder, names):
     return calls
 
 
+def reads(reader, folder):
+    if isinstance(reader, ff.RReader):
+        return any(reader.owns(value) for file in folder.glob("*.rdata") for value in ff.read_r_file(file))
+    return any(map(reader.finds, folder.glob("**")))
+
+
 @each_of(READERS)
 def test_a_reader_in_place_of_its_parent(inputs, tmp_path, parent):
-    names = [name for name in READER_INPUTS if any(map(parent.item().finds, (inputs / name).glob("**")))]
+    names = [name for name in READER_INPUTS if reads(parent.item(), inputs / name)]
     assert names, "Add an input that this reader reads."
     expected = outcomes(reader_calls(inputs, names))
     assert REFUSED not in expected.values()

@@ -27,5 +27,7 @@ def test_the_comparison_sees_each_kind_of_break():
     before = {"f()": ["1:a", "2:b=1"], "C requires": ["m"], "$ run": ["--seed=1"]}
     assert surface.lacking(before, before | {"f()": ["1:b=1", "2:a"]}) == {"f()": ["1:a", "2:b=1"]}
     assert surface.lacking(before, {"f()": before["f()"]}).keys() == {"C requires", "$ run"}
+    assert surface.lacking(before, before | {"f()": ["1:a=0", "2:b=1"]}) == {}
+    assert surface.lacking(before, before | {"f()": ["1:a", "2:b"]}) == {"f()": ["2:b=1"]}
     more = {"f()": ["1:a", "2:b=1", "c", "d=0"], "C requires": ["m", "n"], "$ run": ["--seed=1", "--to"], "g()": ["x"]}
     assert surface.new_demands(before, more) == ["f() c", "C requires n", "$ run --to"]

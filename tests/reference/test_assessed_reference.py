@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fishframe as ff
-from fishframe_ss3.files import report_in
+from fishframe_ss3.reading.files import report_in
 from fishframe_ss3.run import Run
 
 pytestmark = [pytest.mark.reference, pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")]
@@ -16,6 +16,7 @@ SOURCES = [*FORECASTS, *AT_THE_RUNS_F, "herring", "iccat-bft-east", "iccat-salb"
 MORE_WITH_ERRORS = [
     "ai-pcod-2023-medm",
     "big-skate-2019",
+    "chile-hake-mod1f",
     "china-rockfish-north",
     "gulf-red-snapper",
     "gulf-vermilion-mcmc",
@@ -23,9 +24,13 @@ MORE_WITH_ERRORS = [
     "ices-pollack",
     "ices-pollack-some-years",
     "ices-seabass-north",
+    "lingcod-north-2017",
     "pacific-hake-sstruth",
+    "sablefish-2015",
+    "spiny-dogfish-2011",
     "ssmse-cod",
     "ssmse-sr-env-block",
+    "test-growth-timevary",
     "vermilion-snapper-test",
 ]
 
@@ -121,6 +126,7 @@ def test_the_china_rockfishs_fixed_catches_are_offered(reference, tmp_path):
 
 def test_a_closure_leaves_the_shrimp_trawls_bycatch_of_vermilion_snapper(reference):
     """SS3's own forecast keeps that fleet at an F of 0.10078."""
-    model = ff.AssessmentModel(sources={"snapper": reference / "ss3-more" / "vermilion-snapper-test"})
+    run = reference / "ss3-more" / "vermilion-snapper-test"
+    model = ff.AssessmentModel(sources={"snapper": run}, status_uncertainty=False)
     closed = model.start([0], 1, 1).advance({"snapper": ff.Advice(tac=0.0)})
     assert_allclose(closed.year_states[-1].link_f.ravel(), [0, 0, 0, 0.10078])

@@ -102,7 +102,8 @@ def test_sardines_cor_file_gives_the_same_as_its_covar_sso(ss3, tmp_path):
 def test_a_cor_file_is_used_only_if_it_is_the_runs_own(ss3):
     assert 0 < ff.kobe(ss3 / "iccat-salb").green < 1
     with pytest.raises(ff.InputError, match=r"ss3\.cor\.gz is from another run"):
-        ff.kobe(ss3 / "iccat-bft-east")
+        ff.kobe(ss3 / "iccat-bft-east", method="delta-mvln")
+    assert "ss3.cor.gz is from another run" in " ".join(ff.kobe(ss3 / "iccat-bft-east").notes)
 
 
 def test_f_on_an_spr_basis_is_converted_with_the_runs_own_benchmarks(ss3):

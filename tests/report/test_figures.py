@@ -18,7 +18,7 @@ import builders as b
 import fishframe as ff
 from fishframe.components.values.status import StatusDistribution
 from fishframe.report.drawing import draw
-from fishframe.report.saving import save
+from fishframe.report.images.saving import save
 from fishframe.report.status import densities
 from fishframe.report.study.figures import closing_figures, opening_figures
 from fishframe.report.study.scenario import each_scenario

@@ -66,7 +66,7 @@ def test_what_is_assumed_for_want_of_correlations_is_said(tmp_path):
 @pytest.mark.parametrize("recent", [{}, {"recent_years": 10}, {"recent_until": {"cod": START + 5}}])
 def test_recent_effort_is_as_uncertain_as_the_f_of_its_years(tmp_path, recent):
     model = ff.AssessmentModel(sources={"cod": write_model(tmp_path)}, **recent)
-    _, f_ratio = model.start(range(1000), 1, 1).advance({"cod": ff.Advice(effort=0.1)}).record()["f_ratio"]
+    _, f_ratio = model.start(range(1000), 1, 1).advance({"cod": ff.Advice(effort=1.0)}).record()["f_ratio"]
     assert np.log(f_ratio[0, :, -1]).std() == pytest.approx(SD_OF_MADE_UP_RUN, rel=0.08)
 
 
@@ -99,3 +99,11 @@ def test_whatever_a_reader_leaves_out_is_filled_in_and_the_rest_stands(is_unknow
 def test_errors_of_the_wrong_shape_are_refused():
     with pytest.raises(ff.InputError, match="4 by 4"):
         ff.JointErrors(covariance=np.eye(3))
+
+
+def test_an_exploitation_rate_keeps_its_whole_error_at_recent_effort(tmp_path, monkeypatch):
+    monkeypatch.setattr(Run, "joint_errors", lambda _: ff.JointErrors(covariance=CORRELATION * np.outer(SD, SD)))
+    model = ff.AssessmentModel(sources={"cod": write_model(tmp_path)}, recent_years=1)
+    _, f_ratio = model.start(range(200), 1, 1).advance({"cod": ff.Advice(effort=1.0)}).record()["f_ratio"]
+    last, projected = np.log(f_ratio[0, :, -2:]).std(axis=0)
+    assert projected == pytest.approx(last, rel=0.005)

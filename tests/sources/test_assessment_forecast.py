@@ -78,6 +78,14 @@ def test_a_bycatch_fleet_keeps_the_f_of_the_runs_forecast_whatever_the_advice(tm
     assert_allclose(f[1], 0.4 * MIX[1], rtol=1e-6)
 
 
+def test_a_bycatch_fleet_has_the_runs_error_in_f(tmp_path):
+    model = ff.AssessmentModel(sources={"cod": write_model(tmp_path, edits=SOUTH_IS_BYCATCH)})
+    years = model.start(range(100), 1, 1).advance({"cod": ff.Advice(tac=0.0)}).year_states
+    last, projected = (np.log(year.link_f[0, 1]) for year in years[-2:])
+    assert projected.std() > 0.1
+    assert (projected - last).std() < 1e-9
+
+
 def test_a_bycatch_fleet_is_named_and_is_no_part_of_the_last_catch(tmp_path):
     run = write_model(tmp_path, edits=SOUTH_IS_BYCATCH)
     north, south = Stock().history()[END][2].sum(axis=1)

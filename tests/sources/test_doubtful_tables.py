@@ -110,10 +110,10 @@ def test_the_weights_of_one_axis_may_not_mix_percentages_and_bare_numbers(tmp_pa
 
 def test_absolute_values_are_refused_and_another_column_may_be_named(kobe):
     text = "iter,stock,harvest,relative\n1,30000,0.5,1.5\n2,10000,0.5,0.5\n"
-    with refused('median of 20,000 under "stock", which is too large to be SSB/SSBmsy. If it is SSB itself, divide'):
+    with refused('median of 20,000 under "stock", which is too large to be SSB/SSBmsy. If it is SSB itself, name'):
         kobe(text)
     assert kobe(text, column={"stock": "relative"}).green == 0.5
-    with refused("Divide F by Fmsy"):
+    with refused("but no reference point for it"):
         kobe(text, column={"f": "harvest"})
     with refused("too large to be F/Fmsy"):
         kobe("stock,harvest\n1.2,85\n")

@@ -6,9 +6,10 @@ import numpy as np
 class NumpySeason:
     """Takes the same arguments as `fishframe_kernels.season.Season`, and iterates without extrapolating."""
 
-    def __init__(self, cell_start, gear_start, gear_of, mortality, selectivity, landed, duration):
+    def __init__(self, cell_start, gear_start, gear_of, mortality, selectivity, landed, duration, is_pulse=None):
         self.mortality, self.duration, self.gear_of = mortality, duration, gear_of
         self.uses_gear = (gear_of == np.arange(gear_start[-1])[:, None]).astype(float)
+        self.pulse_cells = None if is_pulse is None else np.repeat(is_pulse, np.diff(cell_start))
         self.segments = []
         row = 0
         for k in range(len(cell_start) - 1):
@@ -26,9 +27,20 @@ class NumpySeason:
             fishing[cells] = np.einsum("lr,lcr->cr", f[gears], selectivity)
         z = (self.mortality + fishing) * self.duration + 1e-300
         exposure = numbers * self.duration * (-np.expm1(-z) / z)
+        if self.pulse_cells is not None:
+            cells = self.pulse_cells
+            z[cells], exposure[cells] = self.pulse(numbers[cells], self.mortality[cells], fishing[cells])
         for cells, gears, _, landed in self.segments:
             rate[gears] = np.einsum("cr,lcr->lr", exposure[cells], landed)
         return z, exposure, fishing, rate[self.gear_of]
+
+    def pulse(self, numbers, mortality, fishing):
+        """Z times the season's length and exposure, by Pope's approximation."""
+        wanted = fishing * self.duration + 1e-300
+        beyond = np.maximum(wanted - 0.9, 0)
+        log_left = np.log1p(-np.minimum(wanted, 0.9)) - beyond
+        middle = numbers * np.exp(-mortality * self.duration / 2)
+        return mortality * self.duration - log_left, middle * self.duration * (-np.expm1(log_left) / wanted)
 
     def fish(self, numbers, ceiling, quota, quota_of, group_of, scale, tolerance):
         counts_against = (quota_of == np.arange(len(quota))[:, None]).astype(float)

@@ -12,6 +12,7 @@ import json
 import sys
 import tempfile
 import warnings
+from functools import cached_property
 from pathlib import Path
 
 import attrs
@@ -27,7 +28,7 @@ from fishframe.registry import hooks
 
 RECORD = Path(__file__).parents[1] / "released" / "surface.json"
 UNRELEASED = Path(__file__).parents[1] / "promises" / "unreleased.json"
-PLUGINS = [f"fishframe_{name}" for name in ("hcr", "spict", "ss3", "tuna", "uncertainty", "vpa")]
+PLUGINS = sorted(path.parent.name for path in (Path(__file__).parents[2] / "plugins").glob("*/__init__.py"))
 CORRECTED_DEFAULTS = {("fishframe_vpa.Vpa()", "more_ages=0"): "more_ages=200"}
 """Released defaults that gave a wrong result, and their corrections. The upgrade page must describe each one."""
 
@@ -65,7 +66,7 @@ def _of_class(name, cls):
         yield f"{name}()", _parameters(cls)
     inherited = {key for base in public for key in dir(base)}
     for key in sorted(members.keys() - inherited):
-        if inspect.isroutine(method := getattr(cls, key)):
+        if inspect.isroutine(method := getattr(cls, key)) and not isinstance(method, cached_property):
             yield f"{name}.{key}()", _parameters(method)
 
 
@@ -184,8 +185,9 @@ def write(path, words_by_name):
 
 
 def lacking(wanted, given):
-    """The words of `wanted` that `given` does not have."""
-    found = {name: [word for word in words if word not in given.get(name, ())] for name, words in wanted.items()}
+    """The words of `wanted` that `given` does not have. A parameter that was required may have gained a default."""
+    offered = {name: {*words, *(word.partition("=")[0] for word in words)} for name, words in given.items()}
+    found = {name: [word for word in words if word not in offered.get(name, ())] for name, words in wanted.items()}
     return {name: words for name, words in found.items() if words}
 
 

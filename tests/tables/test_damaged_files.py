@@ -3,7 +3,6 @@
 import gzip
 import io
 import json
-import re
 import shutil
 import zipfile
 from contextlib import suppress
@@ -14,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fishframe as ff
+from damage import EDITS, damaged
 from spict_data import write_table
 from ss3_files import write_run
 from ss3_model import write_model
@@ -21,43 +21,6 @@ from table_kinds import read, write_all
 from vpa_data import write_files
 
 pytestmark = pytest.mark.filterwarnings("ignore")
-
-NUMBERS = ["0", "-1", "1", "2", "3", "0.5", "-0.1", "99", "1999", "20200", "1e-300", "1e30", "1e308", "1e999", "9" * 30]
-WORDS = ["", "nan", "inf", "NA", "x", "é", "²", "1,5", "1.234", "50%", "true", "[]", "{}", "[[1]]", '""', "2020-01-01"]
-SIGNS = [*"\"',;\t\n #$@=.\\\0", "x" * 300, "year", "stock", "catch", "9" * 5000]
-EDITS = st.lists(
-    st.tuples(
-        st.sampled_from(["word"] * 4 + ["every word", "insert", "drop", "drop many", "repeat", "swap", "cut", "byte"]),
-        st.integers(0, 10**6).map(lambda k: k * 7919),  # hypothesis favours small numbers, and so a file's first lines
-        st.integers(0, 255),
-        st.sampled_from(NUMBERS) | st.sampled_from(WORDS + SIGNS),
-    ),
-    min_size=1,
-    max_size=3,
-)
-
-
-def damaged(data, edits):
-    for how, position, other, text in edits:
-        lines, new = data.split(b"\n"), text.encode()
-        at, byte = position % len(lines), position % (len(data) + 1)
-        words = list(re.finditer(rb'[^\s,=\[\]{}<>"]+', lines[at]))
-        if how in ("word", "every word") and words:
-            word = words[other % len(words)]
-            lines[at] = lines[at][: word.start()] + new + lines[at][word.end() :]
-            if how == "every word":
-                lines = data.replace(word[0], new[:30]).split(b"\n")
-        elif how in ("drop", "drop many"):
-            del lines[at : at + 1 + other * (how == "drop many")]
-        elif how == "repeat":
-            lines.insert((at + other) % len(lines), lines[at])
-        elif how == "swap":
-            lines[at], lines[other % len(lines)] = lines[other % len(lines)], lines[at]
-        else:
-            rest = {"insert": new + data[byte:], "cut": b""}.get(how, bytes([other]) + data[byte + 1 :])
-            lines = [data[:byte] + rest]
-        data = b"\n".join(lines)
-    return data
 
 
 def damaged_sheet(data, edits):
@@ -98,6 +61,12 @@ def status(path):
     ff.kobe(path, workers=1)
 
 
+def status_with_correlations(path):
+    """By default, a run whose correlations cannot be used gets an assumed one, with a warning that says why."""
+    status(path)
+    ff.kobe(path, method="delta-mvln", workers=1)
+
+
 def project_bluefin(path):
     model = ff.load_study("bluefin", {"operating_model.data": str(path.parent)}).operating_model
     model.start([0], 1, 1)
@@ -114,7 +83,7 @@ JOBS = {
     "vpa tables": ("vpa/*", lambda path: ff.fit("vpa", path.parent, settings={"starts": 1})),
     "vpa files": ("stock.*", lambda path: ff.fit("vpa", path.with_suffix(".ctl"), settings={"starts": 1})),
     "bluefin": ("bluefin/*", project_bluefin),
-    "ss3 status": ("co*r/*", lambda path: status(path.parent)),
+    "ss3 status": ("co*r/*", lambda path: status_with_correlations(path.parent)),
     "ss3 dynamics": ("model/Report.sso", lambda path: ff.inspect(path.parent, replay=True, workers=1)),
     "study": ("study.toml", run_study),
 }

@@ -13,12 +13,15 @@ from hypothesis import given, settings
 
 import builders as b
 import fishframe as ff
+import jabba_fit
 import spict_data
 import ss3_model
 import vpa_data
 from fishframe import testing
 from fishframe.registry.discovery import entries
 from fishframe.testing import check_component, fixtures
+from fishframe_hcr import ConstantCatch
+from fishframe_iotc import BigeyeModel
 from fishframe_spict import Spict
 from fishframe_uncertainty import ParameterMonteCarlo, Point
 from fishframe_vpa import VpaIndex
@@ -35,11 +38,24 @@ def ss3_run(folder):
     return folder / "run"
 
 
+def fitted_model(folder):
+    jabba_fit.write(folder / "jabba.rdata")
+    return ff.FitModel(source=folder / "jabba.rdata")
+
+
 SIZE = {"ssb0": 1e4, "sigma": 0.3}
 SETTINGS = {
     "hcr constant-catch": {"tac": 1000},
     "hcr constant-f": {"f_ratio": 0.8},
     "hcr pseudo-constant-catch": {"index": "cpue", "reference": 0.6, "tac": 5000},
+    "hcr category-1": {"fmsy": 0.2, "btrigger": 8000, "blim": 5000},
+    "hcr index-trend": {"index": "cpue"},
+    "hcr index-steps": {"base_tac": 5000, "reference_years": (2017, 2019)},
+    "hcr rfb": {"linf": 80, "k": 0.3},
+    "hcr chr": {"reference_length": 35},
+    "estimation-model length-indicators": {"linf": 80, "lmat": 42},
+    "estimation-model lbspr": {"linf": 80, "m_over_k": 1, "l50": 42, "l95": 55, "smoothed_years": 2},
+    "hcr with-measures": {"main": ConstantCatch(tac=1000)},
     "hcr index-based": {"index": "cpue", "reference": 0.6},
     "estimation-model spict": {"steps_a_year": 2},
     "estimation-model vpa": {
@@ -52,6 +68,9 @@ SETTINGS = {
     "uncertainty-method mcmc": {"steps": 30},
     "recruitment beverton-holt": SIZE | {"steepness": 0.7},
     "recruitment ricker": SIZE | {"steepness": 0.7},
+    "recruitment beverton-holt-ab": {"a": 5000, "b": 1000},
+    "recruitment ricker-ab": {"a": 3, "b": 2e-4},
+    "recruitment ricker-power": SIZE | {"steepness": 0.7, "power": 1.3},
     "recruitment hockey-stick": SIZE | {"hinge": 3000},
     "recruitment survival-based": SIZE | {"z_fraction": 0.5, "beta": 1, "pups_per_recruit": 3},
     "selectivity at-age": {"values": [0, 0.5, 1, 1, 1, 1]},
@@ -66,12 +85,17 @@ EXAMPLES = {
     "stock vpa-stock": lambda folder: vpa_projection(folder).stocks["stock"],
     "operating-model age-structured": lambda _: fixtures.fishery(),
     "operating-model assessment": lambda folder: ff.AssessmentModel(sources={"cod": ss3_run(folder)}),
+    "operating-model fitted": fitted_model,
     "operating-model vpa-projection": vpa_projection,
     "operating-model biomass-dynamic": lambda folder: (
         Spict(steps_a_year=2).fit(spict_data.write_table(folder / "spict.csv")).operating_model
     ),
 }
-COMPONENTS = [entry for entry in entries() if entry.kind not in ("metric", "study", "reader")]
+COMPONENTS = [entry for entry in entries() if entry.kind not in ("metric", "study", "reader", "procedure")]
+
+
+OWN_ESTIMATORS = {"hcr iotc-bigeye-rule": BigeyeModel()}
+"""For a rule that reads values which only one estimator gives."""
 
 
 @pytest.fixture(scope="module")
@@ -91,7 +115,7 @@ def test_everything_in_the_registry_passes(entry, folder):
     if entry.kind == "selectivity":
         metier = ff.Metier(selectivity={"cod": made}, f={"cod": [0.2] * 10})
         made = b.model(fleets={"trawl": ff.QuotaFleet(metiers={"net": metier})})
-    check_component(made)
+    check_component(made, estimator=OWN_ESTIMATORS.get(key))
 
 
 MESSAGES = {

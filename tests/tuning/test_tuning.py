@@ -174,7 +174,10 @@ def test_the_command_writes_a_study_that_gives_its_figure_and_overwrites_nothing
     again = ff.run("t/study.toml", procedures=["constant"], scenarios=["poor-recruitment"], seed=2, workers=1)
     assert (again.tac == found["value"]).all()
     assert again.performance.sel(metric="meanB").mean() == pytest.approx(found["achieved"])
-    assert "on fresh replicates" in (tmp_path / "t/report.html").read_text(encoding="utf-8")
+    page = (tmp_path / "t/report.html").read_text(encoding="utf-8")
+    assert "on fresh replicates" in page
+    assert '<h1 class="answer">In the search, meanB is at least 1.2' in page
+    assert f"; on fresh replicates, meanB is {found['achieved']:.3f} ±" in page
 
     assert "holds the study itself" in cli("tune", "t/study.toml", *question, "--target", "1")[2]
     with (tmp_path / "t/study.toml").open("a") as file:
@@ -211,6 +214,7 @@ def test_a_sweep_is_its_procedures_run_one_by_one_and_its_stored_study_runs_agai
     for symbol in ("PGK", "Csrt"):
         means = figure.data["score"].sel(metric=symbol, statistic="mean").T
         assert_array_equal(means, results.performance.sel(metric=symbol)[0, [1, 0]].mean("replicate"))
+    assert ff.plot_sweep(results)[0].lines[0].get_xdata().tolist() == [0.5, 300]
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,8 @@ from fishframe.advice.projection.shortfalls import (
     every_replicate_falls_short,
     harvest_to_judge,
     held_below,
+    how_shortfalls_count,
+    with_rise,
 )
 from fishframe.base.errors import within
 from fishframe.base.options import option_place
@@ -24,7 +26,7 @@ from fishframe.base.wording import rounded
 from fishframe.components.uncertainty_method import Need
 from fishframe.execution.runner import simulate
 from fishframe.mse.results.checks import checks
-from fishframe.mse.study.study import cases
+from fishframe.mse.study.checking.cases import cases
 from fishframe.sources.estimates import SPREAD, StatusTable, rows_of_draws
 from fishframe.sources.references import References
 from fishframe.sources.source import Estimates
@@ -49,7 +51,7 @@ def project(projection: Projection, question: MatrixQuestion, workers: int | Non
     with blaming_action(option_place(question.action)):
         results = simulate(study, to_run, workers, progress)
     results = projection.described(results, to_run["base"], question.action)
-    results = results.sel(stock=projection.stock).assign_coords(procedure=levels)
+    results = with_rise(results.sel(stock=projection.stock)).assign_coords(procedure=levels)
     return results.assign_attrs(replicates=Replicates.of(projection, results))
 
 
@@ -65,6 +67,8 @@ def status_table(
     def rows_of(period: xr.Dataset, prefix: str, catch: float) -> pd.DataFrame:
         years = period[f"{prefix}year"].values
         stock = (period[f"{prefix}ssb_ratio"] if unfished is None else period[f"{prefix}ssb"] / unfished).values
+        if references.biomass == "ssb_f0":
+            stock = (period[f"{prefix}ssb"] / period[f"{prefix}ssb_f0"]).values
         harvest = period[f"{prefix}f_ratio"].values
         if request.takes_replicates:
             rows = rows_of_draws(years, stock, harvest)
@@ -97,7 +101,7 @@ def status_table(
         notes=(*results.attrs["notes"], *replicates.notes()),
         is_simulated=True,
     )
-    return references.scaled(table)
+    return references.without_numbers().scaled(table)
 
 
 def projected_matrix(
@@ -112,7 +116,8 @@ def projected_matrix(
 
     result = matrix.result
     replicates: Replicates = results.attrs["replicates"]
-    by_cell = results[["catch"]].assign(short=cannot_take_catch(results)).transpose("procedure", "year", "replicate")
+    taken = {"catch": results.get("tac_catch", results["catch"]), "short": cannot_take_catch(results)}
+    by_cell = xr.Dataset(taken).transpose("procedure", "year", "replicate")
     cells = ("method", table.action, "year")
     result["p_short"] = (cells, replicates.mean(by_cell["short"]).values[None])
     result["catch_taken"] = (cells, replicates.quantiles(by_cell["catch"], [0.5]))
@@ -140,7 +145,7 @@ def _on_shortfalls(results: xr.Dataset, request: ProjectionRequest) -> list[str]
     )
     note = (
         f"The catch could not be taken in some year, even at the F limit, in this share of replicates: {by_level}. "
-        "There the stock is that under the smaller catch that could be taken, and the year counts as overfishing."
+        f"There the stock is that under the smaller catch that could be taken, and {how_shortfalls_count(results)}"
     )
     if held_below(results, 1.0).any():
         note += f" Where the limit held F below Fmsy, harvest is given as {HELD_HARVEST:g}."

@@ -49,7 +49,8 @@ def require_method_suits(request: ProjectionRequest, basis: ProjectionBasis, has
     """`has_new_draws` says that the model is of the method's own draws of a fit."""
     if request.method is None:
         return
-    name, how = request.method
+    name = request.method.name
+    how = request.method.how
     require_known("way of projecting called", [request.projects_as], ProjectsAs, f"{type(how).__name__}.projects_as")
     if request.each_run_once and len(basis.run_weights) < 2:
         lack = "" if basis.run_weights else ": the operating model's method projection_basis gives no run_weights"

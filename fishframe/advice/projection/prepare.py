@@ -9,9 +9,11 @@ from fishframe.advice.settings import RECENT_YEARS
 from fishframe.base.errors import InputError, require_known, within
 from fishframe.base.options import option, option_place
 from fishframe.components.operating_model import Outline
+from fishframe.components.values.changes import OF_INDICES
 from fishframe.components.values.projection import ProjectionBasis, ProjectionOptions
+from fishframe.mse.study.management import Management
 from fishframe.mse.study.procedure import Procedure
-from fishframe.mse.study.study import Management, Scenario, Study
+from fishframe.mse.study.study import Scenario, Study
 from fishframe.sources.source import ModelToProject, Source, SourceRequest
 
 _DEFAULT_REPLICATES = 500
@@ -21,7 +23,13 @@ def prepare(source: Source, request: ProjectionRequest) -> Projection:
     """Whatever is wrong with the request is refused here, before anything is projected."""
     seed = 1 if request.seed is None else request.seed
     to_project = source.operating_model(
-        SourceRequest(method=request.method, weights=request.weights, replicates=request.replicates, seed=seed)
+        SourceRequest(
+            method=request.method,
+            references=request.references,
+            weights=request.weights,
+            replicates=request.replicates,
+            seed=seed,
+        )
     )
     study = _study_of(to_project, request)
     model = study.operating_model
@@ -42,6 +50,7 @@ def prepare(source: Source, request: ProjectionRequest) -> Projection:
 
     last_catch = _last_catch(study, outline, stock, basis)
     notes = [*to_project.notes, *_on_method(request, basis), *_on_missing_errors(request, basis), *_on_steps(basis)]
+    notes += _on_changes_of_indices(outline)
     agreed = study.management.agreed_catches
     if request.agreed is not None:
         with within(option_place("agreed")):
@@ -52,10 +61,17 @@ def prepare(source: Source, request: ProjectionRequest) -> Projection:
         seed=study.seed if request.seed is None else request.seed,
         replicates=len(basis.run_weights) if request.each_run_once else request.replicates or study.replicates,
         management=Management(agreed_catches=agreed),
+        samples={},  # A constant catch or effort reads no data.
+        timing={},
         scenarios={"base": Scenario()},
     )
     if to_project.bases is not None:
         basis = attrs.evolve(basis, stock_basis=to_project.bases[0], harvest_basis=to_project.bases[1])
+    basis = attrs.evolve(
+        basis,
+        stock_basis=request.references.stock_basis(basis.stock_basis),
+        harvest_basis=request.references.harvest_basis(basis.harvest_basis),
+    )
     return Projection(
         study=study,
         outline=outline,
@@ -101,7 +117,8 @@ def _chosen_stock(request: ProjectionRequest, outline: Outline) -> str:
 def _last_catch(study: Study, outline: Outline, stock: str, basis: ProjectionBasis) -> float:
     if basis.last_catch is not None:
         return rounded_catch(basis.last_catch)
-    _, catches = study.operating_model.start([0], study.seed, 0).record()["catch"]  # [stock, replicate, year]
+    record = study.operating_model.start([0], study.seed, 0).record()
+    _, catches = record.get("tac_catch", record["catch"])  # [stock, replicate, year]
     return rounded_catch(catches[outline.stocks.index(stock), 0, -1])
 
 
@@ -125,6 +142,12 @@ def _on_missing_errors(request: ProjectionRequest, basis: ProjectionBasis) -> li
         return []
     subject = f"{lacking} of the {runs} runs give" if runs > 1 else "The run gives"
     return [f"{subject} no standard errors, so current status is taken as certain and the risk is understated."]
+
+
+def _on_changes_of_indices(outline: Outline) -> list[str]:
+    if not any(change.of in OF_INDICES or change.index for change in outline.changes.listed):
+        return []
+    return ["A change of an index has no effect here, since a constant catch or effort reads no index."]
 
 
 def _on_steps(basis: ProjectionBasis) -> list[str]:

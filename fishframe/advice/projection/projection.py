@@ -19,8 +19,11 @@ from fishframe.components.values.cycle import Advice
 from fishframe.components.values.projection import ProjectionBasis, ProjectionOptions
 from fishframe.io.results_file import with_provenance
 from fishframe.mse.results.cautions import cautions
+from fishframe.mse.study.case import Case
+from fishframe.mse.study.checking.unfished import recording_ssb_f0
+from fishframe.mse.study.management import Management
 from fishframe.mse.study.procedure import Procedure
-from fishframe.mse.study.study import Case, Management, Study
+from fishframe.mse.study.study import Study
 from fishframe.registry.building import EVERY_OTHER_STOCK
 from fishframe.sources.run_source import STOCK
 
@@ -69,9 +72,16 @@ class Projection:
             model = self.study.operating_model.for_projection(options)
         return attrs.evolve(self, study=attrs.evolve(self.study, operating_model=model))
 
+    def with_ssb_f0(self) -> "Projection":
+        """Its results then hold SSB without fishing. A model that cannot give it is refused."""
+        model = recording_ssb_f0(self.study.operating_model, self.study.seed)
+        return attrs.evolve(self, study=attrs.evolve(self.study, operating_model=model))
+
     def stock_basis(self, biomass: str) -> str:
         """What `stock` is, when it is set against the point `biomass`."""
         symbol = self.basis.stock_basis.partition("/")[0]
+        if biomass == "ssb_f0":
+            return f"{symbol}/{symbol}(F=0)"
         return f"{symbol}/{symbol}0" if biomass == "ssb0" else self.basis.stock_basis
 
     def procedure(self, action: str, value: float) -> Procedure:
@@ -119,6 +129,8 @@ class Projection:
         stock = self.outline.stocks.index(self.stock)
         _, fleets = record["fleet"]
         _, catches = record["fleet_catch"]  # [fleet, stock, replicate, year]
+        if self.basis.tac_on == "landings" and "fleet_landings" in record:
+            _, catches = record["fleet_landings"]
         last_year = slice(-self.basis.assessment_steps, None)
         by_fleet_and_run = catches[:, stock, :, last_year].sum(axis=2)
         by_fleet = by_fleet_and_run[:, 0]
@@ -149,6 +161,8 @@ class Projection:
         """The results of its one scenario, with `notes`, what is `included`, and the checks against its runs."""
         results = with_provenance(results, case.study, {"base": case})
         notes = [*self.notes, *(sentence.removeprefix(f"{STOCK}: ") for sentence in cautions(results))]
+        if action == "catch" and self.basis.tac_on == "landings":
+            notes.append("Each catch that was projected is an amount of landings. The dead discards come on top of it.")
         included = _assumptions(case.outline) + _on_agreed_catches(case.outline, case.study.management.agreed_catches)
         if action == "catch" and self.has_other_stocks:
             included.append(

@@ -10,6 +10,7 @@ from fishframe.advice.methods import PLAIN_PROJECTION, applied_to_points, only_c
 from fishframe.base.options import option
 from fishframe.components.uncertainty_method import Need, ProjectsAs, UncertaintyMethod
 from fishframe.components.values.status import StatusDistribution
+from fishframe.sources.references import AGAINST_MSY, References
 from fishframe.sources.source import Method, Source
 
 
@@ -29,6 +30,7 @@ class ProjectionRequest:
     seed: int | None = None
     model_changes: Mapping[str, Any] = field(factory=dict)
     """The settings whose names start with operating_model."""
+    references: References = AGAINST_MSY
 
     @property
     def method_name(self) -> str:

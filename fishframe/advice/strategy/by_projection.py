@@ -10,6 +10,7 @@ from rich.console import Console
 
 from fishframe.advice.projection.projection import Projection, blaming_action
 from fishframe.advice.projection.request import ProjectionRequest
+from fishframe.advice.projection.shortfalls import MOST_RISE
 from fishframe.advice.strategy.findings import Findings, find_answers
 from fishframe.advice.strategy.other_stocks import other_stocks
 from fishframe.advice.strategy.projector import Projector
@@ -28,6 +29,8 @@ def by_projection(
     _require_horizons_after_agreed_years(projection, question)
     if any(target.biomass == "ssb0" for target in question.targets):
         projection.require_unfished_ssb()
+    if any(target.biomass == "ssb_f0" for target in question.targets):
+        projection = projection.with_ssb_f0()
     counter = count(1)
     console = Console(stderr=True, quiet=not progress)
     with console.status("Projecting") as spinner, blaming_action(option("action", question.action)):
@@ -64,6 +67,7 @@ def by_projection(
         "replicates": described.sizes["replicate"],
         "models": models,
         "end_year": end_year,
+        "exempt": list(question.exempt),
     }
     return findings
 
@@ -140,5 +144,6 @@ def _on_shortfalls(findings: Findings) -> list[str]:
     worst = max(short, key=lambda row: row["p_short"])
     return [
         f'At the answer for "{worst["target"]}", {worst["p_short"]:.1%} of replicates cannot take a catch in some '
-        "year, even at the F limit. In such a year they miss any target on F."
+        "year, even at the F limit. In such a year they miss any target on F, unless other fleets could make up the "
+        f"rest with at most {MOST_RISE:.0%} more catch. F is then ASSUMED to rise by that share."
     ]

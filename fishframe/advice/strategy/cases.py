@@ -60,7 +60,9 @@ def answer_strategy(
                     findings.append(by_projection(projection, request, asked, job.progress))
                 if tabulated:
                     asked = attrs.evolve(question, targets=tabulated)
-                    reading = SourceRequest(method=method, weights=request.weights, seed=job.settings.seed)
+                    reading = SourceRequest(
+                        method=method, references=request.references, weights=request.weights, seed=job.settings.seed
+                    )
                     findings.append(
                         without_projection(job.source, reading, asked, job.settings, equal_weights=equal_weights)
                     )

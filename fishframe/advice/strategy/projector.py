@@ -12,7 +12,7 @@ from fishframe.advice.draws import fitted_lognormal
 from fishframe.advice.projection.projection import LEAST_HISTORY_SHOWN, Projection
 from fishframe.advice.projection.replicates import Replicates
 from fishframe.advice.projection.request import ProjectionRequest
-from fishframe.advice.projection.shortfalls import cannot_take_catch, harvest_to_judge
+from fishframe.advice.projection.shortfalls import cannot_take_catch, harvest_to_judge, with_rise
 from fishframe.advice.strategy.exempt import with_exempt_fleets
 from fishframe.advice.strategy.question import StrategyQuestion
 from fishframe.advice.strategy.risk import StatusInWindow, states_of_nature
@@ -21,10 +21,11 @@ from fishframe.base.arrays import Array, divide
 from fishframe.components.values.projection import ProjectionOptions
 from fishframe.components.values.status import StatusDistribution
 from fishframe.mse.history_cache import HistoryCache
-from fishframe.mse.study.study import cases
+from fishframe.mse.study.checking.cases import cases
 from fishframe.sources.estimates import SPREAD
 
-_KEPT = ("ssb", "catch", "shortfall", "ssb_ratio", "f_ratio", "season_ssb_ratio", "season_depletion")
+_KEPT = ("ssb", "catch", "shortfall", "ssb_ratio", "f", "f_msy", "f_ratio", "season_ssb_ratio", "season_depletion")
+_OF_NO_FISHING = ("ssb_f0", "season_ssb_f0_ratio")
 _SAME_CATCH = 1e-12
 RECRUITMENTS = {"long-term": "deterministic", "recent": "recent"}
 """For the other stocks: on the stock-recruit curve, and the mean of the recent years."""
@@ -44,7 +45,9 @@ class Projector:
         self._question = question
         self._on_projection = on_projection
         projection = with_exempt_fleets(projection, request, question)
-        self.projection = projection.with_options(ProjectionOptions(record_seasons=request.counts_replicates))
+        # A number of tonnes is a limit for the spawning season alone.
+        by_season = request.counts_replicates and not request.references.stock_is_number
+        self.projection = projection.with_options(ProjectionOptions(record_seasons=by_season))
         self._histories = self._histories_of(self.projection)
         self._results_at = cache(self._project_stock)
         self.tried: set[float] = set()
@@ -53,7 +56,7 @@ class Projector:
         at_recent = self._histories.results(projection.procedure(question.action, self.recent))
         self.described = self.projection.described(at_recent, self._histories.case, question.action)
         """The whole results at recent fishing."""
-        self._of_stock = self.described.sel(stock=projection.stock)
+        self._of_stock = request.references.with_numbers_in(self.described.sel(stock=projection.stock))
         self.replicates = Replicates.of(self.projection, self._of_stock)
 
     def status_in_window(self, target: Target, horizon: int, value: float) -> StatusInWindow:
@@ -75,7 +78,7 @@ class Projector:
 
     def consequences(self, target: Target, horizon: int, value: float) -> dict[str, float]:
         """Davies and Harley's Table 1: the limit in tonnes, and means over the replicates in the horizon's year."""
-        reference = self._unfished_ssb if target.biomass == "ssb0" else self._of_stock.get("ssb_msy")
+        reference = self._reference_point(target.biomass, horizon)
         limit = np.nan if reference is None else (target.stock or np.nan) * self._mean(reference)
         if np.isnan(value):
             return {"limit": limit}
@@ -122,6 +125,17 @@ class Projector:
             tables[effort] = means.rename(stock="name").to_dataframe(["name", "year"])
         return tables
 
+    def _reference_point(self, biomass: str, horizon: int) -> xr.DataArray | None:
+        """Tonnes in the horizon's year, by replicate. It is None if the model does not record them."""
+        if biomass == "ssb0":
+            return self._unfished_ssb
+        in_year = self._of_stock.isel(procedure=0, year=horizon - 1, drop=True)
+        if biomass == "ssb_f0":
+            return in_year["ssb_f0"]
+        if self.projection.outline.changes.move_reference_points:
+            return in_year["ssb"] / in_year["ssb_ratio"]
+        return in_year.get("ssb_msy")
+
     def _histories_of(self, projection: Projection) -> HistoryCache:
         study = projection.study_for(self._question.action, [0.0], max(self._question.horizons))
         (case,) = cases(study).values()
@@ -130,23 +144,29 @@ class Projector:
     def _project(self, histories: HistoryCache, value: float) -> xr.Dataset:
         results = histories.results(self.projection.procedure(self._question.action, value))
         self._on_projection()
-        return results[[name for name in _KEPT if name in results]].isel(scenario=0, procedure=0, drop=True)
+        results = with_rise(results.isel(scenario=0, procedure=0, drop=True))
+        return results[[name for name in (*_KEPT, *_OF_NO_FISHING, "rise") if name in results]]
 
     def _project_stock(self, value: float) -> xr.Dataset:
-        return self._project(self._histories, value).sel(stock=self.projection.stock)
+        results = self._project(self._histories, value).sel(stock=self.projection.stock)
+        return self._request.references.with_numbers_in(results)
 
     def _stock_by_step(self, results: xr.Dataset, biomass: str) -> Array:
         """[step, replicate]. A step is a season where those were recorded, and otherwise a year."""
-        if "season_ssb_ratio" in results:
+        if "season_ssb_ratio" in results and (biomass != "ssb_f0" or "season_ssb_f0_ratio" in results):
             by_season = results["season_ssb_ratio"]
             if biomass == "ssb0":
                 by_season = results["season_depletion"] * self._of_stock["ssb0"] / self._unfished_ssb
+            elif biomass == "ssb_f0":
+                by_season = results["season_ssb_f0_ratio"]
             values = by_season.transpose("year", "season", "replicate").values
             # A season in which the steady state has no mature fish says nothing.
             has_mature_fish = ~np.isnan(values).any(axis=(0, 2))
             return np.asarray(values[:, has_mature_fish].reshape(-1, values.shape[-1]))
         if biomass == "ssb0":
             return divide(results["ssb"].transpose("year", "replicate").values, self._unfished_ssb.values)
+        if biomass == "ssb_f0":
+            return np.asarray((results["ssb"] / results["ssb_f0"]).transpose("year", "replicate").values)
         return np.asarray(results["ssb_ratio"].transpose("year", "replicate").values)
 
     def _as_replicates(self, stock: Array, harvest: Array) -> StatusInWindow:

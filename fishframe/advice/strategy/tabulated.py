@@ -20,7 +20,6 @@ from fishframe.base.options import option, option_place
 from fishframe.base.wording import spans
 from fishframe.components.values.status import StatusDistribution
 from fishframe.sources.estimates import UNDATED, StatusTable
-from fishframe.sources.references import References
 from fishframe.sources.source import Estimates, Source, SourceRequest
 
 
@@ -41,7 +40,10 @@ def without_projection(
     question = attrs.evolve(question, steps_a_year=source.steps_a_year())
     by_target = {}
     for target in question.targets:
-        table, method = source.estimates(attrs.evolve(request, references=References(biomass=target.biomass)))
+        references = request.references
+        if not references.stock_is_number:
+            references = attrs.evolve(references, biomass=target.biomass)
+        table, method = source.estimates(attrs.evolve(request, references=references))
         if equal_weights:
             table = attrs.evolve(table, models=table.models.assign(weight=1.0))
         table = _for_target(table, target)

@@ -12,7 +12,8 @@ from fishframe.base.options import option_place
 from fishframe.components.values.status import StatusDistribution
 
 _MULTIPLE = r"(?:(?P<number>\d+\.?\d*|\.\d+)(?P<percent>%)?[*x]?)?"
-_BIOMASS_POINT = r"s{0,2}b_?(?P<point>msy|0)"
+_BIOMASS_POINT = r"s{0,2}b_?(?P<point>msy|0|f=?0)"
+_POINTS = {"msy": "ssb_msy", "0": "ssb0", "f0": "ssb_f0", "f=0": "ssb_f0"}
 _F_POINT = r"f_?msy"
 # Each can be written in two ways: "ssb > 0.5 ssb_msy", or "ssb / ssb_msy > 0.5".
 _STOCK_FORMS = [rf"s{{0,2}}b>=?{_MULTIPLE}{_BIOMASS_POINT}", rf"s{{0,2}}b/{_BIOMASS_POINT}>=?{_MULTIPLE}(?<=[\d.%])"]
@@ -21,8 +22,9 @@ _SPACE_OUTSIDE_NUMBERS = re.compile(r"(?<![\d.])\s+|\s+(?![\d.])")
 """A space between digits stays, so that "0 5" does not become "05"."""
 _MOST_LETTERS = 200
 _HOW_TO_WRITE = (
-    'The forms are "ssb > ssb_msy", "ssb > 0.5 ssb_msy", "ssb > 0.2 ssb0", "f < f_msy" and "f < 0.8 f_msy"; one on ssb '
-    'and one on f joined by "and"; or "green". Put a target in quotes, or the shell takes its > for a file.'
+    'The forms are "ssb > ssb_msy", "ssb > 0.5 ssb_msy", "ssb > 0.2 ssb0", "ssb > 0.2 ssb_f0", "f < f_msy" and '
+    '"f < 0.8 f_msy"; one on ssb and one on f joined by "and"; or "green". Put a target in quotes, or the shell takes '
+    "its > for a file."
 )
 
 
@@ -44,7 +46,7 @@ class Target:
             on_stock = _matched(compact, _STOCK_FORMS)
             on_harvest = _matched(compact, _HARVEST_FORMS)
             if on_stock and target.stock is None:
-                point = "ssb0" if on_stock["point"] == "0" else "ssb_msy"
+                point = _POINTS[on_stock["point"]]
                 target = attrs.evolve(target, stock=_multiple(on_stock), biomass=point)
             elif on_harvest and target.harvest is None:
                 target = attrs.evolve(target, harvest=_multiple(on_harvest))
@@ -52,7 +54,7 @@ class Target:
                 raise _error(text, f"is not a target. {_HOW_TO_WRITE}")
         if 0 in (target.stock, target.harvest):
             raise _error(text, "has a multiple of 0, but it must be above 0.")
-        if target.biomass == "ssb0" and (target.stock or 0) > 2:
+        if target.biomass != "ssb_msy" and (target.stock or 0) > 2:
             raise _error(text, "asks for more than twice unfished SSB. For 20%, write 0.2 or 20%.")
         return target
 

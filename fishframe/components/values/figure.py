@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
-from attrs import frozen
+from attrs import field, frozen
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
     from matplotlib.figure import Figure
+    from numpy.typing import ArrayLike
 
 
 @frozen(kw_only=True, eq=False)
@@ -49,3 +50,18 @@ class TableSpec:
     shown: pd.DataFrame | None = None
     """What the page shows, if not `data`. Its index labels the rows, and the first of two levels groups them. The
     second line of a cell is set in small type."""
+
+
+@frozen(kw_only=True, eq=False)
+class RuleCurve:
+    """A rule as a line, with this year's point on it. The advice sheet draws it."""
+
+    x_label: str
+    y_label: str
+    x: ArrayLike
+    """The points of the line, from left to right. Give an x twice where the rule makes a step."""
+    y: ArrayLike
+    point: tuple[ArrayLike, ArrayLike]
+    """This year's x and y."""
+    marks: Mapping[str, ArrayLike] = field(factory=dict)
+    """Values of x to mark, such as a trigger, by their labels."""

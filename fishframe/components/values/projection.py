@@ -11,7 +11,7 @@ from fishframe.base.reprs import Printed
 class ProjectionOptions(Printed):
     """Changes that a projection asks of an operating model. An option that is None leaves the model as it is.
 
-    A model must carry out each of the first six options, or refuse it. It may pass over any of the last four if it
+    A model must carry out each of the first six options, or refuse it. It may pass over any of the others if it
     has nothing for that option to act on.
 
     Parameters
@@ -36,6 +36,8 @@ class ProjectionOptions(Printed):
         "single-stock" stops the advice on one stock from holding the fleets back on another.
     record_seasons
         Whether to record season_ssb_ratio and season_depletion, so that a limit is checked in every season.
+    record_ssb_f0
+        Whether to record ssb_f0, which is SSB had there been no fishing.
     """
 
     future_recruitment: str | None = None
@@ -49,6 +51,7 @@ class ProjectionOptions(Printed):
     effort_sigma: float | None = None
     effort_rule: str | None = None
     record_seasons: bool | None = None
+    record_ssb_f0: bool | None = None
 
 
 @frozen(kw_only=True)
@@ -80,6 +83,12 @@ class ProjectionBasis(Printed):
         By run, the number that turns the recorded r0 into unfished SSB. Without it, the recorded ssb0 is used.
     bycatch_fleets
         The fleets whose catch comes on top of any TAC, and is no part of `last_catch`.
+    tac_on
+        "landings" if a TAC counts only those. `last_catch` is then landings too.
+    next_recruits
+        The assessment's own estimate of the recruits in the first projected year, in thousands, if it has one run.
+    assessment_warnings
+        The warnings that are about the assessment's own numbers, and not about the model that is made of them.
     """
 
     status_uncertainty: bool | None = None
@@ -94,3 +103,6 @@ class ProjectionBasis(Printed):
     runs_without_errors: tuple[str, ...] = ()
     unfished_ssb_per_recruit: Mapping[str, float] = field(factory=dict)
     bycatch_fleets: tuple[str, ...] = ()
+    tac_on: str = "catch"
+    next_recruits: float | None = None
+    assessment_warnings: tuple[str, ...] = ()

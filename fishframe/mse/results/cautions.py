@@ -1,6 +1,7 @@
 """What happened in a run that a reader must know before trusting its numbers."""
 
 import json
+import tomllib
 
 import numpy as np
 import xarray as xr
@@ -18,11 +19,28 @@ _TROUBLES = {
 }
 """What it means when each of these variables is above zero in a replicate."""
 
+_CATCHES_APART = 100
+"""A TAC is doubted if it differs by this factor from the largest catch of the last years of history."""
+_LAST_YEARS = 5
+_SHORTEST_LIMIT = 2.0
+"""A size limit below this many centimetres is taken to be in metres."""
+_NEXT_TO_NOTHING = 1e-3
+"""Landings below this share of the catch."""
+_FIRST_REPLICATES = {"replicate": slice(10)}
+"""A wrong unit shows in any replicate, so a few are enough."""
+
 
 def cautions(results: xr.Dataset) -> list[str]:
     """One sentence for each thing that the reader must know."""
     model_warnings = json.loads(results.attrs.get("warnings", "[]"))
-    return [*failed_checks(results), *model_warnings, *_on_troubled_replicates(results), *_on_fits(results)]
+    return [
+        *failed_checks(results),
+        *model_warnings,
+        *_on_given_tacs(results),
+        *_on_size_limits(results),
+        *_on_troubled_replicates(results),
+        *_on_fits(results),
+    ]
 
 
 def fit_counts(results: xr.Dataset) -> dict[str, int]:
@@ -104,4 +122,46 @@ def _on_fits(results: xr.Dataset) -> list[str]:
         )
     if fits.get("on_bound"):
         sentences.append(f"{fits['on_bound']:,} of {fits['total']:,} fits ended on a bound. Their advice was used.")
+    return sentences
+
+
+def _on_given_tacs(results: xr.Dataset) -> list[str]:
+    if "history_catch" not in results or "stock" not in results["history_catch"].dims:
+        return []
+    management = tomllib.loads(results.attrs.get("study", "")).get("management", {})
+    recent = results["history_catch"].isel(_FIRST_REPLICATES).isel(history_year=slice(-_LAST_YEARS, None))
+    sentences = []
+    for name in ("first_tac", "agreed_catches"):
+        for stock, tonnes in management.get(name, {}).items():
+            if stock not in recent["stock"].values:
+                continue
+            catch = float(recent.sel(stock=stock).max())
+            tac = float(np.max(tonnes, initial=0))
+            if catch > 0 and tac > 0 and not 1 / _CATCHES_APART < tac / catch < _CATCHES_APART:
+                sentences.append(
+                    f"management.{name} has {tac:,.6g} t for {stock}, but its largest recent catch is {catch:,.0f} t. "
+                    "Check the units: catches are in tonnes, numbers in thousands and weights in kilograms."
+                )
+    return sentences
+
+
+def _on_size_limits(results: xr.Dataset) -> list[str]:
+    if "size_limit" not in results or results["size_limit"].dims != results["catch"].dims:
+        return []
+    names = [name for name in ("size_limit", "catch", "landings") if name in results]
+    sentences = []
+    for procedure in results["procedure"].values.tolist():
+        for stock in results["stock"].values.tolist():
+            part = results[names].sel(procedure=procedure, stock=stock).isel(_FIRST_REPLICATES)
+            has_limit = part["size_limit"].values > 0
+            if not has_limit.any():
+                continue
+            limit = part["size_limit"].values[has_limit].max()
+            subject = f'The procedure "{procedure}" gives {stock} a size limit of {limit:g} cm'
+            catch = part["catch"].values[has_limit].sum()
+            landings = np.nansum(part.get("landings", part["catch"]).values[has_limit])
+            if limit < _SHORTEST_LIMIT:
+                sentences.append(f"{subject}. Check that it is in centimetres.")
+            elif landings <= _NEXT_TO_NOTHING * catch:
+                sentences.append(f"{subject}, and next to nothing is landed. Check that it is in centimetres.")
     return sentences

@@ -1,5 +1,6 @@
 """Gathering the chunks of a run into one labelled dataset."""
 
+import itertools
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -8,8 +9,14 @@ import xarray as xr
 
 from fishframe.base.errors import InputError
 from fishframe.components.operating_model import Record
+from fishframe.components.values.variable import Variable
+from fishframe.mse.estimate_log import declared_variables
 from fishframe.mse.results.variables import CORE_VARIABLES, attributes_of
-from fishframe.mse.study.study import Case, Study, starts_cycle
+from fishframe.mse.study.case import Case
+from fishframe.mse.study.limit import REFERENCES
+from fishframe.mse.study.management import starts_cycle
+from fishframe.mse.study.procedure import for_stock
+from fishframe.mse.study.study import Study
 from fishframe.mse.tasks import Finished
 
 
@@ -28,6 +35,14 @@ def gather(study: Study, cases: Mapping[str, Case], chunks: Iterable[Finished]) 
     declared = dict(CORE_VARIABLES)
     for case in cases.values():
         declared.update(case.outline.variables)
+        for settings, stock in itertools.product(case.study.procedures.values(), case.outline.managed):
+            declared.update(declared_variables(for_stock(settings, stock)))
+    for ratio in ("ssb_ratio", "f_ratio"):  # Scenarios may set status against different points.
+        meanings = dict.fromkeys(
+            case.outline.variables.get(ratio, CORE_VARIABLES[ratio]).meaning for case in cases.values()
+        )
+        if len(meanings) > 1:
+            declared[ratio] = Variable(meaning=" or ".join(meanings))
     for name in results.data_vars:
         results.variables[name].attrs.update(attributes_of(str(name), declared))
 
@@ -35,11 +50,34 @@ def gather(study: Study, cases: Mapping[str, Case], chunks: Iterable[Finished]) 
         [starts_cycle(case.study.management, elapsed) for elapsed in range(study.years)] for case in cases.values()
     ]
     results["new_advice"] = (("scenario", "year"), new_advice, {"long_name": "the first year of a management cycle"})
-    results["b_limit"] = ((), study.b_limit, {"long_name": "Blim as a share of SSBmsy"})
+    results.update(_own_cycles(cases))
+    results.update(_limit(study, results["stock"].values))
     steps_a_year = next(iter(cases.values())).steps_a_year
     if steps_a_year > 1:
         results["steps_a_year"] = ((), steps_a_year, {"long_name": "how many steps along year make a calendar year"})
     return results
+
+
+def _own_cycles(cases: Mapping[str, Case]) -> dict[str, Any]:
+    """When each procedure gives new advice, if any has a calendar of its own."""
+    if not any(procedure.management for case in cases.values() for procedure in case.study.procedures.values()):
+        return {}
+    by_scenario = []
+    for case in cases.values():
+        calendars = [case.for_procedure(procedure).study.management for procedure in case.study.procedures.values()]
+        years = range(case.study.years)
+        by_scenario.append([[starts_cycle(calendar, elapsed) for elapsed in years] for calendar in calendars])
+    meaning = {"long_name": "the first year of one of the procedure's own management cycles"}
+    return {"own_new_advice": (("scenario", "procedure", "year"), by_scenario, meaning)}
+
+
+def _limit(study: Study, stocks: Iterable[str]) -> dict[str, Any]:
+    """Blim has another name for each way of setting it, so that no script takes one for another."""
+    if study.b_limit_tonnes:
+        tonnes = [study.b_limit_tonnes[stock] for stock in stocks]
+        return {"b_limit_tonnes": ("stock", tonnes, {"long_name": "Blim", "units": "t"})}
+    name = "b_limit" if study.b_limit_of == "ssb_msy" else f"b_limit_of_{study.b_limit_of}"
+    return {name: ((), study.b_limit, {"long_name": f"Blim as a share of {REFERENCES[study.b_limit_of]}"})}
 
 
 def as_history(record: Record) -> Record:

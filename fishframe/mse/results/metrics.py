@@ -1,6 +1,7 @@
-"""The 18 performance metrics of ICCAT (2025), Table 11. B is SSB, and year 1 is the first projected year.
+"""The 18 performance metrics of ICCAT (2025), Table 11, and the risk of passing the limit.
 
-Pickled metrics refer to the functions here by name, so those names must stay.
+B is SSB, and year 1 is the first projected year. Pickled metrics refer to the functions here by name, so those names
+must stay.
 """
 
 from collections.abc import Callable
@@ -53,8 +54,28 @@ def _share_in(quadrant: str) -> Compute:
     return compute
 
 
+def _margin_over_limit(results: Any) -> Any:
+    """It is above zero where SSB is above Blim, in whichever way the study set that."""
+    if "b_limit_tonnes" in results:
+        return results.ssb - results.b_limit_tonnes
+    for reference in ("ssb0", "ssb_f0"):
+        if f"b_limit_of_{reference}" in results:
+            return results.ssb - results[f"b_limit_of_{reference}"] * results[reference]
+    return results.ssb_ratio - results.b_limit
+
+
 def _between_limit_and_target(results: Any) -> "DataArray":
-    return _mean((results.ssb_ratio > results.b_limit) * below_one(results.ssb_ratio))
+    return _mean((_margin_over_limit(results) > 0) * below_one(results.ssb_ratio))
+
+
+def _ever_below_limit(results: Any) -> "DataArray":
+    lowest = _margin_over_limit(results).min("year", skipna=False)
+    is_below: DataArray = (lowest < 0).astype(float).where(lowest.notnull())
+    return is_below
+
+
+def _mean_of(name: str, results: "Dataset") -> "DataArray":
+    return _mean(results[name])
 
 
 def _mean_of_years(name: str, first: int, last: int) -> Compute:
@@ -71,9 +92,11 @@ def _mean_of_years(name: str, first: int, last: int) -> Compute:
 
 
 def _uptake(results: "Dataset") -> "DataArray":
-    """A TAC of zero leaves nothing uncaught, so it counts as fully taken."""
-    is_open = results.tac != 0
-    share_caught = results.catch / results.tac.where(is_open)
+    """A TAC of zero leaves nothing uncaught, so it counts as fully taken. Only what the TAC counts is caught."""
+    catch = results["tac_catch"].fillna(results.catch) if "tac_catch" in results else results.catch
+    tac = results["calendar_year_tac"].fillna(results.tac) if "calendar_year_tac" in results else results.tac
+    is_open = tac != 0
+    share_caught = catch / tac.where(is_open)
     return _mean(share_caught.where(is_open, 1.0))
 
 
@@ -81,7 +104,17 @@ def _over_changes(summary: Callable[["DataArray"], "DataArray"]) -> Compute:
     """Summarise |TAC / previous TAC - 1| between the projection's cycles. Reopening from zero counts as 1."""
 
     def compute(results: "Dataset") -> "DataArray":
-        tac = results.tac.isel(year=results.new_advice.values).drop_vars("year")
+        if "own_new_advice" not in results:
+            return over_cycles(results, results.new_advice)
+        if "procedure" not in results.dims:
+            return over_cycles(results, results.own_new_advice)
+        import xarray as xr
+
+        each = [results.isel(procedure=position) for position in range(results.sizes["procedure"])]
+        return xr.concat([over_cycles(one, one.own_new_advice) for one in each], "procedure")
+
+    def over_cycles(results: "Dataset", new_advice: "DataArray") -> "DataArray":
+        tac = results.tac.isel(year=new_advice.values).drop_vars("year")
         if tac.sizes["year"] < 2:
             return _undefined(results)
         previous = tac.isel(year=slice(None, -1))
@@ -111,8 +144,11 @@ _yield = partial(Metric, group="Yield", many_procedures=True)
 _stability = partial(Metric, group="Stability", many_procedures=True)
 
 
-def _by_term(letter: str, variable: str, words: str) -> list[Metric]:
+def by_term(letter: str, variable: str, words: str) -> list[Metric]:
     """The mean of a variable in the short, the medium and the long term."""
+    over_all_years = _yield(
+        symbol=letter, summary=f"Mean {words}", unit="t", better="higher", compute=partial(_mean_of, variable)
+    )
     return [
         _yield(
             symbol=letter + term,
@@ -120,6 +156,7 @@ def _by_term(letter: str, variable: str, words: str) -> list[Metric]:
             unit="t",
             better="higher",
             compute=_mean_of_years(variable, first, last),
+            without_years=over_all_years,
         )
         for term, (first, last) in _TERMS.items()
     ]
@@ -166,7 +203,7 @@ METRICS = (
         summary="Share of years with SSB above Blim",
         unit="fraction",
         better="higher",
-        compute=lambda results: _mean(results.ssb_ratio > results.b_limit),
+        compute=lambda results: _mean(_margin_over_limit(results) > 0),
     ),
     _safety(
         symbol="PBmsy",
@@ -175,8 +212,8 @@ METRICS = (
         better="neither",
         compute=_between_limit_and_target,
     ),
-    *_by_term("C", "catch", "catch"),
-    *_by_term("T", "tac", "TAC"),
+    *by_term("C", "catch", "catch with any dead discards"),
+    *by_term("T", "tac", "TAC"),
     _yield(
         symbol="Tupt",
         summary="Mean share of the TAC that is caught",
@@ -211,5 +248,12 @@ METRICS = (
         unit="fraction",
         better="lower",
         compute=_over_changes(lambda changes: changes.max("year", skipna=False)),
+    ),
+    _safety(
+        symbol="LRP",
+        summary="Share of replicates with SSB ever below Blim",
+        unit="fraction",
+        better="lower",
+        compute=_ever_below_limit,
     ),
 )

@@ -8,10 +8,14 @@ import pandas as pd
 import xarray as xr
 
 from fishframe.base.arrays import Array
-from fishframe.base.errors import InputError
+from fishframe.base.errors import InputError, within
 from fishframe.components.metric import Metric
 from fishframe.mse.results.pieces import pieces
+from fishframe.mse.results.points import in_own_terms
 from fishframe.mse.results.views import area_view, views
+from fishframe.mse.results.windows import over_window
+from fishframe.mse.study.objective import require_window
+from fishframe.registry.discovery import find
 
 _ROW_LABELS = ("scenario", "procedure", "stock", "metric")
 _STATISTICS = ("mean", "median", "lower", "upper", "mc_se")
@@ -37,6 +41,17 @@ def with_performance(results: xr.Dataset, metrics: Sequence[Metric], *, blank: b
     return results.assign_coords(metric_by_area=("metric", has_area_form))
 
 
+def with_window(results: xr.Dataset, years: Sequence[int] | None) -> xr.Dataset:
+    """The results with each replicate's metrics taken from the first to the last of `years`, if any are given."""
+    if years is None:
+        _require_all_years(results)
+        return results
+    with within("years"):
+        require_window(years, results["year"].values.tolist())
+    metrics = [over_window(find("metric", symbol), years) for symbol in results["metric"].values.tolist()]
+    return with_performance(results.drop_dims("metric"), metrics)
+
+
 def performance(results: xr.Dataset, metrics: Sequence[Metric], wanted: Sequence[bool] = ()) -> xr.DataArray:
     """The metrics over (scenario, procedure, stock, metric, replicate), with their descriptions as coordinates.
 
@@ -59,9 +74,10 @@ def performance(results: xr.Dataset, metrics: Sequence[Metric], wanted: Sequence
             _compute_one_by_one(one_by_one, results, scenario, out=values[scenario])
 
     coords = {
+        **{dim: results[dim].values for dim in ("scenario", "procedure", "stock") if dim in results.coords},
         "metric": [metric.symbol for metric in metrics],
         "metric_group": ("metric", [metric.group for metric in metrics]),
-        "metric_summary": ("metric", [metric.summary for metric in metrics]),
+        "metric_summary": ("metric", [in_own_terms(metric.summary, results) for metric in metrics]),
         "metric_unit": ("metric", [metric.unit for metric in metrics]),
         "metric_better": ("metric", [metric.better for metric in metrics]),
     }
@@ -92,17 +108,16 @@ def _compute_one_by_one(metrics: Mapping[int, Metric], results: xr.Dataset, scen
             out[procedure, :, position] = metric.compute(selected).transpose("stock", "replicate")
 
 
-def metrics_table(results: xr.Dataset) -> pd.DataFrame:
+def metrics_table(results: xr.Dataset, years: Sequence[int] | None = None) -> pd.DataFrame:
     """The rows of metrics.csv: mean, median, 5% and 95% points over replicates, and the mean's Monte Carlo error.
 
     A metric that is undefined in any replicate is NaN, and so is the error of a single replicate. Where management
     areas are not the populations, `view` says which of the two a row's `stock` is.
 
-    The results may be cut down to some scenarios, procedures, stocks or replicates. They are refused if they are cut
-    down to some years, since each replicate's metrics were computed from all the years of the run.
+    The results may be cut down to some scenarios, procedures, stocks or replicates. For other years, give the first
+    and the last as `years`. Every metric is then taken over them, even one that has years of its own.
     """
-    _require_all_years(results)
-    tables = {name: table_of_view(view) for name, view in views(results).items()}
+    tables = {name: table_of_view(view) for name, view in views(with_window(results, years)).items()}
     if len(tables) == 1:
         return tables["population"]
     table = pd.concat([rows.assign(view=name) for name, rows in tables.items()], ignore_index=True)
@@ -117,8 +132,8 @@ def _require_all_years(results: xr.Dataset) -> None:
     if years_left != years_run:
         raise InputError(
             f"these results hold {years_left} of the {years_run} years that were run, but their metrics are for all "
-            f"{years_run}. Give the whole results. For other years, compute from the variables themselves, as in "
-            "((results.ssb_ratio >= 1) & (results.f_ratio < 1)).mean(['replicate', 'year']), or add a Metric."
+            f"{years_run}. Give the whole results, and the first and the last year that you want, as in "
+            f"years=({results['year'].values.min()}, {results['year'].values.max()})."
         )
 
 

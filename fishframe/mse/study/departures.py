@@ -2,7 +2,7 @@
 
 import attrs
 
-from fishframe.base.errors import require_known
+from fishframe.base.errors import InputError, require_known
 from fishframe.components.operating_model import Outline
 from fishframe.components.sampling import Hyperstability, Index
 from fishframe.mse.implementation import Implementation, implementation_assumptions
@@ -48,8 +48,13 @@ def _keys_for(name: str, index: Index) -> tuple[str, str, str]:
 def _with_power(name: str, index: Index, hyperstability: dict[str, Hyperstability]) -> Index:
     for key in _keys_for(name, index):
         power = hyperstability[key].power if key in hyperstability else None
+        if power not in (None, index.power) and index.q is not None and not index.published:
+            cause = f'would change the level of the index "{name}" as well as its response, since its q is given.'
+            raise InputError(f"{cause} Set its own power and q, or leave its q out.", "hyperstability.power")
         if power is not None:
-            return attrs.evolve(index, power=power)
+            # A q holds for one power only. With another, the index would jump away from its published values.
+            is_fitted_again = bool(index.published) and power != index.power
+            return attrs.evolve(index, power=power, q=None if is_fitted_again else index.q)
     return index
 
 

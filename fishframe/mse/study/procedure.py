@@ -1,22 +1,36 @@
 """A management procedure: an estimator, a rule and limits, for each stock."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, TypeVar
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
 
 import attrs
 from attrs import frozen
 
+import fishframe
 from fishframe.base.errors import InputError, require_known, within
+from fishframe.base.pickles import fills_in_new_fields
 from fishframe.base.reprs import Printed
 from fishframe.base.settings import setting
 from fishframe.components.estimation_model import EstimationModel
 from fishframe.components.hcr import HCR
 from fishframe.components.operating_model import Outline
+from fishframe.components.values.cycle import Estimate
+from fishframe.components.values.variable import Variable
+from fishframe.mse.data.checks import require_readable
+from fishframe.mse.data.collector import Reading
+from fishframe.mse.data.plan import DataPlan, is_sample, need_of
 from fishframe.mse.limits import Limits
 from fishframe.registry.building import EVERY_OTHER_STOCK, build
 from fishframe.registry.describing import opened
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 Part = TypeVar("Part")
+
+_NOT_ONE_NUMBER = {"catch_at", "selectivity", "at_age", "on_bound"}
+"""The parts of an estimate that cannot be compared with a trigger."""
 
 
 class StockProcedure(NamedTuple):
@@ -25,17 +39,35 @@ class StockProcedure(NamedTuple):
     estimator: EstimationModel | None
     rule: HCR
     limits: Limits
+    record: tuple[str, ...] = ()
 
     def needs(self) -> set[str]:
         """What must be observed. Only an estimator is ever shown the truth."""
-        needs = self.rule.needs() - {"truth"}
+        needs = (self.rule.needs() | set(self.limits.lifted_below)) - {"truth"}
         if self.estimator is not None:
             needs = needs | self.estimator.needs()
         return needs
 
+    def reading(self) -> Reading:
+        """How it reads its data."""
+        handles_gaps = self.rule.handles_gaps()
+        if self.estimator is not None:
+            handles_gaps = handles_gaps & self.estimator.handles_gaps()
+        return Reading(self.needs(), handles_gaps)
+
     def gives(self) -> set[str]:
         """The fields of `Estimate` that its estimator fills in."""
         return set() if self.estimator is None else self.estimator.gives()
+
+    def extra_variables(self) -> Mapping[str, Variable]:
+        """The meaning of each of its estimator's own values."""
+        return {} if self.estimator is None else self.estimator.extra_variables()
+
+    def can_give(self, outline: Outline) -> set[str]:
+        """All that a rule may need of its estimator, with this operating model."""
+        if self.estimator is None:
+            return set()
+        return self.gives() | self.estimator.also_gives(set(outline.true_parts)) | set(self.extra_variables())
 
 
 @frozen(kw_only=True)
@@ -53,9 +85,13 @@ class Sweep:
             raise InputError("must hold at least one number, and none twice.", "values")
 
 
+@fills_in_new_fields
 @frozen(kw_only=True)
 class Procedure(Printed):
     """Data in, advice out. Each part is one for all stocks, or a dict by stock in which "default" covers the rest."""
+
+    named_kind: ClassVar[str] = "procedure"
+    """A `type` among its settings names a built-in procedure, which the others then change."""
 
     description: str = setting("", "A sentence for the report")
     estimator: EstimationModel | dict[str, EstimationModel] | None = setting(None, "What makes an estimate of the data")
@@ -63,6 +99,12 @@ class Procedure(Printed):
     rule: HCR | dict[str, HCR] = setting(..., "The harvest control rule")
     limits: Limits | dict[str, Limits] = setting(Limits(), "Limits on the TAC that the rule gives")
     sweep: Sweep | None = setting(None, "A setting to try at several values")
+    record: tuple[str, ...] = setting((), "More to record: parts of the estimate, such as at_age, and lengths:NAME")
+    management: dict[str, Any] = setting({}, "Its own calendar: settings that replace those of the study's management")
+
+    def advise(self, data: "str | Path | pd.DataFrame", **options: Any) -> "fishframe.AdviceResult":
+        """Run it on real data. This is `fishframe.advise(procedure, data, **options)`, which describes the options."""
+        return fishframe.advise(self, data, **options)
 
 
 def for_stock(procedure: Procedure, stock: str) -> StockProcedure:
@@ -72,7 +114,7 @@ def for_stock(procedure: Procedure, stock: str) -> StockProcedure:
         raise InputError(f'has no settings for the stock "{stock}".', "rule")
     estimator = of_stock(procedure.estimator, stock)
     limits = of_stock(procedure.limits, stock) or Limits()
-    return StockProcedure(estimator, rule, limits)
+    return StockProcedure(estimator, rule, limits, procedure.record)
 
 
 def of_stock(part: Part | dict[str, Part] | None, stock: str) -> Part | None:
@@ -108,32 +150,56 @@ def _told(estimator: EstimationModel, told: Sequence[str], true_values: Mapping[
     return informed
 
 
-def require_needs_met(procedure: Procedure, outline: Outline) -> None:
+def require_needs_met(procedure: Procedure, plan: DataPlan) -> None:
     """Refuse a rule or an estimator that needs what the step before it does not give."""
+    outline = plan.outline
     _require_known_stocks(procedure, outline)
     observed = {"catch"}
     if outline.catch_at_age_error:
         observed.add("catch_at_age")
 
+    recordable = {need_of(name, sample) for name, sample in plan.samples.items()}
     for stock in outline.managed:
         parts = for_stock(procedure, stock)
-        indices = [name for name, index in outline.indices.items() if index.stock == stock]
+        series = set(plan.series_of(stock))
         if parts.estimator is None:
             why_rule_lacks = 'needs an estimator, such as "perfect-knowledge"'
         else:
             why_rule_lacks = "its estimator does not give"
             with within("estimator"):
-                _require_available(parts.estimator.needs(), observed | {"truth"}, indices, stock, "is not observed")
+                _require_available(parts.estimator.needs(), observed | series | {"truth"}, stock, "is not observed")
+                require_readable(plan, stock, parts.estimator)
+                _require_own_names(parts.extra_variables())
+        estimated = parts.can_give(outline)
+        recordable |= estimated - {"catch_at"}
         with within("rule"):
-            _require_available(parts.rule.needs(), observed | parts.gives(), indices, stock, why_rule_lacks)
+            _require_available(parts.rule.needs(), observed | series | estimated, stock, why_rule_lacks)
+            require_readable(plan, stock, parts.rule)
+        with within("limits.lifted_below"):
+            numbers = {name for name in estimated - _NOT_ONE_NUMBER if not name.startswith("errors:")}
+            indices = {name for name in series if name.startswith("index:")}
+            _require_available(set(parts.limits.lifted_below), numbers | indices, stock, why_rule_lacks)
+    require_known("sample or part of the estimate called", procedure.record, sorted(recordable), "record")
 
 
-def _require_available(needs: set[str], available: set[str], indices: list[str], stock: str, why_not: str) -> None:
-    for need in sorted(needs):
-        if need.startswith("index:"):
-            require_known(f"index of {stock} called", [need.removeprefix("index:")], indices)
-        elif need not in available:
-            raise InputError(f'for {stock} it reads "{need}", which {why_not}.')
+def _require_available(needs: set[str], available: set[str], stock: str, why_not: str) -> None:
+    for need in sorted(needs - available):
+        kind, _, name = need.partition(":")
+        others = [other.removeprefix(f"{kind}:") for other in sorted(available) if other.startswith(f"{kind}:")]
+        if kind == "index":
+            require_known(f"index of {stock} called", [name], others)
+        if is_sample(need):
+            remedy = f'Add [samples.{name}] to the study, with of = "{kind.removesuffix("s")}" and a size.'
+            if others:
+                remedy = f"It has: {', '.join(others)}."
+            raise InputError(f'it reads the {kind} "{name}" of {stock}, but the study has no such sample. {remedy}')
+        raise InputError(f'for {stock} it reads "{need}", which {why_not}.')
+
+
+def _require_own_names(extra_variables: Mapping[str, Variable]) -> None:
+    for name in extra_variables:
+        if not name.isidentifier() or name.endswith("at_age") or hasattr(Estimate, name):
+            raise InputError(f'calls a value of its own "{name}". Choose a plain word that Estimate does not use.')
 
 
 def _require_known_stocks(procedure: Procedure, outline: Outline) -> None:

@@ -11,6 +11,7 @@ from fishframe.base.errors import InputError, require_known
 from fishframe.components.assessment import Dynamics
 from fishframe.components.fleet import Fleet, Metier
 from fishframe.components.sampling import Index
+from fishframe.components.table import plain
 from fishframe.population.assessed.components import (
     BRIDGING_YEARS,
     AssessedGear,
@@ -117,7 +118,7 @@ def _indices(stock: str, grid: Sequence[Member], first_year: int) -> dict[str, I
             continue
         index_start = index.first_year or first_year
         years_before_history = max(first_year - index_start, 0)
-        published = index.published[years_before_history:]
+        published = plain(index.published)[years_before_history:]
         if not any(value > 0 for value in published):
             continue
         errors = [member.dynamics.indices[name].error for member in grid]

@@ -94,6 +94,10 @@ class _AssessedBiology(Biology):
     member: Member
     gears: Mapping[str, tuple[Array, Array]]
     """As `Period.gears`."""
+    landings: Mapping[str, tuple[Array, Array]]
+    """As `Period.landings`."""
+    at_length: Mapping[str, tuple[Array, Array]]
+    """As `Period.at_length`."""
 
 
 def _assessed(biology: Biology) -> _AssessedBiology:
@@ -120,16 +124,49 @@ class AssessedStock(Stock):
         rows = slice(years.start - run.years.start, years.stop - run.years.start)
         recruitment = self._recruitment(run, years)
         extra_areas = len(self.areas) - len(run.areas)
-        return self._biology_in(
+        # History goes on past a run's end if it is joined with a run that ends later.
+        past = {year: period for year, period in run.transition.items() if year in self.history}
+        past |= {year: run.by_year[year] for year in years}
+        unfished_numbers = None
+        if run.unfished_numbers is not None and rows.start == 0:
+            unfished_numbers = np.pad(run.unfished_numbers, [(0, extra_areas), (0, 0), (0, 0)])
+        model = self._biology_in(
             run.future,
             member,
             recruitment=recruitment,
             initial_numbers=np.pad(run.numbers[rows.start], [(0, extra_areas), (0, 0), (0, 0)]),
+            unfished_initial_numbers=unfished_numbers,
             known_recruits=run.recruits[rows].tolist(),
-            past={year: self._biology_in(run.by_year[year], member) for year in years},
+            past_ssb0=_ssb0_of_own_curve(run),
+            past={year: self._biology_in(period, member) for year, period in past.items()},
+            future={
+                year: self._biology_in(period, member, recruitment=recruitment)
+                for year, period in run.transition.items()
+                if year >= self.history.stop
+            },
             benchmark=self._biology_in(run.benchmark, member, recruitment=recruitment),
             reference_f=None if member.own_f_msy else run.f_msy,
             **self._errors(member),
+        )
+        return model if run.stated_points is None else self._with_stated_points(model, member)
+
+    def _with_stated_points(self, model: Biology, member: Member) -> Biology:
+        """The model of a run whose reference points are plain numbers, and no steady state."""
+        run = member.dynamics
+        known_recruits = list(model.known_recruits)
+        if run.next_recruits is not None and self.history[-1] >= run.years[-1]:
+            known_recruits.append(run.next_recruits)
+        # The covariance is of the year after the run's last, which starts the projection unless a stock ends later.
+        has_covariance = member.errors is not None and self.history[-1] == run.years[-1]
+        return attrs.evolve(
+            model,
+            # Without the fuller accounts of its errors, a model keeps its reference points, as a stated one must.
+            status_covariance=None,
+            status_draws=None,
+            known_recruits=known_recruits,
+            reference_f=None if np.isnan(run.f_msy) else model.reference_f,
+            reference_ssb=None if np.isnan(run.ssb_msy) else run.ssb_msy,
+            numbers_covariance=run.numbers_covariance if has_covariance else None,
         )
 
     def _errors(self, member: Member) -> dict[str, Any]:
@@ -158,8 +195,13 @@ class AssessedStock(Stock):
             fields["settlement"] = {run_areas[0]: 1.0}
         if len(self.areas) > len(run_areas) and period.biology.movement is not None:
             fields["movement"] = _with_extra_areas(period.biology.movement, len(run_areas), len(self.areas))
+        if len(self.areas) > len(run_areas) and np.ndim(factor := fields["survivor_factor"]) == 3:
+            extra_areas = len(self.areas) - len(factor)
+            fields["survivor_factor"] = np.pad(factor, [(0, extra_areas), (0, 0), (0, 0)], mode="edge")
         fields.update(changes)
-        return _AssessedBiology(**fields, member=member, gears=period.gears)
+        return _AssessedBiology(
+            **fields, member=member, gears=period.gears, at_length=period.at_length, landings=period.landings
+        )
 
     def _recruitment(self, run: Dynamics, known_years: range) -> Recruitment:
         """The run's curve, with a deviation for every year of history.
@@ -182,8 +224,15 @@ def _deviation_in(run: Dynamics, year: int) -> float:
         return 0.0
     row = year - run.years.start
     parents = run.ssb[max(row - (biology.recruitment_lag or 0), 0)]
-    on_curve = (curve.r0 or 0) * curve.curve(np.array([parents]), np.array(run.virgin_ssb))[0]
+    on_curve = (curve.r0 or 0) * curve.curve(np.array([parents]), np.array(_ssb0_of_own_curve(run)))[0]
     return float(np.clip(np.log(run.recruits[row] / on_curve), -_LARGEST_DEVIATION, _LARGEST_DEVIATION))
+
+
+def _ssb0_of_own_curve(run: Dynamics) -> float:
+    """A run's curve goes through its virgin SSB per recruit, even if its biology has changed since."""
+    if run.virgin_recruits is None:
+        return run.virgin_ssb
+    return run.virgin_ssb * (run.future.biology.recruitment.r0 or 0) / run.virgin_recruits
 
 
 def _with_extra_areas(movement: ArrayLike, run_areas: int, all_areas: int) -> Array:
@@ -204,6 +253,14 @@ class AssessedGear(Selectivity):
     def at_age(self, biology: Biology) -> Array:
         selectivity, _ = _assessed(biology).gears[self.name]
         return np.maximum(selectivity, _LEAST_SELECTIVITY)
+
+    def at_length(self, biology: Biology, lengths: Array) -> Array | None:
+        curves = _assessed(biology).at_length
+        if self.name not in curves:
+            return None
+        starts, by_bin = curves[self.name]
+        bins = np.maximum(np.searchsorted(starts, lengths, side="right") - 1, 0)
+        return by_bin[..., bins]
 
     def catch_weight(self, biology: Biology) -> Array:
         _, weight = _assessed(biology).gears[self.name]
@@ -233,6 +290,9 @@ class AssessedMetier(Metier):
         later_catch = np.where(year <= member.known_until, fleet.catch[rows], bridging_catch)
         is_assessed = year <= member.end_year
         return np.where(is_assessed, np.nan, later_catch), np.where(is_assessed, fleet.f[rows], np.nan)
+
+    def landed(self, stock: str, biology: Biology) -> tuple[Array, Array] | None:
+        return _assessed(biology).landings.get(self.name)
 
     def benchmark_f(self, stock: str, biology: Biology) -> Array:
         return _assessed(biology).member.dynamics.fleets[self.name].benchmark_f

@@ -44,9 +44,8 @@ def projected_as_the_run(member: Member, model: AgeStructuredModel, years: list[
     Whatever difference from the run is left is not explained by the `causes` of `projected`.
     """
     run = member.dynamics
-    with_future_schedules = attrs.evolve(
-        run, years=range(run.years.start, years[-1] + 1), by_year={**run.by_year, **dict.fromkeys(years, run.future)}
-    )
+    by_year = {**run.by_year, **{year: run.transition.get(year, run.future) for year in years}}
+    with_future_schedules = attrs.evolve(run, years=range(run.years.start, years[-1] + 1), by_year=by_year)
     through_forecast = attrs.evolve(member, dynamics=with_future_schedules, with_forecast=True)
     history = each_model_once(alone(through_forecast, model.first_year, model.max_f)).history
     return [state.ssb.item() for state in history[-len(years) :]]

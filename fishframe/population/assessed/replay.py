@@ -39,7 +39,8 @@ def replay(member: Member, max_f: float | None = None) -> dict[str, Any]:
     run = member.dynamics
     first_year = max(member.end_year - YEARS * run.steps_a_year, run.years.start)
     last_years = last_years_alone(member, USUAL_LIMIT)
-    f_at_msy = f_implied_by(run.f_msy, each_model_once(last_years))
+    recent = each_model_once(last_years)
+    f_at_msy = 0.0 if np.isnan(run.f_msy) else f_implied_by(run.f_msy, recent)
     default_max_f = default_limit(run, member.end_year, f_at_msy)
     max_f = max_f or default_max_f
     conditioned = each_model_once(alone(attrs.evolve(member, with_forecast=True), first_year, max_f))
@@ -49,11 +50,18 @@ def replay(member: Member, max_f: float | None = None) -> dict[str, Any]:
     if max_f != USUAL_LIMIT:
         last_years = last_years_alone(member, max_f)
     replayed["projection"] = _projection(member, last_years)
+    replayed["catch_is_fitted"] = run.weights_are_fitted
+    replayed["numbers_are_fitted"] = _has_survivor_factors(run)
     replayed["notes"] = _on_projection(replayed["projection"])
     replayed |= _reference_points(conditioned, run)
     replayed |= {"max_f": max_f, "default_max_f": default_max_f, "max_f_at_msy": f_at_msy}
     replayed["passed"] = not any(fails(check) for check in checks_of("", member.name, replayed))
     return replayed
+
+
+def _has_survivor_factors(run: Dynamics) -> bool:
+    """They make the engine's numbers the run's, so its SSB is then no test of the dynamics."""
+    return any(period.biology.survivor_factor is not None for period in run.by_year.values())
 
 
 def _projection(member: Member, model: AgeStructuredModel) -> dict[str, Any]:
@@ -83,13 +91,17 @@ def _series(conditioned: Conditioned, run: Dynamics, years: range) -> dict[str, 
 
 def _reference_points(conditioned: Conditioned, run: Dynamics) -> dict[str, Any]:
     """The engine's reference points that are comparable with the run's, and whether the run's Fmsy can be used."""
-    at_run_f = _as_numbers(conditioned.msy)
+    at_run_f = _as_numbers(conditioned.steady_msy())
     at_peak = _as_numbers(conditioned.yield_curve.msy())
     run_f_holds = np.allclose([at_run_f["msy"], at_run_f["ssb_msy"]], [run.msy, run.ssb_msy], POINT_TOLERANCE, atol=0)
     # A run can stop short of the peak of its own yield curve. The engine then finds more yield, at another F.
     missed_peak = run_f_holds and abs(at_peak["ssb_msy"] / run.ssb_msy - 1) > POINT_TOLERANCE
 
-    if run.msy_is_proxy:
+    if run.stated_points:
+        comparable = at_run_f
+        f = "the file's Fmsy" if run.stated_points[1] else "the peak of our yield curve"
+        basis = f"{f}, and is OURS: the file has no steady state to compare it with"
+    elif run.msy_is_proxy:
         comparable = at_run_f
         basis = "the run's F, which is a proxy for Fmsy"
     elif missed_peak:
@@ -105,7 +117,10 @@ def _reference_points(conditioned: Conditioned, run: Dynamics) -> dict[str, Any]
         "run_ssb_msy": run.ssb_msy,
         "run_f_msy": run.f_msy,
         "peak": at_peak,
-        "uses_run_f_msy": bool(run_f_holds or run.msy_is_proxy),
+        "msy_method": run.msy_method,
+        "recomputed": run.recomputed_msy and dict(zip(("msy", "ssb_msy"), run.recomputed_msy, strict=True)),
+        "uses_run_f_msy": bool(run_f_holds or run.msy_is_proxy or run.stated_points),
+        "points_are_stated": run.stated_points is not None,
     }
 
 
@@ -116,24 +131,32 @@ def _as_numbers(msy: Msy) -> dict[str, float]:
 def checks_of(stock: str, model: str, replayed: dict[str, Any]) -> list[Check]:
     """The result of `replay`, as checks on this model of this stock."""
 
-    def check(quantity: str, rebuilt: float, published: float, tolerance: float) -> Check:
+    def check(quantity: str, rebuilt: float, published: float, tolerance: float, fitted: bool = False) -> Check:
         return Check(
             stock=stock,
             model=model,
             quantity=quantity,
             rebuilt=float(rebuilt),
             published=float(published),
-            fitted=False,
+            fitted=fitted,
             tolerance=tolerance,
         )
 
+    points = replayed["recomputed"] or replayed
+    by_method = ", by the program's own method" if replayed["recomputed"] else ""
     checks = [
-        check("SSB, worst year", *_worst_year(replayed, "ssb"), SERIES_TOLERANCE),
-        check("Catch, worst year", *_worst_year(replayed, "catch"), SERIES_TOLERANCE),
+        check(
+            "SSB, worst year",
+            *_worst_year(replayed, "ssb"),
+            SERIES_TOLERANCE,
+            replayed.get("numbers_are_fitted", False),
+        ),
+        check("Catch, worst year", *_worst_year(replayed, "catch"), SERIES_TOLERANCE, replayed["catch_is_fitted"]),
         check("F, worst year", *_worst_year(replayed, "f"), POINT_TOLERANCE),
-        check("MSY", replayed["msy"], replayed["run_msy"], POINT_TOLERANCE),
-        check("SSBmsy", replayed["ssb_msy"], replayed["run_ssb_msy"], POINT_TOLERANCE),
     ]
+    if not replayed.get("points_are_stated"):
+        checks.append(check(f"MSY{by_method}", points["msy"], replayed["run_msy"], POINT_TOLERANCE))
+        checks.append(check(f"SSBmsy{by_method}", points["ssb_msy"], replayed["run_ssb_msy"], POINT_TOLERANCE))
     forecast = replayed["forecast"]
     if any(ssb > 0 for ssb in forecast["run_ssb"]):
         checks.append(check("Forecast SSB, worst year", *_worst_year(forecast, "ssb"), SERIES_TOLERANCE))
@@ -197,7 +220,7 @@ def check_of_history(stock: str, member: Member, years: range, ssb: Array) -> Ch
         quantity="Last SSB, from the first year",
         rebuilt=float(ssb[member.end_year - years.start]),
         published=float(member.dynamics.ssb[member.end_year - member.dynamics.years.start]),
-        fitted=False,
+        fitted=_has_survivor_factors(member.dynamics),
         tolerance=SERIES_TOLERANCE,
     )
 

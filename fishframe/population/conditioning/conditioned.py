@@ -2,20 +2,24 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Any
 
 import attrs
 import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
-from fishframe.base.arrays import Array, Positions
+from fishframe.base.arrays import Array, Flags, Positions
+from fishframe.population.conditioning.outside_advice import EffortBesideBycatch
+from fishframe.population.conditioning.replay import PastYears
 from fishframe.population.conditioning.replicate_map import ReplicateMap
 from fishframe.population.engine.annual_cycle import Engine
-from fishframe.population.engine.fleet_stocks import UnitEffort
-from fishframe.population.engine.recruitment_series import RecruitmentSeries, recruitment_series
+from fishframe.population.engine.discarding.tally import Tally
+from fishframe.population.engine.fleet_stocks import Fishing, FleetStocks, UnitEffort
+from fishframe.population.engine.recruitment_series import RecruitmentDraws, RecruitmentSeries, recruitment_series
 from fishframe.population.engine.recruits import RecruitmentCurves
 from fishframe.population.engine.total_effort import TotalEffort
-from fishframe.population.engine.year_state import YearState
+from fishframe.population.engine.year_state import YearState, tonnes
 from fishframe.population.reference_points.yield_curve import Msy, YieldCurve
 from fishframe.population.specification.settings import PastSettings
 
@@ -34,11 +38,22 @@ class Conditioned:
     """It has the schedules for reference points, if those are not the usual ones."""
     recruitment: RecruitmentSeries
     history: Sequence[YearState]
+    drawn_models: Sequence[Positions]
+    """By stock, the position of each replicate's model in the grid."""
+    simulated: "Conditioned | None" = None
+    """The history that this one is a copy of, or has added errors to. It is None if this one was simulated."""
+    is_copied: bool = False
+    """Whether `simulated` holds each model once, and not these replicates."""
+    past_years: PastYears
+    copied_from: Sequence[Positions] | None = None
+    """By stock, each replicate's position along the last axis of `past_years`. It is None if they are the same."""
     known_msy: Msy | None = None
     """The reference points, if they need not be worked out again."""
+    catchability_error: Array | None = None
+    """What the assessment's error in F multiplies a given catchability by, [stock, replicate]."""
 
     def for_replicates(
-        self, engine: Engine, drawn_models: Sequence[Positions], recruitment_draws: Sequence[Array]
+        self, engine: Engine, drawn_models: Sequence[Positions], recruitment_draws: RecruitmentDraws
     ) -> "Conditioned":
         """Copy the history and reference points of each model to the replicates that drew it.
 
@@ -54,11 +69,31 @@ class Conditioned:
         return attrs.evolve(
             self,
             engine=engine,
+            drawn_models=drawn_models,
+            simulated=self,
+            is_copied=True,
             benchmark_engine=None,  # It is needed only to find the reference points.
             recruitment=recruitment_series(engine, curves, recruitment_draws),
             history=[replicate_map.year_state(state) for state in self.history],
-            known_msy=Msy(*(replicate_map.by_stock(values) for values in self.msy)),
+            copied_from=drawn_models,
         )
+
+    @property
+    def origin(self) -> "Conditioned":
+        """The history as it was simulated, before it was copied or given errors."""
+        return self.simulated or self
+
+    def from_origin(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Turn values [..., stock, replicate] of `origin` into those of these replicates."""
+        if not self.is_copied:
+            return values
+        stocks = np.arange(len(self.drawn_models))[:, None]
+        return values[..., stocks, np.array(self.drawn_models)]
+
+    @cached_property
+    def worked_out(self) -> dict[object, Any]:
+        """What was worked out from this history, and is worth keeping for as long as it is."""
+        return {}
 
     def model_names(self) -> NDArray[np.str_]:
         """The name of the model that was drawn from the grid, [stock, replicate]."""
@@ -78,8 +113,26 @@ class Conditioned:
 
     @cached_property
     def past_catch(self) -> Array:
-        """Tonnes, [year, stock, replicate]."""
-        return np.array([state.catch for state in self.history])
+        """The tonnes that the data show, without error, [year, stock, replicate]."""
+        return np.array([tonnes(state, self.data_tally) for state in self.history])
+
+    def tally(self, on_landings: Sequence[bool], left_out: Flags | None = None) -> Tally:
+        """It counts only the landings of the stocks that are `on_landings`, and nothing on the links `left_out`."""
+        stock_of_link = self.engine.stock_of_link
+        if left_out is None:
+            left_out = np.zeros(len(stock_of_link), dtype=bool)
+        return Tally(stock_of_link, np.array(on_landings)[stock_of_link], left_out)
+
+    @cached_property
+    def data_tally(self) -> Tally:
+        return self.tally(self.settings.data_on_landings)
+
+    @cached_property
+    def is_bycatch(self) -> Flags:
+        """For each link, whether its fleet has a `bycatch_f` on its stock."""
+        fleets = list(self.settings.fleets.values())
+        stocks = list(self.settings.stocks)
+        return np.array([stocks[metier.stock] in fleets[metier.fleet].bycatch_f for metier in self.engine.link_metiers])
 
     @cached_property
     def past_abundance(self) -> dict[str, Array]:
@@ -94,6 +147,8 @@ class Conditioned:
         for link, metier in enumerate(self.engine.link_metiers):
             if metier.catchability is not None:
                 f[:, link] = metier.catchability[:, None]
+                if self.catchability_error is not None:
+                    f[:, link] *= self.catchability_error[metier.stock]
         return f
 
     def unit_effort(self) -> UnitEffort:
@@ -103,13 +158,19 @@ class Conditioned:
         """
         engine = self.engine
         catch = self._recent_mean(lambda state: state.link_catch)
+        tally = self.tally(self.settings.tac_on_landings)
+        landings = catch if tally.is_whole_catch else self._recent_mean(lambda state: state.link_landings)
         has_catchability = np.array([metier.catchability is not None for metier in engine.link_metiers])
         if has_catchability.any():
             last = self.history[-1]
             harvest = engine.harvest_at(self.catchability)
             next_year = engine.run_year(last.next_numbers, lambda stock, _: last.recruits[stock], harvest)
             catch[:, has_catchability] = np.array([fished.catch[has_catchability] for fished in next_year.seasons])
-        return UnitEffort(self.catchability, catch)
+            if not tally.is_whole_catch:
+                landings[:, has_catchability] = [fished.landings[has_catchability] for fished in next_year.seasons]
+        if tally.is_whole_catch:
+            return UnitEffort(self.catchability, catch, catch, ())
+        return UnitEffort(self.catchability, catch, tally.by_link(catch, landings), tuple(tally.on_landings.tolist()))
 
     @cached_property
     def total_effort(self) -> TotalEffort:
@@ -117,18 +178,45 @@ class Conditioned:
         return TotalEffort(self.engine, self.catchability, self.settings.max_f)
 
     @cached_property
-    def yield_curve(self) -> YieldCurve:
-        """It is for the recent mix of fleets, but for the metiers that give an F of their own for this purpose."""
+    def benchmark_mix(self) -> Array:
+        """The recent mix of fleets, but for the metiers that give an F of their own for reference points."""
         benchmark_f = np.stack([metier.benchmark_f for metier in self.engine.link_metiers], axis=1)
-        mix = np.ascontiguousarray(np.where(np.isnan(benchmark_f), self.catchability, benchmark_f))
-        total_effort = TotalEffort(self.benchmark_engine or self.engine, mix, self.settings.max_f)
-        return YieldCurve(total_effort, self.recruitment.curves)
+        return np.ascontiguousarray(np.where(np.isnan(benchmark_f), self.catchability, benchmark_f))
+
+    @cached_property
+    def yield_curve(self) -> YieldCurve:
+        benchmark = Fishing(self.benchmark_engine or self.engine, self.benchmark_mix)
+        return self.yield_curve_of(benchmark, Fishing(self.engine, self.catchability), self.recruitment.curves)
+
+    def yield_curve_of(self, benchmark: Fishing, usual: Fishing, curves: Sequence[RecruitmentCurves]) -> YieldCurve:
+        """The yield curve of any schedules, mix of fleets and recruitment. `usual` gives the effort of any bycatch."""
+        settings = self.settings
+        engine, mix = benchmark
+        total_effort = TotalEffort(engine, mix, settings.max_f)
+        if self.is_bycatch.any():
+            fleet_stocks = FleetStocks(self.engine, settings.fleets, self.unit_effort(), settings.max_f, {})
+            total_effort = EffortBesideBycatch(engine, mix, fleet_stocks.in_other_year(*usual), settings.max_f)
+        curves = [
+            stock_curves.scaled(np.array([model.reference_size for model in population.models]))
+            for stock_curves, population in zip(curves, self.engine.populations, strict=True)
+        ]
+        tac_tally = self.tally(settings.tac_on_landings, self.is_bycatch)
+        return YieldCurve(total_effort, curves, self.tally(settings.yield_on_landings), tac_tally)
 
     @cached_property
     def msy(self) -> Msy:
         """The peak of the yield curve, or the steady state at the F that a model gives in place of Fmsy."""
         if self.known_msy is not None:
             return self.known_msy
+        if self.is_copied:
+            return Msy(*(self.from_origin(values) for values in self.origin.msy))
+        msy = self.steady_msy()
+        stocks = self.engine.populations
+        stated = np.array([[model.reference_ssb or np.nan for model in stock.models] for stock in stocks])
+        return msy if np.isnan(stated).all() else msy._replace(ssb=np.where(np.isnan(stated), msy.ssb, stated))
+
+    def steady_msy(self) -> Msy:
+        """As `msy`, but with the steady SSB even where a model gives a number in its place."""
         reference_f = np.array(
             [[model.reference_f or np.nan for model in population.models] for population in self.engine.populations]
         )

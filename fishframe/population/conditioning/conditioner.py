@@ -1,26 +1,36 @@
 """Running a model's history, for each replicate or, where that gives the same, once for each model of the grid."""
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
-from fishframe.base.arrays import Array, Positions
+from fishframe.base.arrays import Positions
+from fishframe.components.table import differs_by_replicate, known_errors
 from fishframe.population.conditioning.conditioned import Conditioned
 from fishframe.population.conditioning.grid_sampling import draw_models, models_in_turn
 from fishframe.population.conditioning.history import simulate_history, unfished_curves
+from fishframe.population.conditioning.process_error import implied_factors
+from fishframe.population.conditioning.replay import PastYears
 from fishframe.population.conditioning.replicates import Replicates
-from fishframe.population.engine.recruitment_series import recruitment_series
+from fishframe.population.engine.annual_cycle import Engine
+from fishframe.population.engine.recruitment_series import RecruitmentDraws, recruitment_series
 from fishframe.population.specification.building import BuiltModel
+from fishframe.population.specification.given.agreement import Agreement, agreement
 
 
 class Conditioner:
     """Conditions one model. Models that differ only in how they are projected share one, and so share its work."""
 
-    def __init__(self, built: BuiltModel) -> None:
+    def __init__(self, built: BuiltModel, *, replays_history: bool = False) -> None:
+        """A model that always `replays_history` keeps each year's engine, if its replicates share that history."""
         self.built = built
-        self._years_of_history = len(built.settings.years)
+        self._replays_history = replays_history
         self._is_checked = False
+
+    @property
+    def _years_of_history(self) -> int:
+        return len(self.built.settings.years)
 
     def check(self) -> None:
         """Build the tables and the unfished state of every model. That finds whatever is wrong with the arrays."""
@@ -32,7 +42,7 @@ class Conditioner:
     def condition(self, replicates: Replicates, draw: str, projected_years: int) -> Conditioned:
         """The history of these replicates, with the recruitment deviations of the years to be projected too."""
         drawn_models = draw_models(self.built.fishery.populations, replicates, draw)
-        recruitment_draws = replicates.normal_draws("recruitment", self._years_of_history + projected_years)
+        recruitment_draws = _recruitment_draws(replicates, self._years_of_history + projected_years)
         if self._history_is_random():
             return self._simulate(drawn_models, recruitment_draws)
         engine = self.built.usual_engine(drawn_models, with_history=False)
@@ -41,7 +51,7 @@ class Conditioner:
     def history_alone(self, replicates: Replicates, draw: str) -> Conditioned:
         """The history of these replicates, simulated for each of them. Unlike a copied one, it has a yield curve."""
         drawn_models = draw_models(self.built.fishery.populations, replicates, draw)
-        return self._simulate(drawn_models, replicates.normal_draws("recruitment", self._years_of_history))
+        return self._simulate(drawn_models, _recruitment_draws(replicates, self._years_of_history))
 
     @cached_property
     def each_model_once(self) -> Conditioned:
@@ -51,7 +61,22 @@ class Conditioner:
         """
         each_model = self._each_model()
         no_draws = [np.zeros((self._years_of_history, len(models))) for models in each_model]
-        return self._simulate(each_model, no_draws)
+        return self._simulate(each_model, RecruitmentDraws(no_draws, replicates=[0] * len(each_model[0])))
+
+    @cached_property
+    def agreement(self) -> Agreement:
+        """How well the recruits and numbers in a user's tables agree with the curve, and with F and M."""
+        models = self.built.models
+        if not self.built.given.has_tables or not any(len(model.known_recruits) for model in self.built.all_models):
+            return Agreement()
+        conditioned = self.each_model_once
+        r0 = {stock: curves.r0 for stock, curves in zip(models, conditioned.recruitment.curves, strict=True)}
+        factors = {}
+        for position, stock in enumerate(models):
+            implied = implied_factors(conditioned.history, conditioned.engine, position)
+            if implied.size:
+                factors[stock] = implied
+        return agreement(models, r0, factors)
 
     def _each_model(self) -> list[Positions]:
         """By stock, the positions of its models. A smaller grid repeats until it is as long as the largest."""
@@ -60,25 +85,42 @@ class Conditioner:
         return models_in_turn(populations, range(largest_grid))
 
     def _history_is_random(self) -> bool:
-        """Whether any model has random recruitment in some year of history."""
+        """Whether replicates of one model may have different recruits in some year of history."""
+        years = self._years_of_history
         for model in self.built.all_models:
-            known_years = max(len(model.recruitment.deviations), len(model.known_recruits))
-            if model.recruitment.sigma and known_years < self._years_of_history:
+            deviations = model.recruitment.deviations
+            is_drawn = np.isnan(known_errors(deviations, years, [0])[len(model.known_recruits) :])
+            if (model.recruitment.sigma and is_drawn.any()) or differs_by_replicate(deviations, years):
                 return True
         return False
 
-    def _simulate(self, drawn_models: Sequence[Positions], recruitment_draws: Sequence[Array]) -> Conditioned:
+    def _simulate(self, drawn_models: Sequence[Positions], recruitment_draws: RecruitmentDraws) -> Conditioned:
         settings = self.built.settings
         engine = self.built.usual_engine(drawn_models)
         benchmark_engine = self.built.benchmark_engine(drawn_models)
         curves = unfished_curves(benchmark_engine or engine)
         recruitment = recruitment_series(engine, curves, recruitment_draws)
-        # This is a generator, so that the engines of all years are never in memory together.
-        engine_by_year = (self.built.engine_in(year, drawn_models) or engine for year in settings.years)
+        engine_at: Callable[[int], Engine] = partial(_engine_at, self.built, drawn_models, engine)
+        if self._replays_history and not self._history_is_random():
+            engine_at = [engine_at(position) for position in range(self._years_of_history)].__getitem__
+        # Otherwise the engines of all years are never in memory together.
+        engine_by_year = map(engine_at, range(self._years_of_history))
+        history = simulate_history(engine, engine_by_year, recruitment, settings.max_f)
         return Conditioned(
             settings=settings,
             engine=engine,
             benchmark_engine=benchmark_engine,
             recruitment=recruitment,
-            history=simulate_history(engine, engine_by_year, recruitment, settings.max_f),
+            drawn_models=drawn_models,
+            history=history,
+            past_years=PastYears(history, engine_at),
         )
+
+
+def _engine_at(built: BuiltModel, drawn_models: Sequence[Positions], usual: Engine, position: int) -> Engine:
+    """The engine of the year at this position in history."""
+    return built.engine_in(built.settings.years[position], drawn_models) or usual
+
+
+def _recruitment_draws(replicates: Replicates, years: int) -> RecruitmentDraws:
+    return RecruitmentDraws(replicates.normal_draws("recruitment", years), replicates.numbers)

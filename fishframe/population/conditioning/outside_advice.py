@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fishframe.base.arrays import Array, Flags
+from fishframe.base.arrays import Array, Flags, divide
 from fishframe.components.fleet import Allowance
 from fishframe.components.values.f_measures import Measure
-from fishframe.population.engine.annual_cycle import Recruits, Year
+from fishframe.population.engine.annual_cycle import Engine, Recruits, Year
 from fishframe.population.engine.fishing_mortality import summary_f
 from fishframe.population.engine.fleet_stocks import FleetStocks
 from fishframe.population.engine.total_effort import TotalEffort
@@ -16,11 +16,29 @@ _HALVINGS = 36
 """They find an effort to about 1e-11 of the greatest."""
 
 
+def bycatch_efforts(fleet_stocks: FleetStocks) -> Array:
+    """The effort that gives each `bycatch_f`, [pair, replicate]. It is NaN for every other pair."""
+    effort = divide(fleet_stocks.bycatch_f[:, None], fleet_stocks.yearly_f)
+    return np.where(fleet_stocks.is_bycatch[:, None], effort, np.nan)
+
+
+class EffortBesideBycatch(TotalEffort):
+    """A mix of fleets that is scaled for reference points, while every bycatch keeps its F."""
+
+    def __init__(self, engine: Engine, mix: Array, fleet_stocks: FleetStocks, max_f: float) -> None:
+        effort = bycatch_efforts(fleet_stocks)[fleet_stocks.pair_of_link]
+        super().__init__(engine, np.where(np.isnan(effort), mix, 0.0), max_f)
+        self._bycatch_f: Array = fleet_stocks.catchability * np.nan_to_num(effort)
+
+    def link_f(self, effort: Array) -> Array:
+        return super().link_f(effort) + self._bycatch_f
+
+
 def own_efforts(fleet_stocks: FleetStocks) -> Array:
     """The effort that such a fleet keeps, [link, replicate]. It is NaN on the links of every other fleet."""
     engine = fleet_stocks.engine
-    by_pair = np.full_like(fleet_stocks.quota_share, np.nan)
-    for pair in np.flatnonzero(~fleet_stocks.quota_share.any(axis=1)):
+    by_pair = bycatch_efforts(fleet_stocks)
+    for pair in np.flatnonzero(~fleet_stocks.quota_share.any(axis=1) & ~fleet_stocks.is_bycatch):
         fleet = fleet_stocks.fleet_of_pair[pair]
         if fleet_stocks.exemptions[fleet] is not None:
             continue

@@ -43,8 +43,10 @@ class ReplicateMap:
         by_season_and_link = self._sources(np.tile(engine.stock_of_link, (len(engine.fishery.seasons), 1)))
         by_stock_and_area = self._sources(np.tile(stocks[:, None], len(engine.fishery.areas)))
         sources = {
+            "first_numbers": by_cell,
             "next_numbers": by_cell,
             "caught": by_cell,
+            "landed": by_cell,
             "ssb": self._by_stock,
             "recruits": self._by_stock,
             "catch": self._by_stock,
@@ -53,6 +55,8 @@ class ReplicateMap:
             "link_f": by_season_and_link,
             "link_catch": by_season_and_link,
             "yearly_link_catch": by_link,
+            "link_landings": by_season_and_link,
+            "yearly_link_landings": by_link,
             "biomass_by_area": by_stock_and_area,
         }
         # These functions must not refer to `self`. That circle would keep the arrays in memory after their last use.
@@ -61,8 +65,11 @@ class ReplicateMap:
         def abundance_by_replicate(abundance: Mapping[str, Array]) -> dict[str, Array]:
             return {name: by_model[drawn_for_index[name]] for name, by_model in abundance.items()}
 
+        def factor_by_replicate(factor: Array | None) -> Array | None:
+            return None if factor is None else factor.take(by_cell)
+
         copies = {field: methodcaller("take", positions) for field, positions in sources.items()}
-        return {**copies, "abundance": abundance_by_replicate}
+        return {**copies, "abundance": abundance_by_replicate, "survivor_factor": factor_by_replicate}
 
     def _sources(self, stock_of_row: Positions) -> Positions:
         """For each [row..., replicate], the position of its value in a flattened array [row..., model]."""

@@ -21,6 +21,10 @@ class Replicates:
         """By stock, standard normal draws [*shape, replicate]."""
         return [normal_draws(self.seed, self.numbers, stock, purpose, shape) for stock in self.stocks]
 
+    def normal_draws_of(self, stock: int, purpose: str, *shape: int) -> Array:
+        """The same for one stock alone."""
+        return normal_draws(self.seed, self.numbers, self.stocks[stock], purpose, shape)
+
     def uniform_draws(self, purpose: str, years: int) -> Array:
         """Draws from 0 to below 1, [year, stock, replicate]."""
         by_stock = [

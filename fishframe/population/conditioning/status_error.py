@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from statistics import NormalDist
+from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -11,6 +12,7 @@ from fishframe.components.stock import Biology
 from fishframe.components.values.status import MOST_CORRELATION
 from fishframe.population.conditioning.conditioned import Conditioned
 from fishframe.population.engine.annual_cycle import Engine
+from fishframe.population.engine.fishing_mortality import summary_f
 from fishframe.population.engine.year_state import FieldChanges, YearState, lazily_changed
 
 RAMP = 10
@@ -22,6 +24,17 @@ STOCK, HARVEST, DEPLETION, SSB = range(QUANTITIES)
 
 _NO_VARIANCE = 1e-10
 """An eigenvalue of a correlation matrix that is below this is rounding error, or shows that it is inconsistent."""
+
+_LEVELS_OFF = ("exploitation", "exploitation-numbers", "z-minus-m")
+"""The measures of F that do not rise in proportion to effort."""
+
+
+class _Factors(NamedTuple):
+    """The errors of one year, each [stock, replicate]."""
+
+    numbers: Array
+    f: Array
+    effort: Array
 
 
 def with_status_error(conditioned: Conditioned, draws: Array) -> Conditioned:
@@ -41,11 +54,13 @@ def with_status_error(conditioned: Conditioned, draws: Array) -> Conditioned:
 
     stock_of_cell = engine.stock_of_cell()
     numbers_shares, harvest_shares = _shares_of_error(engine, len(conditioned.history))
+    f_factors = np.exp(harvest_shares * errors[HARVEST] + error_in_f_msy)
+    effort_factors = f_factors * _extra_effort(conditioned, f_factors)
     history = []
     for position, state in enumerate(conditioned.history):
         numbers_factor = size * np.exp(numbers_shares[position] * errors[DEPLETION])
-        f_factor = np.exp(harvest_shares[position] * errors[HARVEST] + error_in_f_msy)
-        history.append(_scaled_year(state, engine, stock_of_cell, numbers_factor, f_factor))
+        factors = _Factors(numbers_factor, f_factors[position], effort_factors[position])
+        history.append(_scaled_year(state, engine, stock_of_cell, factors))
 
     recruitment = attrs.evolve(
         conditioned.recruitment,
@@ -56,7 +71,44 @@ def with_status_error(conditioned: Conditioned, draws: Array) -> Conditioned:
     scaled_msy = msy._replace(
         msy=msy.msy * size, ssb=msy.ssb * np.exp(errors[SSB] - errors[STOCK]), f=msy.f * np.exp(error_in_f_msy)
     )
-    return attrs.evolve(conditioned, history=history, recruitment=recruitment, known_msy=scaled_msy)
+    return attrs.evolve(
+        conditioned,
+        history=history,
+        simulated=conditioned.origin,
+        recruitment=recruitment,
+        known_msy=scaled_msy,
+        catchability_error=np.where(has_joint_errors, effort_factors[-1], 1.0),
+    )
+
+
+def _extra_effort(conditioned: Conditioned, f_factors: Array) -> Array:
+    """What the recent effort must be multiplied by, beyond the error in F, for F to have that error.
+
+    A stock's F may level off as effort rises, as an exploitation rate does. Twice the effort then gives less than twice
+    the F. `f_factors` is [year, stock, replicate], and the result is [stock, replicate].
+    """
+    engine = conditioned.engine
+    levels_off = np.array([stock.structure.f_measure.method in _LEVELS_OFF for stock in engine.populations])
+    if not levels_off.any():
+        return np.ones(f_factors.shape[1:])
+
+    past_f = np.array([state.f for state in conditioned.history])
+    recent_factor = np.empty_like(f_factors[-1])
+    for stock, population in enumerate(engine.populations):
+        recent = conditioned.settings.recent(population.name)
+        with_error = (past_f * f_factors)[recent, stock].sum(axis=0)
+        recent_factor[stock] = divide(with_error, past_f[recent, stock].sum(axis=0), 1.0)
+
+    last = conditioned.history[-1]
+
+    def recruits(stock: int, _: Array | None) -> Array:
+        return np.asarray(last.recruits[stock])
+
+    at_recent_effort = engine.run_year(last.next_numbers, recruits, engine.harvest_at(conditioned.catchability))
+    wanted_f = recent_factor * summary_f(engine, at_recent_effort)
+    effort, _ = conditioned.total_effort.effort_for(wanted_f, {}, last.next_numbers, recruits)
+    is_changed = levels_off[:, None] & (wanted_f > 0)
+    return np.asarray(np.where(is_changed, effort / recent_factor, 1.0))
 
 
 def ramp(years_before_last: Array, steps_a_year: int = 1) -> Array:
@@ -67,13 +119,19 @@ def ramp(years_before_last: Array, steps_a_year: int = 1) -> Array:
 def with_numbers_error(conditioned: Conditioned, factors: Array) -> Conditioned:
     """Scale each year class as the projection starts. `factors` is [stock, age, replicate]."""
     *earlier_years, last_year = conditioned.history
-    numbers = last_year.next_numbers.copy()
+    numbers = by_year_class(conditioned.engine, last_year.next_numbers, factors)
+    changed_year = lazily_changed(last_year, {"next_numbers": lambda _: numbers})
+    return attrs.evolve(conditioned, history=[*earlier_years, changed_year], simulated=conditioned.origin)
+
+
+def by_year_class(engine: Engine, numbers: Array, factors: Array) -> Array:
+    """Numbers [cell, replicate] times factors [stock, age, replicate]."""
+    scaled = numbers.copy()
     for stock, factors_at_age in enumerate(factors):
-        fish = conditioned.engine.of_stock(stock, numbers)
+        fish = engine.of_stock(stock, scaled)
         ages = fish.shape[2]
         fish *= factors_at_age[:ages]
-    changed_year = lazily_changed(last_year, {"next_numbers": lambda _: numbers})
-    return attrs.evolve(conditioned, history=[*earlier_years, changed_year])
+    return scaled
 
 
 def _log_errors(engine: Engine, normal_draws: Array) -> Array:
@@ -145,22 +203,20 @@ def _one_draw(draws: Array, normal_draw: float) -> Array:
     return draws[:, position]
 
 
-def _scaled_year(
-    state: YearState, engine: Engine, stock_of_cell: Positions, numbers_factor: Array, f_factor: Array
-) -> YearState:
-    """A year with its numbers and its F multiplied by factors [stock, replicate]."""
+def _scaled_year(state: YearState, engine: Engine, stock_of_cell: Positions, factors: _Factors) -> YearState:
+    """A year with its numbers, its F and its effort multiplied by these factors."""
 
     def scaled_abundance(abundance: Mapping[str, Array]) -> dict[str, Array]:
         surveys = engine.fishery.surveys
-        return {name: values * numbers_factor[surveys[name].stock] for name, values in abundance.items()}
+        return {name: values * factors.numbers[surveys[name].stock] for name, values in abundance.items()}
 
     changes: FieldChanges = {
-        "ssb": lambda ssb: ssb * numbers_factor,
-        "recruits": lambda recruits: recruits * numbers_factor,
-        "next_numbers": lambda numbers: numbers * numbers_factor[stock_of_cell],
-        "biomass_by_area": lambda biomass: biomass * numbers_factor[:, None],
+        "ssb": lambda ssb: ssb * factors.numbers,
+        "recruits": lambda recruits: recruits * factors.numbers,
+        "next_numbers": lambda numbers: numbers * factors.numbers[stock_of_cell],
+        "biomass_by_area": lambda biomass: biomass * factors.numbers[:, None],
         "abundance": scaled_abundance,
-        "f": lambda f: f * f_factor,
-        "link_f": lambda link_f: link_f * f_factor[engine.stock_of_link],
+        "f": lambda f: f * factors.f,
+        "link_f": lambda link_f: link_f * factors.effort[engine.stock_of_link],
     }
     return lazily_changed(state, changes)

@@ -8,12 +8,15 @@ F and catch are held as [link, replicate], where a link is one metier fishing on
 """
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from attrs import frozen
 
 from fishframe.base.arrays import Array, Positions
+from fishframe.population.engine.discarding.tally import Tally
+from fishframe.population.engine.discarding.weighing import weigher_of
 from fishframe.population.engine.fleet_arrays import Fishery
 from fishframe.population.engine.kernel_layout import KernelLayout
 from fishframe.population.engine.stock_arrays import Population
@@ -22,6 +25,7 @@ TOLERANCE = 1e-9
 """How closely, in proportion, the kernel meets a quota."""
 NEGLIGIBLE = 100 * TOLERANCE
 """A relative difference below this comes from the solver, and not from anything that the fleets did."""
+_WHOLE_CATCH: tuple[bool, ...] = ()
 _MOST_PASSES = 100
 """A season is fished at most this often in the search for recruits that agree with the SSB that its fishing leaves."""
 
@@ -36,9 +40,15 @@ class FishedSeason(NamedTuple):
     caught: Array
     """Thousands of fish, [cell, replicate]."""
     catch: Array
-    """Tonnes, [link, replicate]."""
+    """Tonnes killed, [link, replicate]."""
     f: Array
     """F per year at a selectivity of 1, [link, replicate]."""
+    counted: Array
+    """The tonnes that counted against the quotas, [link, replicate]."""
+    landings: Array
+    """Tonnes, [link, replicate]. It is the very same array as `catch` if no link can discard."""
+    over_quota: Array | None = None
+    """The tonnes that were fit to land, but were discarded for lack of quota, [link, replicate]."""
 
     def survivors_after(self, share: float, start: Array) -> Array:
         """The numbers that are left once a share of the season has passed, given the numbers at its start."""
@@ -58,12 +68,16 @@ class Quotas(NamedTuple):
     """The quota against which each link's catch counts."""
     group_of_quota: Positions
     """All the links of a group are scaled down together, so the group stops at the first quota that it reaches."""
+    on_landings: tuple[bool, ...] = ()
+    """For each link, whether only its landings count. If this is empty, the whole catch of every link does."""
 
 
 @frozen(kw_only=True, eq=False)
 class Year:
     """One simulated year, season by season."""
 
+    first_numbers: Array
+    """The numbers from which it was run, before any fish moved or recruited, [cell, replicate]."""
     starts: Sequence[Array]
     """The numbers as each season's fishing begins, each [cell, replicate]."""
     seasons: Sequence[FishedSeason]
@@ -74,7 +88,14 @@ class Year:
     recruits: Array
     """Thousands of fish, [stock, replicate]."""
     catch: Array
-    """Tonnes, [stock, replicate]."""
+    """Tonnes killed, [stock, replicate]."""
+
+    def tonnes(self, tally: Tally) -> Array:
+        """The part of the catch that counts for some purpose, [stock, replicate]."""
+        if tally.is_whole_catch:
+            return self.catch
+        catch = total([fished.catch for fished in self.seasons])
+        return tally.by_stock(catch, total([fished.landings for fished in self.seasons]))
 
 
 Recruits: TypeAlias = Callable[[int, Array | None], Array]
@@ -110,7 +131,28 @@ class Engine:
 
         self._cells_of_stock = layout.cells_of_stocks()
         self._links_of_stock = layout.links_of_stocks()
-        self._kernels = layout.season_kernels()
+        self._weigher = weigher_of([metier.gear for metier in self.link_metiers], layout.cells_of_links())
+        self._kernels = {_WHOLE_CATCH: layout.season_kernels()}
+        """A kernel for each season, by `Quotas.on_landings`."""
+
+    @cached_property
+    def first_links(self) -> list[Positions]:
+        """By stock, the first link of each metier that fishes it."""
+        _, links = np.unique(self.metier_of_link, return_index=True)
+        return [links[self.stock_of_link[links] == stock] for stock in range(len(self.populations))]
+
+    @cached_property
+    def recruits_arrive(self) -> list[list[bool]]:
+        """By stock and season, whether any recruits arrive."""
+        return [np.any(population.settlement, axis=(1, 2, 3)).tolist() for population in self.populations]
+
+    @cached_property
+    def spawning_their_catch(self) -> list[list[int]]:
+        """By season, the stocks that spawn during it, and whose recruits can then be caught in it."""
+        return [
+            [stock for stock, population in enumerate(self.populations) if _spawns_its_catch(population, season)]
+            for season in range(len(self.fishery.seasons))
+        ]
 
     def of_stock(self, stock: int, by_cell: Array) -> Array:
         """One stock's part of an array [cell, replicate], as a view [area, morph, age, replicate]."""
@@ -126,12 +168,21 @@ class Engine:
 
         `scale` [group, replicate] holds a first guess at each group's share of `max_f`, and receives the solution.
         """
-        tonnes, quota_of_link, group_of_quota = quotas
-        survivors, exposure, caught, catch, _ = self._kernels[season].fish(
+        tonnes, quota_of_link, group_of_quota, on_landings = quotas
+        if on_landings not in self._kernels:
+            self._add_kernels(on_landings)
+        survivors, exposure, caught, counted, _ = self._kernels[on_landings][season].fish(
             numbers, max_f, tonnes, quota_of_link, group_of_quota, scale, TOLERANCE
         )
         f = max_f * scale[group_of_quota[quota_of_link]]
-        return FishedSeason(survivors, exposure, caught, catch, f)
+        catch = landings = counted
+        if self._weigher is not None:
+            catch, landings = self._weigher.weigh(season, f, exposure, counted)
+        return FishedSeason(survivors, exposure, caught, catch, f, counted, landings)
+
+    def _add_kernels(self, on_landings: tuple[bool, ...]) -> None:
+        chosen = set(self.metier_of_link[list(on_landings)].tolist())
+        self._kernels[on_landings] = KernelLayout(self.fishery.weighing_landings(chosen)).season_kernels()
 
     def harvest_at(self, f: Array) -> Harvest:
         """The harvest that applies F [season, link, replicate] with no quota."""
@@ -143,22 +194,34 @@ class Engine:
     def run_year(self, numbers: Array, recruits: Recruits, harvest: Harvest) -> Year:
         """Run one year from `numbers` [cell, replicate], in which the first age class is still empty."""
         spawning = _Spawning(self, recruits)
+        first_numbers = numbers
         numbers = numbers.copy()
         starts = []
         seasons = []
+        has_areas = len(self.fishery.areas) > 1
         for season in range(len(self.fishery.seasons)):
-            self._move(season, numbers, at_end=False)
+            if has_areas:
+                self._move(season, numbers, at_end=False)
             spawning.before_fishing(season, numbers)
             fished = spawning.fish(season, numbers, harvest)
             starts.append(numbers)
             seasons.append(fished)
             numbers = fished.survivors.copy()
             spawning.after_fishing(season, starts[-1], fished, numbers)
-            self._move(season, numbers, at_end=True)
+            if has_areas:
+                self._move(season, numbers, at_end=True)
 
         link_catch = total([fished.catch for fished in seasons])
         catch = np.array([link_catch[links].sum(axis=0) for links in self._links_of_stock])
-        return Year(starts=starts, seasons=seasons, end=numbers, ssb=spawning.ssb, recruits=spawning.born, catch=catch)
+        return Year(
+            first_numbers=first_numbers,
+            starts=starts,
+            seasons=seasons,
+            end=numbers,
+            ssb=spawning.ssb,
+            recruits=spawning.born,
+            catch=catch,
+        )
 
     def mature_biomass(self, year: Year) -> Array:
         """Tonnes of mature fish at the start of each season, [season, stock, replicate].
@@ -170,7 +233,8 @@ class Engine:
             for season, numbers in enumerate(year.starts):
                 by_class = self.of_stock(stock, numbers) * population.mature_weight[season]
                 biomass[season, stock] = by_class.sum(axis=(0, 1, 2))
-            biomass[population.spawning_season, stock] = year.ssb[stock]
+            if not population.structure.spawns_all_year:
+                biomass[population.spawning_season, stock] = year.ssb[stock]
         return biomass
 
     def next_numbers(self, year: Year) -> Array:
@@ -217,7 +281,10 @@ class _Spawning:
                 if season == 0:
                     self.born[stock] = self._recruits(stock, None)
                 self._settle(stock, season, numbers, self.born[stock])
-            if season == population.spawning_season and population.structure.spawning_time == 0:
+            if population.structure.spawns_all_year:
+                mature = self._engine.of_stock(stock, numbers) * population.mature_weight[season]
+                self.ssb[stock] += self._engine.fishery.seasons[season] * mature.sum(axis=(0, 1, 2))
+            elif season == population.spawning_season and not population.spawns_during_season:
                 self._spawn(stock, numbers)
             if population.recruitment_lag == 0:
                 self._settle(stock, season, numbers, self.born[stock])
@@ -228,8 +295,7 @@ class _Spawning:
         Those recruits come from the SSB that the fishing leaves, and under a quota the fishing depends on them. So
         the season is fished again until the two agree, in each replicate on its own test. They are added to `numbers`.
         """
-        populations = self._engine.populations
-        stocks = [stock for stock, population in enumerate(populations) if _spawns_its_catch(population, season)]
+        stocks = self._engine.spawning_their_catch[season]
         if not stocks:
             return harvest(season, numbers)
 
@@ -245,7 +311,7 @@ class _Spawning:
                 self._settle(stock, season, numbers, guess[stock])
             fished = harvest(season, numbers)
             for stock in stocks:
-                self._spawn(stock, fished.survivors_after(populations[stock].structure.spawning_time, numbers))
+                self._spawn(stock, spawners(self._engine, stock, numbers, fished))
             # At a given F the second pass is exact, so the first is not accepted merely for being close.
             tolerance = NEGLIGIBLE if passes else 0.0
             is_settled |= (np.abs(self.born - guess) <= tolerance * guess).all(axis=0)
@@ -258,7 +324,7 @@ class _Spawning:
         """Let the stocks spawn that do so during this season, now that its mortality is known."""
         for stock, population in enumerate(self._engine.populations):
             if _spawns_during(population, season) and not _spawns_its_catch(population, season):
-                self._spawn(stock, fished.survivors_after(population.structure.spawning_time, start))
+                self._spawn(stock, spawners(self._engine, stock, start, fished))
                 if population.recruitment_lag == 0:
                     # Any recruits of this season escape its fishing, as in Stock Synthesis. They are counted at its
                     # start, so they meet its natural mortality.
@@ -274,12 +340,30 @@ class _Spawning:
 
     def _settle(self, stock: int, season: int, numbers: Array, recruits: Array) -> None:
         """Add this season's share of a year's recruits to the first age class."""
-        settlement = self._engine.populations[stock].settlement[season]
-        self._engine.of_stock(stock, numbers)[:, :, 0] += settlement * recruits
+        population = self._engine.populations[stock]
+        if self._engine.recruits_arrive[stock][season]:
+            self._engine.of_stock(stock, numbers)[:, :, 0] += population.settlement[season] * recruits
+
+
+def spawners(engine: Engine, stock: int, start: Array, fished: FishedSeason) -> Array:
+    """Numbers [cell, replicate] whose part for this stock is N exp(-p F - q M), with its shares p and q."""
+    population = engine.populations[stock]
+    if population.before_spawning is None:
+        return fished.survivors_after(population.structure.spawning_time, start)
+    if population.spawns_as_season_ends:
+        return fished.survivors
+    f_share, m_share = population.before_spawning
+    season = population.spawning_season
+    mortality = population.mortality[season] * engine.fishery.seasons[season]
+    numbers = start.copy()
+    fish = engine.of_stock(stock, numbers)
+    after_share_of_z = fish ** (1 - f_share) * engine.of_stock(stock, fished.survivors) ** f_share
+    fish[...] = after_share_of_z * np.exp((f_share - m_share) * mortality)
+    return numbers
 
 
 def _spawns_during(population: Population, season: int) -> bool:
-    return season == population.spawning_season and population.structure.spawning_time > 0
+    return season == population.spawning_season and population.spawns_during_season
 
 
 def _spawns_its_catch(population: Population, season: int) -> bool:
@@ -304,7 +388,10 @@ def total(arrays: Sequence[Array]) -> Array:
 
 def sum_by(group_of_row: Positions, values: Array, groups: int) -> Array:
     """Add up the rows of `values` by group. The result has `groups` rows."""
+    group_list = group_of_row.tolist()
+    if len(values) == groups and group_list == list(range(groups)):
+        return values.astype(float, order="C")  # Each row is a group of its own.
     sums = np.zeros((groups, *values.shape[1:]))
-    for row, group in zip(values, group_of_row.tolist(), strict=True):
+    for row, group in zip(values, group_list, strict=True):
         sums[group] += row
     return sums

@@ -2,7 +2,8 @@
 
 Each season is solved twice. First every fleet uses up its allowance of every stock, all at once, which gives the
 effort that each allowance *needs*. Each fleet then chooses its effort from those. The second solve fishes at that
-effort, but stops a fleet at its quota, which it may now reach sooner because others have held back.
+effort, but stops a fleet at its quota, which it may now reach sooner because others have held back. A fleet that
+discards what is over its quota does not stop.
 
 Arrays here are [pair, replicate] unless they say otherwise. A pair is one fleet and one of the stocks that it fishes.
 """
@@ -12,25 +13,36 @@ import numpy as np
 from fishframe.base.arrays import Array, Flags, Positions, divide
 from fishframe.base.errors import InputError
 from fishframe.components.fleet import Allowance
-from fishframe.population.engine.annual_cycle import NEGLIGIBLE, FishedSeason, Quotas, sum_by
+from fishframe.population.engine.annual_cycle import NEGLIGIBLE, FishedSeason, Quotas, sum_by, total
+from fishframe.population.engine.discarding.over_quota import share_over_quota
 from fishframe.population.engine.fleet_stocks import FleetStocks
 
 
 class FleetHarvest:
     """The `Harvest` of one projected year. It keeps account of what the fleets did, and why."""
 
-    def __init__(self, fleet_stocks: FleetStocks, tac: Array, effort: Array, deviations: Array | None = None) -> None:
+    def __init__(
+        self,
+        fleet_stocks: FleetStocks,
+        tac: Array,
+        effort: Array,
+        deviations: Array | None = None,
+        fleet_effort: Array | None = None,
+    ) -> None:
         """`tac` and `effort` are the advice, [stock, replicate]. They are infinite where it sets none.
 
-        `deviations` multiply the F that an effort gives, [season, fleet, stock, replicate].
+        `deviations` multiply the F that an effort gives, [season, fleet, stock, replicate]. Where
+        `fleet_effort` is not NaN, it is a pair's advice, and the other pairs share the whole of the TAC.
         """
         self._fleet_stocks = fleet_stocks
         self._every_pair = np.arange(fleet_stocks.count, dtype=np.intp)
         self._deviations = None
         if deviations is not None:
             self._deviations = deviations[:, fleet_stocks.fleet_of_pair, fleet_stocks.stock_of_pair]
-        self._allowed_catch, self._allowed_effort = _allowances(fleet_stocks, tac, effort)
+        quota, effort = _advice_by_pair(fleet_stocks, tac, effort, fleet_effort)
+        self._allowed_catch, self._allowed_effort = _allowances(fleet_stocks, quota, effort)
         self._has_quota = np.isfinite(self._allowed_catch)
+        self._landing_limit = _landing_limit(fleet_stocks, quota, self._allowed_catch)
 
         shape = self._allowed_catch.shape
         self._scale = np.zeros(shape)
@@ -39,6 +51,8 @@ class FleetHarvest:
         self._efforts: dict[int, Array] = {}
         self._chokes: dict[int, Array] = {}
         self._shortfalls: dict[int, Array] = {}
+        self._chosen: dict[int, Array] = {}
+        self._kept_share: Array | None = None
 
     @property
     def effort(self) -> Array:
@@ -55,7 +69,13 @@ class FleetHarvest:
         """Tonnes of quota that could not be caught even at the F limit."""
         return self._over_seasons(self._shortfalls)
 
+    def cut_to(self, share: Array) -> None:
+        """Once the year has been fished, have it fished again at this share of each effort, [stock, replicate]."""
+        self._kept_share = share[self._fleet_stocks.stock_of_pair]
+
     def __call__(self, season: int, numbers: Array) -> FishedSeason:
+        if self._kept_share is not None:
+            return self._fish_after_cut(season, numbers, self._kept_share)
         self._chokes.pop(season, None)
         self._shortfalls.pop(season, None)
         fleet_stocks = self._fleet_stocks
@@ -67,18 +87,48 @@ class FleetHarvest:
 
         if (is_fishing & (chosen != needed)).any():
             held_back = is_limited & (chosen < needed * (1 - NEGLIGIBLE))
-            self._add_chokes(season, needed, held_back)
+            self._add_chokes(season, self._without_bycatch(needed), held_back)
             # A fleet that chose more effort than its quota needs means to pass that quota.
-            quota = np.where(chosen > needed * (1 + NEGLIGIBLE), np.inf, quota)
+            passes_quota = (chosen > needed * (1 + NEGLIGIBLE)) | fleet_stocks.discards_over_quota[:, None]
+            quotas = self._quotas(np.where(passes_quota, np.inf, quota), group_of_pair)
             scale = np.ones_like(chosen)
-            fished = self._fish(season, numbers, chosen, Quotas(quota, fleet_stocks.pair_of_link, group_of_pair), scale)
+            fished = self._fish(season, numbers, chosen, quotas, scale)
             chosen = chosen * scale[group_of_pair]
 
-        self._efforts[season] = chosen * fleet_stocks.season_share[season]
+        self._chosen[season] = chosen
+        return self._account_for(season, chosen, fished)
+
+    def _fish_after_cut(self, season: int, numbers: Array, share: Array) -> FishedSeason:
+        """The shortfall grows to all that the cut leaves of a quota."""
+        fleet_stocks = self._fleet_stocks
+        effort = self._chosen[season] * share
+        no_quotas = self._quotas(np.full_like(effort, np.inf), self._every_pair)
+        fished = self._fish(season, numbers, effort, no_quotas, np.ones_like(effort))
+        quota = _share_of(self._allowed_catch, fleet_stocks.season_share[season])
+        uncaught = np.maximum(quota - sum_by(fleet_stocks.pair_of_link, fished.counted, fleet_stocks.count), 0.0)
+        is_short = (share < 1) & self._has_quota & fleet_stocks.is_fishing[season]
+        self._shortfalls[season] = np.where(is_short, uncaught, self._shortfalls.get(season, 0.0))
+        return self._account_for(season, effort, fished)
+
+    def _account_for(self, season: int, effort: Array, fished: FishedSeason) -> FishedSeason:
+        fleet_stocks = self._fleet_stocks
+        self._efforts[season] = effort * fleet_stocks.season_share[season]
+        if self._landing_limit is not None:
+            fished = self._discard_over(_share_of(self._landing_limit, fleet_stocks.season_share[season]), fished)
         return fished
 
+    def _quotas(self, tonnes: Array, group_of_pair: Positions) -> Quotas:
+        return Quotas(tonnes, self._fleet_stocks.pair_of_link, group_of_pair, self._fleet_stocks.on_landings)
+
+    def _discard_over(self, limit: Array, fished: FishedSeason) -> FishedSeason:
+        """The season, with whatever each pair took beyond its limit moved from the landings to the dead discards."""
+        pair_of_link = self._fleet_stocks.pair_of_link
+        counted = sum_by(pair_of_link, fished.counted, self._fleet_stocks.count)
+        over_quota = fished.landings * share_over_quota(counted, limit)[pair_of_link]
+        return fished._replace(landings=fished.landings - over_quota, over_quota=over_quota)
+
     def _over_seasons(self, by_season: dict[int, Array]) -> Array:
-        return sum(by_season.values(), start=np.zeros(self._scale.shape))
+        return total(list(by_season.values())) if by_season else np.zeros(self._scale.shape)
 
     def _use_up_allowances(self, season: int, numbers: Array, quota: Array) -> tuple[FishedSeason, Array, Flags]:
         """Let every pair fish until it meets its allowance or the F limit, and add to the shortfall.
@@ -95,13 +145,12 @@ class FleetHarvest:
         is_limited = is_fishing & np.isfinite(ceiling)
         ceiling = np.where(is_limited, ceiling, 0.0)
 
-        quotas = Quotas(quota, fleet_stocks.pair_of_link, self._every_pair)
-        fished = self._fish(season, numbers, ceiling, quotas, self._scale)
+        fished = self._fish(season, numbers, ceiling, self._quotas(quota, self._every_pair), self._scale)
         needed = np.where(is_limited, ceiling * self._scale, np.inf)
 
         at_f_limit = is_fishing & self._has_quota & (needed >= max_effort * (1 - NEGLIGIBLE))
         if at_f_limit.any():
-            uncaught = quota - sum_by(fleet_stocks.pair_of_link, fished.catch, fleet_stocks.count)
+            uncaught = quota - sum_by(fleet_stocks.pair_of_link, fished.counted, fleet_stocks.count)
             self._shortfalls[season] = np.where(at_f_limit, np.maximum(uncaught, 0.0), 0.0)
         return fished, needed, is_limited
 
@@ -109,21 +158,32 @@ class FleetHarvest:
         """The effort that each fleet chooses for each of its stocks, and the group of pairs that stop together.
 
         A fleet that chooses one effort for all its stocks stops fishing all of them when it meets any of its quotas.
+        Its bycatch has no part in either.
         """
         fleet_stocks = self._fleet_stocks
         chosen = np.empty_like(needed)
         group_of_pair = self._every_pair.copy()
         by_fleet = zip(fleet_stocks.fleets, fleet_stocks.pairs_of_fleet, fleet_stocks.exemptions, strict=True)
-        for fleet, pairs, exemption in by_fleet:
-            effort = needed[pairs] if exemption else fleet.effort(needed[pairs].copy())
+        needed_for_targets = self._without_bycatch(needed)
+        for position, (fleet, pairs, exemption) in enumerate(by_fleet):
+            effort = needed[pairs] if exemption else fleet.effort(needed_for_targets[pairs].copy())
             chosen[pairs] = effort
             if np.ndim(effort) < 2:
-                group_of_pair[pairs] = pairs.start
+                group_of_pair[pairs] = fleet_stocks.first_target_of_fleet[position]
+        if fleet_stocks.has_bycatch:
+            chosen = np.where(fleet_stocks.is_bycatch[:, None], needed, chosen)
+            group_of_pair = np.where(fleet_stocks.is_bycatch, self._every_pair, group_of_pair)
         chosen = np.where(is_fishing, chosen, 0.0)
         if not 0 <= chosen.min() <= chosen.max() < np.inf:
             is_valid = np.isfinite(chosen) & (chosen >= 0)
             raise _fleet_error(fleet_stocks, is_valid, "chose an effort that is negative or not finite.")
         return chosen, group_of_pair
+
+    def _without_bycatch(self, needed: Array) -> Array:
+        """The needed efforts, with none for a stock that a fleet takes as bycatch, since that never holds it back."""
+        if not self._fleet_stocks.has_bycatch:
+            return needed
+        return np.where(self._fleet_stocks.is_bycatch[:, None], np.inf, needed)
 
     def _fish(self, season: int, numbers: Array, effort: Array, quotas: Quotas, scale: Array) -> FishedSeason:
         """Fish at `effort`, or at as much of it as the quotas allow. `scale` receives that share, by group."""
@@ -139,7 +199,7 @@ class FleetHarvest:
         Stocks that tie for the least effort share the season equally.
         """
         fleet_stocks = self._fleet_stocks
-        least_by_fleet = np.array([needed[pairs].min(axis=0) for pairs in fleet_stocks.pairs_of_fleet])
+        least_by_fleet = np.minimum.reduceat(needed, [pairs.start for pairs in fleet_stocks.pairs_of_fleet])
         is_tightest = needed == least_by_fleet[fleet_stocks.fleet_of_pair]
         fleet_held_back = fleet_stocks.in_fleet @ held_back > 0
         share_by_fleet = fleet_held_back / (fleet_stocks.in_fleet @ is_tightest)
@@ -147,15 +207,31 @@ class FleetHarvest:
         self._chokes[season] = length * is_tightest * share_by_fleet[fleet_stocks.fleet_of_pair]
 
 
-def _allowances(fleet_stocks: FleetStocks, tac: Array, advised_effort: Array) -> tuple[Array, Array]:
+def _advice_by_pair(
+    fleet_stocks: FleetStocks, tac: Array, effort: Array, fleet_effort: Array | None
+) -> tuple[Array, Array]:
+    """Each pair's quota and effort, which are infinite where the advice sets none."""
+    stock_of_pair = fleet_stocks.stock_of_pair
+    if fleet_effort is None:
+        return _share_of(tac[stock_of_pair], fleet_stocks.quota_share), effort[stock_of_pair]
+    is_under_tac = np.isnan(fleet_effort)
+    share = fleet_stocks.quota_share * is_under_tac
+    share = divide(share, sum_by(stock_of_pair, share, len(tac))[stock_of_pair])
+    quota = np.where(is_under_tac, _share_of(tac[stock_of_pair], share), np.inf)
+    return quota, np.where(is_under_tac, effort[stock_of_pair], fleet_effort)
+
+
+def _allowances(fleet_stocks: FleetStocks, quota: Array, advised_effort: Array) -> tuple[Array, Array]:
     """The catch and the effort to which each pair holds itself this year. A limit on F becomes one on effort."""
-    quota = _share_of(tac[fleet_stocks.stock_of_pair], fleet_stocks.quota_share)
     limits = np.empty((3, *quota.shape))  # One array, so that one test checks all three.
     catch, effort, f = limits
-    for pair, (fleet, stock) in enumerate(zip(fleet_stocks.fleet_of_pair, fleet_stocks.stock_of_pair, strict=True)):
+    pairs = zip(fleet_stocks.fleet_of_pair.tolist(), fleet_stocks.stock_of_pair.tolist(), strict=True)
+    for pair, (fleet, stock) in enumerate(pairs):
         exemption = fleet_stocks.exemptions[fleet]
-        if exemption is None:
-            advised = Allowance(catch=quota[pair], effort=advised_effort[stock].copy())
+        if fleet_stocks.is_bycatch[pair]:
+            allowance = Allowance(f=fleet_stocks.bycatch_f[pair])
+        elif exemption is None:
+            advised = Allowance(catch=quota[pair], effort=advised_effort[pair].copy())
             stock_name = fleet_stocks.engine.populations[stock].name
             allowance = fleet_stocks.fleets[fleet].allowance(stock_name, advised)
         elif exemption == "effort":
@@ -169,6 +245,18 @@ def _allowances(fleet_stocks: FleetStocks, tac: Array, advised_effort: Array) ->
         is_valid = limits.min(axis=0) >= 0
         raise _fleet_error(fleet_stocks, is_valid, "gave an allowance that is negative or not a number.")
     return catch, np.minimum(effort, divide(f, fleet_stocks.yearly_f, np.inf))
+
+
+def _landing_limit(fleet_stocks: FleetStocks, quota: Array, allowed_catch: Array) -> Array | None:
+    """The catch beyond which each pair discards. It is None if no fleet does that.
+
+    A fleet that keeps an effort of its own still has its share of the TAC. An exempt fleet and a bycatch have no limit.
+    """
+    if not fleet_stocks.any_discards_over_quota:
+        return None
+    follows_advice = np.array([fleet_stocks.exemptions[fleet] is None for fleet in fleet_stocks.fleet_of_pair])
+    has_limit = fleet_stocks.discards_over_quota & follows_advice & ~fleet_stocks.is_bycatch
+    return np.where(has_limit[:, None], np.where(np.isfinite(allowed_catch), allowed_catch, quota), np.inf)
 
 
 def _share_of(limit: Array, share: Array) -> Array:

@@ -73,12 +73,25 @@ def _f_at_age(engine: Engine, stock: int, year: Year) -> Array:
 
     Areas and morphs are pooled, so each counts by its numbers.
     """
+    if engine.populations[stock].structure.catch_at_mid_season:
+        return _f_of_pulses(engine, stock, year)
     by_season = []
     for length, fished in zip(engine.fishery.seasons, year.seasons, strict=True):
         caught = _by_age(engine.of_stock(stock, fished.caught))
         exposure = _by_age(engine.of_stock(stock, fished.exposure))
         rate = divide(caught, exposure)
         by_season.append(rate if length == 1 else length * rate)
+    return total(by_season)
+
+
+def _f_of_pulses(engine: Engine, stock: int, year: Year) -> Array:
+    """The continuous F that would leave the same survivors as a catch at each mid-season, [age, replicate]."""
+    by_season = []
+    for season, fished in enumerate(year.seasons):
+        half_of_m = engine.populations[stock].mortality[season] * engine.fishery.seasons[season] / 2
+        left_after_catch = _by_age(engine.of_stock(stock, fished.survivors) * np.exp(half_of_m))
+        caught = _by_age(engine.of_stock(stock, fished.caught))
+        by_season.append(np.log1p(divide(caught, left_after_catch)))
     return total(by_season)
 
 
@@ -108,9 +121,7 @@ def _sum_over_metiers(engine: Engine, stock: int, year: Year) -> Array:
     by_season = [length * fished.f for length, fished in zip(engine.fishery.seasons, year.seasons, strict=True)]
     yearly_f = total(by_season)
     # A metier that works in several areas has a link in each, all with the same F. Only the first of them counts.
-    _, first_links = np.unique(engine.metier_of_link, return_index=True)
-    links = first_links[engine.stock_of_link[first_links] == stock]
-    return np.asarray(yearly_f[links].sum(axis=0))
+    return np.asarray(yearly_f[engine.first_links[stock]].sum(axis=0))
 
 
 def _z_minus_m(engine: Engine, stock: int, year: Year, ages: slice, pooled: bool) -> Array:

@@ -3,7 +3,7 @@
 The last axis of each array is the model of the stock's grid. After `for_replicates` it is the replicate.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import attrs
 import numpy as np
@@ -13,20 +13,26 @@ from fishframe.base.arrays import Array, Positions
 from fishframe.base.errors import InputError, require_known, within
 from fishframe.components.fleet import Fleet, Metier, shares_by_season
 from fishframe.components.sampling import Index
+from fishframe.components.selectivity import Selectivity
+from fishframe.components.values.discards import Discards
+from fishframe.population.engine.discarding.fates import Landed, fates_of
 from fishframe.population.engine.stock_arrays import MID_SEASON, Population
 
 
 @frozen(eq=False)
 class Gear:
-    """How a metier selects one stock. Metiers with equal tables share one gear, which saves the kernel much work."""
+    """What a metier kills of one stock. Metiers with equal tables share one gear, which saves the kernel much work."""
 
     selectivity: Array
     """[season, morph, age, model]."""
     catch_weight: Array
     """The mean weight of the fish selected, in kilograms, [season, morph, age, model]."""
+    landed: Landed | None = None
+    """It is None if the metier lands all that it kills."""
 
     def for_replicates(self, drawn_models: Positions) -> "Gear":
-        return Gear(self.selectivity.take(drawn_models, axis=-1), self.catch_weight.take(drawn_models, axis=-1))
+        landed = None if self.landed is None else self.landed.for_replicates(drawn_models)
+        return Gear(self.selectivity.take(drawn_models, axis=-1), self.catch_weight.take(drawn_models, axis=-1), landed)
 
 
 @frozen(kw_only=True, eq=False)
@@ -36,6 +42,8 @@ class MetierOnStock:
     fleet: int
     stock: int
     areas: tuple[int, ...]
+    selectivity: Selectivity | None = None
+    """The setting from which its gear was built, if there was one."""
     gear: Gear
     catch: Array
     """Its history in tonnes, [year, season, model]. It is NaN where history is given as F."""
@@ -47,6 +55,12 @@ class MetierOnStock:
     """Its F in each season as a multiple of its yearly F, [season]."""
     catchability: Array | None
     """F per year from one unit of effort, [season], if a catchability was given."""
+    history_is_landings: bool = False
+    """Whether `catch` holds its landings, without its dead discards."""
+    discards: Discards | None = None
+    """The settings from which its gear was built, if it has any."""
+    size_limit: Array | None = None
+    """The length below which its gear lands nothing this year, in centimetres, [replicate]. Zero sets none."""
 
 
 @frozen(kw_only=True, eq=False)
@@ -60,6 +74,15 @@ class Survey:
     """The share of that season that passes first."""
     per_fish: Array
     """What one fish adds to the index, [season, area, morph, age, model]."""
+    selected: Array
+    """The share of the fish that it sees where it looks, whatever they weigh, [season, morph, age, model]."""
+    areas: tuple[int, ...]
+    selectivity: Selectivity | None
+    """The setting from which `selected` was built."""
+
+    def for_replicates(self, drawn_models: Positions) -> "Survey":
+        per_fish = self.per_fish.take(drawn_models, axis=-1)
+        return attrs.evolve(self, per_fish=per_fish, selected=self.selected.take(drawn_models, axis=-1))
 
 
 @frozen(kw_only=True, eq=False)
@@ -81,12 +104,21 @@ class Fishery:
         populations = [
             population.for_replicates(drawn) for population, drawn in zip(self.populations, drawn_models, strict=True)
         ]
-        surveys = {
-            name: attrs.evolve(survey, per_fish=survey.per_fish.take(drawn_models[survey.stock], axis=-1))
-            for name, survey in self.surveys.items()
-        }
+        surveys = {name: survey.for_replicates(drawn_models[survey.stock]) for name, survey in self.surveys.items()}
         metiers = self._metiers_for_replicates(drawn_models, with_history)
         return attrs.evolve(self, populations=populations, metiers=metiers, surveys=surveys)
+
+    def weighing_landings(self, chosen: Collection[int]) -> "Fishery":
+        """A fishery in which the discards of the metiers at these positions weigh nothing, for a quota on landings."""
+        new_gears: dict[Gear, Gear] = {}
+        metiers = list(self.metiers)
+        for position in chosen:
+            gear = metiers[position].gear
+            if gear.landed is not None:
+                if gear not in new_gears:
+                    new_gears[gear] = Gear(gear.selectivity, gear.catch_weight * gear.landed.mass)
+                metiers[position] = attrs.evolve(metiers[position], gear=new_gears[gear])
+        return attrs.evolve(self, metiers=metiers)
 
     def _metiers_for_replicates(self, drawn_models: Sequence[Positions], with_history: bool) -> list[MetierOnStock]:
         years = slice(None) if with_history else slice(0)
@@ -155,6 +187,7 @@ class FisheryBuilder:
             benchmark_f = self._benchmark_f(metier, population)
             with within(f"selectivity.{stock_name}"):
                 at_age, catch_weight = population.selected(selectivity)
+            fates = fates_of(metier, population, catch_weight)
             catchability = None
             if stock_name in metier.catchability:
                 catchability = metier.catchability[stock_name] * shares / self.seasons
@@ -162,12 +195,15 @@ class FisheryBuilder:
                 fleet=fleet,
                 stock=stock,
                 areas=areas,
-                gear=Gear(at_age, catch_weight),
+                selectivity=selectivity,
+                gear=Gear(at_age, catch_weight) if fates is None else Gear(*fates.of_the_killed(at_age)),
                 catch=catch,
                 f=f,
                 benchmark_f=benchmark_f,
                 intensity=shares / self.seasons,
                 catchability=catchability,
+                history_is_landings=stock_name in metier.landings,
+                discards=metier.discards.get(stock_name),
             )
             on_each_stock.append(on_stock)
         return on_each_stock
@@ -199,23 +235,28 @@ class FisheryBuilder:
         with within("selectivity"):
             into_season = MID_SEASON if index.season is None else index.into_season
             per_fish, weight = population.selected(index.selectivity, into_season)
+        selected = per_fish
         if index.units == "biomass":
-            per_fish = per_fish * weight
+            per_fish = per_fish * (population.weight if index.stock_weights else weight)
         covers_area = np.array([area in (index.areas or self.areas) for area in self.areas])
         return Survey(
             stock=stock,
             season=None if index.season is None else index.season - 1,
             into_season=index.into_season,
             per_fish=per_fish[:, None] * covers_area[:, None, None, None],
+            selected=selected,
+            areas=tuple(np.flatnonzero(covers_area).tolist()),
+            selectivity=index.selectivity,
         )
 
 
 def _with_shared_gears(metiers: Sequence[MetierOnStock]) -> list[MetierOnStock]:
     """The metiers, of which those with equal tables on a stock now hold the same `Gear`."""
-    gears: dict[tuple[int, bytes, bytes], Gear] = {}
+    gears: dict[tuple[int | bytes, ...], Gear] = {}
     sharing = []
     for metier in metiers:
-        tables = (metier.stock, metier.gear.selectivity.tobytes(), metier.gear.catch_weight.tobytes())
+        arrays = [metier.gear.selectivity, metier.gear.catch_weight, *(metier.gear.landed or ())]
+        tables = (metier.stock, *(array.tobytes() for array in arrays))
         first_such_gear = gears.setdefault(tables, metier.gear)
         sharing.append(attrs.evolve(metier, gear=first_such_gear))
     return sharing

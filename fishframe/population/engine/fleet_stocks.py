@@ -1,5 +1,6 @@
 """What a unit of effort and a share of the TAC mean for each fleet on each of its stocks."""
 
+import copy
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -10,16 +11,28 @@ from fishframe.components.fleet import Fleet
 from fishframe.population.engine.annual_cycle import Engine, sum_by
 
 
+class Fishing(NamedTuple):
+    """An engine, and what a unit of effort does in it."""
+
+    engine: Engine
+    catchability: Array
+    """F from one unit of effort, [season, link, replicate]."""
+
+
 class UnitEffort(NamedTuple):
     """What one unit of effort does. That is the effort of the recent years, unless a catchability was given.
 
-    Both arrays are [season, link, replicate], where a link is one metier fishing one stock in one area.
+    Its arrays are [season, link, replicate], where a link is one metier fishing one stock in one area.
     """
 
     f: Array
     """F per year at a selectivity of 1, which is the catchability."""
     catch: Array
-    """Tonnes."""
+    """Tonnes killed."""
+    counted: Array
+    """The tonnes that count against a TAC."""
+    on_landings: tuple[bool, ...]
+    """As `Quotas.on_landings`."""
 
 
 class FleetStocks:
@@ -51,23 +64,49 @@ class FleetStocks:
         self.in_fleet: Array = np.eye(len(fleets))[:, self.fleet_of_pair]
         """1 where a pair belongs to a fleet, and 0 elsewhere, [fleet, pair]."""
 
-        self.catchability = unit_effort.f
+        self._max_f = max_f
+        self._set_catchability(unit_effort.f)
+
+        bycatch_f = [self.fleets[fleet].bycatch_f.get(engine.populations[stock].name, np.nan) for fleet, stock in pairs]
+        self.bycatch_f: Array = np.array(bycatch_f)
+        """The F that each pair keeps whatever the advice. It is NaN where the stock is no bycatch."""
+        self.is_bycatch: Flags = ~np.isnan(self.bycatch_f)
+        self.has_bycatch = bool(self.is_bycatch.any())
+        self.discards_over_quota: Flags = np.array([self.fleets[fleet].over_quota == "discard" for fleet, _ in pairs])
+        self.any_discards_over_quota = bool(self.discards_over_quota.any())
+        self.first_target_of_fleet = [rows.start + int(self.is_bycatch[rows].argmin()) for rows in self.pairs_of_fleet]
+        """Each fleet's first pair that is no bycatch. It names the group of the pairs that stop together."""
+        self.on_landings = unit_effort.on_landings
+
+        counted = sum_by(self.pair_of_link, np.moveaxis(unit_effort.counted, 1, 0), self.count)
+        catch = counted
+        if self.on_landings:
+            killed = sum_by(self.pair_of_link, np.moveaxis(unit_effort.catch, 1, 0), self.count)
+            catch = np.where(counted.any(axis=1, keepdims=True), counted, killed)  # A fleet may land nothing.
+        self.season_share = np.moveaxis(divide(catch, catch.sum(axis=1, keepdims=True)), 1, 0)
+        """Each season's share of the usual catch, [season, pair, replicate]."""
+        self.usual_catch: Array = counted.sum(axis=1)
+        """Tonnes a year from one unit of effort, as a TAC counts them, [pair, replicate]."""
+        self.quota_share = self._quota_shares()
+        """The fleet's share of the stock's TAC, [pair, replicate]."""
+
+    def in_other_year(self, engine: Engine, catchability: Array) -> "FleetStocks":
+        """These fleets in a year with other tables or catchability. They keep their shares of the TAC and seasons."""
+        fleet_stocks = copy.copy(self)
+        fleet_stocks.engine = engine
+        fleet_stocks._set_catchability(catchability)
+        return fleet_stocks
+
+    def _set_catchability(self, catchability: Array) -> None:
+        self.catchability = catchability
         """F from one unit of effort, [season, link, replicate]."""
         apical_f = self._apical_f()
-        self.yearly_f: Array = (apical_f * engine.fishery.seasons[:, None]).sum(axis=2).max(axis=1)
+        self.yearly_f: Array = (apical_f * self.engine.fishery.seasons[:, None]).sum(axis=2).max(axis=1)
         """The yearly F from one unit of effort, in the area where it is highest, [pair, replicate]."""
-        self.max_effort = divide(max_f, self.yearly_f)
+        self.max_effort = divide(self._max_f, self.yearly_f)
         """The effort that would reach the F limit if it were kept up for a year, [pair, replicate]."""
         self.is_fishing: Flags = np.moveaxis(apical_f.max(axis=1), 1, 0) > 0
         """Whether the pair fishes at all in a season, [season, pair, replicate]."""
-
-        catch = sum_by(self.pair_of_link, np.moveaxis(unit_effort.catch, 1, 0), self.count)
-        self.season_share = np.moveaxis(divide(catch, catch.sum(axis=1, keepdims=True)), 1, 0)
-        """Each season's share of the usual catch, [season, pair, replicate]."""
-        self.usual_catch: Array = catch.sum(axis=1)
-        """Tonnes a year from one unit of effort, [pair, replicate]."""
-        self.quota_share = self._quota_shares()
-        """The fleet's share of the stock's TAC, [pair, replicate]."""
 
     def _rows_of(self, fleet: int) -> slice:
         start, stop = np.searchsorted(self.fleet_of_pair, [fleet, fleet + 1])
@@ -89,7 +128,7 @@ class FleetStocks:
         """
         shares = np.zeros_like(self.usual_catch)
         for stock, population in enumerate(self.engine.populations):
-            pairs = np.flatnonzero(self.stock_of_pair == stock)
+            pairs = np.flatnonzero((self.stock_of_pair == stock) & ~self.is_bycatch)
             fleets = [self.fleets[fleet] for fleet in self.fleet_of_pair[pairs]]
             stated_shares = np.array([fleet.quota_share.get(population.name, np.nan) for fleet in fleets])
             shares[pairs] = np.nan_to_num(stated_shares)[:, None]

@@ -52,6 +52,12 @@ class KernelLayout:
         """Each stock's rows in an array by cell."""
         return self._rows_of_stocks([segment.cells for segment in self._segments])
 
+    def cells_of_links(self) -> list[slice]:
+        """The rows that each link fishes in an array by cell."""
+        cell_start = _first_rows([segment.cells for segment in self._segments]).tolist()
+        by_segment = zip(self._segments, pairwise(cell_start), strict=True)
+        return [slice(start, stop) for segment, (start, stop) in by_segment for _ in segment.links]
+
     def links_of_stocks(self) -> list[slice]:
         """Each stock's rows in an array by link."""
         return self._rows_of_stocks([len(segment.links) for segment in self._segments])
@@ -63,13 +69,15 @@ class KernelLayout:
         gear_of_link = self._gear_of_link(gear_start)
         populations = [self._fishery.populations[segment.stock] for segment in self._segments]
         gears = [gear for segment in self._segments for gear in segment.gears]
+        is_pulse = [population.structure.catch_at_mid_season for population in populations]
+        pulses = is_pulse if any(is_pulse) else None
 
         kernels = []
         for season, length in enumerate(self._fishery.seasons):
             mortality = self._as_rows([population.mortality[season] for population in populations])
             selectivity = self._as_rows([gear.selectivity[season] for gear in gears])
             landed = self._as_rows([gear.selectivity[season] * gear.catch_weight[season] for gear in gears])
-            kernels.append(Season(cell_start, gear_start, gear_of_link, mortality, selectivity, landed, length))
+            kernels.append(Season(cell_start, gear_start, gear_of_link, mortality, selectivity, landed, length, pulses))
         return kernels
 
     def _gear_of_link(self, gear_start: Positions) -> Positions:

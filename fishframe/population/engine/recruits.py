@@ -12,6 +12,7 @@ from fishframe.base.arrays import Array, Positions
 from fishframe.base.errors import InputError
 from fishframe.base.randomness import autocorrelated
 from fishframe.components.recruitment import Recruitment
+from fishframe.components.table import known_errors
 from fishframe.registry.describing import describe
 
 _FEWEST_RECRUITS = 1e-30
@@ -33,10 +34,8 @@ class RecruitmentCurves:
         self._batches = _batches(curves)
         self.ssb_per_recruit = ssb_per_recruit
         """Of the unfished stock, in kilograms."""
-        # A curve states its size as either r0 or ssb0, so one of these two is zero.
-        stated_r0 = np.array([curve.r0 or 0.0 for curve in curves])
-        stated_ssb0 = np.array([curve.ssb0 or 0.0 for curve in curves])
-        self.r0: Array = stated_r0 + stated_ssb0 / ssb_per_recruit
+        by_replicate = zip(curves, ssb_per_recruit.tolist(), strict=True)
+        self.r0: Array = np.array([curve.unfished_recruits(ssb) for curve, ssb in by_replicate], dtype=float)
         self.ssb0: Array = self.r0 * ssb_per_recruit
         # A curve may have settings in tonnes, such as a hinge. So it is always asked at the stock's original size.
         self._original_ssb0 = self.ssb0
@@ -69,17 +68,21 @@ class RecruitmentCurves:
             share_of_r0[replicates] = curve.equilibrium(spr[replicates], ssb0)
         return self.r0 * share_of_r0
 
-    def deviations(self, draws: Array) -> Array:
-        """Recruits as a multiple of the curve, [year, replicate], from standard normal draws of that shape."""
+    def deviations(self, draws: Array, replicates: Sequence[int] = ()) -> Array:
+        """Recruits as a multiple of the curve, [year, replicate], from standard normal draws of that shape.
+
+        `replicates` has each replicate's number, by which a table may give it deviations of its own.
+        """
         sigma = np.array([curve.sigma for curve in self._curves], dtype=float)
         autocorrelation = np.array([curve.autocorrelation for curve in self._curves], dtype=float)
         is_corrected = np.array([curve.bias_corrected for curve in self._curves], dtype=bool)
         bias = np.where(is_corrected, sigma**2 / 2, 0.0)
 
         known = np.full_like(draws, np.nan)
-        for replicate, curve in enumerate(self._curves):
-            stated = curve.deviations[: len(draws)]
-            known[: len(stated), replicate] = stated
+        for position, curve in enumerate(self._curves):
+            if curve.deviations:
+                replicate = replicates[position] if replicates else position
+                known[:, position] = known_errors(curve.deviations, len(draws), [replicate])[:, 0]
         # Known deviations are used as they stand, so the bias that is taken off the series is first added to them.
         series = autocorrelated(draws, sigma, autocorrelation, known + bias)
         return np.asarray(np.exp(series - bias))

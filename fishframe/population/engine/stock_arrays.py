@@ -23,11 +23,23 @@ from fishframe.population.engine.stock_structure import (
     require_same_structure,
     require_small_stock,
     settlement_by_area,
+    shares_before_spawning,
 )
 
 MID_SEASON = 0.5
 
-_NOT_SCHEDULES = ("recruitment", "name", "initial_numbers", "known_recruits", "past", "benchmark", "reference_f")
+_NOT_SCHEDULES = (
+    "recruitment",
+    "name",
+    "initial_numbers",
+    "unfished_initial_numbers",
+    "known_recruits",
+    "past_ssb0",
+    "past",
+    "future",
+    "benchmark",
+    "reference_f",
+)
 """The fields of `Biology` in which two models may differ and still share their tables."""
 _schedules_of = operator.attrgetter(*(name for name in attrs.fields_dict(Biology) if name not in _NOT_SCHEDULES))
 
@@ -53,6 +65,9 @@ class Population:
     """The share of a year's recruits that arrives there and then, [season, area, morph, model]."""
     movement: Array | None
     """The share of fish that moves, [season, morph, age, from, to, model]. It is None if there is one area."""
+    before_spawning: Array | None = None
+    """The shares of the season's F and of its M that come before spawning, [2, morph, age, model]. It is None if
+    both are `spawning_time` in every model."""
 
     @cached_property
     def structure(self) -> Biology:
@@ -80,6 +95,16 @@ class Population:
         """The position of the season in which it spawns, counted from 0."""
         return self.structure.spawning_season - 1
 
+    @cached_property
+    def spawns_during_season(self) -> bool:
+        """Whether any of the spawning season's mortality comes before spawning."""
+        return self.before_spawning is not None or self.structure.spawning_time > 0
+
+    @cached_property
+    def spawns_as_season_ends(self) -> bool:
+        """Whether all of that mortality does."""
+        return self.before_spawning is not None and bool((self.before_spawning == 1).all())
+
     def for_replicates(self, drawn_models: Positions) -> "Population":
         """The population with the replicate as its last axis, given the position of each replicate's model."""
         return Population(
@@ -92,6 +117,7 @@ class Population:
             mature_weight=self.mature_weight.take(drawn_models, axis=-1),
             settlement=self.settlement.take(drawn_models, axis=-1),
             movement=None if self.movement is None else self.movement.take(drawn_models, axis=-1),
+            before_spawning=None if self.before_spawning is None else self.before_spawning.take(drawn_models, axis=-1),
         )
 
     def selected(self, selectivity: Selectivity | None, into_season: float = MID_SEASON) -> tuple[Array, Array]:
@@ -158,6 +184,7 @@ def build_population(name: str, models: Sequence[Biology], seasons: int, areas: 
         mature_weight=np.stack([tables.mature_weight for tables in by_model], axis=-1),
         settlement=np.stack([tables.settlement for tables in by_model], axis=-1),
         movement=np.stack([tables.movement for tables in by_model], axis=-1) if len(areas) > 1 else None,
+        before_spawning=shares_before_spawning(models),
     )
 
 
@@ -174,6 +201,10 @@ def _tables(model: Biology, seasons: int, areas: tuple[str, ...]) -> _Tables:
         raise InputError(f"reaches {maturity.max():g}, but is a share and must be at most 1.", "maturity")
     if model.length is not None:
         schedule(model.length, axes, "length")  # This only checks it. A selectivity reads it from the model.
+    if model.length_cv is not None:
+        if model.length is None:
+            raise InputError("has no effect, since the stock has no length.", "length_cv")
+        schedule(model.length_cv, axes, "length_cv")
 
     fecundity = weight * maturity if model.fecundity is None else schedule(model.fecundity, axes, "fecundity")
     morph_spawns = np.array([morph.spawns for morph in model.morphs])
@@ -181,12 +212,18 @@ def _tables(model: Biology, seasons: int, areas: tuple[str, ...]) -> _Tables:
     if recruitment_lag(model) == 0:
         mature_weight[:, :, 0] = 0.0  # Recruits cannot be their own parents.
     is_spawning_area = np.array([area in (model.spawning_areas or areas) for area in areas])
+    counted_share = is_spawning_area[:, None, None]
+    if model.spawning_share is not None:
+        by_area_and_age = schedule(
+            model.spawning_share, {"areas": len(areas), "ages": len(model.ages)}, "spawning_share"
+        )
+        counted_share = counted_share * by_area_and_age[:, None]
 
     return _Tables(
         mortality=schedule(model.natural_mortality, axes, "natural_mortality", positive=True),
         weight=weight,
         catch_weight=weight if model.catch_weight is None else schedule(model.catch_weight, axes, "catch_weight"),
-        fecundity=is_spawning_area[:, None, None] * mature_weight[model.spawning_season - 1],
+        fecundity=counted_share * mature_weight[model.spawning_season - 1],
         mature_weight=mature_weight,
         settlement=_settlement(model, seasons, areas),
         movement=movement_matrices(model.movement, seasons, len(model.morphs), len(model.ages), areas),

@@ -25,6 +25,28 @@ def settlement_by_area(model: Biology, areas: tuple[str, ...]) -> Array:
     return np.array([schedule(model.settlement.get(area, 0.0), axes, f"settlement.{area}") for area in areas])
 
 
+def shares_before_spawning(models: Sequence[Biology]) -> Array | None:
+    """The shares of F and of M before spawning, [2, morph, age, model], or None if all of them are `spawning_time`."""
+    if all(model.f_before_spawning is None and model.m_before_spawning is None for model in models):
+        return None
+    shares = np.stack([_shares_before_spawning(model) for model in models], axis=-1)
+    return None if (shares == models[0].spawning_time).all() else shares
+
+
+def _shares_before_spawning(model: Biology) -> Array:
+    axes = {"morphs": len(model.morphs), "ages": len(model.ages)}
+    both = []
+    for name, stated in (
+        ("f_before_spawning", model.f_before_spawning),
+        ("m_before_spawning", model.m_before_spawning),
+    ):
+        shares = schedule(model.spawning_time if stated is None else stated, axes, name)
+        if shares.max() > 1:
+            raise InputError(f"reaches {shares.max():g}, but is a share and must be at most 1.", name)
+        both.append(shares)
+    return np.array(both)
+
+
 def require_small_stock(models: Sequence[Biology], seasons: int, areas: int) -> None:
     """Refuse a stock that is too large, before any of its arrays is made."""
     ages = max(len(model.ages) for model in models)
@@ -46,6 +68,10 @@ def check_structure(model: Biology, seasons: int, areas: tuple[str, ...]) -> Non
     _check_areas(model, areas)
     if not 0 <= model.spawning_time < 1:
         raise InputError("must be at least 0 and below 1.", "spawning_time")
+    if model.spawns_all_year:
+        _check_spawning_all_year(model)
+    if not 0 < model.reference_size < np.inf:
+        raise InputError("must be finite and above 0.", "reference_size")
     _check_f_measure(model)
 
 
@@ -64,8 +90,10 @@ def _structure(model: Biology) -> dict[str, object]:
         "plus_group": model.plus_group,
         "spawning_season": model.spawning_season,
         "spawning_time": model.spawning_time,
+        "spawns_all_year": model.spawns_all_year,
         "recruits_escape_fishing": model.recruits_escape_fishing,
         "f_measure_only_reports": model.f_measure_only_reports,
+        "catch_at_mid_season": model.catch_at_mid_season,
         "moves_at_end": model.moves_at_end,
         "recruitment_lag": recruitment_lag(model),
         "f_measure": (model.f_measure.method, model.f_measure.min_age, model.f_measure.max_age),
@@ -86,6 +114,15 @@ def _check_morphs(model: Biology, seasons: int) -> None:
             raise InputError(f"is {morph.birth_season}, but the year has seasons 1 to {seasons}.", place)
         if recruitment_lag(model) == 0 and morph.birth_season < model.spawning_season:
             raise InputError("is before the spawning season. Make it later, or set recruitment_lag to 1.", place)
+
+
+def _check_spawning_all_year(model: Biology) -> None:
+    if recruitment_lag(model) == 0:
+        raise InputError("needs a recruitment_lag of at least 1, since SSB is known only late.", "spawns_all_year")
+    has_shares = model.f_before_spawning is not None or model.m_before_spawning is not None
+    has_places = bool(model.spawning_areas) or model.spawning_share is not None
+    if model.spawning_season != 1 or model.spawning_time or has_places or has_shares:
+        raise InputError("cannot go with a season, a time or areas of spawning.", "spawns_all_year")
 
 
 def _check_areas(model: Biology, areas: tuple[str, ...]) -> None:

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple, TypeAlias, cast
 import numpy as np
 from attrs import frozen
 
-from fishframe.base.arrays import Array
+from fishframe.base.arrays import Array, divide
 from fishframe.population.engine.annual_cycle import Engine, Year, total
+from fishframe.population.engine.discarding.tally import Tally
 from fishframe.population.engine.fishing_mortality import summary_f
 from fishframe.population.engine.fleet_arrays import Survey
 
@@ -19,10 +20,16 @@ class YearState:
     A link is one metier fishing one stock in one area. A pair is one fleet and one of the stocks that it fishes.
     """
 
+    limited_engine: Engine | None
+    """The engine that ran it, if a size limit made that unlike the year's own."""
+    first_numbers: Array
+    """As `Year.first_numbers`. With its engine, `recruits` and `link_f`, they are enough to run the year again."""
     next_numbers: Array
     """The numbers at the start of the following year, [cell, replicate]."""
     caught: Array
-    """The numbers caught, [cell, replicate]."""
+    """The numbers killed by fishing, [cell, replicate]."""
+    landed: Array
+    """The numbers landed, [cell, replicate]."""
     ssb: Array
     """[stock, replicate]."""
     recruits: Array
@@ -39,6 +46,12 @@ class YearState:
     """[season, link, replicate]. It is empty in projected years, where nothing reads it."""
     yearly_link_catch: Array
     """[link, replicate]."""
+    link_landings: Array
+    """The landed part of `link_catch`."""
+    yearly_link_landings: Array
+    """The landed part of `yearly_link_catch`."""
+    over_quota: Array | None
+    """The tonnes discarded for lack of quota, [link, replicate]. Only projected years may have it."""
     biomass_by_area: Array
     """As the first season's fishing begins, [stock, area, replicate]. It is empty if there is one area."""
     abundance: Mapping[str, Array]
@@ -49,6 +62,17 @@ class YearState:
     """The share of the year in which the stock choked the fleet, [pair, replicate]. Only projected years have it."""
     mature_biomass: Array | None
     """[season, stock, replicate]. Only projected years have it, and only if it was asked for."""
+    tac_catch: Array | None = None
+    """What the TAC counted, [stock, replicate]. Only a year in which some fleets were advised an effort has it."""
+    survivor_factor: Array | None = None
+    """The process error that is in `next_numbers`, [cell, replicate]. Only years of history may have it."""
+
+
+def tonnes(state: YearState, tally: Tally) -> Array:
+    """The part of a year's catch that counts for some purpose, [stock, replicate]."""
+    if tally.is_whole_catch:
+        return state.catch
+    return tally.by_stock(state.yearly_link_catch, state.yearly_link_landings)
 
 
 class ProjectionDetails(NamedTuple):
@@ -57,28 +81,62 @@ class ProjectionDetails(NamedTuple):
     effort: Array
     choke: Array
     mature_biomass: Array | None
+    limited_engine: Engine | None = None
 
 
 def year_state(engine: Engine, year: Year, shortfall: Array, projected: ProjectionDetails | None = None) -> YearState:
     """What is kept of a year of history, or of a projected year if its details are given."""
     catch_by_season = [fished.catch for fished in year.seasons]
+    caught = total([fished.caught for fished in year.seasons])
+    link_catch = np.empty(0) if projected else np.array(catch_by_season)
+    yearly_link_catch = total(catch_by_season)
+    # Without discards, the arrays of landings are those of the catch, and so cost nothing.
+    landed, link_landings, yearly_link_landings = caught, link_catch, yearly_link_catch
+    if any(fished.landings is not fished.catch for fished in year.seasons):
+        landings_by_season = [fished.landings for fished in year.seasons]
+        landed = _numbers_landed(engine, year)
+        link_landings = np.empty(0) if projected else np.array(landings_by_season)
+        yearly_link_landings = total(landings_by_season)
+    over_quota = [fished.over_quota for fished in year.seasons if fished.over_quota is not None]
     return YearState(
+        limited_engine=projected.limited_engine if projected else None,
+        first_numbers=year.first_numbers,
         next_numbers=engine.next_numbers(year),
-        caught=total([fished.caught for fished in year.seasons]),
+        caught=caught,
+        landed=landed,
         ssb=year.ssb,
         recruits=year.recruits,
         catch=year.catch,
         f=summary_f(engine, year),
         shortfall=shortfall,
         link_f=np.array([fished.f for fished in year.seasons]),
-        link_catch=np.empty(0) if projected else np.array(catch_by_season),
-        yearly_link_catch=total(catch_by_season),
+        link_catch=link_catch,
+        yearly_link_catch=yearly_link_catch,
+        link_landings=link_landings,
+        yearly_link_landings=yearly_link_landings,
+        over_quota=total(over_quota) if over_quota else None,
         biomass_by_area=_biomass_by_area(engine, year),
         abundance={name: _abundance(engine, year, survey) for name, survey in engine.fishery.surveys.items()},
         effort=projected.effort if projected else None,
         choke=projected.choke if projected else None,
         mature_biomass=projected.mature_biomass if projected else None,
     )
+
+
+def _numbers_landed(engine: Engine, year: Year) -> Array:
+    landed = np.zeros_like(year.end)
+    for season, fished in enumerate(year.seasons):
+        f = fished.f
+        if fished.over_quota is not None:
+            f = f * divide(fished.landings, fished.landings + fished.over_quota, 1.0)
+        for link, metier in enumerate(engine.link_metiers):
+            selectivity = metier.gear.selectivity[season]
+            if metier.gear.landed is not None:
+                selectivity = selectivity * metier.gear.landed.numbers[season]
+            area = engine.area_of_link[link]
+            exposure = engine.of_stock(metier.stock, fished.exposure)[area]
+            engine.of_stock(metier.stock, landed)[area] += f[link] * selectivity * exposure
+    return landed
 
 
 def _biomass_by_area(engine: Engine, year: Year) -> Array:
@@ -97,6 +155,12 @@ def _abundance(engine: Engine, year: Year, survey: Survey) -> Array:
     def observed(season: int, numbers: Array) -> Array:
         return np.asarray((engine.of_stock(survey.stock, numbers) * survey.per_fish[season]).sum(axis=(0, 1, 2)))
 
+    if survey.season is None and engine.populations[survey.stock].structure.catch_at_mid_season:
+        # The exposure to a pulse is of the fish before any is caught, so it is not their mean number.
+        middles = [fished.survivors_after(0.5, start) for start, fished in zip(year.starts, year.seasons, strict=True)]
+        return total(
+            [observed(season, length * middles[season]) for season, length in enumerate(engine.fishery.seasons)]
+        )
     if survey.season is None:
         # The fish-years of all seasons add up to the mean numbers over the year.
         return total([observed(season, fished.exposure) for season, fished in enumerate(year.seasons)])

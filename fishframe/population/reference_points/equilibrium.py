@@ -42,8 +42,11 @@ def _fill_steady_state(fish: Array, survival: Array, plus_group: bool) -> None:
     """Fill in one stock's numbers [area, morph, age, replicate], from `survival` [from, to, morph, age, replicate]."""
     # This is what is left of the recruit, wherever it settled. It is the same for every "from".
     fish[:, :, 1] = survival[0, :, :, 0]
-    for age in range(1, fish.shape[2] - 1):
-        fish[:, :, age + 1] = (fish[:, None, :, age] * survival[:, :, :, age]).sum(axis=0)
+    if len(fish) == 1:
+        fish[:, :, 1:] = survival[0, :, :, :-1].cumprod(axis=2)
+    else:
+        for age in range(1, fish.shape[2] - 1):
+            fish[:, :, age + 1] = (fish[:, None, :, age] * survival[:, :, :, age]).sum(axis=0)
     if plus_group:
         fish[:, :, -1] = _plus_group(fish[:, :, -1], survival[:, :, :, -1])
 

@@ -8,6 +8,7 @@ import numpy as np
 from fishframe.base.arrays import Array, Flags, divide
 from fishframe.components.values.f_measures import APICAL
 from fishframe.population.engine.annual_cycle import Year
+from fishframe.population.engine.discarding.tally import Tally
 from fishframe.population.engine.fishing_mortality import summary_f
 from fishframe.population.engine.recruits import RecruitmentCurves
 from fishframe.population.engine.total_effort import TotalEffort
@@ -37,12 +38,19 @@ class Msy(NamedTuple):
     """The same for the unfished stock."""
     apical_over_f: Array
     """The largest F at age in that state, as a multiple of `f`, [stock, replicate]."""
+    tac_over_msy: Array
+    """The TAC that gives that state, as a multiple of `msy`. They may count different fish, [stock, replicate]."""
 
 
 class YieldCurve:
     """Steady states by effort. Efforts and results are [stock, replicate], as stocks do not affect each other here."""
 
-    def __init__(self, total_effort: TotalEffort, curves: Sequence[RecruitmentCurves]) -> None:
+    def __init__(
+        self, total_effort: TotalEffort, curves: Sequence[RecruitmentCurves], yield_tally: Tally, tac_tally: Tally
+    ) -> None:
+        """The tallies say which part of the catch is the yield, and which part a TAC counts."""
+        self._yield_tally = yield_tally
+        self._tac_tally = tac_tally
         self._total_effort = total_effort
         self._engine = total_effort.engine
         self._max_effort = total_effort.max_effort
@@ -67,7 +75,8 @@ class YieldCurve:
     def f01(self) -> Array:
         """The F at which yield per recruit rises with effort a tenth as fast as it does at no effort."""
         tiny_effort = self._max_effort * _NEARLY_NO_EFFORT
-        slope_at_origin = self._yield_per_recruit(tiny_effort) / tiny_effort
+        of_bycatch = self._yield_per_recruit(0 * tiny_effort)
+        slope_at_origin = (self._yield_per_recruit(tiny_effort) - of_bycatch) / tiny_effort
 
         def excess_slope(effort: Array) -> Array:
             above = self._yield_per_recruit(effort * (1 + _SLOPE_STEP))
@@ -81,20 +90,33 @@ class YieldCurve:
         unfished = np.array([curves.ssb_per_recruit for curves in self._curves])
         return self._f_at_root(lambda effort: self._per_recruit(effort).ssb - spr * unfished)
 
+    def own_spr(self, f: Array) -> Array:
+        """SSB per recruit at an F, over that of these same schedules with no fishing."""
+        effort = effort_at_root(lambda effort: f - self._f(effort), self._max_effort)
+        effort = np.where(np.isnan(effort), self._max_effort, effort)
+        return self._per_recruit(effort).ssb / self._per_recruit(0 * effort).ssb
+
+    def f_at_own_spr(self, spr: Array) -> Array:
+        """The F that gives this `own_spr`. It is NaN if the F limit comes first."""
+        unfished = self._per_recruit(0 * self._max_effort).ssb
+        return self._f_at_root(lambda effort: self._per_recruit(effort).ssb - spr * unfished)
+
     def _steady_state(self, effort: Array, at_limit: Flags) -> Msy:
         year = self._per_recruit(effort)
-        unfished_year = self._per_recruit(0 * effort)
+        _, unfished_year = per_recruit(self._engine, 0 * self._total_effort.link_f(effort))
+        yield_per_recruit = year.tonnes(self._yield_tally)
         recruits = self._recruits(year)
         f = summary_f(self._engine, year)
         apical_f = summary_f(self._engine, year, dict.fromkeys(range(len(f)), APICAL))
         return Msy(
-            msy=year.catch * recruits,
+            msy=yield_per_recruit * recruits,
             f=f,
             ssb=year.ssb * recruits,
             at_limit=at_limit,
             mature_over_ssb=divide(self._engine.mature_biomass(year), year.ssb),
             unfished_mature_over_ssb=divide(self._engine.mature_biomass(unfished_year), unfished_year.ssb),
             apical_over_f=divide(apical_f, f, 1.0),
+            tac_over_msy=divide(year.tonnes(self._tac_tally), yield_per_recruit, 1.0),
         )
 
     def _per_recruit(self, effort: Array) -> Year:
@@ -108,11 +130,11 @@ class YieldCurve:
         return np.array([curves.equilibrium(ssb_per_recruit) for curves, ssb_per_recruit in by_stock])
 
     def _yield_per_recruit(self, effort: Array) -> Array:
-        return self._per_recruit(effort).catch
+        return self._per_recruit(effort).tonnes(self._yield_tally)
 
     def _yield(self, effort: Array) -> Array:
         year = self._per_recruit(effort)
-        return year.catch * self._recruits(year)
+        return year.tonnes(self._yield_tally) * self._recruits(year)
 
     def _f(self, effort: Array) -> Array:
         return summary_f(self._engine, self._per_recruit(effort))

@@ -3,7 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
+import numpy as np
+
+from fishframe.components.recruitment import Recruitment
 from fishframe.components.stock import Biology
+from fishframe.components.table import errors_of_first_replicate
 from fishframe.population.specification.settings import FutureSettings, PastSettings
 
 _Models: TypeAlias = Mapping[str, Sequence[Biology]]
@@ -18,12 +22,15 @@ _SERIES_IN_USE = {"curve": (_DEVIATIONS, _RECRUITS), "deterministic": (_RECRUITS
 def assumptions(past: PastSettings, future: FutureSettings, models: _Models) -> tuple[str, ...]:
     """The sentences, in the order in which a report shows them."""
     return (
-        *_unfished_start(past, models),
+        *_start_of_history(past, models),
         _recent_pattern(past, models),
         _fleet_behaviour(past),
+        *_f_limits(models),
         *_recruitment_off_the_curve(future),
         *_exempt_fleets(future),
         *_added_errors(future),
+        *_process_error(models),
+        *_catch_at_mid_season(models),
         *_given_recruitment(past, future, models),
         *_recruitment_without_variation(past, future, models),
         *_change_in_r0(past, future),
@@ -50,11 +57,33 @@ def unused_settings(past: PastSettings, future: FutureSettings, models: _Models)
     return tuple(sentences)
 
 
-def _unfished_start(past: PastSettings, models: _Models) -> list[str]:
-    unfished = [stock for stock, grid in models.items() if grid[0].initial_numbers is None]
-    if not unfished:
-        return []
-    return [f"At the start of {past.first_year} there had been no fishing on {', '.join(unfished)}."]
+def _start_of_history(past: PastSettings, models: _Models) -> list[str]:
+    sentences = []
+    unfished = []
+    for stock, grid in models.items():
+        depletions = sorted({f"{model.initial_depletion:.3g}" for model in grid if model.initial_depletion})
+        if depletions:
+            sentences.append(
+                f"{stock} starts {past.first_year} in the steady state at {' or '.join(depletions)} of SSB0, under "
+                "that year's schedules and mix of fleets."
+            )
+        elif grid[0].initial_numbers is None:
+            unfished.append(stock)
+    if unfished:
+        sentences.append(f"At the start of {past.first_year} there had been no fishing on {', '.join(unfished)}.")
+    return sentences
+
+
+def _f_limits(models: _Models) -> list[str]:
+    sentences = []
+    for stock, grid in models.items():
+        limits = sorted({f"{model.f_limit:g}" for model in grid if model.f_limit})
+        if limits:
+            sentences.append(
+                f"If the projected F of {stock}, as it measures F, would pass {' or '.join(limits)}, all fishing on it "
+                "is cut by one share to meet that limit."
+            )
+    return sentences
 
 
 def _recent_pattern(past: PastSettings, models: _Models) -> str:
@@ -112,6 +141,43 @@ def _added_errors(future: FutureSettings) -> list[str]:
     return sentences
 
 
+def _catch_at_mid_season(models: _Models) -> list[str]:
+    stocks = [stock for stock, grid in models.items() if grid[0].catch_at_mid_season]
+    if not stocks:
+        return []
+    return [
+        f"Each season's catch of {', '.join(stocks)} is taken at once, at its middle (Pope's approximation). Where "
+        "that would take over 90% of an age, the rest of the effort acts as a continuous F on the fish that are left."
+    ]
+
+
+def _process_error(models: _Models) -> list[str]:
+    sentences = []
+    for stock, grid in models.items():
+        # Recruits are not survivors, so the first age has no error.
+        sigmas = [
+            np.broadcast_to(model.survivor_sigma, len(model.ages))[1:]
+            for model in grid
+            if model.survivor_sigma is not None
+        ]
+        if sigmas:
+            least, most = f"{np.min(sigmas):.3g}", f"{np.max(sigmas):.3g}"
+            spread = least if least == most else f"{least} to {most}"
+            centre = "mean" if grid[0].survivor_bias_corrected else "median"
+            sentences.append(
+                f"The future survivors of {stock} have a process error, independently by year and age, with a "
+                f"standard deviation of {spread} in its log. It leaves their {centre} unchanged."
+            )
+        elif any(map(has_given_process_error, grid)):
+            sentences.append(f"The survivors of {stock} have a given process error in history, and none in the future.")
+    return sentences
+
+
+def has_given_process_error(model: Biology) -> bool:
+    """Whether any year of its history has one."""
+    return model.known_numbers is not None or any(past.survivor_factor is not None for past in model.past.values())
+
+
 def _given_recruitment(past: PastSettings, future: FutureSettings, models: _Models) -> list[str]:
     sentences = []
     for stock, grid in models.items():
@@ -123,7 +189,7 @@ def _given_recruitment(past: PastSettings, future: FutureSettings, models: _Mode
 def _given_future_recruitment(past: PastSettings, grid: Sequence[Biology]) -> dict[str, int]:
     """Each series that runs on into the projection, with its last year."""
     lengths = {
-        _DEVIATIONS: max(len(model.recruitment.deviations) for model in grid),
+        _DEVIATIONS: max(len(errors_of_first_replicate(model.recruitment.deviations)) for model in grid),
         _RECRUITS: max(len(model.known_recruits) for model in grid),
     }
     return {what: past.first_year + length - 1 for what, length in lengths.items() if length > len(past.years)}
@@ -147,10 +213,14 @@ def _recruitment_without_variation(past: PastSettings, future: FutureSettings, m
         if given := _given_recruitment_in_use(past, future, grid):
             subject = f"After {max(given.values())}, the recruitment"
         course = "follows its curve" if given else "is on its curve"
-        if follows_sigma and any(curve.autocorrelation and any(curve.deviations[-1:]) for curve in curves):
+        if follows_sigma and any(map(_carries_a_deviation_on, curves)):
             course = "returns to its curve as the last given deviation fades"
         sentences.append(f"{subject} of {stock} {course}, with no random variation.")
     return sentences
+
+
+def _carries_a_deviation_on(curve: Recruitment) -> bool:
+    return bool(curve.autocorrelation) and any(errors_of_first_replicate(curve.deviations)[-1:])
 
 
 def _change_in_r0(past: PastSettings, future: FutureSettings) -> list[str]:

@@ -6,12 +6,20 @@ from functools import cached_property
 import numpy as np
 
 from fishframe.base.arrays import Array, Positions
-from fishframe.base.errors import within
+from fishframe.base.errors import InputError, within
 from fishframe.components.stock import Biology
 from fishframe.population.engine.annual_cycle import Engine
 from fishframe.population.engine.fleet_arrays import Fishery, FisheryBuilder
 from fishframe.population.engine.stock_arrays import build_population
-from fishframe.population.specification.checks import check_fishing, check_past_years
+from fishframe.population.specification.checks import (
+    check_fishing,
+    check_future_years,
+    check_past_years,
+    check_process_error,
+    check_start,
+)
+from fishframe.population.specification.discards import check_discards
+from fishframe.population.specification.given.parts import GivenParts
 from fishframe.population.specification.settings import PastSettings
 
 
@@ -23,18 +31,30 @@ class BuiltModel:
     """
 
     def __init__(self, settings: PastSettings) -> None:
-        self.settings = settings
+        self._written = settings
         self._season_lengths: Array = np.divide(settings.seasons, sum(settings.seasons))
+
+    @cached_property
+    def given(self) -> GivenParts:
+        """The stocks, fleets and indices, with the users' tables read."""
+        return GivenParts(self._written, self._season_lengths)
+
+    @property
+    def settings(self) -> PastSettings:
+        """They hold the usual schedules in place of any table."""
+        return self.given.settings
 
     @cached_property
     def models(self) -> dict[str, list[Biology]]:
         """By stock, the models of its grid. A stock that is no grid has one."""
-        models = {}
-        for name, stock in self.settings.stocks.items():
+        models = self.given.models
+        for name in models:
             with within(f"stocks.{name}"):
-                biology = stock.biology(self._season_lengths.copy())
-                models[name] = [biology] if isinstance(biology, Biology) else list(biology)
                 check_past_years(self.settings, models[name])
+                check_future_years(self.settings, models[name])
+                for model in models[name]:
+                    check_process_error(model, len(self.settings.areas))
+                    check_start(self.settings, model)
         return models
 
     @cached_property
@@ -47,6 +67,7 @@ class BuiltModel:
         """The usual schedules, and the metiers' history, by model."""
         fishery = self._build_fishery(self.models, self.settings.years)
         check_fishing(self.settings, fishery)
+        check_discards(self.settings, fishery)
         return fishery
 
     def usual_engine(self, drawn_models: Sequence[Positions], *, with_history: bool = True) -> Engine:
@@ -59,22 +80,38 @@ class BuiltModel:
 
     def engine_in(self, year: int, drawn_models: Sequence[Positions]) -> Engine | None:
         """The engine with the schedules of a year of history, or None if those are the usual ones."""
-        return self._other_engine(lambda model: model.past.get(year), drawn_models)
+        return self._other_engine(lambda model: model.past.get(year), drawn_models, year)
+
+    def schedules_of(self, models: Mapping[str, Sequence[Biology]], year: int | None = None) -> Fishery:
+        """The tables of other models of these stocks, without the metiers' history.
+
+        The fleets and indices are those of `year`, or with None the usual ones.
+        """
+        try:
+            return self._build_fishery(models, range(0), year)
+        except InputError as error:
+            if year is None:
+                raise
+            raise InputError(f"{error.cause} That is in {year}.", error.place, error.source) from None
 
     def _other_engine(
-        self, other_schedules: Callable[[Biology], Biology | None], drawn_models: Sequence[Positions]
+        self,
+        other_schedules: Callable[[Biology], Biology | None],
+        drawn_models: Sequence[Positions],
+        year: int | None = None,
     ) -> Engine | None:
         if all(other_schedules(model) is None for model in self.all_models):
             return None
         models = {stock: [other_schedules(model) or model for model in grid] for stock, grid in self.models.items()}
-        fishery = self._build_fishery(models, history=range(0))
-        return Engine(fishery.for_replicates(drawn_models))
+        return Engine(self.schedules_of(models, year).for_replicates(drawn_models))
 
-    def _build_fishery(self, models: Mapping[str, Sequence[Biology]], history: range) -> Fishery:
+    def _build_fishery(
+        self, models: Mapping[str, Sequence[Biology]], history: range, year: int | None = None
+    ) -> Fishery:
         areas = self.settings.areas
         populations = []
         for name, grid in models.items():
             with within(f"stocks.{name}"):
                 populations.append(build_population(name, grid, len(self._season_lengths), areas))
         builder = FisheryBuilder(populations=populations, seasons=self._season_lengths, areas=areas, history=history)
-        return builder.build(self.settings.fleets, self.settings.indices)
+        return builder.build(self.given.fleets_in(year), self.given.indices_in(year))

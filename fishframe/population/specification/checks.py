@@ -10,6 +10,7 @@ from fishframe.base.size_limits import require_few
 from fishframe.components.fleet import Allowance, Fleet
 from fishframe.components.stock import Biology
 from fishframe.population.engine.fleet_arrays import Fishery, MetierOnStock
+from fishframe.population.engine.schedules import schedule
 from fishframe.population.specification.settings import FutureSettings, PastSettings
 
 _HOW_TO_FISH = "Give one of its metiers a recent catch, or a catchability."
@@ -29,6 +30,9 @@ def check_settings(past: PastSettings, future: FutureSettings) -> None:
     _check_resampled_years(past, future)
     require_known("fleet", future.exempt_fleets, past.fleets, "exempt_fleets")
     _check_recent_until(past)
+    for name in ("tac_on", "reference_points_on", "data_on", "release_survival"):
+        if isinstance(by_stock := getattr(past, name), dict):
+            require_known("stock", by_stock, past.stocks, name)
 
 
 def _require_small_model(past: PastSettings) -> None:
@@ -65,8 +69,53 @@ def check_past_years(past: PastSettings, models: Sequence[Biology]) -> None:
     if latest > past.last_year:
         raise InputError(
             f"has schedules for {latest}, but history ends in {past.last_year}. It can describe only years of "
-            "history, and every projected year has the stock's usual schedules.",
+            "history. Give the schedules of projected years as future.",
             "past",
+        )
+
+
+def check_process_error(model: Biology, areas: int) -> None:
+    """Refuse a process error of the wrong shape, and a given one that is not for a single year of history."""
+    for schedules in (model, model.benchmark):
+        if schedules is not None and schedules.survivor_factor is not None:
+            raise InputError("is for one year of history, so only a model in `past` may have it.", "survivor_factor")
+    for year, schedules in model.past.items():
+        if schedules.survivor_factor is not None:
+            axes = {"areas": areas, "morphs": len(model.morphs), "ages": len(model.ages)}
+            schedule(schedules.survivor_factor, axes, f"past.{year}.survivor_factor")
+    if model.survivor_sigma is not None:
+        schedule(model.survivor_sigma, {"ages": len(model.ages)}, "survivor_sigma")
+
+
+def check_future_years(past: PastSettings, models: Sequence[Biology]) -> None:
+    """Refuse whatever the schedules of the projected years hold that would not be used."""
+    for model in models:
+        for year, schedules in model.future.items():
+            if year <= past.last_year:
+                cause = f"has schedules for {year}, but the projection starts in {past.last_year + 1}."
+                raise InputError(f"{cause} Give the schedules of history as past.", "future")
+            if schedules.recruitment != model.recruitment:
+                cause = f"has another recruitment in {year}, but a stock has one curve."
+                raise InputError(f"{cause} Give a change of recruitment in operating_model.changes.", "future")
+            if schedules.survivor_factor is not None:
+                raise InputError(f"has a survivor_factor in {year}, which only a year of history can have.", "future")
+
+
+def check_start(past: PastSettings, model: Biology) -> None:
+    """Refuse two ways to start history, and known numbers that do not fit it."""
+    if model.initial_depletion is not None and model.initial_numbers is not None:
+        raise InputError("give either initial_depletion or initial_numbers, and not both.", "initial_depletion")
+    if model.initial_numbers is not None:
+        axes = {"areas": len(past.areas), "morphs": len(model.morphs), "ages": len(model.ages)}
+        schedule(model.initial_numbers, axes, "initial_numbers")
+    if model.known_numbers is None:
+        return
+    if len(past.areas) > 1 or len(model.morphs) > 1:
+        raise InputError("serves only a stock with one area and one morph. Give initial_numbers instead.", "numbers")
+    years = 1 + np.shape(model.known_numbers)[0]
+    if years > len(past.years) + 1:
+        raise InputError(
+            f"has {years} years, but can go only to {past.last_year + 1}, the year after history.", "numbers"
         )
 
 
@@ -95,21 +144,26 @@ def _check_fishing_of(stock: str, past: PastSettings, active_fleets: set[str]) -
         cause = "no fleet fished it in the recent years, so nothing says how it would be fished."
         raise InputError(f"{cause} {_HOW_TO_FISH}", f"stocks.{stock}")
 
+    sharing_fleets = {name for name in active_fleets if stock not in past.fleets[name].bycatch_f}
+    if not sharing_fleets:
+        cause = "every fleet that fished it in the recent years has a bycatch_f, so no advice would act on it."
+        raise InputError(f"{cause} Let one of them follow the advice.", f"stocks.{stock}")
+
     shares = []
     for name, fleet in past.fleets.items():
         if name in active_fleets:
-            if stock in fleet.quota_share:
+            if stock in fleet.quota_share and name in sharing_fleets:
                 shares.append(fleet.quota_share[stock])
         elif stock in fleet.stocks and _claims_a_part(fleet, stock):
             cause = f"it did not fish {stock} in the recent years, so nothing says how it would take its part."
             raise InputError(f"{cause} {_HOW_TO_FISH}", f"fleets.{name}")
     # Fleets with no stated share divide the rest of the TAC, so the shares may add to less if there are any.
-    if len(shares) == len(active_fleets) or sum(shares) > 1:
+    if len(shares) == len(sharing_fleets) or sum(shares) > 1:
         require_sum_of_one(shares, "fleets", f"quota shares of {stock}")
 
 
 def _claims_a_part(fleet: Fleet, stock: str) -> bool:
     """Whether a fleet has a share of the stock's TAC, or holds itself to a catch or an F even when it has no quota."""
     allowance = fleet.allowance(stock, Allowance(catch=0.0))
-    claims = np.hstack([fleet.quota_share.get(stock, 0), allowance.catch, allowance.f])
+    claims = np.hstack([fleet.quota_share.get(stock, 0), fleet.bycatch_f.get(stock, 0), allowance.catch, allowance.f])
     return bool((np.isfinite(claims) & (claims > 0)).any())

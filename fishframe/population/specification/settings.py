@@ -7,6 +7,8 @@ from attrs import frozen
 from fishframe.components.fleet import Fleet
 from fishframe.components.sampling import Index
 from fishframe.components.stock import Stock
+from fishframe.components.values.changes import Change
+from fishframe.population.specification.catch_basis import Basis, on_landings
 
 
 @frozen(kw_only=True, eq=False)
@@ -23,6 +25,23 @@ class PastSettings:
     max_f: float
     recent_years: int
     recent_until: Mapping[str, int]
+    tac_on: Basis
+    reference_points_on: Basis
+    data_on: Basis
+    release_survival: Mapping[str, float]
+
+    @property
+    def tac_on_landings(self) -> tuple[bool, ...]:
+        """For each stock, whether its TAC counts only the landings. The next two are alike."""
+        return on_landings(self.stocks, self.tac_on)
+
+    @property
+    def yield_on_landings(self) -> tuple[bool, ...]:
+        return on_landings(self.stocks, self.reference_points_on, self.tac_on)
+
+    @property
+    def data_on_landings(self) -> tuple[bool, ...]:
+        return on_landings(self.stocks, self.data_on, self.tac_on)
 
     @property
     def years(self) -> range:
@@ -48,3 +67,5 @@ class FutureSettings:
     effort_sigma: float
     numbers_sigma: float
     record_seasons: bool
+    record_ssb_f0: bool
+    changes: tuple[Change, ...]

@@ -1,8 +1,7 @@
 """The figures of a result of `fit`."""
 
-import math
-from collections.abc import Callable, Iterable
-from typing import NamedTuple, TypeAlias
+from collections.abc import Iterable
+from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 import xarray as xr
@@ -14,17 +13,26 @@ from matplotlib.ticker import Locator, LogLocator, MaxNLocator
 
 from fishframe.base.arrays import Array
 from fishframe.components.values.status import Z95
+from fishframe.report.fit.panels import add_legend, fit_panels, frame_years
 from fishframe.report.fit.tables import has_ages
-from fishframe.report.scales import format_ticks, year_locator
-from fishframe.report.style import ACCENT, INK, INNER_BAND, PAGE_WIDTH_INCHES, Look
+from fishframe.report.plotting import GivenAxes
+from fishframe.report.scales import format_ticks
+from fishframe.report.style import ACCENT, INK, INNER_BAND, Look
 
-Drawing: TypeAlias = tuple[Callable[[xr.Dataset], Figure], xr.Dataset]
+
+class _Draw(Protocol):
+    def __call__(self, data: xr.Dataset, given: GivenAxes = None) -> Figure: ...
+
+
+Drawing: TypeAlias = tuple[_Draw, xr.Dataset]
 
 _STATUS = ("stock", "harvest", "biomass")
 _SERIES = ["series_name", "series_time", "series_observed", "series_predicted", "series_sd_log"]
+_GAPS = ["gap_series", "gap_time", "gap_predicted", "gap_sd_log"]
 _PARAMETERS = ["parameter_estimate", "parameter_sd_log", "parameter_prior_median", "parameter_prior_sd_log"]
 _LARGEST_SD_LOG = 50
 """A larger one would overflow in an interval."""
+_YEARS_BEFORE_HINDCASTS = 5
 _DATA_POINTS: Look = {"color": ACCENT, "markersize": 3.5, "markerfacecolor": "white"}
 _REFERENCE_LINE: Look = {"color": "black", "linewidth": 0.8, "linestyle": "--"}
 
@@ -49,8 +57,8 @@ def drawings_of(result: xr.Dataset) -> dict[str, Drawing]:
     status += [f"{name}_{statistic}" for name in _STATUS for statistic in ("lower", "median", "upper")]
     drawings: dict[str, Drawing] = {
         "status": (_draw_status, data(status)),
-        "series": (_draw_series, data(_SERIES)),
-        "residuals": (_draw_residuals, data(_SERIES)),
+        "series": (_draw_series, data([*_SERIES, *_GAPS])),
+        "residuals": (_draw_residuals, data([*_SERIES, "index_runs_p"])),
     }
     if has_ages(result):
         drawings["ages"] = (_draw_ages, data(["numbers", "f"]))
@@ -62,34 +70,10 @@ def drawings_of(result: xr.Dataset) -> dict[str, Drawing]:
     if "peel" in result.dims:
         peels = ["mohns_rho", "peel_converged", *(f"peel_{name}" for name in _STATUS)]
         drawings["peels"] = (_draw_peels, data(status + peels))
+    if "hindcast" in result.dims:
+        hindcasts = [str(name) for name in result if result[name].dims == ("hindcast",)]
+        drawings["hindcasts"] = (_draw_hindcasts, data([*_SERIES, *hindcasts, "index_mase"]))
     return drawings
-
-
-def _panels(data: xr.Dataset, count: int, row_inches: float, most_columns: int = 3) -> tuple[Figure, list[Axes]]:
-    """Every figure of a fit that did not converge says so in its title."""
-    columns = min(count, most_columns)
-    if count == 4 and columns == 3:
-        columns = 2
-    rows = math.ceil(count / columns)
-    figure = Figure(figsize=(PAGE_WIDTH_INCHES, row_inches * rows), layout="constrained")
-    if not data["converged"]:
-        figure.suptitle("This fit did NOT converge", color="#b00000", fontweight="bold")
-    return figure, [figure.add_subplot(rows, columns, position + 1) for position in range(count)]
-
-
-def _add_legend(figure: Figure, columns: int) -> None:
-    """The legend of the first panel goes under the whole figure."""
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=columns)
-
-
-def _frame_years(axes: Axes, title: str, top: float = np.nan) -> None:
-    """With a `top`, the scale goes from zero to a little above it."""
-    axes.set_title(title)
-    axes.xaxis.set_major_locator(year_locator(5))
-    axes.xaxis.set_major_formatter("{x:.0f}")
-    format_ticks(axes.yaxis)
-    if np.isfinite(top):
-        axes.set_ylim(0, 1.06 * top)
 
 
 def _interval_factor(sd_log: Array) -> Array:
@@ -122,26 +106,26 @@ def _draw_estimate(axes: Axes, data: xr.Dataset, name: str) -> float:
     return max(top, 1.2)
 
 
-def _draw_status(data: xr.Dataset) -> Figure:
-    figure, panels = _panels(data, 3, row_inches=3.2)
+def _draw_status(data: xr.Dataset, given: GivenAxes = None) -> Figure:
+    figure, panels = fit_panels(data, given, 3, row_inches=3.2)
     for axes, name in zip(panels, _STATUS, strict=True):
         top = _draw_estimate(axes, data, name)
-        _frame_years(axes, data.attrs.get(f"{name}_basis", "Biomass at the start of the year"), top)
-    _add_legend(figure, columns=3)
+        frame_years(axes, data.attrs.get(f"{name}_basis", "Biomass at the start of the year"), top)
+    add_legend(panels[0], given, columns=3)
     return figure
 
 
-def _draw_ages(data: xr.Dataset) -> Figure:
-    figure, (recruits_axes, numbers_axes, f_axes) = _panels(data, 3, row_inches=3.2)
+def _draw_ages(data: xr.Dataset, given: GivenAxes = None) -> Figure:
+    figure, (recruits_axes, numbers_axes, f_axes) = fit_panels(data, given, 3, row_inches=3.2)
     recruits = data["numbers"].isel(age=0) / 1000
     recruits_axes.bar(data["year"], recruits, color=INK)
-    _frame_years(recruits_axes, f"Recruits at age {recruits['age'].item()}, thousands", float(recruits.max()))
+    frame_years(recruits_axes, f"Recruits at age {recruits['age'].item()}, thousands", float(recruits.max()))
     for axes, name, title, scale in ((numbers_axes, "numbers", "Numbers", LogNorm()), (f_axes, "f", "F", None)):
         cells = axes.pcolormesh(data["year"], data["age"], data[name].values.T, norm=scale)
-        colour_bar = figure.colorbar(cells)
+        colour_bar = figure.colorbar(cells, ax=axes)
         format_ticks(colour_bar.ax.yaxis)
         colour_bar.minorticks_off()
-        _frame_years(axes, title)
+        frame_years(axes, title)
         axes.set_ylabel("Age")
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
         axes.grid(False)
@@ -153,9 +137,9 @@ def _all_series(data: xr.Dataset) -> list[_Series]:
     return [_Series(name, *(column[names == name] for column in columns)) for name in dict.fromkeys(names)]
 
 
-def _draw_series(data: xr.Dataset) -> Figure:
+def _draw_series(data: xr.Dataset, given: GivenAxes = None) -> Figure:
     all_series = _all_series(data)
-    figure, panels = _panels(data, len(all_series), row_inches=2.6)
+    figure, panels = fit_panels(data, given, len(all_series), row_inches=2.6)
     for axes, (name, time, observed, predicted, sd_log) in zip(panels, all_series, strict=True):
         factor = _interval_factor(sd_log)
         axes.vlines(time, observed / factor, observed * factor, color=ACCENT, linewidth=0.5, alpha=0.6)
@@ -166,14 +150,26 @@ def _draw_series(data: xr.Dataset) -> Figure:
         line = np.insert([time, predicted], after_gaps, np.nan, axis=1)
         axes.plot(*line, ".-", color=INK, linewidth=1.4, markersize=2, label="Predicted")
         top_of_data = min((observed * factor).max(), 1.5 * observed.max())
-        _frame_years(axes, name, max(top_of_data, predicted.max()))
-    _add_legend(figure, columns=2)
+        frame_years(axes, name, max(top_of_data, predicted.max(), _draw_gaps(axes, data, name)))
+    add_legend(panels[0], given, columns=3)
     return figure
 
 
-def _draw_residuals(data: xr.Dataset) -> Figure:
+def _draw_gaps(axes: Axes, data: xr.Dataset, name: str) -> float:
+    """Draw what is estimated where a series has no value, and return a top for its scale."""
+    if "gap" not in data.dims or name not in data["gap_series"].values:
+        return 0.0
+    is_of_series = data["gap_series"].values == name
+    time, predicted, sd_log = (data[variable].values[is_of_series] for variable in _GAPS[1:])
+    factor = _interval_factor(sd_log)
+    axes.vlines(time, predicted / factor, predicted * factor, color=INNER_BAND, linewidth=3)
+    axes.plot(time, predicted, "D", color=INK, markersize=3.5, label="Unknown: the estimate, with its 95% interval")
+    return float(np.fmin((predicted * factor).max(), 2 * predicted.max()))
+
+
+def _draw_residuals(data: xr.Dataset, given: GivenAxes = None) -> Figure:
     all_series = _all_series(data)
-    figure, panels = _panels(data, len(all_series), row_inches=2.0)
+    figure, panels = fit_panels(data, given, len(all_series), row_inches=2.0)
     for axes, series in zip(panels, all_series, strict=True):
         residuals = np.log(series.observed / series.predicted) / series.sd_log
         axes.axhline(0, color="black", linewidth=0.8)
@@ -181,12 +177,37 @@ def _draw_residuals(data: xr.Dataset) -> Figure:
         axes.plot(series.time, residuals, "o", color=INK, markersize=3)
         limit = 1.1 * max(2.5, np.abs(residuals).max())
         axes.set_ylim(-limit, limit)
-        _frame_years(axes, series.name)
+        frame_years(axes, _with_statistic(series.name, data.get("index_runs_p"), "runs test, p = {:.3f}"))
     return figure
 
 
-def _draw_production(data: xr.Dataset) -> Figure:
-    figure, (axes,) = _panels(data, 1, row_inches=3.8)
+def _with_statistic(name: str, by_index: xr.DataArray | None, pattern: str) -> str:
+    """A series' name, and under it its statistic if it has one."""
+    value = np.nan if by_index is None else by_index.to_series().get(name, np.nan)
+    return name if np.isnan(value) else f"{name}\n{pattern.format(value)}"
+
+
+def _draw_hindcasts(data: xr.Dataset, given: GivenAxes = None) -> Figure:
+    hindcasts = data[[name for name in data if data[name].dims == ("hindcast",)]].to_dataframe()
+    all_series = [series for series in _all_series(data) if series.name in hindcasts["hindcast_series"].values]
+    figure, panels = fit_panels(data, given, len(all_series), row_inches=2.8)
+    for axes, series in zip(panels, all_series, strict=True):
+        rows = hindcasts[hindcasts["hindcast_series"] == series.name]
+        is_shown = series.time >= rows["hindcast_naive_time"].min() - _YEARS_BEFORE_HINDCASTS
+        axes.plot(series.time[is_shown], series.observed[is_shown], "o", label="Observed", **_DATA_POINTS)
+        axes.plot(series.time[is_shown], series.predicted[is_shown], color="grey", linewidth=1, label="Whole fit")
+        times = rows[["hindcast_naive_time", "hindcast_time"]].to_numpy().T
+        values = rows[["hindcast_naive", "hindcast_predicted"]].to_numpy().T
+        axes.plot(times, values, color=INK, linewidth=0.8, linestyle=":")
+        axes.plot(times[1], values[1], "D", color=INK, markersize=4, label="Hindcast")
+        top = max(series.observed[is_shown].max(), series.predicted[is_shown].max(), values.max())
+        frame_years(axes, _with_statistic(series.name, data["index_mase"], "MASE {:.2f}"), top)
+    add_legend(panels[0], given, columns=3)
+    return figure
+
+
+def _draw_production(data: xr.Dataset, given: GivenAxes = None) -> Figure:
+    figure, (axes,) = fit_panels(data, given, 1, row_inches=3.8)
     surplus = data["production_surplus"]
     axes.plot(data["production_biomass"], surplus, color=INK, linewidth=1.8, label="Surplus production")
 
@@ -204,13 +225,13 @@ def _draw_production(data: xr.Dataset) -> Figure:
     axes.set(xlabel="Biomass", ylabel="A year's production or catch", xlim=(0, None), ylim=(0, None))
     format_ticks(axes.xaxis)
     format_ticks(axes.yaxis)
-    _add_legend(figure, columns=3)
+    add_legend(axes, given, columns=3)
     return figure
 
 
-def _draw_priors(data: xr.Dataset) -> Figure:
+def _draw_priors(data: xr.Dataset, given: GivenAxes = None) -> Figure:
     table = data[_PARAMETERS].to_dataframe().dropna(subset="parameter_prior_median")
-    figure, panels = _panels(data, len(table), row_inches=1.9, most_columns=4)
+    figure, panels = fit_panels(data, given, len(table), row_inches=1.9, most_columns=4)
     for axes, (name, estimate, sd_log, prior_median, prior_sd_log) in zip(panels, table.itertuples(), strict=True):
         axes.fill_between(*_lognormal_curve(prior_median, prior_sd_log), color=INNER_BAND, linewidth=0, label="Prior")
         axes.plot(*_lognormal_curve(estimate, sd_log), color=INK, linewidth=1.6, label="Estimate")
@@ -220,7 +241,7 @@ def _draw_priors(data: xr.Dataset) -> Figure:
         axes.xaxis.set_major_formatter("{x:g}")
         axes.minorticks_off()
         axes.spines["left"].set_visible(False)
-    _add_legend(figure, columns=2)
+    add_legend(panels[0], given, columns=2)
     return figure
 
 
@@ -238,8 +259,8 @@ def _log_scale_locator(decades: float) -> Locator:
     return LogLocator(numticks=4)
 
 
-def _draw_peels(data: xr.Dataset) -> Figure:
-    figure, panels = _panels(data, data.sizes["ratio"], row_inches=3.6)
+def _draw_peels(data: xr.Dataset, given: GivenAxes = None) -> Figure:
+    figure, panels = fit_panels(data, given, data.sizes["ratio"], row_inches=3.6)
     colours = colormaps["plasma"](np.linspace(0.15, 0.8, data.sizes["peel"]))
     for axes, name in zip(panels, data["ratio"].values.tolist(), strict=True):
         top = _draw_estimate(axes, data, name)
@@ -258,6 +279,6 @@ def _draw_peels(data: xr.Dataset) -> Figure:
         rho = data["mohns_rho"].sel(ratio=name).item()
         if np.isfinite(rho):
             title += f" (Mohn's rho {rho:+.2f})"
-        _frame_years(axes, title, top)
-    _add_legend(figure, columns=7)
+        frame_years(axes, title, top)
+    add_legend(panels[0], given, columns=7)
     return figure

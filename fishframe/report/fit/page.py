@@ -11,25 +11,36 @@ from fishframe.io.draws_file import FILE_NAME as DRAWS_NAME
 from fishframe.io.fit_file import FILE_NAME as FIT_NAME
 from fishframe.io.folders.lock import claimed
 from fishframe.io.folders.replacing import replacing
-from fishframe.report.fit.tables import AXES_OF_FILES, FURTHER_FILES, csv_files, has_ages
-from fishframe.report.fit.tables import fit_tables as fit_tables
+from fishframe.report.fit.tables import (
+    AXES_OF_FILES,
+    FURTHER_FILES,
+    csv_files,
+    diagnostic_tables,
+    fit_answer,
+    fit_tables,
+    has_ages,
+)
 from fishframe.report.folders import files_of, require_replaceable
 from fishframe.report.sheet import Sheet
-from fishframe.report.tables import sentence_table
 
 _FINGERPRINT = "fit"
 _CAPTIONS = {
-    "status": ("Status", ""),
+    "status": ("Stock and harvest as ratios to their reference points, and biomass", ""),
     "ages": ("Recruitment, numbers and F", "The last years' young fish are the least well known."),
     "series": ("Catch and indices", "Bars are 95% intervals of the observation error."),
     "residuals": (
         "Residuals",
         "ln(observed / predicted) over its standard deviation. They are from the fit to all the data, and so "
-        "are smaller than residuals of forecasts would be.",
+        "are smaller than residuals of forecasts would be. An index fails the runs test if p is below 0.05.",
     ),
     "production": ("Production", "Points are each year's catch against the biomass at its start."),
     "priors": ("Priors and estimates", "An estimate that lies on its prior has learnt little from the data."),
     "peels": ("Retrospective", "Each line ends where its data do. A peel that did not converge is dotted."),
+    "hindcasts": (
+        "Hindcasts",
+        "Each peel predicts the next year's index, knowing that year's catch. A line joins the prediction to the last "
+        "value that the peel had. With a MASE below 1, the model predicts better than that last value does.",
+    ),
 }
 """The heading and the caption of each figure that a fit may have, in the order of the page."""
 
@@ -47,11 +58,13 @@ def write_fit(result: xr.Dataset, stored: str, draws: xr.Dataset | None, folder:
     sheet = Sheet(
         title=f"A fit of {result.attrs['model']}",
         source=result.attrs["source"],
+        answer=fit_answer(result),
         notes=result.attrs["notes"],
         fingerprint=_FINGERPRINT,
         tables_before=[*of_method, main],
         figures=_figures(result),
-        tables_after=[parameters, sentence_table("Assumptions", result.attrs["assumptions"])],
+        tables_after=[*diagnostic_tables(result), parameters],
+        assumptions=list(result.attrs["assumptions"]),
         csv_files=csv_files(result),
     )
     if uncertainty := result.attrs.get("uncertainty"):

@@ -6,7 +6,8 @@ import xarray as xr
 
 from fishframe.base.wording import rounded
 from fishframe.components.values.status import Z95
-from fishframe.report.tables import Table
+from fishframe.report.fit.diagnostics import diagnostics_table
+from fishframe.report.tables import Table, ratio_text
 
 AXES_OF_FILES = {
     "fitted-biomass": "year",
@@ -15,7 +16,14 @@ AXES_OF_FILES = {
     "fitted-series": "observation",
 }
 """The CSV files of every fit, each with the axis of its rows."""
-FURTHER_FILES = ("fitted-peels", "fitted-at-age", "fitted-covariance")
+FURTHER_FILES = (
+    "fitted-peels",
+    "fitted-at-age",
+    "fitted-covariance",
+    "fitted-diagnostics",
+    "fitted-hindcasts",
+    "fitted-gaps",
+)
 """The CSV files that only some fits have."""
 
 _REFERENCE_POINTS = {
@@ -43,6 +51,32 @@ def has_ages(result: xr.Dataset) -> bool:
     return "age" in result.dims
 
 
+def fit_answer(result: xr.Dataset) -> str:
+    """The sentence with which the page opens. Its intervals are those of the first table."""
+    if not result["converged"]:
+        return "The fit did NOT converge, so do not use its numbers."
+    stock = _ratio_in_words(result, "stock")
+    harvest = _ratio_in_words(result, "harvest")
+    return f"In {_last_year(result, 'stock')}, the fit estimates {stock} and {harvest}."
+
+
+def _ratio_in_words(result: xr.Dataset, name: str) -> str:
+    estimate = _last(result, name)
+    if f"{name}_lower" in result:
+        lower = _last(result, f"{name}_lower")
+        upper = _last(result, f"{name}_upper")
+    else:
+        factor = np.exp(Z95 * min(_last(result, f"sd_log_{name}"), _LARGEST_SD_LOG))
+        lower = estimate / factor
+        upper = estimate * factor
+    basis = result.attrs[f"{name}_basis"]
+    if np.isnan(estimate):
+        return f"no value of {basis}"
+    if not lower < upper:
+        return f"{basis} at {ratio_text(estimate)} (with no interval)"
+    return f"{basis} at {ratio_text(estimate)} (95% interval {ratio_text(lower)} to {ratio_text(upper)})"
+
+
 def fit_tables(result: xr.Dataset) -> list[Table]:
     """The main figures, the parameters, and then what an uncertainty method found."""
     warning = "" if result["converged"] else " (NOT converged)"
@@ -57,6 +91,13 @@ def fit_tables(result: xr.Dataset) -> list[Table]:
     if has_method:
         tables.append(_uncertainty_table(result))
     return tables
+
+
+def diagnostic_tables(result: xr.Dataset) -> list[Table]:
+    """The runs tests and the skill of the hindcasts, if the fit has any index."""
+    if "index" not in result.dims:
+        return []
+    return [diagnostics_table(result, "" if result["converged"] else " (NOT converged)")]
 
 
 def _row(label: str, estimate: float, sd_log: float = np.nan) -> list[str]:
@@ -86,13 +127,16 @@ def _main_rows(result: xr.Dataset) -> list[list[str]]:
         rows += [_row(label, result[name].item()) for name, label in _REFERENCE_POINTS.items() if name in result]
     if "advice_tac" in result:
         advice = {name: result[f"advice_{name}"].item() for name in ("year", "f", "percentile", "tac")}
-        label = f"TAC for {advice['year']} at F = {advice['f']:.3g}, percentile {advice['percentile']:g}"
+        period = str(advice["year"])
+        if "advice_month" in result:
+            period = f"12 months from month {result['advice_month'].item()} of {period}"
+        label = f"TAC for {period} at F = {advice['f']:.3g}, percentile {advice['percentile']:g}"
         rows.append(_row(label, advice["tac"]))
     if "mohns_rho" in result:
         for name, rho in result["mohns_rho"].to_series().items():
             rho_text = "" if np.isnan(rho) else f"{rho:+.3f}"
             rows.append([f"Mohn's rho of {result.attrs[f'{name}_basis']}", rho_text, "", ""])
-    rows.append(["Objective", f"{result['objective'].item():.4f}", "", ""])
+    rows.append(["Objective function at the fit", f"{result['objective'].item():.4f}", "", ""])
     return rows
 
 
@@ -133,6 +177,9 @@ def csv_files(result: xr.Dataset) -> dict[str, pd.DataFrame]:
     if "peel" in result.dims:
         peels = result[["peel_stock", "peel_harvest", "peel_converged"]].to_dataframe().dropna().reset_index()
         tables["fitted-peels"] = peels.rename(columns={"status_year": "year"})
+    for name, axis in (("fitted-diagnostics", "index"), ("fitted-hindcasts", "hindcast"), ("fitted-gaps", "gap")):
+        if axis in result.dims:
+            tables[name] = _along(result, axis)
     if "numbers" in result:
         tables["fitted-at-age"] = result[["numbers", "f"]].to_dataframe().reset_index()
     if "covariance" in result:
@@ -143,6 +190,6 @@ def csv_files(result: xr.Dataset) -> dict[str, pd.DataFrame]:
 def _along(result: xr.Dataset, axis: str) -> pd.DataFrame:
     """The variables that have only this axis, as the columns of a table."""
     table = result[[name for name in result if result[name].dims == (axis,)]].to_dataframe()
-    # Observations are only numbered, so their axis makes no column.
-    table = table.reset_index(drop=axis == "observation").rename(columns={"status_year": "year"})
-    return table.rename(columns=lambda name: name.removeprefix("parameter_").removeprefix("series_"))
+    # Observations, hindcasts and gaps are only numbered, so their axes make no column.
+    table = table.reset_index(drop=axis in ("observation", "hindcast", "gap")).rename(columns={"status_year": "year"})
+    return table.rename(columns=lambda name: name.removeprefix(f"{axis}_").removeprefix("series_"))

@@ -8,17 +8,22 @@ from collections.abc import Callable, Mapping
 import numpy as np
 import pandas as pd
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fishframe.advice.kobe import PROBABILITIES
+from fishframe.base.errors import InputError
 from fishframe.components.values.figure import FigureSpec
 from fishframe.components.values.quadrants import QUADRANTS
 from fishframe.report.panels import figure_of, new_axes
+from fishframe.report.plotting import GivenAxes, plot_with, take_axes
 from fishframe.report.scales import format_ticks, label_axes
 from fishframe.report.status.kobe import draw_kobe, draw_marginals
 from fishframe.report.status.kobe_data import kobe_data, marginals_data
-from fishframe.report.status.plots import draw_matrix, plot_chicken_feet, plot_trajectories
-from fishframe.report.status.tables import RATIOS, is_point_estimate, probability_titles
+from fishframe.report.status.majuro import draw_majuro, majuro_data
+from fishframe.report.status.matrix import draw_matrix
+from fishframe.report.status.plots import plot_chicken_feet, plot_trajectories
+from fishframe.report.status.tables import RATIOS, action_of, is_point_estimate, probability_titles
 from fishframe.report.style import ACCENT, INK, PAGE_WIDTH_INCHES, Look
 from fishframe.report.ticks import write_in_bulk
 
@@ -36,23 +41,30 @@ def kobe_figures(result: xr.Dataset, compared: Mapping[str, xr.Dataset]) -> list
         _cropped("kobe-plot", "Kobe plot", caption, _draw_kobe, kobe_data(result)),
         _marginals_figure("kobe-marginals", heading, compared),
     ]
+    if "depletion" in result:
+        caption = f"Red is below the limit of {result.attrs['depletion_limit']:g}, whatever F is."
+        if "recent_means" in result.attrs:
+            caption += " The track has each year's own values, and the large dot has the recent means."
+        figures.insert(0, _cropped("majuro-plot", "Majuro plot", caption, _draw_majuro, majuro_data(result)))
     if result.sizes["track_year"] > 1:
         tracks = result[[f"track_{ratio}{end}" for ratio in RATIOS for end in ("", "_lower", "_upper")]]
-        figures.append(_cropped("status-trajectories", "Trajectories", "", _draw_trajectories, tracks))
+        heading = "Stock and harvest by year, as ratios to their reference points"
+        figures.append(_cropped("status-trajectories", heading, "", _draw_trajectories, tracks))
     return figures
 
 
-def k2sm_figures(result: xr.Dataset, by_year: Mapping[int, Mapping[str, xr.Dataset]]) -> list[FigureSpec]:
-    figures = _matrix_figures(result)
+def k2sm_figures(result: xr.Dataset, by_year: Mapping[int, Mapping[str, xr.Dataset]], colours: str) -> list[FigureSpec]:
+    figures = _matrix_figures(result, colours)
     medians = result[[*RATIOS, *(f"history_{ratio}" for ratio in RATIOS)]].isel({"method": [0]})
     caption = "A line that leaves the top is a collapse."
-    figures.append(_cropped("chicken-feet", "Median trajectories", caption, _draw_chicken_feet, medians))
+    heading = f"Median stock and harvest under each {action_of(result)}"
+    figures.append(_cropped("chicken-feet", heading, caption, _draw_chicken_feet, medians))
     for year, by_catch in by_year.items():
         figures.append(_marginals_figure(f"kobe-marginals-{year}", f"Status in {year}", by_catch))
     return figures
 
 
-def _matrix_figures(result: xr.Dataset) -> list[FigureSpec]:
+def _matrix_figures(result: xr.Dataset, colours: str) -> list[FigureSpec]:
     """A figure for each probability and method. A point estimate has only one, of its quadrants."""
     caption = "Percentages are rounded down."
     errors = result[[f"{name}_mc_se" for name in PROBABILITIES]].to_dataarray()
@@ -61,7 +73,7 @@ def _matrix_figures(result: xr.Dataset) -> list[FigureSpec]:
     figures = []
     for probability in probability_titles(result):
         for position in range(result.sizes["method"]):
-            of_method = result.isel({"method": [position]}).assign_attrs(probability=probability)
+            of_method = result.isel({"method": [position]}).assign_attrs(probability=probability, colours=colours)
             name = f"matrix-{position + 1}-{probability}"
             if not is_point_estimate(of_method):
                 figures.append(_cropped(name, "", caption, _draw_matrix, of_method[[probability, *QUADRANTS]]))
@@ -75,6 +87,26 @@ def _marginals_figure(name: str, heading: str, results: Mapping[str, xr.Dataset]
     if all(is_point_estimate(result) for result in results.values()):
         caption = "Each marker is a single estimate. One beyond the axes is drawn on their edge."
     return _cropped(name, heading, caption, _draw_marginals, marginals_data(results))
+
+
+def plot_ssb_by_run(result: pd.DataFrame, axes: GivenAxes = None) -> list[Axes]:
+    """Draw the spawning biomass of each run, and of the engine's replay of it if there is one.
+
+    Parameters
+    ----------
+    result
+        A result of `inspect`.
+    axes
+        One axes. By default a new figure is made.
+
+    Returns
+    -------
+    list of Axes
+        The one panel.
+    """
+    if result["ssb"].isna().any():
+        raise InputError("has no spawning biomass to draw, because its source gives none.", "result")
+    return plot_with(_draw_ssb, ssb_figure(result).data, axes)
 
 
 def ssb_figure(summaries: pd.DataFrame) -> FigureSpec:
@@ -107,6 +139,10 @@ def _draw_kobe(data: xr.Dataset) -> Figure:
     return figure_of(draw_kobe(data, None))
 
 
+def _draw_majuro(data: xr.Dataset) -> Figure:
+    return figure_of(draw_majuro(data, None))
+
+
 def _draw_marginals(data: xr.Dataset) -> Figure:
     return figure_of(draw_marginals(data, None))
 
@@ -120,11 +156,19 @@ def _draw_chicken_feet(data: xr.Dataset) -> Figure:
 
 
 def _draw_matrix(data: xr.Dataset) -> Figure:
-    return figure_of(draw_matrix(data, None, data.attrs["probability"], None, write_in_bulk))
+    probability = data.attrs["probability"]
+    colours = data.attrs["colours"]
+    return figure_of(
+        draw_matrix(data, None, probability=probability, method=None, colours=colours, write=write_in_bulk)
+    )
 
 
-def _draw_ssb(data: xr.Dataset) -> Figure:
-    (axes,) = new_axes(1, (PAGE_WIDTH_INCHES, 3.9))
+def _draw_ssb(data: xr.Dataset, given: GivenAxes = None) -> Figure:
+    if given is None:
+        (axes,) = new_axes(1, (PAGE_WIDTH_INCHES, 3.9))
+        figure = figure_of(axes)
+    else:
+        figure, ((axes,),) = take_axes(given, 1, 1)
     look: Look = {"color": INK, "linewidth": 1.6 if data.sizes["model"] == 1 else 0.8}
     for model, end_year in zip(data["model"].values, data["end_year"].values, strict=True):
         years, ssb = _series_of(data, "run", model)
@@ -135,8 +179,8 @@ def _draw_ssb(data: xr.Dataset) -> Figure:
             axes.plot(years, ssb, "o", color=ACCENT, markerfacecolor="none", markersize=4)
     axes.set_ylim(bottom=0)
     format_ticks(axes.yaxis)
-    label_axes(axes, "", "SSB")
-    return figure_of(axes)
+    label_axes(axes, "", "SSB, in the source's own unit")
+    return figure
 
 
 def _series_of(data: xr.Dataset, axis: str, model: str) -> tuple[np.ndarray, np.ndarray]:

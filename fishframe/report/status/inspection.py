@@ -11,9 +11,10 @@ import pandas as pd
 
 from fishframe.population.assessed.replay import checks_of
 from fishframe.report.advice_sheet import check_table
+from fishframe.report.status.facts import meaning_of
 from fishframe.report.tables import Table, as_text, text_table
 
-_SERIES = ("ssb", "recruits", "bratio", "f")
+_SERIES = ("ssb", "ssb_f0", "catch", "recruits", "bratio", "f")
 _REFERENCE_POINTS = ("ssb0", "ssb_msy", "f_msy", "msy")
 _MAIN_FACTS = ("model", "start_year", "end_year", *_REFERENCE_POINTS, "has_se")
 _REPLAY_HEADINGS = {
@@ -33,11 +34,13 @@ def summary_tables(summaries: pd.DataFrame) -> list[Table]:
         return [_table_of_runs(facts)]
 
     run = summaries.iloc[0]
-    rows = [[name, as_text(run[name])] for name in facts.columns if as_text(run[name])]
-    tables = [Table("What was read", ["", ""], rows, 2)]
+    rows = [[meaning_of(name), name, as_text(run[name])] for name in facts.columns if as_text(run[name])]
+    tables = [Table("What was read", ["", "key in the JSON", "value"], rows, 3)]
     if run["ssb"] is not None:
         by_year = pd.DataFrame({name: run[name] for name in series}).rename(columns={"years": "year"})
-        tables.append(text_table("By year, with bratio and f on the run's own bases", by_year.astype({"year": str})))
+        on_bases = ", with the biomass ratio and F on the run's own bases" if "bratio" in series else ""
+        table = text_table(f"By year{on_bases}", by_year.astype({"year": str}))
+        tables.append(table._replace(headings=[meaning_of(key) for key in table.headings]))
     return tables
 
 
@@ -47,7 +50,8 @@ def _table_of_runs(facts: pd.DataFrame) -> Table:
         shown = facts[[name for name in _MAIN_FACTS if name in facts]]
     else:
         shown = facts.dropna(axis=1, how="all")
-    return text_table(f"{len(facts)} runs", shown)
+    table = text_table(f"{len(facts)} runs", shown)
+    return table._replace(headings=[meaning_of(key) for key in table.headings])
 
 
 def replay_tables(summaries: pd.DataFrame) -> list[Table]:
@@ -62,11 +66,13 @@ def replay_tables(summaries: pd.DataFrame) -> list[Table]:
         return [worst]
 
     replay = summaries["replay"].iloc[0]
+    on_msy = "" if replay["recomputed"] else f". MSY is at {replay['msy_basis']}"
+    on_forecast = f"; after {replay['years'][-1]}, through its own forecast" if replay["forecast"]["years"] else ""
     columns = {heading: replay[key] + replay["forecast"][key] for key, heading in _REPLAY_HEADINGS.items()}
     by_year = pd.DataFrame(columns).astype({"year": str})
     return [
-        worst._replace(title=f"{worst.title}. MSY is at {replay['msy_basis']}"),
-        text_table(f"By year; after {replay['years'][-1]}, through its own forecast", by_year),
+        worst._replace(title=worst.title + on_msy),
+        text_table(f"By year{on_forecast}", by_year),
     ]
 
 

@@ -29,7 +29,7 @@ from fishframe.report.style import (
 )
 from fishframe.report.tables import share_text
 
-_FIGURE_INCHES = (7.0, 6.6)
+FIGURE_INCHES = (7.0, 6.6)
 _MANY_RUNS = 60
 """From this many on, the runs get smaller markers."""
 _POINTS_IN_A_MARGINAL = 400
@@ -48,8 +48,16 @@ def plot_kobe_marginals(results: Mapping[str, xr.Dataset], ax: Axes | None = Non
 def draw_kobe(data: xr.Dataset, axes: Axes | None) -> Axes:
     """Draw a result of `kobe_data`."""
     if axes is None:
-        (axes,) = new_axes(1, _FIGURE_INCHES)
+        (axes,) = new_axes(1, FIGURE_INCHES)
     _draw_quadrants(axes, data, opacity=1.0)
+    legend = draw_estimates(axes, data)
+    _write_shares(axes, data)
+    add_legend_below(axes, legend)
+    return axes
+
+
+def draw_estimates(axes: Axes, data: xr.Dataset) -> list[LegendEntry]:
+    """All of the plot but its quadrants: the draws, the contours, the track, the single runs and the median."""
     legend = []
     if data.sizes["dot"]:
         _draw_dots(axes, data, "#444444", opacity=0.22)
@@ -62,15 +70,13 @@ def draw_kobe(data: xr.Dataset, axes: Axes | None) -> Axes:
     if data.sizes["model"] > 1:
         legend.append(_draw_runs(axes, data))
     legend.append(_draw_median(axes, data))
-    _write_shares(axes, data)
-    add_legend_below(axes, legend)
-    return axes
+    return legend
 
 
 def draw_marginals(data: xr.Dataset, axes: Axes | None) -> Axes:
     """Draw a result of `marginals_data`."""
     if axes is None:
-        (axes,) = new_axes(1, _FIGURE_INCHES, right=0.84, top=0.84)
+        (axes,) = new_axes(1, FIGURE_INCHES, right=0.84, top=0.84)
     stock_limit = data.attrs["stock_limit"]
     harvest_limit = data.attrs["harvest_limit"]
     _draw_quadrants(axes, data, opacity=0.45)
@@ -175,6 +181,8 @@ def _draw_median(axes: Axes, data: xr.Dataset) -> LegendEntry:
     year = data["year"].item()
     look: Look = {"color": INK, "markeredgecolor": "white", "markersize": 11, "zorder": 6}
     (median,) = axes.plot(data["stock"], data["harvest"], "o", **look)
+    if data.attrs.get("is_recent"):
+        return median, f"Recent, to {year:.0f}"
     return median, _kind_of_value(data).capitalize() if np.isnan(year) else f"{year:.0f}"
 
 
@@ -197,16 +205,21 @@ def _write_shares(axes: Axes, data: xr.Dataset) -> None:
             text = f"{quadrant.capitalize()} (single estimate)"
         else:
             continue
-        is_left = corner[0] == 0
-        axes.annotate(
-            text,
-            corner,
-            xytext=(6 if is_left else -6, -6),
-            xycoords="axes fraction",
-            textcoords="offset points",
-            ha="left" if is_left else "right",
-            va="top",
-            fontweight="bold",
-            bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 2},
-            zorder=7,
-        )
+        write_in_corner(axes, text, corner)
+
+
+def write_in_corner(axes: Axes, text: str, corner: tuple[int, float]) -> None:
+    """`corner` is 0 for the left side or 1 for the right, and then a height as a share of the axes."""
+    is_left = corner[0] == 0
+    axes.annotate(
+        text,
+        corner,
+        xytext=(6 if is_left else -6, -6),
+        xycoords="axes fraction",
+        textcoords="offset points",
+        ha="left" if is_left else "right",
+        va="top",
+        fontweight="bold",
+        bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 2},
+        zorder=7,
+    )

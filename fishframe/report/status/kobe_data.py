@@ -37,11 +37,13 @@ def kobe_data(result: xr.Dataset) -> xr.Dataset:
     ]
     data = result[names].isel(track_year=result["track_year"].values <= result["year"].item())
     data = data.assign({name: (_axis_of(name), values) for name, values in _spread(result, _MOST_DOTS).items()})
-    about = {}
+    about: dict[str, Any] = {}
     for ratio in RATIOS:
         highest_on_track = min(data[f"track_{ratio}"].values.max(initial=0), _MOST_SHOWN)
         about[f"{ratio}_limit"] = float(max(_axis_limit([result], ratio), 1.05 * highest_on_track))
         about[f"{ratio}_basis"] = result.attrs[f"{ratio}_basis"]
+    if "recent_means" in result.attrs:
+        about["is_recent"] = True
     data.attrs = about
     return data
 

@@ -10,8 +10,10 @@ import pandas as pd
 import xarray as xr
 
 from fishframe.report.advice_sheet import add_included, add_penalties, add_replay, new_sheet, write_sheet
+from fishframe.report.status.answers import inspection_answer, k2sm_answer, k2sm_caveats, kobe_answer
+from fishframe.report.status.facts import ON_UNITS
 from fishframe.report.status.inspection import replay_tables, summary_tables
-from fishframe.report.status.tables import k2sm_rows, kobe_tables, violation_table
+from fishframe.report.status.tables import k2sm_rows, kobe_tables, landmark_table
 from fishframe.report.tables import text_table
 from fishframe.tables.from_dataset import by_prefix
 
@@ -24,6 +26,7 @@ def write_kobe(
 
     by_run = by_prefix(result, "model", "model")
     sheet = new_sheet("Stock status", result.attrs["source"], result.attrs["notes"], about)
+    sheet.answer = kobe_answer(result)
     sheet.tables_before = kobe_tables(result)
     sheet.figures = kobe_figures(result, compared)
     sheet.csv_files = {
@@ -41,6 +44,7 @@ def write_k2sm(
     result: xr.Dataset,
     by_year: Mapping[int, Mapping[str, xr.Dataset]],
     about: str,
+    colours: str,
     folder: Path,
     workers: int | None,
     progress: bool,
@@ -49,11 +53,12 @@ def write_k2sm(
     from fishframe.report.status.figures import k2sm_figures
 
     sheet = new_sheet("Kobe II strategy matrix", result.attrs["source"], result.attrs["notes"], about)
-    sheet.tables_before = [violation_table(result)]
-    sheet.figures = k2sm_figures(result, by_year)
+    sheet.answer = k2sm_answer(result)
+    sheet.about = " ".join([*k2sm_caveats(result), about]).strip()
+    sheet.tables_before = [landmark_table(result)]
+    sheet.figures = k2sm_figures(result, by_year, colours)
     sheet.csv_files = {"k2sm": k2sm_rows(result)}
-    if result.attrs.get("included"):
-        add_included(sheet, result.attrs["included"])
+    add_included(sheet, result.attrs.get("included", ()))
     if result.sizes.get("check"):
         add_replay(sheet, by_prefix(result, "check").drop(columns="scenarios"))
     add_penalties(sheet, result)
@@ -63,8 +68,11 @@ def write_k2sm(
 def write_inspection(summaries: pd.DataFrame, name: str, notes: Sequence[str], folder: Path, progress: bool) -> None:
     """`summaries` has a row for each run."""
     main_table, *other_tables = summary_tables(summaries)
-    sheet = new_sheet("What was read", name, notes)
-    sheet.tables_before = [main_table, *replay_tables(summaries)]
+    sheet = new_sheet("What was read", name, notes, ON_UNITS)
+    sheet.answer = inspection_answer(summaries)
+    # With a replay, the answer is its verdict, and so its table comes first.
+    replayed = replay_tables(summaries)
+    sheet.tables_before = [*replayed[:1], main_table, *replayed[1:]]
     sheet.tables_after = other_tables
     if summaries["ssb"].notna().all():
         from fishframe.report.status.figures import ssb_figure

@@ -7,15 +7,22 @@ import pandas as pd
 import xarray as xr
 
 from fishframe.advice.kobe import PROBABILITIES
+from fishframe.base.errors import require_known
 from fishframe.base.wording import rounded
 from fishframe.components.values.quadrants import QUADRANTS
 from fishframe.report.tables import ACTION_LABELS, Table, share_text, whole_percent
 
 RATIOS = ("stock", "harvest")
+MATRIX_COLOURS = ("probability", "quadrant")
 
-_LEAST_SHORTFALL_SHOWN = 0.01
+LEAST_SHORTFALL_SHOWN = 0.01
 """A probability. The table of catches that cannot be taken appears once a cell reaches it."""
-_MOST_CATCHES_ACROSS = 8
+_OF_SOME_SOURCES = ("recent_means", "depletion_basis", "depletion_limit")
+_MAJURO_ZONES = {
+    "green": "above the limit, no overfishing",
+    "orange": "above the limit, but overfishing",
+    "red": "below the limit",
+}
 
 
 def is_point_estimate(result: xr.Dataset) -> bool:
@@ -57,6 +64,16 @@ def projected_years(result: xr.Dataset) -> xr.Dataset:
     return result.sel(year=~is_assessed)
 
 
+def projection_by(result: xr.Dataset, method: str | None) -> xr.Dataset:
+    """One method's projected years, over (catch, year). An axis of efforts is called `catch` too."""
+    methods = result["method"].values.tolist()
+    if method:
+        require_known("method in this result called", [method], methods)
+    if action_of(result) == "effort":
+        result = result.rename(effort="catch")
+    return projected_years(result).sel({"method": method or methods[0]}).transpose("catch", "year", ...)
+
+
 def landmark_years(result: xr.Dataset) -> list[int]:
     """The third projected year and the last, as in Winker et al."""
     years = projected_years(result)["year"].values.tolist()
@@ -68,6 +85,7 @@ def kobe_values(result: xr.Dataset) -> dict[str, Any]:
     """The chosen year's numbers, and what they are."""
     year = result["year"].item()
     described = {key: result.attrs[key] for key in ("method", "models", "stock_basis", "harvest_basis")}
+    described |= {key: result.attrs[key] for key in _OF_SOME_SOURCES if key in result.attrs}
     scalars = {str(name): values.item() for name, values in result.data_vars.items() if values.ndim == 0}
     return {"year": None if np.isnan(year) else int(year), **described, **scalars}
 
@@ -78,10 +96,12 @@ def kobe_tables(result: xr.Dataset) -> list[Table]:
     when = "" if values["year"] is None else f" in {values['year']}"
     runs = "runs" if values["models"] > 1 else "run"
     title = f"Status{when}, by {values['method']} on {values['models']} {runs}"
+    if "recent_means" in values:
+        title = f"Recent status, by {values['method']} on {values['models']} {runs}. {values['recent_means']}"
     if is_point_estimate(result):
-        return _point_estimate_tables(title, values)
+        return [*_point_estimate_tables(title, values), *_majuro_tables(values)]
     ratio_rows = []
-    for ratio in RATIOS:
+    for ratio in _ratios_in(values):
         interval = f"{values[f'{ratio}_lower']:.3f} to {values[f'{ratio}_upper']:.3f}"
         ratio_rows.append([values[f"{ratio}_basis"], f"{values[ratio]:.3f}", interval])
     quadrant_rows = []
@@ -94,11 +114,28 @@ def kobe_tables(result: xr.Dataset) -> list[Table]:
     return [
         Table(title, ["", "median", "95% interval"], ratio_rows),
         Table("", ["quadrant", "meaning", "probability"], quadrant_rows, 2),
+        *_majuro_tables(values),
     ]
 
 
+def _ratios_in(values: dict[str, Any]) -> list[str]:
+    """Depletion is left out where it is the stock already."""
+    has_depletion = values.get("depletion_basis") not in (None, values["stock_basis"])
+    return [*RATIOS, "depletion"] if has_depletion else [*RATIOS]
+
+
+def _majuro_tables(values: dict[str, Any]) -> list[Table]:
+    if "majuro_zone" not in values:
+        return []
+    title = f"Majuro plot, with a limit of {values['depletion_limit']:g} on {values['depletion_basis']}"
+    if np.isnan(values["majuro_red"]):
+        return [Table(title, ["zone", "meaning"], [[values["majuro_zone"], _MAJURO_ZONES[values["majuro_zone"]]]], 2)]
+    rows = [[zone, meaning, share_text(values[f"majuro_{zone}"])] for zone, meaning in _MAJURO_ZONES.items()]
+    return [Table(title, ["zone", "meaning", "probability"], rows, 2)]
+
+
 def _point_estimate_tables(title: str, values: dict[str, Any]) -> list[Table]:
-    ratio_rows = [[values[f"{ratio}_basis"], f"{values[ratio]:.3f}"] for ratio in RATIOS]
+    ratio_rows = [[values[f"{ratio}_basis"], f"{values[ratio]:.3f}"] for ratio in _ratios_in(values)]
     quadrant_row = [values["quadrant"], QUADRANTS[values["quadrant"]]]
     return [
         Table(title, ["", "estimate"], ratio_rows),
@@ -143,7 +180,7 @@ def _probability_tables(projection: xr.Dataset) -> list[Table]:
     """With several methods, a cell holds each one's."""
     action = action_of(projection)
     titles = probability_titles(projection)
-    if "p_short" in projection and (projection["p_short"] >= _LEAST_SHORTFALL_SHOWN).any():
+    if "p_short" in projection and (projection["p_short"] >= LEAST_SHORTFALL_SHOWN).any():
         titles["p_short"] = "Probability that the catch CANNOT be taken"
     methods = " / ".join(projection["method"].values)
     headings = _year_headings(projection)
@@ -159,35 +196,33 @@ def _probability_tables(projection: xr.Dataset) -> list[Table]:
     return tables
 
 
-def violation_table(result: xr.Dataset) -> Table:
-    """Table 1 of Winker et al.: the chance of missing each reference point, with the methods side by side."""
+def landmark_table(result: xr.Dataset) -> Table:
+    """The chance of meeting each reference point in two years, with the methods side by side in each cell.
+
+    Table 1 of Winker et al. gives the chance of missing them. This one must read the same way as the matrices do.
+    """
     action = action_of(result)
-    catches = [catch_label(result, catch) for catch in result[action].values]
-    violations = {
-        "p_stock_above": f"{result.attrs['stock_basis']} below 1",
-        "p_harvest_below": f"{result.attrs['harvest_basis']} at least 1",
+    methods = result["method"].values.tolist()
+    aims = {
+        "p_green": "green quadrant",
+        "p_stock_above": f"{result.attrs['stock_basis']} at least 1",
+        "p_harvest_below": f"{result.attrs['harvest_basis']} below 1",
     }
-    labels = []
-    cells = []
+    headings = [ACTION_LABELS[action]]
+    columns = [[catch_label(result, catch) for catch in result[action].values]]
     for year in landmark_years(result):
-        for name, violation in violations.items():
-            for method in result["method"].values.tolist():
-                labels.append((f"{violation} in {year}", method))
-                cells.append(_violation_cells(result.sel({"method": method, "year": year}), name))
+        for name, aim in aims.items():
+            by_method = [_meeting_cells(result.sel({"method": method, "year": year}), name) for method in methods]
+            headings.append(f"{year}: {aim}")
+            columns.append([" / ".join(cells) for cells in zip(*by_method, strict=True)])
 
-    title = "Probability of missing each reference point"
+    title = "Probability of meeting each reference point, % rounded down"
     if not methods_with_probabilities(result):
-        title = "Whether the single estimate misses each reference point"
-    if len(catches) <= max(len(cells), _MOST_CATCHES_ACROSS):
-        rows = [[*label, *by_catch] for label, by_catch in zip(labels, cells, strict=True)]
-        return Table(f"{title}. {ACTION_LABELS[action]}:", ["", "method", *catches], rows, 2)
-    # With many catches, the table is turned on its side.
-    headings = [f"{violation} ({method})" if result.sizes["method"] > 1 else violation for violation, method in labels]
-    rows = [list(row) for row in zip(catches, *cells, strict=True)]
-    return Table(title, [ACTION_LABELS[action], *headings], rows)
+        title = "Whether the single estimate meets each reference point"
+    return Table(f"{title} ({' / '.join(methods)})", headings, [list(row) for row in zip(*columns, strict=True)])
 
 
-def _violation_cells(by_catch: xr.Dataset, probability: str) -> list[str]:
+def _meeting_cells(by_catch: xr.Dataset, probability: str) -> list[str]:
     if is_point_estimate(by_catch):
-        return ["no" if quadrant in PROBABILITIES[probability] else "yes" for quadrant in by_catch["quadrant"].values]
-    return [f"{1 - met:.2f}" for met in by_catch[probability].values]
+        return ["yes" if quadrant in PROBABILITIES[probability] else "no" for quadrant in by_catch["quadrant"].values]
+    return [whole_percent(share) for share in by_catch[probability].values]

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 from fishframe.components.values.figure import FigureSpec
 from fishframe.report.panels import panels, share_years
+from fishframe.report.plotting import GivenAxes
 from fishframe.report.scales import format_ticks, round_ticks
 from fishframe.report.strategy.tables import amount, drawn_answers, horizon_text, percent, strategy_rows, with_horizon
 from fishframe.report.style import COLOURS, DASHES, INK, MARKERS, Look, line_entry
@@ -31,9 +32,9 @@ def risk_figure(result: xr.Dataset) -> FigureSpec:
     data = _long_tables(result, strategy_rows(result), "curve", by_prefix(result, "curve"))
     return FigureSpec(
         name="risk-curves",
-        heading="Risk curves",
+        heading=f"Probability of meeting the target at each {result.attrs['action']}",
         caption="Dashed lines are the probabilities asked for, and markers the answers.",
-        draw=_draw_risk_curves,
+        draw=draw_risk_curves,
         data=data.assign_coords({axis: result[axis].values for axis in ("case", "target", "horizon", "probability")}),
     )
 
@@ -44,7 +45,7 @@ def ssb_figure(result: xr.Dataset) -> FigureSpec:
         name="strategy-ssb",
         heading="Spawning biomass at each answer",
         caption=_naming_the_case("Lines are means, and bands hold 90% of the replicates.", result),
-        draw=_draw_ssb,
+        draw=draw_ssb,
         data=_long_tables(result, drawn_answers(result), "track", tracks[tracks["name"] == result.attrs["stock"]]),
     )
 
@@ -55,7 +56,7 @@ def other_stocks_figure(result: xr.Dataset) -> FigureSpec:
         name="other-stocks",
         heading="The other stocks",
         caption=_naming_the_case("Means over the replicates, at the answers for the longest horizon.", result),
-        draw=_draw_other_stocks,
+        draw=draw_other_stocks,
         data=_long_tables(result, drawn_answers(result), "track", tracks[tracks["name"] != result.attrs["stock"]]),
     )
 
@@ -78,7 +79,7 @@ def _long_tables(result: xr.Dataset, answers: pd.DataFrame, prefix: str, table: 
     return xr.Dataset(variables, attrs=about)
 
 
-def _draw_risk_curves(data: xr.Dataset) -> Figure:
+def draw_risk_curves(data: xr.Dataset, given: GivenAxes = None) -> Figure:
     """A column for each target. The lines are the cases, with a row for each horizon; with one case, the horizons."""
     cases = data["case"].values.tolist()
     targets = data["target"].values.tolist()
@@ -103,7 +104,7 @@ def _draw_risk_curves(data: xr.Dataset) -> Figure:
     if "logistic" in curves:
         legend.append(line_entry("fitted logistic curve", **_LOGISTIC))
 
-    figure, grid = panels(len(row_labels), targets, legend, height=3.1, left=0.8, gap=(0.14, 0.25))
+    figure, grid = panels(len(row_labels), targets, legend, height=3.1, left=0.8, gap=(0.14, 0.25), given=given)
     for row, row_label, lines in zip(grid, row_labels, lines_by_row, strict=True):
         for axes, target in zip(row, targets, strict=True):
             needed = 0.0
@@ -147,7 +148,7 @@ def _frame_risk(axes: Axes, data: xr.Dataset, left: float, right: float) -> None
     format_ticks(axes.xaxis)
 
 
-def _draw_ssb(data: xr.Dataset) -> Figure:
+def draw_ssb(data: xr.Dataset, given: GivenAxes = None) -> Figure:
     """A row for each target, and a column for each probability."""
     action = data.attrs["action"]
     answers = by_prefix(data, "answer")
@@ -159,10 +160,10 @@ def _draw_ssb(data: xr.Dataset) -> Figure:
     legend = [
         line_entry("at the answer", color=INK),
         line_entry(f"at recent {action}", **_AT_RECENT),
-        line_entry("the limit, as a mean over the replicates", **_LIMIT),
+        line_entry("the biomass in the target (mean of the replicates)", **_LIMIT),
     ]
     titles = [f"Probability {percent(probability)}" for probability in probabilities]
-    figure, grid = panels(len(targets), titles, legend, height=2.2, left=1.25)
+    figure, grid = panels(len(targets), titles, legend, height=2.2, left=1.25, given=given)
     for answer in answers.to_dict("records"):
         axes = grid[targets.index(answer["target"])][probabilities.index(answer["probability"])]
         track = tracks[tracks["value"] == answer["value"]]
@@ -181,7 +182,7 @@ def _draw_ssb(data: xr.Dataset) -> Figure:
     return figure
 
 
-def _draw_other_stocks(data: xr.Dataset) -> Figure:
+def draw_other_stocks(data: xr.Dataset, given: GivenAxes = None) -> Figure:
     """A row for each other stock, and a column for each kind of recruitment."""
     tracks = by_prefix(data, "track")
     stocks = tracks["name"].unique().tolist()
@@ -189,7 +190,7 @@ def _draw_other_stocks(data: xr.Dataset) -> Figure:
     lines = _effort_lines(data)
     legend = [line_entry(label, **look) for _, label, look in lines]
     titles = [f"{kind.capitalize()} recruitment" for kind in recruitments]
-    figure, grid = panels(len(stocks), titles, legend, height=2.2, left=1.15, legend_columns=3)
+    figure, grid = panels(len(stocks), titles, legend, height=2.2, left=1.15, legend_columns=3, given=given)
     tops = []
     for stock, row in zip(stocks, grid, strict=True):
         of_stock = tracks[tracks["name"] == stock]

@@ -5,6 +5,7 @@ from pathlib import Path
 import xarray as xr
 
 from fishframe.report.advice_sheet import add_included, add_penalties, add_replay, new_sheet, write_sheet
+from fishframe.report.strategy.answer import strategy_answer
 from fishframe.report.strategy.tables import decision_tables, drawn_answers, other_rows, strategy_rows, strategy_tables
 from fishframe.tables.from_dataset import by_prefix
 
@@ -13,6 +14,7 @@ def write_strategy(result: xr.Dataset, about: str, folder: Path, workers: int | 
     from fishframe.report.strategy.figures import other_stocks_figure, risk_figure, ssb_figure
 
     sheet = new_sheet("Strategy matrix", result.attrs["source"], result.attrs["notes"], about)
+    sheet.answer = strategy_answer(result)
     sheet.tables_before = strategy_tables(result)
     sheet.figures = [risk_figure(result)]
     sheet.tables_after = decision_tables(result)

@@ -10,11 +10,13 @@ import xarray as xr
 
 from fishframe.advice.strategy.question import span_text, time_unit
 from fishframe.advice.strategy.search import FOUND
+from fishframe.advice.strategy.targets import Target
 from fishframe.base.wording import rounded
-from fishframe.report.tables import ACTION_LABELS, Table, whole_percent
+from fishframe.report.tables import ACTION_LABELS, Table, share_text, whole_percent
 from fishframe.tables.from_dataset import by_prefix
 
 _QUESTION_KEYS = ["case", "target", "horizon"]
+_UNFISHED_POINTS = {"ssb0": "SSB0", "ssb_f0": "SSB(F=0)"}
 
 
 def strategy_rows(result: xr.Dataset) -> pd.DataFrame:
@@ -78,6 +80,11 @@ def strategy_tables(result: xr.Dataset) -> list[Table]:
     return tables
 
 
+def _question_headings(result: xr.Dataset, keys: Sequence[str]) -> list[str]:
+    unit = time_unit(result.attrs.get("steps_a_year", 1))
+    return [f"horizon ({unit}s)" if key == "horizon" else key for key in keys]
+
+
 def _question_cells(row: Mapping[Any, Any], keys: Sequence[str]) -> list[str]:
     return [f"{row[key]:g}" if key == "horizon" else row[key] for key in keys]
 
@@ -93,7 +100,7 @@ def _matrix(result: xr.Dataset, answers: pd.DataFrame, keys: list[str]) -> Table
         cells = [_answer_text(action, answer) for answer in by_probability]
         rows.append(_question_cells(by_probability[0], keys) + cells)
     probabilities = [percent(probability) for probability in result["probability"].values]
-    return Table(title, keys + probabilities, rows, len(keys))
+    return Table(title, _question_headings(result, keys) + probabilities, rows, len(keys))
 
 
 def _answer_text(action: str, answer: Mapping[Any, Any]) -> str:
@@ -107,21 +114,35 @@ def _answer_text(action: str, answer: Mapping[Any, Any]) -> str:
 
 def _at_the_horizon(result: xr.Dataset, answers: pd.DataFrame, keys: list[str]) -> Table:
     action = result.attrs["action"]
-    headings = ["probability", "limit (t)", action, "achieved", f"mean {result.attrs['stock_basis']}", "mean catch (t)"]
-    rows = [
-        [
-            *_question_cells(answer, keys),
-            percent(answer["probability"]),
-            rounded(answer["limit"]),
-            amount(action, answer["value"]),
-            f"{answer['achieved']:.1%}",
-            f"{answer['mean_stock']:.2f}",
-            rounded(answer["mean_catch"]),
+    records = answers.to_dict("records")
+    columns = {
+        "probability asked": [percent(answer["probability"]) for answer in records],
+        ACTION_LABELS[action].lower(): [amount(action, answer["value"]) for answer in records],
+        "probability achieved": [share_text(answer["achieved"]) for answer in records],
+        f"mean {result.attrs['stock_basis']}": [f"{answer['mean_stock']:.2f}" for answer in records],
+        "mean catch (t)": [rounded(answer["mean_catch"]) for answer in records],
+    }
+    # The biomass that each target names has a column under its own name, so that nobody takes it for a catch.
+    names = [_biomass_in(result, answer["target"]) if answer["limit"] > 0 else "" for answer in records]
+    for name in filter(None, names):
+        cells = [
+            rounded(answer["limit"]) if of_row == name else "" for answer, of_row in zip(records, names, strict=True)
         ]
-        for answer in answers.to_dict("records")
-    ]
+        columns[f"{name} (t)"] = cells
+    rows = [[*_question_cells(answer, keys), *cells] for answer, *cells in zip(records, *columns.values(), strict=True)]
     unit = time_unit(result.attrs.get("steps_a_year", 1))
-    return Table(f"In the horizon's {unit}, for {result.attrs['stock']}", keys + headings, rows, len(keys))
+    headings = [*_question_headings(result, keys), *columns]
+    return Table(f"In the horizon's {unit}, for {result.attrs['stock']}", headings, rows, len(keys))
+
+
+def _biomass_in(result: xr.Dataset, target_text: str) -> str:
+    """Such as "SSBmsy" or "0.2 SSB0". If a proxy stands for SSBmsy, it is the proxy's name."""
+    target = Target.parse(target_text)
+    _, _, point = result.attrs["stock_basis"].partition("/")
+    point = _UNFISHED_POINTS.get(target.biomass, point)
+    if not point[:1].isalpha():  # The user gave a number in place of the reference point.
+        return f"SSB needed for {target_text}"
+    return point if target.stock == 1 else f"{target.stock:g} {point}"
 
 
 def _other_stocks(others: pd.DataFrame, keys: list[str]) -> Table:

@@ -12,7 +12,8 @@ import xarray as xr
 
 from fishframe.base.arrays import Array
 from fishframe.components.values.figure import FigureSpec
-from fishframe.report.panels import panels
+from fishframe.report.panels import Grid, blocks_of, fill, panels, text_width
+from fishframe.report.plotting import GivenAxes
 from fishframe.report.scales import format_ticks, name_ticks, round_ticks
 from fishframe.report.scores import CATCH_METRICS, defined_metrics
 from fishframe.report.study.metric_data import scores_of
@@ -24,10 +25,23 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _TRADED_FOR_CATCH = ("PGK", "minB", "Tc")
+_MOST_WITH_LINES = 12
+"""With more procedures than this, the lines through the points would hide them."""
 _HALF_BAR = 0.36
 _BAR_EDGE: Look = {"edgecolor": "#333333", "linewidth": 0.5}
 _FITTED: Look = {"marker": "o", "markerfacecolor": "none", "color": "#555555", "linestyle": ""}
 _NOT_FITTED: Look = {"marker": "D", "color": INK, "markeredgewidth": 0, "linestyle": ""}
+_LONGEST_LABEL = 28
+"""In characters, on one line of the label of a row."""
+_MORE_FILLS = (
+    ("#009E73", "||||"),
+    ("#e8c4d8", "oo"),
+    ("#D55E00", "----"),
+    ("#56B4E9", ""),
+    ("#dddddd", "++"),
+    ("#7d1414", ""),
+)
+"""With the style's five these make eleven. Beyond that, the colours come again with other hatchings."""
 
 
 def trade_off_figures(scenario: ScenarioResults) -> list[FigureSpec]:
@@ -36,18 +50,22 @@ def trade_off_figures(scenario: ScenarioResults) -> list[FigureSpec]:
     traded = defined_metrics(scenario.results, _TRADED_FOR_CATCH)
     if not (catch and traded):
         return []
+    data = scores_of(scenario, catch + traded)
+    shown = "Points are means; lines span the middle 90% of replicates."
+    if data.sizes["procedure"] > _MOST_WITH_LINES:
+        data = data.sel(statistic=["mean"])
+        shown = "Points are means. The spread over replicates is in metrics.csv."
     spec = FigureSpec(
         name=f"trade-offs-{scenario.tag}",
         heading="Trade-offs",
-        caption="What each procedure gives up for its catch. "
-        "Points are means; lines span the middle 90% of replicates.",
+        caption=f"What each procedure gives up for its catch. {shown}",
         draw=_draw_trade_offs,
-        data=scores_of(scenario, catch + traded),
+        data=data,
     )
     return [spec]
 
 
-def _draw_trade_offs(data: xr.Dataset) -> Figure:
+def _draw_trade_offs(data: xr.Dataset, given: GivenAxes = None) -> Figure:
     """The first metric goes across every panel, and each of the others goes up a row."""
     procedures = data["procedure"].values.tolist()
     labels = data["label"].values.tolist()
@@ -56,29 +74,65 @@ def _draw_trade_offs(data: xr.Dataset) -> Figure:
         {"color": colour, "marker": marker, "markersize": 8, "markeredgecolor": "black", "markeredgewidth": 0.6}
         for _, colour, marker in zip(procedures, cycle(COLOURS), cycle(MARKERS))
     ]
+    # Among many procedures, colours and shapes are hard to tell apart, so the points are numbered too.
+    is_numbered = len(procedures) > len(COLOURS)
+    if is_numbered:
+        procedures = [f"{number}: {name}" for number, name in enumerate(procedures, start=1)]
     legend = [line_entry(name, linestyle="", **look) for name, look in zip(procedures, looks, strict=True)]
     stocks = data["stock"].values.tolist()
-    figure, grid = panels(len(labels) - 1, stocks, legend, height=1.8, left=1.15, gap=(0.22, 0.16))
+    figure, grid = panels(
+        len(labels) - 1,
+        stocks,
+        legend,
+        height=1.8,
+        left=1.15,
+        gap=(0.22 if len(stocks) < 4 else 0.42, 0.16),
+        legend_columns=6,
+        given=given,
+        wrap=True,
+    )
+    margin = 0.2 if is_numbered else 0.07
     for metric, row in enumerate(grid, start=1):
         top = float(np.nan_to_num(scores[metric]).max()) or 1.0
         for stock, axes in enumerate(row):
             _draw_crosses(axes, scores[0, stock], scores[metric, stock], looks)
-            axes.set_ylim(-0.07 * top, 1.07 * top)
-            round_ticks(axes.xaxis, 3)
+            if is_numbered:
+                _number_points(axes, scores[0, stock, 0], scores[metric, stock, 0])
+            axes.set_ylim(-margin * top, (1 + margin) * top)
+            round_ticks(axes.xaxis, 3 if len(stocks) < 4 else 2)
             round_ticks(axes.yaxis, 5)
             format_ticks(axes.xaxis)
             format_ticks(axes.yaxis, as_percent=data["is_share"].values[metric])
             axes.tick_params(labelbottom=row is grid[-1])
             axes.grid(color=GRID)
-        row[0].set_ylabel(textwrap.fill(labels[metric], 24))
-    figure.supxlabel(labels[0], fontsize=9)
+    for block in blocks_of(grid):
+        for row, label in zip(block, labels[1:], strict=True):
+            row[0].set_ylabel(textwrap.fill(label, 24))
+    _label_below(figure, grid, labels[0], given)
     return figure
 
 
+def _label_below(figure: Figure, grid: Grid, label: str, given: GivenAxes) -> None:
+    """One label under all the panels. A user's figure may hold other things, so there each panel gets it."""
+    if given is None:
+        figure.supxlabel(label, fontsize=9, y=0.05 / figure.get_figheight())
+        return
+    for axes in grid[-1]:
+        axes.set_xlabel(label)
+
+
+def _number_points(axes: Axes, across: Array, up: Array) -> None:
+    """The numbers stand above and below the points in turn, because neighbours are often close."""
+    for number, point in enumerate(zip(across, up, strict=True), start=1):
+        offset = (0, 6 if number % 2 else -12)
+        axes.annotate(str(number), point, xytext=offset, textcoords="offset points", ha="center", fontsize=8)
+
+
 def _draw_crosses(axes: Axes, across: Array, up: Array, looks: list[Look]) -> None:
-    """A marker for each procedure, with a line each way. The scores are [statistic, procedure]."""
-    for (x, left, right), (y, bottom, top), look in zip(across.T, up.T, looks, strict=True):
-        axes.plot([left, right, np.nan, x, x], [y, y, np.nan, bottom, top], color=look["color"], linewidth=1)
+    """A marker for each procedure, with a line each way if its range is given. Scores are [statistic, procedure]."""
+    for (x, *x_range), (y, *y_range), look in zip(across.T, up.T, looks, strict=True):
+        if x_range:
+            axes.plot([*x_range, np.nan, x, x], [y, y, np.nan, *y_range], color=look["color"], linewidth=1)
         axes.plot(x, y, zorder=3, **look)
     low = np.nan_to_num(across).min()
     high = np.nan_to_num(across).max()
@@ -105,29 +159,46 @@ def choke_figures(scenario: ScenarioResults) -> list[FigureSpec]:
     return [spec]
 
 
-def _draw_chokes(data: xr.Dataset) -> Figure:
-    fleets = data["fleet"].values.tolist()
-    fills: dict[str, Look] = {
-        f"Stopped by {stock}": {"facecolor": colour, "hatch": hatch, **_BAR_EDGE}
-        for stock, (colour, hatch) in zip(data["stock"].values, cycle(FILLS))
-    }
-    fills["Not held back"] = {"facecolor": "white", **_BAR_EDGE}
-    legend = [patch_entry(label, **fill) for label, fill in fills.items()]
-    left = 0.35 + 0.08 * max(len(fleet) for fleet in fleets)
-    height = 0.3 + 0.22 * len(fleets)
-    figure, (row,) = panels(1, data["procedure"].values.tolist(), legend, height=height, left=left, gap=(0.18, 0))
-    for axes, shares in zip(row, data["share"].values, strict=True):
+def _stock_fills(count: int) -> list[Look]:
+    """A different pair of colour and hatching for each stock."""
+    pairs = [*FILLS, *_MORE_FILLS]
+    fills = []
+    for stock in range(count):
+        turn, position = divmod(stock, len(pairs))
+        colour, _ = pairs[position]
+        _, hatch = pairs[(position + turn) % len(pairs)]
+        fills.append({"facecolor": colour, "hatch": hatch, **_BAR_EDGE})
+    return fills
+
+
+def _draw_chokes(data: xr.Dataset, given: GivenAxes = None) -> Figure:
+    fleets = [fill(fleet, _LONGEST_LABEL) for fleet in data["fleet"].values.tolist()]
+    labels = [*(f"Stopped by {stock}" for stock in data["stock"].values), "Not held back"]
+    looks = [*_stock_fills(data.sizes["stock"]), {"facecolor": "white", **_BAR_EDGE}]
+    legend = [patch_entry(label, **look) for label, look in zip(labels, looks, strict=True)]
+    left = 0.35 + 0.08 * max(map(text_width, fleets))
+    height = 0.3 + 0.22 * len(fleets) * max(fleet.count("\n") + 1 for fleet in fleets)
+    procedures = data["procedure"].values.tolist()
+    figure, grid = panels(1, procedures, legend, height=height, left=left, gap=(0.28, 0), given=given, wrap=True)
+    for axes, shares in zip(grid[0], data["share"].values, strict=True):
         borders = np.column_stack([np.zeros(len(fleets)), shares.cumsum(axis=1), np.ones(len(fleets))]).T
-        for starts, ends, fill in zip(borders[:-1], borders[1:], fills.values(), strict=True):
-            _draw_bars(axes, starts, ends, fill)
+        for starts, ends, look in zip(borders[:-1], borders[1:], looks, strict=True):
+            _draw_bars(axes, starts, ends, look)
         axes.set(xlim=(0, 1), xticks=[0, 0.5, 1], ylim=(len(fleets) - 0.4, -0.6))
-        name_ticks(axes.yaxis, fleets if axes is row[0] else [""] * len(fleets))
         format_ticks(axes.xaxis, as_percent=True)
-    figure.supxlabel("Share of the projected time", fontsize=9)
+    name_rows(grid, fleets)
+    _label_below(figure, grid, "Share of the projected time", given)
     return figure
 
 
-def _draw_bars(axes: Axes, starts: Array, ends: Array, fill: Look) -> None:
+def name_rows(grid: Grid, names: list[str]) -> None:
+    """In a grid of one row, write the names at 0, 1, 2 and so on, beside the panels that are furthest left."""
+    for (row,) in blocks_of(grid):
+        for axes in row:
+            name_ticks(axes.yaxis, names if axes is row[0] else [""] * len(names))
+
+
+def _draw_bars(axes: Axes, starts: Array, ends: Array, look: Look) -> None:
     """Horizontal bars at 0, 1, 2 and so on. One collection is quicker than an artist for each bar."""
     from matplotlib.collections import PolyCollection
 
@@ -135,7 +206,7 @@ def _draw_bars(axes: Axes, starts: Array, ends: Array, fill: Look) -> None:
         [(start, y - _HALF_BAR), (end, y - _HALF_BAR), (end, y + _HALF_BAR), (start, y + _HALF_BAR)]
         for y, (start, end) in enumerate(zip(starts, ends, strict=True))
     ]
-    axes.add_collection(PolyCollection(corners, **fill), autolim=False)
+    axes.add_collection(PolyCollection(corners, **look), autolim=False)
 
 
 def conditioning_figure(checks: pd.DataFrame) -> FigureSpec:
@@ -150,21 +221,22 @@ def conditioning_figure(checks: pd.DataFrame) -> FigureSpec:
     )
 
 
-def _draw_conditioning(data: xr.Dataset) -> Figure:
+def _draw_conditioning(data: xr.Dataset, given: GivenAxes = None) -> Figure:
     checks = data.to_dataframe()
     quantities = list(checks["quantity"].unique())
     stocks = list(checks["stock"].unique())
     legend = [line_entry("Fitted", **_FITTED), line_entry("Not fitted", **_NOT_FITTED)]
-    figure, (row,) = panels(1, stocks, legend, height=0.3 + 0.36 * len(quantities), left=1.2)
+    labels = [textwrap.fill(quantity, _LONGEST_LABEL) for quantity in quantities]
+    figure, grid = panels(1, stocks, legend, height=0.3 + 0.36 * len(quantities), left=2.0, given=given, wrap=True)
     half_width = 1.1 * max(float((checks["ratio"] - 1).abs().max()), 0.05)
-    for axes, stock in zip(row, stocks, strict=True):
+    for axes, stock in zip(grid[0], stocks, strict=True):
         axes.axvline(1, color="black", linewidth=0.8)
         for (quantity, fitted), models in checks[checks["stock"] == stock].groupby(["quantity", "fitted"]):
             # The models are spread a little up and down, so that their points do not hide each other.
             heights = quantities.index(quantity) + np.linspace(-0.3, 0.3, len(models) + 2)[1:-1]
             axes.plot(models["ratio"], heights, markersize=3.5, **(_FITTED if fitted else _NOT_FITTED))
         axes.set(xlim=(1 - half_width, 1 + half_width), ylim=(len(quantities) - 0.5, -0.5))
-        name_ticks(axes.yaxis, quantities if axes is row[0] else [""] * len(quantities))
         axes.grid(axis="x", color=GRID)
-    figure.supxlabel("Rebuilt over published", fontsize=9)
+    name_rows(grid, labels)
+    _label_below(figure, grid, "Rebuilt over published", given)
     return figure

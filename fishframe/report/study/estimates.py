@@ -9,7 +9,9 @@ import xarray as xr
 
 from fishframe.components.values.figure import FigureSpec
 from fishframe.mse.results.pieces import each_procedure, percentiles
+from fishframe.mse.results.points import in_own_terms
 from fishframe.report.panels import panels, share_years
+from fishframe.report.plotting import GivenAxes
 from fishframe.report.study.scenario import ScenarioResults
 from fishframe.report.style import ACCENT, INK, OUTER_BAND, line_entry, patch_entry
 
@@ -51,7 +53,8 @@ def estimate_figures(scenario: ScenarioResults) -> list[FigureSpec]:
         if flag in results:
             data[flag] = (("procedure", "stock"), _count(results[flag]))
     heading = "Estimated against true status"
-    return [FigureSpec(name=f"estimates-{scenario.tag}", heading=heading, caption=_CAPTION, draw=_draw, data=data)]
+    caption = in_own_terms(_CAPTION, results)
+    return [FigureSpec(name=f"estimates-{scenario.tag}", heading=heading, caption=caption, draw=_draw, data=data)]
 
 
 def _spread(variable: xr.DataArray) -> np.ndarray:
@@ -73,7 +76,7 @@ def _counts_in_words(panel: xr.Dataset) -> str:
     return "\n".join(lines)
 
 
-def _draw(data: xr.Dataset) -> Figure:
+def _draw(data: xr.Dataset, given: GivenAxes = None) -> Figure:
     stocks = data["stock"].values.tolist()
     years = data["year"].values
     true = data["true"].values
@@ -83,7 +86,7 @@ def _draw(data: xr.Dataset) -> Figure:
         patch_entry("True, middle 90%", color=OUTER_BAND),
         line_entry("Estimated, median and middle 90%", color=ACCENT, marker="o", markersize=4, linewidth=1),
     ]
-    figure, grid = panels(len(stocks), data["procedure"].values.tolist(), legend)
+    figure, grid = panels(len(stocks), data["procedure"].values.tolist(), legend, given=given, wrap=True)
     for stock, row in enumerate(grid):
         for procedure, axes in enumerate(row):
             lower, median, upper = true[procedure, stock]

@@ -9,7 +9,8 @@ import xarray as xr
 
 from fishframe.components.values.figure import FigureSpec
 from fishframe.components.values.quadrants import QUADRANTS
-from fishframe.report.panels import panels, share_years
+from fishframe.report.panels import blocks_of, panels, share_years
+from fishframe.report.plotting import GivenAxes
 from fishframe.report.scales import format_ticks
 from fishframe.report.study.scenario import ScenarioResults
 from fishframe.report.style import QUADRANT_FILLS, Look, patch_entry
@@ -27,20 +28,20 @@ def kobe_figure(scenario: ScenarioResults) -> FigureSpec:
     labels = {axis: scenario.results[axis].values.tolist() for axis in ("procedure", "stock", "year")}
     labels["quadrant"] = list(QUADRANTS)
     shares = scenario.kobe["share"].to_numpy().reshape([len(values) for values in labels.values()])
-    caption = "The share of replicates in each quadrant of the Kobe plot, year by year."
+    caption = "Each year's bar is divided among the four quadrants of the Kobe plot."
     if scenario.results.sizes["replicate"] > 1:
         points = 100 * scenario.kobe["mc_se"].max()
         caption += f" The Monte Carlo standard error of a share is at most {points:.1f} points."
     return FigureSpec(
         name=f"kobe-{scenario.tag}",
-        heading="Kobe quadrants over time",
+        heading="Kobe time plot: the share of replicates in each quadrant",
         caption=caption,
         draw=_draw,
         data=xr.Dataset({"share": (list(labels), shares)}, labels),
     )
 
 
-def _draw(data: xr.Dataset) -> Figure:
+def _draw(data: xr.Dataset, given: GivenAxes = None) -> Figure:
     stocks = data["stock"].values.tolist()
     years = data["year"].values
     shares = data["share"].values
@@ -48,7 +49,8 @@ def _draw(data: xr.Dataset) -> Figure:
         patch_entry(f"{quadrant.capitalize()}: {meaning}", linewidth=0.4, **_FILLS[quadrant])
         for quadrant, meaning in QUADRANTS.items()
     ]
-    figure, grid = panels(len(stocks), data["procedure"].values.tolist(), legend, height=1.45, legend_columns=2)
+    procedures = data["procedure"].values.tolist()
+    figure, grid = panels(len(stocks), procedures, legend, height=1.45, legend_columns=2, given=given, wrap=True)
     year_edges = np.append(years, years[-1] + 1) - 0.5
     for stock, row in enumerate(grid):
         for procedure, axes in enumerate(row):
@@ -57,6 +59,7 @@ def _draw(data: xr.Dataset) -> Figure:
             for bottom, top, fill in zip(borders[:-1], borders[1:], _FILLS.values(), strict=True):
                 axes.fill_between(year_edges, bottom, top, step="post", linewidth=0, **fill)
     share_years(grid, year_edges, [f"{stock}\nshare of replicates" for stock in stocks], [1.0] * len(stocks))
-    for row in grid:
-        format_ticks(row[0].yaxis, as_percent=True)
+    for block in blocks_of(grid):
+        for row in block:
+            format_ticks(row[0].yaxis, as_percent=True)
     return figure

@@ -19,8 +19,6 @@ class ScenarioResults:
     """Without the axis `scenario`. They may be opened lazily."""
     metrics: pd.DataFrame
     """Its rows of the metrics table, by population."""
-    area_metrics: pd.DataFrame
-    """Its rows by management area. There are none where the areas are the populations."""
     kobe: pd.DataFrame
     choke: pd.DataFrame
 
@@ -37,14 +35,12 @@ def each_scenario(results: xr.Dataset, tables: Mapping[str, pd.DataFrame]) -> li
     if "view" not in metrics:
         metrics = metrics.assign(view="population")
     by_population = _rows_where(metrics, "view", "population")
-    by_area = _rows_where(metrics, "view", "area")
     return [
         ScenarioResults(
             name=name,
             number=position + 1,
             results=results.isel(scenario=position),
             metrics=_rows_where(by_population, "scenario", name),
-            area_metrics=_rows_where(by_area, "scenario", name),
             kobe=_rows_where(tables["kobe"], "scenario", name),
             choke=_rows_where(tables["choke"], "scenario", name),
         )

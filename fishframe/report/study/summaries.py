@@ -8,14 +8,19 @@ import xarray as xr
 
 from fishframe.components.values.quadrants import QUADRANTS, quadrants
 from fishframe.mse.results.checks import checks
+from fishframe.mse.results.objectives import objectives_table
 from fishframe.mse.results.performance import metrics_table
 from fishframe.mse.results.pieces import blocks
+from fishframe.mse.results.reference_set import differences_table, reference_set_table
 
 
 def study_tables(results: xr.Dataset) -> dict[str, pd.DataFrame]:
     """By the names of their files."""
     return {
         "metrics": metrics_table(results),
+        "objectives": objectives_table(results),
+        "reference-set": reference_set_table(results),
+        "differences": differences_table(results),
         "kobe": kobe_shares(results),
         "choke": choke_shares(results),
         "conditioning": checks(results),

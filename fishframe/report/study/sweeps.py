@@ -12,7 +12,8 @@ import xarray as xr
 
 from fishframe.base.arrays import Array
 from fishframe.components.values.figure import FigureSpec
-from fishframe.report.panels import panels
+from fishframe.report.panels import blocks_of, panels
+from fishframe.report.plotting import GivenAxes
 from fishframe.report.scales import frame_metric
 from fishframe.report.scores import CATCH_METRICS, defined_metrics
 from fishframe.report.study.metric_data import scores_of
@@ -72,7 +73,7 @@ def _symbols_to_show(results: xr.Dataset) -> list[str]:
     return list(dict.fromkeys(symbols))[:2]
 
 
-def _draw(data: xr.Dataset) -> Figure:
+def _draw(data: xr.Dataset, given: GivenAxes = None) -> Figure:
     """A row for each metric against the setting and, if there are two, a row for the first against the second."""
     values = data["value"].values
     scores = data["score"].values
@@ -80,13 +81,13 @@ def _draw(data: xr.Dataset) -> Figure:
     is_share = data["is_share"].values.tolist()
     legend = [line_entry("Mean", **MEANS), patch_entry("Middle 90% of replicates", facecolor=OUTER_BAND)]
     rows = 3 if len(labels) == 2 else 1
-    figure, grid = panels(rows, data["stock"].values.tolist(), legend, height=2.2, left=1.1, gap=(0.32, 0.36))
-    for metric, label in enumerate(labels):
+    stocks = data["stock"].values.tolist()
+    figure, grid = panels(rows, stocks, legend, height=2.2, left=1.1, gap=(0.32, 0.36), given=given, wrap=True)
+    for metric in range(len(labels)):
         for axes, (mean, lower, upper) in zip(grid[metric], scores[metric], strict=True):
             axes.fill_between(values, lower, upper, color=OUTER_BAND, linewidth=0)
             axes.plot(values, mean, **MEANS)
             frame_metric(axes, data.attrs["parameter"], y_is_share=is_share[metric])
-        grid[metric][0].set_ylabel(textwrap.fill(label, 24))
     if len(labels) == 2:
         first_means, second_means = data["score"].sel(statistic="mean").values
         for axes, x, y in zip(grid[-1], second_means, first_means, strict=True):
@@ -94,7 +95,9 @@ def _draw(data: xr.Dataset) -> Figure:
             axes.margins(x=0.3)
             frame_metric(axes, labels[1], x_is_share=is_share[1], y_is_share=is_share[0])
             _label_points(axes, x, y, values.tolist())
-        grid[-1][0].set_ylabel(textwrap.fill(labels[0], 24))
+    for block in blocks_of(grid):
+        for row, label in zip(block, [*labels, labels[0]], strict=False):
+            row[0].set_ylabel(textwrap.fill(label, 24))
     return figure
 
 

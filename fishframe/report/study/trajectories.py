@@ -12,6 +12,7 @@ import xarray as xr
 from fishframe.components.values.figure import FigureSpec
 from fishframe.mse.results.pieces import each_procedure, has_values, percentiles
 from fishframe.report.panels import panels, share_years
+from fishframe.report.plotting import GivenAxes
 from fishframe.report.style import ACCENT, INK, INNER_BAND, OUTER_BAND, LegendEntry, Look, line_entry, patch_entry
 
 if TYPE_CHECKING:
@@ -87,12 +88,13 @@ def _lines(values: np.ndarray) -> np.ndarray:
     return np.concatenate([spread, values[:, :_SINGLE_REPLICATES]], axis=1)
 
 
-def _draw(data: xr.Dataset) -> Figure:
+def _draw(data: xr.Dataset, given: GivenAxes = None) -> Figure:
     stocks = data["stock"].values.tolist()
     years = data["year"].values
     spread = data["spread"].values
     single = data["single"].values
-    figure, grid = panels(len(stocks), data["procedure"].values.tolist(), _legend(data), legend_columns=6)
+    procedures = data["procedure"].values.tolist()
+    figure, grid = panels(len(stocks), procedures, _legend(data), legend_columns=6, given=given, wrap=True)
     for stock, row in enumerate(grid):
         for procedure, axes in enumerate(row):
             lowest, lower, median, upper, highest = spread[procedure, stock]

@@ -7,14 +7,35 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from fishframe.base.errors import InputError
 from fishframe.components.values.figure import FigureSpec
-from fishframe.report.panels import panels
+from fishframe.report.panels import blocks_of, panels
+from fishframe.report.plotting import GivenAxes, plot_with
 from fishframe.report.scales import frame_metric
 from fishframe.report.style import COLOURS, MEANS, Look, line_entry
 from fishframe.report.tables import metric_label
 
 _TARGET: Look = {"color": "#555555", "linestyle": "--", "linewidth": 1}
 _TUNED: Look = {"color": COLOURS[1], "marker": "D", "markersize": 6, "linestyle": ""}
+
+
+def plot_tuning(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
+    """Draw the metric against the setting, in every trial of a tuning.
+
+    Parameters
+    ----------
+    result
+        What `tune` gives.
+    axes
+        One for each stock. By default a new figure is made.
+
+    Returns
+    -------
+    list of Axes
+    """
+    if "curve_value" not in result:
+        raise InputError("is not a result of `tune`.", "result")
+    return plot_with(_draw, result, axes)
 
 
 def tuning_figure(result: xr.Dataset) -> FigureSpec:
@@ -26,14 +47,15 @@ def tuning_figure(result: xr.Dataset) -> FigureSpec:
     return FigureSpec(name="tuning", heading="The metric against the setting", caption=caption, draw=_draw, data=result)
 
 
-def _draw(result: xr.Dataset) -> Figure:
+def _draw(result: xr.Dataset, given: GivenAxes = None) -> Figure:
     about = result.attrs
     is_tuned = bool(about["settings"])
     legend = [line_entry("Trials", **MEANS), line_entry("Target", **_TARGET)]
     if is_tuned:
         legend.append(line_entry("The tuned value, on fresh replicates", **_TUNED))
-    figure, (row,) = panels(1, result["stock"].values.tolist(), legend, height=3.6, gap=(0.25, 0))
-    for position, axes in enumerate(row):
+    stocks = result["stock"].values.tolist()
+    figure, grid = panels(1, stocks, legend, height=3.6, gap=(0.25, 0), given=given, wrap=True)
+    for position, axes in enumerate(grid[0]):
         of_stock = result.isel(stock=position)
         values = _draw_trials(axes, of_stock)
         axes.axhline(about["target"], **_TARGET)
@@ -44,7 +66,8 @@ def _draw(result: xr.Dataset) -> Figure:
         if about["parameter_unit"]:
             x_label += f" ({about['parameter_unit']})"
         frame_metric(axes, x_label, y_is_share=about["metric_unit"] == "fraction")
-    row[0].set_ylabel(textwrap.fill(metric_label(about["metric_summary"], about["metric_unit"]), 50))
+    for (row,) in blocks_of(grid):
+        row[0].set_ylabel(textwrap.fill(metric_label(about["metric_summary"], about["metric_unit"]), 50))
     return figure
 
 

@@ -1,6 +1,7 @@
 """The folder that `tune` writes."""
 
 import hashlib
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -13,14 +14,18 @@ from fishframe.io.folders.lock import claimed
 from fishframe.io.folders.replacing import earlier_report, is_same_file, replacing, require_inputs_kept
 from fishframe.io.results_file import FILE_NAME as RESULTS_NAME
 from fishframe.io.study_file import FILE_NAME as _STUDY
+from fishframe.mse.results.objectives import objectives_table
 from fishframe.mse.results.performance import metrics_table
 from fishframe.report.folders import PAGE_NAME, figure_files, holds_other_report
-from fishframe.report.scores import score_rows
+from fishframe.report.scores import by_group, score_rows
 from fishframe.report.sheet import Sheet
-from fishframe.report.tables import Table, sentence_table
+from fishframe.report.study.objectives import objective_tables
+from fishframe.report.tables import Table
 from fishframe.report.tuning import text
 
-_FILES = (_STUDY, "metrics.csv", "tuning.csv", "curve.csv")
+_FILES = (_STUDY, "metrics.csv", "tuning.csv", "curve.csv", "objectives.csv")
+_SENTENCE_END = re.compile(r"(?<=\.) (?=That value's own |With |If you meant )")
+"""Where the summary goes on from its answer to the detail. A user's names may hold full stops too."""
 
 
 def _fingerprint(study: bytes) -> str:
@@ -61,24 +66,27 @@ def write_tuning(
     """`fresh` is the run that confirms the tuned `study`. Without an answer there is neither."""
     from fishframe.report.tuning.figures import tuning_figure
 
+    answer, *rest = _SENTENCE_END.split(result.attrs["summary"])
     sheet = Sheet(
         title=f"Tuning {result.attrs['procedure']}",
         source=result.attrs["study"],
-        about=result.attrs["summary"],
+        answer=text.with_fresh_replicates(answer, result),
+        about=" ".join(rest),
         notes=result.attrs["notes"],
         fingerprint=_fingerprint((study or "").encode()),
         tables_before=[text.table(result)],
         figures=[tuning_figure(result)],
+        assumptions=list(assumptions),
         csv_files=_csv_files(result),
     )
     if study is not None:
         sheet.about += f" The tuned study is {_STUDY}, beside this page."
     if fresh is not None:
-        metrics = metrics_table(fresh)
-        sheet.csv_files["metrics"] = metrics
-        sheet.tables_after.append(_all_metrics(fresh, result.attrs["scenario"], metrics))
-    if assumptions:
-        sheet.tables_after.append(sentence_table("What was assumed", assumptions))
+        sheet.csv_files["metrics"] = metrics_table(fresh)
+        if "objectives" in result.attrs:
+            sheet.csv_files["objectives"] = objectives_table(fresh)
+            sheet.tables_before += objective_tables(fresh)
+        sheet.tables_after += [_all_metrics(fresh, scenario) for scenario in fresh["scenario"].values.tolist()]
     unlisted = []
     if (folder / PAGE_NAME).exists():
         unlisted = [*(folder / name for name in _FILES), *figure_files(folder, sheet.figures[0].name)]
@@ -96,12 +104,13 @@ def _csv_files(result: xr.Dataset) -> dict[str, pd.DataFrame]:
     }
 
 
-def _all_metrics(fresh: xr.Dataset, scenario: str, metrics: pd.DataFrame) -> Table:
-    if "view" in metrics:
-        metrics = metrics[metrics["view"] == "population"]
+def _all_metrics(fresh: xr.Dataset, scenario: str) -> Table:
     stocks = fresh["stock"].values.tolist()
     rows = []
-    for scores in score_rows(fresh, scenario, metrics):
+    for scores in by_group(score_rows(fresh["performance"].sel(scenario=scenario))):
         cells = [scores.cells[stock][0] for stock in stocks]
         rows.append([scores.summary, scores.symbol, *(f"{cell.text} {cell.error}" for cell in cells)])
-    return Table("The tuned procedure on the fresh replicates", ["", "", *stocks], rows, 2)
+    where = f", in {scenario}" if fresh.sizes["scenario"] > 1 else ""
+    return Table(
+        f"The tuned procedure on the fresh replicates{where}", ["mean ± Monte Carlo error", "symbol", *stocks], rows, 2
+    )

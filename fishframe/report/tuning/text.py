@@ -8,6 +8,8 @@ import numpy as np
 import xarray as xr
 
 from fishframe.base.options import option
+from fishframe.mse.results.objectives import deciding_scenario, objectives_table
+from fishframe.report.study.objectives import objective_label, threshold_text
 from fishframe.report.tables import Table, in_full, metric_text
 from fishframe.tuning.question import TuningQuestion
 from fishframe.tuning.search import Point, SearchResult, crossings
@@ -44,10 +46,7 @@ def _with_error(mean: float, error: float, unit: str) -> str:
 
 
 def _target(question: TuningQuestion) -> str:
-    target = question.goal.target
-    if question.metric.unit == "fraction":
-        return f"{100 * target:.6g}%"
-    return f"{in_full(target)} t" if question.metric.unit == "t" else in_full(target)
+    return threshold_text(question.goal.target, question.metric.unit)
 
 
 def trial(question: TuningQuestion, points: Sequence[Point]) -> str:
@@ -83,12 +82,23 @@ def _answer(question: TuningQuestion, searches: Sequence[SearchResult]) -> str:
     )
     side = "at least" if question.goal.sign > 0 else "at most"
     stocks = ", ".join(question.stocks)
-    answer = f"In the search, {question.metric.symbol} is {side} {_target(question)} for {stocks} with {values}."
+    answer = f"In the search, {_subject(question)} is {side} {_target(question)} for {stocks} with {values}."
+    if len(question.aim.objectives) > 1:
+        answer = f"In the search, every objective for {stocks} is met with {values}, and one of them only just."
     error = searches[0].value_error() if len(searches) == 1 else 0.0
     if error > 0:
         two_digits = float(f"{error:.2g}")
         answer += f" That value's own Monte Carlo error is about {in_full(two_digits)}."
     return answer
+
+
+def _subject(question: TuningQuestion) -> str:
+    """The metric's symbol, with the years of the objective that is tuned to."""
+    windows = [objective.years for objective in question.aim.objectives if objective.years]
+    if len(question.aim.objectives) == 1 and windows:
+        first, last = windows[0]
+        return f"{question.metric.symbol} in {first}-{last}"
+    return question.metric.symbol
 
 
 def _why_unreachable(question: TuningQuestion, stock: str, parameter: str, search: SearchResult) -> str:
@@ -173,13 +183,36 @@ def _on_fresh_replicates(question: TuningQuestion, subject: str, point: Point, o
 
 def on_uptake(question: TuningQuestion, fresh: xr.Dataset) -> list[str]:
     """A TAC that is safe only because it is not caught must not pass for a safe catch."""
-    uptake = fresh["performance"].sel(metric="Tupt", stock=list(question.stocks)).values[0, 0].mean(axis=1)
+    uptake = fresh["performance"].sel(metric="Tupt", stock=list(question.stocks)).values[:, 0].mean(axis=-1).min(axis=0)
     return [
-        f"Only {share:.0%} of the TAC of {stock} is caught at the tuned value: something else, such as another stock's "
-        "quota, holds the catch back. The result does NOT show what would follow if all of it were taken."
+        f"Only {share:.0%} of the TAC of {stock} is caught at the tuned value: the stock is too small to give it, "
+        "or something else, such as another stock's quota, holds the catch back. "
+        "The result does NOT show what would follow if all of it were taken."
         for stock, share in zip(question.stocks, uptake, strict=True)
         if share < _LOW_UPTAKE
     ]
+
+
+def on_objectives(fresh: xr.Dataset) -> list[str]:
+    """The study's objectives that the tuned procedure clearly misses."""
+    table = objectives_table(fresh)
+    deciding = table[table["scenario"] == deciding_scenario(fresh)]
+    return [
+        f"On the fresh replicates, the tuned procedure does NOT meet the objective {objective_label(row)}."
+        for row in deciding.to_dict("records")
+        if not row["met"] and not row["too_close"]
+    ]
+
+
+def with_fresh_replicates(answer: str, result: xr.Dataset) -> str:
+    """The search meets its target by design, so the answer also says what other replicates give.
+
+    For several stocks, that is left to the table.
+    """
+    if not result.attrs["settings"] or result["achieved"].size > 1:
+        return answer
+    achieved = _with_error(result["achieved"].item(), result["mc_se"].item(), result.attrs["metric_unit"])
+    return f"{answer.removesuffix('.')}; on fresh replicates, {result.attrs['metric']} is {achieved}."
 
 
 def table(result: xr.Dataset) -> Table:

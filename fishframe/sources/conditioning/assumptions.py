@@ -22,9 +22,11 @@ _MSY_UNDERSTATED = 0.05
 
 def on_runs(runs: Conditioning, in_turn: bool) -> list[str]:
     count = len(runs.members)
+    has_forecast = any(member.dynamics.years[-1] > member.end_year for member in runs.members)
+    when = "in each run's first forecast year" if has_forecast else "at the end of each run"
     sentence = (
         f"growth, mortality, selectivity and history are those of {counted(count, 'assessment run')}, "
-        "at their point estimates. In the future they are as in each run's first forecast year."
+        f"at their point estimates. In the future they are as {when}."
     )
     if count > 1 and in_turn:
         sentence += " Replicates take the runs in turn."
@@ -59,6 +61,15 @@ def on_uncertainty(runs: Conditioning, draws: str, status_uncertainty: bool) -> 
     return sentences
 
 
+def on_lacking_uncertainty(runs: Conditioning, status_uncertainty: bool) -> list[str]:
+    """For runs that explain their own uncertainty, where they have any."""
+    if not status_uncertainty and len(runs.runs_without_errors) < len(runs.members):
+        return ["the uncertainty of the start is NOT included, because it was turned off."]
+    if runs.runs_without_errors and all(member.dynamics.iteration == 1 for member in runs.members):
+        return ["the start is taken as CERTAIN where a file has neither iterations nor standard errors."]
+    return []
+
+
 def on_understated_msy(runs: Conditioning) -> list[str]:
     """Of a grid, only the worst run is described."""
     errors = [member.errors for member in runs.members if member.errors]
@@ -87,8 +98,10 @@ def on_recruitment(runs: Conditioning, future_recruitment: str) -> list[str]:
 
 def on_reference_points(runs: Conditioning) -> list[str]:
     if not runs.uses_our_f_msy:
-        return ["status is measured as the assessment measures it, against the steady state at its own Fmsy."]
+        return ["status against MSY is measured as the assessment measures it, from the steady state at its own Fmsy."]
     replayed = next(replayed for replayed in runs.replays if not replayed["uses_run_f_msy"])
+    if replayed["msy_method"]:
+        return ["status is measured against the steady state of these dynamics, and so differs from the assessment's."]
     peak = replayed["peak"]
     return [
         f"the run's SSBmsy of {replayed['run_ssb_msy']:,.6g} and Fmsy of {replayed['run_f_msy']:.3g} are not a "
@@ -174,7 +187,8 @@ def on_bycatch(runs: Conditioning, fleets: Sequence[str]) -> list[str]:
         sentences.append(
             f"{name} is a bycatch fleet, which killed {last_catch:,.4g} t in {runs.end_year}. It keeps an F of "
             f"{yearly_f:.3g}{of_grid}, whatever the advice. A TAC is for the other fleets, and this one's catch comes "
-            "on top. An estimator such as SPiCT sees the whole catch, so its TAC allows for this fleet a second time. "
+            "on top. An estimator such as SPiCT sees the whole catch, so this fleet's catch in the last year of data "
+            "is taken off its MSY and its forecast of the catch. "
             "To put the fleet under the TAC, set bycatch_in_tac."
         )
     return sentences

@@ -32,6 +32,7 @@ class RunsOfStock:
     skip_unreadable: bool
     draws: str
     steps_a_year: int | None
+    objects: tuple[str, ...] = ()
 
     @property
     def are_bootstraps(self) -> bool:
@@ -60,17 +61,18 @@ def conditioning_of(runs: RunsOfStock, opened: RunSet | None = None) -> Conditio
 
 
 def _open(runs: RunsOfStock) -> RunSet:
-    options = OpeningOptions(skip_unreadable=runs.skip_unreadable, as_bootstraps=runs.are_bootstraps)
+    options = OpeningOptions(
+        skip_unreadable=runs.skip_unreadable, as_bootstraps=runs.are_bootstraps, objects=runs.objects
+    )
     run_set = open_runs(runs.path, options)
     if run_set is None:
         table = table_at(runs.path)  # it says what is wrong with anything that is no table either
         raise table.error("is a table of results, which has no dynamics to project. Give the assessment's runs.")
+    if runs.objects and not run_set.objects:
+        raise InputError("applies only to R files.", "objects")
     if runs.are_bootstraps and not run_set.are_bootstraps:
         raise InputError("is no folder of bootstrap runs.", source=str(runs.path))
-    if run_set.is_one_fit:
-        cause = (
-            "is a fit, which k2sm and strategy project, but a study cannot start from. The same holds for any "
-            "assessment that brings its own model. Give age-structured runs."
-        )
+    if run_set.has_own_models and not run_set.are_bootstraps:
+        cause = 'is a fit that brings its own model. Give it as the source of an operating model of the type "fitted".'
         raise InputError(cause, source=str(runs.path))
     return run_set

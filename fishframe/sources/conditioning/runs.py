@@ -13,12 +13,13 @@ from fishframe.base.options import option_place
 from fishframe.components.assessment import Assessment, Dynamics
 from fishframe.population.assessed.assemble import Member
 from fishframe.population.assessed.replay import replay
+from fishframe.sources.conditioning.stated_points import with_points
 from fishframe.sources.conditioning.status_errors import with_status_errors
 from fishframe.sources.conditioning.steps import with_steps_a_year
 from fishframe.sources.estimates import StatusTable
 from fishframe.sources.runs.find import refusal
 from fishframe.sources.runs.run_set import RunSet
-from fishframe.sources.runs.status import RunRows, rows_of_estimates, status_table
+from fishframe.sources.runs.status import RunRows, main_status, rows_of_estimates, status_table
 from fishframe.sources.weights import weighted
 
 
@@ -34,6 +35,7 @@ class Conditioning:
     stock_basis: str
     harvest_basis: str
     _replays_by_limit: dict[float, list[dict[str, Any]]] = field(factory=dict, init=False)
+    _by_points: dict[tuple[float | None, float | None], "Conditioning"] = field(factory=dict, init=False)
 
     @property
     def default_max_f(self) -> float:
@@ -48,10 +50,13 @@ class Conditioning:
     def replays_at(self, max_f: float) -> list[dict[str, Any]]:
         """The replays under a projection's own limit on F."""
         if max_f not in self._replays_by_limit:
-            self._replays_by_limit[max_f] = [
-                replayed if replayed["max_f"] == max_f else replay(member, max_f)
-                for member, replayed in zip(self.members, self.replays, strict=True)
-            ]
+            replays: list[dict[str, Any]] = []
+            for member, replayed in zip(self.members, self.replays, strict=True):
+                if member.dynamics.iteration > 1:
+                    replays.append(replays[-1])
+                else:
+                    replays.append(replayed if replayed["max_f"] == max_f else replay(member, max_f))
+            self._replays_by_limit[max_f] = replays
         return self._replays_by_limit[max_f]
 
     @property
@@ -79,9 +84,25 @@ class Conditioning:
         return tuple(member.name for member in self.members if member.errors is None)
 
     @property
+    def is_one_run_in_iterations(self) -> bool:
+        return len(self.members) > 1 and not any(member.dynamics.iteration == 1 for member in self.members[1:])
+
+    @property
     def uses_our_f_msy(self) -> bool:
         """Whether some run's Fmsy is no steady state of the engine, so that ours stands in for it."""
         return any(member.own_f_msy for member in self.members)
+
+    def with_points(self, ssb: float | None, f: float | None) -> "Conditioning":
+        """With the user's reference points. The result is kept, since conditionings are compared by identity."""
+        if ssb is None and f is None:
+            return self
+        if (ssb, f) not in self._by_points:
+            members = [with_points(member, ssb, f) for member in self.members]
+            replays: list[dict[str, Any]] = []
+            for member in members:
+                replays.append(replay(member) if member.dynamics.iteration == 1 else replays[-1])
+            self._by_points[ssb, f] = attrs.evolve(self, members=members, replays=replays)
+        return self._by_points[ssb, f]
 
     def weighted_mean(self, by_member: Sequence[float]) -> float:
         return float(np.average(by_member, weights=[member.weight for member in self.members]))
@@ -102,7 +123,7 @@ class Conditioning:
 
 def condition(run_set: RunSet, weights: Path | None, draws: str, steps_a_year: int | None) -> Conditioning:
     """Replay each run that has weight. `draws` and `steps_a_year` are as in `AssessmentModel`."""
-    table = _weighted_table(run_set, weights)
+    table = weighted_table(run_set, weights)
     members: list[Member] = []
     replays: list[dict[str, Any]] = []
     errors: list[InputError] = []
@@ -113,12 +134,15 @@ def condition(run_set: RunSet, weights: Path | None, draws: str, steps_a_year: i
             dynamics = with_steps_a_year(_dynamics_of(name, run), run.end_year, steps_a_year)
             member = Member(name=name, dynamics=dynamics, end_year=run.end_year, weight=weight)
             replayed = replay(member)
+            with within(source=name):
+                iterations = run.iterations()
         except InputError as error:
             errors.append(error)
             continue
         member = attrs.evolve(member, own_f_msy=not replayed["uses_run_f_msy"])
-        members.append(with_status_errors(member, run, draws))
-        replays.append(replayed)
+        of_run = _of_iterations(member, iterations) if iterations else [with_status_errors(member, run, draws)]
+        members += of_run
+        replays += [replayed] * len(of_run)
     if errors and not (run_set.options.skip_unreadable and members):
         raise refusal(errors, len(errors) + len(members))
 
@@ -134,19 +158,32 @@ def condition(run_set: RunSet, weights: Path | None, draws: str, steps_a_year: i
     )
 
 
+def _of_iterations(member: Member, iterations: Sequence[Dynamics]) -> list[Member]:
+    """They share the run's weight, and their differences are its uncertainty."""
+    return [
+        attrs.evolve(
+            member,
+            name=f"{member.name}, iteration {number}",
+            dynamics=attrs.evolve(dynamics, steps_a_year=member.dynamics.steps_a_year, iteration=number),
+            weight=member.weight / len(iterations),
+        )
+        for number, dynamics in enumerate(iterations, start=1)
+    ]
+
+
 def _dynamics_of(name: str, run: Assessment) -> Dynamics:
     with within(source=name):
         if run.has_own_model:
-            raise InputError("brings its own model, so it cannot be projected as part of a grid. Give it alone.")
+            raise InputError("brings its own model, so it can be projected only with others that do, or alone.")
         return run.dynamics()
 
 
-def _weighted_table(run_set: RunSet, weights: Path | None) -> StatusTable:
+def weighted_table(run_set: RunSet, weights: Path | None) -> StatusTable:
     """The runs' status, which gives their weights, their bases and the notes on them."""
     if weights is not None and run_set.are_bootstraps:
         raise InputError("does not apply to bootstrap runs, which all count the same.", option_place("weights"))
 
     def read(run: Assessment) -> RunRows:
-        return rows_of_estimates(run.status("ssb_msy", "f_msy", with_errors=False), needs=set())
+        return rows_of_estimates(main_status(run, with_errors=False), needs=set())
 
     return weighted(status_table(run_set, read, run_set.notes()), weights)

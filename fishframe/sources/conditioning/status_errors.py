@@ -9,6 +9,7 @@ from fishframe.components.assessment import Assessment, Status
 from fishframe.population.assessed.components import Member, RunErrors
 from fishframe.population.conditioning.status_error import DEPLETION, HARVEST, QUANTITIES, SSB, STOCK
 from fishframe.sources.conditioning.covariance import completed, errors_of_status, sd_log_of
+from fishframe.sources.runs.status import main_status
 
 
 def with_status_errors(member: Member, run: Assessment, draws: str) -> Member:
@@ -66,7 +67,7 @@ def _log_ratios(draws: Array | None, estimate: float, otherwise: Array) -> Array
 
 
 def _from_standard_errors(run: Assessment) -> RunErrors | None:
-    status = run.status("ssb_msy", "f_msy", with_errors=True)
+    status = main_status(run, with_errors=True)
     if run.end_year not in status.years:
         return None
     summary = run.summary()

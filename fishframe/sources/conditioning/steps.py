@@ -5,6 +5,7 @@ import attrs
 from fishframe.base.errors import InputError
 from fishframe.base.notes import INDICES, Note
 from fishframe.components.assessment import Dynamics
+from fishframe.components.table import plain
 
 _STILL_RUNNING = 5
 """An index counts as going on if it has a value in this many last calendar years."""
@@ -22,7 +23,7 @@ def with_steps_a_year(run: Dynamics, end_year: int, steps_a_year: int | None) ->
     ended = []
     if steps_a_year < run.steps_a_year:
         for name, index in run.indices.items():
-            last_year = (index.first_year or run.years.start) + len(index.published) - 1
+            last_year = (index.first_year or run.years.start) + len(plain(index.published)) - 1
             if last_year <= end_year - _STILL_RUNNING * steps_a_year:
                 ended.append(name)
     assumptions = list(run.assumptions)

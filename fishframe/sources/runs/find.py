@@ -8,6 +8,7 @@ from fishframe.base.parallel import in_parallel
 from fishframe.components.assessment import Assessment, Reader
 from fishframe.registry.discovery import entries
 from fishframe.tables.inputs.account import in_current_account
+from fishframe.tables.r.unpacking import is_r_file, r_files_in
 
 _DEEPEST_LEVEL = 4
 """Runs are sought this many levels of folders down."""
@@ -40,6 +41,17 @@ def find_runs(folder: Path, depth: int = 0) -> list[Path]:
         for subfolder in subfolders:
             runs += find_runs(subfolder, depth + 1)
     return runs
+
+
+def find_r_files(path: Path, depth: int = 0) -> list[Path]:
+    """List the R files at or under a path."""
+    if not path.is_dir():
+        return [path] if is_r_file(path) else []
+    files = r_files_in(path)
+    if depth < _DEEPEST_LEVEL:
+        for subfolder in sorted(filter(_is_visible_folder, path.iterdir())):
+            files += find_r_files(subfolder, depth + 1)
+    return files
 
 
 def _is_visible_folder(path: Path) -> bool:

@@ -9,8 +9,10 @@ from attrs import frozen
 
 from fishframe.components.assessment import Assessment, files_of_run
 from fishframe.sources.runs.catches import ProjectedCatches
-from fishframe.sources.runs.find import find_bootstraps, find_runs, read_runs, reader_of, refusal
+from fishframe.sources.runs.find import find_bootstraps, find_r_files, find_runs, read_runs, reader_of, refusal
 from fishframe.sources.runs.layout import Layout, arrange, as_replicates
+from fishframe.sources.runs.r_files import read_r_runs
+from fishframe.sources.table.read import is_status_table
 
 FileStamps = tuple[tuple[str, int, int], ...]
 """The path, size and time of change of some files. It changes when any of the files does."""
@@ -21,6 +23,8 @@ class OpeningOptions:
     skip_unreadable: bool = False
     as_bootstraps: bool = False
     """Whether the runs of a folder are draws of one model, and not the models of a grid."""
+    objects: tuple[str, ...] = ()
+    """The names of the objects that are meant, in R files."""
     workers: int | None = 1
     progress: bool = False
 
@@ -34,6 +38,13 @@ class RunSet:
     are_bootstraps: bool
     stamps: FileStamps
     """Of the runs' files, just before they were read."""
+    objects: tuple[str, ...] = ()
+    """The names that chose its runs, if they are objects in R files."""
+
+    @property
+    def label(self) -> str:
+        """What a page calls it. One R file may hold many stocks."""
+        return ", ".join([self.name, *self.objects])
 
     @property
     def models(self) -> dict[str, Assessment]:
@@ -41,9 +52,14 @@ class RunSet:
         return self.layout.models
 
     @property
+    def has_own_models(self) -> bool:
+        """Whether all its assessments bring their own model."""
+        return all(run.has_own_model for run in self.models.values())
+
+    @property
     def is_one_fit(self) -> bool:
-        """Whether it is a single assessment that brings its own model."""
-        return len(self.models) == 1 and all(run.has_own_model for run in self.models.values())
+        """Whether it is a single assessment that brings its own model, of which a method may make new draws."""
+        return len(self.models) == 1 and self.has_own_models and not next(iter(self.models.values())).has_posterior
 
     def notes(self, doubts: Sequence[str] = ()) -> list[str]:
         """What was left out and assumed in reading the folder, then `doubts`, and then each run's own notes."""
@@ -65,10 +81,16 @@ def open_runs(source: str | Path, options: OpeningOptions) -> RunSet | None:
     """None if there is no run at or under the path."""
     path = Path(source)
     run_paths, are_bootstraps = _find(path, options.as_bootstraps)
-    if not run_paths:
+    if run_paths:
+        stamps = _stamps_of_runs(path, run_paths)
+        runs = read_runs(path, run_paths, options.workers, options.progress)
+    else:
+        r_files = _r_files_to_read(path)
+        stamps = stamps_of_files(path, r_files)
+        runs = read_r_runs(path, r_files, options.objects)
+        are_bootstraps = options.as_bootstraps and len(runs) > 1
+    if not runs:
         return None
-    stamps = _stamps_of_runs(path, run_paths)
-    runs = read_runs(path, run_paths, options.workers, options.progress)
     if are_bootstraps:
         layout = as_replicates(runs)
     else:
@@ -83,13 +105,14 @@ def open_runs(source: str | Path, options: OpeningOptions) -> RunSet | None:
         projected_catches=ProjectedCatches(layout),
         are_bootstraps=are_bootstraps,
         stamps=stamps,
+        objects=() if run_paths else options.objects,
     )
 
 
 def stamps_of_source(path: Path, as_bootstraps: bool) -> FileStamps:
     """What `RunSet.stamps` would be if the runs were opened now."""
     run_paths, _ = _find(path, as_bootstraps)
-    return _stamps_of_runs(path, run_paths)
+    return _stamps_of_runs(path, run_paths) if run_paths else stamps_of_files(path, find_r_files(path))
 
 
 def stamps_of_files(source: Path, files: Iterable[Path]) -> FileStamps:
@@ -109,6 +132,17 @@ def _find(path: Path, as_bootstraps: bool) -> tuple[list[Path], bool]:
         if len(bootstraps) > 1:
             return bootstraps, True
     return find_runs(path), False
+
+
+def _r_files_to_read(path: Path) -> list[Path]:
+    """People keep R files beside all their other work. So those in a folder count only if it has nothing else.
+
+    Nothing else means no run of another program, and no table of results.
+    """
+    files = find_r_files(path)
+    if files and path.is_dir() and sum(is_status_table(file) for file in path.iterdir()) == 1:
+        return []
+    return files
 
 
 def _stamps_of_runs(source: Path, run_paths: Sequence[Path]) -> FileStamps:

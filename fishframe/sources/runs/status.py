@@ -36,6 +36,16 @@ def rows_of_estimates(status: Status, needs: Set[str]) -> RunRows:
     return RunRows(status, pd.DataFrame(columns | dict(zip(SPREAD, spread, strict=True))))
 
 
+def main_status(run: Assessment, *, with_errors: bool) -> Status:
+    """Against MSY. Or, for a run that has no such points, SSB and F themselves."""
+    try:
+        return run.status("ssb_msy", "f_msy", with_errors=with_errors)
+    except InputError:
+        if not run.may_lack_points:
+            raise
+        return run.status("ssb", "f", with_errors=with_errors)
+
+
 def status_table(run_set: RunSet, read: RowReader, notes: Sequence[str]) -> StatusTable:
     """Every model's history and projections, with equal weights. `notes` come first among the table's notes."""
     builder = _TableBuilder(run_set, read)
@@ -100,8 +110,9 @@ class _TableBuilder:
         catch_flaws, catch_notes = run_set.projected_catches.check(self._projected_against_msy)
         last_catches = [run.catches().get(run.end_year, np.nan) for run in runs.values()]
         on_left_out = [f'Left out "{model}": {error}' for model, error in self._unreadable.items()]
+        on_errors = dict.fromkeys(sentence for status in statuses for sentence in status.assumptions)
         return StatusTable(
-            name=run_set.name,
+            name=run_set.label,
             rows=pd.concat(self._frames, ignore_index=True),
             models=pd.DataFrame({"weight": 1.0}, index=list(runs)),
             end_year=end_year,
@@ -110,7 +121,7 @@ class _TableBuilder:
             harvest_basis=" or ".join(harvest_bases),
             why_no_errors={model: _why_no_errors(of_model) for model, of_model in self._statuses.items()},
             left_out=tuple({*run_set.layout.left_out, *self._unreadable} - set(runs)),
-            notes=(*notes, *on_left_out, *_notes_on_bases(stock_bases, harvest_bases), *on_end_years),
+            notes=(*notes, *on_left_out, *_notes_on_bases(stock_bases, harvest_bases), *on_end_years, *on_errors),
             flaws=(*self._flaws, *catch_flaws),
             skip_flawed=run_set.options.skip_unreadable,
             catch_notes=catch_notes,

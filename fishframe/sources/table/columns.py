@@ -1,5 +1,6 @@
 """The columns of a table of results, and the spellings by which they are known."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from fishframe.tables.reshape import gather_quantities, read_labels
@@ -27,9 +28,20 @@ SPELLINGS = {
 """For each column, its other spellings, without case, spaces or punctuation."""
 
 
-def open_table(path: Path) -> UserTable:
+_ROLES_OF_ABSOLUTE_VALUES = ("ssb", "f", "ssbse", "fse", "ssbreference", "freference")
+"""In plain form. A column has one of these only where a ratio is made from SSB or F itself."""
+
+
+def open_table(path: Path, first_check: Callable[[UserTable], None] | None = None) -> UserTable:
     """Read a table of results as it stands."""
-    return UserTable(path, SPELLINGS, (*RATIOS, "stock_se", "harvest_se"), may_hold_names=["stock"])
+    return UserTable(
+        path,
+        SPELLINGS,
+        (*RATIOS, "stock_se", "harvest_se"),
+        open_roles=_ROLES_OF_ABSOLUTE_VALUES,
+        may_hold_names=["stock"],
+        first_check=first_check,
+    )
 
 
 def give_each_ratio_a_column(table: UserTable) -> None:

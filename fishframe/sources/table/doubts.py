@@ -1,6 +1,6 @@
 """Tables that look like the status of one stock, but are something else.
 
-They may hold several stocks, or quantiles in place of draws, or tonnes in place of ratios.
+They may hold quantiles in place of draws, or tonnes in place of ratios.
 """
 
 import re
@@ -16,13 +16,6 @@ from fishframe.tables.headings import plain
 from fishframe.tables.numbers import read_number
 from fishframe.tables.user_table import UserTable, is_heading
 
-_STOCK_HEADING = re.compile(
-    r"(fish|ices)?stocks?(id|code|name|long|key|keylabel|label)?|species(id|code|name)?|spp?"
-    r"|(scientific|common|latin)name|especies?|espèces?"
-)
-"""The heading of a column that says which stock a row is of, in plain form."""
-_MOST_STOCKS_LISTED = 20
-
 _QUANTILE_HEADINGS = ("quantile", "quantiles", "percentile", "percentiles", "pctile", "quant")
 _QUANTILE_LABEL = re.compile(r"(?:[qp]|quantile|pct)[ _]?(\d+[.,]?\d*)%?|x?(\d+[.,]?\d*)(?: ?%|th(?: percentile)?)")
 _BARE_NUMBER = re.compile(r"\d*[.,]?\d+")
@@ -32,6 +25,8 @@ _BOUND = re.compile(
     r"|(ci|conf)(lo|low|hi|high)|(lo|low|hi|high)(95|90|80|ci)"
 )
 _ALSO_LEVELS_OF_AN_AXIS = {"lower", "upper", "min", "max"}
+_LOW_AND_HIGH = {"low", "high", "lo", "hi", *_ALSO_LEVELS_OF_AN_AXIS}
+_HEADINGS_OVER_BOUNDS = {"estimate", "stat", "statistic", "bound", "bounds", "ci", "interval", "limit", "range", "type"}
 _SPREADS = {"sd", "se", "cv", "stdev", "stddev"}
 _CENTRES = {"median", "mean", "med", "mle", "estimate", "est", "mu"}
 _USUAL_TAILS = {2.5, 5.0, 10.0}
@@ -46,26 +41,7 @@ _LARGEST_USUAL_RATIO = 10
 """A model whose median ratio is above this gets a warning."""
 _LARGEST_USUAL_CV = 2
 """A model whose standard errors are more than so many times its ratios gets a warning."""
-_ABSOLUTE_ROLES = {"ssb": "stock", "f": "harvest"}
 _QUANTITY = {"stock": "SSB", "harvest": "F"}
-
-
-def require_one_stock(table: UserTable) -> None:
-    """Refuse a table with a column that names several stocks."""
-    for name, cells in table.columns.items():
-        if name in SPELLINGS or not _STOCK_HEADING.fullmatch(table.stem(name)):
-            continue
-        # Numbers under "stock" are its size. The user has then named another column as the ratio.
-        if table.stem(name) == "stock" and table.has_numbers(name):
-            continue
-        stocks = list(dict.fromkeys(filter(None, cells)))
-        if len(stocks) > 1:
-            heading = table.headings[name]
-            raise table.error(
-                f'has {len(stocks):,} stocks under "{heading}": {listed(stocks, _MOST_STOCKS_LISTED)}. '
-                f"Choose one, as in {option('where', {heading: stocks[0]})}. "
-                f"If they are models of one stock, say so with {option('column', {'model': heading})}."
-            )
 
 
 def refuse_quantiles(table: UserTable) -> None:
@@ -167,16 +143,30 @@ def _central(labels: list[str]) -> str:
     return others[0] if len(others) == 1 else "VALUE"
 
 
-def refuse_absolute_roles(roles: Iterable[str], table: UserTable) -> None:
-    """A table has no reference points, so SSB or F itself says nothing about status."""
-    for role in roles:
-        if plain(role) in _ABSOLUTE_ROLES:
-            ratio = _ABSOLUTE_ROLES[plain(role)]
-            quantity = _QUANTITY[ratio]
-            raise table.error(
-                f"has no reference points, so the role {role} cannot be used. Divide {quantity} by {quantity}msy, and "
-                f"name the new column with {option('column', {ratio: 'HEADING'})}."
-            )
+def notes_on_three_levels(table: UserTable) -> list[str]:
+    """Rows labelled low, base and high may be three models, or one estimate with its bounds."""
+    notes = []
+    for name, cells in table.columns.items():
+        if name in table.chosen or (name in SPELLINGS and name != "model"):
+            continue
+        labels = list(dict.fromkeys(filter(None, cells)))
+        ends = [label for label in labels if plain(label) in _LOW_AND_HIGH]
+        if len(labels) != 3 or len(ends) != 2 or _describes_models(table, name):
+            continue
+        heading = table.headings[name]
+        (centre,) = (label for label in labels if label not in ends)
+        remedy = (
+            f"If they are an estimate and its bounds, keep the estimate with {option('where', {heading: centre})}. "
+            f"If they are models, say so with {option('column', {'model': heading})}."
+        )
+        if table.stem(name) in _HEADINGS_OVER_BOUNDS:
+            raise table.error(f'has rows labelled {listed(labels)} under "{heading}". {remedy}')
+        is_a_grid = any(role in table.columns for role in ("weight", "stock_se", "harvest_se", "iter"))
+        years = table.columns.get("year", [""])
+        catches = table.columns.get("catch", [""])
+        if not is_a_grid and len(cells) <= 3 * len(set(years)) * len(set(catches)):
+            notes.append(f'The rows labelled {listed(labels)} under "{heading}" count as three models. {remedy}')
+    return notes
 
 
 def check_size_of_ratios(table: UserTable, rows: pd.DataFrame, ratios: list[str], is_projected: pd.Series) -> list[str]:
@@ -194,10 +184,11 @@ def check_size_of_ratios(table: UserTable, rows: pd.DataFrame, ratios: list[str]
             continue
         heading = table.headings[ratio]
         quantity = _QUANTITY[ratio]
+        as_itself = option("column", {quantity.lower(): heading})
         if values.median() > _LARGEST_RATIO:
             raise table.error(
                 f'has a median of {rounded(values.median())} under "{heading}", which is too large to be '
-                f"{quantity}/{quantity}msy. If it is {quantity} itself, divide it by {quantity}msy. If it is a "
+                f"{quantity}/{quantity}msy. If it is {quantity} itself, name it with {as_itself}. If it is a "
                 f"percentage, end its heading with (%). If another column holds the ratio, name it with "
                 f"{option('column', {ratio: 'HEADING'})}."
             )

@@ -29,6 +29,7 @@ _STATISTIC = re.compile(
 """The name of a row that sums up the others, in plain form."""
 _LOW_OR_HIGH = {"low", "high", "lower", "higher", "upper", "lo", "hi"}
 _SEASON_HEADINGS = {"season", "seas", "quarter", "qtr", "month", "semester", "trimester"}
+_MOST_COLUMNS_LISTED = 12
 _YEAR = r"(19|20|21)\d\d"
 
 
@@ -187,4 +188,4 @@ def _unused_columns_note(table: UserTable, models: pd.DataFrame, unused_columns:
 
 
 def _quoted(names: list[str]) -> str:
-    return ", ".join(f'"{name}"' for name in names)
+    return listed([f'"{name}"' for name in names], _MOST_COLUMNS_LISTED)

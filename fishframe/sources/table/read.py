@@ -10,53 +10,69 @@ import pandas as pd
 
 from fishframe.base.errors import InputError, ResultWarning
 from fishframe.base.options import option
+from fishframe.base.wording import listed
 from fishframe.sources.estimates import SPREAD, StatusTable
+from fishframe.sources.references import AGAINST_MSY, References
+from fishframe.sources.table.absolute import make_ratio
 from fishframe.sources.table.columns import RATIOS, SPELLINGS, give_each_ratio_a_column, open_table
 from fishframe.sources.table.doubts import (
     check_size_of_ratios,
     notes_on_size_of_errors,
-    refuse_absolute_roles,
+    notes_on_three_levels,
     refuse_quantiles,
-    require_one_stock,
 )
 from fishframe.sources.table.models import describe_models, drop_statistics, name_models, notes_on_models, number_draws
 from fishframe.sources.table.numbers import read_numbers
+from fishframe.sources.table.owners_headings import find_ratios
 from fishframe.sources.table.years import find_forecast_column, last_assessed, projected_catches
 from fishframe.tables.find import is_table
 from fishframe.tables.headings import plain
 from fishframe.tables.inputs.account import accounting, current_account
+from fishframe.tables.r.naming import OBJECT, objects_asked_for
+from fishframe.tables.stocks import require_one_stock
 from fishframe.tables.user_table import UserTable
 
 _TELLING_PAIRS = ({"stock", "harvest"}, {"stock", "stock_se"}, {"harvest", "harvest_se"})
 """A table is known to hold results by any of these pairs of columns. "stock" alone may hold the names of stocks."""
-_TOTAL_BIOMASS = re.compile(r"t?b(over|to|div)?t?bmsy")
+_TOTAL_BIOMASS = re.compile(r"t?b(\d{4}|current|recent|latest)?(over|to|div)?t?bmsy")
 """How a heading starts, in plain form, if its ratio is of total biomass and not of SSB."""
+_HARVEST_RATE = re.compile(r"(u|er|h)(over|to|div)?(u|er|h)msy")
 
 
 def is_status_table(path: Path) -> bool:
     """Whether a file that was found in a folder is a readable table of results."""
-    if not is_table(path):
-        return False
+    return is_table(path) and holds_status(path)
+
+
+def holds_status(path: Path) -> bool:
+    """Whether a file is a readable table of results, whatever its name."""
     # It may not be the table that is wanted, so it is read apart from the command's account, and in silence.
-    options = attrs.evolve(current_account().options, where={})
+    objects = objects_asked_for()
+    options = attrs.evolve(current_account().options, where={OBJECT: objects} if objects else {})
     try:
         with accounting(options), warnings.catch_warnings(action="ignore", category=ResultWarning):
             table = open_table(path)
+            find_ratios(table)
             give_each_ratio_a_column(table)
     except InputError:
         return False
     return any(pair.issubset(table.columns) for pair in _TELLING_PAIRS)
 
 
-def read_status_table(path: Path) -> StatusTable:
-    """Read a table of results, and work out the model, the projected catch and the draw of each row."""
-    table = open_table(path)
-    refuse_absolute_roles(current_account().options.column, table)
-    require_one_stock(table)
+def read_status_table(path: Path, references: References = AGAINST_MSY) -> StatusTable:
+    """Read a table of results, and work out the model, the projected catch and the draw of each row.
+
+    Its ratios are to any numbers among the `references`.
+    """
+    table = open_table(path, first_check=require_one_stock)
+    is_number = {"stock": references.stock_is_number, "harvest": references.harvest_is_number}
+    absolute = find_ratios(table, [ratio for ratio in RATIOS if is_number[ratio]])
     refuse_quantiles(table)
     give_each_ratio_a_column(table)
     ratios = _ratios_in(table)
-    notes = drop_statistics(table)
+    notes = [*notes_on_three_levels(table), *drop_statistics(table)]
+    bases = {"stock": _stock_basis(table), "harvest": _harvest_basis(table)}
+    bases |= {ratio: make_ratio(table, ratio, references, notes) for ratio in absolute if ratio in ratios}
     notes += [f'The column "{heading}" was ignored.' for heading in table.dropped]
     action = "effort" if "effort" in table.columns and "catch" not in table.columns else "catch"
     rows = read_numbers(table, action, notes)
@@ -93,7 +109,8 @@ def read_status_table(path: Path) -> StatusTable:
         models=models,
         end_year=end_year,
         action=action,
-        stock_basis=_stock_basis(table),
+        stock_basis=bases["stock"],
+        harvest_basis=bases["harvest"],
         why_no_errors=dict.fromkeys(models.index, _why_no_errors(table, ratios)),
         notes=(*notes, *notes_on_years),
     )
@@ -105,7 +122,7 @@ def _ratios_in(table: UserTable) -> list[str]:
     if not ratios:
         cause = 'has no column "stock" or "harvest" (or a usual spelling, such as SB_SBmsy or F/Fmsy).'
         remedy = f"If one of them is SSB/SSBmsy, name it with {option('column', {'stock': 'HEADING'})}."
-        raise table.error(f"{cause} It has: {', '.join(table.headings.values())}. {remedy}")
+        raise table.error(f"{cause} It has: {listed(list(table.headings.values()), 40)}. {remedy}")
     return ratios
 
 
@@ -142,6 +159,11 @@ def _stock_basis(table: UserTable) -> str:
         if any(map(_TOTAL_BIOMASS.match, words)):
             return "B/Bmsy"
     return "SSB/SSBmsy"
+
+
+def _harvest_basis(table: UserTable) -> str:
+    is_a_rate = "harvest" in table.columns and _HARVEST_RATE.match(table.stem("harvest"))
+    return "U/Umsy" if is_a_rate else "F/Fmsy"
 
 
 def _why_no_errors(table: UserTable, ratios: list[str]) -> str:

@@ -1,5 +1,6 @@
 """Applying a user's options to one table, and noting in the account which of them applied."""
 
+import unicodedata
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
@@ -7,7 +8,7 @@ from fishframe.base.errors import InputError
 from fishframe.base.options import option
 from fishframe.base.wording import listed
 from fishframe.tables.headings import Vocabulary, plain
-from fishframe.tables.inputs.account import OneOption, current_account
+from fishframe.tables.inputs.account import OneOption, current_account, warn_of_input
 from fishframe.tables.inputs.options import best_matches
 from fishframe.tables.numbers import is_same_value
 
@@ -110,4 +111,16 @@ def rows_with(path: Path, heading: str, cells: list[str], values: Sequence[str])
             cause = f"has no row for {option('where', {heading: value})}."
             raise InputError(f"{cause} It has: {listed(distinct_cells, _MOST_VALUES_LISTED)}.", source=str(path))
         kept_cells.update(matches)
+    spellings = set(map(_bare, values))
+    near_misses = [f'"{cell}"' for cell in distinct_cells if cell not in kept_cells and _bare(cell) in spellings]
+    if near_misses:
+        warn_of_input(
+            f'{path}: the rows with {listed(near_misses)} under "{heading}" were left out. If they are spellings of '
+            f"what you chose, add them, as in {option('where', {heading: near_misses[0][1:-1]})}."
+        )
     return [cell in kept_cells for cell in cells]
+
+
+def _bare(cell: str) -> str:
+    """A name without the differences that come from typing it twice."""
+    return " ".join(unicodedata.normalize("NFKC", cell).casefold().split()).rstrip(".")

@@ -11,6 +11,7 @@ from fishframe.tables.headings import THOUSAND_TONNES, plain
 from fishframe.tables.series import words
 from fishframe.tables.series.companions import Companions
 from fishframe.tables.series.errors import relative_errors
+from fishframe.tables.series.fleets import find_catch
 from fishframe.tables.series.table import SeriesTable
 from fishframe.tables.series.timing import catch_periods
 from fishframe.tables.user_table import UserTable
@@ -19,7 +20,8 @@ _NOT_DEAD_WEIGHT = {"rate", "ratio", "share", "percent", "proportion", "mortalit
 _TONNES = {"t", "mt", "tonne", "tonnes", "tons", "intonnes", "metrictons", "metrictonnes"}
 
 
-def catch_in_own_file(source: SeriesTable) -> Series:
+def catch_in_own_file(source: SeriesTable, *, columns_are_fleets: bool) -> Series:
+    find_catch(source, columns_are_fleets=columns_are_fleets)
     companions = Companions(source)
     time, duration = catch_periods(source, companions)
     return _removals(source, companions, companions.of_only_series("catch", words.ERROR_ROLES), time, duration)
@@ -50,8 +52,8 @@ def _removals(
 def _tonnes_per_unit(source: SeriesTable) -> float:
     """Thousands of tonnes are converted. Any other unit is left as it is, with a warning."""
     heading = source.table.headings["catch"]
-    unit = _unit_of(source.table, "catch")
-    if THOUSAND_TONNES.fullmatch(unit) or unit == "kilotonnes":
+    unit = unit_of(source.table, "catch")
+    if THOUSAND_TONNES.fullmatch(unit):
         source.remarks.warnings.append(
             f'The catches under "{heading}" were multiplied by 1,000. The results are in tonnes, and any prior or '
             "catch that you give must be in tonnes too."
@@ -62,7 +64,7 @@ def _tonnes_per_unit(source: SeriesTable) -> float:
     return 1.0
 
 
-def _unit_of(table: UserTable, name: str) -> str:
+def unit_of(table: UserTable, name: str) -> str:
     """Give the unit in a heading's brackets, or at its end as in catch_kt. It is empty if there is none."""
     last_word = "".join(words.words_of(table.headings[name])[-1:])
     return plain(table.remark(name)) or (last_word if last_word in ("kt", "kg", "lb", "lbs") else "")
@@ -116,8 +118,8 @@ def _discards(source: SeriesTable, column: str, catch: Array) -> Array:
     table = source.table
     heading = table.headings[column]
     catch_heading = table.headings["catch"]
-    catch_unit = _unit_of(table, "catch") or "t"
-    units = {catch_unit, _unit_of(table, column)} - {"", "dead"}
+    catch_unit = unit_of(table, "catch") or "t"
+    units = {catch_unit, unit_of(table, column)} - {"", "dead"}
     if len(units) > 1 and not units <= _TONNES:
         raise table.error(f'has "{catch_heading}" and "{heading}", which are to be added. Give them in one unit.')
     discards = source.amounts(column, "discards")

@@ -9,8 +9,6 @@ from fishframe.tables.series.errors import could_be_cvs, read_errors, weigh
 from fishframe.tables.series.indices import Indices
 from fishframe.tables.series.table import SAME_TIME, SeriesTable
 
-ROLE_BY_FILE = {"se.csv": "log_se", "cv.csv": "cv"}
-
 
 def with_errors_from(source: SeriesTable, role: str, indices: Indices) -> Indices:
     """Give each index the errors that stand under its name. A single index may have them under any heading."""
@@ -43,7 +41,7 @@ def _with_errors(source: SeriesTable, column: str, role: str, index: Series) -> 
         return index
     if (index.relative_error != 1).any():
         raise table.error(f"has errors for {index.name}, which has errors beside its values too. Keep one of the two.")
-    if role == "log_se" and not could_be_cvs(errors[rows]):
+    if role == "log_se" and not could_be_cvs(errors[rows]) and could_be_cvs(errors[rows] / index.value):
         role = "se"
     return attrs.evolve(index, relative_error=weigh(source, column, role, index.name, errors, values)[rows])
 

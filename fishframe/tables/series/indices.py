@@ -29,12 +29,24 @@ class Indices(NamedTuple):
 
 
 class IndexReader:
-    """Reads the indices of one table. `wanted` has the names of those to read, and is empty for all."""
+    """Reads the indices of one table. `wanted` has the names of those to read, and is empty for all.
 
-    def __init__(self, source: SeriesTable, wanted: Sequence[str], index_time: float, *, has_only_years: bool) -> None:
+    A zero is taken as unknown, as a model with lognormal errors needs, unless the reader `keeps_zeros`.
+    """
+
+    def __init__(
+        self,
+        source: SeriesTable,
+        wanted: Sequence[str],
+        index_time: float,
+        *,
+        has_only_years: bool,
+        keeps_zeros: bool = False,
+    ) -> None:
         self._source = source
         self._table = source.table
         self._wanted = wanted
+        self._keeps_zeros = keeps_zeros
         self._companions = Companions(source, wanted)
         self._clock = IndexClock(source, self._companions, index_time, has_only_years=has_only_years)
 
@@ -98,12 +110,17 @@ class IndexReader:
     def _index(self, name: str, column: str, rows: Flags, error_column: str | None, part_column: str | None) -> Series:
         source = self._source
         values = source.amounts(column, "index")
-        zero_times = [self._table.columns["time"][row] for row in np.flatnonzero(rows & (values == 0))]
+        is_zero = rows & (values == 0)
+        zero_times = [self._table.columns["time"][row] for row in np.flatnonzero(is_zero)]
         if zero_times:
-            source.remarks.warnings.append(note_on_zeros(name, zero_times))
+            note = _note_on_kept_zeros if self._keeps_zeros else note_on_zeros
+            source.remarks.warnings.append(note(name, zero_times))
+        is_kept_zero = is_zero & self._keeps_zeros
         values = np.where(rows & (values > 0), values, np.nan)
-        time = self._clock.times(name, part_column, values > 0)
+        time = self._clock.times(name, part_column, (values > 0) | is_kept_zero)
         error = relative_errors(source, self._companions, error_column, name, values)
+        values = np.where(is_kept_zero, 0.0, values)
+        error = np.where(is_kept_zero, 1.0, error)
         return source.series(name, time=time, value=values, duration=np.zeros(len(values)), error=error, rows=rows)
 
     def _columns_asked_for(self, free_columns: list[str]) -> list[str]:
@@ -202,6 +219,10 @@ class IndexReader:
 
 def note_on_zeros(name: str, times: Sequence[str]) -> str:
     return f"{name} is zero in {', '.join(times)}. Errors are lognormal, so that is treated as unknown."
+
+
+def _note_on_kept_zeros(name: str, times: Sequence[str]) -> str:
+    return f"{name} is zero in {', '.join(times)}, and that is taken as a real value. Leave it empty if it is unknown."
 
 
 def _how_to_choose(heading: str) -> str:

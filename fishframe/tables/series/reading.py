@@ -9,16 +9,18 @@ from attrs import frozen
 from fishframe.base.errors import InputError
 from fishframe.base.reprs import Printed
 from fishframe.components.fit import Series
-from fishframe.tables.find import find_table, is_table
+from fishframe.tables.find import is_table, only_table_in
 from fishframe.tables.inputs.account import current_account, record_input
 from fishframe.tables.series import shapes
 from fishframe.tables.series.catches import catch_beside_indices, catch_in_own_file
-from fishframe.tables.series.error_file import ROLE_BY_FILE, with_errors_from
+from fishframe.tables.series.error_file import with_errors_from
+from fishframe.tables.series.files import files_in
 from fishframe.tables.series.indices import IndexReader, Indices, note_on_zeros
 from fishframe.tables.series.table import Remarks, SeriesTable
 from fishframe.tables.series.timing import EXACT_TIME_HEADINGS, are_whole
 from fishframe.tables.series.words import DISCARD_WORDS, words_of
 
+UNREAD_TABLES = "These tables in the folder were not used"
 _WORDS_OF_PROSE = {"readme", "read", "notes", "licence", "license"}
 """A text file with one of these words in its name is not taken for data that were passed over."""
 
@@ -39,7 +41,7 @@ class CatchAndIndices(Printed):
 
     @classmethod
     def read(cls, path: Path, *, index_time: float = 0.5, indices: Sequence[str] = ()) -> "CatchAndIndices":
-        """Read one table, or a folder with catch.csv and index.csv.
+        """Read one table, or a folder with catch.csv and index.csv or with JABBA's three files.
 
         Parameters
         ----------
@@ -53,6 +55,8 @@ class CatchAndIndices(Printed):
         if not path.exists():
             raise InputError("does not exist. Give a table of year, catch and indices, or a folder.", source=str(path))
         remarks = Remarks()
+        if path.is_dir() and (only_table := only_table_in(path)) and "catch" not in only_table.name.lower():
+            path = only_table
         read = _read_folder if path.is_dir() else _read_single_table
         catch, (chosen, all_names) = read(path, index_time, indices, remarks)
         return cls(
@@ -100,22 +104,17 @@ def _read_single_table(
 
 
 def _read_folder(folder: Path, index_time: float, wanted: Sequence[str], remarks: Remarks) -> tuple[Series, Indices]:
-    catch_file = _file_in(folder, "catch.csv")
-    index_file = _file_in(folder, "index.csv")
-    source = SeriesTable(shapes.open_catch_file(catch_file), remarks)
-    catch = catch_in_own_file(source)
+    files = files_in(folder)
+    source = SeriesTable(shapes.open_catch_file(files.catch), remarks)
+    catch = catch_in_own_file(source, columns_are_fleets=files.are_of_jabba)
     source.finish()
-    indices = _read_index_file(index_file, catch, index_time, wanted, remarks)
+    indices = _read_index_file(files.indices, catch, index_time, wanted, remarks)
 
-    files_read = [catch_file, index_file]
-    for name, role in ROLE_BY_FILE.items():
-        error_file = find_table(folder / name)
-        if error_file is not None:
-            source = SeriesTable(shapes.open_error_file(error_file), remarks)
-            indices = with_errors_from(source, role, indices)
-            source.finish()
-            files_read.append(error_file)
-    _check_other_tables(folder, files_read, remarks)
+    for error_file, role in files.errors.items():
+        source = SeriesTable(shapes.open_error_file(error_file), remarks)
+        indices = with_errors_from(source, role, indices)
+        source.finish()
+    _check_other_tables(folder, [files.catch, files.indices, *files.errors], remarks)
     _record_settings_file()
     return catch, indices
 
@@ -133,13 +132,6 @@ def _read_index_file(path: Path, catch: Series, index_time: float, wanted: Seque
     indices = reader.from_columns(list(table.columns)) if long_form is None else reader.from_rows(long_form)
     source.finish()
     return indices
-
-
-def _file_in(folder: Path, name: str) -> Path:
-    file = find_table(folder / name)
-    if file is None:
-        raise InputError(f"has no {name}. Or give one table of year, catch and indices.", source=str(folder))
-    return file
 
 
 def _record_settings_file() -> None:
@@ -164,4 +156,4 @@ def _check_other_tables(folder: Path, files_read: list[Path], remarks: Remarks) 
             raise InputError(cause, source=str(path))
         unread.append(path.name)
     if unread:
-        remarks.warnings.append(f"These tables in the folder were not used: {', '.join(unread)}.")
+        remarks.warnings.append(f"{UNREAD_TABLES}: {', '.join(unread)}.")

@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishframe.tables.headings import plain
+from fishframe.tables.headings import Spellings, plain
 from fishframe.tables.numbers import is_number
 from fishframe.tables.reshape import VALUE_HEADINGS, gather_quantities, read_labels, stack, unstack
 from fishframe.tables.series.words import COMPANION_ROLES, companion_role
+from fishframe.tables.stocks import require_one_stock
 from fishframe.tables.user_table import UserTable
 
 # The columns of each kind of file, with their other spellings. "dt" is the length of a catch's period, in years.
-_TIME = ("year", "yr", "years", "timec", "timei")
+_TIME = ("year", "yr", "years", "timec", "timei", "tsyear")
 _CATCH = ("catches", "landings", "yield", "totalcatch", "removals", "obsc", "c")
 _SINGLE_TABLE = {"time": _TIME, "catch": _CATCH}
 _CATCH_FILE = {"time": _TIME, "catch": _CATCH, "dt": ("duration", "dtc")}
@@ -35,9 +36,15 @@ class LongForm(NamedTuple):
     """Those that say which index a row is of. The first tells the indices apart, and the last names them."""
 
 
-def open_single_table(path: Path) -> tuple[UserTable, list[str]]:
-    """Give a table with a column for each series, and the names of the columns that the file itself calls indices."""
-    table = UserTable(path, _SINGLE_TABLE, ["catch"], open_roles=("index", "discards", *_OPEN_ROLES))
+def open_single_table(path: Path, other_columns: Spellings | None = None) -> tuple[UserTable, list[str]]:
+    """Give a table with a column for each series, and the names of the columns that the file itself calls indices.
+
+    `other_columns` are further columns that the caller knows, or other spellings for the catch.
+    """
+    spellings = {**_SINGLE_TABLE, **(other_columns or {})}
+    table = UserTable(
+        path, spellings, ["catch"], open_roles=("index", "discards", *_OPEN_ROLES), first_check=require_one_stock
+    )
     name_columns = [name for name in table.columns if plain(name) in _HEADINGS_OVER_NAMES]
     name_columns = [name for name in name_columns if not table.has_numbers(name)]
     value_columns = [name for name in table.columns if table.stem(name) in (*VALUE_HEADINGS, "cpue")]
@@ -90,7 +97,9 @@ def _move_into_rows(table: UserTable, column: str, names_column: str, value_colu
 
 
 def open_catch_file(path: Path) -> UserTable:
-    table = UserTable(path, _CATCH_FILE, ["catch"], open_roles=("discards", *_OPEN_ROLES))
+    table = UserTable(
+        path, _CATCH_FILE, ["catch"], open_roles=("discards", "fleetcatch", *_OPEN_ROLES), first_check=require_one_stock
+    )
     gather_quantities(table, ["time"])
     read_labels(table, "time")
     return table

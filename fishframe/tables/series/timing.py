@@ -19,6 +19,9 @@ EXACT_TIME_HEADINGS = ("time", "timei", "timec")
 _SHORTEST_DURATION = 1e-3
 _LONGEST_DURATION = 100
 
+_USUAL_PARTS = (2, 4, 12)
+_NO_PART = ("", "na", "all", "annual", "year")
+
 _MONTHS = "january february march april may june july august september october november december"
 _NUMBER_BY_NAME = {
     "month": {name[:size]: number for number, name in enumerate(_MONTHS.split(), start=1) for size in (3, 4, None)},
@@ -82,10 +85,13 @@ def catch_periods(source: SeriesTable, companions: Companions) -> tuple[Array, A
     duration = np.ones(len(table))
     if part_column is not None:
         role = companions.roles[part_column]
-        starts = _starts_of_parts(source, part_column, role, np.ones(len(table), dtype=bool))
-        duration /= PARTS_OF_A_YEAR[role]
+        has_part = _has_part(source, part_column)
+        starts = np.where(has_part, _starts_of_parts(source, part_column, role, has_part), source.time)
+        duration[has_part] /= PARTS_OF_A_YEAR[role]
+        if not has_part.all():
+            source.remarks.assume(f"A catch without a {role} is taken to be that of the whole year.")
         # Rows for January, April, July and October may each be of one month or of three.
-        has_neighbours = (np.abs(np.diff(np.sort(starts)) - duration[0]) < SAME_TIME).any()
+        has_neighbours = (np.abs(np.diff(np.sort(starts)) - duration.min()) < SAME_TIME).any()
         if not has_neighbours and "dt" not in table.columns:
             cause = f"has no two catches in successive {role}s, so the length of their periods is in doubt."
             raise table.error(f'{cause} Give it, in years, in a column "dt".')
@@ -94,7 +100,36 @@ def catch_periods(source: SeriesTable, companions: Companions) -> tuple[Array, A
         is_valid = (duration >= _SHORTEST_DURATION) & (duration <= _LONGEST_DURATION)
         table.require("dt", is_valid, f"must be from {_SHORTEST_DURATION} to {_LONGEST_DURATION} years")
         source.roles["dt"] = "dt"
+    elif part_column is None and (evident := _evident_durations(starts)) is not None:
+        duration = evident
+        first = np.floor(starts[duration < 1].min())
+        source.remarks.assume(f"Each catch from {first:g} on is taken to last until the next. Any before are yearly.")
     return starts, duration
+
+
+def _has_part(source: SeriesTable, column: str) -> Flags:
+    """A row may be without a month or a quarter if it is the only row of its year."""
+    is_filled = np.array([cell.lower() not in _NO_PART for cell in source.table.columns[column]])
+    is_alone = ~np.isin(source.time, source.time[is_filled])
+    return np.asarray(is_filled | ~is_alone)
+
+
+def _evident_durations(starts: Array) -> Array | None:
+    """The lengths of periods that are whole years at first, and then equal parts of years without a gap.
+
+    Give None for any other times. A gap may be a longer period or a missing one.
+    """
+    is_inside_a_year = starts != np.floor(starts)
+    if not is_inside_a_year.any():
+        return None
+    first_year_in_parts = np.floor(starts[is_inside_a_year].min())
+    is_part = starts >= first_year_in_parts
+    in_order = np.sort(starts[is_part])
+    for count in _USUAL_PARTS:
+        expected = first_year_in_parts + np.arange(len(in_order)) / count
+        if len(in_order) >= count and np.allclose(in_order, expected, rtol=0, atol=SAME_TIME):
+            return np.where(is_part, 1 / count, 1.0)
+    return None
 
 
 def _starts_of_parts(source: SeriesTable, column: str, role: str, is_needed: Flags) -> Array:

@@ -4,9 +4,7 @@ calamine gives both as empty cells, which would pass for unknown values. So they
 in memory, into something that calamine does give.
 """
 
-import io
 import re
-import zipfile
 
 from fishframe.tables.numbers import UNCALCULATED
 
@@ -25,22 +23,11 @@ _XLS_FORMULA_ERROR = re.compile(rb"(\x06\x00.{8})\x02." + _XLS_CODE + rb"(...\xf
 """A FORMULA record: its type, length, address and format, and a result that starts with 2 for an error."""
 
 
-def xlsx_with_failures_as_text(data: bytes) -> bytes:
-    """Give an .xlsx file in which each failed cell holds text that says what it was."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
-    changed_parts = {}
-    for name, xml in parts.items():
-        if b"sheetData" in xml and (_ERROR_TYPE.search(xml) or _FORMULA.search(xml)):
-            changed_parts[name] = _CELL.sub(_as_text_if_failed, xml)
-    if not changed_parts:
-        return data
-
-    copy = io.BytesIO()
-    with zipfile.ZipFile(copy, "w") as archive:
-        for name, content in (parts | changed_parts).items():
-            archive.writestr(name, content)
-    return copy.getvalue()
+def xlsx_failures_as_text(name: str, xml: bytes) -> bytes:
+    """Give a part of an .xlsx file in which each failed cell holds text that says what it was."""
+    if name.endswith(".bin") or b"sheetData" not in xml or not (_ERROR_TYPE.search(xml) or _FORMULA.search(xml)):
+        return xml
+    return _CELL.sub(_as_text_if_failed, xml)
 
 
 def _as_text_if_failed(cell: re.Match[bytes]) -> bytes:

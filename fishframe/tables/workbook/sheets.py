@@ -4,12 +4,13 @@ import io
 import re
 import zipfile
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from fishframe.base.errors import InputError
-from fishframe.tables.numbers import UNNAMED_ERROR, StoredNumber
+from fishframe.tables.numbers import MERGED, UNNAMED_ERROR, StoredNumber
 from fishframe.tables.text import require_size
-from fishframe.tables.workbook.failed_cells import xls_with_errors_as_true, xlsx_with_failures_as_text
+from fishframe.tables.workbook.failed_cells import xls_with_errors_as_true, xlsx_failures_as_text
+from fishframe.tables.workbook.other_formats import ods_errors_as_text, with_parts_changed, xlsb_errors_as_true
 
 _XLSX_START = b"PK\x03\x04"
 """The first bytes of a zip archive, which is what an .xlsx file is."""
@@ -23,8 +24,17 @@ _ROW_WITHOUT_ADDRESSES = re.compile(
 )
 """The start of a numbered row whose first cell has no address of its own: <row r="7"><c>."""
 
+_YEARS = range(1900, 2101)
+
 _MOST_COLUMN_LETTERS = 9
 """A column with this many letters is far beyond any limit, so further letters need not be read."""
+
+
+class Workbook(NamedTuple):
+    sheets: dict[str, list[list[Any]]]
+    """The rows of each sheet, by its name."""
+    hidden: set[str]
+    """The names of the sheets that a user does not see."""
 
 
 def is_workbook(data: bytes) -> bool:
@@ -32,36 +42,62 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_XLSX_START, _XLS_START))
 
 
-def read_sheets(path: Path, data: bytes, megabytes: float, most_cells: int) -> dict[str, list[list[str]]]:
-    """Give the rows of each sheet, by the sheet's name. `data` is the content of the file `path`."""
+def read_sheets(path: Path, data: bytes, megabytes: float, most_cells: int) -> Workbook:
+    """Give a workbook's cells as text. `data` is the content of the file `path`."""
     try:
         if data.startswith(_XLSX_START):
             _require_small(path, data, megabytes, most_cells)
-            sheets = _cells_by_sheet(xlsx_with_failures_as_text(data))
+            data = with_parts_changed(data, _failures_as_text)
+            with_errors_as_true = with_parts_changed(data, xlsb_errors_as_true)
         else:
-            sheets = _cells_by_sheet(data)
-            _mark_errors(sheets, data)
+            with_errors_as_true = xls_with_errors_as_true(data)
+        sheets, hidden = _open(data)
+        if with_errors_as_true != data:
+            _mark_errors(sheets, _open(with_errors_as_true).sheets)
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # damage shows as many kinds of error, and a panic in calamine is not even an Exception
         cause = "is not a workbook, or is damaged, or has a password. Save the table as CSV."
         raise InputError(cause, source=str(path)) from None
-    return {name: [list(map(_as_text, row)) for row in sheet] for name, sheet in sheets.items()}
+    return Workbook({name: [list(map(_as_text, row)) for row in sheet] for name, sheet in sheets.items()}, hidden)
 
 
-def _cells_by_sheet(data: bytes) -> dict[str, list[list[Any]]]:
-    from python_calamine import CalamineWorkbook
+def _failures_as_text(name: str, content: bytes) -> bytes:
+    return ods_errors_as_text(name, xlsx_failures_as_text(name, content))
+
+
+def _open(data: bytes) -> Workbook:
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    return {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+    sheets = {}
+    for name in book.sheet_names:
+        sheet = book.get_sheet_by_name(name)
+        sheets[name] = sheet.to_python(skip_empty_area=False)
+        _fill_merged_cells(sheets[name], sheet.merged_cell_ranges or [])
+    hidden = {sheet.name for sheet in book.sheets_metadata if sheet.visible != SheetVisibleEnum.Visible}
+    return Workbook(sheets, hidden)
 
 
-def _mark_errors(sheets: dict[str, list[list[Any]]], xls_data: bytes) -> None:
-    """Put text into those empty cells of an .xls file's sheets that hold errors."""
-    changed_data = xls_with_errors_as_true(xls_data)
-    if changed_data == xls_data:
-        return
-    for rows, changed_rows in zip(sheets.values(), _cells_by_sheet(changed_data).values(), strict=True):
+def _fill_merged_cells(rows: list[list[Any]], ranges: list[tuple[tuple[int, int], tuple[int, int]]]) -> None:
+    """A name or a year that is merged over several rows holds for each of them.
+
+    Any other number might be their sum, so it is marked, and refused if it is needed.
+    """
+    for (top, column), (bottom, _) in ranges:
+        if top >= len(rows) or column >= len(rows[top]):
+            continue
+        cell = rows[top][column]
+        is_an_amount = isinstance(cell, int | float) and cell not in _YEARS
+        for row in rows[top + 1 : bottom + 1]:
+            has_other_cells = any(other != "" for other in row)
+            if has_other_cells and row[column] == "":
+                row[column] = MERGED if is_an_amount else cell
+
+
+def _mark_errors(sheets: dict[str, list[list[Any]]], with_errors_as_true: dict[str, list[list[Any]]]) -> None:
+    """Put text into those empty cells that hold errors."""
+    for rows, changed_rows in zip(sheets.values(), with_errors_as_true.values(), strict=True):
         for row, changed_row in zip(rows, changed_rows, strict=True):
             for position, changed_cell in enumerate(changed_row):
                 if changed_cell is True and row[position] == "":

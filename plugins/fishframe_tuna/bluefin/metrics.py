@@ -83,6 +83,25 @@ def _ends_below_hinge(results: "Dataset") -> "DataArray":
     return (_last(results["effective_ssb"]) < results["hinge"]).astype(float)
 
 
+_YIELD = Metric(
+    symbol="C",
+    group="Yield",
+    summary="Mean yield",
+    unit="t",
+    better="higher",
+    compute=lambda results: _mean(results["catch"]),
+    reads=("catch",),
+)
+_LAST_DEPLETION = Metric(
+    symbol="D",
+    group="Depletion",
+    summary="Last SSB over the unfished equilibrium",
+    unit="ratio",
+    better="higher",
+    compute=lambda results: _last(results["ssb"]) / _mean(results["steady_unfished_ssb"]),
+    reads=("ssb", "steady_unfished_ssb"),
+)
+
 METRICS = (
     Metric(
         symbol="AAVY",
@@ -100,6 +119,7 @@ METRICS = (
         unit="t",
         better="higher",
         compute=partial(_mean_yield, first_year=1, last_year=10),
+        without_years=_YIELD,
         reads=("catch",),
     ),
     Metric(
@@ -109,6 +129,7 @@ METRICS = (
         unit="t",
         better="higher",
         compute=partial(_mean_yield, first_year=11, last_year=20),
+        without_years=_YIELD,
         reads=("catch",),
     ),
     Metric(
@@ -118,6 +139,7 @@ METRICS = (
         unit="ratio",
         better="higher",
         compute=partial(_depletion, year=10),
+        without_years=_LAST_DEPLETION,
         reads=("ssb", "steady_unfished_ssb"),
     ),
     Metric(
@@ -127,6 +149,7 @@ METRICS = (
         unit="ratio",
         better="higher",
         compute=partial(_depletion, year=20),
+        without_years=_LAST_DEPLETION,
         reads=("ssb", "steady_unfished_ssb"),
     ),
     Metric(

@@ -5,25 +5,30 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import attrs
 import numpy as np
 from attrs import frozen
 
 from fishframe import (
+    AgeStructuredModel,
+    Change,
     Check,
+    FutureChanges,
     Index,
     InputError,
     ObservationError,
     OperatingModel,
     Outline,
     Simulation,
-    normal_draws,
+    fills_in_new_fields,
     option,
     setting,
 )
-from fishframe_tuna.bluefin import dynamics, paper_values
-from fishframe_tuna.bluefin.conditioned import LONG_TERM_YEARS, Conditioned
-from fishframe_tuna.bluefin.inputs import AGES, HISTORY, PLUS_GROUP, SIDES, ZONES, Array, Inputs
-from fishframe_tuna.bluefin.simulation import MAX_F, BluefinSimulation
+from fishframe_tuna.bluefin import paper_values
+from fishframe_tuna.bluefin.curves import LONG_TERM_YEARS, Curves
+from fishframe_tuna.bluefin.description import MAX_F, start_by_area
+from fishframe_tuna.bluefin.inputs import AGES, HISTORY, PLUS_GROUP, SIDES, Array, Inputs
+from fishframe_tuna.bluefin.monitor import PaperMonitor
 from fishframe_tuna.bluefin.tables import read_inputs
 from fishframe_tuna.bluefin.true_f01 import reference_ages
 from fishframe_tuna.bluefin.variables import VARIABLES
@@ -36,8 +41,13 @@ _ASSUMED_WITH_TABLES = (
     "A continuing index is sampled in every projected year, and its fleet's effort is assumed to stay as when "
     "it was last sampled. A survey with no effort reports the ages of the fish that it sees.",
 )
+_ASSUMED_WITHOUT_FISHING = (
+    "SSB without fishing has the same recruitment deviations as the fished population, about the hockey stick at its "
+    f"own effective SSB. It is assumed to start {HISTORY[0]} in the steady state at Rmax."
+)
 
 
+@fills_in_new_fields
 @frozen(kw_only=True)
 class Bluefin(OperatingModel):
     """Western and eastern Atlantic bluefin, mixing over seven zones and managed in two areas (Morse et al.)."""
@@ -48,6 +58,8 @@ class Bluefin(OperatingModel):
     recruitment_sigma: dict[str, float] = setting(
         {}, f"By population, the sd of log recruitment; {_SIGMA:g} is assumed otherwise", at_least=0, at_most=3
     )
+    record_ssb_f0: bool = setting(False, "Record SSB without fishing. A metric or a target that needs it does so too")
+    changes: tuple[Change, ...] = setting((), "Changes that start in a projected year, and leave history as it was")
 
     def __attrs_post_init__(self) -> None:
         for name in self.recruitment_sigma:
@@ -56,7 +68,7 @@ class Bluefin(OperatingModel):
                 raise InputError(cause, "recruitment_sigma")
 
     def outline(self) -> Outline:
-        inputs = self._model.inputs
+        inputs = self._curves.inputs
         indices = {
             name: Index(stock=SIDES[survey.area], error=ObservationError(sigma=survey.sigma, bias_corrected=False))
             for name, survey in inputs.surveys.items()
@@ -76,42 +88,49 @@ class Bluefin(OperatingModel):
             warnings=self._warnings(),
             variables=VARIABLES,
             converts_f=True,
+            changes=self._future_changes(),
         )
 
     def start(self, replicates: Sequence[int], seed: int, years: int) -> Simulation:
-        model = self._model
-        draws = [normal_draws(seed, replicates, side, "recruitment", (years,)) for side in SIDES]
-        deviations = np.exp(self._sigma[:, None] * np.stack(draws, axis=1))  # [year, population, replicate]
-        no_fishing = np.zeros((len(ZONES), len(replicates)))
-        unfished_years = model.onward(no_fishing, deviations)
-        return BluefinSimulation(
-            model=model,
-            engine=model.engine(len(replicates)),
-            deviations=deviations,
-            no_catch_ssb=[dynamics.ssb_by_area(model.inputs, year) for year in unfished_years],
-            annals=model.history,
-        )
+        history = start_by_area(self._age_structured, replicates, seed, years)
+        return history.monitored_by(PaperMonitor(self._curves, history, self.changes, self.record_ssb_f0))
 
     def checks(self) -> Sequence[Check]:
         """The stock-recruit curves against the paper's, which it prints only for the base case."""
         if self.data is None or (self.maturity, self.movement) != ("old", "base"):
             return ()
         return [
-            *_checks_of("Rmax", self._model.r_max, paper_values.R_MAX),
-            *_checks_of("Hinge", self._model.hinge, paper_values.HINGE),
+            *_checks_of("Rmax", self._curves.r_max, paper_values.R_MAX),
+            *_checks_of("Hinge", self._curves.hinge, paper_values.HINGE),
         ]
 
     @cached_property
-    def _model(self) -> Conditioned:
+    def _age_structured(self) -> AgeStructuredModel:
+        """The core's model. A change of an index is for the pseudodata, so one that does nothing keeps its place."""
+        changes = tuple(
+            Change(of="recruitment", from_year=change.from_year, multiplier=1.0) if _is_of_index(change) else change
+            for change in self.changes
+        )
+        model = self._curves.model
+        return model.with_projection(attrs.evolve(model, changes=changes, record_ssb_f0=self.record_ssb_f0))
+
+    def _future_changes(self) -> FutureChanges:
+        if not self.changes:
+            return FutureChanges()
+        return attrs.evolve(self._age_structured.outline().changes, listed=self.changes)
+
+    @cached_property
+    def _curves(self) -> Curves:
         young_maturity = self.maturity == "young"
         low_movement = self.movement == "low"
         if self.data is not None:
-            return Conditioned(read_inputs(Path(self.data), young_maturity=young_maturity, low_movement=low_movement))
+            inputs = read_inputs(Path(self.data), young_maturity=young_maturity, low_movement=low_movement)
+            return Curves(inputs, self._sigma)
         inputs = paper_values.printed_inputs(young_maturity=young_maturity, low_movement=low_movement)
         # The printed hinge is in the older ogive's SSB, and must stand for the same fish under the younger.
         with_old_maturity = paper_values.printed_inputs(young_maturity=False, low_movement=low_movement)
         hinge = paper_values.HINGE * _first_ssb(inputs) / _first_ssb(with_old_maturity)
-        return Conditioned(inputs, paper_values.R_MAX, hinge)
+        return Curves(inputs, self._sigma, paper_values.R_MAX, hinge)
 
     @property
     def _sigma(self) -> Array:
@@ -120,17 +139,17 @@ class Bluefin(OperatingModel):
 
     def _true_values(self, area: int) -> dict[str, Any]:
         """What an area's assessment may be told. It takes the biology of the population that spawns in that area."""
-        inputs = self._model.inputs
-        history = self._model.history
+        inputs = self._curves.inputs
+        history = self._curves.history
         plus_group = PLUS_GROUP[area]
 
         # Ages start at 1. The plus group's weight is the mean over all the fish that it held during history.
         pooled_ages = slice(plus_group - 1, None)
-        pooled_numbers = sum(year.numbers[area, pooled_ages, 0] for year in history)
+        pooled_numbers = sum(year["numbers"][area, pooled_ages, 0] for year in history)
         weight = inputs.weight[area, :plus_group].copy()
         weight[-1] = np.average(inputs.weight[area, pooled_ages], weights=pooled_numbers)
 
-        is_reference_age = reference_ages(inputs, history, by_area=False)[area, :, 0]
+        is_reference_age = reference_ages(history, by_area=False)[area, :, 0]
         assessed_ages = np.minimum(AGES, plus_group)
         indices = {
             name: {"units": "biomass" if survey.by_weight else "numbers", "sigma": survey.sigma, **survey.assessed_as}
@@ -157,6 +176,7 @@ class Bluefin(OperatingModel):
     def _assumptions(self) -> tuple[str, ...]:
         on_inputs = _ASSUMED_WITH_TABLES if self.data else paper_values.assumptions(low_movement=self.movement == "low")
         west, east = self._sigma
+        without_fishing = (_ASSUMED_WITHOUT_FISHING,) if self.record_ssb_f0 else ()
         return (
             *on_inputs,
             f"The standard deviation of log recruitment is assumed to be {west:.2f} in the west and {east:.2f} in the "
@@ -172,7 +192,12 @@ class Bluefin(OperatingModel):
             "population's true selectivity was at least 0.8 in 2012-2014.",
             f"MSY is a population's highest yield after {LONG_TERM_YEARS} years at the same F in both areas, with "
             "recruits on the curve. F/Fmsy is of the largest F at age that the population meets.",
+            *without_fishing,
         )
+
+
+def _is_of_index(change: Change) -> bool:
+    return change.index is not None or change.of.startswith("index_")
 
 
 def _checks_of(quantity: str, rebuilt: Array, published: Array) -> list[Check]:

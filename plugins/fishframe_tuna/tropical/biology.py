@@ -44,6 +44,8 @@ class _AtAge(NamedTuple):
     catch_weight: Array
     maturity: Array
     fecundity: Array
+    length: Array
+    length_cv: Array
 
 
 def _by_true_age(stock: str, schedule: str, quantity: str, into_season: float = 0.0) -> Array:
@@ -59,14 +61,18 @@ def _by_true_age(stock: str, schedule: str, quantity: str, into_season: float = 
     return np.asarray(np.interp(quarters_lived, np.arange(len(by_quarter)), by_quarter))
 
 
+def _length_cv(stock: str, mean_length: Array) -> Array:
+    """The CV changes evenly with length, from that of age 1 to that of the largest fish."""
+    length_at_age_1 = mean_length[0, 0, 1]
+    return np.asarray(np.interp(mean_length, [length_at_age_1, mean_length.max()], SPECIES[stock].length_cv))
+
+
 @cache
 def sizes(stock: str, schedule: str, into_season: float) -> Sizes:
     """The sizes when the share `into_season` of each season has passed."""
     species = SPECIES[stock]
     mean_length = _by_true_age(stock, schedule, "length", into_season)
-    # The CV changes evenly with length, from that of age 1 to that of the largest fish.
-    length_at_age_1 = mean_length[0, 0, 1]
-    cv = np.interp(mean_length, [length_at_age_1, mean_length.max()], species.length_cv)
+    cv = _length_cv(stock, mean_length)
     length = np.maximum(mean_length[..., None] * (1 + cv[..., None] * _POINTS), 0.0)
     a, b = species.length_weight
     return Sizes(length=length, weight=a * length**b)
@@ -84,12 +90,15 @@ def _at_age(stock: str, schedule: str) -> _AtAge:
     else:
         length_50, slope = maturity_at_length
         mature = 1 / (1 + np.exp(-slope * (at_start.length - length_50)))
+    length = _by_true_age(stock, schedule, "length", MID_SEASON)
     return _AtAge(
         natural_mortality=mortality,
         weight=at_start.weight @ SIZE_SHARES,
         catch_weight=sizes(stock, schedule, MID_SEASON).weight @ SIZE_SHARES,
         maturity=np.minimum(mature @ SIZE_SHARES, 1.0),
         fecundity=(mature * at_start.weight) @ SIZE_SHARES,
+        length=length,
+        length_cv=_length_cv(stock, length),
     )
 
 
@@ -127,6 +136,8 @@ class TunaStock(Stock):
             catch_weight=at_age.catch_weight,
             maturity=at_age.maturity,
             fecundity=at_age.fecundity,
+            length=at_age.length,
+            length_cv=at_age.length_cv,
             f_measure=_EXPLOITATION,
             recruitment=BevertonHolt(
                 ssb0=float(row["ssb0"]),

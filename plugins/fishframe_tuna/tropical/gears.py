@@ -79,7 +79,13 @@ class Gear(Selectivity):
     def catch_weight(self, biology: Biology) -> Array:
         return self._selected(biology).catch_weight
 
+    def at_length(self, biology: Biology, lengths: Array) -> Array:
+        return _at_length(self._shape(biology), lengths)
+
     def _selected(self, biology: Biology) -> _Selected:
+        return _averaged(self.stock, schedule_of(self.stock, biology.name), self._shape(biology))
+
+    def _shape(self, biology: Biology) -> Dome:
         shape = SHAPES[self.stock][self.gear]
         schedule = schedule_of(self.stock, biology.name)
         if self.gear in SURFACE_GEARS[self.stock]:
@@ -87,17 +93,20 @@ class Gear(Selectivity):
             # The tail multiplies the odds of the final level, which therefore never exceeds 1.
             final = shape.final * tail / (1 + shape.final * (tail - 1))
             shape = Dome(shape.peak * stretch, shape.rise * stretch, shape.fall * stretch, final)
-        return _averaged(self.stock, schedule, shape)
+        return shape
+
+
+def _at_length(shape: Dome, length: Array) -> Array:
+    is_below_peak = length < shape.peak
+    sd = np.where(is_below_peak, shape.rise, shape.fall)
+    bell = np.exp(-0.5 * ((length - shape.peak) / sd) ** 2)
+    return np.where(is_below_peak, bell, shape.final + (1 - shape.final) * bell)
 
 
 @lru_cache(maxsize=256)
 def _averaged(stock: str, schedule: str, shape: Dome) -> _Selected:
     """The curve at length, averaged over the lengths in each age class."""
     length, weight = sizes(stock, schedule, MID_SEASON)
-    is_below_peak = length < shape.peak
-    sd = np.where(is_below_peak, shape.rise, shape.fall)
-    bell = np.exp(-0.5 * ((length - shape.peak) / sd) ** 2)
-    at_length = np.where(is_below_peak, bell, shape.final + (1 - shape.final) * bell)
-    selected_shares = at_length * SIZE_SHARES
+    selected_shares = _at_length(shape, length) * SIZE_SHARES
     selectivity = selected_shares.sum(axis=-1)
     return _Selected(selectivity=selectivity, catch_weight=(selected_shares * weight).sum(axis=-1) / selectivity)

@@ -1,0 +1,210 @@
+"""Fitting a state-space model: BFGS on exact gradients, and then the Hessian, which decides whether it is a minimum.
+
+The "decrement" of a step is minus its product with the gradient. It is twice the fall in the objective that a Newton
+step promises, and it measures the distance from the minimum whatever the scales of the parameters.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+_SETTLED = 1e-9
+_CONVERGED = 1e-6
+"""Decrements: the one at which a descent stops, and the one below which a fit counts as converged."""
+
+_MOST_DESCENTS = 3
+_MOST_STEPS = 300
+_MOST_SHORTENINGS = 20
+_LONGEST_STEP = 1.0
+"""The most that the log of any parameter may change in one step."""
+_LEAST_FALL = 1e-4
+"""A step is taken if the objective falls by this share of what its slope promises. This is Armijo's condition."""
+
+_TIGHTEST_TOLERANCE = 1e-6
+_LOOSEST_TOLERANCE = 1e-2
+"""How exactly the mode of the states is found. Far from the minimum a rough mode is enough, and is quicker."""
+
+_NUDGE = 1e-3
+"""The change in a parameter by which derivatives are found from differences."""
+_LEAST_EIGENVALUE = 1e-6
+"""A Hessian with a smaller eigenvalue does not count as positive definite."""
+
+
+class Likelihood(Protocol):
+    """An objective with the states integrated out. theta holds the logs of its parameters."""
+
+    states: Array
+    """The last mode that was found, from which the next search for one starts."""
+
+    def evaluate(self, theta: Array, tolerance: float = ...) -> tuple[float, Array]:
+        """The objective and its gradient. The objective is infinite if the states have no mode."""
+
+
+class Mode(NamedTuple):
+    """A theta, and the most likely states given it."""
+
+    theta: Array
+    states: Array
+
+
+class Optimum(NamedTuple):
+    theta: Array
+    states: Array
+    objective: float
+    covariance: Array | None
+    """The covariance of the free parameters, or None if the Hessian is not positive definite."""
+    converged: bool
+    above: list[Mode]
+    """The modes with each free parameter nudged up in turn."""
+    below: list[Mode]
+    """The same, nudged down. It may be empty unless the search was exact."""
+
+
+class Start(NamedTuple):
+    theta: Array
+    states: Array
+    covariance: Array
+    """A guess at the covariance of the free parameters, which sets the first steps."""
+
+
+def search(likelihood: Likelihood, free: np.ndarray, starts: Iterable[Start], *, exact: bool) -> Optimum | None:
+    """Search from each start in turn until one converges. `free` has the positions in theta that are estimated.
+
+    If none converges, this gives the lowest end, or None if no start can be evaluated.
+    With `exact`, the Hessian is by central differences, as standard errors need.
+    """
+    best = None
+    for start in starts:
+        optimum = _search_from(likelihood, free, start, exact)
+        if optimum is None:
+            continue
+        if optimum.converged:
+            return optimum
+        if best is None or optimum.objective < best.objective:
+            best = optimum
+    return best
+
+
+def _search_from(likelihood: Likelihood, free: np.ndarray, start: Start, exact: bool) -> Optimum | None:
+    """Descend, and if the true Hessian shows that the minimum is not yet reached, descend again with that Hessian."""
+    likelihood.states = start.states
+    theta = start.theta
+    guess = start.covariance
+    for _ in range(_MOST_DESCENTS):
+        theta, objective, gradient = _descend(likelihood, free, theta, guess)
+        if not np.isfinite(objective):
+            return None
+        mode = Mode(theta, likelihood.states)
+        above, gradients_above = nudged(likelihood, mode, free, +1)
+        below: list[Mode] = []
+        covariance = None
+        if not exact:
+            # A forward difference spans one nudge, where a central one spans two.
+            covariance = _inverse(2 * central_differences(gradients_above, [gradient]))
+        if covariance is None:
+            below, gradients_below = nudged(likelihood, mode, free, -1, opposite=above)
+            covariance = _inverse(central_differences(gradients_above, gradients_below))
+        likelihood.states = mode.states
+        converged = covariance is not None and bool(gradient @ covariance @ gradient < _CONVERGED)
+        if converged or covariance is None:
+            break
+        guess = covariance
+    return Optimum(theta, mode.states, objective, covariance, converged, above, below)
+
+
+def _descend(likelihood: Likelihood, free: np.ndarray, theta: Array, covariance: Array) -> tuple[Array, float, Array]:
+    """BFGS. It gives theta, the objective and its gradient, and leaves the likelihood's states at that theta's mode."""
+    objective, gradient = likelihood.evaluate(theta)
+    gradient = gradient[free]
+    if not np.isfinite(objective):
+        return theta, objective, gradient
+    inverse_hessian = covariance.copy()
+    for _ in range(_MOST_STEPS):
+        direction = -(inverse_hessian @ gradient)
+        decrement = -float(direction @ gradient)
+        if not decrement > _SETTLED:
+            break
+        accepted = _line_search(likelihood, free, theta, objective, direction, decrement)
+        if accepted is None:
+            break
+        step, theta, objective, new_gradient = accepted
+        _update_inverse_hessian(inverse_hessian, step, new_gradient - gradient)
+        gradient = new_gradient
+    return theta, objective, gradient
+
+
+def _line_search(
+    likelihood: Likelihood, free: np.ndarray, theta: Array, objective: float, direction: Array, decrement: float
+) -> tuple[Array, Array, float, Array] | None:
+    """Shorten a step until it lowers the objective enough, or give None if none does.
+
+    This gives the step, and the theta, objective and gradient at its end.
+    """
+    states = likelihood.states
+    tolerance = min(max(0.1 * decrement, _TIGHTEST_TOLERANCE), _LOOSEST_TOLERANCE)
+    length = min(1.0, _LONGEST_STEP / np.abs(direction).max())
+    for _ in range(_MOST_SHORTENINGS):
+        step = length * direction
+        new_theta = theta.copy()
+        new_theta[free] += step
+        new_objective, new_gradient = likelihood.evaluate(new_theta, tolerance)
+        if new_objective <= objective - _LEAST_FALL * length * decrement:
+            return step, new_theta, new_objective, new_gradient[free]
+        likelihood.states = states
+        # Try the lowest point of the parabola through what is known, but at least a tenth of the last length.
+        length *= max(0.1, 0.5 * length * decrement / (new_objective - objective + length * decrement))
+    return None
+
+
+def _update_inverse_hessian(inverse_hessian: Array, step: Array, gradient_change: Array) -> None:
+    """The BFGS update, in place. With s the step and y the change in the gradient, it adds to the inverse H
+
+    (1 + y'Hy / s'y) ss' / s'y - (s y'H + H y s') / s'y.
+    """
+    curvature = float(step @ gradient_change)
+    if curvature > 0:
+        expected_step = inverse_hessian @ gradient_change
+        scale = 0.5 * (1 + float(gradient_change @ expected_step) / curvature)
+        half = (step / curvature)[:, None] * (scale * step - expected_step)
+        inverse_hessian += half + half.T
+    else:
+        # The objective does not curve upwards here, so the next step can be longer.
+        inverse_hessian *= 2
+
+
+def nudged(
+    likelihood: Likelihood, centre: Mode, free: np.ndarray, sign: int, opposite: Sequence[Mode] = ()
+) -> tuple[list[Mode], list[Array]]:
+    """The modes and gradients with each free parameter nudged in turn, up or down as `sign` says.
+
+    The modes on the `opposite` side, if they are known, predict these and so shorten the search for them.
+    """
+    modes = []
+    gradients = []
+    thetas = centre.theta + sign * _NUDGE * np.eye(len(centre.theta))[free]
+    for position, theta in enumerate(thetas):
+        likelihood.states = 2 * centre.states - opposite[position].states if opposite else centre.states
+        objective, gradient = likelihood.evaluate(theta, _TIGHTEST_TOLERANCE)
+        states = likelihood.states if np.isfinite(objective) else np.nan * centre.states
+        modes.append(Mode(theta, states))
+        gradients.append(gradient[free])
+    return modes, gradients
+
+
+def central_differences(above: Iterable[Array], below: Iterable[Array]) -> Array:
+    """Derivatives, [free parameter, ...], from values with each free parameter nudged up and down."""
+    return np.asarray((np.array(list(above)) - np.array(list(below))) / (2 * _NUDGE))
+
+
+def _inverse(hessian: Array) -> Array | None:
+    """The inverse of a Hessian, or None if it is not positive definite."""
+    if not np.isfinite(hessian).all():
+        return None
+    eigenvalues, eigenvectors = np.linalg.eigh((hessian + hessian.T) / 2)
+    if eigenvalues[0] > _LEAST_EIGENVALUE:
+        return np.asarray((eigenvectors / eigenvalues) @ eigenvectors.T)
+    return None

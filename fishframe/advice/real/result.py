@@ -1,0 +1,119 @@
+"""What `advise` gives."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+from attrs import field, frozen
+
+from fishframe.base.reprs import Printed
+from fishframe.base.wording import rounded
+from fishframe.components.values.figure import RuleCurve, TableSpec
+
+
+@frozen(kw_only=True, eq=False)
+class Checks:
+    """The checks for exceptional circumstances."""
+
+    table: pd.DataFrame
+    """A row for each series and year."""
+    false_alarm: Mapping[str, float]
+    flags: tuple[str, ...]
+    assumptions: tuple[str, ...]
+    bands: pd.DataFrame
+    """The simulated `lower`, `median` and `upper`, and the real `value`, by series and year, with recent history."""
+    level: float
+
+
+@frozen(kw_only=True, eq=False)
+class AdviceResult(Printed):
+    """A procedure's advice on real data, with each step that led to it."""
+
+    procedure: str
+    stock: str | None
+    year: int
+    """The first year in which the advice applies."""
+    last_year: int
+    """The last."""
+    start_month: int
+    """The month with which each year of the advice starts."""
+    steps: Mapping[str, float]
+    """Each value on the way to the TAC, by name and in order. It is empty if the fit failed and there is no advice."""
+    step_meanings: Mapping[str, str]
+    fit_failed: bool
+    data: pd.DataFrame
+    """The catch, the indices and the samples' means as the procedure saw them, by year."""
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+    inputs: tuple[Mapping[str, str | None], ...]
+    """The `file`, `column` and `role` of everything that was given."""
+    checksums: Mapping[str, str]
+    """The SHA-256 of each file that was read, and of the procedure's settings."""
+    versions: Mapping[str, str]
+    """Of fishframe, and of any other package that the procedure comes from."""
+    settings: str
+    """The procedure with every default filled in, as TOML."""
+    _curve: RuleCurve | None = field(default=None, repr=False)
+    _table_specs: tuple[TableSpec, ...] = field(default=(), repr=False)
+    _checks: Checks | None = field(default=None, repr=False)
+
+    @property
+    def tac(self) -> float | None:
+        """The TAC within the limits. It is None if the fit failed, or if the rule advises an effort or an F."""
+        return self.steps.get("tac")
+
+    @property
+    def tac_before_limits(self) -> float | None:
+        """The TAC that the rule gave."""
+        return self.steps.get("tac_before_limits")
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The rule's own tables, such as catch options, by name."""
+        return {spec.name: spec.data for spec in self._table_specs}
+
+    @property
+    def exceptional(self) -> pd.DataFrame | None:
+        """With `against`, a row for each real value: its `percentile` as a fraction, and whether it is `outside`."""
+        return None if self._checks is None else self._checks.table
+
+    @property
+    def flags(self) -> tuple[str, ...]:
+        """A sentence for each sign of exceptional circumstances."""
+        return () if self._checks is None else self._checks.flags
+
+    @property
+    def false_alarm(self) -> Mapping[str, float] | None:
+        """With `against`, the share of the simulated replicates that the same checks would flag.
+
+        "outside" is for the ranges, "above_tac" for the catch over the TAC, and "any" for either.
+        """
+        return None if self._checks is None else self._checks.false_alarm
+
+    @property
+    def answer(self) -> str:
+        """The advice in one sentence."""
+        years = str(self.year) if self.last_year == self.year else f"each year from {self.year} to {self.last_year}"
+        if self.start_month > 1:
+            years += f", starting in month {self.start_month},"
+        if "advised_effort" in self.steps:
+            return f"The effort for {years} is {rounded(self.steps['advised_effort'])} times the recent effort."
+        if "advised_f" in self.steps:
+            return f"The F for {years} is {rounded(self.steps['advised_f'])}."
+        if self.tac is None:
+            return f"There is no TAC for {self.year}, because the fit failed."
+        sentence = f"The TAC for {years} is {_tonnes(self.tac)}"
+        if previous := self.steps.get("previous"):
+            change = self.tac / previous - 1
+            direction = "above" if change > 0 else "below"
+            sentence += f", {abs(change):.1%} {direction} the previous {_tonnes(previous)}" if change else ", as before"
+        return f"{sentence}."
+
+
+def _tonnes(value: float) -> str:
+    """Whole tonnes, as advice is published, unless that would leave fewer than three digits."""
+    return f"{value:,.0f} t" if value >= 100 else f"{value:.3g} t"
+
+
+def parts_of(result: AdviceResult) -> tuple[RuleCurve | None, tuple[TableSpec, ...], Checks | None]:
+    """What only the advice sheet needs."""
+    return result._curve, result._table_specs, result._checks

@@ -1,0 +1,1 @@
+"""The data that a procedure gets: their timing, and samples of lengths and ages."""

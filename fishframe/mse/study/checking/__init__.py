@@ -1,0 +1,1 @@
+"""Checking a study before it runs, and gathering what its report must say was assumed."""

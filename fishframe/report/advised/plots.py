@@ -1,0 +1,71 @@
+"""The figures of the advice sheet, as public functions."""
+
+from matplotlib.axes import Axes
+
+from fishframe.advice.real.result import AdviceResult, parts_of
+from fishframe.base.errors import InputError
+from fishframe.base.options import option
+from fishframe.report.advised import figures
+from fishframe.report.plotting import GivenAxes, plot_with
+
+
+def plot_advice_data(result: AdviceResult, axes: GivenAxes = None) -> list[Axes]:
+    """Draw the catch and the indices as the procedure saw them.
+
+    Parameters
+    ----------
+    result
+        A result of `advise`.
+    axes
+        One for each column of `result.data`. By default a new figure is made.
+
+    Returns
+    -------
+    list of Axes
+        The panels.
+    """
+    if result.data.empty:
+        raise InputError("has no data to draw, because its procedure reads none.", "result")
+    return plot_with(figures.draw_data, figures.data_figure(result.data).data, axes)
+
+
+def plot_advice_rule(result: AdviceResult, axes: GivenAxes = None) -> list[Axes]:
+    """Draw the rule as a line, with this advice on it.
+
+    Parameters
+    ----------
+    result
+        A result of `advise`.
+    axes
+        One axes. By default a new figure is made.
+
+    Returns
+    -------
+    list of Axes
+        The panels.
+    """
+    curve, _, _ = parts_of(result)
+    if curve is None:
+        raise InputError("has no curve to draw, because its rule gave none.", "result")
+    return plot_with(figures.draw_rule, figures.rule_figure(curve).data, axes)
+
+
+def plot_advice_checks(result: AdviceResult, axes: GivenAxes = None) -> list[Axes]:
+    """Draw the real data among the simulated, to show exceptional circumstances.
+
+    Parameters
+    ----------
+    result
+        A result of `advise` with `against`.
+    axes
+        One for each series that was checked. By default a new figure is made.
+
+    Returns
+    -------
+    list of Axes
+        The panels.
+    """
+    _, _, checks = parts_of(result)
+    if checks is None:
+        raise InputError(f"has no checks to draw. Ask for them with {option('against')}.", "result")
+    return plot_with(figures.draw_checks, figures.checks_figure(checks).data, axes)

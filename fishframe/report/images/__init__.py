@@ -1,0 +1,1 @@
+"""Turning a figure into image files."""

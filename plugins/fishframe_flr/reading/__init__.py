@@ -1,0 +1,1 @@
+"""From the objects in an R file to a `StoredStock`."""

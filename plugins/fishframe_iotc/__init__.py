@@ -1,0 +1,31 @@
+"""The management procedure that IOTC adopted for bigeye tuna in Resolution 22/03.
+
+`model` fits a state-space production model to one set of data, `estimator` does so for every replicate, and `rule`
+turns the estimate into a TAC. The likelihood itself is compiled, in fishframe_kernels.
+"""
+
+from typing import Any
+
+from fishframe import HCR, EstimationModel, hookimpl
+from fishframe_iotc.estimator import BigeyeModel
+from fishframe_iotc.rule import BigeyeRule
+
+__all__ = ["BigeyeModel", "BigeyeRule"]
+
+
+@hookimpl
+def fishframe_components() -> dict[str, type[EstimationModel | HCR]]:
+    return {"iotc-bigeye-model": BigeyeModel, "iotc-bigeye-rule": BigeyeRule}
+
+
+@hookimpl
+def fishframe_procedures() -> dict[str, dict[str, Any]]:
+    return {
+        "iotc-bigeye": {
+            "description": "IOTC's procedure for bigeye tuna: a production model, a hockey stick and a 15% limit.",
+            "estimator": {"type": "iotc-bigeye-model", "first_year": 1979},
+            "rule": {"type": "iotc-bigeye-rule"},
+            "limits": {"max_increase": 0.15, "max_decrease": 0.15, "min_tac": 9.0},
+            "management": {"interval": 3, "data_lag": 1, "advice_lag": 2},
+        }
+    }

@@ -1,0 +1,1 @@
+"""A run's model in the engine's terms. `building` is the place to start."""

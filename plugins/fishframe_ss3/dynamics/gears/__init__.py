@@ -1,0 +1,1 @@
+"""The run's fleets and surveys, and what each of them selects."""
