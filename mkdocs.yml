@@ -11,55 +11,59 @@ markdown_extensions: [attr_list, def_list, {toc: {permalink: true}}]
 validation: {anchors: warn, omitted_files: warn}
 nav:
   - Start: index.md
-  - Jobs:
-      - kobe.md
-      - projections.md
-      - multifan-cl.md
-      - strategy.md
-      - uncertainty.md
-      - flr-and-sam.md
-      - spict.md
-      - vpa.md
-      - diagnostics.md
-      - jabba.md
-      - fit-to-mse.md
-      - running.md
-      - objectives.md
-      - study-report.md
-      - explorer.md
-      - slick.md
-      - tuning.md
-      - advice.md
-      - adopted-procedures.md
-      - category-1.md
-      - empirical-procedures.md
-      - length-methods.md
-      - large-studies.md
-  - Studies:
-      - study-files.md
-      - changes.md
-      - sampling.md
-      - timing.md
-      - histories.md
-      - discards.md
-      - tropical-tuna.md
-      - management-areas.md
-      - bluefin.md
-  - Your own files and code:
-      - files.md
-      - owners-tables.md
-      - r-files.md
-      - r.md
-      - plots.md
-      - extending.md
-  - The methods:
-      - equations.md
-      - papers.md
-      - validation.md
-      - performance.md
+  - Status and catch:
+      - how-to/kobe.md
+      - how-to/projections.md
+      - how-to/strategy.md
+      - how-to/uncertainty.md
+  - Your assessment:
+      - how-to/multifan-cl.md
+      - how-to/flr-and-sam.md
+      - how-to/jabba.md
+      - how-to/owners-tables.md
+      - how-to/r-files.md
+  - Fitting a model:
+      - how-to/spict.md
+      - how-to/vpa.md
+      - how-to/diagnostics.md
+      - how-to/length-methods.md
+  - Testing rules:
+      - how-to/running.md
+      - how-to/fit-to-mse.md
+      - how-to/objectives.md
+      - how-to/changes.md
+      - how-to/tuning.md
+      - how-to/study-report.md
+      - how-to/explorer.md
+      - how-to/slick.md
+      - how-to/large-studies.md
+  - Describing a fishery:
+      - how-to/histories.md
+      - how-to/discards.md
+      - how-to/sampling.md
+      - how-to/timing.md
+      - how-to/management-areas.md
+  - This year's advice:
+      - how-to/advice.md
+      - how-to/adopted-procedures.md
+      - how-to/category-1.md
+      - how-to/empirical-procedures.md
+  - R and Python:
+      - how-to/r.md
+      - how-to/plots.md
+      - how-to/extending.md
+  - Methods:
+      - methods/equations.md
+      - methods/tropical-tuna.md
+      - methods/bluefin.md
+      - methods/papers.md
+      - methods/validation.md
+      - methods/performance.md
   - Reference:
-      - commands.md
-      - settings.md
-      - api.md
+      - reference/commands.md
+      - reference/study-files.md
+      - reference/settings.md
+      - reference/files.md
+      - reference/api.md
   - upgrading.md
   - contributing.md

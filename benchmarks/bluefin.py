@@ -1,4 +1,4 @@
-"""Time the base scenario of `bluefin`, and print the figures of docs/validation.md. Exits with 1 if a target is missed.
+"""Time the base of `bluefin`, and print its figures for the validation page. Exits with 1 if a target is missed.
 
 python benchmarks/bluefin.py FOLDER_OF_TABLES [KEY=VALUE ...]
 """

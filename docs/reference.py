@@ -45,7 +45,7 @@ def on_files(files: Any, config: Any) -> Any:
     # The settings come before the Python page, which links to the classes that they have listed.
     pages = {"commands.md": commands_page(), "settings.md": settings.blocks(), "api.md": api_page(settings.titles)}
     for name, blocks in pages.items():
-        files.append(File.generated(config, name, content="\n\n".join(blocks) + "\n"))
+        files.append(File.generated(config, f"reference/{name}", content="\n\n".join(blocks) + "\n"))
     return files
 
 
@@ -231,7 +231,7 @@ def _functions(module: Any) -> Iterator[str]:
             yield _signature_block(name, item)
             yield _doc(item)
         else:  # This is `hookimpl`, which is an object of pluggy's.
-            yield "See [a plugin package](extending.md#a-plugin-package)."
+            yield "See [a plugin package](../how-to/extending.md#a-plugin-package)."
 
 
 def _describe_class(name: str, cls: type) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""A folder of plain tables, as the VPA's settings and observations. docs/vpa.md lists their columns."""
+"""A folder of plain tables, as the VPA's settings and observations. docs/how-to/vpa.md lists their columns."""
 
 from pathlib import Path
 from typing import Any

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import fishframe as ff
 
-PAGE = (Path(__file__).parents[2] / "docs" / "management-areas.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs" / "how-to" / "management-areas.md").read_text(encoding="utf-8")
 STUDY = re.search(r"```toml\n(.*?)```", PAGE, re.DOTALL).group(1)
 AREAS = tomllib.loads(STUDY)["operating_model"]["management_areas"]
 RECENT = dict.fromkeys(AREAS, ff.Advice(effort=1.0))

@@ -26,7 +26,7 @@ def test_the_picture_shows_the_layers_that_are_enforced():
     assert drawn == [name for name in enforced if not name.startswith("_") and name != "data"]
 
 
-@pytest.mark.parametrize("page", ["contributing.md", "papers.md"])
+@pytest.mark.parametrize("page", ["contributing.md", "methods/papers.md"])
 def test_the_code_that_a_page_names_exists(page):
     paths = re.findall(r"`(\w+/[\w/]*(?:\.\w+)?)`", (ROOT / "docs" / page).read_text("utf-8"))
     generated = {"build/compare", "site/"}

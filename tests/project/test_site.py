@@ -17,7 +17,8 @@ def test_the_site_builds_strictly_with_its_reference_pages(tmp_path):
     assert built.returncode == 0, built.stderr
 
     api, settings, commands = (
-        (tmp_path / f"{page}.html").read_text(encoding="utf-8") for page in ("api", "settings", "commands")
+        (tmp_path / "reference" / f"{page}.html").read_text(encoding="utf-8")
+        for page in ("api", "settings", "commands")
     )
     assert not [name for name in ff.__all__ if name[0] != "_" and f">{name}<" not in api]
     assert "<code>effort_sigma</code>" in settings

@@ -10,7 +10,7 @@ from fishframe.components.assessment import Assessment, Status
 from fishframe.sources.source import DefaultMethod, method_for_models
 
 ASSUMED_CORRELATION = -0.9
-"""Of log stock and log harvest. It is near the median of the public runs that give one: see docs/validation.md."""
+"""Of log stock and log harvest. It is near the median of public runs that give one: see docs/methods/validation.md."""
 
 
 def default_for_run(run: Assessment, status_with_errors: Callable[[str, str], Status]) -> DefaultMethod:

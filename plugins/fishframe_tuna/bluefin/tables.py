@@ -1,4 +1,4 @@
-"""Conditioning from a user's folder of tables. docs/bluefin.md lists their columns."""
+"""Conditioning from a user's folder of tables. docs/methods/bluefin.md lists their columns."""
 
 import copy
 from collections.abc import Mapping, Sequence
