@@ -150,7 +150,6 @@ from .report.study.plots.functions import plot_time_series as plot_time_series
 from .report.study.plots.functions import plot_trade_offs as plot_trade_offs
 from .report.tuning.figures import plot_tuning as plot_tuning
 from .sources.assessment_model import AssessmentModel as AssessmentModel
-from .sources.fitted.model import FitModel as FitModel
 from .sources.runs.r_files import RReader as RReader
 from .tables.long_table import LongTable as LongTable
 from .tables.r.objects import RObject as RObject

@@ -246,9 +246,9 @@ class AgeStructuredModel(ProjectedModel):
     @cached_property
     def _changes(self) -> FutureChanges:
         if not self.changes:
-            return FutureChanges(move_reference_points=self.shift_reference_points)
+            return FutureChanges(shift_reference_points=self.shift_reference_points)
         basis = (self._wrapper or self).projection_basis(next(iter(self.stocks)))
-        changes = future_changes(self._conditioner.built, self._future_settings(), basis.assessment_steps)
+        changes = future_changes(self._conditioner.built, self._future_settings(), basis.steps_a_year)
         ages_of_areas = dict.fromkeys(self.management_areas, next(iter(changes.ages.values())))
         return attrs.evolve(changes, ages={**ages_of_areas, **changes.ages})
 

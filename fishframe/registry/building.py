@@ -211,8 +211,8 @@ def _build_object(annotation: Any, value: Any) -> Any:
 def _class_and_settings(annotation: Any, value: Any) -> tuple[Any, dict[str, Any]]:
     """Give the class that a table's `type` chooses, and the rest of the table. A name alone stands for its `type`."""
     is_component = issubclass(annotation, Component)
-    if hasattr(annotation, "named_kind"):
-        value = with_named_settings(annotation.named_kind, value)
+    if hasattr(annotation, "_named_kind"):
+        value = with_named_settings(annotation._named_kind, value)
     if is_component and isinstance(value, str):
         value = {"type": value}
     if not isinstance(value, dict):

@@ -153,7 +153,7 @@ class AssessmentModel(ProjectedModel):
         bycatch = outside_tac(self, stock)
         basis = attrs.evolve(
             super().projection_basis(stock),
-            assessment_steps=runs.steps_a_year,
+            steps_a_year=runs.steps_a_year,
             end_year=runs.end_year,
             last_catch=runs.recent_catch(1, without=bycatch),
             bycatch_fleets=tuple(fleet_label(self.sources, stock, name) for name in bycatch),

@@ -69,15 +69,6 @@ class LongTable:
         spellings = (plain(column), *_SPELLINGS.get(column, ()))
         return any(self._table.stem(name) in spellings for name in self._table.columns)
 
-    def cells_under(self, column: str) -> list[str]:
-        """Give the cells of a further column, which it `has`."""
-        table = self._table
-        return next(cells for name, cells in table.columns.items() if table.stem(name) == plain(column))
-
-    def is_left_empty(self, column: str) -> np.ndarray:
-        """By row, whether the file has that row but no number in it. An empty cell of a wide table does not count."""
-        return np.asarray(np.isnan(self._table.numbers(column)) & (column in self._table.in_file))
-
     def text(self, column: str, choices: Sequence[str] = ()) -> list[str]:
         """Give a column's cells. With `choices`, which are lower case, each cell must be one of them in any case."""
         cells = self._table.columns[column]
@@ -163,6 +154,19 @@ class LongTable:
         limits = f"from {low:g} to {high:g}" if high < np.inf else f"of at least {low:g}"
         self._table.require(column, is_valid, f"must be a {kind} {limits}")
         return values
+
+
+class OpenTable(LongTable):
+    """A `LongTable` that can also be asked about its further columns and its empty cells. It is not public."""
+
+    def cells_under(self, column: str) -> list[str]:
+        """Give the cells of a further column, which it `has`."""
+        table = self._table
+        return next(cells for name, cells in table.columns.items() if table.stem(name) == plain(column))
+
+    def is_left_empty(self, column: str) -> np.ndarray:
+        """By row, whether the file has that row but no number in it. An empty cell of a wide table does not count."""
+        return np.asarray(np.isnan(self._table.numbers(column)) & (column in self._table.in_file))
 
 
 def _name_and_unit(column: str) -> tuple[str, str]:

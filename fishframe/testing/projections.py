@@ -44,8 +44,8 @@ def _check_basis(model: OperatingModel, stock: str, outline: Outline, record: Re
     basis: ProjectionBasis = call(model.projection_basis, ProjectionBasis, stock=stock)
     where = f"in projection_basis({stock!r})"
 
-    steps = basis.assessment_steps
-    fault = f"assessment_steps {where} is {steps}, but must be a whole number of at least 1."
+    steps = basis.steps_a_year
+    fault = f"steps_a_year {where} is {steps}, but must be a whole number of at least 1."
     require(isinstance(steps, Integral) and steps >= 1, fault)
 
     history = outline.history

@@ -75,7 +75,7 @@ class _TablesWithError:
     def __call__(self, years: int) -> AgeTables:
         if self._kept is None or years > len(self._kept.years):
             self._kept = self._with_error(self._true_at_age(years))
-        return self._kept.last(years)
+        return self._kept.recent(years)
 
     def _with_error(self, tables: AgeTables) -> AgeTables:
         """The error is that of the fish which live to spawn, so that the tables give the estimate's SSB."""

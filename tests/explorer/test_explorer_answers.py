@@ -40,7 +40,7 @@ def shown(subject, changes, procedure="index", scenario="reference set", check=l
 
 
 def assert_same_as_run(reply, results, procedure, scenario="reference set"):
-    table = ff.objectives_table(results, OBJECTIVES)
+    table = ff.objectives_table(results, objectives=OBJECTIVES)
     table = table[(table["scenario"] == scenario) & (table["procedure"] == procedure)]
     for ours, column in (("mean", "value"), ("error", "mc_se")):
         values = [summary[ours] for summary in reply["scores"]]

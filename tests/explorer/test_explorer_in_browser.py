@@ -160,7 +160,7 @@ def test_the_exported_file_works_with_the_network_off(browser, study, tmp_path, 
                 {"metric": "PGK", "years": [2029, 2031], "at_least": threshold},
                 {"metric": "LRP", "at_most": 1 - threshold},
             ]
-            table = ff.objectives_table(results, objectives)
+            table = ff.objectives_table(results, objectives=objectives)
             assert_shows(page, table, "poor")
             marks = browser.evaluate('[...document.querySelectorAll("#pass-table [data-value]")].map(e => e.className)')
             poor = table[table["scenario"] == "poor"]

@@ -83,7 +83,7 @@ def test_a_window_replaces_a_metrics_own_years(results):
 
 
 def test_a_difference_has_the_error_of_the_paired_replicates(results):
-    table = ff.differences_table(results, "middle", years=(2015, 2019))
+    table = ff.differences_table(results, against="middle", years=(2015, 2019))
     row = table.query("scenario == 'reference set' and procedure == 'high' and metric == 'PGK'").squeeze()
     differences = (weighted(results, "high") - weighted(results, "middle"))[0]
     assert_allclose([row["difference"], row["mc_se"]], [differences.mean(), standard_error(differences)], rtol=1e-12)
@@ -97,12 +97,14 @@ def test_a_value_within_two_errors_of_its_threshold_is_too_close_to_call(results
     thresholds = green.mean() + standard_error(green) * np.array([-2.1, -1.9, 1.9, 2.1])
     expected = ["meets", "too close", "too close", "fails"]
     for threshold, verdict in zip(thresholds, expected, strict=True):
-        table = ff.objectives_table(results, [OBJECTIVES[0] | {"at_least": threshold}])
+        table = ff.objectives_table(results, objectives=[OBJECTIVES[0] | {"at_least": threshold}])
         assert verdicts(table).query("procedure == 'middle'")["verdict"].iloc[0] == verdict
 
 
 def test_no_failure_in_a_few_replicates_does_not_show_that_a_small_risk_is_met(results):
-    table = ff.objectives_table(results, [{"metric": "LRP", "at_most": 0.05}, {"metric": "LRP", "at_most": 0.3}])
+    table = ff.objectives_table(
+        results, objectives=[{"metric": "LRP", "at_most": 0.05}, {"metric": "LRP", "at_most": 0.3}]
+    )
     rows = table.query("scenario == 'usual' and procedure == 'low'")
     assert list(rows["value"]) == [0, 0]
     assert list(rows["too_close"]) == [True, False]
@@ -112,14 +114,14 @@ def test_one_failure_in_the_reference_set_does_not_pass_where_none_is_too_close(
     worse = results.copy(deep=True)
     worse["ssb_ratio"].loc[{"scenario": "poor", "procedure": "low", "replicate": 0}] = 0.1
     for each, risk in ((results, 0), (worse, 0.25 / REPLICATES)):
-        table = ff.objectives_table(each, [{"metric": "LRP", "at_most": 0.05}])
+        table = ff.objectives_table(each, objectives=[{"metric": "LRP", "at_most": 0.05}])
         row = table.query("scenario == 'reference set' and procedure == 'low'").squeeze()
         assert row["value"] == pytest.approx(risk)
         assert row["too_close"]
 
 
 def test_a_metric_that_is_undefined_is_neither_met_nor_missed(results):
-    table = ff.objectives_table(results, [ff.Objective(metric="Clon", at_least=1)])
+    table = ff.objectives_table(results, objectives=[ff.Objective(metric="Clon", at_least=1)])
     assert set(table["met"]) == {None}
     assert set(verdicts(table)["verdict"]) == {"undefined"}
 

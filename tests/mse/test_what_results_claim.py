@@ -68,7 +68,7 @@ def test_a_scenario_may_alter_the_reference_points_alone():
 @frozen(kw_only=True)
 class Quarterly(ff.AgeStructuredModel):
     def projection_basis(self, stock):
-        return attrs.evolve(super().projection_basis(stock), assessment_steps=4)
+        return attrs.evolve(super().projection_basis(stock), steps_a_year=4)
 
 
 def quarterly(**changes):

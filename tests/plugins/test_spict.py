@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 import builders
 import fishframe as ff
 import spict_data as made
+from fishframe.sources.fitted.model import FitModel
 from fishframe_hcr import ConstantCatch, ConstantEffort, HockeyStick
 from fishframe_spict import BiomassDynamic, Spict
 
@@ -147,7 +148,7 @@ def test_the_folder_is_a_source_for_kobe(stored):
 
 def test_the_folder_starts_a_study(stored, tmp_path):
     study = ff.load_study(ff.new_study(tmp_path / "mine.toml", source=stored[0]))
-    assert isinstance(study.operating_model, ff.FitModel)
+    assert isinstance(study.operating_model, FitModel)
 
 
 def test_the_folder_is_projected_with_the_fits_own_dynamics(stored):

@@ -59,7 +59,7 @@ def test_a_fleets_lengths_follow_that_years_growth_and_its_selectivity_by_sex(tm
     biology = biology.past.get(year, biology)
     assert_allclose(biology.length[1, 0], mean_length(1, 2, year)[biology.ages[0] :])
     selectivity = simulation.conditioned.engine.fishery.metiers[0].selectivity
-    selected = ff.length_shares(biology, [0], lambda lengths: selectivity.at_length(biology, lengths))
+    selected = ff.length_shares(biology, [0], selected=lambda lengths: selectivity.at_length(biology, lengths))
     for sex, knife_edge in ((1, 40), (2, 30)):
         mean = mean_length(sex, 1, year)[biology.ages[0] :]
         assert_allclose(selected[0, sex - 1, :, 0], stats.norm.sf(knife_edge, mean, 0.1 * mean), atol=1e-9)

@@ -22,13 +22,15 @@ def test_every_fish_is_in_one_bin_and_a_flat_curve_changes_nothing(bins, cv):
     shares = ff.length_shares(biology(cv), bins)
     assert (shares >= 0).all()
     assert_allclose(shares.sum(axis=-1), 1)
-    assert_allclose(ff.length_shares(biology(cv), bins, lambda lengths: 0.5 + 0 * lengths), shares / 2, atol=1e-12)
+    assert_allclose(
+        ff.length_shares(biology(cv), bins, selected=lambda lengths: 0.5 + 0 * lengths), shares / 2, atol=1e-12
+    )
 
 
 @given(st.floats(0.02, 0.2))
 def test_the_lengths_have_the_stated_mean_and_spread(cv):
-    mean = ff.length_shares(biology(cv), [0], lambda lengths: lengths)[0, 0, :, 0]
-    square = ff.length_shares(biology(cv), [0], np.square)[0, 0, :, 0]
+    mean = ff.length_shares(biology(cv), [0], selected=lambda lengths: lengths)[0, 0, :, 0]
+    square = ff.length_shares(biology(cv), [0], selected=np.square)[0, 0, :, 0]
     assert_allclose(mean, LENGTHS, rtol=1e-5)
     assert_allclose(np.sqrt(square - mean**2), cv * LENGTHS, rtol=0.01)
 
@@ -36,7 +38,9 @@ def test_the_lengths_have_the_stated_mean_and_spread(cv):
 def test_without_spread_a_fish_at_a_bins_start_is_in_that_bin_and_a_curve_is_read_at_its_length():
     assert ff.length_shares(biology(None), [0, 30])[0, 0, :, 1].tolist() == [0, 0, 1, 1, 1, 1]
     for no_spread in (None, 0.0):
-        assert_allclose(ff.length_shares(biology(no_spread), [0], np.sqrt)[0, 0, :, 0], np.sqrt(LENGTHS), rtol=1e-7)
+        assert_allclose(
+            ff.length_shares(biology(no_spread), [0], selected=np.sqrt)[0, 0, :, 0], np.sqrt(LENGTHS), rtol=1e-7
+        )
 
 
 def test_a_spread_without_lengths_is_refused():

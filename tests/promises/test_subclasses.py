@@ -25,6 +25,7 @@ import spict_data
 import ss3_model
 import vpa_data
 from fishframe.io.study_file import format_study
+from fishframe.sources.fitted.model import FitModel
 from fishframe_iotc import BigeyeModel, BigeyeRule
 from fishframe_spict import IcesSpictRule, Spict
 from fishframe_tuna import Bluefin, TropicalTuna
@@ -279,7 +280,7 @@ def studies(inputs):
         "grid": study_of(small_model(stocks={"cod": grid})),
         "life history": study_of(first),
         "assessment": study_of(ff.AssessmentModel(sources={"cod": inputs / "run"})),
-        "fitted": study_of(ff.FitModel(source=inputs / "jabba")),
+        "fitted": study_of(FitModel(source=inputs / "jabba")),
         "biomass": study_of(spict.operating_model),
         "fitted vpa": study_of(vpa.operating_model),
         "tropical tuna": study_of(TropicalTuna(), hcr.ConstantEffort(effort=0.8)),

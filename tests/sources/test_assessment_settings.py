@@ -92,7 +92,7 @@ def test_a_guess_that_steps_are_quarters_is_a_warning_which_a_setting_settles(tm
     for steps in (1, 4):
         model = model_of(run, steps_a_year=steps)
         assert not model.outline().warnings
-        assert model.projection_basis("cod").assessment_steps == steps
+        assert model.projection_basis("cod").steps_a_year == steps
     last_catch = model_of(run, steps_a_year=1).projection_basis("cod").last_catch
     assert last_catch == pytest.approx(Stock().history()[END][2].sum())
 

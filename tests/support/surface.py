@@ -31,6 +31,8 @@ UNRELEASED = Path(__file__).parents[1] / "promises" / "unreleased.json"
 PLUGINS = sorted(path.parent.name for path in (Path(__file__).parents[2] / "plugins").glob("*/__init__.py"))
 CORRECTED_DEFAULTS = {("fishframe_vpa.Vpa()", "more_ages=0"): "more_ages=200"}
 """Released defaults that gave a wrong result, and their corrections. The upgrade page must describe each one."""
+MADE_BY_FISHFRAME = {"AdviceResult", "AreaSimulation", "RObject", "YearOfFish"}
+"""Users are given these and never build one, so their constructors are private."""
 
 
 def _default(value):
@@ -62,7 +64,7 @@ def _of_class(name, cls):
     yield f"{name} is", [base.__name__ for base in public if base.__module__ != "abc" and base is not object]
     yield f"{name} has", sorted(members.keys() - fields)
     yield f"{name} requires", sorted(getattr(cls, "__abstractmethods__", ()))
-    if fields or "__init__" in vars(cls):
+    if (fields or "__init__" in vars(cls)) and cls.__name__ not in MADE_BY_FISHFRAME:
         yield f"{name}()", _parameters(cls)
     inherited = {key for base in public for key in dir(base)}
     for key in sorted(members.keys() - inherited):

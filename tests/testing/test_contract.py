@@ -19,6 +19,7 @@ import ss3_model
 import vpa_data
 from fishframe import testing
 from fishframe.registry.discovery import entries
+from fishframe.sources.fitted.model import FitModel
 from fishframe.testing import check_component, fixtures
 from fishframe_hcr import ConstantCatch
 from fishframe_iotc import BigeyeModel
@@ -40,7 +41,7 @@ def ss3_run(folder):
 
 def fitted_model(folder):
     jabba_fit.write(folder / "jabba.rdata")
-    return ff.FitModel(source=folder / "jabba.rdata")
+    return FitModel(source=folder / "jabba.rdata")
 
 
 SIZE = {"ssb0": 1e4, "sigma": 0.3}
@@ -420,7 +421,7 @@ def outline_with_text_for_a_variable(self):
         ({"for_projection": changes_stock}, "must give a model with the same stocks"),
         (basis_of(status_uncertainty=True), "ignores status_uncertainty=False"),
         ({"projection_basis": lambda self, stock: {}}, "returned dict, but must return ProjectionBasis"),
-        (basis_of(assessment_steps=0.25), "assessment_steps .* must be a whole number"),
+        (basis_of(steps_a_year=0.25), "steps_a_year .* must be a whole number"),
         (basis_of(end_year=2005), "end_year .* is 2005, but history is 2000 to 2001"),
         (basis_of(last_catch=np.nan), "last_catch .* must be finite"),
         (basis_of(run_weights={"low": -1}), "the weight of low .* at least 0"),

@@ -45,7 +45,7 @@ def prepare(source: Source, request: ProjectionRequest) -> Projection:
     assessed_years = range(outline.history.start, min(end_years, default=outline.history[-1]) + 1)
     if to_project.study is None:
         request = _with_recent_years_in_new_steps(request)
-    model = as_requested(model, request, outline.stocks, assessed_years, basis.assessment_steps)
+    model = as_requested(model, request, outline.stocks, assessed_years, basis.steps_a_year)
     study = attrs.evolve(study, operating_model=model)
 
     last_catch = _last_catch(study, outline, stock, basis)
@@ -151,10 +151,10 @@ def _on_changes_of_indices(outline: Outline) -> list[str]:
 
 
 def _on_steps(basis: ProjectionBasis) -> list[str]:
-    if basis.assessment_steps == 1:
+    if basis.steps_a_year == 1:
         return []
     return [
-        f"The run has {basis.assessment_steps} steps to a year, and calls each step a year. Years, horizons and "
+        f"The run has {basis.steps_a_year} steps to a year, and calls each step a year. Years, horizons and "
         "windows count those steps, and a catch is that of one step."
     ]
 

@@ -61,7 +61,7 @@ class Projection:
 
     @property
     def default_years(self) -> int:
-        return _DEFAULT_YEARS * self.basis.assessment_steps
+        return _DEFAULT_YEARS * self.basis.steps_a_year
 
     @property
     def has_other_stocks(self) -> bool:
@@ -131,7 +131,7 @@ class Projection:
         _, catches = record["fleet_catch"]  # [fleet, stock, replicate, year]
         if self.basis.tac_on == "landings" and "fleet_landings" in record:
             _, catches = record["fleet_landings"]
-        last_year = slice(-self.basis.assessment_steps, None)
+        last_year = slice(-self.basis.steps_a_year, None)
         by_fleet_and_run = catches[:, stock, :, last_year].sum(axis=2)
         by_fleet = by_fleet_and_run[:, 0]
         if is_grid:

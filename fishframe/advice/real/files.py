@@ -18,7 +18,7 @@ from fishframe.components.values.real_data import RealData
 from fishframe.tables.find import find_table, only_table_in
 from fishframe.tables.headings import plain
 from fishframe.tables.inputs.account import current_account, record_input, warn_of_input
-from fishframe.tables.long_table import LongTable
+from fishframe.tables.long_table import OpenTable
 
 SERIES_TABLE = "data"
 CATCH_AT_AGE = "catch_at_age"
@@ -78,7 +78,7 @@ class DataFiles(RealData):
         self.last_year = last_year
 
     def has_table(self, name: str) -> bool:
-        return self.path.is_dir() and LongTable.exists(self.path / f"{name}.csv")
+        return self.path.is_dir() and OpenTable.exists(self.path / f"{name}.csv")
 
     def table(self, name: str, columns: Sequence[str], *, optional: Sequence[str] = ()) -> pd.DataFrame:
         table = self._open(name, columns)
@@ -142,14 +142,14 @@ class DataFiles(RealData):
         counts[:, positions] = np.maximum(numbers[is_sampled], 0)
         return years[is_sampled], classes, counts
 
-    def _open(self, name: str, columns: Sequence[str], keys: Sequence[str] = ()) -> LongTable:
+    def _open(self, name: str, columns: Sequence[str], keys: Sequence[str] = ()) -> OpenTable:
         if not self.path.is_dir():
             raise InputError(
                 f"is one table, but the procedure also reads {name}.csv, with the columns {', '.join(columns)}. "
                 f"Give a folder that holds that file, and this one as {SERIES_TABLE}.csv.",
                 source=str(self.path),
             )
-        return LongTable(self.path / f"{name}.csv", columns, keys=keys)
+        return OpenTable(self.path / f"{name}.csv", columns, keys=keys)
 
 
 def _series_in(path: Path, needed: Collection[str], known: Collection[str], keeps_zeros: bool) -> YearlySeries:
@@ -164,7 +164,7 @@ def _series_in(path: Path, needed: Collection[str], known: Collection[str], keep
     return read_table(table, needed, known, keeps_zeros=keeps_zeros)
 
 
-def _require_no_total_beside_parts(file: str, table: LongTable, year_of_row: np.ndarray) -> None:
+def _require_no_total_beside_parts(file: str, table: OpenTable, year_of_row: np.ndarray) -> None:
     for column in filter(table.has, _CATEGORY_COLUMNS):
         is_total = np.array([plain(cell) in _WHOLE_CATCH for cell in table.cells_under(column)])
         if years := np.intersect1d(year_of_row[is_total], year_of_row[~is_total]).tolist():

@@ -25,7 +25,7 @@ from fishframe.mse.results.checks import checks
 def by_projection(
     projection: Projection, request: ProjectionRequest, question: StrategyQuestion, progress: bool
 ) -> Findings:
-    question = attrs.evolve(question, steps_a_year=projection.basis.assessment_steps)
+    question = attrs.evolve(question, steps_a_year=projection.basis.steps_a_year)
     _require_horizons_after_agreed_years(projection, question)
     if any(target.biomass == "ssb0" for target in question.targets):
         projection.require_unfished_ssb()

@@ -132,7 +132,7 @@ class Projector:
         in_year = self._of_stock.isel(procedure=0, year=horizon - 1, drop=True)
         if biomass == "ssb_f0":
             return in_year["ssb_f0"]
-        if self.projection.outline.changes.move_reference_points:
+        if self.projection.outline.changes.shift_reference_points:
             return in_year["ssb"] / in_year["ssb_ratio"]
         return in_year.get("ssb_msy")
 

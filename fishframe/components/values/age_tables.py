@@ -80,7 +80,7 @@ class AgeTables(Printed):
         """What all the fleets together would take under this TAC."""
         return np.asarray(divide(tac, np.broadcast_to(self.tac_share, np.shape(tac))) + self.outside_tac)
 
-    def last(self, years: int) -> "AgeTables":
+    def recent(self, years: int) -> "AgeTables":
         """The tables of the last `years` years. `recruits` stays whole."""
         require_years(years, len(self.years))
         tables = {name: getattr(self, name)[-years:] for name in TABLES if getattr(self, name) is not None}

@@ -70,7 +70,7 @@ class Change:
             return self.from_year + len(self.values) - 1
         return self.to_year
 
-    def factors(self, years: Sequence[int], steps_a_year: int = 1) -> Array:
+    def factors(self, years: Sequence[int], *, steps_a_year: int = 1) -> Array:
         """The multiplier in each of the model's years, of which `steps_a_year` make a calendar year."""
         elapsed = np.asarray(years, dtype=int) - self.from_year
         is_changed = elapsed >= 0
@@ -84,17 +84,6 @@ class Change:
         else:
             factors[is_changed] = self.multiplier
         return factors
-
-    def applies_to(self, of: str, stock: str | None, fleet: str | None = None, index: str | None = None) -> bool:
-        """Whether it changes this quantity of a stock, of a fleet's fishing on it, or of one of its indices."""
-        if of == "selectivity" and index != self.index:
-            return False
-        return (
-            self.of == of
-            and self.stock in (None, stock)
-            and self.fleet in (None, fleet)
-            and self.index in (None, index)
-        )
 
     def _check_size(self) -> None:
         given = [self.multiplier is not None, self.trend is not None, bool(self.values)]
@@ -128,6 +117,18 @@ class Change:
             raise InputError("must be two ages in order, the youngest and the oldest that change.", "ages")
 
 
+def applies_to(change: Change, of: str, stock: str | None, fleet: str | None = None, index: str | None = None) -> bool:
+    """Whether it changes this quantity of a stock, of a fleet's fishing on it, or of one of its indices."""
+    if of == "selectivity" and index != change.index:
+        return False
+    return (
+        change.of == of
+        and change.stock in (None, stock)
+        and change.fleet in (None, fleet)
+        and change.index in (None, index)
+    )
+
+
 @frozen(kw_only=True)
 class FutureChanges(Printed):
     """The changes that an operating model was given, and what it can do with them. Its `Outline` holds them.
@@ -148,7 +149,7 @@ class FutureChanges(Printed):
         Each stock's ages, if the model can narrow a change to some of them.
     steps_a_year
         How many of the model's "years" make a calendar year. A trend is by calendar year.
-    move_reference_points
+    shift_reference_points
         Whether the model's reference points follow the changes, and do not stay as they were in history.
 
     Examples
@@ -164,7 +165,7 @@ class FutureChanges(Printed):
     fleets: Mapping[str, Sequence[str]] = field(factory=dict)
     ages: Mapping[str, Sequence[int]] = field(factory=dict)
     steps_a_year: int = 1
-    move_reference_points: bool = False
+    shift_reference_points: bool = False
 
     def factors(
         self, of: str, years: Sequence[int], *, stock: str, fleet: str | None = None, index: str | None = None
@@ -172,8 +173,8 @@ class FutureChanges(Printed):
         """By year, the product of the changes of this quantity. It is exactly 1 in a year that none of them covers."""
         factors = np.ones(len(years))
         for change in self.listed:
-            if change.applies_to(of, stock, fleet, index):
-                factors *= change.factors(years, self.steps_a_year)
+            if applies_to(change, of, stock, fleet, index):
+                factors *= change.factors(years, steps_a_year=self.steps_a_year)
         return factors
 
 
@@ -217,7 +218,7 @@ def _require_index(change: Change, history: range, stocks: Sequence[str], indice
         # Where management areas are not the stocks, an index names an area.
         known = dict.fromkeys([*stocks, *(index.stock for index in indices.values())])
         require_known("stock", [change.stock], known, "stock")
-    chosen = [index for name, index in indices.items() if change.applies_to(change.of, index.stock, index=name)]
+    chosen = [index for name, index in indices.items() if applies_to(change, change.of, index.stock, index=name)]
     if not chosen:
         which = "no index" if change.index is None else f'no index "{change.index}"'
         raise InputError(f"{change.stock} has {which}.", "stock")

@@ -25,7 +25,7 @@ _REACH = 6
 _LEAST_SD = 1e-9
 
 
-def length_shares(biology: Biology, starts: ArrayLike, selected: AtLength | None = None) -> Array:
+def length_shares(biology: Biology, starts: ArrayLike, *, selected: AtLength | None = None) -> Array:
     """The share of the fish of each age that is in each length bin, in the middle of the season.
 
     Parameters
@@ -63,7 +63,7 @@ def length_shares(biology: Biology, starts: ArrayLike, selected: AtLength | None
 
 def mean_over_lengths(biology: Biology, values: AtLength) -> Array:
     """The mean of a function of length over the fish of each age, [season, morph, age]."""
-    return length_shares(biology, [0.0], values)[..., 0]
+    return length_shares(biology, [0.0], selected=values)[..., 0]
 
 
 def mean_and_sd(biology: Biology) -> tuple[Array, Array]:

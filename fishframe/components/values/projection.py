@@ -67,7 +67,7 @@ class ProjectionBasis(Printed):
     exempt_fleets
         The fleets that are outside the advice already. It is None for a model without fleets. A model with fleets
         must record fleet_catch, and take the options `exempt_fleets` and `future_recruitment`.
-    assessment_steps
+    steps_a_year
         How many of the model's "years" make a calendar year. It is 4 where they are quarters.
     end_year
         The last year that was assessed, if history goes on beyond it.
@@ -94,7 +94,7 @@ class ProjectionBasis(Printed):
     status_uncertainty: bool | None = None
     draws: str | None = None
     exempt_fleets: Mapping[str, str] | None = None
-    assessment_steps: int = 1
+    steps_a_year: int = 1
     end_year: int | None = None
     last_catch: float | None = None
     stock_basis: str = "SSB/SSBmsy"

@@ -31,7 +31,7 @@ _ABOUT = ("first_year", "last_year", "at_least", "at_most", "role", "view")
 
 
 def objectives_table(
-    results: xr.Dataset, objectives: Sequence[Objective | Mapping[str, Any]] | None = None
+    results: xr.Dataset, *, objectives: Sequence[Objective | Mapping[str, Any]] | None = None
 ) -> pd.DataFrame:
     """The rows of objectives.csv: whether each procedure meets each objective, in each scenario.
 

@@ -108,7 +108,7 @@ def _compute_one_by_one(metrics: Mapping[int, Metric], results: xr.Dataset, scen
             out[procedure, :, position] = metric.compute(selected).transpose("stock", "replicate")
 
 
-def metrics_table(results: xr.Dataset, years: Sequence[int] | None = None) -> pd.DataFrame:
+def metrics_table(results: xr.Dataset, *, years: Sequence[int] | None = None) -> pd.DataFrame:
     """The rows of metrics.csv: mean, median, 5% and 95% points over replicates, and the mean's Monte Carlo error.
 
     A metric that is undefined in any replicate is NaN, and so is the error of a single replicate. Where management

@@ -63,7 +63,7 @@ def reference_set_table(results: xr.Dataset) -> pd.DataFrame:
 
 
 def differences_table(
-    results: xr.Dataset, against: str | None = None, *, years: Sequence[int] | None = None
+    results: xr.Dataset, *, against: str | None = None, years: Sequence[int] | None = None
 ) -> pd.DataFrame:
     """How far each procedure's metrics are from those of one procedure.
 

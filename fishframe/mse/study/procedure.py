@@ -90,7 +90,7 @@ class Sweep:
 class Procedure(Printed):
     """Data in, advice out. Each part is one for all stocks, or a dict by stock in which "default" covers the rest."""
 
-    named_kind: ClassVar[str] = "procedure"
+    _named_kind: ClassVar[str] = "procedure"
     """A `type` among its settings names a built-in procedure, which the others then change."""
 
     description: str = setting("", "A sentence for the report")

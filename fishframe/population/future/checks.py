@@ -57,7 +57,7 @@ def future_changes(built: BuiltModel, future: FutureSettings, steps_a_year: int)
         fleets={name: tuple(fleet.stocks) for name, fleet in built.settings.fleets.items()},
         ages={stock: grid[0].ages for stock, grid in built.models.items()},
         steps_a_year=steps_a_year,
-        move_reference_points=future.shift_reference_points,
+        shift_reference_points=future.shift_reference_points,
     )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from attrs import frozen
 
 from fishframe.base.arrays import Array
-from fishframe.components.values.changes import Change, FutureChanges
+from fishframe.components.values.changes import Change, FutureChanges, applies_to
 from fishframe.population.engine.stock_arrays import Population
 
 OF_TABLES = ("natural_mortality", "growth", "maturity", "selectivity")
@@ -30,7 +30,7 @@ class Multipliers:
         """The multiplier of a quantity that has no ages."""
         product = 1.0
         for change, factor in self.in_force:
-            if change.applies_to(quantity, stock, fleet):
+            if applies_to(change, quantity, stock, fleet):
                 product *= factor
         return product
 
@@ -41,7 +41,7 @@ class Multipliers:
         product = None
         ages = np.asarray(population.structure.ages)[:, None]
         for change, factor in self.in_force:
-            if change.applies_to(quantity, population.name, fleet, index):
+            if applies_to(change, quantity, population.name, fleet, index):
                 youngest, oldest = change.ages or (0, np.inf)
                 by_age = np.where((youngest <= ages) & (ages <= oldest), factor, 1.0)
                 product = by_age if product is None else product * by_age
@@ -52,7 +52,7 @@ def multipliers_by_year(changes: FutureChanges, years: Sequence[int]) -> dict[in
     """It leaves out the years in which nothing is changed."""
     in_force: dict[int, list[tuple[Change, float]]] = {}
     for change in changes.listed:
-        for year, factor in zip(years, change.factors(years, changes.steps_a_year).tolist(), strict=True):
+        for year, factor in zip(years, change.factors(years, steps_a_year=changes.steps_a_year).tolist(), strict=True):
             if factor != 1:
                 in_force.setdefault(year, []).append((change, factor))
     return {year: Multipliers(tuple(pairs)) for year, pairs in in_force.items()}

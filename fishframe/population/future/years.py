@@ -31,7 +31,7 @@ class Future:
         projected = range(first_year, first_year + years)
         self._multipliers = multipliers_by_year(changes, projected)
         self._schedule_years = _schedule_years(built.all_models, projected)
-        self._moves_reference_points = changes.move_reference_points
+        self._moves_reference_points = changes.shift_reference_points
         self._maker = EngineMaker(built, conditioned.drawn_models)
         self._msy_by_conditions: dict[Conditions, Msy] = {}
 

@@ -92,7 +92,7 @@ def _key(biology: Biology, starts: Array, at_length: Callable[[Array], Array | N
     """[season, morph, age, bin]. An age of which no length is selected keeps the `unselected` shares."""
     if at_length(starts) is None:
         return unselected
-    selected = length_shares(biology, starts, lambda lengths: np.asarray(at_length(lengths)))
+    selected = length_shares(biology, starts, selected=lambda lengths: np.asarray(at_length(lengths)))
     return divide(selected, selected.sum(axis=-1, keepdims=True), unselected)
 
 

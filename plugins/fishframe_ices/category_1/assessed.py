@@ -95,7 +95,7 @@ def _read_assessment(path: Path, data: RealData, *, uses_next_recruits: bool) ->
     except InputError as error:
         raise InputError(f"{error.cause} {_NEEDED}", source=str(path)) from None
     basis = model.projection_basis("stock")
-    if basis.assessment_steps > 1:
+    if basis.steps_a_year > 1:
         raise InputError("counts in steps that are shorter than a year, but the forecast is by year.", source=str(path))
     last_year = outline.history[-1]
     if len(basis.run_weights) > 1:

@@ -92,7 +92,7 @@ def first_year_of(tables: AgeTables, selectivity: Array, recruits: Array, tac_on
 
 def last_ssb_of(tables: AgeTables) -> Array:
     """SSB in the last year of data."""
-    last = tables.last(1)
+    last = tables.recent(1)
     before_spawning = _mean(last, "f_before_spawning") * last.f[0]
     before_spawning += _mean(last, "m_before_spawning") * last.natural_mortality[0]
     return np.asarray((last.numbers[0] * np.exp(-before_spawning) * _mean(last, "maturity") * last.weight[0]).sum(0))

@@ -156,7 +156,7 @@ class Category1(Settings):
             fbar = fbar_of(tables, self.fbar_ages)
             selectivity = selectivity_of(at_age, tables, selectivity_years, fbar)
             f = fbar(tables.f[-1])
-        year = first_year_of(tables.last(self.mean_years), selectivity, self._recruits(tables), self._tac_on(tables))
+        year = first_year_of(tables.recent(self.mean_years), selectivity, self._recruits(tables), self._tac_on(tables))
 
         intermediate_years = range(int(tables.years[-1]) + 1, view.year)
         self._require_assumption_for(intermediate_years, tables)
@@ -182,7 +182,7 @@ class Category1(Settings):
         return self.tac_on or tables.tac_on or "catch"
 
     def _require_assumption_for(self, intermediate_years: range, tables: AgeTables) -> None:
-        given = self.intermediate_settings()
+        given = self._intermediate_settings()
         if given and not intermediate_years:
             raise InputError("has no effect, since no year lies between the data and the advice.", f"rule.{given[0]}")
         if tables.f_is_selectivity and intermediate_years and not given:

@@ -64,13 +64,13 @@ class Settings(HCR):
             raise InputError("must be the first and the last age, such as [2, 6].", "fbar_ages")
         if self.blim is not None and self.blim > self.btrigger:
             raise InputError(f"is {self.blim:g}, but must be at most btrigger, {self.btrigger:g}.", "blim")
-        given = self.intermediate_settings()
+        given = self._intermediate_settings()
         if len(given) > 1:
             raise InputError(f"cannot go with {given[0]}. Give only one of them.", given[1])
         if self.recruitment is not None and (self.recruit_years != 10 or self.recruit_years_left_out):
             raise InputError("replaces the mean of past recruits. Leave out the settings for that mean.", "recruitment")
 
-    def intermediate_settings(self) -> list[str]:
+    def _intermediate_settings(self) -> list[str]:
         """The settings that were given for the intermediate years."""
         is_given = {
             "intermediate": self.intermediate != "f",

@@ -72,7 +72,7 @@ def with_warning_of_moved_points(outline: Outline, scenario: str | None) -> Outl
 
 def _moves_reference_points(changes: FutureChanges) -> bool:
     bear_on_them = (change.of not in _WITHOUT_REFERENCE_POINTS and not change.index for change in changes.listed)
-    return changes.move_reference_points and any(bear_on_them)
+    return changes.shift_reference_points and any(bear_on_them)
 
 
 def _require_followed(model: OperatingModel, changes: FutureChanges, steps_a_year: int) -> None:
@@ -96,7 +96,7 @@ def _require_in_projection(change: Change, projected: range, steps_a_year: int) 
             raise InputError(f"run to {change.last_year}, but {extent}. Project for longer, or give fewer.", "values")
         raise InputError(f"is {change.last_year}, but {extent}. Leave it out to go on to the end.", "to_year")
     if change.trend is not None:
-        (factor,) = change.factors([change.last_year or projected[-1]], steps_a_year)
+        (factor,) = change.factors([change.last_year or projected[-1]], steps_a_year=steps_a_year)
         if not 1 / LARGEST_FACTOR <= factor <= LARGEST_FACTOR:
             cause = f"compounds to a multiplier of {factor:.3g}. It is a share a year, so write 0.01 for a rise of 1%."
             raise InputError(cause, "trend")
@@ -114,7 +114,7 @@ def _sentence(change: Change, projected: range, steps_a_year: int) -> str:
     if change.values:
         size = f"is multiplied, year by year, by {', '.join(f'{value:g}' for value in change.values)}"
     elif change.trend is not None:
-        (factor,) = change.factors([last_year], steps_a_year)
+        (factor,) = change.factors([last_year], steps_a_year=steps_a_year)
         direction = "rises" if change.trend >= 0 else "falls"
         size = f"{direction} by {100 * abs(change.trend):g}% a year, to {factor:.3g} times its value in {last_year}"
     else:

@@ -15,7 +15,7 @@ _YEARS = "years"
 def steps_a_year(model: OperatingModel, outline: Outline) -> int:
     """How many of the model's steps make a calendar year. All its stocks have the same steps."""
     with suppress(InputError):  # A model may refuse to be projected, and still serve a study.
-        return model.projection_basis(outline.stocks[0]).assessment_steps
+        return model.projection_basis(outline.stocks[0]).steps_a_year
     return 1
 
 

@@ -54,5 +54,5 @@ def _in_bins(curves: Sequence[Selectivity], model: Biology, starts: Sequence[flo
                 share = share * np.asarray(at_length, dtype=float)
         return share
 
-    numbers = length_shares(model, starts, passing)
-    return Shares(numbers, length_shares(model, starts, lambda lengths: passing(lengths) * lengths**3))
+    numbers = length_shares(model, starts, selected=passing)
+    return Shares(numbers, length_shares(model, starts, selected=lambda lengths: passing(lengths) * lengths**3))
