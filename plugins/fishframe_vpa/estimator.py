@@ -105,7 +105,7 @@ class Vpa(Settings):
             f01=f01,
             f=(tables.f[-1] * is_reference_age).sum(axis=0) / reference_age_count,
             last_ssb=np.array([fit.cohorts.last_ssb for fit in fits]),
-            at_age=tables.last,
+            at_age=tables.recent,
             f_measure=ReferenceAges(ages=observations.ages, chosen=is_reference_age),
             selectivity=selectivity,
             index_selectivity=dict(zip(self.indices, index_selectivity, strict=True)),

@@ -48,7 +48,7 @@ class VpaOfFiles(EstimationModel):
         tables = age_tables(self.settings, last_year, problem.ages, [cohorts], problem.schedules)
         return Estimate(
             last_ssb=np.array([cohorts.last_ssb]),
-            at_age=tables.last,
+            at_age=tables.recent,
             on_bound=optimum.converged and bool(model.on_bound(optimum.x).any()),
             doubtful=is_doubtful(model, optimum),
             failed=not optimum.converged,

@@ -62,7 +62,7 @@ class _TableOfAges(EstimationModel):
         return {"catch", "indices", "samples"}
 
     def estimate(self, observations: Observations, year: int, previous: Estimate | None) -> Estimate:
-        return Estimate(at_age=evolve(self.stock, years=observations.years[-1:]).last)
+        return Estimate(at_age=evolve(self.stock, years=observations.years[-1:]).recent)
 
 
 @frozen(kw_only=True, eq=False)
