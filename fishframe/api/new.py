@@ -1,4 +1,4 @@
-"""The functions behind `new study` and `new plugin`."""
+"""The functions behind `new study`, `new plugin` and `new example`."""
 
 import tomllib
 from importlib.resources import files
@@ -71,4 +71,38 @@ def new_plugin(folder: str | Path) -> Path:
     from fishframe.io.plugin_package import write_plugin
 
     write_plugin(Path(folder))
+    return Path(folder)
+
+
+def new_example(folder: str | Path) -> Path:
+    """Write the made-up inputs that the manual's examples use.
+
+    They include assessments of several programs, catches and indices, tables at age, and lengths. The file README.txt
+    lists them. None of them describes a real stock.
+
+    Parameters
+    ----------
+    folder : str or Path
+        The folder to write into. It is made if it does not exist.
+
+    Returns
+    -------
+    Path
+        The folder.
+
+    Raises
+    ------
+    InputError
+        If the folder already holds a file or a folder with the name of an input. Nothing is written then.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> folder = ff.new_example("practice")
+    >>> ff.kobe(folder / "my-run").year.item()
+    2020
+    """
+    from fishframe.io.example_inputs import write_example
+
+    write_example(Path(folder))
     return Path(folder)

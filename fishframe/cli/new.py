@@ -40,3 +40,16 @@ def plugin(
         common.print_json({"out": str(path)})
     else:
         print(f'Wrote {path}. In that folder:\n  pip install -e ".[test]"\n  pytest\n  fishframe run study.toml')
+
+
+@app.command()
+def example(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write into.")],
+    as_json: common.Json = False,
+) -> None:
+    """Write the made-up inputs that the manual's examples use. No file of yours is overwritten."""
+    path = fishframe.new_example(folder)
+    if as_json:
+        common.print_json({"out": str(path)})
+    else:
+        print(f"Wrote made-up inputs to {path}. README.txt lists them. In that folder, try:\n  fishframe kobe my-run")

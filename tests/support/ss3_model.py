@@ -84,8 +84,8 @@ class Stock:
 
 
 @cache
-def _simulated(most_effort=2, forecast_recruits=1.0, **settings):
-    stock = Stock(**settings)
+def _simulated(most_effort=2, forecast_recruits=1.0, stock_class=Stock, **settings):
+    stock = stock_class(**settings)
     bounds = (0, most_effort / stock.step)
     best = minimize_scalar(lambda effort: -stock.steady(effort)[2], bounds=bounds, method="bounded").x
     return stock, stock.history(forecast_recruits), stock.steady(best)[1:]
