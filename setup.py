@@ -41,7 +41,7 @@ roots = {name: f"{root}/{name}" for root in ("plugins", "cython_ext") for name i
 setup(
     packages=[*find_packages(include=["fishframe", "fishframe.*"]), *find_packages("plugins"), "fishframe_kernels"],
     package_dir={"fishframe": "fishframe", **roots},
-    package_data={"": ["py.typed", "*.pyi", "*.toml", "*.csv", "tables/*.csv", "templates/*"]},
+    package_data={"": ["py.typed", "*.pyi", "*.toml", "*.csv", "*.zip", "tables/*.csv", "templates/*"]},
     ext_modules=cythonize(
         [Extension(f"fishframe_kernels.{name}", [f"{KERNELS}/{name}.pyx"]) for name in modules],
         build_dir="build/cython",

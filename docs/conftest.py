@@ -2,7 +2,6 @@
 
 import contextlib
 import re
-import runpy
 import shlex
 import tomllib
 from pathlib import Path
@@ -15,32 +14,10 @@ import fishframe as ff
 from fishframe.cli import main
 
 
-def write_inputs():
-    """Write the made-up inputs that the examples name, in the current folder."""
-    tests = Path(__file__).parent.parent / "tests" / "support"
-    runpy.run_path(str(tests / "spict_data.py"))["write_table"](Path("my-data.csv"))
-    runpy.run_path(str(tests / "vpa_data.py"))["write_tables"](Path("my-tables"), noise=0.1, indices=6)
-    runpy.run_path(str(tests / "ices_tables.py"))["write_tables"](Path("my-stock"))
-    runpy.run_path(str(tests / "mfcl_model.py"))["write_run"](Path("my-tuna"))
-    write_model = runpy.run_path(str(tests / "ss3_model.py"))["write_model"]
-    write_model(Path("my-run"))
-    write_model(Path("other-run"), m=0.2)
-
-
-def write_r_files():
-    """These modules are on pytest's path, which the script that draws the pictures lacks."""
-    import jabba_fit
-    import r_writer
-
-    jabba_fit.write(Path("my-jabba", "cod_base_jabba.rdata"))
-    r_writer.save(Path("my-fits.RData"), fits={"low": jabba_fit.make(), "high": jabba_fit.make(seed=2, k=14_000)})
-
-
 @pytest.fixture(scope="module")
 def scratch(tmp_path_factory):
     with contextlib.chdir(tmp_path_factory.mktemp("manual")):
-        write_inputs()
-        write_r_files()
+        ff.new_example(".")
         yield
 
 

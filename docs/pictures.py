@@ -1,7 +1,6 @@
 """Make the manual's pictures anew, or those of the pages named: python docs/pictures.py [PAGE ...]"""
 
 import contextlib
-import runpy
 import shlex
 import subprocess
 import sys
@@ -45,7 +44,7 @@ def shrink(source: Path, target: Path) -> None:
 if __name__ == "__main__":
     (DOCS / "pictures").mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        runpy.run_path(str(DOCS / "conftest.py"))["write_inputs"]()
+        fishframe("new example .")
         fishframe("new study my.toml")
         for page in sys.argv[1:] or PICTURES:
             command, figure = PICTURES[page]

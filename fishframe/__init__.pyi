@@ -9,6 +9,7 @@ from .api.k2sm import k2sm as k2sm
 from .api.kobe import kobe as kobe
 from .api.meeting.explore import explore as explore
 from .api.meeting.export import export as export
+from .api.new import new_example as new_example
 from .api.new import new_plugin as new_plugin
 from .api.new import new_study as new_study
 from .api.plugins import list_plugins as list_plugins

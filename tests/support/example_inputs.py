@@ -125,7 +125,7 @@ def write_r_files(folder):
     def fit(**options):
         return jabba_fit.make(**options) | {"assessment": LABEL}
 
-    r_writer.save(folder / "my-jabba" / "cod_base_jabba.rdata", jabba=fit())
+    r_writer.save(folder / "my-jabba" / "cod_base_jabba.rdata", jabba=fit(draws=800, trajectories=False))
     r_writer.save(folder / "my-fits.RData", fits={"low": fit(), "high": fit(seed=2, k=14_000)})
 
     stock = made_up_stock.simulate(ages=8, years=24)
