@@ -35,6 +35,7 @@ AGES = 44
 LANES = 16  # as in floor.c
 REPLICATES = 256
 STEPS = 50
+ROUNDS = 5
 DURATION = 0.25
 COMPILER = shlex.split(os.environ.get("CC", "cc"))
 
@@ -105,12 +106,14 @@ def beside_the_floor(scratch: Path, repeats: int) -> Iterator[Figure]:
         for _ in range(STEPS):
             side()
 
-    seconds = cpu_seconds(*(partial(steps, side) for side in sides.values()), repeats=3 * repeats)
-    ns = {name: 1e9 * took / (STEPS * numbers.size) for name, took in zip(sides, seconds, strict=True)}
-    print("  Nanoseconds for an age class and step:", ", ".join(f"{name} {took:.1f}" for name, took in ns.items()))
+    works = [partial(steps, side) for side in sides.values()]
+    rounds = np.array([cpu_seconds(*works, repeats=3 * repeats) for _ in range(ROUNDS)])
+    ns = dict(zip(sides, 1e9 * rounds.T / (STEPS * numbers.size), strict=True))
+    medians = ", ".join(f"{name} {np.median(took):.1f}" for name, took in ns.items())
+    print(f"  Nanoseconds for an age class and step, as the median of {ROUNDS} rounds: {medians}")
     floor, basis = (ns["floor"], SIDE_BY_SIDE) if "floor" in ns else (6.0, RECORDED)
-    yield Figure("The kernel's time over the floor's", ns["kernel"] / floor, at_most=1.5, basis=basis)
-    yield Figure("NumPy, on the floor's problem", ns["NumPy"] / ns["kernel"], basis=SIDE_BY_SIDE)
+    yield Figure("The kernel's time over the floor's", np.median(ns["kernel"] / floor), at_most=1.25, basis=basis)
+    yield Figure("NumPy, on the floor's problem", np.median(ns["NumPy"] / ns["kernel"]), basis=SIDE_BY_SIDE)
 
 
 def recorded_calls() -> list[tuple[tuple[Any, ...], tuple[Any, ...]]]:

@@ -110,7 +110,7 @@ cdef class Season:
         cdef Py_ssize_t size = (self.cells + 2 * landed.shape[0]) * LANES, n = self.replicates
         cdef Py_ssize_t blocks = 1 if alike else (n + LANES - 1) // LANES
         cdef Py_ssize_t block, first, segment, cells, gears, cell, gear, row, row0
-        self.memory = np.empty(blocks * size + LANES)
+        self.memory = np.empty(blocks * size + LANES + AHEAD)
         self.tables, self.block_size = aligned(&self.memory[0]), 0 if alike else size
         cdef double* at = self.tables
         for block in range(blocks):
@@ -151,15 +151,14 @@ cdef class Season:
             require(0 <= group_of[i] < groups, "group_of names no group")
         require(0 < tolerance < 0.5, "tolerance must be above 0 and below 0.5")
 
-        by_cell, empty = (self.cells, n), np.empty
-        results = empty(by_cell), empty(by_cell), empty(by_cell), empty((self.links, n))
+        results = new_rows(self.cells, n), new_rows(self.cells, n), new_rows(self.cells, n), new_rows(self.links, n)
         cdef double* survivors = start_of(results[0])
         cdef double* exposure = start_of(results[1])
         cdef double* caught = start_of(results[2])
         cdef double* catch = start_of(results[3])
 
         cdef Py_ssize_t scratch_rows = 3 * self.cells + self.links + 3 * self.gears + 2 * quotas + 3 * groups
-        scratch = empty((scratch_rows + 1) * LANES)
+        scratch = np.empty((scratch_rows + 1) * LANES)
         cdef Block b
         b.numbers = aligned(start_of(scratch))
         b.fishing = b.numbers + self.cells * LANES
@@ -190,15 +189,13 @@ cdef class Season:
                 for link in range(self.links):
                     multiply(b.ceiling + link * LANES, b.rate + self.gear_of[link] * LANES)
                     multiply(b.ceiling + link * LANES, b.scale + group_of[quota_of[link]] * LANES)
-                if self.any_pulse:
+                if self.any_pulse or b.heavy or n - first < LANES:
                     self.survive_by_segment(&b)
-                elif b.heavy:
-                    survive_heavy(self.cells, b.numbers, b.mortality, b.fishing, b.exposure, self.duration)
+                    store_rows(survivors, self.cells, n, b.numbers, first)
+                    store_rows(exposure, self.cells, n, b.exposure, first)
+                    store_rows(caught, self.cells, n, b.fishing, first)
                 else:
-                    survive(self.cells, b.numbers, b.mortality, b.fishing, b.exposure)
-                store_rows(survivors, self.cells, n, b.numbers, first)
-                store_rows(exposure, self.cells, n, b.exposure, first)
-                store_rows(caught, self.cells, n, b.fishing, first)
+                    self.survive_into(&b, survivors + first, exposure + first, caught + first, n)
                 store_rows(catch, self.links, n, b.ceiling, first)
                 store_rows(&scale[0, 0], groups, n, b.scale, first)
 
@@ -206,12 +203,23 @@ cdef class Season:
             raise ArithmeticError(f"the fleets' quotas were not solved in {MOST_STEPS} steps")
         return (*results, most_steps)
 
+    cdef void survive_into(
+        self, const Block* b, double* survivors, double* exposure, double* caught, Py_ssize_t n
+    ) noexcept nogil:
+        """The usual case, a full block under light mortality, is written straight into the rows of `n` replicates."""
+        cdef Py_ssize_t cell, at
+        for cell in range(self.cells):
+            at = cell * LANES
+            survive(b.numbers + at, b.mortality + at, b.fishing + at, b.exposure + at, survivors, caught)
+            copy_row(exposure, b.exposure + at)
+            survivors, exposure, caught = survivors + n, exposure + n, caught + n
+
     cdef void survive_by_segment(self, Block* b) noexcept nogil:
         cdef Py_ssize_t segment, cells, at
         for segment in range(self.segments):
             at = self.cell_start[segment] * LANES
             cells = self.cell_start[segment + 1] - self.cell_start[segment]
-            if self.is_pulse[segment]:
+            if self.any_pulse and self.is_pulse[segment]:
                 survive_pulse(cells, b.numbers + at, b.mortality + at, b.fishing + at, b.exposure + at, self.duration)
             else:
                 survive_heavy(cells, b.numbers + at, b.mortality + at, b.fishing + at, b.exposure + at, self.duration)
@@ -264,12 +272,15 @@ cdef class Season:
             cells = self.cell_start[segment + 1] - self.cell_start[segment]
             gears = self.gear_start[segment + 1] - self.gear_start[segment]
             if everywhere or memcmp(b.gear_f + gear_at, b.last_gear_f + gear_at, gears * ROW_BYTES) != 0:
-                add_products(b.fishing + at, cells, b.gear_f + gear_at, tables, gears)
                 if self.any_pulse and self.is_pulse[segment]:
+                    add_products(b.fishing + at, cells, b.gear_f + gear_at, tables, gears)
                     expose_to_pulse(
                         cells, b.numbers + at, b.mortality + at, b.fishing + at, self.duration, b.exposure + at
                     )
-                elif expose(cells, b.numbers + at, b.mortality + at, b.fishing + at, self.duration, b.exposure + at):
+                elif expose(
+                    cells, b.numbers + at, b.mortality + at, gears, b.gear_f + gear_at, tables, self.duration,
+                    b.fishing + at, b.exposure + at,
+                ):
                     b.heavy = True
                     expose_heavy(
                         cells, b.numbers + at, b.mortality + at, b.fishing + at, self.duration, b.exposure + at

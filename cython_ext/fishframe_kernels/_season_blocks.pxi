@@ -4,15 +4,10 @@ from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdint cimport uintptr_t
 from libc.string cimport memcmp, memcpy
 
-cdef extern from *:
-    """
-    #if defined(__GNUC__)
-    #define fishframe_prefetch(address) __builtin_prefetch(address)
-    #else
-    #define fishframe_prefetch(address)
-    #endif
-    """
-    void prefetch "fishframe_prefetch" (const double* address) noexcept nogil
+import numpy as np
+
+cdef enum:
+    FEWEST_TO_ALIGN = 2048  # numbers in an array; for fewer, aligning it costs more than it saves
 
 
 cdef inline double* aligned(double* spare) noexcept nogil:
@@ -78,6 +73,15 @@ cdef double* start_of(object new_array) except NULL:
     cdef double* start = <double*> view.buf
     PyBuffer_Release(&view)
     return start
+
+
+cdef object new_rows(Py_ssize_t rows, Py_ssize_t n):
+    """An empty array [row, replicate]. A large one starts on a cache line, so that no vector is written across two."""
+    if rows * n < FEWEST_TO_ALIGN:
+        return np.empty((rows, n))
+    spare = np.empty(rows * n + LANES)
+    cdef double* start = start_of(spare)
+    return np.ndarray((rows, n), float, spare, (aligned(start) - start) * sizeof(double))
 
 
 cdef bint varies(const double[:, ::1] table) noexcept nogil:

@@ -10,9 +10,20 @@ from libc.string cimport memcmp
 
 include "_exponential.pxi"
 
+cdef extern from *:
+    """
+    #if defined(__GNUC__)
+    #define fishframe_prefetch(address) __builtin_prefetch(address)
+    #else
+    #define fishframe_prefetch(address)
+    #endif
+    """
+    void prefetch "fishframe_prefetch" (const double* address) noexcept nogil
+
 cdef enum:
     LANES = 16  # four AVX2 vectors, and one block's tables stay in the level 2 cache
     ROW_BYTES = LANES * 8
+    AHEAD = 16 * LANES  # how many numbers ahead of its use a table is asked for
 
 cdef double ZEROS[LANES]  # as C leaves a static array
 
@@ -43,18 +54,26 @@ cdef inline void multiply(double* target, const double* factor) noexcept nogil:
     put(target, product)
 
 
+cdef inline void sum_products(double* out, const double* a, const double* table, Py_ssize_t terms) noexcept nogil:
+    """out = sum over k of a[k] table[k]. Most of the kernel's time goes in waiting for the tables here."""
+    cdef double total[LANES]
+    cdef Py_ssize_t k, i
+    for i in range(LANES):
+        total[i] = 0.0
+    for k in range(terms):
+        prefetch(table + AHEAD)
+        prefetch(table + AHEAD + LANES // 2)
+        for i in range(LANES):
+            total[i] += a[k * LANES + i] * table[i]
+        table += LANES
+    put(out, total)
+
+
 cdef void add_products(double* out, Py_ssize_t rows, const double* a, const double* b, Py_ssize_t terms) noexcept nogil:
     """out[row] = sum over k of a[k] b[row, k]."""
-    cdef double total[LANES]
-    cdef Py_ssize_t row, k, i
+    cdef Py_ssize_t row
     for row in range(rows):
-        for i in range(LANES):
-            total[i] = 0.0
-        for k in range(terms):
-            for i in range(LANES):
-                total[i] += a[k * LANES + i] * b[i]
-            b += LANES
-        put(out + row * LANES, total)
+        sum_products(out + row * LANES, a, b + row * terms * LANES, terms)
 
 
 cdef inline double beyond_series(double z) noexcept nogil:
@@ -71,17 +90,21 @@ cdef inline bint any_heavy(const double* mortality, const double* fishing, doubl
 
 
 cdef bint expose(
-    Py_ssize_t cells, const double* numbers, const double* mortality, const double* fishing, double duration,
-    double* exposure,
+    Py_ssize_t cells, const double* numbers, const double* mortality, Py_ssize_t gears, const double* gear_f,
+    const double* selectivity, double duration, double* fishing, double* exposure,
 ) noexcept nogil:
-    """Fish-years at risk, by the short series. Says whether mortality is too heavy for that anywhere."""
+    """F, and fish-years at risk by the short series. Says whether mortality is too heavy for that anywhere.
+
+    Both are done in one loop, so that the processor sums one cell's series while it waits for the next cell's table.
+    """
     cdef double row[LANES]
     cdef double heavy[LANES]
     cdef double z
-    cdef Py_ssize_t _cell, i
+    cdef Py_ssize_t cell, i
     for i in range(LANES):
         heavy[i] = 0.0
-    for _cell in range(cells):
+    for cell in range(cells):
+        sum_products(fishing, gear_f, selectivity + cell * gears * LANES, gears)
         for i in range(LANES):
             z = (mortality[i] + fishing[i]) * duration
             row[i] = numbers[i] * duration * mean_decay(z)
@@ -110,26 +133,28 @@ cdef void expose_heavy(
         numbers, mortality, fishing, exposure = numbers + LANES, mortality + LANES, fishing + LANES, exposure + LANES
 
 
-cdef void survive(
-    Py_ssize_t cells, double* numbers, const double* mortality, double* fishing, const double* exposure
+cdef inline void survive(
+    const double* numbers, const double* mortality, const double* fishing, const double* exposure,
+    double* survivors, double* caught,
 ) noexcept nogil:
-    """Turn `numbers` into survivors, and `fishing` from F into numbers caught."""
-    cdef double survivors[LANES]
-    cdef double caught[LANES]
-    cdef Py_ssize_t _cell, i
-    for _cell in range(cells):
-        for i in range(LANES):
-            survivors[i] = numbers[i] - (mortality[i] + fishing[i]) * exposure[i]
-            caught[i] = fishing[i] * exposure[i]
-        put(numbers, survivors)
-        put(fishing, caught)
-        numbers, mortality, fishing, exposure = numbers + LANES, mortality + LANES, fishing + LANES, exposure + LANES
+    """One cell's survivors and numbers caught. They may take the places of `numbers` and `fishing`."""
+    cdef double left[LANES]
+    cdef double taken[LANES]
+    cdef Py_ssize_t i
+    for i in range(LANES):
+        left[i] = numbers[i] - (mortality[i] + fishing[i]) * exposure[i]
+        taken[i] = fishing[i] * exposure[i]
+    put(survivors, left)
+    put(caught, taken)
 
 
 cdef void survive_heavy(
     Py_ssize_t cells, double* numbers, const double* mortality, double* fishing, const double* exposure, double duration
 ) noexcept nogil:
-    """The same, but by the exponential where few are left, since the subtraction loses digits there."""
+    """Turn `numbers` into survivors, and `fishing` from F into numbers caught.
+
+    Where few fish are left it uses the exponential, since the subtraction loses digits there.
+    """
     cdef double survivors[LANES]
     cdef double z, lost, left, light
     cdef Py_ssize_t _cell, i
@@ -142,7 +167,7 @@ cdef void survive_heavy(
             put(numbers, survivors)
             multiply(fishing, exposure)
         else:
-            survive(1, numbers, mortality, fishing, exposure)
+            survive(numbers, mortality, fishing, exposure, numbers, fishing)
         numbers, mortality, fishing, exposure = numbers + LANES, mortality + LANES, fishing + LANES, exposure + LANES
 
 
