@@ -23,6 +23,12 @@ from fishframe.registry.discovery import find
 CLOSE = 2.0
 """A value is too close to call if it is within this many Monte Carlo standard errors of its threshold."""
 
+WORST_FIRST = ("fails", "undefined", "too close", "meets")
+"""The verdicts. That on several objectives is the worst of their own."""
+
+Judged = dict[Any, Any]
+"""A row of the objectives table."""
+
 _ROUNDING = 1e-12
 """A mean that misses its threshold by less than this share has missed it only by rounding."""
 
@@ -75,15 +81,34 @@ def verdicts(table: pd.DataFrame) -> pd.DataFrame:
     It is "fails" if any objective is clearly missed, and "meets" if all are clearly met. Otherwise it is "undefined"
     if any metric is, and else "too close".
     """
-    is_undefined = table["value"].isna()
-    flags = table[["scenario", "procedure"]].assign(
-        fails=~is_undefined & ~table["too_close"] & table["met"].eq(False),
-        undefined=is_undefined,
-        close=table["too_close"],
-    )
-    any_of = flags.groupby(["scenario", "procedure"], sort=False).any()
-    cases = [any_of["fails"], any_of["undefined"], any_of["close"]]
-    return any_of[[]].assign(verdict=np.select(cases, ["fails", "undefined", "too close"], "meets")).reset_index()
+    ranks = [WORST_FIRST.index(verdict_of(row)) for row in table.to_dict("records")]
+    ranked = table[["scenario", "procedure"]].assign(rank=ranks)
+    lowest = ranked.groupby(["scenario", "procedure"], sort=False)[["rank"]].min()
+    return lowest[[]].assign(verdict=[WORST_FIRST[rank] for rank in lowest["rank"]]).reset_index()
+
+
+def verdict_of(row: Judged) -> str:
+    """The verdict on one objective, for one stock."""
+    if pd.isna(row["value"]):
+        return "undefined"
+    if row["too_close"]:
+        return "too close"
+    return "meets" if row["met"] else "fails"
+
+
+def is_floor(row: Judged) -> bool:
+    """Whether the value must be at least the threshold. Otherwise it must be at most that."""
+    return bool(pd.isna(row["at_most"]))
+
+
+def threshold_of(row: Judged) -> float:
+    return float(row["at_least"] if is_floor(row) else row["at_most"])
+
+
+def worst(rows: Sequence[Judged]) -> Judged:
+    """Among one objective's stocks, the one with the worst verdict, and then with the worst value."""
+    sign = 1 if is_floor(rows[0]) else -1
+    return min(rows, key=lambda row: (WORST_FIRST.index(verdict_of(row)), sign * row["value"]))
 
 
 def deciding_scenario(results: xr.Dataset) -> str:

@@ -1,11 +1,9 @@
 """The objectives in words, and the table of which procedures meet them."""
 
-from typing import Any
-
 import pandas as pd
 import xarray as xr
 
-from fishframe.mse.results.objectives import objectives_table, verdicts
+from fishframe.mse.results.objectives import Judged, is_floor, objectives_table, threshold_of, verdict_of, verdicts
 from fishframe.registry.discovery import find
 from fishframe.report.tables import Table, in_full, metric_text
 
@@ -17,15 +15,16 @@ def threshold_text(value: float, unit: str) -> str:
     return f"{in_full(value)} t" if unit == "t" else in_full(value)
 
 
-def objective_label(row: dict[Any, Any]) -> str:
+def demand_text(row: Judged) -> str:
+    """Such as "at least 60%"."""
+    side = "at least" if is_floor(row) else "at most"
+    return f"{side} {threshold_text(threshold_of(row), find('metric', row['metric']).unit)}"
+
+
+def objective_label(row: Judged) -> str:
     """What a row of the objectives table asks for, as in "PGK of BET in 2031-2040: at least 60%"."""
-    unit = find("metric", row["metric"]).unit
     when = "" if pd.isna(row["first_year"]) else f" in {row['first_year']}-{row['last_year']}"
-    if pd.isna(row["at_most"]):
-        demand = f"at least {threshold_text(row['at_least'], unit)}"
-    else:
-        demand = f"at most {threshold_text(row['at_most'], unit)}"
-    return f"{row['metric']} of {row['stock']}{when}: {demand}"
+    return f"{row['metric']} of {row['stock']}{when}: {demand_text(row)}"
 
 
 def objective_tables(results: xr.Dataset) -> list[Table]:
@@ -35,7 +34,7 @@ def objective_tables(results: xr.Dataset) -> list[Table]:
         return []
     doubts: dict[tuple[str, str], list[str]] = {}
     for row in table.to_dict("records"):
-        if row["too_close"] or not row["met"]:
+        if verdict_of(row) != "meets":
             value = metric_text(row["value"], find("metric", row["metric"]).unit)
             remark = f"{objective_label(row)}, and is {value}"
             if row["too_close"]:

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from fishframe.base.options import option
-from fishframe.mse.results.objectives import deciding_scenario, objectives_table
+from fishframe.mse.results.objectives import deciding_scenario, objectives_table, verdict_of
 from fishframe.report.study.objectives import objective_label, threshold_text
 from fishframe.report.tables import Table, in_full, metric_text
 from fishframe.tuning.question import TuningQuestion
@@ -200,7 +200,7 @@ def on_objectives(fresh: xr.Dataset) -> list[str]:
     return [
         f"On the fresh replicates, the tuned procedure does NOT meet the objective {objective_label(row)}."
         for row in deciding.to_dict("records")
-        if not row["met"] and not row["too_close"]
+        if verdict_of(row) in ("fails", "undefined")
     ]
 
 

@@ -9,20 +9,13 @@ import pandas as pd
 import xarray as xr
 
 from fishframe.components.values.figure import FigureSpec
-from fishframe.mse.results.objectives import CLOSE, deciding_scenario
+from fishframe.mse.results.objectives import CLOSE, deciding_scenario, is_floor, threshold_of, verdict_of, worst
 from fishframe.registry.discovery import find
 from fishframe.report.panels import fill, panels, text_width
 from fishframe.report.plotting import GivenAxes
 from fishframe.report.scales import format_ticks, round_ticks
 from fishframe.report.study.comparisons import name_rows
-from fishframe.report.study.opening.pass_table import (
-    group_by_objective,
-    heading,
-    threshold_of,
-    verdict_of,
-    with_summaries,
-    worst,
-)
+from fishframe.report.study.opening.pass_table import group_by_objective, heading, with_summaries
 from fishframe.report.style import ACCENT, GRID, INK, OUTER_BAND, Look, line_entry, patch_entry
 
 if TYPE_CHECKING:
@@ -53,7 +46,7 @@ def objectives_figures(results: xr.Dataset, objectives: pd.DataFrame, scenario: 
             "verdict": (cell, [[verdict_of(row) for row in rows] for rows in shown]),
             "title": ("objective", [": ".join(heading(rows)) for rows in stocks_by_objective]),
             "threshold": ("objective", [threshold_of(row) for row in shown[0]]),
-            "is_floor": ("objective", [pd.isna(row["at_most"]) for row in shown[0]]),
+            "is_floor": ("objective", [is_floor(row) for row in shown[0]]),
             "is_share": ("objective", [find("metric", row["metric"]).unit == "fraction" for row in shown[0]]),
         },
         coords={"procedure": [procedure for _, procedure in grouped]},

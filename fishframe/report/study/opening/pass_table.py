@@ -1,21 +1,16 @@
 """The pass table: a row for each procedure, with its value for each objective and its verdict."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 import xarray as xr
 
-from fishframe.mse.results.objectives import verdicts
+from fishframe.mse.results.objectives import Judged, verdict_of, verdicts, worst
 from fishframe.mse.results.points import in_own_terms
 from fishframe.mse.results.windows import over_window
 from fishframe.registry.discovery import find
-from fishframe.report.study.objectives import threshold_text
+from fishframe.report.study.objectives import demand_text
 from fishframe.report.tables import metric_text
-
-_WORST_FIRST = ("fails", "undefined", "too close", "meets")
-
-Judged = dict[Any, Any]
-"""A row of the objectives table."""
 
 
 class PassCell(NamedTuple):
@@ -63,33 +58,13 @@ def group_by_objective(objectives: pd.DataFrame) -> dict[tuple[str, str], list[l
     return {pair: list(by_objective.values()) for pair, by_objective in grouped.items()}
 
 
-def verdict_of(row: Judged) -> str:
-    if pd.isna(row["value"]):
-        return "undefined"
-    if row["too_close"]:
-        return "too close"
-    return "meets" if row["met"] else "fails"
-
-
-def threshold_of(row: Judged) -> float:
-    return float(row["at_least"] if pd.isna(row["at_most"]) else row["at_most"])
-
-
-def worst(rows: list[Judged]) -> Judged:
-    """Among one objective's stocks, the one with the worst verdict, and then with the worst value."""
-    sign: int = 1 if pd.isna(rows[0]["at_most"]) else -1
-    return min(rows, key=lambda row: (_WORST_FIRST.index(verdict_of(row)), sign * row["value"]))
-
-
 def heading(rows: list[Judged]) -> tuple[str, str]:
     """What one objective measures, and what it asks."""
     first = rows[0]
-    metric = find("metric", first["metric"])
-    side: str = "at least" if pd.isna(first["at_most"]) else "at most"
     whom = first["stock"] if len(rows) == 1 else "every stock"
     if first["view"] == "area":
         whom = f"the area {whom}" if len(rows) == 1 else "every area"
-    return first["summary"], f"{side} {threshold_text(threshold_of(first), metric.unit)} for {whom}"
+    return first["summary"], f"{demand_text(first)} for {whom}"
 
 
 def with_summaries(objectives: pd.DataFrame, results: xr.Dataset) -> pd.DataFrame:
