@@ -20,6 +20,11 @@ _NEGLIGIBLE_SDB = 0.02
 
 _LEAST_FIRST_DEPLETION = 0.01
 
+_BELIEVABLE_F_MSY = (0.005, 1.0)
+"""Per year. These limits are a judgement, and are meant to pass both slow sharks and most small pelagic fish."""
+
+_LARGEST_MSY_OVER_CATCH = 10
+
 _VAGUE_SD = np.log(10) / (2 * 1.96)
 """The standard deviation of a log whose 95% interval spans a factor of ten."""
 
@@ -74,6 +79,32 @@ def has_poor_stochastic_points(curve: Curve) -> NDArray[np.bool_]:
     corrections = np.divide(curve.reference_points(stochastic=True), curve.reference_points(stochastic=False))
     is_far = (corrections > _LARGEST_CORRECTION) | (corrections < 1 / _LARGEST_CORRECTION)
     return np.asarray(is_far.any(axis=0))
+
+
+def on_productivity(problem: Problem, f_msy: float, msy: float) -> Iterator[str]:
+    """A tiny stock that grows very fast, or a huge one that fishing never touched, can fit the data well."""
+    lowest, highest = _BELIEVABLE_F_MSY
+    remedy = (
+        "Unless you know that to be so, do not use the reference points, the status or the TAC. Give a prior on r "
+        f"that suits your stock, as in {option('settings', {'shape': 2, 'prior_r': [0.3, 0.5]})}."
+    )
+    catch = problem.reported_catch
+    largest_catch = float(np.nanmax(catch.value / catch.duration))
+    if f_msy > highest:
+        yield (
+            f"Fmsy is estimated at {f_msy:.3g} a year, which is implausible for all but very short-lived species. "
+            f"It means that more than the whole biomass could be caught every year. {remedy}"
+        )
+    elif f_msy < lowest:
+        yield (
+            f"Fmsy is estimated at {f_msy:.2g} a year, which is implausible. It means that the stock hardly grows at "
+            f"all. {remedy}"
+        )
+    elif msy > _LARGEST_MSY_OVER_CATCH * largest_catch:
+        yield (
+            f"MSY is estimated at {msy / largest_catch:,.0f} times the largest catch. The index then shows no effect "
+            "of fishing, so the data cannot tell the size of the stock. Do not use the MSY or the TAC."
+        )
 
 
 def on_process_error(settings: Settings, curve: Curve) -> Iterator[str]:

@@ -75,6 +75,7 @@ def summarise(settings: Settings, problem: Problem, optimum: Optimum, notes_on_f
         assumptions=_assumptions(settings, problem, stochastic),
         notes=(
             *cautions.on_convergence(optimum),
+            *cautions.on_productivity(problem, f_msy, msy),
             *notes_on_files,
             *cautions.on_data(problem),
             *cautions.on_reference_points(settings, curve, stochastic=stochastic),
