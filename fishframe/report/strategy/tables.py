@@ -86,7 +86,8 @@ def _question_headings(result: xr.Dataset, keys: Sequence[str]) -> list[str]:
 
 
 def _question_cells(row: Mapping[Any, Any], keys: Sequence[str]) -> list[str]:
-    return [f"{row[key]:g}" if key == "horizon" else row[key] for key in keys]
+    horizon = "none" if math.isnan(row["horizon"]) else f"{row['horizon']:g}"
+    return [horizon if key == "horizon" else row[key] for key in keys]
 
 
 def _matrix(result: xr.Dataset, answers: pd.DataFrame, keys: list[str]) -> Table:
@@ -126,7 +127,8 @@ def _at_the_horizon(result: xr.Dataset, answers: pd.DataFrame, keys: list[str]) 
     names = [_biomass_in(result, answer["target"]) if answer["limit"] > 0 else "" for answer in records]
     for name in filter(None, names):
         cells = [
-            rounded(answer["limit"]) if of_row == name else "" for answer, of_row in zip(records, names, strict=True)
+            rounded(answer["limit"]) if of_row == name else "not in target"
+            for answer, of_row in zip(records, names, strict=True)
         ]
         columns[f"{name} (t)"] = cells
     rows = [[*_question_cells(answer, keys), *cells] for answer, *cells in zip(records, *columns.values(), strict=True)]
@@ -151,7 +153,7 @@ def _other_stocks(others: pd.DataFrame, keys: list[str]) -> Table:
         ratios |= {"catch_ratio_recent": "catch, recent recruits", "ssb_ratio_recent": "SSB, recent recruits"}
     rows = []
     for row in others.to_dict("records"):
-        cells = ["" if np.isnan(row[name]) else f"{row[name]:.0%}" for name in ratios]
+        cells = ["undefined" if np.isnan(row[name]) else f"{row[name]:.0%}" for name in ratios]
         rows.append([*_question_cells(row, keys), row["name"], percent(row["probability"]), *cells])
     headings = [*keys, "stock", "probability", *ratios.values()]
     return Table("The other stocks at that effort, against recent effort", headings, rows, len(keys) + 1)
@@ -174,14 +176,14 @@ def decision_tables(result: xr.Dataset) -> list[Table]:
 def _decision_table(title: str, rows: pd.DataFrame, action: str) -> Table:
     probabilities = rows.pivot_table(index="model", columns="value", values="probability")
     overall = rows.groupby("value")["overall"].first()
-    weights_and_draws = rows.groupby("model")[["weight", "draws"]].first().dropna(axis=1).round(3)
+    weights_and_draws = rows.groupby("model")[["weight", "draws"]].first().dropna(axis=1)
 
     cells = []
     if len(probabilities) > 1:
         for model, by_value in zip(probabilities.index, probabilities.to_numpy(), strict=True):
-            described = [f"{number:.10g}" for number in weights_and_draws.loc[model]]
+            described = [f"{number:.10g}" for number in weights_and_draws.loc[model].round(3)]
             cells.append([str(model), *described, *(whole_percent(share) for share in by_value)])
-    blanks = [""] * len(weights_and_draws.columns)
-    cells.append(["all", *blanks, *(whole_percent(share) for share in overall)])
+    totals = [f"{total:.10g}" for total in weights_and_draws.sum().round(3)]
+    cells.append(["all", *totals, *(whole_percent(share) for share in overall)])
     headings = ["state of nature", *weights_and_draws.columns, *(amount(action, value) for value in overall.index)]
     return Table(title, headings, cells)
