@@ -20,6 +20,7 @@ _SCRIPTS = (
     "judging",
     "table",
     "panels",
+    "printing",
     "figures",
     "kobe",
     "controls",

@@ -11,7 +11,7 @@ from fishframe.base.arrays import Array, Flags
 from fishframe.mse.results.objectives import CLOSE
 from fishframe.mse.results.performance import monte_carlo_error
 from fishframe.mse.results.pieces import has_values
-from fishframe.report.tables import metric_label, metric_text
+from fishframe.report.tables import metric_label, metric_text, with_decimals
 
 CATCH_METRICS = ("Clon", "Cmed", "Csrt")
 """The longest term comes first."""
@@ -104,9 +104,9 @@ def _error_text(error: float, unit: str) -> str:
     if math.isnan(error):
         return ""
     if unit == "fraction":
-        return f"±{100 * error:.1f}"
+        return f"±{with_decimals(100 * error, 1)}"
     if unit == "ratio":
-        return f"±{error:.3f}"
+        return f"±{with_decimals(error, 3)}"
     return f"±{metric_text(error, unit)}"
 
 

@@ -10,6 +10,9 @@ import pandas as pd
 ACTION_LABELS = {"effort": "Effort (recent = 1)", "catch": "Catch (t)"}
 
 _ROUNDING_ERROR = 1e-6
+_HALF_UP = 1 + 1e-12
+"""A mean of counts often ends in an exact half, and the order of its sum must not decide which way that is rounded.
+The explorer's text.js has the same factor."""
 
 
 class Table(NamedTuple):
@@ -48,6 +51,11 @@ def in_full(value: float) -> str:
     return f"{value:,.10g}"
 
 
+def with_decimals(value: float, decimals: int) -> str:
+    """A half is rounded away from zero, as a spreadsheet does."""
+    return f"{value * _HALF_UP:.{decimals}f}"
+
+
 def whole_percent(share: float) -> str:
     """Rounded down, so that 59.6% never reads as meeting a target of 60%."""
     return str(int(100 * share + _ROUNDING_ERROR))
@@ -61,7 +69,7 @@ def share_text(share: float) -> str:
         return "<0.1%"
     if 0.9995 <= share < 1 - _ROUNDING_ERROR:
         return ">99.9%"
-    return f"{share:.1%}"
+    return f"{with_decimals(100 * share, 1)}%"
 
 
 def ratio_text(ratio: float) -> str:
@@ -79,10 +87,10 @@ def metric_text(value: float, unit: str) -> str:
     if unit == "fraction":
         return share_text(value)
     if unit != "t":
-        return f"{value:.2f}"
+        return with_decimals(value, 2)
     if abs(value) >= 100 or abs(value) < 1e-3:
-        return f"{value:,.0f}"
-    return f"{value:.3g}"
+        return f"{value * _HALF_UP:,.0f}"
+    return f"{value * _HALF_UP:.3g}"
 
 
 def metric_label(summary: str, unit: str) -> str:

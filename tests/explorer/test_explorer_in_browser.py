@@ -16,6 +16,8 @@ from fishframe.cli import main
 from fishframe.explorer.live.study import LiveStudy
 from fishframe.explorer.server import serving
 from fishframe.mse.results.objectives import verdicts
+from fishframe.report.scores import _error_text
+from fishframe.report.tables import metric_text
 
 
 @pytest.fixture(scope="module")
@@ -47,6 +49,30 @@ def assert_shows(page, table, scenario="reference set", names=None):
 def assert_unharmed(page):
     assert page.browser.evaluate("[window.harmed, document.images.length]") == [None, 0]
     assert page.browser.complaints == []
+
+
+def assert_rounds_as_the_report(browser):
+    values = [*(np.arange(401) / 400).tolist(), 0.0002, 0.9998, 12.25, 99.96, 100.5, 1234.5]
+    for unit in ("fraction", "ratio", "t"):
+        shown = browser.evaluate(f"{values}.map(value => scoreText(value, '{unit}') + errorText(value, '{unit}'))")
+        assert shown == [f"{metric_text(value, unit)} {_error_text(value, unit)}" for value in values]
+
+
+def assert_prints_whole(browser):
+    """With cells so wide that the pass table must be printed in parts."""
+
+    def each(selector, what):
+        return browser.evaluate(f"[...document.querySelectorAll('{selector}')].map(it => {what})")
+
+    each("#pass-table td", "it.style.minWidth = '30rem'")
+    browser.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert len(each("#passes .on-paper table", "1")) > 1
+    assert sorted(each("#passes .on-paper td", "it.textContent")) == sorted(each("#pass-table td", "it.textContent"))
+    colours = each(".on-paper canvas", "new Set(it.getContext('2d').getImageData(0, 0, it.width, it.height).data).size")
+    assert len(colours) == len(each(".panel:not([hidden])", "1")) and min(colours) > 10
+    assert each("#assumptions", "it.open") == [True]
+    browser.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert each(".on-paper, #assumptions[open]", "1") == []
 
 
 def downloaded(path):
@@ -185,6 +211,8 @@ def test_the_exported_file_works_with_the_network_off(browser, study, tmp_path, 
         for view, title in (("Time series", "SSB/SSBmsy"), ("Kobe", "status in 2031")):
             page.click_text("#tabs", view)
             assert page.text(".panel h2") == f"{JAPANESE}: {title}"
+        assert_rounds_as_the_report(browser)
+        assert_prints_whole(browser)
         assert browser.requests == [file.as_uri()]
         assert_unharmed(page)
     finally:

@@ -18,8 +18,9 @@ from fishframe.report.status.answers import inspection_answer, k2sm_answer, k2sm
 from fishframe.report.status.inspection import summary_tables
 from fishframe.report.status.tables import landmark_table
 from fishframe.report.strategy.answer import strategy_answer
-from fishframe.report.strategy.tables import strategy_tables
+from fishframe.report.strategy.tables import decision_tables, strategy_tables
 from fishframe.report.style import QUADRANT_TINTS
+from fishframe.report.tables import metric_text
 from fishframe.tables.write import write_csv
 from fishframe_hcr import ConstantEffort
 
@@ -109,13 +110,41 @@ def test_a_strategy_names_the_biomass_in_each_target_and_says_when_nothing_meets
     result = ff.strategy(study, target=targets, probability=0.6, horizon=4, action="catch")
     table = strategy_tables(result)[1]
     assert table.headings[-2:] == ["SSBmsy (t)", "0.3 SSB0 (t)"]
-    assert table.rows[0][-2:] == [f"{result['limit'].values.flat[0]:,.0f}", ""]
+    assert table.rows[0][-2:] == [f"{result['limit'].values.flat[0]:,.0f}", "not in target"]
+    assert decision_tables(result)[0].rows[-1][:3] == ["all", "1", "4"]
     year = result.attrs["end_year"] + 4
     assert strategy_answer(result) == (
-        f'{result["value"].values.flat[0]:,.0f} t is the largest catch that meets "ssb > ssb_msy" '
-        f"for {result.attrs['stock']} with a probability of 60% at a horizon of 4 years ({year})."
+        f"{result['value'].values.flat[0]:,.0f} t is the largest catch that gives a probability of at least 60% "
+        f"for {result.attrs['stock']} that SSB is above SSBmsy, at a horizon of 4 years ({year})."
     )
-    assert strategy_answer(result.isel(target=[2])).startswith('No catch that was tried meets "ssb > 1.9 ssb0"')
+    assert re.match(
+        "No catch that was tried .* SSB is above 190% of unfished SSB,", strategy_answer(result.isel(target=[2]))
+    )
+    green = result.isel(target=[0]).assign_coords(target=["green"])
+    on_own_points = green.assign_attrs(stock_basis="SSB/(1,000 t)", harvest_basis="Fbar/F0.1")
+    assert "that SSB is above 1,000 t and Fbar is below F0.1," in strategy_answer(on_own_points)
+
+
+def test_a_half_is_rounded_up_whatever_its_last_bit():
+    shares = [np.nextafter(0.2325, 0), 0.2325, np.nextafter(0.2325, 1)]
+    assert {metric_text(share, "fraction") for share in shares} == {"23.3%"}
+    assert metric_text(0.23249999, "fraction") == "23.2%"
+
+
+@pytest.mark.parametrize(
+    ("settings", "warning"),
+    [
+        ({}, None),
+        ({"prior_r": [6, 0.01]}, "Fmsy is estimated at .* implausible for all but very short-lived"),
+        ({"prior_r": [0.002, 0.01]}, "Fmsy is estimated at .* hardly grows"),
+        ({"prior_r": [0.4, 0.01], "prior_k": [1e8, 0.01]}, "MSY is estimated at .* times the largest catch"),
+    ],
+)
+def test_an_implausible_production_is_warned_of(tmp_path, settings, warning):
+    settings = settings | {"shape": 2, "reference_points": "deterministic"}
+    fit = ff.fit("spict", spict_data.write_table(tmp_path / "data.csv"), settings=settings)
+    notes = [note for note in fit.attrs["notes"] if re.match("(Fmsy|MSY) is estimated", note)]
+    assert [bool(re.match(warning, note)) for note in notes] == ([True] if warning else [])
 
 
 def test_unknown_catches_are_estimated_and_drawn(tmp_path):

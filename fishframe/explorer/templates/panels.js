@@ -78,9 +78,13 @@ class Panel {
       source.data = Panel.columns(layer, drawing[layer] ?? []);
     }
     this.view ??= Bokeh.Plotting.show(this.plot, this.holder);
-    await (
-      await this.view
-    ).ready;
+    this.shownView = await this.view;
+    await this.shownView.ready;
+  }
+
+  /** A copy of what is drawn, as a canvas that can be scaled. It is null until the first drawing. */
+  picture() {
+    return this.shownView?.export("png").canvas ?? null;
   }
 }
 

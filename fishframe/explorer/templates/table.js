@@ -42,7 +42,7 @@ function scoreCell(cell, measure, subject, { verdict = null, signed = false } = 
   const { unit } = metrics.get(measure.metric);
   const value = summary.mean[subject.at];
   const { mark, className = "" } = VERDICTS[verdict] ?? {};
-  const text = `${mark ? `${mark} ` : ""}${signed && value > 0 ? "+" : ""}${scoreText(value, unit)}`;
+  const text = `${mark ? `${mark} ` : ""}${signed ? differenceText(value, unit) : scoreText(value, unit)}`;
   const made = element("td", { className }, text, element("small", {}, errorText(summary.error[subject.at], unit)));
   made.dataset.value = value;
   return made;

@@ -49,15 +49,36 @@ function parseNumber(text) {
   return Number(match[1] + (match[3] ? "e-2" : (match[2] ?? "")));
 }
 
+// An exported file has no Python to ask, so these follow `metric_text` in report/tables.py and `_error_text` in
+// report/scores.py. A test in the browser holds them together.
+const HALF_UP = 1 + 1e-12;
+const withDecimals = (value, decimals) => (value * HALF_UP).toFixed(decimals);
+
 function scoreText(value, unit) {
   if (value == null) return "undefined";
-  if (unit === "fraction") return `${(100 * value).toFixed(1)}%`;
-  if (unit === "t" && Math.abs(value) >= 100) return Math.round(value).toLocaleString("en");
-  return value.toFixed(2);
+  if (unit === "fraction") return shareText(value);
+  if (unit !== "t") return withDecimals(value, 2);
+  if (Math.abs(value) >= 100 || Math.abs(value) < 1e-3) return Number(withDecimals(value, 0)).toLocaleString("en");
+  return String(Number((value * HALF_UP).toPrecision(3)));
+}
+
+/** A share is never rounded to 0% or 100% unless it is exactly that. */
+function shareText(share) {
+  if (1e-6 < share && share < 0.0005) return "<0.1%";
+  if (0.9995 <= share && share < 1 - 1e-6) return ">99.9%";
+  return `${withDecimals(100 * share, 1)}%`;
+}
+
+function differenceText(value, unit) {
+  if (value == null) return "undefined";
+  const text = unit === "fraction" ? `${withDecimals(100 * value, 1)}%` : scoreText(value, unit);
+  return value > 0 ? `+${text}` : text;
 }
 
 function errorText(error, unit) {
-  return error == null ? "" : ` ±${scoreText(error, unit).replace("%", "")}`;
+  if (error == null) return "";
+  if (unit === "fraction") return ` ±${withDecimals(100 * error, 1)}`;
+  return ` ±${unit === "ratio" ? withDecimals(error, 3) : scoreText(error, unit)}`;
 }
 
 function thresholdText(value, unit) {
