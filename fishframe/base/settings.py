@@ -1,9 +1,11 @@
 """Declaring a component's settings: one declaration serves the study file, `--set`, the listings and the manual."""
 
+import inspect
 import math
+import re
 from collections.abc import Iterator, Mapping
 from numbers import Real
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 import attrs
 import numpy as np
@@ -13,6 +15,36 @@ from fishframe.base.reprs import Printed
 
 _SUM_TOLERANCE = 1e-3
 """Shares may miss a sum of one by this much, so that shares typed to four decimals pass."""
+_SECTION_HEADING = re.compile(r"\n\n\w[\w ]*\n---+\n")
+
+Class = TypeVar("Class", bound=type)
+
+
+def lists_its_settings(cls: Class) -> Class:
+    """Add a numpydoc section "Parameters" to an attrs class's docstring, so that `help` shows its settings."""
+    if not cls.__doc__ or "Parameters\n" in cls.__doc__:
+        return cls
+    entries = [_as_parameter(field) for field in attrs.fields(cls) if "choices" in field.metadata]
+    if entries:
+        text = inspect.cleandoc(cls.__doc__)
+        heading = _SECTION_HEADING.search(text)
+        place = heading.start() if heading else len(text)
+        cls.__doc__ = "\n".join([text[:place], "", "Parameters", "----------", *entries]) + text[place:]
+    return cls
+
+
+def _as_parameter(field: "attrs.Attribute[Any]") -> str:
+    declared = field.metadata
+    default = declared["default"]
+    if default is ...:
+        need = "required"
+    elif isinstance(default, str | int | float | tuple) and default not in ("", ()):
+        need = f"default {default!r}"
+    else:
+        need = "optional"
+    allowed = ", ".join(map(repr, declared["choices"])) or str(declared["range"])
+    facts = "; ".join(fact for fact in (need, declared["unit"], allowed) if fact)
+    return f"{field.alias} : {facts}\n    {declared['help']}."
 
 
 @attrs.frozen(kw_only=True)
@@ -21,6 +53,12 @@ class Component(Printed):
 
     kind: ClassVar[str]
     """The kind under which the registry lists it, such as "hcr". Each abstract class sets it."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        # attrs makes each class a second time, and only then does it have its fields.
+        if "__attrs_attrs__" in vars(cls):
+            lists_its_settings(cls)
 
 
 class ByStock(dict[str, Any]):

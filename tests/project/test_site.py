@@ -21,5 +21,9 @@ def test_the_site_builds_strictly_with_its_reference_pages(tmp_path):
         for page in ("api", "settings", "commands")
     )
     assert not [name for name in ff.__all__ if name[0] != "_" and f">{name}<" not in api]
+    assert ">Lbspr<" in api
+    assert "<td><code>stock_reference</code></td>" in api
+    assert "&gt;&gt;&gt; import fishframe as ff" in api
+    assert "------" not in api + settings
     assert "<code>effort_sigma</code>" in settings
     assert "<code>--exempt-catch FLEETS</code>" in commands
