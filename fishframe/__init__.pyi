@@ -119,6 +119,7 @@ from .population.stocks import LifeHistoryStock as LifeHistoryStock
 from .population.stocks import StockGrid as StockGrid
 from .population.stocks import TableStock as TableStock
 from .registry.hooks import hookimpl as hookimpl
+from .registry.lazy import LazyComponents as LazyComponents
 from .report.advised.plots import plot_advice_checks as plot_advice_checks
 from .report.advised.plots import plot_advice_data as plot_advice_data
 from .report.advised.plots import plot_advice_rule as plot_advice_rule

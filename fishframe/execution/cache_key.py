@@ -119,7 +119,7 @@ class KeyMaker:
         if not any(map(is_named_as_r_file, content)):
             return str(path), content
         # A model that is read from an R file is a reader's work, and no setting names that reader.
-        readers = [entry.item.__module__ for entry in entries() if entry.kind == "reader"]
+        readers = [entry.item.__module__ for entry in entries("reader")]
         return str(path), content, self._dependencies.package_digests(*readers)
 
     def _attrs_object(self, instance: Any) -> Any:

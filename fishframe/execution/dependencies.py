@@ -9,7 +9,7 @@ from typing import NamedTuple
 from fishframe.base.settings import Component
 from fishframe.execution import digests
 from fishframe.execution.digests import Digests, package_of
-from fishframe.registry.discovery import entries
+from fishframe.registry.discovery import packages
 
 _CORE = ("fishframe", "fishframe_kernels")
 _LIBRARIES_OF_THE_CORE = ("numpy", "scipy")
@@ -46,7 +46,7 @@ class Dependencies:
         """The files of the core and of the plugins that were read, by package."""
         self.edited: set[str] = set()
         """The packages that were read, and whose code in memory may differ from their files."""
-        self._origins = dict.fromkeys([*_CORE, *(entry.package for entry in entries())], Origin.PLUGIN)
+        self._origins = dict.fromkeys([*_CORE, *packages()], Origin.PLUGIN)
         self._packages: dict[str, _Package] = {}
         self._paths: dict[Path, Digests] = {}
 

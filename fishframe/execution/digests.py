@@ -48,9 +48,7 @@ def input_digests(path: Path, ignored: Collection[Path] = ()) -> Digests:
 def _files_of_run(path: Path) -> list[Path]:
     """The files that the installed readers would read for this path. There are none if it is not a run."""
     files = []
-    for entry in entries():
-        if entry.kind != Reader.kind:
-            continue
+    for entry in entries(Reader.kind):
         reader = entry.item()
         with suppress(OSError):  # reading the run reports this, with a better message
             if reader.finds(path):

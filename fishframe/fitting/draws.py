@@ -72,9 +72,9 @@ def _joined_with_and(words: list[str]) -> str:
 
 def _methods_that_work(met: set[str]) -> list[str]:
     names = []
-    for entry in entries():
+    for entry in entries(UncertaintyMethod.kind):
         with suppress(TypeError, InputError):  # a method with a required setting cannot be made to ask it
-            if entry.kind == UncertaintyMethod.kind and entry.item().needs() <= met:
+            if entry.item().needs() <= met:
                 names.append(entry.name)
     return names
 

@@ -5,18 +5,19 @@ import os
 import tomllib
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import EntryPoint, entry_points
 from importlib.resources.abc import Traversable
 from typing import Any
 
 import pluggy
-from attrs import frozen
+from attrs import field, frozen
 
 from fishframe.base.errors import InputError, ResultWarning, unknown
 from fishframe.base.settings import Component
 from fishframe.components.metric import Metric
 from fishframe.registry import hooks
+from fishframe.registry.lazy import LazyComponents, declarations, path_of
 
 _PREFER = "FISHFRAME_PREFER"
 """The environment variable that lists the packages to prefer where several offer one name."""
@@ -47,6 +48,21 @@ class Entry:
 
 
 @frozen
+class _Offer:
+    """An entry before its item is needed. Only then is a class of `LazyComponents` imported."""
+
+    kind: str
+    name: str
+    point: EntryPoint
+    load: Callable[[], Any]
+    class_path: str = ""
+
+    @property
+    def package(self) -> str:
+        return self.point.module.partition(".")[0]
+
+
+@frozen
 class ReportHook:
     """One plugin's answer to the hook `fishframe_report`."""
 
@@ -60,19 +76,35 @@ class ReportHook:
 
 @frozen
 class _Installed:
-    entries: tuple[Entry, ...]
-    report_hooks: tuple[ReportHook, ...]
-    skipped: tuple[str, ...]
+    offers: list[_Offer] = field(factory=list)
+    report_hooks: list[ReportHook] = field(factory=list)
+    skipped: list[str] = field(factory=list)
     """The modules of the plugins that failed to load."""
 
+    def skip(self, point: EntryPoint, error: BaseException) -> None:
+        """A broken plugin offers nothing from now on, and stops no other."""
+        module = point.value
+        self.skipped.append(module)
+        self.offers[:] = [offer for offer in self.offers if offer.point.value != module]
+        self.report_hooks[:] = [report_hook for report_hook in self.report_hooks if report_hook.plugin != module]
+        owner = point.dist.name if point.dist else "it"
+        message = f"the plugin {module} is skipped, as it failed to load ({describe_failure(error)})."
+        warnings.warn(f"{message} Mend or uninstall {owner}.", ResultWarning, stacklevel=2)
 
-def entries() -> tuple[Entry, ...]:
-    return _discover().entries
+
+def entries(kind: str | None = None) -> tuple[Entry, ...]:
+    """All that is on offer, or all of one kind. This imports each class, so give the kind if it is known."""
+    return _loaded([offer for offer in _discover().offers if kind in (None, offer.kind)])
+
+
+def packages() -> set[str]:
+    """The packages that offer anything."""
+    return {offer.package for offer in _discover().offers}
 
 
 def report_hooks() -> tuple[ReportHook, ...]:
     """The plugins that add to a study's report, in the order of their names."""
-    return _discover().report_hooks
+    return tuple(_discover().report_hooks)
 
 
 def describe_failure(error: BaseException) -> str:
@@ -82,26 +114,35 @@ def describe_failure(error: BaseException) -> str:
 
 @cache
 def _discover() -> _Installed:
-    """Load every plugin. A broken one offers nothing, and stops no other."""
-    offered: list[Entry] = []
-    reporting = []
-    skipped = []
+    """Ask every plugin what it offers."""
+    installed = _Installed()
     points_by_module = {point.value: point for point in entry_points(group="fishframe")}
     for module, point in points_by_module.items():
         try:
             hook = _load(point)
-            offered += _offers(hook, package=point.module.partition(".")[0])
+            installed.offers.extend(_offers(hook, point))
         except (Exception, SystemExit) as error:
-            skipped.append(module)
-            owner = point.dist.name if point.dist else "it"
-            message = f"the plugin {module} is skipped, as it failed to load ({describe_failure(error)})."
-            warnings.warn(f"{message} Mend or uninstall {owner}.", ResultWarning, stacklevel=2)
+            installed.skip(point, error)
             continue
         if hook.fishframe_report.get_hookimpls():
-            reporting.append(ReportHook(module, hook.fishframe_report))
-    offered.sort(key=lambda entry: (entry.kind, entry.package))
-    reporting.sort(key=lambda report_hook: report_hook.plugin)
-    return _Installed(tuple(offered), tuple(reporting), tuple(skipped))
+            installed.report_hooks.append(ReportHook(module, hook.fishframe_report))
+    installed.offers.sort(key=lambda offer: (offer.kind, offer.package))
+    installed.report_hooks.sort(key=lambda report_hook: report_hook.plugin)
+    return installed
+
+
+def _loaded(offers: list[_Offer]) -> tuple[Entry, ...]:
+    """The entries of these offers, but for those of a plugin that turns out to be broken."""
+    installed = _discover()
+    loaded = []
+    for offer in offers:
+        if offer.point.value in installed.skipped:
+            continue
+        try:
+            loaded.append((offer, Entry(offer.kind, offer.name, offer.package, offer.load())))
+        except (Exception, SystemExit) as error:
+            installed.skip(offer.point, error)
+    return tuple(entry for offer, entry in loaded if offer.point.value not in installed.skipped)
 
 
 def _load(point: EntryPoint) -> pluggy.HookRelay:
@@ -113,48 +154,57 @@ def _load(point: EntryPoint) -> pluggy.HookRelay:
     return manager.hook
 
 
-def _offers(hook: pluggy.HookRelay, package: str) -> list[Entry]:
+def _offers(hook: pluggy.HookRelay, point: EntryPoint) -> list[_Offer]:
     components = hook.fishframe_components()
     metrics = hook.fishframe_metrics()
     studies = hook.fishframe_studies()
     procedures = hook.fishframe_procedures()
     if not (components or metrics or studies or procedures or hook.fishframe_report.get_hookimpls()):
         raise TypeError("it answers no hook. Put @fishframe.hookimpl above its fishframe_components")
-    offers = [*_components(components, package), *_metrics(metrics, package), *_studies(studies, package)]
-    return [*offers, *_procedures(procedures, package)]
+    offers = [*_components(components, point), *_metrics(metrics, point), *_studies(studies, point)]
+    return [*offers, *_procedures(procedures, point)]
 
 
-def _components(answers: Iterable[Mapping[str, Any]], package: str) -> Iterator[Entry]:
+def _ready(kind: str, name: str, point: EntryPoint, item: Any) -> _Offer:
+    """An offer whose item is there already."""
+    return _Offer(kind, name, point, lambda: item, path_of(item) if isinstance(item, type) else "")
+
+
+def _components(answers: Iterable[Mapping[str, Any]], point: EntryPoint) -> Iterator[_Offer]:
     for classes in answers:
+        if isinstance(classes, LazyComponents):
+            for kind, name, path in declarations(classes):
+                yield _Offer(kind, name, point, cache(partial(classes.__getitem__, name)), path)
+            continue
         for name, cls in classes.items():
             # `Component` itself has no kind. Only the classes that derive from it declare one.
             if not (isinstance(cls, type) and issubclass(cls, Component) and hasattr(cls, "kind")):
                 raise TypeError(f'"{name}" must be a class that derives from HCR, Stock or another of fishframe\'s')
-            yield Entry(cls.kind, name, package, cls)
+            yield _ready(cls.kind, name, point, cls)
 
 
-def _metrics(answers: Iterable[Iterable[Any]], package: str) -> Iterator[Entry]:
+def _metrics(answers: Iterable[Iterable[Any]], point: EntryPoint) -> Iterator[_Offer]:
     for metrics in answers:
         for metric in metrics:
             if not isinstance(metric, Metric):
                 raise TypeError("fishframe_metrics must give a list of Metric")
-            yield Entry("metric", metric.symbol, package, metric)
+            yield _ready("metric", metric.symbol, point, metric)
 
 
-def _studies(answers: Iterable[Mapping[str, Traversable]], package: str) -> Iterator[Entry]:
+def _studies(answers: Iterable[Mapping[str, Traversable]], point: EntryPoint) -> Iterator[_Offer]:
     for files in answers:
         for name, file in files.items():
             if not file.is_file():
                 raise FileNotFoundError(f'the file of the study "{name}" was not installed')
-            yield Entry("study", name, package, file)
+            yield _ready("study", name, point, file)
 
 
-def _procedures(answers: Iterable[Mapping[str, Any]], package: str) -> Iterator[Entry]:
+def _procedures(answers: Iterable[Mapping[str, Any]], point: EntryPoint) -> Iterator[_Offer]:
     for procedures in answers:
         for name, settings in procedures.items():
             if not isinstance(settings, dict) or "rule" not in settings:
                 raise TypeError(f'the procedure "{name}" must be a dict of plain settings, with a "rule"')
-            yield Entry("procedure", name, package, settings)
+            yield _ready("procedure", name, point, settings)
 
 
 def names(kind: str) -> list[str]:
@@ -162,10 +212,10 @@ def names(kind: str) -> list[str]:
 
     Metrics get no full names, since results hold only one metric of each symbol.
     """
-    offered = [entry for entry in entries() if entry.kind == kind]
-    all_names = [entry.name for entry in offered]
+    offered = [offer for offer in _discover().offers if offer.kind == kind]
+    all_names = [offer.name for offer in offered]
     if kind != "metric":
-        all_names += [_unambiguous_name(entry) for entry in offered]
+        all_names += [_unambiguous_name(offer) for offer in offered]
     return list(dict.fromkeys(all_names))
 
 
@@ -185,7 +235,11 @@ def find(kind: str, name: object, place: str = "") -> Any:
 
 def name_of(cls: type) -> str | None:
     """The name under which a class is registered, if it is."""
-    return next((_unambiguous_name(entry) for entry in entries() if entry.item is cls), None)
+    path = path_of(cls)
+    for offer in _discover().offers:
+        if offer.class_path == path and any(entry.item is cls for entry in _loaded([offer])):
+            return _unambiguous_name(offer)
+    return None
 
 
 def clashes(among: list[Entry]) -> list[str]:
@@ -198,13 +252,18 @@ def clashes(among: list[Entry]) -> list[str]:
     return sentences
 
 
+def _offers_called(kind: str, name: object) -> list[_Offer]:
+    of_kind = [offer for offer in _discover().offers if offer.kind == kind]
+    return [offer for offer in of_kind if name in (offer.name, f"{offer.package}:{offer.name}")]
+
+
 def _entries_called(kind: str, name: object) -> list[Entry]:
-    return [entry for entry in entries() if entry.kind == kind and name in (entry.name, entry.full_name)]
+    return list(_loaded(_offers_called(kind, name)))
 
 
-def _unambiguous_name(entry: Entry) -> str:
+def _unambiguous_name(offer: _Offer) -> str:
     """The shortest name that can mean nothing else."""
-    return entry.name if len(_entries_called(entry.kind, entry.name)) == 1 else entry.full_name
+    return offer.name if len(_offers_called(offer.kind, offer.name)) == 1 else f"{offer.package}:{offer.name}"
 
 
 def _preferred(matches: list[Entry]) -> Entry | None:

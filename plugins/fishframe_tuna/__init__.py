@@ -4,20 +4,31 @@ from importlib.resources import files
 from importlib.resources.abc import Traversable
 from typing import TYPE_CHECKING
 
-from fishframe import FigureSpec, Metric, OperatingModel, TableSpec, hookimpl
+from fishframe import FigureSpec, LazyComponents, Metric, TableSpec, hookimpl
 from fishframe_tuna.bluefin.metrics import METRICS
-from fishframe_tuna.bluefin.model import Bluefin
-from fishframe_tuna.tropical.model import TropicalTuna
 
 if TYPE_CHECKING:
     import xarray as xr
 
+    from fishframe_tuna.bluefin.model import Bluefin
+    from fishframe_tuna.tropical.model import TropicalTuna
+
 __all__ = ["Bluefin", "TropicalTuna"]
+
+_COMPONENTS = LazyComponents(
+    {
+        "operating-model": {
+            "tropical-tuna": "fishframe_tuna.tropical.model:TropicalTuna",
+            "bluefin": "fishframe_tuna.bluefin.model:Bluefin",
+        },
+    }
+)
+__getattr__ = _COMPONENTS.class_called
 
 
 @hookimpl
-def fishframe_components() -> dict[str, type[OperatingModel]]:
-    return {"tropical-tuna": TropicalTuna, "bluefin": Bluefin}
+def fishframe_components() -> LazyComponents:
+    return _COMPONENTS
 
 
 @hookimpl

@@ -1,13 +1,26 @@
 """A tuned virtual population analysis of one stock, which reads VPA-2BOX's files (Porch et al. 2001)."""
 
-from fishframe import hookimpl
-from fishframe_vpa.estimator import Vpa
-from fishframe_vpa.projection import VpaProjection, VpaSelectivity, VpaStock
+from typing import TYPE_CHECKING
+
+from fishframe import LazyComponents, hookimpl
 from fishframe_vpa.settings import VpaIndex
+
+if TYPE_CHECKING:
+    from fishframe_vpa.estimator import Vpa
 
 __all__ = ["Vpa", "VpaIndex"]
 
+_COMPONENTS = LazyComponents(
+    {
+        "estimation-model": {"vpa": "fishframe_vpa.estimator:Vpa"},
+        "operating-model": {"vpa-projection": "fishframe_vpa.projection:VpaProjection"},
+        "selectivity": {"vpa-selectivity": "fishframe_vpa.projection:VpaSelectivity"},
+        "stock": {"vpa-stock": "fishframe_vpa.projection:VpaStock"},
+    }
+)
+__getattr__ = _COMPONENTS.class_called
+
 
 @hookimpl
-def fishframe_components() -> dict[str, type]:
-    return {"vpa": Vpa, "vpa-projection": VpaProjection, "vpa-stock": VpaStock, "vpa-selectivity": VpaSelectivity}
+def fishframe_components() -> LazyComponents:
+    return _COMPONENTS

@@ -92,7 +92,7 @@ def test_any_reader_says_which_files_its_run_has(monkeypatch):
         def files(self, path):
             return [path, path.with_suffix(".par")]
 
-    monkeypatch.setattr("fishframe.execution.digests.entries", lambda: [Entry("reader", "pairs", "mine", Pairs)])
+    monkeypatch.setattr("fishframe.execution.digests.entries", lambda _: [Entry("reader", "pairs", "mine", Pairs)])
     for name in ("a.rep", "a.par", "b.par"):
         write(name, "1")
     before = key_of(Path("a.rep"))

@@ -98,6 +98,45 @@ def test_a_broken_plugin_is_named_and_skipped(cli, install, text, cause):
         discovery.find("hcr", "seven")
 
 
+LAZY = """
+import fishframe as ff
+
+@ff.hookimpl
+def fishframe_components():
+    return ff.LazyComponents({"hcr": {"seven": "lazy_rules:Seven"}})
+"""
+
+
+def test_a_lazy_component_is_imported_only_when_it_is_asked_for(install):
+    install({"lazy": "lazy"}, lazy=LAZY, lazy_rules=RULE)
+    assert "seven" in discovery.names("hcr")
+    assert discovery.name_of(discovery.find("hcr", "constant-catch")) == "constant-catch"
+    assert discovery.entries("reader")
+    assert "lazy_rules" not in sys.modules
+    seven = discovery.find("hcr", "seven")
+    assert seven is sys.modules["lazy_rules"].Seven
+    assert discovery.name_of(seven) == "seven"
+
+
+@pytest.mark.parametrize(
+    ("main", "rules", "cause"),
+    [
+        (LAZY, "import no_such_thing", "No module named 'no_such_thing'"),
+        (LAZY, "Seven = 7", "lazy_rules:Seven is none"),
+        (LAZY, "from fishframe_hcr import ConstantF as Seven", 'written as "fishframe_hcr.constant:ConstantF"'),
+        (LAZY.replace('"hcr"', '"reader"'), RULE, 'of the kind "reader"'),
+    ],
+)
+def test_a_lazy_plugin_that_is_broken_is_named_and_skipped(cli, install, main, rules, cause):
+    usual = cli("plugins", "--json")[1]
+    install({"lazy": "lazy"}, lazy=main, lazy_rules=rules)
+    code, out, error = cli("plugins", "--json")
+    assert (code, out) == (0, usual)
+    assert error.count("the plugin lazy is skipped") == 1 and cause in error
+    with pytest.raises(ff.InputError, match="may be in a plugin that failed to load: lazy"):
+        discovery.find("hcr", "seven")
+
+
 def test_two_with_one_name_are_reported_and_either_can_be_chosen(cli, install, monkeypatch):
     install({"hcr": "rival"}, rival=RULE)  # even the entry point's name is a built-in one's
     code, out, error = cli("plugins", "constant-catch", "--json")

@@ -57,7 +57,7 @@ def chosen_setup(
 
 
 def _built_in_names() -> list[str]:
-    return [name for entry in entries() if entry.kind == "procedure" for name in (entry.name, entry.full_name)]
+    return [name for entry in entries("procedure") for name in (entry.name, entry.full_name)]
 
 
 def stored_study(results: xr.Dataset) -> Study:

@@ -27,7 +27,7 @@ def reader_of(path: Path) -> Reader | None:
 
 
 def _readers() -> list[Reader]:
-    return [entry.item() for entry in entries() if entry.kind == "reader"]
+    return [entry.item() for entry in entries("reader")]
 
 
 def find_runs(folder: Path, depth: int = 0) -> list[Path]:

@@ -86,7 +86,7 @@ def read_r_runs(path: Path, files: Sequence[Path], objects: Sequence[str]) -> Re
 
 
 def _readers() -> dict[str, RReader]:
-    readers = {entry.name: entry.item() for entry in entries() if entry.kind == Reader.kind}
+    readers = {entry.name: entry.item() for entry in entries(Reader.kind)}
     return {name: reader for name, reader in readers.items() if isinstance(reader, RReader)}
 
 

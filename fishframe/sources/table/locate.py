@@ -48,7 +48,7 @@ def _only_table_in(folder: Path) -> Path:
     if tables:
         cause = f"holds several tables of results. Give one of them: {', '.join(path.name for path in tables)}."
     else:
-        readers = " ".join(entry.summary for entry in entries() if entry.kind == "reader")
+        readers = " ".join(entry.summary for entry in entries("reader"))
         cause = (
             "holds no assessment run in it or its subfolders, nor a table of stock and harvest. "
             f"These runs can be read. {readers}"

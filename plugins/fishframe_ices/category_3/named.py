@@ -1,21 +1,6 @@
-"""The names of the category 3 components, and the procedures that are made of them."""
+"""The procedures that are made of the category 3 components."""
 
 from typing import Any
-
-from fishframe import HCR, EstimationModel
-from fishframe_ices.category_3.chr import Chr
-from fishframe_ices.category_3.indicators import LengthIndicators
-from fishframe_ices.category_3.rb import Rb
-from fishframe_ices.category_3.rfb import Rfb
-from fishframe_ices.category_3.two_over_three import TwoOverThree
-
-COMPONENTS: dict[str, type[HCR] | type[EstimationModel]] = {
-    "rfb": Rfb,
-    "rb": Rb,
-    "chr": Chr,
-    "2-over-3": TwoOverThree,
-    "length-indicators": LengthIndicators,
-}
 
 
 def _procedure(rule: str, interval: int, description: str) -> dict[str, Any]:
