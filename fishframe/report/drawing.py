@@ -9,11 +9,12 @@ from matplotlib.ticker import LogFormatter, LogFormatterMathtext
 
 from fishframe.components.values.figure import FigureSpec
 from fishframe.report.images.fonts import settings_for
+from fishframe.report.images.paging import Layout, layout_of
 from fishframe.report.images.saving import save
 
 
-def draw(spec: FigureSpec, folder: Path) -> float:
-    """Draw and save the figure, and return its width in inches."""
+def draw(spec: FigureSpec, folder: Path) -> Layout:
+    """Draw and save the figure, and return its size and how it is printed."""
     with matplotlib.style.context(["default", settings_for(spec.data)]), warnings.catch_warnings():
         # A report warns once of the letters that no font has, and not for each letter in each figure.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
@@ -21,8 +22,9 @@ def draw(spec: FigureSpec, folder: Path) -> float:
         if not isinstance(figure, Figure):
             raise TypeError(f"the drawing function must return a matplotlib Figure, not {type(figure).__name__}")
         _use_plain_log_labels(figure)
+        layout = layout_of(figure)
         save(figure, folder, spec.name, cropped=spec.crop)
-        return figure.get_figwidth()
+        return layout
 
 
 def _use_plain_log_labels(figure: Figure) -> None:

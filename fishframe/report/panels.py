@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
+from fishframe.report.images.paging import GRID_LABEL
 from fishframe.report.plotting import GivenAxes, take_axes
 from fishframe.report.scales import format_ticks, round_ticks, year_locator
 from fishframe.report.style import PAGE_WIDTH_INCHES, LegendEntry, add_legend
@@ -84,6 +85,7 @@ def panels(
     total_height = first_top + (blocks - 1) * block_step + rows * height + _BOTTOM_MARGIN
 
     figure = Figure(figsize=(width, total_height))
+    figure.set_label(GRID_LABEL)
     spacing = {"left": left / width, "right": 1 - _RIGHT_MARGIN / width, "wspace": gap[0], "hspace": gap[1]}
     places = []
     for block in range(blocks):

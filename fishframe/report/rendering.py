@@ -11,6 +11,7 @@ from fishframe.components.values.figure import FigureSpec
 from fishframe.registry.discovery import describe_failure
 from fishframe.report.folders import FIGURES_FOLDER, PAGE_NAME, figure_files
 from fishframe.report.images.fonts import warn_of_missing_letters
+from fishframe.report.images.paging import Layout
 
 _FEWEST_FIGURES_FOR_WORKERS = 14
 """Fewer figures than this are drawn sooner than a worker starts."""
@@ -23,7 +24,11 @@ class Picture(NamedTuple):
 
     spec: FigureSpec
     svg_file: Path
-    is_narrow: bool
+    layout: Layout
+
+    @property
+    def is_narrow(self) -> bool:
+        return self.layout.width < _NARROW_INCHES
 
     @property
     def address(self) -> str:
@@ -64,13 +69,13 @@ def draw_figures(
             drawn.failures[spec.name] = outcome
         else:
             svg_file, _ = figure_files(folder, spec.name)
-            drawn.pictures[spec.name] = Picture(spec, svg_file, is_narrow=outcome < _NARROW_INCHES)
+            drawn.pictures[spec.name] = Picture(spec, svg_file, outcome)
     warn_of_missing_letters(spec.data for spec in specs)
     return drawn
 
 
-def _draw(spec: FigureSpec, folder: Path, is_optional: bool) -> float | str:
-    """Return the figure's width in inches, or what went wrong in an optional figure."""
+def _draw(spec: FigureSpec, folder: Path, is_optional: bool) -> Layout | str:
+    """Return the figure's layout, or what went wrong in an optional figure."""
     # matplotlib is slow to import, so only the processes that draw import it.
     from fishframe.report.drawing import draw
 

@@ -23,7 +23,6 @@ from fishframe.mse.results.views import views
 from fishframe.mse.study.limit import limit_in_words
 from fishframe.mse.study.reference_set import reference_weights
 from fishframe.registry.listing import settings_in_use
-from fishframe.report.panels import MOST_COLUMNS
 from fishframe.report.rendering import Picture, write_html
 from fishframe.report.scores import FEWEST_TO_RANK, by_group, score_rows
 from fishframe.report.study.additions import AddedTable
@@ -35,8 +34,6 @@ from fishframe.report.tables import in_full, share_text
 
 _MOST_COLUMNS = 9
 """A table of scores shows as many stocks side by side as fit in this many columns."""
-_MOST_ROWS_IN_PRINT = 10
-"""A figure with more rows of panels than this is printed over several pages, and not shrunk to fit one."""
 
 
 class Section(NamedTuple):
@@ -71,7 +68,6 @@ def write_page(results: xr.Dataset, contents: Contents, folder: Path) -> None:
     study = tomllib.loads(results.attrs["study"])
     procedures = {name: study["procedures"][name] for name in results["procedure"].values.tolist()}
     by_area = views(results).get("area")
-    rows_of_panels = results.sizes["stock"] * math.ceil(len(procedures) / MOST_COLUMNS)
     write_html(
         "study.html",
         folder,
@@ -93,7 +89,6 @@ def write_page(results: xr.Dataset, contents: Contents, folder: Path) -> None:
         procedure_groups=_even_groups(list(enumerate(procedures)), _MOST_COLUMNS),
         stock_groups=_stock_groups(results),
         area_groups=[] if by_area is None else _stock_groups(by_area),
-        has_tall_figures=rows_of_panels > _MOST_ROWS_IN_PRINT,
         can_rank=results.sizes["replicate"] >= FEWEST_TO_RANK,
         roles=_roles(results),
         scenarios=[_section_values(section, study, pictures) for section in contents.sections],
