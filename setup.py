@@ -33,6 +33,7 @@ modules = [
     "pella_tomlinson",
     "r_cursor",
     "spict",
+    "table_cells",
     "vpa",
     *(["_cpu", "_season_avx2"] if X86 else []),
 ]

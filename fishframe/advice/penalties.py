@@ -35,7 +35,7 @@ class Penalties:
 
         It gives the new rows, and a record of where each penalty acted.
         """
-        rows = rows.sort_values(["model", "iter", "year"], ignore_index=True)
+        rows = _in_order(rows)
         projected = rows["year"] > (-np.inf if end_year is None else end_year)
         gone = self._stock_is_gone(rows, projected, are_draws)
         if not (projected & (gone | np.isinf(rows["harvest"]))).any():
@@ -92,6 +92,18 @@ class Penalties:
         if self.on_draws or not are_draws:
             gone |= at_floor
         return gone
+
+
+def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
+    """A copy of the rows, sorted by model, draw and year. One whole number for all three is the quickest to sort."""
+    key, _ = pd.factorize(rows["model"], sort=True)
+    for name in ("iter", "year"):
+        codes, values = pd.factorize(rows[name], sort=True)
+        key *= len(values)
+        key += codes
+    ordered = rows.take(np.argsort(key, kind="stable"))
+    ordered.index = pd.RangeIndex(len(rows))
+    return ordered
 
 
 def _record(penalised: pd.DataFrame, penalty: str, detail: str, are_draws: bool) -> list[dict[str, Any]]:

@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fishframe.advice.draws import monte_carlo_error
 from fishframe.advice.penalties import Penalties
@@ -44,24 +45,28 @@ class StatusByYear:
         usable = (rows["stock"] >= 0) & (rows["harvest"] >= 0)
         self.unusable_draws = {int(str(year)): int(n) for year, n in rows["year"][~usable].value_counts().items()}
         """By year, how many rows lack a stock or a harvest."""
-        self.rows = rows[usable]
+        self.rows = rows if usable.all() else rows[usable]
         self._negative_rows = rows[(rows["stock"] < 0) | (rows["harvest"] < 0)]
 
-        # A model's weight is shared among its draws. Plain arrays are much quicker to index than the data frame.
-        draws = self.rows.groupby(["year", "model"])["iter"].transform("size").to_numpy()
-        self._columns = {name: self.rows[name].to_numpy() for name in ("model", "stock", "harvest", *SPREAD)}
-        self._columns["weight"] = table.models["weight"].reindex(self._columns["model"]).to_numpy() / draws
+        # Plain arrays are much quicker to index than the data frame, and so are numbers in place of the models' names.
+        self._columns = {name: self.rows[name].to_numpy() for name in ("stock", "harvest", *SPREAD)}
+        self._model_of_row, names = pd.factorize(self.rows["model"])
+        self._names = np.asarray(names, dtype=object)
+        self._weights = table.models["weight"].reindex(names).to_numpy()
         self._rows_of_year = {int(str(year)): rows for year, rows in self.rows.groupby("year").indices.items()}
         self._distributions: dict[int, StatusDistribution] = {}
         self.years = [year for year in sorted(self._rows_of_year) if self._fault(year) is None]
 
     def estimates(self, year: int) -> tuple[np.ndarray, StatusDistribution]:
         """The model of each run or draw, and its estimate, before the method is applied."""
-        fault = self._fault(year)
-        if fault:
+        if year not in self.years and (fault := self._fault(year)):
             raise fault
-        parts = {name: values[self._rows_of_year[year]] for name, values in self._columns.items()}
-        return parts.pop("model"), StatusDistribution(**parts)
+        rows = self._rows_of_year[year]
+        models = self._model_of_row[rows]
+        # A model's weight is shared among its draws.
+        weight = self._weights[models] / np.bincount(models)[models]
+        parts = {name: values[rows] for name, values in self._columns.items()}
+        return self._names[models], StatusDistribution(weight=weight, **parts)
 
     def distribution(self, year: int) -> StatusDistribution:
         if year not in self._distributions:
@@ -95,7 +100,7 @@ class StatusByYear:
     def monte_carlo_error(self, year: int, *quadrants: str) -> float:
         """Of the probability of being in any of these quadrants. It is NaN unless that is a mean over draws."""
         distribution = self.distribution(year)
-        models, _ = self.estimates(year)
+        models = self._model_of_row[self._rows_of_year[year]]
         if not (self.table.has_draws and len(distribution.weight) == len(models)):
             return np.nan
         by_quadrant = distribution.quadrants_by_part()
@@ -147,13 +152,17 @@ class StatusByYear:
         return f"has no stock and harvest for {year}.{span}"
 
     def _missing_runs(self, year: int) -> str:
-        missing = sorted(set(self._models) - set(self._columns["model"][self._rows_of_year[year]]))
+        missing = sorted(set(self._models) - self._names_in(self._rows_of_year[year]))
         if not missing:
             return ""
         remedy = "Choose another year, or give those runs a weight of 0."
         if self.catch is not None and "blank" in self.table.rows:
             remedy += f" {_IF_COLLAPSED}"
         return f"{_named(missing)} has no stock and harvest{_for_year(year)}. {remedy}"
+
+    def _names_in(self, rows: np.ndarray) -> set[str]:
+        """The names of the models that these rows belong to."""
+        return set(self._names[pd.unique(self._model_of_row[rows])])
 
     def _missing_draws(self, year: int) -> str:
         """A projection may not lose draws, since those that are lost are probably the worst."""
@@ -168,6 +177,8 @@ class StatusByYear:
     def _missing_errors(self, year: int) -> str:
         rows = self._rows_of_year[year]
         needs = self._method.needs()
+        if Need.ERRORS not in needs and Need.CORRELATION not in needs:
+            return ""
         lacks_errors = np.isnan(self._columns["sd_log_stock"][rows] + self._columns["sd_log_harvest"][rows])
         lacks_errors &= Need.ERRORS in needs
         lacks_correlation = np.isnan(self._columns["corr_log"][rows]) & (Need.CORRELATION in needs)
@@ -175,7 +186,7 @@ class StatusByYear:
         if not lacking.any():
             return ""
 
-        names = sorted(set(self._columns["model"][rows][lacking]))
+        names = sorted(self._names_in(rows[lacking]))
         if len(self._models) > 1:
             subject = f"{_named(names)} gives"
             remedy = f"Use {option('method', 'grid-mvln')} or {option('method', 'point')}"

@@ -41,8 +41,7 @@ def on_limited_correlations(status: StatusByYear, years: Sequence[int]) -> list[
 
 def on_doubtful_harvests(table: StatusTable, statuses: Sequence[StatusByYear], last_year: int) -> list[str]:
     """Point out an F that counts as low when it probably was not computed, or when no fish were left to catch."""
-    rows = pd.concat([status.rows for status in statuses])
-    rows = rows[rows["year"] <= last_year]
+    rows = pd.concat([_doubtful_or_with_catch(status.rows, last_year) for status in statuses])
     notes = []
     highest = rows[rows["catch"] > 0].groupby("year")["harvest"].max()
     if (highest == 0).any():
@@ -56,6 +55,12 @@ def on_doubtful_harvests(table: StatusTable, statuses: Sequence[StatusByYear], l
             f"count as not overfishing. {option('settings', {'penalties.on_draws': True})} counts them as overfishing."
         )
     return notes
+
+
+def _doubtful_or_with_catch(rows: pd.DataFrame, last_year: int) -> pd.DataFrame:
+    """Only the rows and columns that `on_doubtful_harvests` needs, since a table may be large."""
+    is_needed = (rows["year"] <= last_year) & ((rows["catch"] > 0) | (rows["stock"] <= _COLLAPSED))
+    return rows.loc[is_needed, ["catch", "year", "stock", "harvest"]]
 
 
 def _on_collapsed_runs(status: StatusByYear, years: Sequence[int]) -> list[str]:

@@ -134,7 +134,7 @@ class StatusTable:
     def rows_at(self, catch: float | None) -> pd.DataFrame:
         """The rows of one projected catch with the history before it, or with None the rows of no catch.
 
-        Only the models that have weight are kept.
+        Only the models that have weight are kept. The rows may be the table's own, so copy them before any change.
         """
         rows = self.rows
         if len(self.weighted_models) < len(self.models):
@@ -149,7 +149,7 @@ class StatusTable:
             repeated = (rows["catch"] == self.catches[0]) & (rows["year"] <= self.end_year)
             given_already = rows["year"].isin(rows.loc[of_no_catch, "year"])
             return rows[of_no_catch | (repeated & ~given_already)]
-        return rows[of_no_catch]
+        return rows if of_no_catch.all() else rows[of_no_catch]
 
     def _without_models(self, causes: Mapping[str, str]) -> "StatusTable":
         weights = self.models["weight"]

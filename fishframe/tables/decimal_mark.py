@@ -6,10 +6,11 @@ this order: the decisive cells of the column, those of the whole table, and the 
 """
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+from fishframe.tables.large.cells import examples_of, repeated_examples, row_of_example
 from fishframe.tables.numbers import DECIMAL_MARKS, NUMBER, StoredNumber, with_plain_digits
 from fishframe.tables.rows import NO_DELIMITER
 
@@ -37,11 +38,17 @@ class Decision(NamedTuple):
     """The position of the first ambiguous cell, if the mark is only a guess or there is none."""
 
 
-def decide_mark(cells: list[str], delimiter: str, marks_in_table: Callable[[], set[str]]) -> Decision:
+def decide_mark(cells: Sequence[str], delimiter: str, marks_in_table: Callable[[], set[str]]) -> Decision:
     """Decide on the decimal mark of a column.
 
     `marks_in_table` gives the marks of the decisive cells in all columns. It is slow, and is called only if needed.
     """
+    mark, in_doubt = _decide([*examples_of(cells), *repeated_examples(cells)], delimiter, marks_in_table)
+    return Decision(mark, None if in_doubt is None else row_of_example(cells, in_doubt))
+
+
+def _decide(cells: list[str], delimiter: str, marks_in_table: Callable[[], set[str]]) -> Decision:
+    """It looks only at the cells' shapes, and counts no further than two of each."""
     decisive = count_decisive_cells(cells)
     points = decisive.get(".", 0)
     commas = decisive.get(",", 0)

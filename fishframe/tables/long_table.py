@@ -71,7 +71,7 @@ class LongTable:
 
     def text(self, column: str, choices: Sequence[str] = ()) -> list[str]:
         """Give a column's cells. With `choices`, which are lower case, each cell must be one of them in any case."""
-        cells = self._table.columns[column]
+        cells = list(self._table.columns[column])
         if choices:
             cells = [cell.lower() for cell in cells]
             self._table.require(column, np.isin(cells, choices), f"must be one of {', '.join(choices)}")
@@ -162,7 +162,7 @@ class OpenTable(LongTable):
     def cells_under(self, column: str) -> list[str]:
         """Give the cells of a further column, which it `has`."""
         table = self._table
-        return next(cells for name, cells in table.columns.items() if table.stem(name) == plain(column))
+        return next(list(cells) for name, cells in table.columns.items() if table.stem(name) == plain(column))
 
     def is_left_empty(self, column: str) -> np.ndarray:
         """By row, whether the file has that row but no number in it. An empty cell of a wide table does not count."""
@@ -231,7 +231,7 @@ def _key_down_the_side(table: UserTable, two_keys: list[str]) -> str | None:
     return next(key for key in two_keys if key != "year")
 
 
-def _starts_with_a_year(labels: list[str]) -> bool:
+def _starts_with_a_year(labels: Sequence[str]) -> bool:
     return bool(labels) and len(number_in_label(labels[0], "year") or "") == YEAR_DIGITS
 
 

@@ -18,6 +18,7 @@ import numpy as np
 
 from fishframe.tables.headings import plain, stem
 from fishframe.tables.inputs.account import record_input
+from fishframe.tables.large.cells import distinct
 from fishframe.tables.numbers import is_number
 from fishframe.tables.rows import require_room
 from fishframe.tables.user_table import UserTable
@@ -123,8 +124,8 @@ def _find_names_column(table: UserTable) -> str | None:
     return None
 
 
-def _names_a_quantity(table: UserTable, cells: list[str]) -> bool:
-    distinct_cells = list(dict.fromkeys(cells))[:_MOST_NAMES_SEARCHED]
+def _names_a_quantity(table: UserTable, cells: Sequence[str]) -> bool:
+    distinct_cells = distinct(cells, _MOST_NAMES_SEARCHED)
     return any(table.name_of(cell) in table.vocabulary.quantities for cell in distinct_cells)
 
 
@@ -177,7 +178,7 @@ def stack(table: UserTable, key: str, quantity: str, labels: Sequence[str]) -> N
 
     for label in labels:
         table.record(label, _VALUES_ROLE if quantity == _STACKED else quantity)
-    columns = {name: table.columns[name] * copies for name in other_columns}
+    columns: dict[str, Sequence[str]] = {name: list(table.columns[name]) * copies for name in other_columns}
     columns[key] = [label for label in labels for _ in table.lines]
     columns[quantity] = [cell for label in labels for cell in table.columns[label]]
     table.columns = columns
@@ -185,7 +186,7 @@ def stack(table: UserTable, key: str, quantity: str, labels: Sequence[str]) -> N
     table.places[key] = ["the headings"] * len(columns[key])
     table.places[quantity] = [f'row {line}, under "{label}"' for label in labels for line in table.lines]
     table.lines = np.tile(table.lines, copies)
-    table.first_cells = table.first_cells * copies
+    table.first_cells = list(table.first_cells) * copies
 
 
 def unstack(table: UserTable, names_column: str, value_column: str) -> None:
@@ -193,6 +194,8 @@ def unstack(table: UserTable, names_column: str, value_column: str) -> None:
 
     A column of standard errors is shared out in the same way, if the reader knows an error of those quantities.
     """
+    # From here on cells are taken one by one, which is quicker from a list.
+    table.columns = {name: list(cells) for name, cells in table.columns.items()}
     long_form = _LongForm(table, names_column, value_column)
     new_columns = long_form.quantity_columns()
     first_rows = long_form.first_rows()
@@ -317,10 +320,11 @@ class _LongForm:
             used.add(self._error_column)
         return [self._table.headings[name] for name in self._table.columns if name not in used]
 
-    def places(self, first_rows: list[int]) -> dict[str, list[str]]:
+    def places(self, first_rows: list[int]) -> dict[str, Sequence[str]]:
         """Say where the cells of the new columns stood in the file. A missing value is placed in the first row."""
         table = self._table
-        places = {key: [table.places[key][row] for row in first_rows] for key in self.keys if key in table.places}
+        moved_keys = [key for key in self.keys if key in table.places]
+        places: dict[str, Sequence[str]] = {key: [table.places[key][row] for row in first_rows] for key in moved_keys}
         for quantity, old_rows in self._old_rows.items():
             rows = [old_rows.get(new_row, first_row) for new_row, first_row in enumerate(first_rows)]
             places[quantity] = [table.place(self._value_column, row) for row in rows]

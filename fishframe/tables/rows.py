@@ -3,7 +3,8 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,12 +13,16 @@ from fishframe.base.options import option
 from fishframe.tables.headings import Vocabulary
 from fishframe.tables.inputs.account import record_input
 from fishframe.tables.inputs.applying import chosen_sheet
+from fishframe.tables.large.cells import examples_of
+from fishframe.tables.large.cutting import PlainTable, cut_below
 from fishframe.tables.numbers import StoredNumber, is_number
 from fishframe.tables.r.frames import choose_table, row_count, rows_of
 from fishframe.tables.r.unpacking import is_r_file
 from fishframe.tables.surroundings import (
     Row,
     is_comment,
+    may_be_foot,
+    may_be_units,
     warn_of_data_in_comments,
     with_units_in_headings,
     without_foot,
@@ -39,6 +44,11 @@ _TOP_ROWS = 50
 _FIRST_CELLS = 1000
 _FIRST_LETTERS = 100_000
 _FEWEST_NUMBERS_IN_DATA = 3
+
+LARGE_TEXT = 50_000
+"""From this many letters on, the fast path is tried."""
+_TOP_LINES = 500
+"""The fast path looks for the top rows within so many lines."""
 
 _PADDING = "\0"
 """Some databases fill a name up to its full width with this."""
@@ -73,9 +83,12 @@ class _HeadingRow(NamedTuple):
     """How many of the reader's columns it names."""
 
 
-def read_rows(path: Path, vocabulary: Vocabulary) -> Rows:
+def read_rows(path: Path, vocabulary: Vocabulary) -> Rows | PlainTable:
     """Read the table in a file. The reader's `vocabulary` tells its headings from a title above them."""
     sheet = _read_sheet(path, vocabulary)
+    if isinstance(sheet, PlainTable):
+        require_room(path, len(sheet.lines), len(sheet.headings))
+        return sheet
     heading_row = _find_headings(sheet.rows, vocabulary)
     if heading_row is None:
         roles = [vocabulary.role_of(name) for name in vocabulary.names]
@@ -101,11 +114,15 @@ def require_room(path: Path, rows: int, columns: int) -> None:
         raise InputError(cause, source=str(path))
 
 
-def _read_sheet(path: Path, vocabulary: Vocabulary) -> _Sheet:
+def _read_sheet(path: Path, vocabulary: Vocabulary) -> _Sheet | PlainTable:
     if is_r_file(path):
         return _read_data_frame(path, vocabulary)
     data = read_bytes(path, MOST_MEGABYTES)
-    return _read_workbook(path, data, vocabulary) if is_workbook(data) else _read_delimited(path, data, vocabulary)
+    if is_workbook(data):
+        return _read_workbook(path, data, vocabulary)
+    text = decode(data, path)
+    del data  # it may be large
+    return _read_delimited(path, text, vocabulary)
 
 
 def _read_data_frame(path: Path, vocabulary: Vocabulary) -> _Sheet:
@@ -151,24 +168,54 @@ def _best_sheet(path: Path, rows_by_sheet: dict[str, list[Row]], vocabulary: Voc
     return best[0]
 
 
-def _read_delimited(path: Path, data: bytes, vocabulary: Vocabulary) -> _Sheet:
+def _read_delimited(path: Path, text: str, vocabulary: Vocabulary) -> _Sheet | PlainTable:
     """Read a text file. Its size is checked before it is cut into lines, and again before it is cut into cells."""
-    text = decode(data, path)
     require_room(path, text.count("\n"), 1)
-    lines = text.split("\n")
-    delimiter = _choose_delimiter(path, lines, vocabulary)
+    delimiter = _choose_delimiter(path, _lines_of(text), vocabulary)
     cell_count = text.count(delimiter)
     if delimiter == " ":  # the spaces that line columns up make no cells
         cell_count -= 2 * text.count("  ")
     require_room(path, 1, cell_count)
+    if len(text) >= LARGE_TEXT and (table := _read_if_plain(path, text, delimiter, vocabulary)):
+        return table
     last_line = text.rstrip().rpartition("\n")[2]
-    return _split(path, lines, delimiter)._replace(last_line_starts_quoted=last_line.startswith('"'))
+    return _split(path, text.split("\n"), delimiter)._replace(last_line_starts_quoted=last_line.startswith('"'))
 
 
-def _choose_delimiter(path: Path, lines: list[str], vocabulary: Vocabulary) -> str:
+def _read_if_plain(path: Path, text: str, delimiter: str, vocabulary: Vocabulary) -> PlainTable | None:
+    """The fast path. It gives None for any table in which the forgiving reader might have something to mend."""
+    if delimiter == " ":
+        return None
+    top_lines = list(islice(_lines_of(text), _TOP_LINES))
+    top_rows = _split(path, top_lines, delimiter).rows
+    if len(top_lines) == _TOP_LINES and len(top_rows) <= _TOP_ROWS:
+        return None
+    heading_row = _find_headings(top_rows, vocabulary)
+    if heading_row is None:
+        return None
+    table = cut_below(top_rows[heading_row.position], text, delimiter)
+    if table is None or may_be_units(table.row(0)) or may_be_foot(table.row(-1)):
+        return None
+    if not text.isascii():
+        examples = (cell for column in table.columns for cell in examples_of(column))
+        if any(_tidy_cell(cell) != cell for cell in examples):
+            return None
+    return table
+
+
+def _lines_of(text: str) -> Iterator[str]:
+    """Give the lines one by one, so that the top of a large text is had without cutting up the rest."""
+    start = 0
+    while (end := text.find("\n", start)) >= 0:
+        yield text[start:end]
+        start = end + 1
+    yield text[start:]
+
+
+def _choose_delimiter(path: Path, lines: Iterable[str], vocabulary: Vocabulary) -> str:
     """Try each delimiter on the top of the file, and choose the one that gives the best headings."""
-    filled_lines = [line for line in lines if line.strip(' \t,;"')]
-    top_lines = [line[:_FIRST_LETTERS] for line in filled_lines[:_TOP_ROWS]]
+    filled_lines = (line for line in lines if line.strip(' \t,;"'))
+    top_lines = [line[:_FIRST_LETTERS] for line in islice(filled_lines, _TOP_ROWS)]
 
     def merit(delimiter: str) -> tuple[bool, bool, bool, int]:
         """The first item counts most, and each later one only breaks a tie."""

@@ -4,6 +4,7 @@ import re
 
 from fishframe.base.options import option
 from fishframe.base.wording import listed
+from fishframe.tables.large.cells import distinct
 from fishframe.tables.user_table import UserTable
 
 _STOCK_HEADING = re.compile(
@@ -23,7 +24,7 @@ def require_one_stock(table: UserTable) -> None:
         # Numbers under "stock" are its size. Beside catches, those under "SP" may be an index of Spain.
         if (table.stem(name) == "stock" or not has_models) and table.has_numbers(name):
             continue
-        stocks = list(dict.fromkeys(filter(None, cells)))
+        stocks = list(filter(None, distinct(cells)))
         if len(stocks) > 1:
             heading = table.headings[name]
             cause = f'has {len(stocks):,} stocks under "{heading}": {listed(stocks, _MOST_STOCKS_LISTED)}.'

@@ -62,6 +62,11 @@ def without_foot(rows: list[Row], headings: list[str]) -> list[Row]:
     return body
 
 
+def may_be_foot(cells: list[str]) -> bool:
+    """Whether `without_foot` might leave out a last row with these cells. If not, it leaves out none above it."""
+    return _may_be_footnote(cells) or plain(cells[0]) in _TOTAL
+
+
 def _start_of_footnotes(body: list[Row]) -> int:
     """Give the position of the first footnote, or the number of rows if there is none.
 
@@ -98,11 +103,9 @@ def _ends_with_totals(body: list[Row]) -> bool:
 def with_units_in_headings(headings: list[str], body: list[Row]) -> tuple[list[str], list[Row]]:
     """If the first row has only units, each above numbers, put each in brackets after its heading."""
     cells = body[0].cells
-    if len(body) < 2 or len(cells) > len(headings):
+    if len(body) < 2 or len(cells) > len(headings) or not may_be_units(cells):
         return headings, body
     units = {position: _unit_in(cell) for position, cell in enumerate(cells) if cell not in _NO_UNIT}
-    if not all(units.values()):
-        return headings, body
     with_units = list(headings)
     for position, unit in units.items():
         has_numbers = any(position < len(row.cells) and is_number(row.cells[position]) for row in body[1:])
@@ -110,6 +113,10 @@ def with_units_in_headings(headings: list[str], body: list[Row]) -> tuple[list[s
             return headings, body
         with_units[position] = f"{headings[position]} ({unit})"
     return with_units, body[1:]
+
+
+def may_be_units(cells: list[str]) -> bool:
+    return all(cell in _NO_UNIT or _unit_in(cell) for cell in cells)
 
 
 def _unit_in(cell: str) -> str:

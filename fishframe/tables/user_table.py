@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +16,9 @@ from fishframe.tables.decimal_mark import count_decisive_cells, decide_mark
 from fishframe.tables.headings import Spellings, Vocabulary, remark, stem
 from fishframe.tables.inputs.account import current_account, record_input, warn_of_input
 from fishframe.tables.inputs.applying import chosen_headings, conditions_on_rows, expected_headings, rows_with
+from fishframe.tables.large.cells import distinct, examples_of, kept, row_of_example, rows_shaped
+from fishframe.tables.large.cutting import PlainTable
+from fishframe.tables.large.packed import PackedCells
 from fishframe.tables.numbers import (
     MERGED,
     UNCALCULATED,
@@ -26,8 +28,7 @@ from fishframe.tables.numbers import (
     read_number,
     remedy_for_year,
 )
-from fishframe.tables.rows import NO_DELIMITER, read_rows
-from fishframe.tables.surroundings import Row
+from fishframe.tables.rows import NO_DELIMITER, Rows, read_rows
 
 _MADE_UP_HEADING = re.compile(r"Unnamed: \d+|\.\.\.\d+")
 """What pandas and R's readr write above a column that had no heading."""
@@ -70,16 +71,16 @@ class UserTable:
         self.path = path
         self.vocabulary = Vocabulary(spellings, quantities)
         rows = read_rows(path, self.vocabulary.expecting(expected_headings(self.vocabulary)))
-        headings, body, delimiter = rows
-        self._delimiter = delimiter
+        headings = rows.headings
+        self._delimiter = rows.delimiter
 
-        self.lines = np.array([row.line for row in body])
+        self.lines = np.array([row.line for row in rows.body]) if isinstance(rows, Rows) else rows.lines
         """The number of each row in the file."""
-        self.columns: dict[str, list[str]] = {}
-        """The cells of each column, by its name."""
+        self.columns: dict[str, Sequence[str]] = {}
+        """The cells of each column, by its name. `large.cells` has quick ways to ask about a whole column."""
         self.headings: dict[str, str] = {}
         """The heading of each column as the file has it, by its name."""
-        self.places: dict[str, list[str]] = {}
+        self.places: dict[str, Sequence[str]] = {}
         """Where the cells of a column stood, if reshaping has moved them."""
         self.dropped: list[str] = []
         """The headings of the columns for which reshaping had no place."""
@@ -89,8 +90,8 @@ class UserTable:
         self.narrowed_to: dict[str, str] = {}
         """By heading, the one value of each column that `where` has taken out."""
 
-        first = _first_filled_column(body)
-        self.first_cells = [row.cells[first] for row in body]
+        first = _first_filled_column(rows)
+        self.first_cells = _cells_at(first, rows)
         """The cells of the first column that is not empty. They are kept even if that column has no heading."""
         self.first_heading = headings[first]
 
@@ -99,20 +100,20 @@ class UserTable:
         """The heading under which a column stands in the account, by its name. Reshaping makes some that have none."""
 
         file_headings = list(filter(is_heading, headings))
-        self.chosen = chosen_headings(path, self.vocabulary, open_roles, file_headings, _labels_in(body))
+        self.chosen = chosen_headings(path, self.vocabulary, open_roles, file_headings, _labels_in(rows))
         """By the name of a role, the headings to which the user gave it."""
         for name, chosen in self.chosen.items():
             if name not in open_roles:
                 self.vocabulary.choose(name, chosen[0])
 
         for position, heading in enumerate(headings):
-            cells = [row.cells[position] if position < len(row.cells) else "" for row in body]
+            cells = _cells_at(position, rows)
             if not is_heading(heading):
-                if any(cells):
+                if any(examples_of(cells)):
                     record_input(path, _unheaded(position), None)
-                if position > first and any(map(is_number, cells)):
+                if position > first and any(map(is_number, examples_of(cells))):
                     self.numbers_without_heading.append(position + 1)
-            elif self.name_of(heading) in may_hold_names and _are_names(cells):
+            elif self.name_of(heading) in may_hold_names and _are_names(examples_of(cells)):
                 self._add_as(_without_role(heading), heading, cells)
             else:
                 self.add(heading, cells)
@@ -121,7 +122,8 @@ class UserTable:
         wanted_values = self._keep_rows_asked_for()
         if first_check is not None:
             first_check(self)
-        require_aligned(path, rows, wanted_values)
+        if isinstance(rows, Rows):
+            require_aligned(path, rows, wanted_values)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -134,11 +136,11 @@ class UserTable:
         # The user may have given the role "stock" to another column than the one that is headed "stock".
         return _without_role(heading) if heading in self.vocabulary.names else heading
 
-    def add(self, heading: str, cells: list[str]) -> None:
+    def add(self, heading: str, cells: Sequence[str]) -> None:
         """Add a column, unless there is one of that name already."""
         self._add_as(self.name_of(heading), heading, cells)
 
-    def _add_as(self, name: str, heading: str, cells: list[str]) -> None:
+    def _add_as(self, name: str, heading: str, cells: Sequence[str]) -> None:
         role = self.vocabulary.role_of(name) if name in self.vocabulary.names else None
         if name in self.columns:
             cause = f'has both "{self.headings[name]}" and "{heading}" for the {name}. Keep one'
@@ -203,12 +205,13 @@ class UserTable:
         """Give a column's heading in plain form, without its remark."""
         return stem(self.headings[name])
 
-    def keep(self, wanted: Sequence[bool]) -> None:
+    def keep(self, wanted: Sequence[bool] | Flags) -> None:
         """Keep the rows that are wanted, and drop the others."""
-        self.lines = self.lines[np.array(wanted)]
-        self.first_cells = list(compress(self.first_cells, wanted))
-        self.columns = {name: list(compress(cells, wanted)) for name, cells in self.columns.items()}
-        self.places = {name: list(compress(places, wanted)) for name, places in self.places.items()}
+        is_wanted = np.asarray(wanted, dtype=bool)
+        self.lines = self.lines[is_wanted]
+        self.first_cells = kept(self.first_cells, is_wanted)
+        self.columns = {name: kept(cells, is_wanted) for name, cells in self.columns.items()}
+        self.places = {name: kept(places, is_wanted) for name, places in self.places.items()}
 
     def error(self, cause: str, place: str = "") -> InputError:
         return InputError(cause, place, str(self.path))
@@ -227,13 +230,13 @@ class UserTable:
     def require_filled(self, name: str, rule: str) -> None:
         """Refuse the first cell of a column that is empty, or that holds a spreadsheet's error."""
         cells = self.columns[name]
-        for cell in dict.fromkeys(cells):
+        for cell in distinct(cells):
             if not cell or is_spreadsheet_error(cell):
                 raise self._cell_error(name, cells.index(cell), rule)
 
     def has_numbers(self, name: str) -> bool:
         """Whether any cell of a column is a number, or is a spreadsheet's error in place of one."""
-        return any(is_number(cell) or is_spreadsheet_error(cell) for cell in self.columns[name])
+        return any(is_number(cell) or is_spreadsheet_error(cell) for cell in examples_of(self.columns[name]))
 
     def numbers(self, name: str, *, some_may_be_percent: bool = False) -> Array:
         """Read a column as numbers, with NaN for an empty cell, NA and the like. 50% is 0.5.
@@ -243,13 +246,13 @@ class UserTable:
         cells = self.columns[name]
         mark = self._decimal_mark(name)
         # Numbers as programs write them are read many times faster by `float` alone.
-        if mark == "." and not _NOT_IN_A_PLAIN_NUMBER.search("".join(cells)):
+        if mark == "." and isinstance(cells, list) and not _NOT_IN_A_PLAIN_NUMBER.search("".join(cells)):
             with suppress(ValueError):
                 return np.array([float(cell or "nan") for cell in cells])
 
-        numbers = self._read_cells(cells, mark)
+        numbers = self._read_cells(examples_of(cells), mark)
         if None in numbers:
-            row = numbers.index(None)
+            row = row_of_example(cells, numbers.index(None))
             if is_number(cells[row]):
                 rule = f'other numbers have "{mark}" as their decimal mark. Write them all in one way'
             elif cells[row] == UNCALCULATED:
@@ -261,7 +264,7 @@ class UserTable:
             else:
                 rule = "must be a number. Leave it empty if it is unknown"
             raise self._cell_error(name, row, rule)
-        values = np.array(numbers, dtype=float)
+        values = cells.numbers(mark) if isinstance(cells, PackedCells) else np.array(numbers, dtype=float)
         if not some_may_be_percent:
             self.refuse_mixed_percent(name, values, np.ones(len(cells), dtype=bool))
         return values
@@ -269,13 +272,13 @@ class UserTable:
     def refuse_mixed_percent(self, name: str, values: Array, is_compared: Flags) -> None:
         """Beside 50%, both 12.5 and 0.5 may or may not be percentages. Only 0 is the same either way."""
         cells = self.columns[name]
-        is_percentage = is_compared & np.array([cell.endswith(_PERCENT_SIGNS) for cell in cells])
+        is_percentage = is_compared & rows_shaped(cells, lambda cell: cell.endswith(_PERCENT_SIGNS))
         if is_percentage.any():
             first = int(is_percentage.argmax())
             rule = f'{self.place(name, first)} has "{cells[first]}". Write all of them with %, or none'
             self.require(name, is_percentage | ~is_compared | np.isnan(values) | (values == 0), rule)
 
-    def _read_cells(self, cells: list[str], mark: str) -> list[float | None]:
+    def _read_cells(self, cells: Sequence[str], mark: str) -> list[float | None]:
         """Equal cells are read only once, but not in a workbook: there a stored 1.234 differs from a typed one."""
         if self._delimiter == NO_DELIMITER:
             return [read_number(cell, mark) for cell in cells]
@@ -299,7 +302,7 @@ class UserTable:
 
     @cached_property
     def _marks_in_table(self) -> set[str]:
-        return {mark for cells in self.columns.values() for mark in count_decisive_cells(cells)}
+        return {mark for cells in self.columns.values() for mark in count_decisive_cells(examples_of(cells))}
 
     def _mark_in_doubt(self, name: str, row: int) -> InputError:
         rule = "must be written so that its decimal mark is not in doubt: the mark could also part the thousands."
@@ -328,24 +331,36 @@ def _without_role(heading: str) -> str:
     return f"{heading} (other)"
 
 
-def _are_names(cells: list[str]) -> bool:
+def _are_names(cells: Sequence[str]) -> bool:
     """Whether a column has words, and no number. NA is neither."""
     if any(is_number(cell) or is_spreadsheet_error(cell) for cell in cells):
         return False
     return any(read_number(cell, ".") is None for cell in cells)
 
 
-def _labels_in(body: list[Row]) -> list[str]:
+def _labels_in(rows: Rows | PlainTable) -> list[str]:
     """List the cells that may name a quantity. They are needed only if the user has named a column."""
     if not current_account().options.column:
         return []
-    cells = dict.fromkeys(cell for row in body for cell in row.cells)
-    return [cell for cell in cells if _LETTER.search(cell) and not is_number(cell)]
+    if isinstance(rows, PlainTable):
+        return rows.distinct_cells(_is_label)
+    return list(filter(_is_label, dict.fromkeys(cell for row in rows.body for cell in row.cells)))
 
 
-def _first_filled_column(body: list[Row]) -> int:
+def _is_label(cell: str) -> bool:
+    return bool(_LETTER.search(cell)) and not is_number(cell)
+
+
+def _cells_at(position: int, rows: Rows | PlainTable) -> Sequence[str]:
+    """Give the cells of a column. A row that is too short has an empty one."""
+    if isinstance(rows, PlainTable):
+        return rows.columns[position]
+    return [row.cells[position] if position < len(row.cells) else "" for row in rows.body]
+
+
+def _first_filled_column(rows: Rows | PlainTable) -> int:
     """Give the position of the first column in which any row has a cell. No row is wholly empty."""
     position = 0
-    while not any(row.cells[position] for row in body):
+    while not any(_cells_at(position, rows)):
         position += 1
     return position

@@ -67,15 +67,17 @@ class StatusDistribution(Printed):
 
     def quadrants_by_part(self) -> dict[str, Array]:
         """Each part's probability of each Kobe quadrant. A point at exactly 1 is not below 1."""
-        from scipy.special import ndtr
-
-        stock_score = self._score("stock", 1.0)
-        harvest_score = self._score("harvest", 1.0)
-        overfished = ndtr(stock_score)
-        no_overfishing = ndtr(harvest_score)
         if self.is_points:
+            overfished = (self.stock < 1).astype(float)
+            no_overfishing = (self.harvest < 1).astype(float)
             yellow = overfished * no_overfishing
         else:
+            from scipy.special import ndtr
+
+            stock_score = self._score("stock", 1.0)
+            harvest_score = self._score("harvest", 1.0)
+            overfished = ndtr(stock_score)
+            no_overfishing = ndtr(harvest_score)
             yellow = _both_below(stock_score, harvest_score, self.correlation)
         # Rounding must not push the joint probability outside what the two separate ones allow.
         yellow = np.clip(yellow, overfished + no_overfishing - 1, np.minimum(overfished, no_overfishing))
@@ -94,11 +96,11 @@ class StatusDistribution(Printed):
 
     def quantiles(self, name: str, levels: Array) -> Array:
         """The quantiles of "stock" or "harvest" at these levels of probability."""
-        from scipy.special import ndtr, ndtri
-
         median, sd_log = self._median_and_sd(name)
         if not sd_log.any():
             return weighted_quantiles(median, self.weight, levels)
+
+        from scipy.special import ndtr, ndtri
 
         def quantile_is_above(scaled: Array) -> Flags:
             scores = self._score(name, _from_signed_log(scaled)[:, None])
@@ -115,8 +117,10 @@ class StatusDistribution(Printed):
     def log_spread(self) -> tuple[float, float, float]:
         """The whole mixture's standard deviations of log stock and log harvest, and their correlation."""
         shares = self.shares
-        stock_offset = _log(self.stock) - shares @ _log(self.stock)
-        harvest_offset = _log(self.harvest) - shares @ _log(self.harvest)
+        log_stock = _log(self.stock)
+        log_harvest = _log(self.harvest)
+        stock_offset = log_stock - shares @ log_stock
+        harvest_offset = log_harvest - shares @ log_harvest
         sd_stock = np.sqrt(shares @ (stock_offset**2 + self.sd_log_stock**2))
         sd_harvest = np.sqrt(shares @ (harvest_offset**2 + self.sd_log_harvest**2))
         within_parts = self.correlation * self.sd_log_stock * self.sd_log_harvest

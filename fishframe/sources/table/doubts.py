@@ -4,7 +4,7 @@ They may hold quantiles in place of draws, or tonnes in place of ratios.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from fishframe.base.options import option
 from fishframe.base.wording import listed, rounded
 from fishframe.sources.table.columns import SPELLINGS
 from fishframe.tables.headings import plain
+from fishframe.tables.large.cells import distinct, varies_within
 from fishframe.tables.numbers import read_number
 from fishframe.tables.user_table import UserTable, is_heading
 
@@ -49,11 +50,12 @@ def refuse_quantiles(table: UserTable) -> None:
     for name, cells in table.columns.items():
         if name in table.chosen or (name in SPELLINGS and name not in ("model", "iter")):
             continue
-        labels = list(dict.fromkeys(filter(None, cells)))
+        labels = _first_labels(cells)
         is_headed_so = table.stem(name) in _QUANTILE_HEADINGS and len(labels) > 1
         are_quantiles = _are_quantiles(labels) or _are_bare_quantiles(labels, table.stem(name))
         if (is_headed_so or are_quantiles) and not _describes_models(table, name):
             heading = table.headings[name]
+            labels = list(filter(None, distinct(cells)))
             remedy = (
                 f"Give the draws themselves, or keep only the central row, as in "
                 f"{option('where', {heading: _central(labels)})}. "
@@ -61,18 +63,22 @@ def refuse_quantiles(table: UserTable) -> None:
             )
             raise table.error(f'has quantiles or bounds under "{heading}" ({listed(labels)}), {_NOT_DRAWS} {remedy}')
 
-    row_names = list(dict.fromkeys(table.first_cells))
+    row_names = distinct(table.first_cells, _MOST_QUANTILES + 1)
     if not is_heading(table.first_heading) and _are_quantiles(row_names):
         remedy = "Give the draws themselves, or keep only the central row."
         raise table.error(f"has quantiles or bounds in its first column ({listed(row_names)}), {_NOT_DRAWS} {remedy}")
+
+
+def _first_labels(cells: Sequence[str]) -> list[str]:
+    """List a column's distinct labels, but no more of them than it takes to show that they are not quantiles."""
+    return list(filter(None, distinct(cells, _MOST_QUANTILES + 2)))  # one of them may be empty
 
 
 def _describes_models(table: UserTable, name: str) -> bool:
     """A column with one value for each model is an axis of a grid, such as a lower and an upper M."""
     if name == "model" or "model" not in table.columns:
         return False
-    models = table.columns["model"]
-    return len(set(zip(models, table.columns[name], strict=True))) == len(set(models))
+    return not varies_within(table.columns[name], table.columns["model"])
 
 
 def _percent_in(label: str) -> float | None:
@@ -149,7 +155,7 @@ def notes_on_three_levels(table: UserTable) -> list[str]:
     for name, cells in table.columns.items():
         if name in table.chosen or (name in SPELLINGS and name != "model"):
             continue
-        labels = list(dict.fromkeys(filter(None, cells)))
+        labels = _first_labels(cells)
         ends = [label for label in labels if plain(label) in _LOW_AND_HIGH]
         if len(labels) != 3 or len(ends) != 2 or _describes_models(table, name):
             continue
@@ -164,7 +170,7 @@ def notes_on_three_levels(table: UserTable) -> list[str]:
         is_a_grid = any(role in table.columns for role in ("weight", "stock_se", "harvest_se", "iter"))
         years = table.columns.get("year", [""])
         catches = table.columns.get("catch", [""])
-        if not is_a_grid and len(cells) <= 3 * len(set(years)) * len(set(catches)):
+        if not is_a_grid and len(cells) <= 3 * len(distinct(years)) * len(distinct(catches)):
             notes.append(f'The rows labelled {listed(labels)} under "{heading}" count as three models. {remedy}')
     return notes
 
@@ -179,9 +185,10 @@ def check_size_of_ratios(table: UserTable, rows: pd.DataFrame, ratios: list[str]
         is_telling = rows["weight"] > 0
         if ratio == "harvest":
             is_telling &= ~is_projected
-        values = rows.loc[is_telling, ratio].dropna()
-        if values.empty:
+        # No median is above the largest value, and that is much quicker to find.
+        if not (is_telling & (rows[ratio] > _LARGEST_USUAL_RATIO)).any():
             continue
+        values = rows[ratio].where(is_telling)
         heading = table.headings[ratio]
         quantity = _QUANTITY[ratio]
         as_itself = option("column", {quantity.lower(): heading})
@@ -192,7 +199,7 @@ def check_size_of_ratios(table: UserTable, rows: pd.DataFrame, ratios: list[str]
                 f"percentage, end its heading with (%). If another column holds the ratio, name it with "
                 f"{option('column', {ratio: 'HEADING'})}."
             )
-        medians = values.groupby(rows["model"]).median()
+        medians = values.groupby(rows["model"], observed=True).median()
         large = medians[medians > _LARGEST_USUAL_RATIO]
         if not large.empty:
             notes.append(
@@ -207,9 +214,11 @@ def notes_on_size_of_errors(
 ) -> list[str]:
     """Name the models whose standard errors dwarf their ratios, as errors in tonnes or in percent would."""
     notes = []
-    assessed = rows[(rows["weight"] > 0) & ~is_projected]
+    is_telling = (rows["weight"] > 0) & ~is_projected
     for ratio in ratios:
-        sd_log = assessed[f"sd_log_{ratio}"].groupby(assessed["model"]).median()
+        if f"{ratio}_se" not in table.columns:
+            continue
+        sd_log = rows[f"sd_log_{ratio}"].where(is_telling).groupby(rows["model"], observed=True).median()
         large = sd_log[sd_log > np.sqrt(np.log1p(_LARGEST_USUAL_CV**2))]
         if not large.empty:
             quantity = _QUANTITY[ratio]

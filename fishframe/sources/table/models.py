@@ -1,17 +1,20 @@
 """Which model and which draw each row of a table belongs to.
 
-Here `rows` holds what has been read of each row so far. `other_columns` holds the cells of the columns that have no set
-meaning, which may describe the models. Those of them that are used to tell the models apart are called *axes*.
+Here `rows` holds what has been read of each row so far. `other_columns` names the columns that have no set meaning,
+which may describe the models. Those of them that are used to tell the models apart are called *axes*.
 """
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from fishframe.base.wording import listed
 from fishframe.sources.table.doubts import quantiles_among
+from fishframe.sources.table.groups import differs_within, first_rows_of, group_numbers, ranks_within
 from fishframe.tables.headings import plain
+from fishframe.tables.large.cells import are_bare_numbers, codes_of, distinct, rows_among
 from fishframe.tables.numbers import is_number
 from fishframe.tables.user_table import UserTable
 
@@ -36,7 +39,9 @@ _YEAR = r"(19|20|21)\d\d"
 def drop_statistics(table: UserTable) -> list[str]:
     """Take out rows such as Median and SD at the table's foot, which are made from the others. Give a note on them."""
     labels = table.columns.get("model", table.first_cells)
-    plain_labels = {label: plain(label) for label in dict.fromkeys(labels)}
+    if are_bare_numbers(labels):
+        return []
+    plain_labels = {label: plain(label) for label in distinct(labels)}
     quantiles = [] if "model" in table.chosen else quantiles_among(plain_labels)
     statistics = [label for label, word in plain_labels.items() if _STATISTIC.fullmatch(word) or label in quantiles]
     if not statistics or len(statistics) == len(plain_labels):
@@ -45,9 +50,9 @@ def drop_statistics(table: UserTable) -> list[str]:
     if not _LOW_OR_HIGH.isdisjoint(plain_labels.values()):
         return []
 
-    is_model = [label not in statistics for label in labels]
-    first_statistic = is_model.index(False)
-    all_at_the_foot = not any(is_model[first_statistic:])
+    is_model = ~rows_among(labels, set(statistics))
+    first_statistic = is_model.argmin()
+    all_at_the_foot = not is_model[first_statistic:].any()
     if not all_at_the_foot:
         return [f"The rows named {listed(statistics)} were used like the others. Remove them if they are statistics."]
     table.keep(is_model)
@@ -56,26 +61,37 @@ def drop_statistics(table: UserTable) -> list[str]:
     ]
 
 
-def name_models(table: UserTable, rows: pd.DataFrame, other_columns: pd.DataFrame) -> tuple[pd.Series, list[str]]:
+def name_models(table: UserTable, rows: pd.DataFrame, other_columns: list[str]) -> tuple[pd.Categorical, list[str]]:
     """Give the name of each row's model, and the axes from which the names were made, if any."""
     if "model" in table.columns:
         table.require_filled("model", "must name a model")
-        return pd.Series(table.columns["model"]), []
+        return _named(codes_of(table.columns["model"]), distinct(table.columns["model"])), []
 
     # Without that column, only rows with the same catch, year and iter can show that there are several models.
-    keys = rows[["catch", "year"]].assign(iter=table.columns.get("iter", ""))
-    if keys.duplicated().any():
-        axes = _find_axes(table, keys, other_columns)
+    keys = [rows["catch"].to_numpy(), rows["year"].to_numpy()]
+    if "iter" in table.columns:
+        keys.append(codes_of(table.columns["iter"]))
+    most_models = int(np.bincount(group_numbers(keys)).max())
+    if most_models > 1:
+        has_one_year = rows["year"].nunique() == 1
+        axes = _find_axes(table, other_columns, most_models, has_one_year)
         if axes:
-            labels_by_axis = [[f"{axis}={cell}" for cell in other_columns[axis]] for axis in axes]
-            return pd.Series([" ".join(labels) for labels in zip(*labels_by_axis, strict=True)]), axes
+            models, _ = pd.factorize(group_numbers([codes_of(table.columns[axis]) for axis in axes]))
+            first_rows = first_rows_of(models).tolist()
+            names = [" ".join(f"{axis}={table.columns[axis][row]}" for axis in axes) for row in first_rows]
+            return _named(models, names), axes
         # In a table of one year, a row with its own standard error or weight is a model. Other rows are draws.
-        if rows["year"].nunique() == 1 and (_rows_are_estimates(table) or "weight" in table.columns):
-            row_numbers = rows.groupby("catch", dropna=False).cumcount() + 1
-            return "row " + row_numbers.astype(str), []
+        if has_one_year and (_rows_are_estimates(table) or "weight" in table.columns):
+            models = rows.groupby("catch", dropna=False).cumcount().to_numpy()
+            return _named(models, [f"row {number + 1}" for number in range(models.max() + 1)]), []
 
     file_name = table.path.name.partition(".")[0]
-    return pd.Series([file_name] * len(rows)), []
+    return _named(np.zeros(len(rows), np.int8), [file_name]), []
+
+
+def _named(codes: np.ndarray, names: list[str]) -> pd.Categorical:
+    """Give `names[code]` for each row. The categories are the names in alphabetical order."""
+    return pd.Categorical(names).take(codes)
 
 
 def _rows_are_estimates(table: UserTable) -> bool:
@@ -84,68 +100,75 @@ def _rows_are_estimates(table: UserTable) -> bool:
     return has_errors and "iter" not in table.columns
 
 
-def _find_axes(table: UserTable, keys: pd.DataFrame, other_columns: pd.DataFrame) -> list[str]:
-    """Find the columns that tell apart the rows with the same `keys`, which are their catch, year and iter."""
+def _find_axes(table: UserTable, other_columns: list[str], most_models: int, has_one_year: bool) -> list[str]:
+    """Find the columns that tell apart the rows with the same catch, year and iter."""
     # A column that describes models has several values, but no more than there can be models.
-    most_models = keys.groupby(["catch", "year", "iter"], dropna=False).size().max()
-    axes = [str(name) for name in other_columns if 1 < other_columns[name].nunique() <= most_models]
+    axes = [name for name in other_columns if 1 < _count_distinct(table.columns[name]) <= most_models]
     for name in axes:
         if plain(name) in _SEASON_HEADINGS:
             raise table.error(f'has several rows a year, by "{name}". Keep one: that of the season of spawning.')
-        if "year" not in table.columns and other_columns[name].str.fullmatch(_YEAR).all():
+        if "year" not in table.columns and all(re.fullmatch(_YEAR, cell) for cell in table.columns[name]):
             raise table.error(f'seems to have years in "{name}". Name that column "year", or else "model".')
     # Among the draws of one year, a column with another number in every row is just one more quantity that was drawn.
-    if keys["year"].nunique() == 1 and not _rows_are_estimates(table):
-        axes = [name for name in axes if not _has_another_number_in_every_row(other_columns[name])]
+    if has_one_year and not _rows_are_estimates(table):
+        axes = [name for name in axes if not _has_another_number_in_every_row(table.columns[name])]
     return axes
 
 
-def _has_another_number_in_every_row(cells: pd.Series) -> bool:
-    return cells.nunique() == len(cells) and is_number(cells[0])
+def _count_distinct(cells: Sequence[str]) -> int:
+    return int(codes_of(cells).max()) + 1
 
 
-def number_draws(table: UserTable, rows: pd.DataFrame, other_columns: pd.DataFrame) -> np.ndarray:
+def _has_another_number_in_every_row(cells: Sequence[str]) -> bool:
+    return _count_distinct(cells) == len(cells) and is_number(cells[0])
+
+
+def number_draws(table: UserTable, rows: pd.DataFrame, other_columns: list[str]) -> np.ndarray:
     """Give each row's draw, numbered from 0 within its model. Refuse rows that nothing tells apart."""
-    keys = rows[["model", "catch", "year"]]
+    models = rows["model"].cat.codes.to_numpy()
+    keys = [models, rows["catch"].to_numpy(), rows["year"].to_numpy()]
     if "iter" in table.columns:
-        keys = keys.assign(iter=table.columns["iter"])
-        order_of_appearance = pd.Series(pd.factorize(keys["iter"])[0])
-        draws = order_of_appearance.groupby(rows["model"]).rank(method="dense") - 1
-        is_repeat = keys.duplicated()
+        order_of_appearance = codes_of(table.columns["iter"])
+        draws = ranks_within(order_of_appearance, models)
+        same_keys = group_numbers([*keys, order_of_appearance])
+        is_repeat = first_rows_of(same_keys)[same_keys] < np.arange(len(rows))
     else:
-        same_keys = rows.groupby(list(keys), dropna=False)
-        draws = same_keys.cumcount()
+        same_keys = group_numbers(keys)
+        draws = rows.groupby(same_keys).cumcount().to_numpy()
         is_repeat = draws > 0
         # In a table that names no models, as many rows for every year are draws. Two here and there are a mistake.
         if "model" not in table.columns:
-            row_counts = same_keys["year"].transform("size")
-            is_repeat &= row_counts.groupby(rows["model"]).transform("nunique") > 1
+            row_counts = np.bincount(same_keys)[same_keys]
+            is_repeat &= np.isin(models, models[differs_within(row_counts, models)])
     if is_repeat.any():
-        row = int(is_repeat.to_numpy().argmax())
-        raise table.error(_repeat_cause(table, keys, other_columns, row), f"row {table.lines[row]}")
+        row = int(is_repeat.argmax())
+        earlier_row = int((same_keys == same_keys[row]).argmax())
+        raise table.error(_repeat_cause(table, other_columns, row, earlier_row), f"row {table.lines[row]}")
     return np.asarray(draws, dtype=int)
 
 
-def _repeat_cause(table: UserTable, keys: pd.DataFrame, other_columns: pd.DataFrame, row: int) -> str:
+def _repeat_cause(table: UserTable, other_columns: list[str], row: int, earlier_row: int) -> str:
     """Say which earlier row has the same keys as this one, and in which other columns the two differ."""
-    group_by_row = keys.groupby(list(keys), dropna=False).ngroup().to_numpy()
-    earlier_row = int((group_by_row == group_by_row[row]).argmax())
     cause = f"repeats the model, catch, year and iter of row {table.lines[earlier_row]}."
-    differing = [f'"{name}"' for name, cells in other_columns.items() if cells[row] != cells[earlier_row]]
+    differing = [f'"{name}"' for name in other_columns if table.columns[name][row] != table.columns[name][earlier_row]]
     if differing:
         cause += f" They differ in {listed(differing)}, which fishframe does not know."
     return f'{cause} Keep one row for each, or tell them apart in a column named "model", "catch", "year" or "iter".'
 
 
-def describe_models(table: UserTable, rows: pd.DataFrame, other_columns: pd.DataFrame) -> pd.DataFrame:
+def describe_models(table: UserTable, rows: pd.DataFrame, other_columns: list[str]) -> pd.DataFrame:
     """Give a row for each model, with its weight and with the other columns that are constant within every model."""
-    first_weights = rows.groupby("model")["weight"].transform("first")
-    table.require("weight", (rows["weight"] == first_weights).to_numpy(), "a model's rows must all have one weight")
-    descriptions = other_columns
-    if len(other_columns.columns) > 0:
-        is_constant = other_columns.groupby(rows["model"]).nunique().max() == 1
-        descriptions = other_columns.loc[:, is_constant]
-    models = descriptions.assign(weight=rows["weight"]).groupby(rows["model"]).first()
+    model_of_row = rows["model"].cat.codes.to_numpy()
+    first_rows = first_rows_of(model_of_row)
+    weights = rows["weight"].to_numpy()
+    table.require("weight", weights == weights[first_rows][model_of_row], "a model's rows must all have one weight")
+    descriptions = {
+        name: [table.columns[name][row] for row in first_rows.tolist()]
+        for name in other_columns
+        if not differs_within(codes_of(table.columns[name]), model_of_row).any()
+    }
+    names = rows["model"].cat.categories.rename("model")
+    models = pd.DataFrame(descriptions, names).assign(weight=weights[first_rows])
     if not models["weight"].sum() > 0:
         raise table.error("gives every model a weight of 0.")
     return models
@@ -156,7 +179,7 @@ def notes_on_models(
 ) -> list[str]:
     """Say how the rows were taken for models and draws, and which columns were not used."""
     notes = []
-    draw_counts = rows.groupby("model")["iter"].nunique()
+    draw_counts = rows.groupby("model", observed=True)["iter"].max() + 1
     if axes:
         notes.append(
             f'The table has no "model" column, so its rows were told apart by {_quoted(axes)}, and pooled as '

@@ -13,6 +13,7 @@ from fishframe.components.values.status import logged
 from fishframe.sources.estimates import SPREAD, UNDATED
 from fishframe.sources.table.columns import RATIOS, SPELLINGS, VAGUE_SPELLINGS
 from fishframe.tables.headings import THOUSAND_TONNES, plain
+from fishframe.tables.large.cells import rows_shaped
 from fishframe.tables.user_table import UserTable
 
 _LARGEST_YEAR = 1e6
@@ -44,35 +45,40 @@ def read_numbers(table: UserTable, action: str, notes: list[str]) -> pd.DataFram
     table.require(action, ~(catch < 0) & ~np.isinf(catch), "must be at least 0")
     table.require("corr", ~(np.abs(correlation) > 1), "must be from -1 to 1")
 
-    rows = pd.DataFrame({"year": year.astype(int), "weight": weight, "catch": catch})
-    cvs = {}
+    columns: dict[str, np.ndarray] = {"year": year.astype(int), "weight": weight, "catch": catch}
+    errors = {}
     with np.errstate(all="ignore"):
         for name in RATIOS:
-            ratios, standard_errors = _read_ratio_and_error(table, name, notes)
-            rows[name] = ratios
-            cvs[name] = _cv(ratios, standard_errors)
-        spread = logged(cvs["stock"], cvs["harvest"], correlation)
-    rows["blank"] = _stock_is_blank(table, rows["stock"].to_numpy())
-    return rows.assign(**dict(zip(SPREAD, spread, strict=True)))
+            columns[name], errors[name] = _read_ratio_and_error(table, name, notes)
+        if any(f"{name}_se" in table.columns for name in RATIOS):
+            cv_stock, cv_harvest = (_cv(columns[name], errors[name]) for name in RATIOS)
+            columns.update(zip(SPREAD, logged(cv_stock, cv_harvest, correlation), strict=True))
+        else:
+            columns.update(dict.fromkeys(SPREAD, _constant(table, np.nan)))
+    columns["blank"] = _stock_is_blank(table, columns["stock"])
+    return pd.DataFrame(columns, copy=False)
 
 
 def _column_or(table: UserTable, name: str, default: float) -> Array:
-    return table.numbers(name) if name in table.columns else np.full(len(table), default)
+    return table.numbers(name) if name in table.columns else _constant(table, default)
+
+
+def _constant(table: UserTable, value: float) -> Array:
+    """Give the same value for every row. The array takes no memory, and cannot be written to."""
+    return np.broadcast_to(float(value), len(table))
 
 
 def _stock_is_blank(table: UserTable, stock: Array) -> Flags:
     """Tell a stock that was not given from one that is written as NaN, which a model gave as no number."""
     is_blank = np.isnan(stock)
-    if "stock" in table.columns:
-        cells = table.columns["stock"]
-        for row in np.flatnonzero(is_blank).tolist():
-            is_blank[row] = "nan" not in cells[row].lower()
+    if "stock" in table.columns and is_blank.any():
+        is_blank &= rows_shaped(table.columns["stock"], lambda cell: "nan" not in cell.lower())
     return is_blank
 
 
 def _read_ratio_and_error(table: UserTable, name: str, notes: list[str]) -> tuple[Array, Array]:
     """Give stock or harvest, and its standard error. What the table lacks is NaN."""
-    unknown = np.full(len(table), np.nan)
+    unknown = _constant(table, np.nan)
     if name not in table.columns:
         return unknown, unknown
     ratios = _read_ratios(table, name, notes)
@@ -115,7 +121,7 @@ def _read_ratios(table: UserTable, name: str, notes: list[str]) -> Array:
 def _read_catches(table: UserTable, notes: list[str]) -> Array:
     """Read the catches in tonnes, or in percent if the table gives them so."""
     if "catch" not in table.columns:
-        return np.full(len(table), np.nan)
+        return _constant(table, np.nan)
     values = table.numbers("catch", some_may_be_percent=True)
     remark = table.remark("catch")
     has_percent_sign = _has_percent_sign(table, "catch")
@@ -145,7 +151,7 @@ def _speaks_of_percent(remark: str) -> bool:
 
 
 def _has_percent_sign(table: UserTable, name: str) -> Flags:
-    return np.array([cell.endswith("%") for cell in table.columns[name]])
+    return rows_shaped(table.columns[name], lambda cell: cell.endswith("%"))
 
 
 def _read_percentages(table: UserTable, name: str) -> Array:

@@ -11,6 +11,7 @@ from fishframe.base.options import option
 from fishframe.base.wording import listed
 from fishframe.sources.table.columns import RATIOS
 from fishframe.tables.headings import stem
+from fishframe.tables.large.cells import distinct, varies_within
 from fishframe.tables.numbers import is_number
 from fishframe.tables.user_table import UserTable
 
@@ -100,7 +101,7 @@ def _labels(table: UserTable) -> list[str]:
     """The cells that may name a quantity, in a long table or in one on its side."""
     labels: list[str] = []
     for cells in (table.first_cells, *table.columns.values()):
-        labels += [cell for cell in list(dict.fromkeys(cells))[:_MOST_LABELS] if not is_number(cell)]
+        labels += [cell for cell in distinct(cells, _MOST_LABELS) if not is_number(cell)]
     return list(dict.fromkeys(labels))
 
 
@@ -113,14 +114,15 @@ def _find_keys(table: UserTable) -> None:
 
 def _numbers_draws(table: UserTable, name: str) -> bool:
     """A column that has one value for each model describes the models instead."""
-    models = table.columns.get("model", [""] * len(table))
-    return len(set(zip(models, table.columns[name], strict=True))) > len(set(models))
+    if "model" not in table.columns:
+        return len(distinct(table.columns[name], 2)) > 1
+    return varies_within(table.columns[name], table.columns["model"])
 
 
 def _require_one_assessment(table: UserTable) -> None:
     """A database keeps the assessments that later ones replaced. They are no grid of equally likely models."""
     for name in _matching(_ASSESSMENT_HEADING, list(table.columns)):
-        assessments = list(dict.fromkeys(table.columns[name]))
+        assessments = distinct(table.columns[name])
         if len(assessments) > 1:
             cause = f'has {len(assessments)} assessments under "{name}": {listed(assessments)}.'
             # ICES marks the one that stands.

@@ -28,6 +28,7 @@ from fishframe.sources.table.years import find_forecast_column, last_assessed, p
 from fishframe.tables.find import is_table
 from fishframe.tables.headings import plain
 from fishframe.tables.inputs.account import accounting, current_account
+from fishframe.tables.large.cells import codes_of
 from fishframe.tables.r.naming import OBJECT, objects_asked_for
 from fishframe.tables.stocks import require_one_stock
 from fishframe.tables.user_table import UserTable
@@ -84,14 +85,13 @@ def read_status_table(path: Path, references: References = AGAINST_MSY) -> Statu
         is_forecast = forecast_column.is_forecast
         other_names.remove(forecast_column.name)
         table.record(forecast_column.name, "type")
-    other_columns = pd.DataFrame({name: table.columns[name] for name in other_names}, rows.index)
 
     written_catches = rows["catch"].copy()
-    series_keys = [pd.Series(table.columns[name]) for name in ("model", "iter") if name in table.columns]
+    series_keys = [codes_of(table.columns[name]) for name in ("model", "iter") if name in table.columns]
     rows["catch"] = projected_catches(rows, series_keys, is_forecast)
-    rows["model"], axes = name_models(table, rows, other_columns)
-    rows["iter"] = number_draws(table, rows, other_columns)
-    models = describe_models(table, rows, other_columns)
+    rows["model"], axes = name_models(table, rows, other_names)
+    rows["iter"] = number_draws(table, rows, other_names)
+    models = describe_models(table, rows, other_names)
     unused_names = [name for name in other_names if name not in axes]
     notes += notes_on_models(table, rows, models, axes, unused_names)
     _record_roles(table, axes)
@@ -103,6 +103,7 @@ def read_status_table(path: Path, references: References = AGAINST_MSY) -> Statu
     _require_sound_history(table, rows, ratios, is_projected)
     notes += check_size_of_ratios(table, rows, ratios, is_projected)
     notes += notes_on_size_of_errors(table, rows, ratios, is_projected)
+    rows["model"] = models.index.take(rows["model"].cat.codes)
     return StatusTable(
         name=str(path),
         rows=rows[["model", "catch", "year", "iter", "stock", "harvest", *SPREAD, "blank"]],

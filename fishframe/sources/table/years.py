@@ -4,6 +4,7 @@ A table's catch column may name the projection that a row belongs to, or may onl
 Few tables say which, so it is mostly worked out from the pattern of the catches, and a note says what was assumed.
 """
 
+import re
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -14,7 +15,9 @@ from fishframe.base.arrays import Flags
 from fishframe.base.wording import spans
 from fishframe.sources.end_years import SAME_FIT, common_end
 from fishframe.sources.estimates import UNDATED
+from fishframe.sources.table.groups import differs_within, group_numbers
 from fishframe.tables.headings import plain
+from fishframe.tables.large.cells import codes_of, distinct, examples_of
 from fishframe.tables.user_table import UserTable
 
 # The words, in plain form, with which tables mark a row as assessed or as forecast.
@@ -43,12 +46,13 @@ class ForecastColumn(NamedTuple):
 def find_forecast_column(table: UserTable, candidates: list[str]) -> ForecastColumn | None:
     """Find the column that marks some rows as forecast and the rest as assessed, under whatever heading."""
     for name in candidates:
-        cells = pd.Series(table.columns[name])
-        words = cells.map({cell: plain(cell) for cell in cells.unique()})
-        is_forecast = words.str.fullmatch(_FORECAST_WORD).to_numpy(dtype=bool)
-        if not is_forecast.any():
+        cells = table.columns[name]
+        if not any(re.fullmatch(_FORECAST_WORD, plain(cell)) for cell in set(examples_of(cells))):
             continue
-        is_marked = is_forecast | words.str.fullmatch(_ASSESSED_WORD).to_numpy(dtype=bool)
+        words = pd.Series([plain(cell) for cell in distinct(cells)])
+        codes = codes_of(cells)
+        is_forecast = words.str.fullmatch(_FORECAST_WORD).to_numpy(dtype=bool)[codes]
+        is_marked = is_forecast | words.str.fullmatch(_ASSESSED_WORD).to_numpy(dtype=bool)[codes]
         if plain(name) in _FORECAST_HEADINGS:
             table.require(name, is_marked, "must be fit or forecast")
         if is_marked.all():
@@ -56,38 +60,40 @@ def find_forecast_column(table: UserTable, candidates: list[str]) -> ForecastCol
     return None
 
 
-def projected_catches(rows: pd.DataFrame, series_keys: list[pd.Series], is_forecast: Flags | None) -> pd.Series:
+def projected_catches(rows: pd.DataFrame, series_keys: list[np.ndarray], is_forecast: Flags | None) -> pd.Series:
     """Give the catch in the rows in which it names a projection, and NaN where it is only what was caught.
 
-    `series_keys` are the columns, besides catch, that are known to tell a year's rows apart: model and iter.
+    `series_keys` number the cells of the columns, besides catch, that tell a year's rows apart: model and iter.
     """
-    rows_with_catch = rows[rows["catch"].notna()]
+    rows_with_catch = rows.loc[rows["catch"].notna(), ["year", "catch"]]
     if rows_with_catch.empty:
         return rows["catch"]
-    catches_by_year = {int(str(year)): set(catches) for year, catches in rows_with_catch.groupby("year")["catch"]}
+    catches_by_year = {
+        int(str(year)): set(catches.unique()) for year, catches in rows_with_catch.groupby("year")["catch"]
+    }
 
     first_year = _first_year_of_several_projections(rows_with_catch, series_keys, catches_by_year)
     if first_year is not None:
         return rows["catch"].where(rows["year"] >= first_year)
 
     if is_forecast is not None:
-        forecast_years = set(rows["year"][is_forecast])
+        forecast_years = set(rows["year"][is_forecast].unique())
         catches_by_year = {year: catches for year, catches in catches_by_year.items() if year in forecast_years}
     years = _years_of_a_single_projection(catches_by_year, last_year=rows["year"].max())
     return rows["catch"].where(rows["year"].isin(years))
 
 
 def _first_year_of_several_projections(
-    rows: pd.DataFrame, series_keys: list[pd.Series], catches_by_year: dict[int, set[float]]
+    rows: pd.DataFrame, series_keys: list[np.ndarray], catches_by_year: dict[int, set[float]]
 ) -> int | None:
     """Find where projections branch: one series has several catches in a year, and the same ones in the next.
 
     Projections of one year have no next year, so it is also enough if only the last year has several catches.
     """
-    keys = [rows["year"], *(key[rows.index] for key in series_keys)]
-    most_catches_in_a_series = rows.groupby(keys)["catch"].nunique().groupby("year").max()
+    series = group_numbers([rows["year"].to_numpy(), *(key[rows.index] for key in series_keys)])
+    is_branched = differs_within(rows["catch"].to_numpy(), series)
     years = sorted(catches_by_year)
-    branched_years = [year for year in years if most_catches_in_a_series[year] > 1]
+    branched_years = sorted(rows["year"][is_branched].unique().tolist())
     for year, next_year in pairwise(branched_years):
         if len(catches_by_year[year] & catches_by_year[next_year]) > 1:
             return year
@@ -117,23 +123,23 @@ def last_assessed(
     """
     has_status = rows[ratios].notna().all(axis=1)
     if is_forecast is not None:
-        return _common_end_of(rows[has_status & ~is_forecast])
+        return _common_end_of(rows, has_status & ~is_forecast)
 
     is_projected = rows["catch"].notna()
-    first_projected_year = _first_year_that_differs(rows[is_projected]) if is_projected.any() else np.inf
+    first_projected_year = _first_year_that_differs(rows, is_projected) if is_projected.any() else np.inf
     is_earlier = rows["year"] < first_projected_year
     catch_is_empty = written_catches.isna()
-    years_without_catch = set(rows["year"][is_earlier & catch_is_empty])
-    years_with_catch = set(rows["year"][is_earlier & ~catch_is_empty & ~is_projected])
+    years_without_catch = set(rows["year"][is_earlier & catch_is_empty].unique().tolist())
+    years_with_catch = set(rows["year"][is_earlier & ~catch_is_empty & ~is_projected].unique().tolist())
 
     if not _empty_catches_mark_the_history(years_without_catch, years_with_catch):
-        end, notes = _common_end_of(rows[has_status & is_earlier])
+        end, notes = _common_end_of(rows, has_status & is_earlier)
         if end not in (None, UNDATED):
             reason = _why_history_ends(projection_count=rows["catch"].nunique())
             notes.append(f"{end} is assumed to be the last assessed year, because {reason}. {_REMEDY}")
         return end, notes
 
-    end, notes = _common_end_of(rows[has_status & is_earlier & catch_is_empty])
+    end, notes = _common_end_of(rows, has_status & is_earlier & catch_is_empty)
     if years_with_catch:
         notes.append(f"The years {spans(years_with_catch)} have a catch, and are taken for a forecast. {_REMEDY}")
     elif end is not None and catch_is_empty.all() and len(years_without_catch) > 1:
@@ -158,19 +164,22 @@ def _why_history_ends(projection_count: int) -> str:
     return "the catches' rows differ after it"
 
 
-def _first_year_that_differs(projected_rows: pd.DataFrame) -> int:
+def _first_year_that_differs(rows: pd.DataFrame, is_projected: pd.Series) -> int:
     """Find the first year in which the catches give different results, since a table may repeat its history under each.
 
     If they never do, give the first year that has a projected catch.
     """
-    over_catches = projected_rows.groupby(["year", "model", "iter"])[["stock", "harvest"]]
-    highest = over_catches.max()
-    tolerance = SAME_FIT * highest.abs().clip(_SMALLEST_RATIO, _LARGEST_RATIO)
-    differs = (highest - over_catches.min() > tolerance).any(axis=1)
-    differing_years = differs[differs].index.get_level_values("year")
-    return int(min(differing_years, default=projected_rows["year"].min()))
+    years = sorted(rows["year"][is_projected].unique().tolist())
+    for year in years:
+        of_year = rows[is_projected & (rows["year"] == year)]
+        over_catches = of_year.groupby(["model", "iter"], observed=True)[["stock", "harvest"]]
+        highest = over_catches.max()
+        tolerance = SAME_FIT * highest.abs().clip(_SMALLEST_RATIO, _LARGEST_RATIO)
+        if (highest - over_catches.min() > tolerance).to_numpy().any():
+            return int(year)
+    return int(years[0])
 
 
-def _common_end_of(rows: pd.DataFrame) -> tuple[int | None, list[str]]:
-    last_years = rows.groupby("model")["year"].max()
+def _common_end_of(rows: pd.DataFrame, is_assessed: pd.Series) -> tuple[int | None, list[str]]:
+    last_years = rows["year"].where(is_assessed).groupby(rows["model"], observed=True).max().dropna()
     return common_end({str(model): int(year) for model, year in last_years.items()})

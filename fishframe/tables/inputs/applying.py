@@ -4,12 +4,14 @@ import unicodedata
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
+from fishframe.base.arrays import Flags
 from fishframe.base.errors import InputError
 from fishframe.base.options import option
 from fishframe.base.wording import listed
 from fishframe.tables.headings import Vocabulary, plain
 from fishframe.tables.inputs.account import OneOption, current_account, warn_of_input
 from fishframe.tables.inputs.options import best_matches
+from fishframe.tables.large.cells import distinct, rows_among
 from fishframe.tables.numbers import is_same_value
 
 _MOST_VALUES_LISTED = 20
@@ -98,9 +100,9 @@ def conditions_on_rows(path: Path, vocabulary: Vocabulary, headings: dict[str, s
     return conditions
 
 
-def rows_with(path: Path, heading: str, cells: list[str], values: Sequence[str]) -> list[bool]:
+def rows_with(path: Path, heading: str, cells: Sequence[str], values: Sequence[str]) -> Flags:
     """Mark the rows that have one of these values: exactly or, if none has, in another case or as the same number."""
-    distinct_cells = list(dict.fromkeys(cells))
+    distinct_cells = distinct(cells)
     kept_cells = set()
     for value in values:
         if value in distinct_cells:
@@ -118,7 +120,7 @@ def rows_with(path: Path, heading: str, cells: list[str], values: Sequence[str])
             f'{path}: the rows with {listed(near_misses)} under "{heading}" were left out. If they are spellings of '
             f"what you chose, add them, as in {option('where', {heading: near_misses[0][1:-1]})}."
         )
-    return [cell in kept_cells for cell in cells]
+    return rows_among(cells, kept_cells)
 
 
 def _bare(cell: str) -> str:

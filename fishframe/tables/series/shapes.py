@@ -1,6 +1,7 @@
 """Opening each kind of file, and bringing it to a shape with a column of times."""
 
 import unicodedata
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -72,7 +73,7 @@ def _give_each_series_a_column(table: UserTable, names_column: str, value_column
     return names if are_indices else []
 
 
-def in_one_spelling(names: list[str]) -> list[str]:
+def in_one_spelling(names: Sequence[str]) -> list[str]:
     """Spell each name as it first was, so that LL, ll and "LL." do not become three indices."""
     first_spellings: dict[str, str] = {}
     spellings = {}
@@ -91,9 +92,9 @@ def _move_into_rows(table: UserTable, column: str, names_column: str, value_colu
     new_cells = {name: [old_cells[row] for row in rows] for name, old_cells in table.columns.items()}
     new_cells[names_column] = [f"{name} {heading}" for name in new_cells[names_column]]
     new_cells[value_column] = [cells[row] for row in rows]
-    table.columns = {name: old_cells + new_cells[name] for name, old_cells in table.columns.items()}
+    table.columns = {name: [*old_cells, *new_cells[name]] for name, old_cells in table.columns.items()}
     table.lines = np.append(table.lines, table.lines[rows])
-    table.first_cells += [""] * len(rows)
+    table.first_cells = [*table.first_cells, *[""] * len(rows)]
 
 
 def open_catch_file(path: Path) -> UserTable:
