@@ -12,6 +12,7 @@ from sybil.parsers.markdown import CodeBlockParser, PythonCodeBlockParser
 
 import fishframe as ff
 from fishframe.cli import main
+from r_session import run_r
 
 
 @pytest.fixture(scope="module")
@@ -44,8 +45,18 @@ def run_commands(example):
             main(words[1:])
 
 
+def run_r_block(example):
+    """Each block has an R session of its own. It is skipped if R, or a package that it loads, is missing."""
+    run_r(example.parsed)
+
+
 pytest_collect_file = Sybil(
-    parsers=[PythonCodeBlockParser(), CodeBlockParser("toml", run_toml), CodeBlockParser("shell", run_commands)],
+    parsers=[
+        PythonCodeBlockParser(),
+        CodeBlockParser("toml", run_toml),
+        CodeBlockParser("shell", run_commands),
+        CodeBlockParser("r", run_r_block),
+    ],
     pattern="*.md",
     fixtures=["scratch"],
 ).pytest()
