@@ -49,11 +49,21 @@ nav:
       - how-to/category-1.md
       - how-to/empirical-procedures.md
   - R and Python:
+      - how-to/coming-from-r.md
       - how-to/r.md
       - how-to/plots.md
       - how-to/extending.md
   - Methods:
       - methods/equations.md
+      - methods/status.md
+      - methods/projections.md
+      - methods/strategy.md
+      - methods/uncertainty.md
+      - methods/other-assessments.md
+      - methods/spict.md
+      - methods/vpa.md
+      - methods/diagnostics.md
+      - methods/length-methods.md
       - methods/tropical-tuna.md
       - methods/bluefin.md
       - methods/papers.md
@@ -64,6 +74,9 @@ nav:
       - reference/study-files.md
       - reference/settings.md
       - reference/files.md
+      - reference/assessment-files.md
+      - reference/status-tables.md
+      - reference/fit-files.md
       - reference/api.md
   - upgrading.md
   - contributing.md

@@ -1,4 +1,4 @@
-"""A folder of plain tables, as the VPA's settings and observations. docs/how-to/vpa.md lists their columns."""
+"""A folder of plain tables, as the VPA's settings and observations. docs/reference/fit-files.md has them."""
 
 from pathlib import Path
 from typing import Any
