@@ -11,13 +11,9 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis, Tick
-from matplotlib.backends.backend_agg import RendererAgg
-from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
-from matplotlib.path import Path
 from matplotlib.text import Text
-from matplotlib.textpath import TextPath
-from matplotlib.transforms import Affine2D, Bbox, offset_copy
+from matplotlib.transforms import Bbox, offset_copy
 
 from fishframe.base.arrays import Array
 
@@ -27,10 +23,6 @@ _DESCENT = 0.24
 _BASELINE_BY_ALIGNMENT = {"top": -_ASCENT, "center": -_ASCENT / 2, "center_baseline": -_ASCENT / 2}
 _START_BY_ALIGNMENT = {"left": 0.0, "center": -0.5, "right": -1.0}
 """Where a string starts, in its own widths from its position."""
-_MOST_WITHOUT_MARKERS = 50
-
-_widths: dict[tuple[int, float, str], float] = {}
-"""The width in pixels of each string that was measured, by its font, the pixels in a point, and the string."""
 
 
 class Labels(Artist):
@@ -52,30 +44,6 @@ class Labels(Artist):
 
     def draw(self, renderer: Any) -> None:
         left, _, baseline = self._lay_out(renderer)
-        are_many = len(self._strings) > _MOST_WITHOUT_MARKERS
-        if isinstance(renderer, RendererAgg) and are_many and "".join(self._strings).isalnum():
-            self._draw_as_markers(renderer, np.column_stack([left, baseline]))
-        else:
-            self._draw_as_text(renderer, left, baseline)
-
-    def get_window_extent(self, renderer: Any = None) -> Bbox:
-        left, right, baseline = self._lay_out(renderer)
-        size = renderer.points_to_pixels(self._template.get_fontproperties().get_size_in_points())
-        return Bbox([[left.min(), baseline.min() - _DESCENT * size], [right.max(), baseline.max() + _ASCENT * size]])
-
-    def _lay_out(self, renderer: Any) -> tuple[Array, Array, Array]:
-        """Each string's left end, right end and baseline, in pixels."""
-        font = self._template.get_fontproperties()
-        font_and_scale = (hash(font), renderer.points_to_pixels(1.0))
-        for string in self._strings:
-            if (*font_and_scale, string) not in _widths:
-                _widths[*font_and_scale, string] = renderer.get_text_width_height_descent(string, font, False)[0]
-        widths = np.array([_widths[*font_and_scale, string] for string in self._strings])
-        x, baseline = self._template.get_transform().transform(self._positions).T
-        left = x + _START_BY_ALIGNMENT[self._template.get_horizontalalignment()] * widths
-        return left, left + widths, baseline
-
-    def _draw_as_text(self, renderer: Any, left: Array, baseline: Array) -> None:
         if renderer.flipy():
             baseline = renderer.get_canvas_width_height()[1] - baseline
         font = self._template.get_fontproperties()
@@ -87,19 +55,19 @@ class Labels(Artist):
             renderer.draw_text(pen, x, y, string, font, 0.0, ismath=False, mtext=self._template)
         pen.restore()
 
-    def _draw_as_markers(self, renderer: Any, starts: Array) -> None:
-        """A marker is turned into pixels only once, however often it is drawn."""
+    def get_window_extent(self, renderer: Any = None) -> Bbox:
+        left, right, baseline = self._lay_out(renderer)
+        size = renderer.points_to_pixels(self._template.get_fontproperties().get_size_in_points())
+        return Bbox([[left.min(), baseline.min() - _DESCENT * size], [right.max(), baseline.max() + _ASCENT * size]])
+
+    def _lay_out(self, renderer: Any) -> tuple[Array, Array, Array]:
+        """Each string's left end, right end and baseline, in pixels."""
         font = self._template.get_fontproperties()
-        colour = to_rgba(self._template.get_color())
-        scale = Affine2D().scale(renderer.points_to_pixels(1.0))
-        strings = np.array(self._strings)
-        pen = renderer.new_gc()
-        pen.set_linewidth(0)
-        pen.set_snap(False)
-        for string in dict.fromkeys(self._strings):
-            outline = TextPath((0, 0), string, prop=font)
-            renderer.draw_markers(pen, outline, scale, Path(starts[strings == string]), Affine2D(), colour)
-        pen.restore()
+        width_of = {text: renderer.get_text_width_height_descent(text, font, False)[0] for text in set(self._strings)}
+        widths = np.array([width_of[string] for string in self._strings])
+        x, baseline = self._template.get_transform().transform(self._positions).T
+        left = x + _START_BY_ALIGNMENT[self._template.get_horizontalalignment()] * widths
+        return left, left + widths, baseline
 
 
 def write_in_bulk(axes: Axes, positions: Array, strings: Sequence[str], **look: Any) -> None:

@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.image import imread
 from matplotlib.path import Path
 from numpy.testing import assert_allclose
@@ -18,6 +20,7 @@ import builders as b
 import fishframe as ff
 from fishframe.components.values.status import StatusDistribution
 from fishframe.report.drawing import draw
+from fishframe.report.images.canvas import PixelRenderer
 from fishframe.report.images.saving import save
 from fishframe.report.status import densities
 from fishframe.report.study.figures import closing_figures, opening_figures
@@ -149,3 +152,17 @@ def test_labels_in_bulk_stand_where_single_texts_would(tmp_path, rows):
         return [(float(text.text), float(text.get("x")), float(text.get("y"))) for text in texts]
 
     assert_allclose(placed("bulk"), placed("single"), atol=0.3)
+
+
+@pytest.mark.parametrize("angle", [0, 90, 30])
+@pytest.mark.parametrize("text", ["Ågå, jy (2,000)", "_", " "])
+def test_a_remembered_string_has_the_pixels_that_matplotlib_gives_it(text, angle):
+    def pixels(renderer):
+        for start, colour, size in ((40, "#b34700", 9), (90, "#14304f80", 9), (160, "black", 14)):
+            pen = renderer.new_gc()
+            pen.set_foreground(colour)
+            renderer.draw_text(pen, start, 200 + start, text, FontProperties(size=size), angle)
+        drawn = np.asarray(renderer.buffer_rgba()).astype(float)
+        return np.dstack([drawn[..., :3] * drawn[..., 3:] / 255, drawn[..., 3]])
+
+    assert_allclose(pixels(PixelRenderer(420, 400, 150)), pixels(RendererAgg(420, 400, 150)), atol=3)

@@ -6,10 +6,11 @@ import re
 from pathlib import Path
 
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
+from fishframe.report.images.canvas import PixelRenderer, ReportCanvas
+from fishframe.report.images.legends import fix_legends
 from fishframe.report.images.png import as_png
 from fishframe.report.ticks import fix_ticks
 
@@ -27,8 +28,8 @@ def save(figure: Figure, folder: Path, name: str, *, cropped: bool) -> None:
     `cropped` fits the picture to whatever was drawn, and doubles its resolution.
     """
     figure.set_dpi(_CROPPED_DPI if cropped else _DPI)
-    canvas = FigureCanvasAgg(figure)
-    renderer = canvas.get_renderer()  # type: ignore[no-untyped-call]
+    canvas = ReportCanvas(figure)
+    renderer = PixelRenderer(1, 1, figure.dpi)  # It only measures.
 
     # The layout, the ticks and the crop are worked out once here, and not again for each file.
     layout_engine = figure.get_layout_engine()
@@ -36,10 +37,11 @@ def save(figure: Figure, folder: Path, name: str, *, cropped: bool) -> None:
         layout_engine.execute(figure)
         figure.set_layout_engine(None)
     fix_ticks(figure, renderer)
+    fix_legends(figure)
     crop = figure.get_tightbbox(renderer).padded(_CROP_MARGIN_INCHES) if cropped else None
 
-    _save_svg(figure, crop, folder / f"{name}.svg")
     _save_png(canvas, crop, folder / f"{name}.png")
+    _save_svg(figure, crop, folder / f"{name}.svg")
 
 
 def _save_svg(figure: Figure, crop: Bbox | None, path: Path) -> None:
@@ -49,7 +51,7 @@ def _save_svg(figure: Figure, crop: Bbox | None, path: Path) -> None:
     path.write_bytes(_NOT_IN_XML.sub("\ufffd", text.getvalue()).encode(errors="replace"))
 
 
-def _save_png(canvas: FigureCanvasAgg, crop: Bbox | None, path: Path) -> None:
+def _save_png(canvas: ReportCanvas, crop: Bbox | None, path: Path) -> None:
     figure = canvas.figure
     # This only draws, and leaves the pixels on the canvas.
     figure.savefig(os.devnull, format="raw", dpi=figure.dpi, bbox_inches=crop)
