@@ -1,6 +1,7 @@
 """The function behind `run`."""
 
 import re
+import time
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -65,13 +66,15 @@ def run(
         procedures = names_in(procedures, whole_study.procedures)
         scenarios = names_in(scenarios, whole_study.scenarios)
         chosen = with_defaults(whole_study.only(procedures=procedures, scenarios=scenarios))
+        began = time.monotonic()
         cases_to_run = _with_warnings(cases(chosen), on_partial_set(whole_study.scenarios, chosen.scenarios))
+        seconds_to_build = time.monotonic() - began
         require_objectives(next(iter(cases_to_run.values())))
         _warn_of_settings_that_scenarios_replace(chosen, settings or {})
 
         folder = None if out is None else results_folder(out, chosen.name)
         study_file = None if isinstance(study, Study) else Path(study)
-        simulator = Simulator(chosen, cases_to_run, folder, study_file, progress)
+        simulator = Simulator(chosen, cases_to_run, folder, study_file, progress, seconds_to_build)
         require_independent_replicates(cases_to_run)
         if folder is None:
             with connected(scheduler) as client:

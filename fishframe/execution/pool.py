@@ -14,6 +14,9 @@ from fishframe.execution.transfer import Job
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
+_SECONDS_TO_IMPORT = 0.7
+"""About how long a new process takes to import NumPy, fishframe and its plugins."""
+
 
 class _Workers(Protocol):
     def run(self, job: Job, tasks: Sequence[Any]) -> Generator[tuple[int, Any], None, None]:
@@ -26,7 +29,8 @@ class _Workers(Protocol):
 class Pool:
     """Applies a function to tasks, on this machine or on a cluster. Use it in a `with` statement.
 
-    `workers` is the number of processes on this machine, this one included; by default there is one for each core.
+    `workers` is the number of processes on this machine, this one included; by default there is one for each core,
+    unless the tasks would be done before another was ready. A new one needs the `seconds_to_prepare` after its imports.
     With a dask `client`, the cluster's workers are used instead. They are first checked against `dependencies`, which
     lists the input files that the work needs. With `progress`, the pool says when it has to wait for workers.
 
@@ -41,14 +45,17 @@ class Pool:
         client: Any = None,
         dependencies: Dependencies | None = None,
         progress: bool = False,
+        seconds_to_prepare: float = 0.0,
     ) -> None:
         self._dependencies = dependencies or Dependencies()
         self._job: Job | None = None
         self._workers: _Workers
-        if client is None:
-            self._workers = LocalWorkers(workers or joblib.cpu_count())
-        else:
+        if client is not None:
             self._workers = ClusterWorkers(client, progress)
+        elif workers:
+            self._workers = LocalWorkers(workers)
+        else:
+            self._workers = LocalWorkers(joblib.cpu_count(), _SECONDS_TO_IMPORT + seconds_to_prepare)
 
     def __enter__(self) -> Self:
         return self

@@ -1,7 +1,7 @@
 """The workers of a `Pool` on this machine.
 
-This process starts on the tasks at once. Others are started only if work is left a moment later, and take tasks only
-when they are ready, so a small job never waits for them. Each of the others has a thread here, which hands it tasks.
+This process starts on the tasks at once. Others are started only if enough work is left a moment later, and take tasks
+only when they are ready, so a small job never waits for them. Each of them has a thread here, which hands it tasks.
 """
 
 import os
@@ -49,6 +49,7 @@ class _Batch:
         self.trouble = ""
         """What last went wrong with a worker, as a sentence."""
         self.is_repeat = bool(job.last_worker)
+        self._began = self._last_taken = time.monotonic()
         self._lock = threading.Lock()
 
     def take(self, worker: str) -> int | None:
@@ -59,7 +60,20 @@ class _Batch:
             position = self._best_for(worker)
             self.waiting.remove(position)
             self.job.last_worker[position] = worker
+            self._last_taken = time.monotonic()
             return position
+
+    def wait_until_worth(self, seconds: float) -> None:
+        """Return once the waiting tasks seem to need more than these seconds, or none waits."""
+        while self.waiting and self._seconds_waiting() < seconds and not self.over.is_set():
+            self.over.wait(_POLL)
+
+    def _seconds_waiting(self) -> float:
+        """Each is taken to last as long as the tasks so far on average, or as the present one if that is longer."""
+        now = time.monotonic()
+        waiting = len(self.waiting)
+        taken = max(len(self.tasks) - waiting, 1)
+        return waiting * max((now - self._began) / taken, now - self._last_taken)
 
     def _best_for(self, worker: str) -> int:
         if not self.is_repeat:
@@ -92,8 +106,9 @@ class _Batch:
 class _Worker:
     """Another process. It is started when it is first needed, and replaced if it is lost."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, seconds_to_start: float) -> None:
         self._name = name
+        self._seconds_to_start = seconds_to_start
         self._executor: Any = None
         self._losses = 0
         self._closed = False
@@ -107,6 +122,8 @@ class _Worker:
         while self._losses < _MOST_LOSSES:
             if self._executor is None:
                 batch.over.wait(delay)
+                if not batch.is_repeat:
+                    batch.wait_until_worth(self._seconds_to_start)
             if batch.over.is_set() or not batch.waiting:
                 return
             try:
@@ -163,10 +180,13 @@ class _Worker:
 
 
 class LocalWorkers:
-    """This process and up to `count - 1` others."""
+    """This process and up to `count - 1` others.
 
-    def __init__(self, count: int) -> None:
-        self._others = [_Worker(f"worker {number}") for number in range(1, count)]
+    No other is started for tasks that this process would finish within the `seconds_to_start` that the other needs.
+    """
+
+    def __init__(self, count: int, seconds_to_start: float = 0.0) -> None:
+        self._others = [_Worker(f"worker {number}", seconds_to_start) for number in range(1, count)]
         self._last_cpu_seconds = 0.0
         self._has_warned = False
 

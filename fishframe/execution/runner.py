@@ -69,15 +69,23 @@ def keys_of(cases: Mapping[str, Case], dependencies: Dependencies) -> dict[tuple
 class Simulator:
     """Runs a study. One that is too large is refused as this is made, before anything is written.
 
-    `folder` is where the results will go, if anywhere, and `study_file` is where the study came from.
+    `folder` is where the results will go, if anywhere, and `study_file` is where the study came from. A worker must
+    build the models again, which took this process the `seconds_to_build`.
     """
 
     def __init__(
-        self, study: Study, cases: Mapping[str, Case], folder: Path | None, study_file: Path | None, progress: bool
+        self,
+        study: Study,
+        cases: Mapping[str, Case],
+        folder: Path | None,
+        study_file: Path | None,
+        progress: bool,
+        seconds_to_build: float = 0.0,
     ) -> None:
         self._study = study
         self._cases = cases
         self._progress = progress
+        self._seconds_to_build = seconds_to_build
         self._capacity = Capacity(cases, folder)
         self._capacity.require_disk(spare=left_over(folder) if folder else 0)
         self._capacity.require_memory()
@@ -168,7 +176,7 @@ class Simulator:
         work = StudyWork(self._cases, stored if client is None else None)
         tasks = tasks_for(self._cases, parts)
         with (
-            Pool(workers, client, self._dependencies, self._progress) as pool,
+            Pool(workers, client, self._dependencies, self._progress, self._seconds_to_build) as pool,
             closing(pool.as_finished(work, tasks, work.prepare)) as finished,
             progress_bar(_simulations_in(parts), "simulations", self._progress and bool(parts)) as advance,
         ):

@@ -96,3 +96,17 @@ def test_repeated_work_starts_a_process_at_once_if_it_was_slow(tmp_path, monkeyp
 def test_no_tasks_give_no_results():
     with Pool(2) as pool:
         assert list(pool.map(abs, [])) == []
+
+
+def test_by_default_a_process_is_started_only_for_work_that_outlasts_its_start(tmp_path, monkeypatch):
+    monkeypatch.setattr("joblib.cpu_count", lambda: 2)
+    monkeypatch.setattr("fishframe.execution.processes._DELAY", 0)
+    with Pool(None) as pool:
+        pairs = pool.map(InPairs(tmp_path), [("long", 0), ("long", 1)])
+        assert len({process for _, process, _ in pairs}) == 2
+
+    started = []
+    monkeypatch.setattr("fishframe.execution.processes._Worker._do_tasks", lambda *_: started.append(True))
+    with Pool(None, seconds_to_prepare=600) as pool:
+        list(pool.map(time.sleep, [0.3, 0.3]))
+    assert not started
