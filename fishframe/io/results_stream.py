@@ -64,7 +64,9 @@ def _lay_out(netcdf: Any, template: xr.Dataset, replicates: int) -> None:
     has_metrics = template.sizes["replicate"] == replicates
     netcdf.dimensions = sizes
     netcdf.attrs.update(template.attrs)
-    for name, variable in template.variables.items():
+    # The labels of the axes come first. Labels that came later would have to be attached again to each variable.
+    for name in sorted(template.variables, key=lambda name: name not in template.dims):
+        variable = template.variables[name]
         options: dict[str, Any] = {}
         if name == "replicate":
             options["data"] = np.arange(replicates)

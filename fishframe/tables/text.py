@@ -39,13 +39,42 @@ _ESCAPED_BYTE = re.compile("[\udc00-\udcff]")
 _LETTERS_AROUND = 20
 """A warning shows at most this many letters on each side of a letter that may have been misread."""
 
+_FEWEST_BYTES_KEPT = 500_000
+_MOST_LETTERS_KEPT = 20_000_000
+_MOST_TEXTS_KEPT = 2
+_latest_texts: dict[tuple[object, ...], str] = {}
+"""The large files that were read last, with the latest at the end."""
+
 
 def read_text(path: Path, *, quietly: bool = False) -> str:
     """A text file of at most 500 MB, gzipped or not, with plain line ends.
 
     What is neither marked nor UTF-8 is read in a Windows code page, with a warning unless `quietly`.
     """
-    return decode(read_bytes(path), path, quietly)
+    # A reader goes back to a run's large files for each thing that it is asked, and unzipping them is slow.
+    identity = _identity_of_large_file(path) if quietly else None
+    text = _latest_texts.pop(identity, None) if identity else None
+    if text is None:
+        text = decode(read_bytes(path), path, quietly)
+    else:
+        current_account().file(path)
+    if identity and len(text) <= _MOST_LETTERS_KEPT:
+        _latest_texts[identity] = text
+        for older in list(_latest_texts)[:-_MOST_TEXTS_KEPT]:
+            _latest_texts.pop(older, None)
+    return text
+
+
+def _identity_of_large_file(path: Path) -> tuple[object, ...] | None:
+    """It changes whenever the file's text may have. It is None for a file that is quick to read, or cannot be."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    if status.st_size < _FEWEST_BYTES_KEPT:
+        return None
+    stamps = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+    return path.absolute(), *stamps, os.environ.get(_CODE_PAGE_VARIABLE)
 
 
 def read_bytes(path: Path, megabytes: float = MOST_MEGABYTES) -> bytes:
@@ -94,8 +123,11 @@ def decode(data: bytes, path: Path, quietly: bool = False) -> str:
             raise InputError("is not a text file, or is damaged. Save it as UTF-8 text.", source=str(path)) from None
         text = _decode_with_code_page(data, path, quietly)
     if "\r" in text:
-        # The first of these is a Windows line end that was converted twice.
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        plain = text.replace("\r\n", "\n")
+        if "\r" in plain:
+            # The first of these is a Windows line end that was converted twice.
+            plain = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        text = plain
     return text.rstrip(_DOS_END_OF_FILE).lstrip(_SPARE_BYTE_ORDER_MARK)
 
 

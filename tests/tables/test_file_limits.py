@@ -1,6 +1,7 @@
 """A file that is too large is refused, zipped or not."""
 
 import gzip
+import os
 import zipfile
 
 import openpyxl
@@ -8,6 +9,7 @@ import pytest
 
 import fishframe as ff
 from fishframe.tables import rows as table_rows
+from fishframe.tables.inputs.account import accounting
 from fishframe.tables.text import read_bytes
 from fishframe_vpa.two_box.control_file import read_control
 from vpa_data import write_files
@@ -105,3 +107,16 @@ def test_a_study_file_has_limits_on_its_depth_and_its_numbers(tmp_path, text, me
     (path := tmp_path / "study.toml").write_text(text)
     with pytest.raises(ff.InputError, match=f"study.toml: has .*{message}"):
         ff.load_study(path)
+
+
+def test_a_large_file_is_read_once_until_it_changes(tmp_path):
+    path = tmp_path / "Report.sso"
+    path.write_bytes(b"1 2 3\r\n" * 100_000)
+    first = ff.read_text(path, quietly=True)
+    with accounting() as account:
+        assert ff.read_text(path, quietly=True) is first
+    assert len(account.rows()) == 1
+
+    path.write_bytes(b"4 5 6\r\n" * 100_000)
+    os.utime(path, (1e9, 1e9))
+    assert ff.read_text(path, quietly=True) == "4 5 6\n" * 100_000

@@ -116,7 +116,7 @@ def year_state(engine: Engine, year: Year, shortfall: Array, projected: Projecti
         yearly_link_landings=yearly_link_landings,
         over_quota=total(over_quota) if over_quota else None,
         biomass_by_area=_biomass_by_area(engine, year),
-        abundance={name: _abundance(engine, year, survey) for name, survey in engine.fishery.surveys.items()},
+        abundance=_abundances(engine, year),
         effort=projected.effort if projected else None,
         choke=projected.choke if projected else None,
         mature_biomass=projected.mature_biomass if projected else None,
@@ -149,23 +149,34 @@ def _biomass_by_area(engine: Engine, year: Year) -> Array:
     return np.array(by_stock)
 
 
-def _abundance(engine: Engine, year: Year, survey: Survey) -> Array:
-    """What an index sees in this year, [replicate]."""
+def _abundances(engine: Engine, year: Year) -> dict[str, Array]:
+    """By index, what it sees in this year, [replicate]."""
+    survivors: dict[tuple[int, float], Array] = {}
 
-    def observed(season: int, numbers: Array) -> Array:
-        return np.asarray((engine.of_stock(survey.stock, numbers) * survey.per_fish[season]).sum(axis=(0, 1, 2)))
+    def survivors_after(season: int, share: float) -> Array:
+        """Many indices look at the same moment."""
+        if (season, share) not in survivors:
+            survivors[season, share] = year.seasons[season].survivors_after(share, year.starts[season])
+        return survivors[season, share]
 
-    if survey.season is None and engine.populations[survey.stock].structure.catch_at_mid_season:
-        # The exposure to a pulse is of the fish before any is caught, so it is not their mean number.
-        middles = [fished.survivors_after(0.5, start) for start, fished in zip(year.starts, year.seasons, strict=True)]
-        return total(
-            [observed(season, length * middles[season]) for season, length in enumerate(engine.fishery.seasons)]
-        )
-    if survey.season is None:
+    def observed(survey: Survey, season: int, numbers: Array) -> Array:
+        areas = slice(survey.areas[0], survey.areas[-1] + 1)  # It sees nothing in the others.
+        seen = engine.of_stock(survey.stock, numbers)[areas] * survey.per_fish[season, areas]
+        return np.asarray(seen.sum(axis=(0, 1, 2)))
+
+    def abundance(survey: Survey) -> Array:
+        if survey.season is not None:
+            return observed(survey, survey.season, survivors_after(survey.season, survey.into_season))
+        if engine.populations[survey.stock].structure.catch_at_mid_season:
+            # The exposure to a pulse is of the fish before any is caught, so it is not their mean number.
+            lengths = engine.fishery.seasons
+            fish_years = [length * survivors_after(season, 0.5) for season, length in enumerate(lengths)]
+        else:
+            fish_years = [fished.exposure for fished in year.seasons]
         # The fish-years of all seasons add up to the mean numbers over the year.
-        return total([observed(season, fished.exposure) for season, fished in enumerate(year.seasons)])
-    fished = year.seasons[survey.season]
-    return observed(survey.season, fished.survivors_after(survey.into_season, year.starts[survey.season]))
+        return total([observed(survey, season, numbers) for season, numbers in enumerate(fish_years)])
+
+    return {name: abundance(survey) for name, survey in engine.fishery.surveys.items()}
 
 
 FieldChanges: TypeAlias = Mapping[str, Callable[[Any], Any]]

@@ -52,6 +52,7 @@ class AgeSelex:
     def __init__(self, tables: Tables) -> None:
         self._tables = tables
         self._arrays: dict[tuple[str, str, int], Array] = {}
+        self._arrays_by_rows: dict[tuple[_SelexRow, ...], Array] = {}
         self._has_discards: dict[int, bool] = {}
 
     def years(self, factor: str, fleet: int | str) -> list[int]:
@@ -67,7 +68,11 @@ class AgeSelex:
         printed_year = max(earlier_years)
         key = (factor, str(fleet), printed_year)
         if key not in self._arrays:
-            self._arrays[key] = self._as_array(rows_by_year[printed_year])
+            # Most years repeat the rows of the year before.
+            rows = tuple(rows_by_year[printed_year])
+            if rows not in self._arrays_by_rows:
+                self._arrays_by_rows[rows] = self._as_array(rows)
+            self._arrays[key] = self._arrays_by_rows[rows]
         return self._arrays[key]
 
     def selecting_gear(self, fleet: int, year: int) -> Gear:
@@ -135,7 +140,7 @@ class AgeSelex:
                 totals[row.kind][int(row.season) - 1, morph] += numbers(row.values.split())
         return totals["dead"] / np.where(totals["sel"] > _NO_CATCH, totals["sel"], np.nan)
 
-    def _as_array(self, rows: list[_SelexRow]) -> Array:
+    def _as_array(self, rows: tuple[_SelexRow, ...]) -> Array:
         tables = self._tables
         values = np.zeros(tables.shape)
         for row in rows:
