@@ -48,6 +48,7 @@ PARTS = {
     "explorer": Part(),
     "changes": Part("ss3/iccat-salb"),
     "scale": Part(),
+    "growth": Part(takes=("--quick",)),
     "bootstrap": Part("vpa2box/bfte2010-run13"),
     "bluefin": Part("bluefin"),
     "empirical": Part("ss3/iccat-salb", takes=("--quick",)),

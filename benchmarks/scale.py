@@ -23,7 +23,7 @@ from _measuring import SIDE_BY_SIDE, Figure, finish, ran
 LEAST_GAIN = 1.7
 NOISE = 1.05
 MOST_COST = 11
-MOST_GIGABYTES = 2
+MOST_GIGABYTES = 1
 EMPIRICAL = ["--procedures", "pseudo-constant-catch", "--scenarios", "minimum-effort"]
 SPICT = ["--procedures", "spict-0.8", "--scenarios", "minimum-effort"]
 IN_MEMORY = """
