@@ -50,21 +50,73 @@ def kobe(
     workers: int | None = None,
     progress: bool = False,
 ) -> xr.Dataset:
-    """Stock status and the probability of each Kobe quadrant, by default in the last assessed year.
+    """Give stock status and the probability of each Kobe quadrant, by default in the last assessed year.
 
-    The result has scalars for that year (`stock`, `harvest`, `green`, ...), the same for every year up to it as
-    `track_*`, each run's estimate as `model_*`, and `draw_stock` and `draw_harvest`. `catch` picks one of the source's
-    projections. `replicates` is how many draws a method makes of a fit. With `out`, that folder gets the report, whose
-    figure with marginals also shows `compare`.
+    Without `year`, a MULTIFAN-CL run gives WCPFC's recent status, and the attribute `recent_means` says of which years.
+    Its result also has `depletion`, which is SB/SB(F=0), and the zones of the Majuro plot as `majuro_*`.
 
-    `quadrant` names the quadrant. A single point estimate has only that, and NaN for each probability and interval.
+    Parameters
+    ----------
+    source
+        An assessment's run, a folder of runs, a table, the folder that `fit` wrote, or "example-grid".
+    year
+        The year of the status. By default it is the last assessed year.
+    method
+        How uncertainty is treated: an `UncertaintyMethod`, or its name, such as "delta-mvln". By default it follows
+        from what the source holds.
+    weights
+        A table of weights for a grid, by run or by the level of each axis. By default the runs count equally.
+    replicates
+        How many draws the method makes of a fit.
+    catch
+        The catch of the projection to use, if the source holds projections.
+    stock_reference
+        What SSB is set against: "ssb_msy", a share of another point such as "0.2 ssb0", or a number of tonnes.
+    harvest_reference
+        What F is set against: "f_msy", "f_spr", "f_btgt" or a number.
+    skip_unreadable
+        Whether to leave out the runs of a grid that cannot be used. By default such a run is an error.
+    compare
+        Other sources, which the report's figure with marginals shows beside this one. It needs `out`.
+    settings
+        Changes by their dotted names, as in {"method.assumed_correlation": -0.7}.
+    seed
+        The seed of the random numbers. The same seed gives the same result.
+    column
+        The heading of the column that has a role in a table, as in {"year": "Yr"}.
+    sheet
+        The sheet to read, if a table is in a workbook.
+    where
+        The rows of a table to keep, as in {"stockid": "COD"}. A list keeps several values.
+    out
+        A folder for the report, its tables and its figures. By default nothing is written.
+    workers
+        The number of processes. By default all the cores are used. The numbers do not depend on it.
+    progress
+        Whether to show how far the work has come.
 
-    Without `year`, a MULTIFAN-CL run gives WCPFC's recent status, and the attribute `recent_means` says of which
-    years. Its result also has `depletion`, which is SB/SB(F=0), and the zones of the Majuro plot as `majuro_*`.
+    Returns
+    -------
+    xarray.Dataset
+        For that year, it has the ratios `stock` and `harvest`, the probabilities `green`, `yellow`, `orange` and `red`,
+        and the name of the `quadrant`. A single point estimate has NaN for each probability and interval. The same for
+        every year up to it is in `track_*`, each run's estimate is in `model_*`, and the draws are `draw_stock` and
+        `draw_harvest`. The attribute `inputs` is JSON text that lists each `file` and `column` with its `role`, or null
+        if it was not used.
 
-    Three arguments say how tables are read. `column` gives the heading for a role, as in {"stock": "BtoBmsy"}. `sheet`
-    names a workbook's sheet. `where` keeps only some rows, as in {"stockid": "COD"}; a list keeps several values. The
-    attribute `inputs` is JSON text that lists each `file` and `column` with its `role`, or null if it was not used.
+    References
+    ----------
+    .. [1] Winker, Walter, Cardinale and Fu. A multivariate lognormal Monte-Carlo approach for estimating structural
+       uncertainty about the stock status and future projections for Indian Ocean yellowfin tuna.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> status = ff.kobe("my-grid", weights="my-weights.csv", workers=1)
+    >>> print(f"In {status.year:d}, SSB/SSBmsy was {status.stock:.2f} and F/Fmsy was {status.harvest:.2f}.")
+    In 2020, SSB/SSBmsy was 1.15 and F/Fmsy was 0.94.
+    >>> print(f"The probability of the green quadrant is {status.green:.0%}.")
+    The probability of the green quadrant is 65%.
     """
     if compare and out is None:
         raise InputError(f"only adds to the figures, so it needs {option('out')}.", option_place("compare"))

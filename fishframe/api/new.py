@@ -22,9 +22,30 @@ from fishframe.tables.inputs.options import Pairs, TableOptions
 def new_study(
     file: str | Path, source: str | Path | None = None, *, force: bool = False, where: Pairs | None = None
 ) -> Path:
-    """Write a commented study file: a small made-up one, a copy of a study, or one for an assessment or a fit.
+    """Write a study file with comments, to start a study of your own from.
 
-    `where={"object": NAME}` chooses among the assessments in an R file.
+    Parameters
+    ----------
+    file
+        The file to write.
+    source
+        An assessment or a fit to make a study of, or a study to copy. By default the study is a small made-up one.
+    force
+        Whether to replace the file if it exists.
+    where
+        {"object": NAME} chooses among the assessments in an R file.
+
+    Returns
+    -------
+    pathlib.Path
+        The file.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> file = ff.new_study("my-study.toml", "my-run")
+    >>> type(ff.load_study(file).operating_model).__name__
+    'AssessmentModel'
     """
     path = Path(file)
     if path.is_dir():
@@ -64,9 +85,25 @@ def _made_up_study() -> str:
 
 
 def new_plugin(folder: str | Path) -> Path:
-    """Write an installable package with a working rule, a study that uses it, and tests. It overwrites nothing.
+    """Write a package that can be installed, with a working rule, a study that uses it, and tests.
 
-    The folder's name gives theirs: "my-rule" holds the package `fishframe_my_rule`, which offers the rule "my-rule".
+    Parameters
+    ----------
+    folder
+        Where to write it. Nothing is overwritten. The folder's name gives the other names: "my-rule" holds the package
+        `fishframe_my_rule`, which offers the rule "my-rule".
+
+    Returns
+    -------
+    pathlib.Path
+        The folder.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> folder = ff.new_plugin("my-rule")
+    >>> (folder / "pyproject.toml").exists()
+    True
     """
     from fishframe.io.plugin_package import write_plugin
 

@@ -10,7 +10,25 @@ from fishframe.registry.listing import settings_of
 
 
 def list_plugins(name: str | None = None) -> pd.DataFrame:
-    """What is installed: kind, name, package and summary. With a `name`, only that, and its settings too."""
+    """List the components, metrics, procedures and studies that are installed.
+
+    Parameters
+    ----------
+    name
+        List only what has this name, and give its settings too.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns are `kind`, `name`, `package` and `summary`. With a name, there is also `settings`.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> installed = ff.list_plugins()
+    >>> "hockey-stick" in installed.query("kind == 'hcr'")["name"].tolist()
+    True
+    """
     chosen = [entry for entry in entries() if name in (None, entry.name, entry.full_name)]
     if not chosen:
         raise unknown("plugin", name, dict.fromkeys(entry.name for entry in entries()))

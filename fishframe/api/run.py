@@ -51,14 +51,53 @@ def run(
     force: bool = False,
     progress: bool = False,
 ) -> xr.Dataset:
-    """Run a closed-loop study: a `Study`, a study file, or a built-in name. Returns what results.nc holds.
+    """Run a closed-loop study, which tries each procedure in each scenario.
 
-    `settings` changes it by dotted names. `workers` is the number of processes, all cores by default. `scheduler`, a
-    dask.distributed client or its scheduler's address, takes the work to a cluster. The numbers depend on neither.
+    Parameters
+    ----------
+    study
+        A `Study`, a study file, or the name of a built-in study, such as "tropical-tuna".
+    replicates
+        The number of replicates, in place of the study's.
+    procedures
+        The names of the procedures to run. By default all are run.
+    scenarios
+        The names of the scenarios to run. By default all are run.
+    seed
+        The seed of the random numbers, in place of the study's.
+    settings
+        Changes to the study by their dotted names, as in {"management.interval": 2}.
+    workers
+        The number of processes. By default all the cores are used. The numbers do not depend on it.
+    scheduler
+        A dask.distributed client, or its scheduler's address, to do the work on a cluster. The numbers do not depend on
+        it.
+    out
+        A folder for results.nc, metrics.csv, study.toml and the report. "{name}" in it stands for the study's name.
+        Work that the folder already holds is not done again. By default nothing is written.
+    force
+        Whether the files may replace those of another study. They never replace an input.
+    progress
+        Whether to show how far the work has come.
 
-    With `out`, that folder gets results.nc, metrics.csv, study.toml and the report; `force` lets them replace another
-    study's, but never an input. "{name}" in `out` stands for the study's name. Work that the folder holds is not done
-    again, and large results are returned as a lazily opened file.
+    Returns
+    -------
+    xarray.Dataset
+        What results.nc holds. Series such as `ssb`, `catch` and `tac` are over (scenario, procedure, stock, replicate,
+        year). With `out`, large results are returned as a file that is read only when it is needed.
+
+    References
+    ----------
+    .. [1] ICCAT (2025). Multi-stock tropical tuna MSE specification.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> study = ff.new_study("my-study.toml")
+    >>> results = ff.run(study, scenarios="base", replicates=10, settings={"years": 9}, workers=1)
+    >>> ssb = results.ssb_ratio.sel(scenario="base", stock="snapper", year=2034)
+    >>> print(ssb.median("replicate").to_series().round(1).to_dict())
+    {'constant': 0.9, 'index': 0.9, 'perfect': 1.2}
     """
     require_workers(workers)
     with blaming(source_name(study), settings):

@@ -65,18 +65,91 @@ def strategy(
     workers: int | None = None,
     progress: bool = False,
 ) -> xr.Dataset:
-    """The most effort or catch that meets each target, such as "ssb > 0.2 ssb0", with each probability by each horizon.
+    """Find the most effort or catch that meets a target, with a given probability, by a given year.
 
-    `value`, its Monte Carlo interval `lower` to `upper`, the probability `achieved` and the `outcome` are over (case,
-    target, probability, horizon), where a case is one method with one file of `weights`, or "equal". The risk curves
-    are `curve_*`, the decision table `decision_*`, and the effects on other stocks `other_*`.
+    Parameters
+    ----------
+    source
+        An assessment's run, a folder of runs, a table, the folder that `fit` wrote, or a study.
+    target
+        One target or several, such as "ssb > 0.2 ssb0" or "f < f_msy".
+    probability
+        The probability with which the target must be met, such as 0.9. Give a list for several.
+    horizon
+        The number of years ahead, or a list of them. By default it is 10, or as far as the source projects.
+    action
+        "effort" or "catch". By default it is effort, or whichever the source's own projections use.
+    method
+        How uncertainty is treated: an `UncertaintyMethod`, its name, or a list of several.
+    weights
+        A table of weights for a grid, or "equal", or a list of these.
+    stock
+        The stock that is meant, if the source is a study with several.
+    exempt
+        The fleets that keep their recent effort.
+    exempt_catch
+        The fleets that keep their recent catch.
+    risk
+        With "any", a replicate fails if it misses the target at any step in the window. "share" counts the steps.
+    window
+        The number of years in which the target is checked, counted back from the horizon, or "all".
+    logistic
+        Whether to read the answers off a generalised logistic curve that is fitted to the probabilities.
+    replicates
+        The number of replicates of a projection.
+    agreed
+        The catches, in tonnes, of the years before the advice starts.
+    recruitment
+        Future recruitment: "deviations" about the curve, "deterministic", the "recent" mean, or years to resample, such
+        as "2010:2019".
+    share_years
+        The years whose shares of the fleets go on into the future, such as "2018:2020". By default they are the last
+        three.
+    project
+        Whether to project a source here, even if it holds projections of its own.
+    stock_reference
+        A number of tonnes that takes the place of ssb_msy in the targets.
+    harvest_reference
+        An F that takes the place of f_msy in the targets.
+    skip_unreadable
+        Whether to leave out the runs of a grid that cannot be used. By default such a run is an error.
+    settings
+        Changes by their dotted names, as in {"operating_model.effort_sigma": 0.2}.
+    seed
+        The seed of the random numbers. The same seed gives the same result.
+    column
+        The heading of the column that has a role in a table, as in {"year": "Yr"}.
+    sheet
+        The sheet to read, if a table is in a workbook.
+    where
+        The rows of a table to keep, as in {"stockid": "COD"}. A list keeps several values.
+    out
+        A folder for the report, its tables and its figures. By default nothing is written.
+    workers
+        The number of processes. By default all the cores are used. The numbers do not depend on it.
+    progress
+        Whether to show how far the work has come.
 
-    `exempt` fleets keep their recent effort, and `exempt_catch` ones their recent catch. With the risk "any", a
-    replicate fails if it misses the target at any step in the last `window` years, or in "all"; "share" counts the
-    steps. `logistic` reads the answers off a generalised logistic curve. A `stock_reference` in tonnes and a number
-    for `harvest_reference` take the place of ssb_msy and f_msy in the targets. The rest are as for `k2sm`.
+    Returns
+    -------
+    xarray.Dataset
+        `value`, its Monte Carlo interval from `lower` to `upper`, the probability `achieved` and the `outcome` are over
+        (case, target, probability, horizon). A case is one method with one set of weights. The risk curves are
+        `curve_*`, the decision table is `decision_*`, and the effects on other stocks are `other_*`. The attribute
+        `inputs` lists what was read, as for `kobe`.
 
-    `column`, `sheet` and `where` say how tables are read, and the attribute `inputs` lists what was read; see `kobe`.
+    References
+    ----------
+    .. [1] Maunder et al. The Kobe strategy matrix for eastern Pacific bigeye. IATTC.
+    .. [2] Davies and Harley (2010). Stochastic and deterministic projections: a framework to evaluate the potential
+       impacts of limit reference points, including multi-species considerations. WCPFC-SC6-2010/MI-WP-01.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> safe = ff.strategy("my-run", target="ssb > ssb_msy", probability=0.6, horizon=5, replicates=50, workers=1)
+    >>> print(f"Effort may be {safe.value.item():.1f} times its recent level.")
+    Effort may be 0.6 times its recent level.
     """
     job_settings, model_changes = split_settings(settings, seed)
     require_counts(replicates=replicates)

@@ -57,20 +57,64 @@ def tune(
     out: str | Path | None = None,
     progress: bool = False,
 ) -> xr.Dataset:
-    """Find the value of a procedure's setting at which the mean of a metric just meets a target, such as "60%".
+    """Find the value of a procedure's setting at which the mean of a metric just meets a target.
 
-    In place of `metric` and `target`, `objective` names one of the study's objectives by its number from 1, or is
-    "all". `scenario` is by default the study's reference set, or else its first scenario.
+    The value is then checked on fresh replicates, which the search did not use.
 
-    With several stocks, each gets its own value. The search starts from `points` values `between` two ends: by default
-    the least allowed and twice the present value, and more if need be.
+    Parameters
+    ----------
+    study
+        A `Study`, a study file, or the name of a built-in study.
+    procedure
+        The name of the procedure to tune.
+    parameter
+        The setting to change, such as "tac", "rule.tac" or "rule.tac.BET".
+    metric
+        The symbol of a metric, such as "PGK".
+    target
+        What the mean of that metric must be, such as 0.6 or "60%".
+    objective
+        In place of `metric` and `target`, one of the study's objectives by its number from 1, or "all".
+    stock
+        The stock to tune for. If there are several, each gets its own value.
+    scenario
+        The scenario to tune in. By default it is the study's reference set, or else its first scenario.
+    between
+        The lowest and the highest value to try. By default they are the least that is allowed and twice the present
+        value, and the range is widened if that is needed.
+    points
+        The number of values in the first scan of that range.
+    replicates
+        The number of replicates, in place of the study's.
+    seed
+        The seed of the random numbers. The same seed gives the same result.
+    settings
+        Changes to the study by their dotted names, as for `run`.
+    workers
+        The number of processes. By default all the cores are used. The numbers do not depend on it.
+    scheduler
+        A dask.distributed client, or its scheduler's address, to do the work on a cluster. The numbers do not depend on
+        it.
+    out
+        A folder for the report and the tuned study.toml. By default nothing is written.
+    progress
+        Whether to show how far the work has come.
 
-    Over `stock`, the result has `value` and `status`; `achieved` and `mc_se`, from fresh replicates; and `in_search`
-    and `in_search_mc_se`, from those that the search used. If any target is out of reach, `value` is NaN, and
-    `reachable_lower` and `reachable_upper` say what is not. `attrs["settings"]` puts the values into the study, as
-    the `settings` of `run`. With `out`, that folder gets a report and the tuned study.toml.
+    Returns
+    -------
+    xarray.Dataset
+        Over `stock`, it has `value` and `status`. `achieved` and `mc_se` are from the fresh replicates, and `in_search`
+        and `in_search_mc_se` are from those of the search. If any target is out of reach, `value` is NaN, and
+        `reachable_lower` and `reachable_upper` say what can be reached. To use the values, give `attrs["settings"]` to
+        `run` as its `settings`.
 
-    `workers` and `scheduler` are as for `run`. The numbers depend on neither.
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> study = ff.load_study(ff.new_study("my-study.toml"), {"years": 9, "replicates": 20})
+    >>> tuned = ff.tune(study, procedure="constant", parameter="tac", metric="PGK", target="60%", workers=1)
+    >>> print(f"A TAC of about {tuned.value.round(-2).item():.0f} t is green 60% of the time.")
+    A TAC of about 3400 t is green 60% of the time.
     """
     require_workers(workers)
     if points < _LEAST_POINTS:

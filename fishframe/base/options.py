@@ -53,8 +53,9 @@ def option(name: str, value: Any = None) -> str:
 
     Examples
     --------
-    >>> f"Use {option('method', 'point')}."
-    'Use method="point".'
+    >>> import fishframe as ff
+    >>> print(f"Use {ff.option('method', 'point')}.")
+    Use method="point".
     """
     spelling = _spellings[-1]
     return spelling.in_sentence(name) if value is None else spelling.with_value(name, value)

@@ -11,6 +11,26 @@ def fills_in_new_fields(cls: Class) -> Class:
     """Decorate an attrs class, so that a field which an old pickle lacks takes its default.
 
     attrs gives each subclass a `__setstate__` of its own, so the subclasses are changed in the same way.
+
+    Parameters
+    ----------
+    cls
+        A class that `attrs.frozen` has made.
+
+    Returns
+    -------
+    type
+        The same class.
+
+    Examples
+    --------
+    >>> from attrs import frozen
+    >>> import fishframe as ff
+    >>> @ff.fills_in_new_fields
+    ... @frozen(kw_only=True)
+    ... class Quota:
+    ...     tonnes: float
+    ...     carry_over: float = 0.0  # Pickles from before this field was added still load.
     """
     base: Any = cls
 

@@ -19,7 +19,33 @@ def stream(seed: int, replicate: int, stock: str, purpose: str) -> np.random.Gen
 
 
 def normal_draws(seed: int, replicates: Sequence[int], stock: str, purpose: str, shape: tuple[int, ...]) -> Array:
-    """Standard normal draws, [*shape, replicate]. A longer first axis extends them and changes none."""
+    """Give standard normal draws that are the same for a replicate, whichever others are run with it.
+
+    Parameters
+    ----------
+    seed
+        The study's seed.
+    replicates
+        The numbers of the replicates.
+    stock, purpose
+        Any two names. Each pair has its own random numbers.
+    shape
+        The shape of one replicate's draws. A longer first axis adds draws, and changes none.
+
+    Returns
+    -------
+    numpy.ndarray
+        The draws, [*shape, replicate].
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> three = ff.normal_draws(1, [0, 1, 2], "cod", "growth", (10,))
+    >>> alone = ff.normal_draws(1, [2], "cod", "growth", (10,))
+    >>> three.shape, np.array_equal(three[:, 2], alone[:, 0])
+    ((10, 3), True)
+    """
     draws = [stream(seed, replicate, stock, purpose).standard_normal(shape) for replicate in replicates]
     return np.stack(draws, axis=-1)
 

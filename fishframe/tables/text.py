@@ -47,9 +47,27 @@ _latest_texts: dict[tuple[object, ...], str] = {}
 
 
 def read_text(path: Path, *, quietly: bool = False) -> str:
-    """A text file of at most 500 MB, gzipped or not, with plain line ends.
+    """Read a user's text file, in whichever encoding it was saved.
 
-    What is neither marked nor UTF-8 is read in a Windows code page, with a warning unless `quietly`.
+    Parameters
+    ----------
+    path
+        A file of at most 500 MB, which may be gzipped.
+    quietly
+        A file that has no byte-order mark and is not UTF-8 is read in a Windows code page, with a warning. This leaves
+        the warning out.
+
+    Returns
+    -------
+    str
+        The text, with plain line ends.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import fishframe as ff
+    >>> ff.read_text(Path("my-data.csv")).splitlines()[1]
+    'year,catch,survey'
     """
     # A reader goes back to a run's large files for each thing that it is asked, and unzipping them is slow.
     identity = _identity_of_large_file(path) if quietly else None

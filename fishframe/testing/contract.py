@@ -42,17 +42,33 @@ def check_component(
     operating_model: OperatingModel | None = None,
     estimator: EstimationModel | None = None,
 ) -> None:
-    """Try a subclass of one of the six classes. If it breaks its contract, an AssertionError says what to mend.
+    """Try a subclass of one of the six classes, to see whether it keeps its contract.
 
-    Its answers must have the right shapes and be finite, repeatable, the same whichever replicates run together, and
-    the same in another process. It must change neither its inputs nor itself.
-
-    Give an instance, or a class whose settings all have defaults. A rule or an estimator meets a made-up stock of ages
-    1 to 10, with a "survey" and the indices that it needs, or else the data of `operating_model`. A stock takes that
-    model's seasons and areas. A rule reads made-up estimates, or those of `estimator`.
+    Its answers must have the right shapes and be finite. They must be repeatable, the same whichever replicates run
+    together, and the same in another process. It must change neither its inputs nor itself. If it breaks any of this,
+    an AssertionError says what to mend.
 
     What a study or a projection calls is tried. An estimator's `fit`, `reopen` and `settings_in` are not, since they
-    read files in the estimator's own format: test those with `fishframe.fit` on data of your own.
+    read files in the estimator's own format. Test those with `fishframe.fit` on data of your own.
+
+    Parameters
+    ----------
+    component
+        An instance, or a class whose settings all have defaults.
+    operating_model
+        The model whose data a rule or an estimator meets, and whose seasons and areas a stock takes. By default there
+        is a made-up stock of ages 1 to 10, with a "survey" and the indices that the component needs.
+    estimator
+        The estimator whose estimates a rule reads. By default they are made up.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> from fishframe.testing import check_component
+    >>> class StatusQuo(ff.HCR):
+    ...     def advise(self, view):
+    ...         return ff.Advice(tac=view.tac)
+    >>> check_component(StatusQuo)
     """
     __tracebackhide__ = True
     cls = component if isinstance(component, type) else type(component)

@@ -91,8 +91,12 @@ def advise(
         The share by which the catch may pass the TAC without a flag.
     rescale
         Whether to check each index on the scale that it had in the results. The TAC does not change.
-    column, sheet, where
-        How tables are read; see `kobe`.
+    column
+        The heading of the column that has a role in a table, as in {"year": "Yr"}.
+    sheet
+        The sheet to read, if a table is in a workbook.
+    where
+        The rows of a table to keep, as in {"stockid": "COD"}. A list keeps several values.
     out
         The folder for the advice sheet.
 
@@ -100,6 +104,13 @@ def advise(
     -------
     AdviceResult
         Its `tac` is None if the fit failed.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> advice = ff.advise("index", "my-data.csv", study=ff.new_study("my-study.toml"), previous=3800)
+    >>> print(f"The TAC from {advice.year} is {advice.tac:.0f} t.")
+    The TAC from 2026 is 4180 t.
     """
     options = CheckOptions(level=level, overcatch=overcatch, rescale=rescale)
     if against is None and (scenarios or options != _USUAL_CHECKS):

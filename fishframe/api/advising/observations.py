@@ -59,6 +59,16 @@ def write_observations(
     -------
     pathlib.Path
         The folder. The column "advice" of its data.csv holds the earlier TACs.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> study = ff.load_study(ff.new_study("my-study.toml"), {"years": 9})
+    >>> results = ff.run(study, procedures="index", scenarios="base", replicates=3, workers=1)
+    >>> data = ff.write_observations(results, "replicate-2", replicate=2, year=2032)
+    >>> advice = ff.advise("index", data, study=study)
+    >>> round(advice.tac) == round(results.tac.sel(replicate=2, year=2032).item())
+    True
     """
     if not isinstance(results, xr.Dataset):
         results = load_results(results)

@@ -64,6 +64,14 @@ def explore(
     -------
     pathlib.Path or None
         The exported file, if one was asked for.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> study = ff.load_study(ff.new_study("my-study.toml"), {"years": 6, "replicates": 5})
+    >>> results = ff.run(study, scenarios="base", workers=1)
+    >>> ff.explore(results, export="explorer.html").name
+    'explorer.html'
     """
     require_extra()
     of_study: dict[str, Any] = {

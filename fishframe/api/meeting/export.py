@@ -28,13 +28,22 @@ def export(results: xr.Dataset | str | Path, out: str | Path, *, to: str, replic
     to
         The program. For "slick", the folder gets tidy tables, and an R script that makes a Slick object of them.
     replicates
-        How many of the first replicates the time series have. By default they have all, up to 20 million values.
-        The metrics always have every replicate.
+        How many of the first replicates the time series have. By default they have all, up to 20 million values. The
+        metrics always have every replicate.
 
     Returns
     -------
     pathlib.Path
         The folder.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> study = ff.new_study("my-study.toml")
+    >>> results = ff.run(study, scenarios="base", replicates=10, settings={"years": 9}, workers=1)
+    >>> folder = ff.export(results, "for-slick", to="slick")
+    >>> [file.name for file in folder.glob("*.R")]
+    ['make-slick.R']
     """
     require_known("program", [to], ["slick"], option_place("to"))
     if not isinstance(results, xr.Dataset):

@@ -43,6 +43,21 @@ def length_shares(biology: Biology, starts: ArrayLike, *, selected: AtLength | N
     numpy.ndarray
         [season, morph, age, bin]. The first two axes have a length of 1 where the lengths do not depend on them.
         The shares of an age add to 1 or, with `selected`, to the mean of that function over the fish of that age.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> biology = ff.Biology(
+    ...     ages=range(1, 5),
+    ...     natural_mortality=0.2,
+    ...     weight=[0.5, 1, 2, 3],
+    ...     length=[25, 35, 45, 50],
+    ...     maturity=[0, 0.5, 1, 1],
+    ...     recruitment=ff.BevertonHolt(r0=1000, steepness=0.8),
+    ... )
+    >>> shares = ff.length_shares(biology, [0, 40])
+    >>> shares[0, 0, :, 1].tolist()  # by age, the share that is over 40 cm
+    [0.0, 0.0, 1.0, 1.0]
     """
     mean, sd = mean_and_sd(biology)
     bin_starts = np.asarray(starts, dtype=float)

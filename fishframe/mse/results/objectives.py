@@ -55,6 +55,18 @@ def objectives_table(
         where the metric is undefined. `too_close` marks a value within two standard errors of its threshold.
         `objective` counts the objectives from 1. If several scenarios are marked as reference, their weighted mean
         comes first, as the scenario "reference set".
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> study = ff.new_study("my-study.toml")
+    >>> results = ff.run(study, scenarios="base", replicates=10, settings={"years": 9}, workers=1)
+    >>> judged = ff.objectives_table(results, objectives=[ff.Objective(metric="PGK", at_least=0.6)])
+    >>> print(judged[["procedure", "met"]].to_string(index=False))
+    procedure   met
+     constant False
+        index False
+      perfect  True
     """
     if objectives is None:
         objectives = tomllib.loads(results.attrs["study"]).get("objectives", [])

@@ -83,6 +83,17 @@ def differences_table(
     -------
     pandas.DataFrame
         The columns are `scenario`, `procedure`, `stock`, `metric`, `difference`, `mc_se` and `against`.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> study = ff.new_study("my-study.toml")
+    >>> results = ff.run(study, scenarios="base", replicates=10, settings={"years": 9}, workers=1)
+    >>> green = ff.differences_table(results, against="constant").query("metric == 'PGK'")
+    >>> print(green[["procedure", "difference"]].round(1).to_string(index=False))
+    procedure  difference
+        index        -0.1
+      perfect         0.3
     """
     procedures = _procedures(results)
     against = procedures[0] if against is None else against

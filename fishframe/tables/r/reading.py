@@ -21,6 +21,13 @@ def read_r_file(path: str | Path) -> RObject:
     -------
     RObject
         A list of the file's objects by name. The one object of an .rds file is named after the file.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> fits = ff.read_r_file("my-fits.RData")["fits"]
+    >>> fits.names
+    ('low', 'high')
     """
     file = Path(path)
     try:

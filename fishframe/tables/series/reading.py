@@ -69,10 +69,29 @@ class CatchAndIndices(Printed):
 
 
 def read_series(path: Path, index_time: float = 0.5) -> tuple[Series, list[Series], list[str]]:
-    """The catches, the indices, and warnings on how they were read. A value that is empty or zero is unknown.
+    """Read a user's catches and indices. A value that is empty or zero is unknown.
 
-    An index that has only a year is taken to be from `index_time` of the way through it. `CatchAndIndices.read` also
-    gives the catches of zero, and what was assumed.
+    `CatchAndIndices.read` also gives the catches of zero, and says what was assumed.
+
+    Parameters
+    ----------
+    path
+        One table, or a folder with catch.csv and index.csv or with JABBA's three files.
+    index_time
+        How far through the year an index is observed, if its table gives only the year.
+
+    Returns
+    -------
+    tuple
+        The catches as a `Series`, a list with a `Series` for each index, and a list of warnings on how they were read.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import fishframe as ff
+    >>> catch, indices, warnings = ff.read_series(Path("my-data.csv"))
+    >>> len(catch.value), [index.name for index in indices]
+    (45, ['survey'])
     """
     data = CatchAndIndices.read(path, index_time=index_time)
     catch = data.catch
