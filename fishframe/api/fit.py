@@ -9,7 +9,7 @@ from attrs import frozen
 
 from fishframe.api.arguments import warn
 from fishframe.api.inputs import add_account
-from fishframe.base.errors import InputError, within
+from fishframe.base.errors import InputError, as_path, within
 from fishframe.base.options import option, option_place
 from fishframe.base.parallel import require_workers
 from fishframe.components.estimation_model import EstimationModel
@@ -101,7 +101,7 @@ def fit(
             progress=progress,
         )
     with accounting(TableOptions.parse(column, sheet, where), "data") as account:
-        account.add_folder(Path(data))
+        account.add_folder(as_path(data))
         model_name, estimator = _chosen_estimator(model, data, estimator_settings)
         if out is not None:
             fit_report.require_writable(Path(out), Path(data))

@@ -16,6 +16,7 @@ from fishframe.io.folders.replacing import replacing
 from fishframe.io.output_folder import occupied, require_free
 from fishframe.mse.results.performance import with_window
 from fishframe.report.folders import holds_other_report
+from fishframe.report.result_kinds import require_result_of
 from fishframe.report.study.earlier_files import report_files
 from fishframe.report.study.page import fingerprint
 from fishframe.report.study.writing import write_report_files
@@ -49,6 +50,7 @@ def write_report(
     if not isinstance(results, xr.Dataset):
         stored_in = results_file.locate(results).parent
         results = load_results(results)
+    require_result_of("run", results, "results")
     folder = stored_in if out is None else Path(out)
     if folder is None:
         raise InputError("is needed for results that are not in a file.", "out")

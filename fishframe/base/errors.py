@@ -1,8 +1,12 @@
 """Mistakes in a user's input, and warnings about a result."""
 
 import difflib
+import os
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from importlib.util import find_spec
+from pathlib import Path
 
 _LEAST_LIKENESS = 0.55
 """A known name is suggested for a misspelt one if they are at least this alike, on difflib's scale from 0 to 1."""
@@ -65,6 +69,32 @@ def _nearest(name: str, choices: list[str]) -> str | None:
         choice_by_spelling[choice.lower()] = choice
     matches = difflib.get_close_matches(name.lower(), choice_by_spelling, n=1, cutoff=_LEAST_LIKENESS)
     return choice_by_spelling[matches[0]] if matches else None
+
+
+def as_path(given: object) -> Path:
+    """The path of a source. Newcomers often give a table or a result that is in memory, and that is refused."""
+    if not isinstance(given, str | os.PathLike):
+        cause = f"the name of a file or a folder is needed, and not an object of type {type(given).__name__}."
+        if hasattr(given, "to_csv"):
+            cause += ' Save the table with .to_csv("table.csv", index=False), and give that name.'
+        raise InputError(cause)
+    return Path(given)
+
+
+def missing_extra(extra: str) -> str:
+    """Words that name an extra, and the command that adds its libraries to this Python. They follow "needs".
+
+    The command names the libraries themselves, because fishframe is in no package index.
+    """
+    from importlib.metadata import requires  # slow to import, and seldom needed
+
+    requirements = [line.partition(";") for line in requires("fishframe") or ()]
+    libraries = " ".join(f'"{library.strip()}"' for library, _, marker in requirements if f'"{extra}"' in marker)
+    python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
+    if find_spec("pip") is None:  # as in an environment that uv made
+        return f'the extra "{extra}". Install it with: uv pip install --python {python} {libraries}'
+    hint = " (in PowerShell, put & first)" if sys.platform == "win32" and " " in python else ""
+    return f'the extra "{extra}". Install it with{hint}: {python} -m pip install {libraries}'
 
 
 def require_known(what: str, names: Iterable[str], known: Iterable[str], place: str = "") -> None:

@@ -5,7 +5,8 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from numbers import Real
-from typing import Any, ClassVar, TypeVar
+from types import NoneType, UnionType
+from typing import Any, ClassVar, Self, TypeVar, Union, get_args, get_origin
 
 import attrs
 import numpy as np
@@ -53,6 +54,43 @@ class Component(Printed):
 
     kind: ClassVar[str]
     """The kind under which the registry lists it, such as "hcr". Each abstract class sets it."""
+
+    def __new__(cls, *args: Any, **settings: Any) -> Self:
+        # Only now is it known that no decorator followed the class. Such a class works, unless it has new settings.
+        if "__attrs_attrs__" not in vars(cls):
+            _explain_missing_decorator(cls, settings)
+        return super().__new__(cls)
+
+
+HOW_TO_DECLARE = (
+    "Put @attrs.frozen(kw_only=True) above the class, and list each setting with its type, as in `tac: float = 1000`. "
+    "It then needs no __init__."
+)
+
+
+class _FrozenComponentError(attrs.exceptions.FrozenInstanceError):
+    def __init__(self, message: str) -> None:
+        self.message = message
+
+    def __str__(self) -> str:
+        return self.message
+
+
+def _explain_missing_decorator(cls: type[Component], settings: Mapping[str, Any]) -> None:
+    """Replace the errors of Python and attrs, which do not say what to do."""
+    if cls.__setattr__ is Component.__setattr__:
+        cls.__setattr__ = _refuse_to_set  # type: ignore[method-assign, assignment]
+    gives_init = next(parent for parent in cls.__mro__ if "__init__" in vars(parent))
+    parameters = inspect.signature(vars(gives_init)["__init__"]).parameters
+    if "__attrs_attrs__" in vars(gives_init):
+        for name in settings.keys() - parameters.keys():
+            if hasattr(cls, name) or name in inspect.get_annotations(cls):
+                raise TypeError(f'{cls.__name__} does not take the setting "{name}". {HOW_TO_DECLARE}')
+
+
+def _refuse_to_set(component: Component, name: str, value: object) -> None:
+    cause = f'{type(component).__name__} cannot set "{name}", because a component never changes once it is made.'
+    raise _FrozenComponentError(f"{cause} {HOW_TO_DECLARE}")
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -119,7 +157,10 @@ def setting(
     """
     allowed = Range(above=above, at_least=at_least, below=below, at_most=at_most, gaps=gaps)
 
-    def validate(_: object, field: "attrs.Attribute[Any]", value: Any) -> None:
+    def validate(owner: object, field: "attrs.Attribute[Any]", value: Any) -> None:
+        # A study checks every type before it runs, but a class's own checks come earlier, and would trip over it.
+        if hasattr(owner, "__attrs_post_init__"):
+            _require_right_form(field, value)
         # A long series passes at once. Only one that fails is searched, item by item, for the place of the mistake.
         if _all_numbers(value) and _all_within(value, allowed):
             return
@@ -145,6 +186,25 @@ def setting(
             "not_with": not_with,
         },
     )
+
+
+def _require_right_form(field: "attrs.Attribute[Any]", value: object) -> None:
+    """Refuse a number, a text or a list where the setting's type allows no such thing."""
+    given = _FORMS.get(type(value))
+    if given in (None, _TABLE):  # a table may be by stock
+        return
+    options = get_args(field.type) if get_origin(field.type) in (Union, UnionType) else (field.type,)
+    allowed = []
+    for option in options:
+        form = get_origin(option) or option
+        if form is NoneType:
+            continue
+        if not isinstance(form, type) or form not in _FORMS:
+            return  # only the study's check knows the other types
+        allowed.append(_FORMS[form])
+    if given not in allowed:
+        shown = "a list" if isinstance(value, tuple) else f'"{value}"' if isinstance(value, str) else value
+        raise InputError(f"is {shown}, but must be {' or '.join(dict.fromkeys(allowed))}.", field.name)
 
 
 def declared_settings(component: Any) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """`fishframe new`."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +10,11 @@ import fishframe
 from fishframe.cli import common
 
 app = typer.Typer(no_args_is_help=True, help="Write files to start from.", rich_markup_mode=None)
+
+
+def _as_typed(path: Path) -> str:
+    """Double quotes are the only ones that every shell knows."""
+    return str(path) if re.fullmatch(r"[\w./\\:-]+", str(path)) else f'"{path}"'
 
 
 @app.command()
@@ -26,7 +32,7 @@ def study(
     if as_json:
         common.print_json({"out": str(path)})
     else:
-        print(f"Wrote {path}. Run it with: fishframe run {path}")
+        print(f"Wrote {path}. Run it with: fishframe run {_as_typed(path)}")
 
 
 @app.command()
@@ -39,7 +45,9 @@ def plugin(
     if as_json:
         common.print_json({"out": str(path)})
     else:
-        print(f'Wrote {path}. In that folder:\n  pip install -e ".[test]"\n  pytest\n  fishframe run study.toml')
+        print(
+            f'Wrote {path}. In that folder:\n  python -m pip install -e ".[test]"\n  pytest\n  fishframe run study.toml'
+        )
 
 
 @app.command()

@@ -13,7 +13,7 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from fishframe.base.errors import InputError
+from fishframe.base.errors import InputError, missing_extra
 from fishframe.base.parallel import tell
 from fishframe.execution.requirements import requirements
 from fishframe.execution.transfer import Job
@@ -40,7 +40,7 @@ def connected(scheduler: Any) -> Iterator[Any]:
     try:
         import distributed
     except ImportError:
-        raise InputError("needs dask.distributed: pip install 'fishframe[cluster]'.", "scheduler") from None
+        raise InputError(f"needs {missing_extra('cluster')}", "scheduler") from None
     if isinstance(scheduler, distributed.Client):
         if scheduler.status != "running":
             raise InputError("is a client that is closed or has lost its scheduler. Make a new one.", "scheduler")

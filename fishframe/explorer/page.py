@@ -11,7 +11,7 @@ from typing import Any
 
 from jinja2 import Environment
 
-from fishframe.base.errors import InputError
+from fishframe.base.errors import InputError, missing_extra
 
 _SCRIPTS = (
     "text",
@@ -37,8 +37,7 @@ def require_extra() -> None:
     """Refuse to start without the libraries of the extra `explore`."""
     for library in ("bokeh", "tornado"):
         if importlib.util.find_spec(library) is None:
-            remedy = 'Install it with: python -m pip install "fishframe[explore]"'
-            raise InputError(f'the explorer needs the extra "explore", but {library} is not installed. {remedy}')
+            raise InputError(f"{library} is not installed, so the explorer needs {missing_extra('explore')}")
 
 
 def page_text(about: Mapping[str, Any], *, socket_host: str | None = None, packed: str = "") -> str:

@@ -11,7 +11,7 @@ from typing import Any
 import attrs
 import tomli_w
 
-from fishframe.base.errors import InputError, within
+from fishframe.base.errors import InputError, as_path, within
 from fishframe.base.options import option_place
 from fishframe.io.folders.lock import make_whole
 from fishframe.io.toml_text import parse_toml, syntax_error
@@ -147,7 +147,7 @@ def _is_overridden(place: str, settings: Mapping[str, Any]) -> bool:
 
 def study_text(source: str | Path) -> str:
     """The text of a study file, or of the built-in study of that name."""
-    path = Path(source)
+    path = as_path(source)
     if isinstance(source, str) and source in names("study") and not path.is_file():
         return str(find("study", source).read_text(encoding="utf-8"))
     make_whole(path.parent)

@@ -45,6 +45,10 @@ _LONGEST_FILE_NAME = 255
 _NAME_OF_A_TABLE = re.compile(r"\.(csv|tsv|txt|dat|xlsx?)$", re.IGNORECASE)
 
 
+class KeptText(str):
+    """Text that carries more than its letters, and so is not turned into a plain string."""
+
+
 class Unquoted(str):
     """A value as typed on the command line, where only the setting's type tells 2024 from "2024" or a,b from a list."""
 
@@ -81,6 +85,8 @@ def build(annotation: Any, value: Any) -> Any:
         return _build_table(get_args(annotation)[1], value)
     if annotation is Path:
         return _build_path(value)
+    if annotation is str and isinstance(value, KeptText):
+        return value
     if annotation in _SCALARS:
         return _build_scalar(annotation, value)
     if attrs.has(annotation) and not isinstance(value, annotation):
@@ -215,6 +221,8 @@ def _class_and_settings(annotation: Any, value: Any) -> tuple[Any, dict[str, Any
         value = with_named_settings(annotation._named_kind, value)
     if is_component and isinstance(value, str):
         value = {"type": value}
+    if isinstance(value, type) and issubclass(value, annotation):
+        raise InputError(f"is the class {value.__name__} itself. Add brackets to make one: {value.__name__}().")
     if not isinstance(value, dict):
         raise _wrong_value(value, f"a {annotation.__name__}, or a table of its settings")
     settings = dict(value)

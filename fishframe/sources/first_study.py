@@ -1,5 +1,6 @@
 """A first study for an assessment: short, commented, and ready to run."""
 
+import json
 import os
 import re
 import warnings
@@ -75,7 +76,7 @@ def study_for(source: str | Path, file: Path, opened: RunSet | None = None) -> s
         )
 
     text = f"""\
-# Run it with: fishframe run {file.name!a}
+# Run it with: fishframe run {json.dumps(file.name)}
 # The procedures are starting points, not advice. `fishframe plugins assessment` lists the model's settings.
 format_version = 1
 

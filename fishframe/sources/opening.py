@@ -4,7 +4,7 @@ from pathlib import Path
 
 import attrs
 
-from fishframe.base.errors import InputError
+from fishframe.base.errors import InputError, as_path
 from fishframe.base.options import option_place
 from fishframe.mse.study.study import Study
 from fishframe.sources.fit_source import FitSource
@@ -23,7 +23,7 @@ from fishframe.tables.r.naming import note_objects_chosen, objects_asked_for
 
 def is_study(source: str | Path) -> bool:
     """Whether a name is meant as a study: a TOML file, or a bare word that is no file and may be a built-in study."""
-    path = Path(source)
+    path = as_path(source)
     if path.suffix.lower() == ".toml":
         return True
     is_bare_word = len(path.parts) == 1 and not path.suffix
@@ -54,7 +54,7 @@ def _account_for_study(study: str | Path | Study) -> None:
 
 def open_assessment(source: str | Path, options: OpeningOptions, references: References = AGAINST_MSY) -> Source:
     """A source that holds status: runs, a fit or a table. A table is read against any numbers in `references`."""
-    path = Path(source)
+    path = as_path(source)
     # A run's own folder has dozens of files that nobody means as an input.
     if path.is_dir() and reader_of(path) is None:
         current_account().add_folder(path)

@@ -8,7 +8,9 @@ import numpy as np
 try:
     from hypothesis import strategies as st
 except ImportError as error:
-    raise ImportError("fishframe's strategies need hypothesis. Install it with: pip install hypothesis") from error
+    from fishframe.base.errors import missing_extra
+
+    raise ImportError(f"fishframe's strategies need {missing_extra('testing')}") from error
 
 from fishframe.components.fleet import Fleet, Metier
 from fishframe.components.recruitment import Recruitment

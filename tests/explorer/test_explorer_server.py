@@ -74,7 +74,7 @@ def test_each_server_has_its_own_token_and_a_taken_port_is_refused(subject, addr
 def test_a_missing_extra_is_named_with_its_command(monkeypatch):
     explore = ff.explore
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
-    with pytest.raises(ff.InputError, match=r'pip install "fishframe\[explore\]"'):
+    with pytest.raises(ff.InputError, match=r'extra "explore".* pip install .*"bokeh[<>].*" "tornado>='):
         explore("tropical-tuna", browser=False)
 
 

@@ -159,7 +159,7 @@ def test_a_figure_is_the_same_on_new_axes_and_on_the_users(results, name):
         ("plot_sweep", {}, "no sweep"),
         ("plot_conditioning", {}, "not checked"),
         ("plot_plugin_figure", {"name": "f01"}, "no plugin adds"),
-        ("plot_tuning", {}, "not a result of `tune`"),
+        ("plot_tuning", {}, "must be what `tune` gives"),
         ("plot_kobe_time", {"scenario": "c"}, "scenario"),
         ("plot_time_series", {"quantity": "effort"}, "quantity"),
     ],

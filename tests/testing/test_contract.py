@@ -523,4 +523,5 @@ from fishframe.testing import stocks
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout.strip() == "imported"
-    assert "pip install hypothesis" in done.stderr
+    assert 'the extra "testing"' in done.stderr
+    assert ' "hypothesis>=' in done.stderr

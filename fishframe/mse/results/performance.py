@@ -15,7 +15,7 @@ from fishframe.mse.results.points import in_own_terms
 from fishframe.mse.results.views import area_view, views
 from fishframe.mse.results.windows import over_window
 from fishframe.mse.study.objective import require_window
-from fishframe.registry.discovery import find
+from fishframe.registry.discovery import find, names
 
 _ROW_LABELS = ("scenario", "procedure", "stock", "metric")
 _STATISTICS = ("mean", "median", "lower", "upper", "mc_se")
@@ -43,12 +43,18 @@ def with_performance(results: xr.Dataset, metrics: Sequence[Metric], *, blank: b
 
 def with_window(results: xr.Dataset, years: Sequence[int] | None) -> xr.Dataset:
     """The results with each replicate's metrics taken from the first to the last of `years`, if any are given."""
+    if not isinstance(results, xr.Dataset) or "metric" not in results.coords:
+        raise InputError("must be what `run` gives. `load_results` reads the folder of an earlier run.", "results")
     if years is None:
         _require_all_years(results)
         return results
     with within("years"):
         require_window(years, results["year"].values.tolist())
-    metrics = [over_window(find("metric", symbol), years) for symbol in results["metric"].values.tolist()]
+    symbols = results["metric"].values.tolist()
+    if missing := [symbol for symbol in symbols if symbol not in names("metric")]:
+        cause = f'the metric "{missing[0]}" cannot be taken over other years, because no installed plugin offers it.'
+        raise InputError(f"{cause} Install its plugin or, in Python, use results.drop_sel(metric={missing}).", "years")
+    metrics = [over_window(find("metric", symbol), years) for symbol in symbols]
     return with_performance(results.drop_dims("metric"), metrics)
 
 

@@ -21,7 +21,7 @@ from fishframe.mse.data.checks import require_readable
 from fishframe.mse.data.collector import Reading
 from fishframe.mse.data.plan import DataPlan, is_sample, need_of
 from fishframe.mse.limits import Limits
-from fishframe.registry.building import EVERY_OTHER_STOCK, build
+from fishframe.registry.building import EVERY_OTHER_STOCK, annotations, build
 from fishframe.registry.describing import opened
 
 if TYPE_CHECKING:
@@ -101,6 +101,14 @@ class Procedure(Printed):
     sweep: Sweep | None = setting(None, "A setting to try at several values")
     record: tuple[str, ...] = setting((), "More to record: parts of the estimate, such as at_age, and lengths:NAME")
     management: dict[str, Any] = setting({}, "Its own calendar: settings that replace those of the study's management")
+
+    def __attrs_post_init__(self) -> None:
+        # A dict here is by stock. In a script it may also hold a part's settings, as it does in a study file.
+        for name in ("estimator", "rule", "limits"):
+            part = getattr(self, name)
+            if type(part) is dict and not all(attrs.has(type(item)) for item in part.values()):
+                with within(name):
+                    object.__setattr__(self, name, build(annotations(Procedure)[name], part))
 
     def advise(self, data: "str | Path | pd.DataFrame", **options: Any) -> "fishframe.AdviceResult":
         """Run it on real data. This is `fishframe.advise(procedure, data, **options)`, which describes the options."""

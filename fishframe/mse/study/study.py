@@ -18,6 +18,7 @@ from fishframe.mse.implementation import Implementation
 from fishframe.mse.study.limit import REFERENCES
 from fishframe.mse.study.management import Management
 from fishframe.mse.study.objective import Objective
+from fishframe.mse.study.own_metrics import as_symbols
 from fishframe.mse.study.procedure import Procedure
 from fishframe.mse.study.reference_set import require_reference_set
 from fishframe.mse.study.sweeps import members
@@ -79,7 +80,9 @@ class Study(Printed):
     b_limit: float = setting(0.4, "Blim for the safety metrics, as a share of b_limit_of", above=0, below=1)
     b_limit_of: str = setting("ssb_msy", "What b_limit is a share of", choices=tuple(REFERENCES))
     b_limit_tonnes: dict[str, float] = setting({}, "Instead of b_limit: Blim by stock", unit="t", above=0)
-    metrics: tuple[str, ...] = setting((), "The metrics' symbols; by default all that suit any study")
+    metrics: tuple[str, ...] = setting(
+        (), "The metrics' symbols, and in Python any Metric of your own; by default all that suit any study"
+    )
     management: Management = setting(Management(), "The calendar of advice")
     implementation: Implementation | dict[str, Implementation] = setting(
         Implementation(), "How the catch departs from the advice, and the data from the catch"
@@ -101,6 +104,9 @@ class Study(Printed):
                 raise InputError("the study needs at least one.", name)
             require_few(name, count, name)
         require_reference_set(self.scenarios)
+        if isinstance(self.metrics, tuple):
+            in_objectives = [objective.metric for objective in self.objectives if isinstance(objective, Objective)]
+            object.__setattr__(self, "metrics", as_symbols(self.metrics, in_objectives))
 
     def with_settings(self, changes: Mapping[str, Any]) -> "Study":
         """A copy with settings changed by their dotted names, as in {"operating_model.max_f": 2.0}."""

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from fishframe.base.errors import InputError
 from fishframe.report.fit.figures import drawings_of
 from fishframe.report.plotting import GivenAxes, plot_with
+from fishframe.report.result_kinds import takes_result_of
 
 _NEEDS = {
     "ages": "a model with ages",
@@ -17,6 +18,7 @@ _NEEDS = {
 """What a fit must have for each figure that not every fit has."""
 
 
+@takes_result_of("fit")
 def plot_fit_status(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     """Draw the stock ratio, the harvest ratio and the biomass, with their 95% intervals.
 
@@ -35,6 +37,7 @@ def plot_fit_status(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     return _plot("status", result, axes)
 
 
+@takes_result_of("fit")
 def plot_fit_series(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     """Draw the observed and the predicted catch and indices.
 
@@ -53,6 +56,7 @@ def plot_fit_series(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     return _plot("series", result, axes)
 
 
+@takes_result_of("fit")
 def plot_fit_residuals(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     """Draw the standardised residuals of the catch and the indices.
 
@@ -71,6 +75,7 @@ def plot_fit_residuals(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]
     return _plot("residuals", result, axes)
 
 
+@takes_result_of("fit")
 def plot_fit_ages(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     """Draw the recruits, and the numbers and F at age.
 
@@ -89,6 +94,7 @@ def plot_fit_ages(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     return _plot("ages", result, axes)
 
 
+@takes_result_of("fit")
 def plot_fit_production(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     """Draw the surplus production and each year's catch against biomass.
 
@@ -107,6 +113,7 @@ def plot_fit_production(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes
     return _plot("production", result, axes)
 
 
+@takes_result_of("fit")
 def plot_fit_priors(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     """Draw each prior with its parameter's estimate.
 
@@ -125,6 +132,7 @@ def plot_fit_priors(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     return _plot("priors", result, axes)
 
 
+@takes_result_of("fit")
 def plot_fit_peels(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     """Draw the retrospective peels beside the whole fit.
 
@@ -143,6 +151,7 @@ def plot_fit_peels(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     return _plot("peels", result, axes)
 
 
+@takes_result_of("fit")
 def plot_fit_hindcasts(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     """Draw each peel's prediction of the next index value.
 

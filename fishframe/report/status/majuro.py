@@ -6,6 +6,7 @@ from matplotlib.patches import Rectangle
 
 from fishframe.base.errors import InputError
 from fishframe.report.panels import new_axes
+from fishframe.report.result_kinds import takes_result_of
 from fishframe.report.scales import label_axes
 from fishframe.report.status.kobe import FIGURE_INCHES, draw_estimates, write_in_corner
 from fishframe.report.status.kobe_data import kobe_data
@@ -17,6 +18,7 @@ _ZONES = ("red", "orange", "green")
 _LEAST_DEPLETION_SHOWN = 1.05
 
 
+@takes_result_of("kobe")
 def plot_majuro(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     """Draw the Majuro plot, which sets depletion against its limit and F against Fmsy.
 

@@ -9,6 +9,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from fishframe.report.panels import new_axes
+from fishframe.report.result_kinds import takes_result_of
 from fishframe.report.scales import label_axes, year_locator
 from fishframe.report.status.matrix import draw_matrix, write_each
 from fishframe.report.status.tables import (
@@ -31,6 +32,7 @@ _FEWEST_PAST_YEARS = 15
 _HIGHEST_HARVEST_SHOWN = 4.0
 
 
+@takes_result_of("kobe")
 def plot_trajectories(result: xr.Dataset, axes: Sequence[Axes] | None = None) -> Sequence[Axes]:
     """A result of `kobe`: the yearly medians of stock and harvest with their 95% intervals, on two axes."""
     if axes is None:
@@ -51,6 +53,7 @@ def plot_trajectories(result: xr.Dataset, axes: Sequence[Axes] | None = None) ->
     return axes
 
 
+@takes_result_of("k2sm")
 def plot_chicken_feet(
     result: xr.Dataset, axes: Sequence[Axes] | None = None, *, method: str | None = None
 ) -> Sequence[Axes]:
@@ -81,6 +84,7 @@ def plot_chicken_feet(
     return axes
 
 
+@takes_result_of("k2sm")
 def plot_matrix(
     result: xr.Dataset,
     ax: Axes | None = None,

@@ -5,10 +5,12 @@ from matplotlib.axes import Axes
 
 from fishframe.base.errors import InputError
 from fishframe.report.plotting import GivenAxes, plot_with
+from fishframe.report.result_kinds import takes_result_of
 from fishframe.report.strategy import figures
 from fishframe.report.strategy.tables import drawn_answers
 
 
+@takes_result_of("strategy")
 def plot_risk_curves(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     """Draw the probability of meeting each target against the catch or the effort.
 
@@ -27,6 +29,7 @@ def plot_risk_curves(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     return plot_with(figures.draw_risk_curves, figures.risk_figure(result).data, axes)
 
 
+@takes_result_of("strategy")
 def plot_strategy_ssb(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     """Draw the spawning biomass over time at each answer, for the first case and the longest horizon.
 
@@ -46,6 +49,7 @@ def plot_strategy_ssb(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     return plot_with(figures.draw_ssb, figures.ssb_figure(result).data, axes)
 
 
+@takes_result_of("strategy")
 def plot_other_stocks(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     """Draw the spawning biomass of the other stocks at each answer.
 

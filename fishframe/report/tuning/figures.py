@@ -11,6 +11,7 @@ from fishframe.base.errors import InputError
 from fishframe.components.values.figure import FigureSpec
 from fishframe.report.panels import blocks_of, panels
 from fishframe.report.plotting import GivenAxes, plot_with
+from fishframe.report.result_kinds import takes_result_of
 from fishframe.report.scales import frame_metric
 from fishframe.report.style import COLOURS, MEANS, Look, line_entry
 from fishframe.report.tables import metric_label
@@ -19,6 +20,7 @@ _TARGET: Look = {"color": "#555555", "linestyle": "--", "linewidth": 1}
 _TUNED: Look = {"color": COLOURS[1], "marker": "D", "markersize": 6, "linestyle": ""}
 
 
+@takes_result_of("tune")
 def plot_tuning(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     """Draw the metric against the setting, in every trial of a tuning.
 

@@ -1,5 +1,6 @@
 """A first study for a fit that brings its own model, or for a grid of them."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -33,7 +34,7 @@ def study_for_fits(run_set: RunSet, file: Path) -> str:
     line_of_objects = f"objects = [{', '.join(map(quoted, run_set.objects))}]\n" if run_set.objects else ""
 
     text = f"""\
-# Run it with: fishframe run {file.name!a}
+# Run it with: fishframe run {json.dumps(file.name)}
 # The procedures are starting points, not advice. `fishframe plugins fitted` lists the model's settings.
 format_version = 1
 

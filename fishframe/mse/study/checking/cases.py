@@ -27,17 +27,17 @@ from fishframe.mse.study.checking.unfished import recording_ssb_f0
 from fishframe.mse.study.departures import with_departures
 from fishframe.mse.study.limit import require_limit
 from fishframe.mse.study.objective import require_objectives_fit
+from fishframe.mse.study.own_metrics import metric_called
 from fishframe.mse.study.procedure import Procedure, for_stock, require_needs_met, with_told_values
 from fishframe.mse.study.study import Study
 from fishframe.mse.study.sweeps import require_kept
-from fishframe.registry.discovery import find
 from fishframe.registry.overriding import flattened
 
 
 def cases(study: Study) -> dict[str, Case]:
     """Each scenario's study. Whatever is wrong with any of them is refused here, before anything runs."""
     for symbol in study.metrics:
-        find("metric", symbol, "metrics")
+        metric_called(symbol, "metrics")
     by_scenario: dict[str, Case] = {}
     for name, scenario in study.scenarios.items():
         try:
@@ -73,7 +73,7 @@ def _with_warnings_of_altered_pasts(study: Study, by_scenario: Mapping[str, Case
 
 
 def _checked(study: Study) -> Case:
-    if study.b_limit_of == "ssb_f0" or any("ssb_f0" in find("metric", symbol).reads for symbol in study.metrics):
+    if study.b_limit_of == "ssb_f0" or any("ssb_f0" in metric_called(symbol).reads for symbol in study.metrics):
         study = attrs.evolve(study, operating_model=recording_ssb_f0(study.operating_model, study.seed))
     with within("operating_model"):
         outline = study.operating_model.outline()

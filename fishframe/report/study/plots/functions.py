@@ -14,6 +14,7 @@ from fishframe.mse.results.checks import checks
 from fishframe.mse.results.objectives import objectives_table
 from fishframe.mse.results.performance import metrics_table
 from fishframe.report.plotting import GivenAxes, plot_with
+from fishframe.report.result_kinds import takes_result_of
 from fishframe.report.study.additions import plugin_additions
 from fishframe.report.study.comparisons import choke_figures, conditioning_figure, trade_off_figures
 from fishframe.report.study.figures import status_estimate_figures, time_series_figures
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+@takes_result_of("run")
 def plot_objectives(results: xr.Dataset, axes: GivenAxes = None, *, scenario: str | None = None) -> list[Axes]:
     """Draw each procedure's value, with its Monte Carlo error, against the threshold of each objective.
 
@@ -51,6 +53,7 @@ def plot_objectives(results: xr.Dataset, axes: GivenAxes = None, *, scenario: st
     return _plot(objectives_figures(results, objectives, scenario), axes, "the study has no objectives")
 
 
+@takes_result_of("run")
 def plot_trade_offs(results: xr.Dataset, axes: GivenAxes = None, *, scenario: str | None = None) -> list[Axes]:
     """Draw what each procedure gives up for its catch.
 
@@ -73,6 +76,7 @@ def plot_trade_offs(results: xr.Dataset, axes: GivenAxes = None, *, scenario: st
     return _plot(specs, axes, "the study lacks a metric of catch, or has none of PGK, minB and Tc")
 
 
+@takes_result_of("run")
 def plot_time_series(
     results: xr.Dataset, axes: GivenAxes = None, *, scenario: str | None = None, quantity: str = "ssb"
 ) -> list[Axes]:
@@ -101,6 +105,7 @@ def plot_time_series(
     return _draw(specs[quantity], axes)
 
 
+@takes_result_of("run")
 def plot_kobe_time(results: xr.Dataset, axes: GivenAxes = None, *, scenario: str | None = None) -> list[Axes]:
     """Draw the Kobe time plot: the share of replicates in each quadrant, year by year.
 
@@ -121,6 +126,7 @@ def plot_kobe_time(results: xr.Dataset, axes: GivenAxes = None, *, scenario: str
     return _draw(kobe_figure(_scenario(results, scenario)), axes)
 
 
+@takes_result_of("run")
 def plot_estimates(results: xr.Dataset, axes: GivenAxes = None, *, scenario: str | None = None) -> list[Axes]:
     """Draw the estimated status against the true one.
 
@@ -142,6 +148,7 @@ def plot_estimates(results: xr.Dataset, axes: GivenAxes = None, *, scenario: str
     return _plot(specs, axes, "no procedure estimates the status of a population")
 
 
+@takes_result_of("run")
 def plot_chokes(results: xr.Dataset, axes: GivenAxes = None, *, scenario: str | None = None) -> list[Axes]:
     """Draw how often each stock's limit held each fleet back.
 
@@ -162,6 +169,7 @@ def plot_chokes(results: xr.Dataset, axes: GivenAxes = None, *, scenario: str | 
     return _plot(choke_figures(_scenario(results, scenario)), axes, "no stock ever held a fleet back")
 
 
+@takes_result_of("run")
 def plot_sweep(
     results: xr.Dataset, axes: GivenAxes = None, *, scenario: str | None = None, sweep: int = 1
 ) -> list[Axes]:
@@ -188,6 +196,7 @@ def plot_sweep(
     return _plot(specs, axes, f"the study has no sweep number {sweep} with two values or more")
 
 
+@takes_result_of("run")
 def plot_conditioning(results: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     """Draw the operating model's figures over those that its assessments published.
 
@@ -209,6 +218,7 @@ def plot_conditioning(results: xr.Dataset, axes: GivenAxes = None) -> list[Axes]
     return _plot(specs, axes, "the operating model was not checked against an assessment")
 
 
+@takes_result_of("run")
 def plot_plugin_figure(results: xr.Dataset, name: str, *, scenario: str | None = None) -> list[Axes]:
     """Draw a figure that a plugin adds to the report. The plugin lays it out, so it is always a new figure.
 
