@@ -11,6 +11,13 @@ from pathlib import Path
 _LEAST_LIKENESS = 0.55
 """A known name is suggested for a misspelt one if they are at least this alike, on difflib's scale from 0 to 1."""
 
+EXTRAS = {
+    "cluster": ["distributed>=2024.3"],
+    "explore": ["bokeh>=3.6,<4", "tornado>=6.4"],
+    "testing": ["hypothesis>=6.100"],
+}
+"""The libraries of each extra, as pyproject.toml lists them."""
+
 
 class InputError(ValueError):
     """A mistake in what the user gave: its `source` (a file or an option), its `place` there, and the `cause`."""
@@ -86,10 +93,7 @@ def missing_extra(extra: str) -> str:
 
     The command names the libraries themselves, because fishframe is in no package index.
     """
-    from importlib.metadata import requires  # slow to import, and seldom needed
-
-    requirements = [line.partition(";") for line in requires("fishframe") or ()]
-    libraries = " ".join(f'"{library.strip()}"' for library, _, marker in requirements if f'"{extra}"' in marker)
+    libraries = " ".join(f'"{library}"' for library in EXTRAS[extra])
     python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
     if find_spec("pip") is None:  # as in an environment that uv made
         return f'the extra "{extra}". Install it with: uv pip install --python {python} {libraries}'

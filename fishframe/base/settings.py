@@ -16,6 +16,16 @@ from fishframe.base.reprs import Printed
 
 _SUM_TOLERANCE = 1e-3
 """Shares may miss a sum of one by this much, so that shares typed to four decimals pass."""
+
+_TABLE = "a table of names and values"
+_FORMS: dict[type, str] = {
+    int: "a number",
+    float: "a number",
+    str: "text in quotes",
+    tuple: "a list in square brackets",
+    dict: _TABLE,
+}
+"""What a message calls each plain type."""
 _SECTION_HEADING = re.compile(r"\n\n\w[\w ]*\n---+\n")
 
 Class = TypeVar("Class", bound=type)
@@ -62,7 +72,7 @@ class Component(Printed):
         return super().__new__(cls)
 
 
-HOW_TO_DECLARE = (
+_HOW_TO_DECLARE = (
     "Put @attrs.frozen(kw_only=True) above the class, and list each setting with its type, as in `tac: float = 1000`. "
     "It then needs no __init__."
 )
@@ -85,12 +95,12 @@ def _explain_missing_decorator(cls: type[Component], settings: Mapping[str, Any]
     if "__attrs_attrs__" in vars(gives_init):
         for name in settings.keys() - parameters.keys():
             if hasattr(cls, name) or name in inspect.get_annotations(cls):
-                raise TypeError(f'{cls.__name__} does not take the setting "{name}". {HOW_TO_DECLARE}')
+                raise TypeError(f'{cls.__name__} does not take the setting "{name}". {_HOW_TO_DECLARE}')
 
 
 def _refuse_to_set(component: Component, name: str, value: object) -> None:
     cause = f'{type(component).__name__} cannot set "{name}", because a component never changes once it is made.'
-    raise _FrozenComponentError(f"{cause} {HOW_TO_DECLARE}")
+    raise _FrozenComponentError(f"{cause} {_HOW_TO_DECLARE}")
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)

@@ -45,9 +45,8 @@ def plugin(
     if as_json:
         common.print_json({"out": str(path)})
     else:
-        print(
-            f'Wrote {path}. In that folder:\n  python -m pip install -e ".[test]"\n  pytest\n  fishframe run study.toml'
-        )
+        print(f"Wrote {path}. In that folder:")
+        print('  python -m pip install -e ".[test]"\n  pytest\n  fishframe run study.toml')
 
 
 @app.command()

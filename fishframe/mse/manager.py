@@ -7,6 +7,7 @@ from functools import partial
 
 import attrs
 import numpy as np
+from attrs.exceptions import FrozenInstanceError
 
 from fishframe.base.arrays import Array, Flags
 from fishframe.base.errors import InputError
@@ -264,6 +265,8 @@ def _as_rows(kind: str, values: Array) -> Array:
 def _described(error: Exception) -> str:
     """An exception, after the last line that ran in the component's own file. A library's line would help less."""
     description = f"{type(error).__name__}: {error}"
+    if isinstance(error, FrozenInstanceError):
+        description += ". A component keeps no state. A rule finds its last TAC in view.tac, and can use `fix`."
     frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename != __file__]
     if not frames:
         return description

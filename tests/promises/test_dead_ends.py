@@ -1,6 +1,8 @@
 """What newcomers try in Python either works, or gets an error that says what to do."""
 
 import sys
+import tomllib
+from pathlib import Path
 
 import attrs
 import numpy as np
@@ -59,6 +61,16 @@ def test_a_subclass_without_new_settings_needs_no_decorator():
             return ff.Advice(tac=self.tac / 2)
 
     assert builders.run(Halved(tac=10)).tac.max() == 5
+
+
+def test_a_rule_that_keeps_state_is_told_where_to_find_it():
+    @attrs.frozen
+    class Remembering(ff.HCR):
+        def advise(self, view):
+            self.last = view.tac
+
+    with pytest.raises(ff.InputError, match="A component keeps no state"):
+        builders.run(Remembering())
 
 
 def test_a_class_in_place_of_a_rule_is_named():
@@ -143,6 +155,11 @@ def test_the_command_for_an_extra_suits_this_python(monkeypatch, platform, pytho
         patch.setattr(errors, "find_spec", lambda name: has_pip or None)
         words = errors.missing_extra("cluster")
     assert words.startswith(f'the extra "cluster". Install it with{start} "distributed>=')
+
+
+def test_the_extras_are_those_of_the_package():
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8"))["project"]
+    assert project["optional-dependencies"] | errors.EXTRAS == project["optional-dependencies"]
 
 
 def test_a_cluster_names_its_extra(monkeypatch):
