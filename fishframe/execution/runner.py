@@ -28,9 +28,9 @@ from fishframe.io.results_stream import EarlierResults, write_results
 from fishframe.mse.results.dataset import gather
 from fishframe.mse.results.performance import with_performance
 from fishframe.mse.study.case import Case
+from fishframe.mse.study.own_metrics import metric_called
 from fishframe.mse.study.study import OF_JUDGING, Study
 from fishframe.mse.tasks import Finished, Part, TaskResult, as_finished, chunks_of, parts_of, tasks_for
-from fishframe.registry.discovery import find
 
 _NOT_SIMULATED = {"name", "title", "description", "replicates", "procedures", "scenarios", *OF_JUDGING}
 """The settings of a study that no replicate's numbers depend on."""
@@ -156,7 +156,7 @@ class Simulator:
 
     @property
     def _metrics(self) -> list[Metric]:
-        return [find("metric", symbol) for symbol in self._study.metrics]
+        return [metric_called(symbol) for symbol in self._study.metrics]
 
     def _warn_of_work_done_afresh(self) -> None:
         procedures_by_reason: dict[str, list[str]] = {}
