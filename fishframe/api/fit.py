@@ -64,22 +64,67 @@ def fit(
     scheduler: Any = None,
     progress: bool = False,
 ) -> xr.Dataset:
-    """Fit an estimation model, such as "spict", to a file or folder of data. Check the result's `converged`.
+    """Fit an estimation model to a file or a folder of data.
 
-    It has `biomass` over `year`; `stock` and `harvest` over `status_year`; the reference points; and the tables
-    `parameter_*` and `series_*`. With `retrospective`, that many years are peeled off in turn, giving `peel_*` and
-    `mohns_rho`. A model with ages adds `numbers`, `f` and `covariance`, and its `biomass` is SSB. The folder `out` gets
-    the report, and is a source for `kobe` and `k2sm`.
+    Check the result's `converged` before you use its numbers.
 
-    Over `index`, it has a runs test of each index's residuals: `index_runs`, `index_expected_runs` and `index_runs_p`.
-    With `retrospective`, each peel also predicts the next year's indices, giving `hindcast_*` and `index_mase`.
+    Parameters
+    ----------
+    model
+        An `EstimationModel`, or its name, such as "spict" or "vpa".
+    data
+        A table, a folder of tables, or a VPA-2BOX control file.
+    method
+        An `UncertaintyMethod` or its name, such as "bootstrap". It adds 95% intervals, such as `biomass_lower` and
+        `biomass_upper`, and the attribute `uncertainty`. A method that draws also adds `draw_*`.
+    replicates
+        How many draws that method makes, which is 500 by default.
+    retrospective
+        How many years to peel off in turn. This adds `peel_*` and `mohns_rho`. Each peel also predicts the next year's
+        indices, which adds `hindcast_*` and `index_mase`.
+    settings
+        Changes to the model's settings. The method's settings go here too, as in {"method.residuals": True}.
+    seed
+        The seed of the random numbers. The same seed gives the same result.
+    column
+        The heading of the column that has a role in a table, as in {"year": "Yr"}.
+    sheet
+        The sheet to read, if a table is in a workbook.
+    where
+        The rows of a table to keep, as in {"stockid": "COD"}. A list keeps several values.
+    out
+        A folder for the report, the fit and any draws. That folder is then a source for `kobe` and `k2sm`.
+    workers
+        The number of processes. By default all the cores are used. The numbers do not depend on it.
+    scheduler
+        A dask.distributed client, or its scheduler's address, to do the work on a cluster. The numbers do not depend on
+        it.
+    progress
+        Whether to show how far the work has come.
 
-    An uncertainty `method` adds 95% intervals, such as `biomass_lower` and `biomass_upper`, and the attribute
-    `uncertainty`. One that draws makes `replicates` (500) of them, adds `draw_*`, and stores them in `out`. Its
-    settings are among `settings`, as in {"method.residuals": True}. `scheduler`, a dask.distributed client or its
-    scheduler's address, has the draws made on a cluster. They depend neither on that nor on `workers`.
+    Returns
+    -------
+    xarray.Dataset
+        It has `biomass` over `year`, `stock` and `harvest` over `status_year`, the reference points, and the tables
+        `parameter_*` and `series_*`. A model with ages adds `numbers`, `f` and `covariance`, and its `biomass` is SSB.
+        The runs test of each index's residuals is in `index_runs`, `index_expected_runs` and `index_runs_p`. The
+        attribute `inputs` lists what was read, as for `kobe`.
 
-    `column`, `sheet` and `where` say how tables are read, and the attribute `inputs` lists what was read; see `kobe`.
+    References
+    ----------
+    .. [1] Carvalho et al. (2021). A cookbook for using model diagnostics in integrated stock assessments. Fish. Res.
+       240, 105959.
+    .. [2] Kell et al. (2021). Validation of stock assessment methods: is it me or my model talking? ICES J. Mar. Sci.
+       78, 2244.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> fitted = ff.fit("spict", "my-data.csv")
+    >>> bool(fitted.converged)
+    True
+    >>> print(f"B/Bmsy is {fitted.stock[-1]:.1f}, and MSY is about {fitted.msy.round(-2):.0f} t.")
+    B/Bmsy is 1.3, and MSY is about 900 t.
     """
     require_workers(workers)
     _require_at_least(0, retrospective, "retrospective")

@@ -23,7 +23,27 @@ from fishframe.report.study.writing import write_report_files
 
 
 def load_results(source: str | Path) -> xr.Dataset:
-    """Read a results.nc, or the one in a folder. Beyond 300 MB it is opened lazily, and `.load()` reads it all."""
+    """Read the results that `run` stored.
+
+    Parameters
+    ----------
+    source
+        A results.nc, or the folder that holds one.
+
+    Returns
+    -------
+    xarray.Dataset
+        The results as `run` gave them. A file of over 300 MB is read only when it is needed, and `.load()` reads it
+        all.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> study = ff.load_study(ff.new_study("my-study.toml"), {"years": 3, "replicates": 2})
+    >>> stored = ff.run(study, procedures="index", scenarios="base", out="my-results", workers=1)
+    >>> ff.load_results("my-results").year.values.tolist()
+    [2026, 2027, 2028]
+    """
     path = results_file.locate(source)
     results = results_file.read_results(path)
     for warning in earlier_release.on_opening(path, results.attrs.get("fishframe_version")):
@@ -40,10 +60,37 @@ def write_report(
     force: bool = False,
     progress: bool = False,
 ) -> Path:
-    """Write report.html, its tables and its figures, and return their folder: by default that of the stored results.
+    """Write a study's report.html, with its tables and its figures.
 
-    With `years`, a first and a last year, every metric is taken over those years, and `out` must be another folder.
-    Objectives keep their own years. `force` lets it write into a folder that holds another study's files.
+    Parameters
+    ----------
+    results
+        What `run` gave, the folder that it wrote, or the results.nc there.
+    out
+        The folder to write into. By default it is that of the stored results.
+    years
+        A first and a last year, over which every metric is then taken. `out` must then be another folder. Objectives
+        keep their own years.
+    workers
+        The number of processes. By default all the cores are used. The numbers do not depend on it.
+    force
+        Whether to write even into a folder that holds another study's files.
+    progress
+        Whether to show how far the work has come.
+
+    Returns
+    -------
+    pathlib.Path
+        The folder.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> study = ff.load_study(ff.new_study("my-study.toml"), {"years": 6, "replicates": 5})
+    >>> results = ff.run(study, procedures="index", scenarios="base", workers=1)
+    >>> folder = ff.write_report(results, "report", workers=1)
+    >>> (folder / "report.html").exists()
+    True
     """
     require_workers(workers)
     stored_in = None

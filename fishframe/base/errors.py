@@ -20,7 +20,23 @@ EXTRAS = {
 
 
 class InputError(ValueError):
-    """A mistake in what the user gave: its `source` (a file or an option), its `place` there, and the `cause`."""
+    """A mistake in what the user gave. The command line prints it without a traceback.
+
+    Parameters
+    ----------
+    cause
+        What is wrong and, if that is known, how to mend it.
+    place
+        Where it is in the source, such as a row or the name of a setting.
+    source
+        The file or the option that holds the mistake.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> print(ff.InputError('catch is "n/a". Leave the cell empty if it is unknown.', "row 14", "catch.csv"))
+    catch.csv, row 14: catch is "n/a". Leave the cell empty if it is unknown.
+    """
 
     def __init__(self, cause: str, place: str = "", source: str = "") -> None:
         super().__init__(cause, place, source)
@@ -34,7 +50,21 @@ class InputError(ValueError):
 
 
 class ResultWarning(UserWarning):
-    """The run goes on, but something that it did bears on how to read the result."""
+    """The run goes on, but something that it did bears on how to read the result.
+
+    Examples
+    --------
+    To make a script stop at any such warning, turn it into an error.
+
+    >>> import fishframe as ff
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="error", category=ff.ResultWarning):
+    ...     try:
+    ...         ff.kobe("example-grid")
+    ...     except ff.ResultWarning as warning:
+    ...         print(warning)
+    This example is made up.
+    """
 
 
 @contextmanager

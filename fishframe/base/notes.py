@@ -18,12 +18,13 @@ class Note(str):
     text
         The sentence.
     topic
-        What it is about. The topic "indices" is left out of a projection, because a constant catch reads no index.
-        An assessment's assumption with the topic "ssb_f0" becomes a warning wherever SSB without fishing is used.
+        What it is about. The topic "indices" is left out of a projection, because a constant catch reads no index. An
+        assessment's assumption with the topic "ssb_f0" becomes a warning wherever SSB without fishing is used.
 
     Examples
     --------
-    >>> Note("Index error is assumed to be lognormal.", topic="indices").topic
+    >>> import fishframe as ff
+    >>> ff.Note("Index error is assumed to be lognormal.", topic="indices").topic
     'indices'
     """
 

@@ -158,12 +158,53 @@ def setting(
     only_with: str = "",
     not_with: str = "",
 ) -> Any:
-    """Declare a field of a component. A `default` of `...` makes it required.
+    """Declare a setting of a component.
 
-    The bounds hold for every number in it, however deep in lists and tables. `gaps` lets it hold NaN for "unknown".
-    If its type allows a `Table`, that is read by age, or by year and age. With `table="history"` it is read as one
-    value for each year of history. `only_with` and `not_with` name an optional setting that must be given, or must not
-    be, for this one to have any effect. A report leaves out a setting that has none.
+    One declaration serves Python, study files, `fishframe plugins`, `help` and the manual.
+
+    Parameters
+    ----------
+    default
+        The default value. `...` makes the setting required.
+    help
+        A phrase that says what it is, without a full stop.
+    unit
+        Its unit, such as "t" or "per year".
+    above, at_least, below, at_most
+        Bounds that hold for every number in it, however deep in lists and tables.
+    choices
+        The texts that it may hold. By default it may hold any.
+    gaps
+        Whether it may hold NaN for "unknown".
+    table
+        If its type allows a `Table`, that is read by age, or by year and age. With "history", it is read as one value
+        for each year of history.
+    only_with
+        The name of an optional setting that must be given for this one to have any effect. A report leaves out a
+        setting that has no effect.
+    not_with
+        The name of a setting that must not be given for this one to have any effect.
+
+    Returns
+    -------
+    Any
+        The field, for a class that is decorated with `attrs.frozen`.
+
+    Examples
+    --------
+    >>> from attrs import frozen
+    >>> import fishframe as ff
+    >>> @frozen(kw_only=True)
+    ... class Cut(ff.HCR):
+    ...     share: float = ff.setting(0.1, "The cut in each cycle", at_least=0, at_most=1)
+    ...
+    ...     def advise(self, view):
+    ...         return ff.Advice(tac=view.tac * (1 - self.share))
+    >>> try:
+    ...     Cut(share=10)
+    ... except ff.InputError as error:
+    ...     print(error)
+    share: is 10, but must be at least 0 and at most 1.
     """
     allowed = Range(above=above, at_least=at_least, below=below, at_most=at_most, gaps=gaps)
 

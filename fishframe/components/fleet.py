@@ -11,19 +11,29 @@ from fishframe.base.arrays import Array
 from fishframe.base.errors import InputError, require_known
 from fishframe.base.pickles import fills_in_new_fields
 from fishframe.base.reprs import Printed
-from fishframe.base.settings import Component, require_sum_of_one, setting
+from fishframe.base.settings import Component, lists_its_settings, require_sum_of_one, setting
 from fishframe.components.selectivity import Selectivity
 from fishframe.components.stock import Biology
 from fishframe.components.table import Table, plain
 from fishframe.components.values.discards import Discards
 
 
+@lists_its_settings
 @fills_in_new_fields
 @frozen(kw_only=True)
 class Metier(Printed):
     """One way of fishing: a gear, where and when it works, and its history on each stock that it takes.
 
     One unit of effort gives the mean F of the stock's recent years, unless a catchability is given.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> trawl = ff.Metier(
+    ...     selectivity={"cod": ff.LogisticSelectivity(at_50=2, at_95=3)},
+    ...     catch={"cod": [900, 1000, 1100]},
+    ...     discards={"cod": ff.Discards(retention=ff.LogisticSelectivity(at_50=2.5, at_95=3))},
+    ... )
     """
 
     selectivity: dict[str, Selectivity] = setting({}, "By stock; names the stocks that it takes, with f_at_age")
@@ -70,9 +80,24 @@ class Metier(Printed):
             require_sum_of_one(self.season_shares, "season_shares")
 
     def history(self, stock: str, biology: Biology, years: range, seasons: Array) -> tuple[Array, Array]:
-        """Its catch and its F per year on one model of a stock, each [year, season]; NaN where the other is given.
+        """Give the metier's history on one model of a stock.
 
-        For a stock that is named in `landings`, the catch is the landings.
+        Parameters
+        ----------
+        stock
+            The name of the stock.
+        biology
+            One model of the stock.
+        years
+            The years of history.
+        seasons
+            The lengths of the seasons, in years.
+
+        Returns
+        -------
+        tuple of numpy.ndarray
+            Its catch and its F per year, each [year, season], with NaN where the other is given. For a stock that is
+            named in `landings`, the catch is the landings.
         """
         if stock in self.f:
             place = f"f.{stock}"
@@ -94,13 +119,37 @@ class Metier(Printed):
         return by_season, not_given
 
     def benchmark_f(self, stock: str, biology: Biology) -> Array | None:
-        """Its F by season in the mix of fleets that reference points are for, if that is not the recent mix."""
+        """Give the metier's part in the mix of fleets that the reference points are for.
+
+        Parameters
+        ----------
+        stock
+            The name of the stock.
+        biology
+            One model of the stock.
+
+        Returns
+        -------
+        numpy.ndarray or None
+            Its F by season. None means that the mix is the recent one.
+        """
         return None
 
     def landed(self, stock: str, biology: Biology) -> tuple[ArrayLike, ArrayLike] | None:
-        """For a stock with no `discards`: the share of the fish killed that is landed, and a landed fish's weight.
+        """Say what the metier lands of a stock for which it has no `discards`.
 
-        None means that all are landed.
+        Parameters
+        ----------
+        stock
+            The name of the stock.
+        biology
+            One model of the stock.
+
+        Returns
+        -------
+        tuple or None
+            The share of the fish killed that is landed, and the weight of a landed fish. None means that all are
+            landed.
         """
         return None
 
@@ -119,14 +168,30 @@ def shares_by_season(metier: Metier, seasons: Array) -> Array:
 
 @frozen(kw_only=True, eq=False)
 class Allowance(Printed):
-    """What one fleet may do to one stock in one year: one number each, or one by replicate. The tightest binds."""
+    """What one fleet may do to one stock in one year: one number each, or one by replicate. The tightest binds.
+
+    Parameters
+    ----------
+    catch
+        The largest catch, in tonnes.
+    effort
+        A multiple of recent effort.
+    f
+        The fleet's own F per year, on the fish most vulnerable to it.
+
+    Examples
+    --------
+    A fleet that overshoots its quota by 10% gives this in its method `allowance`.
+
+    >>> import fishframe as ff
+    >>> advised = ff.Allowance(catch=500.0)
+    >>> ff.Allowance(catch=1.1 * advised.catch, effort=advised.effort, f=advised.f)
+    Allowance(catch=550, effort=inf, f=inf)
+    """
 
     catch: Array | float = float("inf")
-    """Tonnes."""
     effort: Array | float = float("inf")
-    """A multiple of recent effort."""
     f: Array | float = float("inf")
-    """The fleet's own F per year, on the fish most vulnerable to it."""
 
 
 @fills_in_new_fields
@@ -134,7 +199,21 @@ class Allowance(Printed):
 class Fleet(Component, ABC):
     """What does a unit of effort catch, and how much effort follows from the advice?
 
-    Its metiers share its effort as they did in the recent years.
+    Its metiers share its effort as they did in the recent years. A subclass writes `effort`, and may write `allowance`.
+
+    Examples
+    --------
+    This fleet fishes until its last quota is gone, and so passes the others.
+
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> class LastQuota(ff.Fleet):
+    ...     def effort(self, needed):
+    ...         return needed.max(axis=0, where=np.isfinite(needed), initial=0)
+    >>> gear = ff.LogisticSelectivity(at_50=2, at_95=3)
+    >>> trawl = ff.Metier(selectivity={"cod": gear, "hake": gear}, f={"cod": [0.3], "hake": [0.1]})
+    >>> LastQuota(metiers={"trawl": trawl}).effort(np.array([[0.8], [1.5]])).tolist()
+    [1.5]
     """
 
     kind: ClassVar[str] = "fleet"
@@ -165,14 +244,36 @@ class Fleet(Component, ABC):
         return list(dict.fromkeys(stock for metier in self.metiers.values() for stock in _stocks_of(metier)))
 
     def allowance(self, stock: str, advised: Allowance) -> Allowance:
-        """What it holds itself to, given its part of the advice on a stock. By default it obeys."""
+        """Say what the fleet holds itself to on one stock.
+
+        Parameters
+        ----------
+        stock
+            The name of the stock.
+        advised
+            The fleet's part of the advice on that stock.
+
+        Returns
+        -------
+        Allowance
+            By default the fleet obeys, and this is `advised`.
+        """
         return advised
 
     @abstractmethod
     def effort(self, needed: Array) -> Array:
-        """The effort that falls on each stock in a season, given the effort that would use up each allowance.
+        """Choose the effort that falls on each stock in a season.
 
-        `needed` is [stock, replicate] in the order of `stocks`, and infinite for a stock that the fleet does not fish
-        in this season or takes as bycatch. Return [replicate] for one effort that falls on every stock, or [stock,
-        replicate]. Unless `over_quota` is "discard", a fleet passes a quota only by choosing more than it needed.
+        Unless `over_quota` is "discard", a fleet passes a quota only by choosing more effort than it needed.
+
+        Parameters
+        ----------
+        needed
+            The effort that would use up each allowance, [stock, replicate], in the order of `stocks`. It is infinite
+            for a stock that the fleet does not fish in this season, or takes as bycatch.
+
+        Returns
+        -------
+        numpy.ndarray
+            One effort that falls on every stock, [replicate], or an effort for each, [stock, replicate].
         """

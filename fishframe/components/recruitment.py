@@ -23,7 +23,20 @@ _HALVINGS = 55
 
 @frozen(kw_only=True)
 class Recruitment(Component, ABC):
-    """R = R0 curve(SSB) exp(e - sigma^2 / 2), where e is an AR(1) series with standard deviation sigma."""
+    """R = R0 curve(SSB) exp(e - sigma^2 / 2), where e is an AR(1) series with standard deviation sigma.
+
+    A subclass writes `curve`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> class SquareRoot(ff.Recruitment):
+    ...     def curve(self, ssb, ssb0):
+    ...         return np.sqrt(ssb / ssb0)
+    >>> SquareRoot(r0=1000).curve(np.array([10_000]), np.array([40_000])).tolist()
+    [0.5]
+    """
 
     kind: ClassVar[str] = "recruitment"
 
@@ -45,20 +58,53 @@ class Recruitment(Component, ABC):
             raise InputError("give the stock's size as either r0 or ssb0, and not both.")
 
     def unfished_recruits(self, ssb_per_recruit: float) -> float:
-        """R0 in thousands, for a stock with this unfished SSB per recruit in kilograms."""
+        """Give R0, the recruits to the unfished stock.
+
+        Parameters
+        ----------
+        ssb_per_recruit
+            The stock's unfished SSB per recruit, in kilograms.
+
+        Returns
+        -------
+        float
+            Thousands of recruits.
+        """
         return self.r0 or (self.ssb0 or 0.0) / ssb_per_recruit
 
     @abstractmethod
     def curve(self, ssb: Array, ssb0: Array) -> Array:
-        """Expected recruitment as a multiple of R0; 1 where ssb equals ssb0. Both are tonnes, by replicate.
+        """Give the expected recruitment at an SSB.
 
         When models differ in a numeric setting, that setting arrives as an array by replicate too.
+
+        Parameters
+        ----------
+        ssb, ssb0
+            The SSB and its unfished value, in tonnes by replicate.
+
+        Returns
+        -------
+        numpy.ndarray
+            Recruitment as a multiple of R0. It must be 1 where `ssb` equals `ssb0`.
         """
 
     def equilibrium(self, spr: Array, ssb0: Array) -> Array:
-        """R/R0 at which a stock settles when spawning per recruit is `spr` times the unfished value.
+        """Give the recruitment at which a stock settles under steady fishing.
 
         It solves r = curve(r spr SSB0) by bisection; a curve with a closed form overrides this.
+
+        Parameters
+        ----------
+        spr
+            Spawning per recruit, as a share of its unfished value.
+        ssb0
+            Unfished SSB, in tonnes.
+
+        Returns
+        -------
+        numpy.ndarray
+            Recruitment as a multiple of R0.
         """
 
         def stock_grows(log_recruits: Array) -> Flags:

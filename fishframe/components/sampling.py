@@ -4,20 +4,32 @@ from attrs import frozen
 
 from fishframe.base.errors import InputError
 from fishframe.base.pickles import fills_in_new_fields
-from fishframe.base.settings import setting
+from fishframe.base.settings import lists_its_settings, setting
 from fishframe.components.selectivity import Selectivity
 from fishframe.components.table import Errors, Table
 
 
+@lists_its_settings
 @frozen(kw_only=True)
 class ObservationError:
-    """Reported = true x exp(e - sigma^2 / 2), where e is an AR(1) series with standard deviation sigma."""
+    """Reported = true x exp(e - sigma^2 / 2), where e is an AR(1) series with standard deviation sigma.
+
+    References
+    ----------
+    .. [1] ICCAT (2025). Multi-stock tropical tuna MSE specification. Section 4.4.1.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> survey = ff.Index(stock="cod", error=ff.ObservationError(sigma=0.2, autocorrelation=0.5))
+    """
 
     sigma: float = setting(0.0, "Standard deviation of the log error", at_least=0, at_most=3)
     autocorrelation: float = setting(0.0, "Its lag-1 autocorrelation", above=-1, below=1)
     bias_corrected: bool = setting(True, "Whether reports are right in the mean (true) or the median (false)")
 
 
+@lists_its_settings
 @fills_in_new_fields
 @frozen(kw_only=True)
 class Index:
@@ -25,6 +37,24 @@ class Index:
 
     Unless q is given, it is fitted to the published values in each replicate. Without those, the index averages 1 over
     its history before its errors, or over its `reference_years` with them.
+
+    References
+    ----------
+    .. [1] ICCAT (2025). Multi-stock tropical tuna MSE specification. Section 4.4.1.
+
+    Examples
+    --------
+    This survey counts young fish in the middle of the year.
+
+    >>> import fishframe as ff
+    >>> survey = ff.Index(
+    ...     stock="cod",
+    ...     units="numbers",
+    ...     selectivity=ff.DomeSelectivity(peak=2, rise=1, fall=1),
+    ...     season=1,
+    ...     into_season=0.5,
+    ...     error=ff.ObservationError(sigma=0.3),
+    ... )
     """
 
     stock: str = setting(..., "The stock that it follows")
@@ -66,9 +96,19 @@ class Index:
             raise InputError(f"has no effect on an index of {self.units}.", "stock_weights")
 
 
+@lists_its_settings
 @frozen(kw_only=True)
 class Hyperstability:
-    """Gives the indices of any operating model another `power`. A table of powers is by index or by stock."""
+    """Gives the indices of any operating model another `power`. A table of powers is by index or by stock.
+
+    Examples
+    --------
+    The indices fall more slowly than the stock does.
+
+    >>> import fishframe as ff
+    >>> study = ff.load_study(ff.new_study("my-study.toml"))
+    >>> study = study.with_settings({"hyperstability": ff.Hyperstability(power=0.7)})
+    """
 
     power: float | None = setting(
         None, "An index follows the fish to this power; by default its own, usually 1", above=0, at_most=5

@@ -9,7 +9,7 @@ from attrs import field, frozen
 
 from fishframe.base.arrays import Array
 from fishframe.base.errors import InputError, require_known
-from fishframe.base.settings import setting
+from fishframe.base.settings import lists_its_settings, setting
 
 KEYS = ("year", "age", "replicate")
 """What the values of a table may differ by."""
@@ -17,6 +17,7 @@ KEYS = ("year", "age", "replicate")
 Values = TypeVar("Values")
 
 
+@lists_its_settings
 @frozen(kw_only=True)
 class Table:
     """Values by year, age or replicate in a CSV or Excel file, in place of those of a setting.
@@ -24,25 +25,21 @@ class Table:
     The age-structured model reads it, for the settings of its stocks, fleets and indices. The file may be long, with a
     column for each key, or wide, with the ages, years or replicates along its top.
 
-    Parameters
-    ----------
-    file
-        In a study file, it is relative to that file's folder.
-    column
-        The heading of the values, or their name in a column of names. A file with one quantity does not need it.
-    sheet
-        The sheet of a workbook.
-    where
-        By heading, the value of the rows to keep.
-    headings
-        The headings of "year", "age" and "replicate", if they are unusual.
-    future
-        Another table, for the years after history. Without one, a schedule by year goes on at its recent mean.
+    In a study file, `file` is relative to that file's folder. `column` may also be a name in a column of names. Without
+    a `future` table, a schedule by year goes on at its recent mean.
 
     Examples
     --------
     >>> from pathlib import Path
-    >>> weight = Table(file=Path("history.csv"), column="stock_weight")
+    >>> import fishframe as ff
+    >>> stock = ff.TableStock(
+    ...     first_age=1,
+    ...     last_age=8,
+    ...     natural_mortality=ff.Table(file=Path("my-stock/m.csv")),
+    ...     weight=ff.Table(file=Path("my-stock/sw.csv")),
+    ...     maturity=ff.Table(file=Path("my-stock/mat.csv")),
+    ...     recruitment=ff.BevertonHolt(r0=100_000, steepness=0.8),
+    ... )
     """
 
     file: Path = setting(..., "A CSV or Excel file; long, or wide with ages, years or replicates along its top")

@@ -38,7 +38,29 @@ class ProjectsAs(StrEnum):
 
 @frozen(kw_only=True)
 class UncertaintyMethod(Component, ABC):
-    """How sure is that estimate?"""
+    """How sure is that estimate?
+
+    A subclass writes `distribution`, and says in `needs` what a source must hold. A method that makes draws of a fit
+    also writes `draw`.
+
+    References
+    ----------
+    .. [1] Maunder et al. The Kobe strategy matrix for eastern Pacific bigeye. IATTC. Section 4.
+
+    Examples
+    --------
+    This method assumes an error of 0.3 in the log of each ratio.
+
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> import attrs
+    >>> class AssumedError(ff.UncertaintyMethod):
+    ...     def distribution(self, estimates):
+    ...         sd = np.full_like(estimates.stock, 0.3)
+    ...         return attrs.evolve(estimates, sd_log_stock=sd, sd_log_harvest=sd, corr_log=0 * sd)
+    >>> print(f"{ff.kobe('my-run', method=AssumedError()).green:.0%}")
+    26%
+    """
 
     kind: ClassVar[str] = "uncertainty-method"
 
@@ -93,20 +115,67 @@ class UncertaintyMethod(Component, ABC):
         return None
 
     def cautions(self, runs: int) -> list[str]:
-        """Sentences that must go with its results on so many runs, such as what it was told to assume."""
+        """Say what a reader of its results must know, such as what it was told to assume.
+
+        Parameters
+        ----------
+        runs
+            The number of runs in the source.
+
+        Returns
+        -------
+        list of str
+            The sentences that must go with the results.
+        """
         return []
 
     def doubts(self, draws: Mapping[str, Array]) -> list[str]:
-        """Warnings about draws that another program made. Each quantity's are in the order in which they were made."""
+        """Look for faults in draws that another program made.
+
+        Parameters
+        ----------
+        draws
+            The draws of each quantity, by name, in the order in which they were made.
+
+        Returns
+        -------
+        list of str
+            A warning for each fault.
+        """
         return []
 
     def draw(self, model: FittedModel, replicates: int, seed: int, each: Callable[..., Iterable[Any]] = map) -> Draws:
-        """For a method that needs "draws". `each(function, tasks)` is like `map`, but may use other processes."""
+        """Make draws of a fit. Only a method that needs "draws" is asked.
+
+        Parameters
+        ----------
+        model
+            The fit.
+        replicates
+            The number of draws to make.
+        seed
+            The seed of the random numbers.
+        each
+            `each(function, tasks)` is like `map`, but may use other processes.
+
+        Returns
+        -------
+        Draws
+            The draws that could be made, and the number that failed.
+        """
         raise NotImplementedError
 
     @abstractmethod
     def distribution(self, estimates: StatusDistribution) -> StatusDistribution:
-        """The distribution of status in one year, from `estimates`, which has a part for each run or draw.
+        """Give the distribution of status in one year.
 
-        Their errors and correlations are NaN unless it `needs` them.
+        Parameters
+        ----------
+        estimates
+            A part for each run or draw. Their errors and correlations are NaN unless the method `needs` them.
+
+        Returns
+        -------
+        StatusDistribution
+            The mixture from which the probabilities are read.
         """

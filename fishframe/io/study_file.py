@@ -31,7 +31,27 @@ _FILE_OF_A_TABLE = re.compile(r"\.operating_model\.(stocks|fleets|indices)\..*\.
 
 
 def load_study(source: str | Path, settings: Mapping[str, Any] | None = None) -> Study:
-    """Read a study file or a built-in study, with `settings` changed by their dotted names."""
+    """Read a study file or a built-in study.
+
+    Parameters
+    ----------
+    source
+        The file, or a name such as "tropical-tuna".
+    settings
+        Changes by their dotted names, as in {"management.interval": 2}.
+
+    Returns
+    -------
+    Study
+        The study with those changes.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> study = ff.load_study(ff.new_study("my-study.toml"), {"management.interval": 2})
+    >>> list(study.procedures), study.management.interval
+    (['constant', 'index', 'perfect'], 2)
+    """
     with blaming(str(source), settings):
         written = parse_study(study_text(source))
         written.setdefault("name", Path(source).stem)
@@ -47,6 +67,18 @@ def load_procedure(name: str, settings: Mapping[str, Any] | None = None) -> Proc
         Its name, as `list_plugins` shows it.
     settings
         Changes by their dotted names, as in {"rule.linf": 58}.
+
+    Returns
+    -------
+    Procedure
+        The procedure with those changes. Put it in a study, or give it to `advise`.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> procedure = ff.load_procedure("ices-rb", {"rule.index": "survey"})
+    >>> round(procedure.advise("my-data.csv", previous=1000).tac)
+    700
     """
     written = find("procedure", name)
     with blaming(name, settings):

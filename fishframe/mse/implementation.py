@@ -7,15 +7,27 @@ from attrs import evolve, frozen
 
 from fishframe.base.arrays import Array
 from fishframe.base.randomness import autocorrelated, normal_draws
-from fishframe.base.settings import setting
+from fishframe.base.settings import lists_its_settings, setting
 from fishframe.components.values.cycle import Advice
 
 
+@lists_its_settings
 @frozen(kw_only=True)
 class Implementation:
     """The fleets fish to the advice x (1 + bias) x exp(e - sigma^2 / 2) x (1 + unreported), with e an AR(1) series.
 
     That holds alike for a TAC, an effort and an F. The data show the catch divided by (1 + unreported).
+
+    Examples
+    --------
+    The catch passes the TAC by 10%.
+
+    >>> import fishframe as ff
+    >>> study = ff.load_study(ff.new_study("my-study.toml"), {"years": 3, "replicates": 2})
+    >>> study = study.with_settings({"implementation": ff.Implementation(bias=0.1)})
+    >>> results = ff.run(study, procedures="constant", scenarios="base", workers=1)
+    >>> print(f"{(results.catch / results.tac).isel(year=-1).mean():.2f}")
+    1.10
     """
 
     bias: float = setting(0.0, "Mean overshoot of the advice, which is reported; 0.1 is 10% over", above=-1, at_most=3)

@@ -6,14 +6,28 @@ from attrs import frozen
 from fishframe.base.arrays import Array, Flags
 from fishframe.base.errors import InputError
 from fishframe.base.pickles import fills_in_new_fields
-from fishframe.base.settings import setting
+from fishframe.base.settings import lists_its_settings, setting
 from fishframe.components.hcr import ManagerView
 
 
+@lists_its_settings
 @fills_in_new_fields
 @frozen(kw_only=True)
 class Limits:
-    """Limits on a TAC. The change is limited first and the size second, so the size has the last word."""
+    """Limits on a TAC. The change is limited first and the size second, so the size has the last word.
+
+    References
+    ----------
+    .. [1] ICCAT (2025). Multi-stock tropical tuna MSE specification. Section 5.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> limits = ff.Limits(max_increase=0.15, max_decrease=0.2)
+    >>> limits.apply(np.array([1500.0, 900.0, 500.0]), previous=np.full(3, 1000.0)).round().tolist()
+    [1150.0, 900.0, 800.0]
+    """
 
     max_increase: float | None = setting(
         None, "Largest rise from one cycle to the next; 0.15 is 15%", at_least=0, at_most=3
@@ -32,7 +46,22 @@ class Limits:
             raise InputError("has no effect without max_increase or max_decrease.", "lifted_below")
 
     def apply(self, tac: Array, previous: Array) -> Array:
-        """The TAC within the limits. No limit holds a rise from zero, or a closed fishery could never reopen."""
+        """Hold a TAC within the limits.
+
+        No limit holds a rise from zero, or a closed fishery could never reopen.
+
+        Parameters
+        ----------
+        tac
+            The TAC that the rule gave, in tonnes by replicate.
+        previous
+            The TAC before it.
+
+        Returns
+        -------
+        numpy.ndarray
+            The TAC within the limits.
+        """
         if self.max_increase is not None:
             tac = np.where(previous > 0, np.minimum(tac, previous * (1 + self.max_increase)), tac)
         if self.max_decrease is not None:

@@ -11,6 +11,16 @@ class PerfectKnowledge(EstimationModel):
     """Knows the true state and reference points at the end of the last year of data, but not the future.
 
     To reach the year of the advice it assumes recruitment on the curve, and F as in the last year of data.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> from fishframe_hcr import HockeyStick
+    >>> benchmark = ff.Procedure(estimator=ff.PerfectKnowledge(), rule=HockeyStick(f_target=0.8))
+    >>> model = ff.load_study(ff.new_study("my-study.toml")).operating_model
+    >>> study = ff.Study(operating_model=model, procedures={"benchmark": benchmark}, years=9, replicates=10)
+    >>> print(f"F/Fmsy is about {ff.run(study, workers=1).f_ratio.isel(year=-1).median():.1f}.")
+    F/Fmsy is about 0.8.
     """
 
     def needs(self) -> set[str]:

@@ -28,16 +28,12 @@ class _AbsoluteCurve(Recruitment):
 class BevertonHoltAB(_AbsoluteCurve):
     """Beverton-Holt in its original parameters: R = a SSB / (b + SSB).
 
-    Parameters
-    ----------
-    a
-        The most recruits, in thousands.
-    b
-        The SSB that gives half of them, in tonnes.
-
     Examples
     --------
-    >>> BevertonHoltAB(a=1000, b=600).unfished_recruits(3.0)
+    A recruit adds 3 kg to the unfished SSB. R0 is then, in thousands:
+
+    >>> import fishframe as ff
+    >>> ff.BevertonHoltAB(a=1000, b=600).unfished_recruits(3.0)
     800.0
     """
 
@@ -59,16 +55,12 @@ class BevertonHoltAB(_AbsoluteCurve):
 class RickerAB(_AbsoluteCurve):
     """Ricker in its original parameters: R = a SSB exp(-b SSB).
 
-    Parameters
-    ----------
-    a
-        Thousands of recruits for each tonne of SSB, when the stock is very small.
-    b
-        One over the SSB, in tonnes, that gives the most recruits.
-
     Examples
     --------
-    >>> round(RickerAB(a=2.0, b=0.001).unfished_recruits(3.0))
+    A recruit adds 3 kg to the unfished SSB. R0 is then, in thousands:
+
+    >>> import fishframe as ff
+    >>> round(ff.RickerAB(a=2.0, b=0.001).unfished_recruits(3.0))
     597
     """
 

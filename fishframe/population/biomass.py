@@ -75,13 +75,38 @@ class BiomassSimulation(Simulation, ABC):
     steps_a_year
         How many steps `fish` takes.
     indices
-        Each is taken `into_season` of the way through the year. One ends with its published values if these stop
-        more than two years before those of another index.
+        Each is taken `into_season` of the way through the year. One ends with its published values if these stop more
+        than two years before those of another index.
     index_scales
         For an index whose catchability differs by replicate, that catchability.
     changes
         Those to the future. This class follows a change of catchability. `fish` must multiply production by the
         `factor_of` "recruitment", and process error by that of "recruitment_sigma".
+
+    Examples
+    --------
+    This is a Schaefer model with r = 0.4 and K = 10,000 t, in one replicate that starts at MSY.
+
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> class Schaefer(ff.BiomassSimulation):
+    ...     def fish(self, biomass, f, elapsed):
+    ...         catch = f * biomass
+    ...         return catch, np.stack([biomass, biomass + 0.4 * biomass * (1 - biomass / 10_000) - catch])
+    >>> one = np.ones(1)
+    >>> history = {"biomass": 5000, "next_biomass": 5000, "f": 0.2, "catch": 1000}
+    >>> simulation = Schaefer(
+    ...     **{name: np.full((1, 1), float(value)) for name, value in history.items()},
+    ...     first_year=2025,
+    ...     unfished_biomass=10_000 * one,
+    ...     b_msy=5000 * one,
+    ...     f_msy=0.2 * one,
+    ...     msy=1000 * one,
+    ...     recent_years=1,
+    ...     max_f=0.9,
+    ... )
+    >>> simulation.f_that_takes(500 * one, 5000 * one, elapsed=0).round(3).tolist()
+    [0.1]
     """
 
     stock: ClassVar[str] = "stock"
@@ -107,7 +132,24 @@ class BiomassSimulation(Simulation, ABC):
     def outline(
         cls, history: range, indices: Mapping[str, Index], changes: Sequence[Change], *, has_process_error: bool = True
     ) -> Outline:
-        """The outline of a model that is simulated by this class. The model adds its own assumptions."""
+        """Give the outline of a model that is simulated by this class.
+
+        Parameters
+        ----------
+        history
+            The years before the projection.
+        indices
+            The model's indices, by name.
+        changes
+            The model's changes to the future.
+        has_process_error
+            Whether the projection has any. If it has none, a change of "recruitment_sigma" is refused.
+
+        Returns
+        -------
+        Outline
+            The model adds its own assumptions to it.
+        """
         for position, change in enumerate(changes):
             if change.of == "recruitment_sigma" and not has_process_error:
                 cause = "has nothing to act on, since the projection has no process error."
@@ -133,10 +175,22 @@ class BiomassSimulation(Simulation, ABC):
 
     @abstractmethod
     def fish(self, biomass: Array, f: Array, elapsed: int | None) -> tuple[Array, Array]:
-        """The catch of a year at this F, and biomass at the start of each step and at the end, [step + 1, replicate].
+        """Fish for one year.
 
-        `elapsed` counts the projected years from 0. It is None for a forecast, which has no process error and knows of
-        no change.
+        Parameters
+        ----------
+        biomass
+            Tonnes at the start of the year, by replicate.
+        f
+            Fishing mortality, by replicate.
+        elapsed
+            The projected year, counted from 0. It is None for a forecast, which has no process error and knows of no
+            change.
+
+        Returns
+        -------
+        tuple of numpy.ndarray
+            The catch by replicate, and the biomass at the start of each step and at the end, [step + 1, replicate].
         """
 
     def f_that_takes(self, tac: Array, biomass: Array, elapsed: int) -> Array:
@@ -144,6 +198,18 @@ class BiomassSimulation(Simulation, ABC):
 
         It is found by the secant method from F = 0, which closes in from below because catch is concave in F. Each
         replicate stops on its own test, so that its result does not depend on the others.
+
+        Parameters
+        ----------
+        tac
+            Tonnes, by replicate.
+        biomass, elapsed
+            As for `fish`.
+
+        Returns
+        -------
+        numpy.ndarray
+            F by replicate.
         """
         previous_f = np.zeros_like(tac)
         previous_catch = np.zeros_like(tac)
@@ -163,7 +229,20 @@ class BiomassSimulation(Simulation, ABC):
         return f
 
     def factor_of(self, of: str, elapsed: int) -> float:
-        """What the `changes` multiply this quantity by, in a projected year."""
+        """Give what the `changes` multiply a quantity by.
+
+        Parameters
+        ----------
+        of
+            The quantity, such as "recruitment".
+        elapsed
+            The projected year, counted from 0.
+
+        Returns
+        -------
+        float
+            The multiplier, which is 1 without a change.
+        """
         year = self.first_year + len(self.biomass) + elapsed
         return float(FutureChanges(listed=self.changes).factors(of, [year], stock=self.stock)[0])
 

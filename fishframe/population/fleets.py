@@ -17,6 +17,22 @@ class QuotaFleet(Fleet):
 
     With E(s) the effort that takes its quota of stock s, and Emin the least of these (ICCAT 2025, section 6):
     minimum effort is Emin on every stock, mixed effort is (Emin + E(s)) / 2, and single-stock effort is E(s).
+
+    References
+    ----------
+    .. [1] ICCAT (2025). Multi-stock tropical tuna MSE specification. Section 6.
+
+    Examples
+    --------
+    The quota of cod needs an effort of 0.8, and that of hake needs 1.5.
+
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> gear = ff.LogisticSelectivity(at_50=2, at_95=3)
+    >>> trawl = ff.Metier(selectivity={"cod": gear, "hake": gear}, f={"cod": [0.3], "hake": [0.1]})
+    >>> fleet = ff.QuotaFleet(metiers={"trawl": trawl}, effort_rule="mixed")
+    >>> fleet.effort(np.array([[0.8], [1.5]])).round(2).tolist()
+    [[0.8], [1.15]]
     """
 
     effort_rule: str = setting("minimum", "How it settles conflicting advice on its stocks", choices=EFFORT_RULES)

@@ -15,18 +15,82 @@ from fishframe.population.engine.stock_arrays import Population, build_populatio
 
 @frozen(kw_only=True, eq=False)
 class MixedYear:
-    """Thousands of fish, [season, population, area, age, replicate]."""
+    """One year of `MixedPopulations`, in thousands of fish, [season, population, area, age, replicate].
+
+    Parameters
+    ----------
+    starts
+        The fish after moving and recruiting, as each season's fishing begins.
+    survivors
+        The fish as each season ends.
+    caught
+        The fish that were caught in each season.
+    next_numbers
+        The survivors when they are a year older, [population, area, age, replicate].
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> biology = ff.Biology(
+    ...     ages=range(1, 5),
+    ...     natural_mortality=0.2,
+    ...     weight=[0.5, 1, 2, 3],
+    ...     length=[25, 35, 45, 50],
+    ...     maturity=[0, 0.5, 1, 1],
+    ...     recruitment=ff.BevertonHolt(r0=1000, steepness=0.8),
+    ... )
+    >>> mixed = ff.MixedPopulations({"cod": biology}, [1.0], ["all"], np.ones((1, 1, 4)), replicates=1)
+    >>> year = mixed.year(np.zeros((1, 1, 4, 1)), recruits=np.array([[1000.0]]), f=np.array([[0.3]]))
+    >>> year.next_numbers.round().ravel().tolist()
+    [0.0, 607.0, 0.0, 0.0]
+    """
 
     starts: Array
-    """After moving and recruiting, as each season's fishing begins."""
     survivors: Array
     caught: Array
     next_numbers: Array
-    """[population, area, age, replicate], a year older."""
 
 
 class MixedPopulations:
-    """Populations with the same ages and one morph, which meet the same F at age wherever they share an area."""
+    """Populations with the same ages and one morph, which meet the same F at age wherever they share an area.
+
+    Parameters
+    ----------
+    populations
+        The biology of each population, by name.
+    seasons
+        The lengths of the seasons, in years.
+    areas
+        The names of the areas.
+    selectivity
+        The yearly rate that an F of 1 causes, [season, area, age].
+    replicates
+        The number of replicates.
+
+    References
+    ----------
+    .. [1] Morse, Kerr and Cadrin. Evaluation of an F0.1 management procedure using an alternative management strategy
+       evaluation framework for Atlantic bluefin tuna.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> biology = ff.Biology(
+    ...     ages=range(1, 5),
+    ...     natural_mortality=0.2,
+    ...     weight=[0.5, 1, 2, 3],
+    ...     length=[25, 35, 45, 50],
+    ...     maturity=[0, 0.5, 1, 1],
+    ...     recruitment=ff.BevertonHolt(r0=1000, steepness=0.8),
+    ... )
+    >>> mixed = ff.MixedPopulations({"cod": biology}, [1.0], ["all"], np.ones((1, 1, 4)), replicates=1)
+    >>> numbers = np.array([0.0, 800, 600, 400]).reshape(1, 1, 4, 1)
+    >>> year = mixed.year(numbers, recruits=np.array([[1000.0]]), f=np.array([[0.3]]))
+    >>> year.caught.round().ravel().tolist()
+    [236.0, 189.0, 142.0, 94.0]
+    """
 
     def __init__(
         self,
@@ -57,9 +121,21 @@ class MixedPopulations:
         """[population, area, age, replicate]."""
 
     def year(self, numbers: Array, recruits: Array, f: Array) -> MixedYear:
-        """One year from `numbers` [population, area, age, replicate], whose first age is empty.
+        """Simulate one year.
 
-        `recruits` is [population, replicate], and `f` is [area, replicate].
+        Parameters
+        ----------
+        numbers
+            Thousands of fish at the start of the year, [population, area, age, replicate]. The first age is empty.
+        recruits
+            Thousands of recruits, [population, replicate].
+        f
+            Fishing mortality, [area, replicate].
+
+        Returns
+        -------
+        MixedYear
+            The fish through the year.
         """
         engine = self._engine
         f_by_season = np.array([f[engine.area_of_link]] * len(engine.fishery.seasons), dtype=float)

@@ -54,7 +54,18 @@ _MOST_CELLS_OF_A_SMALL_MODEL = 64
 @fills_in_new_fields
 @frozen(kw_only=True)
 class ProjectedModel(OperatingModel):
-    """The settings of an age-structured model that do not describe its stocks, fleets or history."""
+    """The settings of an age-structured model that do not describe its stocks, fleets or history.
+
+    Examples
+    --------
+    Every age-structured model has these settings.
+
+    >>> import fishframe as ff
+    >>> settings = {"operating_model.future_recruitment": "deterministic"}
+    >>> model = ff.load_study(ff.new_study("my-study.toml"), settings).operating_model
+    >>> isinstance(model, ff.ProjectedModel), model.future_recruitment
+    (True, 'deterministic')
+    """
 
     catch_error: ObservationError = setting(ObservationError(), "Error in the reported catch")
     catch_at_age_error: ObservationError = setting(ObservationError(), "Error in the catch at each age, independently")
@@ -119,7 +130,29 @@ class ProjectedModel(OperatingModel):
 
 @frozen(kw_only=True)
 class AgeStructuredModel(ProjectedModel):
-    """Age-structured stocks fished by fleets, through a given history of catch or F."""
+    """Age-structured stocks fished by fleets, through a given history of catch or F.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> cod = ff.TableStock(
+    ...     first_age=1,
+    ...     last_age=4,
+    ...     natural_mortality=0.2,
+    ...     weight=[0.5, 1, 2, 3],
+    ...     maturity=[0, 0.5, 1, 1],
+    ...     recruitment=ff.BevertonHolt(ssb0=20_000, steepness=0.8),
+    ... )
+    >>> nets = ff.Metier(selectivity={"cod": ff.LogisticSelectivity(at_50=2, at_95=3)}, catch={"cod": [1000] * 10})
+    >>> model = ff.AgeStructuredModel(
+    ...     first_year=2016,
+    ...     last_year=2025,
+    ...     stocks={"cod": cod},
+    ...     fleets={"coastal": ff.QuotaFleet(metiers={"nets": nets})},
+    ... )
+    >>> round(model.reference_points()["msy"].item())
+    1672
+    """
 
     first_year: int = setting(..., "The first year of history; by default stocks start it unfished")
     last_year: int = setting(..., "The last year of history")
@@ -187,9 +220,17 @@ class AgeStructuredModel(ProjectedModel):
         return AgeSimulation(projection, tuple(projection.conditioned.history))
 
     def with_projection(self, settings: ProjectedModel) -> "AgeStructuredModel":
-        """This model under another's settings of `ProjectedModel`, for an operating model that wraps it.
+        """Give this model under another's settings of `ProjectedModel`, for an operating model that wraps it.
 
-        Unless they change `max_f` or the recent years, it shares this one's history and reference points.
+        Parameters
+        ----------
+        settings
+            The model whose settings are taken.
+
+        Returns
+        -------
+        AgeStructuredModel
+            Unless those settings change `max_f` or the recent years, it shares this one's history and reference points.
         """
         changes = {field.name: getattr(settings, field.name) for field in attrs.fields(ProjectedModel)}
         changes["recent_until"] = self.recent_until | settings.recent_until
@@ -201,9 +242,22 @@ class AgeStructuredModel(ProjectedModel):
         return changed
 
     def reference_points(self, *, spr: float = 0.4, replicates: int = 1, seed: int = 1) -> "pd.DataFrame":
-        """SSB0, MSY, SSBmsy, Fmsy, F0.1, Fmax and the F at `spr`, by stock and replicate, before any change in R0.
+        """Work out the reference points for the fleets' recent mix, before any change in R0.
 
-        They hold for the fleets' recent mix. Each F is as its stock measures it, and NaN if the F limit comes first.
+        Parameters
+        ----------
+        spr
+            The share of unfished spawning per recruit at which an F is wanted.
+        replicates
+            The number of replicates. They can differ, for example where a stock is a grid of models.
+        seed
+            The seed of the random numbers.
+
+        Returns
+        -------
+        pandas.DataFrame
+            SSB0, MSY, SSBmsy, Fmsy, F0.1, Fmax and the F at `spr`, by stock and replicate. Each F is as its stock
+            measures it, and is NaN if the limit on F comes first.
         """
         import pandas as pd  # It is slow to import, and a simulation does not need it.
 

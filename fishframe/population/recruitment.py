@@ -14,7 +14,18 @@ _LEAST_SPR = 1e-300
 
 @frozen(kw_only=True)
 class BevertonHolt(Recruitment):
-    """Beverton-Holt: R/R0 = 4 h d / (1 - h + (5 h - 1) d)."""
+    """Beverton-Holt: R/R0 = 4 h d / (1 - h + (5 h - 1) d).
+
+    Here d is SSB/SSB0, and h is the steepness.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> recruitment = ff.BevertonHolt(ssb0=50_000, steepness=0.75)
+    >>> recruitment.curve(np.array([10_000, 50_000]), np.array([50_000])).round(2).tolist()
+    [0.75, 1.0]
+    """
 
     steepness: float = setting(..., _STEEPNESS, above=0.2, at_most=1)
     flat_top: bool = setting(False, "Hold recruitment at R0 when SSB is above SSB0")
@@ -32,7 +43,18 @@ class BevertonHolt(Recruitment):
 
 @frozen(kw_only=True)
 class Ricker(Recruitment):
-    """Ricker: R/R0 = d exp(b (1 - d)), with b = 1.25 ln(5 h)."""
+    """Ricker: R/R0 = d exp(b (1 - d)), with b = 1.25 ln(5 h).
+
+    Here d is SSB/SSB0, and h is the steepness.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> recruitment = ff.Ricker(ssb0=50_000, steepness=0.75)
+    >>> recruitment.curve(np.array([10_000, 30_000, 50_000]), np.array([50_000])).round(2).tolist()
+    [0.75, 1.16, 1.0]
+    """
 
     steepness: float = setting(..., _STEEPNESS + "; a Ricker curve's may pass 1", above=0.2)
 
@@ -51,17 +73,15 @@ class Ricker(Recruitment):
 class RickerPower(Recruitment):
     """Ricker-power: R/R0 = d exp(ln(5 h) ((1 - d) / 0.8)^power), and R0 where SSB is above SSB0.
 
-    Parameters
-    ----------
-    steepness
-        Recruitment at 20% of SSB0, as a share of R0. It may pass 1.
-    power
-        With a power of 1, the curve is Ricker's up to SSB0.
+    Here d is SSB/SSB0, and h is the steepness.
 
     Examples
     --------
-    >>> RickerPower(r0=1000, steepness=0.7, power=1.25).curve(np.array([20.0]), np.array([100.0])).round(3)
-    array([0.7])
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> recruitment = ff.RickerPower(ssb0=50_000, steepness=0.7, power=1.25)
+    >>> recruitment.curve(np.array([10_000, 50_000]), np.array([50_000])).round(2).tolist()
+    [0.7, 1.0]
     """
 
     steepness: float = setting(..., _STEEPNESS + "; it may pass 1", above=0.2)
@@ -79,7 +99,16 @@ class RickerPower(Recruitment):
 
 @frozen(kw_only=True)
 class HockeyStickRecruitment(Recruitment):
-    """Hockey stick: R/R0 = min(1, SSB / hinge)."""
+    """Hockey stick: R/R0 = min(1, SSB / hinge).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> recruitment = ff.HockeyStickRecruitment(ssb0=50_000, hinge=10_000)
+    >>> recruitment.curve(np.array([5000, 20_000]), np.array([50_000])).tolist()
+    [0.5, 1.0]
+    """
 
     hinge: float = setting(..., "The SSB below which recruitment falls; at most SSB0", unit="t", above=0)
 
@@ -94,7 +123,15 @@ class HockeyStickRecruitment(Recruitment):
 class SurvivalBased(Recruitment):
     """For sharks, where SSB is a number of pups: R/R0 = d exp(z (1 - d^beta) ln(pups per recruit)).
 
-    Pups' survival rises as the stock falls, but never past 1.
+    Here d is SSB/SSB0. Pups' survival rises as the stock falls, but never past 1.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> recruitment = ff.SurvivalBased(r0=100, z_fraction=0.4, beta=2, pups_per_recruit=5)
+    >>> recruitment.curve(np.array([100.0, 500.0]), np.array([500.0])).round(2).tolist()
+    [0.37, 1.0]
     """
 
     z_fraction: float = setting(..., "z: the share of pups' mortality that is gone at no stock", above=0, at_most=1)

@@ -18,7 +18,23 @@ from fishframe.population.curves import dome, logistic
 
 @frozen(kw_only=True)
 class SelectivityAtAge(Selectivity):
-    """A table at age."""
+    """A table at age.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> biology = ff.Biology(
+    ...     ages=range(1, 5),
+    ...     natural_mortality=0.2,
+    ...     weight=[0.5, 1, 2, 3],
+    ...     length=[25, 35, 45, 50],
+    ...     maturity=[0, 0.5, 1, 1],
+    ...     recruitment=ff.BevertonHolt(r0=1000, steepness=0.8),
+    ... )
+    >>> np.ravel(ff.SelectivityAtAge(values=[0.1, 0.6, 1, 1]).at_age(biology)).tolist()
+    [0.1, 0.6, 1.0, 1.0]
+    """
 
     values: AtAge | Table = setting(..., "One number, [age], [morph][age] or [season][morph][age]", at_least=0)
 
@@ -52,7 +68,22 @@ class _Curve(Selectivity):
 
 @frozen(kw_only=True)
 class LogisticSelectivity(_Curve):
-    """Rises to 1 and stays there."""
+    """Rises to 1 and stays there.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> biology = ff.Biology(
+    ...     ages=range(1, 5),
+    ...     natural_mortality=0.2,
+    ...     weight=[0.5, 1, 2, 3],
+    ...     length=[25, 35, 45, 50],
+    ...     maturity=[0, 0.5, 1, 1],
+    ...     recruitment=ff.BevertonHolt(r0=1000, steepness=0.8),
+    ... )
+    >>> ff.LogisticSelectivity(at_50=2, at_95=3).at_age(biology).round(2).ravel().tolist()
+    [0.05, 0.5, 0.95, 1.0]
+    """
 
     at_50: float = setting(..., "Age or length at which half are selected")
     at_95: float = setting(..., "Age or length at which 95% are selected")
@@ -70,7 +101,22 @@ class LogisticSelectivity(_Curve):
 
 @frozen(kw_only=True)
 class DomeSelectivity(_Curve):
-    """Rises to 1 and falls again, as two halves of normal curves."""
+    """Rises to 1 and falls again, as two halves of normal curves.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> biology = ff.Biology(
+    ...     ages=range(1, 5),
+    ...     natural_mortality=0.2,
+    ...     weight=[0.5, 1, 2, 3],
+    ...     length=[25, 35, 45, 50],
+    ...     maturity=[0, 0.5, 1, 1],
+    ...     recruitment=ff.BevertonHolt(r0=1000, steepness=0.8),
+    ... )
+    >>> ff.DomeSelectivity(peak=2, rise=1, fall=2).at_age(biology).round(2).ravel().tolist()
+    [0.61, 1.0, 0.88, 0.61]
+    """
 
     peak: float = setting(..., "Age or length at which all are selected")
     rise: float = setting(..., "Standard deviation of the rising half", above=0)

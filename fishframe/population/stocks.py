@@ -111,7 +111,23 @@ class _Structured(Stock):
 
 @frozen(kw_only=True)
 class TableStock(_Structured):
-    """A stock from tables at age. Each is one number, [age], [morph][age], [season][morph][age] or a file."""
+    """A stock from tables at age. Each is one number, [age], [morph][age], [season][morph][age] or a file.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> cod = ff.TableStock(
+    ...     first_age=1,
+    ...     last_age=4,
+    ...     natural_mortality=0.2,
+    ...     weight=[0.5, 1, 2, 3],
+    ...     maturity=[0, 0.5, 1, 1],
+    ...     recruitment=ff.BevertonHolt(ssb0=20_000, steepness=0.8, sigma=0.4),
+    ... )
+    >>> list(cod.biology(np.array([1.0])).ages)
+    [1, 2, 3, 4]
+    """
 
     natural_mortality: AtAge | Table = setting(..., "Natural mortality", unit="per year", above=0)
     weight: AtAge | Table = setting(..., "Weight at the start of the season", unit="kg", at_least=0)
@@ -135,7 +151,26 @@ class TableStock(_Structured):
 
 @frozen(kw_only=True)
 class LifeHistoryStock(_Structured):
-    """A stock from life-history values: von Bertalanffy growth, W = a L^b and logistic maturity at length."""
+    """A stock from life-history values: von Bertalanffy growth, W = a L^b and logistic maturity at length.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> snapper = ff.LifeHistoryStock(
+    ...     last_age=20,
+    ...     linf=80,
+    ...     k=0.2,
+    ...     weight_a=1e-5,
+    ...     maturity_50=42,
+    ...     maturity_95=50,
+    ...     natural_mortality=0.2,
+    ...     recruitment=ff.BevertonHolt(ssb0=60_000, steepness=0.75),
+    ... )
+    >>> biology = snapper.biology(np.array([1.0]))
+    >>> print(f"The oldest fish weigh {np.max(biology.weight):.1f} kg.")
+    The oldest fish weigh 4.8 kg.
+    """
 
     linf: float = setting(..., "Asymptotic length", unit="cm", above=0)
     k: float = setting(..., "Growth rate", unit="per year", above=0)
@@ -183,7 +218,19 @@ class LifeHistoryStock(_Structured):
 
 @frozen(kw_only=True)
 class StockGrid(Stock):
-    """Several models of one stock. Each replicate draws one."""
+    """Several models of one stock. Each replicate draws one.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> import attrs
+    >>> stock = ff.load_study(ff.new_study("my-study.toml")).operating_model.stocks["snapper"]
+    >>> models = {"low": attrs.evolve(stock, natural_mortality=0.15), "usual": stock}
+    >>> grid = ff.StockGrid(models=models, weights={"low": 1, "usual": 3})
+    >>> [biology.name for biology in grid.biology(np.array([1.0]))]
+    ['low', 'usual']
+    """
 
     models: dict[str, Stock] = setting(..., "The models, by name")
     weights: dict[str, float] = setting({}, "Each model's plausibility; equal by default", at_least=0)

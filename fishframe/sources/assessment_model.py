@@ -47,6 +47,14 @@ class AssessmentModel(ProjectedModel):
 
     If `max_f` is left at its default, it is raised where needed to twice the F that Fmsy implies, and to twice the
     largest F in history.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import fishframe as ff
+    >>> model = ff.AssessmentModel(sources={"cod": Path("my-run")})
+    >>> model.outline().history[-1]
+    2020
     """
 
     sources: dict[str, Path] = setting(..., "By stock, its run or its folder of runs")

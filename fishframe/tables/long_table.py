@@ -33,9 +33,23 @@ _MOST_HEADINGS_LISTED = 20
 class LongTable:
     """A table with at least these columns, however it was saved. Every error names the file and the row.
 
-    The file's name may differ from `path` in its case and its ending. A column may be asked for with its unit, as
-    "weight (kg)". If the columns that are `keys` are named, the table may be wide, with one of them along its top; and
-    the other columns may be named in its rows.
+    Parameters
+    ----------
+    path
+        The file. Its real name may differ in its case and its ending.
+    columns
+        The columns that it must have. One may be asked for with its unit, as "weight (kg)".
+    keys
+        Those of the columns that label a row, such as "year" and "age". If they are named, the table may be wide, with
+        one of them along its top, and the other columns may be named in its rows.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import fishframe as ff
+    >>> table = ff.LongTable(Path("my-tables/catch.csv"), ["year", "age", "catch"], keys=["year", "age"])
+    >>> table.numbers("catch")[:2].round().tolist()
+    [64.0, 53.0]
     """
 
     def __init__(self, path: Path, columns: Sequence[str], *, keys: Sequence[str] = ()) -> None:
@@ -61,16 +75,51 @@ class LongTable:
 
     @staticmethod
     def exists(path: Path) -> bool:
-        """Whether there is such a file, in any case and with any ending that is read."""
+        """Look for a table.
+
+        Parameters
+        ----------
+        path
+            The file, in any case and with any ending that is read.
+
+        Returns
+        -------
+        bool
+            Whether there is such a file.
+        """
         return find_table(path) is not None
 
     def has(self, column: str) -> bool:
-        """Whether it has this column too, besides those that were asked for."""
+        """Look for a further column, besides those that were asked for.
+
+        Parameters
+        ----------
+        column
+            The name of the column.
+
+        Returns
+        -------
+        bool
+            Whether the table has it.
+        """
         spellings = (plain(column), *_SPELLINGS.get(column, ()))
         return any(self._table.stem(name) in spellings for name in self._table.columns)
 
     def text(self, column: str, choices: Sequence[str] = ()) -> list[str]:
-        """Give a column's cells. With `choices`, which are lower case, each cell must be one of them in any case."""
+        """Read a column as text.
+
+        Parameters
+        ----------
+        column
+            The name of the column.
+        choices
+            The texts that a cell may hold, in lower case. The cells may have them in any case.
+
+        Returns
+        -------
+        list of str
+            The cells, by row.
+        """
         cells = list(self._table.columns[column])
         if choices:
             cells = [cell.lower() for cell in cells]
@@ -78,11 +127,32 @@ class LongTable:
         return cells
 
     def numbers(self, column: str, low: float = 0.0, high: float = np.inf, *, whole: bool = False) -> Array:
-        """Give a column's numbers. Each must be from `low` to `high`, and a whole number if `whole`."""
+        """Read a column as numbers.
+
+        Parameters
+        ----------
+        column
+            The name of the column.
+        low, high
+            The least and the most that a cell may hold.
+        whole
+            Whether each must be a whole number.
+
+        Returns
+        -------
+        numpy.ndarray
+            The numbers, by row.
+        """
         return self._checked_numbers(column, low, high, whole=whole, may_be_empty=False)
 
     def keep(self, wanted: Sequence[bool]) -> None:
-        """Keep the rows that are wanted, and drop the others."""
+        """Keep some rows, and drop the others.
+
+        Parameters
+        ----------
+        wanted
+            For each row, whether to keep it.
+        """
         if not any(wanted):
             raise self._table.error("has none of the rows that are needed.")
         self._table.keep(wanted)
@@ -96,9 +166,23 @@ class LongTable:
         *,
         absent: float | None = None,
     ) -> Array:
-        """Give a column as an array, with an axis for each key and its labels.
+        """Read a column as an array, with an axis for each key.
 
-        Each cell of the array needs a value from `low` to `high`, unless `absent` is given to fill it.
+        Parameters
+        ----------
+        column
+            The name of the column.
+        axes
+            For each key, the labels along its axis.
+        low, high
+            The least and the most that a cell may hold.
+        absent
+            The value for a cell of the array that the table lacks. By default such a cell is refused.
+
+        Returns
+        -------
+        numpy.ndarray
+            The array, with its axes in the order of `axes`.
         """
         table = self._table
         shape = [len(labels) for labels in axes.values()]

@@ -30,7 +30,31 @@ randoms = st.integers(0, 2**32).map(np.random.default_rng)
 
 
 def stocks(*, seasons: int = 1, areas: Sequence[str] = ("all",)) -> st.SearchStrategy[Stock]:
-    """Stocks for an `AgeStructuredModel` with so many seasons and these areas, with morphs, movement and grids."""
+    """Make up stocks for a property test, with morphs, movement and grids of models.
+
+    Parameters
+    ----------
+    seasons
+        The number of seasons of the `AgeStructuredModel` that they are for.
+    areas
+        The names of its areas.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        It gives a `Stock`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from hypothesis import given, settings
+    >>> from fishframe.testing import stocks
+    >>> @settings(max_examples=5, deadline=None)
+    ... @given(stocks(seasons=2))
+    ... def test_a_stock_has_a_biology(stock):
+    ...     assert stock.biology(np.array([0.5, 0.5]))
+    >>> test_a_stock_has_a_biology()
+    """
 
     @st.composite
     def stock(draw: st.DrawFn) -> Stock:
@@ -40,7 +64,30 @@ def stocks(*, seasons: int = 1, areas: Sequence[str] = ("all",)) -> st.SearchStr
 
 
 def fleets(*, stocks: Sequence[str] = ("stock",), years: int = 10) -> st.SearchStrategy[Fleet]:
-    """Fleets that have fished these stocks through so many years of history, in every season and area."""
+    """Make up fleets for a property test. They have fished in every season and area.
+
+    Parameters
+    ----------
+    stocks
+        The names of the stocks that they fish.
+    years
+        The number of years of their history.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        It gives a `Fleet`.
+
+    Examples
+    --------
+    >>> from hypothesis import given, settings
+    >>> from fishframe.testing import fleets
+    >>> @settings(max_examples=5, deadline=None)
+    ... @given(fleets(stocks=["cod"]))
+    ... def test_a_fleet_fishes_cod(fleet):
+    ...     assert fleet.stocks == ["cod"]
+    >>> test_a_fleet_fishes_cod()
+    """
 
     @st.composite
     def fleet(draw: st.DrawFn) -> Fleet:
@@ -58,7 +105,28 @@ def fleets(*, stocks: Sequence[str] = ("stock",), years: int = 10) -> st.SearchS
 
 
 def observations(*, indices: Sequence[str] = ("survey",)) -> st.SearchStrategy[Observations]:
-    """One stock's catches, catches at age and these indices: 10 to 40 years without gaps, on any scale."""
+    """Make up one stock's data for a property test: 10 to 40 years without gaps, on any scale.
+
+    Parameters
+    ----------
+    indices
+        The names of the indices.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        It gives `Observations` with catches, catches at age and those indices.
+
+    Examples
+    --------
+    >>> from hypothesis import given, settings
+    >>> from fishframe.testing import observations
+    >>> @settings(max_examples=5, deadline=None)
+    ... @given(observations(indices=["survey"]))
+    ... def test_the_recent_index_is_positive(data):
+    ...     assert (data.recent_index("survey", 3) > 0).all()
+    >>> test_the_recent_index_is_positive()
+    """
 
     @st.composite
     def data(draw: st.DrawFn) -> Observations:

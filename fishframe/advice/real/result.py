@@ -26,32 +26,66 @@ class Checks:
 
 @frozen(kw_only=True, eq=False)
 class AdviceResult(Printed):
-    """A procedure's advice on real data, with each step that led to it."""
+    """A procedure's advice on real data, with each step that led to it. `advise` makes it.
+
+    Attributes
+    ----------
+    procedure
+        The name of the procedure.
+    stock
+        The name of the stock, if it is known.
+    year
+        The first year in which the advice applies.
+    last_year
+        The last year in which the advice applies.
+    start_month
+        The month with which each year of the advice starts.
+    steps
+        Each value on the way to the TAC, by name and in order. It is empty if the fit failed and there is no advice.
+    step_meanings
+        A short phrase for each of the steps.
+    fit_failed
+        Whether the estimator's fit failed.
+    data
+        The catch, the indices and the samples' means as the procedure saw them, by year.
+    assumptions
+        A sentence on each thing that was assumed.
+    warnings
+        A sentence on each reason to doubt the advice.
+    inputs
+        The `file`, `column` and `role` of everything that was given.
+    checksums
+        The SHA-256 of each file that was read, and of the procedure's settings.
+    versions
+        The version of fishframe, and of any other package that the procedure comes from.
+    settings
+        The procedure with every default filled in, as TOML.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> advice = ff.advise("index", "my-data.csv", study=ff.new_study("my-study.toml"), previous=3800)
+    >>> round(advice.tac), advice.year, advice.last_year
+    (4180, 2026, 2028)
+    >>> list(advice.steps)
+    ['recent', 'reference', 'level', 'multiplier', 'previous', 'tac_before_limits', 'tac']
+    """
 
     procedure: str
     stock: str | None
     year: int
-    """The first year in which the advice applies."""
     last_year: int
-    """The last."""
     start_month: int
-    """The month with which each year of the advice starts."""
     steps: Mapping[str, float]
-    """Each value on the way to the TAC, by name and in order. It is empty if the fit failed and there is no advice."""
     step_meanings: Mapping[str, str]
     fit_failed: bool
     data: pd.DataFrame
-    """The catch, the indices and the samples' means as the procedure saw them, by year."""
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
     inputs: tuple[Mapping[str, str | None], ...]
-    """The `file`, `column` and `role` of everything that was given."""
     checksums: Mapping[str, str]
-    """The SHA-256 of each file that was read, and of the procedure's settings."""
     versions: Mapping[str, str]
-    """Of fishframe, and of any other package that the procedure comes from."""
     settings: str
-    """The procedure with every default filled in, as TOML."""
     _curve: RuleCurve | None = field(default=None, repr=False)
     _table_specs: tuple[TableSpec, ...] = field(default=(), repr=False)
     _checks: Checks | None = field(default=None, repr=False)

@@ -8,7 +8,7 @@ from attrs import field, frozen
 from fishframe.base.arrays import Array
 from fishframe.base.errors import InputError, require_known, within
 from fishframe.base.reprs import Printed
-from fishframe.base.settings import setting
+from fishframe.base.settings import lists_its_settings, setting
 from fishframe.components.sampling import Index
 from fishframe.components.table import errors_of_first_replicate
 
@@ -33,6 +33,7 @@ _STEEPEST_TREND = 0.5
 LARGEST_FACTOR = 1000.0
 
 
+@lists_its_settings
 @frozen(kw_only=True)
 class Change:
     """Multiplies one part of an operating model in some years of the projection.
@@ -41,8 +42,12 @@ class Change:
 
     Examples
     --------
-    >>> Change(of="index_catchability", from_year=2026, trend=0.1).factors(range(2025, 2028))
-    array([1.  , 1.1 , 1.21])
+    The survey's catchability rises by 10% a year from 2026.
+
+    >>> import fishframe as ff
+    >>> creep = ff.Change(of="index_catchability", from_year=2026, trend=0.1)
+    >>> creep.factors(range(2025, 2028)).round(2).tolist()
+    [1.0, 1.1, 1.21]
     """
 
     of: str = setting(..., "What changes", choices=tuple(_NARROWED_BY))
@@ -71,7 +76,20 @@ class Change:
         return self.to_year
 
     def factors(self, years: Sequence[int], *, steps_a_year: int = 1) -> Array:
-        """The multiplier in each of the model's years, of which `steps_a_year` make a calendar year."""
+        """Give the multiplier in each of a model's years.
+
+        Parameters
+        ----------
+        years
+            The model's years.
+        steps_a_year
+            How many of them make a calendar year.
+
+        Returns
+        -------
+        numpy.ndarray
+            The multipliers by year. They are 1 outside the years of the change.
+        """
         elapsed = np.asarray(years, dtype=int) - self.from_year
         is_changed = elapsed >= 0
         if self.last_year is not None:
@@ -154,10 +172,11 @@ class FutureChanges(Printed):
 
     Examples
     --------
-    >>> creep = Change(of="catchability", from_year=2027, multiplier=1.2)
-    >>> changes = FutureChanges(listed=(creep,), meanings={"catchability": "A given effort causes more F."})
-    >>> changes.factors("catchability", range(2026, 2029), stock="cod")
-    array([1. , 1.2, 1.2])
+    >>> import fishframe as ff
+    >>> creep = ff.Change(of="catchability", from_year=2027, multiplier=1.2)
+    >>> changes = ff.FutureChanges(listed=(creep,), meanings={"catchability": "A given effort causes more F."})
+    >>> changes.factors("catchability", range(2026, 2029), stock="cod").tolist()
+    [1.0, 1.2, 1.2]
     """
 
     listed: Sequence[Change] = ()
@@ -170,7 +189,24 @@ class FutureChanges(Printed):
     def factors(
         self, of: str, years: Sequence[int], *, stock: str, fleet: str | None = None, index: str | None = None
     ) -> Array:
-        """By year, the product of the changes of this quantity. It is exactly 1 in a year that none of them covers."""
+        """Multiply together all the changes of one quantity.
+
+        Parameters
+        ----------
+        of
+            The quantity, such as "catchability".
+        years
+            The model's years.
+        stock
+            The name of the stock.
+        fleet, index
+            The name of the fleet or of the index, if the quantity belongs to one.
+
+        Returns
+        -------
+        numpy.ndarray
+            The product by year. It is exactly 1 in a year that no change covers.
+        """
         factors = np.ones(len(years))
         for change in self.listed:
             if applies_to(change, of, stock, fleet, index):

@@ -12,18 +12,46 @@ from fishframe.base.reprs import Printed
 
 @frozen(kw_only=True, eq=False)
 class Composition(Printed):
-    """The numbers of fish in each class of length or age, in the years that were sampled. It holds no NaN."""
+    """The numbers of fish in each class of length or age, in the years that were sampled. It holds no NaN.
+
+    Parameters
+    ----------
+    name
+        The name of the sample.
+    years
+        The years that have a sample, in order.
+    last_year
+        The last year that has been reported. If it had no sample, it is not in `years`.
+    classes
+        The ages, or the middle of each length bin in centimetres. The last class also holds all the fish beyond it.
+    bin_width
+        The width of a length bin in centimetres. It is 1 for ages.
+    counts
+        The numbers of fish, [year, class, replicate]. They are all zero where nothing was caught, as in a closed
+        fishery.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> market = ff.Composition(
+    ...     name="market",
+    ...     years=np.array([2024]),
+    ...     last_year=2024,
+    ...     classes=np.array([30.0, 40.0, 50.0]),
+    ...     bin_width=10,
+    ...     counts=np.array([[[20.0], [60.0], [20.0]]]),
+    ... )
+    >>> market.mean().item(), market.mean(at_least=40).item()
+    (40.0, 42.5)
+    """
 
     name: str
     years: NDArray[np.int64]
-    """Only those with a sample, in order."""
     last_year: int
-    """The last year that has been reported. If it had no sample, it is not in `years`."""
     classes: Array
-    """The ages, or the middle of each length bin in centimetres. The last class also holds all the fish beyond it."""
     bin_width: float = 1.0
     counts: Array
-    """[year, class, replicate]. They are all zero where nothing was caught, as in a closed fishery."""
 
     @property
     def size(self) -> Array:
@@ -31,7 +59,20 @@ class Composition(Printed):
         return np.asarray(self.counts.sum(axis=1))
 
     def recent(self, years: int, *, skip_gaps: bool = False) -> "Composition":
-        """The samples of the last `years` years. A year without one is refused or, with `skip_gaps`, left out."""
+        """Keep only the samples of the last years.
+
+        Parameters
+        ----------
+        years
+            How many years to keep, up to `last_year`.
+        skip_gaps
+            Whether to leave out a year that has no value. By default such a year is refused.
+
+        Returns
+        -------
+        Composition
+            The samples of those years.
+        """
         first_year = self.last_year - years + 1
         start = int(np.searchsorted(self.years, first_year))
         found = len(self.years) - start
@@ -44,7 +85,7 @@ class Composition(Printed):
         return attrs.evolve(self, years=self.years[start:], counts=self.counts[start:])
 
     def mean(self, *, at_least: Array | float | None = None, if_empty: Array | float | None = None) -> Array:
-        """The mean length or age in each sample, [year, replicate].
+        """Give the mean length or age in each sample.
 
         Parameters
         ----------
@@ -52,6 +93,11 @@ class Composition(Printed):
             Only the classes from this one up count. It is one number, or one for each replicate.
         if_empty
             The result where no fish count. Without it, such a sample is refused.
+
+        Returns
+        -------
+        numpy.ndarray
+            The means, [year, replicate].
         """
         counts = self.counts
         if at_least is not None:

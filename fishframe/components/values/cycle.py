@@ -28,6 +28,61 @@ class Estimate(Printed):
     """A stock's status at the start of the year that the advice is for. Arrays are by replicate.
 
     An estimator fills in what it `gives`. Any other part is None, or is an error to read.
+
+    Parameters
+    ----------
+    b_ratio
+        Biomass over its value at MSY. The biomass is SSB wherever the estimator has ages.
+    f_ratio
+        F/Fmsy in the last year of data.
+    f_msy
+        Fishing mortality at MSY, per year.
+    msy
+        Maximum sustainable yield, in tonnes.
+    catch_at
+        A function that gives the catch, in tonnes, that an F would take in the year that the advice is for.
+    f01
+        F0.1, as the mean F of the reference ages.
+    selectivity
+        Recent F at age over its peak, [age, replicate].
+    on_bound
+        Where true, a parameter ended on a bound. That is not a failure.
+    index_selectivity
+        Each index's selectivity, with a peak of 1, [age, replicate]. Only the report reads it.
+    failed
+        Where true, or where a number is not finite, the previous advice stands and the failure is counted.
+    doubtful
+        Where true, the fit converged, but is very uncertain or absurd. Its advice is used, with a warning.
+    f_measure
+        How `f`, `f_msy`, `f01` and the argument of `catch_at` are measured. None means as the stock measures F.
+    ssb
+        Tonnes of SSB, in the year that the advice is for.
+    last_ssb
+        Tonnes of SSB, in the last year of data.
+    biomass
+        The tonnes behind `b_ratio`, for an estimator without ages.
+    f
+        Fishing mortality in the last year of data.
+    at_age
+        Gives the numbers, F and schedules at age in that many last years of data.
+    errors
+        By the name of one of its numbers, the standard deviation of its log. An estimator gives it as "errors:NAME".
+        Those of "numbers_at_age" and "f_at_age" are [age, replicate], for the last year of data.
+    extra
+        The estimator's own values, by the names in `EstimationModel.extra_variables`.
+    from_stock_measure
+        Turns an F as the stock measures it into an F in `f_measure`, if the estimator can tell the two apart.
+    steps
+        Values on the way to the estimate, by name and in order. Only `advise` reads them.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> biomass = np.array([8000.0, 12_000.0])
+    >>> estimate = ff.Estimate(b_ratio=biomass / 10_000, catch_at=lambda f: f * biomass)
+    >>> estimate.b_ratio.tolist(), estimate.catch_at(0.25).tolist()
+    ([0.8, 1.2], [2000.0, 3000.0])
     """
 
     _b_ratio: Array | None = None
@@ -38,34 +93,19 @@ class Estimate(Printed):
     _f01: Array | None = None
     _selectivity: Array | None = None
     on_bound: Flags | bool = False
-    """Where true, a parameter ended on a bound. That is not a failure."""
     index_selectivity: Mapping[str, Array] = field(factory=dict)
-    """Each index's selectivity, with a peak of 1, [age, replicate]. Only the report reads it."""
     failed: Flags | bool = False
-    """Where true, or where a number is not finite, the previous advice stands and the failure is counted."""
     doubtful: Flags | bool = False
-    """Where true, the fit converged, but is very uncertain or absurd. Its advice is used, with a warning."""
     f_measure: Measure | None = None
-    """How `f`, `f_msy`, `f01` and the argument of `catch_at` are measured. None means as the stock measures F."""
     ssb: Array | None = None
-    """Tonnes, in the year that the advice is for."""
     last_ssb: Array | None = None
-    """Tonnes, in the last year of data."""
     biomass: Array | None = None
-    """The tonnes behind `b_ratio`, for an estimator without ages."""
     f: Array | None = None
-    """Fishing mortality in the last year of data."""
     at_age: Callable[[int], AgeTables] | None = None
-    """Gives the numbers, F and schedules at age in that many last years of data."""
     errors: Mapping[str, Array] = field(factory=dict)
-    """By the name of one of its numbers, the standard deviation of its log. An estimator gives it as "errors:NAME".
-    Those of "numbers_at_age" and "f_at_age" are [age, replicate], for the last year of data."""
     extra: Mapping[str, Array] = field(factory=dict)
-    """The estimator's own values, by the names in `EstimationModel.extra_variables`."""
     from_stock_measure: Callable[[Array | float], Array] | None = None
-    """Turns an F as the stock measures it into an F in `f_measure`, if the estimator can tell the two apart."""
     steps: Mapping[str, Array | float] = field(factory=dict)
-    """Values on the way to the estimate, by name and in order. Only `advise` reads them."""
     _fs_read: set[str] = field(factory=set, init=False, repr=False)
     """Which of its Fs have been read. See `watching_fs`."""
 
@@ -107,7 +147,18 @@ class Estimate(Printed):
         return _required(self._selectivity, "selectivity")
 
     def number(self, name: str) -> Array:
-        """Any part that is one number for each replicate, such as "ssb" or a name in `extra`. It must be there."""
+        """Read any part that is one number for each replicate. A part that is missing is refused.
+
+        Parameters
+        ----------
+        name
+            Such as "ssb", or a name in `extra`.
+
+        Returns
+        -------
+        numpy.ndarray
+            Its value by replicate.
+        """
         if name in ("f", "f_msy", "f01"):
             self._fs_read.add(name)
         return _required(number_if_given(self, name), name)
@@ -178,41 +229,107 @@ def _required(value: Part | None, name: str) -> Part:
 @fills_in_new_fields
 @frozen(kw_only=True, eq=False)
 class Observations(Printed):
-    """The data on one stock, up to the last year that has been reported."""
+    """The data on one stock, up to the last year that has been reported.
+
+    Parameters
+    ----------
+    years
+        Consecutive years, which end with the last that has been reported.
+    catch
+        The catch in tonnes, [year, replicate].
+    indices
+        The indices by name. Each is [year, replicate], with NaN in years that it does not cover.
+    ages
+        The ages of `catch_at_age`.
+    catch_at_age
+        Thousands of fish, [year, age, replicate]. Only a procedure that needs "catch_at_age" is given it.
+    index_catch_at_age
+        By index, its fleet's part of `catch_at_age`, with NaN where there is none.
+    truth
+        The true status. Only an estimator that needs "truth" is given it.
+    samples
+        By name, the samples of lengths and ages that the procedure needs.
+    last_years
+        For "catch" and "index:NAME", the last year that has been reported, if that may be before the last of `years`.
+    normal_draws
+        In a study, gives standard normal draws for a purpose that you name, [year, replicate], up to the last year of
+        data by `management.data_lag`. Every procedure gets the same ones.
+    advice_start
+        The share of its first year that passes before the advice starts. It is 0.5 for a TAC from July to June.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> observations = ff.Observations(
+    ...     years=np.arange(2021, 2025),
+    ...     catch=np.array([[900.0], [1000.0], [1100.0], [1200.0]]),
+    ...     indices={"survey": np.array([[1.0], [0.9], [0.8], [0.7]])},
+    ... )
+    >>> observations.recent_catch(3).tolist(), observations.recent_index("survey", 2).round(2).tolist()
+    ([1100.0], [0.75])
+    """
 
     years: NDArray[np.int64]
     catch: Array
-    """Tonnes, [year, replicate]."""
     indices: Mapping[str, Array] = field(factory=dict)
-    """Each [year, replicate], with NaN in years that it does not cover."""
     ages: NDArray[np.int64] | None = None
     catch_at_age: Array | None = None
-    """Thousands, [year, age, replicate]. Only for a procedure that needs "catch_at_age"."""
     index_catch_at_age: Mapping[str, Array] = field(factory=dict)
-    """By index, its fleet's part of `catch_at_age`, with NaN where there is none."""
     truth: Estimate | None = None
-    """The true status. Only an estimator that needs "truth" is given it."""
     samples: Mapping[str, Composition] = field(factory=dict)
-    """By name, the samples of lengths and ages that the procedure needs."""
     last_years: Mapping[str, int] = field(factory=dict)
-    """For "catch" and "index:NAME", the last year that has been reported, if that may be before the last of `years`."""
     normal_draws: Callable[[str], Array] | None = None
-    """In a study, gives standard normal draws for a purpose that you name, [year, replicate], up to the last year of
-    data by `management.data_lag`. Every procedure gets the same ones."""
     advice_start: float = 0.0
-    """The share of its first year that passes before the advice starts. It is 0.5 for a TAC from July to June."""
 
     def last_year_of(self, series: str) -> int:
-        """The last year that has been reported of "catch" or "index:NAME". It may be a gap."""
+        """Give the last year that has been reported of a series.
+
+        Parameters
+        ----------
+        series
+            "catch" or "index:NAME".
+
+        Returns
+        -------
+        int
+            The year. The series may have a gap in it.
+        """
         return int(self.last_years.get(series, self.years[-1]))
 
     def last(self, series: str, years: int) -> Array:
-        """The last `years` years of "catch" or "index:NAME", [year, replicate]. A missing year is refused."""
+        """Give the last values of a series. A missing year is refused.
+
+        Parameters
+        ----------
+        series
+            "catch" or "index:NAME".
+        years
+            How many years, up to the last that has been reported of it.
+
+        Returns
+        -------
+        numpy.ndarray
+            The values, [year, replicate].
+        """
         last_year = self.last_year_of(series)
         return self.window(series, last_year - years + 1, last_year)
 
     def window(self, series: str, first: int, last: int) -> Array:
-        """The years `first` to `last` of "catch" or "index:NAME", [year, replicate]. A missing year is refused."""
+        """Give the values of a series in some years. A missing year is refused.
+
+        Parameters
+        ----------
+        series
+            "catch" or "index:NAME".
+        first, last
+            The first and the last year.
+
+        Returns
+        -------
+        numpy.ndarray
+            The values, [year, replicate].
+        """
         name = series.removeprefix("index:")
         if series != "catch" and name not in self.indices:
             raise unknown("index of this stock called", name, self.indices)
@@ -230,9 +347,21 @@ class Observations(Printed):
         return spans(np.setdiff1d(np.arange(first, last + 1), known_years).tolist())
 
     def recent_index(self, name: str, years: int, *, skip_gaps: bool = False) -> Array:
-        """The mean of an index over the last `years` years that have been reported of it, by replicate.
+        """Give the recent mean of an index.
 
-        A year without a value is refused or, with `skip_gaps`, left out of the mean.
+        Parameters
+        ----------
+        name
+            The name of the index.
+        years
+            How many years, up to the last that has been reported of it.
+        skip_gaps
+            Whether to leave out a year that has no value. By default such a year is refused.
+
+        Returns
+        -------
+        numpy.ndarray
+            The mean, by replicate.
         """
         if name not in self.indices:
             raise unknown("index of this stock called", name, self.indices)
@@ -240,7 +369,20 @@ class Observations(Printed):
         return self._recent_mean(self.indices[name], f'the index "{name}"', last_year, years, skip_gaps)
 
     def recent_catch(self, years: int, *, skip_gaps: bool = False) -> Array:
-        """The mean catch of the last `years` years that have been reported, by replicate. Gaps are as for an index."""
+        """Give the recent mean of the catch.
+
+        Parameters
+        ----------
+        years
+            How many years, up to the last that has been reported.
+        skip_gaps
+            Whether to leave out a year that has no value. By default such a year is refused.
+
+        Returns
+        -------
+        numpy.ndarray
+            The mean in tonnes, by replicate.
+        """
         return self._recent_mean(
             self.catch, "the catch", self.last_years.get("catch", self.years[-1]), years, skip_gaps
         )
@@ -267,25 +409,47 @@ class Advice(Printed):
 
     A rule gives exactly one of `tac`, `effort` and `f`. The operating model gets all three as arrays, with NaN for "not
     this one". It gets any `fleet_effort` and `size_limit` as arrays too, with NaN where none is in force.
+
+    Parameters
+    ----------
+    tac
+        Total allowable catch, tonnes.
+    effort
+        A multiple of recent effort.
+    f
+        Fishing mortality, per year.
+    f_measure
+        How `f` is measured. If a rule leaves this out, but read `f_msy` or `f01`, the loop fills in the estimate's
+        measure. Otherwise None means as the stock measures F.
+    lifts_limits
+        Where true, the procedure's limits on the change in the TAC do not apply. Those on its size still do.
+    fleet_effort
+        For each of the rule's `fleets_on_effort`, a multiple of that fleet's recent effort. The TAC or the effort is
+        then for the other fleets alone.
+    size_limit
+        The length in centimetres below which no fish may be landed. Zero sets none.
+    steps
+        Values on the way to the advice, by name and in order. Only `advise` reads them.
+    despite_failed_fit
+        Where true, this advice applies even if the fit failed. Otherwise the previous advice then stands.
+
+    Examples
+    --------
+    The TACs of two replicates are cut by 10%.
+
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> advice = ff.Advice(tac=0.9 * np.array([1000.0, 2000.0]))
+    >>> advice.tac.tolist()
+    [900.0, 1800.0]
     """
 
     tac: Array | float | None = None
-    """Total allowable catch, tonnes."""
     effort: Array | float | None = None
-    """A multiple of recent effort."""
     f: Array | float | None = None
-    """Fishing mortality."""
     f_measure: Measure | None = None
-    """How `f` is measured. If a rule leaves this out, but read `f_msy` or `f01`, the loop fills in the estimate's
-    measure. Otherwise None means as the stock measures F."""
     lifts_limits: Flags | bool = False
-    """Where true, the procedure's limits on the change in the TAC do not apply. Those on its size still do."""
     fleet_effort: Mapping[str, Array | float] = field(factory=dict)
-    """For each of the rule's `fleets_on_effort`, a multiple of that fleet's recent effort. The TAC or the effort is
-    then for the other fleets alone."""
     size_limit: Array | float | None = None
-    """The length in centimetres below which no fish may be landed. Zero sets none."""
     steps: Mapping[str, Array | float] = field(factory=dict)
-    """Values on the way to the advice, by name and in order. Only `advise` reads them."""
     despite_failed_fit: Flags | bool = False
-    """Where true, this advice applies even if the fit failed. Otherwise the previous advice then stands."""

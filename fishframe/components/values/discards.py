@@ -3,29 +3,23 @@
 from attrs import frozen
 
 from fishframe.base.reprs import Printed
-from fishframe.base.settings import setting
+from fishframe.base.settings import lists_its_settings, setting
 from fishframe.components.selectivity import Selectivity
 from fishframe.components.stock import AtAge
 from fishframe.components.table import Table
 
 
+@lists_its_settings
 @frozen(kw_only=True)
 class Discards(Printed):
     """What a metier lands of the fish that it takes from one stock, and what becomes of the rest.
 
-    The metier's selectivity s says which fish come on deck. With retention r and survival d, the F that kills them is
-    F s (r + (1 - r) (1 - d)). The catch is all the fish killed: the landings and the dead discards.
+    The metier's selectivity s says which fish come on deck. With retention r and survival d, the F that kills them is F
+    s (r + (1 - r) (1 - d)). The catch is all the fish killed: the landings and the dead discards.
 
-    Parameters
-    ----------
-    retention
-        The share of the fish on deck that is landed, from 0 to 1. Any kind of selectivity can give it, by age or by
-        length. By default all are landed.
-    survival
-        The share of the discarded fish that lives. It also holds for fish that are released under a size limit.
-    landed_weight, discarded_weight
-        The mean weight of a landed and of a discarded fish, in kilograms. If only one is given, the other fish make
-        up the rest of the metier's catch weight. If both are given, they replace that catch weight.
+    Any kind of selectivity can give the retention, by age or by length. The survival also holds for fish that are
+    released under a size limit. If only one of the two weights is given, the other fish make up the rest of the
+    metier's catch weight. If both are given, they replace that catch weight.
 
     Examples
     --------

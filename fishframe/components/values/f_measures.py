@@ -21,6 +21,16 @@ class ReferenceAges(Printed):
         The ages that the estimator has.
     chosen
         Whether each of them is in the mean, [age, replicate].
+
+    Examples
+    --------
+    F is the mean over ages 3 and 4 in one replicate, and over ages 2 to 4 in the other.
+
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> ages = np.arange(1, 5)
+    >>> measure = ff.ReferenceAges(ages=ages, chosen=ages[:, None] >= np.array([3, 2]))
+    >>> estimate = ff.Estimate(f01=np.array([0.2, 0.18]), f_measure=measure)
     """
 
     ages: NDArray[np.int64]

@@ -38,6 +38,13 @@ class ProjectionOptions(Printed):
         Whether to record season_ssb_ratio and season_depletion, so that a limit is checked in every season.
     record_ssb_f0
         Whether to record ssb_f0, which is SSB had there been no fishing.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> model = ff.load_study(ff.new_study("my-study.toml")).operating_model
+    >>> model.for_projection(ff.ProjectionOptions(future_recruitment="deterministic")).future_recruitment
+    'deterministic'
     """
 
     future_recruitment: str | None = None
@@ -65,8 +72,8 @@ class ProjectionBasis(Printed):
     draws
         The kind of draws that the replicates take, such as "mcmc" or "bootstrap", if they take any.
     exempt_fleets
-        The fleets that are outside the advice already. It is None for a model without fleets. A model with fleets
-        must record fleet_catch, and take the options `exempt_fleets` and `future_recruitment`.
+        The fleets that are outside the advice already. It is None for a model without fleets. A model with fleets must
+        record fleet_catch, and take the options `exempt_fleets` and `future_recruitment`.
     steps_a_year
         How many of the model's "years" make a calendar year. It is 4 where they are quarters.
     end_year
@@ -89,6 +96,14 @@ class ProjectionBasis(Printed):
         The assessment's own estimate of the recruits in the first projected year, in thousands, if it has one run.
     assessment_warnings
         The warnings that are about the assessment's own numbers, and not about the model that is made of them.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import fishframe as ff
+    >>> basis = ff.AssessmentModel(sources={"cod": Path("my-run")}).projection_basis("cod")
+    >>> basis.status_uncertainty, basis.stock_basis
+    (True, 'SSB/SSBmsy')
     """
 
     status_uncertainty: bool | None = None

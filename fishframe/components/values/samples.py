@@ -4,7 +4,7 @@ from attrs import frozen
 
 from fishframe.base.errors import InputError
 from fishframe.base.reprs import Printed
-from fishframe.base.settings import require_sum_of_one, setting
+from fishframe.base.settings import lists_its_settings, require_sum_of_one, setting
 
 _ONLY_FOR = {
     "length": ("bin_width", "max_length", "linf", "k", "t0", "length_cv"),
@@ -12,9 +12,19 @@ _ONLY_FOR = {
 }
 
 
+@lists_its_settings
 @frozen(kw_only=True)
 class Timing(Printed):
-    """The years in which a series of data has a value, and how late that value reaches the meeting."""
+    """The years in which a series of data has a value, and how late that value reaches the meeting.
+
+    Examples
+    --------
+    The survey is made every second year, and reaches the meeting two years later.
+
+    >>> import fishframe as ff
+    >>> study = ff.load_study(ff.new_study("my-study.toml"))
+    >>> study = study.with_settings({"timing.survey": ff.Timing(lag=2, every=2)})
+    """
 
     lag: int | None = setting(
         None, "Years from its last value to the meeting; by default management.data_lag", unit="years", at_least=0
@@ -31,11 +41,20 @@ class Timing(Printed):
             raise InputError(f"is {self.last_year}, before first_year, which is {self.first_year}.", "last_year")
 
 
+@lists_its_settings
 @frozen(kw_only=True)
 class Sample(Timing):
     """A yearly sample of the lengths or the ages of the fish that are caught, or of those that an index sees.
 
     Each fish is drawn independently, so the counts are multinomial.
+
+    Examples
+    --------
+    The lengths of 300 fish in the catch are measured every second year.
+
+    >>> import fishframe as ff
+    >>> market = ff.Sample(size=300, length_cv=0.1, every=2)
+    >>> study = ff.load_study(ff.new_study("my-study.toml")).with_settings({"samples.market": market})
     """
 
     of: str = setting("length", "What is read from each fish", choices=("length", "age"))
@@ -83,13 +102,31 @@ class Sample(Timing):
 
 @frozen(kw_only=True)
 class SamplingFrame(Printed):
-    """What can be sampled of one stock. An operating model gives these in `Outline.sampling_frames`."""
+    """What can be sampled of one stock. An operating model gives these in `Outline.sampling_frames`.
+
+    Parameters
+    ----------
+    ages
+        The stock's ages.
+    fleets
+        The names of the fleets that catch it.
+    seasons
+        The number of seasons.
+    longest
+        A length in centimetres that few fish pass. It is None if the model has no lengths.
+    has_length_cv
+        Whether the model knows how the lengths at each age are spread.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> model = ff.load_study(ff.new_study("my-study.toml")).operating_model
+    >>> model.outline().sampling_frames["snapper"].fleets
+    ('trawl',)
+    """
 
     ages: tuple[int, ...]
     fleets: tuple[str, ...] = ()
-    """Those that catch it."""
     seasons: int = 1
     longest: float | None = None
-    """A length in centimetres that few fish pass. It is None if the model has no lengths."""
     has_length_cv: bool = False
-    """Whether the model knows how the lengths at each age are spread."""

@@ -16,6 +16,12 @@ class Variable:
         A few words for the reader, such as "spawning stock biomass".
     unit
         Such as "t" or "1/year". A ratio or a flag has the unit "1".
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> variables = {"mean_length": ff.Variable(meaning="mean length in the catch", unit="cm")}
+    >>> outline = ff.Outline(stocks=("cod",), history=range(2001, 2026), variables=variables)
     """
 
     meaning: str

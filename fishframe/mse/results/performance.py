@@ -115,13 +115,37 @@ def _compute_one_by_one(metrics: Mapping[int, Metric], results: xr.Dataset, scen
 
 
 def metrics_table(results: xr.Dataset, *, years: Sequence[int] | None = None) -> pd.DataFrame:
-    """The rows of metrics.csv: mean, median, 5% and 95% points over replicates, and the mean's Monte Carlo error.
+    """Sum up each metric over the replicates, as metrics.csv does.
 
-    A metric that is undefined in any replicate is NaN, and so is the error of a single replicate. Where management
-    areas are not the populations, `view` says which of the two a row's `stock` is.
+    Parameters
+    ----------
+    results
+        What `run` or `load_results` gives. They may be cut down to some scenarios, procedures, stocks or replicates.
+    years
+        A first and a last year. Every metric is then taken over them, even one that has years of its own.
 
-    The results may be cut down to some scenarios, procedures, stocks or replicates. For other years, give the first
-    and the last as `years`. Every metric is then taken over them, even one that has years of its own.
+    Returns
+    -------
+    pandas.DataFrame
+        A row has a metric's mean, median, 5% and 95% points, and the Monte Carlo error of its mean. A metric that is
+        undefined in any replicate is NaN, and so is the error of a single replicate. Where management areas are not the
+        populations, `view` says which of the two a row's `stock` is.
+
+    References
+    ----------
+    .. [1] ICCAT (2025). Multi-stock tropical tuna MSE specification. Table 11.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> study = ff.new_study("my-study.toml")
+    >>> results = ff.run(study, scenarios="base", replicates=10, settings={"years": 9}, workers=1)
+    >>> green = ff.metrics_table(results).query("metric == 'PGK'")
+    >>> print(green[["procedure", "mean"]].round(1).to_string(index=False))
+    procedure  mean
+     constant   0.4
+        index   0.3
+      perfect   0.7
     """
     tables = {name: table_of_view(view) for name, view in views(with_window(results, years)).items()}
     if len(tables) == 1:

@@ -4,17 +4,31 @@ from attrs import frozen
 
 from fishframe.base.errors import InputError, within
 from fishframe.base.pickles import fills_in_new_fields
-from fishframe.base.settings import setting
+from fishframe.base.settings import lists_its_settings, setting
 from fishframe.mse.data.within_year import MONTHS
 from fishframe.mse.study.procedure import Procedure
 from fishframe.registry.building import build
 from fishframe.registry.overriding import overridden
 
 
+@lists_its_settings
 @fills_in_new_fields
 @frozen(kw_only=True)
 class Management:
-    """A procedure runs in year y on data to y - data_lag, and advises for `interval` years from y + advice_lag."""
+    """A procedure runs in year y on data to y - data_lag, and advises for `interval` years from y + advice_lag.
+
+    References
+    ----------
+    .. [1] ICCAT (2025). Multi-stock tropical tuna MSE specification. Section 5.
+
+    Examples
+    --------
+    A meeting in 2026 has data to 2025, and sets the TAC for 2027 and 2028.
+
+    >>> import fishframe as ff
+    >>> calendar = ff.Management(interval=2, data_lag=1, advice_lag=1)
+    >>> study = ff.load_study(ff.new_study("my-study.toml")).with_settings({"management": calendar})
+    """
 
     interval: int = setting(3, "Years for which one advice stands", unit="years", at_least=1)
     data_lag: int = setting(1, "Years from the last data to the meeting", unit="years", at_least=0)

@@ -6,11 +6,12 @@ from attrs import frozen
 
 from fishframe.base.errors import InputError, require_known, within
 from fishframe.base.reprs import Printed
-from fishframe.base.settings import setting
+from fishframe.base.settings import lists_its_settings, setting
 from fishframe.components.metric import Metric
 from fishframe.registry.discovery import find
 
 
+@lists_its_settings
 @frozen(kw_only=True)
 class Objective(Printed):
     """What the mean of a metric over the replicates must be, for a procedure to be acceptable.
@@ -19,8 +20,8 @@ class Objective(Printed):
     --------
     >>> import fishframe as ff
     >>> green = ff.Objective(metric="PGK", years=(2031, 2040), at_least=0.6)
-    >>> green.threshold
-    0.6
+    >>> safe = ff.Objective(metric="LRP", at_most=0.1)
+    >>> study = ff.load_study(ff.new_study("my-study.toml")).with_settings({"objectives": [green, safe]})
     """
 
     metric: str = setting(..., "A metric's symbol, such as PGK or LRP")

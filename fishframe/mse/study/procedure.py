@@ -11,7 +11,7 @@ import fishframe
 from fishframe.base.errors import InputError, require_known, within
 from fishframe.base.pickles import fills_in_new_fields
 from fishframe.base.reprs import Printed
-from fishframe.base.settings import setting
+from fishframe.base.settings import lists_its_settings, setting
 from fishframe.components.estimation_model import EstimationModel
 from fishframe.components.hcr import HCR
 from fishframe.components.operating_model import Outline
@@ -70,9 +70,19 @@ class StockProcedure(NamedTuple):
         return self.gives() | self.estimator.also_gives(set(outline.true_parts)) | set(self.extra_variables())
 
 
+@lists_its_settings
 @frozen(kw_only=True)
 class Sweep:
-    """One of a procedure's settings, tried at each of a list of values."""
+    """One of a procedure's settings, tried at each of a list of values.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> study = ff.load_study(ff.new_study("my-study.toml"), {"years": 3, "replicates": 2})
+    >>> study = study.with_settings({"procedures.constant.sweep": ff.Sweep(parameter="rule.tac", values=(3000, 4000))})
+    >>> ff.run(study, procedures="constant", scenarios="base", workers=1).procedure.values.tolist()
+    ['constant@3000', 'constant@4000']
+    """
 
     parameter: str = setting(..., "The setting, such as rule.tac or rule.tac.BET")
     values: tuple[float, ...] = setting(..., "Each gives a procedure, called NAME@VALUE")
@@ -85,10 +95,23 @@ class Sweep:
             raise InputError("must hold at least one number, and none twice.", "values")
 
 
+@lists_its_settings
 @fills_in_new_fields
 @frozen(kw_only=True)
 class Procedure(Printed):
-    """Data in, advice out. Each part is one for all stocks, or a dict by stock in which "default" covers the rest."""
+    """A management procedure, which takes data in and gives advice out.
+
+    Each part is one for all stocks, or a dict by stock in which "default" covers the rest.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> from fishframe_hcr import IndexBased
+    >>> procedure = ff.Procedure(rule=IndexBased(index="survey", reference=1.0), limits=ff.Limits(max_increase=0.05))
+    >>> advice = procedure.advise("my-data.csv", previous=1000)
+    >>> round(advice.tac_before_limits), round(advice.tac)
+    (1100, 1050)
+    """
 
     _named_kind: ClassVar[str] = "procedure"
     """A `type` among its settings names a built-in procedure, which the others then change."""
@@ -111,7 +134,20 @@ class Procedure(Printed):
                     object.__setattr__(self, name, build(annotations(Procedure)[name], part))
 
     def advise(self, data: "str | Path | pd.DataFrame", **options: Any) -> "fishframe.AdviceResult":
-        """Run it on real data. This is `fishframe.advise(procedure, data, **options)`, which describes the options."""
+        """Run the procedure on real data.
+
+        Parameters
+        ----------
+        data
+            A table with a row for each year, or a folder with data.csv.
+        **options
+            Any other arguments of `fishframe.advise`, such as `previous`.
+
+        Returns
+        -------
+        AdviceResult
+            The advice, with each step that led to it.
+        """
         return fishframe.advise(self, data, **options)
 
 

@@ -9,7 +9,7 @@ from attrs import frozen
 from fishframe.base.errors import InputError, require_known
 from fishframe.base.pickles import fills_in_new_fields
 from fishframe.base.reprs import Printed
-from fishframe.base.settings import setting
+from fishframe.base.settings import lists_its_settings, setting
 from fishframe.base.size_limits import require_few
 from fishframe.components.operating_model import OperatingModel
 from fishframe.components.sampling import Hyperstability
@@ -42,10 +42,20 @@ _SCENARIO_MAY_SET = (
 _SWEEP_SETTINGS = (".sweep", ".sweep.values", ".sweep.parameter")
 
 
+@lists_its_settings
 @fills_in_new_fields
 @frozen(kw_only=True)
 class Scenario:
-    """The study with some settings changed."""
+    """The study with some settings changed.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> poor = ff.Scenario(description="R0 is halved.", set={"operating_model.r0_multiplier": 0.5})
+    >>> study = ff.load_study(ff.new_study("my-study.toml")).with_settings({"scenarios.half": poor})
+    >>> list(study.scenarios)
+    ['base', 'poor-recruitment', 'half']
+    """
 
     description: str = setting("", "A sentence for the report")
     set: dict[str, Any] = setting({}, "New values, by the dotted names of their settings", gaps=True)
@@ -66,10 +76,23 @@ class Scenario:
             require_known("section that a scenario can change called", [section], _SCENARIO_MAY_SET, "set")
 
 
+@lists_its_settings
 @fills_in_new_fields
 @frozen(kw_only=True)
 class Study(Printed):
-    """Every procedure, tried in every scenario on the same replicates."""
+    """Every procedure, tried in every scenario on the same replicates.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> from fishframe_hcr import ConstantCatch
+    >>> model = ff.load_study(ff.new_study("my-study.toml")).operating_model
+    >>> procedures = {f"{tac} t": ff.Procedure(rule=ConstantCatch(tac=tac)) for tac in (3000, 5000)}
+    >>> study = ff.Study(operating_model=model, procedures=procedures, years=9, replicates=10)
+    >>> results = ff.run(study, workers=1)
+    >>> results.ssb_ratio.isel(year=-1).median("replicate").round(1).values.ravel().tolist()
+    [1.2, 0.4]
+    """
 
     name: str = setting("study", "A short name; the default folder for results takes it")
     title: str = setting("", "The report's heading")
@@ -109,12 +132,36 @@ class Study(Printed):
             object.__setattr__(self, "metrics", as_symbols(self.metrics, in_objectives))
 
     def with_settings(self, changes: Mapping[str, Any]) -> "Study":
-        """A copy with settings changed by their dotted names, as in {"operating_model.max_f": 2.0}."""
+        """Change some settings.
+
+        Parameters
+        ----------
+        changes
+            The new values by their dotted names, as in {"operating_model.max_f": 2.0}.
+
+        Returns
+        -------
+        Study
+            A copy with those changes.
+        """
         changed: Study = build(Study, overridden(self, changes))
         return changed
 
     def only(self, *, procedures: Sequence[str] | None = None, scenarios: Sequence[str] | None = None) -> "Study":
-        """A copy with just these procedures and scenarios, in this order. A sweep's name stands for all its values."""
+        """Keep only some procedures and scenarios.
+
+        Parameters
+        ----------
+        procedures
+            Their names, in the order that is wanted. A sweep's name stands for all its values. By default all are kept.
+        scenarios
+            Their names, in the order that is wanted. By default all are kept.
+
+        Returns
+        -------
+        Study
+            A copy with just those.
+        """
         require_known("scenario", scenarios or (), self.scenarios)
         procedures = procedures or list(self.procedures)
         scenarios = scenarios or list(self.scenarios)

@@ -23,6 +23,19 @@ class YearOfFish:
         The calendar year.
     ssb, recruits
         [stock, replicate].
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> settings = {
+    ...     "operating_model.management_areas": {"coast": ["all"]},
+    ...     "operating_model.indices.survey.stock": "coast",
+    ... }
+    >>> model = ff.load_study(ff.new_study("my-study.toml"), settings).operating_model
+    >>> simulation = model.start(range(2), seed=1, years=3)
+    >>> fish = list(simulation.past_fish())[-1]
+    >>> fish.year, fish.caught.shape
+    (2025, (1, 1, 1, 1, 21, 2))
     """
 
     def __init__(self, year: int, engine: Engine, simulated: Year) -> None:
@@ -81,23 +94,95 @@ class Monitor:
 
     A subclass overrides the methods that it needs. In them, `measured` has the measurements of every year so far.
     A year of history that is the same in all replicates is measured once, with one replicate.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> class CountsFish(ff.Monitor):
+    ...     def measure(self, fish):
+    ...         return {"numbers": fish.starts[0].sum(axis=(1, 2, 3))}  # [stock, replicate]
+    ...
+    ...     def record(self, usual, measured):
+    ...         numbers = np.stack(np.broadcast_arrays(*(year["numbers"] for year in measured)), axis=-1)
+    ...         return {**usual, "numbers": (("stock", "replicate", "year"), numbers)}
+    >>> settings = {
+    ...     "operating_model.management_areas": {"coast": ["all"]},
+    ...     "operating_model.indices.survey.stock": "coast",
+    ... }
+    >>> model = ff.load_study(ff.new_study("my-study.toml"), settings).operating_model
+    >>> simulation = model.start(range(2), seed=1, years=3)
+    >>> axes, numbers = simulation.monitored_by(CountsFish()).record()["numbers"]
+    >>> numbers.shape
+    (1, 2, 20)
     """
 
     def measure(self, fish: YearOfFish) -> Mapping[str, Array]:
-        """What to keep of a year, by name. The replicate is the last axis of each array."""
+        """Say what to keep of a year.
+
+        Parameters
+        ----------
+        fish
+            All the fish of that year.
+
+        Returns
+        -------
+        mapping of str to numpy.ndarray
+            The measurements by name. The replicate is the last axis of each array.
+        """
         return {}
 
     def applied(self, area: str, advice: Advice, gain_in_f: Array) -> Advice:
-        """The advice that a management area follows.
+        """Give the advice that a management area follows.
 
-        `gain_in_f` is the factor by which this year's changes raise the highest F from a unit of effort there.
+        Parameters
+        ----------
+        area
+            The name of the management area.
+        advice
+            The advice that it was given.
+        gain_in_f
+            The factor by which this year's changes raise the highest F from a unit of effort there.
+
+        Returns
+        -------
+        Advice
+            By default it is the advice that was given.
         """
         return advice
 
     def observable(self, area: str, usual: Observations, measured: Sequence[Mapping[str, Array]]) -> Observations:
-        """A management area's data before error. `usual` has a catch at age only if ages are wanted."""
+        """Give a management area's data, before error.
+
+        Parameters
+        ----------
+        area
+            The name of the management area.
+        usual
+            Its data without the monitor. They have a catch at age only if ages are wanted.
+        measured
+            What `measure` gave for each year so far.
+
+        Returns
+        -------
+        Observations
+            By default they are the usual data.
+        """
         return usual
 
     def record(self, usual: Record, measured: Sequence[Mapping[str, Array]]) -> Record:
-        """The results of all the years so far."""
+        """Give the results of all the years so far.
+
+        Parameters
+        ----------
+        usual
+            The results without the monitor, as `Simulation.record` gives them.
+        measured
+            What `measure` gave for each year so far.
+
+        Returns
+        -------
+        mapping
+            By default they are the usual results.
+        """
         return usual

@@ -91,6 +91,19 @@ class AreaSimulation(Simulation):
 
     A `stock` in its methods is a management area. An effort is a multiple of recent effort, and is one number or
     [management area, replicate].
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> settings = {
+    ...     "operating_model.management_areas": {"coast": ["all"]},
+    ...     "operating_model.indices.survey.stock": "coast",
+    ... }
+    >>> model = ff.load_study(ff.new_study("my-study.toml"), settings).operating_model
+    >>> simulation = model.start(range(2), seed=1, years=3)
+    >>> last_year = list(simulation.past_fish())[-1]
+    >>> last_year.year, last_year.ssb.shape
+    (2025, (1, 2))
     """
 
     _shared: AreaProjection
@@ -194,7 +207,18 @@ class AreaSimulation(Simulation):
             yield YearOfFish(year, replay.engine, replay.year)
 
     def monitored_by(self, monitor: Monitor) -> "AreaSimulation":
-        """This simulation, which must be at the end of history, with the monitor's data and results."""
+        """Add a monitor's data and results to this simulation, which must be at the end of history.
+
+        Parameters
+        ----------
+        monitor
+            What measures each year.
+
+        Returns
+        -------
+        AreaSimulation
+            A copy with the monitor.
+        """
         if self._area_years:
             raise InputError("a monitor must be given before the first projected year.")
         return evolve(self, monitor=monitor, measured=[monitor.measure(fish) for fish in self.past_fish()])
@@ -216,7 +240,20 @@ class AreaSimulation(Simulation):
         yield from self._unfished_after(list(unfished.past.ssb), unfished.past.next_numbers)
 
     def after_constant_effort(self, effort: Array | float, years: int) -> YearOfFish:
-        """The last of this many more years at one effort, with recruits on the curve and with no changes."""
+        """Fish on at one effort, with recruits on the curve and with no changes.
+
+        Parameters
+        ----------
+        effort
+            A multiple of recent effort: one number, or [management area, replicate].
+        years
+            How many more years to fish.
+
+        Returns
+        -------
+        YearOfFish
+            The last of those years.
+        """
         shared = self._shared
         fishing = shared.usual
         recruitment = shared.projection.conditioned.recruitment

@@ -33,6 +33,11 @@ def plot_fit_status(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     -------
     list of Axes
         The panels.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> panels = ff.plot_fit_status(ff.fit("spict", "my-data.csv"))
     """
     return _plot("status", result, axes)
 
@@ -52,6 +57,13 @@ def plot_fit_series(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     -------
     list of Axes
         The panels.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> panels = ff.plot_fit_series(ff.fit("spict", "my-data.csv"))
+    >>> [panel.get_title() for panel in panels]
+    ['catch', 'survey']
     """
     return _plot("series", result, axes)
 
@@ -71,6 +83,11 @@ def plot_fit_residuals(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]
     -------
     list of Axes
         The panels.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> panels = ff.plot_fit_residuals(ff.fit("spict", "my-data.csv"))
     """
     return _plot("residuals", result, axes)
 
@@ -90,6 +107,11 @@ def plot_fit_ages(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     -------
     list of Axes
         The panels.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> panels = ff.plot_fit_ages(ff.fit("vpa", "my-tables"))
     """
     return _plot("ages", result, axes)
 
@@ -109,6 +131,11 @@ def plot_fit_production(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes
     -------
     list of Axes
         The panels.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> panels = ff.plot_fit_production(ff.fit("spict", "my-data.csv"))
     """
     return _plot("production", result, axes)
 
@@ -128,6 +155,11 @@ def plot_fit_priors(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     -------
     list of Axes
         The panels.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> panels = ff.plot_fit_priors(ff.fit("spict", "my-data.csv"))
     """
     return _plot("priors", result, axes)
 
@@ -147,6 +179,17 @@ def plot_fit_peels(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     -------
     list of Axes
         The panels.
+
+    References
+    ----------
+    .. [1] Carvalho et al. (2021). A cookbook for using model diagnostics in integrated stock assessments. Fish. Res.
+       240, 105959.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> fitted = ff.fit("spict", "my-data.csv", retrospective=1, workers=1)
+    >>> panels = ff.plot_fit_peels(fitted)
     """
     return _plot("peels", result, axes)
 
@@ -166,6 +209,17 @@ def plot_fit_hindcasts(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]
     -------
     list of Axes
         The panels.
+
+    References
+    ----------
+    .. [1] Kell et al. (2021). Validation of stock assessment methods: is it me or my model talking? ICES J. Mar. Sci.
+       78, 2244.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> fitted = ff.fit("spict", "my-data.csv", retrospective=1, workers=1)
+    >>> panels = ff.plot_fit_hindcasts(fitted)
     """
     return _plot("hindcasts", result, axes)
 

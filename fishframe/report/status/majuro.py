@@ -33,6 +33,11 @@ def plot_majuro(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     -------
     Axes
         They show the track, the draws with their contours, the single runs, and each zone's probability.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> axes = ff.plot_majuro(ff.kobe("my-tuna"))
     """
     if "depletion" not in result:
         raise InputError("has no Majuro plot, because its source has no limit against SSB without fishing.", "result")

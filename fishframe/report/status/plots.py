@@ -34,7 +34,25 @@ _HIGHEST_HARVEST_SHOWN = 4.0
 
 @takes_result_of("kobe")
 def plot_trajectories(result: xr.Dataset, axes: Sequence[Axes] | None = None) -> Sequence[Axes]:
-    """A result of `kobe`: the yearly medians of stock and harvest with their 95% intervals, on two axes."""
+    """Draw the yearly medians of the stock and harvest ratios, with their 95% intervals.
+
+    Parameters
+    ----------
+    result
+        A result of `kobe`.
+    axes
+        Two axes. By default a new figure is made.
+
+    Returns
+    -------
+    sequence of Axes
+        The panel of the stock ratio, and that of the harvest ratio.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> stock_axes, harvest_axes = ff.plot_trajectories(ff.kobe("my-run"))
+    """
     if axes is None:
         axes = new_axes(2, (PAGE_WIDTH_INCHES, 3.9))
     years = result["track_year"].values
@@ -57,7 +75,32 @@ def plot_trajectories(result: xr.Dataset, axes: Sequence[Axes] | None = None) ->
 def plot_chicken_feet(
     result: xr.Dataset, axes: Sequence[Axes] | None = None, *, method: str | None = None
 ) -> Sequence[Axes]:
-    """A result of `k2sm`: the median stock and harvest under each catch, after the end of history, on two axes."""
+    """Draw the median stock and harvest ratios under each future catch, after the end of history.
+
+    Parameters
+    ----------
+    result
+        A result of `k2sm`.
+    axes
+        Two axes. By default a new figure is made.
+    method
+        One of the result's methods. By default it is the first.
+
+    Returns
+    -------
+    sequence of Axes
+        The panel of the stock ratio, and that of the harvest ratio.
+
+    References
+    ----------
+    .. [1] Winker, Walter, Cardinale and Fu. A multivariate lognormal Monte-Carlo approach for estimating structural
+       uncertainty about the stock status and future projections for Indian Ocean yellowfin tuna.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> stock_axes, harvest_axes = ff.plot_chicken_feet(ff.k2sm("example-grid"))
+    """
     if axes is None:
         axes = new_axes(2, (PAGE_WIDTH_INCHES, 4.2), right=0.86)
     projection = projection_by(result, method)
@@ -106,13 +149,23 @@ def plot_matrix(
     method
         One of the result's methods. By default it is the first.
     colours
-        "probability" shades each cell by its own number, and draws the borders of 50% and 60%. "quadrant" colours it
-        by the likeliest Kobe quadrant, as Winker et al. do.
+        "probability" shades each cell by its own number, and draws the borders of 50% and 60%. "quadrant" colours it by
+        the likeliest Kobe quadrant, as Winker et al. do.
 
     Returns
     -------
     Axes
         They show the matrix. For a single estimate, its cells hold quadrants.
+
+    References
+    ----------
+    .. [1] Winker, Walter, Cardinale and Fu. A multivariate lognormal Monte-Carlo approach for estimating structural
+       uncertainty about the stock status and future projections for Indian Ocean yellowfin tuna.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> axes = ff.plot_matrix(ff.k2sm("example-grid"), probability="p_stock_above")
     """
     return draw_matrix(result, ax, probability=probability, method=method, colours=colours, write=write_each)
 

@@ -25,6 +25,16 @@ def plot_risk_curves(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     -------
     list of Axes
         The panels, row by row.
+
+    References
+    ----------
+    .. [1] Maunder et al. The Kobe strategy matrix for eastern Pacific bigeye. IATTC.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> safe = ff.strategy("example-grid", target="ssb > ssb_msy", probability=0.6)
+    >>> panels = ff.plot_risk_curves(safe)
     """
     return plot_with(figures.draw_risk_curves, figures.risk_figure(result).data, axes)
 
@@ -44,6 +54,12 @@ def plot_strategy_ssb(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     -------
     list of Axes
         The panels, row by row.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> safe = ff.strategy("my-run", target="ssb > ssb_msy", probability=0.6, horizon=5, replicates=20, workers=1)
+    >>> panels = ff.plot_strategy_ssb(safe)
     """
     _require_trajectories(result)
     return plot_with(figures.draw_ssb, figures.ssb_figure(result).data, axes)
@@ -64,6 +80,19 @@ def plot_other_stocks(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     -------
     list of Axes
         The panels, row by row.
+
+    References
+    ----------
+    .. [1] Davies and Harley (2010). Stochastic and deterministic projections: a framework to evaluate the potential
+       impacts of limit reference points, including multi-species considerations. WCPFC-SC6-2010/MI-WP-01. Figure 3.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> safe = ff.strategy(
+    ...     "tropical-tuna", stock="BET", target="f < f_msy", probability=0.5, horizon=2, replicates=4, workers=1
+    ... )
+    >>> panels = ff.plot_other_stocks(safe)
     """
     if "other" not in result.dims:
         raise InputError("has no other stocks. They are followed only when the action is effort.", "result")

@@ -34,6 +34,14 @@ def plot_tuning(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     Returns
     -------
     list of Axes
+        The panels.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> study = ff.load_study(ff.new_study("my-study.toml"), {"years": 6, "replicates": 10})
+    >>> tuned = ff.tune(study, procedure="constant", parameter="tac", metric="PGK", target="60%", workers=1)
+    >>> panels = ff.plot_tuning(tuned)
     """
     if "curve_value" not in result:
         raise InputError("is not a result of `tune`.", "result")

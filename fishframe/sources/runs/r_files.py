@@ -26,18 +26,70 @@ class RReader(Reader, ABC):
 
     fishframe itself finds and unpacks the files, looks through their lists and slots, and lets the user choose among
     several objects. A subclass says which objects are its own, and reads one.
+
+    Examples
+    --------
+    This reader knows its fits by their parts, and leaves the reading to the one for JABBA.
+
+    >>> import fishframe as ff
+    >>> from fishframe_jabba import Jabba
+    >>> class MyReader(ff.RReader):
+    ...     def owns(self, value):
+    ...         return "pars_posterior" in value.names
+    ...
+    ...     def read_object(self, value, workspace):
+    ...         return Jabba().read_object(value, workspace)
+    >>> workspace = ff.read_r_file("my-fits.RData")
+    >>> fit = workspace["fits"]["low"]
+    >>> MyReader().owns(fit), MyReader().read_object(fit, workspace).end_year
+    (True, 2020)
     """
 
     @abstractmethod
     def owns(self, value: RObject) -> bool:
-        """Whether this object is an assessment of its program. It should look only at classes and names of parts."""
+        """Say whether an object is an assessment of this reader's program.
+
+        Parameters
+        ----------
+        value
+            An object in an R file. The method should look only at its classes and at the names of its parts.
+
+        Returns
+        -------
+        bool
+            Whether `read_object` is to read it.
+        """
 
     @abstractmethod
     def read_object(self, value: RObject, workspace: RObject) -> Assessment:
-        """The assessment in an object that it `owns`. `workspace` is the list of all the file's objects."""
+        """Read the assessment in an object.
+
+        Parameters
+        ----------
+        value
+            An object that the reader `owns`.
+        workspace
+            The list of all the objects in the same file.
+
+        Returns
+        -------
+        Assessment
+            The run.
+        """
 
     def is_minor(self, value: RObject) -> bool:
-        """Whether an object that it owns is passed over if the file has another, as one without results is."""
+        """Say whether an object is passed over if its file has another, as one without results is.
+
+        Parameters
+        ----------
+        value
+            An object that the reader `owns`.
+
+        Returns
+        -------
+        bool
+            By default it is False.
+        """
         return False
 
     def finds(self, path: Path) -> bool:

@@ -32,6 +32,15 @@ class RObject:
         The file that it is in.
     name
         Its place in the file, as R would write it, such as "fit$settings" or "om@stock".
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> fit = ff.read_r_file("my-fits.RData")["fits"]["low"]
+    >>> fit["pars_posterior"]["K"].name
+    'fits$low$pars_posterior$K'
+    >>> fit["pars_posterior"]["K"].numbers().shape
+    (60,)
     """
 
     def __init__(self, item: Item, file: Path, name: str) -> None:
@@ -97,7 +106,18 @@ class RObject:
         return part
 
     def get(self, name: str) -> "RObject | None":
-        """As `value[name]`, but None if there is no such part or it is NULL. Of two of one name, it is the first."""
+        """Look for a part, as `value[name]` does.
+
+        Parameters
+        ----------
+        name
+            The name of an element, a column, a slot or an attribute. If two have the name, the first is taken.
+
+        Returns
+        -------
+        RObject or None
+            It is None if there is no such part, or if the part is NULL.
+        """
         names = self.names[: len(self)] if self.kind == "list" else ()
         if name in names:
             return self._element(names.index(name), names) or None
@@ -138,11 +158,28 @@ class RObject:
         return [labels.get(code, "") for code in self._item.content.tolist()]
 
     def error(self, cause: str) -> InputError:
-        """An error about this value, which names its file and its place."""
+        """Make an error about this value.
+
+        Parameters
+        ----------
+        cause
+            What is wrong with it.
+
+        Returns
+        -------
+        InputError
+            It names the file, and the place in it.
+        """
         return InputError(cause, self.name, str(self.file))
 
     def record_as(self, role: str) -> None:
-        """Say in the account of inputs what this value was used as, such as "reference points"."""
+        """Say in the account of inputs what this value was used as.
+
+        Parameters
+        ----------
+        role
+            A few words, such as "reference points".
+        """
         record_input(self.file, self.name, role)
 
     def _not(self, wanted: str) -> InputError:

@@ -27,17 +27,35 @@ _WORDS_OF_PROSE = {"readme", "read", "notes", "licence", "license"}
 
 @frozen(kw_only=True, eq=False)
 class CatchAndIndices(Printed):
-    """A user's catches and indices, with what was assumed in reading them. `read` makes one."""
+    """A user's catches and indices, with what was assumed in reading them. `read` makes one.
+
+    Parameters
+    ----------
+    catch
+        The removals. Unlike an index, they keep their zeros, which may be closures or may stand for unknown catches.
+    indices
+        The indices that were chosen.
+    all_index_names
+        The indices that the data have, chosen or not, in their order there.
+    assumptions
+        How the columns were understood, and when in the year each index was observed.
+    notes
+        Warnings. Clean files get none.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import fishframe as ff
+    >>> data = ff.CatchAndIndices.read(Path("my-data.csv"))
+    >>> data.all_index_names, float(data.catch.time[0])
+    (('survey',), 1980.0)
+    """
 
     catch: Series
-    """The removals. Unlike an index, they keep their zeros, which may be closures or may stand for unknown catches."""
     indices: tuple[Series, ...]
     all_index_names: tuple[str, ...]
-    """The indices that the data have, chosen or not, in their order there."""
     assumptions: tuple[str, ...]
-    """How the columns were understood, and when in the year each index was observed."""
     notes: tuple[str, ...]
-    """Warnings. Clean files get none."""
 
     @classmethod
     def read(cls, path: Path, *, index_time: float = 0.5, indices: Sequence[str] = ()) -> "CatchAndIndices":
@@ -51,6 +69,11 @@ class CatchAndIndices(Printed):
             How far through the year an index is observed, if its table gives only the year.
         indices
             The names of the indices to read. By default they are all that are plainly indices.
+
+        Returns
+        -------
+        CatchAndIndices
+            The series, with what was assumed.
         """
         if not path.exists():
             raise InputError("does not exist. Give a table of year, catch and indices, or a folder.", source=str(path))

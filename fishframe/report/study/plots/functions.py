@@ -45,6 +45,14 @@ def plot_objectives(results: xr.Dataset, axes: GivenAxes = None, *, scenario: st
     -------
     list of Axes
         The panels, row by row.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> study = ff.new_study("my-study.toml")
+    >>> settings = {"years": 9, "objectives": [{"metric": "PGK", "at_least": 0.6}]}
+    >>> results = ff.run(study, scenarios="base", replicates=10, settings=settings, workers=1)
+    >>> panels = ff.plot_objectives(results)
     """
     _require_run(results)
     objectives = objectives_table(results)
@@ -62,8 +70,8 @@ def plot_trade_offs(results: xr.Dataset, axes: GivenAxes = None, *, scenario: st
     results
         What `run` or `load_results` gives.
     axes
-        A row for each of PGK, minB and Tc that has values, and a column for each stock.
-        By default a new figure is made.
+        A row for each of PGK, minB and Tc that has values, and a column for each stock. By default a new figure is
+        made.
     scenario
         By default it is the first.
 
@@ -71,6 +79,13 @@ def plot_trade_offs(results: xr.Dataset, axes: GivenAxes = None, *, scenario: st
     -------
     list of Axes
         The panels, row by row.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> study = ff.new_study("my-study.toml")
+    >>> results = ff.run(study, scenarios="base", replicates=10, settings={"years": 9}, workers=1)
+    >>> panels = ff.plot_trade_offs(results)
     """
     specs = trade_off_figures(_scenario(results, scenario))
     return _plot(specs, axes, "the study lacks a metric of catch, or has none of PGK, minB and Tc")
@@ -91,13 +106,20 @@ def plot_time_series(
     scenario
         By default it is the first.
     quantity
-        The start of the name of the report's figure: "ssb", "f" or "catch". Some studies have more, such as
-        "landings", "dead-discards" or "area-catch".
+        The start of the name of the report's figure: "ssb", "f" or "catch". Some studies have more, such as "landings",
+        "dead-discards" or "area-catch".
 
     Returns
     -------
     list of Axes
         The panels, row by row.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> study = ff.new_study("my-study.toml")
+    >>> results = ff.run(study, scenarios="base", replicates=10, settings={"years": 9}, workers=1)
+    >>> panels = ff.plot_time_series(results, quantity="catch")
     """
     chosen = _scenario(results, scenario)
     specs = {spec.name.removesuffix(f"-{chosen.tag}"): spec for spec in time_series_figures(chosen)}
@@ -122,6 +144,13 @@ def plot_kobe_time(results: xr.Dataset, axes: GivenAxes = None, *, scenario: str
     -------
     list of Axes
         The panels, row by row.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> study = ff.new_study("my-study.toml")
+    >>> results = ff.run(study, scenarios="base", replicates=10, settings={"years": 9}, workers=1)
+    >>> panels = ff.plot_kobe_time(results)
     """
     return _draw(kobe_figure(_scenario(results, scenario)), axes)
 
@@ -143,6 +172,13 @@ def plot_estimates(results: xr.Dataset, axes: GivenAxes = None, *, scenario: str
     -------
     list of Axes
         The panels, row by row.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> study = ff.new_study("my-study.toml")
+    >>> results = ff.run(study, scenarios="base", replicates=10, settings={"years": 9}, workers=1)
+    >>> panels = ff.plot_estimates(results)
     """
     specs = status_estimate_figures(_scenario(results, scenario))
     return _plot(specs, axes, "no procedure estimates the status of a population")
@@ -165,6 +201,13 @@ def plot_chokes(results: xr.Dataset, axes: GivenAxes = None, *, scenario: str | 
     -------
     list of Axes
         The panels, row by row.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> study = ff.load_study("tropical-tuna", {"years": 3, "replicates": 2})
+    >>> results = ff.run(study, procedures=list(study.procedures)[:1], scenarios=list(study.scenarios)[:1], workers=1)
+    >>> panels = ff.plot_chokes(results)
     """
     return _plot(choke_figures(_scenario(results, scenario)), axes, "no stock ever held a fleet back")
 
@@ -190,6 +233,14 @@ def plot_sweep(
     -------
     list of Axes
         The panels, row by row.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> study = ff.new_study("my-study.toml")
+    >>> settings = {"years": 9, "procedures.constant.sweep": {"parameter": "rule.tac", "values": [3000, 4000, 5000]}}
+    >>> results = ff.run(study, procedures="constant", scenarios="base", replicates=10, settings=settings, workers=1)
+    >>> panels = ff.plot_sweep(results)
     """
     chosen = _scenario(results, scenario)
     specs = [spec for spec in sweep_figures(chosen) if spec.name == f"sweep-{chosen.number}-{sweep}"]
@@ -211,6 +262,13 @@ def plot_conditioning(results: xr.Dataset, axes: GivenAxes = None) -> list[Axes]
     -------
     list of Axes
         The panels, row by row.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> study = ff.load_study(ff.new_study("my-study.toml", "my-run"), {"years": 3, "replicates": 2})
+    >>> results = ff.run(study, procedures=list(study.procedures)[:1], scenarios=list(study.scenarios)[:1], workers=1)
+    >>> panels = ff.plot_conditioning(results)
     """
     _require_run(results)
     table = checks(results)
@@ -235,6 +293,12 @@ def plot_plugin_figure(results: xr.Dataset, name: str, *, scenario: str | None =
     -------
     list of Axes
         The panels, in the order in which the plugin made them.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> results = ff.run("bluefin", scenarios="base", replicates=2, settings={"years": 3}, workers=1)
+    >>> panels = ff.plot_plugin_figure(results, "f01")
     """
     chosen = _scenario(results, scenario)
     added = plugin_additions([chosen], figure_names=(), table_names=()).figures(chosen)
