@@ -22,7 +22,8 @@ _PAGE_SHAPE = 1.2
 _TALLEST_SHRUNK = 1.45
 """A figure up to this shape is shrunk a little to fit one page."""
 
-_AROUND_A_ROW = 0.07
+_ABOVE_A_ROW = 0.042
+_BELOW_A_ROW = 0.07
 _TICK_LABELS = 0.3
 _TITLE_LINE = 0.16
 _AROUND_TITLES = 0.15
@@ -85,7 +86,7 @@ def _blocks(figure: Figure) -> list[_Block]:
     blocks: list[_Block] = []
     for row in sorted(by_row):
         if not blocks or any(axes.get_title() for axes in by_row[row]):
-            titles = Strip(row.top - _AROUND_TITLES - _TITLE_LINE * title_lines, row.top - _AROUND_A_ROW)
+            titles = Strip(row.top - _AROUND_TITLES - _TITLE_LINE * title_lines, row.top - _ABOVE_A_ROW)
             blocks.append(_Block(titles, []))
         blocks[-1].rows.append(row)
     return blocks
@@ -94,7 +95,7 @@ def _blocks(figure: Figure) -> list[_Block]:
 def _parts(block: _Block, room: float) -> list[list[Strip]]:
     """The block in as few parts as fit the room, each with the titles and the tick labels."""
     rows = block.rows
-    ticks = Strip(rows[-1].bottom + _AROUND_A_ROW, rows[-1].bottom + _TICK_LABELS)
+    ticks = Strip(rows[-1].bottom + _BELOW_A_ROW, rows[-1].bottom + _TICK_LABELS)
     between_rows = [(above.bottom + below.top) / 2 for above, below in pairwise(rows)]
     edges = [block.titles.bottom, *between_rows, ticks.top]
     tallest_row = max(bottom - top for top, bottom in pairwise(edges))
