@@ -3,13 +3,20 @@
 from pathlib import Path
 
 import pandas as pd
+import xarray as xr
 
+from fishframe.advice.kobe import kobe_result
+from fishframe.advice.methods import methods_for_status
 from fishframe.advice.replays import replay_runs
+from fishframe.advice.settings import Settings
+from fishframe.advice.status_by_year import StatusByYear
 from fishframe.api.arguments import opening_options, require_safe_output, warn
 from fishframe.api.inputs import add_account
+from fishframe.base.errors import InputError
 from fishframe.report.status.page import write_inspection
 from fishframe.sources.opening import open_assessment
 from fishframe.sources.references import References
+from fishframe.sources.source import Source, SourceRequest
 from fishframe.tables.inputs.account import accounting
 from fishframe.tables.inputs.options import Pairs, TableOptions
 
@@ -47,5 +54,17 @@ def inspect(
     warn(notes)
     add_account(summaries.attrs, account)
     if out is not None:
-        write_inspection(summaries, opened.name, summaries.attrs["notes"], Path(out), progress)
+        write_inspection(summaries, _status_of(opened), opened.name, Path(out), progress)
     return summaries
+
+
+def _status_of(source: Source) -> xr.Dataset | str:
+    """The status that `kobe` gives by default, or why it gives none. What lacks a status can still be inspected."""
+    settings = Settings()
+    source = source.recent()
+    try:
+        (method,) = methods_for_status(None, source, settings.method)
+        status = StatusByYear(source.estimates(SourceRequest(method=method)), None, settings.penalties)
+        return kobe_result(status, None, method.name, settings, with_history=False)
+    except InputError as error:
+        return str(error)

@@ -8,8 +8,8 @@ from typing import Any
 import attrs
 import xarray as xr
 
-from fishframe.advice.kobe import kobe_result
 from fishframe.advice.matrix import Matrix, MatrixQuestion, stored_matrix
+from fishframe.advice.matrix_cells import with_cells
 from fishframe.advice.methods import AskedMethods, describe_methods, methods_for_projection, methods_for_status
 from fishframe.advice.projection import matrix as projecting
 from fishframe.advice.projection.prepare import prepare
@@ -21,7 +21,7 @@ from fishframe.base.errors import InputError, require_known, within
 from fishframe.base.options import option, option_place
 from fishframe.mse.study.study import Study
 from fishframe.report.status.page import write_k2sm
-from fishframe.report.status.tables import MATRIX_COLOURS, catch_label, landmark_years
+from fishframe.report.status.tables import MATRIX_COLOURS, landmark_years
 from fishframe.sources.opening import open_source
 from fishframe.sources.references import References
 from fishframe.sources.source import Method, SourceRequest
@@ -127,10 +127,10 @@ def k2sm(
 
     warn(matrix.result.attrs["notes"])
     add_account(matrix.result.attrs, account)
+    result = _with_cells_to_draw(matrix, job_settings)
     if out is not None:
-        cells = _cells_to_draw(matrix, job_settings)
-        write_k2sm(matrix.result, cells, summary.strip(), colours, Path(out), workers, progress)
-    return matrix.result
+        write_k2sm(result, summary.strip(), colours, Path(out), workers, progress)
+    return result
 
 
 def _question(
@@ -152,15 +152,6 @@ def _only_method(methods: Sequence[Method | None], references: References) -> Me
     return methods[0]
 
 
-def _cells_to_draw(matrix: Matrix, settings: Settings) -> dict[int, dict[str, xr.Dataset]]:
-    """By year and by the label of a catch, the whole distribution of status in some cells of the matrix."""
-    result = matrix.result
+def _with_cells_to_draw(matrix: Matrix, settings: Settings) -> xr.Dataset:
     step = math.ceil(len(matrix.statuses) / _MOST_CATCHES_DRAWN)
-    statuses = {catch_label(result, catch): matrix.statuses[catch] for catch in list(matrix.statuses)[::step]}
-    method = str(result["method"].values[0])
-    return {
-        year: {
-            label: kobe_result(status, year, method, settings, with_history=False) for label, status in statuses.items()
-        }
-        for year in landmark_years(result)
-    }
+    return with_cells(matrix, list(matrix.statuses)[::step], landmark_years(matrix.result), settings)

@@ -118,7 +118,7 @@ class IndexSteps(HCR):
         _, tac = self._step_at(starts)
         return RuleCurve(
             x_label="Recent index over its reference level",
-            y_label="TAC",
+            y_label="TAC (t)",
             x=np.column_stack([starts, ends]).ravel(),
             y=tac.repeat(2),
             point=(now, np.asarray(advice.tac)),

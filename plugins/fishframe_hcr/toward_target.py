@@ -50,7 +50,7 @@ class TowardTarget(HCR):
         values = np.linspace(0, max(2 * self.target, 1.2 * now), 200)
         return RuleCurve(
             x_label=self.of,
-            y_label="TAC before limits",
+            y_label="TAC before limits (t)",
             x=values,
             y=view.tac * self._multiplier(values / self.target),
             point=(now, np.asarray(advice.tac)),

@@ -21,6 +21,7 @@ from fishframe.report.strategy.answer import strategy_answer
 from fishframe.report.strategy.tables import decision_tables, strategy_tables
 from fishframe.report.style import QUADRANT_TINTS
 from fishframe.report.tables import metric_text
+from fishframe.tables.series.catches import catch_unit
 from fishframe.tables.write import write_csv
 from fishframe_hcr import ConstantEffort
 
@@ -97,9 +98,29 @@ def test_what_was_read_is_said_in_words_beside_its_key():
     assert table.rows == [["Unfished SSB: standard error", "ssb0_se", "4.5"], ["own_fact", "own_fact", "x"]]
 
 
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        ("year,stock,harvest\n2020,0.8,0.5", r"for 2020; in 2020, \S+ is 0.80 and \S+ is 0.50, which is in the yellow"),
+        ("year,stock\n2020,0.8", r"(?s)for 2020\.</h1>.*It gives no status as it stands: .*harvest"),
+    ],
+)
+def test_an_inspection_opens_with_the_status_or_says_why_there_is_none(tmp_path, table, expected):
+    (tmp_path / "run.csv").write_text(table)
+    ff.inspect(tmp_path / "run.csv", out=tmp_path / "out")
+    assert re.search(expected, (tmp_path / "out" / "report.html").read_text("utf-8"))
+
+
+@pytest.mark.parametrize(
+    ("heading", "unit"), [("catch", "unit of the catches"), ("Catch (t)", "t"), ("catch_kt", "t"), ("catch (kg)", "kg")]
+)
+def test_a_tac_has_the_unit_that_the_catches_state(heading, unit):
+    assert catch_unit([{"column": "index (kg)", "role": "index"}, {"column": heading, "role": "catch"}]) == unit
+
+
 def test_a_replay_that_fails_is_in_the_answer():
     runs = pd.DataFrame({"start_year": 1950, "end_year": [2019, 2020], "replay": [{"passed": True}, {"passed": False}]})
-    assert inspection_answer(runs) == (
+    assert inspection_answer(runs, None) == (
         "2 models were read, for different years within 1950 to 2020, and the engine's replay FAILS for 1 of them."
     )
 

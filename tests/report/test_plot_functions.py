@@ -17,11 +17,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")
 
 
 def marginals_in(year):
-    def plot(result, axes):
-        by_catch = {str(catch): ff.kobe("example-grid", catch=catch, year=year) for catch in result["catch"].values}
-        ff.plot_kobe_marginals(by_catch, axes[0])
-
-    return plot
+    return lambda result, axes: ff.plot_kobe_marginals(result, axes[0], year=year)
 
 
 def matrix_of(probability):
@@ -135,3 +131,15 @@ def test_a_plot_makes_its_own_figure_and_refuses_what_it_cannot_draw(tmp_path):
         ff.plot_fit_peels(fit)
     for axes in ff.plot_fit_status(fit.assign(converged=False), Figure().subplots(3)):
         assert [text.get_text() for text in axes.texts] == ["This fit did NOT converge"]
+
+
+def test_the_marginals_of_a_matrix_are_those_of_kobe_under_each_catch():
+    matrix = ff.k2sm("example-grid", years=4)
+    catches = matrix["catch"].values[:2].tolist()
+    year = matrix["year"].values[-1].item()
+    from_kobe = ff.plot_kobe_marginals({str(c): ff.kobe("example-grid", catch=c, year=year) for c in catches})
+    from_matrix = ff.plot_kobe_marginals(matrix.sel(catch=catches))
+    for expected, drawn in zip(drawn_in(from_kobe), drawn_in(from_matrix), strict=True):
+        assert_array_equal(drawn, expected)
+    with pytest.raises(ff.InputError, match=f"only for {year - 1} and {year}"):
+        ff.plot_kobe_marginals(matrix, year=year - 2)

@@ -22,35 +22,39 @@ if TYPE_CHECKING:
 _MOST_PANELS_IN_A_ROW = 3
 
 
-def data_figure(data: pd.DataFrame) -> FigureSpec:
+def data_figure(data: pd.DataFrame, catch_unit: str) -> FigureSpec:
     every_year = data.reindex(range(data.index[0], data.index[-1] + 1))
     coords = {"year": every_year.index.to_numpy(), "series": list(data)}
-    dataset = xr.Dataset({"value": (("year", "series"), every_year.to_numpy())}, coords)
+    dataset = xr.Dataset({"value": (("year", "series"), every_year.to_numpy())}, coords, {"catch_unit": catch_unit})
     return FigureSpec(name="data", heading="The data", draw=draw_data, data=dataset)
 
 
-def rule_figure(curve: RuleCurve) -> FigureSpec:
+def rule_figure(curve: RuleCurve, catch_unit: str) -> FigureSpec:
+    """A rule labels its weights as tonnes, but they are in whatever unit the catches have."""
+    x_label, y_label = (label.replace("(t)", f"({catch_unit})") for label in (curve.x_label, curve.y_label))
     x, y = (np.asarray(values, dtype=float).ravel() for values in (curve.x, curve.y))
     point = [np.asarray(value, dtype=float).item() for value in curve.point]
     marks = [np.asarray(value, dtype=float).item() for value in curve.marks.values()]
     dataset = xr.Dataset(
         {"x": ("corner", x), "y": ("corner", y), "point": ("axis", point), "marks": ("mark", marks)},
         {"mark": list(curve.marks)},
-        {"x_label": curve.x_label, "y_label": curve.y_label},
+        {"x_label": x_label, "y_label": y_label},
     )
     return FigureSpec(name="rule", heading="The rule", draw=draw_rule, data=dataset)
 
 
-def checks_figure(checks: Checks) -> FigureSpec:
+def checks_figure(checks: Checks, catch_unit: str) -> FigureSpec:
     caption = (
         f"The band holds {checks.level:.0%} of the simulated values, and the line is their median. Dots are real "
         "values, and crosses are those outside the band. Years before the dotted line are history, and are not checked."
     )
-    dataset = xr.Dataset.from_dataframe(checks.bands.rename(columns={"median": "middle"}))
+    dataset = xr.Dataset.from_dataframe(checks.bands.rename(columns={"median": "middle"})).assign_attrs(
+        catch_unit=catch_unit
+    )
     return FigureSpec(name="exceptional", heading="", caption=caption, draw=draw_checks, data=dataset)
 
 
-def _panels(names: list[str], height: float, given: GivenAxes) -> tuple[Figure, list[Axes]]:
+def _panels(names: list[str], catch_unit: str, height: float, given: GivenAxes) -> tuple[Figure, list[Axes]]:
     """A panel for each series, with years along it."""
     from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
@@ -64,6 +68,7 @@ def _panels(names: list[str], height: float, given: GivenAxes) -> tuple[Figure, 
         figure, (panels,) = take_axes(given, 1, len(names))
     for axes, name in zip(panels, names, strict=True):
         axes.set_title(name, loc="left")
+        axes.set_ylabel(catch_unit if name == "catch" else "its own unit")
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
         axes.xaxis.set_major_formatter("{x:.0f}")
         axes.yaxis.set_major_formatter("{x:,.7g}")
@@ -72,7 +77,7 @@ def _panels(names: list[str], height: float, given: GivenAxes) -> tuple[Figure, 
 
 
 def draw_data(data: xr.Dataset, given: GivenAxes = None) -> Figure:
-    figure, panels = _panels(data["series"].values.tolist(), 2.0, given)
+    figure, panels = _panels(data["series"].values.tolist(), data.attrs["catch_unit"], 2.0, given)
     for axes, values in zip(panels, data["value"].values.T, strict=True):
         axes.plot(data["year"], values, color=style.INK, marker="o", markersize=3, linewidth=1.2)
         axes.set_ylim(0, 1.1 * np.nanmax(values) or 1)
@@ -107,7 +112,7 @@ def draw_rule(data: xr.Dataset, given: GivenAxes = None) -> Figure:
 
 def draw_checks(data: xr.Dataset, given: GivenAxes = None) -> Figure:
     by_series = dict(list(data.to_dataframe().groupby("series", sort=False)))
-    figure, panels = _panels(list(map(str, by_series)), 2.5, given)
+    figure, panels = _panels(list(map(str, by_series)), data.attrs["catch_unit"], 2.5, given)
     for axes, rows in zip(panels, by_series.values(), strict=True):
         axes.fill_between(rows["year"], rows["lower"], rows["upper"], color=style.INNER_BAND, linewidth=0)
         axes.plot(rows["year"], rows["middle"], color=style.INK, linewidth=0.8)

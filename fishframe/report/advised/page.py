@@ -14,6 +14,7 @@ from fishframe.io.folders.replacing import replacing
 from fishframe.report.advised import figures, text
 from fishframe.report.folders import require_replaceable, table_file
 from fishframe.report.rendering import draw_figures, write_html
+from fishframe.tables.series.catches import catch_unit
 from fishframe.tables.write import write_csv
 
 _FINGERPRINT = "advice"
@@ -31,14 +32,15 @@ def write(result: AdviceResult, folder: Path) -> None:
     curve, _, checks = parts_of(result)
     steps = [(name, value, result.step_meanings[name]) for name, value in result.steps.items()]
     tables = {**result.tables, "steps": pd.DataFrame(steps, columns=["step", "value", "meaning"])}
+    unit = catch_unit(result.inputs)
     specs = []
     if not result.data.empty:
-        specs.append(figures.data_figure(result.data))
+        specs.append(figures.data_figure(result.data, unit))
         tables["data-used"] = result.data.reset_index()
     if curve is not None:
-        specs.append(figures.rule_figure(curve))
+        specs.append(figures.rule_figure(curve, unit))
     if checks is not None:
-        specs.append(figures.checks_figure(checks))
+        specs.append(figures.checks_figure(checks, unit))
         tables["exceptional"] = checks.table
 
     with claimed(folder), replacing(folder, unlisted=[]) as scratch:

@@ -7,6 +7,7 @@ from fishframe.base.errors import InputError
 from fishframe.base.options import option
 from fishframe.report.advised import figures
 from fishframe.report.plotting import GivenAxes, plot_with
+from fishframe.tables.series.catches import catch_unit
 
 
 def plot_advice_data(result: AdviceResult, axes: GivenAxes = None) -> list[Axes]:
@@ -26,7 +27,7 @@ def plot_advice_data(result: AdviceResult, axes: GivenAxes = None) -> list[Axes]
     """
     if result.data.empty:
         raise InputError("has no data to draw, because its procedure reads none.", "result")
-    return plot_with(figures.draw_data, figures.data_figure(result.data).data, axes)
+    return plot_with(figures.draw_data, figures.data_figure(result.data, catch_unit(result.inputs)).data, axes)
 
 
 def plot_advice_rule(result: AdviceResult, axes: GivenAxes = None) -> list[Axes]:
@@ -47,7 +48,7 @@ def plot_advice_rule(result: AdviceResult, axes: GivenAxes = None) -> list[Axes]
     curve, _, _ = parts_of(result)
     if curve is None:
         raise InputError("has no curve to draw, because its rule gave none.", "result")
-    return plot_with(figures.draw_rule, figures.rule_figure(curve).data, axes)
+    return plot_with(figures.draw_rule, figures.rule_figure(curve, catch_unit(result.inputs)).data, axes)
 
 
 def plot_advice_checks(result: AdviceResult, axes: GivenAxes = None) -> list[Axes]:
@@ -68,4 +69,4 @@ def plot_advice_checks(result: AdviceResult, axes: GivenAxes = None) -> list[Axe
     _, _, checks = parts_of(result)
     if checks is None:
         raise InputError(f"has no checks to draw. Ask for them with {option('against')}.", "result")
-    return plot_with(figures.draw_checks, figures.checks_figure(checks).data, axes)
+    return plot_with(figures.draw_checks, figures.checks_figure(checks, catch_unit(result.inputs)).data, axes)

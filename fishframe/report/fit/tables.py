@@ -1,5 +1,7 @@
 """The result of `fit` as tables, for the terminal, the page and CSV."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -8,6 +10,7 @@ from fishframe.base.wording import rounded
 from fishframe.components.values.status import Z95
 from fishframe.report.fit.diagnostics import diagnostics_table
 from fishframe.report.tables import Table, ratio_text
+from fishframe.tables.series.catches import catch_unit
 
 AXES_OF_FILES = {
     "fitted-biomass": "year",
@@ -130,7 +133,8 @@ def _main_rows(result: xr.Dataset) -> list[list[str]]:
         period = str(advice["year"])
         if "advice_month" in result:
             period = f"12 months from month {result['advice_month'].item()} of {period}"
-        label = f"TAC for {period} at F = {advice['f']:.3g}, percentile {advice['percentile']:g}"
+        unit = catch_unit(json.loads(result.attrs["inputs"]))
+        label = f"TAC for {period} at F = {advice['f']:.3g}, percentile {advice['percentile']:g} ({unit})"
         rows.append(_row(label, advice["tac"]))
     if "mohns_rho" in result:
         for name, rho in result["mohns_rho"].to_series().items():

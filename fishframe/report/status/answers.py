@@ -15,7 +15,22 @@ _USUAL_PERCENTAGE = 60
 """The probability of the green quadrant that a matrix is read against."""
 
 
-def inspection_answer(summaries: pd.DataFrame) -> str:
+def inspection_answer(summaries: pd.DataFrame, status: xr.Dataset | None) -> str:
+    """`status` is a result of `kobe`, if the source gives one."""
+    sentence = _what_was_read(summaries)
+    if status is not None:
+        sentence += f"; {_status_in_brief(status)}"
+    return f"{sentence}."
+
+
+def _status_in_brief(status: xr.Dataset) -> str:
+    which = "" if is_point_estimate(status) else "the median "
+    stock = f"{which}{status.attrs['stock_basis']} is {ratio_text(status['stock'].item())}"
+    harvest = f"{which}{status.attrs['harvest_basis']} is {ratio_text(status['harvest'].item())}"
+    return f"{_when(status)}{stock} and {harvest}, which is in the {status['quadrant'].item()} quadrant"
+
+
+def _what_was_read(summaries: pd.DataFrame) -> str:
     count = len(summaries)
     sentence = "One model was read" if count == 1 else f"{count:,} models were read"
     first = summaries["start_year"].astype(float)
@@ -25,13 +40,13 @@ def inspection_answer(summaries: pd.DataFrame) -> str:
         span = f"{first.min():.0f} to {last.max():.0f}" if first.min() < last.max() else f"{last.max():.0f}"
         sentence += f", for {span}" if are_alike else f", for different years within {span}"
     if "replay" not in summaries:
-        return f"{sentence}."
+        return sentence
     failed = sum(not replay["passed"] for replay in summaries["replay"])
     if count == 1:
-        return f"{sentence}, and the engine's replay of it {'FAILS' if failed else 'passes'}."
+        return f"{sentence}, and the engine's replay of it {'FAILS' if failed else 'passes'}"
     if failed:
-        return f"{sentence}, and the engine's replay FAILS for {failed:,} of them."
-    return f"{sentence}, and the engine's replay passes for all of them."
+        return f"{sentence}, and the engine's replay FAILS for {failed:,} of them"
+    return f"{sentence}, and the engine's replay passes for all of them"
 
 
 def kobe_answer(result: xr.Dataset) -> str:

@@ -1,6 +1,9 @@
 """What each key of `inspect` means. A key that is not known here, such as a plugin's own, stands for itself."""
 
-ON_UNITS = "SSB need not be in tonnes, since a run may count eggs. For a production model, SSB stands for its biomass."
+ON_UNITS = (
+    "Weights are in the unit of the model's catches, which is usually tonnes. A run may count its SSB in eggs instead. "
+    "For a production model, SSB stands for its biomass."
+)
 
 _MEANINGS = {
     "model": "Model",
@@ -13,9 +16,11 @@ _MEANINGS = {
     "ssb0": "Unfished SSB",
     "ssb_unfished": "Unfished SSB, with the biology of the reference points",
     "ssb_msy": "SSBmsy or what stands for it",
+    "msy_btrigger": "MSY Btrigger",
+    "blim": "Blim",
     "f_msy": "Fmsy or what stands for it",
-    "msy": "MSY, as catch a year",
-    "r0": "Unfished recruitment, in thousands",
+    "msy": "MSY",
+    "r0": "Unfished recruitment",
     "msy_proxy": "What stands for MSY",
     "bratio_basis": "Basis of the biomass ratio",
     "biomass_basis": "Basis of the biomass",
@@ -49,8 +54,21 @@ _MEANINGS = {
     "f": "F",
 }
 
+_UNITS = {
+    **dict.fromkeys(("ssb0", "ssb_unfished", "ssb_msy", "ssb", "ssb_f0"), "unit of the catches, or eggs"),
+    **dict.fromkeys(("msy_btrigger", "blim"), "unit of the catches"),
+    "msy": "unit of the catches, per year",
+    "catch": "the model's own unit",
+    **dict.fromkeys(("f_msy", "f"), "per year"),
+    **dict.fromkeys(("r0", "recruits"), "thousands of fish"),
+    "max_age": "years",
+}
+
 
 def meaning_of(key: str) -> str:
+    """With its unit. A standard error stands beside its estimate, whose unit it has."""
+    if key in _UNITS:
+        return f"{_MEANINGS[key]} ({_UNITS[key]})"
     if key in _MEANINGS:
         return _MEANINGS[key]
     estimate = key.removesuffix("_se")

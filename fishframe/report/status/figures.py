@@ -19,7 +19,7 @@ from fishframe.report.panels import figure_of, new_axes
 from fishframe.report.plotting import GivenAxes, plot_with, take_axes
 from fishframe.report.scales import format_ticks, label_axes
 from fishframe.report.status.kobe import draw_kobe, draw_marginals
-from fishframe.report.status.kobe_data import kobe_data, marginals_data
+from fishframe.report.status.kobe_data import cells_in, kept_years, kobe_data, marginals_data
 from fishframe.report.status.majuro import draw_majuro, majuro_data
 from fishframe.report.status.matrix import draw_matrix
 from fishframe.report.status.plots import plot_chicken_feet, plot_trajectories
@@ -53,14 +53,14 @@ def kobe_figures(result: xr.Dataset, compared: Mapping[str, xr.Dataset]) -> list
     return figures
 
 
-def k2sm_figures(result: xr.Dataset, by_year: Mapping[int, Mapping[str, xr.Dataset]], colours: str) -> list[FigureSpec]:
+def k2sm_figures(result: xr.Dataset, colours: str) -> list[FigureSpec]:
     figures = _matrix_figures(result, colours)
     medians = result[[*RATIOS, *(f"history_{ratio}" for ratio in RATIOS)]].isel({"method": [0]})
     caption = "A line that leaves the top is a collapse."
     heading = f"Median stock and harvest under each {action_of(result)}"
     figures.append(_cropped("chicken-feet", heading, caption, _draw_chicken_feet, medians))
-    for year, by_catch in by_year.items():
-        figures.append(_marginals_figure(f"kobe-marginals-{year}", f"Status in {year}", by_catch))
+    for year in kept_years(result):
+        figures.append(_marginals_figure(f"kobe-marginals-{year}", f"Status in {year}", cells_in(result, year)))
     return figures
 
 
@@ -179,7 +179,7 @@ def _draw_ssb(data: xr.Dataset, given: GivenAxes = None) -> Figure:
             axes.plot(years, ssb, "o", color=ACCENT, markerfacecolor="none", markersize=4)
     axes.set_ylim(bottom=0)
     format_ticks(axes.yaxis)
-    label_axes(axes, "", "SSB, in the source's own unit")
+    label_axes(axes, "", "SSB (unit of the catches, or eggs)")
     return figure
 
 

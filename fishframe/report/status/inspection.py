@@ -21,8 +21,8 @@ _REPLAY_HEADINGS = {
     "years": "year",
     "ssb": "our SSB",
     "run_ssb": "its SSB",
-    "catch": "our catch",
-    "run_catch": "its catch",
+    "catch": "our catch (t)",
+    "run_catch": "its catch (t)",
 }
 
 
@@ -72,7 +72,7 @@ def replay_tables(summaries: pd.DataFrame) -> list[Table]:
     by_year = pd.DataFrame(columns).astype({"year": str})
     return [
         worst._replace(title=worst.title + on_msy),
-        text_table(f"By year{on_forecast}", by_year),
+        text_table(f"By year, with SSB in the run's own unit{on_forecast}", by_year),
     ]
 
 

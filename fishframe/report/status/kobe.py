@@ -10,11 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
 from fishframe.advice.kobe import quadrant_of
+from fishframe.base.errors import InputError
 from fishframe.components.values.status import TINY, StatusDistribution
 from fishframe.report.panels import new_axes
 from fishframe.report.scales import label_axes
 from fishframe.report.status.densities import joint, level_holding, marginal
-from fishframe.report.status.kobe_data import distribution_of, kobe_data, marginals_data, one_result
+from fishframe.report.status.kobe_data import cells_in, distribution_of, kobe_data, marginals_data, one_result
 from fishframe.report.status.tables import is_point_estimate
 from fishframe.report.style import (
     COLOURS,
@@ -40,8 +41,30 @@ def plot_kobe(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     return draw_kobe(kobe_data(result), ax)
 
 
-def plot_kobe_marginals(results: Mapping[str, xr.Dataset], ax: Axes | None = None) -> Axes:
-    """Results of `kobe`, by label, each with its 80% contour and its densities above and to the right of the axes."""
+def plot_kobe_marginals(
+    results: Mapping[str, xr.Dataset] | xr.Dataset, ax: Axes | None = None, *, year: int | None = None
+) -> Axes:
+    """Draw several statuses, each with its 80% contour and with its densities above and to the right of the axes.
+
+    Parameters
+    ----------
+    results
+        Results of `kobe` by their labels, or one result of `k2sm`. Of a matrix, up to seven catches are drawn, as its
+        first method gives them.
+    ax
+        The axes to draw on. By default a new figure is made.
+    year
+        For a result of `k2sm`: its third projected year, or its last, which is the default.
+
+    Returns
+    -------
+    Axes
+        Those of the Kobe plot.
+    """
+    if isinstance(results, xr.Dataset):
+        return draw_marginals(marginals_data(cells_in(results, year)), ax)
+    if year is not None:
+        raise InputError("is only for a result of k2sm. A result of kobe has its own year.", "year")
     return draw_marginals(marginals_data(results), ax)
 
 

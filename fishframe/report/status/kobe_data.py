@@ -11,10 +11,12 @@ import attrs
 import numpy as np
 import xarray as xr
 
+from fishframe.advice.matrix_cells import kept_cell
+from fishframe.base.errors import InputError
 from fishframe.components.values.quadrants import QUADRANTS
 from fishframe.components.values.status import StatusDistribution
 from fishframe.report.status.densities import smoothed
-from fishframe.report.status.tables import RATIOS
+from fishframe.report.status.tables import RATIOS, action_of, catch_label
 
 _MOST_DOTS = 3000
 _LEAST_LIMIT = 2.0
@@ -69,6 +71,28 @@ def marginals_data(results: Mapping[str, xr.Dataset]) -> xr.Dataset:
     return xr.Dataset(variables, {"result": labels}, about)
 
 
+def kept_years(matrix: xr.Dataset) -> list[int]:
+    """The years for which a result of `k2sm` holds whole distributions."""
+    return sorted(set(matrix["part_year"].values.tolist()) & set(matrix["year"].values.tolist()))
+
+
+def cells_in(matrix: xr.Dataset, year: int | None) -> dict[str, xr.Dataset]:
+    """From a result of `k2sm`, the status under each catch by its label. By default it is that of the last year."""
+    if "part_level" not in matrix:
+        raise InputError("must be a result of k2sm, or results of kobe by their labels.", "results")
+    years = kept_years(matrix)
+    action = action_of(matrix)
+    levels = [level for level in matrix[action].values.tolist() if level in matrix["part_level"].values]
+    if not (years and levels and matrix["part_level"].attrs["method"] in matrix["method"].values):
+        raise InputError("is a part of a matrix without any whole distribution. Give the whole result.", "results")
+    if year is None:
+        year = years[-1]
+    if year not in years:
+        kept = " and ".join(map(str, years))
+        raise InputError(f"is {year}, but the result keeps the whole distribution only for {kept}.", "year")
+    return {catch_label(matrix, level): kept_cell(matrix, action, level, year) for level in levels}
+
+
 def one_result(data: xr.Dataset, label: str) -> xr.Dataset:
     """One result's share of `marginals_data`."""
     return data.sel(result=label).isel(dot=data["dot_result"].values == label, part=data["part_result"].values == label)
@@ -85,7 +109,8 @@ def _axis_of(name: str) -> str:
 def _spread(result: xr.Dataset, most_dots: int) -> dict[str, np.ndarray]:
     """The variables `dot_*` and `part_*`."""
     distribution = distribution_of(result)
-    is_just_the_runs = distribution.is_points and result.sizes["part"] <= result.sizes["model"]
+    runs = result.sizes.get("model", result.attrs["models"])
+    is_just_the_runs = distribution.is_points and result.sizes["part"] <= runs
     dots = 0 if is_just_the_runs else most_dots
     spread = {f"dot_{ratio}": result[f"draw_{ratio}"].values[:dots] for ratio in RATIOS}
 
@@ -99,7 +124,8 @@ def _axis_limit(results: Sequence[xr.Dataset], ratio: str) -> float:
     """An axis holds every run and nearly all draws, unless they are very far out."""
     level = 0.995 if len(results) == 1 else 0.95
     highest_draw = max(np.quantile(result[f"draw_{ratio}"], level) for result in results)
-    highest_run = max(result[f"model_{ratio}"].values.max() for result in results)
+    # A cell of a matrix has only its median, and no single runs.
+    highest_run = max(result.get(f"model_{ratio}", result[ratio]).values.max() for result in results)
     most_shown = _MOST_SHOWN
     if ratio == "stock":
         # A stock far above its reference point is no collapse, so its median is always shown.

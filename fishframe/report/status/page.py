@@ -3,7 +3,7 @@
 The figures' module is imported inside the functions, so that a command without a report does not load matplotlib.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -42,21 +42,19 @@ def write_kobe(
 
 def write_k2sm(
     result: xr.Dataset,
-    by_year: Mapping[int, Mapping[str, xr.Dataset]],
     about: str,
     colours: str,
     folder: Path,
     workers: int | None,
     progress: bool,
 ) -> None:
-    """`by_year` holds, for a year or two, a result of `kobe` for each catch."""
     from fishframe.report.status.figures import k2sm_figures
 
     sheet = new_sheet("Kobe II strategy matrix", result.attrs["source"], result.attrs["notes"], about)
     sheet.answer = k2sm_answer(result)
     sheet.about = " ".join([*k2sm_caveats(result), about]).strip()
     sheet.tables_before = [landmark_table(result)]
-    sheet.figures = k2sm_figures(result, by_year, colours)
+    sheet.figures = k2sm_figures(result, colours)
     sheet.csv_files = {"k2sm": k2sm_rows(result)}
     add_included(sheet, result.attrs.get("included", ()))
     if result.sizes.get("check"):
@@ -65,11 +63,19 @@ def write_k2sm(
     write_sheet(sheet, folder, workers, progress)
 
 
-def write_inspection(summaries: pd.DataFrame, name: str, notes: Sequence[str], folder: Path, progress: bool) -> None:
-    """`summaries` has a row for each run."""
+def write_inspection(
+    summaries: pd.DataFrame, status: xr.Dataset | str, name: str, folder: Path, progress: bool
+) -> None:
+    """`summaries` has a row for each run. `status` is a result of `kobe`, or else the reason why there is none."""
     main_table, *other_tables = summary_tables(summaries)
-    sheet = new_sheet("What was read", name, notes, ON_UNITS)
-    sheet.answer = inspection_answer(summaries)
+    notes = summaries.attrs["notes"]
+    if isinstance(status, str):
+        sheet = new_sheet("What was read", name, notes, f"It gives no status as it stands: {status} {ON_UNITS}")
+        sheet.answer = inspection_answer(summaries, None)
+    else:
+        notes = list(dict.fromkeys([*notes, *status.attrs["notes"]]))
+        sheet = new_sheet("What was read", name, notes, f"The command kobe gives the probabilities. {ON_UNITS}")
+        sheet.answer = inspection_answer(summaries, status)
     # With a replay, the answer is its verdict, and so its table comes first.
     replayed = replay_tables(summaries)
     sheet.tables_before = [*replayed[:1], main_table, *replayed[1:]]

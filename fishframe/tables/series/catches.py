@@ -1,13 +1,13 @@
 """Taking the removals from a table: its catches, with any discards added."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
 
 from fishframe.base.arrays import Array
 from fishframe.base.options import option
 from fishframe.components.fit import Series
-from fishframe.tables.headings import THOUSAND_TONNES, plain
+from fishframe.tables.headings import THOUSAND_TONNES, plain, remark
 from fishframe.tables.series import words
 from fishframe.tables.series.companions import Companions
 from fishframe.tables.series.errors import relative_errors
@@ -66,8 +66,20 @@ def _tonnes_per_unit(source: SeriesTable) -> float:
 
 def unit_of(table: UserTable, name: str) -> str:
     """Give the unit in a heading's brackets, or at its end as in catch_kt. It is empty if there is none."""
-    last_word = "".join(words.words_of(table.headings[name])[-1:])
-    return plain(table.remark(name)) or (last_word if last_word in ("kt", "kg", "lb", "lbs") else "")
+    return _unit_in(table.headings[name])
+
+
+def _unit_in(heading: str) -> str:
+    last_word = "".join(words.words_of(heading)[-1:])
+    return plain(remark(heading)) or (last_word if last_word in ("kt", "kg", "lb", "lbs") else "")
+
+
+def catch_unit(inputs: Iterable[Mapping[str, str | None]]) -> str:
+    """Name the unit of the catches as they were read, for a label. `inputs` are the rows of an account."""
+    units = {_unit_in(row["column"] or "") for row in inputs if row["role"] == "catch"}
+    if units and all(unit in _TONNES or THOUSAND_TONNES.fullmatch(unit) for unit in units):
+        return "t"
+    return units.pop() if units in ({"kg"}, {"lb"}, {"lbs"}) else "unit of the catches"
 
 
 def _discard_columns(source: SeriesTable, companions: Companions) -> list[str]:

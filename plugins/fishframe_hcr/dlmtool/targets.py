@@ -74,7 +74,7 @@ class _TargetRule(RuleWithHistory):
         ratio = np.union1d(np.linspace(0, 1.15 * max(self.target, now), 200), [self.floor])
         return RuleCurve(
             x_label=f"Recent {self._what} over its reference level",
-            y_label="TAC",
+            y_label="TAC (t)",
             x=ratio,
             y=view.fixed["target_catch"] * self._multiplier(ratio),
             point=(now, np.asarray(advice.tac)),

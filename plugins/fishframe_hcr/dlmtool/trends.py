@@ -34,7 +34,7 @@ def _slopes_around(advice: Advice) -> Array:
 
 def _slope_curve(slopes: Array, tac: Array, advice: Advice) -> RuleCurve:
     point = (advice.steps["slope"], np.asarray(advice.tac))
-    return RuleCurve(x_label="Slope of the log of the index", y_label="TAC", x=slopes, y=tac, point=point)
+    return RuleCurve(x_label="Slope of the log of the index", y_label="TAC (t)", x=slopes, y=tac, point=point)
 
 
 @frozen(kw_only=True)
@@ -173,4 +173,4 @@ class Iratio(HCR):
         ratio = np.array([0, max(2, 1.2 * now)])
         tac = advice.steps["last_catch"] * ratio
         point = (now, np.asarray(advice.tac))
-        return RuleCurve(x_label="Recent index over earlier index", y_label="TAC", x=ratio, y=tac, point=point)
+        return RuleCurve(x_label="Recent index over earlier index", y_label="TAC (t)", x=ratio, y=tac, point=point)

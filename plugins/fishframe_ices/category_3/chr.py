@@ -193,7 +193,7 @@ class Chr(RuleWithLengths):
         dead_catch = self._limited(index * view.fixed["target_rate"] * b * self.m, self._previous_dead(view), b)
         return RuleCurve(
             x_label="Index",
-            y_label="Advice",
+            y_label="Advice (t)",
             x=index,
             y=dead_catch / self._dead_share(),
             point=(now, np.asarray(advice.tac)),

@@ -104,7 +104,7 @@ class SafeguardedRule(HCR):
         limited = self._limited(without_b, view.tac, np.ones(1)).item()
         return RuleCurve(
             x_label="Last index value (the other terms as they are now)",
-            y_label="Advice",
+            y_label="Advice (t)",
             x=[0, trigger, trigger, 1.3 * max(trigger, index.item())],
             y=[0, without_b.item(), limited, limited],
             point=(index, tac),

@@ -76,4 +76,4 @@ class TwoOverThree(HCR):
         ratio = np.array([0, 1 - self.cap, 1 + self.cap, max(2, 1.2 * now)])
         tac = advice.steps["start"] * self._capped(ratio) * advice.steps["buffer"]
         point = (now, np.asarray(advice.tac))
-        return RuleCurve(x_label="Recent index over earlier index", y_label="Advice", x=ratio, y=tac, point=point)
+        return RuleCurve(x_label="Recent index over earlier index", y_label="Advice (t)", x=ratio, y=tac, point=point)
