@@ -59,12 +59,14 @@ def inspect(
 
 
 def _status_of(source: Source) -> xr.Dataset | str:
-    """The status that `kobe` gives by default, or why it gives none. What lacks a status can still be inspected."""
+    """The status that `kobe` gives by default, or else without uncertainty, or else why there is none."""
     settings = Settings()
     source = source.recent()
-    try:
-        (method,) = methods_for_status(None, source, settings.method)
-        status = StatusByYear(source.estimates(SourceRequest(method=method)), None, settings.penalties)
-        return kobe_result(status, None, method.name, settings, with_history=False)
-    except InputError as error:
-        return str(error)
+    for asked in (None, "point"):
+        try:
+            (method,) = methods_for_status(asked, source, settings.method)
+            status = StatusByYear(source.estimates(SourceRequest(method=method)), None, settings.penalties)
+            return kobe_result(status, None, method.name, settings, with_history=False)
+        except InputError as error:
+            reason = str(error)
+    return reason

@@ -1,11 +1,20 @@
 """A tall figure is printed over several pages, in strips that cut nothing."""
 
+import matplotlib
 import pytest
+import xarray as xr
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
+from fishframe.report.images.fonts import settings_for
 from fishframe.report.images.paging import layout_of
 from fishframe.report.panels import panels
 from fishframe.report.style import line_entry
+
+
+@pytest.fixture(autouse=True)
+def in_the_style_of_reports():
+    with matplotlib.rc_context(settings_for(xr.Dataset())):
+        yield
 
 
 def grid_of(rows, columns):
