@@ -38,7 +38,7 @@ def descend(Objective objective not None, start, lower, upper, double tolerance)
     cdef Py_ssize_t[::1] free = np.zeros(n, dtype=np.intp)
     cdef double value, reached = 0, earlier = INFINITY, t, short, long, longest, before, after, sy, sbs
     with nogil:
-        value = objective.evaluate(x, g)
+        value = objective.evaluate(&x[0], &g[0])
         for step in range(2000 if isfinite(value) else 0):
             if step % 10 == 0:
                 if earlier - value < tolerance:
@@ -64,7 +64,7 @@ def descend(Objective objective not None, start, lower, upper, double tolerance)
                 for i in range(n):
                     ahead[i] = min(max(x[i] + t * d[i], low[i]), high[i])
                     s[i] = ahead[i] - x[i]
-                reached = objective.evaluate(ahead, g_ahead)
+                reached = objective.evaluate(&ahead[0], &g_ahead[0])
                 for i in range(n):
                     before += g[i] * s[i]
                     after += g_ahead[i] * s[i]

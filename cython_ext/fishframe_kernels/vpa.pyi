@@ -38,6 +38,15 @@ class Objective:
         extra_m: ArrayLike | None = None,  # [year, age]: added to the M of each age
     ) -> None: ...
     def __call__(self, x: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]: ...
+    def value(self, x: ArrayLike) -> float:
+        """The objective without its gradient, which is quicker."""
+
+    def values_at(self, points: ArrayLike) -> NDArray[np.float64]:
+        """The objective at each row of `points`."""
+
+    def gradients_at(self, points: ArrayLike) -> NDArray[np.float64]:
+        """The gradient at each row of `points`."""
+
     def observe(self, observed: ArrayLike) -> None:
         """Fit these indices from now on."""
 
