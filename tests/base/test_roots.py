@@ -1,10 +1,10 @@
-"""Bisection of many intervals at once."""
+"""Finding the roots in many intervals at once."""
 
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fishframe.base.roots import bisect
+from fishframe.base.roots import bisect, smooth_root
 
 ROOTS = st.lists(st.floats(0, 8), min_size=1, max_size=10).map(np.array)
 HALVINGS = st.integers(0, 40)
@@ -38,3 +38,16 @@ def test_it_solves_an_equation_and_leaves_its_arguments_alone():
     low, _ = bisect(lambda middle: middle**2 < squares, start, end, 50)
     np.testing.assert_allclose(low, np.sqrt(squares), rtol=1e-14)
     assert (start.tolist(), end.tolist()) == ([1, 1], [2, 2])
+
+
+@given(st.lists(st.floats(1, 1.2, exclude_max=True), min_size=1, max_size=10).map(np.array), st.floats(0.1, 30))
+def test_a_smooth_root_is_exact_to_rounding_and_the_same_alone(roots, curvature):
+    def solved(roots):
+        def falling(x):
+            return np.expm1(curvature * (roots - x))
+
+        ends = (np.ones(len(roots)), np.full(len(roots), 1.2))
+        return smooth_root(falling, ends, (falling(ends[0]), falling(ends[1])))
+
+    np.testing.assert_allclose(solved(roots), roots, rtol=1e-11)
+    assert solved(roots)[0] == solved(roots[:1])[0]

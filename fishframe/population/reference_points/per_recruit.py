@@ -5,11 +5,11 @@ from numpy.typing import ArrayLike
 
 from fishframe.base.arrays import Array
 from fishframe.base.errors import InputError
-from fishframe.base.roots import bisect
+from fishframe.base.roots import smooth_root
 
 _SCANNED_F = np.append(0, np.geomspace(1e-3, 50, 60))
 """Values of F at the most selected age, between which a root is first bracketed."""
-_HALVINGS = 40
+_SCANNED_AT_ONCE = 11
 _SHARES_OF_FIRST_SLOPE = np.array([0.1, 0])
 """The slope of yield per recruit at F0.1 and at Fmax, as shares of its slope at the origin."""
 _LEAST_Z = 1e-12
@@ -40,17 +40,30 @@ def yield_per_recruit_points(
     """
     curve = _YieldPerRecruit(selectivity, weight, natural_mortality, more_ages)
     scanned = _SCANNED_F / np.where(curve.peak_selectivity > 0, curve.peak_selectivity, np.nan)
-    slopes = curve.slope(scanned)
+    slopes = _slopes_up_to_f_max(curve, scanned)
 
     # From here on, the last axis holds F0.1 and then Fmax.
     target_slopes = slopes[..., :1] * _SHARES_OF_FIRST_SLOPE
     is_past_target = slopes[..., None, :] < target_slopes[..., None]
     first_past = is_past_target.argmax(axis=-1)  # It is 0 where no scanned F is past the target.
-    low = np.take_along_axis(scanned, np.maximum(first_past - 1, 0), axis=-1)
-    high = np.take_along_axis(scanned, first_past, axis=-1)
-    low, high = bisect(lambda f: ~(curve.slope(f) < target_slopes), low, high, _HALVINGS)
-    points = np.where(first_past > 0, (low + high) / 2, np.nan)
+    before = np.maximum(first_past - 1, 0)
+    low, high = (np.take_along_axis(scanned, end, axis=-1) for end in (before, first_past))
+    at_low, at_high = (np.take_along_axis(slopes, end, axis=-1) - target_slopes for end in (before, first_past))
+    roots = smooth_root(lambda f: curve.slope(f) - target_slopes, (low, high), (at_low, at_high))
+    points = np.where(first_past > 0, roots, np.nan)
     return points[..., 0], points[..., 1]
+
+
+def _slopes_up_to_f_max(curve: "_YieldPerRecruit", scanned: Array) -> Array:
+    """The slopes at the first of the `scanned` values of F, until each curve has begun to fall."""
+    parts = []
+    is_rising = np.ones(scanned.shape[:-1], dtype=bool)
+    for first in range(0, scanned.shape[-1], _SCANNED_AT_ONCE):
+        parts.append(curve.slope(scanned[..., first : first + _SCANNED_AT_ONCE]))
+        is_rising &= (parts[-1] >= 0).all(axis=-1)
+        if not is_rising.any():
+            break
+    return np.concatenate(parts, axis=-1)
 
 
 class _YieldPerRecruit:
