@@ -100,9 +100,13 @@ class Mcmc(Point):
             (emcee.moves.StretchMove(), 0.2),
             (emcee.moves.MHMove(posterior.propose), 0.2),
         ]
-        sampler = emcee.EnsembleSampler(
-            walkers, posterior.size, posterior.log_density, moves=moves_and_shares, vectorize=True
-        )
+
+        class Sampler(emcee.EnsembleSampler):  # type: ignore[misc]
+            def compute_log_prob(self, coords: Array) -> tuple[Array, None]:
+                """emcee's own method unpacks each walker's value in turn, which can cost as much as the model does."""
+                return posterior.log_density(coords), None
+
+        sampler = Sampler(walkers, posterior.size, posterior.log_density, moves=moves_and_shares, vectorize=True)
         # emcee takes only NumPy's older kind of generator.
         emcee_random = np.random.RandomState(random.integers(2**32, size=4))
         first_state = emcee.State(starts, random_state=emcee_random.get_state())

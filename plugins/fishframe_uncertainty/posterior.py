@@ -40,7 +40,7 @@ class PosteriorDensity:
 
     def all_parameters(self, points: Array) -> Array:
         """The points with the other parameters added at their estimates, [point, parameter]."""
-        parameters = np.tile(self._model.estimate, (len(points), 1))
+        parameters = self._model.estimate[np.newaxis].repeat(len(points), axis=0)
         parameters[:, self.free] = points
         return parameters
 
@@ -49,8 +49,7 @@ class PosteriorDensity:
         parameters = self.all_parameters(points)
         within_bounds = ((points >= self._lower) & (points <= self._upper)).all(axis=1)
         log_density = np.full(len(points), -np.inf)
-        for row in np.flatnonzero(within_bounds):
-            log_density[row] = self._model.log_posterior(parameters[row])
+        log_density[within_bounds] = [self._model.log_posterior(row) for row in parameters[within_bounds]]
         return np.where(np.isfinite(log_density), log_density, -np.inf)
 
     def random_start(self, random: np.random.Generator) -> Array:

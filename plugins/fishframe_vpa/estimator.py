@@ -26,7 +26,7 @@ from fishframe_vpa.fitted import FittedVpa
 from fishframe_vpa.for_advice import VpaOfFiles
 from fishframe_vpa.ices.files import files_in, ices_folder
 from fishframe_vpa.ices.inputs import IcesInputs
-from fishframe_vpa.observed import problem_of, with_rounded_data
+from fishframe_vpa.observed import problem_of, rounded_problems
 from fishframe_vpa.problem import RECENT_YEARS, Array, Model, Problem
 from fishframe_vpa.search import search
 from fishframe_vpa.settings import BIOLOGY_SETTINGS, Settings, reference_flags
@@ -59,8 +59,8 @@ class _ReplicateFit(NamedTuple):
     last_years_f: Array
     """[year, age] in the recent years and the last one. It is NaN if the fit failed."""
     cohorts: Cohorts
-    index_selectivity: list[Array]
-    """For each index, by age."""
+    index_selectivity: Array
+    """[index, age]."""
     terminal_f: Array | None
     """By age below the plus group. If the fit failed, it is that of the latest fit that did not."""
 
@@ -84,9 +84,8 @@ class Vpa(Settings):
 
     def estimate(self, observations: Observations, year: int, previous: Estimate | None) -> Estimate:
         fits = []
-        for replicate in range(observations.catch.shape[1]):
+        for replicate, problem in enumerate(rounded_problems(self, observations)):
             previous_f = previous.terminal_f[replicate] if isinstance(previous, _Estimate) else None
-            problem = with_rounded_data(problem_of(self, observations, replicate))
             fits.append(_fit_replicate(problem, previous_f))
 
         selectivity = recent_selectivity(np.stack([fit.last_years_f for fit in fits], axis=-1))
@@ -182,7 +181,7 @@ def _fit_replicate(problem: Problem, previous_f: Array | None) -> _ReplicateFit:
         doubtful=is_doubtful(model, optimum),
         last_years_f=np.where(optimum.converged, f[RECENT_YEARS.start :], np.nan),
         cohorts=cohorts_of(model, optimum.converged),
-        index_selectivity=[survey.selectivity(problem.catch, f) for survey in problem.surveys],
+        index_selectivity=model.index_selectivity(),
         terminal_f=f[-1, :-1].copy() if optimum.converged else previous_f,
     )
 

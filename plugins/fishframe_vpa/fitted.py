@@ -1,5 +1,6 @@
 """A fitted VPA, in the form that the bootstrap, the MCMC and the parameter Monte Carlo need."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import islice
 from typing import Any
@@ -17,6 +18,8 @@ from fishframe_vpa.status import states_at, status_of
 
 _SMALL_F = 0.01
 """The MCMC's prior on a terminal F is flat in ln(F + this)."""
+_LARGEST_LOG = 700.0
+"""The exponential of a much larger number overflows."""
 
 
 class FittedVpa(FittedModel):
@@ -76,8 +79,9 @@ class FittedVpa(FittedModel):
 
         The prior is flat in ln(F + 0.01) instead. Its density in ln F is F / (F + 0.01).
         """
-        log_terminal_f = parameters[self._is_terminal_f]
-        log_prior = -float(np.log1p(_SMALL_F * np.exp(-log_terminal_f)).sum())
+        # For so few numbers, plain floats are quicker than NumPy.
+        log_terminal_f = parameters[self._is_terminal_f].tolist()
+        log_prior = -sum(math.log1p(_SMALL_F * math.exp(min(-log_f, _LARGEST_LOG))) for log_f in log_terminal_f)
         return log_prior - self._model.value_at(parameters)
 
     def quantities(self, parameters: Array, randoms: Sequence[np.random.Generator]) -> dict[str, Array]:

@@ -1,6 +1,6 @@
 """The problem that the settings make of one replicate's observations."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import attrs
 import numpy as np
@@ -39,13 +39,35 @@ def problem_of(settings: Settings, data: Observations, replicate: int, schedules
 
     `schedules` are over the years of the data. Any biology in the settings takes their place.
     """
+    [problem] = _problems(settings, data, slice(replicate, replicate + 1), schedules, np.asarray)
+    return attrs.evolve(problem, notes=_notes_on_unused_data(data, replicate, problem.years, problem.surveys))
+
+
+def rounded_problems(settings: Settings, data: Observations) -> list[Problem]:
+    """The VPA of each replicate of a study, with its data rounded so that their last digits steer no search.
+
+    A simulated catch differs in its sixteenth digit with the number of replicates that are simulated together. The
+    objective has kinks and often several minima, so such a difference can take a start to another minimum, and change
+    the advice by several percent. Rounded data are nearly always the same in every digit, and then so is their fit.
+    """
+    return _problems(settings, data, slice(None), None, _rounded)
+
+
+def _problems(
+    settings: Settings,
+    data: Observations,
+    replicates: slice,
+    schedules: Schedules | None,
+    rounding: Callable[[Array], Array],
+) -> list[Problem]:
+    """The replicates are prepared together. `rounding` is applied to the catches, indices and partial catches."""
     if data.ages is None or data.catch_at_age is None:
         raise InputError("the VPA needs catches at age, and there are none.")
     if not settings.indices:
         raise InputError("the VPA needs at least one index.", "indices")
     ages = data.ages
     years = data.years[-settings.window :]
-    catch = _FISH_IN_A_THOUSAND * data.catch_at_age[-settings.window :, :, replicate]
+    catches = rounding(_FISH_IN_A_THOUSAND * _by_replicate(data.catch_at_age, settings.window, replicates))
     if settings.plus_group not in (None, ages[-1]):
         raise InputError(f"is only for Lowestoft and TAF files. Here the plus group is age {ages[-1]}.", "plus_group")
     if schedules is not None:
@@ -56,44 +78,41 @@ def problem_of(settings: Settings, data: Observations, replicate: int, schedules
         count = len(getattr(settings, name))
         if count != len(ages):
             raise InputError(f"has {count} values, but the catches have {len(ages)} ages.", name)
-    lacks_catch = np.isnan(catch).any(axis=1)
+    lacks_catch = np.isnan(catches).any(axis=2)
     if lacks_catch.any():
-        raise InputError(f"the VPA needs the catch at age in {years[lacks_catch][0]}.")
+        _, year_positions = lacks_catch.nonzero()
+        raise InputError(f"the VPA needs the catch at age in {years[year_positions[0]]}.")
 
-    weight = np.broadcast_to(settings.weight, catch.shape) if schedules is None else schedules.weight
+    shape = catches.shape[1:]
+    weight = np.broadcast_to(settings.weight, shape) if schedules is None else schedules.weight
     spawning_fraction = np.array(settings.spawning_fraction) if schedules is None else schedules.spawning_fraction
-    weights = {"numbers": np.ones(catch.shape), "biomass": weight, "ssb": weight * spawning_fraction}
-    surveys = [
-        _survey(name, settings, data, replicate, weights[index.units]) for name, index in settings.indices.items()
+    weights = {"numbers": np.ones(shape), "biomass": weight, "ssb": weight * spawning_fraction}
+    surveys_by_index = [
+        _surveys(name, settings, data, replicates, weights[index.units], rounding)
+        for name, index in settings.indices.items()
     ]
+    parameters = _parameters(settings, years, ages)
     linked_years, recruitment_sd = settings.recruitment_penalty or NO_RECRUITMENT_PENALTY
-    return Problem(
-        years=years,
-        ages=ages,
-        catch=catch,
-        weight=weight,
-        spawning_fraction=np.array(settings.spawning_fraction),
-        surveys=surveys,
-        parameters=_parameters(settings, years, ages),
-        vulnerability=_vulnerability_penalty(settings, ages),
-        recruitment=(int(linked_years), recruitment_sd),
-        notes=_notes_on_unused_data(data, replicate, years, surveys),
-        schedules=schedules,
-    )
-
-
-def with_rounded_data(problem: Problem) -> Problem:
-    """The problem with its catches, indices and partial catches rounded, so that their last digits steer no search.
-
-    A simulated catch differs in its sixteenth digit with the number of replicates that are simulated together. The
-    objective has kinks and often several minima, so such a difference can take a start to another minimum, and change
-    the advice by several percent. Rounded data are nearly always the same in every digit, and then so is their fit.
-    """
-    surveys = [
-        attrs.evolve(survey, observed=_rounded(survey.observed), rows=_rounded(survey.rows))
-        for survey in problem.surveys
+    return [
+        Problem(
+            years=years,
+            ages=ages,
+            catch=catch,
+            weight=weight,
+            spawning_fraction=np.array(settings.spawning_fraction),
+            surveys=surveys,
+            parameters=parameters,
+            vulnerability=_vulnerability_penalty(settings, ages),
+            recruitment=(int(linked_years), recruitment_sd),
+            schedules=schedules,
+        )
+        for catch, *surveys in zip(catches, *surveys_by_index, strict=True)
     ]
-    return attrs.evolve(problem, catch=_rounded(problem.catch), surveys=surveys)
+
+
+def _by_replicate(values: Array, window: int, replicates: slice) -> Array:
+    """From [year, ..., replicate] to [replicate, year, ...], in the last `window` years."""
+    return np.ascontiguousarray(np.moveaxis(values[-window:, ..., replicates], -1, 0))
 
 
 def _rounded(values: Array) -> Array:
@@ -116,8 +135,15 @@ def _with_own_biology(schedules: Schedules, settings: Settings) -> Schedules:
     return Schedules.of(arrays)
 
 
-def _survey(name: str, settings: Settings, data: Observations, replicate: int, weight: Array) -> Survey:
-    """One index over the window. `weight` is what one fish adds to it, [year, age]."""
+def _surveys(
+    name: str,
+    settings: Settings,
+    data: Observations,
+    replicates: slice,
+    weight: Array,
+    rounding: Callable[[Array], Array],
+) -> list[Survey]:
+    """One index over the window, in each replicate. `weight` is what one fish adds to it, [year, age]."""
     index = settings.indices[name]
     if name not in data.indices:
         raise InputError(f'there is no index "{name}". Choose from: {", ".join(data.indices)}.', "indices")
@@ -128,32 +154,39 @@ def _survey(name: str, settings: Settings, data: Observations, replicate: int, w
     if not 0 <= first <= last < len(ages):
         raise InputError(f"its ages must be in order, and from {ages[0]} to {ages[-1]}.", f"indices.{name}")
 
-    values = data.indices[name][-settings.window :, replicate]
+    values = _by_replicate(data.indices[name], settings.window, replicates)
     is_used = values > 0
-    rows = np.ones(weight.shape)
-    if index.selectivity != FIXED_SELECTIVITY and is_used.any():
+    rows = np.ones((len(values), *weight.shape))
+    has_values = is_used.any(axis=1)
+    if index.selectivity != FIXED_SELECTIVITY and has_values.any():
         if name not in data.index_catch_at_age:
             cause = "has no partial catches to give its selectivity. Give them, or set selectivity to 1."
             raise InputError(cause, f"indices.{name}")
-        partial_catch = data.index_catch_at_age[name][-settings.window :, :, replicate]
-        rows = _FISH_IN_A_THOUSAND * np.nan_to_num(partial_catch)
-        has_partial_catch = is_used & (rows[:, first : last + 1].sum(axis=1) > 0)
-        # If all years share one selectivity, a partial catch in any year serves them all.
-        serves_all_years = index.selectivity == BUTTERWORTH_GEROMONT and has_partial_catch.any()
-        if not serves_all_years:
+        partial_catch = _by_replicate(data.index_catch_at_age[name], settings.window, replicates)
+        rows[has_values] = rounding(_FISH_IN_A_THOUSAND * np.nan_to_num(partial_catch[has_values]))
+        has_partial_catch = is_used & (rows[..., first : last + 1].sum(axis=2) > 0)
+        if index.selectivity == BUTTERWORTH_GEROMONT:
+            # If all years share one selectivity, a partial catch in any year serves them all.
+            is_used &= has_partial_catch.any(axis=1, keepdims=True)
+        else:
             is_used = has_partial_catch
-    return Survey(
-        name=name,
-        # Codes 2 and 3 differ only in whether the rows are shares or catches, and these are catches.
-        code=POWERS_RESTREPO if index.selectivity == FRACTIONAL_CATCHES else index.selectivity,
-        timing=index.timing,
-        first=first,
-        last=last,
-        observed=np.where(is_used, values, np.nan),
-        variance=np.full(len(values), index.sigma**2),
-        rows=rows,
-        weight=weight,
-    )
+    observed = rounding(np.where(is_used, values, np.nan))
+    variance = np.full(len(weight), index.sigma**2)
+    return [
+        Survey(
+            name=name,
+            # Codes 2 and 3 differ only in whether the rows are shares or catches, and these are catches.
+            code=POWERS_RESTREPO if index.selectivity == FRACTIONAL_CATCHES else index.selectivity,
+            timing=index.timing,
+            first=first,
+            last=last,
+            observed=its_observed,
+            variance=variance,
+            rows=its_rows,
+            weight=weight,
+        )
+        for its_observed, its_rows in zip(observed, rows, strict=True)
+    ]
 
 
 def _notes_on_unused_data(

@@ -106,28 +106,20 @@ class Survey:
 
     def share(self, catch: Array) -> Array:
         """Its fleet's share of `catch`, [year, age]. For a fixed selectivity, it is that selectivity."""
-        if self.code == FIXED_SELECTIVITY:
-            return self.rows
-        share = self.rows.copy() if self.code == FRACTIONAL_CATCHES else self.rows / catch
-        mean_share = share[:, self.first :].mean(axis=1)
-        share[:, -1] = np.where(share[:, -1] > 0, share[:, -1], _PLUS_GROUP_SHARE * mean_share)
-        return np.where(mean_share[:, None] > 0, share, 0)
+        return _shares([self], catch)[0, ...]
 
-    def selectivity(self, catch: Array, f: Array) -> Array:
-        """By age, with a peak of 1, from the stock's catch and F, each [year, age]. It is NaN if no year has a value.
 
-        For code 4 it is from all the years that have a value. For the other codes it is from the last of them.
-        """
-        by_year = self.share(without_zeros(catch))
-        if self.code != FIXED_SELECTIVITY:
-            by_year = by_year * f
-        by_year = by_year[~np.isnan(self.observed)]
-        if self.code != BUTTERWORTH_GEROMONT:
-            by_year = by_year[-1:]
-        selectivity = np.zeros(catch.shape[1])
-        selectivity[self.ages] = by_year.sum(axis=0)[self.ages]
-        peak = selectivity.max() or np.nan
-        return np.asarray(selectivity / peak)
+def _shares(surveys: Sequence[Survey], catch: Array) -> Array:
+    """`Survey.share` of each survey, [index, year, age]."""
+    rows = np.array([survey.rows for survey in surveys], dtype=float)
+    codes = np.array([survey.code for survey in surveys])[:, None, None]
+    shares = np.where(codes == FRACTIONAL_CATCHES, rows, rows / catch)
+    totals = [share[:, survey.first :].sum(axis=1) for share, survey in zip(shares, surveys, strict=True)]
+    age_counts = [[catch.shape[1] - survey.first] for survey in surveys]
+    mean_shares = np.divide(totals, age_counts)
+    shares[..., -1] = np.where(shares[..., -1] > 0, shares[..., -1], _PLUS_GROUP_SHARE * mean_shares)
+    shares[~(mean_shares > 0)] = 0
+    return np.where(codes == FIXED_SELECTIVITY, rows, shares)
 
 
 @frozen(kw_only=True, eq=False)
@@ -204,11 +196,13 @@ class Model:
         self.catch = without_zeros(problem.catch)[:year_count]
         self.schedules = None if problem.schedules is None else problem.schedules.in_years(slice(year_count))
 
-        log_indices = [np.log(survey.observed[:year_count] / survey.divisor) for survey in problem.surveys]
-        self.observed = np.array(log_indices).reshape(-1, year_count)
+        scaled_indices = [survey.observed[:year_count] / survey.divisor for survey in problem.surveys]
+        self.observed = np.log(scaled_indices).reshape(-1, year_count)
         has_value = ~np.isnan(self.observed)
         if not has_value.any():
             raise InputError("no index has a value in these years, so nothing tunes the VPA.")
+
+        self._shares = _shares(problem.surveys, without_zeros(problem.catch))[:, :year_count]
 
         in_use = _positions_in_use(problem, has_value)
         with_prior = [position for position in in_use if problem.parameters[position].prior_sd > 0]
@@ -236,7 +230,7 @@ class Model:
 
     def value_at(self, x: Array) -> float:
         """The objective. The model is left at x."""
-        return self.objective(x)[0]
+        return self.objective.value(x)
 
     def gradient_at(self, x: Array) -> Array:
         """The objective's gradient. The model is left at x."""
@@ -265,6 +259,25 @@ class Model:
             return self.objective.spawn()
         return self.schedules.ssb(self.objective.numbers[:-1], self.objective.f)
 
+    def index_selectivity(self) -> Array:
+        """[index, age] at the latest x, with a peak of 1. It is NaN for an index that has no value in any year.
+
+        For code 4 it is from all the years that have a value. For the other codes it is from the last of them.
+        """
+        surveys = self.problem.surveys
+        codes = np.array([survey.code for survey in surveys])[:, None]
+        has_value = ~np.isnan(self.observed)
+        is_last_value = has_value & (has_value[:, ::-1].cumsum(axis=1)[:, ::-1] == 1)
+        is_counted = np.where(codes == BUTTERWORTH_GEROMONT, has_value, is_last_value)
+        by_year = np.where(codes[..., None] == FIXED_SELECTIVITY, self._shares, self._shares * self.objective.f)
+        totals = np.where(is_counted[..., None], by_year, 0).sum(axis=1)
+
+        selectivity = np.zeros_like(totals)
+        for position, survey in enumerate(surveys):
+            selectivity[position, survey.ages] = totals[position, survey.ages]
+        peaks = selectivity.max(axis=1, keepdims=True)
+        return np.asarray(selectivity / np.where(peaks == 0, np.nan, peaks))
+
     @property
     def _positions_of_m(self) -> slice:
         age_count = len(self.problem.ages)
@@ -283,7 +296,6 @@ class Model:
         surveys = problem.surveys
         parameters = problem.parameters
         year_count = len(self.years)
-        catch = without_zeros(problem.catch)
         place_in_x = {position: place for place, position in enumerate(self.positions)}
         priors = [(position, parameters[position].prior_on) for position in with_prior]
         prior_numbers = [(parameters[position].start, parameters[position].prior_sd) for position in with_prior]
@@ -295,7 +307,7 @@ class Model:
             timing=[survey.timing for survey in surveys],
             observed=self.observed,
             variance=[survey.variance[:year_count] for survey in surveys],
-            share=[survey.share(catch)[:year_count] for survey in surveys],
+            share=self._shares,
             weight=[survey.weight[:year_count] for survey in surveys],
             additive=problem.additive,
             start=[parameter.start for parameter in parameters],

@@ -47,7 +47,7 @@ def search(model: Model, *, starts: int, first: Array | None = None) -> Optimum:
     x = np.where(model.gradient_at(best.x) == 0, model.start, best.x)
     if model.value_at(x) != best.objective:
         x = best.x
-        model.objective(x)
+        model.value_at(x)
     return best._replace(x=x, ends=tuple(end.objective for end in ends), end_points=tuple(end.x for end in ends))
 
 
@@ -96,8 +96,8 @@ def _best_small_step(model: Model, x: Array, value: float) -> tuple[Array, float
     """The lowest of x and its neighbours, each of which is a small step downhill in one parameter."""
     steps = -_SMALL_STEP * np.diag(np.sign(model.gradient_at(x)))
     neighbours = (x + steps).clip(model.lower, model.upper)
-    for neighbour in neighbours:
-        neighbour_value = model.value_at(neighbour)
+    neighbours = neighbours[(neighbours != x).any(axis=1)]
+    for neighbour, neighbour_value in zip(neighbours, model.objective.values_at(neighbours).tolist(), strict=True):
         if neighbour_value < value:
             x = neighbour
             value = neighbour_value

@@ -57,6 +57,16 @@ def test_undetermined_fits_are_doubtful_and_the_same_alone_as_beside_another_rep
     np.testing.assert_allclose(alone.tac.sel(replicate=0), beside.tac.sel(replicate=0), rtol=1e-9)
 
 
+def test_a_replicate_that_cannot_converge_leaves_the_others_as_they_were():
+    estimator, data, *_ = simulate(noise=0.2, indices=6, replicates=3)
+    spoiled = {name: values * [1, np.inf, 1] for name, values in data.indices.items()}
+    usual = estimator.estimate(data, 2020, None)
+    with_a_failure = estimator.estimate(attrs.evolve(data, indices=spoiled), 2020, None)
+    assert with_a_failure.failed.tolist() == [False, True, False]
+    for name in ("f01", "last_ssb", "selectivity", "doubtful"):
+        np.testing.assert_array_equal(getattr(with_a_failure, name)[..., ::2], getattr(usual, name)[..., ::2])
+
+
 def test_a_fit_is_doubtful_if_it_has_more_terminal_values_than_index_values():
     estimator, data, *_ = simulate(indices=6)
     assert not estimator.estimate(data, 2020, None).doubtful.any()

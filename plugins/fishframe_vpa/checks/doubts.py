@@ -18,30 +18,33 @@ def is_doubtful(model: Model, optimum: Optimum) -> bool:
     """Whether the fit converged, but is absurd or is not determined by the data. The model is left at the optimum."""
     if not optimum.converged:
         return False
-    model.objective(optimum.x)
+    model.value_at(optimum.x)
     doubtful = is_absurd(model.objective.f) or _has_rival_minimum(model, optimum) or _is_flat(model, optimum.x)
-    model.objective(optimum.x)
+    model.value_at(optimum.x)
     return doubtful
 
 
 def _has_rival_minimum(model: Model, optimum: Optimum) -> bool:
     """Whether another start fitted about as well, with another last SSB or another selectivity for F0.1."""
-    best_ssb, best_selectivity = _basis_of_advice(model, optimum.x)
-    for objective, x in zip(optimum.ends, optimum.end_points, strict=True):
-        if not objective - optimum.objective < PLAUSIBLE_MINIMUM:
-            continue
-        ssb, selectivity = _basis_of_advice(model, x)
-        if np.abs(selectivity - best_selectivity).max() > _DIFFERENT_SELECTIVITY:
-            return True
-        if max(ssb, best_ssb) > np.exp(_DIFFERENT_LOG_SSB) * min(ssb, best_ssb):
-            return True
-    return False
+    rivals = [
+        x
+        for objective, x in zip(optimum.ends, optimum.end_points, strict=True)
+        if objective - optimum.objective < PLAUSIBLE_MINIMUM and not np.array_equal(x, optimum.x)
+    ]
+    if not rivals:
+        return False
+    last_ssb = []
+    f = []
+    for x in (optimum.x, *rivals):
+        model.value_at(x)
+        last_ssb.append(float(model.ssb()[-1]))
+        f.append(model.objective.f.copy())
 
-
-def _basis_of_advice(model: Model, x: Array) -> tuple[float, Array]:
-    """The last SSB, and the recent selectivity by age."""
-    model.objective(x)
-    return float(model.ssb()[-1]), recent_selectivity(model.objective.f)
+    selectivity = recent_selectivity(np.stack(f, axis=-1))
+    if (np.abs(selectivity - selectivity[:, :1]).max(axis=0) > _DIFFERENT_SELECTIVITY).any():
+        return True
+    best_ssb = last_ssb[0]
+    return any(max(ssb, best_ssb) > np.exp(_DIFFERENT_LOG_SSB) * min(ssb, best_ssb) for ssb in last_ssb)
 
 
 def _is_flat(model: Model, x: Array) -> bool:
@@ -56,7 +59,7 @@ def _is_flat(model: Model, x: Array) -> bool:
     # The objective is smooth only while the most selected ages stay the same.
     model.objective.hold_peaks = True
     steps = _STEP * np.eye(len(x))[is_free]
-    differences = np.array([model.gradient_at(x + step) - model.gradient_at(x - step) for step in steps])
+    differences = model.objective.gradients_at(x + steps) - model.objective.gradients_at(x - steps)
     model.objective.hold_peaks = False
 
     hessian = differences[:, is_free] / (2 * _STEP)
