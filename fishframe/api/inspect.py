@@ -33,11 +33,45 @@ def inspect(
     workers: int | None = None,
     progress: bool = False,
 ) -> pd.DataFrame:
-    """What was read from a run, a folder of runs or a table: a row for each model. A series is a list in its cell.
+    """Show what was read from a run, a folder of runs or a table.
 
-    With `replay`, the column of that name holds each run's SSB, catch and reference points as the engine gives them.
+    Parameters
+    ----------
+    source
+        An assessment's run, a folder of runs, a table, the folder that `fit` wrote, or "example-grid".
+    replay
+        Whether to run each model's history through the engine, so that the two can be compared.
+    skip_unreadable
+        Whether to leave out the runs of a grid that cannot be used. By default such a run is an error.
+    column
+        The heading of the column that has a role in a table, as in {"year": "Yr"}.
+    sheet
+        The sheet to read, if a table is in a workbook.
+    where
+        The rows of a table to keep, as in {"stockid": "COD"}. A list keeps several values.
+    out
+        A folder for the report, its tables and its figures. By default nothing is written.
+    workers
+        The number of processes. By default all the cores are used. The numbers do not depend on it.
+    progress
+        Whether to show how far the work has come.
 
-    `column`, `sheet` and `where` say how tables are read, and the attribute `inputs` lists what was read; see `kobe`.
+    Returns
+    -------
+    pandas.DataFrame
+        It has a row for each model, and a series is a list in its cell. With `replay`, the column of that name holds
+        each run's SSB, catch and reference points as the engine gives them. The attribute `inputs` lists what was read,
+        as for `kobe`.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> runs = ff.inspect("my-grid", workers=1)
+    >>> print(runs[["model", "end_year", "f_msy"]].round(2))
+      model  end_year  f_msy
+    0  h0.7      2020   0.22
+    1  h0.8      2020   0.26
+    2  h0.9      2020   0.31
     """
     options = opening_options(None, skip_unreadable, workers, progress)
     require_safe_output(out, source)

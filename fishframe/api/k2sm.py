@@ -58,20 +58,83 @@ def k2sm(
     workers: int | None = None,
     progress: bool = False,
 ) -> xr.Dataset:
-    """The Kobe II strategy matrix, over (method, catch or effort, year).
+    """Give the Kobe II strategy matrix: the probability of a good status, by future catch and year.
 
-    It has the medians `stock` and `harvest`, `p_stock_above`, `p_harvest_below` and `p_green`. A list is numbers, or
-    text such as "60%:120%:10%".
+    If the source holds projections, `catch` and `years` pick among them. Otherwise the source is projected here.
 
-    If the source holds projections, `catch` and `years` pick among them, and several methods are given side by side.
-    Otherwise, or with `project`, it is projected here: `agreed` are the catches before the advice starts,
-    `recruitment` is "deviations", "deterministic", "recent" or years to resample such as "2010:2019", and
-    `share_years` are the years whose fleet shares go on. `p_short` is then how often the catch could not be taken.
+    Parameters
+    ----------
+    source
+        An assessment's run, a folder of runs, a table of projections, the folder that `fit` wrote, or a study.
+    catch
+        The constant catches to try: numbers in tonnes, or text such as "60%:120%:10%" for shares of the last catch.
+    effort
+        In place of `catch`, multiples of recent effort.
+    years
+        How many years to project.
+    method
+        How uncertainty is treated: an `UncertaintyMethod`, or its name. With a source's own projections, a list of
+        several gives them side by side.
+    weights
+        A table of weights for a grid, by run or by the level of each axis. By default the runs count equally.
+    replicates
+        The number of replicates of a projection, which is 500 by default.
+    agreed
+        The catches, in tonnes, of the years before the advice starts.
+    recruitment
+        Future recruitment: "deviations" about the curve, "deterministic", the "recent" mean, or years to resample, such
+        as "2010:2019".
+    share_years
+        The years whose shares of the fleets go on into the future, such as "2018:2020". By default they are the last
+        three.
+    stock
+        The stock that is meant, if the source is a study with several.
+    project
+        Whether to project a source here, even if it holds projections of its own.
+    stock_reference
+        What SSB is set against: "ssb_msy", a share of another point such as "0.2 ssb0", or a number of tonnes.
+    harvest_reference
+        What F is set against: "f_msy", "f_spr", "f_btgt" or a number.
+    skip_unreadable
+        Whether to leave out the runs of a grid that cannot be used. By default such a run is an error.
+    settings
+        Changes by their dotted names, as in {"operating_model.max_f": 5}.
+    seed
+        The seed of the random numbers. The same seed gives the same result.
+    column
+        The heading of the column that has a role in a table, as in {"year": "Yr"}.
+    sheet
+        The sheet to read, if a table is in a workbook.
+    where
+        The rows of a table to keep, as in {"stockid": "COD"}. A list keeps several values.
+    out
+        A folder for the report, its tables and its figures. By default nothing is written.
+    colours
+        "probability" shades the report's matrices by each cell's own probability. "quadrant" colours them by the
+        likeliest quadrant, as Winker et al. do.
+    workers
+        The number of processes. By default all the cores are used. The numbers do not depend on it.
+    progress
+        Whether to show how far the work has come.
 
-    The report's matrices are shaded by each cell's own probability. With `colours="quadrant"` they are coloured by the
-    likeliest quadrant, as in Winker et al.
+    Returns
+    -------
+    xarray.Dataset
+        Over (method, catch or effort, year), it has the medians `stock` and `harvest`, and the probabilities
+        `p_stock_above`, `p_harvest_below` and `p_green`. If the source was projected here, `p_short` is how often the
+        catch could not be taken. The attribute `inputs` lists what was read, as for `kobe`.
 
-    `column`, `sheet` and `where` say how tables are read, and the attribute `inputs` lists what was read; see `kobe`.
+    References
+    ----------
+    .. [1] Winker, Walter, Cardinale and Fu. A multivariate lognormal Monte-Carlo approach for estimating structural
+       uncertainty about the stock status and future projections for Indian Ocean yellowfin tuna.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> matrix = ff.k2sm("my-run", catch="40%:80%:20%", years=5, replicates=50, workers=1)
+    >>> matrix.p_green.isel(method=0, year=-1).round(1).values.tolist()
+    [1.0, 0.8, 0.3]
     """
     job_settings, model_changes = split_settings(settings, seed)
     references = References.parse(stock_reference, harvest_reference)

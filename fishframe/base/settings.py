@@ -65,6 +65,12 @@ class Component(Printed):
     kind: ClassVar[str]
     """The kind under which the registry lists it, such as "hcr". Each abstract class sets it."""
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        # attrs makes each class a second time, and only then does it have its fields.
+        if "__attrs_attrs__" in vars(cls):
+            lists_its_settings(cls)
+
     def __new__(cls, *args: Any, **settings: Any) -> Self:
         # Only now is it known that no decorator followed the class. Such a class works, unless it has new settings.
         if "__attrs_attrs__" not in vars(cls):
@@ -101,12 +107,6 @@ def _explain_missing_decorator(cls: type[Component], settings: Mapping[str, Any]
 def _refuse_to_set(component: Component, name: str, value: object) -> None:
     cause = f'{type(component).__name__} cannot set "{name}", because a component never changes once it is made.'
     raise _FrozenComponentError(f"{cause} {_HOW_TO_DECLARE}")
-
-    def __init_subclass__(cls, **options: Any) -> None:
-        super().__init_subclass__(**options)
-        # attrs makes each class a second time, and only then does it have its fields.
-        if "__attrs_attrs__" in vars(cls):
-            lists_its_settings(cls)
 
 
 class ByStock(dict[str, Any]):

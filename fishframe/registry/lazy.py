@@ -52,7 +52,18 @@ class LazyComponents(Mapping[str, type[Component]]):
         return len(self._paths)
 
     def class_called(self, class_name: str) -> type[Component]:
-        """Give a class by its own name. As a package's `__getattr__`, this lets users import it from the package."""
+        """Give a class by its own name. As a package's `__getattr__`, this lets users import it from the package.
+
+        Parameters
+        ----------
+        class_name
+            The name of the class, without its module.
+
+        Returns
+        -------
+        type
+            The class, which is imported now.
+        """
         for name, path in self._paths.items():
             if path.partition(":")[2] == class_name:
                 return self[name]

@@ -17,9 +17,30 @@ _LEAST_Z = 1e-12
 
 
 def recent_selectivity(f_at_age: ArrayLike) -> Array:
-    """Selectivity [age, ...] from F [year, age, ...] in the three years before the last (Morse et al., eq. 8 to 11).
+    """Work out selectivity from F at age in the three years before the last.
 
     Each year is scaled to a peak of 1, and so is their mean.
+
+    Parameters
+    ----------
+    f_at_age
+        Fishing mortality, [year, age, ...].
+
+    Returns
+    -------
+    numpy.ndarray
+        Selectivity with a peak of 1, [age, ...].
+
+    References
+    ----------
+    .. [1] Morse, Kerr and Cadrin. Evaluation of an F0.1 management procedure using an alternative management strategy
+       evaluation framework for Atlantic bluefin tuna. Equations 8 to 11.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> ff.recent_selectivity([[0.1, 0.2, 0.4]] * 4).tolist()
+    [0.25, 0.5, 1.0]
     """
     recent = np.asarray(f_at_age, dtype=float)[-4:-1]
     if len(recent) < 3:
@@ -32,11 +53,37 @@ def recent_selectivity(f_at_age: ArrayLike) -> Array:
 def yield_per_recruit_points(
     selectivity: ArrayLike, weight: ArrayLike, natural_mortality: ArrayLike, *, more_ages: int = 0
 ) -> tuple[Array, Array]:
-    """F0.1 and Fmax, as multipliers of `selectivity`. Age is the first axis of each argument.
+    """Find F0.1 and Fmax from yield per recruit.
 
     They are the least F at which the slope of yield per recruit falls to a tenth of that at the origin, and to zero.
-    Each is NaN if the slope has not fallen so far by an F of 50. Fish vanish after the last age, which is first
-    repeated `more_ages` times.
+
+    Parameters
+    ----------
+    selectivity
+        Relative F at age. Age is the first axis of this argument and of the next two.
+    weight
+        The weight of a fish in the catch.
+    natural_mortality
+        The rate per year.
+    more_ages
+        How many times the last age is repeated. Fish vanish after that.
+
+    Returns
+    -------
+    tuple of numpy.ndarray
+        F0.1 and Fmax, as multipliers of `selectivity`. Each is NaN if the slope has not fallen so far by an F of 50.
+
+    References
+    ----------
+    .. [1] Morse, Kerr and Cadrin. Evaluation of an F0.1 management procedure using an alternative management strategy
+       evaluation framework for Atlantic bluefin tuna.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> f01, f_max = ff.yield_per_recruit_points([0.2, 0.7, 1, 1], [0.5, 1, 2, 3], [0.2] * 4, more_ages=20)
+    >>> print(f"F0.1 is {f01:.2f}, and Fmax is {f_max:.2f}.")
+    F0.1 is 0.25, and Fmax is 0.48.
     """
     curve = _YieldPerRecruit(selectivity, weight, natural_mortality, more_ages)
     scanned = _SCANNED_F / np.where(curve.peak_selectivity > 0, curve.peak_selectivity, np.nan)

@@ -24,6 +24,12 @@ def plot_advice_data(result: AdviceResult, axes: GivenAxes = None) -> list[Axes]
     -------
     list of Axes
         The panels.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> advice = ff.advise("index", "my-data.csv", study=ff.new_study("my-study.toml"), previous=3800)
+    >>> panels = ff.plot_advice_data(advice)
     """
     if result.data.empty:
         raise InputError("has no data to draw, because its procedure reads none.", "result")
@@ -44,6 +50,12 @@ def plot_advice_rule(result: AdviceResult, axes: GivenAxes = None) -> list[Axes]
     -------
     list of Axes
         The panels.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> advice = ff.advise("index", "my-data.csv", study=ff.new_study("my-study.toml"), previous=3800)
+    >>> panels = ff.plot_advice_rule(advice)
     """
     curve, _, _ = parts_of(result)
     if curve is None:
@@ -65,6 +77,14 @@ def plot_advice_checks(result: AdviceResult, axes: GivenAxes = None) -> list[Axe
     -------
     list of Axes
         The panels.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> study = ff.load_study(ff.new_study("my-study.toml"), {"years": 6})
+    >>> results = ff.run(study, procedures="index", scenarios="base", replicates=40, workers=1)
+    >>> data = ff.write_observations(results, "as-if-real", year=2029)
+    >>> panels = ff.plot_advice_checks(ff.advise("index", data, study=study, against=results))
     """
     _, _, checks = parts_of(result)
     if checks is None:

@@ -103,6 +103,11 @@ def plot_ssb_by_run(result: pd.DataFrame, axes: GivenAxes = None) -> list[Axes]:
     -------
     list of Axes
         The one panel.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> panels = ff.plot_ssb_by_run(ff.inspect("my-grid", workers=1))
     """
     if result["ssb"].isna().any():
         raise InputError("has no spawning biomass to draw, because its source gives none.", "result")

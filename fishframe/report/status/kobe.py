@@ -37,20 +37,43 @@ _POINTS_IN_A_MARGINAL = 400
 
 
 def plot_kobe(result: xr.Dataset, ax: Axes | None = None) -> Axes:
-    """A result of `kobe`: the track, the draws with their 50, 80 and 95% contours, single runs, and the shares."""
+    """Draw the Kobe plot.
+
+    Parameters
+    ----------
+    result
+        A result of `kobe`.
+    ax
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        They show the track, the draws with their 50%, 80% and 95% contours, the single runs, and each quadrant's share.
+
+    References
+    ----------
+    .. [1] Winker, Walter, Cardinale and Fu. A multivariate lognormal Monte-Carlo approach for estimating structural
+       uncertainty about the stock status and future projections for Indian Ocean yellowfin tuna.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> axes = ff.plot_kobe(ff.kobe("my-run"))
+    >>> axes.figure.savefig("kobe.png")
+    """
     return draw_kobe(kobe_data(result), ax)
 
 
 def plot_kobe_marginals(
     results: Mapping[str, xr.Dataset] | xr.Dataset, ax: Axes | None = None, *, year: int | None = None
 ) -> Axes:
-    """Draw several statuses, each with its 80% contour and with its densities above and to the right of the axes.
+    """Draw several results on one Kobe plot, with their densities above it and to its right.
 
     Parameters
     ----------
     results
-        Results of `kobe` by their labels, or one result of `k2sm`. Of a matrix, up to seven catches are drawn, as its
-        first method gives them.
+        Results of `kobe`, by the label that each gets.
     ax
         The axes to draw on. By default a new figure is made.
     year
@@ -59,7 +82,17 @@ def plot_kobe_marginals(
     Returns
     -------
     Axes
-        Those of the Kobe plot.
+        They show each result's 80% contour.
+
+    References
+    ----------
+    .. [1] Winker, Walter, Cardinale and Fu. A multivariate lognormal Monte-Carlo approach for estimating structural
+       uncertainty about the stock status and future projections for Indian Ocean yellowfin tuna.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> axes = ff.plot_kobe_marginals({"2015": ff.kobe("my-run", year=2015), "2020": ff.kobe("my-run")})
     """
     if isinstance(results, xr.Dataset):
         return draw_marginals(marginals_data(cells_in(results, year)), ax)
