@@ -48,6 +48,8 @@ PARTS = {
     "explorer": Part(),
     "changes": Part("ss3/iccat-salb"),
     "scale": Part(),
+    "cluster_costs": Part(takes=("--quick",)),
+    "large_table": Part(takes=("--quick",)),
     "growth": Part(takes=("--quick",)),
     "bootstrap": Part("vpa2box/bfte2010-run13"),
     "bluefin": Part("bluefin"),

@@ -7,6 +7,7 @@ import warnings
 from typing import Any
 
 from fishframe._interrupts import Stopper, interruption_behind
+from fishframe._memory import lack_of_memory_behind, out_of_memory
 
 _STOPPED = 130
 """The exit code by which shells know a command that Ctrl-C has ended."""
@@ -29,6 +30,7 @@ def main(arguments: list[str] | None = None) -> None:
         stopper.is_over = True
         interruption = interruption_behind(error)
         if interruption is None and not stopper.was_pressed:
+            _exit_if_out_of_memory(error, sys.argv[1:] if arguments is None else arguments)
             raise
         _silence_other_errors()
         print("Stopped.", *getattr(interruption, "__notes__", ()), file=sys.stderr)
@@ -42,8 +44,17 @@ def main(arguments: list[str] | None = None) -> None:
             signal.signal(signal.SIGINT, signal.SIG_IGN if arguments is None else signal.default_int_handler)
 
 
+def _exit_if_out_of_memory(error: BaseException, arguments: list[str]) -> None:
+    if lack_of_memory_behind(error) is None:
+        return
+    _silence_other_errors()
+    command = arguments[0] if arguments else ""
+    print("Error:", out_of_memory(command), *getattr(error, "__notes__", ()), file=sys.stderr)
+    sys.exit(1)
+
+
 def _silence_other_errors() -> None:
-    """Libraries complain of the work that Ctrl-C has cut short. The user can do nothing about that."""
+    """Libraries complain of the work that was cut short. The user can do nothing about that."""
 
     def ignore(*_: Any, **__: Any) -> None:
         pass

@@ -6,6 +6,7 @@ from typing import Any
 
 import xarray as xr
 
+from fishframe._memory import lack_of_memory_behind, out_of_memory
 from fishframe.base.errors import InputError, require_known
 from fishframe.components.metric import Metric
 from fishframe.explorer.requests import Cancelled, Job, Measure, Request, Show, Variant
@@ -38,6 +39,8 @@ def answer(subject: Subject, request: Request, check: Check, send: Callable[[Rep
 
 def error_reply(error: BaseException) -> Reply:
     """The `place` lets the page put the message beside the control that it is about."""
+    if lack_of_memory_behind(error) is not None:
+        return {"error": out_of_memory("explore"), "place": ""}
     if isinstance(error, InputError):
         return {"error": str(error), "place": error.place}
     return {"error": f"{type(error).__name__}: {error}", "place": ""}

@@ -13,6 +13,7 @@ from typing import Any
 import pluggy
 from attrs import field, frozen
 
+from fishframe._memory import lack_of_memory_behind
 from fishframe.base.errors import InputError, ResultWarning, unknown
 from fishframe.base.settings import Component
 from fishframe.components.metric import Metric
@@ -83,6 +84,8 @@ class _Installed:
 
     def skip(self, point: EntryPoint, error: BaseException) -> None:
         """A broken plugin offers nothing from now on, and stops no other."""
+        if lack_of_memory_behind(error) is not None:
+            raise error  # that is no fault of the plugin
         module = point.value
         self.skipped.append(module)
         self.offers[:] = [offer for offer in self.offers if offer.point.value != module]

@@ -54,7 +54,7 @@ def read_sheets(path: Path, data: bytes, megabytes: float, most_cells: int) -> W
         sheets, hidden = _open(data)
         if with_errors_as_true != data:
             _mark_errors(sheets, _open(with_errors_as_true).sheets)
-    except (InputError, KeyboardInterrupt, SystemExit):
+    except (InputError, KeyboardInterrupt, MemoryError, SystemExit):
         raise
     except BaseException:  # damage shows as many kinds of error, and a panic in calamine is not even an Exception
         cause = "is not a workbook, or is damaged, or has a password. Save the table as CSV."
