@@ -23,8 +23,8 @@ def python_page(with_settings: dict[type, str]) -> Iterator[str]:
     yield "# Python"
     yield (
         "These are the public names, and `help(ff.kobe)` shows the same text in Python. You can run each example in "
-        "the folder of made-up inputs that `fishframe new example DIR` writes. Give `workers=1` as the examples do, "
-        "or leave it out to use all the cores."
+        "the folder of made-up inputs that `fishframe new example DIR` writes. Many examples write the "
+        "small study demo.toml there. They give `workers=1`, which you can leave out to use all the cores."
     )
     groups: dict[str, dict[str, Any]] = {
         heading: {}

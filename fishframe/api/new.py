@@ -43,7 +43,7 @@ def new_study(
     Examples
     --------
     >>> import fishframe as ff
-    >>> file = ff.new_study("my-study.toml", "my-run")
+    >>> file = ff.new_study("demo.toml", "my-run", force=True)
     >>> type(ff.load_study(file).operating_model).__name__
     'AssessmentModel'
     """

@@ -39,7 +39,7 @@ def load_results(source: str | Path) -> xr.Dataset:
     Examples
     --------
     >>> import fishframe as ff
-    >>> study = ff.load_study(ff.new_study("my-study.toml"), {"years": 3, "replicates": 2})
+    >>> study = ff.load_study(ff.new_study("demo.toml", force=True), {"years": 3, "replicates": 2})
     >>> stored = ff.run(study, procedures="index", scenarios="base", out="my-results", workers=1)
     >>> ff.load_results("my-results").year.values.tolist()
     [2026, 2027, 2028]
@@ -86,7 +86,7 @@ def write_report(
     Examples
     --------
     >>> import fishframe as ff
-    >>> study = ff.load_study(ff.new_study("my-study.toml"), {"years": 6, "replicates": 5})
+    >>> study = ff.load_study(ff.new_study("demo.toml", force=True), {"years": 6, "replicates": 5})
     >>> results = ff.run(study, procedures="index", scenarios="base", workers=1)
     >>> folder = ff.write_report(results, "report", workers=1)
     >>> (folder / "report.html").exists()

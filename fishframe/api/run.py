@@ -93,7 +93,7 @@ def run(
     Examples
     --------
     >>> import fishframe as ff
-    >>> study = ff.new_study("my-study.toml")
+    >>> study = ff.new_study("demo.toml", force=True)
     >>> results = ff.run(study, scenarios="base", replicates=10, settings={"years": 9}, workers=1)
     >>> ssb = results.ssb_ratio.sel(scenario="base", stock="snapper", year=2034)
     >>> print(ssb.median("replicate").to_series().round(1).to_dict())

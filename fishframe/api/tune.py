@@ -111,7 +111,7 @@ def tune(
     Examples
     --------
     >>> import fishframe as ff
-    >>> study = ff.load_study(ff.new_study("my-study.toml"), {"years": 9, "replicates": 20})
+    >>> study = ff.load_study(ff.new_study("demo.toml", force=True), {"years": 9, "replicates": 20})
     >>> tuned = ff.tune(study, procedure="constant", parameter="tac", metric="PGK", target="60%", workers=1)
     >>> print(f"A TAC of about {tuned.value.round(-2).item():.0f} t is green 60% of the time.")
     A TAC of about 3400 t is green 60% of the time.

@@ -53,7 +53,7 @@ class Metric:
     >>> metric = ff.Metric(
     ...     symbol="minC", group="Yield", summary="Lowest catch", unit="t", better="higher", compute=least
     ... )
-    >>> study = ff.load_study(ff.new_study("my-study.toml"), {"years": 3, "replicates": 2})
+    >>> study = ff.load_study(ff.new_study("demo.toml", force=True), {"years": 3, "replicates": 2})
     >>> results = ff.run(study, procedures="constant", scenarios="base", workers=1)
     >>> metric.compute(results.isel(scenario=0, procedure=0)).round().values.tolist()
     [[3800.0, 3800.0]]

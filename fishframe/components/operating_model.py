@@ -167,7 +167,7 @@ class Simulation(Printed, ABC):
     --------
     >>> import numpy as np
     >>> import fishframe as ff
-    >>> model = ff.load_study(ff.new_study("my-study.toml")).operating_model
+    >>> model = ff.load_study(ff.new_study("demo.toml", force=True)).operating_model
     >>> history = model.start([0], seed=1, years=1)
     >>> nothing = np.array([np.nan])
     >>> later = history.advance({"snapper": ff.Advice(tac=np.array([3000.0]), effort=nothing, f=nothing)})
@@ -329,7 +329,7 @@ class OperatingModel(Component, ABC):
     ...
     ...     def start(self, replicates, seed, years):
     ...         return self.inner.start(replicates, seed, years)
-    >>> model = ff.load_study(ff.new_study("my-study.toml")).operating_model
+    >>> model = ff.load_study(ff.new_study("demo.toml", force=True)).operating_model
     >>> Wrapped(inner=model).start([0, 1], seed=1, years=5).recent_catch("snapper").round().tolist()
     [3833.0, 3833.0]
     """

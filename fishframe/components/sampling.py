@@ -106,7 +106,7 @@ class Hyperstability:
     The indices fall more slowly than the stock does.
 
     >>> import fishframe as ff
-    >>> study = ff.load_study(ff.new_study("my-study.toml"))
+    >>> study = ff.load_study(ff.new_study("demo.toml", force=True))
     >>> study = study.with_settings({"hyperstability": ff.Hyperstability(power=0.7)})
     """
 

@@ -48,7 +48,7 @@ def load_study(source: str | Path, settings: Mapping[str, Any] | None = None) ->
     Examples
     --------
     >>> import fishframe as ff
-    >>> study = ff.load_study(ff.new_study("my-study.toml"), {"management.interval": 2})
+    >>> study = ff.load_study(ff.new_study("demo.toml", force=True), {"management.interval": 2})
     >>> list(study.procedures), study.management.interval
     (['constant', 'index', 'perfect'], 2)
     """

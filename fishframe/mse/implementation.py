@@ -23,7 +23,7 @@ class Implementation:
     The catch passes the TAC by 10%.
 
     >>> import fishframe as ff
-    >>> study = ff.load_study(ff.new_study("my-study.toml"), {"years": 3, "replicates": 2})
+    >>> study = ff.load_study(ff.new_study("demo.toml", force=True), {"years": 3, "replicates": 2})
     >>> study = study.with_settings({"implementation": ff.Implementation(bias=0.1)})
     >>> results = ff.run(study, procedures="constant", scenarios="base", workers=1)
     >>> print(f"{(results.catch / results.tac).isel(year=-1).mean():.2f}")

@@ -17,7 +17,7 @@ class PerfectKnowledge(EstimationModel):
     >>> import fishframe as ff
     >>> from fishframe_hcr import HockeyStick
     >>> benchmark = ff.Procedure(estimator=ff.PerfectKnowledge(), rule=HockeyStick(f_target=0.8))
-    >>> model = ff.load_study(ff.new_study("my-study.toml")).operating_model
+    >>> model = ff.load_study(ff.new_study("demo.toml", force=True)).operating_model
     >>> study = ff.Study(operating_model=model, procedures={"benchmark": benchmark}, years=9, replicates=10)
     >>> print(f"F/Fmsy is about {ff.run(study, workers=1).f_ratio.isel(year=-1).median():.1f}.")
     F/Fmsy is about 0.8.

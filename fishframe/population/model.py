@@ -62,7 +62,7 @@ class ProjectedModel(OperatingModel):
 
     >>> import fishframe as ff
     >>> settings = {"operating_model.future_recruitment": "deterministic"}
-    >>> model = ff.load_study(ff.new_study("my-study.toml"), settings).operating_model
+    >>> model = ff.load_study(ff.new_study("demo.toml", force=True), settings).operating_model
     >>> isinstance(model, ff.ProjectedModel), model.future_recruitment
     (True, 'deterministic')
     """

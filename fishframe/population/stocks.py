@@ -225,7 +225,7 @@ class StockGrid(Stock):
     >>> import numpy as np
     >>> import fishframe as ff
     >>> import attrs
-    >>> stock = ff.load_study(ff.new_study("my-study.toml")).operating_model.stocks["snapper"]
+    >>> stock = ff.load_study(ff.new_study("demo.toml", force=True)).operating_model.stocks["snapper"]
     >>> models = {"low": attrs.evolve(stock, natural_mortality=0.15), "usual": stock}
     >>> grid = ff.StockGrid(models=models, weights={"low": 1, "usual": 3})
     >>> [biology.name for biology in grid.biology(np.array([1.0]))]

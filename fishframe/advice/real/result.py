@@ -64,7 +64,7 @@ class AdviceResult(Printed):
     Examples
     --------
     >>> import fishframe as ff
-    >>> advice = ff.advise("index", "my-data.csv", study=ff.new_study("my-study.toml"), previous=3800)
+    >>> advice = ff.advise("index", "my-data.csv", study=ff.new_study("demo.toml", force=True), previous=3800)
     >>> round(advice.tac), advice.year, advice.last_year
     (4180, 2026, 2028)
     >>> list(advice.steps)

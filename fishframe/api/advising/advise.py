@@ -108,7 +108,7 @@ def advise(
     Examples
     --------
     >>> import fishframe as ff
-    >>> advice = ff.advise("index", "my-data.csv", study=ff.new_study("my-study.toml"), previous=3800)
+    >>> advice = ff.advise("index", "my-data.csv", study=ff.new_study("demo.toml", force=True), previous=3800)
     >>> print(f"The TAC from {advice.year} is {advice.tac:.0f} t.")
     The TAC from 2026 is 4180 t.
     """

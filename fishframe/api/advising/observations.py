@@ -63,7 +63,7 @@ def write_observations(
     Examples
     --------
     >>> import fishframe as ff
-    >>> study = ff.load_study(ff.new_study("my-study.toml"), {"years": 9})
+    >>> study = ff.load_study(ff.new_study("demo.toml", force=True), {"years": 9})
     >>> results = ff.run(study, procedures="index", scenarios="base", replicates=3, workers=1)
     >>> data = ff.write_observations(results, "replicate-2", replicate=2, year=2032)
     >>> advice = ff.advise("index", data, study=study)

@@ -68,7 +68,7 @@ def explore(
     Examples
     --------
     >>> import fishframe as ff
-    >>> study = ff.load_study(ff.new_study("my-study.toml"), {"years": 6, "replicates": 5})
+    >>> study = ff.load_study(ff.new_study("demo.toml", force=True), {"years": 6, "replicates": 5})
     >>> results = ff.run(study, scenarios="base", workers=1)
     >>> ff.explore(results, export="explorer.html").name
     'explorer.html'

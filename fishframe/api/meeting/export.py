@@ -39,7 +39,7 @@ def export(results: xr.Dataset | str | Path, out: str | Path, *, to: str, replic
     Examples
     --------
     >>> import fishframe as ff
-    >>> study = ff.new_study("my-study.toml")
+    >>> study = ff.new_study("demo.toml", force=True)
     >>> results = ff.run(study, scenarios="base", replicates=10, settings={"years": 9}, workers=1)
     >>> folder = ff.export(results, "for-slick", to="slick")
     >>> [file.name for file in folder.glob("*.R")]

@@ -81,7 +81,7 @@ class AgeTables(Printed):
     Examples
     --------
     >>> import fishframe as ff
-    >>> model = ff.load_study(ff.new_study("my-study.toml")).operating_model
+    >>> model = ff.load_study(ff.new_study("demo.toml", force=True)).operating_model
     >>> truth = model.start([0], seed=1, years=1).truth("snapper", last_data_year=2025, advice_year=2026)
     >>> tables = truth.at_age(3)
     >>> tables.years.tolist(), tables.numbers.shape

@@ -42,7 +42,7 @@ class ProjectionOptions(Printed):
     Examples
     --------
     >>> import fishframe as ff
-    >>> model = ff.load_study(ff.new_study("my-study.toml")).operating_model
+    >>> model = ff.load_study(ff.new_study("demo.toml", force=True)).operating_model
     >>> model.for_projection(ff.ProjectionOptions(future_recruitment="deterministic")).future_recruitment
     'deterministic'
     """

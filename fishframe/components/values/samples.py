@@ -22,7 +22,7 @@ class Timing(Printed):
     The survey is made every second year, and reaches the meeting two years later.
 
     >>> import fishframe as ff
-    >>> study = ff.load_study(ff.new_study("my-study.toml"))
+    >>> study = ff.load_study(ff.new_study("demo.toml", force=True))
     >>> study = study.with_settings({"timing.survey": ff.Timing(lag=2, every=2)})
     """
 
@@ -54,7 +54,7 @@ class Sample(Timing):
 
     >>> import fishframe as ff
     >>> market = ff.Sample(size=300, length_cv=0.1, every=2)
-    >>> study = ff.load_study(ff.new_study("my-study.toml")).with_settings({"samples.market": market})
+    >>> study = ff.load_study(ff.new_study("demo.toml", force=True)).with_settings({"samples.market": market})
     """
 
     of: str = setting("length", "What is read from each fish", choices=("length", "age"))
@@ -120,7 +120,7 @@ class SamplingFrame(Printed):
     Examples
     --------
     >>> import fishframe as ff
-    >>> model = ff.load_study(ff.new_study("my-study.toml")).operating_model
+    >>> model = ff.load_study(ff.new_study("demo.toml", force=True)).operating_model
     >>> model.outline().sampling_frames["snapper"].fleets
     ('trawl',)
     """

@@ -59,7 +59,7 @@ def objectives_table(
     Examples
     --------
     >>> import fishframe as ff
-    >>> study = ff.new_study("my-study.toml")
+    >>> study = ff.new_study("demo.toml", force=True)
     >>> results = ff.run(study, scenarios="base", replicates=10, settings={"years": 9}, workers=1)
     >>> judged = ff.objectives_table(results, objectives=[ff.Objective(metric="PGK", at_least=0.6)])
     >>> print(judged[["procedure", "met"]].to_string(index=False))

@@ -138,7 +138,7 @@ def metrics_table(results: xr.Dataset, *, years: Sequence[int] | None = None) ->
     Examples
     --------
     >>> import fishframe as ff
-    >>> study = ff.new_study("my-study.toml")
+    >>> study = ff.new_study("demo.toml", force=True)
     >>> results = ff.run(study, scenarios="base", replicates=10, settings={"years": 9}, workers=1)
     >>> green = ff.metrics_table(results).query("metric == 'PGK'")
     >>> print(green[["procedure", "mean"]].round(1).to_string(index=False))

@@ -87,7 +87,7 @@ def differences_table(
     Examples
     --------
     >>> import fishframe as ff
-    >>> study = ff.new_study("my-study.toml")
+    >>> study = ff.new_study("demo.toml", force=True)
     >>> results = ff.run(study, scenarios="base", replicates=10, settings={"years": 9}, workers=1)
     >>> green = ff.differences_table(results, against="constant").query("metric == 'PGK'")
     >>> print(green[["procedure", "difference"]].round(1).to_string(index=False))

@@ -27,7 +27,7 @@ class Management:
 
     >>> import fishframe as ff
     >>> calendar = ff.Management(interval=2, data_lag=1, advice_lag=1)
-    >>> study = ff.load_study(ff.new_study("my-study.toml")).with_settings({"management": calendar})
+    >>> study = ff.load_study(ff.new_study("demo.toml", force=True)).with_settings({"management": calendar})
     """
 
     interval: int = setting(3, "Years for which one advice stands", unit="years", at_least=1)

@@ -21,7 +21,7 @@ class Objective(Printed):
     >>> import fishframe as ff
     >>> green = ff.Objective(metric="PGK", years=(2031, 2040), at_least=0.6)
     >>> safe = ff.Objective(metric="LRP", at_most=0.1)
-    >>> study = ff.load_study(ff.new_study("my-study.toml")).with_settings({"objectives": [green, safe]})
+    >>> study = ff.load_study(ff.new_study("demo.toml", force=True)).with_settings({"objectives": [green, safe]})
     """
 
     metric: str = setting(..., "A metric's symbol, such as PGK or LRP")

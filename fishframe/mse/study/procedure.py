@@ -78,7 +78,7 @@ class Sweep:
     Examples
     --------
     >>> import fishframe as ff
-    >>> study = ff.load_study(ff.new_study("my-study.toml"), {"years": 3, "replicates": 2})
+    >>> study = ff.load_study(ff.new_study("demo.toml", force=True), {"years": 3, "replicates": 2})
     >>> study = study.with_settings({"procedures.constant.sweep": ff.Sweep(parameter="rule.tac", values=(3000, 4000))})
     >>> ff.run(study, procedures="constant", scenarios="base", workers=1).procedure.values.tolist()
     ['constant@3000', 'constant@4000']

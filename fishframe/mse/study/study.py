@@ -52,7 +52,7 @@ class Scenario:
     --------
     >>> import fishframe as ff
     >>> poor = ff.Scenario(description="R0 is halved.", set={"operating_model.r0_multiplier": 0.5})
-    >>> study = ff.load_study(ff.new_study("my-study.toml")).with_settings({"scenarios.half": poor})
+    >>> study = ff.load_study(ff.new_study("demo.toml", force=True)).with_settings({"scenarios.half": poor})
     >>> list(study.scenarios)
     ['base', 'poor-recruitment', 'half']
     """
@@ -86,7 +86,7 @@ class Study(Printed):
     --------
     >>> import fishframe as ff
     >>> from fishframe_hcr import ConstantCatch
-    >>> model = ff.load_study(ff.new_study("my-study.toml")).operating_model
+    >>> model = ff.load_study(ff.new_study("demo.toml", force=True)).operating_model
     >>> procedures = {f"{tac} t": ff.Procedure(rule=ConstantCatch(tac=tac)) for tac in (3000, 5000)}
     >>> study = ff.Study(operating_model=model, procedures=procedures, years=9, replicates=10)
     >>> results = ff.run(study, workers=1)

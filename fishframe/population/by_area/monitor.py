@@ -31,7 +31,7 @@ class YearOfFish:
     ...     "operating_model.management_areas": {"coast": ["all"]},
     ...     "operating_model.indices.survey.stock": "coast",
     ... }
-    >>> model = ff.load_study(ff.new_study("my-study.toml"), settings).operating_model
+    >>> model = ff.load_study(ff.new_study("demo.toml", force=True), settings).operating_model
     >>> simulation = model.start(range(2), seed=1, years=3)
     >>> fish = list(simulation.past_fish())[-1]
     >>> fish.year, fish.caught.shape
@@ -110,7 +110,7 @@ class Monitor:
     ...     "operating_model.management_areas": {"coast": ["all"]},
     ...     "operating_model.indices.survey.stock": "coast",
     ... }
-    >>> model = ff.load_study(ff.new_study("my-study.toml"), settings).operating_model
+    >>> model = ff.load_study(ff.new_study("demo.toml", force=True), settings).operating_model
     >>> simulation = model.start(range(2), seed=1, years=3)
     >>> axes, numbers = simulation.monitored_by(CountsFish()).record()["numbers"]
     >>> numbers.shape

@@ -99,7 +99,7 @@ class AreaSimulation(Simulation):
     ...     "operating_model.management_areas": {"coast": ["all"]},
     ...     "operating_model.indices.survey.stock": "coast",
     ... }
-    >>> model = ff.load_study(ff.new_study("my-study.toml"), settings).operating_model
+    >>> model = ff.load_study(ff.new_study("demo.toml", force=True), settings).operating_model
     >>> simulation = model.start(range(2), seed=1, years=3)
     >>> last_year = list(simulation.past_fish())[-1]
     >>> last_year.year, last_year.ssb.shape

@@ -28,7 +28,7 @@ def plot_advice_data(result: AdviceResult, axes: GivenAxes = None) -> list[Axes]
     Examples
     --------
     >>> import fishframe as ff
-    >>> advice = ff.advise("index", "my-data.csv", study=ff.new_study("my-study.toml"), previous=3800)
+    >>> advice = ff.advise("index", "my-data.csv", study=ff.new_study("demo.toml", force=True), previous=3800)
     >>> panels = ff.plot_advice_data(advice)
     """
     if result.data.empty:
@@ -54,7 +54,7 @@ def plot_advice_rule(result: AdviceResult, axes: GivenAxes = None) -> list[Axes]
     Examples
     --------
     >>> import fishframe as ff
-    >>> advice = ff.advise("index", "my-data.csv", study=ff.new_study("my-study.toml"), previous=3800)
+    >>> advice = ff.advise("index", "my-data.csv", study=ff.new_study("demo.toml", force=True), previous=3800)
     >>> panels = ff.plot_advice_rule(advice)
     """
     curve, _, _ = parts_of(result)
@@ -81,7 +81,7 @@ def plot_advice_checks(result: AdviceResult, axes: GivenAxes = None) -> list[Axe
     Examples
     --------
     >>> import fishframe as ff
-    >>> study = ff.load_study(ff.new_study("my-study.toml"), {"years": 6})
+    >>> study = ff.load_study(ff.new_study("demo.toml", force=True), {"years": 6})
     >>> results = ff.run(study, procedures="index", scenarios="base", replicates=40, workers=1)
     >>> data = ff.write_observations(results, "as-if-real", year=2029)
     >>> panels = ff.plot_advice_checks(ff.advise("index", data, study=study, against=results))

@@ -73,7 +73,8 @@ def plot_kobe_marginals(
     Parameters
     ----------
     results
-        Results of `kobe`, by the label that each gets.
+        Results of `kobe` by their labels, or one result of `k2sm`. Of a matrix, up to seven catches are drawn, as its
+        first method gives them.
     ax
         The axes to draw on. By default a new figure is made.
     year

@@ -39,7 +39,7 @@ def plot_tuning(result: xr.Dataset, axes: GivenAxes = None) -> list[Axes]:
     Examples
     --------
     >>> import fishframe as ff
-    >>> study = ff.load_study(ff.new_study("my-study.toml"), {"years": 6, "replicates": 10})
+    >>> study = ff.load_study(ff.new_study("demo.toml", force=True), {"years": 6, "replicates": 10})
     >>> tuned = ff.tune(study, procedure="constant", parameter="tac", metric="PGK", target="60%", workers=1)
     >>> panels = ff.plot_tuning(tuned)
     """

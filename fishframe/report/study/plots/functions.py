@@ -49,7 +49,7 @@ def plot_objectives(results: xr.Dataset, axes: GivenAxes = None, *, scenario: st
     Examples
     --------
     >>> import fishframe as ff
-    >>> study = ff.new_study("my-study.toml")
+    >>> study = ff.new_study("demo.toml", force=True)
     >>> settings = {"years": 9, "objectives": [{"metric": "PGK", "at_least": 0.6}]}
     >>> results = ff.run(study, scenarios="base", replicates=10, settings=settings, workers=1)
     >>> panels = ff.plot_objectives(results)
@@ -83,7 +83,7 @@ def plot_trade_offs(results: xr.Dataset, axes: GivenAxes = None, *, scenario: st
     Examples
     --------
     >>> import fishframe as ff
-    >>> study = ff.new_study("my-study.toml")
+    >>> study = ff.new_study("demo.toml", force=True)
     >>> results = ff.run(study, scenarios="base", replicates=10, settings={"years": 9}, workers=1)
     >>> panels = ff.plot_trade_offs(results)
     """
@@ -117,7 +117,7 @@ def plot_time_series(
     Examples
     --------
     >>> import fishframe as ff
-    >>> study = ff.new_study("my-study.toml")
+    >>> study = ff.new_study("demo.toml", force=True)
     >>> results = ff.run(study, scenarios="base", replicates=10, settings={"years": 9}, workers=1)
     >>> panels = ff.plot_time_series(results, quantity="catch")
     """
@@ -148,7 +148,7 @@ def plot_kobe_time(results: xr.Dataset, axes: GivenAxes = None, *, scenario: str
     Examples
     --------
     >>> import fishframe as ff
-    >>> study = ff.new_study("my-study.toml")
+    >>> study = ff.new_study("demo.toml", force=True)
     >>> results = ff.run(study, scenarios="base", replicates=10, settings={"years": 9}, workers=1)
     >>> panels = ff.plot_kobe_time(results)
     """
@@ -176,7 +176,7 @@ def plot_estimates(results: xr.Dataset, axes: GivenAxes = None, *, scenario: str
     Examples
     --------
     >>> import fishframe as ff
-    >>> study = ff.new_study("my-study.toml")
+    >>> study = ff.new_study("demo.toml", force=True)
     >>> results = ff.run(study, scenarios="base", replicates=10, settings={"years": 9}, workers=1)
     >>> panels = ff.plot_estimates(results)
     """
@@ -237,7 +237,7 @@ def plot_sweep(
     Examples
     --------
     >>> import fishframe as ff
-    >>> study = ff.new_study("my-study.toml")
+    >>> study = ff.new_study("demo.toml", force=True)
     >>> settings = {"years": 9, "procedures.constant.sweep": {"parameter": "rule.tac", "values": [3000, 4000, 5000]}}
     >>> results = ff.run(study, procedures="constant", scenarios="base", replicates=10, settings=settings, workers=1)
     >>> panels = ff.plot_sweep(results)
@@ -266,7 +266,7 @@ def plot_conditioning(results: xr.Dataset, axes: GivenAxes = None) -> list[Axes]
     Examples
     --------
     >>> import fishframe as ff
-    >>> study = ff.load_study(ff.new_study("my-study.toml", "my-run"), {"years": 3, "replicates": 2})
+    >>> study = ff.load_study(ff.new_study("demo.toml", "my-run", force=True), {"years": 3, "replicates": 2})
     >>> results = ff.run(study, procedures=list(study.procedures)[:1], scenarios=list(study.scenarios)[:1], workers=1)
     >>> panels = ff.plot_conditioning(results)
     """
