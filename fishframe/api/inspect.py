@@ -95,12 +95,13 @@ def inspect(
 def _status_of(source: Source) -> xr.Dataset | str:
     """The status that `kobe` gives by default, or else without uncertainty, or else why there is none."""
     settings = Settings()
+    about = {"recent_means": source.recent_means()} if source.recent_means() else {}
     source = source.recent()
     for asked in (None, "point"):
         try:
             (method,) = methods_for_status(asked, source, settings.method)
             status = StatusByYear(source.estimates(SourceRequest(method=method)), None, settings.penalties)
-            return kobe_result(status, None, method.name, settings, with_history=False)
+            return kobe_result(status, None, method.name, settings, with_history=False).assign_attrs(about)
         except InputError as error:
             reason = str(error)
     return reason
