@@ -25,17 +25,19 @@ class BuildKernels(build_ext):
         ext.extra_compile_args = ["/O2"] if msvc else ["-O3", "-fno-trapping-math", "-g0"]
         if ext.name.endswith("_avx2"):
             ext.extra_compile_args += ["/arch:AVX2"] if msvc else ["-mavx2", "-mfma"]
+        if msvc and ext.name.endswith("_spict_avx2"):
+            ext.extra_compile_args += ["/TP"]  # as C++, since only there does MSVC have operators for vectors
         super().build_extension(ext)
 
 
 modules = [
     "_season_portable",
+    "_spict_portable",
     "pella_tomlinson",
     "r_cursor",
-    "spict",
     "table_cells",
     "vpa",
-    *(["_cpu", "_season_avx2"] if X86 else []),
+    *(["_cpu", "_season_avx2", "_spict_avx2"] if X86 else []),
 ]
 roots = {name: f"{root}/{name}" for root in ("plugins", "cython_ext") for name in find_packages(root, exclude=["*.*"])}
 
@@ -44,7 +46,7 @@ setup(
     package_dir={"fishframe": "fishframe", **roots},
     package_data={"": ["py.typed", "*.pyi", "*.toml", "*.csv", "*.zip", "tables/*.csv", "templates/*"]},
     ext_modules=cythonize(
-        [Extension(f"fishframe_kernels.{name}", [f"{KERNELS}/{name}.pyx"]) for name in modules],
+        [Extension(f"fishframe_kernels.{name}", [f"{KERNELS}/{name}.pyx"], include_dirs=[KERNELS]) for name in modules],
         build_dir="build/cython",
         compiler_directives={"language_level": 3, "boundscheck": False, "wraparound": False, "cdivision": True},
     ),

@@ -21,7 +21,7 @@ from _measuring import RECORDED, SIDE_BY_SIDE, Figure, cpu_seconds, finish, fish
 import fishframe as ff
 from fishframe_spict import Spict
 
-LEAST_RATIO = 50
+LEAST_RATIO = 100
 MOST_CPU_SECONDS = 150
 LEAST_CONVERGED = 0.99
 

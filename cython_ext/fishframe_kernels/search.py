@@ -5,7 +5,7 @@ step promises, and it measures the distance from the minimum whatever the scales
 """
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,6 +44,22 @@ class Likelihood(Protocol):
         """The objective and its gradient. The objective is infinite if the states have no mode."""
 
 
+class InLanes(Likelihood, Protocol):
+    """A likelihood that can also do several jobs at once, and faster. See SPiCT's, in _spict_portable.pyi."""
+
+    def evaluate_many(
+        self, thetas: Array, states: Array, tolerance: float, observed: Array | None = ...
+    ) -> tuple[Array, Array, Array]: ...
+
+    def descend_many(
+        self, free: np.ndarray, thetas: Array, states: Array, covariances: Array, observed: Array | None = ...
+    ) -> tuple[Array, Array, Array, Array]: ...
+
+
+def _has_lanes(likelihood: Likelihood) -> TypeGuard[InLanes]:
+    return hasattr(likelihood, "evaluate_many")
+
+
 class Mode(NamedTuple):
     """A theta, and the most likely states given it."""
 
@@ -71,6 +87,19 @@ class Start(NamedTuple):
     """A guess at the covariance of the free parameters, which sets the first steps."""
 
 
+class Optima(NamedTuple):
+    """The ends of several searches. The first axis of each array is the data set."""
+
+    thetas: Array
+    states: Array
+    covariances: Array
+    """NaN where the Hessian is not positive definite."""
+    converged: NDArray[np.bool_]
+    thetas_above: Array
+    """With each free parameter nudged up in turn, along the second axis."""
+    states_above: Array
+
+
 def search(likelihood: Likelihood, free: np.ndarray, starts: Iterable[Start], *, exact: bool) -> Optimum | None:
     """Search from each start in turn until one converges. `free` has the positions in theta that are estimated.
 
@@ -89,6 +118,30 @@ def search(likelihood: Likelihood, free: np.ndarray, starts: Iterable[Start], *,
     return best
 
 
+def search_many(likelihood: InLanes, free: np.ndarray, starts: Sequence[Start], observed: Array) -> Optima:
+    """One descent for each row of `observed`, from its own start, and the test of convergence by forward differences.
+
+    Most searches need no more. Those that converge here end where `search` would, without `exact`. For the others,
+    call `search`. No data set affects the result of another.
+    """
+    thetas, states, guesses = (np.array(part) for part in zip(*starts, strict=True))
+    thetas, states, _, gradients = likelihood.descend_many(free, thetas, states, guesses, observed)
+
+    count = len(starts)
+    thetas_above = thetas[:, None] + _NUDGE * np.eye(thetas.shape[1])[free]
+    states_above, gradients_above, _ = likelihood.evaluate_many(
+        thetas_above.reshape(count * len(free), -1),
+        states.repeat(len(free), axis=0),
+        _TIGHTEST_TOLERANCE,
+        observed.repeat(len(free), axis=0),
+    )
+    gradients_above = gradients_above[:, free].reshape(count, len(free), len(free))
+    covariances = _inverses(forward_differences(gradients_above, gradients[:, None]))
+    converged = quadratic_forms(covariances, gradients) < _CONVERGED
+    states_above = states_above.reshape(count, len(free), *states.shape[1:])
+    return Optima(thetas, states, covariances, converged, thetas_above, states_above)
+
+
 def _search_from(likelihood: Likelihood, free: np.ndarray, start: Start, exact: bool) -> Optimum | None:
     """Descend, and if the true Hessian shows that the minimum is not yet reached, descend again with that Hessian."""
     likelihood.states = start.states
@@ -103,8 +156,7 @@ def _search_from(likelihood: Likelihood, free: np.ndarray, start: Start, exact: 
         below: list[Mode] = []
         covariance = None
         if not exact:
-            # A forward difference spans one nudge, where a central one spans two.
-            covariance = _inverse(2 * central_differences(gradients_above, [gradient]))
+            covariance = _inverse(forward_differences(np.array(gradients_above), gradient))
         if covariance is None:
             below, gradients_below = nudged(likelihood, mode, free, -1, opposite=above)
             covariance = _inverse(central_differences(gradients_above, gradients_below))
@@ -117,6 +169,15 @@ def _search_from(likelihood: Likelihood, free: np.ndarray, start: Start, exact: 
 
 
 def _descend(likelihood: Likelihood, free: np.ndarray, theta: Array, covariance: Array) -> tuple[Array, float, Array]:
+    """`descend`, by the likelihood's own compiled copy if it has one."""
+    if not _has_lanes(likelihood):
+        return descend(likelihood, free, theta, covariance)
+    ends = likelihood.descend_many(free, theta[None], likelihood.states[None], covariance[None])
+    theta, likelihood.states, objective, gradient = (part[0] for part in ends)
+    return theta, float(objective), gradient
+
+
+def descend(likelihood: Likelihood, free: np.ndarray, theta: Array, covariance: Array) -> tuple[Array, float, Array]:
     """BFGS. It gives theta, the objective and its gradient, and leaves the likelihood's states at that theta's mode."""
     objective, gradient = likelihood.evaluate(theta)
     gradient = gradient[free]
@@ -183,11 +244,15 @@ def nudged(
 
     The modes on the `opposite` side, if they are known, predict these and so shorten the search for them.
     """
+    thetas = centre.theta + sign * _NUDGE * np.eye(len(centre.theta))[free]
+    guesses = [2 * centre.states - mode.states for mode in opposite] or [centre.states] * len(free)
+    if _has_lanes(likelihood):
+        all_states, all_gradients, _ = likelihood.evaluate_many(thetas, np.array(guesses), _TIGHTEST_TOLERANCE)
+        return list(map(Mode, thetas, all_states)), list(all_gradients[:, free])
     modes = []
     gradients = []
-    thetas = centre.theta + sign * _NUDGE * np.eye(len(centre.theta))[free]
-    for position, theta in enumerate(thetas):
-        likelihood.states = 2 * centre.states - opposite[position].states if opposite else centre.states
+    for theta, guess in zip(thetas, guesses, strict=True):
+        likelihood.states = guess
         objective, gradient = likelihood.evaluate(theta, _TIGHTEST_TOLERANCE)
         states = likelihood.states if np.isfinite(objective) else np.nan * centre.states
         modes.append(Mode(theta, states))
@@ -195,16 +260,34 @@ def nudged(
     return modes, gradients
 
 
+def forward_differences(above: Array, centre: Array) -> Array:
+    """Derivatives from values with a parameter nudged up, and values without."""
+    return np.asarray((above - centre) / _NUDGE)
+
+
 def central_differences(above: Iterable[Array], below: Iterable[Array]) -> Array:
     """Derivatives, [free parameter, ...], from values with each free parameter nudged up and down."""
     return np.asarray((np.array(list(above)) - np.array(list(below))) / (2 * _NUDGE))
 
 
+def quadratic_forms(matrices: Array, vectors: Array) -> Array:
+    """v' M v for each pair. Each sum runs along a contiguous last axis, so that the other pairs cannot reorder it."""
+    products = np.ascontiguousarray(vectors[..., :, None] * matrices * vectors[..., None, :])
+    return np.asarray(products.sum(axis=-1).sum(axis=-1))
+
+
 def _inverse(hessian: Array) -> Array | None:
     """The inverse of a Hessian, or None if it is not positive definite."""
-    if not np.isfinite(hessian).all():
-        return None
-    eigenvalues, eigenvectors = np.linalg.eigh((hessian + hessian.T) / 2)
-    if eigenvalues[0] > _LEAST_EIGENVALUE:
-        return np.asarray((eigenvectors / eigenvalues) @ eigenvectors.T)
-    return None
+    inverse: Array = _inverses(hessian[None])[0]
+    return None if np.isnan(inverse).any() else inverse
+
+
+def _inverses(hessians: Array) -> Array:
+    """The inverse of each Hessian, or NaN for one that is not positive definite."""
+    is_finite = np.isfinite(hessians).all(axis=(1, 2), keepdims=True)
+    symmetric = np.where(is_finite, (hessians + hessians.swapaxes(1, 2)) / 2, 0.0)
+    eigenvalues, eigenvectors = np.linalg.eigh(symmetric)
+    eigenvalues = np.where(eigenvalues[:, :1] > _LEAST_EIGENVALUE, eigenvalues, np.nan)
+    scaled = eigenvectors / eigenvalues[:, None, :]
+    products = np.ascontiguousarray(scaled[:, :, None, :] * eigenvectors[:, None, :, :])
+    return np.asarray(products.sum(axis=-1))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishframe_kernels.search import Mode, Optimum, central_differences, nudged
+from fishframe_kernels.search import Mode, Optimum, central_differences, forward_differences, nudged
 from fishframe_spict.parameters import COVARIANCE, VARIANCE_OF_B, VARIANCE_OF_F, curve_of
 from fishframe_spict.problem import Problem
 from fishframe_spict.production import Array
@@ -35,8 +35,9 @@ class Inference:
         """Given theta: var ln B, their covariance and var ln F, [3, point]; and var ln C for each catch period."""
 
         modes = [Mode(self.theta, self.states), *optimum.above, *optimum.below]
-        self._thetas = np.stack([mode.theta for mode in modes], axis=-1)
-        self._all_states = np.stack([mode.states for mode in modes], axis=-1)
+        self._thetas = np.array([mode.theta for mode in modes]).T
+        self._all_states = np.array([mode.states for mode in modes]).transpose(1, 2, 0)
+        self._log_points: dict[bool, Array] = {}
         if optimum.converged and optimum.covariance is not None:
             self._cholesky = np.linalg.cholesky(optimum.covariance)
         else:
@@ -48,14 +49,22 @@ class Inference:
 
         `quantity` is given many thetas and their states at once, along a last axis.
         """
-        values = np.moveaxis(quantity(self._thetas, self._all_states), -1, 0)
-        above, below = np.split(values[1:], [len(self._cholesky)])
-        if len(below) == 0:
-            # A search that was not exact has nudged only upwards. A forward difference spans one nudge, and not two.
-            derivatives = 2 * central_differences(above, values[:1])
-        else:
-            derivatives = central_differences(above, below)
-        return values[0], np.tensordot(self._cholesky.T, derivatives, 1)
+        values = quantity(self._thetas, self._all_states)
+        # The modes become the first axis, and the quantity's own axes become one.
+        by_mode = values.reshape(-1, values.shape[-1]).T
+        free_count = len(self._cholesky)
+        above = by_mode[1 : 1 + free_count]
+        below = by_mode[1 + free_count :]
+        # A search that was not exact has nudged only upwards.
+        derivatives = central_differences(above, below) if len(below) > 0 else forward_differences(above, by_mode[0])
+        loadings = self._cholesky.T @ derivatives
+        return values[..., 0], loadings.reshape(free_count, *values.shape[:-1])
+
+    def log_reference_points(self, stochastic: bool) -> Array:
+        """`log_reference_points` for the thetas that `of` gives to a quantity. Several quantities need them."""
+        if stochastic not in self._log_points:
+            self._log_points[stochastic] = log_reference_points(self._thetas, stochastic)
+        return self._log_points[stochastic]
 
 
 def standard_error(variance_given_theta: Array | float, loadings: Array) -> Array:
@@ -81,10 +90,10 @@ class LogStatus(NamedTuple):
 def log_status(inference: Inference, points: np.ndarray, *, stochastic: bool, absolute: bool = False) -> LogStatus:
     """With `absolute`, they are the logs of B and F themselves."""
 
-    def log_ratios(theta: Array, states: Array) -> Array:
+    def log_ratios(_: Array, states: Array) -> Array:
         if absolute:
             return states[:, points]
-        log_b_msy_and_f_msy = log_reference_points(theta, stochastic)[:2]
+        log_b_msy_and_f_msy = inference.log_reference_points(stochastic)[:2]
         return np.asarray(states[:, points] - log_b_msy_and_f_msy[:, None])
 
     (log_stock, log_harvest), loadings = inference.of(log_ratios)

@@ -2,13 +2,14 @@
 
 import copy
 from collections.abc import Sequence
+from functools import cached_property
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fishframe import InputError, Series
-from fishframe_kernels.spict import Likelihood
+from fishframe_kernels.spict_likelihood import Likelihood
 from fishframe_spict.parameters import LOG_B, LOG_F, SDC, q_positions, sdi_positions
 from fishframe_spict.priors import Priors, PriorTerms, prior_terms
 from fishframe_spict.production import Array
@@ -92,7 +93,6 @@ class Problem:
         self.closure_shift[LOG_F, self.is_closed] = _LOG_F_IN_A_CLOSURE
 
         self.prior_terms = priors if isinstance(priors, PriorTerms) else prior_terms(priors, self.index_names)
-        self.likelihood = self._likelihood(index_times)
 
     @property
     def series(self) -> list[Series]:
@@ -138,12 +138,29 @@ class Problem:
         steps_from_start = (np.asarray(time) - self.start) * self.steps
         return np.asarray(np.maximum(np.ceil(steps_from_start - 0.5 - _ROUNDING), 0), dtype=int)
 
+    def copy(self) -> "Problem":
+        """The copy has no likelihood until one is asked for. That takes far more memory than all the rest."""
+        duplicate = copy.copy(self)
+        vars(duplicate).pop("likelihood", None)
+        return duplicate
+
+    def with_values(self, catch: Series, indices: Sequence[Series]) -> "Problem":
+        """The same problem with other values, at the same times and with the same closures."""
+        changed = self.copy()
+        changed.reported_catch = catch
+        changed.catch = part_of(catch, catch.value > 0)
+        changed.indices = indices
+        return changed
+
+    def observed(self, log_values: Array) -> Array:
+        """Other data at the same times, as the likelihood takes them, from the logs of `series`: [data set, value]."""
+        return np.insert(log_values, len(self.catch.time), np.nan, axis=1)
+
     def with_catch(self, catch: Series) -> "Problem":
         """The same problem with other catch periods within the same years. A catch of NaN is predicted, not fitted."""
-        changed = copy.copy(self)
+        changed = self.copy()
         changed.catch = catch
         changed.catch_periods = changed._catch_periods()
-        changed.likelihood = changed._likelihood(np.concatenate([index.time for index in self.indices]))
         return changed
 
     def log_catches(self, states: Array) -> Array:
@@ -184,12 +201,14 @@ class Problem:
     def _periods(self, catch: Series) -> np.ndarray:
         firsts = self.at_or_after(catch.time)
         stops = self.at_or_after(catch.time + catch.duration)
-        if not np.allclose(stops - firsts, catch.duration * self.steps, atol=1e-2):
+        steps = catch.duration * self.steps
+        if not (np.abs(stops - firsts - steps) <= 1e-2 + 1e-5 * steps).all():
             cause = f"the catches' durations are not whole steps of 1/{self.steps} year."
             raise InputError(f"{cause} Change steps_a_year.")
         return np.array([firsts, stops]).T
 
-    def _likelihood(self, index_times: Array) -> Likelihood:
+    @cached_property
+    def likelihood(self) -> Likelihood:
         period_of_point = np.full(len(self.times), _NO_CATCH)
         for period, (first, stop) in enumerate(self.catch_periods.tolist()):
             period_of_point[first:stop] = period
@@ -202,7 +221,7 @@ class Problem:
             # The catch in the year of the advice is NaN, so it is predicted but not fitted.
             log_catch=np.append(np.log(self.catch.value), np.nan),
             catch_factor=np.append(self.catch.relative_error, 1.0),
-            index_point=self.nearest(index_times),
+            index_point=self.nearest(np.concatenate([index.time for index in indices])),
             index_series=np.repeat(np.arange(len(indices)), [len(index.time) for index in indices]),
             log_index=np.log(np.concatenate([index.value for index in indices])),
             index_factor=np.concatenate([index.relative_error for index in indices]),

@@ -58,8 +58,7 @@ class Curve(NamedTuple):
 
         It is rearranged here so that it stays exact as n goes to 1.
         """
-        exponent = np.minimum((self.n - 1) * log_depletion, LARGEST_EXPONENT)
-        return -self.r * log_depletion * _ratio_with_limit_one(np.expm1(exponent), exponent)
+        return _growth(self.r, self.n - 1, log_depletion)
 
     def year(self, biomass: Array, f: Array, steps: int, noise: Array | None = None) -> tuple[Array, Array]:
         """The catch of a year at a constant F, and biomass at the start of each step and at the end, [step, ...].
@@ -68,12 +67,14 @@ class Curve(NamedTuple):
         Euler's method would swing ever wider.
         """
         dt = 1 / steps
+        r = self.r
+        n_minus_1 = self.n - 1
         loss = dt * (f + self.sdb**2 / 2)
         log_depletion = np.log(biomass / self.k)
         path = [log_depletion]
         for step in range(steps):
             most_growth = 2 * np.abs(log_depletion)
-            growth = np.clip(dt * self.growth(log_depletion), -most_growth, most_growth)
+            growth = np.minimum(np.maximum(dt * _growth(r, n_minus_1, log_depletion), -most_growth), most_growth)
             log_depletion = log_depletion + (growth - loss)
             if noise is not None:
                 log_depletion = log_depletion + self.sdb * np.sqrt(dt) * noise[step]
@@ -84,6 +85,12 @@ class Curve(NamedTuple):
         return catch, biomass_by_step
 
 
+def _growth(r: Array, n_minus_1: Array, log_depletion: Array) -> Array:
+    exponent = np.minimum(n_minus_1 * log_depletion, LARGEST_EXPONENT)
+    return -r * log_depletion * _ratio_with_limit_one(np.expm1(exponent), exponent)
+
+
 def _ratio_with_limit_one(numerator: Array, x: Array) -> Array:
     """numerator / x, for a numerator that equals x to first order, so that the ratio is 1 at x = 0."""
-    return np.divide(numerator, x, out=np.ones_like(numerator), where=x != 0)
+    is_zero = x == 0
+    return np.asarray((numerator + is_zero) / (x + is_zero))

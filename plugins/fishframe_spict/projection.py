@@ -1,12 +1,11 @@
 """The operating model that projects a fit."""
 
-import attrs
 import numpy as np
 
 from fishframe import Index, ObservationError, Series
 from fishframe_spict.inference import Inference
 from fishframe_spict.operating_model import BiomassDynamic
-from fishframe_spict.parameters import COVARIANCE, LOG_B, LOG_F, VARIANCE_OF_B, VARIANCE_OF_F, curve_of, sdi_positions
+from fishframe_spict.parameters import COVARIANCE, VARIANCE_OF_B, VARIANCE_OF_F, N, curve_of, sdi_positions
 from fishframe_spict.problem import Problem
 from fishframe_spict.production import Array
 from fishframe_spict.simulation import STOCK
@@ -16,8 +15,10 @@ _RECENT_VALUES = 5
 _LARGEST_SIGMA = 3.0
 
 
-def point_model(problem: Problem, theta: Array, states: Array, *, stochastic: bool) -> BiomassDynamic:
-    """The model at an estimate, without its uncertainty. `stochastic` chooses the reference points."""
+def point_model(
+    problem: Problem, theta: Array, states: Array, *, stochastic: bool, covariance: Array | None = None
+) -> BiomassDynamic:
+    """The model at an estimate. `stochastic` chooses the reference points. Without `covariance` it has no errors."""
     curve = curve_of(theta)
     biomass, f = np.exp(states)
     year_ends = problem.year_end_points
@@ -33,7 +34,8 @@ def point_model(problem: Problem, theta: Array, states: Array, *, stochastic: bo
         biomass=tuple(biomass[year_ends].tolist()),
         f=tuple(f[year_ends].tolist()),
         next_biomass=float(biomass[problem.at_or_after(problem.next_year)]),
-        status_uncertainty=False,
+        covariance=() if covariance is None else covariance.tolist(),
+        status_uncertainty=covariance is not None,
         indices=_indices(problem, theta),
     )
 
@@ -44,28 +46,33 @@ def _indices(problem: Problem, theta: Array) -> dict[str, Index]:
     sdis = np.exp(theta[sdi_positions(len(problem.indices))])
     indices = {}
     for series, sdi in zip(problem.indices, sdis, strict=True):
-        if np.isin(np.floor(series.time), history).any():
+        if ((history[0] <= series.time) & (series.time < history[-1] + 1)).any():
             indices[series.name] = _yearly_index(series, float(sdi), history)
     return indices
 
 
 def _yearly_index(series: Series, sdi: float, history: np.ndarray) -> Index:
     """The closed loop has one value a year. Several in a year become their geometric mean, which has less error."""
-    year_of_value = np.floor(series.time)
-    years = np.intersect1d(year_of_value, history).astype(int)
-    published = np.full(years[-1] + 1 - years[0], np.nan)
-    variances = []
-    for year in years:
-        is_in_year = year_of_value == year
-        published[year - years[0]] = np.exp(np.log(series.value[is_in_year]).mean())
-        variances.append(np.mean((sdi * series.relative_error[is_in_year]) ** 2) / is_in_year.sum())
-    sigma = float(np.sqrt(np.mean(variances[-_RECENT_VALUES:])))
+    year_of_value = np.floor(series.time).astype(int)
+    is_in_history = (history[0] <= year_of_value) & (year_of_value <= history[-1])
+    first_year = int(year_of_value[is_in_history].min())
+    positions = year_of_value[is_in_history] - first_year
+    counts = np.bincount(positions)
+    has_value = counts > 0
+
+    def yearly_means(values: Array) -> Array:
+        return np.asarray(np.bincount(positions, values[is_in_history])[has_value] / counts[has_value])
+
+    published = np.full(len(counts), np.nan)
+    published[has_value] = np.exp(yearly_means(np.log(series.value)))
+    variances = yearly_means((sdi * series.relative_error) ** 2) / counts[has_value]
+    sigma = float(np.sqrt(variances[-_RECENT_VALUES:].mean()))
     return Index(
         stock=STOCK,
         season=1,
-        into_season=float(np.mean(series.time[year_of_value == years[-1]] % 1)),
+        into_season=float(yearly_means(series.time % 1)[-1]),
         error=ObservationError(sigma=min(sigma, _LARGEST_SIGMA), bias_corrected=False),
-        first_year=int(years[0]),
+        first_year=first_year,
         published=published.tolist(),
     )
 
@@ -73,19 +80,25 @@ def _yearly_index(series: Series, sdi: float, history: np.ndarray) -> Index:
 def _yearly_catches(problem: Problem, biomass: Array, f: Array) -> tuple[float, ...]:
     """The catches are as reported, and as predicted where they are unknown."""
     catch_by_step = np.where(problem.is_closed, 0.0, biomass * f / problem.steps)
-    for (first, stop), reported in zip(problem.catch_periods[:-1], problem.catch.value, strict=True):
-        catch_by_step[first:stop] *= reported / catch_by_step[first:stop].sum()
+    firsts, stops = problem.catch_periods[:-1].T
+    scales = problem.catch.value / _sums(catch_by_step, firsts, stops)
+    for first, stop, scale in zip(firsts.tolist(), stops.tolist(), scales.tolist(), strict=True):
+        catch_by_step[first:stop] *= scale
     year_starts = problem.at_or_after(problem.years[:-1])
-    return tuple(float(catch_by_step[first : first + problem.steps].sum()) for first in year_starts)
+    return tuple(_sums(catch_by_step, year_starts, year_starts + problem.steps).tolist())
+
+
+def _sums(values: Array, firsts: np.ndarray, stops: np.ndarray) -> Array:
+    """The sum of values[first:stop] for each pair."""
+    # This sums from each boundary to the next, so every second sum is of what lies between two ranges.
+    return np.add.reduceat(values, np.column_stack([firsts, stops]).ravel())[::2]
 
 
 def model_with_errors(problem: Problem, inference: Inference, *, stochastic: bool) -> BiomassDynamic:
     """The model with the covariance that its replicates are drawn from, or without it if the fit has none."""
     covariance = _covariance(problem, inference, stochastic)
-    model = point_model(problem, inference.theta, inference.states, stochastic=stochastic)
-    if not np.isfinite(covariance).all():
-        return model
-    return attrs.evolve(model, covariance=covariance.tolist(), status_uncertainty=True)
+    usable = covariance if np.isfinite(covariance).all() else None
+    return point_model(problem, inference.theta, inference.states, stochastic=stochastic, covariance=usable)
 
 
 def _covariance(problem: Problem, inference: Inference, stochastic: bool) -> Array:
@@ -93,12 +106,8 @@ def _covariance(problem: Problem, inference: Inference, stochastic: bool) -> Arr
     start = int(problem.at_or_after(problem.next_year))
 
     def logs(theta: Array, states: Array) -> Array:
-        curve = curve_of(theta)
-        b_msy, f_msy, _ = curve.reference_points(stochastic=stochastic)
-        stock = np.exp(states[LOG_B, start]) / b_msy
-        harvest = np.exp(states[LOG_F, start]) / f_msy
-        values = np.array([b_msy, f_msy, curve.n, stock, harvest])
-        return np.log(np.where(values > 0, values, np.nan))
+        log_points = inference.log_reference_points(stochastic)[:2]
+        return np.concatenate([log_points, [theta[N]], states[:, start] - log_points])
 
     _, loadings = inference.of(logs)
     covariance = loadings.T @ loadings

@@ -80,7 +80,7 @@ def _extended(previous: Start, point_count: int) -> Start:
     """An earlier estimate, with its last states repeated to the end of a longer grid."""
     new_points = point_count - previous.states.shape[1]
     new_states = previous.states[:, -1:].repeat(new_points, axis=1)
-    return previous._replace(states=np.hstack([previous.states, new_states]))
+    return previous._replace(states=np.concatenate([previous.states, new_states], axis=1))
 
 
 def _usual_start(problem: Problem, shape: float | None, k_multiple: float) -> tuple[Array, Array]:
@@ -127,12 +127,15 @@ def _first_msy(problem: Problem) -> float:
     """
     catch, abundance = _paired_by_year(problem)
     effort = catch / abundance
-    if len(catch) > 2 and np.ptp(effort) > 0 and np.ptp(abundance) > 0:
-        (effort_variance, covariance), (_, abundance_variance) = np.cov(effort, abundance)
-        slope = covariance / effort_variance
-        fits_well = covariance**2 >= _LEAST_R_SQUARED * effort_variance * abundance_variance
+    if len(catch) > 2 and (effort != effort[0]).any() and (abundance != abundance[0]).any():
+        mean_effort = effort.mean()
+        mean_abundance = abundance.mean()
+        deviations = np.array([effort - mean_effort, abundance - mean_abundance])
+        (effort_squares, products), (_, abundance_squares) = deviations @ deviations.T
+        slope = products / effort_squares
+        fits_well = products**2 >= _LEAST_R_SQUARED * effort_squares * abundance_squares
         if slope < 0 and fits_well:
-            intercept = abundance.mean() - slope * effort.mean()
+            intercept = mean_abundance - slope * mean_effort
             return float(-(intercept**2) / (4 * slope))
     return float(problem.catch_rates.mean())
 
@@ -140,8 +143,9 @@ def _first_msy(problem: Problem) -> float:
 def _paired_by_year(problem: Problem) -> tuple[Array, Array]:
     """The catches whose time rounds to a year of the first index, and that index's first value in each such year."""
     index = problem.indices[0]
-    index_years, first_in_year = np.unique(np.round(index.time), return_index=True)
-    catch_years = np.round(problem.catch.time)
-    has_index = np.isin(catch_years, index_years)
-    positions = first_in_year[np.searchsorted(index_years, catch_years[has_index])]
-    return problem.catch_rates[has_index], index.value[positions]
+    first_values: dict[float, float] = {}
+    for year, value in zip(index.time.round().tolist(), index.value.tolist(), strict=True):
+        first_values.setdefault(year, value)
+    abundance = np.array([first_values.get(year, np.nan) for year in problem.catch.time.round().tolist()])
+    has_index = ~np.isnan(abundance)
+    return problem.catch_rates[has_index], abundance[has_index]

@@ -13,7 +13,7 @@ from fishframe_kernels.search import Optimum, Start
 from fishframe_spict import cautions
 from fishframe_spict.fitted import FittedSpict
 from fishframe_spict.gaps import estimated_catches
-from fishframe_spict.inference import Inference, log_reference_points, log_status, standard_error, tac
+from fishframe_spict.inference import Inference, log_status, standard_error, tac
 from fishframe_spict.parameters import LOG_B, VARIANCE_OF_B, K, curve_of, free_positions
 from fishframe_spict.priors import quantities
 from fishframe_spict.problem import Problem
@@ -33,7 +33,7 @@ def summarise(settings: Settings, problem: Problem, optimum: Optimum, notes_on_f
     status = _status(problem, inference, stochastic, optimum.converged)
     year_starts = problem.nearest(problem.years)
     log_biomass, biomass_loadings = inference.of(lambda _, states: states[LOG_B, year_starts])
-    log_points, point_loadings = inference.of(lambda theta, _: log_reference_points(theta, stochastic))
+    log_points, point_loadings = inference.of(lambda *_: inference.log_reference_points(stochastic))
     b_msy, f_msy, msy = np.exp(log_points).tolist()
     projection = model_with_errors(problem, inference, stochastic=stochastic)
 
@@ -164,14 +164,17 @@ def _parameter_table(
     if settings.shape is not None:
         fixed.append("n")
 
-    rows = []
     names = ["Bmsy", "Fmsy", "MSY", *priors]
-    for name, log_value, sd_log in zip(names, [*log_points, *log_values], [*sd_log_points, *sd_logs], strict=True):
-        if name in fixed:
-            continue
-        prior_median, prior_sd_log = priors.get(name) or (np.nan, np.nan)
-        rows.append((name, np.exp(log_value), sd_log, prior_median, prior_sd_log))
-    return pd.DataFrame(rows, columns=["parameter", "estimate", "sd_log", "prior_median", "prior_sd_log"])
+    is_shown = np.array([name not in fixed for name in names])
+    prior_medians, prior_sd_logs = np.array([priors.get(name) or (np.nan, np.nan) for name in names]).T
+    columns = {
+        "parameter": np.array(names),
+        "estimate": np.exp(np.concatenate([log_points, log_values])),
+        "sd_log": np.concatenate([sd_log_points, sd_logs]),
+        "prior_median": prior_medians,
+        "prior_sd_log": prior_sd_logs,
+    }
+    return pd.DataFrame({heading: column[is_shown] for heading, column in columns.items()})
 
 
 def _series_table(problem: Problem, inference: Inference) -> "pd.DataFrame":

@@ -1,13 +1,18 @@
-"""SPiCT's kernel against its joint likelihood, written out plainly and solved densely."""
+"""SPiCT's kernel against its joint likelihood, written out plainly and solved densely, in each build that can run."""
+
+from importlib import import_module
 
 import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 
-from fishframe_kernels.spict import Likelihood
+from fishframe_kernels.search import descend
+from fishframe_kernels.season import BUILD
+from fishframe_kernels.spict_likelihood import Likelihood
 
+BUILDS = [import_module(f"fishframe_kernels._spict_{name}").Likelihood for name in sorted({BUILD, "portable"})]
 FIRST = ((-0.2, 0.5), (-1.0, 2.0))
 
 
@@ -18,7 +23,7 @@ def normal(x, mean, sd):
 class Case:
     """Four years with one catch unknown and one year outside any catch, two indices, and random parameters."""
 
-    def __init__(self, seed, steps, n):
+    def __init__(self, seed, steps, n, build=Likelihood):
         random = np.random.default_rng(seed)
         self.h, self.size = 1 / steps, 5 * steps + 1
         self.interval = np.append(np.repeat([0, 1, -1, 2, 3], steps), -1)
@@ -28,19 +33,34 @@ class Case:
         self.theta = np.log([25, 200, n, 0.1, 0.3, 0.15, 0.01, 0.01, 0.2, 0.2]) + random.normal(0, 0.2, 10)
         self.theta[2] = np.log(n)
         self.priors = np.hstack([random.normal(size=(2, 12)), [[3.0], [5.0]]])
-        self.kernel = Likelihood(
+        self.build = build
+        self.kernel = self.kernel_for(self.catch, self.index)
+
+    def kernel_for(self, catch, index):
+        kernel = self.build(
             self.h,
             self.interval,
-            self.catch,
+            catch,
             self.factor,
             self.point,
             self.series,
-            self.index,
+            index,
             self.index_factor,
             FIRST,
             self.priors,
         )
-        self.kernel.states = np.log([[100.0], [0.2]]) * np.ones(self.size)
+        kernel.states = np.log([[100.0], [0.2]]) * np.ones(self.size)
+        return kernel
+
+    def jobs(self, count, seed):
+        """Thetas, states and data. Some jobs have Fox's shape, some start far away, and some have no mode."""
+        random = np.random.default_rng(seed)
+        thetas = self.theta + random.normal(0, 0.2, (count, 10))
+        thetas[random.random(count) < 0.4, 2] = 0.0
+        states = self.kernel.states + random.choice([0.0, 2.0], (count, 1, 1)) * random.normal(size=(count, 2, 1))
+        observed = np.append(self.catch, self.index) + random.normal(0, 0.2, (count, 11))
+        observed[random.random(count) < 0.2, -1] = np.inf
+        return thetas, states, observed
 
     def log_catches(self, x):
         rates = np.exp(x[..., : self.size] + x[..., self.size :])
@@ -72,7 +92,11 @@ def slopes(function, x):
 
 
 cases = st.builds(
-    Case, st.integers(0, 2**32), st.sampled_from([1, 2, 4]), st.sampled_from([0.6, 1.0, 1.001, 1.3, 2.0, 3.5])
+    Case,
+    st.integers(0, 2**32),
+    st.sampled_from([1, 2, 4]),
+    st.sampled_from([0.6, 1.0, 1.001, 1.3, 2.0, 3.5]),
+    st.sampled_from(BUILDS),
 )
 
 
@@ -106,6 +130,50 @@ def test_the_gradient_equals_finite_differences(case):
     assert_allclose(gradient, differences, rtol=1e-6, atol=1e-6)
 
 
+@given(cases, st.integers(1, 9), st.integers(0, 2**32))
+def test_a_job_among_others_gives_the_same_bits_as_alone(case, count, seed):
+    thetas, states, observed = case.jobs(count, seed)
+    modes, gradients, variances = case.kernel.evaluate_many(thetas, states, 1e-7, observed, variances_at=[3, 0])
+    for job in range(count):
+        alone = case.kernel_for(observed[job, :4], observed[job, 4:])
+        alone.states = states[job]
+        objective, gradient = alone.evaluate(thetas[job], 1e-7)
+        assert_array_equal(gradients[job], gradient)
+        if np.isfinite(objective):
+            assert_array_equal(modes[job], alone.states)
+            assert_array_equal(variances[job], alone.covariances()[0][::2, [3, 0]])
+        else:
+            assert np.isnan(modes[job]).all()
+            assert np.isnan(variances[job]).all()
+
+
+FREE = np.array([0, 1, 6, 7, 8])
+GUESS = 0.05 * np.eye(len(FREE))
+
+
+@given(cases, st.integers(1, 9), st.integers(0, 2**32))
+def test_a_descent_among_others_gives_the_same_bits_as_alone(case, count, seed):
+    thetas, states, observed = case.jobs(count, seed)
+    together = case.kernel.descend_many(FREE, thetas, states, [GUESS] * count, observed)
+    for job in range(count):
+        alone = case.kernel.descend_many(FREE, thetas[[job]], states[[job]], [GUESS], observed[[job]])
+        for of_all, of_one in zip(together, alone, strict=True):
+            assert_array_equal(of_all[job], of_one[0])
+
+
+@given(cases)
+def test_the_compiled_descent_ends_where_numpy_s_does(case):
+    """Priors on each parameter give these few data one clear minimum."""
+    case.priors = np.column_stack([np.eye(10, 11), case.theta, np.full(10, 0.5)])
+    kernel = case.kernel_for(case.catch, case.index)
+    thetas, states, objectives, gradients = kernel.descend_many(FREE, [case.theta], [kernel.states], [GUESS])
+    theta, objective, gradient = descend(kernel, FREE, case.theta, GUESS)
+    assert objectives[0] == pytest.approx(objective, abs=1e-10)
+    assert_allclose(thetas[0], theta, rtol=0, atol=1e-9)
+    assert_allclose(states[0], kernel.states, rtol=0, atol=1e-9)
+    assert_allclose(gradients[0], gradient, rtol=0, atol=1e-8)
+
+
 @pytest.mark.parametrize("wrong", [np.nan, 800.0, -800.0])
 def test_impossible_parameters_give_infinity_and_leave_the_states(wrong):
     case = Case(1, 2, 2.0)
@@ -132,6 +200,24 @@ def test_its_methods_check_shapes_too():
                 call(wrong)
     with pytest.raises(IndexError):
         kernel.set_jump(11, 0.0)
+
+
+def test_jobs_of_the_wrong_shape_are_refused():
+    case = Case(1, 2, 2.0)
+    right = [*case.jobs(2, seed=1), np.array([GUESS, GUESS])]
+    for place, values in enumerate(right):
+        for wrong in (values[:1], values[..., :-1]):
+            thetas, states, observed, guesses = *right[:place], wrong, *right[place + 1 :]
+            with pytest.raises(ValueError, match="must have"):
+                case.kernel.descend_many(FREE, thetas, states, guesses, observed)
+            if place < 3:
+                with pytest.raises(ValueError, match="must have"):
+                    case.kernel.evaluate_many(thetas, states, 1e-7, observed)
+    thetas, states, observed, guesses = right
+    with pytest.raises(IndexError):
+        case.kernel.descend_many(FREE + 2, thetas, states, guesses, observed)
+    with pytest.raises(IndexError):
+        case.kernel.evaluate_many(thetas, states, 1e-7, observed, variances_at=[case.size])
 
 
 @pytest.mark.parametrize(("interval", "point"), [([0, 0, 1], 0), ([-1, -1, -1], 0), ([0, -1, 0], 0), ([0, 0, -1], 3)])

@@ -40,3 +40,33 @@ class Likelihood:
 
     def set_jump(self, point: int, size: float) -> None:
         """Expect ln F to change by this much on reaching that point."""
+
+    def evaluate_many(
+        self,
+        thetas: ArrayLike,
+        states: ArrayLike,
+        tolerance: float,
+        observed: ArrayLike | None = None,
+        variances_at: ArrayLike = (),
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
+        """Evaluate several jobs at once, each from its own theta and states. Every array has the job as its first axis.
+
+        A job may have its own `observed`: the logs of the catches and then of the index values, in place of those
+        that the likelihood was made with. The same catches must be unknown.
+
+        This gives the modes, the gradients, and var ln B and var ln F at the points `variances_at`, [job, 2, point].
+        They are NaN for a job that has no mode. No job affects another, and `self.states` is left as it is.
+        """
+
+    def descend_many(
+        self,
+        free: ArrayLike,
+        thetas: ArrayLike,
+        states: ArrayLike,
+        covariances: ArrayLike,
+        observed: ArrayLike | None = None,
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
+        """`search.descend` for several jobs at once, which are as in `evaluate_many`.
+
+        This gives the thetas, the modes, the objectives and the gradients by the free parameters where they end.
+        """

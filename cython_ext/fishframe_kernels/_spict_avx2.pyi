@@ -1,0 +1,1 @@
+from fishframe_kernels._spict_portable import Likelihood as Likelihood
