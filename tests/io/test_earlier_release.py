@@ -8,6 +8,7 @@ import h5py
 import pytest
 
 import fishframe as ff
+from fishframe.report.images.paging import Layout
 
 STORED = Path(__file__).parents[1] / "released" / "format-1"
 OPTIONS = ["--out", "out", "--workers", 1]
@@ -17,7 +18,7 @@ OPTIONS = ["--out", "out", "--workers", 1]
 def no_figures(monkeypatch):
     def draw(spec, folder):
         (folder / f"{spec.name}.svg").touch()
-        return 9.0
+        return Layout(10.0, 4.0, [])
 
     monkeypatch.setattr("fishframe.report.drawing.draw", draw)
 

@@ -13,6 +13,7 @@ import builders as b
 import fishframe as ff
 from fishframe.io.folders.lock import claimed, make_whole
 from fishframe.io.folders.replacing import replacing
+from fishframe.report.images.paging import Layout
 from fishframe_hcr import ConstantCatch
 from spict_data import write_table
 
@@ -29,7 +30,7 @@ def quick(monkeypatch, tmp_path):
     def draw(spec, folder):
         for ending in ("svg", "png"):
             (folder / f"{spec.name}.{ending}").write_bytes(os.urandom(8))
-        return 9.0
+        return Layout(10.0, 4.0, [])
 
     monkeypatch.setattr("fishframe.report.drawing.draw", draw)
     monkeypatch.setattr("fishframe.io.folders.swap._WAITS", (0,))

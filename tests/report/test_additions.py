@@ -14,6 +14,7 @@ from numpy.testing import assert_allclose
 import builders as b
 import fishframe as ff
 from fishframe.registry import discovery
+from fishframe.report.images.paging import Layout
 from fishframe.report.study.earlier_files import report_files
 from fishframe.report.style import INK
 from fishframe_hcr import ConstantCatch
@@ -25,6 +26,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 import fishframe as ff
+from fishframe.report.images.paging import Layout
 
 def draw(data):
     figure = Figure()
@@ -165,7 +167,7 @@ def test_the_data_of_every_figure_are_json_and_do_not_grow_with_the_draws(monkey
         sizes.setdefault(spec.name, []).append(sum(variable.size for variable in spec.data.variables.values()))
         json.dumps(spec.data.to_dict())
         (folder / f"{spec.name}.svg").write_text("")
-        return 10.0
+        return Layout(10.0, 4.0, [])
 
     monkeypatch.setattr("fishframe.report.drawing.draw", measure)
     for factor in (1, 2):

@@ -23,7 +23,7 @@ def demand_text(row: Judged) -> str:
 
 def objective_label(row: Judged) -> str:
     """What a row of the objectives table asks for, as in "PGK of BET in 2031-2040: at least 60%"."""
-    when = "" if pd.isna(row["first_year"]) else f" in {row['first_year']}-{row['last_year']}"
+    when: str = "" if pd.isna(row["first_year"]) else f" in {row['first_year']}-{row['last_year']}"
     return f"{row['metric']} of {row['stock']}{when}: {demand_text(row)}"
 
 
