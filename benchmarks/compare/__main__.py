@@ -2,7 +2,8 @@
 
     python benchmarks/compare f189bde
 
-It exits with 1 for a lost key or file, a changed number or a changed exit code. The commands are in commands.toml.
+It exits with 1 for a lost key or file, a changed number, a changed exit code or a missed target of time. The commands
+are in commands.toml.
 """
 
 import argparse

@@ -26,6 +26,8 @@ class Case:
     setup: list[str]
     commands: list[str]
     timed: list[str]
+    target: float | None = None
+    """The most CPU time that each timed command may take, as a share of the release's."""
 
     def label(self, command: str) -> str:
         return f"[{self.name}] {command}".replace("$reference/", "")
@@ -109,6 +111,7 @@ def _case(name: str, table: dict, lists: dict[str, list[str]], reference: Path) 
         setup=_expand(table.get("setup", []), lists),
         commands=_expand(table.get("commands", []), lists),
         timed=_expand(table.get("timed", []), lists),
+        target=table.get("target"),
     )
 
 

@@ -32,7 +32,10 @@ class Times(NamedTuple):
 
 
 def compare_times(cases: list[Case], release: Side, checkout: Side, rounds: int) -> bool:
-    """Returns whether every command succeeded. A slow one is shown but does not fail, because clocks are noisy."""
+    """Returns whether every command succeeded, and met its target if it has one.
+
+    Any other command that is slower is marked but does not fail, because clocks are noisy.
+    """
     print(f"\nCPU seconds, with child processes: the best of {rounds}. The range is that of single rounds' ratios.")
     print(f"{release.name[:9]:>9} {checkout.name:>9}  ratio  range")
     clock = ChildClock()
@@ -48,7 +51,8 @@ def compare_times(cases: list[Case], release: Side, checkout: Side, rounds: int)
                 continue
             ratios.append(times.ratio)
             figures = f"{min(times.old):9.3f} {min(times.new):9.3f}  {times.ratio:.3f}  {times.round_ratios()}"
-            print(f"{figures}  {case.label(command)}")
+            print(f"{figures}  {case.label(command)}{_verdict(times.ratio, case.target)}")
+            passed &= case.target is None or times.ratio <= case.target
     if ratios:
         print(
             f"The ratios' geometric mean is {statistics.geometric_mean(ratios):.3f}, and the highest {max(ratios):.3f}."
@@ -56,19 +60,26 @@ def compare_times(cases: list[Case], release: Side, checkout: Side, rounds: int)
     return passed
 
 
+def _verdict(ratio: float, target: float | None) -> str:
+    if target is None:
+        return "  SLOWER" if ratio > 1 else ""
+    return f"  {'meets' if ratio <= target else 'MISSES'} its target of {target:.3f}"
+
+
 def _time_command(case: Case, command: str, sides: tuple[Side, Side], rounds: int, clock: ChildClock) -> Times:
     seconds = {side: [] for side in sides}
     with tempfile.TemporaryDirectory() as scratch:
-        prepared = {side: Path(scratch, str(number)) for number, side in enumerate(sides)}
-        for side in sides:
-            case.make_folder(prepared[side])
-            for setup_command in case.setup:
-                _run(side, case.words(setup_command), prepared[side])
+        # The release does the setup for both sides, so that they are timed on the very same files.
+        release, _ = sides
+        prepared = Path(scratch, "prepared")
+        case.make_folder(prepared)
+        for setup_command in case.setup:
+            _run(release, case.words(setup_command), prepared)
         for round_number in range(rounds):
             # The sides take turns to go first, so that a busy spell meets both.
             for side in reversed(sides) if round_number % 2 else sides:
                 # Each round gets a fresh folder, or `run` would reuse its results.
-                folder = shutil.copytree(prepared[side], Path(scratch, "round"))
+                folder = shutil.copytree(prepared, Path(scratch, "round"))
                 start = clock.seconds()
                 _run(side, case.words(command), folder)
                 seconds[side].append(clock.seconds() - start)

@@ -56,7 +56,8 @@ def checkout_side(root: Path, cache: Path) -> Side:
         raise CannotCompare('fishframe is not installed here. Install the checkout with: pip install -e ".[dev]"')
     for package in ("fishframe", "plugins", "cython_ext"):
         compileall.compile_dir(root / package, quiet=1)
-    sources = [root, root / "plugins", Path(kernels.origin).parents[1]]
+    entry_points = Path(importlib.metadata.distribution("fishframe").locate_file(""))
+    sources = [root, root / "plugins", Path(kernels.origin).parents[1], entry_points]
     return Side("checkout", make_environment(cache / f"checkout-{_short_digest(str(root))}", sources))
 
 
