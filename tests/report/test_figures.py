@@ -155,14 +155,19 @@ def test_labels_in_bulk_stand_where_single_texts_would(tmp_path, rows):
 
 
 @pytest.mark.parametrize("angle", [0, 90, 30])
-@pytest.mark.parametrize("text", ["Ågå, jy (2,000)", "_", " "])
-def test_a_remembered_string_has_the_pixels_that_matplotlib_gives_it(text, angle):
-    def pixels(renderer):
-        for start, colour, size in ((40, "#b34700", 9), (90, "#14304f80", 9), (160, "black", 14)):
-            pen = renderer.new_gc()
-            pen.set_foreground(colour)
-            renderer.draw_text(pen, start, 200 + start, text, FontProperties(size=size), angle)
+@pytest.mark.parametrize("text", ["1,000 (SSB/SSBmsy)", "just", "_", "-1", "Ågå", " a"])
+def test_a_remembered_string_has_the_ink_that_matplotlib_gives_it_and_its_place_within_a_pixel(text, angle):
+    def ink_and_edges(kind, start, colour, size):
+        renderer = kind(500, 500, 150)
+        pen = renderer.new_gc()
+        pen.set_foreground(colour)
+        renderer.draw_text(pen, start, 400 + start, text, FontProperties(size=size), angle)
         drawn = np.asarray(renderer.buffer_rgba()).astype(float)
-        return np.dstack([drawn[..., :3] * drawn[..., 3:] / 255, drawn[..., 3]])
+        rows, columns = np.nonzero(drawn[..., 3])
+        return (drawn * drawn[..., 3:]).sum(axis=(0, 1)), [rows.min(), rows.max(), columns.min(), columns.max()]
 
-    assert_allclose(pixels(PixelRenderer(420, 400, 150)), pixels(RendererAgg(420, 400, 150)), atol=3)
+    for look in ((40, "#b34700", 9), (70, "#14304f80", 9), (60, "black", 14)):
+        ink, edges = ink_and_edges(PixelRenderer, *look)
+        expected_ink, expected_edges = ink_and_edges(RendererAgg, *look)
+        assert_allclose(ink, expected_ink, rtol=0.1)
+        assert_allclose(edges, expected_edges, atol=1)

@@ -4,20 +4,22 @@ matplotlib does that anew for every figure, every kind of file and every place w
 third of the time to save a figure, and the figures of a report repeat nearly all their text.
 """
 
-import math
 from collections.abc import Callable, Hashable
 from functools import lru_cache
 from typing import Any, NamedTuple, TextIO
 
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
+from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg, get_hinting_flag
 from matplotlib.backends.backend_mixed import MixedModeRenderer
 from matplotlib.backends.backend_svg import RendererSVG
+from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
 _POINTS_PER_INCH = 72
 _MOST_STRINGS = 2000
 _UPRIGHT = 90
+_PARTS_OF_A_PIXEL = 64
+"""FreeType measures in these."""
 
 _Size = tuple[float, float, float]
 """The width, the height and the descent of a string."""
@@ -51,14 +53,18 @@ _stamps = _Memory()
 
 
 class _SvgRenderer(RendererSVG):
+    """The reader's own fonts draw an SVG's text, so the sizes that were measured for the pixels serve for it too."""
+
+    measurer: "PixelRenderer"
+
     def get_text_width_height_descent(self, s: str, prop: FontProperties, ismath: Any) -> _Size:
-        measure = super().get_text_width_height_descent
-        size: _Size = _sizes.recall(("svg", s, hash(prop), ismath), lambda: measure(s, prop, ismath))
-        return size
+        width, height, descent = self.measurer.get_text_width_height_descent(s, prop, ismath)
+        points = _POINTS_PER_INCH / self.measurer.dpi
+        return width * points, height * points, descent * points
 
 
 class PixelRenderer(RendererAgg):
-    """It starts each level or upright string at a whole pixel, so that one picture of it serves everywhere."""
+    """It starts each plain string, level or upright, at a whole pixel, so one picture of it serves everywhere."""
 
     def get_text_width_height_descent(self, s: str, prop: FontProperties, ismath: Any) -> _Size:
         measure = super().get_text_width_height_descent
@@ -69,7 +75,8 @@ class PixelRenderer(RendererAgg):
         self, gc: Any, x: float, y: float, s: str, prop: Any, angle: float, ismath: Any = False, mtext: Any = None
     ) -> None:
         clip_path, _ = gc.get_clip_path()
-        if ismath or angle not in (0, _UPRIGHT) or clip_path is not None or not gc.get_antialiased():
+        is_plain = s.isascii() and s[:1].strip() and not ismath
+        if not (is_plain and angle in (0, _UPRIGHT) and clip_path is None and gc.get_antialiased()):
             super().draw_text(gc, x, y, s, prop, angle, ismath, mtext)
             return
         opacity, left, bottom = _stamps.recall((self.dpi, s, hash(prop), angle), lambda: self._stamp(s, prop, angle))
@@ -80,22 +87,20 @@ class PixelRenderer(RendererAgg):
         # The y of a string is measured from the top, and that of an image from the bottom.
         self.draw_image(pen, round(x) + left, int(self.height) - round(y) + bottom, pixels)
 
-    def _stamp(self, text: str, font: FontProperties, angle: float) -> _Stamp:
-        """Let matplotlib draw the string on an empty sheet, with room on all sides."""
-        width, height, _ = self.get_text_width_height_descent(text, font, False)
-        room = math.ceil(height + self.points_to_pixels(font.get_size_in_points()) / 2)
-        columns = math.ceil(width) + 2 * room
-        rows = 2 * room
+    def _stamp(self, text: str, properties: FontProperties, angle: float) -> _Stamp:
+        """FreeType draws the whole string at once, which is three times as fast as matplotlib's letter by letter."""
+        font = self._prepare_font(properties)  # type: ignore[attr-defined]
+        font.set_text(text[0], 0.0, flags=get_hinting_flag())
+        left = font.get_bitmap_offset()[0] // _PARTS_OF_A_PIXEL
+        # The picture's first letter would stand a pixel too close to the second, so a space takes that place.
+        font.set_text(f" {text}", 0.0, flags=get_hinting_flag())
+        font.draw_glyphs_to_bitmap(antialiased=True)
+        picture = np.array(font.get_image())
+        opacity = picture[:, picture.any(axis=0).argmax() :]
+        bottom = -round(font.get_descent() / _PARTS_OF_A_PIXEL) - 1  # The picture has a spare row.
         if angle == _UPRIGHT:
-            columns, rows = rows, columns
-        sheet = RendererAgg(columns, rows, self.dpi)
-        sheet.draw_text(sheet.new_gc(), room, rows - room, text, font, angle)
-        opacity = np.asarray(sheet.buffer_rgba())[::-1, :, 3]
-        inked_rows = np.flatnonzero(opacity.any(axis=1))
-        if not len(inked_rows):
-            return _Stamp(np.zeros((1, 1), np.uint8), 0, 0)
-        inked = opacity[inked_rows[0] : inked_rows[-1] + 1]
-        return _Stamp(inked.copy(), -room, int(inked_rows[0]) - room)
+            return _Stamp(np.rot90(opacity)[::-1], -bottom - len(opacity), left)
+        return _Stamp(opacity[::-1], left, bottom)
 
 
 @lru_cache(maxsize=64)
@@ -110,7 +115,11 @@ def _inks(red: float, green: float, blue: float, alpha: float) -> np.ndarray:
 class ReportCanvas(FigureCanvasAgg):
     """`savefig` draws both pixels and SVG through this, with the renderers above."""
 
-    _latest: PixelRenderer | None = None
+    def __init__(self, figure: Figure) -> None:
+        super().__init__(figure)
+        self.measurer = PixelRenderer(1, 1, figure.dpi)
+        """It has no room to draw, but measures as the others do."""
+        self._latest: PixelRenderer | None = None
 
     def get_renderer(self) -> PixelRenderer:
         width, height = self.get_width_height(physical=True)
@@ -118,6 +127,13 @@ class ReportCanvas(FigureCanvasAgg):
         if self._latest is None or (self._latest.width, self._latest.height, self._latest.dpi) != wanted:
             self._latest = PixelRenderer(*wanted)
         return self._latest
+
+    def take_pixels(self) -> np.ndarray:
+        """What was last drawn. The canvas lets go of it, since a figure lingers until Python next collects garbage."""
+        pixels = np.asarray(self.renderer.buffer_rgba())
+        self._latest = None
+        del self.renderer
+        return pixels
 
     def print_svg(self, file: TextIO, *, bbox_inches_restore: Any = None, metadata: Any = None, **_: Any) -> None:
         """An SVG is measured in points. The resolution that `savefig` was given is for its parts that are pixels."""
@@ -128,6 +144,7 @@ class ReportCanvas(FigureCanvasAgg):
         vector = _SvgRenderer(
             width * _POINTS_PER_INCH, height * _POINTS_PER_INCH, file, image_dpi=image_dpi, metadata=metadata
         )
+        vector.measurer = self.measurer
         renderer = MixedModeRenderer(figure, width, height, image_dpi, vector, bbox_inches_restore=bbox_inches_restore)
         figure.draw(renderer)
         renderer.finalize()

@@ -5,11 +5,10 @@ import os
 import re
 from pathlib import Path
 
-import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
-from fishframe.report.images.canvas import PixelRenderer, ReportCanvas
+from fishframe.report.images.canvas import ReportCanvas
 from fishframe.report.images.legends import fix_legends
 from fishframe.report.images.png import as_png
 from fishframe.report.ticks import fix_ticks
@@ -29,7 +28,7 @@ def save(figure: Figure, folder: Path, name: str, *, cropped: bool) -> None:
     """
     figure.set_dpi(_CROPPED_DPI if cropped else _DPI)
     canvas = ReportCanvas(figure)
-    renderer = PixelRenderer(1, 1, figure.dpi)  # It only measures.
+    renderer = canvas.measurer
 
     # The layout, the ticks and the crop are worked out once here, and not again for each file.
     layout_engine = figure.get_layout_engine()
@@ -55,5 +54,4 @@ def _save_png(canvas: ReportCanvas, crop: Bbox | None, path: Path) -> None:
     figure = canvas.figure
     # This only draws, and leaves the pixels on the canvas.
     figure.savefig(os.devnull, format="raw", dpi=figure.dpi, bbox_inches=crop)
-    pixels = np.asarray(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
-    path.write_bytes(as_png(pixels, figure.dpi))
+    path.write_bytes(as_png(canvas.take_pixels(), figure.dpi))

@@ -172,11 +172,13 @@ def _scores(distribution: StatusDistribution, ratio: str, at: Array, part: int |
     median = getattr(distribution, ratio)[part]
     sd_log = getattr(distribution, f"sd_log_{ratio}")[part]
     is_normal = distribution.symmetric[part]
-    sd = median * variation(sd_log)
     positive = np.maximum(at, TINY)
-    score = np.where(is_normal, (at - median) / sd, (np.log(positive) - np.log(median)) / sd_log)
-    lognormal_slope = np.where(at > 0, 1 / (sd_log * positive), 0.0)
-    return score, np.where(is_normal, 1 / sd, lognormal_slope)
+    score = (np.log(positive) - np.log(median)) / sd_log
+    slope = np.where(at > 0, 1 / positive, 0.0) / sd_log
+    if not is_normal.any():
+        return score, slope
+    sd = median * variation(sd_log)
+    return np.where(is_normal, (at - median) / sd, score), np.where(is_normal, 1 / sd, slope)
 
 
 def _only_parts(distribution: StatusDistribution, chosen: np.ndarray) -> StatusDistribution:
@@ -185,4 +187,7 @@ def _only_parts(distribution: StatusDistribution, chosen: np.ndarray) -> StatusD
 
 def _bell(score: Array) -> Array:
     """The standard normal density, but for its constant factor. It has a floor because an underflow is slow."""
-    return np.exp(np.maximum(-0.5 * score**2, -200.0))
+    exponent = np.square(score)
+    exponent *= -0.5
+    np.maximum(exponent, -200.0, out=exponent)
+    return np.exp(exponent, out=exponent)

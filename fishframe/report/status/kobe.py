@@ -6,8 +6,11 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from contourpy import contour_generator
 from matplotlib.axes import Axes
-from matplotlib.patches import Rectangle
+from matplotlib.colors import to_rgba
+from matplotlib.lines import Line2D
+from matplotlib.patches import Polygon, Rectangle
 
 from fishframe.advice.kobe import quadrant_of
 from fishframe.base.errors import InputError
@@ -34,6 +37,7 @@ FIGURE_INCHES = (7.0, 6.6)
 _MANY_RUNS = 60
 """From this many on, the runs get smaller markers."""
 _POINTS_IN_A_MARGINAL = 400
+_DOT_POINTS = 2.2
 
 
 def plot_kobe(result: xr.Dataset, ax: Axes | None = None) -> Axes:
@@ -157,6 +161,8 @@ def draw_marginals(data: xr.Dataset, axes: Axes | None) -> Axes:
             legend.append(line_entry(f"{label} (single estimate, {_quadrant(result)})", linestyle="", **look))
         else:
             legend.append(line_entry(f"{label} ({share_text(result['green'].item())} green)", linestyle=dashes, **look))
+    above.autoscale_view(scalex=False)
+    beside.autoscale_view(scaley=False)
     above.set_ylim(bottom=0)
     beside.set_xlim(left=0)
     above.set_axis_off()
@@ -185,31 +191,36 @@ def _draw_quadrants(axes: Axes, data: xr.Dataset, opacity: float) -> None:
 def _draw_dots(axes: Axes, data: xr.Dataset, colour: str, opacity: float) -> None:
     stock = data["dot_stock"].values
     harvest = data["dot_harvest"].values
-    axes.scatter(stock, harvest, s=5, color=colour, alpha=opacity, linewidths=0, rasterized=True, zorder=2)
+    # The markers of a line are drawn many times faster than those of `scatter`.
+    look: Look = {"markersize": _DOT_POINTS, "markeredgewidth": 0, "color": colour, "alpha": opacity}
+    axes.plot(stock, harvest, "o", rasterized=True, zorder=2, **look)
 
 
 def _draw_contours(axes: Axes, distribution: StatusDistribution, colour: str, dashes: Mapping[float, Any]) -> None:
     """Outline the densest regions that hold some shares of the distribution. `dashes` has a style for each share."""
     stock, harvest, density = joint(distribution)
+    contours = contour_generator(stock, harvest, np.ma.masked_invalid(density), line_type="Separate")
     for share, style in dashes.items():
-        level = level_holding(density, share)
-        axes.contour(stock, harvest, density, [level], colors=colour, linestyles=[style], linewidths=1.1, zorder=3)
+        for loop in contours.lines(level_holding(density, share)):
+            x, y = np.transpose(loop)
+            axes.add_artist(Line2D(x, y, color=colour, linestyle=style, linewidth=1.1, zorder=3))
 
 
 def _draw_densities(above: Axes, beside: Axes, data: xr.Dataset, colour: str, dashes: Any) -> None:
     distribution = distribution_of(data)
-    line: Look = {"color": colour, "linestyle": dashes, "linewidth": 1.2}
-    fill: Look = {"color": colour, "alpha": 0.15, "linewidth": 0}
-
-    stock = np.linspace(TINY, data.attrs["stock_limit"], _POINTS_IN_A_MARGINAL)
-    density = marginal(distribution, "stock", stock)
-    above.plot(stock, density, **line)
-    above.fill_between(stock, density, **fill)
-
-    harvest = np.linspace(TINY, data.attrs["harvest_limit"], _POINTS_IN_A_MARGINAL)
-    density = marginal(distribution, "harvest", harvest)
-    beside.plot(density, harvest, **line)
-    beside.fill_betweenx(harvest, density, **fill)
+    look: Look = {"edgecolor": colour, "facecolor": to_rgba(colour, 0.15), "linestyle": dashes, "linewidth": 1.2}
+    for axes, ratio in ((above, "stock"), (beside, "harvest")):
+        limit = data.attrs[f"{ratio}_limit"]
+        values = np.linspace(TINY, limit, _POINTS_IN_A_MARGINAL)
+        curve = np.column_stack([values, marginal(distribution, ratio, values)])
+        # One open shape is both the line and its shading. It comes down to zero out of sight, beyond both ends.
+        start = [[-limit, 0], [-limit, curve[0, 1]]]
+        end = [[2 * limit, curve[-1, 1]], [2 * limit, 0]]
+        outline = np.vstack([start, curve, end])
+        if axes is beside:
+            outline = outline[:, ::-1]
+        axes.add_artist(Polygon(outline, closed=False, joinstyle="round", **look))
+        axes.update_datalim(outline)
 
 
 def _draw_track(axes: Axes, data: xr.Dataset) -> list[LegendEntry]:
