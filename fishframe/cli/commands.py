@@ -16,7 +16,7 @@ from fishframe.base.options import spelled_with
 from fishframe.cli import advise, fit, inspect, k2sm, kobe, new, plugins, report, run, strategy, tune
 from fishframe.cli.meeting import explore, export
 from fishframe.cli.spelling import CommandLineSpelling
-from fishframe.execution.dask_on_demand import import_dask_only_on_demand
+from fishframe.execution.quick_imports import quicken_imports
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(run.run)
@@ -51,9 +51,9 @@ def run_command(arguments: list[str] | None) -> None:
     """Run one command and exit. Its warnings and errors are printed as plain sentences."""
     if arguments is None:
         # The process is ours. Searching the libraries' objects for garbage would take a second, most of it on exit.
-        gc.set_threshold(20_000)
+        gc.set_threshold(50_000, 50)
         atexit.register(gc.freeze)
-        import_dask_only_on_demand()
+        quicken_imports()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack the letters of a stock's name
     with warnings.catch_warnings(), spelled_with(CommandLineSpelling()):

@@ -4,8 +4,6 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from typing import Any, Protocol, Self, TypeVar
 
-import joblib
-
 from fishframe.execution.cluster import ClusterWorkers
 from fishframe.execution.dependencies import Dependencies
 from fishframe.execution.processes import LocalWorkers
@@ -55,6 +53,8 @@ class Pool:
         elif workers:
             self._workers = LocalWorkers(workers)
         else:
+            import joblib  # It is slow to import, and one worker does not need it.
+
             self._workers = LocalWorkers(joblib.cpu_count(), _SECONDS_TO_IMPORT + seconds_to_prepare)
 
     def __enter__(self) -> Self:

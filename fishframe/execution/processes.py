@@ -16,8 +16,6 @@ from concurrent.futures import BrokenExecutor, Future
 from contextlib import suppress
 from typing import Any
 
-from joblib.externals.loky import ProcessPoolExecutor
-
 from fishframe._interrupts import starting_workers
 from fishframe.base.errors import InputError, ResultWarning
 from fishframe.execution.dependencies import Origin
@@ -159,6 +157,8 @@ class _Worker:
             batch.hand_in(position, result)
 
     def _submit(self, function: Callable[..., Any], *arguments: bytes) -> Future[Any]:
+        from joblib.externals.loky import ProcessPoolExecutor  # It is slow to import, and many jobs start no worker.
+
         with self._lock:
             if self._closed:
                 raise RuntimeError("The pool is closed.")

@@ -30,26 +30,10 @@ from fishframe.mse.results.performance import with_performance
 from fishframe.mse.study.case import Case
 from fishframe.mse.study.own_metrics import metric_called
 from fishframe.mse.study.study import OF_JUDGING, Study
-from fishframe.mse.tasks import Finished, Part, TaskResult, as_finished, chunks_of, parts_of, tasks_for
+from fishframe.mse.tasks import Part, TaskResult, as_finished, parts_of, tasks_for
 
 _NOT_SIMULATED = {"name", "title", "description", "replicates", "procedures", "scenarios", *OF_JUDGING}
 """The settings of a study that no replicate's numbers depend on."""
-
-
-def simulate(study: Study, cases: Mapping[str, Case], workers: int | None, progress: bool) -> xr.Dataset:
-    """The results in memory, without metrics. This is for a projection, which is neither stored nor scored."""
-    work = StudyWork(cases)
-    chunks = [(scenario, replicates) for scenario, case in cases.items() for replicates in chunks_of(case)]
-    total = sum(len(replicates) for _, replicates in chunks)
-    with Pool(workers) as pool, progress_bar(total, "replicates", progress) as advance:
-
-        def finished_chunks() -> Iterable[Finished]:
-            for position, finished in pool.as_finished(work.run_chunk, chunks, work.prepare):
-                _, replicates = chunks[position]
-                advance(len(replicates))
-                yield finished
-
-        return gather(study, cases, finished_chunks())
 
 
 def keys_of(cases: Mapping[str, Case], dependencies: Dependencies) -> dict[tuple[str, str | None], Key]:

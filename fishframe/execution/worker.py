@@ -36,9 +36,9 @@ class StudyWork:
         return TaskResult({part: {} for part in result.records}, result.mistake)
 
     def run_chunk(self, chunk: tuple[str, range]) -> Finished:
-        """History and every procedure, for a scenario and some of its replicates. Nothing is stored."""
+        """History and every procedure, for a scenario and some of its replicates. It is for a projection."""
         scenario, replicates = chunk
-        history, projections = run_replicates(self.cases[scenario], replicates)
+        history, projections = run_replicates(self.cases[scenario], replicates, partial(start, with_indices=False))
         return scenario, replicates, history, projections
 
     def prepare(self) -> None:

@@ -24,12 +24,12 @@ Watch = Callable[[Manager, Observations, int], None]
 """It is shown each manager with its data, just before it gives the advice for a year."""
 
 
-def start(case: Case, replicates: range) -> tuple[Simulation, Observer]:
+def start(case: Case, replicates: range, *, with_indices: bool = True) -> tuple[Simulation, Observer]:
     """History and its observer, from which any number of procedures can be projected."""
     study = case.study
     with within("operating_model"):
         history = study.operating_model.start(replicates, study.seed, study.years)
-    return history, Observer(case.outline, history, replicates, study.seed, study.years)
+    return history, Observer(case.outline, history, replicates, study.seed, study.years, with_indices=with_indices)
 
 
 def run_replicates(case: Case, replicates: range, begin: Start = start) -> tuple[Record, dict[str, Record]]:

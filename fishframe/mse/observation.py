@@ -20,7 +20,17 @@ from fishframe.mse.index_scale import mean_of_reference_years, with_given_errors
 class Observer:
     """Draws each error once, for history and the projection together, so every procedure meets the same ones."""
 
-    def __init__(self, outline: Outline, history: Simulation, replicates: Sequence[int], seed: int, years: int) -> None:
+    def __init__(
+        self,
+        outline: Outline,
+        history: Simulation,
+        replicates: Sequence[int],
+        seed: int,
+        years: int,
+        *,
+        with_indices: bool = True,
+    ) -> None:
+        """Without indices it reports only catches, which spares drawing the errors of what nobody reads."""
         self._outline = outline
         self._replicates = replicates
         self._seed = seed
@@ -33,9 +43,11 @@ class Observer:
         self._errors_at_age: dict[tuple[str, str], Array] = {}
         self._index_factors: dict[str, Array] = {}
         self._own_draws: dict[tuple[str, str], Array] = {}
-        for stock in outline.managed:
-            for name, abundance in history.observable(stock, with_ages=False).indices.items():
-                self._index_factors[name] = self._index_factor(name, self._response(name, abundance))
+        self._with_indices = with_indices
+        if with_indices:
+            for stock in outline.managed:
+                for name, abundance in history.observable(stock, with_ages=False).indices.items():
+                    self._index_factors[name] = self._index_factor(name, self._response(name, abundance))
 
     def with_unreported(self, unreported: Mapping[str, float]) -> "Observer":
         """An observer who, after history, sees each stock's catch divided by 1 + `unreported`."""
@@ -69,6 +81,7 @@ class Observer:
         indices = {
             name: self._response(name, abundance[:years]) * self._index_factors[name][:years]
             for name, abundance in true.indices.items()
+            if self._with_indices
         }
         for name in indices.keys() & self._real_values.keys():
             projected = indices[name][len(self._outline.history) :]

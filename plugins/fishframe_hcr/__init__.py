@@ -1,19 +1,21 @@
 """Harvest control rules."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from fishframe import HCR, hookimpl
-from fishframe_hcr.constant import ConstantCatch, ConstantEffort, ConstantF
+from fishframe import LazyComponents, hookimpl
 from fishframe_hcr.dlmtool import variants
-from fishframe_hcr.dlmtool.targets import Itarget, Ltarget
-from fishframe_hcr.dlmtool.trends import GbSlope, Iratio, Islope
-from fishframe_hcr.empirical import IndexBased, PseudoConstantCatch
-from fishframe_hcr.f01 import F01
-from fishframe_hcr.hockey_stick import HockeyStick
 from fishframe_hcr.index_steps import NORTH_SWORDFISH, IndexSteps
-from fishframe_hcr.index_trend import IndexTrend
-from fishframe_hcr.measures import WithMeasures
-from fishframe_hcr.toward_target import TowardTarget
+
+if TYPE_CHECKING:
+    from fishframe_hcr.constant import ConstantCatch, ConstantEffort, ConstantF
+    from fishframe_hcr.dlmtool.targets import Itarget, Ltarget
+    from fishframe_hcr.dlmtool.trends import GbSlope, Iratio, Islope
+    from fishframe_hcr.empirical import IndexBased, PseudoConstantCatch
+    from fishframe_hcr.f01 import F01
+    from fishframe_hcr.hockey_stick import HockeyStick
+    from fishframe_hcr.index_trend import IndexTrend
+    from fishframe_hcr.measures import WithMeasures
+    from fishframe_hcr.toward_target import TowardTarget
 
 __all__ = [
     "F01",
@@ -34,27 +36,34 @@ __all__ = [
     "WithMeasures",
 ]
 
+_COMPONENTS = LazyComponents(
+    {
+        "hcr": {
+            "constant-catch": "fishframe_hcr.constant:ConstantCatch",
+            "constant-effort": "fishframe_hcr.constant:ConstantEffort",
+            "constant-f": "fishframe_hcr.constant:ConstantF",
+            "pseudo-constant-catch": "fishframe_hcr.empirical:PseudoConstantCatch",
+            "index-based": "fishframe_hcr.empirical:IndexBased",
+            "index-trend": "fishframe_hcr.index_trend:IndexTrend",
+            "with-measures": "fishframe_hcr.measures:WithMeasures",
+            "f01": "fishframe_hcr.f01:F01",
+            "hockey-stick": "fishframe_hcr.hockey_stick:HockeyStick",
+            "index-steps": "fishframe_hcr.index_steps:IndexSteps",
+            "toward-target": "fishframe_hcr.toward_target:TowardTarget",
+            "islope": "fishframe_hcr.dlmtool.trends:Islope",
+            "gb-slope": "fishframe_hcr.dlmtool.trends:GbSlope",
+            "iratio": "fishframe_hcr.dlmtool.trends:Iratio",
+            "itarget": "fishframe_hcr.dlmtool.targets:Itarget",
+            "ltarget": "fishframe_hcr.dlmtool.targets:Ltarget",
+        },
+    }
+)
+__getattr__ = _COMPONENTS.class_called
+
 
 @hookimpl
-def fishframe_components() -> dict[str, type[HCR]]:
-    return {
-        "constant-catch": ConstantCatch,
-        "constant-effort": ConstantEffort,
-        "constant-f": ConstantF,
-        "pseudo-constant-catch": PseudoConstantCatch,
-        "index-based": IndexBased,
-        "index-trend": IndexTrend,
-        "with-measures": WithMeasures,
-        "f01": F01,
-        "hockey-stick": HockeyStick,
-        "index-steps": IndexSteps,
-        "toward-target": TowardTarget,
-        "islope": Islope,
-        "gb-slope": GbSlope,
-        "iratio": Iratio,
-        "itarget": Itarget,
-        "ltarget": Ltarget,
-    }
+def fishframe_components() -> LazyComponents:
+    return _COMPONENTS
 
 
 @hookimpl

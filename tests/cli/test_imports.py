@@ -22,7 +22,6 @@ with open("modules.json", "w") as file:
 """
 UNUSED_MODELS = {
     "fishframe_vpa.estimator",
-    "fishframe_spict.estimator",
     "fishframe_ices.shortcut",
     "fishframe_tuna.bluefin.model",
     "fishframe_tuna.tropical.model",

@@ -16,8 +16,8 @@ from hypothesis import strategies as st
 import fishframe as ff
 from fishframe.execution.cache_key import KeyMaker
 from fishframe.execution.dependencies import Dependencies
+from fishframe.execution.projecting import simulate
 from fishframe.execution.requirements import mismatch, requirements
-from fishframe.execution.runner import simulate
 from fishframe.mse.study.checking.cases import cases
 from fishframe.mse.tasks import parts_of, tasks_for
 from interrupted import Watched, calls, study
@@ -73,7 +73,7 @@ def test_two_workers_give_the_numbers_of_one_even_if_one_is_killed(watch, expect
 
 
 def test_a_projection_has_the_same_numbers_on_two_workers(watch):
-    many = study(replicates=1100, procedures={"quick": ff.Procedure(rule=Watched())})
+    many = study(replicates=1100, procedures={"quick": ff.Procedure(rule=Watched(follows_index=False))})
     (watch / "company").touch()
     shared = simulate(many, cases(many), 2, False)
     assert len({pid for *_, pid in calls(watch)}) == 2

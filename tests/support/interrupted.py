@@ -18,6 +18,7 @@ class Watched(ff.HCR):
     """Notes each chunk and its process in $WATCH/calls. A file there called SIGKILL, say, has that sent once."""
 
     tonnes: float = 500.0
+    follows_index: bool = True
 
     def advise(self, view):
         is_trial = len(view.tac) == 3  # before a run, each rule is tried on three replicates
@@ -25,6 +26,8 @@ class Watched(ff.HCR):
             with Path(watch, "calls").open("a") as file:
                 file.write(f"{self.tonnes:g} {len(view.tac)} {os.getpid()}\n")
             disturb(Path(watch))
+        if not self.follows_index:
+            return ff.Advice(tac=self.tonnes)
         return ff.Advice(tac=self.tonnes * view.observations.recent_index("cpue", 2))
 
 

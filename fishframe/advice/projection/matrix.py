@@ -24,7 +24,7 @@ from fishframe.base.errors import within
 from fishframe.base.options import option_place
 from fishframe.base.wording import rounded
 from fishframe.components.uncertainty_method import Need
-from fishframe.execution.runner import simulate
+from fishframe.execution.projecting import simulate
 from fishframe.mse.results.checks import checks
 from fishframe.mse.study.checking.cases import cases
 from fishframe.sources.estimates import SPREAD, StatusTable, rows_of_draws

@@ -258,5 +258,5 @@ def _with_shared_gears(metiers: Sequence[MetierOnStock]) -> list[MetierOnStock]:
         arrays = [metier.gear.selectivity, metier.gear.catch_weight, *(metier.gear.landed or ())]
         tables = (metier.stock, *(array.tobytes() for array in arrays))
         first_such_gear = gears.setdefault(tables, metier.gear)
-        sharing.append(attrs.evolve(metier, gear=first_such_gear))
+        sharing.append(metier if first_such_gear is metier.gear else attrs.evolve(metier, gear=first_such_gear))
     return sharing

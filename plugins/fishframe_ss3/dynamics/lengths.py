@@ -26,7 +26,7 @@ class Lengths:
 
     def __init__(self, tables: Tables) -> None:
         self._tables = tables
-        self._curves: dict[tuple[str, ...], Array] = {}
+        self._curves: dict[tuple[str, ...], tuple[Array, Array] | None] = {}
 
     def mean(self, year: int) -> Array | None:
         """Centimetres in the middle of the season, [season, morph, age]."""
@@ -50,8 +50,11 @@ class Lengths:
         by_sex = latest(self._rows[factor, str(fleet)], year)
         by_morph = tuple(by_sex.get(morph.sex, by_sex[min(by_sex)]) for morph in self._tables.morphs)
         if by_morph not in self._curves:
-            self._curves[by_morph] = np.array([numbers(text.split()) for text in by_morph]).clip(0)
-        values = self._curves[by_morph]
+            self._curves[by_morph] = self._curve(fleet, by_morph)
+        return self._curves[by_morph]
+
+    def _curve(self, fleet: int, by_morph: tuple[str, ...]) -> tuple[Array, Array] | None:
+        values = np.array([numbers(text.split()) for text in by_morph]).clip(0)
         if values.shape[1] != len(self._bin_starts) or not np.isfinite(values).all():
             raise self._tables.report.error(f"is damaged: fleet {fleet} lacks a value for some length.", "LEN_SELEX")
         return None if (values == values[:, :1]).all() else (self._bin_starts, values)

@@ -135,11 +135,12 @@ class Tables:
         for cells in self._time_series_rows:
             if cells[ERA] not in ("TIME", "FORE"):
                 continue
-            area, year, _era, season = cells[:4]
+            area, year, season = int(cells[0]) - 1, int(cells[YEAR]), int(cells[SEASON]) - 1
             for fleet, column in fleet_columns.items():
-                values = by_fleet[fleet].setdefault(int(year), np.zeros((self.area_count, self.season_count)))
+                if year not in by_fleet[fleet]:
+                    by_fleet[fleet][year] = np.zeros((self.area_count, self.season_count))
                 value = number(cells[column])
-                values[int(area) - 1, int(season) - 1] = value if value > 0 else 0.0
+                by_fleet[fleet][year][area, season] = value if value > 0 else 0.0
         return by_fleet
 
     @cached_property
@@ -208,5 +209,7 @@ def area_name(area: int) -> str:
 
 def latest(by_year: dict[int, _Value], year: int) -> _Value:
     """The entry of the latest year that is not after this one, or else the earliest entry."""
+    if year in by_year:
+        return by_year[year]
     earlier_years = [other for other in by_year if other <= year]
     return by_year[max(earlier_years, default=min(by_year))]

@@ -62,7 +62,7 @@ class AgeSelex:
     def at_age(self, factor: str, fleet: int | str, year: int) -> Array | None:
         """A factor in the latest year with rows that is not after this one. A season or morph without a row is zero."""
         rows_by_year = self._rows.get((factor, str(fleet)), {})
-        earlier_years = [printed for printed in rows_by_year if printed <= year]
+        earlier_years = [year] if year in rows_by_year else [printed for printed in rows_by_year if printed <= year]
         if not earlier_years:
             return None
         printed_year = max(earlier_years)
