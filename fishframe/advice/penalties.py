@@ -9,7 +9,7 @@ from attrs import frozen
 
 from fishframe.base.settings import setting
 from fishframe.components.values.status import StatusDistribution
-from fishframe.sources.estimates import SPREAD
+from fishframe.sources.estimates import SPREAD, numbered_models
 
 COLUMNS = ["catch", "year", "model", "penalty", "detail"]
 """Of the table that says where a penalty acted."""
@@ -96,7 +96,7 @@ class Penalties:
 
 def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
     """A copy of the rows, sorted by model, draw and year. One whole number for all three is the quickest to sort."""
-    key, _ = pd.factorize(rows["model"], sort=True)
+    key, _ = numbered_models(rows)
     for name in ("iter", "year"):
         codes, values = pd.factorize(rows[name], sort=True)
         key *= len(values)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from attrs import field, frozen
 
-from fishframe.base.arrays import Array
+from fishframe.base.arrays import Array, Positions
 from fishframe.base.errors import InputError
 from fishframe.base.options import option
 from fishframe.base.wording import listed
@@ -156,6 +156,19 @@ class StatusTable:
         models = self.models.assign(weight=weights.mask(weights.index.isin(list(causes)), 0.0))
         notes = [f'Left out "{model}": {cause}' for model, cause in causes.items()]
         return attrs.evolve(self, models=models).noting(*notes)
+
+
+def numbered_models(rows: pd.DataFrame) -> tuple[Positions, np.ndarray]:
+    """Each row's model as a number, and the names that the numbers stand for, in alphabetical order.
+
+    A model's rows mostly stand together, so only the first name of each such stretch is looked up.
+    """
+    names = np.asarray(rows["model"].array)
+    is_first = np.ones(len(names), dtype=bool)
+    is_first[1:] = names[1:] != names[:-1]
+    first_rows = np.flatnonzero(is_first)
+    numbers, sorted_names = pd.factorize(names[first_rows], sort=True)
+    return np.repeat(numbers, np.diff(first_rows, append=len(names))), sorted_names
 
 
 def rows_of_draws(years: np.ndarray, stock: Array, harvest: Array) -> pd.DataFrame:

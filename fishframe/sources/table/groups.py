@@ -57,7 +57,12 @@ def first_rows_of(groups: np.ndarray) -> Positions:
 def ranks_within(codes: np.ndarray, groups: np.ndarray) -> Positions:
     """Number the distinct codes of each group from 0, in rising order. Both are whole numbers from 0."""
     code_count = int(codes.max()) + 1
-    positions, pairs = pd.factorize(groups.astype(np.intp) * code_count + codes, sort=True)
+    pair_of_row = groups.astype(np.intp) * code_count + codes
+    if (int(groups.max()) + 1) * code_count <= len(codes):  # as is usual, and then no search is needed
+        is_used = np.zeros((int(groups.max()) + 1, code_count), dtype=bool)
+        is_used.ravel()[pair_of_row] = True
+        return np.asarray((is_used.cumsum(axis=1) - 1).ravel()[pair_of_row])
+    positions, pairs = pd.factorize(pair_of_row, sort=True)
     group_of_pair = pairs // code_count
     rank_of_pair = np.arange(len(pairs)) - np.searchsorted(group_of_pair, group_of_pair)
     return np.asarray(rank_of_pair[positions])
