@@ -17,6 +17,7 @@ _DPI = 150
 _CROPPED_DPI = 300
 _DPI_INSIDE_SVG = 200
 """The resolution of the parts of an SVG that are pixels, such as a cloud of draws."""
+_POINTS_PER_INCH = 72
 _CROP_MARGIN_INCHES = 0.1
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -44,6 +45,7 @@ def save(figure: Figure, folder: Path, name: str, *, cropped: bool) -> None:
 
 
 def _save_svg(figure: Figure, crop: Bbox | None, path: Path) -> None:
+    figure.canvas.fixed_dpi = _POINTS_PER_INCH  # Without this, savefig crops as if the SVG were measured in pixels.
     text = io.StringIO()
     no_metadata = dict.fromkeys(("Date", "Creator", "Format", "Type"))
     figure.savefig(text, format="svg", dpi=_DPI_INSIDE_SVG, bbox_inches=crop, metadata=no_metadata)
