@@ -40,6 +40,8 @@ class Curves:
     ----------
     history
         What was measured in each year.
+    history_with_pseudodata
+        The same with the indices, by year. A monitor fills it, since it is the same for all replicates.
     r_max, hinge
         By population, the hockey stick's most recruits, and the effective SSB below which recruitment falls. Unless
         they are given, they are found from history.
@@ -53,6 +55,7 @@ class Curves:
         # History has known recruits, so it is the same under any curve.
         past = start_by_area(age_structured(inputs, [_ONE_RECRUIT] * len(SIDES)), [0], seed=0, years=0)
         self.history = [measures(inputs, fish) for fish in past.past_fish()]
+        self.history_with_pseudodata: dict[int, Measures] = {}
         self.hinge: Array = _lowest_mean_effective_ssb(self.history) if hinge is None else hinge
         self.r_max: Array = inputs.recruits[_YEARS_LEFT_OUT_OF_R_MAX:].mean(axis=0) if r_max is None else r_max
 

@@ -58,6 +58,14 @@ class PaperMonitor(Monitor):
             self._other_ssb["ssb_f0"] = [ssb_by_area(fish) for fish in history.never_fished()]
 
     def measure(self, fish: YearOfFish) -> Measures:
+        if fish.year > HISTORY[-1]:
+            return self._with_pseudodata(fish)
+        history = self._curves.history_with_pseudodata
+        if fish.year not in history:
+            history[fish.year] = self._with_pseudodata(fish)
+        return history[fish.year]
+
+    def _with_pseudodata(self, fish: YearOfFish) -> Measures:
         measured = measures(self._inputs, fish)
         numbers = np.einsum("qpzmar,sz->qpsar", fish.survivors, IN_AREA)
         elapsed = fish.year - HISTORY[0]
@@ -89,7 +97,7 @@ class PaperMonitor(Monitor):
             return observations
         return attrs.evolve(
             observations,
-            catch_at_age=np.array([with_plus_group(at_age, position) for at_age in usual.catch_at_age]),
+            catch_at_age=with_plus_group(usual.catch_at_age, position),
             index_catch_at_age={name: series(f"catch of {name}") for name in names},
         )
 

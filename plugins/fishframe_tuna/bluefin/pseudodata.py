@@ -55,5 +55,5 @@ def index_catch(survey: Survey, numbers: Array, natural_mortality: Array, elapse
 
 
 def with_plus_group(at_age: Array, area: int) -> Array:
-    """`at_age`, [age, replicate], with all the ages from the area's plus group on added together."""
-    return np.add.reduceat(at_age, np.arange(PLUS_GROUP[area]), axis=0)
+    """`at_age`, [..., age, replicate], with all the ages from the area's plus group on added together."""
+    return np.add.reduceat(at_age, np.arange(PLUS_GROUP[area]), axis=-2)
