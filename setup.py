@@ -33,11 +33,11 @@ class BuildKernels(build_ext):
 modules = [
     "_season_portable",
     "_spict_portable",
+    "_vpa_portable",
     "pella_tomlinson",
     "r_cursor",
     "table_cells",
-    "vpa",
-    *(["_cpu", "_season_avx2", "_spict_avx2"] if X86 else []),
+    *(["_cpu", "_season_avx2", "_spict_avx2", "_vpa_avx2"] if X86 else []),
 ]
 roots = {name: f"{root}/{name}" for root in ("plugins", "cython_ext") for name in find_packages(root, exclude=["*.*"])}
 

@@ -137,26 +137,17 @@ cdef inline Root find_root(
 
 
 cdef void usual_roots(
-    Py_ssize_t count,
-    ConstRow survivors,
-    ConstRow catch,
-    ConstRow m,
-    Row f,
-    Row b,
-    Row k,
-    Row steps,
+    Py_ssize_t count, ConstRow survivors, ConstRow catch, ConstRow m, Row f, Row k, Row is_unsettled
 ) noexcept nogil:
-    """Take one step from each guess in `f`. It is the last if `is_settled` says so."""
+    """Take one step from each guess in `f`. Where that is not enough, `is_unsettled` is 1."""
     cdef Py_ssize_t y
     cdef Survival at
+    cdef double step, checked_step
+    cdef double last_step = LAST_STEP, most_z = MOST_Z_IN_SERIES
     for y in range(count):
         at = survival_series(f[y] + m[y])
-        steps[y] = step_to_root(f[y], survivors[y], expanded(catch[y], at))
-        at = moved(at, steps[y])
-        f[y] += steps[y]
-        b[y] = at.b
-        k[y] = at.k
-
-
-cdef inline bint is_settled(double f, double m, double step) noexcept nogil:
-    return fabs(step) <= LAST_STEP and f + fabs(m) <= MOST_Z_IN_SERIES
+        step = step_to_root(f[y], survivors[y], expanded(catch[y], at))
+        f[y] += step
+        k[y] = moved(at, step).k
+        checked_step = step if f[y] + fabs(m[y]) <= most_z else 1.0
+        is_unsettled[y] = 0.0 if fabs(checked_step) <= last_step else 1.0

@@ -36,9 +36,10 @@ cdef class Cohorts:
     cdef Py_ssize_t[::1] ratio_to
     cdef double[:, ::1] catch, extra_m, m
     cdef double[:, ::1] level, fall, bend  # the `Expansion` at an F of zero
-    cdef double[:, ::1] f, numbers, mean, b, k
+    cdef double[:, ::1] f, numbers, mean, k
+    cdef double[:, ::1] b  # only where the numbers come from the catch
     cdef double[:, ::1] bar_f, bar_z, bar_log_n, bar_log_mean
-    cdef double[::1] m_by_age, steps
+    cdef double[::1] m_by_age, is_unsettled
 
     def __init__(self, catch, extra_m, ratio_to, survivors):
         self.years, self.ages = catch.shape
@@ -53,7 +54,7 @@ cdef class Cohorts:
         self.f, self.numbers, self.mean, self.b, self.k = tables[4:9]
         self.bar_f, self.bar_z, self.bar_log_n, self.bar_log_mean = tables[9:]
         self.m_by_age = np.full(self.ages, np.nan)
-        self.steps = np.zeros(self.years)
+        self.is_unsettled = np.zeros(self.years)
 
     cdef void solve(self, const double* terminal, const double* f_ratio, const double* m_by_age) noexcept nogil:
         cdef Py_ssize_t y, a
@@ -132,13 +133,13 @@ cdef class Cohorts:
         cdef const double* catch = &self.catch[a, 0]
         cdef const double* m = &self.m[a, 0]
         cdef double* f = &self.f[a, 0]
-        cdef double* steps = &self.steps[0]
+        cdef double* is_unsettled = &self.is_unsettled[0]
         for y in range(count):
             f[y] = first_guess(survivors[y], self.unfished(a, y))
-        usual_roots(count, survivors, catch, m, f, &self.b[a, 0], &self.k[a, 0], steps)
+        usual_roots(count, survivors, catch, m, f, &self.k[a, 0], is_unsettled)
         add_numbers(count, catch, f, m, survivors, &self.mean[a, 0], &self.numbers[a, 0])
         for y in range(count):
-            if not is_settled(f[y], m[y], steps[y]):
+            if is_unsettled[y] > 0:
                 self.solve_unusual(a, y)
 
     cdef void solve_unusual(self, Py_ssize_t a, Py_ssize_t y) noexcept nogil:

@@ -22,10 +22,23 @@ cdef inline double dot(Py_ssize_t count, const double* a, const double* b) noexc
     return total
 
 
-cdef inline void multiply(Py_ssize_t count, Row out, const double* a, const double* b) noexcept nogil:
-    cdef Py_ssize_t i
-    for i in range(count):
-        out[i] = a[i] * b[i]
+cdef inline void see(
+    Py_ssize_t count, Row seen, Row total, double selectivity, ConstRow weight, ConstRow alive
+) noexcept nogil:
+    cdef Py_ssize_t y
+    for y in range(count):
+        seen[y] = weight[y] * alive[y]
+        total[y] += selectivity * seen[y]
+
+
+cdef inline void survive(
+    Py_ssize_t count, Row alive, ConstRow numbers, ConstRow f, ConstRow m, double time
+) noexcept nogil:
+    """`time` is in years."""
+    cdef Py_ssize_t y
+    cdef double lost
+    for y in range(count):
+        alive[y] = numbers[y] * decay((f[y] + m[y]) * time, &lost)
 
 
 cdef inline void add_multiple(Py_ssize_t count, Row out, double factor, const double* a) noexcept nogil:
@@ -63,6 +76,7 @@ cdef class Indices:
     # These are for the index in hand.
     cdef double[:, ::1] seen  # [age, year]: weight times fish alive
     cdef double[::1] selectivity  # by age
+    cdef double[::1] alive_later  # by year, for one age
     cdef double[::1] total, bar_total, bar_log_index  # by year; the total is before q and the peak of selectivity
 
     def __init__(self, Cohorts cohorts, const Py_ssize_t[:, ::1] settings, timing, variance, share, weight, additive):
@@ -87,7 +101,7 @@ cdef class Indices:
         self.peaks = np.zeros((self.count, cohorts.years), dtype=np.intp)
         self.seen = np.zeros((cohorts.ages, cohorts.years))
         self.selectivity = np.zeros(cohorts.ages)
-        self.total, self.bar_total, self.bar_log_index = np.zeros((3, cohorts.years))
+        self.alive_later, self.total, self.bar_total, self.bar_log_index = np.zeros((4, cohorts.years))
 
     def __dealloc__(self):
         PyMem_Free(self.each)
@@ -162,6 +176,23 @@ cdef class Indices:
             return self.selectivity[self.peaks[g, 0]]
         return self.share[g, self.peaks[g, y], y] * self.cohorts.f[self.peaks[g, y], y]
 
+    cdef inline const double* alive(self, Index* index, Py_ssize_t a) noexcept nogil:
+        """`Cohorts.alive`, for all the years of one age."""
+        cdef Py_ssize_t first = index.first
+        if index.months < 0:
+            return &self.cohorts.mean[a, first]
+        if index.months == 0:
+            return &self.cohorts.numbers[a, first]
+        survive(
+            index.count,
+            &self.alive_later[0],
+            &self.cohorts.numbers[a, first],
+            &self.cohorts.f[a, first],
+            &self.cohorts.m[a, first],
+            index.months / 12,
+        )
+        return &self.alive_later[0]
+
     cdef void add_up(self, Index* index) noexcept nogil:
         """Fill `seen` and `total`."""
         cdef Py_ssize_t y, a
@@ -169,22 +200,19 @@ cdef class Indices:
         cdef double* total = &self.total[first]
         cdef double* seen
         cdef const double* weight
+        cdef const double* alive
         memset(total, 0, count * sizeof(double))
         for a in range(index.youngest, index.oldest + 1):
             seen = &self.seen[a, first]
             weight = &self.weight[index.position, a, first]
-            if index.months < 0:
-                multiply(count, seen, weight, &self.cohorts.mean[a, first])
-            elif index.months == 0:
-                multiply(count, seen, weight, &self.cohorts.numbers[a, first])
+            alive = self.alive(index, a)
+            if index.code == SAME_IN_ALL_YEARS:
+                see(count, seen, total, self.selectivity[a], weight, alive)
+            elif index.code == FIXED_SELECTIVITY:
+                see(count, seen, total, 1, weight, alive)
             else:
                 for y in range(count):
-                    seen[y] = weight[y] * self.cohorts.alive(a, first + y, index.months) if weight[y] else 0
-            if index.code == SAME_IN_ALL_YEARS:
-                add_multiple(count, total, self.selectivity[a], seen)
-            elif index.code == FIXED_SELECTIVITY:
-                add_multiple(count, total, 1, seen)
-            else:
+                    seen[y] = weight[y] * alive[y]
                 add_product(count, total, 1, &self.cohorts.f[a, first], seen)
 
     cdef double value(self, Index* index, double scale, const double* q, bint hold_peaks) noexcept nogil:

@@ -1,6 +1,6 @@
 """A VPA's data and parameters, however they were given, and the objective that they define.
 
-The model is that of VPA-2BOX (Porch et al. 2001) for one stock. The kernel `fishframe_kernels.vpa` works back through
+The model is that of VPA-2BOX (Porch et al. 2001) for one stock. The kernel `vpa_objective` works back through
 the cohorts and adds up the objective. This module prepares what the kernel is given.
 
 The fields of `Parameter`, `Survey` and `Problem` are stored in fit.json under their names, so they cannot be renamed.
@@ -14,7 +14,7 @@ from attrs import frozen
 from numpy.typing import NDArray
 
 from fishframe import InputError
-from fishframe_kernels.vpa import Objective
+from fishframe_kernels.vpa_objective import Objective
 from fishframe_vpa.schedules import Schedules
 
 Array = NDArray[np.float64]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishframe_kernels.vpa import descend
+from fishframe_kernels.vpa_objective import descend
 from fishframe_vpa.problem import Array, Model
 
 # A descent stops when ten steps lower the objective by less than its tolerance.

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import vpa_oracle
-from fishframe_kernels.vpa import Objective
+from fishframe_kernels import _vpa_portable
+from fishframe_kernels.vpa_objective import Objective
 
 YEARS = 9
 MONTHS = [-1, 0, 6, 1]
@@ -66,10 +67,11 @@ def in_numpy(arguments, x):
     return total, f, numbers
 
 
+@pytest.mark.parametrize("build", [Objective, _vpa_portable.Objective], ids=["fastest", "portable"])
 @given(stocks)
-def test_the_kernel_equals_its_twin(stock):
+def test_the_kernel_equals_its_twin(build, stock):
     arguments, x = made_up(*stock)
-    objective = Objective(**arguments)
+    objective = build(**arguments)
     value, f, numbers = in_numpy(arguments, x)
     assert objective.value(x) == pytest.approx(value, rel=1e-10)
     np.testing.assert_allclose(objective.f, f, rtol=1e-11)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import fishframe as ff
 from fishframe_hcr import F01
-from fishframe_kernels.vpa import Objective, descend
+from fishframe_kernels.vpa_objective import Objective, descend
 from fishframe_vpa.observed import problem_of
 from fishframe_vpa.problem import Model, Parameter
 from fishframe_vpa.search import search

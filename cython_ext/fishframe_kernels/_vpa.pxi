@@ -1,9 +1,7 @@
-# cython: initializedcheck=False
-"""A tuned VPA's objective, with exact roots of the catch equation and a reverse-mode gradient.
-
-Z = F + M. Throughout, k is the derivative of ln((e^Z - 1) / Z), and `bar_x` is the objective's derivative by x.
-A result depends only on the parameters, and never on those of an earlier call.
-"""
+# A tuned VPA's objective, with exact roots of the catch equation and a reverse-mode gradient.
+#
+# Z = F + M. Throughout, k is the derivative of ln((e^Z - 1) / Z), and `bar_x` is the objective's derivative by x.
+# A result depends only on the parameters, and never on those of an earlier call.
 
 import numpy as np
 
@@ -17,6 +15,7 @@ cdef extern from *:
     ctypedef double* Row "double* __restrict"
     ctypedef const double* ConstRow "const double* __restrict"
 
+include "_exponential.pxi"
 include "_vpa_catch.pxi"
 include "_vpa_cohorts.pxi"
 include "_vpa_indices.pxi"
@@ -42,7 +41,7 @@ cdef _positions(values, shape, name, least, end):
 
 @cython.final
 cdef class Objective:
-    """One stock's data and parameters. The arguments are described in vpa.pyi."""
+    """One stock's data and parameters. The arguments are described in _vpa_portable.pyi."""
 
     cdef Py_ssize_t Y, A, G, at_m, at_curve, at_scale, at_q, span
     cdef Py_ssize_t v_years, v_first, v_last, r_years, c_first, c_last, c_lag

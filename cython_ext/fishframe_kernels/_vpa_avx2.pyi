@@ -1,0 +1,2 @@
+from fishframe_kernels._vpa_portable import Objective as Objective
+from fishframe_kernels._vpa_portable import descend as descend

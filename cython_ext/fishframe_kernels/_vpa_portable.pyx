@@ -1,0 +1,4 @@
+# cython: initializedcheck=False
+"""The VPA's kernel, for any processor."""
+
+include "_vpa.pxi"
