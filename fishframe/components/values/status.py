@@ -28,9 +28,44 @@ _MOST_LOG_VARIANCE = 100.0
 
 @frozen(kw_only=True, eq=False)
 class StatusDistribution(Printed):
-    """Each array has one entry for each part of the mixture. A part without spread is a single point.
+    """The status of a stock in one year, as a mixture of bivariate lognormal distributions.
 
-    `stock` and `harvest` are the parts' medians. Weights need not add to one. A correlation is used within +/-0.9999.
+    Each array has one entry for each part of the mixture. A part without spread is a single point.
+
+    Parameters
+    ----------
+    weight
+        Each part's weight. The weights need not add to one.
+    stock, harvest
+        Each part's median of the two ratios.
+    sd_log_stock, sd_log_harvest
+        The standard deviations of their logs.
+    corr_log
+        The correlation of their logs. It is used within +/-0.9999.
+    symmetric
+        Where true, the part is normal instead, with its median as its mean and the same coefficients of variation. Its
+        spread is then read back through equations 2 and 3 of Winker et al., so that standard errors and a correlation
+        which were turned into logs by them come back unchanged.
+
+    References
+    ----------
+    .. [1] Winker, Walter, Cardinale and Fu. A multivariate lognormal Monte-Carlo approach for estimating structural
+       uncertainty about the stock status and future projections for Indian Ocean yellowfin tuna.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import fishframe as ff
+    >>> status = ff.StatusDistribution(
+    ...     weight=np.array([1.0]),
+    ...     stock=np.array([1.2]),
+    ...     harvest=np.array([0.9]),
+    ...     sd_log_stock=np.array([0.2]),
+    ...     sd_log_harvest=np.array([0.25]),
+    ...     corr_log=np.array([-0.8]),
+    ... )
+    >>> round(status.quadrants()["green"], 2)
+    0.64
     """
 
     weight: Array
@@ -40,11 +75,6 @@ class StatusDistribution(Printed):
     sd_log_harvest: Array
     corr_log: Array
     symmetric: Flags = Factory(lambda self: np.zeros(len(self.weight), dtype=bool), takes_self=True)
-    """Where true, the part is normal instead, with its median as its mean and the same coefficients of variation.
-
-    Its spread is then read back through equations 2 and 3 of Winker et al., so that standard errors and a correlation
-    which were turned into logs by them come back unchanged.
-    """
 
     @property
     def shares(self) -> Array:
@@ -95,7 +125,20 @@ class StatusDistribution(Printed):
         return {name: float(self.weight @ by_part[name] / self.weight.sum()) for name in by_part}
 
     def quantiles(self, name: str, levels: Array) -> Array:
-        """The quantiles of "stock" or "harvest" at these levels of probability."""
+        """Give quantiles of one ratio, over the whole mixture.
+
+        Parameters
+        ----------
+        name
+            "stock" or "harvest".
+        levels
+            The levels of probability, from 0 to 1.
+
+        Returns
+        -------
+        numpy.ndarray
+            The quantile at each level.
+        """
         median, sd_log = self._median_and_sd(name)
         if not sd_log.any():
             return weighted_quantiles(median, self.weight, levels)
@@ -131,7 +174,20 @@ class StatusDistribution(Printed):
         return float(sd_stock), float(sd_harvest), correlation
 
     def draw(self, count: int, random: np.random.Generator) -> tuple[Array, Array]:
-        """Joint draws of stock and harvest."""
+        """Make joint draws of the two ratios.
+
+        Parameters
+        ----------
+        count
+            The number of draws.
+        random
+            The generator of the random numbers.
+
+        Returns
+        -------
+        tuple of numpy.ndarray
+            The draws of stock, and those of harvest.
+        """
         part = random.choice(len(self.weight), count, p=self.shares)
         stock_score, independent_score = random.standard_normal((2, count))
         correlation = self.correlation[part]
