@@ -1,15 +1,38 @@
 """Gather the three source roots into one distribution and compile the kernels."""
 
 import os
+import sys
 import sysconfig
+import tempfile
+from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
+from setuptools.command.build import build
 from setuptools.command.build_ext import build_ext
+from setuptools.errors import CCompilerError, ExecError, PlatformError
 
 KERNELS = "cython_ext/fishframe_kernels"
 # The target counts, and not this machine: a Mac may compile for ARM instead or as well, where AVX2 flags are errors.
 X86 = sysconfig.get_platform().endswith(("x86_64", "amd64")) and "arm" not in os.environ.get("ARCHFLAGS", "")
+
+HOW_TO_GET_A_COMPILER = {
+    "win32": (
+        "Install Microsoft's free Build Tools from https://visualstudio.microsoft.com/visual-cpp-build-tools/\n"
+        'and tick "Desktop development with C++". The compiler of Rtools does not work for Python.'
+    ),
+    "darwin": "Install Apple's command line tools with:  xcode-select --install",
+    "linux": (
+        "On Debian or Ubuntu:  sudo apt install gcc python3-dev\n"
+        "On Fedora or Red Hat:  sudo dnf install gcc python3-devel"
+    ),
+}
+
+
+class BuildKernelsFirst(build):
+    """Compile before anything is copied, so that a missing compiler is not reported after hundreds of lines."""
+
+    sub_commands = sorted(build.sub_commands, key=lambda command: command[0] != "build_ext")
 
 
 class BuildKernels(build_ext):
@@ -18,6 +41,23 @@ class BuildKernels(build_ext):
     def finalize_options(self) -> None:
         super().finalize_options()
         self.parallel = self.parallel or True  # on every core
+
+    def build_extensions(self) -> None:
+        if not self.compiler_works():
+            remedy = HOW_TO_GET_A_COMPILER.get(sys.platform, "Install gcc or clang.")
+            problem = "fishframe needs a C compiler and Python's header files, and could not use them on this computer."
+            sys.exit(f"\n{problem}\n{remedy}\nThen open a new terminal, and install fishframe again.")
+        super().build_extensions()
+
+    def compiler_works(self) -> bool:
+        with tempfile.TemporaryDirectory() as folder:
+            source = Path(folder, "trial.c")
+            source.write_text("#include <Python.h>\n")
+            try:
+                self.compiler.compile([str(source)], output_dir=folder)
+            except (CCompilerError, ExecError, PlatformError, OSError):
+                return False
+        return True
 
     def build_extension(self, ext: Extension) -> None:
         msvc = self.compiler.compiler_type == "msvc"
@@ -48,8 +88,9 @@ setup(
     ext_modules=cythonize(
         [Extension(f"fishframe_kernels.{name}", [f"{KERNELS}/{name}.pyx"], include_dirs=[KERNELS]) for name in modules],
         build_dir="build/cython",
+        quiet=True,
         compiler_directives={"language_level": 3, "boundscheck": False, "wraparound": False, "cdivision": True},
     ),
     include_package_data=False,
-    cmdclass={"build_ext": BuildKernels},
+    cmdclass={"build": BuildKernelsFirst, "build_ext": BuildKernels},
 )

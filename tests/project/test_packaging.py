@@ -1,5 +1,6 @@
 """What an installed fishframe must hold, and what it must not load."""
 
+import os
 import re
 import subprocess
 import sys
@@ -34,3 +35,24 @@ def test_the_citation_is_of_this_version_or_of_the_release_before_it():
     version = Version(ff.__version__)
     assert not cited.is_prerelease
     assert cited < version if version.is_devrelease else cited == version
+
+
+BUILD_WITHOUT_CYTHON = """
+import runpy, Cython.Build
+Cython.Build.cythonize = lambda modules, **options: modules
+runpy.run_path("setup.py", run_name="__main__")
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="MSVC is not chosen by the variable CC")
+def test_a_missing_compiler_is_reported_in_a_few_lines_with_the_remedy(tmp_path):
+    root = Path(__file__).parents[2]
+    if not (root / "setup.py").exists():
+        pytest.skip("the tests were copied out of the checkout")
+    command = [sys.executable, "-c", BUILD_WITHOUT_CYTHON, "build", "--build-base", tmp_path]
+    environment = os.environ | {"CC": str(tmp_path / "no-compiler")}
+    built = subprocess.run(command, cwd=root, env=environment, capture_output=True, text=True, check=False)
+    assert built.returncode == 1
+    assert "fishframe needs a C compiler" in built.stderr
+    assert ("xcode-select --install" if sys.platform == "darwin" else "apt install gcc") in built.stderr
+    assert len((built.stdout + built.stderr).splitlines()) < 15
