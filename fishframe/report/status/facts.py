@@ -59,7 +59,8 @@ _UNITS = {
     **dict.fromkeys(("msy_btrigger", "blim"), "unit of the catches"),
     "msy": "unit of the catches, per year",
     "catch": "the model's own unit",
-    **dict.fromkeys(("f_msy", "f"), "per year"),
+    "f_msy": "per year",
+    "f": "per year, unless its basis is a ratio",
     **dict.fromkeys(("r0", "recruits"), "thousands of fish"),
     "max_age": "years",
 }
