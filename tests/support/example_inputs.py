@@ -48,7 +48,7 @@ Assessments
 
 Data
   my-data.csv        Catches and a survey, for SPiCT and for rules on an index
-  my-new-data.csv    The catches and the survey of my-run, with five more years
+  my-new-data.csv    The catches and the survey of my-run, with five more years and their TACs
   my-tables          Catch at age, biology and indices, for the VPA
   my-lowestoft       Lowestoft files, for the VPA
   my-lengths         Lengths of the catch, in cm. Linf is 80, M/k is 1.5, L50 is 40, L95 is 50

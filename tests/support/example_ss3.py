@@ -26,13 +26,19 @@ ERRORS = {
     r".*": (0.06, 0.8),
 }
 
+TACS = {2021: 1600, 2022: 1600, 2023: 1600, 2024: 1280, 2025: 1280, 2026: 1280}
+"""What the procedure of the second tutorial advises on the later data."""
+LATER_CATCHES = [1640, 1570, 1590, 1310, 1260]
+
 
 class StockWithCatches(Stock):
+    catches = CATCHES
+
     def history(self, forecast_recruits=1.0):
         random = np.random.default_rng(1)
         numbers = self.virgin[0].copy()
         by_year = {}
-        for year, wanted in zip(YEARS.tolist(), CATCHES, strict=True):
+        for year, wanted in zip(YEARS.tolist(), self.catches, strict=True):
             deviation = random.normal(0, 0.3) * (year <= END)
             numbers[..., 0] = SETTLES * self.curve(self.ssb(numbers)) * np.exp(deviation)
             f = MIX * self.effort_for(wanted, numbers, year)
@@ -72,16 +78,18 @@ def _covar_rows(quantities):
 
 
 def later_data(run):
-    """The run's catches and survey, and five more years of both."""
+    """The run's catches and survey, and five more years of both, with the TACs of those years and the next."""
     lines = (run / "Report.sso").read_text().splitlines()
     first = lines.index("Fleet Fleet_name Area Yr Seas Time Vuln_bio Obs Exp Calc_Q Use") + 1
     rows = [line.split() for line in itertools.takewhile(bool, lines[first:])]
     survey = {int(row[3]): float(row[7]) for row in rows}
 
     stock = StockWithCatches()
+    stock.catches = [*CATCHES[YEARS <= END], *LATER_CATCHES]
     random = np.random.default_rng(2)
     for year, (starts, _, _) in stock.history().items():
         if year > END:
             seen = (starts[1][0] * stock.selected(2, year) * stock.weight(0.6)).sum()
             survey[year] = seen * random.lognormal(0, 0.1)
-    return pd.DataFrame({"catch": pd.Series(CATCHES, YEARS), "survey": pd.Series(survey)}).rename_axis("year")
+    columns = {"catch": pd.Series(stock.catches, YEARS), "survey": pd.Series(survey), "tac": pd.Series(TACS)}
+    return pd.DataFrame(columns).rename_axis("year")
