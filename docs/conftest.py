@@ -4,6 +4,7 @@ import contextlib
 import re
 import shlex
 import tomllib
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,7 @@ from sybil.parsers.markdown import CodeBlockParser, PythonCodeBlockParser
 import fishframe as ff
 from fishframe.cli import main
 from r_session import run_r
+from tutorial_runner import LANGUAGES, Reader
 
 
 @pytest.fixture(scope="module")
@@ -20,6 +22,17 @@ def scratch(tmp_path_factory):
     with contextlib.chdir(tmp_path_factory.mktemp("manual")):
         ff.new_example(".")
         yield
+
+
+@pytest.fixture(scope="module")
+def reader(tmp_path_factory):
+    """A tutorial starts in an empty folder."""
+    with contextlib.chdir(tmp_path_factory.mktemp("tutorial")):
+        yield Reader()
+
+
+def follow_tutorial(language, example):
+    example.namespace["reader"].follow(language, example.parsed)
 
 
 def run_toml(example):
@@ -50,7 +63,7 @@ def run_r_block(example):
     run_r(example.parsed)
 
 
-pytest_collect_file = Sybil(
+pages = Sybil(
     parsers=[
         PythonCodeBlockParser(),
         CodeBlockParser("toml", run_toml),
@@ -58,5 +71,12 @@ pytest_collect_file = Sybil(
         CodeBlockParser("r", run_r_block),
     ],
     pattern="*.md",
+    exclude="tutorials/*.md",
     fixtures=["scratch"],
-).pytest()
+)
+tutorials = Sybil(
+    parsers=[CodeBlockParser(language, partial(follow_tutorial, language)) for language in LANGUAGES],
+    pattern="tutorials/*.md",
+    fixtures=["reader"],
+)
+pytest_collect_file = (pages + tutorials).pytest()

@@ -9,6 +9,8 @@ from pathlib import Path
 
 from PIL import Image
 
+from tutorial_runner import Reader, blocks_of
+
 DOCS = Path(__file__).absolute().parent
 LARGEST = (1000, 640)
 SPICT = "fit spict my-data.csv --set shape=2 --set prior_sdb=0.07,0.5"
@@ -28,6 +30,21 @@ PICTURES = {
 }
 """For each page of the manual, a command and the figure of its report that the page shows."""
 
+TUTORIALS = {
+    "status-and-catch": {
+        "kobe": "status/figures/kobe-plot.png",
+        "matrix": "matrix/figures/matrix-1-p_green.png",
+        "risk": "safe/figures/risk-curves.png",
+    },
+    "procedure-and-advice": {
+        "tuning": "step-2/figures/tuning.png",
+        "robustness": "tested/figures/ssb-2-low-recruitment.png",
+        "checks": "advice/figures/exceptional.png",
+    },
+    "rule-to-plugin": {"own-rule": "ssb.png"},
+}
+"""For each tutorial, its pictures, and the files that its own commands write."""
+
 
 def fishframe(command: str) -> None:
     subprocess.run([sys.executable, "-m", "fishframe", *shlex.split(command)], check=True, stdout=subprocess.DEVNULL)
@@ -41,12 +58,24 @@ def shrink(source: Path, target: Path) -> None:
         small.save(target, optimize=True)
 
 
+def follow_tutorial(page: str) -> None:
+    with contextlib.chdir("."):  # the tutorial moves into a folder of its own
+        reader = Reader()
+        for language, text in blocks_of(DOCS / "tutorials" / f"{page}.md"):
+            reader.follow(language, text)
+        for name, file in TUTORIALS[page].items():
+            shrink(Path(file), DOCS / "pictures" / f"tutorial-{name}.png")
+
+
 if __name__ == "__main__":
     (DOCS / "pictures").mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         fishframe("new example .")
         fishframe("new study my.toml")
-        for page in sys.argv[1:] or PICTURES:
+        for page in sys.argv[1:] or [*PICTURES, *TUTORIALS]:
+            if page in TUTORIALS:
+                follow_tutorial(page)
+                continue
             command, figure = PICTURES[page]
             fishframe(f"{command} --out {page} --workers 1")
             shrink(Path(page, "figures", f"{figure}.png"), DOCS / "pictures" / f"{page}.png")

@@ -42,6 +42,10 @@ class StockWithCatches(Stock):
             deviation = random.normal(0, 0.3) * (year <= END)
             numbers[..., 0] = SETTLES * self.curve(self.ssb(numbers)) * np.exp(deviation)
             f = MIX * self.effort_for(wanted, numbers, year)
+            if year > END:  # the forecast keeps the recent shares of the fleets and the seasons
+                recent = sum(by_year[past][2] for past in range(END - 2, END + 1))
+                for _ in range(40):
+                    f = f * wanted * recent / recent.sum() / self.year(numbers, f, year)[1]
             starts, catch, numbers = self.year(numbers, f, year)
             by_year[year] = starts, f, catch
         return by_year
