@@ -7,9 +7,11 @@ from fishframe.base.errors import InputError
 from fishframe.base.options import option
 from fishframe.report.advised import figures
 from fishframe.report.plotting import GivenAxes, plot_with
+from fishframe.report.result_kinds import takes_result_of
 from fishframe.tables.series.catches import catch_unit
 
 
+@takes_result_of("advise")
 def plot_advice_data(result: AdviceResult, axes: GivenAxes = None) -> list[Axes]:
     """Draw the catch and the indices as the procedure saw them.
 
@@ -36,6 +38,7 @@ def plot_advice_data(result: AdviceResult, axes: GivenAxes = None) -> list[Axes]
     return plot_with(figures.draw_data, figures.data_figure(result.data, catch_unit(result.inputs)).data, axes)
 
 
+@takes_result_of("advise")
 def plot_advice_rule(result: AdviceResult, axes: GivenAxes = None) -> list[Axes]:
     """Draw the rule as a line, with this advice on it.
 
@@ -63,6 +66,7 @@ def plot_advice_rule(result: AdviceResult, axes: GivenAxes = None) -> list[Axes]
     return plot_with(figures.draw_rule, figures.rule_figure(curve, catch_unit(result.inputs)).data, axes)
 
 
+@takes_result_of("advise")
 def plot_advice_checks(result: AdviceResult, axes: GivenAxes = None) -> list[Axes]:
     """Draw the real data among the simulated, to show exceptional circumstances.
 

@@ -17,6 +17,7 @@ from fishframe.components.values.figure import FigureSpec
 from fishframe.components.values.quadrants import QUADRANTS
 from fishframe.report.panels import figure_of, new_axes
 from fishframe.report.plotting import GivenAxes, plot_with, take_axes
+from fishframe.report.result_kinds import takes_result_of
 from fishframe.report.scales import format_ticks, label_axes
 from fishframe.report.status.kobe import draw_kobe, draw_marginals
 from fishframe.report.status.kobe_data import cells_in, kept_years, kobe_data, marginals_data
@@ -89,6 +90,7 @@ def _marginals_figure(name: str, heading: str, results: Mapping[str, xr.Dataset]
     return _cropped(name, heading, caption, _draw_marginals, marginals_data(results))
 
 
+@takes_result_of("inspect")
 def plot_ssb_by_run(result: pd.DataFrame, axes: GivenAxes = None) -> list[Axes]:
     """Draw the spawning biomass of each run, and of the engine's replay of it if there is one.
 
