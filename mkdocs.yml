@@ -11,6 +11,10 @@ markdown_extensions: [attr_list, def_list, {toc: {permalink: true}}]
 validation: {anchors: warn, omitted_files: warn}
 nav:
   - Start: index.md
+  - Tutorials:
+      - tutorials/status-and-catch.md
+      - tutorials/procedure-and-advice.md
+      - tutorials/rule-to-plugin.md
   - Status and catch:
       - how-to/kobe.md
       - how-to/projections.md

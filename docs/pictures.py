@@ -18,7 +18,7 @@ TARGETS = '--target "ssb > ssb_msy" --target "f < f_msy" --probability 0.95,0.8'
 TUNA = "tropical-tuna --procedures pseudo-constant-catch,index,perfect-0.8 --scenarios minimum-effort"
 PICTURES = {
     "kobe": ("kobe example-grid --method delta-mvln", "kobe-plot"),
-    "projections": ("k2sm my-run --catch 60%:180%:20% --years 10", "matrix-1-p_green"),
+    "projections": ("k2sm my-run --catch 60%:120%:20% --years 10", "matrix-1-p_green"),
     "strategy": (f"strategy my-run {TARGETS} --horizon 5", "risk-curves"),
     "uncertainty": (f"{SPICT} --method bootstrap", "fit-status"),
     "spict": (SPICT, "fit-series"),

@@ -1,7 +1,7 @@
 """Saying which function's result was wanted, when a public function is given that of another."""
 
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import ParamSpec, TypeVar
 
 import pandas as pd
@@ -71,12 +71,6 @@ def require_result_of(wanted: str, result: object, argument: str) -> None:
         if wanted == "run":
             cause += " `load_results` reads the folder of an earlier run."
     raise InputError(cause, argument) from None
-
-
-def require_results_by_label(results: object) -> None:
-    """Refuse anything but a table of results of `kobe`."""
-    if isinstance(results, xr.Dataset) or not isinstance(results, Mapping):
-        raise InputError('must be a dict of results by their labels, as in {"base": status}.', "results")
 
 
 def _maker_of(result: object) -> str | None:

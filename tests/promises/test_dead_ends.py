@@ -5,6 +5,7 @@ import tomllib
 from pathlib import Path
 
 import attrs
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -95,12 +96,35 @@ def test_a_setting_of_the_wrong_form_is_named(changes, message):
         builders.model(**changes)
 
 
+def test_each_study_keeps_its_own_metric(tmp_path):
+    once, twice = (builders.study(ConstantCatch(tac=5), metrics=["PGK", lowest_catch(factor)]) for factor in (1, 2))
+    for factor, study in ((1, once), (2, twice)):
+        results = ff.run(study, workers=1, out=tmp_path if factor == 2 else None)
+        np.testing.assert_allclose(results.performance.sel(metric="minC"), factor * results.catch.min("year"))
+    assert "minC" in ff.metrics_table(ff.load_results(tmp_path)).metric.tolist()
+    assert "minC" not in builders.run(ConstantCatch(tac=5)).metric
+
+    years = results.year.values[:2].tolist()
+    with pytest.raises(ff.InputError, match=r"drop_sel\(metric=\['minC'\]\)"):
+        ff.metrics_table(results, years=years)
+    assert set(ff.metrics_table(results.drop_sel(metric=["minC"]), years=years).metric) == {"PGK"}
+
+
 def test_a_metric_of_a_script_hides_no_other_and_is_in_no_objective():
     with pytest.raises(ff.InputError, match='another metric with the symbol "PGK"'):
         builders.study(ConstantCatch(tac=5), metrics=[lowest_catch(symbol="PGK")])
     objectives = [ff.Objective(metric="minC", at_least=1)]
     with pytest.raises(ff.InputError, match="from a plugin package"):
         builders.study(ConstantCatch(tac=5), metrics=[lowest_catch()], objectives=objectives)
+
+
+@pytest.mark.parametrize("name", [name for name in ff.__all__ if name.startswith("plot_")])
+def test_a_plot_of_the_wrong_result_says_which_it_needs(name, results, status):
+    is_for_status = name in ("plot_kobe", "plot_majuro", "plot_trajectories", "plot_kobe_marginals")
+    options = {"name": "f01"} if name == "plot_plugin_figure" else {}
+    for wrong in (results if is_for_status else status, "a-folder"):
+        with pytest.raises(ff.InputError, match=r"but must be what `\w+` gives|must be a result of k2sm"):
+            getattr(ff, name)(wrong, **options)
 
 
 def test_tables_and_reports_need_the_results_of_a_run(status, tmp_path):

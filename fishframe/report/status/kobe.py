@@ -16,6 +16,7 @@ from fishframe.advice.kobe import quadrant_of
 from fishframe.base.errors import InputError
 from fishframe.components.values.status import TINY, StatusDistribution
 from fishframe.report.panels import new_axes
+from fishframe.report.result_kinds import takes_result_of
 from fishframe.report.scales import label_axes
 from fishframe.report.status.densities import joint, level_holding, marginal
 from fishframe.report.status.kobe_data import cells_in, distribution_of, kobe_data, marginals_data, one_result
@@ -40,6 +41,7 @@ _POINTS_IN_A_MARGINAL = 400
 _DOT_POINTS = 2.2
 
 
+@takes_result_of("kobe")
 def plot_kobe(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     """Draw the Kobe plot.
 
