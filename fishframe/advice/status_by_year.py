@@ -12,7 +12,7 @@ from fishframe.base.errors import InputError
 from fishframe.base.options import option
 from fishframe.components.uncertainty_method import Need
 from fishframe.components.values.status import StatusDistribution
-from fishframe.sources.estimates import SPREAD, UNDATED
+from fishframe.sources.estimates import SPREAD, UNDATED, numbered_models
 from fishframe.sources.source import Estimates
 
 _LOWER_MEDIAN_UPPER = np.array([0.025, 0.5, 0.975])
@@ -33,11 +33,12 @@ class StatusByYear:
         self.penalties = penalties
         self._method = estimates.method
         self._models = table.weighted_models
-        if Need.SEVERAL_RUNS in self._method.needs() and len(self._models) < 2 and not table.has_draws:
+        self._has_draws = table.has_draws
+        if Need.SEVERAL_RUNS in self._method.needs() and len(self._models) < 2 and not self._has_draws:
             remedy = f"Use {option('method', 'delta-mvln')} or {option('method', 'point')}."
             raise table.error(f"is one run, but the method needs a grid. {remedy}")
 
-        rows, acted = penalties.collapse(table.rows_at(catch), table.end_year, table.has_draws)
+        rows, acted = penalties.collapse(table.rows_at(catch), table.end_year, self._has_draws)
         self.penalties_acted: list[dict[str, Any]] = [{"catch": catch, **action} for action in acted]
         self.limited_correlations: dict[int, float] = {}
         """By year, the most extreme of the correlations that were beyond -1 or 1."""
@@ -50,10 +51,11 @@ class StatusByYear:
 
         # Plain arrays are much quicker to index than the data frame, and so are numbers in place of the models' names.
         self._columns = {name: self.rows[name].to_numpy() for name in ("stock", "harvest", *SPREAD)}
-        self._model_of_row, names = pd.factorize(self.rows["model"])
-        self._names = np.asarray(names, dtype=object)
-        self._weights = table.models["weight"].reindex(names).to_numpy()
-        self._rows_of_year = {int(str(year)): rows for year, rows in self.rows.groupby("year").indices.items()}
+        self._model_of_row, self._names = numbered_models(self.rows)
+        self._weights = table.models["weight"].reindex(self._names).to_numpy()
+        self._rows_of_year = {
+            int(str(year)): np.asarray(rows) for year, rows in self.rows.groupby("year").indices.items()
+        }
         self._distributions: dict[int, StatusDistribution] = {}
         self.years = [year for year in sorted(self._rows_of_year) if self._fault(year) is None]
 
@@ -81,7 +83,7 @@ class StatusByYear:
     @cached_property
     def is_point_estimate(self) -> bool:
         """Whether there is only one estimate a year, to which the method gives no error."""
-        if len(self._models) > 1 or self.table.has_draws or self.table.is_simulated:
+        if len(self._models) > 1 or self._has_draws or self.table.is_simulated:
             return False
         distributions = (self.distribution(year) for year in self.years)
         return all(len(distribution.weight) == 1 and distribution.is_points for distribution in distributions)
@@ -101,7 +103,7 @@ class StatusByYear:
         """Of the probability of being in any of these quadrants. It is NaN unless that is a mean over draws."""
         distribution = self.distribution(year)
         models = self._model_of_row[self._rows_of_year[year]]
-        if not (self.table.has_draws and len(distribution.weight) == len(models)):
+        if not (self._has_draws and len(distribution.weight) == len(models)):
             return np.nan
         by_quadrant = distribution.quadrants_by_part()
         inside = np.sum([by_quadrant[name] for name in quadrants], axis=0)

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from fishframe._interrupts import interruption_behind
+from fishframe._memory import lack_of_memory_behind
 from fishframe._version import VERSION
 from fishframe.base.errors import InputError, ResultWarning
 from fishframe.base.options import spelled_with
@@ -62,7 +63,7 @@ def run_command(arguments: list[str] | None) -> None:
         try:
             app(arguments, prog_name="fishframe")
         except (InputError, OSError) as error:
-            if interruption_behind(error) is not None:
-                raise  # a reader may take Ctrl-C for a fault in its file
+            if interruption_behind(error) is not None or lack_of_memory_behind(error) is not None:
+                raise  # a reader may take Ctrl-C, or a lack of memory, for a fault in its file
             print(f"Error: {error}", file=sys.stderr)
             sys.exit(2 if isinstance(error, InputError) else 1)

@@ -29,6 +29,7 @@ _POLL = 0.5
 _TASKS_A_THREAD = 3
 _LEAST_TASKS_OUT = 64
 _LOST = "the scheduler was lost, or dropped the run's tasks."
+_OUT_OF_MEMORY = "ran out of memory. Give each worker more memory, or start fewer on each machine."
 
 
 @contextmanager
@@ -163,6 +164,8 @@ def _fetch(future: Any) -> tuple[str, Any]:
         raise ConnectionError(_LOST) from None
     finally:
         future.release()
+    if problem == _OUT_OF_MEMORY:
+        raise ChildProcessError(f"the worker {worker} {problem}")
     if problem:
         raise InputError(f"the worker {worker} {problem}", "scheduler")
     return worker, pickle.loads(packed_result)
@@ -189,6 +192,9 @@ def _remote_function() -> Callable[[str, bytes, bytes], tuple[str, str, bytes]]:
         except ImportError as error:
             problem = f"lacks code that the study needs ({error}). Install the same versions on every machine."
             return worker, problem, b""
-        return worker, "", cloudpickle.dumps(do_task(packed_work, packed_task))
+        try:
+            return worker, "", cloudpickle.dumps(do_task(packed_work, packed_task))
+        except MemoryError:
+            return worker, _OUT_OF_MEMORY, b""
 
     return fishframe

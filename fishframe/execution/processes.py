@@ -17,7 +17,9 @@ from contextlib import suppress
 from typing import Any
 
 from fishframe._interrupts import starting_workers
+from fishframe._memory import lack_of_memory_behind
 from fishframe.base.errors import InputError, ResultWarning
+from fishframe.base.options import option
 from fishframe.execution.dependencies import Origin
 from fishframe.execution.transfer import Job, do_task, prepare_worker
 
@@ -128,11 +130,16 @@ class _Worker:
                 self._do_tasks(batch)
             except BrokenExecutor:
                 if not batch.over.is_set():  # otherwise the next batch finds it out, and may have replaced it already
-                    batch.trouble = "It was ended, perhaps for lack of memory."
+                    batch.trouble = f"It was ended, perhaps for lack of memory. {_remedy_for_memory()}"
                     self._losses += 1
                     self._end_process()
             except Exception as error:
-                batch.trouble = repr(error)
+                if lack_of_memory_behind(error) is None:
+                    batch.trouble = repr(error)
+                else:
+                    batch.trouble = f"It ran out of memory. {_remedy_for_memory()}"
+                    self._losses = _MOST_LOSSES
+                    self._end_process()  # the others can use its memory
                 return
             else:
                 return
@@ -224,6 +231,10 @@ class LocalWorkers:
         if not batch.is_repeat:
             return _DELAY
         return 0.0 if self._last_cpu_seconds > _WORTH_WORKERS else None
+
+
+def _remedy_for_memory() -> str:
+    return f"Close other programs, or ask for fewer {option('workers')}."
 
 
 def _follow_parent(parent: int) -> None:

@@ -110,3 +110,20 @@ def test_by_default_a_process_is_started_only_for_work_that_outlasts_its_start(t
     with Pool(None, seconds_to_prepare=600) as pool:
         list(pool.map(time.sleep, [0.3, 0.3]))
     assert not started
+
+
+@pytest.mark.parametrize("is_killed", [False, True])
+def test_a_worker_without_memory_costs_no_result_and_gets_the_remedy(tmp_path, is_killed):
+    home = os.getpid()
+
+    def doubled_only_at_home(number):
+        if os.getpid() == home:
+            return 2 * number
+        if is_killed:
+            os._exit(137)
+        raise MemoryError
+
+    remedy = r"memory\. Close other programs, or ask for fewer `workers`\.$"
+    with Pool(2) as pool, pytest.warns(ff.ResultWarning, match=remedy):
+        results = list(pool.map(InPairs(tmp_path, doubled_only_at_home), [("a", 1), ("a", 2)]))
+    assert [doubled for doubled, _, _ in results] == [2, 4]

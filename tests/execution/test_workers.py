@@ -126,6 +126,18 @@ class Reads(Watched):
     table: Path
 
 
+@attrs.frozen(kw_only=True)
+class Greedy(Watched):
+    """It runs out of memory in any process but its `home`."""
+
+    home: int
+
+    def advise(self, view):
+        if os.getpid() != self.home:
+            raise MemoryError
+        return super().advise(view)
+
+
 def test_a_cluster_gives_the_local_numbers_even_if_a_worker_is_killed(cluster, watch, expected, monkeypatch):
     import distributed
 
@@ -140,6 +152,9 @@ def test_a_cluster_gives_the_local_numbers_even_if_a_worker_is_killed(cluster, w
         reading = study(procedures={"p": ff.Procedure(rule=Reads(table=Path("only-here.csv")))})
         with pytest.raises(ff.InputError, match=r"the worker tcp://127.0.0.1:\d+ cannot find only-here.csv"):
             ff.run(reading, scheduler=client)
+        greedy = study(procedures={"p": ff.Procedure(rule=Greedy(home=os.getpid()))})
+        with pytest.raises(ChildProcessError, match=r"the worker tcp://127.0.0.1:\d+ ran out of memory. Give each"):
+            ff.run(greedy, scheduler=client)
 
     (watch / "calls").unlink()
     (watch / "SIGKILL").touch()

@@ -61,7 +61,9 @@ def drop_statistics(table: UserTable) -> list[str]:
     ]
 
 
-def name_models(table: UserTable, rows: pd.DataFrame, other_columns: list[str]) -> tuple[pd.Categorical, list[str]]:
+def name_models(
+    table: UserTable, rows: pd.DataFrame, other_columns: list[str]
+) -> tuple["pd.Categorical[str]", list[str]]:
     """Give the name of each row's model, and the axes from which the names were made, if any."""
     if "model" in table.columns:
         table.require_filled("model", "must name a model")
@@ -82,14 +84,14 @@ def name_models(table: UserTable, rows: pd.DataFrame, other_columns: list[str]) 
             return _named(models, names), axes
         # In a table of one year, a row with its own standard error or weight is a model. Other rows are draws.
         if has_one_year and (_rows_are_estimates(table) or "weight" in table.columns):
-            models = rows.groupby("catch", dropna=False).cumcount().to_numpy()
-            return _named(models, [f"row {number + 1}" for number in range(models.max() + 1)]), []
+            positions = rows.groupby("catch", dropna=False).cumcount().to_numpy()
+            return _named(positions, [f"row {number + 1}" for number in range(positions.max() + 1)]), []
 
     file_name = table.path.name.partition(".")[0]
     return _named(np.zeros(len(rows), np.int8), [file_name]), []
 
 
-def _named(codes: np.ndarray, names: list[str]) -> pd.Categorical:
+def _named(codes: np.ndarray, names: list[str]) -> "pd.Categorical[str]":
     """Give `names[code]` for each row. The categories are the names in alphabetical order."""
     return pd.Categorical(names).take(codes)
 
@@ -134,7 +136,7 @@ def number_draws(table: UserTable, rows: pd.DataFrame, other_columns: list[str])
         is_repeat = first_rows_of(same_keys)[same_keys] < np.arange(len(rows))
     else:
         same_keys = group_numbers(keys)
-        draws = rows.groupby(same_keys).cumcount().to_numpy()
+        draws = np.asarray(rows.groupby(same_keys).cumcount())
         is_repeat = draws > 0
         # In a table that names no models, as many rows for every year are draws. Two here and there are a mistake.
         if "model" not in table.columns:

@@ -103,7 +103,7 @@ def read_status_table(path: Path, references: References = AGAINST_MSY) -> Statu
     _require_sound_history(table, rows, ratios, is_projected)
     notes += check_size_of_ratios(table, rows, ratios, is_projected)
     notes += notes_on_size_of_errors(table, rows, ratios, is_projected)
-    rows["model"] = models.index.take(rows["model"].cat.codes)
+    rows["model"] = models.index.take(rows["model"].cat.codes.to_numpy())
     return StatusTable(
         name=str(path),
         rows=rows[["model", "catch", "year", "iter", "stock", "harvest", *SPREAD, "blank"]],

@@ -93,7 +93,7 @@ def _first_year_of_several_projections(
     series = group_numbers([rows["year"].to_numpy(), *(key[rows.index] for key in series_keys)])
     is_branched = differs_within(rows["catch"].to_numpy(), series)
     years = sorted(catches_by_year)
-    branched_years = sorted(rows["year"][is_branched].unique().tolist())
+    branched_years: list[int] = sorted(rows["year"][is_branched].unique().tolist())
     for year, next_year in pairwise(branched_years):
         if len(catches_by_year[year] & catches_by_year[next_year]) > 1:
             return year

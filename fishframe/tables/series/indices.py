@@ -111,7 +111,7 @@ class IndexReader:
         source = self._source
         values = source.amounts(column, "index")
         is_zero = rows & (values == 0)
-        zero_times = [self._table.columns["time"][row] for row in np.flatnonzero(is_zero)]
+        zero_times = [self._table.columns["time"][row] for row in np.flatnonzero(is_zero).tolist()]
         if zero_times:
             note = _note_on_kept_zeros if self._keeps_zeros else note_on_zeros
             source.remarks.warnings.append(note(name, zero_times))
