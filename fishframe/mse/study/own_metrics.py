@@ -17,7 +17,7 @@ class _OwnSymbol(KeptText):
 def as_symbols(metrics: Iterable[str | Metric], in_objectives: Iterable[str]) -> tuple[str, ...]:
     """Put a symbol in the place of each `Metric`. `metric_called` gives the metric back."""
     symbols = tuple(_symbol_of(metric) if isinstance(metric, Metric) else metric for metric in metrics)
-    own = [symbol for symbol in symbols if isinstance(symbol, _OwnSymbol)]
+    own: list[str] = [symbol for symbol in symbols if isinstance(symbol, _OwnSymbol)]
     for symbol in own:
         if symbol in names("metric") or symbols.count(symbol) > 1:
             raise InputError(f'there is another metric with the symbol "{symbol}". Choose a new one.', "metrics")
@@ -37,7 +37,7 @@ def metric_called(symbol: str, place: str = "") -> Metric:
 
 
 def _symbol_of(metric: Metric) -> str:
-    if metric.symbol in names("metric") and find("metric", metric.symbol) is metric:
+    if metric.symbol in names("metric") and metric_called(metric.symbol) is metric:
         return metric.symbol
     symbol = _OwnSymbol(metric.symbol)
     symbol.metric = metric

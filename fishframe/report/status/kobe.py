@@ -103,6 +103,8 @@ def plot_kobe_marginals(
     """
     if isinstance(results, xr.Dataset):
         return draw_marginals(marginals_data(cells_in(results, year)), ax)
+    if not isinstance(results, Mapping):
+        raise InputError("must be a result of k2sm, or results of kobe by their labels.", "results")
     if year is not None:
         raise InputError("is only for a result of k2sm. A result of kobe has its own year.", "year")
     return draw_marginals(marginals_data(results), ax)
