@@ -18,11 +18,21 @@ cdef size_t ALIGNMENT = 64
 
 
 cdef object shaped(values, tuple shape, str name):
-    """A copy of the values."""
-    array = np.array(values, dtype=float, order="C")
+    """The values as an array that the kernel can read. It is the caller's own if that will do, so copy it to write."""
+    array = np.ascontiguousarray(values, dtype=float)
     if array.shape != shape:
         raise ValueError(f"{name} has shape {array.shape}, but must have {shape}")
     return array
+
+
+cdef const Py_ssize_t[::1] positions(values, int count):
+    """Positions in an array of that length."""
+    cdef const Py_ssize_t[::1] checked = np.array(values, dtype=np.intp)
+    cdef Py_ssize_t i
+    for i in range(len(checked)):
+        if not 0 <= checked[i] < count:
+            raise IndexError(checked[i])
+    return checked
 
 
 cdef class Likelihood:
@@ -133,7 +143,7 @@ cdef class Likelihood:
 
     @states.setter
     def states(self, values):
-        self.kept = shaped(values, (2, self.model.count), "states")
+        self.kept = shaped(values, (2, self.model.count), "states").copy()
 
     def set_jump(self, int point, double size):
         if not 0 < point < self.model.count:
@@ -168,63 +178,63 @@ cdef class Likelihood:
         return np.asarray(by_point), np.array([lane(&m.catches[k].variance, 0) for k in range(m.catch_count)])
 
     def deviations(self, normal):
-        draw = shaped(normal, (2, self.model.count), "normal")
+        draw = shaped(normal, (2, self.model.count), "normal").copy()
         cdef double[:, ::1] z = draw
         scatter(self.model, &z[0, 0], &z[1, 0])
         return draw
 
-    cdef object observed_by_job(self, observed, Py_ssize_t count):
+    cdef object observed_by_set(self, observed, Py_ssize_t count):
         if observed is None:
-            observed = np.tile(self.own_observed, (count, 1))
+            observed = np.broadcast_to(self.own_observed, (count, len(self.own_observed)))
         return shaped(observed, (count, len(self.own_observed)), "observed")
 
-    def evaluate_many(self, thetas, states, double tolerance, observed=None, variances_at=()):
+    def evaluate_many(self, thetas, states, double tolerance, points, observed=None):
         cdef Model* m = self.model
-        cdef Py_ssize_t count = len(thetas), first = 0, job, i
-        cdef const double[:, ::1] all_thetas = shaped(thetas, (count, m.size), "thetas")
-        cdef const double[:, ::1] all_observed = self.observed_by_job(observed, count)
-        cdef const Py_ssize_t[::1] points = np.array(variances_at, dtype=np.intp)
-        for i in range(len(points)):
-            if not 0 <= points[i] < m.count:
-                raise IndexError(points[i])
-        cdef double[:, :, ::1] modes = shaped(states, (count, 2, m.count), "states")
-        cdef double[:, ::1] gradients = np.full((count, m.size), NAN)
-        cdef double[:, :, ::1] variances = np.full((count, 2, len(points)), NAN)
+        cdef Py_ssize_t variant_count = len(thetas), set_count = len(states), first = 0, variant, row, i
+        cdef const double[:, :, ::1] all_thetas = shaped(thetas, (variant_count, set_count, m.size), "thetas")
+        cdef const double[:, :, ::1] all_states = shaped(states, (set_count, 2, m.count), "states")
+        cdef const double[:, ::1] all_observed = self.observed_by_set(observed, set_count)
+        cdef const Py_ssize_t[::1] wanted = positions(points, m.count)
+        cdef double[:, :, ::1] gradients = np.full((variant_count, set_count, m.size), NAN)
+        cdef double[:, :, :, ::1] modes = np.full((variant_count, set_count, 2, len(wanted)), NAN)
+        cdef double[:, :, :, ::1] variances = np.full((variant_count, set_count, 2, len(wanted)), NAN)
         cdef Job jobs[LANES]
+        cdef Point* p
         cdef int j, busy
         with nogil:
-            while first < count:
-                busy = min(<Py_ssize_t> LANES, count - first)
+            # Jobs of one variant tend to need as many Newton steps, so they share the lanes with little waiting.
+            while first < variant_count * set_count:
+                busy = min(<Py_ssize_t> LANES, variant_count * set_count - first)
                 for j in range(busy):
-                    job = first + j
-                    jobs[j] = Job(&all_thetas[job, 0], &all_observed[job, 0], &modes[job, 0, 0], tolerance)
+                    variant, row = (first + j) // set_count, (first + j) % set_count
+                    jobs[j] = Job(
+                        &all_thetas[variant, row, 0], &all_observed[row, 0], &all_states[row, 0, 0], tolerance
+                    )
                 evaluate(m, jobs, busy)
                 for j in range(busy):
-                    job = first + j
+                    variant, row = (first + j) // set_count, (first + j) % set_count
                     if objective_of(m, j) == INFINITY:
-                        modes[job, :, :] = NAN
                         continue
-                    copy_mode(m, j, &modes[job, 0, 0])
                     for i in range(m.size):
-                        gradients[job, i] = lane(m.gradient + i, j)
-                    for i in range(points.shape[0]):
-                        variances[job, 0, i] = lane(&m.points[points[i]].cov[0], j)
-                        variances[job, 1, i] = lane(&m.points[points[i]].cov[2], j)
+                        gradients[variant, row, i] = lane(m.gradient + i, j)
+                    for i in range(wanted.shape[0]):
+                        p = m.points + wanted[i]
+                        modes[variant, row, 0, i] = lane(&p.mode[0], j)
+                        modes[variant, row, 1, i] = lane(&p.mode[1], j)
+                        variances[variant, row, 0, i] = lane(&p.cov[0], j)
+                        variances[variant, row, 1, i] = lane(&p.cov[2], j)
                 first += busy
-        return np.asarray(modes), np.asarray(gradients), np.asarray(variances)
+        return np.asarray(gradients), np.asarray(modes), np.asarray(variances)
 
     def descend_many(self, free, thetas, states, covariances, observed=None):
         cdef Model* m = self.model
-        cdef const Py_ssize_t[::1] places = np.array(free, dtype=np.intp)
+        cdef const Py_ssize_t[::1] places = positions(free, m.size)
         cdef Py_ssize_t count = len(thetas), n = len(places), i
-        for i in range(n):
-            if not 0 <= places[i] < m.size:
-                raise IndexError(places[i])
-        cdef double[:, ::1] lowest = shaped(thetas, (count, m.size), "thetas")
+        cdef double[:, ::1] lowest = shaped(thetas, (count, m.size), "thetas").copy()
         cdef double[:, ::1] trials = np.array(lowest)
-        cdef double[:, :, ::1] modes = shaped(states, (count, 2, m.count), "states")
-        cdef double[:, :, ::1] inverse_hessians = shaped(covariances, (count, n, n), "covariances")
-        cdef const double[:, ::1] all_observed = self.observed_by_job(observed, count)
+        cdef double[:, :, ::1] modes = shaped(states, (count, 2, m.count), "states").copy()
+        cdef double[:, :, ::1] inverse_hessians = shaped(covariances, (count, n, n), "covariances").copy()
+        cdef const double[:, ::1] all_observed = self.observed_by_set(observed, count)
         cdef double[::1] objectives = np.full(count, INFINITY)
         cdef double[:, ::1] gradients = np.full((count, n), NAN)
         cdef double[:, ::1] directions = np.empty((count, n))

@@ -46,16 +46,16 @@ class Likelihood:
         thetas: ArrayLike,
         states: ArrayLike,
         tolerance: float,
+        points: ArrayLike,
         observed: ArrayLike | None = None,
-        variances_at: ArrayLike = (),
     ) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
-        """Evaluate several jobs at once, each from its own theta and states. Every array has the job as its first axis.
+        """Evaluate several thetas for each of several data sets, [variant, set, parameter], from each set's `states`.
 
-        A job may have its own `observed`: the logs of the catches and then of the index values, in place of those
+        A set may have its own `observed`: the logs of the catches and then of the index values, in place of those
         that the likelihood was made with. The same catches must be unknown.
 
-        This gives the modes, the gradients, and var ln B and var ln F at the points `variances_at`, [job, 2, point].
-        They are NaN for a job that has no mode. No job affects another, and `self.states` is left as it is.
+        This gives the gradients, and then the modes and the variances of ln B and ln F at the `points`,
+        [variant, set, 2, point]. They are NaN where there is no mode. No evaluation affects another, or `self.states`.
         """
 
     def descend_many(
@@ -66,7 +66,7 @@ class Likelihood:
         covariances: ArrayLike,
         observed: ArrayLike | None = None,
     ) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
-        """`search.descend` for several jobs at once, which are as in `evaluate_many`.
+        """`search.descend` for several data sets at once. Every array but `free` has the set as its first axis.
 
         This gives the thetas, the modes, the objectives and the gradients by the free parameters where they end.
         """

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Protocol, TypeGuard
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
 
@@ -48,7 +48,7 @@ class InLanes(Likelihood, Protocol):
     """A likelihood that can also do several jobs at once, and faster. See SPiCT's, in _spict_portable.pyi."""
 
     def evaluate_many(
-        self, thetas: Array, states: Array, tolerance: float, observed: Array | None = ...
+        self, thetas: Array, states: Array, tolerance: float, points: np.ndarray, observed: Array | None = ...
     ) -> tuple[Array, Array, Array]: ...
 
     def descend_many(
@@ -98,6 +98,7 @@ class Optima(NamedTuple):
     thetas_above: Array
     """With each free parameter nudged up in turn, along the second axis."""
     states_above: Array
+    """Their modes, at some points only."""
 
 
 def search(likelihood: Likelihood, free: np.ndarray, starts: Iterable[Start], *, exact: bool) -> Optimum | None:
@@ -118,28 +119,24 @@ def search(likelihood: Likelihood, free: np.ndarray, starts: Iterable[Start], *,
     return best
 
 
-def search_many(likelihood: InLanes, free: np.ndarray, starts: Sequence[Start], observed: Array) -> Optima:
+def search_many(
+    likelihood: InLanes, free: np.ndarray, starts: Sequence[Start], observed: Array, points: np.ndarray
+) -> Optima:
     """One descent for each row of `observed`, from its own start, and the test of convergence by forward differences.
 
     Most searches need no more. Those that converge here end where `search` would, without `exact`. For the others,
-    call `search`. No data set affects the result of another.
+    call `search`. No data set affects the result of another. `points` are those of `states_above`.
     """
     thetas, states, guesses = (np.array(part) for part in zip(*starts, strict=True))
     thetas, states, _, gradients = likelihood.descend_many(free, thetas, states, guesses, observed)
 
-    count = len(starts)
-    thetas_above = thetas[:, None] + _NUDGE * np.eye(thetas.shape[1])[free]
-    states_above, gradients_above, _ = likelihood.evaluate_many(
-        thetas_above.reshape(count * len(free), -1),
-        states.repeat(len(free), axis=0),
-        _TIGHTEST_TOLERANCE,
-        observed.repeat(len(free), axis=0),
+    thetas_above = thetas + _NUDGE * np.eye(thetas.shape[1])[free, None]
+    gradients_above, states_above, _ = likelihood.evaluate_many(
+        thetas_above, states, _TIGHTEST_TOLERANCE, points, observed
     )
-    gradients_above = gradients_above[:, free].reshape(count, len(free), len(free))
-    covariances = _inverses(forward_differences(gradients_above, gradients[:, None]))
+    covariances = _inverses(forward_differences(gradients_above[..., free], gradients).swapaxes(0, 1))
     converged = quadratic_forms(covariances, gradients) < _CONVERGED
-    states_above = states_above.reshape(count, len(free), *states.shape[1:])
-    return Optima(thetas, states, covariances, converged, thetas_above, states_above)
+    return Optima(thetas, states, covariances, converged, thetas_above.swapaxes(0, 1), states_above.swapaxes(0, 1))
 
 
 def _search_from(likelihood: Likelihood, free: np.ndarray, start: Start, exact: bool) -> Optimum | None:
@@ -245,9 +242,15 @@ def nudged(
     The modes on the `opposite` side, if they are known, predict these and so shorten the search for them.
     """
     thetas = centre.theta + sign * _NUDGE * np.eye(len(centre.theta))[free]
-    guesses = [2 * centre.states - mode.states for mode in opposite] or [centre.states] * len(free)
+    if opposite:
+        guesses = 2 * centre.states - np.array([mode.states for mode in opposite])
+    else:
+        guesses = centre.states[None].repeat(len(free), axis=0)
     if _has_lanes(likelihood):
-        all_states, all_gradients, _ = likelihood.evaluate_many(thetas, np.array(guesses), _TIGHTEST_TOLERANCE)
+        all_points = np.arange(centre.states.shape[-1])
+        [all_gradients], [all_states], _ = likelihood.evaluate_many(
+            thetas[None], guesses, _TIGHTEST_TOLERANCE, all_points
+        )
         return list(map(Mode, thetas, all_states)), list(all_gradients[:, free])
     modes = []
     gradients = []
@@ -265,9 +268,9 @@ def forward_differences(above: Array, centre: Array) -> Array:
     return np.asarray((above - centre) / _NUDGE)
 
 
-def central_differences(above: Iterable[Array], below: Iterable[Array]) -> Array:
+def central_differences(above: ArrayLike, below: ArrayLike) -> Array:
     """Derivatives, [free parameter, ...], from values with each free parameter nudged up and down."""
-    return np.asarray((np.array(list(above)) - np.array(list(below))) / (2 * _NUDGE))
+    return np.asarray(np.subtract(above, below) / (2 * _NUDGE))
 
 
 def quadratic_forms(matrices: Array, vectors: Array) -> Array:

@@ -213,7 +213,7 @@ def setting(
         if hasattr(owner, "__attrs_post_init__"):
             _require_right_form(field, value)
         # A long series passes at once. Only one that fails is searched, item by item, for the place of the mistake.
-        if _all_numbers(value) and _all_within(value, allowed):
+        if not choices and _passes_at_once(value, allowed):
             return
         for place, item in _items(value, field.name):
             if choices and item not in choices:
@@ -265,24 +265,31 @@ def declared_settings(component: Any) -> dict[str, Any]:
     return {field.alias: getattr(component, field.name) for field in attrs.fields(type(component)) if field.init}
 
 
-def _all_numbers(value: object) -> bool:
-    """Whether a value is a flat series of floats."""
-    return isinstance(value, tuple) and set(map(type, value)) == {float}
-
-
-def _all_within(numbers: tuple[float, ...], allowed: Range) -> bool:
-    """The sum is looked at because `min` and `max` can pass over a NaN."""
-    return min(numbers) in allowed and max(numbers) in allowed and math.isfinite(sum(numbers))
+def _passes_at_once(value: object, allowed: Range) -> bool:
+    """Whether a value is an allowed float, or a series or table of them. It is quick, but may refuse a good value."""
+    if type(value) is float:
+        return value in allowed
+    if not isinstance(value, tuple):
+        return False
+    if set(map(type, value)) != {float}:
+        return all(_passes_at_once(item, allowed) for item in value)
+    numbers = [number for number in value if not math.isnan(number)] if allowed.gaps else value
+    # The sum is looked at because `min` and `max` can pass over a NaN.
+    return len(numbers) > 0 and min(numbers) in allowed and max(numbers) in allowed and math.isfinite(sum(numbers))
 
 
 def _own_copy(value: Any) -> Any:
     """Copy a value into plain Python values, so that a component cannot change after it was checked."""
+    if value is None or type(value) in (float, int, bool, str):
+        return value
     is_from_pandas_or_xarray = hasattr(value, "to_numpy")
     if is_from_pandas_or_xarray or isinstance(value, np.ndarray | np.generic):
         value = np.asarray(value).tolist()
     if isinstance(value, list | tuple | range):
         # Floats are passed over without a call, because a series may hold thousands.
-        return tuple(item if type(item) is float else _own_copy(item) for item in value)
+        if set(map(type, value)) == {float}:
+            return tuple(value)
+        return tuple(map(_own_copy, value))
     if isinstance(value, Mapping) and not isinstance(value, ByStock):
         return {key: _own_copy(item) for key, item in value.items()}
     return value

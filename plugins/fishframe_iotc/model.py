@@ -117,7 +117,7 @@ def fit_model(catch: Array, index: Array) -> ModelFit | None:
     # The variance of the last ln B is that given theta, plus theta's own, carried through the mode of the states.
     posterior.evaluate(optimum.theta)
     derivatives = central_differences(
-        (mode.states[-1] for mode in optimum.above), (mode.states[-1] for mode in optimum.below)
+        [mode.states[-1] for mode in optimum.above], [mode.states[-1] for mode in optimum.below]
     )
     variance = posterior.likelihood.variances()[-1] + derivatives @ optimum.covariance @ derivatives
 

@@ -4,6 +4,8 @@ theta holds the logs of m, K, n, sdb, sdf and sdc, then of each index's q, then 
 The states are ln B and ln F at each point of the grid of time, [2, point].
 """
 
+import math
+
 import numpy as np
 
 from fishframe_spict.production import Array, Curve
@@ -40,11 +42,10 @@ def parameter_names(index_names: list[str]) -> list[str]:
 
 def free_positions(shape: float | None, fixed_log_q: Array) -> np.ndarray:
     """The positions in theta that are estimated. `shape` is n if it is fixed, and a q that is not fixed is NaN."""
-    index_count = len(fixed_log_q)
-    is_free = np.ones(parameter_count(index_count), dtype=bool)
-    is_free[N] = shape is None
-    is_free[q_positions(index_count)] = np.isnan(fixed_log_q)
-    return np.flatnonzero(is_free)
+    fixed = [FIRST_Q + index for index, log_q in enumerate(fixed_log_q.tolist()) if not math.isnan(log_q)]
+    if shape is not None:
+        fixed.append(N)
+    return np.array([position for position in range(parameter_count(len(fixed_log_q))) if position not in fixed])
 
 
 def curve_of(theta: Array) -> Curve:

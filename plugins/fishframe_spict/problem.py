@@ -1,6 +1,7 @@
 """One data set laid on a grid of time, with its likelihood."""
 
 import copy
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -64,11 +65,11 @@ class Problem:
         last_catch_end = catch.time[-1] + catch.duration[-1]
         self.start = min(catch.time[0], index_times.min())
         end_of_data = max(last_catch_end, index_times.max())
-        self.next_year = int(np.ceil(end_of_data - _ROUNDING))
+        self.next_year = math.ceil(end_of_data - _ROUNDING)
         """The first whole year after the data."""
         if advice_year is None:
-            advice_year = int(np.ceil(end_of_data - advice_start - _ROUNDING))
-        earliest = max(int(np.ceil(last_catch_end - advice_start - _ROUNDING)), self.next_year - 1)
+            advice_year = math.ceil(end_of_data - advice_start - _ROUNDING)
+        earliest = max(math.ceil(last_catch_end - advice_start - _ROUNDING), self.next_year - 1)
         if advice_year < earliest:
             raise InputError(
                 f"is {advice_year}, but the data allow no year before {earliest}. The advice must start after the last "
@@ -80,7 +81,7 @@ class Problem:
 
         self.times = self.start + np.arange(self.at_or_after(advice_year + advice_start + 1) + 1) / steps
         last_observed = max(last_catch_end - 1 / steps, index_times.max())
-        self.last_observed_point = int(np.floor((last_observed - self.start) * steps + _ROUNDING))
+        self.last_observed_point = math.floor((last_observed - self.start) * steps + _ROUNDING)
         self.catch_periods = self._catch_periods()
         """[period, 2]: each catch's first point and the point after its last. The year of the advice comes last."""
         self.advice_point = int(self.catch_periods[-1, 0])
@@ -111,18 +112,18 @@ class Problem:
     @property
     def years(self) -> np.ndarray:
         """The years whose start has a biomass. The last of them is `next_year`."""
-        return np.arange(int(np.ceil(self.start - _ROUNDING)), self.next_year + 1)
+        return np.arange(math.ceil(self.start - _ROUNDING), self.next_year + 1)
 
     @property
     def year_end_points(self) -> np.ndarray:
         """The last point of each of `years` but the last."""
         return np.asarray(self.at_or_after(self.years[:-1]) + self.steps - 1)
 
-    @property
+    @cached_property
     def status_years(self) -> np.ndarray:
         return np.arange(self.years[0], int(self.times[self.last_observed_point] + _ROUNDING) + 1)
 
-    @property
+    @cached_property
     def status_points(self) -> np.ndarray:
         """A year's status is that of its last step, or of the last observation."""
         last_steps = self.at_or_after(self.status_years + 1.0) - 1
@@ -184,7 +185,7 @@ class Problem:
 
     def _catch_periods(self) -> np.ndarray:
         advice_period = self.at_or_after(np.array([0, 1]) + self.advice_year + self.advice_start)
-        return np.vstack([self._periods(self.catch), advice_period])
+        return np.concatenate([self._periods(self.catch), [advice_period]])
 
     def _closed_points(self) -> NDArray[np.bool_]:
         """After the last catch F stays as it was, so a closure with which the catches end lasts to the grid's end."""
@@ -219,8 +220,8 @@ class Problem:
             h=1 / self.steps,
             interval=period_of_point,
             # The catch in the year of the advice is NaN, so it is predicted but not fitted.
-            log_catch=np.append(np.log(self.catch.value), np.nan),
-            catch_factor=np.append(self.catch.relative_error, 1.0),
+            log_catch=np.concatenate([np.log(self.catch.value), [np.nan]]),
+            catch_factor=np.concatenate([self.catch.relative_error, [1.0]]),
             index_point=self.nearest(np.concatenate([index.time for index in indices])),
             index_series=np.repeat(np.arange(len(indices)), [len(index.time) for index in indices]),
             log_index=np.log(np.concatenate([index.value for index in indices])),
@@ -228,8 +229,8 @@ class Problem:
             first_states=(self.prior_terms.first_depletion, (first_f_mean + log_f_shift[0], first_f_sd)),
             priors=self.prior_terms.rows,
         )
-        jumps = np.diff(log_f_shift)
-        for step in np.flatnonzero(jumps).tolist():
+        jumps = log_f_shift[1:] - log_f_shift[:-1]
+        for step in jumps.nonzero()[0].tolist():
             likelihood.set_jump(step + 1, jumps[step])
         return likelihood
 

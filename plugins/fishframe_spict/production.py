@@ -14,7 +14,7 @@ LARGEST_LOG_DEPLETION = 200
 
 def b_msy_over_k(n: Array) -> Array:
     """Deterministic Bmsy/K = n^(1 / (1 - n)), which is 1/e at the Fox limit of n = 1."""
-    return np.exp(-_ratio_with_limit_one(np.asarray(np.log(n)), n - 1))
+    return np.exp(-_ratio_with_limit_one(np.log(n), n - 1))
 
 
 class ReferencePoints(NamedTuple):
@@ -79,7 +79,9 @@ class Curve(NamedTuple):
             if noise is not None:
                 log_depletion = log_depletion + self.sdb * np.sqrt(dt) * noise[step]
             path.append(log_depletion)
-        limited_path = np.clip(np.broadcast_arrays(*path), -LARGEST_LOG_DEPLETION, LARGEST_LOG_DEPLETION)
+        # F or the noise may have axes that the first biomass lacks.
+        path[0] = path[0] + np.zeros_like(log_depletion)
+        limited_path = np.array(path).clip(-LARGEST_LOG_DEPLETION, LARGEST_LOG_DEPLETION)
         biomass_by_step = self.k * np.exp(limited_path)
         catch = dt * f * biomass_by_step[:-1].sum(axis=0)
         return catch, biomass_by_step
@@ -93,4 +95,5 @@ def _growth(r: Array, n_minus_1: Array, log_depletion: Array) -> Array:
 def _ratio_with_limit_one(numerator: Array, x: Array) -> Array:
     """numerator / x, for a numerator that equals x to first order, so that the ratio is 1 at x = 0."""
     is_zero = x == 0
-    return np.asarray((numerator + is_zero) / (x + is_zero))
+    ratio: Array = (numerator + is_zero) / (x + is_zero)
+    return ratio

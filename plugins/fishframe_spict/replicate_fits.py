@@ -20,10 +20,10 @@ from fishframe_spict.priors import prior_terms
 from fishframe_spict.problem import Problem
 from fishframe_spict.production import Array
 from fishframe_spict.settings import Settings
-from fishframe_spict.starts import starts
+from fishframe_spict.starts import carried_on, starts
 
 _MOST_TOGETHER = 32
-"""More replicates at once would save no time, and each needs memory for the states of every nudged parameter."""
+"""More replicates at once would save no time, and their states would not stay in the processor's cache."""
 
 _TOLERANCE = 1e-7
 """How exactly the mode of the states is found for their variances."""
@@ -87,20 +87,17 @@ class Cycle:
     def _fit_together(self, replicates: list[int], previous: Sequence[Start | None]) -> dict[int, ReplicateFit]:
         """The fits that converge from their first start."""
         problem = self._problem(replicates[0])
-        first_starts = []
-        for replicate in replicates:
-            # A start from an earlier fit needs only the grid, which all have in common. A new one needs the values.
-            own_problem = problem if previous[replicate] else problem.with_values(*self._series(replicate))
-            first_starts.append(next(starts(own_problem, self._settings.shape, previous[replicate])))
+        first_starts = [self._first_start(problem, replicate, previous[replicate]) for replicate in replicates]
         log_values = np.log(self._values[replicates][self._is_fitted[replicates]]).reshape(len(replicates), -1)
         observed = problem.observed(log_values)
-        optima = search_many(problem.likelihood, self.free, first_starts, observed)
+        points = _last_data_and_advice(problem)
+        optima = search_many(problem.likelihood, self.free, first_starts, observed, points)
 
         converged = np.flatnonzero(optima.converged)
         if len(converged) == 0:
             return {}
         optima = Optima(*(part[converged] for part in optima))
-        sd_logs = self._sd_log_status(problem, optima, observed[converged])
+        sd_logs = self._sd_log_status(problem, optima, observed[converged], points)
         return {
             replicates[position]: _kept(problem, Start(theta, states, covariance), sd_log)
             for position, theta, states, covariance, sd_log in zip(
@@ -108,15 +105,20 @@ class Cycle:
             )
         }
 
-    def _sd_log_status(self, problem: Problem, optima: Optima, observed: Array) -> Array:
+    def _first_start(self, problem: Problem, replicate: int, previous: Start | None) -> Start:
+        """`problem` is that of any replicate on the same grid. Only a start from scratch needs the values too."""
+        if previous is not None:
+            return carried_on(problem, previous)
+        return next(starts(problem.with_values(*self._series(replicate)), self._settings.shape))
+
+    def _sd_log_status(self, problem: Problem, optima: Optima, observed: Array, points: np.ndarray) -> Array:
         """What `log_status` gives for one fit: [fit, ln B/Bmsy or ln F/Fmsy, the last observation or the advice]."""
-        points = _last_data_and_advice(problem)
-        modes, _, given_theta = problem.likelihood.evaluate_many(
-            optima.thetas, optima.states, _TOLERANCE, observed, variances_at=points
+        _, [modes], [given_theta] = problem.likelihood.evaluate_many(
+            optima.thetas[None], optima.states, _TOLERANCE, points, observed
         )
         # The second axis has the estimate, and then each free parameter nudged up.
         thetas = np.concatenate([optima.thetas[:, None], optima.thetas_above], axis=1)
-        states = np.concatenate([modes[:, None][..., points], optima.states_above[..., points]], axis=1)
+        states = np.concatenate([modes[:, None], optima.states_above], axis=1)
         log_points = log_reference_points(np.ascontiguousarray(np.moveaxis(thetas, -1, 0)), self._stochastic)
         log_ratios = states - np.moveaxis(log_points[:2], 0, -1)[..., None]
         derivatives = np.moveaxis(forward_differences(log_ratios[:, 1:], log_ratios[:, :1]), 1, -1)

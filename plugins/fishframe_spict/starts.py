@@ -46,13 +46,22 @@ def starts(problem: Problem, shape: float | None, previous: Start | None = None)
     `shape` is n if it is fixed, and `previous` is an estimate from the same data or from fewer years of them.
     Its states must be without their `Problem.closure_shift`, since more years may bring other closures.
     """
-    for start in _starts_without_closures(problem, shape, previous):
+    if previous is not None:
+        yield carried_on(problem, previous)
+    for start in _starts_without_closures(problem, shape):
         yield start._replace(states=start.states + problem.closure_shift)
 
 
-def _starts_without_closures(problem: Problem, shape: float | None, previous: Start | None) -> Iterator[Start]:
-    if previous is not None:
-        yield _extended(previous, len(problem.times))
+def carried_on(problem: Problem, previous: Start) -> Start:
+    """The start from an earlier estimate, whose last states are repeated to the end of a longer grid."""
+    old_count = previous.states.shape[1]
+    states = problem.closure_shift.copy()
+    states[:, :old_count] += previous.states
+    states[:, old_count:] += previous.states[:, -1:]
+    return Start(previous.theta, states, previous.covariance)
+
+
+def _starts_without_closures(problem: Problem, shape: float | None) -> Iterator[Start]:
     covariance = _rough_covariance(problem, shape)
     theta, states = _usual_start(problem, shape, _USUAL_K)
     yield _with_fixed_q(problem, Start(theta, states, covariance))
@@ -74,13 +83,6 @@ def _with_fixed_q(problem: Problem, start: Start) -> Start:
     theta[K] += change
     theta[q_positions(len(is_fixed))] = np.where(is_fixed, fixed_log_q, mean_log_index - log_biomass)
     return start._replace(theta=theta, states=start.states + np.array([[change], [-change]]))
-
-
-def _extended(previous: Start, point_count: int) -> Start:
-    """An earlier estimate, with its last states repeated to the end of a longer grid."""
-    new_points = point_count - previous.states.shape[1]
-    new_states = previous.states[:, -1:].repeat(new_points, axis=1)
-    return previous._replace(states=np.concatenate([previous.states, new_states], axis=1))
 
 
 def _usual_start(problem: Problem, shape: float | None, k_multiple: float) -> tuple[Array, Array]:
@@ -117,7 +119,7 @@ def _rough_covariance(problem: Problem, shape: float | None) -> Array:
     change_of_scale[q_positions(index_count)] = -1
     covariance = np.diag(variances) + _ROUGH_VARIANCE_OF_SCALE * np.outer(change_of_scale, change_of_scale)
     free = free_positions(shape, problem.prior_terms.fixed_log_q)
-    return np.asarray(covariance[np.ix_(free, free)])
+    return np.asarray(covariance[free[:, None], free])
 
 
 def _first_msy(problem: Problem) -> float:

@@ -1,9 +1,10 @@
 """A finished fit as what `fishframe fit` shows and stores.
 
-pandas is slow to import and the closed loop never needs it, so each function that makes a table imports it.
+pandas is slow to import and the closed loop never needs it, so it is imported only when a table is made.
 """
 
 from collections.abc import Sequence
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -23,6 +24,9 @@ from fishframe_spict.settings import Settings
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_DEPLETIONS = np.linspace(1e-6, 1, 101)
+"""The values of B/K in the table of production."""
 
 
 def summarise(settings: Settings, problem: Problem, optimum: Optimum, notes_on_files: Sequence[str]) -> Fit:
@@ -144,15 +148,13 @@ def _parameter_table(
     settings: Settings, problem: Problem, inference: Inference, log_points: Array, sd_log_points: Array
 ) -> "pd.DataFrame":
     """A row for Bmsy, Fmsy and MSY, for each parameter that is estimated, and for B/K at the start."""
-    import pandas as pd
-
     by_name = quantities(settings, problem.index_names)
     weights = np.array([quantity.weights for quantity in by_name.values()])
 
     def logs(theta: Array, states: Array) -> Array:
-        theta_and_log_r = np.vstack([theta, np.log(curve_of(theta).r)])
+        theta_and_log_r = np.concatenate([theta, [np.log(curve_of(theta).r)]])
         first_log_depletion = states[LOG_B, 0] - theta[K]
-        return np.vstack([weights @ theta_and_log_r, first_log_depletion])
+        return np.concatenate([weights @ theta_and_log_r, [first_log_depletion]])
 
     log_values, loadings = inference.of(logs)
     variances_given_theta = np.append(np.zeros(len(by_name)), inference.state_covariances[VARIANCE_OF_B, 0])
@@ -174,16 +176,14 @@ def _parameter_table(
         "prior_median": prior_medians,
         "prior_sd_log": prior_sd_logs,
     }
-    return pd.DataFrame({heading: column[is_shown] for heading, column in columns.items()})
+    return _table({heading: column[is_shown] for heading, column in columns.items()})
 
 
 def _series_table(problem: Problem, inference: Inference) -> "pd.DataFrame":
     """A row for each observation."""
-    import pandas as pd
-
     names = [series.name for series in problem.series]
     lengths = [len(series.time) for series in problem.series]
-    return pd.DataFrame(
+    return _table(
         {
             "series": np.repeat(names, lengths),
             "time": np.concatenate([series.time for series in problem.series]),
@@ -196,8 +196,24 @@ def _series_table(problem: Problem, inference: Inference) -> "pd.DataFrame":
 
 def _production_table(curve: Curve) -> "pd.DataFrame":
     """Surplus production in tonnes a year, from almost no biomass up to K."""
+    biomass = _DEPLETIONS * curve.k
+    return _table({"biomass": biomass, "surplus": biomass * curve.growth(np.log(_DEPLETIONS))})
+
+
+def _table(columns: dict[str, np.ndarray]) -> "pd.DataFrame":
+    """`pd.DataFrame(columns)` for arrays that nothing else holds. Done the usual way, it is a tenth of a fit's time."""
     import pandas as pd
 
-    depletion = np.linspace(1e-6, 1, 101)
-    biomass = depletion * curve.k
-    return pd.DataFrame({"biomass": biomass, "surplus": biomass * curve.growth(np.log(depletion))})
+    headings = _headings(tuple(columns)).copy()
+    if all(column.dtype == float for column in columns.values()):
+        return pd.DataFrame(np.array(list(columns.values())).T, columns=headings, copy=False)
+    table = pd.DataFrame(dict(enumerate(columns.values())), copy=False)
+    table.columns = headings
+    return table
+
+
+@cache
+def _headings(names: tuple[str, ...]) -> "pd.Index[str]":
+    import pandas as pd
+
+    return pd.Index(names)

@@ -133,18 +133,20 @@ def test_the_gradient_equals_finite_differences(case):
 @given(cases, st.integers(1, 9), st.integers(0, 2**32))
 def test_a_job_among_others_gives_the_same_bits_as_alone(case, count, seed):
     thetas, states, observed = case.jobs(count, seed)
-    modes, gradients, variances = case.kernel.evaluate_many(thetas, states, 1e-7, observed, variances_at=[3, 0])
-    for job in range(count):
-        alone = case.kernel_for(observed[job, :4], observed[job, 4:])
-        alone.states = states[job]
-        objective, gradient = alone.evaluate(thetas[job], 1e-7)
-        assert_array_equal(gradients[job], gradient)
+    variants = np.array([thetas, thetas + 0.01])
+    points = [3, 0, case.size - 1]
+    gradients, modes, variances = case.kernel.evaluate_many(variants, states, 1e-7, points, observed)
+    for variant, row in np.ndindex(2, count):
+        alone = case.kernel_for(observed[row, :4], observed[row, 4:])
+        alone.states = states[row]
+        objective, gradient = alone.evaluate(variants[variant, row], 1e-7)
+        assert_array_equal(gradients[variant, row], gradient)
         if np.isfinite(objective):
-            assert_array_equal(modes[job], alone.states)
-            assert_array_equal(variances[job], alone.covariances()[0][::2, [3, 0]])
+            assert_array_equal(modes[variant, row], alone.states[:, points])
+            assert_array_equal(variances[variant, row], alone.covariances()[0][::2, points])
         else:
-            assert np.isnan(modes[job]).all()
-            assert np.isnan(variances[job]).all()
+            assert np.isnan(modes[variant, row]).all()
+            assert np.isnan(variances[variant, row]).all()
 
 
 FREE = np.array([0, 1, 6, 7, 8])
@@ -155,6 +157,8 @@ GUESS = 0.05 * np.eye(len(FREE))
 def test_a_descent_among_others_gives_the_same_bits_as_alone(case, count, seed):
     thetas, states, observed = case.jobs(count, seed)
     together = case.kernel.descend_many(FREE, thetas, states, [GUESS] * count, observed)
+    for given_values, fresh in zip((thetas, states, observed), case.jobs(count, seed), strict=True):
+        assert_array_equal(given_values, fresh)
     for job in range(count):
         alone = case.kernel.descend_many(FREE, thetas[[job]], states[[job]], [GUESS], observed[[job]])
         for of_all, of_one in zip(together, alone, strict=True):
@@ -212,12 +216,12 @@ def test_jobs_of_the_wrong_shape_are_refused():
                 case.kernel.descend_many(FREE, thetas, states, guesses, observed)
             if place < 3:
                 with pytest.raises(ValueError, match="must have"):
-                    case.kernel.evaluate_many(thetas, states, 1e-7, observed)
+                    case.kernel.evaluate_many(thetas[None], states, 1e-7, [0], observed)
     thetas, states, observed, guesses = right
     with pytest.raises(IndexError):
         case.kernel.descend_many(FREE + 2, thetas, states, guesses, observed)
     with pytest.raises(IndexError):
-        case.kernel.evaluate_many(thetas, states, 1e-7, observed, variances_at=[case.size])
+        case.kernel.evaluate_many(thetas[None], states, 1e-7, [case.size], observed)
 
 
 @pytest.mark.parametrize(("interval", "point"), [([0, 0, 1], 0), ([-1, -1, -1], 0), ([0, -1, 0], 0), ([0, 0, -1], 3)])
