@@ -101,10 +101,10 @@ def plot_kobe_marginals(
     >>> import fishframe as ff
     >>> axes = ff.plot_kobe_marginals({"2015": ff.kobe("my-run", year=2015), "2020": ff.kobe("my-run")})
     """
+    if not isinstance(results, Mapping):  # a dataset is one too
+        raise InputError("must be a result of k2sm, or results of kobe by their labels.", "results")
     if isinstance(results, xr.Dataset):
         return draw_marginals(marginals_data(cells_in(results, year)), ax)
-    if not isinstance(results, Mapping):
-        raise InputError("must be a result of k2sm, or results of kobe by their labels.", "results")
     if year is not None:
         raise InputError("is only for a result of k2sm. A result of kobe has its own year.", "year")
     return draw_marginals(marginals_data(results), ax)
