@@ -5,7 +5,7 @@ so a scan may look one byte past the text. The callers in `fishframe.tables` giv
 """
 
 from cpython.object cimport PyObject
-from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcmp
 
 import numpy as np
@@ -233,22 +233,24 @@ def read_numbers(
 
 cdef inline double _number(const uint8_t* cell, Py_ssize_t length) except? -1.0:
     """Up to 15 digits make a whole number that a double holds exactly. One division then rounds it correctly."""
-    cdef double digits = 0.0
-    cdef double divisor = 1.0
+    cdef int64_t digits = 0
+    cdef int64_t divisor = 1
+    cdef double size
     cdef bint is_after_mark = False
     cdef Py_ssize_t position
     if length > MOST_EXACT_DIGITS:
         return _long_number(cell, length)
     for position in range(length):
         if c"0" <= cell[position] <= c"9":
-            digits = 10.0 * digits + (cell[position] - c"0")
+            digits = 10 * digits + (cell[position] - c"0")
             if is_after_mark:
-                divisor *= 10.0
+                divisor *= 10
         elif cell[position] == c"." or cell[position] == c",":
             is_after_mark = True
         elif cell[position] == c"e" or cell[position] == c"E":
             return _long_number(cell, length)
-    return -(digits / divisor) if cell[0] == c"-" else digits / divisor
+    size = <double>digits / <double>divisor
+    return -size if cell[0] == c"-" else size
 
 
 cdef double _long_number(const uint8_t* cell, Py_ssize_t length) except? -1.0:

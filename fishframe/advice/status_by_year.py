@@ -4,7 +4,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from fishframe.advice.draws import monte_carlo_error
 from fishframe.advice.penalties import Penalties
@@ -164,7 +163,7 @@ class StatusByYear:
 
     def _names_in(self, rows: np.ndarray) -> set[str]:
         """The names of the models that these rows belong to."""
-        return set(self._names[pd.unique(self._model_of_row[rows])])
+        return set(self._names[np.flatnonzero(np.bincount(self._model_of_row[rows]))])
 
     def _missing_draws(self, year: int) -> str:
         """A projection may not lose draws, since those that are lost are probably the worst."""

@@ -193,7 +193,8 @@ def _read_if_plain(path: Path, text: str, delimiter: str, vocabulary: Vocabulary
     heading_row = _find_headings(top_rows, vocabulary)
     if heading_row is None:
         return None
-    table = cut_below(top_rows[heading_row.position], text, delimiter)
+    headings = top_rows[heading_row.position]
+    table = cut_below(headings.cells, headings.line, text, delimiter)
     if table is None or may_be_units(table.row(0)) or may_be_foot(table.row(-1)):
         return None
     if not text.isascii():

@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 
 from fishframe.tables.large.cells import examples_of
 from fishframe.tables.large.packed import PackedCells
-from fishframe.tables.surroundings import Row
 from fishframe_kernels import table_cells
 
 
@@ -37,24 +36,24 @@ class PlainTable(NamedTuple):
         return list(dict.fromkeys(cell for _, _, cell in sorted(placed_cells)))
 
 
-def cut_below(headings: Row, text: str, delimiter: str) -> PlainTable | None:
+def cut_below(headings: list[str], heading_line: int, text: str, delimiter: str) -> PlainTable | None:
     """Cut the lines of a text that stand below its headings. Give None if they are not plain, or hold no row."""
     data = text.encode()
     start = 0
-    for _ in range(headings.line):
+    for _ in range(heading_line):
         start = data.find(b"\n", start) + 1
         if start == 0:
             return None
 
-    width = len(headings.cells)
+    width = len(headings)
     # A row takes at least a byte for each cell, which bounds the room that very wide headings can ask for.
     most_rows = min(data.count(b"\n", start), (len(data) - start) // width) + 1
     starts = np.empty((width, most_rows), np.uint32)
     lengths = np.empty((width, most_rows), np.uint8)
     lines = np.empty(most_rows, np.uint32)
-    heading_bytes = [heading.encode() for heading in headings.cells]
+    heading_bytes = [heading.encode() for heading in headings]
     count = table_cells.cut(data, start, ord(delimiter), heading_bytes, starts, lengths, lines)
     if count <= 0:
         return None
     columns = [PackedCells(data, starts[column, :count], lengths[column, :count]) for column in range(width)]
-    return PlainTable(headings.cells, columns, lines[:count].astype(np.int64) + headings.line + 1, delimiter)
+    return PlainTable(headings, columns, lines[:count].astype(np.int64) + heading_line + 1, delimiter)
