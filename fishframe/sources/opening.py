@@ -7,14 +7,11 @@ import attrs
 from fishframe.base.errors import InputError, as_path
 from fishframe.base.options import option_place
 from fishframe.mse.study.study import Study
-from fishframe.sources.fit_source import FitSource
-from fishframe.sources.fitted.source import FitGridSource
 from fishframe.sources.references import AGAINST_MSY, References
 from fishframe.sources.run_source import RunSource
 from fishframe.sources.runs.find import reader_of
 from fishframe.sources.runs.run_set import OpeningOptions, RunSet, open_runs
 from fishframe.sources.source import Source
-from fishframe.sources.study_source import StudySource
 from fishframe.sources.table.locate import is_example, table_at
 from fishframe.sources.table_source import TableSource
 from fishframe.tables.inputs.account import current_account, record_input
@@ -33,6 +30,8 @@ def is_study(source: str | Path) -> bool:
 def open_source(source: str | Path | Study, options: OpeningOptions, references: References = AGAINST_MSY) -> Source:
     """Any source: a study, or anything that `open_assessment` opens."""
     if isinstance(source, Study) or is_study(source):
+        from fishframe.sources.study_source import StudySource
+
         _account_for_study(source)
         return StudySource(source)
     return open_assessment(source, options, references)
@@ -61,9 +60,14 @@ def open_assessment(source: str | Path, options: OpeningOptions, references: Ref
     run_set = open_chosen_runs(source, options)
     if run_set is None:
         return TableSource(str(source), table_at(source, references))
+    # These import the whole engine, which the status of a table or of a run does not need.
     if run_set.is_one_fit:
+        from fishframe.sources.fit_source import FitSource
+
         return FitSource(run_set)
     if run_set.has_own_models and not run_set.are_bootstraps:
+        from fishframe.sources.fitted.source import FitGridSource
+
         return FitGridSource(run_set)
     return RunSource(run_set)
 

@@ -9,8 +9,6 @@ from fishframe.base.errors import InputError
 from fishframe.base.options import option_place
 from fishframe.components.assessment import Assessment, Status
 from fishframe.components.uncertainty_method import Need
-from fishframe.sources.assessment_model import AssessmentModel, runs_of_stock
-from fishframe.sources.conditioning.cache import conditioning_of
 from fishframe.sources.estimates import rows_of_draws
 from fishframe.sources.runs.default_method import default_for_run
 from fishframe.sources.runs.run_set import RunSet, real_path
@@ -66,6 +64,10 @@ class RunSource(Source):
         return Estimates(table.noting(*on_stand_in, *method.notes), method.how)
 
     def operating_model(self, request: SourceRequest) -> ModelToProject:
+        # These import the whole engine, which status alone does not need.
+        from fishframe.sources.assessment_model import AssessmentModel, runs_of_stock
+        from fishframe.sources.conditioning.cache import conditioning_of
+
         method = None if request.method is None else self._method_to_apply(request.method)[0]
         model = AssessmentModel(
             sources={STOCK: real_path(self.name)},

@@ -12,19 +12,30 @@ capacity, n is the shape of the production curve and m is its peak, so r = (m / 
 `estimator` is the place to start. The likelihood itself is compiled, in fishframe_kernels.
 """
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from fishframe import HCR, EstimationModel, OperatingModel, hookimpl
-from fishframe_spict.estimator import Spict
-from fishframe_spict.ices_rule import IcesSpictRule
-from fishframe_spict.operating_model import BiomassDynamic
+from fishframe import LazyComponents, hookimpl
+
+if TYPE_CHECKING:
+    from fishframe_spict.estimator import Spict
+    from fishframe_spict.ices_rule import IcesSpictRule
+    from fishframe_spict.operating_model import BiomassDynamic
 
 __all__ = ["BiomassDynamic", "IcesSpictRule", "Spict"]
 
+_COMPONENTS = LazyComponents(
+    {
+        "estimation-model": {"spict": "fishframe_spict.estimator:Spict"},
+        "hcr": {"ices-spict-rule": "fishframe_spict.ices_rule:IcesSpictRule"},
+        "operating-model": {"biomass-dynamic": "fishframe_spict.operating_model:BiomassDynamic"},
+    }
+)
+__getattr__ = _COMPONENTS.class_called
+
 
 @hookimpl
-def fishframe_components() -> dict[str, type[EstimationModel | OperatingModel | HCR]]:
-    return {"spict": Spict, "biomass-dynamic": BiomassDynamic, "ices-spict-rule": IcesSpictRule}
+def fishframe_components() -> LazyComponents:
+    return _COMPONENTS
 
 
 @hookimpl

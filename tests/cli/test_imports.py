@@ -21,6 +21,7 @@ with open("modules.json", "w") as file:
     json.dump(list(sys.modules), file)
 """
 UNUSED_MODELS = {
+    "fishframe_spict.estimator",
     "fishframe_vpa.estimator",
     "fishframe_ices.shortcut",
     "fishframe_tuna.bluefin.model",
@@ -40,6 +41,7 @@ def test_status_without_a_report_imports_nothing_that_draws_stores_or_simulates(
     modules = modules_after(tmp_path, "kobe", "example-grid", "--json")
     assert "xarray" in modules
     assert not modules & (UNUSED_MODELS | UNUSED_LIBRARIES | {"matplotlib", "jinja2", "h5py", "joblib"})
+    assert "fishframe.population.model" not in modules
 
 
 def test_a_study_imports_only_its_own_models(tmp_path):
