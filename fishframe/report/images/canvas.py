@@ -4,6 +4,8 @@ matplotlib does that anew for every figure, every kind of file and every place w
 third of the time to save a figure, and the figures of a report repeat nearly all their text.
 """
 
+# mypy: disable-error-code="no-untyped-call"
+
 from collections.abc import Callable, Hashable
 from functools import lru_cache
 from typing import Any, NamedTuple, TextIO
@@ -89,7 +91,7 @@ class PixelRenderer(RendererAgg):
 
     def _stamp(self, text: str, properties: FontProperties, angle: float) -> _Stamp:
         """FreeType draws the whole string at once, which is three times as fast as matplotlib's letter by letter."""
-        font = self._prepare_font(properties)  # type: ignore[attr-defined]
+        font = self._prepare_font(properties)
         font.set_text(text[0], 0.0, flags=get_hinting_flag())
         left = font.get_bitmap_offset()[0] // _PARTS_OF_A_PIXEL
         # The picture's first letter would stand a pixel too close to the second, so a space takes that place.
@@ -146,5 +148,5 @@ class ReportCanvas(FigureCanvasAgg):
         )
         vector.measurer = self.measurer
         renderer = MixedModeRenderer(figure, width, height, image_dpi, vector, bbox_inches_restore=bbox_inches_restore)
-        figure.draw(renderer)
+        figure.draw(renderer)  # type: ignore[arg-type]
         renderer.finalize()

@@ -35,7 +35,7 @@ def as_png(pixels: np.ndarray, dpi: float) -> bytes:
 
 def _compressed(pixels: np.ndarray) -> bytes:
     height, width, _ = pixels.shape
-    compressor = zlib.compressobj(level=1)
+    compressor = zlib.compressobj(level=1, memLevel=6)  # A smaller table is faster, and packs as well.
     # Each row starts with a zero, which says that it has no filter.
     rows = np.zeros((_ROWS_AT_A_TIME, 1 + 3 * width), dtype=np.uint8)
     parts = []

@@ -13,6 +13,7 @@ from fishframe.components.values.status import MOST_CORRELATION, TINY, StatusDis
 
 _GRID = np.linspace(-4.5, 4.5, 90)
 """In standard deviations of the whole distribution."""
+_FURTHEST_SCORE = 12.0
 _FEWEST_KERNELS = 50
 _MOST_KERNELS = 1000
 _COLLAPSED_STOCK = 0.011
@@ -62,7 +63,8 @@ def _with_kernels(distribution: StatusDistribution) -> StatusDistribution | None
 def marginal(distribution: StatusDistribution, ratio: str, at: Array) -> Array:
     """The density of "stock" or "harvest" at these values."""
     score, slope = _scores(distribution, ratio, at[:, None], slice(None))
-    return np.asarray((_bell(score) * slope) @ distribution.shares / np.sqrt(2 * np.pi))
+    heights = _bell(score, np.float32)  # That is much faster, and exact enough for a drawing.
+    return np.asarray((heights * slope) @ distribution.shares / np.sqrt(2 * np.pi))
 
 
 def joint(distribution: StatusDistribution) -> tuple[Array, Array, Array]:
@@ -185,9 +187,8 @@ def _only_parts(distribution: StatusDistribution, chosen: np.ndarray) -> StatusD
     return StatusDistribution(**{name: values[chosen] for name, values in attrs.asdict(distribution).items()})
 
 
-def _bell(score: Array) -> Array:
+def _bell(score: Array, precision: type = np.float64) -> Array:
     """The standard normal density, but for its constant factor. It has a floor because an underflow is slow."""
-    exponent = np.square(score)
+    exponent = np.square(score.clip(-_FURTHEST_SCORE, _FURTHEST_SCORE).astype(precision, copy=False))
     exponent *= -0.5
-    np.maximum(exponent, -200.0, out=exponent)
-    return np.exp(exponent, out=exponent)
+    return np.asarray(np.exp(exponent, out=exponent))

@@ -206,7 +206,7 @@ def _draw_contours(axes: Axes, distribution: StatusDistribution, colour: str, da
     contours = contour_generator(stock, harvest, np.ma.masked_invalid(density), line_type="Separate")
     for share, style in dashes.items():
         for loop in contours.lines(level_holding(density, share)):
-            x, y = np.transpose(loop)
+            x, y = np.asarray(loop).T
             axes.add_artist(Line2D(x, y, color=colour, linestyle=style, linewidth=1.1, zorder=3))
 
 
