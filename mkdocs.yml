@@ -11,6 +11,7 @@ markdown_extensions: [attr_list, def_list, {toc: {permalink: true}}]
 validation: {anchors: warn, omitted_files: warn}
 nav:
   - Start: index.md
+  - install.md
   - Tutorials:
       - tutorials/status-and-catch.md
       - tutorials/procedure-and-advice.md
