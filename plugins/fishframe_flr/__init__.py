@@ -15,7 +15,22 @@ _FLR_CLASSES = {"FLStock", "FLStockR", "FLom"}
 
 @frozen(kw_only=True)
 class Flr(RReader):
-    """FLR: an FLStock or an FLom, saved in an .RData or .rds file."""
+    """FLR: an FLStock or an FLom, saved in an .RData or .rds file.
+
+    References
+    ----------
+    .. [1] Kell et al. (2007). FLR: an open-source framework for the evaluation and development of management
+       strategies. ICES J. Mar. Sci. 64, 640-646.
+
+    Examples
+    --------
+    Every command uses this reader when it is given an FLStock. This one has no reference points, so they are given.
+
+    >>> import fishframe as ff
+    >>> status = ff.kobe("my-flstock.rds", stock_reference=1000, harvest_reference=0.28)
+    >>> print(f"In {status.year:d}, SSB/1000 t was {status.stock:.2f} and Fbar/0.28 was {status.harvest:.2f}.")
+    In 2024, SSB/1000 t was 1.54 and Fbar/0.28 was 0.83.
+    """
 
     def owns(self, value: RObject) -> bool:
         return not _FLR_CLASSES.isdisjoint(value.classes)
@@ -35,7 +50,22 @@ class Flr(RReader):
 
 @frozen(kw_only=True)
 class Sam(RReader):
-    """SAM: the fit that sam.fit returns, saved in an .RData or .rds file."""
+    """SAM: the fit that sam.fit returns, saved in an .RData or .rds file.
+
+    References
+    ----------
+    .. [1] Nielsen and Berg (2014). Estimation of time-varying selectivity in stock assessments using state-space
+       models. Fish. Res. 158, 96-101.
+
+    Examples
+    --------
+    Every command uses this reader when it is given a SAM fit. Here the reference points are given as numbers.
+
+    >>> import fishframe as ff
+    >>> status = ff.kobe("my-sam.rds", stock_reference=1000, harvest_reference=0.28)
+    >>> print(f"In {status.year:d}, SSB/1000 t was {status.stock:.2f} and Fbar/0.28 was {status.harvest:.2f}.")
+    In 2024, SSB/1000 t was 1.54 and Fbar/0.28 was 0.83.
+    """
 
     def owns(self, value: RObject) -> bool:
         return "sam" in value.classes

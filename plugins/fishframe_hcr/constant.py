@@ -14,7 +14,21 @@ def level_line(label: str, level: ArrayLike) -> RuleCurve:
 
 @frozen(kw_only=True)
 class ConstantCatch(HCR):
-    """The same TAC every year."""
+    """The same TAC every year.
+
+    Examples
+    --------
+    The mean SSB/SSBmsy of a made-up stock, after six years at 3,000 t.
+
+    >>> import fishframe as ff
+    >>> from fishframe_hcr import ConstantCatch
+    >>> model = ff.load_study(ff.new_study("demo.toml", force=True)).operating_model
+    >>> procedure = ff.Procedure(rule=ConstantCatch(tac=3000))
+    >>> study = ff.Study(operating_model=model, procedures={"mine": procedure}, years=6, replicates=10)
+    >>> results = ff.run(study, workers=1)
+    >>> round(results.ssb_ratio.isel(year=-1).mean().item(), 1)
+    1.2
+    """
 
     tac: float = setting(..., "The TAC", unit="t", at_least=0)
 
@@ -30,7 +44,21 @@ class ConstantCatch(HCR):
 
 @frozen(kw_only=True)
 class ConstantEffort(HCR):
-    """The same effort every year."""
+    """The same effort every year.
+
+    Examples
+    --------
+    The mean SSB/SSBmsy of a made-up stock, after six years at 80% of the recent effort.
+
+    >>> import fishframe as ff
+    >>> from fishframe_hcr import ConstantEffort
+    >>> model = ff.load_study(ff.new_study("demo.toml", force=True)).operating_model
+    >>> procedure = ff.Procedure(rule=ConstantEffort(effort=0.8))
+    >>> study = ff.Study(operating_model=model, procedures={"mine": procedure}, years=6, replicates=10)
+    >>> results = ff.run(study, workers=1)
+    >>> round(results.ssb_ratio.isel(year=-1).mean().item(), 1)
+    1.2
+    """
 
     effort: float = setting(1.0, "A multiple of recent effort", at_least=0)
 
@@ -46,7 +74,21 @@ class ConstantEffort(HCR):
 
 @frozen(kw_only=True)
 class ConstantF(HCR):
-    """The same F every year, given outright or as a multiple of the estimated Fmsy."""
+    """The same F every year, given outright or as a multiple of the estimated Fmsy.
+
+    Examples
+    --------
+    The rule advises 75% of Fmsy, which is known exactly here, and the fleet fishes at that rate.
+
+    >>> import fishframe as ff
+    >>> from fishframe_hcr import ConstantF
+    >>> model = ff.load_study(ff.new_study("demo.toml", force=True)).operating_model
+    >>> procedure = ff.Procedure(estimator=ff.PerfectKnowledge(), rule=ConstantF(f_ratio=0.75))
+    >>> study = ff.Study(operating_model=model, procedures={"mine": procedure}, years=6, replicates=10)
+    >>> results = ff.run(study, workers=1)
+    >>> round(results.f_ratio.isel(year=-1).mean().item(), 2)
+    0.75
+    """
 
     f: float | None = setting(None, "F as the stock measures it; give this or f_ratio", unit="per year", at_least=0)
     f_ratio: float | None = setting(None, "F as a multiple of Fmsy; needs an estimator", at_least=0)

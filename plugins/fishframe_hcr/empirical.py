@@ -46,6 +46,20 @@ class PseudoConstantCatch(_IndexRule):
 
     Below the reference the TAC is tac x I / Iref, within `max_change` of the last one. At or above it, the TAC
     returns to `tac` in one step.
+
+    References
+    ----------
+    .. [1] ICCAT (2025). Multi-stock tropical tuna MSE specification. Section 5.1.
+
+    Examples
+    --------
+    The survey is well below its reference, so the TAC falls by the most that is allowed.
+
+    >>> import fishframe as ff
+    >>> from fishframe_hcr import PseudoConstantCatch
+    >>> procedure = ff.Procedure(rule=PseudoConstantCatch(index="survey", reference=2.0, tac=1000))
+    >>> round(procedure.advise("my-data.csv", previous=1000).tac)
+    950
     """
 
     tac: float = setting(..., "The TAC while the index is at or above its reference", unit="t", at_least=0)
@@ -74,6 +88,20 @@ class IndexBased(_IndexRule):
     """Step the TAC up or down when the index leaves a band around its reference (ICCAT 2025, section 5.2).
 
     The paper's TACmax is the procedure's `limits.max_tac`.
+
+    References
+    ----------
+    .. [1] ICCAT (2025). Multi-stock tropical tuna MSE specification. Section 5.2.
+
+    Examples
+    --------
+    The survey is more than 5% above its reference, so the TAC rises by one step.
+
+    >>> import fishframe as ff
+    >>> from fishframe_hcr import IndexBased
+    >>> procedure = ff.Procedure(rule=IndexBased(index="survey", reference=1.0, band=0.05, step=0.1))
+    >>> round(procedure.advise("my-data.csv", previous=1000).tac)
+    1100
     """
 
     band: float = setting(0.05, "Half the band's width, as a share of the reference; alpha", at_least=0, below=1)

@@ -13,6 +13,22 @@ class HockeyStick(HCR):
     """Fish at a target rate, easing to a minimum as biomass falls (ICCAT 2025, section 5.3).
 
     Biomass is B/Bmsy, unless `ssb_threshold` is given. F is a multiple of Fmsy, unless `absolute_f_target` is given.
+
+    References
+    ----------
+    .. [1] ICCAT (2025). Multi-stock tropical tuna MSE specification. Section 5.3.
+
+    Examples
+    --------
+    SPiCT puts the stock above the threshold, so the rule advises the catch at 80% of Fmsy.
+
+    >>> import fishframe as ff
+    >>> from fishframe_hcr import HockeyStick
+    >>> from fishframe_spict import Spict
+    >>> rule = HockeyStick(f_target=0.8, b_threshold=1.0, b_limit=0.4)
+    >>> advice = ff.Procedure(estimator=Spict(steps_a_year=4), rule=rule).advise("my-data.csv")
+    >>> print(f"F is {advice.steps['f_multiple']:.1f} Fmsy, and the TAC is about {round(advice.tac, -1):.0f} t.")
+    F is 0.8 Fmsy, and the TAC is about 830 t.
     """
 
     f_target: float = setting(

@@ -34,9 +34,20 @@ class IndexSteps(HCR):
     The ratio is the index's mean in its last years, over its mean in the reference years. Both come from the series in
     hand, so its scale does not matter. Each step includes its lower end. The previous TAC plays no part.
 
+    References
+    ----------
+    .. [1] ICCAT's code for North Atlantic swordfish, in the repository github.com/ICCAT/nswo-mse.
+
     Examples
     --------
-    >>> rule = IndexSteps(base_tac=5000, reference_years=(2017, 2019), steps=((0, 0.5), (0.8, 1), (1.2, 1.2)))
+    Each step is a ratio, and the multiplier from that ratio up.
+
+    >>> import fishframe as ff
+    >>> from fishframe_hcr import IndexSteps
+    >>> steps = ((0, 0.5), (0.8, 1), (1.2, 1.2))
+    >>> rule = IndexSteps(index="survey", base_tac=1000, tuning=1, reference_years=(2017, 2019), steps=steps)
+    >>> round(ff.Procedure(rule=rule).advise("my-data.csv").tac)
+    1000
     """
 
     index: str = setting("index", "The name of the index")

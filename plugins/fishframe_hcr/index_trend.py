@@ -18,7 +18,11 @@ class IndexTrend(HCR):
 
     Examples
     --------
-    >>> rule = IndexTrend(index="survey", step=0.15, full_step_at=0.2)
+    >>> import fishframe as ff
+    >>> from fishframe_hcr import IndexTrend
+    >>> procedure = ff.Procedure(rule=IndexTrend(index="survey", step=0.15, full_step_at=0.2))
+    >>> round(procedure.advise("my-data.csv", previous=1000).tac)
+    986
     """
 
     index: str = setting(..., "The name of the index")

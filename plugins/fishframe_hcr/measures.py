@@ -14,19 +14,19 @@ from fishframe import HCR, Advice, InputError, ManagerView, Observations, RealDa
 class WithMeasures(HCR):
     """Another rule's advice, with an effort for some fleets, a size limit, or both.
 
-    Parameters
-    ----------
-    main
-        The rule for the fleets that have no effort of their own. Its TAC is for those fleets alone.
-    fleet_effort
-        By fleet, a multiple of its recent effort.
-    size_limit
-        The length in centimetres below which no fish may be landed.
-
     Examples
     --------
-    >>> from fishframe_hcr import ConstantCatch
-    >>> rule = WithMeasures(main=ConstantCatch(tac=5000), fleet_effort={"longline": 0.8}, size_limit=35)
+    A constant TAC with a size limit of 45 cm, where 80% of the released fish live. The result is the mean SSB/SSBmsy
+    after six years.
+
+    >>> import fishframe as ff
+    >>> from fishframe_hcr import ConstantCatch, WithMeasures
+    >>> model = ff.load_study(ff.new_study("demo.toml", force=True)).operating_model
+    >>> procedure = ff.Procedure(rule=WithMeasures(main=ConstantCatch(tac=3000), size_limit=45))
+    >>> study = ff.Study(operating_model=model, procedures={"mine": procedure}, years=6, replicates=10)
+    >>> results = ff.run(study, settings={"operating_model.release_survival.snapper": 0.8}, workers=1)
+    >>> round(results.ssb_ratio.isel(year=-1).mean().item(), 1)
+    1.3
     """
 
     main: HCR = setting(..., "The rule for the fleets that have no effort of their own")

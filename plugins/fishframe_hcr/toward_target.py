@@ -18,7 +18,16 @@ class TowardTarget(HCR):
 
     Examples
     --------
-    >>> rule = TowardTarget(of="spr", target=0.4, gain=0.3)
+    LBSPR estimates an SPR below the target of 50%, so the TAC falls.
+
+    >>> import fishframe as ff
+    >>> from fishframe_hcr import TowardTarget
+    >>> from fishframe_lbspr import Lbspr
+    >>> estimator = Lbspr(linf=80, m_over_k=1.5, l50=40, l95=50)
+    >>> procedure = ff.Procedure(estimator=estimator, rule=TowardTarget(of="spr", target=0.5, gain=0.3))
+    >>> advice = procedure.advise("my-lengths", previous=1000)
+    >>> print(f"SPR is {advice.steps['spr']:.2f}, and the TAC is about {round(advice.tac, -1):.0f} t.")
+    SPR is 0.40, and the TAC is about 940 t.
     """
 
     of: str = setting("b_ratio", "The number in the estimate, such as spr or mean_over_lf_m")

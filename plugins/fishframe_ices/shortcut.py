@@ -18,18 +18,19 @@ class Shortcut(PerfectKnowledge):
     of data. Numbers, biomass and `catch_at` are multiplied by it. F is divided by it, since the same catch came from
     more fish. The reference points are the true ones.
 
-    Parameters
-    ----------
-    bias
-        The mean relative error in SSB. 0.2 makes SSB 20% too high on average.
-    sigma
-        The standard deviation of e.
-    autocorrelation
-        The correlation of e from one year to the next.
-
     Examples
     --------
-    >>> estimator = Shortcut(bias=0.1, sigma=0.2, autocorrelation=0.5)
+    The assessment puts the stock 25% too high on average. The rule aims at 0.8 Fmsy, but the true F/Fmsy is higher.
+
+    >>> import fishframe as ff
+    >>> from fishframe_hcr import HockeyStick
+    >>> from fishframe_ices import Shortcut
+    >>> model = ff.load_study(ff.new_study("demo.toml", force=True)).operating_model
+    >>> procedure = ff.Procedure(estimator=Shortcut(bias=0.25, sigma=0.1), rule=HockeyStick(f_target=0.8))
+    >>> study = ff.Study(operating_model=model, procedures={"mine": procedure}, years=6, replicates=10)
+    >>> results = ff.run(study, workers=1)
+    >>> round(results.f_ratio.isel(year=-1).mean().item(), 1)
+    1.0
     """
 
     bias: float = setting(0.0, "The mean relative error in SSB; 0.2 is 20% too high", above=-1)

@@ -36,6 +36,19 @@ class BigeyeModel(EstimationModel):
 
     It takes the stock to be about unfished in its first year. It makes no forecast: its catch at any F is taken from a
     percentile of the biomass in the last year of data. Every fit starts afresh, as the adopted one does.
+
+    References
+    ----------
+    .. [1] IOTC's Resolution 22/03. The method follows its owners' code, since the resolution's text was not seen.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> from fishframe_iotc import BigeyeModel, BigeyeRule
+    >>> procedure = ff.Procedure(estimator=BigeyeModel(index="survey"), rule=BigeyeRule())
+    >>> steps = procedure.advise("my-data.csv", previous=900).steps
+    >>> print(f"MSY is about {round(steps['msy'], -2):.0f} t, and the last B/K is {steps['b_last'] / steps['k']:.1f}.")
+    MSY is about 900 t, and the last B/K is 0.7.
     """
 
     index: str = setting("index", "The index of biomass")

@@ -17,6 +17,21 @@ class BigeyeRule(HCR):
 
     F is `tuning` times the model's proxy for Fmsy, and falls in a line from the threshold to the limit. If the index
     has collapsed, the fit is not used, and the TAC is cut.
+
+    References
+    ----------
+    .. [1] IOTC's Resolution 22/03. The method follows its owners' code, since the resolution's text was not seen.
+
+    Examples
+    --------
+    The adopted procedure also keeps the TAC within 15% of the previous one.
+
+    >>> import fishframe as ff
+    >>> from fishframe_iotc import BigeyeModel, BigeyeRule
+    >>> limits = ff.Limits(max_increase=0.15, max_decrease=0.15)
+    >>> procedure = ff.Procedure(estimator=BigeyeModel(index="survey"), rule=BigeyeRule(), limits=limits)
+    >>> round(procedure.advise("my-data.csv", previous=900).tac)
+    1035
     """
 
     tuning: float = setting(3.718027, "F above the threshold, as a multiple of -ln(1 - MSY / K)", above=0)

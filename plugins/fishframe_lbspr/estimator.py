@@ -39,13 +39,22 @@ class Lbspr(EstimationModel):
 
     All replicates are fitted together, but none depends on another. An empty sample counts as a failed fit.
 
-    Examples
-    --------
-    >>> estimator = Lbspr(lengths="market", linf=58.5, m_over_k=1.5, l50=26, l95=32)
-
     References
     ----------
-    Hordyk, Ono, Prince and Walters (2016), the model with growth-type groups.
+    .. [1] Hordyk, Ono, Prince and Walters (2016). A simple length-structured model based on life history ratios and
+       incorporating size-dependent selectivity: application to spawning potential ratios for data-poor stocks. Can. J.
+       Fish. Aquat. Sci. 73, 1787-1799. This is the model with growth-type groups.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> from fishframe_hcr import TowardTarget
+    >>> from fishframe_lbspr import Lbspr
+    >>> estimator = Lbspr(linf=80, m_over_k=1.5, l50=40, l95=50)
+    >>> procedure = ff.Procedure(estimator=estimator, rule=TowardTarget(of="spr", target=0.4))
+    >>> steps = procedure.advise("my-lengths", previous=1000).steps
+    >>> print(f"SPR is {steps['spr']:.2f}, and F/M is {steps['f_over_m']:.1f}.")
+    SPR is 0.40, and F/M is 0.9.
     """
 
     lengths: str = setting("lengths", "The name of the sample of the catch's lengths")

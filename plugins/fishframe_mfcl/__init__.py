@@ -21,7 +21,17 @@ __all__ = ["MultifanCL"]
 
 @frozen(kw_only=True)
 class MultifanCL(Reader):
-    """MULTIFAN-CL: the report plot-NAME.rep, with the .par and .frq files for a projection and the .var for errors."""
+    """MULTIFAN-CL: the report plot-NAME.rep, with the .par and .frq files for a projection and the .var for errors.
+
+    Examples
+    --------
+    Every command uses this reader when it is given the folder of a MULTIFAN-CL run.
+
+    >>> import fishframe as ff
+    >>> status = ff.kobe("my-tuna", workers=1)
+    >>> print(f"SB/SBmsy is {status.stock:.2f}, and F/Fmsy is {status.harvest:.2f}.")
+    SB/SBmsy is 2.87, and F/Fmsy is 0.33.
+    """
 
     def finds(self, path: Path) -> bool:
         return bool(reports_at(path))

@@ -19,7 +19,22 @@ __all__ = ["StockSynthesis"]
 
 @frozen(kw_only=True)
 class StockSynthesis(Reader):
-    """Stock Synthesis 3.24 and 3.30: Report.sso, with covar.sso or ADMB's .cor file for correlations."""
+    """Stock Synthesis 3.24 and 3.30: Report.sso, with covar.sso or ADMB's .cor file for correlations.
+
+    References
+    ----------
+    .. [1] Methot and Wetzel (2013). Stock Synthesis: a biological and statistical framework for fish stock assessment
+       and fishery management. Fish. Res. 142, 86-99.
+
+    Examples
+    --------
+    Every command uses this reader when it is given the folder of a Stock Synthesis run.
+
+    >>> import fishframe as ff
+    >>> status = ff.kobe("my-run", workers=1)
+    >>> print(f"In {status.year:d}, SSB/SSBmsy was {status.stock:.2f} and F/Fmsy was {status.harvest:.2f}.")
+    In 2020, SSB/SSBmsy was 1.06 and F/Fmsy was 1.03.
+    """
 
     def finds(self, path: Path) -> bool:
         return report_in(path) is not None

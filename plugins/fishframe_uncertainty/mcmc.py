@@ -25,7 +25,24 @@ _STEPS_KEPT = 1000
 
 @frozen(kw_only=True)
 class Mcmc(Point):
-    """Draws from the posterior of a fit's parameters, by Markov chain Monte Carlo."""
+    """Draws from the posterior of a fit's parameters, by Markov chain Monte Carlo.
+
+    References
+    ----------
+    .. [1] Maunder et al. The Kobe strategy matrix for eastern Pacific bigeye. IATTC. Section 4.3.
+    .. [2] Vehtari et al. (2021). Rank-normalization, folding, and localization: an improved R-hat for assessing
+       convergence of MCMC. Bayesian Analysis 16, 667-718.
+
+    Examples
+    --------
+    This chain is far too short, which keeps the example quick. Its R-hat shows that it has not settled.
+
+    >>> import fishframe as ff
+    >>> from fishframe_uncertainty import Mcmc
+    >>> fitted = ff.fit("vpa", "my-tables", method=Mcmc(steps=30), replicates=20, workers=1)
+    >>> fitted.attrs["uncertainty"]["r_hat"] <= 1.05
+    False
+    """
 
     steps: int = setting(3000, "Steps of each walker, of which the first third are discarded", at_least=30)
     ensembles: int = setting(2, "Sets of walkers that know nothing of each other", at_least=1, at_most=100)

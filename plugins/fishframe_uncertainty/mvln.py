@@ -14,7 +14,21 @@ _ROUNDING_ERROR = 1e-12
 
 @frozen(kw_only=True)
 class DeltaMVLN(UncertaintyMethod):
-    """A lognormal around each run's estimate, from its Hessian. On a grid, their weighted mixture."""
+    """A lognormal around each run's estimate, from its Hessian. On a grid, their weighted mixture.
+
+    References
+    ----------
+    .. [1] Winker, Walter, Cardinale and Fu. A multivariate lognormal Monte-Carlo approach for estimating structural
+       uncertainty about the stock status and future projections for Indian Ocean yellowfin tuna. Equations 2 and 3.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> from fishframe_uncertainty import DeltaMVLN
+    >>> status = ff.kobe("my-run", method=DeltaMVLN(), workers=1)
+    >>> print(f"The probability of the green quadrant is {status.green:.0%}.")
+    The probability of the green quadrant is 42%.
+    """
 
     assumed_correlation: float | None = setting(
         None, "Correlation of log stock and log harvest, to assume where a run gives none", at_least=-1, at_most=1
@@ -44,6 +58,21 @@ class GridMVLN(UncertaintyMethod):
 
     Its centre is the weighted median of the logs, and its covariance their weighted covariance times n / (n - 1), where
     n counts the runs (equation 5).
+
+    References
+    ----------
+    .. [1] Winker, Walter, Cardinale and Fu. A multivariate lognormal Monte-Carlo approach for estimating structural
+       uncertainty about the stock status and future projections for Indian Ocean yellowfin tuna. Equation 5.
+
+    Examples
+    --------
+    This grid has only three runs, so the result comes with a warning.
+
+    >>> import fishframe as ff
+    >>> from fishframe_uncertainty import GridMVLN
+    >>> status = ff.kobe("my-grid", method=GridMVLN(), workers=1)
+    >>> print(f"The probability of the green quadrant is {status.green:.0%}.")
+    The probability of the green quadrant is 63%.
     """
 
     def needs(self) -> set[str]:

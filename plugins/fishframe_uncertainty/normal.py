@@ -10,7 +10,20 @@ from fishframe_uncertainty.mvln import DeltaMVLN
 
 @frozen(kw_only=True)
 class Normal(DeltaMVLN):
-    """A normal around each run's estimate, from its standard errors. On a grid, their weighted sum."""
+    """A normal around each run's estimate, from its standard errors. On a grid, their weighted sum.
+
+    References
+    ----------
+    .. [1] Maunder et al. The Kobe strategy matrix for eastern Pacific bigeye. IATTC. Section 4.4.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> from fishframe_uncertainty import Normal
+    >>> status = ff.kobe("my-run", method=Normal(), workers=1)
+    >>> print(f"The probability of the green quadrant is {status.green:.0%}.")
+    The probability of the green quadrant is 42%.
+    """
 
     def needs(self) -> set[str]:
         return super().needs() | {"first-order errors"}

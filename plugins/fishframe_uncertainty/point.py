@@ -9,7 +9,18 @@ from fishframe_uncertainty.inheritance import calculates_as
 
 @frozen(kw_only=True)
 class Point(UncertaintyMethod):
-    """A probability is the weighted share of the runs, or of the draws. A run's own uncertainty is left out."""
+    """A probability is the weighted share of the runs, or of the draws. A run's own uncertainty is left out.
+
+    Examples
+    --------
+    Each of the three runs counts as one point.
+
+    >>> import fishframe as ff
+    >>> from fishframe_uncertainty import Point
+    >>> status = ff.kobe("my-grid", method=Point(), workers=1)
+    >>> print(f"The probability of the green quadrant is {status.green:.0%}.")
+    The probability of the green quadrant is 67%.
+    """
 
     def projects_as(self) -> str:
         return "point estimate" if calculates_as(type(self), Point) else super().projects_as()

@@ -88,9 +88,21 @@ class Itarget(_TargetRule):
 
     The reference level is the index's mean in the last 2n years of history.
 
+    References
+    ----------
+    .. [1] Geromont and Butterworth (2015). Generic management procedures for data-poor fisheries: forecasting with few
+       data. ICES J. Mar. Sci. 72, 251-261.
+    .. [2] The R package DLMtool, version 6.0.7.
+
     Examples
     --------
-    >>> rule = Itarget(index="survey", target=2.5, cut=0.3)
+    These are the settings of Itarget4.
+
+    >>> import fishframe as ff
+    >>> from fishframe_hcr import Itarget
+    >>> procedure = ff.Procedure(rule=Itarget(index="survey", target=2.5, cut=0.3))
+    >>> round(procedure.advise("my-data.csv").tac)
+    366
     """
 
     _what: ClassVar[str] = "mean index"
@@ -116,9 +128,23 @@ class Ltarget(_TargetRule):
     The reference level is the mean of the yearly mean lengths in the last 2n years of history. In a simulation, a
     recent year without catch is left out of the mean. If all of them are, the previous TAC stands.
 
+    References
+    ----------
+    .. [1] Geromont and Butterworth (2015). Generic management procedures for data-poor fisheries: forecasting with few
+       data. ICES J. Mar. Sci. 72, 251-261.
+    .. [2] The R package DLMtool, version 6.0.7.
+
     Examples
     --------
-    >>> rule = Ltarget(lengths="market", target=1.15, cut=0.2)
+    A column of mean lengths can take the place of a sample. Here they do not change, so they are below the target.
+
+    >>> import pandas as pd
+    >>> import fishframe as ff
+    >>> from fishframe_hcr import Ltarget
+    >>> data = pd.read_csv("my-data.csv", comment="#").assign(mean_length=50)
+    >>> procedure = ff.Procedure(rule=Ltarget(target=1.05))
+    >>> round(procedure.advise(data).tac)
+    773
     """
 
     _what: ClassVar[str] = "mean length"

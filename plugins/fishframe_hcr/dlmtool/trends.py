@@ -44,9 +44,21 @@ class Islope(RuleWithHistory):
     The start is the previous TAC. Until the data run more than one year past history, it is (1 - cut) x the mean of
     the last n catches.
 
+    References
+    ----------
+    .. [1] Geromont and Butterworth (2015). Generic management procedures for data-poor fisheries: forecasting with few
+       data. ICES J. Mar. Sci. 72, 251-261.
+    .. [2] The R package DLMtool, version 6.0.7.
+
     Examples
     --------
-    >>> rule = Islope(index="survey", gain=0.2, cut=0.4)
+    These are the settings of Islope4.
+
+    >>> import fishframe as ff
+    >>> from fishframe_hcr import Islope
+    >>> procedure = ff.Procedure(rule=Islope(index="survey", gain=0.2, cut=0.4))
+    >>> round(procedure.advise("my-data.csv").tac)
+    554
     """
 
     index: str = setting("index", "The name of the index")
@@ -93,9 +105,19 @@ class Islope(RuleWithHistory):
 class GbSlope(HCR):
     """DLMtool's GB_slope: TAC = last catch x (1 + gain x the slope of the log of the index), within 20% of that catch.
 
+    References
+    ----------
+    .. [1] Geromont and Butterworth (2015). Generic management procedures for data-poor fisheries: forecasting with few
+       data. ICES J. Mar. Sci. 72, 251-261.
+    .. [2] The R package DLMtool, version 6.0.7.
+
     Examples
     --------
-    >>> rule = GbSlope(index="survey")
+    >>> import fishframe as ff
+    >>> from fishframe_hcr import GbSlope
+    >>> procedure = ff.Procedure(rule=GbSlope(index="survey"))
+    >>> round(procedure.advise("my-data.csv").tac)
+    1110
     """
 
     index: str = setting("index", "The name of the index")
@@ -131,9 +153,17 @@ class GbSlope(HCR):
 class Iratio(HCR):
     """DLMtool's Iratio: TAC = last catch x the mean of the last 2 index values / the mean of the 3 before.
 
+    References
+    ----------
+    .. [1] The R package DLMtool, version 6.0.7.
+
     Examples
     --------
-    >>> rule = Iratio(index="survey")
+    >>> import fishframe as ff
+    >>> from fishframe_hcr import Iratio
+    >>> procedure = ff.Procedure(rule=Iratio(index="survey"))
+    >>> round(procedure.advise("my-data.csv").tac)
+    1109
     """
 
     index: str = setting("index", "The name of the index")

@@ -35,8 +35,14 @@ class AsAssessed(PerfectKnowledge):
 
     Examples
     --------
-    >>> AsAssessed().needs()
-    {'truth'}
+    The numbers at age of a SAM fit start the forecast of the category 1 rule.
+
+    >>> import fishframe as ff
+    >>> from fishframe_ices import AsAssessed, Category1
+    >>> rule = Category1(fmsy=0.28, btrigger=1000, fbar_ages=(2, 4))
+    >>> advice = ff.Procedure(estimator=AsAssessed(), rule=rule).advise("my-sam.rds")
+    >>> print(f"The advice for {advice.year} is {advice.tac:.0f} t.")
+    The advice for 2026 is 482 t.
     """
 
     uses_next_recruits: bool = setting(

@@ -47,14 +47,16 @@ class _Forecast(NamedTuple):
 class Category1(Settings):
     """The ICES rule for a stock assessed at age: the catch at F = Fmsy min(1, SSB / MSY Btrigger), by a forecast.
 
-    Parameters
-    ----------
-    fmsy, btrigger
-        The target F, and the SSB in tonnes below which F falls. `fishframe plugins category-1` lists the rest.
-
     Examples
     --------
-    >>> rule = Category1(fmsy=0.21, btrigger=564_599, blim=207_288, fbar_ages=(2, 6))
+    SSB is below MSY Btrigger here, so the advised F is below Fmsy.
+
+    >>> import fishframe as ff
+    >>> from fishframe_ices import AsAssessed, Category1
+    >>> rule = Category1(fmsy=0.2, btrigger=5000, fbar_ages=(2, 4))
+    >>> advice = ff.Procedure(estimator=AsAssessed(), rule=rule).advise("my-run")
+    >>> print(f"In {advice.year}, F is {advice.steps['f_advised']:.2f} and the catch is {advice.tac:.0f} t.")
+    In 2022, F is 0.11 and the catch is 867 t.
     """
 
     def needs(self) -> set[str]:

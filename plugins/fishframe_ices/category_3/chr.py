@@ -24,9 +24,19 @@ class Chr(RuleWithLengths):
     If a share s of the discards survives, H and the limits are in dead catch. With a discard rate d, the advice is
     then dead catch / (1 - s d).
 
+    References
+    ----------
+    .. [1] The R package cat3advice.
+
     Examples
     --------
-    >>> rule = Chr(index="survey", lengths="market", linf=58.5)
+    With `rate_years`, the rule needs no lengths.
+
+    >>> import fishframe as ff
+    >>> from fishframe_ices import Chr
+    >>> procedure = ff.Procedure(rule=Chr(index="survey", rate_years=(2015, 2020)))
+    >>> round(procedure.advise("my-data.csv", previous=400).tac)
+    344
     """
 
     index_years: int = setting(1, "How many of the index's last years are averaged", unit="years", at_least=1)

@@ -48,7 +48,16 @@ class LengthIndicators(EstimationModel):
 
     Examples
     --------
-    >>> estimator = LengthIndicators(lengths="market", linf=70, lmat=28.4)
+    The TAC falls if the mean length is below LF=M, which is the mean length when F equals M.
+
+    >>> import fishframe as ff
+    >>> from fishframe_hcr import TowardTarget
+    >>> from fishframe_ices import LengthIndicators
+    >>> rule = TowardTarget(of="mean_over_lf_m", target=1)
+    >>> procedure = ff.Procedure(estimator=LengthIndicators(linf=80, lmat=40), rule=rule)
+    >>> steps = procedure.advise("my-lengths", previous=1000).steps
+    >>> print(f"Lc is {steps['lc']:.0f} cm, and the mean length is {steps['mean_over_lf_m']:.2f} times LF=M.")
+    Lc is 38 cm, and the mean length is 1.03 times LF=M.
     """
 
     lengths: str = setting("lengths", "The name of the sample of the catch's lengths")

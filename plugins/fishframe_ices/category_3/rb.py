@@ -14,9 +14,19 @@ class Rb(SafeguardedRule):
     r is the index's trend, and b = min(1, last index / trigger). The trigger is fixed at the first use. The change
     is limited only while b = 1. The rule has no target: with a flat index, the advice falls in every cycle.
 
+    References
+    ----------
+    .. [1] The R package cat3advice.
+
     Examples
     --------
-    >>> rule = Rb(index="survey")
+    With m = 0.5 the advice would halve, but the rule's own limit holds the fall to 30%.
+
+    >>> import fishframe as ff
+    >>> from fishframe_ices import Rb
+    >>> advice = ff.Procedure(rule=Rb(index="survey")).advise("my-data.csv", previous=1000)
+    >>> print(f"r is {advice.steps['r']:.2f}, b is {advice.steps['b']:.2f}, and the advice is {advice.tac:.0f} t.")
+    r is 0.98, b is 1.00, and the advice is 700 t.
     """
 
     recent_years: int = setting(2, "How many of the index's last years are averaged", unit="years", at_least=1)

@@ -21,9 +21,21 @@ class Rfb(RuleWithLengths):
     b = min(1, last index / trigger). m is 0.95 if k < 0.2, and 0.90 if k < 0.32. Lc, the reference length and the
     trigger are fixed at the first use. The change is limited only while b = 1.
 
+    References
+    ----------
+    .. [1] The R package cat3advice.
+
     Examples
     --------
-    >>> rule = Rfb(index="survey", lengths="market", linf=58.5, k=0.11)
+    The rule reads a folder that has the index in data.csv, and the lengths in lengths.csv.
+
+    >>> import shutil
+    >>> import fishframe as ff
+    >>> from fishframe_ices import Rfb
+    >>> _ = shutil.copy("my-data.csv", "my-lengths/data.csv")
+    >>> advice = ff.Procedure(rule=Rfb(index="survey", linf=80, k=0.15)).advise("my-lengths", previous=1000)
+    >>> print(f"r is {advice.steps['r']:.2f}, f is {advice.steps['f']:.2f}, and the advice is {advice.tac:.0f} t.")
+    r is 0.98, f is 1.03, and the advice is 959 t.
     """
 
     recent_years: int = setting(2, "How many of the index's last years are averaged", unit="years", at_least=1)

@@ -18,9 +18,17 @@ class TwoOverThree(HCR):
 
     The precautionary buffer multiplies the result by 0.8. It comes after the cap, so the fall can be 36%.
 
+    References
+    ----------
+    .. [1] The R package icesAdvice.
+
     Examples
     --------
-    >>> rule = TwoOverThree(index="survey", earlier_years=5)
+    >>> import fishframe as ff
+    >>> from fishframe_ices import TwoOverThree
+    >>> procedure = ff.Procedure(rule=TwoOverThree(index="survey", buffer=True))
+    >>> round(procedure.advise("my-data.csv", previous=1000).tac)
+    785
     """
 
     index: str = setting("index", "The name of the biomass index")

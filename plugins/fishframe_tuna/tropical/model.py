@@ -17,7 +17,21 @@ _CHECKED_VARIABLES = ("model", "ssb0", "ssb", "msy", "ssb_msy", "f_ratio", "f_ms
 
 @frozen(kw_only=True)
 class TropicalTuna(ProjectedModel):
-    """Atlantic bigeye, eastern skipjack and yellowfin, reconstructed from the 54 published assessment models."""
+    """Atlantic bigeye, eastern skipjack and yellowfin, reconstructed from the 54 published assessment models.
+
+    References
+    ----------
+    .. [1] ICCAT (2025). Multi-stock tropical tuna MSE specification.
+
+    Examples
+    --------
+    MSY of bigeye, skipjack and yellowfin in the first replicate. The models are reconstructions, and not ICCAT's.
+
+    >>> from fishframe_tuna import TropicalTuna
+    >>> points = TropicalTuna().age_structured().reference_points(replicates=1)
+    >>> points["msy"].round(-3).tolist()
+    [112000.0, 176000.0, 123000.0]
+    """
 
     effort_rule: str = setting(
         "minimum", "How fleets settle conflicting quotas", choices=("minimum", "mixed", "single-stock")
