@@ -19,6 +19,9 @@ cdef extern from "_lanes.h" nogil:
     void set_lane(Lanes* lanes, int which, double x)
 
 
+cdef double LN_2 = 0.6931471805599453
+
+
 cdef inline Lanes magnitude(Lanes x) noexcept nogil:
     return larger(x, -x)
 
@@ -62,5 +65,5 @@ cdef inline Lanes logarithm(Lanes x) noexcept nogil:
         (2.0 / 7 + s2 * (2.0 / 9))
         + s4 * ((2.0 / 11 + s2 * (2.0 / 13)) + s4 * ((2.0 / 15 + s2 * (2.0 / 17)) + s4 * (2.0 / 19)))
     )
-    cdef Lanes result = k * 0.6931471805599453 + s * (2.0 + s2 * series)
+    cdef Lanes result = k * LN_2 + s * (2.0 + s2 * series)
     return where_less(x, same(1e300), where_less(same(1e-300), x, result, same(NAN)), same(NAN))

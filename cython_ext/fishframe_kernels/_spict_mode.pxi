@@ -9,11 +9,17 @@ cdef enum:
 
 cdef void load(Model* m, Job* jobs) noexcept nogil:
     """Put one job in each lane."""
+    cdef Lanes b, f
     cdef int j, k
     for k in range(m.count):
-        for j in range(LANES):
-            set_lane(&m.points[k].b, j, jobs[j].states[k])
-            set_lane(&m.points[k].f, j, jobs[j].states[m.count + k])
+        b = same(jobs[0].states[k])
+        f = same(jobs[0].states[m.count + k])
+        if not m.has_one_job:
+            for j in range(1, LANES):
+                set_lane(&b, j, jobs[j].states[k])
+                set_lane(&f, j, jobs[j].states[m.count + k])
+        m.points[k].b = b
+        m.points[k].f = f
     for j in range(LANES):
         for k in range(m.size):
             set_lane(m.theta + k, j, jobs[j].theta[k])

@@ -20,9 +20,9 @@ cdef Lanes factor(Model* m, Lanes exact) noexcept nogil:
     cdef Lanes cross[2][3]  # of the next b and f with s
     cdef Lanes gain[2][3]
     cdef Lanes noise[3]
-    cdef Lanes det, inverse, alpha, later, bend, w, e
+    cdef Lanes det, inverse, alpha, later, bend, w, e, exponent
     cdef Lanes on_b = m.on_b, on_f = m.on_f, a = m.a
-    cdef Lanes product = same(1.0), lowest = same(1.0), total = zero
+    cdef Lanes product = same(1.0), lowest = same(1.0), doublings = zero
     cdef int k, j
     cdef Point* p
     cdef Catch* c
@@ -37,8 +37,9 @@ cdef Lanes factor(Model* m, Lanes exact) noexcept nogil:
             lowest = smaller(lowest, smaller(bb, det))
             product *= det
             if k % 4 == 0:  # often enough that the product does not overflow
-                total += logarithm(product)
-                product = same(1.0)
+                exponent = binary_exponent(product)
+                product *= two_to(-exponent)
+                doublings += exponent
             inverse = same(1.0) / det
             noise[0] = ff * inverse
             noise[1] = -bf * inverse
@@ -92,7 +93,7 @@ cdef Lanes factor(Model* m, Lanes exact) noexcept nogil:
     m.root[1] = -bf / det
     m.root[2] = bb / det
     substitute(m, side)
-    return where_less(zero, smaller(lowest, bb), total + logarithm(det), same(NAN))
+    return where_less(zero, smaller(lowest, bb), doublings * LN_2 + logarithm(product * det), same(NAN))
 
 
 cdef void solve(Model* m) noexcept nogil:

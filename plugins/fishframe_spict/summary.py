@@ -170,7 +170,7 @@ def _parameter_table(
     is_shown = np.array([name not in fixed for name in names])
     prior_medians, prior_sd_logs = np.array([priors.get(name) or (np.nan, np.nan) for name in names]).T
     columns = {
-        "parameter": np.array(names),
+        "parameter": np.array(names, dtype=object),
         "estimate": np.exp(np.concatenate([log_points, log_values])),
         "sd_log": np.concatenate([sd_log_points, sd_logs]),
         "prior_median": prior_medians,
@@ -185,7 +185,7 @@ def _series_table(problem: Problem, inference: Inference) -> "pd.DataFrame":
     lengths = [len(series.time) for series in problem.series]
     return _table(
         {
-            "series": np.repeat(names, lengths),
+            "series": np.array(names, dtype=object).repeat(lengths),
             "time": np.concatenate([series.time for series in problem.series]),
             "observed": np.concatenate([series.value for series in problem.series]),
             "predicted": np.exp(np.concatenate(problem.log_predicted(inference.theta, inference.states))),
