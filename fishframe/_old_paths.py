@@ -47,6 +47,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "fishframe.population.per_recruit": ("fishframe.population.reference_points.per_recruit",),
     "fishframe.report.kobe_plots": ("fishframe.report.status.kobe",),
     "fishframe.report.status_plots": ("fishframe.report.status.plots",),
+    "fishframe_spict.fitted": ("fishframe_spict.fit.fitted",),
     "fishframe_ss3.derived": ("fishframe_ss3.reading.derived",),
     "fishframe_ss3.report": ("fishframe_ss3.reading.report",),
 }

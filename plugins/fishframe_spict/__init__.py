@@ -9,7 +9,8 @@ W and V are Brownian motions. A catch is the integral of F B over its period, an
 observed with lognormal error, whose standard deviation is sdc for the catches and sdi for an index. K is the carrying
 capacity, n is the shape of the production curve and m is its peak, so r = (m / K) n^(n / (n - 1)).
 
-`estimator` is the place to start. The likelihood itself is compiled, in fishframe_kernels.
+`estimator` is the place to start. It calls on `fit` for one data set, and on `loop` for the replicates of a study. The
+likelihood itself is compiled, in fishframe_kernels.
 """
 
 from typing import TYPE_CHECKING, Any

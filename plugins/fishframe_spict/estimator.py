@@ -24,14 +24,14 @@ from fishframe import (
     option,
 )
 from fishframe_kernels.search import search
-from fishframe_spict.cautions import listed_times
+from fishframe_spict.fit.cautions import listed_times
+from fishframe_spict.fit.problem import Problem, part_of
+from fishframe_spict.fit.starts import starts
 from fishframe_spict.parameters import LOG_B, free_positions, q_positions
 from fishframe_spict.priors import sdi_priors_by_name
-from fishframe_spict.problem import Problem, part_of
 from fishframe_spict.production import Array
 from fishframe_spict.settings import Settings, advice_start
 from fishframe_spict.settings_file import settings_in
-from fishframe_spict.starts import starts
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -77,7 +77,7 @@ class Spict(Settings):
 
     def estimate(self, observations: Observations, year: int, previous: Estimate | None) -> Estimate:
         """F is assumed to stay as it last was until `year`."""
-        from fishframe_spict.closed_loop import estimate_in_loop
+        from fishframe_spict.loop.estimate import estimate_in_loop
 
         return estimate_in_loop(self, observations, year, previous)
 
@@ -121,7 +121,7 @@ class Spict(Settings):
 
     def fit_series(self, catch: Series, indices: Sequence[Series], notes: Sequence[str] = ()) -> Fit:
         """Fit just these data. `notes` join the result's own. `zero_catch` says what a catch of zero means."""
-        from fishframe_spict.summary import summarise
+        from fishframe_spict.fit.summary import summarise
 
         zeros = part_of(catch, catch.value == 0)
         if len(zeros.time) > 0 and self.zero_catch is None:
@@ -150,7 +150,7 @@ class Spict(Settings):
             yield "prior_sdi is not used, since every index has its own prior in prior_sdi_of."
 
     def reopen(self, stored: Mapping[str, Any]) -> FittedModel:
-        from fishframe_spict.fitted import FittedSpict
+        from fishframe_spict.fit.fitted import FittedSpict
 
         return FittedSpict.reopen(self, stored)
 

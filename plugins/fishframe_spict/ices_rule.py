@@ -42,7 +42,7 @@ class IcesSpictRule(HCR):
         f = self._share_of_f_msy(estimate.b_ratio) * estimate.f_msy
         steps = {"f_target": f}
         if view.explains:
-            from fishframe_spict.closed_loop import SpictEstimate
+            from fishframe_spict.loop.estimate import SpictEstimate
 
             if isinstance(estimate, SpictEstimate):
                 steps |= estimate.catch_steps(f)

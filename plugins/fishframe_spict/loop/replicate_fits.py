@@ -13,14 +13,14 @@ from numpy.typing import NDArray
 
 from fishframe import Observations, Series
 from fishframe_kernels.search import Optima, Optimum, Start, forward_differences, quadratic_forms, search, search_many
-from fishframe_spict.cautions import is_vague
-from fishframe_spict.inference import MEDIAN, Inference, log_reference_points, log_status
+from fishframe_spict.fit.cautions import is_vague
+from fishframe_spict.fit.inference import MEDIAN, Inference, log_reference_points, log_status
+from fishframe_spict.fit.problem import Problem
+from fishframe_spict.fit.starts import carried_on, starts
 from fishframe_spict.parameters import free_positions
 from fishframe_spict.priors import prior_terms
-from fishframe_spict.problem import Problem
 from fishframe_spict.production import Array
 from fishframe_spict.settings import Settings
-from fishframe_spict.starts import carried_on, starts
 
 _MOST_TOGETHER = 32
 """More replicates at once would save no time, and their states would not stay in the processor's cache."""

@@ -7,8 +7,8 @@ import numpy as np
 
 from fishframe import Series
 from fishframe_kernels.search import Optimum
-from fishframe_spict.inference import Inference, standard_error
-from fishframe_spict.problem import Problem
+from fishframe_spict.fit.inference import Inference, standard_error
+from fishframe_spict.fit.problem import Problem
 
 if TYPE_CHECKING:
     import pandas as pd

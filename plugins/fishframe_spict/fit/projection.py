@@ -3,10 +3,10 @@
 import numpy as np
 
 from fishframe import Index, ObservationError, Series
-from fishframe_spict.inference import Inference
+from fishframe_spict.fit.inference import Inference
+from fishframe_spict.fit.problem import Problem
 from fishframe_spict.operating_model import BiomassDynamic
 from fishframe_spict.parameters import COVARIANCE, VARIANCE_OF_B, VARIANCE_OF_F, N, curve_of, sdi_positions
-from fishframe_spict.problem import Problem
 from fishframe_spict.production import Array
 from fishframe_spict.simulation import STOCK
 

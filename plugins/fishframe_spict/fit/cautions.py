@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from fishframe import Series, Status, option
 from fishframe_kernels.search import Optimum
-from fishframe_spict.gaps import gap_text, gaps_in
+from fishframe_spict.fit.gaps import gap_text, gaps_in
+from fishframe_spict.fit.problem import Problem
 from fishframe_spict.parameters import LOG_B
-from fishframe_spict.problem import Problem
 from fishframe_spict.production import Curve
 from fishframe_spict.settings import Settings
 

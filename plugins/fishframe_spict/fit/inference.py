@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fishframe_kernels.search import Mode, Optimum, central_differences, forward_differences, nudged
+from fishframe_spict.fit.problem import Problem
 from fishframe_spict.parameters import COVARIANCE, VARIANCE_OF_B, VARIANCE_OF_F, curve_of
-from fishframe_spict.problem import Problem
 from fishframe_spict.production import Array
 
 MEDIAN = 50

@@ -10,6 +10,9 @@ import numpy as np
 
 from fishframe import Draws, FittedModel, Series
 from fishframe_kernels.search import Start, search
+from fishframe_spict.fit.problem import SERIES_ARRAYS, Problem
+from fishframe_spict.fit.projection import point_model
+from fishframe_spict.fit.starts import starts
 from fishframe_spict.operating_model import BiomassDraws, BiomassDynamic
 from fishframe_spict.parameters import (
     FIRST_Q,
@@ -24,11 +27,8 @@ from fishframe_spict.parameters import (
     parameter_names,
 )
 from fishframe_spict.priors import MEAN, SD, WEIGHTS, WIDE_SD, PriorTerms
-from fishframe_spict.problem import SERIES_ARRAYS, Problem
 from fishframe_spict.production import LARGEST_EXPONENT, LARGEST_LOG_DEPLETION, Array
-from fishframe_spict.projection import point_model
 from fishframe_spict.settings import Settings, advice_start
-from fishframe_spict.starts import starts
 
 _FURTHEST = 20.0
 """A distance from the estimate, in logs. No posterior reaches so far, and the arithmetic may overflow beyond it."""

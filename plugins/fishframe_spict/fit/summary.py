@@ -11,15 +11,15 @@ import numpy as np
 
 from fishframe import Fit, Status
 from fishframe_kernels.search import Optimum, Start
-from fishframe_spict import cautions
-from fishframe_spict.fitted import FittedSpict
-from fishframe_spict.gaps import estimated_catches
-from fishframe_spict.inference import Inference, log_status, standard_error, tac
+from fishframe_spict.fit import cautions
+from fishframe_spict.fit.fitted import FittedSpict
+from fishframe_spict.fit.gaps import estimated_catches
+from fishframe_spict.fit.inference import Inference, log_status, standard_error, tac
+from fishframe_spict.fit.problem import Problem
+from fishframe_spict.fit.projection import model_with_errors
 from fishframe_spict.parameters import LOG_B, VARIANCE_OF_B, K, curve_of, free_positions
 from fishframe_spict.priors import quantities
-from fishframe_spict.problem import Problem
 from fishframe_spict.production import Array, Curve
-from fishframe_spict.projection import model_with_errors
 from fishframe_spict.settings import Settings
 
 if TYPE_CHECKING:

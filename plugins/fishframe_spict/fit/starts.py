@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fishframe_kernels.search import Start
+from fishframe_spict.fit.problem import Problem
 from fishframe_spict.parameters import (
     LOG_B,
     LOG_F,
@@ -17,7 +18,6 @@ from fishframe_spict.parameters import (
     parameter_count,
     q_positions,
 )
-from fishframe_spict.problem import Problem
 from fishframe_spict.production import Array
 
 _USUAL_K = 4.0

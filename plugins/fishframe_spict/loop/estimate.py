@@ -1,4 +1,4 @@
-"""SPiCT in the closed loop, where it is fitted to each replicate's observations in each cycle."""
+"""The estimate that a harvest rule gets, from the fits to all the replicates of one cycle."""
 
 from collections.abc import Callable
 
@@ -8,13 +8,13 @@ from attrs import frozen
 
 from fishframe import Estimate, FMeasure, InputError, Observations
 from fishframe_kernels.search import Optimum, Start
-from fishframe_spict import cautions
-from fishframe_spict.inference import MEDIAN, sd_of_log_catch, tac
+from fishframe_spict.fit import cautions
+from fishframe_spict.fit.inference import MEDIAN, sd_of_log_catch, tac
+from fishframe_spict.fit.problem import Problem
+from fishframe_spict.loop.replicate_fits import Cycle
 from fishframe_spict.parameters import curve_of, parameter_count
 from fishframe_spict.priors import sdi_priors_by_name
-from fishframe_spict.problem import Problem
 from fishframe_spict.production import Array
-from fishframe_spict.replicate_fits import Cycle
 from fishframe_spict.settings import Settings
 
 

@@ -1,0 +1,1 @@
+"""SPiCT in the closed loop, where every replicate is fitted in every cycle."""
