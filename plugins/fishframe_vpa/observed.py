@@ -80,7 +80,7 @@ def _problems(
             raise InputError(f"has {count} values, but the catches have {len(ages)} ages.", name)
     lacks_catch = np.isnan(catches).any(axis=2)
     if lacks_catch.any():
-        _, year_positions = lacks_catch.nonzero()
+        _, year_positions = np.nonzero(lacks_catch)
         raise InputError(f"the VPA needs the catch at age in {years[year_positions[0]]}.")
 
     shape = catches.shape[1:]
