@@ -38,7 +38,8 @@ class Part(NamedTuple):
 PARTS = {
     "kernel": Part(takes=("--quick",), usual=True),
     "closed_loop": Part(takes=("--quick",), usual=True),
-    "closed_loop_peers": Part(takes=("--quick",), usual=True),
+    "flr_mse": Part("closed-loop/flr-index", takes=("--quick",), usual=True),
+    "closed_loop_peers": Part(takes=("--quick", "--long"), usual=True),
     "ss3_status": Part("ss3", takes=("--quick", "--long"), usual=True),
     "spict_fits": Part("spict", takes=("--quick", "--long"), usual=True),
     "vpa_fits": Part("vpa2box", takes=("--quick", "--long"), usual=True),

@@ -5,6 +5,7 @@ import json
 import os
 import resource
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -87,6 +88,13 @@ def cpu_seconds(*works: Callable[[], object], repeats: int) -> list[float]:
     return best
 
 
+def mean_ratio(times: list[tuple[float, float]]) -> float:
+    """Print the geometric means of our times and the peer's, which come in pairs, and return the peer's over ours."""
+    ours, peer = (statistics.geometric_mean(side) for side in zip(*times, strict=True))
+    print(f"  Geometric means: {ours:.3g} against {peer:.3g}")
+    return peer / ours
+
+
 def peak_megabytes(usage: resource.struct_rusage) -> float:
     return usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
@@ -128,6 +136,7 @@ def r_packages(*names: str) -> str | None:
     return " with ".join(map(" ".join, packages)) if all(len(package) == 2 for package in packages) else None
 
 
-def from_r(*arguments: object) -> Any:
-    """What a script prints as its last line, in JSON."""
-    return json.loads(ran("Rscript", *arguments).printed.splitlines()[-1])
+def from_r(*arguments: object) -> tuple[Any, float]:
+    """What a script prints as its last line, in JSON; and the CPU seconds of its whole process."""
+    process = ran("Rscript", *arguments)
+    return json.loads(process.printed.splitlines()[-1]), process.cpu_seconds

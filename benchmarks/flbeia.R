@@ -1,9 +1,10 @@
 # Time an installed FLBEIA on its example oneIt, for closed_loop_peers.py.
-# Arguments: the procedure, years, and two numbers of replicates. Prints each projection's CPU seconds, and its shape.
+# Arguments: the procedure, years, and replicates. Prints the projection's CPU seconds, and its shape.
 
 arguments <- commandArgs(TRUE)
 procedure <- arguments[1]
 years <- as.integer(arguments[2])
+replicates <- as.integer(arguments[3])
 suppressWarnings(suppressMessages({
   library(FLBEIA)
   if (procedure == "forecast") library(FLash)
@@ -41,19 +42,13 @@ if (procedure == "forecast") {
 }
 first <- oneItMainC$sim.years[[1]]
 
-timed <- function(replicates, years) {
-  given <- widened(inputs, replicates)
-  given$advice.ctrl$stk1$ref.pts <- matrix(points, length(points), replicates, dimnames = list(names(points)))
-  given$main.ctrl <- list(sim.years = c(initial = first, final = first + years - 1))
-  seconds <- sum(system.time(capture.output(result <- do.call(FLBEIA, given)))[1:2])
-  catch <- quantSums(catchWStock(result$fleets, "stk1"))[, as.character(first + seq_len(years) - 1)]
-  stopifnot(dim(catch)[6] == replicates, all(catch > 0))
-  seconds
-}
-invisible(timed(2, 2))  # R fills its tables of methods on first use
-seconds <- sapply(as.integer(arguments[3:4]), timed, years)
+inputs <- widened(inputs, replicates)
+inputs$advice.ctrl$stk1$ref.pts <- matrix(points, length(points), replicates, dimnames = list(names(points)))
+inputs$main.ctrl <- list(sim.years = c(initial = first, final = first + years - 1))
+seconds <- sum(system.time(capture.output(result <- do.call(FLBEIA, inputs)))[1:2])
+catch <- quantSums(catchWStock(result$fleets, "stk1"))[, as.character(first + seq_len(years) - 1)]
+stopifnot(dim(catch)[6] == replicates, all(catch > 0))
 
 stock <- dims(oneItBio$stk1)
 stopifnot(length(oneItBio) == 1, length(oneItFl) == 1, stock$season == 1)
-cat(sprintf('\n{"seconds": [%f, %f], "shape": [%d, %d, %d]}\n',
-            seconds[1], seconds[2], stock$age, stock$area, first - stock$minyear))
+cat(sprintf('\n{"seconds": %f, "shape": [%d, %d, %d]}\n', seconds, stock$age, stock$area, first - stock$minyear))

@@ -1,11 +1,12 @@
 # Time an installed MSEtool on its example testOM, under an index rule, for closed_loop_peers.py.
-# Arguments: the procedure, years, and two numbers of replicates. Prints each projection's CPU seconds, and its shape.
+# Arguments: the procedure, years, and replicates. Prints the projection's CPU seconds, and its shape.
 
 suppressMessages(library(MSEtool))
 arguments <- commandArgs(TRUE)
 stopifnot(arguments[1] == "index", testOM@interval == 4)
 model <- testOM
 model@proyears <- as.integer(arguments[2])
+model@nsim <- as.integer(arguments[3])
 
 # The same rule as fishframe's index-based.
 step_rule <- function(x, Data, reps = 1) {
@@ -17,12 +18,7 @@ step_rule <- function(x, Data, reps = 1) {
 }
 class(step_rule) <- "MP"
 
-timed <- function(replicates) {
-  model@nsim <- replicates
-  history <- Simulate(model, silent = TRUE)
-  seconds <- sum(system.time(result <- Project(history, MPs = "step_rule", silent = TRUE))[1:2])
-  stopifnot(dim(result@Catch) == c(replicates, 1, model@proyears), is.finite(result@Catch), median(result@Catch) > 0)
-  c(seconds, dim(history@AtAge$Number)[c(2, 4, 3)])
-}
-runs <- sapply(as.integer(arguments[3:4]), timed)
-cat(sprintf('\n{"seconds": [%f, %f], "shape": [%s]}\n', runs[1, 1], runs[1, 2], toString(runs[-1, 1])))
+history <- Simulate(model, silent = TRUE)
+seconds <- sum(system.time(result <- Project(history, MPs = "step_rule", silent = TRUE))[1:2])
+stopifnot(dim(result@Catch) == c(model@nsim, 1, model@proyears), is.finite(result@Catch), median(result@Catch) > 0)
+cat(sprintf('\n{"seconds": %f, "shape": [%s]}\n', seconds, toString(dim(history@AtAge$Number)[c(2, 4, 3)])))

@@ -7,7 +7,6 @@ timed on the same data; otherwise the baseline is its time as recorded in expect
 """
 
 import json
-import statistics
 import tempfile
 from collections.abc import Iterator
 from functools import partial
@@ -16,7 +15,18 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from _measuring import RECORDED, SIDE_BY_SIDE, Figure, cpu_seconds, finish, fishframe, from_r, options, r_packages
+from _measuring import (
+    RECORDED,
+    SIDE_BY_SIDE,
+    Figure,
+    cpu_seconds,
+    finish,
+    fishframe,
+    from_r,
+    mean_ratio,
+    options,
+    r_packages,
+)
 
 import fishframe as ff
 from fishframe_spict import Spict
@@ -33,12 +43,15 @@ each <- function(name) unname(lapply(index, `[[`, name))
 inp <- list(timeC = catch$time, dtc = catch$dt, obsC = catch$catch, stdevfacC = catch$stdevfac,
             timeI = each("time"), obsI = each("value"), stdevfacI = each("stdevfac"), reportmode = 1)
 SETTINGS
-seconds <- replicate(2, sum(system.time(fit <<- suppressWarnings(fit.spict(inp, verbose = FALSE)))[1:2]))
+repeats <- as.integer(commandArgs(TRUE)[2])
+seconds <- replicate(repeats, sum(system.time(fit <<- suppressWarnings(fit.spict(inp, verbose = FALSE)))[1:2]))
 cat("\\n[", fit$opt$objective, ",", min(seconds), "]\\n")
 """
 
 
-def in_r(settings: dict[str, Any]) -> str:
+def in_r(case: Path) -> str:
+    settings = json.loads((case / "settings.json").read_text())
+
     def prior(setting: dict[str, float] | list[Any] | None) -> str:
         if isinstance(setting, list):
             return f"list({', '.join(map(prior, setting))})"
@@ -51,10 +64,8 @@ def in_r(settings: dict[str, Any]) -> str:
     return IN_R.replace("SETTINGS", "\n".join(lines))
 
 
-def fits(folder: Path, quick: bool) -> Iterator[Figure]:
-    peer = r_packages("spict")
-    ratios = []
-    cases = sorted(path.parent for path in folder.glob("*/expected.json"))[: 1 if quick else None]
+def fits(cases: list[Path], peer: str | None, quick: bool) -> Iterator[Figure]:
+    times = []
     print("A cold fit with standard errors, from data in memory; CPU seconds, the best of two")
     print(f"  against {peer or 'the recorded times of spict, which is not installed'}, with reportmode = 1")
     for case in cases:
@@ -65,14 +76,26 @@ def fits(folder: Path, quick: bool) -> Iterator[Figure]:
         objective = expected["objective"]
         peer_time = expected["user_cpu_seconds"]["fit_with_minimal_sdreport"]
         if peer:
-            objective, peer_time = from_r("-e", in_r(json.loads((case / "settings.json").read_text())), case)
+            (objective, peer_time), _ = from_r("-e", in_r(case), case, 2)
         assert np.isclose(result.objective, objective, rtol=0, atol=1e-3), f"{case.name}: the fits differ"
-        ratios.append(peer_time / fishframe_time)
-        print(f"  {case.name}: {fishframe_time:.4f} against {peer_time:.2f}, {ratios[-1]:.0f} times")
+        times.append((fishframe_time, peer_time))
+        print(f"  {case.name}: {fishframe_time:.4f} against {peer_time:.2f}, {peer_time / fishframe_time:.0f} times")
     # The target is for all the cases.
     name, least = ("one case", None) if quick else (f"geometric mean of {len(cases)}", LEAST_RATIO)
     basis = SIDE_BY_SIDE if peer else RECORDED
-    yield Figure(f"spict, {name}", statistics.geometric_mean(ratios), at_least=least, basis=basis)
+    yield Figure(f"spict, {name}", mean_ratio(times), at_least=least, basis=basis)
+
+
+def whole_jobs(cases: list[Path]) -> Iterator[Figure]:
+    print("The whole job: a new process reads the files and fits once; CPU seconds. Ours is the command fit")
+    times = []
+    for case in cases:
+        ours = fishframe("fit", "spict", case, "--json")
+        (objective, _), peer_time = from_r("-e", in_r(case), case, 1)
+        assert abs(json.loads(ours.printed)["objective"] - objective) <= 1e-3, f"{case.name}: the fits differ"
+        times.append((ours.cpu_seconds, peer_time))
+        print(f"  {case.name}: {ours.cpu_seconds:.2f} against {peer_time:.2f}")
+    yield Figure(f"spict, the whole job, geometric mean of {len(cases)}", mean_ratio(times), basis=SIDE_BY_SIDE)
 
 
 def in_the_loop() -> Iterator[Figure]:
@@ -90,7 +113,10 @@ def in_the_loop() -> Iterator[Figure]:
 
 def main() -> None:
     arguments = options(__doc__, folder="the cases", long="also time a SPiCT procedure in the closed loop")
-    finish(chain(fits(arguments.folder, arguments.quick), in_the_loop() if arguments.long else ()))
+    cases = sorted(path.parent for path in arguments.folder.glob("*/expected.json"))[: 1 if arguments.quick else None]
+    peer = r_packages("spict")
+    jobs = whole_jobs(cases) if peer else ()
+    finish(chain(fits(cases, peer, arguments.quick), jobs, in_the_loop() if arguments.long else ()))
 
 
 if __name__ == "__main__":

@@ -45,17 +45,23 @@ def unzipped(run: Path, into: Path) -> Path:
 
 def runs(folder: Path, scratch: Path, quick: bool) -> Iterator[Figure]:
     peer = r_packages("r4ss", "ss3diags")
-    print("Reading a run, and Kobe probabilities for all its years; CPU seconds, without imports")
+    print("Reading a run, and Kobe probabilities for all its years; CPU seconds")
     print(f"  against {peer or 'the recorded times of r4ss and ss3diags, which are not installed'}")
-    print("  Ours is the best of three, and theirs one run. r4ss reads every section, and we only those that we need.")
+    print("  r4ss reads every section, and we only those that we need. The work alone is without imports, and ours is")
+    print("  the best of three. The whole job is one new process on each side, and ours is the command kobe.")
     for name, recorded in list(RECORDED_SECONDS.items())[: 1 if quick else None]:
         run = unzipped(folder / name, scratch / name)
-        kobe = partial(ff.kobe, run, year=int(ff.inspect(run)["last_year"][0]))
+        year = int(ff.inspect(run)["last_year"][0])
+        kobe = partial(ff.kobe, run, year=year)
         [fishframe_time] = cpu_seconds(kobe, repeats=3)
-        peer_time = from_r("-e", IN_R, run) if peer else recorded
+        peer_time, peer_job = from_r("-e", IN_R, run) if peer else (recorded, None)
         print(f"  {name}, {kobe().sizes['track_year']} years: {fishframe_time:.3f} against {peer_time:.1f}")
         basis = SIDE_BY_SIDE if peer else RECORDED
         yield Figure(f"r4ss and ss3diags, {name}", peer_time / fishframe_time, at_least=LEAST_RATIO, basis=basis)
+        if peer_job:
+            our_job = fishframe("kobe", run, "--year", year, "--json").cpu_seconds
+            print(f"  {name}, the whole job: {our_job:.2f} against {peer_job:.1f}")
+            yield Figure(f"r4ss and ss3diags, {name}, the whole job", peer_job / our_job, basis=SIDE_BY_SIDE)
 
 
 def write_grid(report: Path, grid: Path) -> None:

@@ -4,13 +4,13 @@
 
 FOLDER holds the sets, each with VPA-2BOX's files and expected.json. If the program vpa-2box is on PATH, it is timed on
 the same files; otherwise the baseline is its time as recorded there. Both sides read the files and skip the covariance.
+The whole job is a new process on each side. Ours is then the command fit, which computes the covariance too.
 """
 
 import json
 import re
 import runpy
 import shutil
-import statistics
 import tempfile
 import time
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ from pathlib import Path
 from typing import Any
 
 import attrs
-from _measuring import RECORDED, SIDE_BY_SIDE, Figure, cpu_seconds, finish, options, ran
+from _measuring import RECORDED, SIDE_BY_SIDE, Figure, cpu_seconds, finish, fishframe, mean_ratio, options, ran
 
 from fishframe_vpa import Vpa
 from fishframe_vpa.problem import Model
@@ -60,7 +60,8 @@ def our_fit(control: Path) -> Any:
 
 def fits(folder: Path, quick: bool) -> Iterator[Figure]:
     program = shutil.which("vpa-2box")
-    ratios = []
+    times = []
+    job_times = []
     print("A fit, with reading its files; CPU seconds, ours the best of three and theirs one run")
     print("  against", "VPA-2BOX" if program else "the recorded times of VPA-2BOX 4.01, as vpa-2box is not on PATH")
     for path in sorted(folder.glob("*/expected.json")):
@@ -68,7 +69,8 @@ def fits(folder: Path, quick: bool) -> Iterator[Figure]:
         peer_time = expected["obtained"]["user_cpu_seconds"]
         if quick and peer_time > 1:
             continue
-        fit = partial(our_fit, path.parent / expected["files"]["control"])
+        control = path.parent / expected["files"]["control"]
+        fit = partial(our_fit, control)
         result = fit()
         [fishframe_time] = cpu_seconds(fit, repeats=3)
         above = result.objective - expected["exact_roots"]["minimum_objective"]
@@ -76,13 +78,20 @@ def fits(folder: Path, quick: bool) -> Iterator[Figure]:
         if program:
             peer_time, objective = peer_seconds(str(Path(program).absolute()), path.parent, expected["files"])
             assert abs(objective - expected["objective"]["total"]) < 0.5, f"{path.parent.name}: theirs is another fit"
-        ratios.append(peer_time / fishframe_time)
-        print(f"  {path.parent.name}: {fishframe_time:.4f} against {peer_time:.2f}, {ratios[-1]:.0f} times")
-    which = f"the smallest {len(ratios)}" if quick else len(ratios)
+        times.append((fishframe_time, peer_time))
+        ratio = peer_time / fishframe_time
+        print(f"  {path.parent.name}: {fishframe_time:.4f} against {peer_time:.2f}, {ratio:.0f} times")
+        if program:
+            our_job = fishframe("fit", "vpa", control, "--json").cpu_seconds
+            job_times.append((our_job, peer_time))
+            print(f"    The whole job: {our_job:.2f} against {peer_time:.2f}")
+    which = f"the smallest {len(times)}" if quick else len(times)
     name = f"VPA-2BOX, geometric mean of {which}"
     least = None if quick else LEAST_RATIO  # The target is for all the sets.
     basis = SIDE_BY_SIDE if program else RECORDED
-    yield Figure(name, statistics.geometric_mean(ratios), at_least=least, basis=basis)
+    yield Figure(name, mean_ratio(times), at_least=least, basis=basis)
+    if program:
+        yield Figure(f"VPA-2BOX, the whole job, geometric mean of {which}", mean_ratio(job_times), basis=SIDE_BY_SIDE)
 
 
 def in_a_study() -> Iterator[Figure]:
