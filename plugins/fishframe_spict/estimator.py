@@ -43,7 +43,22 @@ _INSTANT = 1e-6
 @fills_in_new_fields
 @frozen(kw_only=True)
 class Spict(Settings):
-    """SPiCT, a state-space Pella-Tomlinson model in continuous time, fitted to catches and indices of biomass."""
+    """SPiCT, a state-space Pella-Tomlinson model in continuous time, fitted to catches and indices of biomass.
+
+    References
+    ----------
+    .. [1] Pedersen and Berg (2017). A stochastic surplus production model in continuous time. Fish Fish. 18, 226-243.
+
+    Examples
+    --------
+    This fits Schaefer's curve in quarterly steps.
+
+    >>> import fishframe as ff
+    >>> from fishframe_spict import Spict
+    >>> fitted = ff.fit(Spict(shape=2, steps_a_year=4), "my-data.csv")
+    >>> print(f"B/Bmsy is {fitted.stock[-1]:.1f}, and MSY is about {fitted.msy.round(-2):.0f} t.")
+    B/Bmsy is 1.2, and MSY is about 900 t.
+    """
 
     def needs(self) -> set[str]:
         return {f"index:{name}" for name in self.indices}
@@ -120,7 +135,22 @@ class Spict(Settings):
         return pd.DataFrame(rows, columns=["series", "time", "observed", "predicted"])
 
     def fit_series(self, catch: Series, indices: Sequence[Series], notes: Sequence[str] = ()) -> Fit:
-        """Fit just these data. `notes` join the result's own. `zero_catch` says what a catch of zero means."""
+        """Fit series that are already in memory, without reading any file.
+
+        Parameters
+        ----------
+        catch
+            The catches, in tonnes. The setting `zero_catch` says what a catch of zero means.
+        indices
+            The indices of biomass. All of them are fitted.
+        notes
+            Sentences to add to the fit's own notes.
+
+        Returns
+        -------
+        Fit
+            The estimated biomass, F and reference points, with their errors.
+        """
         from fishframe_spict.fit.summary import summarise
 
         zeros = part_of(catch, catch.value == 0)

@@ -14,6 +14,18 @@ class IcesSpictRule(HCR):
     """ICES's rule for category 2 stocks: Fmsy, less in proportion below the trigger, and no fishing below the limit.
 
     The TAC is the estimator's catch at that F. ICES takes the 35th percentile, which is SPiCT's setting `percentile`.
+
+    References
+    ----------
+    .. [1] Pedersen and Berg (2017). A stochastic surplus production model in continuous time. Fish Fish. 18, 226-243.
+
+    Examples
+    --------
+    >>> import fishframe as ff
+    >>> from fishframe_spict import IcesSpictRule, Spict
+    >>> procedure = ff.Procedure(estimator=Spict(percentile=35, steps_a_year=4), rule=IcesSpictRule())
+    >>> print(f"The advice is about {round(procedure.advise('my-data.csv').tac, -1):.0f} t.")
+    The advice is about 960 t.
     """
 
     trigger: float = setting(0.5, "B/Bmsy below which F falls in proportion to biomass", above=0)

@@ -57,6 +57,24 @@ class BiomassDynamic(OperatingModel):
     """One stock on a Pella-Tomlinson curve with process error, as `fishframe fit spict` estimates it.
 
     Its biomass is exploitable biomass, and is recorded under the name ssb.
+
+    References
+    ----------
+    .. [1] Pedersen and Berg (2017). A stochastic surplus production model in continuous time. Fish Fish. 18, 226-243.
+
+    Examples
+    --------
+    A Schaefer stock starts at Bmsy, and grows under a catch of 80% of MSY. To start from a fit, use `new_study`.
+
+    >>> import fishframe as ff
+    >>> from fishframe_hcr import ConstantCatch
+    >>> from fishframe_spict import BiomassDynamic
+    >>> history = {"first_year": 2023, "catch": (1000,) * 3, "biomass": (5000,) * 3, "f": (0.2,) * 3}
+    >>> model = BiomassDynamic(m=1000, k=10_000, next_biomass=5000, **history)
+    >>> procedures = {"800 t": ff.Procedure(rule=ConstantCatch(tac=800))}
+    >>> results = ff.run(ff.Study(operating_model=model, procedures=procedures, years=9, replicates=2), workers=1)
+    >>> round(results.ssb_ratio.isel(year=-1).mean().item(), 2)
+    1.3
     """
 
     m: float = setting(..., "The peak of the production curve", unit="t", above=0)

@@ -68,7 +68,22 @@ class _ReplicateFit(NamedTuple):
 @fills_in_new_fields
 @frozen(kw_only=True)
 class Vpa(Settings):
-    """A virtual population analysis of catches at age, tuned to indices, as in VPA-2BOX."""
+    """A virtual population analysis of catches at age, tuned to indices, as in VPA-2BOX.
+
+    References
+    ----------
+    .. [1] Porch, Turner and Powers (2001). Virtual population analysis of Atlantic bluefin tuna with alternative models
+       of transatlantic migration: 1970-1997. ICCAT Collect. Vol. Sci. Pap. 52, 1022-1045.
+
+    Examples
+    --------
+    The folder holds the catch at age, the biology and the indices.
+
+    >>> import fishframe as ff
+    >>> fitted = ff.fit("vpa", "my-tables")
+    >>> print(f"In {fitted.year[-1]:d}, F/F0.1 was {fitted.harvest[-1]:.1f}.")
+    In 2019, F/F0.1 was 1.6.
+    """
 
     def needs(self) -> set[str]:
         return {"catch_at_age", *(f"index:{name}" for name in self.indices)}

@@ -17,7 +17,24 @@ _FULLY_RECRUITED = 0.8
 @fills_in_new_fields
 @frozen(kw_only=True)
 class VpaIndex:
-    """How the VPA predicts one index."""
+    """How the VPA predicts one index.
+
+    References
+    ----------
+    .. [1] Porch, Turner and Powers (2001). Virtual population analysis of Atlantic bluefin tuna with alternative models
+       of transatlantic migration: 1970-1997. ICCAT Collect. Vol. Sci. Pap. 52, 1022-1045.
+
+    Examples
+    --------
+    This fits one survey, of the numbers at ages 1 to 3 at the start of the year.
+
+    >>> import fishframe as ff
+    >>> from fishframe_vpa import Vpa, VpaIndex
+    >>> survey = VpaIndex(units="numbers", timing=0, first_age=1, last_age=3, sigma=0.1)
+    >>> fitted = ff.fit(Vpa(indices={"survey 1": survey}), "my-tables")
+    >>> bool(fitted.converged)
+    True
+    """
 
     units: str = setting("numbers", "What it counts", choices=("numbers", "biomass", "ssb"))
     selectivity: int = setting(

@@ -50,7 +50,22 @@ _ASSUMED_WITHOUT_FISHING = (
 @fills_in_new_fields
 @frozen(kw_only=True)
 class Bluefin(OperatingModel):
-    """Western and eastern Atlantic bluefin, mixing over seven zones and managed in two areas (Morse et al.)."""
+    """Western and eastern Atlantic bluefin, mixing over seven zones and managed in two areas (Morse et al.).
+
+    References
+    ----------
+    .. [1] Morse, Kerr and Cadrin. Evaluation of an F0.1 management procedure using an alternative management strategy
+       evaluation framework for Atlantic bluefin tuna.
+
+    Examples
+    --------
+    Without the first author's tables, movement, history and the indices are assumed.
+
+    >>> from fishframe_tuna import Bluefin
+    >>> outline = Bluefin(movement="low").outline()
+    >>> outline.stocks, outline.history[0], outline.history[-1]
+    (('west', 'east'), 1974, 2015)
+    """
 
     data: Path | None = setting(None, "The folder of tables; without it, the paper's printed values and assumptions")
     maturity: str = setting("old", "The western spawning fraction", choices=("old", "young"))
