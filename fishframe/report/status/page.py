@@ -12,7 +12,6 @@ import xarray as xr
 from fishframe.report.advice_sheet import add_included, add_penalties, add_replay, new_sheet, write_sheet
 from fishframe.report.status.answers import inspection_answer, k2sm_answer, k2sm_caveats, kobe_answer
 from fishframe.report.status.facts import ON_UNITS
-from fishframe.report.status.inspection import replay_tables, summary_tables
 from fishframe.report.status.tables import k2sm_rows, kobe_tables, landmark_table
 from fishframe.report.tables import text_table
 from fishframe.tables.from_dataset import by_prefix
@@ -67,6 +66,9 @@ def write_inspection(
     summaries: pd.DataFrame, status: xr.Dataset | str, name: str, folder: Path, progress: bool
 ) -> None:
     """`summaries` has a row for each run. `status` is a result of `kobe`, or else the reason why there is none."""
+    # This imports the whole engine, which the other pages do not need.
+    from fishframe.report.status.inspection import replay_tables, summary_tables
+
     main_table, *other_tables = summary_tables(summaries)
     notes = summaries.attrs["notes"]
     if isinstance(status, str):
