@@ -58,8 +58,12 @@ nav:
       - how-to/r.md
       - how-to/plots.md
       - how-to/extending.md
+      - how-to/own-models.md
   - Methods:
       - methods/equations.md
+      - methods/fishery.md
+      - methods/procedures.md
+      - methods/comparing.md
       - methods/status.md
       - methods/projections.md
       - methods/strategy.md
@@ -78,10 +82,12 @@ nav:
       - reference/commands.md
       - reference/study-files.md
       - reference/settings.md
+      - reference/results.md
       - reference/files.md
       - reference/assessment-files.md
       - reference/status-tables.md
       - reference/fit-files.md
+      - reference/advice-data.md
       - reference/api.md
   - upgrading.md
   - contributing.md
