@@ -39,15 +39,22 @@ def run_toml(example):
     """A block is a change to the study that `fishframe new study` writes, or to the one that its first line names.
 
     If that line is only the name of a file, the block is that whole file, and later examples run it.
+    If it is "# add to FILE", the block is added to the end of that file, as a reader would add it.
     """
     first = example.parsed.partition("\n")[0]
     if name := re.fullmatch(r"# (\S+\.toml)", first):
         Path(name[1]).write_text(example.parsed, encoding="utf-8")
         ff.load_study(name[1])
         return
-    base = first.removeprefix("# in ") if first.startswith("# in ") else ff.new_study("base.toml", force=True)
     settings = tomllib.loads(example.parsed)
-    ff.run(base, settings=settings, procedures=list(settings.get("procedures", ())) or None, replicates=2, workers=1)
+    procedures = list(settings.get("procedures", ())) or None
+    if name := re.fullmatch(r"# add to (\S+\.toml)", first):
+        study = Path(name[1])
+        study.write_text(f"{study.read_text(encoding='utf-8')}\n{example.parsed}", encoding="utf-8")
+        ff.run(study, procedures=procedures, replicates=2, workers=1)
+        return
+    base = first.removeprefix("# in ") if first.startswith("# in ") else ff.new_study("base.toml", force=True)
+    ff.run(base, settings=settings, procedures=procedures, replicates=2, workers=1)
 
 
 def run_commands(example):
