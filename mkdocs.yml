@@ -89,5 +89,7 @@ nav:
       - reference/fit-files.md
       - reference/advice-data.md
       - reference/api.md
+      - reference/glossary.md
+      - reference/bibliography.md
   - upgrading.md
   - contributing.md
