@@ -65,9 +65,16 @@ class BuildKernels(build_ext):
         ext.extra_compile_args = ["/O2"] if msvc else ["-O3", "-fno-trapping-math", "-g0"]
         if ext.name.endswith("_avx2"):
             ext.extra_compile_args += ["/arch:AVX2"] if msvc else ["-mavx2", "-mfma"]
-        if msvc and ext.name.endswith("_spict_avx2"):
-            ext.extra_compile_args += ["/TP"]  # as C++, since only there does MSVC have operators for vectors
         super().build_extension(ext)
+
+
+def extension(name: str) -> Extension:
+    kernel = Extension(f"fishframe_kernels.{name}", [f"{KERNELS}/{name}.pyx"], include_dirs=[KERNELS])
+    if name == "_spict_avx2" and sys.platform == "win32":
+        # Only in C++ does MSVC have operators for vectors. If it refuses them, the portable build does the same job.
+        kernel.language = "c++"
+        kernel.optional = True
+    return kernel
 
 
 modules = [
@@ -86,7 +93,7 @@ setup(
     package_dir={"fishframe": "fishframe", **roots},
     package_data={"": ["py.typed", "*.pyi", "*.toml", "*.csv", "*.zip", "tables/*.csv", "templates/*"]},
     ext_modules=cythonize(
-        [Extension(f"fishframe_kernels.{name}", [f"{KERNELS}/{name}.pyx"], include_dirs=[KERNELS]) for name in modules],
+        [extension(name) for name in modules],
         build_dir="build/cython",
         quiet=True,
         compiler_directives={"language_level": 3, "boundscheck": False, "wraparound": False, "cdivision": True},

@@ -91,6 +91,7 @@ def test_a_run_says_that_its_work_is_kept(cli, monkeypatch):
     assert error.endswith("\nStopped. Finished work is kept in out, and the same command carries on from it.\n")
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no mask of signals")
 def test_a_worker_does_not_see_it_even_as_it_starts():
     with starting_workers():
         worker = subprocess.Popen([sys.executable, "-c", "import signal; signal.raise_signal(signal.SIGINT)"])
@@ -98,6 +99,7 @@ def test_a_worker_does_not_see_it_even_as_it_starts():
     assert signal.SIGINT not in signal.pthread_sigmask(signal.SIG_BLOCK, ())
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="on Windows, Ctrl-C would go to every process of the console")
 def test_a_real_command_and_its_workers_get_it_from_the_terminal(tmp_path):
     study = ff.new_study(tmp_path / "my.toml")
     command = [sys.executable, "-m", "fishframe", "run", study, "--replicates", "20000", "--workers", "2", "--out", "o"]

@@ -43,8 +43,9 @@ def test_results_come_in_order_and_a_task_stays_with_its_worker_until_the_pool_e
     processes = [pid for _, pid, _ in rounds[0]]
     assert rounds == [[(0, processes[0], count), (1, processes[1], count)] for count in (1, 2, 3)]
     (other,) = set(processes) - {os.getpid()}
-    with pytest.raises(ProcessLookupError):
-        os.kill(other, 0)
+    if os.name == "posix":  # on Windows, signal 0 is Ctrl-C
+        with pytest.raises(ProcessLookupError):
+            os.kill(other, 0)
 
 
 def test_a_task_s_own_error_is_raised_here_and_costs_no_worker(tmp_path):

@@ -1,7 +1,6 @@
 """Stored work: what is kept, what is used again, and what never is."""
 
 import json
-import resource
 import runpy
 import signal
 import subprocess
@@ -51,7 +50,7 @@ def run(chosen=None, **options):
 def test_a_script_that_was_killed_carries_on_to_the_same_numbers(watch, expected):
     command = [sys.executable, interrupted.__file__, "out"]
     Path("SIGKILL").touch()
-    assert subprocess.run(command).returncode == -signal.SIGKILL
+    assert subprocess.run(command).returncode == interrupted.EXIT_CODE_WHEN_KILLED
     subprocess.run(command, check=True)
     assert [count for _, count, _ in calls(watch)] == [8, 8, 8, 8, 8, 8, 4]  # the third was cut short
     xr.testing.assert_equal(ff.load_results("out"), expected)
@@ -90,6 +89,7 @@ class Trap:
 
 
 def test_a_full_disk_loses_nothing_and_a_damaged_checkpoint_is_done_again(expected):
+    resource = pytest.importorskip("resource", reason="Windows has no limit on the size of a file to set")
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (70_000, limits[1]))  # room for a checkpoint, but not for results.nc
     try:

@@ -24,7 +24,7 @@ from interrupted import Watched, calls, study
 from vpa_data import write_files
 
 SERVER = """
-import asyncio, sys
+import asyncio, os, sys
 
 def only_loopback(event, arguments):
     if event in ("socket.connect", "socket.bind", "socket.sendto") and arguments[1][0] != "127.0.0.1":
@@ -38,7 +38,7 @@ async def serve(address=None):
     here = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
     one = Worker(address, nthreads=1, local_directory=".", **here) if address else Scheduler(port=0, **here)
     async with one:
-        print(one.address, flush=True)
+        print(os.getpid() if address else one.address, flush=True)
         await one.finished()
 
 asyncio.run(serve(*sys.argv[1:]))
@@ -112,7 +112,8 @@ def cluster(watch, monkeypatch):
 
     try:
         address = start().stdout.readline().strip()
-        assert all(worker.stdout.readline() for worker in [start(address), start(address)])
+        for worker in [start(address), start(address)]:
+            worker.python_pid = int(worker.stdout.readline())  # on Windows, `pid` may be that of a launcher
         yield address, processes
     finally:
         for process in processes:
@@ -145,7 +146,7 @@ def test_a_cluster_gives_the_local_numbers_even_if_a_worker_is_killed(cluster, w
     (watch / "company").touch()
     with distributed.Client(address, set_as_default=False) as client:
         xr.testing.assert_identical(ff.run(study(), scheduler=client), expected)
-        assert {pid for *_, pid in calls(watch)} == {worker.pid for worker in workers}
+        assert {pid for *_, pid in calls(watch)} == {worker.python_pid for worker in workers}
 
         monkeypatch.chdir(watch)
         Path("only-here.csv").write_text("1")
@@ -168,7 +169,7 @@ def test_a_cluster_gives_the_local_tuning_and_the_local_draws(cluster, watch, cl
 
     address, (_, *workers) = cluster
     on_cluster = ff.tune(to_tune(), **TUNING, points=3, scheduler=address)
-    assert {pid for *_, pid in calls(watch)} <= {worker.pid for worker in workers}
+    assert {pid for *_, pid in calls(watch)} <= {worker.python_pid for worker in workers}
     xr.testing.assert_identical(on_cluster, ff.tune(to_tune(), **TUNING, points=3, workers=1))
 
     Path("only-here.csv").write_text("1")

@@ -47,7 +47,8 @@ def test_a_disk_without_locks_can_be_used_even_after_a_killed_run(tmp_path, monk
     def no_locks(*_):
         raise OSError(code, "no locks")
 
-    monkeypatch.setattr("fcntl.flock", no_locks)
+    fcntl = pytest.importorskip("fcntl", reason="Windows locks files in another way")
+    monkeypatch.setattr(fcntl, "flock", no_locks)
     (tmp_path / ".fishframe.lock").touch()
     with claimed(tmp_path):
         pass

@@ -219,7 +219,10 @@ def test_an_edited_list_removes_nothing_outside_its_folder(tmp_path):
 
 def test_a_study_file_is_not_overwritten_by_its_own_run(cli):
     cli("new", "study", "study.toml")
-    Path("link.toml").symlink_to("study.toml")
+    try:
+        Path("link.toml").symlink_to("study.toml")
+    except OSError:
+        pytest.skip("this system allows no links")
     before = contents(".")
     commands = [["run", *SMALL], ["run", *SMALL, "--force"], ["tune", *TUNE]]
     for (command, *options), name in itertools.product(commands, ("study.toml", "link.toml")):

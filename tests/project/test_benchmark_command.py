@@ -10,6 +10,7 @@ import pytest
 FIGURES = "from _measuring import Figure, finish\nfinish({})"
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="the benchmarks measure with `resource`, which Windows lacks")
 @pytest.mark.parametrize(
     ("script", "status", "row"),
     [

@@ -12,6 +12,10 @@ from attrs import frozen
 import builders as b
 import fishframe as ff
 
+IS_WINDOWS = sys.platform == "win32"
+KILL = signal.SIGTERM if IS_WINDOWS else signal.SIGKILL
+EXIT_CODE_WHEN_KILLED = KILL if IS_WINDOWS else -KILL
+
 
 @frozen(kw_only=True)
 class Watched(ff.HCR):
@@ -48,6 +52,13 @@ def calls(watch):
     return [tuple(map(int, line.split())) for line in file.read_text().splitlines()] if file.exists() else []
 
 
+def send_to_this_process(number):
+    if IS_WINDOWS and number == signal.SIGINT:  # there, os.kill ends a process whatever the signal
+        signal.raise_signal(number)
+    else:
+        os.kill(os.getpid(), number)
+
+
 def disturb(watch):
     if (watch / "company").exists():
         for _ in range(1200):
@@ -55,10 +66,10 @@ def disturb(watch):
                 break
             time.sleep(0.05)
     if len(calls(watch)) > 2 and not (watch / f"spare-{os.getpid()}").exists():
-        for name in ("SIGKILL", "SIGINT"):
+        for name, number in {"SIGKILL": KILL, "SIGINT": signal.SIGINT}.items():
             with suppress(FileNotFoundError):
                 (watch / name).unlink()
-                os.kill(os.getpid(), getattr(signal, name))
+                send_to_this_process(number)
     if (watch / f"spare-{os.getpid()}").exists():
         for _ in range(1200):
             if not (watch / "SIGKILL").exists():
