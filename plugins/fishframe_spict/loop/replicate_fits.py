@@ -96,7 +96,7 @@ class Cycle:
         converged = np.flatnonzero(optima.converged)
         if len(converged) == 0:
             return {}
-        optima = Optima(*(part[converged] for part in optima))
+        optima = Optima._make(part[converged] for part in optima)
         sd_logs = self._sd_log_status(problem, optima, observed[converged], points)
         return {
             replicates[position]: _kept(problem, Start(theta, states, covariance), sd_log)
@@ -122,7 +122,7 @@ class Cycle:
         log_points = log_reference_points(np.ascontiguousarray(np.moveaxis(thetas, -1, 0)), self._stochastic)
         log_ratios = states - np.moveaxis(log_points[:2], 0, -1)[..., None]
         derivatives = np.moveaxis(forward_differences(log_ratios[:, 1:], log_ratios[:, :1]), 1, -1)
-        return np.sqrt(given_theta + quadratic_forms(optima.covariances[:, None, None], derivatives))
+        return np.asarray(np.sqrt(given_theta + quadratic_forms(optima.covariances[:, None, None], derivatives)))
 
     def _fit_alone(self, replicate: int, previous: Start | None) -> ReplicateFit | None:
         problem = self._problem(replicate)
