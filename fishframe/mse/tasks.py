@@ -19,8 +19,8 @@ CHUNK = 256
 _LARGER_FOR_A_SMALL_MODEL = 4
 """A small model has so many times as many replicates in a chunk."""
 _FITTED_CHUNKS = (64, 32, 16, 8)
-"""Fitting a model costs so much that smaller chunks add little, and they share out evenly among workers."""
-_LEAST_FITTED_CHUNKS = 12
+"""Small chunks share out evenly among workers, but simulating one costs as much as some hundreds of quick fits."""
+_LEAST_FITTED_CHUNKS = 6
 """The largest of those sizes is chosen that gives at least this many chunks."""
 _PROCEDURES_IN_A_TASK = 4
 """The most procedures in one task, since their records are held in memory together."""
@@ -56,11 +56,11 @@ def chunks_of(case: Case) -> list[range]:
 
 
 def _fitted_chunks(count: int) -> list[range]:
-    """The chunks of a procedure that fits a model. The last are the smallest, so that the workers end together."""
+    """The chunks of a procedure that fits a model. The last are half the size, so that the workers end together."""
     smallest = _FITTED_CHUNKS[-1]
     size = next((size for size in _FITTED_CHUNKS if count >= _LEAST_FITTED_CHUNKS * size), smallest)
     in_large_chunks = max(count // size - 1, 0) * size
-    return _split(range(in_large_chunks), size) + _split(range(in_large_chunks, count), smallest)
+    return _split(range(in_large_chunks), size) + _split(range(in_large_chunks, count), max(size // 2, smallest))
 
 
 def _split(replicates: range, size: int) -> list[range]:
