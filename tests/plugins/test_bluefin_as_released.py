@@ -13,6 +13,7 @@ import fishframe as ff
 from fishframe_tuna import Bluefin
 
 SCENARIOS = {"base": {}, "young-maturity": {"maturity": "young"}, "low-movement": {"movement": "low"}}
+ADDED_SINCE = {"index_age", "index_catch", "index_age_shares"}
 EAST = [ff.Advice(f=0.3), ff.Advice(tac=20_000.0), ff.Advice(effort=0.5), ff.Advice(tac=1e9), ff.Advice(f=0.1)]
 
 
@@ -32,7 +33,7 @@ def projected(model, east=EAST):
 
 def means(model):
     """Each variable's mean, with uneven weights so that values cannot change places unseen."""
-    found = projected(model)
+    found = {name: values for name, values in projected(model).items() if name not in ADDED_SINCE}
     return {name: float(np.nanmean(np.ravel(x) * np.linspace(1, 2, np.size(x)))) for name, x in found.items()}
 
 

@@ -82,6 +82,7 @@ def test_the_command_runs_without_tables_and_says_so(cli, tmp_path):
         assert words in page
     figures = {path.stem for path in folder.glob("figures/*.svg")}
     assert {"f01-1-young-maturity", "index-selectivity-1-young-maturity-1", "area-ssb-1-young-maturity"} < figures
+    assert "index-ages-1-young-maturity-1" in figures
     assert ff.plot_plugin_figure(results, "f01")[0].get_ylabel() == "F0.1"
     assert ff.plot_plugin_figure(results, "index-selectivity-1")[0].get_title() in results["series"]
 

@@ -83,6 +83,42 @@ def index_selectivity(data: xr.Dataset) -> Figure:
     return figure
 
 
+def index_ages(data: xr.Dataset) -> Figure:
+    """A panel for each index, with two bars at each age: one for the end of history, and one for the last year."""
+    names = data["series"].values.tolist()
+    years = data["year"].values
+    columns = min(len(names), _MOST_INDICES_IN_A_ROW)
+    rows = math.ceil(len(names) / columns)
+    legend = {str(year): {"color": f"C{position}", "linewidth": 6} for position, year in enumerate(years)}
+    figure, grid = _grid(rows, names[:columns], legend, row_inches=1.9, gap=(0.25, 0.45))
+    all_axes = [axes for row in grid for axes in row]
+    for index, axes in enumerate(all_axes[: len(names)]):
+        shares = data["index_age_shares"].isel(series=index).dropna("age", how="all")
+        ages = shares["age"].values
+        catches = data["index_catch"].values[:, index]
+        for position, offset in enumerate((-0.2, 0.2)):
+            axes.bar(ages + offset, 100 * shares.values[position], width=0.4, color=f"C{position}")
+        lines = [f"{year}: {_number_of_fish(catch)}" for year, catch in zip(years, catches, strict=True)]
+        axes.text(0.03, 0.97, "\n".join(lines), transform=axes.transAxes, verticalalignment="top", fontsize="small")
+        # The top is left free for that text.
+        top = 140 * float(shares.max()) or 100.0
+        has_none_below = index >= len(names) - columns
+        axes.set(title=names[index], xlabel="age" if has_none_below else "", xlim=(0.4, ages[-1] + 0.6), ylim=(0, top))
+        axes.set_yticks([tick for tick in axes.get_yticks() if tick <= min(top, 100)])
+        _tick_whole_ages(axes, 6)
+    for axes in all_axes[len(names) :]:
+        axes.set_axis_off()
+    for row in grid:
+        row[0].set_ylabel("share of fish (%)")
+    return figure
+
+
+def _number_of_fish(thousands: float) -> str:
+    if math.isnan(thousands):
+        return "not sampled"
+    return f"{1000 * thousands:,.0f} fish" if thousands else "none caught"
+
+
 def long_term(data: xr.Dataset) -> Figure:
     """A row of yield and a row of SSB against F, with a column for each population and each area."""
     f = data["f"].values

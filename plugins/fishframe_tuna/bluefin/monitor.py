@@ -20,9 +20,9 @@ from fishframe import (
 )
 from fishframe_tuna.bluefin.curves import LONG_TERM_F, Curves
 from fishframe_tuna.bluefin.description import recent_f
-from fishframe_tuna.bluefin.inputs import AGES, HISTORY, IN_AREA, PLUS_GROUP, SIDES, Array, Inputs
+from fishframe_tuna.bluefin.inputs import AGES, HISTORY, IN_AREA, PLUS_GROUP, SIDES, TINY, Array, Inputs, Survey
 from fishframe_tuna.bluefin.measures import Measures, measures, ssb_by_area
-from fishframe_tuna.bluefin.pseudodata import as_changed, index_catch, index_value, with_plus_group
+from fishframe_tuna.bluefin.pseudodata import as_changed, fleet_f, index_catch, index_value, with_plus_group
 from fishframe_tuna.bluefin.true_f01 import true_f01
 
 Record: TypeAlias = dict[str, tuple[tuple[str, ...], NDArray[Any]]]
@@ -121,6 +121,7 @@ class PaperMonitor(Monitor):
                 variables[view.prefix + name] = ((view.axis, "long_term_f"), values.sum(axis=view.summed_axis))
             variables |= _f01_variables(measured, view, replicates)
         variables["index_selectivity"] = (("series", "age"), _index_selectivity(self._inputs))
+        variables |= _index_catch_variables(self._inputs, measured, replicates)
 
         reference_points = curves.reference_points()
         _, ssb = variables["ssb"]
@@ -165,10 +166,36 @@ def _f01_variables(measured: Sequence[Measures], view: _View, replicates: int) -
     }
 
 
+def _surveys_as_series(inputs: Inputs) -> dict[str, Survey]:
+    """The surveys in the order of the axis `series`, which lists them area by area."""
+    return dict(sorted(inputs.surveys.items(), key=lambda named: named[1].area))
+
+
 def _index_selectivity(inputs: Inputs) -> Array:
-    """[series, age], with a peak of 1. The results list the series area by area."""
-    surveys = sorted(inputs.surveys.values(), key=lambda survey: survey.area)
+    """[series, age], with a peak of 1."""
+    surveys = _surveys_as_series(inputs).values()
     return np.array([survey.selectivity / (survey.selectivity.max() or 1) for survey in surveys])
+
+
+def _index_catch_variables(inputs: Inputs, measured: Sequence[Measures], replicates: int) -> Record:
+    """Equation 5 before error, as a total and as shares by age. A year that is not sampled is NaN."""
+    surveys = _surveys_as_series(inputs)
+    ages = np.array(AGES[: max(PLUS_GROUP)])
+    totals = np.empty((len(surveys), replicates, len(measured)))
+    # This is the model's largest result, so it is kept in single precision.
+    shares = np.full((len(surveys), len(ages), replicates, len(measured)), np.nan, dtype=np.float32)
+    for position, (name, survey) in enumerate(surveys.items()):
+        catch = _series([year[f"catch of {name}"] for year in measured], replicates)
+        total = catch.sum(axis=0)
+        shares[position, : len(catch)] = catch / np.maximum(total, TINY)
+        # A survey without effort sees the ages of the fish, but catches none.
+        has_effort = [fleet_f(survey, elapsed) > 0 for elapsed in range(len(measured))]
+        totals[position] = total * has_effort
+    return {
+        "index_age": (("index_age",), ages),
+        "index_catch": (("series", "replicate", "year"), totals),
+        "index_age_shares": (("series", "index_age", "replicate", "year"), shares),
+    }
 
 
 def _require_f_of_equation_13(side: str, advice: Advice) -> None:

@@ -39,13 +39,16 @@ def index_value(survey: Survey, numbers: Array, weight: Array, elapsed: int) -> 
     return np.asarray(np.einsum("par,pa->r", numbers[survey.quarter, :, survey.area], index_per_fish))
 
 
+def fleet_f(survey: Survey, elapsed: int) -> float:
+    """Effort times catchability. After history, it stays as in the last year that was sampled."""
+    return float(survey.f[elapsed] if elapsed < len(HISTORY) else survey.f[survey.sampled][-1])
+
+
 def index_catch(survey: Survey, numbers: Array, natural_mortality: Array, elapsed: int) -> Array:
-    """Equation 5, [observed age, replicate]. After history, effort stays as in the last year that was sampled."""
+    """Equation 5, [observed age, replicate]."""
     if not _is_sampled(survey, elapsed):
         return np.full((PLUS_GROUP[survey.area], numbers.shape[-1]), np.nan)
-    f = survey.f[elapsed] if elapsed < len(HISTORY) else survey.f[survey.sampled][-1]
-    if f == 0:
-        f = _SAMPLING_F
+    f = fleet_f(survey, elapsed) or _SAMPLING_F
     # This is the catch equation for a quarter, which is applied to the numbers of each quarter.
     f_at_age = f * survey.selectivity
     z = f_at_age + natural_mortality / len(QUARTERS)

@@ -16,7 +16,7 @@ _COMPARED = ("f01", "area_f01", "estimated_f01", "area_selectivity", "estimated_
 
 def figures_and_tables(results: xr.Dataset) -> list[FigureSpec | TableSpec]:
     """`results` are one scenario's. A figure whose variables they lack is left out."""
-    return [*_long_term(results), *_assessments(results), *_index_selectivity(results)]
+    return [*_long_term(results), *_assessments(results), *_index_selectivity(results), *_index_ages(results)]
 
 
 def _long_term(results: xr.Dataset) -> list[FigureSpec]:
@@ -111,6 +111,36 @@ def _index_selectivity(results: xr.Dataset) -> list[FigureSpec]:
             caption=f"As {procedure} estimated it for its last advice. The oldest estimate is of the plus group.",
             draw=figures.index_selectivity,
             data=data,
+        )
+        specs.append(spec)
+    return specs
+
+
+def _index_ages(results: xr.Dataset) -> list[FigureSpec]:
+    """The paper's Figures 7 and 8 side by side, for each procedure. They are the last years of history and of all."""
+    if "index_age_shares" not in results or "history_index_age_shares" not in results:
+        return []
+    years = [results["history_year"].values[-1], results["year"].values[-1]]
+    specs = []
+    for number, procedure in enumerate(results["procedure"].values, start=1):
+        data = xr.Dataset(
+            coords={"year": years, "series": results["series"].values, "age": results["index_age"].values}
+        )
+        for name, axes in (("index_catch", ("series",)), ("index_age_shares", ("series", "age"))):
+            past = results[f"history_{name}"].isel(history_year=-1)
+            future = results[name].sel(procedure=procedure).isel(year=-1)
+            means = [values.mean("replicate", skipna=False).values for values in (past, future)]
+            data[name] = (("year", *axes), np.array(means))
+        is_sampled = data["index_catch"].notnull().any("year")
+        if not is_sampled.any():
+            continue
+        spec = FigureSpec(
+            name=f"index-ages-{{scenario}}-{number}",
+            heading="The ages in each index's catch",
+            caption=f"These are means under {procedure}, before observation error. The oldest age is the plus group. "
+            "The number of fish follows from the index's effort, and is not taken from the populations.",
+            draw=figures.index_ages,
+            data=data.isel(series=is_sampled.values),
         )
         specs.append(spec)
     return specs
