@@ -2,10 +2,10 @@
 
 import math
 import re
+from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
-import xarray as xr
 from attrs import frozen
 from numpy.typing import ArrayLike
 
@@ -15,6 +15,9 @@ from fishframe.base.options import option_place
 from fishframe.components.assessment import Assessment
 from fishframe.sources.estimates import StatusTable
 from fishframe.tables.numbers import read_number
+
+if TYPE_CHECKING:
+    import xarray as xr  # A worker imports this module, and needs no xarray.
 
 ABSOLUTE_SSB = "ssb"
 ABSOLUTE_F = "f"
@@ -120,7 +123,7 @@ class References:
             references = attrs.evolve(references, f="f_msy", f_value=1.0)
         return references
 
-    def with_numbers_in(self, results: xr.Dataset) -> xr.Dataset:
+    def with_numbers_in(self, results: "xr.Dataset") -> "xr.Dataset":
         """One stock's projected results, with the user's numbers in place of its own SSBmsy and Fmsy."""
         if self.stock_is_number and "history_ssb" in results:
             require_near_ssb(self.multiple, results["history_ssb"], option_place("stock_reference"))
@@ -133,7 +136,7 @@ class References:
             if self.harvest_is_number and f"{prefix}f_ratio" in results:
                 ratios[f"{prefix}f_ratio"] = _projected_f(results, prefix) / self.f_value
         if self.stock_is_number and "ssb_msy" in results:
-            ratios["ssb_msy"] = xr.full_like(results["ssb_msy"], self.multiple)
+            ratios["ssb_msy"] = results["ssb_msy"].copy(data=np.full_like(results["ssb_msy"].values, self.multiple))
         return results.assign(ratios)
 
 
@@ -164,7 +167,7 @@ def _positive(values: ArrayLike) -> Array:
     return np.asarray(numbers[numbers > 0])
 
 
-def _projected_f(results: xr.Dataset, prefix: str) -> xr.DataArray:
+def _projected_f(results: "xr.Dataset", prefix: str) -> "xr.DataArray":
     if f"{prefix}f" in results:
         return results[f"{prefix}f"]
     if "f_msy" in results:

@@ -4,18 +4,28 @@
 turns the estimate into a TAC. The likelihood itself is compiled, in fishframe_kernels.
 """
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from fishframe import HCR, EstimationModel, hookimpl
-from fishframe_iotc.estimator import BigeyeModel
-from fishframe_iotc.rule import BigeyeRule
+from fishframe import LazyComponents, hookimpl
+
+if TYPE_CHECKING:
+    from fishframe_iotc.estimator import BigeyeModel
+    from fishframe_iotc.rule import BigeyeRule
 
 __all__ = ["BigeyeModel", "BigeyeRule"]
 
+_COMPONENTS = LazyComponents(
+    {
+        "estimation-model": {"iotc-bigeye-model": "fishframe_iotc.estimator:BigeyeModel"},
+        "hcr": {"iotc-bigeye-rule": "fishframe_iotc.rule:BigeyeRule"},
+    }
+)
+__getattr__ = _COMPONENTS.class_called
+
 
 @hookimpl
-def fishframe_components() -> dict[str, type[EstimationModel | HCR]]:
-    return {"iotc-bigeye-model": BigeyeModel, "iotc-bigeye-rule": BigeyeRule}
+def fishframe_components() -> LazyComponents:
+    return _COMPONENTS
 
 
 @hookimpl

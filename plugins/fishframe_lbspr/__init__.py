@@ -1,16 +1,25 @@
 """LBSPR: the spawning potential ratio, from the lengths of a catch."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from fishframe import EstimationModel, hookimpl
-from fishframe_lbspr.estimator import Lbspr
+from fishframe import LazyComponents, hookimpl
+
+if TYPE_CHECKING:
+    from fishframe_lbspr.estimator import Lbspr
 
 __all__ = ["Lbspr"]
 
+_COMPONENTS = LazyComponents(
+    {
+        "estimation-model": {"lbspr": "fishframe_lbspr.estimator:Lbspr"},
+    }
+)
+__getattr__ = _COMPONENTS.class_called
+
 
 @hookimpl
-def fishframe_components() -> dict[str, type[EstimationModel]]:
-    return {"lbspr": Lbspr}
+def fishframe_components() -> LazyComponents:
+    return _COMPONENTS
 
 
 @hookimpl
