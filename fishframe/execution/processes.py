@@ -7,6 +7,7 @@ only when they are ready, so a small job never waits for them. Each of them has 
 import os
 import queue
 import signal
+import sys
 import threading
 import time
 import warnings
@@ -241,10 +242,20 @@ def _follow_parent(parent: int) -> None:
     """In a worker: leave Ctrl-C to the parent process, and end when that ends."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(_PARENT_POLL)
+        _wait_for_end_of(parent)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.getppid() == parent or os.name == "posix":  # on Windows a launcher may stand between the two
-        threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _wait_for_end_of(parent: int) -> None:
+    if sys.platform == "win32":  # there, a process keeps the number of a parent that has ended
+        import _winapi
+
+        with suppress(OSError):  # it has ended already
+            handle = _winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent)
+            _winapi.WaitForSingleObject(handle, _winapi.INFINITE)
+    else:
+        while os.getppid() == parent:
+            time.sleep(_PARENT_POLL)

@@ -2,12 +2,14 @@
 
 import importlib
 import os
+import subprocess
 import sys
 import threading
 import time
 import warnings
 from collections import Counter
 
+import filelock
 import pytest
 
 import fishframe as ff
@@ -46,6 +48,32 @@ def test_results_come_in_order_and_a_task_stays_with_its_worker_until_the_pool_e
     if os.name == "posix":  # on Windows, signal 0 is Ctrl-C
         with pytest.raises(ProcessLookupError):
             os.kill(other, 0)
+
+
+KILLED_PARENT = """
+import os, pathlib, time, filelock
+from fishframe.execution.pool import Pool
+
+def work(parent):
+    if os.getpid() != parent:
+        with filelock.FileLock("lock"):
+            pathlib.Path("locked").touch()
+            time.sleep(120)
+    while not os.path.exists("locked"):
+        time.sleep(0.02)
+    os._exit(9)
+
+if __name__ == "__main__":
+    with Pool(2) as pool:
+        list(pool.map(work, [os.getpid()] * 2))
+"""
+
+
+def test_a_worker_ends_when_its_parent_is_killed(tmp_path):
+    (tmp_path / "parent.py").write_text(KILLED_PARENT)
+    assert subprocess.run([sys.executable, "parent.py"], cwd=tmp_path, timeout=120).returncode == 9
+    with filelock.FileLock(tmp_path / "lock", timeout=30):  # the worker holds it for as long as it lives
+        pass
 
 
 def test_a_task_s_own_error_is_raised_here_and_costs_no_worker(tmp_path):
