@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.colors import to_rgba
 
 import fishframe as ff
 from bluefin_tables import write_tables
@@ -85,6 +86,12 @@ def test_the_panels_show_those_numbers(results):
     assert f"2019: {1000 * east_old['index_catch'].values[1]:,.0f} fish" in panels["east_old"].texts[0].get_text()
     assert panels["west_old"].texts[0].get_text() == "2015: none caught\n2019: none caught"
     assert panels["west_young"].texts[0].get_text().endswith("2019: not sampled")
+
+
+def test_the_legend_has_the_colours_of_the_bars_outside_the_reports_style(results):
+    axes = ff.plot_plugin_figure(results, "index-ages-1")[0]
+    keys = [to_rgba(line.get_color()) for line in axes.figure.legends[0].get_lines()]
+    assert keys == [bars[0].get_facecolor() for bars in axes.containers]
 
 
 def test_results_without_the_variables_keep_their_other_figures(results):

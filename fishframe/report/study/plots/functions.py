@@ -26,6 +26,7 @@ from fishframe.report.study.sweeps import sweep_figures
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 @takes_result_of("run")
@@ -306,7 +307,17 @@ def plot_plugin_figure(results: xr.Dataset, name: str, *, scenario: str | None =
     if not specs:
         raise InputError("have no such figure, because no plugin adds any to their report.", "results")
     require_known("figure", [name], list(specs), "name")
-    return plot_with(lambda data, _: specs[name].draw(data), specs[name].data, None)
+    return plot_with(lambda data, _: _with_fixed_colours(specs[name].draw(data)), specs[name].data, None)
+
+
+def _with_fixed_colours(figure: Figure) -> Figure:
+    """A line looks up a colour such as "C0" only when it is shown. By then the report's style no longer holds."""
+    from matplotlib.colors import to_rgba
+    from matplotlib.lines import Line2D
+
+    for line in figure.findobj(Line2D):
+        line.set_color(to_rgba(line.get_color()))
+    return figure
 
 
 def _require_run(results: xr.Dataset) -> None:
