@@ -59,6 +59,13 @@ nav:
       - how-to/plots.md
       - how-to/extending.md
       - how-to/own-models.md
+  - Gallery:
+      - gallery/index.md
+      - gallery/winker.md
+      - gallery/maunder.md
+      - gallery/davies-harley.md
+      - gallery/iccat.md
+      - gallery/morse.md
   - Methods:
       - methods/equations.md
       - methods/fishery.md

@@ -45,6 +45,15 @@ TUTORIALS = {
 }
 """For each tutorial, its pictures, and the files that its own commands write."""
 
+GALLERY = {
+    "winker": ["kobe", "marginals", "chicken-feet"],
+    "maunder": ["base-case", "weights"],
+    "davies_harley": ["BET-biomass", "BET-other-stocks"],
+    "iccat": ["rules", "effort-rules", "metrics"],
+    "morse": ["ssb-and-yield", "index-ages"],
+}
+"""For each script of the gallery, the figures that its page shows."""
+
 
 def fishframe(command: str) -> None:
     subprocess.run([sys.executable, "-m", "fishframe", *shlex.split(command)], check=True, stdout=subprocess.DEVNULL)
@@ -67,14 +76,24 @@ def follow_tutorial(page: str) -> None:
             shrink(Path(file), DOCS / "pictures" / f"tutorial-{name}.png")
 
 
+def run_gallery_script(script: str) -> None:
+    path = DOCS.parent / "examples" / "gallery" / f"{script}.py"
+    subprocess.run([sys.executable, path, "--out", script, "--workers", "1"], check=True)
+    for figure in GALLERY[script]:
+        shrink(Path(script, f"{figure}.png"), DOCS / "pictures" / f"{script}-{figure}.png")
+
+
 if __name__ == "__main__":
     (DOCS / "pictures").mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         fishframe("new example .")
         fishframe("new study my.toml")
-        for page in sys.argv[1:] or [*PICTURES, *TUTORIALS]:
+        for page in sys.argv[1:] or [*PICTURES, *TUTORIALS, *GALLERY]:
             if page in TUTORIALS:
                 follow_tutorial(page)
+                continue
+            if page in GALLERY:
+                run_gallery_script(page)
                 continue
             command, figure = PICTURES[page]
             fishframe(f"{command} --out {page} --workers 1")

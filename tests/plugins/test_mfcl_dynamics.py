@@ -163,9 +163,9 @@ def test_a_first_study_runs_as_it_is(original, tmp_path):
 
 def test_davies_and_harley_s_analysis_on_two_runs(original, tmp_path, capsys):
     write_run(tmp_path, fishing=3, seed=2)
-    main = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "davies_harley.py"))["main"]
-    options = ["--replicates", "20", "--years", "5", "--limit", "ssb > 0.2 ssb0"]
-    tables = main([str(original[0]), str(tmp_path), *options])
+    main = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "gallery" / "davies_harley.py"))["main"]
+    inputs = ["--inputs", str(original[0]), str(tmp_path), "--out", str(tmp_path / "figures"), "--workers", "1"]
+    tables = main([*inputs, "--replicates", "20", "--years", "5", "--limit", "ssb > 0.2 ssb0"])
     printed = capsys.readouterr().out
     assert "numbers are NOT expected" in printed
     assert "Exempt fisheries of SKJ: 3_PS_UNA_2\n" in printed
@@ -177,6 +177,7 @@ def test_davies_and_harley_s_analysis_on_two_runs(original, tmp_path, capsys):
     assert (heavy["other catch"] < 1).all()
     assert (light["other SB"] < 1).all()
 
-    with pytest.raises(SystemExit, match="2"):
-        main([str(original[0]), str(tmp_path), "--exempt", "troll"])
-    assert "1_LL_ALL_1, 2_PS_ASS_2" in capsys.readouterr().err
+    assert len(list(tmp_path.glob("figures/*.png"))) == 6
+
+    with pytest.raises(ff.InputError, match="1_LL_ALL_1, 2_PS_ASS_2"):
+        main([*inputs, "--exempt", "troll"])
