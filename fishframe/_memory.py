@@ -11,19 +11,6 @@ _WORDS_OF_LIBRARIES = (
 _WINDOWS_CODES = (8, 14, 1455)
 """Not enough memory, out of memory, and a paging file that is too small."""
 
-_FEWER_REPLICATES = "ask for fewer --replicates or --workers"
-_LESS_OF_A_SOURCE = "give a smaller table or fewer runs"
-_REMEDY_BY_COMMAND = {
-    "run": _FEWER_REPLICATES,
-    "tune": _FEWER_REPLICATES,
-    "fit": _FEWER_REPLICATES,
-    "explore": "ask for fewer replicates",
-    "inspect": _LESS_OF_A_SOURCE,
-    "kobe": _LESS_OF_A_SOURCE,
-    "k2sm": f"{_FEWER_REPLICATES}, or {_LESS_OF_A_SOURCE}",
-    "strategy": f"{_FEWER_REPLICATES}, or {_LESS_OF_A_SOURCE}",
-}
-
 
 def lack_of_memory_behind(error: BaseException | None) -> BaseException | None:
     """The lack of memory that this error is, or during which it arose."""
@@ -42,7 +29,6 @@ def _is_lack_of_memory(error: BaseException) -> bool:
     return not is_ours and any(words in str(error) for words in _WORDS_OF_LIBRARIES)
 
 
-def out_of_memory(command: str) -> str:
-    """What to tell the user of a command that has run out of memory."""
-    remedy = _REMEDY_BY_COMMAND.get(command, "use a computer with more memory")
+def out_of_memory(remedy: str) -> str:
+    """What to tell a user whose work has run out of memory."""
     return f"there is not enough memory. Close other programs, or {remedy}."

@@ -12,6 +12,19 @@ from fishframe._memory import lack_of_memory_behind, out_of_memory
 _STOPPED = 130
 """The exit code by which shells know a command that Ctrl-C has ended."""
 
+_FEWER_REPLICATES = "ask for fewer --replicates or --workers"
+_LESS_OF_A_SOURCE = "give a smaller table or fewer runs"
+_MEMORY_REMEDY_BY_COMMAND = {
+    "run": _FEWER_REPLICATES,
+    "tune": _FEWER_REPLICATES,
+    "fit": _FEWER_REPLICATES,
+    "explore": "ask for fewer replicates",
+    "inspect": _LESS_OF_A_SOURCE,
+    "kobe": _LESS_OF_A_SOURCE,
+    "k2sm": f"{_FEWER_REPLICATES}, or {_LESS_OF_A_SOURCE}",
+    "strategy": f"{_FEWER_REPLICATES}, or {_LESS_OF_A_SOURCE}",
+}
+
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 on success, 2 for a mistake in the input, 130 after Ctrl-C, and 1 for anything else."""
@@ -49,7 +62,8 @@ def _exit_if_out_of_memory(error: BaseException, arguments: list[str]) -> None:
         return
     _silence_other_errors()
     command = arguments[0] if arguments else ""
-    print("Error:", out_of_memory(command), *getattr(error, "__notes__", ()), file=sys.stderr)
+    remedy = _MEMORY_REMEDY_BY_COMMAND.get(command, "use a computer with more memory")
+    print("Error:", out_of_memory(remedy), *getattr(error, "__notes__", ()), file=sys.stderr)
     sys.exit(1)
 
 

@@ -6,7 +6,8 @@ be dask's until something else has imported dask, so the answer is known. dask w
 matplotlib spends half of its import on writing tables of properties into its docstrings.
 
 Neither has a setting for this, so their functions are replaced just after their modules are imported. If a version of
-a library lacks one of those functions, commands only start more slowly.
+xarray lacks one of those functions or calls it in another way, commands only start more slowly. So they do with a
+version of matplotlib that has not been tested, which is left as it is.
 """
 
 import sys
@@ -15,6 +16,8 @@ from contextlib import suppress
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 from typing import Any
+
+from fishframe._matplotlib_version import matplotlib_is_tested
 
 
 def quicken_imports() -> None:
@@ -37,18 +40,26 @@ class _UnimportedDask:
 def _know_no_dask_arrays_yet(module: Any) -> None:
     look_up = module._get_cached_duck_array_module
 
-    def library_called(name: str) -> Any:
-        return _UnimportedDask(look_up) if name == "dask" and "dask" not in sys.modules else look_up(name)
+    def library_called(*arguments: Any, **keywords: Any) -> Any:
+        if arguments == ("dask",) and not keywords and "dask" not in sys.modules:
+            return _UnimportedDask(look_up)
+        return look_up(*arguments, **keywords)
 
     module._get_cached_duck_array_module = library_called
 
 
 def _know_no_dask_collections_yet(module: Any) -> None:
     is_collection = module.is_dask_collection
-    module.is_dask_collection = lambda value: "dask" in sys.modules and is_collection(value)
+
+    def is_dask_collection(*arguments: Any, **keywords: Any) -> Any:
+        return "dask" in sys.modules and is_collection(*arguments, **keywords)
+
+    module.is_dask_collection = is_dask_collection
 
 
 def _write_no_tables_of_properties(module: Any) -> None:
+    if not matplotlib_is_tested():
+        return
     module.kwdoc = lambda artist: ""
     module.Artist._update_set_signature_and_docstring = classmethod(lambda artist: None)
 

@@ -40,7 +40,7 @@ def answer(subject: Subject, request: Request, check: Check, send: Callable[[Rep
 def error_reply(error: BaseException) -> Reply:
     """The `place` lets the page put the message beside the control that it is about."""
     if lack_of_memory_behind(error) is not None:
-        return {"error": out_of_memory("explore"), "place": ""}
+        return {"error": out_of_memory("ask for fewer replicates"), "place": ""}
     if isinstance(error, InputError):
         return {"error": str(error), "place": error.place}
     return {"error": f"{type(error).__name__}: {error}", "place": ""}

@@ -4,10 +4,12 @@ import json
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import fishframe as ff
+from fishframe.execution import quick_imports
 
 SCRIPT = """
 import json, sys
@@ -60,3 +62,20 @@ lazy = xr.DataArray([1.0, 2.0, 3.0]).chunk(2)
 assert "dask.array" in repr(lazy) and lazy.sum().chunks is not None and lazy.sum().compute() == 6
 """
     assert "dask" not in modules_after(tmp_path, "kobe", "example-grid", "--json", then=then)
+
+
+def test_a_matplotlib_that_was_not_tested_is_left_as_it_is(monkeypatch):
+    artist = SimpleNamespace(kwdoc="its own", Artist=SimpleNamespace())
+    monkeypatch.setattr("matplotlib.__version__", "4.0.0")
+    quick_imports._CHANGES["matplotlib.artist"](artist)
+    assert artist == SimpleNamespace(kwdoc="its own", Artist=SimpleNamespace())
+
+
+@pytest.mark.parametrize(
+    ("module", "function"), [("pycompat", "_get_cached_duck_array_module"), ("utils", "is_dask_collection")]
+)
+def test_a_later_xarray_may_call_its_functions_with_other_arguments(monkeypatch, module, function):
+    library = SimpleNamespace(**{function: lambda *arguments, **keywords: (arguments, keywords)})
+    quick_imports._CHANGES[f"xarray.namedarray.{module}"](library)
+    monkeypatch.setitem(sys.modules, "dask", sys.modules.get("dask", SimpleNamespace()))
+    assert getattr(library, function)("dask", 2, strict=True) == (("dask", 2), {"strict": True})

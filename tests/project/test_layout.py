@@ -43,4 +43,5 @@ def test_only_the_command_line_spells_an_option_with_dashes():
         texts = [node.value for node in nodes if isinstance(node, ast.Constant) and node not in docstrings]
         if not path.is_relative_to(CORE / "cli"):
             spelt += [(path.name, text) for text in texts if re.search(r"(^|[ (])--[a-z]", str(text))]
-    assert spelt == []
+    # An option of uv is spelt the same for every reader, so `option` has nothing to choose there.
+    assert [(name, text) for name, text in spelt if not text.endswith("uv pip install --python ")] == []

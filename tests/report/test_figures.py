@@ -18,9 +18,9 @@ from scipy.ndimage import gaussian_filter
 
 import builders as b
 import fishframe as ff
+from fishframe._matplotlib_version import matplotlib_is_tested
 from fishframe.components.values.status import StatusDistribution
 from fishframe.report.drawing import draw
-from fishframe.report.images.canvas import PixelRenderer
 from fishframe.report.images.saving import save
 from fishframe.report.status import densities
 from fishframe.report.study.figures import closing_figures, opening_figures
@@ -156,7 +156,10 @@ def test_labels_in_bulk_stand_where_single_texts_would(tmp_path, rows):
 
 @pytest.mark.parametrize("angle", [0, 90, 30])
 @pytest.mark.parametrize("text", ["1,000 (SSB/SSBmsy)", "just", "_", "-1", "Ågå", " a"])
+@pytest.mark.skipif(not matplotlib_is_tested(), reason="this version of matplotlib does its own lettering")
 def test_a_remembered_string_has_the_ink_that_matplotlib_gives_it_and_its_place_within_a_pixel(text, angle):
+    from fishframe.report.images.canvas import PixelRenderer
+
     def ink_and_edges(kind, start, colour, size):
         renderer = kind(500, 500, 150)
         pen = renderer.new_gc()

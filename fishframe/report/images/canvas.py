@@ -2,6 +2,8 @@
 
 matplotlib does that anew for every figure, every kind of file and every place where the string stands. That was a
 third of the time to save a figure, and the figures of a report repeat nearly all their text.
+
+This uses private parts of matplotlib, so it serves only for the versions in `fishframe/_matplotlib_version.py`.
 """
 
 # mypy: disable-error-code="no-untyped-call"
