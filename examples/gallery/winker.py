@@ -17,10 +17,11 @@ import fishframe as ff
 
 
 def status_of_one_run(grid: str, run: str) -> xr.Dataset:
-    """The delta-MVLN method, which uses the run's own standard errors."""
-    if Path(grid, run).exists():
-        return ff.kobe(Path(grid, run), method="delta-mvln")
-    return ff.kobe(grid, where={"model": run}, method="delta-mvln")
+    """No method is named, so that a run without correlations gets an assumed one, with a warning."""
+    status = ff.kobe(Path(grid, run)) if Path(grid).is_dir() else ff.kobe(grid, where={"model": run})
+    if status.attrs["method"] != "delta-mvln":
+        raise ff.InputError("cannot be the reference case, which must be one run with standard errors.", source=run)
+    return status
 
 
 def trajectories(of_grid: xr.Dataset) -> Figure:

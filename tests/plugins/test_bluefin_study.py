@@ -83,7 +83,10 @@ def test_the_command_runs_without_tables_and_says_so(cli, tmp_path):
     figures = {path.stem for path in folder.glob("figures/*.svg")}
     assert {"f01-1-young-maturity", "index-selectivity-1-young-maturity-1", "area-ssb-1-young-maturity"} < figures
     assert "index-ages-1-young-maturity-1" in figures
-    assert ff.plot_plugin_figure(results, "f01")[0].get_ylabel() == "F0.1"
+    f01 = ff.plot_plugin_figure(results, "f01")[0]
+    assert f01.get_ylabel() == "F0.1"
+    f01.figure.draw_without_rendering()
+    assert tuple(f01.collections[0].get_color()[0]) == f01.lines[-1].get_color()  # An estimate's bar and its dot.
     assert ff.plot_plugin_figure(results, "index-selectivity-1")[0].get_title() in results["series"]
 
     # The plugin needs nothing but the stored results.

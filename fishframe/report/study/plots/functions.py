@@ -312,11 +312,15 @@ def plot_plugin_figure(results: xr.Dataset, name: str, *, scenario: str | None =
 
 def _with_fixed_colours(figure: Figure) -> Figure:
     """A line looks up a colour such as "C0" only when it is shown. By then the report's style no longer holds."""
+    from matplotlib.collections import LineCollection
     from matplotlib.colors import to_rgba
     from matplotlib.lines import Line2D
 
     for line in figure.findobj(Line2D):
         line.set_color(to_rgba(line.get_color()))
+    for lines in figure.findobj(LineCollection):
+        if lines.get_array() is None:  # Otherwise its colours come from a colour map.
+            lines.set_color(lines.get_color())
     return figure
 
 
