@@ -120,6 +120,7 @@ def _labels(result):
 
 FEW = "--replicates 8 --workers 1"
 STRATEGY = "--target f<f_msy --probability 0.5 --horizon 2"
+OBJECTIVE = '--set objectives=[{metric="PGK",at_least=0.6}]'
 COMMANDS = {
     "new study": "new study my.toml",
     "new plugin": "new plugin my-plugin",
@@ -136,6 +137,12 @@ COMMANDS = {
     "strategy for several stocks": f"strategy tropical-tuna --stock BET {STRATEGY} {FEW}",
     "fit spict": f"fit spict my.csv --retrospective 1 --method parameter-monte-carlo {FEW}",
     "fit vpa": f"fit vpa my-tables --method bootstrap {FEW}",
+    "new example": "new example demo",
+    "run with objectives": f"run my.toml --set years=6 {OBJECTIVE} --scenarios base --out tested --workers 1",
+    "advise": "advise ices-2-over-3 my.csv --previous 1000",
+    "advise against results": "advise index later.csv --study tested/study.toml --previous 3800 --against tested",
+    "export": "export tested --to slick --out slick",
+    "explore": "explore tested --export explorer.html",
 }
 
 
@@ -150,6 +157,8 @@ def outputs():
         spict_data.write_table(Path("my.csv"))
         vpa_data.write_tables(Path("my-tables"), noise=0.1, indices=6)
         ss3_model.write_model(Path("my-run"))
+        rows = [f"{year},3800,{0.6 + 0.01 * (year % 5)}" for year in range(2006, 2028)]
+        Path("later.csv").write_text("\n".join(["year,catch,survey", *rows]))
         for job in ("run", "tune", "inspect", "kobe", "k2sm", "strategy", "fit"):
             undo.callback(setattr, ff, job, getattr(ff, job))
             setattr(ff, job, spied(getattr(ff, job)))
@@ -209,5 +218,7 @@ if __name__ == "__main__":
     if broken := lacking(released(), now) or new_demands(released(), now):
         raise SystemExit(f"That would break programs written for a release: {broken}")
     if "--release" in sys.argv:
-        write(RECORD, now)
+        record = json.loads(RECORD.read_text("utf-8"))
+        added = {name: [*record.get(name, ()), *words] for name, words in lacking(now, released()).items()}
+        write(RECORD, {name: [] for name in now} | record | added)
     write(UNRELEASED, lacking(now, released()))
