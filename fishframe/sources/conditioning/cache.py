@@ -4,6 +4,7 @@ A model is copied for every scenario and every change of a setting, and a worker
 replicates. All the copies find their conditioning here, for as long as no file has changed.
 """
 
+import os
 from pathlib import Path
 
 from attrs import frozen
@@ -19,6 +20,7 @@ from fishframe.sources.runs.run_set import (
     stamps_of_source,
 )
 from fishframe.sources.table.locate import table_at
+from fishframe.tables.inputs.account import Account, current_account, entered
 
 _MOST_KEPT = 8
 
@@ -39,7 +41,19 @@ class RunsOfStock:
         return self.draws == "bootstrap"
 
 
-_kept: dict[tuple[RunsOfStock, FileStamps], Conditioning] = {}
+_RolesByFile = dict[str, dict[str | None, str | None]]
+
+
+@frozen
+class _Kept:
+    """A conditioning, and the files that were read for it. Their paths count from the source, as those of stamps do."""
+
+    conditioning: Conditioning
+    files_of_runs: _RolesByFile
+    files_of_weights: _RolesByFile
+
+
+_kept: dict[tuple[RunsOfStock, FileStamps], _Kept] = {}
 """The one that was used longest ago comes first."""
 
 
@@ -47,17 +61,38 @@ def conditioning_of(runs: RunsOfStock, opened: RunSet | None = None) -> Conditio
     """`opened` spares reading the runs, if the caller has them open."""
     if opened is not None and opened.are_bootstraps != runs.are_bootstraps:
         opened = None
-    stamps = stamps_of_source(runs.path, runs.are_bootstraps) if opened is None else opened.stamps
-    if runs.weights is not None:
-        stamps += stamps_of_files(runs.weights, [runs.weights])
+    run_stamps = stamps_of_source(runs.path, runs.are_bootstraps) if opened is None else opened.stamps
+    weight_stamps = () if runs.weights is None else stamps_of_files(runs.weights, [runs.weights])
+    stamps = run_stamps + weight_stamps
 
-    conditioning = _kept.pop((runs, stamps), None)
-    if conditioning is None:
-        conditioning = condition(opened or _open(runs), runs.weights, runs.draws, runs.steps_a_year)
-    _kept[runs, stamps] = conditioning
+    account = current_account()
+    kept = _kept.pop((runs, stamps), None)
+    if kept is None:
+        # Outside a command this opens an account, since a later command may use what is read now.
+        with entered(account):
+            conditioning = condition(opened or _open(runs), runs.weights, runs.draws, runs.steps_a_year)
+        files_of_weights = {} if runs.weights is None else _files_read(account, runs.weights, weight_stamps)
+        kept = _Kept(conditioning, _files_read(account, runs.path, run_stamps), files_of_weights)
+    else:
+        _record_again(account, runs.path if opened is None else Path(opened.name), kept.files_of_runs)
+        if runs.weights is not None:
+            _record_again(account, runs.weights, kept.files_of_weights)
+    _kept[runs, stamps] = kept
     for key in list(_kept)[:-_MOST_KEPT]:
         _kept.pop(key, None)
-    return conditioning
+    return kept.conditioning
+
+
+def _files_read(account: Account, source: Path, stamps: FileStamps) -> _RolesByFile:
+    roles_by_file = {name: account.roles_of(os.path.normpath(source / name)) for name, _, _ in stamps}
+    return {name: roles for name, roles in roles_by_file.items() if roles is not None}
+
+
+def _record_again(account: Account, source: Path, files: _RolesByFile) -> None:
+    """A result rests on these files, although this command did not have to read them."""
+    for name, roles in files.items():
+        file = account.file(os.path.normpath(source / name))
+        file.roles = roles | file.roles
 
 
 def _open(runs: RunsOfStock) -> RunSet:
@@ -73,6 +108,9 @@ def _open(runs: RunsOfStock) -> RunSet:
     if runs.are_bootstraps and not run_set.are_bootstraps:
         raise InputError("is no folder of bootstrap runs.", source=str(runs.path))
     if run_set.has_own_models and not run_set.are_bootstraps:
-        cause = 'is a fit that brings its own model. Give it as the source of an operating model of the type "fitted".'
+        cause = (
+            'is a fit that brings its own model. In the operating model, write type = "fitted", and give this path as '
+            "`source`, in place of `sources`. `fishframe new study` writes such a study for you."
+        )
         raise InputError(cause, source=str(runs.path))
     return run_set

@@ -65,6 +65,11 @@ class Account:
         """The roles of the columns of the file that is listed under this name. It is empty if there is none."""
         return next((file.roles for file in self._files.values() if file.name == name), {})
 
+    def roles_of(self, path: Path | str) -> dict[str | None, str | None] | None:
+        """A copy of the roles of a file's columns, however its path is spelled. It is None if the file was not met."""
+        file = self._files.get(os.path.realpath(path))
+        return None if file is None else dict(file.roles)
+
     def forget(self, path: Path) -> None:
         """Take out a file that is not the user's."""
         self._files.pop(os.path.realpath(path), None)
