@@ -74,8 +74,14 @@ def test_the_steps_lead_to_the_tac():
     assert (advice.year, advice.last_year) == (2022, 2024)
     steps = {"recent": 1.3, "earlier": 1, "ratio": 1.3, "multiplier": 1.3}
     assert advice.steps == pytest.approx(steps | {"previous": 200, "tac_before_limits": 260, "tac": 220})
-    assert advice.answer == "The TAC for each year from 2022 to 2024 is 220 t, 10.0% above the previous 200 t."
+    assert advice.answer == "The TAC for each year from 2022 to 2024 is 220, 10.0% above the previous 200."
     assert not advice.warnings
+
+
+@pytest.mark.parametrize(("heading", "unit"), [("catch", ""), ("Catch (t)", " t"), ("catch (kg)", " kg")])
+def test_the_answer_has_a_unit_only_if_the_catches_state_one(heading, unit):
+    advice = TREND.advise(table().rename(columns={"catch": heading}), previous=200)
+    assert advice.answer.endswith(f" is 220{unit}, 10.0% above the previous 200{unit}.")
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from attrs import field, frozen
 from fishframe.base.reprs import Printed
 from fishframe.base.wording import rounded
 from fishframe.components.values.figure import RuleCurve, TableSpec
+from fishframe.tables.series.catches import UNSTATED_UNIT, catch_unit
 
 
 @frozen(kw_only=True, eq=False)
@@ -125,7 +126,7 @@ class AdviceResult(Printed):
 
     @property
     def answer(self) -> str:
-        """The advice in one sentence."""
+        """The advice in one sentence. A TAC has a unit only if the heading of the catches states one."""
         years = str(self.year) if self.last_year == self.year else f"each year from {self.year} to {self.last_year}"
         if self.start_month > 1:
             years += f", starting in month {self.start_month},"
@@ -135,17 +136,20 @@ class AdviceResult(Printed):
             return f"The F for {years} is {rounded(self.steps['advised_f'])}."
         if self.tac is None:
             return f"There is no TAC for {self.year}, because the fit failed."
-        sentence = f"The TAC for {years} is {_tonnes(self.tac)}"
+        unit = catch_unit(self.inputs)
+        sentence = f"The TAC for {years} is {_amount(self.tac, unit)}"
         if previous := self.steps.get("previous"):
             change = self.tac / previous - 1
             direction = "above" if change > 0 else "below"
-            sentence += f", {abs(change):.1%} {direction} the previous {_tonnes(previous)}" if change else ", as before"
+            comparison = f"{abs(change):.1%} {direction} the previous {_amount(previous, unit)}"
+            sentence += f", {comparison}" if change else ", as before"
         return f"{sentence}."
 
 
-def _tonnes(value: float) -> str:
-    """Whole tonnes, as advice is published, unless that would leave fewer than three digits."""
-    return f"{value:,.0f} t" if value >= 100 else f"{value:.3g} t"
+def _amount(value: float, unit: str) -> str:
+    """A whole number, as advice is published, unless that would leave fewer than three digits."""
+    number = f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+    return number if unit == UNSTATED_UNIT else f"{number} {unit}"
 
 
 def parts_of(result: AdviceResult) -> tuple[RuleCurve | None, tuple[TableSpec, ...], Checks | None]:

@@ -17,6 +17,7 @@ from fishframe.tables.series.timing import catch_periods
 from fishframe.tables.user_table import UserTable
 
 _NOT_DEAD_WEIGHT = {"rate", "ratio", "share", "percent", "proportion", "mortality", "survival", "live", "alive", "cpue"}
+UNSTATED_UNIT = "unit of the catches"
 _TONNES = {"t", "mt", "tonne", "tonnes", "tons", "intonnes", "metrictons", "metrictonnes"}
 
 
@@ -79,7 +80,7 @@ def catch_unit(inputs: Iterable[Mapping[str, str | None]]) -> str:
     units = {_unit_in(row["column"] or "") for row in inputs if row["role"] == "catch"}
     if units and all(unit in _TONNES or THOUSAND_TONNES.fullmatch(unit) for unit in units):
         return "t"
-    return units.pop() if units in ({"kg"}, {"lb"}, {"lbs"}) else "unit of the catches"
+    return units.pop() if units in ({"kg"}, {"lb"}, {"lbs"}) else UNSTATED_UNIT
 
 
 def _discard_columns(source: SeriesTable, companions: Companions) -> list[str]:
