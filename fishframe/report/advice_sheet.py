@@ -99,7 +99,8 @@ def check_table(checks: pd.DataFrame) -> Table:
         ]
         for check in worst.to_dict("records")
     ]
-    return Table("The engine beside the assessment", ["", "worst run", "ours", "its", "ratio", ""], rows, 2)
+    headings = ["", "worst run", "fishframe", "assessment", "ratio", ""]
+    return Table("fishframe beside the assessment, where they differ most", headings, rows, 2)
 
 
 def _verdict(check: Mapping[Any, Any]) -> str:

@@ -60,6 +60,12 @@ class Mcmc(Point):
         r_hat, effective_size = diagnose(by_draw[:, np.newaxis])
         if r_hat.max() <= _MOST_R_HAT and effective_size.min() >= _LEAST_EFFECTIVE_SIZE:
             return []
+        if r_hat.max() <= _MOST_R_HAT:
+            return [
+                f"The MCMC has too few independent draws: for {' and '.join(draws)}, the effective sample size is "
+                f"{effective_size.min():,.0f} of {count:,}, and at least {_LEAST_EFFECTIVE_SIZE} is wanted. Monte "
+                "Carlo errors here take the draws to be independent."
+            ]
         return [
             f"The MCMC has NOT settled: for {' and '.join(draws)}, R-hat of its halves is up to {r_hat.max():.3f} "
             f"(at most {_MOST_R_HAT} is wanted), and the effective sample size is {effective_size.min():,.0f} of "

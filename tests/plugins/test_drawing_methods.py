@@ -213,3 +213,11 @@ def test_the_needs_that_other_commands_go_by():
     assert Normal().distribution(estimates).symmetric.all()
     for method in (ParameterMonteCarlo(), Bootstrap(), Mcmc()):
         assert "draws" in method.needs() and method.distribution(estimates).is_points
+
+
+def test_stored_draws_that_are_only_few_are_not_called_unsettled():
+    draws = np.random.default_rng(1).normal(size=200)
+    (few,) = Mcmc().doubts({"stock": draws})
+    assert "too few independent draws" in few and "NOT settled" not in few
+    (drifting,) = Mcmc().doubts({"stock": draws + np.linspace(0, 5, 200)})
+    assert "NOT settled" in drifting

@@ -14,7 +14,7 @@ import fishframe as ff
 import spict_data
 from fishframe.report.fit.tables import fit_answer
 from fishframe.report.images.fonts import settings_for, warn_of_missing_letters
-from fishframe.report.status.answers import inspection_answer, k2sm_answer, k2sm_caveats, kobe_answer
+from fishframe.report.status.answers import inspection_answer, k2sm_answer, k2sm_caveats, kobe_answer, on_catch_labels
 from fishframe.report.status.inspection import summary_tables
 from fishframe.report.status.tables import landmark_table
 from fishframe.report.strategy.answer import strategy_answer
@@ -87,6 +87,13 @@ def test_a_matrix_says_that_its_percentage_is_a_choice_and_which_catches_are_too
     assert k2sm_caveats(matrix(tmp_path, {100: "g", 200: "o"}, method="point")) == []
 
 
+def test_the_percentage_beside_a_catch_is_explained_if_there_is_one(tmp_path):
+    result = matrix(tmp_path, {100: "ggr", 200: "grr"})
+    assert on_catch_labels(result) == []
+    (sentence,) = on_catch_labels(result.assign_attrs(last_catch=1830.0))
+    assert sentence.endswith("the last year's catch of 1,830 t.")
+
+
 def test_a_stock_in_the_yellow_quadrant_is_told_so(tmp_path):
     rows = [(2020, draw, *CORNERS[letter]) for draw, letter in enumerate("gyyyyyyyrr")]
     pd.DataFrame(rows, columns=["year", "iter", "stock", "harvest"]).to_csv(tmp_path / "draws.csv", index=False)
@@ -121,7 +128,8 @@ def test_a_tac_has_the_unit_that_the_catches_state(heading, unit):
 def test_a_replay_that_fails_is_in_the_answer():
     runs = pd.DataFrame({"start_year": 1950, "end_year": [2019, 2020], "replay": [{"passed": True}, {"passed": False}]})
     assert inspection_answer(runs, None) == (
-        "2 models were read, for different years within 1950 to 2020, and the engine's replay FAILS for 1 of them."
+        "2 models were read, for different years within 1950 to 2020, "
+        "and fishframe's own model FAILS to reproduce 1 of them."
     )
 
 
@@ -136,14 +144,14 @@ def test_a_strategy_names_the_biomass_in_each_target_and_says_when_nothing_meets
     year = result.attrs["end_year"] + 4
     assert strategy_answer(result) == (
         f"{result['value'].values.flat[0]:,.0f} t is the largest catch that gives a probability of at least 60% "
-        f"for {result.attrs['stock']} that SSB is above SSBmsy, at a horizon of 4 years ({year})."
+        f"that SSB is above SSBmsy for {result.attrs['stock']}, at a horizon of 4 years ({year})."
     )
     assert re.match(
-        "No catch that was tried .* SSB is above 190% of unfished SSB,", strategy_answer(result.isel(target=[2]))
+        "No catch that was tried .* SSB is above 190% of unfished SSB for", strategy_answer(result.isel(target=[2]))
     )
     green = result.isel(target=[0]).assign_coords(target=["green"])
     on_own_points = green.assign_attrs(stock_basis="SSB/(1,000 t)", harvest_basis="Fbar/F0.1")
-    assert "that SSB is above 1,000 t and Fbar is below F0.1," in strategy_answer(on_own_points)
+    assert "that SSB is above 1,000 t and Fbar is below F0.1 for" in strategy_answer(on_own_points)
 
 
 def test_a_half_is_rounded_up_whatever_its_last_bit():

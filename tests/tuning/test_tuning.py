@@ -176,6 +176,7 @@ def test_the_command_writes_a_study_that_gives_its_figure_and_overwrites_nothing
     assert again.performance.sel(metric="meanB").mean() == pytest.approx(found["achieved"])
     page = (tmp_path / "t/report.html").read_text(encoding="utf-8")
     assert "on fresh replicates" in page
+    assert "The metric is meanB: Geometric mean of SSB/SSBmsy." in page
     assert '<h1 class="answer">In the search, meanB is at least 1.2' in page
     assert f"; on fresh replicates, meanB is {found['achieved']:.3f} ±" in page
 

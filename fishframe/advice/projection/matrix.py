@@ -145,7 +145,7 @@ def _on_shortfalls(results: xr.Dataset, request: ProjectionRequest) -> list[str]
     )
     note = (
         f"The catch could not be taken in some year, even at the F limit, in this share of replicates: {by_level}. "
-        f"There the stock is that under the smaller catch that could be taken, and {how_shortfalls_count(results)}"
+        f"In such a year the fleets take what they can. {how_shortfalls_count(results)}"
     )
     if held_below(results, 1.0).any():
         note += f" Where the limit held F below Fmsy, harvest is given as {HELD_HARVEST:g}."

@@ -64,10 +64,10 @@ def every_replicate_falls_short(results: xr.Dataset) -> xr.DataArray:
 
 
 def how_shortfalls_count(results: xr.Dataset) -> str:
-    """The end of a sentence on a year with a shortfall."""
+    """What is said of the status in a year with a shortfall."""
     if not (cannot_take_catch(results) & ~is_out_of_reach(results)).any():
-        return "the year counts as overfishing."
+        return "The year counts as overfishing."
     return (
-        f"the year counts as overfishing unless the other fleets could make up the rest with at most {MOST_RISE:.0%} "
-        "more catch. F is then ASSUMED to rise by that share."
+        f"If the other fleets could make up the rest by catching at most {MOST_RISE:.0%} more, F is ASSUMED to rise by "
+        "the same share as their catch. Otherwise the year counts as overfishing."
     )

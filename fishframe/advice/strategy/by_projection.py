@@ -144,6 +144,7 @@ def _on_shortfalls(findings: Findings) -> list[str]:
     worst = max(short, key=lambda row: row["p_short"])
     return [
         f'At the answer for "{worst["target"]}", {worst["p_short"]:.1%} of replicates cannot take a catch in some '
-        "year, even at the F limit. In such a year they miss any target on F, unless other fleets could make up the "
-        f"rest with at most {MOST_RISE:.0%} more catch. F is then ASSUMED to rise by that share."
+        "year, even at the F limit. In such a year the fleets take what they can. If the other fleets could make up "
+        f"the rest by catching at most {MOST_RISE:.0%} more, F is ASSUMED to rise by the same share as their catch. "
+        "Otherwise the year misses any target on F."
     ]

@@ -30,9 +30,10 @@ def verdict(checks: Checks) -> str:
     if checks.flags:
         found = f"The checks of {values} raise {counted(len(checks.flags), 'flag')}. A flag does not change the TAC."
     rates = checks.false_alarm
-    rate = f"If all were as simulated, they would raise a false alarm in {share_text(rates['any'])} of cases"
+    rate = f"By chance alone, {share_text(rates['any'])} of the simulated replicates would raise a flag"
     if rates["above_tac"]:
-        rate += f": {share_text(rates['outside'])} for a range, and {share_text(rates['above_tac'])} for the TAC"
+        rate += f": {share_text(rates['outside'])} for a value outside its range"
+        rate += f", and {share_text(rates['above_tac'])} for a catch above its TAC"
     return f"{found} {rate}."
 
 

@@ -134,7 +134,9 @@ def _main_rows(result: xr.Dataset) -> list[list[str]]:
         if "advice_month" in result:
             period = f"12 months from month {result['advice_month'].item()} of {period}"
         unit = catch_unit(json.loads(result.attrs["inputs"]))
-        label = f"TAC for {period} at F = {advice['f']:.3g}, percentile {advice['percentile']:g} ({unit})"
+        is_at_msy = "f_msy" in result and np.isclose(advice["f"], result["f_msy"].item())
+        name_of_f = "Fmsy" if is_at_msy else "F"
+        label = f"TAC for {period} at {name_of_f} = {advice['f']:.3g}, percentile {advice['percentile']:g} ({unit})"
         rows.append(_row(label, advice["tac"]))
     if "mohns_rho" in result:
         for name, rho in result["mohns_rho"].to_series().items():

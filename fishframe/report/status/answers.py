@@ -43,10 +43,10 @@ def _what_was_read(summaries: pd.DataFrame) -> str:
         return sentence
     failed = sum(not replay["passed"] for replay in summaries["replay"])
     if count == 1:
-        return f"{sentence}, and the engine's replay of it {'FAILS' if failed else 'passes'}"
+        return f"{sentence}, and fishframe's own model {'FAILS to reproduce' if failed else 'reproduces'} it"
     if failed:
-        return f"{sentence}, and the engine's replay FAILS for {failed:,} of them"
-    return f"{sentence}, and the engine's replay passes for all of them"
+        return f"{sentence}, and fishframe's own model FAILS to reproduce {failed:,} of them"
+    return f"{sentence}, and fishframe's own model reproduces all of them"
 
 
 def kobe_answer(result: xr.Dataset) -> str:
@@ -130,6 +130,14 @@ def k2sm_caveats(result: xr.Dataset) -> list[str]:
     if amounts:
         sentences.append(f"Too close to call, within two Monte Carlo standard errors of it: {'; '.join(amounts)}.")
     return sentences
+
+
+def on_catch_labels(result: xr.Dataset) -> list[str]:
+    """A row such as "800 (60%)" stands among probabilities, and could be taken for one."""
+    last_catch = result.attrs["last_catch"]
+    if last_catch > 0:
+        return [f"The percentage beside each catch compares it with the last year's catch of {rounded(last_catch)} t."]
+    return []
 
 
 def _amount(value: float, action: str) -> str:

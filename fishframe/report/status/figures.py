@@ -120,7 +120,7 @@ def ssb_figure(summaries: pd.DataFrame) -> FigureSpec:
     """The SSB of each run, and of the engine's replay of it. The runs differ in their years, so the data are long."""
     caption = "A forecast is dotted."
     if "replay" in summaries:
-        caption += " Circles are the engine's replay."
+        caption += " Circles are from fishframe's own model."
     runs = []
     replays = []
     for run in summaries.to_dict("records"):

@@ -19,10 +19,10 @@ _REFERENCE_POINTS = ("ssb0", "ssb_msy", "f_msy", "msy")
 _MAIN_FACTS = ("model", "start_year", "end_year", *_REFERENCE_POINTS, "has_se")
 _REPLAY_HEADINGS = {
     "years": "year",
-    "ssb": "our SSB",
-    "run_ssb": "its SSB",
-    "catch": "our catch (t)",
-    "run_catch": "its catch (t)",
+    "ssb": "fishframe's SSB",
+    "run_ssb": "the run's SSB",
+    "catch": "fishframe's catch (t)",
+    "run_catch": "the run's catch (t)",
 }
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from fishframe.report.advice_sheet import add_included, add_penalties, add_replay, new_sheet, write_sheet
-from fishframe.report.status.answers import inspection_answer, k2sm_answer, k2sm_caveats, kobe_answer
+from fishframe.report.status.answers import inspection_answer, k2sm_answer, k2sm_caveats, kobe_answer, on_catch_labels
 from fishframe.report.status.facts import ON_UNITS
 from fishframe.report.status.tables import k2sm_rows, kobe_tables, landmark_table
 from fishframe.report.tables import text_table
@@ -51,7 +51,7 @@ def write_k2sm(
 
     sheet = new_sheet("Kobe II strategy matrix", result.attrs["source"], result.attrs["notes"], about)
     sheet.answer = k2sm_answer(result)
-    sheet.about = " ".join([*k2sm_caveats(result), about]).strip()
+    sheet.about = " ".join([*k2sm_caveats(result), *on_catch_labels(result), about]).strip()
     sheet.tables_before = [landmark_table(result)]
     sheet.figures = k2sm_figures(result, colours)
     sheet.csv_files = {"k2sm": k2sm_rows(result)}

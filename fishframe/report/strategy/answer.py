@@ -16,7 +16,7 @@ def strategy_answer(result: xr.Dataset) -> str:
     action = result.attrs["action"]
     whose = f" for {result.attrs['stock']}" if result.attrs.get("stock") else ""
     target = _target_in_words(result, Target.parse(answer["target"]))
-    aim = f"gives a probability of at least {percent(answer['probability'])}{whose} that {target}"
+    aim = f"gives a probability of at least {percent(answer['probability'])} that {target}{whose}"
     aim += _horizon(result, answer["horizon"])
     if result.sizes["case"] > 1:
         aim += f", by {answer['case']}"

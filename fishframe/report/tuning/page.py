@@ -71,7 +71,7 @@ def write_tuning(
         title=f"Tuning {result.attrs['procedure']}",
         source=result.attrs["study"],
         answer=text.with_fresh_replicates(answer, result),
-        about=" ".join(rest),
+        about=" ".join([*rest, text.meaning_of_metric(result)]),
         notes=result.attrs["notes"],
         fingerprint=_fingerprint((study or "").encode()),
         tables_before=[text.table(result)],

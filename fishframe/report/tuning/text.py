@@ -242,3 +242,8 @@ def table(result: xr.Dataset) -> Table:
         for row in result.drop_dims("point").to_dataframe().reset_index().to_dict("records")
     ]
     return Table(title, headings, rows, 2)
+
+
+def meaning_of_metric(result: xr.Dataset) -> str:
+    """The answer gives only the metric's symbol."""
+    return f"The metric is {result.attrs['metric']}: {result.attrs['metric_summary']}."
