@@ -140,5 +140,5 @@ def test_an_index_that_differs_between_the_fits_is_left_out_and_named(tmp_path):
 
 
 def test_each_type_of_model_names_the_other(grid):
-    with pytest.raises(ff.InputError, match='type "fitted"'):
+    with pytest.raises(ff.InputError, match='type = "fitted", and give this path as `source`'):
         ff.AssessmentModel(sources={"cod": grid}).outline()
