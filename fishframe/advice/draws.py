@@ -1,5 +1,7 @@
 """Summaries of draws of status, and how far a count of draws can be trusted."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -49,12 +51,23 @@ def monte_carlo_error(values: Array, shares: Array, strata: np.ndarray, origins:
     Their weighted deviations are then added up before they are squared, and n counts the origins. This is the usual
     error of a sample of clusters. An origin lies within one stratum.
     """
+    return monte_carlo_errors([values], shares, strata, origins)[0]
+
+
+def monte_carlo_errors(
+    quantities: Sequence[Array], shares: Array, strata: np.ndarray, origins: np.ndarray | None = None
+) -> list[float]:
+    """The `monte_carlo_error` of each of several quantities of the same draws."""
     stratum = pd.factorize(strata)[0]
-    origin = np.arange(len(values)) if origins is None else pd.factorize(origins)[0]
-    means = np.bincount(stratum, values) / np.bincount(stratum)
-    deviation_of_origin = np.bincount(origin, shares * (values - means[stratum]))
-    _, first_of_origin = np.unique(origin, return_index=True)
-    stratum_of_origin = stratum[first_of_origin]
+    origin = np.arange(len(strata)) if origins is None else pd.factorize(origins)[0]
+    draws_in_stratum = np.bincount(stratum)
+    stratum_of_origin = np.empty(origin.max() + 1, dtype=np.intp)
+    stratum_of_origin[origin] = stratum
     counts = np.bincount(stratum_of_origin)
-    sums_of_squares = np.bincount(stratum_of_origin, deviation_of_origin**2)
-    return float(np.sqrt((sums_of_squares * counts / np.maximum(counts - 1, 1)).sum()))
+    errors = []
+    for values in quantities:
+        means = np.bincount(stratum, values) / draws_in_stratum
+        deviation_of_origin = np.bincount(origin, shares * (values - means[stratum]))
+        sums_of_squares = np.bincount(stratum_of_origin, deviation_of_origin**2)
+        errors.append(float(np.sqrt((sums_of_squares * counts / np.maximum(counts - 1, 1)).sum())))
+    return errors

@@ -45,7 +45,7 @@ def kobe_result(
     variables["quadrant"] = quadrant_of(variables["stock"], variables["harvest"])
     is_one_part = len(distribution.weight) == 1 and not status.is_point_estimate
     variables["corr_log_computed"] = distribution.corr_log[0] if is_one_part else variables["corr_log"]
-    variables |= {f"{name}_mc_se": status.monte_carlo_error(year, name) for name in _QUADRANTS}
+    variables |= status.monte_carlo_errors(year, {f"{name}_mc_se": [name] for name in _QUADRANTS})
     variables |= {f"track_{name}": ("track_year", values.to_numpy()) for name, values in by_year.items()}
     variables |= {f"part_{name}": ("part", values) for name, values in attrs.asdict(distribution).items()}
     stock, harvest = distribution.draw(settings.draws, stream(settings.seed, 0, "", "kobe"))

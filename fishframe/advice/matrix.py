@@ -113,9 +113,10 @@ def _years_shown(table: StatusTable, horizon: int | None) -> list[int]:
 def _cell(status: StatusByYear, year: int) -> dict[str, Any]:
     printed_first = dict.fromkeys(("stock", "harvest", *PROBABILITIES), np.nan)
     cell: dict[str, Any] = printed_first | status.summary(year)
+    errors = status.monte_carlo_errors(year, PROBABILITIES)
     for name, quadrants in PROBABILITIES.items():
         cell[name] = np.minimum(sum(cell[quadrant] for quadrant in quadrants), 1.0)
-        cell[f"{name}_mc_se"] = status.monte_carlo_error(year, *quadrants)
+        cell[f"{name}_mc_se"] = errors[name]
     cell["quadrant"] = quadrant_of(cell["stock"], cell["harvest"])
     return cell
 

@@ -5,6 +5,7 @@ effort of a part's cell, and `part_year` is its year.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import attrs
 import numpy as np
@@ -41,8 +42,11 @@ def kept_cell(result: xr.Dataset, action: str, level: float, year: int) -> xr.Da
     """One cell's medians, probability of green, parts and draws, under the names that a result of `kobe` has."""
     about = result["part_level"].attrs
     is_of_cell = (result["part_level"].values == level) & (result["part_year"].values == year)
-    cell = result[["stock", "harvest", "green", *(f"part_{field}" for field in _FIELDS)]].isel(part=is_of_cell)
-    cell = cell.sel({"method": about["method"], action: level, "year": year})
-    distribution = StatusDistribution(**{field: cell[f"part_{field}"].values for field in _FIELDS})
-    stock, harvest = distribution.draw(about["draws"], stream(about["seed"], 0, "", "kobe"))
-    return cell.assign(draw_stock=("draw", stock), draw_harvest=("draw", harvest))
+    parts = {field: result.variables[f"part_{field}"].values[is_of_cell] for field in _FIELDS}
+    stock, harvest = StatusDistribution(**parts).draw(about["draws"], stream(about["seed"], 0, "", "kobe"))
+    labels = {"method": about["method"], action: level, "year": year}
+    place = {axis: result[axis].values.tolist().index(label) for axis, label in labels.items()}
+    variables: dict[str, Any] = {name: result.variables[name].isel(place) for name in ("stock", "harvest", "green")}
+    variables |= {f"part_{field}": ("part", values) for field, values in parts.items()}
+    variables |= {"draw_stock": ("draw", stock), "draw_harvest": ("draw", harvest)}
+    return xr.Dataset(variables, attrs=result.attrs)

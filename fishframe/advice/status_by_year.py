@@ -1,11 +1,12 @@
 """The distribution of status in each year, at one projected catch or at none."""
 
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from fishframe.advice.draws import monte_carlo_error
+from fishframe.advice.draws import monte_carlo_errors
 from fishframe.advice.penalties import Penalties
 from fishframe.base.errors import InputError
 from fishframe.base.options import option
@@ -50,6 +51,7 @@ class StatusByYear:
 
         # Plain arrays are much quicker to index than the data frame, and so are numbers in place of the models' names.
         self._columns = {name: self.rows[name].to_numpy() for name in ("stock", "harvest", *SPREAD)}
+        self._origins = self.rows["origin"].to_numpy() if "origin" in self.rows else None
         self._model_of_row, self._names = numbered_models(self.rows)
         self._weights = table.models["weight"].reindex(self._names).to_numpy()
         self._rows_of_year = {
@@ -98,16 +100,20 @@ class StatusByYear:
             return dict.fromkeys(summary, np.nan) | {name: summary[name] for name in ("stock", "harvest")}
         return summary
 
-    def monte_carlo_error(self, year: int, *quadrants: str) -> float:
-        """Of the probability of being in any of these quadrants. It is NaN unless that is a mean over draws."""
+    def monte_carlo_errors(self, year: int, events: Mapping[str, Sequence[str]]) -> dict[str, float]:
+        """Of the probability of each event, which is being in any of its quadrants.
+
+        They are NaN unless those probabilities are means over draws.
+        """
         distribution = self.distribution(year)
-        models = self._model_of_row[self._rows_of_year[year]]
+        rows = self._rows_of_year[year]
+        models = self._model_of_row[rows]
         if not (self._has_draws and len(distribution.weight) == len(models)):
-            return np.nan
+            return dict.fromkeys(events, np.nan)
         by_quadrant = distribution.quadrants_by_part()
-        inside = np.sum([by_quadrant[name] for name in quadrants], axis=0)
-        origins = self.rows["origin"].to_numpy()[self._rows_of_year[year]] if "origin" in self.rows else None
-        return monte_carlo_error(inside, distribution.shares, models, origins)
+        inside = [np.sum([by_quadrant[name] for name in quadrants], axis=0) for quadrants in events.values()]
+        origins = None if self._origins is None else self._origins[rows]
+        return dict(zip(events, monte_carlo_errors(inside, distribution.shares, models, origins), strict=True))
 
     def _restrained(self, distribution: StatusDistribution, year: int, models: np.ndarray) -> StatusDistribution:
         """In a projected year, the spread is held to a multiple of that of the last assessed year."""

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import os
 import sys
 import warnings
 from typing import Annotated
@@ -52,9 +53,12 @@ def run_command(arguments: list[str] | None) -> None:
     """Run one command and exit. Its warnings and errors are printed as plain sentences."""
     if arguments is None:
         # The process is ours. Searching the libraries' objects for garbage would take a second, most of it on exit.
-        gc.set_threshold(50_000, 50)
+        gc.set_threshold(500_000, 5)
         atexit.register(gc.freeze)
         quicken_imports()
+        if "OMP_NUM_THREADS" not in os.environ:
+            # Our matrices are small. OpenBLAS's threads would only spin while they wait, on cores that workers need.
+            os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack the letters of a stock's name
     with warnings.catch_warnings(), spelled_with(CommandLineSpelling()):

@@ -1,7 +1,7 @@
 """Running a model's history, for each replicate or, where that gives the same, once for each model of the grid."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from fishframe.population.engine.annual_cycle import Engine
 from fishframe.population.engine.recruitment_series import RecruitmentDraws, recruitment_series
 from fishframe.population.specification.building import BuiltModel
 from fishframe.population.specification.given.agreement import Agreement, agreement
+from fishframe.population.specification.yearly_engines import YearlyEngines
 
 
 class Conditioner:
@@ -100,7 +101,7 @@ class Conditioner:
         benchmark_engine = self.built.benchmark_engine(drawn_models)
         curves = unfished_curves(benchmark_engine or engine)
         recruitment = recruitment_series(engine, curves, recruitment_draws)
-        engine_at: Callable[[int], Engine] = partial(_engine_at, self.built, drawn_models, engine)
+        engine_at: Callable[[int], Engine] = YearlyEngines(self.built, drawn_models, engine).at
         if self._replays_history and not self._history_is_random():
             engine_at = [engine_at(position) for position in range(self._years_of_history)].__getitem__
         # Otherwise the engines of all years are never in memory together.
@@ -115,11 +116,6 @@ class Conditioner:
             history=history,
             past_years=PastYears(history, engine_at),
         )
-
-
-def _engine_at(built: BuiltModel, drawn_models: Sequence[Positions], usual: Engine, position: int) -> Engine:
-    """The engine of the year at this position in history."""
-    return built.engine_in(built.settings.years[position], drawn_models) or usual
 
 
 def _recruitment_draws(replicates: Replicates, years: int) -> RecruitmentDraws:

@@ -7,12 +7,13 @@ Numbers of fish are held as [cell, replicate], where cells run through stock, ar
 F and catch are held as [link, replicate], where a link is one metier fishing one stock in one area.
 """
 
+import copy
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from fishframe.base.arrays import Array, Positions
 from fishframe.population.engine.discarding.tally import Tally
@@ -153,6 +154,15 @@ class Engine:
             [stock for stock, population in enumerate(self.populations) if _spawns_its_catch(population, season)]
             for season in range(len(self.fishery.seasons))
         ]
+
+    def with_settlement(self, populations: Sequence[Population]) -> "Engine":
+        """The engine of populations that differ from these only in `settlement`, which the kernels do not read."""
+        engine = copy.copy(self)
+        engine.fishery = evolve(self.fishery, populations=populations)
+        engine.populations = populations
+        for from_settlement in ("recruits_arrive", "spawning_their_catch"):
+            vars(engine).pop(from_settlement, None)
+        return engine
 
     def of_stock(self, stock: int, by_cell: Array) -> Array:
         """One stock's part of an array [cell, replicate], as a view [area, morph, age, replicate]."""

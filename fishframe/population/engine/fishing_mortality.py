@@ -11,6 +11,10 @@ from fishframe.components.values.f_measures import Measure, ReferenceAges
 from fishframe.population.engine.annual_cycle import Engine, Year, total
 from fishframe.population.engine.stock_arrays import Population
 
+_ALL_AGES = slice(None)
+_FIRST_TWO_AGES = slice(2)
+"""NumPy would sum a single age of a single replicate in another order, and so round it differently."""
+
 
 def summary_f(engine: Engine, year: Year, measures: Mapping[int, Measure | None] | None = None) -> Array:
     """Each stock's F, [stock, replicate]. It is in the stock's own measure, unless `measures` has another for it."""
@@ -68,17 +72,17 @@ def _require_ages(population: Population, youngest: int, oldest: int) -> None:
         )
 
 
-def _f_at_age(engine: Engine, stock: int, year: Year) -> Array:
+def _f_at_age(engine: Engine, stock: int, year: Year, ages: slice = _ALL_AGES) -> Array:
     """Yearly F, [age, replicate]: the sum over seasons of their length times the numbers caught per fish-year at risk.
 
     Areas and morphs are pooled, so each counts by its numbers.
     """
     if engine.populations[stock].structure.catch_at_mid_season:
-        return _f_of_pulses(engine, stock, year)
+        return _f_of_pulses(engine, stock, year)[ages]
     by_season = []
     for length, fished in zip(engine.fishery.seasons, year.seasons, strict=True):
-        caught = _by_age(engine.of_stock(stock, fished.caught))
-        exposure = _by_age(engine.of_stock(stock, fished.exposure))
+        caught = _by_age(engine.of_stock(stock, fished.caught)[:, :, ages])
+        exposure = _by_age(engine.of_stock(stock, fished.exposure)[:, :, ages])
         rate = divide(caught, exposure)
         by_season.append(rate if length == 1 else length * rate)
     return total(by_season)
@@ -132,7 +136,7 @@ def _z_minus_m(engine: Engine, stock: int, year: Year, ages: slice, pooled: bool
     survivors = engine.of_stock(stock, year.end).sum(axis=(0, 1))
     if ages.start == 0:
         # The first age is measured by its catch, since some of its fish arrive during the year.
-        unfished[0] = survivors[0] * np.exp(_f_at_age(engine, stock, year)[0])
+        unfished[0] = survivors[0] * np.exp(_f_at_age(engine, stock, year, _FIRST_TWO_AGES)[0])
 
     unfished = unfished[ages]
     survivors = survivors[ages]

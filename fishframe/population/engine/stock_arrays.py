@@ -188,6 +188,18 @@ def build_population(name: str, models: Sequence[Biology], seasons: int, areas: 
     )
 
 
+def with_settlement_of(
+    population: Population, models: Sequence[Biology], drawn_models: Positions, areas: tuple[str, ...]
+) -> Population:
+    """A population by replicate, with models that differ from its own only in how their recruits are divided."""
+    seasons = len(population.settlement)
+    for model in models:
+        check_structure(model, seasons, areas)
+    settlement = np.stack([_settlement(model, seasons, areas) for model in models], axis=-1)
+    by_replicate = [models[position] for position in drawn_models]
+    return attrs.evolve(population, models=by_replicate, settlement=settlement.take(drawn_models, axis=-1))
+
+
 def _share_schedules(model: Biology, other: Biology) -> bool:
     """Whether two models hold the very same objects as their schedules."""
     return all(map(operator.is_, _schedules_of(model), _schedules_of(other)))

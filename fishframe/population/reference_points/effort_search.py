@@ -1,7 +1,7 @@
 """Searching between no effort and the greatest effort, for many stocks and replicates at once.
 
-Both searches first scan a few efforts to bracket the answer. They then take a fixed number of steps, so no answer
-depends on which others were sought with it.
+Both searches first scan a few efforts to bracket the answer. They then narrow each bracket by a fixed number of steps,
+so no answer depends on which others were sought with it.
 """
 
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from fishframe.base.arrays import Array, Flags
-from fishframe.base.roots import bisect
+from fishframe.base.roots import bisect_with_guess
 
 OfEffort: TypeAlias = Callable[[Array], Array]
 """A function of effort. Its argument and its value have the same shape."""
@@ -55,9 +55,14 @@ def effort_at_peak(value_at: OfEffort, max_effort: Array) -> tuple[Array, Flags]
 
 def effort_at_root(excess_at: OfEffort, max_effort: Array) -> Array:
     """The least effort at which an excess falls through zero. It is NaN if it has not by `max_effort`."""
-    has_crossed = np.array([excess_at(share * max_effort) <= 0 for share in _SCANNED_SHARES])
-    position = has_crossed.argmax(axis=0)
+    has_crossed = np.zeros(max_effort.shape, dtype=bool)
+    position = np.zeros(max_effort.shape, dtype=int)
+    for scanned, share in enumerate(_SCANNED_SHARES):
+        crosses_here = (excess_at(share * max_effort) <= 0) & ~has_crossed
+        position = np.where(crosses_here, scanned, position)
+        has_crossed = has_crossed | crosses_here
+        if has_crossed.all():
+            break
     low = _BRACKET_ENDS[position] * max_effort
     high = _SCANNED_SHARES[position] * max_effort
-    low, high = bisect(lambda effort: excess_at(effort) > 0, low, high, _HALVINGS)
-    return np.where(has_crossed.any(axis=0), (low + high) / 2, np.nan)
+    return np.where(has_crossed, bisect_with_guess(excess_at, low, high, _HALVINGS, has_crossed), np.nan)

@@ -8,6 +8,7 @@ This uses private parts of matplotlib, so it serves only for the versions in `fi
 
 # mypy: disable-error-code="no-untyped-call"
 
+import base64
 from collections.abc import Callable, Hashable
 from functools import lru_cache
 from typing import Any, NamedTuple, TextIO
@@ -18,6 +19,8 @@ from matplotlib.backends.backend_mixed import MixedModeRenderer
 from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
+
+from fishframe.report.images.png import as_png
 
 _POINTS_PER_INCH = 72
 _MOST_STRINGS = 2000
@@ -65,6 +68,20 @@ class _SvgRenderer(RendererSVG):
         width, height, descent = self.measurer.get_text_width_height_descent(s, prop, ismath)
         points = _POINTS_PER_INCH / self.measurer.dpi
         return width * points, height * points, descent * points
+
+    def draw_image(self, gc: Any, x: float, y: float, im: Any, transform: Any = None) -> None:
+        """A cloud of draws is packed as our PNG files are. `im` has its bottom row first."""
+        is_clipped = gc.get_clip_rectangle() is not None or gc.get_clip_path()[0] is not None
+        if is_clipped or transform is not None or gc.get_url() or gc.get_gid() or not im.size:
+            super().draw_image(gc, x, y, im, transform)
+            return
+        height, width = (pixels * _POINTS_PER_INCH / self.image_dpi for pixels in im.shape[:2])
+        png = base64.b64encode(as_png(im, self.image_dpi, with_opacity=True)).decode()
+        # The picture is upside down, so it is mirrored about the top edge of the page from above that edge.
+        place = {"x": x, "y": y - self.height, "width": width, "height": height}
+        attributes = {name: f"{points:.6g}" for name, points in place.items()}
+        attributes |= {"xlink:href": f"data:image/png;base64,{png}", "transform": "scale(1 -1)"}
+        self.writer.element("image", attrib=attributes)
 
 
 class PixelRenderer(RendererAgg):

@@ -62,9 +62,21 @@ def _with_kernels(distribution: StatusDistribution) -> StatusDistribution | None
 
 def marginal(distribution: StatusDistribution, ratio: str, at: Array) -> Array:
     """The density of "stock" or "harvest" at these values."""
+    if not distribution.symmetric.any():
+        return _lognormal_marginal(distribution, ratio, at)
     score, slope = _scores(distribution, ratio, at[:, None], slice(None))
     heights = _bell(score, np.float32)  # That is much faster, and exact enough for a drawing.
     return np.asarray((heights * slope) @ distribution.shares / np.sqrt(2 * np.pi))
+
+
+def _lognormal_marginal(distribution: StatusDistribution, ratio: str, at: Array) -> Array:
+    """The slope of a score is then a factor of the part times one of the value, so it needs no table of its own."""
+    sd_log = getattr(distribution, f"sd_log_{ratio}")
+    positive = np.maximum(at, TINY)
+    score = np.log(positive)[:, None] - np.log(getattr(distribution, ratio))
+    score /= sd_log
+    of_logs = _bell(score, np.float32) @ (distribution.shares / sd_log).astype(np.float32) / np.sqrt(2 * np.pi)
+    return np.where(at > 0, of_logs / positive, 0.0)
 
 
 def joint(distribution: StatusDistribution) -> tuple[Array, Array, Array]:
