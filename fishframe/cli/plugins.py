@@ -5,7 +5,6 @@ from typing import Annotated, Any
 
 import typer
 
-import fishframe
 from fishframe.cli import common
 
 
@@ -14,8 +13,10 @@ def plugins(
     as_json: common.Json = False,
 ) -> None:
     """List the installed components, metrics and studies."""
+    from fishframe.api.plugins import plugin_rows
+
     with common.prints_aside():
-        rows = fishframe.list_plugins(name).to_dict("records")
+        rows = plugin_rows(name)
     if as_json:
         common.print_json({"plugins": rows})
     elif name is None:

@@ -1,8 +1,12 @@
-"""An operating model that is an assessment's own dynamics."""
+"""An operating model that is an assessment's own dynamics.
+
+What reads the runs is imported only when a model is used. It needs pandas, which a list of the plugins does not.
+"""
 
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
@@ -31,11 +35,10 @@ from fishframe.population.model import (
     ssb_f0_of_each_model,
 )
 from fishframe.population.specification.catch_basis import LANDINGS
-from fishframe.sources.conditioning import assumptions
-from fishframe.sources.conditioning.cache import RunsOfStock, conditioning_of
-from fishframe.sources.conditioning.limit import on_tight_limit, require_room_to_overfish
-from fishframe.sources.conditioning.runs import Conditioning
-from fishframe.sources.conditioning.stated_points import labels_of, on_lacking_points, on_stated_points, ratio_variables
+
+if TYPE_CHECKING:
+    from fishframe.sources.conditioning.cache import RunsOfStock
+    from fishframe.sources.conditioning.runs import Conditioning
 
 _SSB_F0_TOLERANCE = 0.01
 
@@ -89,6 +92,10 @@ class AssessmentModel(ProjectedModel):
         require_known("stock", self.harvest_reference, self.sources, "harvest_reference")
 
     def outline(self) -> Outline:
+        from fishframe.sources.conditioning import assumptions
+        from fishframe.sources.conditioning.limit import on_tight_limit
+        from fishframe.sources.conditioning.stated_points import on_lacking_points, ratio_variables
+
         outline = self._model.outline()
         for stock, runs in self._conditionings.items():
             require_landings(self, stock, runs.members)
@@ -157,6 +164,8 @@ class AssessmentModel(ProjectedModel):
         return super().for_projection(options)
 
     def projection_basis(self, stock: str) -> ProjectionBasis:
+        from fishframe.sources.conditioning.stated_points import labels_of
+
         runs = self._conditionings[stock]
         bycatch = outside_tac(self, stock)
         basis = attrs.evolve(
@@ -181,7 +190,9 @@ class AssessmentModel(ProjectedModel):
         return attrs.evolve(basis, stock_basis=runs.stock_basis, harvest_basis=runs.harvest_basis)
 
     @cached_property
-    def _conditionings(self) -> dict[str, Conditioning]:
+    def _conditionings(self) -> dict[str, "Conditioning"]:
+        from fishframe.sources.conditioning.cache import conditioning_of
+
         conditionings = {}
         for stock in self.sources:
             runs = conditioning_of(runs_of_stock(self, stock))
@@ -191,6 +202,8 @@ class AssessmentModel(ProjectedModel):
     @cached_property
     def _max_f(self) -> float:
         """The limit on F that is used."""
+        from fishframe.sources.conditioning.limit import require_room_to_overfish
+
         if self.max_f == USUAL_LIMIT:
             return max(runs.default_max_f for runs in self._conditionings.values())
         for stock, runs in self._conditionings.items():
@@ -209,6 +222,9 @@ class AssessmentModel(ProjectedModel):
         return _assembled(past).with_projection(model)
 
     def _assumptions(self, stock: str, outline: Outline, misfits: dict[str, float]) -> list[str]:
+        from fishframe.sources.conditioning import assumptions
+        from fishframe.sources.conditioning.stated_points import on_stated_points
+
         runs = self._conditionings[stock]
         indices = {name: index for name, index in outline.indices.items() if index.stock == stock}
         if all(member.dynamics.explains_itself for member in runs.members):
@@ -236,7 +252,9 @@ class AssessmentModel(ProjectedModel):
         ]
 
 
-def runs_of_stock(model: AssessmentModel, stock: str) -> RunsOfStock:
+def runs_of_stock(model: AssessmentModel, stock: str) -> "RunsOfStock":
+    from fishframe.sources.conditioning.cache import RunsOfStock
+
     return RunsOfStock(
         path=Path(model.sources[stock]),
         weights=Path(model.weights[stock]) if stock in model.weights else None,
@@ -273,7 +291,7 @@ def misfit_indices(model: AssessmentModel) -> dict[str, float]:
     return misfits
 
 
-def _next_recruits(runs: Conditioning, last_year: int) -> float | None:
+def _next_recruits(runs: "Conditioning", last_year: int) -> float | None:
     run = runs.members[0].dynamics
     return run.next_recruits if len(runs.members) == 1 and run.years[-1] == last_year else None
 
@@ -289,7 +307,7 @@ class _Past:
     """All that a model's history depends on. Two models that differ only in their futures have equal pasts."""
 
     settings: str
-    runs: tuple[Conditioning, ...]
+    runs: tuple["Conditioning", ...]
     """In the order of the stocks. They are compared by identity, and are made anew when a file changes."""
     drops_process_error: bool
     """Whether the runs' future process error is left out, as it is from a deterministic projection."""

@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-import pandas as pd
 from attrs import frozen
 from numpy.typing import NDArray
 
@@ -110,6 +109,8 @@ class Lbspr(EstimationModel):
         )
 
     def tables(self, observations: Observations, estimate: Estimate) -> Sequence[TableSpec]:
+        import pandas as pd  # It is slow to import, and only a report needs it.
+
         sample = observations.samples[self.lengths]
         results = self._fit_each_year(sample)
         names = [*_VARIABLES, "spr_smoothed", "objective"]

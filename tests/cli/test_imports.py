@@ -46,6 +46,12 @@ def test_status_without_a_report_imports_nothing_that_draws_stores_or_simulates(
     assert "fishframe.population.model" not in modules
 
 
+def test_the_list_of_plugins_imports_no_library_of_tables(tmp_path):
+    modules = modules_after(tmp_path, "plugins")
+    assert "fishframe.sources.assessment_model" in modules
+    assert not modules & {"pandas", "xarray"}
+
+
 def test_a_study_imports_only_its_own_models(tmp_path):
     ff.new_study(tmp_path / "my.toml")
     small = ["--replicates", "2", "--procedures", "constant", "--scenarios", "base", "--set", "years=2"]

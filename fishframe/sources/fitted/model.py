@@ -1,9 +1,12 @@
-"""An operating model that is a fit's own model, or a grid of those."""
+"""An operating model that is a fit's own model, or a grid of those.
+
+What opens the fits is imported only when a model is used. It needs pandas, which a list of the plugins does not.
+"""
 
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -16,8 +19,10 @@ from fishframe.components.values.projection import ProjectionBasis, ProjectionOp
 from fishframe.registry.building import build
 from fishframe.registry.overriding import overridden
 from fishframe.sources.fitted.grid import common_outline, common_variables, fits_of_replicates
-from fishframe.sources.fitted.members import Fits, FitsWanted, fits_of, without_indices
 from fishframe.sources.fitted.mixture import Mixture
+
+if TYPE_CHECKING:
+    from fishframe.sources.fitted.members import Fits, FitsWanted
 
 _PASSED_ON = ("status_uncertainty", "future_recruitment", "recent_years", "max_f", "changes")
 """The settings that every fit's model is expected to have too."""
@@ -100,7 +105,9 @@ class FitModel(OperatingModel):
         return all(model.is_small() for model in self._models.values())
 
     @cached_property
-    def _fits(self) -> Fits:
+    def _fits(self) -> "Fits":
+        from fishframe.sources.fitted.members import fits_of
+
         return fits_of(fits_wanted(self))
 
     @property
@@ -121,6 +128,8 @@ class FitModel(OperatingModel):
         return common_variables([model.start([0], 1, 0).record() for model in self._models.values()])
 
     def _configured(self, model: OperatingModel) -> OperatingModel:
+        from fishframe.sources.fitted.members import without_indices
+
         if not self.sample_indices:
             model = without_indices(model)
         given = {name: getattr(self, name) for name in _PASSED_ON if getattr(self, name) not in (None, ())}
@@ -137,7 +146,9 @@ def _last_catch(model: OperatingModel, stock: str, basis: ProjectionBasis) -> fl
     return float(model.start([0], 1, 0).observable(stock, with_ages=False).catch[-1, 0])
 
 
-def fits_wanted(model: FitModel) -> FitsWanted:
+def fits_wanted(model: FitModel) -> "FitsWanted":
+    from fishframe.sources.fitted.members import FitsWanted
+
     return FitsWanted(
         path=Path(model.source),
         weights=None if model.weights is None else Path(model.weights),

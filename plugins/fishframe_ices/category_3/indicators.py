@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-import pandas as pd
 from attrs import frozen
 
 from fishframe import Composition, Estimate, EstimationModel, InputError, Observations, TableSpec, Variable, setting
@@ -108,6 +107,8 @@ class LengthIndicators(EstimationModel):
         return Estimate(extra=indicators, failed=np.isnan(indicators["mean_length"]))
 
     def tables(self, observations: Observations, estimate: Estimate) -> Sequence[TableSpec]:
+        import pandas as pd  # It is slow to import, and only a report needs it.
+
         sample = observations.samples[self.lengths]
         if self.mode == "first":
             columns = self._indicators(sample, self._lc_by_first_mode(sample))

@@ -33,6 +33,9 @@ from fishframe.mse.study.study import Study
 from fishframe.mse.study.sweeps import require_kept
 from fishframe.registry.overriding import flattened
 
+_ONLY_OF_THE_FUTURE = {"operating_model.changes", "operating_model.effort_rule"}
+"""Neither can alter the past: an effort rule settles conflicting advice, and history has no advice."""
+
 
 def cases(study: Study) -> dict[str, Case]:
     """Each scenario's study. Whatever is wrong with any of them is refused here, before anything runs."""
@@ -65,7 +68,7 @@ def _with_warnings_of_altered_pasts(study: Study, by_scenario: Mapping[str, Case
     warned = {}
     for name, case in by_scenario.items():
         outline = with_warning_of_moved_points(case.outline, name if len(by_scenario) > 1 else None)
-        keys = {key for key, _ in flattened(study.scenarios[name].set)} - {"operating_model.changes"}
+        keys = {key for key, _ in flattened(study.scenarios[name].set)} - _ONLY_OF_THE_FUTURE
         if any(key.split(".")[0] == "operating_model" for key in keys):
             outline = usual_past.with_warning(name, case.study.operating_model, outline)
         warned[name] = attrs.evolve(case, outline=outline)
