@@ -111,10 +111,21 @@ def settings_by_stock(cls: type, settings: Mapping[str, Any]) -> dict[str, dict[
 @cache
 def annotations(cls: type) -> dict[str, Any]:
     """Give the type of each field of a class."""
+    hints: dict[str, Any] = {}
     try:
-        return get_type_hints(cls, localns={"AtAge": AtAge})
+        for base in reversed(cls.__mro__):
+            hints |= get_type_hints(_with_only_fields(base), localns={"AtAge": AtAge})
     except NameError:  # a class defined in a function may name types that only that function can see
         return {}
+    return hints
+
+
+def _with_only_fields(cls: type) -> type:
+    """attrs puts a cached property's type among a class's own, and that type may be imported only for mypy."""
+    declared = inspect.get_annotations(cls)
+    if attrs.has(cls):
+        declared = {name: hint for name, hint in declared.items() if name in attrs.fields_dict(cls)}
+    return type(cls.__name__, (), {"__annotations__": declared, "__module__": cls.__module__})
 
 
 def _build_at(place: str, annotation: Any, value: Any) -> Any:
