@@ -1,8 +1,13 @@
 """A source is opened once, and is read again only when its files change."""
 
+import os
+import shutil
+import sys
+
 import pytest
 
 import fishframe as ff
+from fishframe_hcr import ConstantCatch
 from fishframe_ss3 import StockSynthesis
 from ss3_model import write_model
 
@@ -37,6 +42,38 @@ def test_a_study_that_is_used_again_sees_that_its_run_has_changed(tmp_path):
     before = ff.k2sm(study, years=2, **FEW)["stock"]
     write_model(tmp_path / "run", m=0.2)
     assert not ff.k2sm(study, years=2, **FEW)["stock"].equals(before)
+
+
+def write_twin_runs(folder):
+    """Two different runs, whose files have the same sizes and times, as after unpacking an archive."""
+    runs = [folder / "a" / "run", folder / "b" / "run"]
+    for run, m in zip(runs, (0.3, 0.2), strict=True):
+        run.parent.mkdir()
+        write_model(run, m=m)
+        for file in run.iterdir():
+            file.write_bytes(file.read_bytes().ljust(400_000))
+            os.utime(file, (1e9, 1e9))
+    return runs
+
+
+def ssb0_of(source):
+    procedures = {"none": ff.Procedure(rule=ConstantCatch(tac=0))}
+    study = ff.Study(operating_model=ff.AssessmentModel(sources={"cod": source}), procedures=procedures, years=2)
+    return ff.run(study, **FEW)["ssb0"].mean().item()
+
+
+def test_a_run_is_not_mistaken_for_one_of_the_same_name_in_another_working_folder(tmp_path, monkeypatch):
+    for run in write_twin_runs(tmp_path):
+        monkeypatch.chdir(run.parent)
+        assert ssb0_of("run") == ssb0_of(run)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows keeps no time that a copy cannot set")
+def test_a_run_is_read_again_after_a_copy_over_it_that_keeps_sizes_and_times(tmp_path):
+    first, second = write_twin_runs(tmp_path)
+    assert ssb0_of(first) != ssb0_of(second)
+    shutil.copytree(second, first, dirs_exist_ok=True)
+    assert ssb0_of(first) == ssb0_of(second)
 
 
 def test_a_folder_without_runs_says_which_runs_can_be_read(tmp_path):

@@ -84,7 +84,7 @@ def conditioning_of(runs: RunsOfStock, opened: RunSet | None = None) -> Conditio
 
 
 def _files_read(account: Account, source: Path, stamps: FileStamps) -> _RolesByFile:
-    roles_by_file = {name: account.roles_of(os.path.normpath(source / name)) for name, _, _ in stamps}
+    roles_by_file = {name: account.roles_of(os.path.normpath(source / name)) for name, _ in stamps}
     return {name: roles for name, roles in roles_by_file.items() if roles is not None}
 
 

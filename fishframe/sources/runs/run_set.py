@@ -13,9 +13,10 @@ from fishframe.sources.runs.find import find_bootstraps, find_r_files, find_runs
 from fishframe.sources.runs.layout import Layout, arrange, as_replicates
 from fishframe.sources.runs.r_files import read_r_runs
 from fishframe.sources.table.read import is_status_table
+from fishframe.tables.inputs.stamps import FileStamp, stamp_of
 
-FileStamps = tuple[tuple[str, int, int], ...]
-"""The path, size and time of change of some files. It changes when any of the files does."""
+FileStamps = tuple[tuple[str, FileStamp], ...]
+"""The paths and stamps of some files. It changes when any file does, or when a path has come to mean another file."""
 
 
 @frozen(kw_only=True)
@@ -117,8 +118,8 @@ def stamps_of_source(path: Path, as_bootstraps: bool) -> FileStamps:
 
 def stamps_of_files(source: Path, files: Iterable[Path]) -> FileStamps:
     """Paths count from `source`, so it does not matter how that is spelled."""
-    states = {os.path.relpath(file, source): file.stat() for file in files if file.is_file()}
-    return tuple(sorted((name, state.st_size, state.st_mtime_ns) for name, state in states.items()))
+    stamps = {os.path.relpath(file, source): stamp_of(file) for file in files if file.is_file()}
+    return tuple(sorted(stamps.items()))
 
 
 def _find(path: Path, as_bootstraps: bool) -> tuple[list[Path], bool]:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from fishframe.base.errors import InputError
 from fishframe.tables.inputs.account import current_account
+from fishframe.tables.inputs.stamps import FileStamp, stamp_of
 from fishframe.tables.r.items import Item
 from fishframe.tables.r.objects import RObject
 
@@ -31,10 +32,10 @@ def read_r_file(path: str | Path) -> RObject:
     """
     file = Path(path)
     try:
-        state = file.stat()
+        stamp = stamp_of(file)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}.", source=str(file)) from None
-    objects = _objects(file, (file.resolve(), state.st_size, state.st_mtime_ns))
+    objects = _objects(file, stamp)
     current_account().file(file)
     return RObject(objects, file, "")
 
@@ -45,7 +46,7 @@ def forget_last_file() -> None:
 
 
 @lru_cache(maxsize=1)
-def _objects(file: Path, stamp: object) -> Item:
+def _objects(file: Path, stamp: FileStamp) -> Item:
     """The last file is kept, since one that holds no assessment is next asked for its tables."""
     from fishframe.tables.r.parsing import parse
 

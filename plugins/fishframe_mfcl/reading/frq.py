@@ -34,11 +34,13 @@ def data_head(report: Report) -> DataHead | None:
     if path is None:
         return None
     state = path.stat()
-    return _read(path, report.sizes, (state.st_size, state.st_mtime_ns))
+    # Files of one size may have been given one time by an archive or a copy.
+    stamp = path.resolve(), state.st_size, state.st_mtime_ns, state.st_ctime_ns, state.st_ino
+    return _read(path, report.sizes, stamp)
 
 
 @lru_cache(maxsize=1)
-def _read(path: Path, sizes: Sizes, _stamp: tuple[int, int]) -> DataHead:
+def _read(path: Path, sizes: Sizes, _stamp: object) -> DataHead:
     """This is cached, because the runs of a grid may share one large file."""
     words = _Words(path)
     regions, fisheries, _, _, first_year, _, _, steps_a_year, month, version = words.whole("the first line", 10)
