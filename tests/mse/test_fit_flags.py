@@ -30,3 +30,19 @@ def test_doubtful_fits_and_those_on_a_bound_are_counted_apart_from_the_failed(tm
     assert any("3 of 9 fits converged, but are very uncertain or absurd" in str(warning.message) for warning in caught)
     assert (results.tac.sel(procedure="fitted", replicate=1) == 70).all()
     assert "3 converged but are very uncertain or absurd" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+class Sound(Flagging):
+    def estimate(self, observations, year, previous):
+        return ff.Estimate(b_ratio=np.ones(observations.catch.shape[1]))
+
+
+def test_the_sound_fits_of_another_procedure_do_not_make_a_trouble_look_rare():
+    estimators = {"sound": Sound(), "troubled": Flagging()}
+    procedures = {name: ff.Procedure(rule=ConstantCatch(tac=70), estimator=it) for name, it in estimators.items()}
+    with pytest.warns(ff.ResultWarning) as caught:
+        results = ff.run(b.study(ConstantCatch(tac=70), procedures=procedures), workers=1)
+    assert fit_counts(results)["total"] == 18
+    said = " ".join(str(warning.message) for warning in caught)
+    for trouble in ("3 of 9 fits failed", "3 of 9 fits converged", "6 of 9 fits ended on a bound"):
+        assert f"Under troubled, {trouble}" in said

@@ -13,6 +13,16 @@ from fishframe.mse.results.pieces import pieces
 _FIT_FLAGS = {"total": "fitted", "failed": "fit_failed", "on_bound": "fit_on_bound", "doubtful": "fit_doubtful"}
 """For each count of fits, the variable that marks them."""
 
+_FIT_TROUBLES = {
+    "failed": ("failed", "In each, the previous advice stood."),
+    "doubtful": (
+        "converged, but are very uncertain or absurd",
+        "Their advice was used, and a few such replicates can distort a mean. The variable fit_doubtful marks them.",
+    ),
+    "on_bound": ("ended on a bound", "Their advice was used."),
+}
+"""For each count of troubled fits, what happened and what followed."""
+
 _TROUBLES = {
     "history_shortfall": "the historical catch could not be taken, so the stock is smaller than its catches imply",
     "f_msy_at_limit": "yield still rises at the F limit, so the limit stands in for Fmsy",
@@ -111,17 +121,19 @@ def _ever_above_zero(variable: xr.DataArray) -> Flags:
 
 
 def _on_fits(results: xr.Dataset) -> list[str]:
-    fits = fit_counts(results)
+    """A trouble is counted among the fits of the procedures that have it. Other procedures would make it look rare."""
+    if "fitted" not in results:
+        return []
+    by_procedure = {str(name): fit_counts(results.sel(procedure=[name])) for name in results["procedure"].values}
     sentences = []
-    if fits["failed"]:
-        sentences.append(f"{fits['failed']:,} of {fits['total']:,} fits failed. In each, the previous advice stood.")
-    if fits.get("doubtful"):
-        sentences.append(
-            f"{fits['doubtful']:,} of {fits['total']:,} fits converged, but are very uncertain or absurd. "
-            "Their advice was used, and a few such replicates can distort a mean. The variable fit_doubtful marks them."
-        )
-    if fits.get("on_bound"):
-        sentences.append(f"{fits['on_bound']:,} of {fits['total']:,} fits ended on a bound. Their advice was used.")
+    for trouble, (what_happened, consequence) in _FIT_TROUBLES.items():
+        troubled = {name: fits for name, fits in by_procedure.items() if fits.get(trouble)}
+        if not troubled:
+            continue
+        count = sum(fits[trouble] for fits in troubled.values())
+        total = sum(fits["total"] for fits in troubled.values())
+        whose = f"Under {', '.join(troubled)}, " if len(troubled) < len(by_procedure) else ""
+        sentences.append(f"{whose}{count:,} of {total:,} fits {what_happened}. {consequence}")
     return sentences
 
 
