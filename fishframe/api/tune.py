@@ -151,7 +151,8 @@ def tune(
     result.attrs["inputs"] = account.as_text()
     if out is not None:
         tuned_study = format_study(whole_study.with_settings(changes)) if changes else None
-        write_tuning(result, fresh, tuned_study, _assumptions(question, fresh), Path(out))
+        assumptions = [*tuning_text.on_attainment(question), *_assumptions(question, fresh)]
+        write_tuning(result, fresh, tuned_study, assumptions, Path(out))
     for note in notes:
         warnings.warn(note, ResultWarning, stacklevel=2)
     return result
@@ -166,6 +167,9 @@ class _TrialLog:
         self._progress = progress
 
     def add(self, points: Sequence[Point]) -> None:
+        if self.count == 0:
+            for sentence in tuning_text.on_attainment(self._question):
+                tell(sentence, self._progress)
         self.count += 1
         tell(f"Trial {self.count}: {tuning_text.trial(self._question, points)}", self._progress)
 

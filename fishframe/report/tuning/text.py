@@ -49,10 +49,22 @@ def _target(question: TuningQuestion) -> str:
     return threshold_text(question.goal.target, question.metric.unit)
 
 
+def on_attainment(question: TuningQuestion) -> list[str]:
+    """What the score means, if it stands for several objectives."""
+    if len(question.aim.objectives) < 2:
+        return []
+    return [
+        "The score is the attainment of the objective that is furthest from being met. It is 100% on the threshold, "
+        "and more if every objective is met. Against a greatest risk of 10%, a risk of 12% scores 80%, and a risk of "
+        "35% scores -150%."
+    ]
+
+
 def trial(question: TuningQuestion, points: Sequence[Point]) -> str:
     """What one trial gave. `points` has a point for each stock."""
+    score = question.metric.symbol
     return "; ".join(
-        f"{parameter} = {in_full(point.value)} gives {_amount(point.mean, question.metric.unit)}"
+        f"{parameter} = {in_full(point.value)} gives {score} {_amount(point.mean, question.metric.unit)}"
         for parameter, point in zip(question.parameters, points, strict=True)
     )
 
@@ -118,6 +130,11 @@ def _why_unreachable(question: TuningQuestion, stock: str, parameter: str, searc
     text = f"{question.metric.symbol} of {stock} cannot be tuned to {_target(question)}. With {tried}, {reach}."
     if question.goal.meets(search.point):
         text += " Every value meets the target."
+    elif len(question.aim.objectives) > 1:
+        text += (
+            " An attainment below 100% means that an objective is missed. "
+            f"To see which, tune to each alone, as with {option('objective', '1')}."
+        )
     return text
 
 
