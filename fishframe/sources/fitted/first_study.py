@@ -111,7 +111,8 @@ limits = {{ max_tac = {three_figures(max_tac)} }}
 
 _ESTIMATOR = """
 # This fits a production model to the catches and the indices in each cycle, which takes some minutes. Remove each # to
-# test it.
+# test it. It does NOT take the settings of your own fit. Without a shape and priors many of its fits may be absurd, so
+# write yours beside its type, as in: shape = 2.0, steps_a_year = 4, prior_r = [0.3, 0.5], prior_bkfrac = [0.9, 0.2]
 # [procedures.spict]
 # estimator = { type = "spict" }
 # rule = { type = "hockey-stick", f_target = 0.8 }
