@@ -94,7 +94,7 @@ class AssessmentModel(ProjectedModel):
     def outline(self) -> Outline:
         from fishframe.sources.conditioning import assumptions
         from fishframe.sources.conditioning.limit import on_tight_limit
-        from fishframe.sources.conditioning.stated_points import on_lacking_points, ratio_variables
+        from fishframe.sources.conditioning.stated_points import on_lacking_points, on_unsustainable_f, ratio_variables
 
         outline = self._model.outline()
         for stock, runs in self._conditionings.items():
@@ -108,6 +108,7 @@ class AssessmentModel(ProjectedModel):
             doubts = [*on_tight_limit(runs, self._max_f), *assumptions.on_guessed_steps(runs), *runs.warnings]
             doubts += on_both_msy(runs.replays)
             doubts += on_lacking_points(runs.members)
+            doubts += on_unsustainable_f(runs.members, each_model_once(self._model), list(self.sources).index(stock))
             if self.record_ssb_f0:
                 doubts += [note for note in runs.notes if topic_of(note) == SSB_F0]
             if self.status_uncertainty:

@@ -98,16 +98,19 @@ sources = {{ {quoted(stock)} = {quoted(relative_path(path, file))} }}  # relativ
 [procedures.recent-catch]
 description = "The mean catch of the last three assessed years, whatever happens."
 rule = {{ type = "constant-catch", tac = {three_figures(recent_catch)} }}
-
+"""
+    if msy > 0:  # It is zero if the stock would die out at the file's own Fmsy.
+        text += f"""
 [procedures.near-msy]
 description = "80% of MSY, whatever happens."
 rule = {{ type = "constant-catch", tac = {three_figures(0.8 * msy)} }}
-
+"""
+    text += """
 [procedures.perfect]
 description = "80% of Fmsy, and less below SSBmsy, with stock status known exactly, as it never is."
-estimator = {{ type = "perfect-knowledge" }}
-rule = {{ type = "hockey-stick", f_target = 0.8 }}
-limits = {{ max_increase = 0.25, max_decrease = 0.25 }}
+estimator = { type = "perfect-knowledge" }
+rule = { type = "hockey-stick", f_target = 0.8 }
+limits = { max_increase = 0.25, max_decrease = 0.25 }
 """
     text += _index_procedure(model, runs, max_tac=max(msy, recent_catch))
     scenarios = _SCENARIOS

@@ -57,6 +57,13 @@ def _changed_msy(conditions: Conditions, built: BuiltModel, origin: Conditioned)
         changed = changed._replace(ssb=changed.ssb * divide(origin.msy.ssb, origin.steady_msy().ssb))
 
     has_collapsed = ~(changed.ssb > _LEAST_SSB * origin.msy.ssb) & (origin.msy.ssb > 0)
+    had_collapsed = has_collapsed & ~(origin.msy.msy > 0)
+    if had_collapsed.any():
+        stock = list(built.models)[had_collapsed.any(axis=1).argmax()]
+        raise InputError(
+            f"{stock} would die out at the F that stands for Fmsy even without any change, so its reference points "
+            "cannot shift. Give a lower F in place of Fmsy, or set operating_model.shift_reference_points to false."
+        )
     if has_collapsed.any():
         stock = list(built.models)[has_collapsed.any(axis=1).argmax()]
         raise InputError(

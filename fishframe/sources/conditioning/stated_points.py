@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 import attrs
+import numpy as np
 
 from fishframe.base.errors import InputError
 from fishframe.components.values.variable import Variable
 from fishframe.population.assessed.components import Member
+from fishframe.population.conditioning.conditioned import Conditioned
 from fishframe.sources.references import require_near_f, require_near_ssb
 
 
@@ -70,3 +72,37 @@ def on_lacking_points(members: Sequence[Member]) -> list[str]:
         f"the assessment lacks reference points, so status is SSB/{ssb} and F/{f}. Ours rest on the recruitment curve "
         f"that is used here, and are NOT the stock's agreed ones. Give those as {' and '.join(lacking)}."
     ]
+
+
+def on_unsustainable_f(members: Sequence[Member], each_model: Conditioned, stock: int) -> list[str]:
+    """A warning, if the stock would die out at the F that stands for Fmsy.
+
+    The SSB at that F is then zero. It is refused if that SSB would have to stand for SSBmsy.
+    """
+    has_given_f = np.array([_has_given_f(member) for member in members])
+    dies_out = has_given_f & ~(each_model.msy.msy[stock] > 0)
+    if not dies_out.any():
+        return []
+
+    if on_unsustainable_f not in each_model.worked_out:
+        each_model.worked_out[on_unsustainable_f] = each_model.yield_curve.msy().f
+    peak_f = np.median(each_model.worked_out[on_unsustainable_f][stock][dies_out])
+    given_f = np.median(each_model.msy.f[stock][dies_out])
+    where = f", in {dies_out.sum()} of {len(members)} runs or iterations" if len(members) > 1 else ""
+    cause = (
+        f"would DIE OUT if it were always fished at F = {given_f:.3g}, which stands for Fmsy{where}. That F does not "
+        f"suit the biology and the recruitment curve that are used here, whose yield is greatest at F = {peak_f:.3g}."
+    )
+    if not (each_model.msy.ssb[stock][dies_out] > 0).all():
+        name = each_model.engine.populations[stock].name
+        remedy = "Give a lower harvest_reference, or give stock_reference in tonnes."
+        raise InputError(f"{name} {cause} So there is no SSB at that F to stand for SSBmsy. {remedy}")
+    return [
+        f"the stock {cause} So MSY is 0, and a rule or a metric that uses MSY means nothing. "
+        "Check harvest_reference, and the assumptions on recruitment."
+    ]
+
+
+def _has_given_f(member: Member) -> bool:
+    _, f_label = member.dynamics.stated_points or ("", "")
+    return bool(f_label)
