@@ -210,6 +210,18 @@ def test_a_tuning_to_all_objectives_stops_at_the_one_that_binds():
     assert 0.08 < risk <= 0.1 + 1e-12
 
 
+@pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")
+def test_a_tuning_to_all_objectives_says_what_its_score_means(tmp_path, capsys):
+    options = {"objective": "all", "between": (3000, 4000), "replicates": 4, "progress": True, "out": tmp_path}
+    found = ff.tune(judged_study(objectives=OBJECTIVES[:2]), procedure="middle", parameter="tac", workers=1, **options)
+    printed = capsys.readouterr().err
+    meaning = "The score is the attainment of the objective"
+    assert printed.count(meaning) == 1
+    assert printed.index(meaning) < printed.index("Trial 1: rule.tac = 3,000 gives attainment -")
+    assert meaning in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "below 100% means that an objective is missed" in found.attrs["summary"]
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [({"objective": 4}, r"1 \(PGK\), 2 \(LRP\)"), ({"objective": 1, "metric": "PGK"}, "either"), ({}, "either")],
