@@ -75,14 +75,14 @@ class Times(NamedTuple):
 _FLBEIA_UNLIKE = "Not alike: FLBEIA keeps landings, discards and prices, and its catch is Cobb-Douglas, ours Baranov."
 CONTESTS = (
     Contest(
-        ("MSEtool",), "index", Shape(16, 2, 50), 50, 4, (3, 48), 1_000, 0.0123,
+        ("MSEtool",), "index", Shape(16, 2, 50), 50, 4, (3, 32), 1_000, 0.0123,
         (
             "Its example testOM. On both sides the TAC steps by 10% when a noisy index leaves a band.",
             "Not alike: MSEtool also samples catch at age and length, and draws each replicate's life history.",
         ),
     ),
     Contest(
-        ("FLBEIA", "FLash"), "forecast", Shape(12, 1, 20), 6, 1, (2, 20), 10_000, 0.75,
+        ("FLBEIA", "FLash"), "forecast", Shape(12, 1, 20), 6, 1, (2, 10), 10_000, 0.75,
         (
             "Its example oneIt, with its own rule. On both sides a forecast from the true stock gives the TAC.",
             _FLBEIA_UNLIKE,
