@@ -12,6 +12,7 @@ from pathlib import Path
 
 from fishframe.base.errors import InputError, ResultWarning
 from fishframe.tables.inputs.account import current_account
+from fishframe.tables.inputs.stamps import stamp_of
 
 MOST_MEGABYTES = 500
 """The limit on any file, once it is unzipped. The largest output of an assessment that we have met has 16 MB."""
@@ -86,13 +87,12 @@ def read_text(path: Path, *, quietly: bool = False) -> str:
 def _identity_of_large_file(path: Path) -> tuple[object, ...] | None:
     """It changes whenever the file's text may have. It is None for a file that is quick to read, or cannot be."""
     try:
-        status = path.stat()
+        stamp = stamp_of(path)
     except OSError:
         return None
-    if status.st_size < _FEWEST_BYTES_KEPT:
+    if stamp.size < _FEWEST_BYTES_KEPT:
         return None
-    stamps = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
-    return path.absolute(), *stamps, os.environ.get(_CODE_PAGE_VARIABLE)
+    return stamp, os.environ.get(_CODE_PAGE_VARIABLE)
 
 
 def read_bytes(path: Path, megabytes: float = MOST_MEGABYTES) -> bytes:
