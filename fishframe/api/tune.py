@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import attrs
+import pandas as pd
 import xarray as xr
 
 from fishframe.api.run import run
@@ -127,11 +128,12 @@ def tune(
         record_study(study)
         whole_study = _ready_to_tune(study_with_overrides(study, settings, replicates, seed), procedure, metric)
         narrowed = whole_study.only(procedures=[procedure], scenarios=_scenarios(whole_study, scenario))
+        by_scenario = cases(narrowed)
         if aim is None:
-            require_objectives(next(iter(cases(narrowed).values())))
+            require_objectives(next(iter(by_scenario.values())))
             with within(source=option_place("objective")):
                 aim = aim_at_objective(narrowed.objectives, str(objective))
-        question = ask(narrowed, parameter, stocks, aim)
+        question = ask(narrowed, parameter, stocks, aim, by_scenario)
         if out is not None:
             require_writable(Path(out), source_name(study), paths_named_by(question.case.study))
 
@@ -143,16 +145,17 @@ def tune(
             fresh = _confirm(narrowed, changes, workers, client) if changes else None
 
     result = tuning_dataset(question, searches, fresh)
-    notes = _notes(question, searches, result, fresh)
+    judged = objectives_table(fresh) if fresh is not None and narrowed.objectives else None
+    notes = _notes(question, searches, result, fresh, judged)
     result.attrs |= {"trials": log.count, "settings": changes, "notes": notes}
     result.attrs["summary"] = tuning_text.summary(question, searches)
-    if fresh is not None and narrowed.objectives:
-        result.attrs["objectives"] = objectives_table(fresh).to_json(orient="records", double_precision=15)
+    if judged is not None:
+        result.attrs["objectives"] = judged.to_json(orient="records", double_precision=15)
     result.attrs["inputs"] = account.as_text()
     if out is not None:
         tuned_study = format_study(whole_study.with_settings(changes)) if changes else None
         assumptions = [*tuning_text.on_attainment(question), *_assumptions(question, fresh)]
-        write_tuning(result, fresh, tuned_study, assumptions, Path(out))
+        write_tuning(result, fresh, judged, tuned_study, assumptions, Path(out))
     for note in notes:
         warnings.warn(note, ResultWarning, stacklevel=2)
     return result
@@ -212,12 +215,17 @@ def _confirm(study: Study, changes: dict[str, Any], workers: int | None, client:
 
 
 def _notes(
-    question: TuningQuestion, searches: Sequence[SearchResult], result: xr.Dataset, fresh: xr.Dataset | None
+    question: TuningQuestion,
+    searches: Sequence[SearchResult],
+    result: xr.Dataset,
+    fresh: xr.Dataset | None,
+    judged: pd.DataFrame | None,
 ) -> list[str]:
     on_search = tuning_text.notes(question, searches, result)
     if fresh is None:
         return [*on_search, *question.case.outline.warnings]
-    return [*on_search, *tuning_text.on_uptake(question, fresh), *tuning_text.on_objectives(fresh), *cautions(fresh)]
+    on_objectives = [] if judged is None else tuning_text.on_objectives(fresh, judged)
+    return [*on_search, *tuning_text.on_uptake(question, fresh), *on_objectives, *cautions(fresh)]
 
 
 def _assumptions(question: TuningQuestion, fresh: xr.Dataset | None) -> list[str]:

@@ -84,7 +84,7 @@ def _print_tables(results: "xr.Dataset") -> None:
             subject = f"{scenario}, by {name}" if "management_area" in results.dims else scenario
             title = f"{subject}: means of {results.sizes['replicate']} replicates"
             common.print_table(title, *headline(view, scenario), numbers_from=2)
-    for table in objective_tables(results):
+    for table in objective_tables(fishframe.objectives_table(results)):
         common.print_table(*table)
 
 

@@ -110,12 +110,15 @@ class TuningQuestion:
             return with_told_values(procedure, self.cases[scenario_name].outline)
 
 
-def ask(study: Study, parameter: str, stocks: Sequence[str] | None, aim: Aim) -> TuningQuestion:
+def ask(
+    study: Study, parameter: str, stocks: Sequence[str] | None, aim: Aim, by_scenario: dict[str, Case] | None = None
+) -> TuningQuestion:
     """Check a question about a study that has one procedure, and one scenario or only its reference set.
 
     A parameter that names no stock is tuned for each of `stocks`.
+    `by_scenario` are the study's cases, if they are built.
     """
-    by_scenario = cases(study)
+    by_scenario = by_scenario or cases(study)
     case = next(iter(by_scenario.values()))
     require_objectives(case)
     (name,) = study.procedures

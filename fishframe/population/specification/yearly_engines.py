@@ -95,7 +95,7 @@ def _same(value: Any, other: Any) -> bool:
     if type(value) is not type(other):
         return False
     if isinstance(value, np.ndarray):
-        return value.shape == other.shape and value.dtype == other.dtype and value.tobytes() == other.tobytes()
+        return bool(value.shape == other.shape and value.dtype == other.dtype and value.tobytes() == other.tobytes())
     if isinstance(value, (tuple, list)):
         return len(value) == len(other) and all(map(_same, value, other))
     if isinstance(value, dict):

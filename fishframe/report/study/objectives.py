@@ -1,9 +1,8 @@
 """The objectives in words, and the table of which procedures meet them."""
 
 import pandas as pd
-import xarray as xr
 
-from fishframe.mse.results.objectives import Judged, is_floor, objectives_table, threshold_of, verdict_of, verdicts
+from fishframe.mse.results.objectives import Judged, is_floor, threshold_of, verdict_of, verdicts
 from fishframe.registry.discovery import find
 from fishframe.report.tables import Table, in_full, metric_text
 
@@ -27,9 +26,8 @@ def objective_label(row: Judged) -> str:
     return f"{row['metric']} of {row['stock']}{when}: {demand_text(row)}"
 
 
-def objective_tables(results: xr.Dataset) -> list[Table]:
+def objective_tables(table: pd.DataFrame) -> list[Table]:
     """For each scenario, a row for each procedure: its verdict, and the objectives that it does not clearly meet."""
-    table = objectives_table(results)
     if table.empty:
         return []
     doubts: dict[tuple[str, str], list[str]] = {}

@@ -14,7 +14,6 @@ from fishframe.io.folders.lock import claimed
 from fishframe.io.folders.replacing import earlier_report, is_same_file, replacing, require_inputs_kept
 from fishframe.io.results_file import FILE_NAME as RESULTS_NAME
 from fishframe.io.study_file import FILE_NAME as _STUDY
-from fishframe.mse.results.objectives import objectives_table
 from fishframe.mse.results.performance import metrics_table
 from fishframe.report.folders import PAGE_NAME, figure_files, holds_other_report
 from fishframe.report.scores import by_group, score_rows
@@ -61,9 +60,17 @@ def _holds_other_work(folder: Path) -> bool:
 
 
 def write_tuning(
-    result: xr.Dataset, fresh: xr.Dataset | None, study: str | None, assumptions: Sequence[str], folder: Path
+    result: xr.Dataset,
+    fresh: xr.Dataset | None,
+    objectives: pd.DataFrame | None,
+    study: str | None,
+    assumptions: Sequence[str],
+    folder: Path,
 ) -> None:
-    """`fresh` is the run that confirms the tuned `study`. Without an answer there is neither."""
+    """`fresh` is the run that confirms the tuned `study`. Without an answer there is neither.
+
+    `objectives` is that run's `objectives_table`, if the study has any.
+    """
     from fishframe.report.tuning.figures import tuning_figure
 
     answer, *rest = _SENTENCE_END.split(result.attrs["summary"])
@@ -83,9 +90,9 @@ def write_tuning(
         sheet.about += f" The tuned study is {_STUDY}, beside this page."
     if fresh is not None:
         sheet.csv_files["metrics"] = metrics_table(fresh)
-        if "objectives" in result.attrs:
-            sheet.csv_files["objectives"] = objectives_table(fresh)
-            sheet.tables_before += objective_tables(fresh)
+        if objectives is not None:
+            sheet.csv_files["objectives"] = objectives
+            sheet.tables_before += objective_tables(objectives)
         sheet.tables_after += [_all_metrics(fresh, scenario) for scenario in fresh["scenario"].values.tolist()]
     unlisted = []
     if (folder / PAGE_NAME).exists():

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from fishframe.base.options import option
-from fishframe.mse.results.objectives import deciding_scenario, objectives_table, verdict_of
+from fishframe.mse.results.objectives import deciding_scenario, verdict_of
 from fishframe.report.study.objectives import objective_label, threshold_text
 from fishframe.report.tables import Table, in_full, metric_text
 from fishframe.tuning.question import TuningQuestion
@@ -210,9 +211,8 @@ def on_uptake(question: TuningQuestion, fresh: xr.Dataset) -> list[str]:
     ]
 
 
-def on_objectives(fresh: xr.Dataset) -> list[str]:
-    """The study's objectives that the tuned procedure clearly misses."""
-    table = objectives_table(fresh)
+def on_objectives(fresh: xr.Dataset, table: pd.DataFrame) -> list[str]:
+    """The study's objectives that the tuned procedure clearly misses. `table` is the run's `objectives_table`."""
     deciding = table[table["scenario"] == deciding_scenario(fresh)]
     return [
         f"On the fresh replicates, the tuned procedure does NOT meet the objective {objective_label(row)}."
