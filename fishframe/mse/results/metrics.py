@@ -179,7 +179,7 @@ METRICS = (
     ),
     _status(
         symbol="meanF",
-        summary="Geometric mean of F/Fmsy",
+        summary="Geometric mean of F/Fmsy, zero if any year is unfished",
         unit="ratio",
         better="lower",
         compute=lambda results: _geometric_mean(results.f_ratio),
