@@ -77,7 +77,8 @@ def _on_shares(member: Member, catch: Array, rows: Positions) -> list[str]:
     recent = catch[: member.end_year + 1 - run.years.start][-RECENT_YEARS * run.steps_a_year :].sum(axis=0)
     forecast = catch[rows]
     totals = forecast.sum(axis=(1, 2))
-    ours = totals[:, None, None] * divide(recent, recent.sum())
+    shares = divide(recent, np.asarray(recent.sum()))
+    ours = totals[:, None, None] * shares
     moved = divide(np.abs(forecast - ours).sum(axis=(1, 2)) / 2, totals).max()
     if not moved > _NOTICEABLE:
         return []

@@ -56,7 +56,7 @@ def _measured_ages(population: Population, measure: FMeasure) -> slice:
 def _mean_of_reference_ages(engine: Engine, stock: int, year: Year, measure: ReferenceAges) -> Array:
     population = engine.populations[stock]
     ages = np.asarray(measure.ages)
-    _require_ages(population, ages.min(), ages.max())
+    _require_ages(population, int(ages.min()), int(ages.max()))
     chosen = np.reshape(measure.chosen, (len(ages), -1))
     f_at_age = _f_at_age(engine, stock, year)[ages - int(population.structure.ages[0])]
     # A replicate whose fit failed may have no reference ages.

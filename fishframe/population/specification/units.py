@@ -34,7 +34,7 @@ def _on_discards(metier: MetierOnStock, subject: str, model: Biology) -> list[st
         return []
     sentences = _on_weight(plain(discards.landed_weight), f"The landed_weight of {subject}", model)
     sentences += _on_weight(plain(discards.discarded_weight), f"The discarded_weight of {subject}", model)
-    if discards.retention is not None and 0 < np.max(discards.retention.at_age(model)) < _NEXT_TO_NOTHING:
+    if discards.retention is not None and 0 < np.asarray(discards.retention.at_age(model)).max() < _NEXT_TO_NOTHING:
         sentences.append(
             f"The retention of {subject} is below {_NEXT_TO_NOTHING:.1%} at every age, so next to nothing is landed. "
             'A curve is by age unless it has by = "length", and lengths are in centimetres.'

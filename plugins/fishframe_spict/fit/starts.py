@@ -94,7 +94,7 @@ def _usual_start(problem: Problem, shape: float | None, k_multiple: float) -> tu
     theta[q_positions(index_count)] = np.log(problem.indices[0].value.max() / k)
     biomass = k / 2
     f = _FIRST_F_OVER_R * curve_of(theta).r
-    states = np.log([[biomass], [f]]) * np.ones(len(problem.times))
+    states = np.log(np.array([[biomass], [f]])) * np.ones(len(problem.times))
     return theta, states
 
 
