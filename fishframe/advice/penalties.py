@@ -51,6 +51,7 @@ class Penalties:
         on_ceiling = f"harvest was no finite number, and was set to {self.ceiling:g}"
         acted = _record(rows[collapsed], "collapse", on_collapse, are_draws)
         acted += _record(rows[soaring], "ceiling", on_ceiling, are_draws)
+        rows = rows.copy()
         rows.loc[collapsed, "stock"] = self.floor
         rows.loc[collapsed | soaring, "harvest"] = self.ceiling
         rows.loc[collapsed | soaring, SPREAD] = 0.0
@@ -95,13 +96,17 @@ class Penalties:
 
 
 def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
-    """A copy of the rows, sorted by model, draw and year. One whole number for all three is the quickest to sort."""
+    """The rows, sorted by model, draw and year. If they are in order already, their values are not copied.
+
+    One whole number for all three is the quickest to sort.
+    """
     key, _ = numbered_models(rows)
     for name in ("iter", "year"):
         codes, values = pd.factorize(rows[name], sort=True)
         key *= len(values)
         key += codes
-    ordered = rows.take(np.argsort(key, kind="stable"))
+    is_in_order = (key[1:] >= key[:-1]).all()
+    ordered = rows.copy(deep=False) if is_in_order else rows.take(np.argsort(key, kind="stable"))
     ordered.index = pd.RangeIndex(len(rows))
     return ordered
 
