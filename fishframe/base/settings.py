@@ -3,7 +3,8 @@
 import inspect
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
+from functools import cache
 from numbers import Real
 from types import NoneType, UnionType
 from typing import Any, ClassVar, Self, TypeVar, Union, get_args, get_origin
@@ -244,18 +245,25 @@ def _require_right_form(field: "attrs.Attribute[Any]", value: object) -> None:
     given = _FORMS.get(type(value))
     if given in (None, _TABLE):  # a table may be by stock
         return
-    options = get_args(field.type) if get_origin(field.type) in (Union, UnionType) else (field.type,)
+    allowed = _allowed_forms(field.type) if isinstance(field.type, Hashable) else None
+    if allowed is not None and given not in allowed:
+        shown = "a list" if isinstance(value, tuple) else f'"{value}"' if isinstance(value, str) else value
+        raise InputError(f"is {shown}, but must be {' or '.join(dict.fromkeys(allowed))}.", field.name)
+
+
+@cache
+def _allowed_forms(hint: Any) -> tuple[str, ...] | None:
+    """The forms of value that a type allows. It is None for a type that only the study's check knows."""
+    options = get_args(hint) if get_origin(hint) in (Union, UnionType) else (hint,)
     allowed = []
     for option in options:
         form = get_origin(option) or option
         if form is NoneType:
             continue
         if not isinstance(form, type) or form not in _FORMS:
-            return  # only the study's check knows the other types
+            return None
         allowed.append(_FORMS[form])
-    if given not in allowed:
-        shown = "a list" if isinstance(value, tuple) else f'"{value}"' if isinstance(value, str) else value
-        raise InputError(f"is {shown}, but must be {' or '.join(dict.fromkeys(allowed))}.", field.name)
+    return tuple(allowed)
 
 
 def declared_settings(component: Any) -> dict[str, Any]:
@@ -266,9 +274,11 @@ def declared_settings(component: Any) -> dict[str, Any]:
 
 
 def _passes_at_once(value: object, allowed: Range) -> bool:
-    """Whether a value is an allowed float, or a series or table of them. It is quick, but may refuse a good value."""
-    if type(value) is float:
-        return value in allowed
+    """Whether a value holds no number that is out of range. It is quick, but may refuse a good value."""
+    if isinstance(value, (float, int)):
+        return float(value) in allowed
+    if value is None or type(value) is str:
+        return True
     if not isinstance(value, tuple):
         return False
     if set(map(type, value)) != {float}:
