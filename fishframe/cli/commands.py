@@ -6,6 +6,7 @@ import io
 import os
 import sys
 import warnings
+from copy import copy
 from typing import Annotated
 
 import typer
@@ -49,6 +50,20 @@ def _front(
     """Fisheries management advice: Kobe plots, strategy matrices and management strategy evaluation in seconds."""
 
 
+def _app_for(words: list[str]) -> typer.Typer:
+    """Options are slow to build, so a command that `words` do not name gets only its line in the help."""
+    brief = copy(app)
+    brief.registered_commands = []
+    for command in app.registered_commands:
+        assert command.callback is not None
+        name = command.callback.__name__
+        if name in words:
+            brief.registered_commands.append(command)
+        else:
+            brief.command(name, help=command.callback.__doc__)(lambda: None)
+    return brief
+
+
 def run_command(arguments: list[str] | None) -> None:
     """Run one command and exit. Its warnings and errors are printed as plain sentences."""
     if arguments is None:
@@ -65,7 +80,7 @@ def run_command(arguments: list[str] | None) -> None:
         warnings.simplefilter("default", ResultWarning)
         warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}", file=sys.stderr)
         try:
-            app(arguments, prog_name="fishframe")
+            _app_for(sys.argv[1:] if arguments is None else arguments)(arguments, prog_name="fishframe")
         except (InputError, OSError) as error:
             if interruption_behind(error) is not None or lack_of_memory_behind(error) is not None:
                 raise  # a reader may take Ctrl-C, or a lack of memory, for a fault in its file
