@@ -26,7 +26,6 @@ from fishframe.io.earlier_release import CORRECTED_RELEASE
 from fishframe.io.hdf5_target import Hdf5Target, hdf5_target
 from fishframe.mse.results.dataset import as_history
 from fishframe.mse.results.performance import with_performance
-from fishframe.mse.results.pieces import XarrayVariable
 from fishframe.mse.tasks import CHUNK, Part
 
 _STORED_APART = ("scenario", "procedure", "stock", "management_area")
@@ -91,7 +90,7 @@ def _storage_in_chunks(dims: Sequence[Hashable], sizes: dict[Hashable, int]) -> 
     return options
 
 
-def _create_variable(netcdf: Any, name: Hashable, variable: XarrayVariable, options: Mapping[str, Any]) -> Any:
+def _create_variable(netcdf: Any, name: Hashable, variable: xr.Variable, options: Mapping[str, Any]) -> Any:  # type: ignore[type-arg, unused-ignore]
     """Create it as xarray would, so that xarray reads it back with the same type."""
     kind = variable.dtype.kind
     dtype: Any = variable.dtype

@@ -5,18 +5,14 @@ xarray keeps in memory whatever is read from a whole variable, so each piece is 
 
 import warnings
 from collections.abc import Iterator, Sequence
-from typing import TypeAlias
 
 import numpy as np
 import xarray as xr
 
-XarrayVariable: TypeAlias = xr.Variable  # type: ignore[type-arg, unused-ignore]
-"""Newer versions of xarray give this class type arguments, and older ones take none."""
-
 _REPLICATES_IN_A_BLOCK = 2000
 
 
-def pieces(variable: xr.DataArray) -> Iterator[XarrayVariable]:
+def pieces(variable: xr.DataArray) -> Iterator[xr.Variable]:  # type: ignore[type-arg, unused-ignore]
     """One scenario and procedure at a time, which is all that is then read of a file."""
     outer_dims = [dim for dim in ("scenario", "procedure") if dim in variable.dims]
     outer_shape = [variable.sizes[dim] for dim in outer_dims]

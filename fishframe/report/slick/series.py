@@ -8,7 +8,7 @@ import xarray as xr
 from attrs import frozen
 
 from fishframe.base.arrays import Array
-from fishframe.mse.results.pieces import XarrayVariable, has_values
+from fishframe.mse.results.pieces import has_values
 from fishframe.mse.results.points import reference_points
 from fishframe.mse.results.views import views
 from fishframe.report.slick.indicators import subject_name
@@ -49,7 +49,7 @@ class Quantity:
     def _in_history(self, name: str) -> str:
         return f"history_{name}" if "year" in self.of_stock[name].dims else name
 
-    def _read(self, name: str, place: dict[str, Any]) -> XarrayVariable:
+    def _read(self, name: str, place: dict[str, Any]) -> xr.Variable:  # type: ignore[type-arg, unused-ignore]
         # What has no years is the same under every procedure, so history takes it from the first.
         return self.of_stock.variables[name].isel({"procedure": 0} | place, missing_dims="ignore").load()
 
