@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -14,6 +15,7 @@ import spict_data as made
 from fishframe.sources.fitted.model import FitModel
 from fishframe_hcr import ConstantCatch, ConstantEffort, HockeyStick
 from fishframe_spict import BiomassDynamic, Spict
+from fishframe_spict.fit.quick_table import quick_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")
 QUICK = {"steps_a_year": 4, "shape": 2.0}
@@ -280,3 +282,13 @@ def test_the_tuna_procedure_runs_and_its_report_shows_the_estimates(tmp_path):
     assert {"SKJ_buoy", "SKJ_purse_seine"} <= set(results["series"].values)
     assert (np.abs(results["tac"].diff("year") / results["tac"].shift(year=1)) <= 0.15 + 1e-9).all()
     assert "Estimated against true status" in (tmp_path / "out" / "report.html").read_text()
+
+
+@pytest.mark.parametrize("has_text", [False, True])
+def test_a_quick_table_is_the_one_that_pandas_makes(has_text):
+    columns = {"name": np.array(["catch", "1", "鮪"], dtype=object)} if has_text else {}
+    columns |= {"time": np.arange(3.0), "value": np.array([1.5, np.nan, 0])}
+    table = quick_table(columns)
+    pd.testing.assert_frame_equal(table, pd.DataFrame(columns))
+    table.columns.name = "changed"
+    assert quick_table(columns).columns.name is None

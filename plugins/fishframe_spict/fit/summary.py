@@ -4,7 +4,6 @@ pandas is slow to import and the closed loop never needs it, so it is imported o
 """
 
 from collections.abc import Sequence
-from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,6 +16,7 @@ from fishframe_spict.fit.gaps import estimated_catches
 from fishframe_spict.fit.inference import Inference, log_status, standard_error, tac
 from fishframe_spict.fit.problem import Problem
 from fishframe_spict.fit.projection import model_with_errors
+from fishframe_spict.fit.quick_table import quick_table
 from fishframe_spict.parameters import LOG_B, VARIANCE_OF_B, K, curve_of, free_positions
 from fishframe_spict.priors import quantities
 from fishframe_spict.production import Array, Curve
@@ -176,14 +176,14 @@ def _parameter_table(
         "prior_median": prior_medians,
         "prior_sd_log": prior_sd_logs,
     }
-    return _table({heading: column[is_shown] for heading, column in columns.items()})
+    return quick_table({heading: column[is_shown] for heading, column in columns.items()})
 
 
 def _series_table(problem: Problem, inference: Inference) -> "pd.DataFrame":
     """A row for each observation."""
     names = [series.name for series in problem.series]
     lengths = [len(series.time) for series in problem.series]
-    return _table(
+    return quick_table(
         {
             "series": np.array(names, dtype=object).repeat(lengths),
             "time": np.concatenate([series.time for series in problem.series]),
@@ -197,23 +197,4 @@ def _series_table(problem: Problem, inference: Inference) -> "pd.DataFrame":
 def _production_table(curve: Curve) -> "pd.DataFrame":
     """Surplus production in tonnes a year, from almost no biomass up to K."""
     biomass = _DEPLETIONS * curve.k
-    return _table({"biomass": biomass, "surplus": biomass * curve.growth(np.log(_DEPLETIONS))})
-
-
-def _table(columns: dict[str, np.ndarray]) -> "pd.DataFrame":
-    """`pd.DataFrame(columns)` for arrays that nothing else holds. Done the usual way, it is a tenth of a fit's time."""
-    import pandas as pd
-
-    headings = _headings(tuple(columns)).copy()
-    if all(column.dtype == float for column in columns.values()):
-        return pd.DataFrame(np.array(list(columns.values())).T, columns=headings, copy=False)
-    table = pd.DataFrame(dict(enumerate(columns.values())), copy=False)
-    table.columns = headings
-    return table
-
-
-@cache
-def _headings(names: tuple[str, ...]) -> "pd.Index[str]":
-    import pandas as pd
-
-    return pd.Index(names)
+    return quick_table({"biomass": biomass, "surplus": biomass * curve.growth(np.log(_DEPLETIONS))})
