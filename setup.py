@@ -81,6 +81,7 @@ modules = [
     "_season_portable",
     "_spict_portable",
     "_vpa_portable",
+    "bfgs",
     "pella_tomlinson",
     "r_cursor",
     "table_cells",

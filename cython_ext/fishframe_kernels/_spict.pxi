@@ -238,18 +238,20 @@ cdef class Likelihood:
         cdef double[::1] objectives = np.full(count, INFINITY)
         cdef double[:, ::1] gradients = np.full((count, n), NAN)
         cdef double[:, ::1] directions = np.empty((count, n))
-        cdef double[::1] scratch = np.empty(2 * n)
-        cdef Descent* descents = <Descent*> PyMem_Calloc(count + 1, sizeof(Descent))
-        if descents == NULL:
+        cdef double[::1] scratch = np.empty(2 * n), trial_gradient = np.empty(n)
+        cdef Fitting* fittings = <Fitting*> PyMem_Calloc(count + 1, sizeof(Fitting))
+        if fittings == NULL:
             raise MemoryError
         with nogil:
             for i in range(count):
-                descents[i] = Descent(
-                    free=&places[0], free_count=n, observed=&all_observed[i, 0], theta=&lowest[i, 0],
-                    states=&modes[i, 0, 0], objective=&objectives[i], gradient=&gradients[i, 0],
-                    inverse_hessian=&inverse_hessians[i, 0, 0], direction=&directions[i, 0], scratch=&scratch[0],
-                    trial=&trials[i, 0], decrement=0.0, length=0.0, tolerance=FIRST_TOLERANCE, steps=-1, shortenings=0,
+                fittings[i].observed = &all_observed[i, 0]
+                fittings[i].states = &modes[i, 0, 0]
+                fittings[i].descent = Descent(
+                    free=&places[0], free_count=n, theta=&lowest[i, 0], objective=&objectives[i],
+                    gradient=&gradients[i, 0], inverse_hessian=&inverse_hessians[i, 0, 0],
+                    direction=&directions[i, 0], scratch=&scratch[0], trial=&trials[i, 0], decrement=0.0, length=0.0,
+                    tolerance=FIRST_TOLERANCE, steps=-1, shortenings=0,
                 )
-            descend_all(m, descents, count)
-        PyMem_Free(descents)
+            descend_all(m, fittings, count, &trial_gradient[0])
+        PyMem_Free(fittings)
         return np.asarray(lowest), np.asarray(modes), np.asarray(objectives), np.asarray(gradients)

@@ -66,7 +66,7 @@ class Likelihood:
         covariances: ArrayLike,
         observed: ArrayLike | None = None,
     ) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
-        """`search.descend` for several data sets at once. Every array but `free` has the set as its first axis.
+        """`bfgs.descend` for several data sets at once. Every array but `free` has the set as its first axis.
 
         This gives the thetas, the modes, the objectives and the gradients by the free parameters where they end.
         """

@@ -10,23 +10,15 @@ from typing import NamedTuple, Protocol, TypeGuard
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from fishframe_kernels.bfgs import descend
+
 Array = NDArray[np.float64]
 
-_SETTLED = 1e-9
 _CONVERGED = 1e-6
-"""Decrements: the one at which a descent stops, and the one below which a fit counts as converged."""
-
+"""The decrement below which a fit counts as converged."""
 _MOST_DESCENTS = 3
-_MOST_STEPS = 300
-_MOST_SHORTENINGS = 20
-_LONGEST_STEP = 1.0
-"""The most that the log of any parameter may change in one step."""
-_LEAST_FALL = 1e-4
-"""A step is taken if the objective falls by this share of what its slope promises. This is Armijo's condition."""
-
-_TIGHTEST_TOLERANCE = 1e-6
-_LOOSEST_TOLERANCE = 1e-2
-"""How exactly the mode of the states is found. Far from the minimum a rough mode is enough, and is quicker."""
+_MODE_TOLERANCE = 1e-6
+"""How exactly the mode of the states is found, for the Hessian."""
 
 _NUDGE = 1e-3
 """The change in a parameter by which derivatives are found from differences."""
@@ -131,9 +123,7 @@ def search_many(
     thetas, states, _, gradients = likelihood.descend_many(free, thetas, states, guesses, observed)
 
     thetas_above = thetas + _NUDGE * np.eye(thetas.shape[1])[free, None]
-    gradients_above, states_above, _ = likelihood.evaluate_many(
-        thetas_above, states, _TIGHTEST_TOLERANCE, points, observed
-    )
+    gradients_above, states_above, _ = likelihood.evaluate_many(thetas_above, states, _MODE_TOLERANCE, points, observed)
     covariances = _inverses(forward_differences(gradients_above[..., free], gradients).swapaxes(0, 1))
     converged = quadratic_forms(covariances, gradients) < _CONVERGED
     return Optima(thetas, states, covariances, converged, thetas_above.swapaxes(0, 1), states_above.swapaxes(0, 1))
@@ -166,72 +156,12 @@ def _search_from(likelihood: Likelihood, free: np.ndarray, start: Start, exact: 
 
 
 def _descend(likelihood: Likelihood, free: np.ndarray, theta: Array, covariance: Array) -> tuple[Array, float, Array]:
-    """`descend`, by the likelihood's own compiled copy if it has one."""
+    """`descend`, in the likelihood's own lanes if it has them."""
     if not _has_lanes(likelihood):
         return descend(likelihood, free, theta, covariance)
     ends = likelihood.descend_many(free, theta[None], likelihood.states[None], covariance[None])
     theta, likelihood.states, objective, gradient = (part[0] for part in ends)
     return theta, float(objective), gradient
-
-
-def descend(likelihood: Likelihood, free: np.ndarray, theta: Array, covariance: Array) -> tuple[Array, float, Array]:
-    """BFGS. It gives theta, the objective and its gradient, and leaves the likelihood's states at that theta's mode."""
-    objective, gradient = likelihood.evaluate(theta)
-    gradient = gradient[free]
-    if not np.isfinite(objective):
-        return theta, objective, gradient
-    inverse_hessian = covariance.copy()
-    for _ in range(_MOST_STEPS):
-        direction = -(inverse_hessian @ gradient)
-        decrement = -float(direction @ gradient)
-        if not decrement > _SETTLED:
-            break
-        accepted = _line_search(likelihood, free, theta, objective, direction, decrement)
-        if accepted is None:
-            break
-        step, theta, objective, new_gradient = accepted
-        _update_inverse_hessian(inverse_hessian, step, new_gradient - gradient)
-        gradient = new_gradient
-    return theta, objective, gradient
-
-
-def _line_search(
-    likelihood: Likelihood, free: np.ndarray, theta: Array, objective: float, direction: Array, decrement: float
-) -> tuple[Array, Array, float, Array] | None:
-    """Shorten a step until it lowers the objective enough, or give None if none does.
-
-    This gives the step, and the theta, objective and gradient at its end.
-    """
-    states = likelihood.states
-    tolerance = min(max(0.1 * decrement, _TIGHTEST_TOLERANCE), _LOOSEST_TOLERANCE)
-    length = min(1.0, _LONGEST_STEP / np.abs(direction).max())
-    for _ in range(_MOST_SHORTENINGS):
-        step = length * direction
-        new_theta = theta.copy()
-        new_theta[free] += step
-        new_objective, new_gradient = likelihood.evaluate(new_theta, tolerance)
-        if new_objective <= objective - _LEAST_FALL * length * decrement:
-            return step, new_theta, new_objective, new_gradient[free]
-        likelihood.states = states
-        # Try the lowest point of the parabola through what is known, but at least a tenth of the last length.
-        length *= max(0.1, 0.5 * length * decrement / (new_objective - objective + length * decrement))
-    return None
-
-
-def _update_inverse_hessian(inverse_hessian: Array, step: Array, gradient_change: Array) -> None:
-    """The BFGS update, in place. With s the step and y the change in the gradient, it adds to the inverse H
-
-    (1 + y'Hy / s'y) ss' / s'y - (s y'H + H y s') / s'y.
-    """
-    curvature = float(step @ gradient_change)
-    if curvature > 0:
-        expected_step = inverse_hessian @ gradient_change
-        scale = 0.5 * (1 + float(gradient_change @ expected_step) / curvature)
-        half = (step / curvature)[:, None] * (scale * step - expected_step)
-        inverse_hessian += half + half.T
-    else:
-        # The objective does not curve upwards here, so the next step can be longer.
-        inverse_hessian *= 2
 
 
 def nudged(
@@ -248,15 +178,13 @@ def nudged(
         guesses = centre.states[None].repeat(len(free), axis=0)
     if _has_lanes(likelihood):
         all_points = np.arange(centre.states.shape[-1])
-        [all_gradients], [all_states], _ = likelihood.evaluate_many(
-            thetas[None], guesses, _TIGHTEST_TOLERANCE, all_points
-        )
+        [all_gradients], [all_states], _ = likelihood.evaluate_many(thetas[None], guesses, _MODE_TOLERANCE, all_points)
         return list(map(Mode, thetas, all_states)), list(all_gradients[:, free])
     modes = []
     gradients = []
     for theta, guess in zip(thetas, guesses, strict=True):
         likelihood.states = guess
-        objective, gradient = likelihood.evaluate(theta, _TIGHTEST_TOLERANCE)
+        objective, gradient = likelihood.evaluate(theta, _MODE_TOLERANCE)
         states = likelihood.states if np.isfinite(objective) else np.nan * centre.states
         modes.append(Mode(theta, states))
         gradients.append(gradient[free])

@@ -8,7 +8,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from fishframe_kernels.search import descend
+from bfgs_oracle import descend
 from fishframe_kernels.season import BUILD
 from fishframe_kernels.spict_likelihood import Likelihood
 
