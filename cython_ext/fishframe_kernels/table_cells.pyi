@@ -1,6 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+def count(text: str, character: str) -> int: ...
 def cut(
     text: bytes,
     position: int,

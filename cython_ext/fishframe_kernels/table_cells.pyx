@@ -5,6 +5,7 @@ so a scan may look one byte past the text. The callers in `fishframe.tables` giv
 """
 
 from cpython.object cimport PyObject
+from cpython.unicode cimport PyUnicode_1BYTE_DATA, PyUnicode_1BYTE_KIND, PyUnicode_KIND
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcmp
 
@@ -16,12 +17,30 @@ cdef extern from "Python.h":
 cdef enum:
     LONGEST_CELL = 255
     MOST_EXACT_DIGITS = 15
+    COUNTED_AT_A_TIME = 240  # their count fits in a byte, which lets the compiler vectorise the loop
 
 cdef uint8_t[256] SHAPE_OF_BYTE = [ord("1") if byte in b"0123456789" else byte for byte in range(256)]
 
 cdef struct Cell:
     Py_ssize_t start
     Py_ssize_t stop
+
+
+def count(str text not None, Py_UCS4 character):
+    """Give `text.count(character)`. It is several times as quick for a text whose characters each take one byte."""
+    if PyUnicode_KIND(text) != PyUnicode_1BYTE_KIND or character > 255:
+        return text.count(character)
+    cdef const uint8_t* data = PyUnicode_1BYTE_DATA(text)
+    cdef uint8_t byte = <uint8_t>character
+    cdef Py_ssize_t size = len(text), first = 0, total = 0, position
+    cdef uint8_t in_block
+    while first < size:
+        in_block = 0
+        for position in range(first, min(first + COUNTED_AT_A_TIME, size)):
+            in_block += data[position] == byte
+        total += in_block
+        first += COUNTED_AT_A_TIME
+    return total
 
 
 def cut(

@@ -5,9 +5,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fishframe.advice.draws import monte_carlo_errors
 from fishframe.advice.penalties import Penalties
+from fishframe.base.arrays import Positions
 from fishframe.base.errors import InputError
 from fishframe.base.options import option
 from fishframe.components.uncertainty_method import Need
@@ -54,9 +56,7 @@ class StatusByYear:
         self._origins = self.rows["origin"].to_numpy() if "origin" in self.rows else None
         self._model_of_row, self._names = numbered_models(self.rows)
         self._weights = table.models["weight"].reindex(self._names).to_numpy()
-        self._rows_of_year = {
-            int(str(year)): np.asarray(rows) for year, rows in self.rows.groupby("year").indices.items()
-        }
+        self._rows_of_year, self._models_of_year = _by_year(self.rows["year"].to_numpy(), self._model_of_row)
         self._distributions: dict[int, StatusDistribution] = {}
         self.years = [year for year in sorted(self._rows_of_year) if self._fault(year) is None]
 
@@ -159,17 +159,13 @@ class StatusByYear:
         return f"has no stock and harvest for {year}.{span}"
 
     def _missing_runs(self, year: int) -> str:
-        missing = sorted(set(self._models) - self._names_in(self._rows_of_year[year]))
+        missing = sorted(set(self._models) - set(self._names[self._models_of_year[year]]))
         if not missing:
             return ""
         remedy = "Choose another year, or give those runs a weight of 0."
         if self.catch is not None and "blank" in self.table.rows:
             remedy += f" {_IF_COLLAPSED}"
         return f"{_named(missing)} has no stock and harvest{_for_year(year)}. {remedy}"
-
-    def _names_in(self, rows: np.ndarray) -> set[str]:
-        """The names of the models that these rows belong to."""
-        return set(self._names[np.flatnonzero(np.bincount(self._model_of_row[rows]))])
 
     def _missing_draws(self, year: int) -> str:
         """A projection may not lose draws, since those that are lost are probably the worst."""
@@ -193,7 +189,7 @@ class StatusByYear:
         if not lacking.any():
             return ""
 
-        names = sorted(self._names_in(rows[lacking]))
+        names = self._names[np.unique(self._model_of_row[rows[lacking]])].tolist()
         if len(self._models) > 1:
             subject = f"{_named(names)} gives"
             remedy = f"Use {option('method', 'grid-mvln')} or {option('method', 'point')}"
@@ -203,6 +199,19 @@ class StatusByYear:
         if not lacks_errors.any():
             remedy += f", or assume a correlation with {option('settings', {'method.assumed_correlation': -0.9})}"
         return f"{subject} no uncertainty{_for_year(year)}: {self.table.why_no_errors[names[0]]}. {remedy}."
+
+
+def _by_year(years: np.ndarray, models: Positions) -> tuple[dict[int, Positions], dict[int, Positions]]:
+    """For each year, the positions of its rows, and the numbers of the models that have a row in it."""
+    codes, distinct_years = pd.factorize(years)
+    year_count = len(distinct_years)
+    # NumPy sorts small whole numbers without comparing them, which is much quicker.
+    in_order = np.argsort(codes.astype(np.min_scalar_type(year_count)), kind="stable")
+    rows = np.split(in_order, np.bincount(codes).cumsum())[:year_count]
+    has_model = np.zeros((year_count, models.max(initial=0) + 1), dtype=bool)
+    has_model[codes, models] = True
+    keys = [int(year) for year in distinct_years]
+    return dict(zip(keys, rows, strict=True)), dict(zip(keys, map(np.flatnonzero, has_model), strict=True))
 
 
 def _for_year(year: int) -> str:

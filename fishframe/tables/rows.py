@@ -29,6 +29,7 @@ from fishframe.tables.surroundings import (
 )
 from fishframe.tables.text import decode, read_bytes
 from fishframe.tables.workbook.sheets import is_workbook, read_sheets
+from fishframe_kernels import table_cells
 
 MOST_MEGABYTES = 250
 MOST_ROWS = 5_000_000
@@ -170,9 +171,9 @@ def _best_sheet(path: Path, rows_by_sheet: dict[str, list[Row]], vocabulary: Voc
 
 def _read_delimited(path: Path, text: str, vocabulary: Vocabulary) -> _Sheet | PlainTable:
     """Read a text file. Its size is checked before it is cut into lines, and again before it is cut into cells."""
-    require_room(path, text.count("\n"), 1)
+    require_room(path, table_cells.count(text, "\n"), 1)
     delimiter = _choose_delimiter(path, _lines_of(text), vocabulary)
-    cell_count = text.count(delimiter)
+    cell_count = table_cells.count(text, delimiter)
     if delimiter == " ":  # the spaces that line columns up make no cells
         cell_count -= 2 * text.count("  ")
     require_room(path, 1, cell_count)

@@ -104,10 +104,13 @@ def read_bytes(path: Path, megabytes: float = MOST_MEGABYTES) -> bytes:
     size = 0
     try:
         with path.open("rb") as file:
-            require_size(os.fstat(file.fileno()).st_size, megabytes, path)
+            size_on_disk = os.fstat(file.fileno()).st_size
+            require_size(size_on_disk, megabytes, path)
             is_gzipped = file.peek(len(_GZIP_START)).startswith(_GZIP_START)
             stream = gzip.GzipFile(fileobj=file) if is_gzipped else file
-            while part := stream.read(_BYTES_AT_A_TIME):
+            # A plain file is then one part, which need not be copied.
+            part_size = max(size_on_disk, _BYTES_AT_A_TIME)
+            while part := stream.read(part_size):
                 parts.append(part)
                 size += len(part)
                 require_size(size, megabytes, path, unzipped=is_gzipped)

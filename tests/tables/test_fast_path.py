@@ -17,6 +17,7 @@ from fishframe.sources.table.read import read_status_table
 from fishframe.tables.inputs.account import accounting
 from fishframe.tables.inputs.options import TableOptions
 from fishframe.tables.large.packed import PackedCells
+from fishframe_kernels import table_cells
 
 ODD_CELLS = [
     *("", " ", "NA", "na", "NaN", "-nan", "<NA>", "#N/A", "null", "-", ".", "Inf", "-inf", "#DIV/0!", "TRUE"),
@@ -214,3 +215,10 @@ def test_the_fast_path_counts_titles_and_empty_lines_in_a_row_number(tmp_path, d
     assert is_packed(path)
     with pytest.raises(ff.InputError, match=f'row {len(lines) + 5}: harvest is "oops", but must be a number'):
         ff.kobe(path)
+
+
+@given(st.text(",\n;aé鮪", max_size=8), st.integers(0, 400), st.sampled_from(",\né鮪"))
+@example(",", 1000, ",")
+def test_characters_are_counted_as_python_counts_them(part, repeats, character):
+    text = part * repeats
+    assert table_cells.count(text, character) == text.count(character)

@@ -47,7 +47,7 @@ def cut_below(headings: list[str], heading_line: int, text: str, delimiter: str)
 
     width = len(headings)
     # A row takes at least a byte for each cell, which bounds the room that very wide headings can ask for.
-    most_rows = min(data.count(b"\n", start), (len(data) - start) // width) + 1
+    most_rows = min(table_cells.count(text, "\n") - heading_line, (len(data) - start) // width) + 1
     starts = np.empty((width, most_rows), np.uint32)
     lengths = np.empty((width, most_rows), np.uint8)
     lines = np.empty(most_rows, np.uint32)
