@@ -55,6 +55,8 @@ def study_for(source: str | Path, file: Path, opened: RunSet | None = None) -> s
     model = AssessmentModel(sources={stock: path}, objects={stock: objects} if objects else {})
     runs = conditioning_of(runs_of_stock(model, stock), opened)
     history = model.outline().history
+    for doubt in runs.warnings:
+        warnings.warn(doubt, ResultWarning, stacklevel=4)
     line_of_objects = f"objects = {{ {quoted(stock)} = [{', '.join(map(quoted, objects))}] }}\n" if objects else ""
 
     steps = runs.steps_a_year

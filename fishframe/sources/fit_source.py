@@ -20,7 +20,7 @@ from fishframe.fitting.draws import make_draws, needs_met_by, require_met
 from fishframe.io.fit_file import method_settings
 from fishframe.registry.building import build
 from fishframe.sources.estimates import rows_of_draws
-from fishframe.sources.fitted.members import without_indices
+from fishframe.sources.fitted.members import ON_THE_UNIT, without_indices
 from fishframe.sources.references import References
 from fishframe.sources.runs.run_set import RunSet
 from fishframe.sources.runs.status import RunRows, rows_of_estimates, status_table
@@ -78,6 +78,7 @@ class FitSource(Source):
             draws=None if draws is None else len(draws),
             bases=(status.stock_basis, status.harvest_basis),
             notes=(*self._fit.notes, *on_draws),
+            assumptions=(ON_THE_UNIT,),
         )
 
     def summaries(self) -> list[dict[str, Any]]:

@@ -10,6 +10,7 @@ from fishframe.base.options import option_place
 from fishframe.components.assessment import Assessment, Status
 from fishframe.components.uncertainty_method import Need
 from fishframe.sources.estimates import rows_of_draws
+from fishframe.sources.runs.chains import doubts_on_chains
 from fishframe.sources.runs.default_method import default_for_run
 from fishframe.sources.runs.run_set import RunSet, real_path
 from fishframe.sources.runs.status import RunRows, pooled_as_draws, rows_of_estimates, status_table
@@ -165,20 +166,4 @@ class RunSource(Source):
         """What the method makes of each run's MCMC chain, if it reads those."""
         if method is None or self._kind_of_draws(method) != "mcmc":
             return []
-        models = self._run_set.models
-        doubts = []
-        for model, run in models.items():
-            try:
-                chain = run.posterior("ssb_msy", "f_msy")
-            except InputError:
-                continue  # whatever reads the draws says why it cannot
-            if not chain.is_chain:
-                continue
-            last = chain.years.tolist().index(run.end_year)
-            draws = {
-                f"stock in {run.end_year}": chain.stock[:, last],
-                f"harvest in {run.end_year}": chain.harvest[:, last],
-            }
-            whose = f'"{model}": ' if len(models) > 1 else ""
-            doubts += [whose + doubt for doubt in method.how.doubts(draws)]
-        return doubts
+        return doubts_on_chains(self._run_set.models, method.how)

@@ -81,6 +81,7 @@ class ModelToProject:
     bases: tuple[str, str] | None = None
     """What stock and harvest are, if the source knows that better than the model does."""
     notes: tuple[str, ...] = ()
+    assumptions: tuple[str, ...] = ()
 
 
 class Source(ABC):

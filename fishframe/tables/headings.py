@@ -16,6 +16,8 @@ REMARK = re.compile(r"(?:[(\[](?P<in_brackets>.{0,200})[)\]]|(?P<percent_sign>%)
 THOUSAND_TONNES = re.compile(r"kt|kiloton(ne)?s?|(x?1?000s?|thousands?)(of)?(m?t|tons|tonnes)?")
 """The remarks, in plain form, that give a catch in thousands of tonnes."""
 
+_TONNES_BY_WEIGHT = {r"m?t|(metric)?ton(ne)?s?": 1.0, r"kgs?|kilo(gram(me)?)?s?": 1e-3, r"lbs?|pounds?": 0.45359237e-3}
+_MULTIPLES = {"": 1.0, r"(x?1?000s?|thousands?)(of)?": 1e3, r"millions?(of)?": 1e6}
 _ROLE_BY_NAME = {"time": "year"}
 
 
@@ -35,6 +37,17 @@ def remark(heading: str) -> str:
     if not match:
         return ""
     return (match["in_brackets"] or match["percent_sign"] or "").strip()
+
+
+def tonnes_in(unit: str) -> float | None:
+    """Give the tonnes in a unit of weight, which is in plain form. It is None for anything else."""
+    if THOUSAND_TONNES.fullmatch(unit):
+        return 1000.0
+    for weight, tonnes in _TONNES_BY_WEIGHT.items():
+        for multiple, count in _MULTIPLES.items():
+            if re.fullmatch(f"(in)?({multiple})({weight})", unit):
+                return count * tonnes
+    return None
 
 
 class Vocabulary:

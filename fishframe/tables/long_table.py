@@ -13,7 +13,7 @@ from fishframe.base.errors import InputError, ResultWarning
 from fishframe.base.options import option
 from fishframe.tables.find import find_table
 from fishframe.tables.headings import REMARK, plain
-from fishframe.tables.inputs.account import record_input
+from fishframe.tables.inputs.account import record_input, warn_of_input
 from fishframe.tables.numbers import is_number
 from fishframe.tables.reshape import YEAR_DIGITS, gather_quantities, number_in_label, read_labels, stack
 from fishframe.tables.rows import require_room
@@ -69,7 +69,8 @@ class LongTable:
             cause = f'has no column "{missing[0]}". It needs: {", ".join(columns)}. It has: {headings_in_file}.'
             raise table.error(f"{cause} To name one of them, use {option('column', {missing[0]: 'HEADING'})}.")
         for name, unit in units.items():
-            warn_of_another_unit(table, name, unit)
+            for doubt in _on_another_unit(table, name, unit):
+                warn_of_input(doubt)  # so that a fit keeps it, for the commands that build on that fit
         self._table = table
         self._keys = keys
 
@@ -264,15 +265,19 @@ def _name_and_unit(column: str) -> tuple[str, str]:
 
 def warn_of_another_unit(table: UserTable, name: str, unit: str) -> None:
     """Numbers are never converted, so warn if a column's heading gives another unit than the one that was asked for."""
+    for doubt in _on_another_unit(table, name, unit):
+        warnings.warn(doubt, ResultWarning, stacklevel=3)
+
+
+def _on_another_unit(table: UserTable, name: str, unit: str) -> list[str]:
     remark = table.remark(name)
     if unit and remark and not re.fullmatch(_UNIT_SPELLINGS.get(unit, unit), plain(remark)):
         how_taken = f"taken to be in {unit}"
     elif not unit and "%" in remark:
         how_taken = "not taken for percentages, unless they end in %"
     else:
-        return
-    message = f'{table.path}: the numbers under "{table.headings[name]}" were {how_taken}. Convert them if need be.'
-    warnings.warn(message, ResultWarning, stacklevel=3)
+        return []
+    return [f'{table.path}: the numbers under "{table.headings[name]}" were {how_taken}. Convert them if need be.']
 
 
 def _read_as_wide(table: UserTable, keys: Sequence[str], quantity: str) -> None:

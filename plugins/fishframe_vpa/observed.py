@@ -30,6 +30,7 @@ _MULTIPLE_OF_SIGMA = (1.0, 0.2, 10.0)
 
 _FISH_IN_A_THOUSAND = 1000
 """Observations are in thousands of fish, and the VPA works in fish."""
+_ON_THOUSANDS = "The tables' catches are assumed to be in thousands of fish, and are turned into fish."
 _BINARY_DIGITS = 24
 """About seven decimal digits, to which a study's data are rounded."""
 
@@ -40,7 +41,8 @@ def problem_of(settings: Settings, data: Observations, replicate: int, schedules
     `schedules` are over the years of the data. Any biology in the settings takes their place.
     """
     [problem] = _problems(settings, data, slice(replicate, replicate + 1), schedules, np.asarray)
-    return attrs.evolve(problem, notes=_notes_on_unused_data(data, replicate, problem.years, problem.surveys))
+    notes = _notes_on_unused_data(data, replicate, problem.years, problem.surveys)
+    return attrs.evolve(problem, notes=notes, assumptions=(_ON_THOUSANDS,))
 
 
 def rounded_problems(settings: Settings, data: Observations) -> list[Problem]:

@@ -326,7 +326,15 @@ def test_se_beside_its_own_index_is_its_error(table, index):
 
 @pytest.mark.parametrize(
     ("unit", "factor", "warning"),
-    [("kt", 1000, "multiplied by 1,000"), ("'000 t", 1000, "multiplied by 1,000"), ("kg", 1, "as if they were tonnes")],
+    [
+        ("kt", 1000, "multiplied by 1,000."),
+        ("'000 t", 1000, "multiplied by 1,000."),
+        ("kg", 0.001, "divided by 1,000."),
+        ("in kilograms", 0.001, "divided by 1,000."),
+        ("lbs", 0.00045359237, "divided by 2,204.623."),
+        ("million lb", 453.59237, "multiplied by 453.5924."),
+        ("fish", 1, "even where a label says tonnes"),
+    ],
 )
 def test_the_unit_of_the_catch_is_converted_or_warned_of(folder, tmp_path, unit, factor, warning):
     catch = {"year": YEARS, f"landings ({unit})": CATCH, "discards": CATCH / 2}

@@ -79,6 +79,7 @@ def prepare(source: Source, request: ProjectionRequest) -> Projection:
         basis=basis,
         last_catch=last_catch,
         notes=tuple(notes),
+        assumptions=to_project.assumptions,
         fit_draws=to_project.draws,
         each_run_once=request.each_run_once,
     )

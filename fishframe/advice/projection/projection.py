@@ -54,6 +54,8 @@ class Projection:
     last_catch: float
     """What a catch in percent is a percentage of."""
     notes: tuple[str, ...]
+    assumptions: tuple[str, ...] = ()
+    """Those of the source, besides its model's own."""
     fit_draws: int | None
     """How many draws a method made of a fit, if it made any. The replicates take them in turn."""
     each_run_once: bool
@@ -161,9 +163,11 @@ class Projection:
         """The results of its one scenario, with `notes`, what is `included`, and the checks against its runs."""
         results = with_provenance(results, case.study, {"base": case})
         notes = [*self.notes, *(sentence.removeprefix(f"{STOCK}: ") for sentence in cautions(results))]
+        notes = list(dict.fromkeys(notes))  # a source and its model may have the same doubt
         if action == "catch" and self.basis.tac_on == "landings":
             notes.append("Each catch that was projected is an amount of landings. The dead discards come on top of it.")
-        included = _assumptions(case.outline) + _on_agreed_catches(case.outline, case.study.management.agreed_catches)
+        included = [*_assumptions(case.outline), *self.assumptions]
+        included += _on_agreed_catches(case.outline, case.study.management.agreed_catches)
         if action == "catch" and self.has_other_stocks:
             included.append(
                 "The other stocks are fished at recent effort, and do not hold back the fleets on this one."

@@ -9,7 +9,7 @@ from attrs import Factory, define
 
 from fishframe.base.errors import InputError
 from fishframe.components.fit import Series
-from fishframe.tables.headings import THOUSAND_TONNES, plain
+from fishframe.tables.headings import plain, remark, tonnes_in
 from fishframe.tables.inputs.account import warn_of_input
 from fishframe.tables.inputs.options import best_matches
 from fishframe.tables.series import CatchAndIndices, shapes, words
@@ -17,6 +17,7 @@ from fishframe.tables.series.catches import catch_beside_indices, unit_of
 from fishframe.tables.series.indices import IndexReader
 from fishframe.tables.series.reading import UNREAD_TABLES
 from fishframe.tables.series.table import Remarks, SeriesTable
+from fishframe.tables.user_table import UserTable
 
 INDEX_PREFIX = "index:"
 """A heading such as "index:BET" is that of the index BET, whatever its name seems to mean."""
@@ -104,16 +105,26 @@ def _read_columns(source: SeriesTable, read: YearlySeries) -> None:
 
 
 def _tonnes_per_unit(source: SeriesTable, name: str) -> float:
-    """Thousands of tonnes are converted, as they are in the catch. A column beside such a catch must give its unit."""
+    """A unit of weight is converted, as it is in the catch. A column beside a converted catch must give its unit.
+
+    So must a catch beside a column in a unit such as kilograms, since the catch is probably in that unit too.
+    """
     table = source.table
-    unit = unit_of(table, name)
-    if THOUSAND_TONNES.fullmatch(unit):
-        return 1000.0
-    for other in ("catch", "landings"):
-        if not unit and other in table.columns and THOUSAND_TONNES.fullmatch(unit_of(table, other)):
-            heading = table.headings[name]
-            raise table.error(f'has "{table.headings[other]}", but "{heading}" has no unit. Add (t) or (kt) to it.')
-    return 1.0
+    tonnes = tonnes_in(unit_of(table, name))
+    for catch in ("catch", "landings"):
+        if catch not in table.columns:
+            continue
+        tonnes_of_catch = tonnes_in(unit_of(table, catch))
+        if tonnes is None and tonnes_of_catch not in (None, 1):
+            raise _lacks_unit(table, name, beside=catch)
+        if tonnes_of_catch is None and tonnes is not None and tonnes < 1:
+            raise _lacks_unit(table, catch, beside=name)
+    return tonnes or 1.0
+
+
+def _lacks_unit(table: UserTable, name: str, beside: str) -> InputError:
+    units = f"(t) or ({remark(table.headings[beside]) or unit_of(table, beside)})"
+    return table.error(f'has "{table.headings[beside]}", but "{table.headings[name]}" has no unit. Add {units} to it.')
 
 
 def _indices(

@@ -17,6 +17,7 @@ from fishframe.sources.conditioning.stated_points import with_points
 from fishframe.sources.conditioning.status_errors import with_status_errors
 from fishframe.sources.conditioning.steps import with_steps_a_year
 from fishframe.sources.estimates import StatusTable
+from fishframe.sources.runs.chains import doubts_on_chains
 from fishframe.sources.runs.find import refusal
 from fishframe.sources.runs.run_set import RunSet
 from fishframe.sources.runs.status import RunRows, main_status, rows_of_estimates, status_table
@@ -146,7 +147,8 @@ def condition(run_set: RunSet, weights: Path | None, draws: str, steps_a_year: i
     if errors and not (run_set.options.skip_unreadable and members):
         raise refusal(errors, len(errors) + len(members))
 
-    warnings = [*table.notes, *(f"Left out: {error}" for error in errors)]
+    on_chains = doubts_on_chains(run_set.models) if draws == "mcmc" else []
+    warnings = [*table.notes, *on_chains, *(f"Left out: {error}" for error in errors)]
     notes = [sentence for member in members for sentence in member.dynamics.assumptions]
     return Conditioning(
         members=members,

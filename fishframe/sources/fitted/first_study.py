@@ -1,10 +1,12 @@
 """A first study for a fit that brings its own model, or for a grid of them."""
 
 import json
+import warnings
 from pathlib import Path
 
 import numpy as np
 
+from fishframe.base.errors import ResultWarning
 from fishframe.components.operating_model import Outline, Record, Simulation
 from fishframe.components.table import plain
 from fishframe.components.values.cycle import Advice
@@ -23,7 +25,9 @@ def study_for_fits(run_set: RunSet, file: Path) -> str:
     """The text of a study that will be saved as `file`. Its rules' values come from the fits' own figures."""
     path = real_path(run_set.name)
     model = FitModel(source=path, objects=run_set.objects)
-    fits_of(fits_wanted(model), run_set)  # so that the model does not read the files again
+    fits = fits_of(fits_wanted(model), run_set)  # so that the model does not read the files again
+    for doubt in fits.warnings:
+        warnings.warn(doubt, ResultWarning, stacklevel=4)
     outline = model.outline()
     stock = outline.stocks[0]
     history = model.start(range(_REPLICATES_FOR_MEDIANS), seed=1, years=1)

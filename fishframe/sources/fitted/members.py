@@ -11,6 +11,7 @@ from fishframe.base.settings import declared_settings
 from fishframe.components.assessment import Assessment
 from fishframe.components.operating_model import OperatingModel
 from fishframe.sources.conditioning.runs import weighted_table
+from fishframe.sources.runs.chains import doubts_on_chains
 from fishframe.sources.runs.find import refusal
 from fishframe.sources.runs.run_set import (
     FileStamps,
@@ -21,6 +22,7 @@ from fishframe.sources.runs.run_set import (
     stamps_of_source,
 )
 
+ON_THE_UNIT = "Catches and biomass are in the fit's own unit of weight. Their labels assume that this is tonnes."
 _MOST_KEPT = 4
 
 
@@ -43,6 +45,8 @@ class Member(NamedTuple):
     draws: str | None
     """The kind of draws that its replicates take, if they take any."""
     draw_count: int | None
+    on_draws: tuple[str, ...]
+    """The notes that `fishframe fit` stored with those draws."""
 
 
 class Fits(NamedTuple):
@@ -94,12 +98,15 @@ def _with_models(run_set: RunSet, wanted: FitsWanted) -> Fits:
             errors.append(error)
     if errors and not (wanted.skip_unreadable and members):
         raise refusal(errors, len(errors) + len(members))
-    warnings = [*table.notes, *(f"Left out: {error}" for error in errors)]
+    on_draws = [note for member in members for note in member.on_draws]
+    warnings = [*table.notes, *doubts_on_chains(run_set.models), *on_draws]
+    warnings += [f"Left out: {error}" for error in errors]
     return Fits(members, list(dict.fromkeys(warnings)), table.stock_basis, table.harvest_basis)
 
 
 def _member(name: str, weight: float, fit: Assessment, stored_draws: bool) -> Member:
     kind, count = None, None
+    on_draws: tuple[str, ...] = ()
     if fit.has_posterior:
         model = fit.operating_model()
         kind, count = "mcmc", len(fit.posterior("ssb_msy", "f_msy").stock)
@@ -107,11 +114,12 @@ def _member(name: str, weight: float, fit: Assessment, stored_draws: bool) -> Me
         fitted = fit.fitted_model()
         model = None if fitted is None else fitted.operating_model(draws)
         kind, count = fit.drawn_by, len(draws)
+        on_draws = tuple(draws.notes)
     else:
         model = fit.operating_model()
     if model is None:
         raise InputError("is a fit that cannot be projected, since it gives no operating model.")
-    return Member(name, weight, fit, model, kind, count)
+    return Member(name, weight, fit, model, kind, count, on_draws)
 
 
 def without_indices(model: OperatingModel) -> OperatingModel:

@@ -51,8 +51,14 @@ class FitModel(OperatingModel):
     projection_options: dict[str, Any] = setting({}, "What else k2sm or strategy asks of that model; not for a study")
 
     def outline(self) -> Outline:
+        from fishframe.sources.fitted.members import ON_THE_UNIT
+
         outline = self._outline
-        return attrs.evolve(outline, warnings=tuple(dict.fromkeys([*self._fits.warnings, *outline.warnings])))
+        return attrs.evolve(
+            outline,
+            assumptions=(*outline.assumptions, ON_THE_UNIT),
+            warnings=tuple(dict.fromkeys([*self._fits.warnings, *outline.warnings])),
+        )
 
     def start(self, replicates: Sequence[int], seed: int, years: int) -> Simulation:
         models = self._models

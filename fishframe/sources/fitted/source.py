@@ -6,6 +6,7 @@ from fishframe.sources.estimates import rows_of_draws
 from fishframe.sources.fitted.members import fits_of
 from fishframe.sources.fitted.model import FitModel, fits_wanted
 from fishframe.sources.run_source import RunSource
+from fishframe.sources.runs.chains import doubts_on_chains
 from fishframe.sources.runs.run_set import real_path
 from fishframe.sources.runs.status import RunRows, status_table
 from fishframe.sources.source import Estimates, Method, ModelToProject, SourceRequest
@@ -51,6 +52,12 @@ class FitGridSource(RunSource):
 
     def steps_a_year(self) -> int:
         return 1
+
+    def _doubts(self, method: Method | None) -> list[str]:
+        """The estimates of a fit that brings its posterior come from its chain, whichever method is applied to them."""
+        if method is not None and self._kind_of_draws(method) == "mcmc":
+            return super()._doubts(method)
+        return doubts_on_chains(self._run_set.models)
 
     def _takes_stored_draws(self, method: Method | None) -> bool:
         """Whether the method counts the draws that `fishframe fit` stored with each of the fits."""

@@ -7,7 +7,7 @@ import numpy as np
 from fishframe.base.arrays import Array
 from fishframe.base.options import option
 from fishframe.components.fit import Series
-from fishframe.tables.headings import THOUSAND_TONNES, plain, remark
+from fishframe.tables.headings import plain, remark, tonnes_in
 from fishframe.tables.series import words
 from fishframe.tables.series.companions import Companions
 from fishframe.tables.series.errors import relative_errors
@@ -18,7 +18,7 @@ from fishframe.tables.user_table import UserTable
 
 _NOT_DEAD_WEIGHT = {"rate", "ratio", "share", "percent", "proportion", "mortality", "survival", "live", "alive", "cpue"}
 UNSTATED_UNIT = "unit of the catches"
-_TONNES = {"t", "mt", "tonne", "tonnes", "tons", "intonnes", "metrictons", "metrictonnes"}
+_UNITS_THAT_END_A_HEADING = ("kt", "kg", "kgs", "kilograms", "lb", "lbs", "pounds")
 
 
 def catch_in_own_file(source: SeriesTable, *, columns_are_fleets: bool) -> Series:
@@ -51,18 +51,25 @@ def _removals(
 
 
 def _tonnes_per_unit(source: SeriesTable) -> float:
-    """Thousands of tonnes are converted. Any other unit is left as it is, with a warning."""
+    """A unit of weight is converted to tonnes. Any other unit is left as it is. Both get a warning."""
     heading = source.table.headings["catch"]
     unit = unit_of(source.table, "catch")
-    if THOUSAND_TONNES.fullmatch(unit):
+    if not unit:
+        return 1.0
+    tonnes = tonnes_in(unit)
+    if tonnes is None:
         source.remarks.warnings.append(
-            f'The catches under "{heading}" were multiplied by 1,000. The results are in tonnes, and any prior or '
-            "catch that you give must be in tonnes too."
+            f'The catches under "{heading}" were not converted, since that heading gives no known unit of weight. The '
+            "results are in the unit of these catches, even where a label says tonnes."
         )
-        return 1000.0
-    if unit and unit not in _TONNES:
-        source.remarks.warnings.append(f'The catches under "{heading}" are shown as if they were tonnes.')
-    return 1.0
+        return 1.0
+    if tonnes != 1:
+        conversion = f"multiplied by {tonnes:,.7g}" if tonnes > 1 else f"divided by {1 / tonnes:,.7g}"
+        source.remarks.warnings.append(
+            f'The catches under "{heading}" were {conversion}. The results are in tonnes, and any prior, setting, '
+            "catch or TAC that you give must be in tonnes too."
+        )
+    return tonnes
 
 
 def unit_of(table: UserTable, name: str) -> str:
@@ -72,15 +79,13 @@ def unit_of(table: UserTable, name: str) -> str:
 
 def _unit_in(heading: str) -> str:
     last_word = "".join(words.words_of(heading)[-1:])
-    return plain(remark(heading)) or (last_word if last_word in ("kt", "kg", "lb", "lbs") else "")
+    return plain(remark(heading)) or (last_word if last_word in _UNITS_THAT_END_A_HEADING else "")
 
 
 def catch_unit(inputs: Iterable[Mapping[str, str | None]]) -> str:
-    """Name the unit of the catches as they were read, for a label. `inputs` are the rows of an account."""
+    """Name the unit of the catches after any conversion, for a label. `inputs` are the rows of an account."""
     units = {_unit_in(row["column"] or "") for row in inputs if row["role"] == "catch"}
-    if units and all(unit in _TONNES or THOUSAND_TONNES.fullmatch(unit) for unit in units):
-        return "t"
-    return units.pop() if units in ({"kg"}, {"lb"}, {"lbs"}) else UNSTATED_UNIT
+    return "t" if units and all(map(tonnes_in, units)) else UNSTATED_UNIT
 
 
 def _discard_columns(source: SeriesTable, companions: Companions) -> list[str]:
@@ -133,7 +138,7 @@ def _discards(source: SeriesTable, column: str, catch: Array) -> Array:
     catch_heading = table.headings["catch"]
     catch_unit = unit_of(table, "catch") or "t"
     units = {catch_unit, unit_of(table, column)} - {"", "dead"}
-    if len(units) > 1 and not units <= _TONNES:
+    if len({tonnes_in(unit) or unit for unit in units}) > 1:
         raise table.error(f'has "{catch_heading}" and "{heading}", which are to be added. Give them in one unit.')
     discards = source.amounts(column, "discards")
     rule = "must be known wherever the catch is, since the two are added. Give an estimate, or 0 if there were none"
