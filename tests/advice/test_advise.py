@@ -78,7 +78,7 @@ def test_the_steps_lead_to_the_tac():
     assert not advice.warnings
 
 
-@pytest.mark.parametrize(("heading", "unit"), [("catch", ""), ("Catch (t)", " t"), ("catch (fish)", "")])
+@pytest.mark.parametrize(("heading", "unit"), [("catch", ""), ("Catch (t)", " t"), ("catch (kg)", " kg")])
 def test_the_answer_has_a_unit_only_if_the_catches_state_one(heading, unit):
     advice = TREND.advise(table().rename(columns={"catch": heading}), previous=200)
     assert advice.answer.endswith(f" is 220{unit}, 10.0% above the previous 200{unit}.")

@@ -119,7 +119,7 @@ def test_an_inspection_opens_with_the_status_or_says_why_there_is_none(tmp_path,
 
 
 @pytest.mark.parametrize(
-    ("heading", "unit"), [("catch", "unit of the catches"), ("Catch (t)", "t"), ("catch_kt", "t"), ("catch (kg)", "t")]
+    ("heading", "unit"), [("catch", "unit of the catches"), ("Catch (t)", "t"), ("catch_kt", "t"), ("catch (kg)", "kg")]
 )
 def test_a_tac_has_the_unit_that_the_catches_state(heading, unit):
     assert catch_unit([{"column": "index (kg)", "role": "index"}, {"column": heading, "role": "catch"}]) == unit

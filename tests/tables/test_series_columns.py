@@ -329,11 +329,9 @@ def test_se_beside_its_own_index_is_its_error(table, index):
     [
         ("kt", 1000, "multiplied by 1,000."),
         ("'000 t", 1000, "multiplied by 1,000."),
-        ("kg", 0.001, "divided by 1,000."),
-        ("in kilograms", 0.001, "divided by 1,000."),
-        ("lbs", 0.00045359237, "divided by 2,204.623."),
-        ("million lb", 453.59237, "multiplied by 453.5924."),
-        ("fish", 1, "even where a label says tonnes"),
+        ("kg", 1, "are not converted"),
+        ("million lb", 1, "are not converted"),
+        ("fish", 1, "even where a label says t or tonnes"),
     ],
 )
 def test_the_unit_of_the_catch_is_converted_or_warned_of(folder, tmp_path, unit, factor, warning):

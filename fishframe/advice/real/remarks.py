@@ -68,7 +68,7 @@ def on_size_of_tac(tac: float | None, meeting: Meeting, previous: float | None) 
     if not catches.min() / _FAR_BELOW_CATCH <= tac <= catches.max() * _FAR_ABOVE_CATCH:
         warn_of_input(
             f"The TAC, {rounded(tac)}, is far from the recent catches, which average {rounded(catches.mean())}. Check "
-            "that the settings and the previous TAC are those of this stock, and in the unit of that average."
+            "that the settings and the previous TAC are those of this stock, and in the units of the data."
         )
 
 

@@ -9,7 +9,7 @@ from attrs import Factory, define
 
 from fishframe.base.errors import InputError
 from fishframe.components.fit import Series
-from fishframe.tables.headings import plain, remark, tonnes_in
+from fishframe.tables.headings import THOUSAND_TONNES, plain, remark, tonnes_in
 from fishframe.tables.inputs.account import warn_of_input
 from fishframe.tables.inputs.options import best_matches
 from fishframe.tables.series import CatchAndIndices, shapes, words
@@ -96,7 +96,7 @@ def _read_columns(source: SeriesTable, read: YearlySeries) -> None:
     for role, name in names.items():
         values = source.amounts(name, role)
         if role in _IN_TONNES:
-            values = values * _tonnes_per_unit(source, name)
+            values = values * _into_unit_of_catch(source, name)
         series = source.series(
             role, time=source.time, value=values, duration=np.ones(rows), error=np.ones(rows), rows=np.ones(rows, bool)
         )
@@ -104,27 +104,32 @@ def _read_columns(source: SeriesTable, read: YearlySeries) -> None:
             read.columns[role] = _by_year(series, table.path)
 
 
-def _tonnes_per_unit(source: SeriesTable, name: str) -> float:
-    """A unit of weight is converted, as it is in the catch. A column beside a converted catch must give its unit.
+def _into_unit_of_catch(source: SeriesTable, name: str) -> float:
+    """The factor that takes a column of weights into the unit that the catches have once they are read.
 
-    So must a catch beside a column in a unit such as kilograms, since the catch is probably in that unit too.
+    A column without a unit is taken to have that of the catches, unless they were converted.
     """
     table = source.table
-    tonnes = tonnes_in(unit_of(table, name))
-    for catch in ("catch", "landings"):
-        if catch not in table.columns:
-            continue
-        tonnes_of_catch = tonnes_in(unit_of(table, catch))
-        if tonnes is None and tonnes_of_catch not in (None, 1):
-            raise _lacks_unit(table, name, beside=catch)
-        if tonnes_of_catch is None and tonnes is not None and tonnes < 1:
-            raise _lacks_unit(table, catch, beside=name)
-    return tonnes or 1.0
+    unit = unit_of(table, name)
+    tonnes = tonnes_in(unit)
+    catches = [catch for catch in ("catch", "landings") if catch in table.columns]
+    if tonnes is None:
+        for catch in catches:
+            if THOUSAND_TONNES.fullmatch(unit_of(table, catch)):
+                raise _lacks_unit(table, name, beside=catch)
+        return 1.0
+    unit_of_catch = unit_of(table, catches[0]) if catches else unit
+    tonnes_of_catch = 1.0 if THOUSAND_TONNES.fullmatch(unit_of_catch) else tonnes_in(unit_of_catch)
+    if tonnes_of_catch is not None:
+        return tonnes / tonnes_of_catch
+    if tonnes != 1 and not THOUSAND_TONNES.fullmatch(unit):
+        raise _lacks_unit(table, catches[0], beside=name)
+    return tonnes
 
 
 def _lacks_unit(table: UserTable, name: str, beside: str) -> InputError:
     units = f"(t) or ({remark(table.headings[beside]) or unit_of(table, beside)})"
-    return table.error(f'has "{table.headings[beside]}", but "{table.headings[name]}" has no unit. Add {units} to it.')
+    return table.error(f'has "{table.headings[beside]}", but "{table.headings[name]}" has no unit of weight. Add {units}.')
 
 
 def _indices(

@@ -12,7 +12,7 @@ from fishframe.base.arrays import Array, Flags
 from fishframe.components.values.status import logged
 from fishframe.sources.estimates import SPREAD, UNDATED
 from fishframe.sources.table.columns import RATIOS, SPELLINGS, VAGUE_SPELLINGS
-from fishframe.tables.headings import plain, tonnes_in
+from fishframe.tables.headings import THOUSAND_TONNES, plain
 from fishframe.tables.large.cells import rows_shaped
 from fishframe.tables.user_table import UserTable
 
@@ -21,6 +21,7 @@ _RATIO_IN_WORDS = {"stock": "SSB/SSBmsy", "harvest": "F/Fmsy"}
 
 # What a heading may say in brackets. All but the first are in plain form.
 _PERCENT = ("%", "in %", "percent", "per cent", "pct")
+_TONNES = ("", "t", "mt", "tons", "tonnes")
 _HARMLESS_REMARK = re.compile(r"(median|mean|mle|estimate|ratio|relative|latest|recent|current|(19|20)\d\d)*")
 """Words that do not change what a ratio is, as "log" would."""
 
@@ -130,10 +131,9 @@ def _read_catches(table: UserTable, notes: list[str]) -> Array:
         notes.append("The table's catches are percentages, not tonnes: a catch shown as 60 t stands for 60%.")
         percentages: Array = np.where(has_percent_sign, 100 * values, values)
         return np.round(percentages, _CATCH_DECIMALS)
-    tonnes = tonnes_in(plain(remark) or "t")
-    if tonnes is not None and tonnes != 1:
-        return np.round(tonnes * values, _CATCH_DECIMALS)
-    if tonnes is None:
+    if THOUSAND_TONNES.fullmatch(plain(remark)):
+        return np.round(1000 * values, _CATCH_DECIMALS)
+    if plain(remark) not in _TONNES:
         notes.append(f'The catches under "{table.headings["catch"]}" are shown as if they were tonnes.')
     return values
 

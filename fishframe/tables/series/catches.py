@@ -7,7 +7,7 @@ import numpy as np
 from fishframe.base.arrays import Array
 from fishframe.base.options import option
 from fishframe.components.fit import Series
-from fishframe.tables.headings import plain, remark, tonnes_in
+from fishframe.tables.headings import THOUSAND_TONNES, plain, remark, tonnes_in
 from fishframe.tables.series import words
 from fishframe.tables.series.companions import Companions
 from fishframe.tables.series.errors import relative_errors
@@ -51,25 +51,24 @@ def _removals(
 
 
 def _tonnes_per_unit(source: SeriesTable) -> float:
-    """A unit of weight is converted to tonnes. Any other unit is left as it is. Both get a warning."""
+    """Thousands of tonnes are converted. Any other unit is left as it is. Both get a warning.
+
+    Kilograms and pounds stay, because scripts give their priors and catches in the unit of their data.
+    """
     heading = source.table.headings["catch"]
     unit = unit_of(source.table, "catch")
-    if not unit:
-        return 1.0
-    tonnes = tonnes_in(unit)
-    if tonnes is None:
+    if THOUSAND_TONNES.fullmatch(unit):
         source.remarks.warnings.append(
-            f'The catches under "{heading}" were not converted, since that heading gives no known unit of weight. The '
-            "results are in the unit of these catches, even where a label says tonnes."
+            f'The catches under "{heading}" were multiplied by 1,000. The results are in tonnes, and any prior or '
+            "catch that you give must be in tonnes too."
         )
-        return 1.0
-    if tonnes != 1:
-        conversion = f"multiplied by {tonnes:,.7g}" if tonnes > 1 else f"divided by {1 / tonnes:,.7g}"
+        return 1000.0
+    if unit and tonnes_in(unit) != 1:
         source.remarks.warnings.append(
-            f'The catches under "{heading}" were {conversion}. The results are in tonnes, and any prior, setting, '
-            "catch or TAC that you give must be in tonnes too."
+            f'The catches under "{heading}" are not converted to tonnes. Give any prior, catch or TAC in their unit. '
+            "The results are in that unit too, even where a label says t or tonnes."
         )
-    return tonnes
+    return 1.0
 
 
 def unit_of(table: UserTable, name: str) -> str:
@@ -85,7 +84,10 @@ def _unit_in(heading: str) -> str:
 def catch_unit(inputs: Iterable[Mapping[str, str | None]]) -> str:
     """Name the unit of the catches after any conversion, for a label. `inputs` are the rows of an account."""
     units = {_unit_in(row["column"] or "") for row in inputs if row["role"] == "catch"}
-    return "t" if units and all(map(tonnes_in, units)) else UNSTATED_UNIT
+    if units and all(tonnes_in(unit) == 1 or THOUSAND_TONNES.fullmatch(unit) for unit in units):
+        return "t"
+    weights = {tonnes_in(unit) for unit in units}
+    return next((label for label in ("kg", "lb") if weights == {tonnes_in(label)}), UNSTATED_UNIT)
 
 
 def _discard_columns(source: SeriesTable, companions: Companions) -> list[str]:
