@@ -48,6 +48,10 @@ class Aim:
             return np.asarray(weighted[:, 0])
         return np.array([self._worst_attainment(*pair) for pair in zip(stocks, weighted, strict=True)])
 
+    def objectives_of(self, stock: str) -> list[Objective]:
+        """Those that apply to a stock."""
+        return [objective for objective in self.objectives if objective.stock in (None, stock)]
+
     def _worst_attainment(self, stock: str, by_metric: Array) -> Array:
         """Attainment is 1 at the threshold, and moves by the margin as a share of the threshold."""
         attainments = [

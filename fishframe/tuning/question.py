@@ -67,9 +67,19 @@ class TuningQuestion:
 
     def scores(self, measured: Array) -> Array:
         """From what `Aim.measure` gives, the scores of the stocks that are tuned, [stock, replicate]."""
-        weights = reference_weights(self.study.scenarios) or {self.scenario: 1.0}
         all_stocks = self.case.outline.stocks
-        return self.aim.scores(measured, weights, all_stocks)[[all_stocks.index(stock) for stock in self.stocks]]
+        return self.aim.scores(measured, self._weights, all_stocks)[[all_stocks.index(stock) for stock in self.stocks]]
+
+    def means_by_objective(self, measured: Array, stock: str) -> tuple[float, ...]:
+        """From what `Aim.measure` gives, the mean of the metric of each of `Aim.objectives_of` the stock."""
+        of_stock = measured[:, self.case.outline.stocks.index(stock)]
+        means = np.average(of_stock, axis=0, weights=list(self._weights.values())).mean(axis=-1)
+        positions = [self.aim.objectives.index(objective) for objective in self.aim.objectives_of(stock)]
+        return tuple(means[positions].tolist())
+
+    @property
+    def _weights(self) -> Mapping[str, float]:
+        return reference_weights(self.study.scenarios) or {self.scenario: 1.0}
 
     @property
     def name(self) -> str:
@@ -216,7 +226,8 @@ def _run_trial(question: TuningQuestion, trials: Scorer, values: Values) -> list
     tried = ", ".join(f"{parameter} = {value:.10g}" for parameter, value in parameter_values.items())
     procedures = question.trial(parameter_values)
     try:
-        scores = question.scores(trials.measure(procedures))
+        measured = trials.measure(procedures)
+        scores = question.scores(measured)
     except InputError as error:
         cause = f"{error.cause} That was with {tried}; {option('between')} sets what is tried."
         raise InputError(cause, error.place) from None
@@ -228,7 +239,8 @@ def _run_trial(question: TuningQuestion, trials: Scorer, values: Values) -> list
                 "It may need more years, a TAC, or another kind of operating model."
             )
             raise InputError(cause, source=option_place("metric"))
+    by_stock = zip(question.stocks, values, scores.mean(axis=1), monte_carlo_error(scores), strict=True)
     return [
-        Point(float(value), float(mean), float(error))
-        for value, mean, error in zip(values, scores.mean(axis=1), monte_carlo_error(scores), strict=True)
+        Point(float(value), float(mean), float(error), question.means_by_objective(measured, stock))
+        for stock, value, mean, error in by_stock
     ]

@@ -35,6 +35,12 @@ class Point(NamedTuple):
     mean: float
     error: float
     """The mean's Monte Carlo standard error. It is NaN for one replicate."""
+    by_objective: tuple[float, ...] = ()
+    """The mean of the metric of each objective that the score stands for. The search does not read it."""
+
+    def __hash__(self) -> int:
+        # The order of a set breaks ties in `_interpolated_share`, and `by_objective` must not move a tuned value.
+        return hash((self.value, self.mean, self.error))
 
 
 @frozen

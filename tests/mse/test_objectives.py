@@ -13,6 +13,7 @@ from builders import model, stock, study
 from fishframe.cli.commands import app
 from fishframe.io.study_file import format_study
 from fishframe.mse.results.objectives import verdicts
+from fishframe.report.tables import share_text
 from fishframe_hcr import ConstantCatch
 
 REPLICATES = 40
@@ -204,7 +205,10 @@ def test_a_tuning_to_all_objectives_stops_at_the_one_that_binds():
     objectives = [OBJECTIVES[0] | {"at_least": 0.2}, OBJECTIVES[1] | {"at_most": 0.1}]
     loose, (_, risk, _) = tuned(1, objectives)
     assert risk > 0.1
-    assert "does NOT meet the objective LRP of cod: at most 10%" in " ".join(loose.attrs["notes"])
+    judged = pd.DataFrame(json.loads(loose.attrs["objectives"])).set_index(["scenario", "metric"])
+    fresh_risk = share_text(judged.loc[("reference set", "LRP"), "value"])
+    missed = f"does NOT meet the objective LRP of cod: at most 10%. Its value is {fresh_risk}."
+    assert missed in " ".join(loose.attrs["notes"])
     _, (green, risk, _) = tuned("all", objectives)
     assert green > 0.2
     assert 0.08 < risk <= 0.1 + 1e-12
@@ -219,7 +223,46 @@ def test_a_tuning_to_all_objectives_says_what_its_score_means(tmp_path, capsys):
     assert printed.count(meaning) == 1
     assert printed.index(meaning) < printed.index("Trial 1: rule.tac = 3,000 gives attainment -")
     assert meaning in (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert "below 100% means that an objective is missed" in found.attrs["summary"]
+    assert "Objective 1 is missed" in found.attrs["summary"]
+
+
+def unreachable(objectives, between, objective="all"):
+    """The summary, and the objectives' means in a plain run at the closest value."""
+    asked = judged_study(objectives=objectives)
+    found = ff.tune(asked, procedure="middle", parameter="tac", objective=objective, between=between, workers=1)
+    assert found["status"].item() == "unreachable"
+    closest = asked.with_settings({"procedures.middle.rule.tac": found["closest"].item()})
+    return found.attrs["summary"], weighted(ff.run(closest, procedures=["middle"], workers=1), "middle").mean(axis=1)
+
+
+@pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")
+def test_a_tuning_that_fails_names_only_the_objective_that_blocks_it():
+    summary, (green, risk, _) = unreachable([OBJECTIVES[0] | {"at_least": 0.01}, OBJECTIVES[1]], (1500, 1600))
+    assert green > 0.01
+    assert summary == (
+        "No value was found that meets every objective for cod, with rule.tac from 1,500 to 1,600. The closest is "
+        f"rule.tac = 1,500. Objective 2 is missed: LRP of cod is {share_text(risk)}, but must be at most 30%. "
+        "No value that was tried does better."
+    )
+
+
+@pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")
+def test_a_tuning_that_fails_tells_a_conflict_from_an_objective_that_is_out_of_reach():
+    summary, (green, _, catch) = unreachable([OBJECTIVES[0], OBJECTIVES[2] | {"at_least": 1500}], (500, 2000))
+    assert f"Objective 1 is missed: PGK of cod in 2015-2019 is {share_text(green)}, but must be at least 60%" in summary
+    assert f"Objective 2 is missed: Clon of cod in 2012-2013 is {catch:,.0f} t, but must be at least 1,500 t" in summary
+    assert summary.count("but another objective is then missed") == 2
+
+    summary, _ = unreachable([OBJECTIVES[0], OBJECTIVES[2] | {"at_least": 3000}], (500, 1500))
+    at_the_top = ff.run(judged_study(**{"procedures.middle.rule.tac": 1500}), procedures=["middle"], workers=1)
+    best = weighted(at_the_top, "middle")[2].mean()
+    assert f"at least 3,000 t. The best that was reached is {best:,.0f} t, at 1,500." in summary
+
+
+@pytest.mark.filterwarnings("ignore::fishframe.ResultWarning")
+def test_a_tuning_to_one_objective_that_fails_gives_its_years():
+    summary, _ = unreachable(OBJECTIVES, (3000, 4000), objective=1)
+    assert summary.startswith("PGK of cod in 2015-2019 cannot be tuned to 60%.")
 
 
 @pytest.mark.parametrize(

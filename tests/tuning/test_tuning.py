@@ -232,3 +232,17 @@ def test_a_sweep_is_its_procedures_run_one_by_one_and_its_stored_study_runs_agai
 def test_a_bad_sweep_is_refused(changes, message):
     with pytest.raises(ff.InputError, match=message):
         ff.run(swept(), settings=changes)
+
+
+def test_an_objective_that_blocks_one_of_two_stocks_is_named_with_that_stock():
+    objectives = [
+        {"metric": "Clon", "stock": "cod", "years": [2012, 2013], "at_least": 10},
+        {"metric": "PGK", "at_least": 0.6},
+        {"metric": "Clon", "stock": "ling", "years": [2012, 2013], "at_least": 50_000},
+    ]
+    study = b.study(ConstantCatch(tac=800), TWO, replicates=10).with_settings({"objectives": objectives})
+    _, result = tune(study=study, metric=None, target=None, objective="all", between=(100, 2000))
+    summary = result.attrs["summary"]
+    assert "No value was found that meets every objective for ling" in summary
+    assert "Objective 3 is missed: Clon of ling in 2012-2013 is " in summary
+    assert "Objective 1" not in summary

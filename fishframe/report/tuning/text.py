@@ -10,10 +10,12 @@ import xarray as xr
 
 from fishframe.base.options import option
 from fishframe.mse.results.objectives import deciding_scenario, verdict_of
+from fishframe.mse.study.objective import Objective, sign_of
+from fishframe.registry.discovery import find
 from fishframe.report.study.objectives import objective_label, threshold_text
 from fishframe.report.tables import Table, in_full, metric_text
 from fishframe.tuning.question import TuningQuestion
-from fishframe.tuning.search import Point, SearchResult, crossings
+from fishframe.tuning.search import Goal, Point, SearchResult, crossings
 
 _LOW_UPTAKE = 0.9
 """A share of the TAC. Catching less than this calls for a note."""
@@ -84,6 +86,8 @@ def summary(question: TuningQuestion, findings: Sequence[SearchResult]) -> str:
             )
         elif search.status == "unreachable":
             sentences.append(_why_unreachable(question, stock, parameter, search))
+        if len(question.aim.objectives) > 1:
+            sentences += _on_missed_objectives(question, stock, parameter, search)
     if question.metric.unit == "fraction" and 1 < question.goal.target <= 100:
         sentences.append(f"If you meant {question.goal.target:g}%, write the % sign.")
     return " ".join(sentences)
@@ -128,15 +132,61 @@ def _why_unreachable(question: TuningQuestion, stock: str, parameter: str, searc
         ends = [f"{_amount(point.mean, unit)} (at {in_full(point.value)})" for point in (lowest, highest)]
         reach = f"the range that can be reached is {ends[0]} to {ends[1]}"
 
-    text = f"{question.metric.symbol} of {stock} cannot be tuned to {_target(question)}. With {tried}, {reach}."
+    objectives = question.aim.objectives
+    subject = _label(objectives[0], stock) if len(objectives) == 1 else f"{question.metric.symbol} of {stock}"
+    text = f"{subject} cannot be tuned to {_target(question)}. With {tried}, {reach}."
     if question.goal.meets(search.point):
-        text += " Every value meets the target."
-    elif len(question.aim.objectives) > 1:
-        text += (
-            " An attainment below 100% means that an objective is missed. "
-            f"To see which, tune to each alone, as with {option('objective', '1')}."
-        )
+        return f"{text} Every value meets the target."
+    if len(objectives) > 1:
+        return f"No value was found that meets every objective for {stock}, with {tried}."
     return text
+
+
+def _on_missed_objectives(question: TuningQuestion, stock: str, parameter: str, search: SearchResult) -> list[str]:
+    """Each objective that the closest value misses, and whether any other value met it."""
+    sentences = []
+    for position, objective in enumerate(question.aim.objectives_of(stock)):
+        goal = Goal(objective.threshold, sign_of(objective))
+        closest, *curve = (point._replace(mean=point.by_objective[position]) for point in (search.point, *search.curve))
+        if goal.meets(closest):
+            continue
+        unit = find("metric", objective.metric).unit
+        side = "at least" if goal.sign > 0 else "at most"
+        number = question.aim.objectives.index(objective) + 1
+        reached = _short_of(closest.mean, goal.target, unit)
+        sentences.append(
+            f"Objective {number} is missed: {_label(objective, stock)} is {reached}, "
+            f"but must be {side} {threshold_text(goal.target, unit)}."
+        )
+        # The curve of an unsettled stock was made with other values for the other stocks.
+        if search.status == "unreachable":
+            sentences.append(_on_other_values(closest, curve, goal, unit))
+    if sentences:
+        sentences.insert(0, f"The closest is {parameter} = {in_full(search.point.value)}.")
+    return sentences
+
+
+def _on_other_values(closest: Point, curve: Sequence[Point], goal: Goal, unit: str) -> str:
+    """Whether an objective conflicts with another, or is out of reach by itself. The means are those of its metric."""
+    if meeting := [point for point in curve if goal.meets(point)]:
+        nearest = min(meeting, key=lambda point: abs(point.value - closest.value))
+        return f"It is met at {in_full(nearest.value)}, but another objective is then missed."
+    best = max([closest, *curve], key=goal.excess)
+    if best == closest:
+        return "No value that was tried does better."
+    return f"The best that was reached is {_short_of(best.mean, goal.target, unit)}, at {in_full(best.value)}."
+
+
+def _short_of(value: float, threshold: float, unit: str) -> str:
+    """A value that misses a threshold, with more digits if it would round to that."""
+    text = _amount(value, unit)
+    return threshold_text(value, unit) if text == _amount(threshold, unit) else text
+
+
+def _label(objective: Objective, stock: str) -> str:
+    """Such as "PGK of BET in 2031-2040"."""
+    when = f" in {objective.years[0]}-{objective.years[1]}" if objective.years else ""
+    return f"{objective.metric} of {stock}{when}"
 
 
 def notes(question: TuningQuestion, findings: Sequence[SearchResult], result: xr.Dataset) -> list[str]:
@@ -215,7 +265,8 @@ def on_objectives(fresh: xr.Dataset, table: pd.DataFrame) -> list[str]:
     """The study's objectives that the tuned procedure clearly misses. `table` is the run's `objectives_table`."""
     deciding = table[table["scenario"] == deciding_scenario(fresh)]
     return [
-        f"On the fresh replicates, the tuned procedure does NOT meet the objective {objective_label(row)}."
+        f"On the fresh replicates, the tuned procedure does NOT meet the objective {objective_label(row)}. "
+        f"Its value is {_amount(row['value'], find('metric', row['metric']).unit)}."
         for row in deciding.to_dict("records")
         if verdict_of(row) in ("fails", "undefined")
     ]
