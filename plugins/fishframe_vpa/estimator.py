@@ -16,6 +16,7 @@ from fishframe import (
     RealData,
     ReferenceAges,
     fills_in_new_fields,
+    option,
     recent_selectivity,
     yield_per_recruit_points,
 )
@@ -24,7 +25,7 @@ from fishframe_vpa.checks.doubts import is_doubtful
 from fishframe_vpa.checks.hindcast import hindcast
 from fishframe_vpa.fitted import FittedVpa
 from fishframe_vpa.for_advice import VpaOfFiles
-from fishframe_vpa.ices.files import files_in, ices_folder
+from fishframe_vpa.ices.files import files_in, ices_folder, is_table
 from fishframe_vpa.ices.inputs import IcesInputs
 from fishframe_vpa.observed import problem_of, rounded_problems
 from fishframe_vpa.problem import RECENT_YEARS, Array, Model, Problem
@@ -141,10 +142,22 @@ class Vpa(Settings):
         if folder := ices_folder(data.path):
             files = files_in(folder)
             problem = IcesInputs(folder).problem(self)
-            return VpaOfFiles.of(self, problem, data, *files.by_quantity.values(), *files.surveys)
+            data.used(*files.by_quantity.values(), *files.surveys)
+            _note_own_settings(self, data)
+            return VpaOfFiles.of(self, problem, data)
         if data.has_table("index_definitions"):
             settings, problem = self._from_tables(data.path)
+            data.used()
+            _note_own_settings(self, data)
             return VpaOfFiles.of(settings, problem, data)
+        if data.path.is_file() and not is_table(data.path):
+            return _of_two_box_files(self, data)
+        if not data.has_table("catch_at_age"):
+            raise InputError(
+                "has no catches at age that the VPA can read. Give VPA-2BOX's control file itself, or a folder with "
+                "one of these: catch.csv and index_definitions.csv, Lowestoft files or TAF tables, or data.csv and "
+                "catch_at_age.csv."
+            )
         return self
 
     def _from_tables(self, folder: Path) -> tuple[Settings, Problem]:
@@ -162,7 +175,8 @@ class Vpa(Settings):
         elif data.is_dir():
             _, problem = self._from_tables(data)
         else:
-            _refuse_settings_that_the_files_hold(self)
+            if held := _settings_that_two_box_files_hold(self):
+                raise InputError("has no effect on VPA-2BOX's files. Change the files instead.", held[0])
             problem = read_control(data)
         model = Model(problem, peel)
         optimum = search(model, starts=self.starts)
@@ -210,9 +224,37 @@ def _compared_with_two_box(fit: Fit, control_file: Path) -> Fit:
     return evolve(fit, notes=(*fit.notes, *notes_on_difference(fit, results_file, name)))
 
 
-def _refuse_settings_that_the_files_hold(settings: Settings) -> None:
-    for field in fields(Settings):
-        if field.name in _SETTINGS_FOR_TWO_BOX_FILES:
-            continue
-        if getattr(settings, field.name) != field.metadata["default"]:
-            raise InputError("has no effect on VPA-2BOX's files. Change the files instead.", field.name)
+def _settings_that_two_box_files_hold(settings: Settings) -> list[str]:
+    """The names of those that differ from their defaults."""
+    return [
+        field.name
+        for field in fields(Settings)
+        if field.name not in _SETTINGS_FOR_TWO_BOX_FILES and getattr(settings, field.name) != field.metadata["default"]
+    ]
+
+
+def _of_two_box_files(settings: Settings, data: RealData) -> VpaOfFiles:
+    """The files hold a whole estimator, which must not pass for one that was tested with other settings."""
+    problem = read_control(data.path, is_for_fit=False)
+    if held := [name for name in _settings_that_two_box_files_hold(settings) if name != "catch_weight"]:
+        raise InputError(
+            f"the procedure's estimator sets {', '.join(held)}, but VPA-2BOX's files hold their own values. To keep "
+            "the procedure's, give the data as a folder of tables. To use those of the files, clear the estimator's "
+            f"settings with {option('settings', {'estimator': 'vpa', 'told': []})}. Then set more_ages and "
+            "reference_ages again, if the procedure has them."
+        )
+    data.used(data.path)
+    data.note("The VPA has the settings in VPA-2BOX's files. They may differ from those that a study tested.")
+    data.note("Weights are assumed to be in kilograms and catches in fish, so that SSB is in tonnes.")
+    uses = "F0.1" if settings.catch_weight else "F0.1 and in any forecast"
+    data.note(f"In {uses}, caught fish are assumed to have the spawning weights.")
+    estimator = VpaOfFiles.of(settings, problem, data)
+    if estimator.whole_fit is not None:
+        for sentence in _compared_with_two_box(estimator.whole_fit, data.path).notes:
+            data.note(sentence)
+    return estimator
+
+
+def _note_own_settings(settings: Settings, data: RealData) -> None:
+    if own := [name for name in (*BIOLOGY_SETTINGS, "indices") if getattr(settings, name)]:
+        data.note(f"The estimator's own settings take the place of any in the files: {', '.join(own)}.")

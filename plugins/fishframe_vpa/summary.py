@@ -170,14 +170,14 @@ def _assumptions(settings: Settings, model: Model, is_reference_age: Flags) -> t
         *model.problem.assumptions,
         measure_of_f,
         f"Reference points assume the mean {means} of {recent[0]} to {recent[-1]}.",
-        _assumption_on_the_plus_group(settings, model),
+        assumption_on_the_plus_group(settings, model),
         "SSB at F0.1 assumes the mean recruitment of all years, and a plus group that lives on.",
         "Weights are assumed to be in kilograms and catches in fish, so that SSB is in tonnes.",
         "Errors assume exact catches, and hold fixed the parameters on bounds and the most selected ages.",
     )
 
 
-def _assumption_on_the_plus_group(settings: Settings, model: Model) -> str:
+def assumption_on_the_plus_group(settings: Settings, model: Model) -> str:
     if settings.more_ages == LIVES_ON:
         return "F0.1 and Fmax assume that the plus group lives on, with the same weight, selectivity and M."
     return f"F0.1 and Fmax assume that no fish outlives age {model.problem.ages[-1] + settings.more_ages}."

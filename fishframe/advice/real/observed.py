@@ -126,6 +126,9 @@ class RealSeries:
         names = {series.partition(":")[2] or series for series in self._all()} | set(self._setup.known_indices)
         require_known("series called", self._setup.timing_changed, names, "timing")
         sentences = []
+        with_lags = [name for name, timing in self._setup.timing.items() if timing.lag is not None]
+        if with_lags and self._last_year_of_files is not None:
+            sentences.append(f"The estimator reads its files whole, so no lag is applied to {listed(with_lags)}.")
         read = self._read()
         overdue = {series: self._overdue(series, year) for series in read}
         has_recent_index = any(series.startswith("index:") and not years for series, years in overdue.items())

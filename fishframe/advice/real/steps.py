@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from fishframe.components.values.cycle import FURTHER_NUMBERS, estimated_numbers
+from fishframe.components.values.f_measures import Measure, ReferenceAges
 from fishframe.mse.manager import Manager
 from fishframe.mse.study.procedure import StockProcedure
 
@@ -34,12 +35,16 @@ def steps_of(managers: Sequence[Manager], previous: float | None) -> dict[str, f
     return {name: value for name, value in first.items() if value == last.get(name) or math.isnan(value)}
 
 
-def meanings_of(parts: StockProcedure, names: Sequence[str]) -> dict[str, str]:
+def meanings_of(parts: StockProcedure, names: Sequence[str], f_measure: Measure | None) -> dict[str, str]:
+    """`f_measure` is that of the advice."""
     meanings = _MEANINGS | {f"estimated_{name}": meaning for name, meaning in _MEANINGS.items()}
     meanings |= {name: variable.meaning for name, variable in parts.extra_variables().items()}
     if parts.estimator is not None:
         own = parts.estimator.step_meanings()
         meanings |= {**own, **{f"estimated_{name}": meaning for name, meaning in own.items()}}
+    if isinstance(f_measure, ReferenceAges):
+        ages = [str(age) for age in f_measure.ages[f_measure.chosen[:, 0]]]
+        meanings["advised_f"] += f", at age {ages[0]}" if len(ages) == 1 else f", as a mean over ages {', '.join(ages)}"
     meanings |= parts.rule.step_meanings()
     phrases = {name: meanings.get(name, "") for name in names}
     return {name: phrase[:1].upper() + phrase[1:] for name, phrase in phrases.items()}

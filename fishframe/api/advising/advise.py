@@ -24,7 +24,7 @@ from fishframe.advice.real.steps import meanings_of, steps_of
 from fishframe.api.advising.choosing import chosen_setup
 from fishframe.api.report import load_results
 from fishframe.base.errors import InputError, within
-from fishframe.base.options import option_place
+from fishframe.base.options import option, option_place
 from fishframe.components.values.cycle import Observations
 from fishframe.components.values.figure import TableSpec
 from fishframe.io.results_file import locate
@@ -177,6 +177,11 @@ def _checks(
     simulated: Simulated, options: CheckOptions, setup: Setup, files: DataFiles, series: RealSeries, year: int
 ) -> Checks:
     """The data against the simulated ones. A value is due when the study had it, whatever lag the user has set."""
+    if files.last_year is not None and not series.yearly:
+        raise InputError(
+            "the checks need the catch and the indices in a table by year, but the estimator has read these data as "
+            f"an assessment's own files. Leave out {option('against')}, or give a folder with data.csv."
+        )
     columns = files.series.columns
     tac = columns.get("tac", columns.get("advice"))
     if tac is not None and setup.management.start_month > 1:
@@ -242,7 +247,7 @@ def _result(
         last_year=meeting.year + setup.management.interval - 1,
         start_month=setup.management.start_month,
         steps=steps,
-        step_meanings=meanings_of(setup.parts, list(steps)),
+        step_meanings=meanings_of(setup.parts, list(steps), manager.advice.f_measure),
         fit_failed=not has_estimate,
         data=_data_table(meeting.observations),
         assumptions=(),

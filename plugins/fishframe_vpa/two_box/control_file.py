@@ -51,8 +51,11 @@ class _Control(NamedTuple):
     retrospective_years: int
 
 
-def read_control(path: Path) -> Problem:
-    """The problem that this control file and its two other files describe."""
+def read_control(path: Path, *, is_for_fit: bool = True) -> Problem:
+    """The problem that this control file and its two other files describe.
+
+    With `is_for_fit`, its notes may name options of `fit`.
+    """
     lines = Lines(path)
     control = _read_items(lines)
     problem = read_data(control.data_file, control.scales_indices, control.index_cv)
@@ -60,7 +63,7 @@ def read_control(path: Path) -> Problem:
         _with_penalties(problem, control, lines),
         additive=control.additive_variance,
         survivors=control.survivors,
-        notes=(*_notes(control), *problem.notes),
+        notes=(*_notes(control, is_for_fit), *problem.notes),
     )
     return attrs.evolve(problem, parameters=read_parameters(control.parameter_file, problem, control.searches_q))
 
@@ -181,13 +184,14 @@ def _with_penalties(problem: Problem, control: _Control, lines: Lines) -> Proble
     return problem
 
 
-def _notes(control: _Control) -> tuple[str, ...]:
+def _notes(control: _Control, is_for_fit: bool) -> tuple[str, ...]:
     notes = []
     if control.asks_for_bootstrap:
-        notes.append(f"The control file's bootstrap settings are not used. {option('method', 'bootstrap')} runs one.")
+        remedy = f" {option('method', 'bootstrap')} runs one." if is_for_fit else ""
+        notes.append(f"The control file's bootstrap settings are not used.{remedy}")
     if control.retrospective_years > 0:
-        remedy = option("retrospective", control.retrospective_years)
-        notes.append(f"The control file's retrospective setting is not used. {remedy} runs one.")
+        remedy = f" {option('retrospective', control.retrospective_years)} runs one." if is_for_fit else ""
+        notes.append(f"The control file's retrospective setting is not used.{remedy}")
     if control.stock_recruit_penalty is not None and control.recruitment_penalty is not None:
         notes.append("The recruitment penalty is not used: the stock-recruit penalty replaces it, as in VPA-2BOX.")
     if control.stock_recruit_penalty is not None:
