@@ -153,15 +153,16 @@ class Spict(Settings):
         """
         from fishframe_spict.fit.summary import summarise
 
-        zeros = part_of(catch, catch.value == 0)
-        if len(zeros.time) > 0 and self.zero_catch is None:
-            raise InputError(
-                f"the catch is zero in {listed_times(zeros)}. If there was no fishing, give "
-                f"{option('settings', {'zero_catch': 'closure'})}. If the catch is not known, leave its cell empty or "
-                f"give {option('settings', {'zero_catch': 'unknown'})}."
-            )
-        if len(zeros.time) > 0 and self.zero_catch == "unknown":
-            notes = [*notes, f"The catch is zero in {listed_times(zeros)}, and that is treated as unknown."]
+        is_zero = catch.value == 0
+        if is_zero.any() and self.zero_catch != "closure":
+            when = listed_times(part_of(catch, is_zero))
+            if self.zero_catch is None:
+                raise InputError(
+                    f"the catch is zero in {when}. If there was no fishing, give "
+                    f"{option('settings', {'zero_catch': 'closure'})}. If the catch is not known, leave its cell "
+                    f"empty or give {option('settings', {'zero_catch': 'unknown'})}."
+                )
+            notes = [*notes, f"The catch is zero in {when}, and that is treated as unknown."]
             catch = part_of(catch, catch.value > 0)
 
         problem = Problem(catch, indices, self.steps_a_year, self, self.advice_year, advice_start(self))

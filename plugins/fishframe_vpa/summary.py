@@ -172,7 +172,7 @@ def _assumptions(settings: Settings, model: Model, is_reference_age: Flags) -> t
         f"Reference points assume the mean {means} of {recent[0]} to {recent[-1]}.",
         assumption_on_the_plus_group(settings, model),
         "SSB at F0.1 assumes the mean recruitment of all years, and a plus group that lives on.",
-        "Weights are assumed to be in kilograms and catches in fish, so that SSB is in tonnes.",
+        "Weights are assumed to be in kilograms, and the fit counts single fish, so that SSB is in tonnes.",
         "Errors assume exact catches, and hold fixed the parameters on bounds and the most selected ages.",
     )
 

@@ -54,7 +54,8 @@ def on_data(problem: Problem) -> Iterator[str]:
     if catch.value[-1] == 0:
         after_the_catches += ". The last closure is taken to have gone on"
     for index in problem.indices:
-        outside = [f"{time:g}" for time in index.time if not catch.time[0] <= time <= ends[-1]]
+        is_outside = (index.time < catch.time[0]) | (index.time > ends[-1])
+        outside = [f"{time:g}" for time in index.time[is_outside].tolist()]
         if outside:
             yield (
                 f"{index.name} has values outside the years of the catches ({', '.join(outside)}). They are used, and "
@@ -81,24 +82,27 @@ def has_poor_stochastic_points(curve: Curve) -> NDArray[np.bool_]:
     return np.asarray(is_far.any(axis=0))
 
 
-def on_productivity(problem: Problem, f_msy: float, msy: float) -> Iterator[str]:
-    """A tiny stock that grows very fast, or a huge one that fishing never touched, can fit the data well."""
-    lowest, highest = _BELIEVABLE_F_MSY
-    remedy = (
+def _prior_on_r() -> str:
+    return (
         "Unless you know that to be so, do not use the reference points, the status or the TAC. Give a prior on r "
         f"that suits your stock, as in {option('settings', {'shape': 2, 'prior_r': [0.3, 0.5]})}."
     )
+
+
+def on_productivity(problem: Problem, f_msy: float, msy: float) -> Iterator[str]:
+    """A tiny stock that grows very fast, or a huge one that fishing never touched, can fit the data well."""
+    lowest, highest = _BELIEVABLE_F_MSY
     catch = problem.reported_catch
-    largest_catch = float(np.nanmax(catch.value / catch.duration))
+    largest_catch = float(np.fmax.reduce(catch.value / catch.duration))
     if f_msy > highest:
         yield (
             f"Fmsy is estimated at {f_msy:.3g} a year, which is implausible for all but very short-lived species. "
-            f"It means that more than the whole biomass could be caught every year. {remedy}"
+            f"It means that more than the whole biomass could be caught every year. {_prior_on_r()}"
         )
     elif f_msy < lowest:
         yield (
             f"Fmsy is estimated at {f_msy:.2g} a year, which is implausible. It means that the stock hardly grows at "
-            f"all. {remedy}"
+            f"all. {_prior_on_r()}"
         )
     elif msy > _LARGEST_MSY_OVER_CATCH * largest_catch:
         yield (

@@ -109,7 +109,7 @@ class Problem:
         """Each catch over the length of its period, in tonnes a year."""
         return self.catch.value / self.catch.duration
 
-    @property
+    @cached_property
     def years(self) -> np.ndarray:
         """The years whose start has a biomass. The last of them is `next_year`."""
         return np.arange(math.ceil(self.start - _ROUNDING), self.next_year + 1)
@@ -237,6 +237,8 @@ class Problem:
 
 def part_of(series: Series, is_kept: NDArray[np.bool_]) -> Series:
     """Some of the observations of a series."""
+    if is_kept.all():
+        return series
     return attrs.evolve(series, **{name: getattr(series, name)[is_kept] for name in SERIES_ARRAYS})
 
 

@@ -21,7 +21,7 @@ def quick_table(columns: dict[str, np.ndarray]) -> "pd.DataFrame":
     first_of_floats = int(arrays[0].dtype == object)
     blocks: list[Any] = [(np.array(arrays[first_of_floats:], dtype=float), np.arange(first_of_floats, len(arrays)))]
     if first_of_floats:
-        blocks.append((pd.array(arrays[0], dtype="str"), np.arange(1)))
+        blocks.append((pd.array(arrays[0], dtype=_type_of_text(), copy=False), np.arange(1)))
     table: pd.DataFrame = from_blocks(blocks, pd.RangeIndex(len(arrays[0])), _headings(tuple(columns)).copy())
     return table
 
@@ -29,14 +29,20 @@ def quick_table(columns: dict[str, np.ndarray]) -> "pd.DataFrame":
 @cache
 def _maker_from_blocks() -> Any:
     """pandas 3 has a way to make a table without examining its values. It is None in pandas 2."""
-    import pandas as pd
-
-    if pd.Series(["text"]).dtype == object:
+    if _type_of_text() == np.dtype(object):
         return None
     try:
         return import_module("pandas.api.internals").create_dataframe_from_blocks
     except (ImportError, AttributeError):
         return None
+
+
+@cache
+def _type_of_text() -> Any:
+    """pandas is slow to find a type by its name."""
+    import pandas as pd
+
+    return pd.Series(["text"]).dtype
 
 
 @cache
