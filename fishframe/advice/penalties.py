@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 from attrs import frozen
 
+from fishframe.base.arrays import Positions
 from fishframe.base.settings import setting
 from fishframe.components.values.status import StatusDistribution
-from fishframe.sources.estimates import SPREAD, numbered_models
+from fishframe.sources.estimates import FEW_VALUES, SPREAD, numbered_models
 
 COLUMNS = ["catch", "year", "model", "penalty", "detail"]
 """Of the table that says where a penalty acted."""
@@ -102,13 +103,23 @@ def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
     """
     key, _ = numbered_models(rows)
     for name in ("iter", "year"):
-        codes, values = pd.factorize(rows[name], sort=True)
+        codes, values = pd.factorize(rows[name].to_numpy(), sort=True, size_hint=FEW_VALUES)
         key *= len(values)
         key += codes
     is_in_order = (key[1:] >= key[:-1]).all()
-    ordered = rows.copy(deep=False) if is_in_order else rows.take(np.argsort(key, kind="stable"))
+    ordered = rows.copy(deep=False) if is_in_order else _taken(rows, np.argsort(key, kind="stable"))
     ordered.index = pd.RangeIndex(len(rows))
     return ordered
+
+
+def _taken(rows: pd.DataFrame, order: Positions) -> pd.DataFrame:
+    """`rows.take(order)`, but a column that repeats one value without taking any memory stays so."""
+    columns = {}
+    for name, column in rows.items():
+        is_constant = column.dtype == float and column.to_numpy().strides == (0,)
+        values = column.to_numpy() if is_constant else column.array.take(order)
+        columns[name] = pd.Series(values, dtype=column.dtype, copy=False)
+    return pd.DataFrame(columns, copy=False)
 
 
 def _record(penalised: pd.DataFrame, penalty: str, detail: str, are_draws: bool) -> list[dict[str, Any]]:

@@ -14,7 +14,7 @@ from fishframe.base.errors import InputError
 from fishframe.base.options import option
 from fishframe.components.uncertainty_method import Need
 from fishframe.components.values.status import StatusDistribution
-from fishframe.sources.estimates import SPREAD, UNDATED, numbered_models
+from fishframe.sources.estimates import FEW_VALUES, SPREAD, UNDATED, numbered_models
 from fishframe.sources.source import Estimates
 
 _LOWER_MEDIAN_UPPER = np.array([0.025, 0.5, 0.975])
@@ -203,7 +203,7 @@ class StatusByYear:
 
 def _by_year(years: np.ndarray, models: Positions) -> tuple[dict[int, Positions], dict[int, Positions]]:
     """For each year, the positions of its rows, and the numbers of the models that have a row in it."""
-    codes, distinct_years = pd.factorize(years)
+    codes, distinct_years = pd.factorize(years, size_hint=FEW_VALUES)
     year_count = len(distinct_years)
     # NumPy sorts small whole numbers without comparing them, which is much quicker.
     in_order = np.argsort(codes.astype(np.min_scalar_type(year_count)), kind="stable")

@@ -16,6 +16,8 @@ from fishframe.base.wording import listed
 SPREAD = ["sd_log_stock", "sd_log_harvest", "corr_log"]
 UNDATED = -1
 """The year of a table that has no year column."""
+FEW_VALUES = 1024
+"""A first size for pandas's tables of distinct years or draws. Unless it is told, it makes room for every row."""
 _ROUNDING_OF_A_CATCH = 0.002
 
 
