@@ -129,7 +129,8 @@ def _into_unit_of_catch(source: SeriesTable, name: str) -> float:
 
 def _lacks_unit(table: UserTable, name: str, beside: str) -> InputError:
     units = f"(t) or ({remark(table.headings[beside]) or unit_of(table, beside)})"
-    return table.error(f'has "{table.headings[beside]}", but "{table.headings[name]}" has no unit of weight. Add {units}.')
+    cause = f'has "{table.headings[beside]}", but "{table.headings[name]}" has no unit of weight.'
+    return table.error(f"{cause} Add {units}.")
 
 
 def _indices(
