@@ -35,6 +35,8 @@ _PLAIN_TYPES = (bool, int, float, complex, bytes, range, slice, type(None), type
 _READS_THE_ENVIRONMENT = {"environ", "getenv", "expandvars"}
 _READS_THE_ARGUMENTS = {"argv", "parse_args", "parse_known_args"}
 _HIDES_WHAT_IT_USES = {"eval", "exec", "globals", "__import__", "import_module"}
+_GIVES_ANNOTATIONS = {"__annotate__", "__annotate_func__"}
+"""From version 3.14, Python writes a function that gives the annotations of a class. It holds all of that class."""
 _PICKLE_PROTOCOL = 4
 
 
@@ -213,6 +215,8 @@ def _members_of(cls: type) -> dict[str, Any]:
     """The methods and attributes that a class was given by its author, without the bookkeeping of Python and attrs."""
     members: dict[str, Any] = {}
     for name, member in vars(cls).items():
+        if name in _GIVES_ANNOTATIONS:
+            continue
         is_method = inspect.isfunction(inspect.unwrap(member) if isinstance(member, staticmethod) else member)
         if is_method and _is_generated(cls, name, member):
             if name == "__getattr__":  # attrs keeps the cached properties of a class among the defaults of this method
