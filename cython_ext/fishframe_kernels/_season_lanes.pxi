@@ -23,7 +23,7 @@ cdef extern from *:
 cdef enum:
     LANES = 16  # four AVX2 vectors, and one block's tables stay in the level 2 cache
     ROW_BYTES = LANES * 8
-    AHEAD = 16 * LANES  # how many numbers ahead of its use a table is asked for
+    AHEAD = 48 * LANES  # how many numbers ahead of its use a table is asked for
 
 cdef double ZEROS[LANES]  # as C leaves a static array
 
