@@ -12,6 +12,9 @@ MOST_RISE = 0.2
 HELD_HARVEST = Penalties().ceiling
 """What is counted for an F that the limit held too low. It is the usual harvest of a collapsed run."""
 
+NEEDED_FOR_RISE = ("catch", "shortfall", "fleet_catch", "tac_catch")
+"""The variables that `with_rise` reads."""
+
 
 def cannot_take_catch(results: xr.Dataset) -> xr.DataArray:
     """Where the fleets fell short of a catch, even at the F limit."""

@@ -12,7 +12,7 @@ from fishframe.advice.draws import fitted_lognormal
 from fishframe.advice.projection.projection import LEAST_HISTORY_SHOWN, Projection
 from fishframe.advice.projection.replicates import Replicates
 from fishframe.advice.projection.request import ProjectionRequest
-from fishframe.advice.projection.shortfalls import cannot_take_catch, harvest_to_judge, with_rise
+from fishframe.advice.projection.shortfalls import NEEDED_FOR_RISE, cannot_take_catch, harvest_to_judge, with_rise
 from fishframe.advice.strategy.exempt import with_exempt_fleets
 from fishframe.advice.strategy.question import StrategyQuestion
 from fishframe.advice.strategy.risk import StatusInWindow, states_of_nature
@@ -144,8 +144,11 @@ class Projector:
     def _project(self, histories: HistoryCache, value: float) -> xr.Dataset:
         results = histories.results(self.projection.procedure(self._question.action, value))
         self._on_projection()
+        kept = (*_KEPT, *_OF_NO_FISHING, "rise")
+        # Each step of xarray costs time for every variable, so the others go first.
+        results = results[[name for name in dict.fromkeys((*kept, *NEEDED_FOR_RISE)) if name in results]]
         results = with_rise(results.isel(scenario=0, procedure=0, drop=True))
-        return results[[name for name in (*_KEPT, *_OF_NO_FISHING, "rise") if name in results]]
+        return results[[name for name in kept if name in results]]
 
     def _project_stock(self, value: float) -> xr.Dataset:
         results = self._project(self._histories, value).sel(stock=self.projection.stock)

@@ -49,12 +49,15 @@ def gather(study: Study, cases: Mapping[str, Case], chunks: Iterable[Finished]) 
     new_advice = [
         [starts_cycle(case.study.management, elapsed) for elapsed in range(study.years)] for case in cases.values()
     ]
-    results["new_advice"] = (("scenario", "year"), new_advice, {"long_name": "the first year of a management cycle"})
-    results.update(_own_cycles(cases))
-    results.update(_limit(study, results["stock"].values))
+    added: dict[str, Any] = {
+        "new_advice": (("scenario", "year"), new_advice, {"long_name": "the first year of a management cycle"}),
+        **_own_cycles(cases),
+        **_limit(study, results["stock"].values),
+    }
     steps_a_year = next(iter(cases.values())).steps_a_year
     if steps_a_year > 1:
-        results["steps_a_year"] = ((), steps_a_year, {"long_name": "how many steps along year make a calendar year"})
+        added["steps_a_year"] = ((), steps_a_year, {"long_name": "how many steps along year make a calendar year"})
+    results.update(added)  # once, since each update aligns all the variables
     return results
 
 
